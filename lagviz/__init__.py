@@ -1,0 +1,15 @@
+"""What leads what, by how long, and does knowing it improve a forecast?
+
+The names in `__all__` are the public API. Every submodule is private.
+"""
+
+from lagviz.correlation.auto import acf, pacf
+from lagviz.correlation.cross import ccf
+from lagviz.data.dataset import Dataset
+from lagviz.data.preparing import prepare
+from lagviz.data.reading import read
+from lagviz.errors import InputError
+from lagviz.var.backtesting import backtest
+from lagviz.var.sweeping import sweep
+
+__all__ = ["Dataset", "InputError", "acf", "backtest", "ccf", "pacf", "prepare", "read", "sweep"]

@@ -1,0 +1,91 @@
+"""One memory-bounded store of results, keyed on the content they were computed from."""
+
+import dataclasses
+import hashlib
+import sys
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+T = TypeVar("T")
+_ABSENT = object()
+
+
+class Cache:
+    """Least recently used entries leave first. Callers must not change what they get back."""
+
+    def __init__(self, max_bytes: int) -> None:
+        self.max_bytes = max_bytes
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._bytes = 0
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, default: Any = None) -> Any:
+        with self._lock:
+            if key not in self._entries:
+                return default
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
+    def put(self, key: Hashable, value: object) -> None:
+        size = _size(value)
+        if size > self.max_bytes:
+            return
+        with self._lock:
+            self._bytes += size - self._entries.pop(key, (None, 0))[1]
+            self._entries[key] = (value, size)
+            while self._bytes > self.max_bytes:
+                self._bytes -= self._entries.popitem(last=False)[1][1]
+
+    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        value = self.get(key, _ABSENT)
+        if value is _ABSENT:
+            value = compute()
+            self.put(key, value)
+        return value
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self._bytes = 0
+
+
+# Apart, so that bulky coefficients never push out the small results made from them.
+FITS = Cache(max_bytes=400 * 2**20)
+RESULTS = Cache(max_bytes=400 * 2**20)
+
+
+def digest(*parts: pd.DataFrame | np.ndarray | bytes | None) -> str:
+    """A fingerprint of every value and label."""
+    fingerprint = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, pd.DataFrame):
+            fingerprint.update(repr((list(part.columns), str(part.index.dtype), part.shape)).encode())
+            if (part.dtypes == np.float64).all():
+                fingerprint.update(part.to_numpy().tobytes())
+                part = part.index
+            fingerprint.update(pd.util.hash_pandas_object(part).to_numpy().tobytes())
+        elif isinstance(part, np.ndarray):
+            fingerprint.update(repr(part.shape).encode() + part.tobytes())
+        else:
+            fingerprint.update(part or b"")
+        fingerprint.update(b"|")
+    return fingerprint.hexdigest()
+
+
+def _size(value: object) -> int:
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if isinstance(value, pd.DataFrame | pd.Series):
+        return int(np.sum(value.memory_usage()))
+    if dataclasses.is_dataclass(value):
+        return _size(vars(value))
+    if isinstance(value, dict):
+        return _size(list(value.values()))
+    if isinstance(value, list | tuple):
+        return sys.getsizeof(value) + sum(map(_size, value))
+    return sys.getsizeof(value)

@@ -1,0 +1,135 @@
+"""Which of two series leads, and by how long."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from lagviz.correlation import lagged
+from lagviz.correlation.whitening import apply_filter, fit_filter
+from lagviz.data.timegrid import Step
+from lagviz.errors import InputError, whole_number
+from lagviz.wording import number
+
+# Above this ratio of Bartlett's variance to 1/n, the filter has not done its job.
+_STILL_CORRELATED = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class CrossCorrelation:
+    """A positive lag means that x leads y.
+
+    Attributes:
+        table: index lag; value, lower, upper (the 95% band around zero), pairs.
+        best_lag: the strongest lag if it is significant after allowing for the number of lags, or None.
+        finding: the result in one sentence.
+        order: the order of the prewhitening filter; None for a raw correlation.
+    """
+
+    table: pd.DataFrame
+    best_lag: int | None
+    finding: str
+    x: str
+    y: str
+    min_lag: int
+    max_lag: int
+    prewhiten: bool
+    order: int | None
+    notes: tuple[str, ...]
+
+
+def ccf(
+    x: pd.Series,
+    y: pd.Series,
+    max_lag: int = 20,
+    prewhiten: bool = True,
+    *,
+    min_lag: int | None = None,
+    order: int | None = None,
+) -> CrossCorrelation:
+    """The correlation of x[t − lag] with y[t], for lags from `min_lag` (default −max_lag) to `max_lag`.
+
+    With `prewhiten`, both series first pass through an AR filter fitted to x, of the given `order` or
+    one chosen by BIC. Without it, the band is widened for the autocorrelation of both.
+    """
+    (first, second), names, step, notes = lagged.aligned({"x": x, "y": y})
+    if prewhiten:
+        coefficients = fit_filter(first, None if order is None else whole_number("order", order, least=0))
+        first, second = (_whiten(*each, coefficients) for each in zip((first, second), names, strict=True))
+        order = len(coefficients)
+    lags = _lags(min_lag, max_lag, len(first), notes)
+    values, pairs = lagged.correlate(first, second, lags)
+    if np.isnan(values).all():
+        raise InputError(
+            f"{names[0]} and {names[1]} have fewer than {lagged.LEAST_PAIRS} pairs of values at every lag. "
+            "Choose series that overlap, a longer step, or fill the gaps."
+        )
+    reach = len(first) // 4
+    products = (lagged.long_acf(first, reach) * lagged.long_acf(second, reach))[1:]
+    if prewhiten and 1 + 2 * products.sum() <= _STILL_CORRELATED:
+        products = np.empty(0)
+    elif prewhiten:
+        notes.append("Prewhitening left some autocorrelation, so the band is widened to allow for it.")
+    errors = np.array([lagged.standard_error(first, second, lag, products) for lag in lags])
+    table = lagged.band_table(lags, values, errors, pairs)
+    best = _best_lag(table["value"] / errors)
+    return CrossCorrelation(
+        table=table,
+        best_lag=best,
+        finding=_finding(table, best, names, step),
+        x=names[0],
+        y=names[1],
+        min_lag=int(lags[0]),
+        max_lag=int(lags[-1]),
+        prewhiten=bool(prewhiten),
+        order=order if prewhiten else None,
+        notes=(*notes, *lagged.too_few_note(pairs)),
+    )
+
+
+def _whiten(values: np.ndarray, name: str, coefficients: np.ndarray) -> np.ndarray:
+    left = apply_filter(values, coefficients)
+    if (~np.isnan(left)).sum() < lagged.LEAST_PAIRS:
+        raise InputError(
+            f"{name} has too few unbroken runs of values to be prewhitened. "
+            "Fill its gaps, choose a longer step, or use the raw correlation (prewhiten=False)."
+        )
+    if np.nanstd(left) < 1e-9 * np.nanstd(values):
+        raise InputError(
+            f"{name} follows exactly from its own past, so prewhitening leaves nothing. "
+            "Use the raw correlation (prewhiten=False)."
+        )
+    return left
+
+
+def _lags(min_lag: int | None, max_lag: int, length: int, notes: list[str]) -> np.ndarray:
+    if min_lag is None:
+        most = lagged.usable_lag("max_lag", max_lag, length, notes)
+        return np.arange(-most, most + 1)
+    if not isinstance(min_lag, Integral) or not isinstance(max_lag, Integral) or min_lag > max_lag:
+        raise InputError(f"Lags must be whole numbers, the lower first, not {min_lag!r} and {max_lag!r}.")
+    most = lagged.usable_lag("max_lag", max(abs(min_lag), abs(max_lag)), length, notes)
+    low, high = np.clip([min_lag, max_lag], -most, most)
+    return np.arange(low, high + 1)
+
+
+def _best_lag(scores: pd.Series) -> int | None:
+    """Bonferroni's bound, which holds however neighbouring lags are correlated."""
+    limit = NormalDist().inv_cdf(1 - lagged.LEVEL / (2 * scores.count()))
+    return int(scores.abs().idxmax()) if scores.abs().max() > limit else None
+
+
+def _finding(table: pd.DataFrame, best: int | None, names: list[str], step: Step) -> str:
+    x, y = names
+    if best is None:
+        return f"No lag between {x} and {y} stands out from chance."
+    r = table.loc[best, "value"]
+    strength = f"(r = {number(round(r, 2), 2)})"
+    if best == 0:
+        return (
+            f"{x} and {y} move {'together' if r > 0 else 'in opposite directions'}, with no lag {strength}."
+        )
+    leader, follower = (x, y) if best > 0 else (y, x)
+    return f"{leader} leads {follower} by {step.span(abs(best))} {strength}."

@@ -1,0 +1,150 @@
+"""Correlation at a lag, and its variance under no relation, for arrays with gaps."""
+
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+from lagviz.data.dataset import tidy
+from lagviz.data.timegrid import Step, on_grid
+from lagviz.errors import InputError, whole_number
+from lagviz.wording import counted
+
+LEAST_PAIRS = 8
+LEVEL = 0.05
+Z = NormalDist().inv_cdf(1 - LEVEL / 2)
+
+
+def aligned(series: dict[str, object]) -> tuple[list[np.ndarray], list[str], Step, list[str]]:
+    """The series on one regular grid, with their names, its step and notes. The keys name unnamed series."""
+    frames, notes = [], []
+    for fallback, values in series.items():
+        frame, frame_notes = tidy(_as_frame(values, fallback))
+        frames.append(frame)
+        notes += frame_notes
+    if len({isinstance(frame.index, pd.DatetimeIndex) for frame in frames}) > 1:
+        raise InputError("One series has dates and the other plain numbers. Give both the same kind of time.")
+    for frame in frames:
+        _check_varies(frame.iloc[:, 0])
+    joined = pd.concat(frames, axis=1, sort=True)
+    seen = np.flatnonzero(joined.notna().any(axis=1))
+    joined, step = on_grid(joined.iloc[seen[0] : seen[-1] + 1])
+    for name, gaps in joined.isna().sum().items():
+        if gaps:
+            notes.append(
+                f"{name} lacks {gaps:,} of {len(joined):,} values; each lag uses the pairs that exist."
+            )
+    return list(joined.to_numpy().T), list(joined.columns), step, list(dict.fromkeys(notes))
+
+
+def _as_frame(values: object, fallback: str) -> pd.DataFrame:
+    if isinstance(values, list | tuple | np.ndarray) and np.ndim(values) == 1:
+        values = pd.Series(values)
+    if isinstance(values, pd.Series):
+        return values.to_frame(fallback if values.name is None else values.name)
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        return values
+    raise InputError("Expected one series, such as data.values['name'].")
+
+
+def _check_varies(series: pd.Series) -> None:
+    if series.count() < LEAST_PAIRS:
+        raise InputError(
+            f"{series.name} has {counted(series.count(), 'value')}, and a correlation needs {LEAST_PAIRS}. "
+            "Choose another series or a longer period."
+        )
+    if is_flat(series.to_numpy()):
+        raise InputError(f"{series.name} is constant, so it has no correlation. Choose another series.")
+
+
+def is_flat(values: np.ndarray) -> bool:
+    """Constant, up to rounding."""
+    return bool(np.nanmax(values) - np.nanmin(values) <= 1e-14 * np.nanmax(np.abs(values)))
+
+
+def usable_lag(name: str, lag: int, length: int, notes: list[str]) -> int:
+    """`lag`, or the longest that leaves enough pairs."""
+    longest = max(0, length - LEAST_PAIRS)
+    if whole_number(name, lag, least=0) > longest:
+        notes.append(f"Lags stop at {longest}: longer ones leave fewer than {LEAST_PAIRS} pairs.")
+    return min(lag, longest)
+
+
+def overlap(lag: int, length: int) -> tuple[slice, slice]:
+    """The rows of x and of y that pair x[t − lag] with y[t]."""
+    return slice(max(0, -lag), length - max(0, lag)), slice(max(0, lag), length - max(0, -lag))
+
+
+def centred(values: np.ndarray) -> np.ndarray:
+    """Of unit length, with zeros in the gaps."""
+    deviations = np.nan_to_num(values - np.nanmean(values))
+    deviations /= np.abs(deviations).max()
+    return deviations / np.linalg.norm(deviations)
+
+
+def correlate(x: np.ndarray, y: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """r and the number of pairs at each lag.
+
+    With gaps, r is the cosine between the paired values, times the taper that the gap-free formula has
+    from the rows a lag cuts off. That keeps |r| ≤ 1 and does not shrink r for what is missing.
+    """
+    x_seen, y_seen = ~np.isnan(x), ~np.isnan(y)
+    x, y = centred(x), centred(y)
+    values, pairs = np.full(len(lags), np.nan), np.zeros(len(lags), dtype=int)
+    for at, lag in enumerate(lags):
+        early, late = overlap(lag, len(x))
+        both = x_seen[early] & y_seen[late]
+        pairs[at] = both.sum()
+        if pairs[at] < LEAST_PAIRS:
+            continue
+        a, b = x[early], y[late]
+        values[at] = a @ b
+        if not both.all() and (paired := np.linalg.norm(a[both]) * np.linalg.norm(b[both])):
+            values[at] *= np.linalg.norm(a) * np.linalg.norm(b) / paired
+    return np.clip(values, -1, 1), pairs
+
+
+def lagged_sums(values: np.ndarray, most: int) -> np.ndarray:
+    """Σ v[t]·v[t + j] for j = 0..most."""
+    size = 1 << (len(values) + most).bit_length()
+    return np.fft.irfft(np.abs(np.fft.rfft(values, size)) ** 2, size)[: most + 1]
+
+
+def long_acf(values: np.ndarray, most: int) -> np.ndarray:
+    """The autocorrelation at lags 0..most, all at once; zero where a lag has too few pairs."""
+    seen = ~np.isnan(values)
+    pairs = np.round(lagged_sums(seen.astype(float), most))
+    taper = 1 - np.arange(most + 1) / len(values)
+    result = lagged_sums(centred(values), most) * taper * pairs[0] / np.maximum(pairs, 1)
+    return np.where(pairs >= LEAST_PAIRS, np.clip(result, -1, 1), 0.0)
+
+
+def standard_error(x: np.ndarray, y: np.ndarray, lag: int, products: np.ndarray) -> float:
+    """Bartlett's standard error of r, where `products` is ρx(j)·ρy(j) for j = 1, 2, ….
+
+    With gaps, each product counts as often as two pairs really lie j apart.
+    """
+    early, late = overlap(lag, len(x))
+    both = ~np.isnan(x[early]) & ~np.isnan(y[late])
+    pairs = int(both.sum())
+    if pairs < LEAST_PAIRS:
+        return np.nan
+    if not both.all() and len(products):
+        products = products[: len(both) - 1]
+        possible = len(both) - np.arange(1, len(products) + 1)
+        present = lagged_sums(both.astype(float), len(products))[1:] / possible
+        products = products * present * len(both) / pairs
+    # Sampling noise in the products must not shrink the band to nothing.
+    inflation = max(1 + 2 * products.sum(), 0.1)
+    return float(np.sqrt(inflation * len(both) / (pairs * len(x))))
+
+
+def band_table(lags: np.ndarray, values: np.ndarray, errors: np.ndarray, pairs: np.ndarray) -> pd.DataFrame:
+    limit = Z * errors
+    columns = {"value": values, "lower": -limit, "upper": limit, "pairs": pairs}
+    return pd.DataFrame(columns, index=pd.Index(lags, name="lag"))
+
+
+def too_few_note(pairs: np.ndarray) -> list[str]:
+    lags = int((pairs < LEAST_PAIRS).sum())
+    return [f"No value at {counted(lags, 'lag')} with fewer than {LEAST_PAIRS} pairs."] if lags else []

@@ -1,0 +1,1 @@
+"""The Dataset, and reading and preparing it."""

@@ -1,0 +1,167 @@
+"""What the data needs before it can be modelled."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.data.dataset import Dataset
+from lagviz.data.preparing import apply_recipe
+from lagviz.data.recipe import TRAINING_SHARE, Recipe
+from lagviz.data.timegrid import MAX_VALUES, infer_step, on_grid
+from lagviz.wording import counted, listing, moment, percent
+
+STEPS = {
+    "1s": ("1 second", 1),
+    "10s": ("10 seconds", 10),
+    "1min": ("1 minute", 60),
+    "5min": ("5 minutes", 300),
+    "15min": ("15 minutes", 900),
+    "30min": ("30 minutes", 1800),
+    "1h": ("1 hour", 3600),
+    "3h": ("3 hours", 3 * 3600),
+    "6h": ("6 hours", 6 * 3600),
+    "1D": ("1 day", 86400),
+    "1W": ("1 week", 7 * 86400),
+    "2W": ("2 weeks", 14 * 86400),
+    "1MS": ("1 month", 30.4 * 86400),
+    "1QS": ("1 quarter", 91.3 * 86400),
+    "1YS": ("1 year", 365.25 * 86400),
+}
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """`changes` are fields of the Recipe. Models cannot run until what is `needed` is done."""
+
+    action: str
+    reason: str
+    changes: dict[str, Any]
+    needed: bool = False
+
+
+def suggest(ready: Dataset) -> list[Suggestion]:
+    """What would improve the recipe that made `ready`. The suggestions can be applied together."""
+    raw, recipe = ready.raw or ready, ready.recipe or Recipe()
+    selection = Recipe(start=recipe.start, end=recipe.end, drop=recipe.drop, accept=recipe.accept)
+    observed = apply_recipe(raw, selection).values
+    found = [
+        _late_start(observed, recipe) or _sparse_series(observed, recipe),
+        _logarithm(observed, recipe),
+        _regular_step(observed, recipe),
+        _fill(ready.values, recipe),
+        _common_scale(ready.values, recipe),
+    ]
+    suggestions = [suggestion for suggestion in found if suggestion]
+    if any("log10" in suggestion.changes for suggestion in suggestions):
+        suggestions = [each for each in suggestions if "standardise" not in each.changes]
+    return suggestions
+
+
+def with_suggestions(recipe: Recipe, suggestions: list[Suggestion]) -> Recipe:
+    return replace(recipe, **{name: value for each in suggestions for name, value in each.changes.items()})
+
+
+def _late_start(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    if values.shape[1] < 4 or recipe.start is not None:
+        return None
+    firsts = np.sort(values.notna().to_numpy().argmax(axis=0))
+    row = firsts[int(0.75 * (len(firsts) - 1))]
+    if not 0.1 * len(values) < row < 0.6 * len(values):
+        return None
+    start = values.index[row]
+    return Suggestion(
+        f"Start on {moment(start)}",
+        "Before then, over a quarter of the series have not begun.",
+        {"start": start.date() if isinstance(start, pd.Timestamp) else float(start)},
+    )
+
+
+def _sparse_series(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    seen = values.notna().to_numpy()
+    span = len(values) - seen.argmax(axis=0) - seen[::-1].argmax(axis=0)
+    short = values.columns[
+        (span < 0.6 * len(values)) | (seen.sum(axis=0) < 0.25 * np.median(seen.sum(axis=0)))
+    ]
+    if not 0 < len(short) <= values.shape[1] - 2:
+        return None
+    return Suggestion(
+        f"Drop {counted(len(short), 'patchy series')}",
+        f"Much of {listing(short, 3)} would be filled rather than observed.",
+        {"drop": (*recipe.drop, *short)},
+    )
+
+
+def _logarithm(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    if recipe.log10 or (values < 0).any(axis=None):
+        return None
+    early = values.iloc[: max(1, int(TRAINING_SHARE * len(values)))]
+    positive = early.where(early > 0)
+    zeros = (values == 0).to_numpy().sum()
+    skew = positive.skew().dropna()
+    if skew.empty or skew.median() < 1 or zeros > 0.2 * values.count().sum():
+        return None
+    if abs(np.log10(positive).skew().dropna().median()) > 0.6 * skew.median():
+        return None
+    reason = "The values are positive and skewed, so a few peaks would dominate every fit."
+    if not zeros or (recipe.zero_to or 0) > 0:
+        return Suggestion("Take the log", reason, {"log10": True})
+    floor = 10.0 ** math.floor(math.log10(np.nanquantile(positive, 0.01)))
+    reason += f" Zeros become {floor:g}, just under nearly all other values."
+    return Suggestion("Take the log", reason, {"log10": True, "zero_to": floor})
+
+
+def _regular_step(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    if recipe.step is not None or len(values) < 3:
+        return None
+    step = infer_step(values.index)
+    spacing = pd.Series(values.index).diff().median()
+    span = values.index[-1] - values.index[0]
+    if step and values.index[0] + step.size * (len(values) - 1) == values.index[-1]:
+        return None
+    if (
+        step
+        and (step.unit in ("step", "weekday", "month", "quarter", "year"))
+        and len(on_grid(values.iloc[:, 0])[0]) < 2 * len(values)
+    ):
+        return None
+    # One stray time must not lead to a grid that cannot be built.
+    spacing = max(spacing, span / MAX_VALUES * values.shape[1] * 4)
+    size: str | float
+    if isinstance(spacing, pd.Timedelta):
+        size = min(STEPS, key=lambda name: abs(math.log(STEPS[name][1] / spacing.total_seconds())))
+        label = STEPS[size][0]
+    else:
+        size = float(f"{spacing:.2g}")
+        label = f"{size:g}"
+    reason = "Some times are skipped." if step else "The times are uneven, so a lag has no fixed length."
+    return Suggestion(f"Use a step of {label}", reason, {"step": size}, needed=step is None)
+
+
+def _fill(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    if recipe.fill:
+        return None
+    if infer_step(values.index) is None:
+        reason = "A regular step can leave gaps, and models need a value at every step."
+    elif share := on_grid(values)[0].isna().to_numpy().mean():
+        reason = f"Models need a value at every step, and {percent(share)} are missing."
+    else:
+        return None
+    return Suggestion("Fill the gaps", reason, {"fill": "linear"}, needed=True)
+
+
+def _common_scale(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    early = values.iloc[: max(2, int(TRAINING_SHARE * len(values)))]
+    spread = early.std()
+    if recipe.standardise or spread.isna().any() or (spread > 0).sum() < 2:
+        return None
+    spread = spread[spread > 0]
+    if spread.max() < 20 * spread.min():
+        return None
+    return Suggestion(
+        "Standardise",
+        f"{spread.idxmax()} varies far more than {spread.idxmin()}, so it would dominate the pooled error.",
+        {"standardise": True},
+    )

@@ -1,0 +1,112 @@
+"""Series on one time axis, with their sites."""
+
+from dataclasses import KW_ONLY, dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from lagviz.data.names import distinct
+from lagviz.data.quality import quality_notes
+from lagviz.data.recipe import Recipe
+from lagviz.data.sites import match_sites
+from lagviz.data.times import without_zone
+from lagviz.errors import InputError
+from lagviz.wording import counted, listing, moment
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """Series on one time axis.
+
+    Attributes:
+        values: time × series, float, NaN in gaps, sorted by time (dates, or plain numbers).
+        sites: lat, lon and further attributes, indexed by series; or None.
+        notes: sentences about anything assumed, dropped or doubtful.
+        filled: like `values`, True where `prepare` filled a gap.
+        raw: the Dataset that `prepare` made this one from, or None.
+        recipe: the steps that `prepare` took, or None.
+    """
+
+    values: pd.DataFrame
+    sites: pd.DataFrame | None = None
+    _: KW_ONLY
+    notes: tuple[str, ...] = ()
+    filled: pd.DataFrame = field(default=None)
+    raw: "Dataset | None" = None
+    recipe: Recipe | None = None
+
+    def __post_init__(self) -> None:
+        values, notes = tidy(self.values)
+        notes += quality_notes(values)
+        sites = self.sites
+        if sites is not None:
+            sites, site_notes = match_sites(sites, list(values.columns))
+            notes += site_notes
+        filled = pd.DataFrame(False, index=values.index, columns=values.columns)
+        if self.filled is not None:
+            filled = self.filled.reindex_like(filled).eq(True)
+        every_note = tuple(dict.fromkeys([*self.notes, *notes]))
+        for name, value in {"values": values, "sites": sites, "filled": filled, "notes": every_note}.items():
+            object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        first, last = self.values.index[[0, -1]]
+        rows, series = self.values.shape
+        return f"<Dataset: {series:,} series, {counted(rows, 'time')} from {moment(first)} to {moment(last)}>"
+
+
+def as_dataset(data: object) -> Dataset:
+    return data if isinstance(data, Dataset) else Dataset(data)
+
+
+def tidy(values: object) -> tuple[pd.DataFrame, list[str]]:
+    """Finite floats under distinct names, at sorted and distinct times."""
+    if isinstance(values, pd.Series):
+        values = values.to_frame("value" if values.name is None else values.name)
+    if not isinstance(values, pd.DataFrame):
+        raise InputError(
+            f"Expected a pandas DataFrame of time × series, not a {type(values).__name__}. "
+            "Open a file with lagviz.read."
+        )
+    if values.empty:
+        raise InputError("There are no values. Give at least one series with at least one row.")
+    names, notes = distinct(values.columns)
+    times, time_notes = _time_axis(values.index)
+    notes += time_notes
+    frame = pd.DataFrame(_floats(values.set_axis(names, axis=1)), index=times, columns=names)
+    infinite = np.isinf(frame)
+    if infinite.any(axis=None):
+        notes.append(f"Infinite values became gaps in {listing(frame.columns[infinite.any()])}.")
+        frame = frame.mask(infinite)
+    if times.has_duplicates:
+        repeated = times[times.duplicated()].unique()
+        notes.append(f"Values at the same time were averaged: {listing(map(moment, repeated), 3)}.")
+        frame = frame.groupby(level=0).mean()
+    return frame.sort_index(), notes
+
+
+def _floats(values: pd.DataFrame) -> np.ndarray:
+    kinds = {name: dtype.kind for name, dtype in values.dtypes.items()}
+    wrong = [name for name, kind in kinds.items() if kind not in "biuf" and not _convertible(values[name])]
+    if wrong:
+        raise InputError(
+            f"Not numbers: {listing(wrong)}. Make the times the index and drop any text columns."
+        )
+    return values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+def _convertible(column: pd.Series) -> bool:
+    return column.dtype == object and pd.to_numeric(column, errors="coerce").count() == column.count()
+
+
+def _time_axis(index: pd.Index) -> tuple[pd.Index, list[str]]:
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif index.inferred_type in ("date", "datetime"):
+        index = pd.DatetimeIndex(index)
+    dated = isinstance(index, pd.DatetimeIndex)
+    if not dated and index.dtype.kind not in "iuf":
+        raise InputError("The index must hold dates or plain numbers. Convert it with pandas.to_datetime.")
+    if index.hasnans or (not dated and np.isinf(index).any()):
+        raise InputError("Some rows have no time. Give them one, or drop them.")
+    return without_zone(index) if dated else (index, [])

@@ -1,0 +1,109 @@
+"""Applying a recipe to a Dataset."""
+
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from lagviz.data import steps
+from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.names import find, find_all
+from lagviz.data.recipe import FILLS, Bounds, Recipe, Time
+from lagviz.errors import InputError, finite_number, one_of, pair, whole_number
+
+
+def prepare(
+    data: Dataset,
+    *,
+    start: Time | None = None,
+    end: Time | None = None,
+    drop: Iterable[str] | None = None,
+    accept: Bounds | Mapping[str, Bounds] | None = None,
+    zero_to: float | None = None,
+    log10: bool = False,
+    step: str | float | None = None,
+    aggregate: str = "mean",
+    fill: str | None = None,
+    smooth: int | None = None,
+    difference: int | None = None,
+    season: int | None = None,
+    standardise: bool = False,
+    base_end: Time | None = None,
+) -> Dataset:
+    """Clean and transform the data. The steps run in the order of the arguments.
+
+    Args:
+        start, end: the period to keep, both included.
+        drop: series to leave out, in any letter case.
+        accept: (lowest, highest) for all series, or a mapping from series to that. Other values become gaps.
+        zero_to: the value that replaces zeros, such as a detection limit.
+        log10: take the base-10 logarithm.
+        step: a regular step such as "15min", "1h", "1D", "1W", "1MS"; a number where times are numbers.
+        aggregate: "mean" or "sum" of the values within a step.
+        fill: "linear" in time, or "last" value. Both copy the first and last observation outward.
+        smooth: the width of a trailing moving average.
+        difference: subtract the value this many steps earlier: 1 for plain, 12 for yearly in monthly data.
+        season: subtract the base period's mean at each place in a cycle of this many steps.
+        standardise: subtract the base period's mean and divide by its standard deviation.
+        base_end: the end of the base period. By default it is the first 60% of the rows.
+    """
+    data = as_dataset(data)
+    names = list(data.values.columns)
+    recipe = Recipe(
+        start=start,
+        end=end,
+        drop=() if drop is None else tuple(find_all(drop, names, "series")),
+        accept=_accepted_ranges(accept, names),
+        zero_to=None if zero_to is None else finite_number("zero_to", zero_to),
+        log10=bool(log10),
+        step=step,
+        aggregate=one_of("aggregate", aggregate, ("mean", "sum")),
+        fill=None if fill in (None, "none") else one_of("fill", fill, FILLS),
+        smooth=whole_number("smooth", smooth, least=1) if smooth else None,
+        difference=1 if difference is True else _steps("difference", difference, least=1),
+        season=_steps("season", season, least=2),
+        standardise=bool(standardise),
+        base_end=base_end,
+    )
+    return apply_recipe(data, recipe)
+
+
+def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
+    work = steps.Work(data.values, data.filled)
+    for apply in steps.IN_ORDER:
+        apply(work, recipe)
+    sites = None if data.sites is None else data.sites.loc[work.values.columns]
+    return Dataset(work.values, sites, notes=tuple(work.notes), filled=work.filled, raw=data, recipe=recipe)
+
+
+def learnt_until(data: Dataset) -> pd.Timestamp | float | None:
+    """The last time that a seasonal mean or a scale was learnt from, if any was."""
+    if data.recipe is None or data.raw is None:
+        return None
+    own = steps.base_period(data.values, data.recipe).index[-1] if steps.learns(data.recipe) else None
+    return max((time for time in (own, learnt_until(data.raw)) if time is not None), default=None)
+
+
+def fills_from_later(data: Dataset) -> bool:
+    if data.recipe is None or data.raw is None:
+        return False
+    return (data.recipe.fill == "linear" and bool(data.filled.any(axis=None))) or fills_from_later(data.raw)
+
+
+def _steps(name: str, value: int | None, *, least: int) -> int | None:
+    return whole_number(name, value, least=least) if value else None
+
+
+def _accepted_ranges(
+    accept: Bounds | Mapping[str, Bounds] | None, names: list[str]
+) -> tuple[tuple[str, Bounds], ...]:
+    if accept is None:
+        return ()
+    ranges = accept if isinstance(accept, Mapping) else dict.fromkeys(names, accept)
+    return tuple((find(name, names, "series"), _bounds(bounds)) for name, bounds in ranges.items())
+
+
+def _bounds(bounds: object) -> Bounds:
+    low, high = (None if end is None else finite_number("accept", end) for end in pair("accept", bounds))
+    if low is not None and high is not None and low > high:
+        raise InputError(f"The accepted range runs from {low:g} down to {high:g}. Put the lower end first.")
+    return low, high

@@ -1,0 +1,39 @@
+"""Notes on series that carry no information of their own."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from lagviz.wording import listing
+
+
+def without_empty(values: pd.DataFrame, where: str = "") -> tuple[pd.DataFrame, list[str]]:
+    empty = values.isna().all()
+    if not empty.any():
+        return values, []
+    return values.loc[:, ~empty], [f"Left out, having no values{where}: {listing(values.columns[empty])}."]
+
+
+def quality_notes(values: pd.DataFrame, where: str = "") -> list[str]:
+    """Names the empty, constant and duplicated series."""
+    empty = values.isna().all()
+    constant = values.max() == values.min()
+    notes = []
+    if empty.any():
+        notes.append(f"No values{where}: {listing(values.columns[empty])}.")
+    if constant.any():
+        notes.append(f"Constant{where}, so of no use as a predictor: {listing(values.columns[constant])}.")
+    twins = _identical(values.loc[:, ~empty & ~constant])
+    if twins:
+        groups = listing(" = ".join(group) for group in twins)
+        notes.append(f"Identical{where}, so their effects cannot be told apart: {groups}.")
+    return notes
+
+
+def _identical(values: pd.DataFrame) -> list[list[str]]:
+    groups = defaultdict(list)
+    for name, column in zip(values.columns, values.to_numpy().T, strict=True):
+        # Adding zero merges −0 with 0, and gaps can differ in their bits.
+        groups[np.where(np.isnan(column), np.inf, column + 0.0).tobytes()].append(name)
+    return [names for names in groups.values() if len(names) > 1]

@@ -1,0 +1,31 @@
+"""What `prepare` was asked to do."""
+
+from dataclasses import dataclass
+from datetime import date
+
+Time = str | date | float
+Bounds = tuple[float | None, float | None]
+
+FILLS = ("linear", "last")
+# Seasonal means and scales come from this share of the rows, which is also the models' default for training.
+TRAINING_SHARE = 0.6
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The arguments of `prepare`, in the order their steps run. Each is off by default."""
+
+    start: Time | None = None
+    end: Time | None = None
+    drop: tuple[str, ...] = ()
+    accept: tuple[tuple[str, Bounds], ...] = ()
+    zero_to: float | None = None
+    log10: bool = False
+    step: str | float | None = None
+    aggregate: str = "mean"
+    fill: str | None = None
+    smooth: int | None = None
+    difference: int | None = None
+    season: int | None = None
+    standardise: bool = False
+    base_end: Time | None = None

@@ -1,0 +1,257 @@
+"""The steps of a recipe. Each says in a note what it changed."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+
+from lagviz.data.quality import without_empty
+from lagviz.data.recipe import TRAINING_SHARE, Recipe, Time
+from lagviz.data.resampling import resample
+from lagviz.data.timegrid import infer_step, on_grid
+from lagviz.errors import InputError, finite_number
+from lagviz.wording import counted, listing, moment, percent
+
+
+@dataclass
+class Work:
+    """The data part-way through a recipe."""
+
+    values: pd.DataFrame
+    filled: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+
+    def marks(self) -> pd.DataFrame:
+        return self.filled.reindex_like(self.values).eq(True)
+
+    def named(self, where: pd.DataFrame) -> str:
+        """'3 values in A and B'."""
+        return f"{counted(where.to_numpy().sum(), 'value')} in {listing(where.columns[where.any()], 4)}"
+
+    def regular(self) -> None:
+        rows = len(self.values)
+        self.values, _ = on_grid(self.values)
+        if len(self.values) > rows:
+            self.notes.append(f"Added {counted(len(self.values) - rows, 'missing time')} as gaps.")
+
+    def drop_empty(self, where: str) -> None:
+        self.values, notes = without_empty(self.values, where)
+        self.notes += notes
+        if self.values.empty:
+            raise InputError(f"No values are left{where}. Loosen or undo that step.")
+
+
+def crop(work: Work, recipe: Recipe) -> None:
+    if recipe.drop:
+        work.values = work.values.drop(columns=list(recipe.drop))
+        work.notes.append(f"Dropped {listing(recipe.drop)}.")
+        if work.values.empty:
+            raise InputError("Every series is dropped. Keep at least one.")
+    if recipe.start is None and recipe.end is None:
+        return
+    kept = _between(work.values, recipe.start, recipe.end)
+    if kept.empty:
+        first, last = map(moment, work.values.index[[0, -1]])
+        raise InputError(f"No times lie in that period. Choose one between {first} and {last}, start first.")
+    if len(kept) < len(work.values):
+        first, last = map(moment, kept.index[[0, -1]])
+        work.notes.append(f"Kept {first} to {last}: {len(kept):,} of {len(work.values):,} times.")
+    work.values = kept
+    work.drop_empty(" in that period")
+
+
+def accept(work: Work, recipe: Recipe) -> None:
+    if not recipe.accept:
+        return
+    bounds = pd.DataFrame(dict(recipe.accept), dtype=float).reindex(columns=work.values.columns)
+    outside = work.values.lt(bounds.iloc[0]) | work.values.gt(bounds.iloc[1])
+    if outside.any(axis=None):
+        work.notes.append(f"Outside the accepted range, and now gaps: {work.named(outside)}.")
+        work.values = work.values.mask(outside)
+        work.drop_empty(" in the accepted range")
+
+
+def replace_zeros(work: Work, recipe: Recipe) -> None:
+    zeros = work.values == 0
+    if recipe.zero_to is not None and zeros.any(axis=None):
+        work.notes.append(f"Zeros became {recipe.zero_to:g}: {work.named(zeros)}.")
+        work.values = work.values.mask(zeros, recipe.zero_to)
+
+
+def take_log(work: Work, recipe: Recipe) -> None:
+    if not recipe.log10:
+        return
+    if (negative := work.values < 0).any(axis=None):
+        raise InputError(
+            f"A negative number has no logarithm: {work.named(negative)}. "
+            "Blank them with an accepted range (accept=), drop those series, or leave the log off."
+        )
+    if (zeros := work.values == 0).any(axis=None):
+        raise InputError(
+            f"Zero has no logarithm: {work.named(zeros)}. "
+            "Replace zeros by a small value such as the detection limit (zero_to=), or leave the log off."
+        )
+    work.values = np.log10(work.values)
+    work.notes.append("Values are base-10 logarithms: a difference of 0.3 is a factor of 2.")
+
+
+def regularise(work: Work, recipe: Recipe) -> None:
+    if recipe.step is None:
+        return
+    marks, rows = work.marks(), len(work.values)
+    work.values = resample(work.values, recipe.step, recipe.aggregate)
+    if marks.any(axis=None):
+        work.filled = resample(marks.astype(float), recipe.step, "mean") == 1
+    work.notes.append(
+        f"{counted(rows, 'time')} became {counted(len(work.values), 'regular step')}, "
+        f"each the {recipe.aggregate} of its values."
+    )
+    if recipe.log10 and recipe.aggregate == "sum":
+        work.notes.append("The logarithms were summed, which is not the logarithm of the total.")
+
+
+def fill(work: Work, recipe: Recipe) -> None:
+    if recipe.fill is None:
+        return
+    work.drop_empty("")
+    if infer_step(work.values.index):
+        work.regular()
+    gaps = work.values.isna()
+    if not gaps.any(axis=None):
+        return
+    work.filled = work.marks() | gaps
+    outside = work.values.ffill().isna() | work.values.bfill().isna()
+    if recipe.fill == "linear":
+        work.values = _interpolate(work.values)
+        how = "by straight lines between observations"
+    else:
+        work.values = work.values.ffill().bfill()
+        how = "with the last value before them"
+    share = percent(gaps.to_numpy().mean())
+    work.notes.append(f"Gaps were filled {how} ({share} of all values): {work.named(gaps)}.")
+    if outside.any(axis=None):
+        work.notes.append(f"The first or last observation was copied outward: {work.named(outside)}.")
+
+
+def smooth(work: Work, recipe: Recipe) -> None:
+    if (recipe.smooth or 1) == 1:
+        return
+    if infer_step(work.values.index):
+        work.regular()
+    work.values = work.values.rolling(recipe.smooth, min_periods=1).mean().where(work.values.notna())
+    work.notes.append(f"Each value is the mean of the last {recipe.smooth}, which adds autocorrelation.")
+
+
+def difference(work: Work, recipe: Recipe) -> None:
+    lag = recipe.difference
+    if not lag:
+        return
+    work.regular()
+    if lag >= len(work.values):
+        raise InputError(f"A difference over {lag} steps leaves none of {len(work.values)} rows. Shorten it.")
+    marks = work.marks()
+    work.filled = marks | marks.shift(lag, fill_value=False)
+    work.values = work.values.diff(lag).iloc[lag:]
+    work.notes.append(f"Values are changes over {counted(lag, 'step')}, so {counted(lag, 'row')} fell away.")
+    work.drop_empty(" after differencing")
+
+
+def remove_season(work: Work, recipe: Recipe) -> None:
+    if not recipe.season:
+        return
+    work.regular()
+    base = base_period(work.values, recipe)
+    if len(base) < 2 * recipe.season:
+        raise InputError(
+            f"The base period has {counted(len(base), 'row')}, under two cycles of {recipe.season} steps. "
+            "Choose a shorter cycle or a later end of the base period."
+        )
+    place = np.arange(len(work.values)) % recipe.season
+    adjusted = work.values - base.groupby(place[: len(base)]).mean().to_numpy()[place]
+    lost = adjusted.isna() & work.values.notna()
+    if lost.any(axis=None):
+        raise InputError(
+            f"The base period has no seasonal mean for {work.named(lost)}. "
+            "Fill the gaps, drop those series, or choose a later end of the base period."
+        )
+    work.values = adjusted
+    work.notes.append(f"Subtracted the mean cycle of {recipe.season} steps up to {moment(base.index[-1])}.")
+
+
+def standardise(work: Work, recipe: Recipe) -> None:
+    if not recipe.standardise:
+        return
+    work.drop_empty("")
+    base = base_period(work.values, recipe)
+    if (unseen := base.isna().all()).any():
+        raise InputError(
+            f"The base period, up to {moment(base.index[-1])}, has no values of {listing(base.columns[unseen])}. "
+            "Drop those series, or choose a later end of the base period."
+        )
+    flat = base.max() == base.min()
+    work.values = (work.values - base.mean()) / base.std().mask(flat, 1.0)
+    work.notes.append(f"Standardised by the mean and standard deviation up to {moment(base.index[-1])}.")
+    if flat.any():
+        work.notes.append(f"Constant in the base period, so only centred: {listing(base.columns[flat])}.")
+
+
+IN_ORDER = (
+    crop,
+    accept,
+    replace_zeros,
+    take_log,
+    regularise,
+    fill,
+    smooth,
+    difference,
+    remove_season,
+    standardise,
+)
+
+
+def learns(recipe: Recipe) -> bool:
+    return bool(recipe.season or recipe.standardise)
+
+
+def base_period(values: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
+    if recipe.base_end is None:
+        return values.iloc[: max(1, int(TRAINING_SHARE * len(values)))]
+    base = _between(values, None, recipe.base_end)
+    if base.empty:
+        raise InputError(
+            f"The base period ends before the data starts, at {moment(values.index[0])}. Move it."
+        )
+    return base
+
+
+def _between(values: pd.DataFrame, start: Time | None, end: Time | None) -> pd.DataFrame:
+    if not isinstance(values.index, pd.DatetimeIndex):
+        name = "The times are plain numbers, so each end of a period"
+        low, high = (None if time is None else finite_number(name, time) for time in (start, end))
+        return values[
+            (values.index >= (-np.inf if low is None else low))
+            & (values.index <= (np.inf if high is None else high))
+        ]
+    # As text, a day or a month includes all of its times.
+    first, last = (
+        time if time is None or isinstance(time, datetime) else _as_text(time) for time in (start, end)
+    )
+    try:
+        return values.loc[first:last]
+    except (TypeError, ValueError, KeyError) as error:
+        raise InputError(f"Cannot read the period {start} to {end}. Write dates as 2024-01-31.") from error
+
+
+def _as_text(time: Time) -> str:
+    return time.isoformat() if isinstance(time, date) else str(time)
+
+
+def _interpolate(values: pd.DataFrame) -> pd.DataFrame:
+    elapsed = values.index - values.index[0]
+    ticks = np.asarray(elapsed.asi8 if isinstance(elapsed, pd.TimedeltaIndex) else elapsed, dtype=float)
+    result = values.to_numpy(copy=True)
+    for column in result.T:
+        gaps = np.isnan(column)
+        column[gaps] = np.interp(ticks[gaps], ticks[~gaps], column[~gaps])
+    return pd.DataFrame(result, index=values.index, columns=values.columns)

@@ -1,0 +1,134 @@
+"""The regular step that a set of times lies on, if there is one."""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from lagviz.errors import InputError
+from lagviz.wording import counted
+
+Timed = TypeVar("Timed", pd.DataFrame, pd.Series)
+
+MAX_VALUES = 50_000_000
+# Times that fill less of their grid than this are uneven, not regular with gaps.
+_LEAST_FILL = 1 / 20
+_CLOCK_UNITS = {
+    "week": pd.Timedelta(weeks=1),
+    "day": pd.Timedelta(days=1),
+    "hour": pd.Timedelta(hours=1),
+    "minute": pd.Timedelta(minutes=1),
+    "second": pd.Timedelta(seconds=1),
+    "millisecond": pd.Timedelta(milliseconds=1),
+}
+_CALENDAR_UNITS = {"year": 12, "quarter": 3, "month": 1}
+
+
+@dataclass(frozen=True)
+class Step:
+    """`size` moves a time one step on; one step is `count` of `unit`."""
+
+    size: pd.DateOffset | pd.Timedelta | float
+    count: float
+    unit: str
+
+    def span(self, steps: float) -> str:
+        return counted(steps * self.count, self.unit)
+
+    @property
+    def units(self) -> str:
+        """What an axis of steps counts in."""
+        return f"{self.unit}s" if self.count == 1 else f"steps of {self.span(1)}"
+
+    def after(self, last: pd.Timestamp | float, steps: int) -> pd.Index:
+        return pd.Index([last + self.size * ahead for ahead in range(1, steps + 1)])
+
+
+def infer_step(times: pd.Index) -> Step | None:
+    """The step of sorted, distinct times, which may skip places on their grid."""
+    found = _grid(times)
+    return found[0] if found else None
+
+
+def on_grid(values: Timed) -> tuple[Timed, Step]:
+    """`values` with a row for every step, so that a shift by a row is a lag."""
+    found = _grid(values.index)
+    if found is None:
+        raise InputError(
+            "The times are unevenly spaced, so a lag has no fixed length. "
+            "Put the data on a regular step first (Prepare page, or prepare(step=...))."
+        )
+    step, places = found
+    length = int(places[-1]) + 1
+    if length == len(values):
+        return values, step
+    check_size(length, values.size // len(values), "Choose a longer step or a shorter period.")
+    if isinstance(values.index, pd.DatetimeIndex):
+        grid = pd.date_range(values.index[0], periods=length, freq=step.size, unit=values.index.unit)
+    else:
+        grid = pd.Index(np.interp(np.arange(length), places, values.index)).astype(values.index.dtype)
+    return values.set_axis(places).reindex(range(length)).set_axis(grid.rename(values.index.name)), step
+
+
+def check_size(rows: float, series: int, remedy: str) -> None:
+    if rows * series > MAX_VALUES:
+        raise InputError(
+            f"That would be {rows:,.0f} times by {series:,} series, past the limit of {MAX_VALUES:,} values. "
+            + remedy
+        )
+
+
+def _grid(times: pd.Index) -> tuple[Step, np.ndarray] | None:
+    """The step, and each time's place on its grid."""
+    if len(times) < 2:
+        return Step(1.0, 1, "step"), np.zeros(1, dtype=int)
+    if isinstance(times, pd.DatetimeIndex):
+        found = _calendar_grid(times) or _weekday_grid(times) or _clock_grid(times)
+    else:
+        found = _number_grid(times)
+    return found if found and len(times) >= _LEAST_FILL * found[1][-1] else None
+
+
+def _whole_steps(ticks: np.ndarray) -> tuple[int, np.ndarray]:
+    size = int(np.gcd.reduce(np.diff(ticks)))
+    return size, (ticks - ticks[0]) // size
+
+
+def _calendar_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray] | None:
+    if times[1] - times[0] < pd.Timedelta(days=28) or (times - times.normalize()).nunique() > 1:
+        return None
+    same_day = times.day.nunique() == 1 and times[0].day <= 28
+    if not (same_day or times.is_month_end.all()):
+        return None
+    months, places = _whole_steps(np.asarray(times.year * 12 + times.month))
+    unit = next(name for name, length in _CALENDAR_UNITS.items() if months % length == 0)
+    size = pd.DateOffset(months=months) if same_day else pd.offsets.MonthEnd(months)
+    return Step(size, months // _CALENDAR_UNITS[unit], unit), places
+
+
+def _weekday_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray] | None:
+    if len(times) < 10 or not times.is_normalized or set(times.dayofweek) != {0, 1, 2, 3, 4}:
+        return None
+    days = times.to_numpy().astype("datetime64[D]")
+    return Step(pd.offsets.BusinessDay(), 1, "weekday"), np.busday_count(days[0], days)
+
+
+def _clock_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray]:
+    ticks, places = _whole_steps(times.asi8)
+    size = pd.Timedelta(ticks, unit=times.unit)
+    unit = next((name for name, length in _CLOCK_UNITS.items() if not size % length), "millisecond")
+    return Step(size, size / _CLOCK_UNITS[unit], unit), places
+
+
+def _number_grid(times: pd.Index) -> tuple[Step, np.ndarray] | None:
+    ticks = times.to_numpy()
+    if (ticks == np.round(ticks)).all() and np.abs(ticks).max() < 2**62:
+        size, places = _whole_steps(ticks.astype(np.int64))
+        return Step(size, 1, "step"), places
+    multiples = np.diff(ticks) / np.diff(ticks).min()
+    # Fractional times are usually rounded, as in 1950.083 for a month.
+    if multiples.max() > MAX_VALUES or not np.allclose(multiples, np.round(multiples), rtol=0.02):
+        return None
+    places = np.concatenate([[0], np.cumsum(np.round(multiples))]).astype(np.int64)
+    return Step(float(ticks[-1] - ticks[0]) / places[-1], 1, "step"), places

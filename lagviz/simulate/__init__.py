@@ -1,0 +1,1 @@
+"""Processes with a known truth."""

@@ -1,0 +1,1 @@
+"""Streamlit state, cached calls and shared controls."""

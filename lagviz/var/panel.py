@@ -1,0 +1,90 @@
+"""A Dataset as the complete matrix that models need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.cache import digest
+from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.preparing import fills_from_later, learnt_until
+from lagviz.data.quality import quality_notes, without_empty
+from lagviz.data.sites import coordinates
+from lagviz.data.timegrid import Step, on_grid
+from lagviz.errors import InputError
+from lagviz.wording import counted, listing, moment, percent
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`values` and `filled` are time × series, `places` is series × (lat, lon), and `key` digests them."""
+
+    values: np.ndarray
+    filled: np.ndarray
+    times: pd.Index
+    names: pd.Index
+    step: Step
+    places: np.ndarray
+    interpolated: bool
+    learnt_until: pd.Timestamp | float | None
+    notes: tuple[str, ...]
+    key: str
+
+    @property
+    def placed(self) -> np.ndarray:
+        return ~np.isnan(self.places[:, 0])
+
+    def caveats(self, fit_end: int, score_end: int) -> list[str]:
+        """What weakens a score on rows fit_end..score_end − 1 of a fit on the rows before."""
+        training = pd.DataFrame(self.values[:fit_end], columns=self.names)
+        notes = [*self.notes, *quality_notes(training, " in the training period")]
+        if (unseen := self.filled[:fit_end].all(axis=0)).any():
+            notes.append(
+                f"Not observed in the training period, which holds copies of a later value: "
+                f"{listing(self.names[unseen])}. Consider dropping them."
+            )
+        if share := self.filled[fit_end:score_end].mean():
+            notes.append(f"Of the values that forecasts are scored against, {percent(share)} were filled.")
+        if self.interpolated:
+            notes.append(
+                "Linear filling uses later samples, so these errors are lower than real forecasts would have."
+            )
+        if self.learnt_until is not None and self.learnt_until > self.times[fit_end - 1]:
+            notes.append(
+                f"The scale or seasonal mean was learnt up to {moment(self.learnt_until)}, past the training "
+                f"period. End the base period by {moment(self.times[fit_end - 1])} for an honest score."
+            )
+        return notes
+
+
+def as_panel(data: Dataset) -> Panel:
+    data = as_dataset(data)
+    values, notes = without_empty(data.values)
+    if values.empty:
+        raise InputError("Every series is empty. Open data that has values.")
+    values, step = on_grid(values)
+    gaps = values.isna()
+    if gaps.any(axis=None):
+        raise InputError(
+            f"Models need a value at every step, and {listing(values.columns[gaps.any()], 3)} "
+            f"{'has' if gaps.any().sum() == 1 else 'have'} {counted(gaps.to_numpy().sum(), 'gap')}. "
+            'Fill them first (Prepare page, or prepare(fill="linear")).'
+        )
+    located = coordinates(data.sites)
+    places = (
+        np.full((values.shape[1], 2), np.nan)
+        if located is None
+        else located.reindex(values.columns).to_numpy()
+    )
+    return Panel(
+        values=np.ascontiguousarray(values.to_numpy(dtype=float, copy=True)),
+        filled=data.filled.reindex_like(values).eq(True).to_numpy(),
+        times=values.index,
+        names=values.columns,
+        step=step,
+        places=places,
+        interpolated=fills_from_later(data),
+        learnt_until=learnt_until(data),
+        notes=tuple(notes),
+        key=digest(values, places),
+    )

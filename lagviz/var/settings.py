@@ -1,0 +1,111 @@
+"""What is fitted, and how it is judged."""
+
+import math
+from dataclasses import dataclass
+
+from lagviz.data.recipe import TRAINING_SHARE
+from lagviz.errors import InputError, finite_number, one_of, pair, whole_number
+from lagviz.wording import counted
+
+SELECTING = ("knn", "corr", "pca")
+REFERENCES = ("last", "ar", "var")
+METHODS = (*REFERENCES, *SELECTING)
+DEFAULT_SPLIT = (TRAINING_SHARE, 0.8)
+LEAST_TRAINING_ROWS = 4
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A model but for its k. `own` and `components` are for pca."""
+
+    method: str
+    p: int
+    own: bool = False
+    components: int | None = None
+
+    def __post_init__(self) -> None:
+        one_of("method", self.method, METHODS)
+        whole_number("The lag order p", self.p, least=1)
+        if self.components is not None:
+            whole_number("components", self.components, least=1)
+        if self.method != "pca" and (self.own or self.components):
+            raise InputError("own and components belong to method='pca'. Leave them out.")
+
+    @property
+    def adds_own(self) -> bool:
+        return self.method != "pca" or self.own
+
+    def k_range(self, series: int) -> range:
+        return range(series) if self.adds_own else range(1, series + 1)
+
+    def check_k(self, k: object, series: int) -> int:
+        allowed = self.k_range(series)
+        checked = whole_number(f"k for {self.method}", k, least=allowed[0])
+        if checked not in allowed:
+            raise InputError(
+                f"k = {k} is more than {counted(series, 'series')} allow. Choose at most {allowed[-1]}."
+            )
+        return checked
+
+    def sources(self, k: int | None, series: int) -> int:
+        """How many series predict each one."""
+        if self.method in REFERENCES:
+            return {"last": 0, "ar": 1, "var": series}[self.method]
+        assert k is not None
+        return k + self.adds_own
+
+    def variables(self, k: int | None, series: int) -> int:
+        return 0 if self.method == "last" else self.p * self.sources(k, series) + 1
+
+    def peak_k(self, fit_end: int) -> float:
+        """The k at which the variables equal the training rows."""
+        return (fit_end - self.p - 1) / self.p - self.adds_own
+
+
+@dataclass(frozen=True)
+class Trial:
+    """How forecasts are made and on which rows they are scored."""
+
+    horizon: int = 7
+    clip: tuple[float | None, float | None] | None = None
+    max_step: float | None = None
+    split: tuple[float, float] = DEFAULT_SPLIT
+
+    def __post_init__(self) -> None:
+        whole_number("The horizon", self.horizon, least=1)
+        if self.max_step is not None and finite_number("max_step", self.max_step) <= 0:
+            raise InputError(
+                f"The largest change per step (max_step) must be above zero, not {self.max_step:g}."
+            )
+        if self.clip is not None:
+            ends = zip(pair("clip", self.clip), (-math.inf, math.inf), strict=True)
+            low, high = (
+                None if end in (None, unlimited) else finite_number("clip", end) for end, unlimited in ends
+            )
+            if low is not None and high is not None and low >= high:
+                raise InputError(
+                    f"The lowest forecast, {low:g}, must lie below the highest, {high:g} (clip)."
+                )
+            object.__setattr__(self, "clip", None if low is None and high is None else (low, high))
+        first, second = (finite_number("split", share) for share in pair("split", self.split))
+        if not 0 < first < second < 1:
+            raise InputError("split must be two rising shares between 0 and 1, such as (0.6, 0.8).")
+        object.__setattr__(self, "split", (first, second))
+
+    def ends(self, rows: int) -> tuple[int, int]:
+        """Where the training rows and the validation rows end."""
+        # The nudge keeps 0.7 × 90 from rounding down to 62.
+        first, second = (int(share * rows + 1e-9) for share in self.split)
+        return first, second
+
+    def check_rows(self, rows: int, p: int, fit_end: int, score_end: int) -> None:
+        if fit_end - p < LEAST_TRAINING_ROWS:
+            raise InputError(
+                f"Too few rows: {fit_end} of the {rows} are for training, and lag order {p} needs "
+                f"{p + LEAST_TRAINING_ROWS}. Lower the lag order, or use a longer period or a shorter step."
+            )
+        if score_end - fit_end < self.horizon:
+            raise InputError(
+                f"Too few rows: {score_end - fit_end} of the {rows} are held back, fewer than the horizon of "
+                f"{self.horizon}. Shorten the horizon, move the split, or use a longer period."
+            )

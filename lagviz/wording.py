@@ -1,0 +1,52 @@
+"""Numbers, times and lists as they read in a sentence."""
+
+import math
+from collections.abc import Iterable
+from datetime import datetime, time
+from typing import Any
+
+
+def listing(names: Iterable[object], most: int = 6) -> str:
+    """'A, B and C', or 'A, B and 5 more'."""
+    items = [str(name) for name in names]
+    if len(items) > most + 1:
+        return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: float, noun: str) -> str:
+    """'1 day', '3 days'."""
+    plural = "" if count == 1 or noun.endswith("series") else "s"
+    return f"{count:,.10g} {noun}{plural}"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, with a true minus sign."""
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "unbounded"
+    if value == 0:
+        return "0"
+    if 1e-4 <= abs(value) < 1e7:
+        text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    else:
+        text = f"{value:.{digits}g}"
+    return text.replace("-", "−")
+
+
+def percent(share: float) -> str:
+    """A share that is not nothing never reads as 0%."""
+    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
+def moment(when: Any) -> str:
+    """A date, a date and time, or a plain number."""
+    if not isinstance(when, datetime):
+        return f"{when:.10g}"
+    if when.time() == time():
+        return f"{when:%Y-%m-%d}"
+    return f"{when:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+
+
+def quoted(text: object, most: int = 50) -> str:
+    shown = str(text)
+    return f"“{shown[:most]}…”" if len(shown) > most else f"“{shown}”"
