@@ -32,8 +32,11 @@ def polygons(topology: dict[str, Any]) -> list[shapely.Polygon]:
     found = []
     for country in topology["objects"]["countries"]["geometries"]:
         for rings in country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]:
+            # The smallest islands and enclaves have collapsed to a point.
             shell, *holes = map(ring, rings)
-            found += split_at_antimeridian(shapely.make_valid(shapely.Polygon(shell, holes)))
+            if len(shell) > 3:
+                outline = shapely.Polygon(shell, [hole for hole in holes if len(hole) > 3])
+                found += split_at_antimeridian(shapely.make_valid(outline))
     return found
 
 

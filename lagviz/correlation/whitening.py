@@ -45,7 +45,7 @@ def _order_by_bic(x: np.ndarray) -> int:
     most = max(order for order in range(_MOST_LAGS + 1) if affordable(order) or order == 0)
     design, target = _complete_rows(x, most)
     # One QR gives the residual sum of squares of every order on the same rows.
-    explained = np.linalg.qr(np.column_stack([design, target]), mode="r")[:, -1] ** 2
+    explained = np.asarray(np.linalg.qr(np.column_stack([design, target]), mode="r"))[:, -1] ** 2
     residual = np.cumsum(explained[::-1])[::-1][1:]
     rows = len(target)
     return int(

@@ -17,7 +17,8 @@ Rows = list[list[str]]
 LOOKS_LIKE_VALUE = re.compile(
     r"[-+−(<>$€£]{0,2}\s?[.,]?\d[\d\s.,:/'’+\-−)%$€£TZQWMeE]*([AaPp][Mm]|UTC|GMT)?"
     r"|Q[1-4][ -]?\d{4}"
-    r"|(?i:(\w{3,9},? )?(\d{1,2}[ ./-]+)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ ,./-]+\d[\d\s,:./-]*([ap]m)?)"
+    r"|(?i:(\w{3,9},? )?(\d{1,2}[ ./-]+)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+    r"[ ,./-]+\d[\d\s,:./-]*([ap]m)?)"
 )
 _DELIMITERS = "\t;|,"
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

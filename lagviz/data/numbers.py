@@ -76,7 +76,8 @@ def _uses_decimal_comma(
     if doubtful.any() and for_comma.any() == for_point.any():
         column, row = np.argwhere(doubtful)[0]
         raise InputError(
-            f"The comma in {quoted(cells.iloc[row, column])} ({cells.columns[column]}, row {cells.index[row]}) "
-            'could mark decimals or thousands. Choose the decimal mark (decimal="," or ".").'
+            f"The comma in {quoted(cells.iloc[row, column])} ({cells.columns[column]}, "
+            f"row {cells.index[row]}) could mark decimals or thousands. "
+            'Choose the decimal mark (decimal="," or ".").'
         )
     return np.where(undecided, for_comma.any() and not for_point.any(), for_comma > for_point)

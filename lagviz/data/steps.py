@@ -186,8 +186,8 @@ def standardise(work: Work, recipe: Recipe) -> None:
     base = base_period(work.values, recipe)
     if (unseen := base.isna().all()).any():
         raise InputError(
-            f"The base period, up to {moment(base.index[-1])}, has no values of {listing(base.columns[unseen])}. "
-            "Drop those series, or choose a later end of the base period."
+            f"The base period, up to {moment(base.index[-1])}, has no values of "
+            f"{listing(base.columns[unseen])}. Drop those series, or choose a later end of the base period."
         )
     flat = base.max() == base.min()
     work.values = (work.values - base.mean()) / base.std().mask(flat, 1.0)

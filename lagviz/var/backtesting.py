@@ -75,6 +75,7 @@ def run_backtest(
     fit_end = trial.ends(rows)[1]
     trial.check_rows(rows, 1 if spec.method == "last" else spec.p, fit_end, rows)
     notes = [*panel.caveats(fit_end, rows), *selection_notes(panel, spec, fit_end)]
+    notes += trial.limit_notes(panel.values[:fit_end])
     if spec.method not in SELECTING:
         if k is not None:
             raise InputError(f"{spec.method} takes no k. Leave it out, or choose knn, corr or pca.")

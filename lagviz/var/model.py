@@ -31,7 +31,7 @@ class Model:
         return rmse(forecasts[:, 0] - training[self.p :])
 
     def forecast(self, values: np.ndarray, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
-        """Start × step × series forecasts, each from the rows before its start; and the share held at a limit."""
+        """Start × step × series, from the rows before each start; and the share held at a limit."""
         p, predict = self.p, self._predictor()
         paths = np.empty((p + trial.horizon, values.shape[1], len(starts)))
         paths[:p] = values[starts + np.arange(-p, 0)[:, None]].transpose(0, 2, 1)

@@ -1,11 +1,15 @@
 """A model's coefficients as a directed graph."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from lagviz.var.model import Model
+
+_FEW_EDGES = 60
+_LEGIBLE_EDGES = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,3 +51,9 @@ def coefficients_of(model: Model, names: pd.Index, target: str) -> pd.DataFrame:
     at = names.get_loc(target)
     lags = pd.RangeIndex(1, model.p + 1, name="lag")
     return pd.DataFrame(model.coefficients[at], names[model.sources[at]].rename("source"), lags)
+
+
+def default_edge_count(network: Network) -> int:
+    """The top quarter; more where that would leave a small graph bare, and never more than stay legible."""
+    edges = len(network.edges)
+    return min(edges, max(math.ceil(edges / 4), min(len(network.influence), _FEW_EDGES)), _LEGIBLE_EDGES)

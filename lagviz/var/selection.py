@@ -81,7 +81,7 @@ def _great_circle(places: np.ndarray) -> np.ndarray:
 
 
 def _lagged_correlation(training: np.ndarray, p: int) -> np.ndarray:
-    """[i, j] is the largest |Pearson r| of series i with series j at lags 1..p, on the rows that the fit uses."""
+    """[i, j] is the largest |Pearson r| of series i with series j at lags 1..p, on the rows of the fit."""
 
     def unit(block: np.ndarray) -> np.ndarray:
         deviations = centre(block)[0]

@@ -3,15 +3,18 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from lagviz.data.recipe import TRAINING_SHARE
 from lagviz.errors import InputError, finite_number, one_of, pair, whole_number
-from lagviz.wording import counted
+from lagviz.wording import counted, percent
 
 SELECTING = ("knn", "corr", "pca")
 REFERENCES = ("last", "ar", "var")
 METHODS = (*REFERENCES, *SELECTING)
 DEFAULT_SPLIT = (TRAINING_SHARE, 0.8)
 LEAST_TRAINING_ROWS = 4
+_OFTEN = 0.1
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,22 @@ class Spec:
 
 
 @dataclass(frozen=True)
+class Candidate:
+    """One model. The references have no k."""
+
+    spec: Spec
+    k: int | None = None
+
+    @property
+    def method(self) -> str:
+        return self.spec.method
+
+    @property
+    def name(self) -> str:
+        return self.method if self.k is None else f"{self.method} (k = {self.k})"
+
+
+@dataclass(frozen=True)
 class Trial:
     """How forecasts are made and on which rows they are scored."""
 
@@ -97,6 +116,20 @@ class Trial:
         # The nudge keeps 0.7 × 90 from rounding down to 62.
         first, second = (int(share * rows + 1e-9) for share in self.split)
         return first, second
+
+    def limit_notes(self, training: np.ndarray) -> list[str]:
+        """Limits set for other units, say before a log was taken, would silently ruin every forecast."""
+        outside = np.mean(np.clip(training, *self.clip) != training) if self.clip else 0
+        steeper = np.mean(np.abs(np.diff(training, axis=0)) > self.max_step) if self.max_step else 0
+        found = {
+            "values lie outside the lowest and highest forecast (clip)": outside,
+            "steps exceed the largest change per step (max_step)": steeper,
+        }
+        return [
+            f"{percent(share)} of the training {what}. Check that the limits suit the data."
+            for what, share in found.items()
+            if share > _OFTEN
+        ]
 
     def check_rows(self, rows: int, p: int, fit_end: int, score_end: int) -> None:
         if fit_end - p < LEAST_TRAINING_ROWS:

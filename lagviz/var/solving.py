@@ -1,4 +1,4 @@
-"""Least-squares solutions of smallest norm for nested sets of lagged series, sharing work between the sets."""
+"""Least-squares solutions of smallest norm for nested sets of lagged series, which share their work."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -37,7 +37,7 @@ class Design:
         return sources * self.p < self.rows
 
     def solve(self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]) -> list[np.ndarray]:
-        """Per size, ascending, the (size × p) × targets coefficients on the first `size` series of `order`."""
+        """Per size, ascending: (size × p) × targets coefficients on the first `size` series of `order`."""
         tall = [size for size in sizes if self.is_tall(size)]
         wide = sizes[len(tall) :]
         return (self._by_qr(order, targets, tall) if tall else []) + (
@@ -46,9 +46,10 @@ class Design:
 
     @cached_property
     def _compressed(self) -> tuple[np.ndarray, np.ndarray]:
-        """`lags` and `targets` rotated onto as many rows as there are lagged columns; solutions are the same."""
+        """`lags` and `targets` rotated onto one row per lagged column, which changes no solution."""
         columns = self.lags.reshape(-1, self.rows)
-        rotated = np.linalg.qr(np.vstack([columns, self.targets]).T, mode="r")[: len(columns)].T.copy()
+        factor = np.asarray(np.linalg.qr(np.vstack([columns, self.targets]).T, mode="r"))
+        rotated = factor[: len(columns)].T.copy()
         return rotated[: len(columns)].reshape(*self.lags.shape[:2], -1), rotated[len(columns) :]
 
     def _by_qr(self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]) -> list[np.ndarray]:

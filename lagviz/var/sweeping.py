@@ -80,6 +80,7 @@ def sweep(
         raise InputError("ks is empty. Give at least one k.")
     table = score_table(panel, spec, chosen, trial)
     notes = [*panel.caveats(fit_end, score_end), *selection_notes(panel, spec, fit_end)]
+    notes += trial.limit_notes(panel.values[:fit_end])
     return Sweep(
         table=table,
         best_k=int(table["validation_rmse"].idxmin()),
@@ -96,15 +97,23 @@ def sweep(
 
 def default_ks(panel: Panel, spec: Spec, trial: Trial, low: int = 0, high: int | None = None) -> list[int]:
     """Every k of a short range. Of a long one: its ends, a fixed ladder, and the k around the peak."""
-    allowed = spec.k_range(len(panel.names))
+    ks = ladder_ks(spec.k_range(len(panel.names)), low, high)
+    low, high = ks[0], ks[-1]
+    if len(ks) > high - low:
+        return ks
+    peak = spec.peak_k(trial.ends(len(panel.times))[0])
+    near_peak = [round(peak * factor) for factor in (0.88, 1, 1.12)]
+    away = [k for k in ks if not 0.85 * peak < k < 1.15 * peak]
+    return sorted({low, high, *(k for k in [*away, *near_peak] if low < k < high)})
+
+
+def ladder_ks(allowed: range, low: int = 0, high: int | None = None) -> list[int]:
+    """The k of `default_ks` that do not depend on the lag order."""
     high = allowed[-1] if high is None else min(high, allowed[-1])
     low = min(max(low, allowed[0]), high)
     if high - low < 16:
         return list(range(low, high + 1))
-    peak = spec.peak_k(trial.ends(len(panel.times))[0])
-    near_peak = [round(peak * factor) for factor in (0.88, 1, 1.12)]
-    ladder = [k for k in _LADDER if not 0.85 * peak < k < 1.15 * peak]
-    return sorted({low, high, *(k for k in [*ladder, *near_peak] if low < k < high)})
+    return [low, *(k for k in _LADDER if low < k < high), high]
 
 
 def score_table(panel: Panel, spec: Spec, ks: Sequence[int], trial: Trial) -> pd.DataFrame:

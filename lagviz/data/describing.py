@@ -1,0 +1,37 @@
+"""A Dataset in a sentence."""
+
+import pandas as pd
+
+from lagviz.data.dataset import Dataset
+from lagviz.data.timegrid import infer_step, on_grid
+from lagviz.errors import InputError
+from lagviz.wording import counted, moment, percent
+
+
+def with_skipped_times(values: pd.DataFrame) -> pd.DataFrame:
+    """Times that a regular step skips become gaps; uneven times stay as they are."""
+    try:
+        return on_grid(values)[0]
+    except InputError:
+        return values
+
+
+def extent(data: Dataset) -> str:
+    """'64 series, every day from 2023-01-01 to 2023-12-31'."""
+    times = data.values.index
+    if len(times) == 1:
+        return f"{counted(data.values.shape[1], 'series')} at one time, {moment(times[0])}"
+    step = infer_step(times)
+    if step is None:
+        spacing = f"at {len(times):,} uneven times"
+    else:
+        spacing = f"every {step.span(1).removeprefix('1 ')}"
+    return f"{counted(data.values.shape[1], 'series')}, {spacing} from {moment(times[0])} to {moment(times[-1])}"
+
+
+def data_finding(data: Dataset) -> str:
+    gaps = with_skipped_times(data.values).isna().to_numpy().mean()
+    parts = [f"{percent(gaps)} of the values missing"] if gaps else []
+    if filled := data.filled.to_numpy().mean():
+        parts.append(f"{percent(filled)} of the values filled")
+    return f"{extent(data)}, with {' and '.join(parts) or 'no gaps'}."

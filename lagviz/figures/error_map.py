@@ -1,0 +1,109 @@
+"""A value per site, on a pydeck map that needs no network."""
+
+import html
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pydeck
+
+from lagviz.figures.outlines import bounds_of, mercator, outlines_around, unwrapped
+from lagviz.figures.style import BLUE, GREY, VERMILION, rgb
+from lagviz.wording import number
+
+MAP_HEIGHT = 430
+SITES_LAYER = "sites"
+_NARROWEST = 480
+_TILE = 512
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Colours spread evenly from `low` to `high`, with the legend's text for its ends and middle."""
+
+    title: str
+    low: float
+    high: float
+    colours: tuple[str, ...]
+    ticks: tuple[str, str, str]
+
+    def colour(self, values: pd.Series) -> list[list[int]]:
+        stops = np.linspace(self.low, self.high, len(self.colours))
+        channels = [np.interp(values, stops, channel) for channel in zip(*map(rgb, self.colours), strict=True)]
+        return np.where(values.isna().to_numpy()[:, None], rgb(GREY), np.transpose(channels)).astype(int).tolist()
+
+
+def error_scale(errors: pd.Series) -> Scale:
+    """A few extreme sites do not get to use up the colours."""
+    low, high = errors.min(), errors.quantile(0.95) if len(errors) > 20 else errors.max()
+    high = high if high > low else low + (abs(low) or 1)
+    ticks = (number(low), number((low + high) / 2), f"{'≥ ' * bool(errors.max() > high)}{number(high)}")
+    return Scale("Test RMSE", low, high, ("#FDE725", "#5EC962", "#21918C", "#3B528B", "#5B1A75"), ticks)
+
+
+def skill_scale(skills: pd.Series, baseline: str) -> Scale:
+    reach = float(np.clip(np.ceil(20 * skills.abs().fillna(0).quantile(0.95)) / 20, 0.05, 1))
+    ticks = (f"{reach:.0%} worse", "level", f"{reach:.0%} better")
+    return Scale(f"Skill against {baseline}", -reach, reach, (VERMILION, "#E4E4E4", BLUE), ticks)
+
+
+def dot_radii(attribute: pd.Series | None, names: pd.Index) -> pd.Series:
+    """In pixels. Area follows the attribute, above a floor that keeps every dot clickable."""
+    usual = 9 if len(names) < 30 else 6.5 if len(names) < 150 else 4.5
+    if attribute is None:
+        return pd.Series(usual, names)
+    values = attribute.reindex(names).astype(float).replace([np.inf, -np.inf], np.nan)
+    values -= min(values.min(), 0)
+    return (0.55 * usual + 1.7 * usual * np.sqrt(values / (values.max() or 1))).fillna(0.55 * usual)
+
+
+def site_deck(
+    places: pd.DataFrame, values: pd.Series, scale: Scale, *, radii: pd.Series, details: pd.Series, focus: str
+) -> pydeck.Deck:
+    """A picked object's `name` is its series, and `details` is its tooltip's text."""
+    places = unwrapped(places)
+    view = bounds_of(places)
+    dots = places.assign(
+        name=places.index, colour=scale.colour(values[places.index]), radius=radii.round(1), details=details
+    ).sort_values("radius", ascending=False, kind="stable")
+    land = pydeck.Layer(
+        "PolygonLayer", [{"ring": ring.tolist()} for ring in outlines_around(view)], id="land", get_polygon="ring",
+        get_fill_color=[*rgb(GREY), 32], get_line_color=[*rgb(GREY), 150], line_width_min_pixels=1,
+    )  # fmt: skip
+    in_pixels = {"get_position": "[lon, lat]", "radius_units": "'pixels'", "line_width_units": "'pixels'", "stroked": True}
+    sites = pydeck.Layer(
+        "ScatterplotLayer", dots.to_dict("records"), id=SITES_LAYER, get_radius="radius", get_fill_color="colour",
+        get_line_color=[*rgb(GREY), 230], get_line_width=0.8, pickable=True, **in_pixels,
+    )  # fmt: skip
+    ring = pydeck.Layer(
+        "ScatterplotLayer", dots[dots["name"] == focus].to_dict("records"), id="focus", get_radius="radius + 5",
+        filled=False, get_line_color=rgb(VERMILION), get_line_width=2.5, **in_pixels,
+    )  # fmt: skip
+    south, north = mercator(view.south), mercator(view.north)
+    pixels_per_degree = min(_NARROWEST / (view.east - view.west), MAP_HEIGHT / (north - south))
+    camera = pydeck.ViewState(
+        longitude=(view.west + view.east) / 2,
+        latitude=math.degrees(math.atan(math.sinh(math.radians((south + north) / 2)))),
+        zoom=math.log2(pixels_per_degree * 360 / _TILE),
+    )
+    # Passing map_style=None as well would make the browser fetch a base map.
+    return pydeck.Deck([land, sites, ring], initial_view_state=camera, map_provider=None, tooltip={"text": "{name}\n{details}"})
+
+
+def legend_html(scale: Scale, attribute: pd.Series | None, radii: pd.Series) -> str:
+    ticks = "".join(f"<span>{tick}</span>" for tick in scale.ticks)
+    colours = (
+        f'<div style="flex:0 1 15rem">{scale.title}'
+        f'<div style="height:9px;background:linear-gradient(to right,{",".join(scale.colours)})"></div>'
+        f'<div style="display:flex;justify-content:space-between">{ticks}</div></div>'
+    )
+    sizes = ""
+    if attribute is not None and len(known := attribute.reindex(radii.index).dropna()):
+        dots = "".join(
+            f'<span style="width:{2 * radii[name]:.0f}px;height:{2 * radii[name]:.0f}px;border-radius:50%;'
+            f'background:{GREY}"></span>{number(float(known[name]))}'
+            for name in (known.idxmin(), known.idxmax())
+        )
+        sizes = f'<div>{html.escape(str(attribute.name))}<div style="display:flex;gap:6px;align-items:center">{dots}</div></div>'
+    return f'<div style="display:flex;gap:2rem;font-size:0.85rem">{colours}{sizes}</div>'

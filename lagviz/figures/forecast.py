@@ -1,0 +1,61 @@
+"""Forecasts over the actual values."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lagviz.figures.series import line_traces
+from lagviz.figures.style import GREY, METHOD_COLOURS, ORANGE, faded, finish, time_title
+from lagviz.var.comparing import Paths
+
+_MOST_PATHS = 120
+
+
+def paths_figure(paths: Paths, method: str, filled: pd.Series | None = None, height: int = 320) -> go.Figure:
+    """Each path starts at the last value it has seen. Origins lie a horizon apart, so paths do not overlap."""
+    origins = paths.forecasts.index.unique("origin")
+    horizon = len(paths.forecasts) // len(origins)
+    first = paths.actual.index.get_loc(origins[0])
+    actual = paths.actual.iloc[max(0, first - 2 * horizon) :]
+    times, values, dots = [], [], []
+    for origin in origins[:: max(horizon, math.ceil(len(origins) / _MOST_PATHS))]:
+        path = paths.forecasts.loc[origin]
+        times += [origin, *path["time"], None]
+        values += [actual.loc[origin], *path["forecast"], None]
+        dots += [6, *[0] * horizon, 0]
+    figure = go.Figure(line_traces(actual, "actual", GREY, legend=True))
+    if filled is not None and len(marked := actual[filled.loc[actual.index]]):
+        marker = {"color": ORANGE, "size": 4, "symbol": "diamond"}
+        figure.add_scatter(x=marked.index, y=marked, mode="markers", marker=marker, name="filled")
+    figure.add_scatter(
+        x=times, y=values, name=f"{method} forecasts", mode="lines+markers", yhoverformat=".5g",
+        line={"color": METHOD_COLOURS[method], "width": 2.2}, marker={"size": dots, "opacity": 1, "line_width": 0},
+    )  # fmt: skip
+    return finish(figure, height, xaxis_title=time_title(actual.index), yaxis=_value_axis(actual, paths.forecasts["forecast"]))
+
+
+def future_figure(actual: pd.Series, future: pd.DataFrame, method: str) -> go.Figure:
+    """`future` has the columns forecast and test_rmse."""
+    recent = actual.iloc[-max(30, 5 * len(future)) :]
+    times = recent.index[-1:].append(future.index)
+    middle, spread = np.append(recent.iloc[-1], future["forecast"]), np.append(0, future["test_rmse"])
+    colour = METHOD_COLOURS[method]
+    figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
+    figure.add_scatter(x=times, y=middle, name=f"{method} forecast", line_color=colour, mode="lines+markers", yhoverformat=".5g")
+    figure.add_scatter(
+        x=times.append(times[::-1]), y=np.append(middle + spread, (middle - spread)[::-1]), name="± test RMSE",
+        mode="lines", line_width=0, fill="toself", fillcolor=faded(colour, 0.2), hoverinfo="skip",
+    )  # fmt: skip
+    y_axis = _value_axis(recent, future["forecast"])
+    return finish(figure, 320, xaxis_title=time_title(recent.index), yaxis=y_axis, legend_traceorder="normal")
+
+
+def _value_axis(actual: pd.Series, forecasts: pd.Series) -> dict[str, object]:
+    """A diverging forecast leaves the picture instead of flattening the data."""
+    low, high = actual.min(), actual.max()
+    span = high - low
+    if span and not forecasts.between(low - 3 * span, high + 3 * span).all():
+        return {"title": "Value", "range": [low - span, high + span]}
+    return {"title": "Value"}

@@ -1,0 +1,64 @@
+"""The bundled country outlines, cut to the area around a set of sites."""
+
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from lagviz.paths import ASSETS
+
+# Mercator maps end here.
+_POLE = 85.0
+_LEAST_DEGREES = 0.02
+
+
+class Bounds(NamedTuple):
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+def unwrapped(places: pd.DataFrame) -> pd.DataFrame:
+    """Longitudes in −180..180, or in 0..360 where that keeps the sites together."""
+    atlantic, pacific = (places["lon"] + 180) % 360 - 180, places["lon"] % 360
+    lon = pacific if np.ptp(pacific) < np.ptp(atlantic) - 90 else atlantic
+    return places.assign(lon=lon, lat=places["lat"].clip(-_POLE, _POLE))
+
+
+def bounds_of(places: pd.DataFrame) -> Bounds:
+    lon, lat = places["lon"], places["lat"]
+    pad = max(0.04 * max(np.ptp(lon), np.ptp(lat)), _LEAST_DEGREES)
+    return Bounds(lon.min() - pad, max(lat.min() - pad, -_POLE), lon.max() + pad, min(lat.max() + pad, _POLE))
+
+
+def mercator(lat: np.ndarray | pd.Series | float) -> np.ndarray:
+    """On the scale of degrees of longitude."""
+    return np.degrees(np.arcsinh(np.tan(np.radians(lat))))
+
+
+@lru_cache(maxsize=16)
+def outlines_around(view: Bounds) -> list[np.ndarray]:
+    """A (lon, lat) ring per piece of land, reaching well past the view and as fine as the view can show."""
+    span = max(view.east - view.west, view.north - view.south)
+    reach = max(1.5 * span, 2.0)
+    south, north = max(view.south - reach, -_POLE), min(view.north + reach, _POLE)
+    west, east = max(view.west - reach, view.east - 400), min(view.east + reach, view.west + 400)
+    tolerance = span / 1200
+    rings = []
+    for turn in (-360, 0, 360):
+        pieces = shapely.get_parts(shapely.clip_by_rect(_land(), west - turn, south, east - turn, north))
+        pieces = pieces[shapely.area(pieces) > (4 * tolerance) ** 2]
+        pieces = shapely.get_parts(shapely.simplify(pieces, tolerance, preserve_topology=False))
+        rings += [shapely.get_coordinates(ring) + np.array([turn, 0]) for ring in shapely.get_exterior_ring(pieces)]
+    return [ring.round(4) for ring in rings if len(ring)]
+
+
+@cache
+def _land() -> np.ndarray:
+    with np.load(ASSETS / "outlines.npz") as stored:
+        points = np.cumsum(stored["moves"], axis=1).T / stored["units_per_degree"]
+        offsets = (stored["rings"], stored["shapes"])
+    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, np.ascontiguousarray(points), offsets)

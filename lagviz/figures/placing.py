@@ -1,0 +1,85 @@
+"""Where each series is drawn: on a map, or by how it moves with the others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from lagviz.figures.outlines import Bounds, bounds_of, mercator, outlines_around, unwrapped
+from lagviz.figures.style import GREY, faded, finish
+
+_MOST_ON_A_CIRCLE = 24
+_MOST_ON_SPRINGS = 499
+_SPRINGS_PER_SERIES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """`points` is series × (x, y). Only a map has a `view`."""
+
+    points: pd.DataFrame
+    view: Bounds | None = None
+
+
+def on_map(places: pd.DataFrame) -> Placement:
+    places = unwrapped(places)
+    return Placement(pd.DataFrame({"x": places["lon"], "y": mercator(places["lat"])}), bounds_of(places))
+
+
+def by_likeness(values: pd.DataFrame) -> Placement:
+    """From the data alone, so that no series moves when the model or the threshold does."""
+    scores = ((values - values.mean()) / values.std()).fillna(0).to_numpy()
+    likeness = np.abs(scores.T @ scores) / len(scores)
+    count = len(likeness)
+    if _MOST_ON_A_CIRCLE < count <= _MOST_ON_SPRINGS:
+        points = _on_springs(likeness)
+    else:
+        angles = 2 * np.pi * np.argsort(neighbourly_order(likeness)) / count
+        points = np.column_stack([np.sin(angles), np.cos(angles)])
+    return Placement(pd.DataFrame(points, values.columns, ["x", "y"]))
+
+
+def neighbourly_order(points: np.ndarray) -> np.ndarray:
+    """An order of the rows in which near ones follow each other."""
+    from scipy.cluster.hierarchy import leaves_list, linkage
+    from scipy.spatial.distance import pdist
+
+    return leaves_list(linkage(pdist(points), "average")) if len(points) > 2 else np.arange(len(points))
+
+
+def backdrop(placement: Placement, height: int) -> go.Figure:
+    """Plotly's own maps fetch their outlines from the web, so ours are plain filled lines."""
+    figure = go.Figure()
+    if (view := placement.view) is None:
+        x_range, y_range = [-1.25, 1.25], [-1.15, 1.15]
+    else:
+        x_range, y_range = [view.west, view.east], [mercator(view.south), mercator(view.north)]
+        pen_up = np.full((1, 2), np.nan)
+        lon, lat = np.vstack([pen_up, *(part for ring in outlines_around(view) for part in (ring, pen_up))]).T
+        figure.add_scatter(
+            x=lon.astype("float32"), y=mercator(lat).astype("float32"), mode="lines", fill="toself",
+            fillcolor=faded(GREY, 0.12), line={"color": faded(GREY, 0.55), "width": 0.8},
+            hoverinfo="skip", showlegend=False,
+        )  # fmt: skip
+    return finish(
+        figure,
+        height,
+        xaxis={"visible": False, "range": x_range},
+        yaxis={"visible": False, "range": y_range, "scaleanchor": "x"},
+        margin={"l": 0, "r": 0, "b": 0},
+        uirevision=str(placement.view),
+    )
+
+
+def _on_springs(likeness: np.ndarray) -> np.ndarray:
+    import networkx
+
+    graph = networkx.empty_graph(len(likeness))
+    for series, alike in enumerate(np.argsort(-likeness, axis=1, kind="stable")):
+        graph.add_edges_from((series, other) for other in alike[: _SPRINGS_PER_SERIES + 1] if other != series)
+    # Separate groups would drift apart and shrink to dots.
+    groups = [min(group) for group in networkx.connected_components(graph)]
+    graph.add_edges_from(zip(groups, groups[1:] + groups[:1], strict=True))
+    placed = networkx.kamada_kawai_layout(graph)
+    return np.array([placed[series] for series in range(len(likeness))])

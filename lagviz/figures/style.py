@@ -1,0 +1,94 @@
+"""Colours, axes and text shared by all figures. Everything here reads on a light and on a dark page."""
+
+import html
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+# Okabe and Ito's colour-blind-safe set, with a darker yellow.
+BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#C9B819"
+ORANGE, VERMILION, PINK = "#E69F00", "#D55E00", "#CC79A7"
+GREY = "#858B94"
+CLEAR = "rgba(0,0,0,0)"
+
+METHOD_COLOURS = {"last": GREY, "ar": ORANGE, "var": PINK, "knn": BLUE, "corr": GREEN, "pca": VERMILION}
+METHOD_SYMBOLS = {"knn": "circle", "corr": "square", "pca": "diamond"}
+METHOD_DASHES = {"last": "dash", "ar": "dot", "var": "dashdot"}
+# Clicked charts would otherwise fade every other point.
+NEVER_FADED = {"marker": {"opacity": 1}}
+
+
+def rgb(colour: str) -> list[int]:
+    return [int(colour[at : at + 2], 16) for at in (1, 3, 5)]
+
+
+def faded(colour: str, opacity: float) -> str:
+    return f"rgba({','.join(map(str, rgb(colour)))},{opacity})"
+
+
+def label(text: object, most: int = 200) -> str:
+    """Users' text for Plotly, which reads tags."""
+    shown = str(text)
+    if len(shown) > most:
+        # Long names often differ only at their end.
+        shown = f"{shown[: most - 1 - most // 3]}…{shown[-(most // 3) :]}"
+    return html.escape(shown, quote=False)
+
+
+def labels(texts: Iterable[object], most: int = 200) -> list[str]:
+    return [label(text, most) for text in texts]
+
+
+def time_title(times: pd.Index) -> str:
+    return "Date" if isinstance(times, pd.DatetimeIndex) else label(times.name or "Step")
+
+
+def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
+    figure.update_layout(
+        height=height,
+        margin={"l": 8, "r": 8, "t": 28, "b": 8},
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font_size": 13},
+        paper_bgcolor=CLEAR,
+        plot_bgcolor=CLEAR,
+        hoverlabel_namelength=-1,
+    )
+    figure.update_xaxes(automargin=True, title_standoff=8, exponentformat="e", minexponent=5)
+    figure.update_yaxes(automargin=True, title_standoff=8, exponentformat="e", minexponent=5)
+    return figure.update_layout(**layout)
+
+
+def log_axis(values: Iterable[float], most_ticks: int = 8) -> dict[str, Any]:
+    """A log axis with round numbers written out, which Plotly's own ticks are not."""
+    numbers = np.fromiter(values, float)
+    numbers = numbers[np.isfinite(numbers) & (numbers > 0)]
+    if not len(numbers):
+        return {}
+    low, high = np.log10(numbers.min()), np.log10(numbers.max())
+    pad = 0.05 * (high - low) or 0.1
+    axis = {"type": "log", "range": [low - pad, high + pad]}
+    powers = range(math.floor(low) - 1, math.ceil(high) + 1)
+    for leads in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+        ticks = [lead * 10.0**power for power in powers for lead in leads]
+        ticks = [tick for tick in ticks if low - pad <= math.log10(tick) <= high + pad]
+        if len(ticks) <= most_ticks:
+            break
+    if len(ticks) < 3 and high - low < 1:
+        return axis
+    ticks = ticks[:: math.ceil(len(ticks) / most_ticks)]
+    return axis | {"tickvals": ticks, "ticktext": [f"{tick:,.7g}" for tick in ticks]}
+
+
+def error_axis(errors: Iterable[float]) -> dict[str, Any]:
+    """Linear, unless one diverging model would flatten the others."""
+    numbers = np.fromiter(errors, float)
+    wide = numbers.max() > 20 * np.median(numbers) > 0
+    return log_axis(numbers) if wide else {"rangemode": "tozero"}
+
+
+def whole_ticks(count: int) -> dict[str, Any]:
+    """Lags and horizons have no halves."""
+    return {"dtick": 1} if count <= 12 else {}
