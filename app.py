@@ -1,0 +1,5 @@
+"""The dashboard. Start it with `lagviz`, or with `streamlit run app.py` in a checkout."""
+
+from lagviz.ui import shell
+
+shell.run()

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.correlation.lagged import aligned, band_table, correlate, standard_error, too_few_note, usable_lag
+from lagviz.correlation.lagged import (
+    aligned,
+    band_table,
+    best_lag,
+    correlate,
+    standard_error,
+    too_few_note,
+    usable_lag,
+)
+from lagviz.data.timegrid import Step
+from lagviz.wording import number
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +49,14 @@ def pacf(series: pd.Series, max_lag: int = 20) -> Autocorrelation:
         )
     errors = np.array([0.0, *(standard_error(x, x, lag, np.empty(0)) for lag in lags[1:])])
     return Autocorrelation(band_table(lags, values, errors, pairs), name, int(lags[-1]), tuple(notes))
+
+
+def own_past_finding(partial: Autocorrelation, step: Step) -> str:
+    lag = best_lag(partial.table.iloc[1:])
+    if lag is None:
+        return f"At no lag does {partial.series} depend on its own past more than chance would have it."
+    r = number(round(partial.table.loc[lag, "value"], 2), 2)
+    return f"{partial.series} depends most on its value {step.span(lag)} before (partial r = {r})."
 
 
 def _one_series(series: pd.Series, max_lag: int) -> tuple[np.ndarray, str, np.ndarray, list[str]]:

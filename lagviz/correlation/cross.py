@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from numbers import Integral
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -74,7 +73,7 @@ def ccf(
         notes.append("Prewhitening left some autocorrelation, so the band is widened to allow for it.")
     errors = np.array([lagged.standard_error(first, second, lag, products) for lag in lags])
     table = lagged.band_table(lags, values, errors, pairs)
-    best = _best_lag(table["value"] / errors)
+    best = lagged.best_lag(table)
     return CrossCorrelation(
         table=table,
         best_lag=best,
@@ -113,12 +112,6 @@ def _lags(min_lag: int | None, max_lag: int, length: int, notes: list[str]) -> n
     most = lagged.usable_lag("max_lag", max(abs(min_lag), abs(max_lag)), length, notes)
     low, high = np.clip([min_lag, max_lag], -most, most)
     return np.arange(low, high + 1)
-
-
-def _best_lag(scores: pd.Series) -> int | None:
-    """Bonferroni's bound, which holds however neighbouring lags are correlated."""
-    limit = NormalDist().inv_cdf(1 - lagged.LEVEL / (2 * scores.count()))
-    return int(scores.abs().idxmax()) if scores.abs().max() > limit else None
 
 
 def _finding(table: pd.DataFrame, best: int | None, names: list[str], step: Step) -> str:

@@ -145,6 +145,14 @@ def band_table(lags: np.ndarray, values: np.ndarray, errors: np.ndarray, pairs: 
     return pd.DataFrame(columns, index=pd.Index(lags, name="lag"))
 
 
+def best_lag(table: pd.DataFrame) -> int | None:
+    """The lag furthest outside its band, if past Bonferroni's bound, which holds however lags are correlated."""
+    scores = (Z * table["value"] / table["upper"]).abs().dropna()
+    if scores.empty or scores.max() <= NormalDist().inv_cdf(1 - LEVEL / (2 * len(scores))):
+        return None
+    return int(scores.idxmax())
+
+
 def too_few_note(pairs: np.ndarray) -> list[str]:
     lags = int((pairs < LEAST_PAIRS).sum())
     return [f"No value at {counted(lags, 'lag')} with fewer than {LEAST_PAIRS} pairs."] if lags else []

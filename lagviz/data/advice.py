@@ -11,6 +11,7 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.preparing import apply_recipe
 from lagviz.data.recipe import TRAINING_SHARE, Recipe
 from lagviz.data.timegrid import MAX_VALUES, infer_step, on_grid
+from lagviz.errors import InputError
 from lagviz.wording import counted, listing, moment, percent
 
 STEPS = {
@@ -44,9 +45,8 @@ class Suggestion:
 
 def suggest(ready: Dataset) -> list[Suggestion]:
     """What would improve the recipe that made `ready`. The suggestions can be applied together."""
-    raw, recipe = ready.raw or ready, ready.recipe or Recipe()
-    selection = Recipe(start=recipe.start, end=recipe.end, drop=recipe.drop, accept=recipe.accept)
-    observed = apply_recipe(raw, selection).values
+    recipe = ready.recipe or Recipe()
+    observed = _observed(ready.raw or ready, recipe)
     found = [
         _late_start(observed, recipe) or _sparse_series(observed, recipe),
         _logarithm(observed, recipe),
@@ -60,8 +60,36 @@ def suggest(ready: Dataset) -> list[Suggestion]:
     return suggestions
 
 
+def repairs(raw: Dataset, recipe: Recipe) -> list[Suggestion]:
+    """Ways on for a recipe whose log meets zeros or negative values."""
+    try:
+        values = _observed(raw, recipe)
+    except InputError:
+        return []
+    negative, zeros = (values < 0).any(axis=None), (values == 0).any(axis=None)
+    if not recipe.log10 or not (negative or (zeros and (recipe.zero_to or 0) <= 0)):
+        return []
+    if negative or not (values > 0).any(axis=None):
+        return [Suggestion("Leave the log off", "It needs positive values.", {"log10": False}, needed=True)]
+    floor = _floor(values)
+    reason = "That is just under nearly all other values."
+    return [Suggestion(f"Replace zeros by {floor:g}", reason, {"zero_to": floor}, needed=True)]
+
+
 def with_suggestions(recipe: Recipe, suggestions: list[Suggestion]) -> Recipe:
     return replace(recipe, **{name: value for each in suggestions for name, value in each.changes.items()})
+
+
+def _observed(raw: Dataset, recipe: Recipe) -> pd.DataFrame:
+    selection = Recipe(start=recipe.start, end=recipe.end, drop=recipe.drop, accept=recipe.accept)
+    return apply_recipe(raw, selection).values
+
+
+def _floor(values: pd.DataFrame) -> float:
+    """A power of ten under nearly all positive values, of the training rows where they have any."""
+    early = values.iloc[: max(1, int(TRAINING_SHARE * len(values)))]
+    numbers = (early if (early > 0).any(axis=None) else values).to_numpy()
+    return 10.0 ** math.floor(math.log10(np.quantile(numbers[numbers > 0], 0.01)))
 
 
 def _late_start(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
@@ -108,7 +136,7 @@ def _logarithm(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     reason = "The values are positive and skewed, so a few peaks would dominate every fit."
     if not zeros or (recipe.zero_to or 0) > 0:
         return Suggestion("Take the log", reason, {"log10": True})
-    floor = 10.0 ** math.floor(math.log10(np.nanquantile(positive, 0.01)))
+    floor = _floor(values)
     reason += f" Zeros become {floor:g}, just under nearly all other values."
     return Suggestion("Take the log", reason, {"log10": True, "zero_to": floor})
 

@@ -26,7 +26,9 @@ def extent(data: Dataset) -> str:
         spacing = f"at {len(times):,} uneven times"
     else:
         spacing = f"every {step.span(1).removeprefix('1 ')}"
-    return f"{counted(data.values.shape[1], 'series')}, {spacing} from {moment(times[0])} to {moment(times[-1])}"
+    return (
+        f"{counted(data.values.shape[1], 'series')}, {spacing} from {moment(times[0])} to {moment(times[-1])}"
+    )
 
 
 def data_finding(data: Dataset) -> str:

@@ -108,8 +108,8 @@ def interpret(
         values, long_notes = _widen(times, labels, numeric[value_columns[0]])
         notes += long_notes
         if sites is None and any(map(holds_coordinates, unused)):
-            sites = _sites_within(cells.assign(**numeric)[unused], labels)
-            unused = [name for name in unused if name not in sites]
+            sites = within = _sites_within(cells.assign(**numeric)[unused], labels)
+            unused = [name for name in unused if name not in within]
     if unused:
         notes.append(f"Columns not used: {listing(unused)}.")
 

@@ -83,6 +83,7 @@ def _grid(times: pd.Index) -> tuple[Step, np.ndarray] | None:
     """The step, and each time's place on its grid."""
     if len(times) < 2:
         return Step(1.0, 1, "step"), np.zeros(1, dtype=int)
+    found: tuple[Step, np.ndarray] | None
     if isinstance(times, pd.DatetimeIndex):
         found = _calendar_grid(times) or _weekday_grid(times) or _clock_grid(times)
     else:

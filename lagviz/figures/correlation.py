@@ -8,7 +8,16 @@ from lagviz.correlation.cross import CrossCorrelation
 from lagviz.data.timegrid import Step
 from lagviz.figures.series import line_traces
 from lagviz.figures.style import (
-    BLUE, GREY, NEVER_FADED, ORANGE, VERMILION, faded, finish, label, time_title, whole_ticks,
+    BLUE,
+    GREY,
+    NEVER_FADED,
+    ORANGE,
+    VERMILION,
+    faded,
+    finish,
+    label,
+    time_title,
+    whole_ticks,
 )  # fmt: skip
 
 
@@ -42,7 +51,14 @@ def cross_correlogram(result: CrossCorrelation, step: Step) -> go.Figure:
     for shown, x, anchor, text in sides:
         if shown:
             figure.add_annotation(
-                text=text, x=x, y=1, xref="paper", yref="paper", xanchor=anchor, yanchor="bottom", showarrow=False
+                text=text,
+                x=x,
+                y=1,
+                xref="paper",
+                yref="paper",
+                xanchor=anchor,
+                yanchor="bottom",
+                showarrow=False,
             )
     if result.min_lag < 0 < result.max_lag:
         figure.add_vline(0, line={"color": faded(GREY, 0.6), "width": 1, "dash": "dot"}, layer="below")
@@ -52,7 +68,9 @@ def cross_correlogram(result: CrossCorrelation, step: Step) -> go.Figure:
 def overlay_table(pair: pd.DataFrame, lag: int, *, flip: bool) -> pd.DataFrame:
     """Both columns standardised, and the first moved `lag` rows later."""
     scores = (pair - pair.mean()) / pair.std()
-    return pd.DataFrame({"shifted": scores.iloc[:, 0].shift(lag) * (-1 if flip else 1), "fixed": scores.iloc[:, 1]})
+    return pd.DataFrame(
+        {"shifted": scores.iloc[:, 0].shift(lag) * (-1 if flip else 1), "fixed": scores.iloc[:, 1]}
+    )
 
 
 def overlay_figure(table: pd.DataFrame, x: str, y: str, shift: str) -> go.Figure:
@@ -63,5 +81,9 @@ def overlay_figure(table: pd.DataFrame, x: str, y: str, shift: str) -> go.Figure
         ]
     )
     return finish(
-        figure, 280, xaxis_title=time_title(table.index), yaxis_title="Standard deviations", uirevision=f"{x}|{y}"
+        figure,
+        280,
+        xaxis_title=time_title(table.index),
+        yaxis_title="Standard deviations",
+        uirevision=f"{x}|{y}",
     )

@@ -30,8 +30,14 @@ class Scale:
 
     def colour(self, values: pd.Series) -> list[list[int]]:
         stops = np.linspace(self.low, self.high, len(self.colours))
-        channels = [np.interp(values, stops, channel) for channel in zip(*map(rgb, self.colours), strict=True)]
-        return np.where(values.isna().to_numpy()[:, None], rgb(GREY), np.transpose(channels)).astype(int).tolist()
+        channels = [
+            np.interp(values, stops, channel) for channel in zip(*map(rgb, self.colours), strict=True)
+        ]
+        return (
+            np.where(values.isna().to_numpy()[:, None], rgb(GREY), np.transpose(channels))
+            .astype(int)
+            .tolist()
+        )
 
 
 def error_scale(errors: pd.Series) -> Scale:
@@ -71,7 +77,12 @@ def site_deck(
         "PolygonLayer", [{"ring": ring.tolist()} for ring in outlines_around(view)], id="land", get_polygon="ring",
         get_fill_color=[*rgb(GREY), 32], get_line_color=[*rgb(GREY), 150], line_width_min_pixels=1,
     )  # fmt: skip
-    in_pixels = {"get_position": "[lon, lat]", "radius_units": "'pixels'", "line_width_units": "'pixels'", "stroked": True}
+    in_pixels = {
+        "get_position": "[lon, lat]",
+        "radius_units": "'pixels'",
+        "line_width_units": "'pixels'",
+        "stroked": True,
+    }
     sites = pydeck.Layer(
         "ScatterplotLayer", dots.to_dict("records"), id=SITES_LAYER, get_radius="radius", get_fill_color="colour",
         get_line_color=[*rgb(GREY), 230], get_line_width=0.8, pickable=True, **in_pixels,
@@ -88,7 +99,12 @@ def site_deck(
         zoom=math.log2(pixels_per_degree * 360 / _TILE),
     )
     # Passing map_style=None as well would make the browser fetch a base map.
-    return pydeck.Deck([land, sites, ring], initial_view_state=camera, map_provider=None, tooltip={"text": "{name}\n{details}"})
+    return pydeck.Deck(
+        [land, sites, ring],
+        initial_view_state=camera,
+        map_provider=None,
+        tooltip={"text": "{name}\n{details}"},
+    )
 
 
 def legend_html(scale: Scale, attribute: pd.Series | None, radii: pd.Series) -> str:
@@ -107,3 +123,13 @@ def legend_html(scale: Scale, attribute: pd.Series | None, radii: pd.Series) -> 
         )
         sizes = f'<div>{html.escape(str(attribute.name))}<div style="display:flex;gap:6px;align-items:center">{dots}</div></div>'
     return f'<div style="display:flex;gap:2rem;font-size:0.85rem">{colours}{sizes}</div>'
+
+
+def tooltips(
+    errors: pd.Series, baseline: pd.Series, skills: pd.Series, attribute: pd.Series | None
+) -> pd.Series:
+    text = "RMSE " + errors.map(number) + f"\n{baseline.name} " + baseline.map(number)
+    text += skills.map(lambda share: "" if math.isnan(share) else f"\nSkill {share:+.0%}")
+    if attribute is None:
+        return text
+    return text + f"\n{attribute.name} " + attribute.astype(float).map(number).replace("undefined", "unknown")

@@ -7,8 +7,18 @@ import plotly.graph_objects as go
 from lagviz.data.timegrid import Step
 from lagviz.figures.series import thinned
 from lagviz.figures.style import (
-    GREY, METHOD_COLOURS, METHOD_DASHES, METHOD_SYMBOLS, NEVER_FADED, error_axis, finish, label, labels, log_axis,
-    time_title, whole_ticks,
+    GREY,
+    METHOD_COLOURS,
+    METHOD_DASHES,
+    METHOD_SYMBOLS,
+    NEVER_FADED,
+    error_axis,
+    finish,
+    label,
+    labels,
+    log_axis,
+    time_title,
+    whole_ticks,
 )  # fmt: skip
 
 
@@ -58,7 +68,10 @@ def against_attribute(errors: pd.Series, attribute: pd.Series, method: str) -> t
         sentences.append(f"Log RMSE correlates with {'log ' * logarithmic}{attribute.name} at r = {r}.")
     if not usable.all():
         sentences.append(f"Not drawn, as unknown or zero: {(~usable).sum():,} of {len(usable):,} sites.")
-    x_axis = {"title": label(attribute.name, 40) + " (log scale)" * logarithmic, **(log_axis(x, 6) if logarithmic else {})}
+    x_axis = {
+        "title": label(attribute.name, 40) + " (log scale)" * logarithmic,
+        **(log_axis(x, 6) if logarithmic else {}),
+    }
     y_axis = {"title": "Test RMSE (log scale)", **log_axis(y)}
     return finish(figure, 320, xaxis=x_axis, yaxis=y_axis, showlegend=False), " ".join(sentences)
 

@@ -33,7 +33,12 @@ def paths_figure(paths: Paths, method: str, filled: pd.Series | None = None, hei
         x=times, y=values, name=f"{method} forecasts", mode="lines+markers", yhoverformat=".5g",
         line={"color": METHOD_COLOURS[method], "width": 2.2}, marker={"size": dots, "opacity": 1, "line_width": 0},
     )  # fmt: skip
-    return finish(figure, height, xaxis_title=time_title(actual.index), yaxis=_value_axis(actual, paths.forecasts["forecast"]))
+    return finish(
+        figure,
+        height,
+        xaxis_title=time_title(actual.index),
+        yaxis=_value_axis(actual, paths.forecasts["forecast"]),
+    )
 
 
 def future_figure(actual: pd.Series, future: pd.DataFrame, method: str) -> go.Figure:
@@ -43,7 +48,14 @@ def future_figure(actual: pd.Series, future: pd.DataFrame, method: str) -> go.Fi
     middle, spread = np.append(recent.iloc[-1], future["forecast"]), np.append(0, future["test_rmse"])
     colour = METHOD_COLOURS[method]
     figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
-    figure.add_scatter(x=times, y=middle, name=f"{method} forecast", line_color=colour, mode="lines+markers", yhoverformat=".5g")
+    figure.add_scatter(
+        x=times,
+        y=middle,
+        name=f"{method} forecast",
+        line_color=colour,
+        mode="lines+markers",
+        yhoverformat=".5g",
+    )
     figure.add_scatter(
         x=times.append(times[::-1]), y=np.append(middle + spread, (middle - spread)[::-1]), name="± test RMSE",
         mode="lines", line_width=0, fill="toself", fillcolor=faded(colour, 0.2), hoverinfo="skip",

@@ -10,7 +10,20 @@ import plotly.graph_objects as go
 from lagviz.data.timegrid import Step
 from lagviz.figures.placing import Placement, backdrop, neighbourly_order
 from lagviz.figures.style import (
-    BLUE, GREEN, GREY, NEVER_FADED, ORANGE, PINK, SKY, VERMILION, YELLOW, faded, finish, label, labels, whole_ticks,
+    BLUE,
+    GREEN,
+    GREY,
+    NEVER_FADED,
+    ORANGE,
+    PINK,
+    SKY,
+    VERMILION,
+    YELLOW,
+    faded,
+    finish,
+    label,
+    labels,
+    whole_ticks,
 )  # fmt: skip
 from lagviz.var.network import Network
 from lagviz.wording import number
@@ -60,14 +73,18 @@ def influence_ranking(influence: pd.Series, focus: str | None, most: int = 15) -
         hovertemplate="%{hovertext}: %{x:.3g}<extra></extra>", unselected=NEVER_FADED,
     )  # fmt: skip
     height = min(520, 110 + 28 * len(top))
-    return finish(go.Figure(bars), height, xaxis_title="Sum of outgoing weights", yaxis=_rows_named(top.index))
+    return finish(
+        go.Figure(bars), height, xaxis_title="Sum of outgoing weights", yaxis=_rows_named(top.index)
+    )
 
 
 def coefficient_matrix(network: Network, placement: Placement) -> pd.DataFrame:
     """Target × source: the largest coefficient over the lags, with near series side by side."""
     placed = placement.points.index[neighbourly_order(placement.points.to_numpy())]
     order = placed.append(network.influence.index.difference(placed))
-    matrix = pd.concat([network.edges, network.own]).pivot(index="target", columns="source", values="coefficient")
+    matrix = pd.concat([network.edges, network.own]).pivot(
+        index="target", columns="source", values="coefficient"
+    )
     return matrix.reindex(index=order, columns=order).rename_axis(index="predicted", columns="predictor")
 
 
@@ -80,7 +97,9 @@ def matrix_heatmap(matrix: pd.DataFrame) -> go.Figure:
     every = math.ceil(len(names) / _MOST_TICKS)
     axis = {"type": "category", "tickvals": names[::every], "ticktext": labels(matrix.index[::every], 20)}
     axis |= {"showgrid": False}
-    heatmap = _signed_heatmap(values, limit, x=names, y=names, hovertemplate="%{x} → %{y}: %{z:.3g}<extra></extra>")
+    heatmap = _signed_heatmap(
+        values, limit, x=names, y=names, hovertemplate="%{x} → %{y}: %{z:.3g}<extra></extra>"
+    )
     return finish(
         go.Figure(heatmap),
         min(620, 220 + 26 * len(names)),
@@ -118,7 +137,9 @@ def _signed_heatmap(values: np.ndarray, limit: float, **options: object) -> go.H
     )  # fmt: skip
 
 
-def _edge_traces(edges: pd.DataFrame, points: pd.DataFrame, name: str, colour: str, step: Step) -> list[go.Scatter]:
+def _edge_traces(
+    edges: pd.DataFrame, points: pd.DataFrame, name: str, colour: str, step: Step
+) -> list[go.Scatter]:
     """Each edge bends to its left, which keeps the two directions of a pair apart."""
     where = points["x"] + 1j * points["y"]
     start, end = (where[edges[column]].to_numpy()[:, None] for column in ("source", "target"))
@@ -139,13 +160,23 @@ def _edge_traces(edges: pd.DataFrame, points: pd.DataFrame, name: str, colour: s
         f"<br>coefficient {number(edge.coefficient, 2)}"
         for edge in edges.itertuples()
     ]
-    arrows = {"symbol": "triangle-up", "angle": 90 - np.angle(heading, deg=True), "size": 8 + 1.4 * edges["width"]}
+    arrows = {
+        "symbol": "triangle-up",
+        "angle": 90 - np.angle(heading, deg=True),
+        "size": 8 + 1.4 * edges["width"],
+    }
     heads = go.Scatter(
         x=curves[:, _ARROW_AT].real, y=curves[:, _ARROW_AT].imag, mode="markers", name=name, legendgroup=name,
         marker=arrows | {"color": colour, "opacity": 1, "line_width": 0}, hovertext=hover, hoverinfo="text",
         unselected=NEVER_FADED, showlegend=False,
     )  # fmt: skip
-    key = go.Scatter(x=[None], mode="markers", name=name, legendgroup=name, marker={"color": colour, "size": 12, "symbol": "square"})
+    key = go.Scatter(
+        x=[None],
+        mode="markers",
+        name=name,
+        legendgroup=name,
+        marker={"color": colour, "size": 12, "symbol": "square"},
+    )
     return [*traces, heads, key]
 
 
@@ -156,7 +187,10 @@ def _node_traces(
     smallest = 8 if len(points) <= _ALL_NAMED else 6 if len(points) < 150 else 4
     nodes = points.assign(
         size=smallest + 7 * share,
-        colour=[VERMILION if name == focus else GREY if name in linked else faded(GREY, 0.45) for name in points.index],
+        colour=[
+            VERMILION if name == focus else GREY if name in linked else faded(GREY, 0.45)
+            for name in points.index
+        ],
         position=influence.index.get_indexer(points.index),
     )
     marked = nodes.index.isin(principal)
@@ -171,18 +205,24 @@ def _node_traces(
     ]  # fmt: skip
 
 
-def _name_nodes(figure: go.Figure, influence: pd.Series, placement: Placement, linked: set[str], focus: str | None) -> None:
+def _name_nodes(
+    figure: go.Figure, influence: pd.Series, placement: Placement, linked: set[str], focus: str | None
+) -> None:
     """All names of a small graph; of a large one, the most influential that do not collide."""
     points = placement.points
     ranked = influence[points.index].sort_values(ascending=False, kind="stable").index
     few = len(points) <= _ALL_NAMED
-    wanted = sorted((name for name in ranked if few or name in linked or name == focus), key=lambda name: name != focus)
+    wanted = sorted(
+        (name for name in ranked if few or name in linked or name == focus), key=lambda name: name != focus
+    )
     span = max(np.ptp(points["x"]) * 0.85, np.ptp(points["y"]))
     on_circle = few and placement.view is None
     named: list[tuple[float, float]] = []
     for name in wanted:
         x, y = points.loc[name]
-        crowded = any(abs(x - other_x) < 0.19 * span and abs(y - other_y) < 0.04 * span for other_x, other_y in named)
+        crowded = any(
+            abs(x - other_x) < 0.19 * span and abs(y - other_y) < 0.04 * span for other_x, other_y in named
+        )
         if (crowded and not on_circle) or (not few and len(named) >= _MOST_NAMED):
             continue
         named.append((x, y))

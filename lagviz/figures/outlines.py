@@ -52,7 +52,9 @@ def outlines_around(view: Bounds) -> list[np.ndarray]:
         pieces = shapely.get_parts(shapely.clip_by_rect(_land(), west - turn, south, east - turn, north))
         pieces = pieces[shapely.area(pieces) > (4 * tolerance) ** 2]
         pieces = shapely.get_parts(shapely.simplify(pieces, tolerance, preserve_topology=False))
-        rings += [shapely.get_coordinates(ring) + np.array([turn, 0]) for ring in shapely.get_exterior_ring(pieces)]
+        rings += [
+            shapely.get_coordinates(ring) + np.array([turn, 0]) for ring in shapely.get_exterior_ring(pieces)
+        ]
     return [ring.round(4) for ring in rings if len(ring)]
 
 

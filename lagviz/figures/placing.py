@@ -68,7 +68,6 @@ def backdrop(placement: Placement, height: int) -> go.Figure:
         xaxis={"visible": False, "range": x_range},
         yaxis={"visible": False, "range": y_range, "scaleanchor": "x"},
         margin={"l": 0, "r": 0, "b": 0},
-        uirevision=str(placement.view),
     )
 
 

@@ -9,7 +9,14 @@ import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
 from lagviz.figures.style import (
-    CLEAR, GREY, METHOD_COLOURS, METHOD_DASHES, METHOD_SYMBOLS, NEVER_FADED, finish, log_axis,
+    CLEAR,
+    GREY,
+    METHOD_COLOURS,
+    METHOD_DASHES,
+    METHOD_SYMBOLS,
+    NEVER_FADED,
+    finish,
+    log_axis,
 )  # fmt: skip
 from lagviz.var.settings import Candidate
 from lagviz.wording import number
@@ -28,7 +35,9 @@ def selection_curve(
     current: Candidate | None = None,
 ) -> go.Figure:
     """`variables` fixes the axis while the tables grow. A point's custom data is its method and k."""
-    errors = np.concatenate([list(references.values()), *(table["validation_rmse"] for table in tables.values())])
+    errors = np.concatenate(
+        [list(references.values()), *(table["validation_rmse"] for table in tables.values())]
+    )
     ceiling = _OFF_SCALE * (np.quantile(errors, 0.1) or errors.max() or 1)
     figure = go.Figure()
     for method, table in tables.items():
@@ -41,7 +50,12 @@ def selection_curve(
         )  # fmt: skip
     if current and current.method in tables and current.k in tables[current.method].index:
         row = tables[current.method].loc[current.k]
-        ring = {"symbol": "circle-open", "size": 20, "line_width": 2.5, "color": METHOD_COLOURS[current.method]}
+        ring = {
+            "symbol": "circle-open",
+            "size": 20,
+            "line_width": 2.5,
+            "color": METHOD_COLOURS[current.method],
+        }
         figure.add_scatter(
             x=[row["variables"]], y=[min(row["validation_rmse"], ceiling)], mode="markers", marker=ring,
             name="current", hoverinfo="skip", unselected=NEVER_FADED,
@@ -94,7 +108,12 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
                 unselected=NEVER_FADED,
             )  # fmt: skip
     plain = {"showgrid": False, "zeroline": False}
-    x_axis = {"title": "k", "tickvals": list(range(errors.shape[1])), "ticktext": list(errors.columns), **plain}
+    x_axis = {
+        "title": "k",
+        "tickvals": list(range(errors.shape[1])),
+        "ticktext": list(errors.columns),
+        **plain,
+    }
     y_axis = {"title": f"Lag order ({step.units})", "dtick": 1, **plain}
     return finish(
         figure,

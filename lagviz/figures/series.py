@@ -10,7 +10,19 @@ from plotly.subplots import make_subplots
 from lagviz.data.dataset import Dataset
 from lagviz.data.describing import with_skipped_times
 from lagviz.figures.placing import backdrop, on_map
-from lagviz.figures.style import BLUE, GREY, NEVER_FADED, ORANGE, SKY, VERMILION, faded, finish, label, labels, time_title
+from lagviz.figures.style import (
+    BLUE,
+    GREY,
+    NEVER_FADED,
+    ORANGE,
+    SKY,
+    VERMILION,
+    faded,
+    finish,
+    label,
+    labels,
+    time_title,
+)
 
 MOST_POINTS = 6000
 _MOST_GAP_COLUMNS = 500
@@ -42,8 +54,12 @@ def line_traces(series: pd.Series, name: str, colour: str, *, legend: bool = Fal
         bridge = {"color": faded(colour, 0.35), "width": 1}
         dots = {"color": colour, "size": 4}
         traces += [
-            go.Scatter(x=series.index[seen], y=series[seen], mode="lines", line=bridge, showlegend=False, **shared),
-            go.Scatter(x=series.index[lone], y=series[lone], mode="markers", marker=dots, showlegend=False, **shared),
+            go.Scatter(
+                x=series.index[seen], y=series[seen], mode="lines", line=bridge, showlegend=False, **shared
+            ),
+            go.Scatter(
+                x=series.index[lone], y=series[lone], mode="markers", marker=dots, showlegend=False, **shared
+            ),
         ]
     return traces
 

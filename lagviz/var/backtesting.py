@@ -120,9 +120,11 @@ def run_backtest(
     )
 
 
-def forecast_ahead(panel: Panel, spec: Spec, k: int | None, trial: Trial) -> pd.DataFrame:
+def forecast_ahead(
+    panel: Panel, spec: Spec, k: int | None, trial: Trial, progress: Progress = no_progress
+) -> pd.DataFrame:
     """Time × series past the end of the data, from a fit on every row."""
     rows = len(panel.times)
-    (model,) = fit(panel, spec, [k], rows)
+    (model,) = fit(panel, spec, [k], rows, progress)
     times = panel.step.after(panel.times[-1], trial.horizon).rename(panel.times.name)
     return pd.DataFrame(model.forecast(panel.values, np.array([rows]), trial)[0][0], times, panel.names)

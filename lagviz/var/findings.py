@@ -1,5 +1,6 @@
 """What the models found, a sentence each."""
 
+import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -11,22 +12,29 @@ from lagviz.var.settings import Candidate
 from lagviz.wording import counted, number, percent
 
 BASELINES = {"last": "repeating the last value", "ar": "each series’ own past alone"}
+_LEVEL = 0.005
+
+
+def gain(skill: float) -> str:
+    """'12% better'."""
+    if math.isnan(skill):
+        return "undefined"
+    if abs(skill) <= _LEVEL:
+        return "level"
+    return "far worse" if skill < -2 else f"{percent(abs(skill))} {'better' if skill > 0 else 'worse'}"
 
 
 def versus(error: float, baseline_error: float, baseline: str) -> str:
     """'12% better than repeating the last value (0.292)'."""
-    named = f"{BASELINES[baseline]} ({number(baseline_error)})"
-    if abs(error - baseline_error) <= 0.005 * baseline_error:
-        return f"level with {named}"
-    if error > 3 * baseline_error:
-        return f"far worse than {named}"
-    gain = 1 - error / baseline_error
-    return f"{percent(abs(gain))} {'better' if gain > 0 else 'worse'} than {named}"
+    verdict = gain(1 - error / baseline_error) if baseline_error else "far worse" if error else "level"
+    return f"{verdict} {'with' if verdict == 'level' else 'than'} {BASELINES[baseline]} ({number(baseline_error)})"
 
 
 def selection_finding(best: Candidate, error: float, references: Mapping[str, float]) -> str:
     baseline = min(BASELINES, key=references.__getitem__)
-    verdict = "Other series help" if error < 0.995 * references[baseline] else "Other series do not help"
+    verdict = (
+        "Other series help" if error < (1 - _LEVEL) * references[baseline] else "Other series do not help"
+    )
     return (
         f"{verdict}: the best selection, {best.name}, has a validation error of {number(error)}, "
         f"{versus(error, references[baseline], baseline)}."
@@ -55,12 +63,8 @@ def site_finding(name: str, errors: pd.Series, baseline_errors: pd.Series, basel
 
 
 def forecast_finding(model: Candidate, tests: Mapping[str, Backtest], step: Step) -> str:
-    """The current model was chosen without the test rows, so it leads even where another scores better."""
     test = tests[model.method]
-    sentence = (
-        f"Up to {step.span(test.horizon)} ahead, {model.name} has a test error of {number(test.rmse)}, "
-        f"{versus(test.rmse, tests['last'].rmse, 'last')}"
+    against = " and ".join(
+        versus(test.rmse, tests[name].rmse, name) for name in BASELINES if name != model.method
     )
-    if model.method != "ar":
-        sentence += f" and {versus(test.rmse, tests['ar'].rmse, 'ar')}"
-    return sentence + "."
+    return f"Up to {step.span(test.horizon)} ahead, {model.name} has a test error of {number(test.rmse)}: {against}."

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lagviz.var.model import Model
+from lagviz.var.panel import Panel
+from lagviz.var.selection import principal_importance, source_order
+from lagviz.var.settings import Candidate, Spec
 
 _FEW_EDGES = 60
-_LEGIBLE_EDGES = 150
+LEGIBLE_EDGES = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,15 @@ def coefficients_of(model: Model, names: pd.Index, target: str) -> pd.DataFrame:
     return pd.DataFrame(model.coefficients[at], names[model.sources[at]].rename("source"), lags)
 
 
-def default_edge_count(network: Network) -> int:
-    """The top quarter; more where that would leave a small graph bare, and never more than stay legible."""
+def default_threshold(network: Network) -> float:
+    """Keeps the top quarter; more where that would leave a small graph bare, and no more than stay legible."""
     edges = len(network.edges)
-    return min(edges, max(math.ceil(edges / 4), min(len(network.influence), _FEW_EDGES)), _LEGIBLE_EDGES)
+    count = min(edges, max(math.ceil(edges / 4), min(len(network.influence), _FEW_EDGES)), LEGIBLE_EDGES)
+    return float(network.edges["weight"].iloc[count - 1]) if count else 0.0
+
+
+def principal_series(panel: Panel, model: Candidate, fit_end: int) -> pd.Index:
+    """The k of a pca model; for another, as many as there are principal components."""
+    spec = Spec("pca", model.spec.p, components=model.spec.components)
+    count = model.k if model.method == "pca" else principal_importance(panel, fit_end, None)[1]
+    return panel.names[source_order(panel, spec, fit_end)[0, :count]]

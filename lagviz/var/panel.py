@@ -34,8 +34,8 @@ class Panel:
     def placed(self) -> np.ndarray:
         return ~np.isnan(self.places[:, 0])
 
-    def caveats(self, fit_end: int, score_end: int) -> list[str]:
-        """What weakens a score on rows fit_end..score_end − 1 of a fit on the rows before."""
+    def fit_caveats(self, fit_end: int) -> list[str]:
+        """What weakens a fit on the rows below `fit_end`."""
         training = pd.DataFrame(self.values[:fit_end], columns=self.names)
         notes = [*self.notes, *quality_notes(training, " in the training period")]
         if (unseen := self.filled[:fit_end].all(axis=0)).any():
@@ -43,6 +43,11 @@ class Panel:
                 f"Not observed in the training period, which holds copies of a later value: "
                 f"{listing(self.names[unseen])}. Consider dropping them."
             )
+        return notes
+
+    def caveats(self, fit_end: int, score_end: int) -> list[str]:
+        """What weakens a score on rows fit_end..score_end − 1 of a fit on the rows before."""
+        notes = self.fit_caveats(fit_end)
         if share := self.filled[fit_end:score_end].mean():
             notes.append(f"Of the values that forecasts are scored against, {percent(share)} were filled.")
         if self.interpolated:

@@ -126,7 +126,7 @@ class Trial:
             "steps exceed the largest change per step (max_step)": steeper,
         }
         return [
-            f"{percent(share)} of the training {what}. Check that the limits suit the data."
+            f"{percent(float(share))} of the training {what}. Check that the limits suit the data."
             for what, share in found.items()
             if share > _OFTEN
         ]

@@ -116,8 +116,10 @@ def ladder_ks(allowed: range, low: int = 0, high: int | None = None) -> list[int
     return [low, *(k for k in _LADDER if low < k < high), high]
 
 
-def score_table(panel: Panel, spec: Spec, ks: Sequence[int], trial: Trial) -> pd.DataFrame:
-    *_, table = growing_table(panel, spec, ks, trial)
+def score_table(
+    panel: Panel, spec: Spec, ks: Sequence[int], trial: Trial, progress: Progress = no_progress
+) -> pd.DataFrame:
+    *_, table = growing_table(panel, spec, ks, trial, progress)
     return table
 
 

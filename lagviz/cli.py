@@ -1,0 +1,58 @@
+"""The `lagviz` command."""
+
+import argparse
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from lagviz.paths import APP_ROOT
+
+LOCAL = "127.0.0.1"
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    options = _parse(arguments)
+    from streamlit import net_util
+    from streamlit.web import cli
+
+    from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
+
+    for variable, path in ((DATA_VARIABLE, options.file), (SITES_VARIABLE, options.sites)):
+        os.environ[variable] = str(path or "")
+    # Streamlit asks a web service for this machine's address when it listens widely or meets a foreign origin.
+    net_util.get_external_ip = lambda: None
+    settings = {
+        "server.address": options.address,
+        "server.fileWatcherType": "none",
+        "browser.gatherUsageStats": "false",
+        **({"server.port": options.port} if options.port else {}),
+    }
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    cli.main(["run", str(APP_ROOT / "app.py"), *flags], prog_name="lagviz")
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="lagviz", description="Open the lagviz dashboard in a browser.", allow_abbrev=False
+    )
+    parser.add_argument("file", nargs="?", type=_file, metavar="FILE", help="a CSV or Excel file to open")
+    parser.add_argument("--sites", type=_file, metavar="FILE", help="a table of its sites, with lat and lon")
+    parser.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free one")
+    parser.add_argument("--address", default=LOCAL, metavar="A", help=f"default: {LOCAL}, this machine only")
+    options = parser.parse_args(arguments)
+    if options.sites and not options.file:
+        parser.error("--sites needs a data FILE as well")
+    return options
+
+
+def _file(text: str) -> Path:
+    path = Path(text).expanduser().resolve()
+    if not (path.is_file() and os.access(path, os.R_OK)):
+        raise argparse.ArgumentTypeError(f"{text} is not a file that can be read")
+    return path
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and 0 < int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"{text} is not a port from 1 to 65535")
+    return int(text)

@@ -1,0 +1,156 @@
+"""The visitor's choices, and the controls that change them.
+
+A choice lives here rather than in its widget. So it survives a change of page, any page can read it, and
+one that no longer fits the data is brought back into range instead of raising.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+T = TypeVar("T")
+
+
+def get(name: str, default: Any = None) -> Any:
+    return st.session_state.setdefault("choices", {}).get(name, default)
+
+
+def put(name: str, value: object) -> None:
+    st.session_state.setdefault("choices", {})[name] = value
+
+
+def forget(name: str) -> None:
+    st.session_state.setdefault("choices", {}).pop(name, None)
+
+
+def forget_all() -> None:
+    st.session_state["choices"] = {}
+
+
+def bind(key: str, value: object, save: Callable[[Any], None], bounds: object = None) -> dict[str, Any]:
+    """Arguments that make a widget show `value` and hand each edit to `save`."""
+    state, drawn = st.session_state, st.session_state.setdefault("widget_bounds", {})
+    # Writing on every run would overwrite what the visitor is typing.
+    if key not in state or state[key] != value or drawn.get(key) != bounds:
+        state[key], drawn[key] = value, bounds
+    return {"key": key, "on_change": lambda: save(st.session_state[key])}
+
+
+def _bind(name: str, value: object, bounds: object = None) -> dict[str, Any]:
+    return bind(name, value, partial(put, name), bounds)
+
+
+@dataclass(frozen=True)
+class Count:
+    """A whole number from `low` to `high`."""
+
+    name: str
+    low: int
+    high: int
+    default: int
+
+    @property
+    def value(self) -> int:
+        return int(max(self.low, min(get(self.name, self.default), self.high)))
+
+    def slider(self, label: str, help: str) -> int:
+        _slider(self, label, help)
+        return self.value
+
+
+@dataclass(frozen=True)
+class Span:
+    """Two whole numbers from `low` to `high`."""
+
+    name: str
+    low: int
+    high: int
+    default: tuple[int, int]
+
+    @property
+    def value(self) -> tuple[int, int]:
+        first, second = (int(max(self.low, min(end, self.high))) for end in get(self.name, self.default))
+        return first, second
+
+    def slider(self, label: str, help: str, **options: Any) -> tuple[int, int]:
+        # A range slider is told from a single one by its `value` alone.
+        _slider(self, label, help, value=(self.low, max(self.high, self.low + 1)), **options)
+        return self.value
+
+
+def _slider(choice: Count | Span, label: str, help: str, **options: Any) -> None:
+    low, high = choice.low, max(choice.high, choice.low + 1)
+    bound = _bind(choice.name, choice.value, (low, high))
+    st.slider(label, low, high, help=help, disabled=choice.high <= low, **options, **bound)
+
+
+@dataclass(frozen=True)
+class Pick(Generic[T]):
+    """One of `options`."""
+
+    name: str
+    options: Sequence[T]
+    default: T
+
+    @property
+    def value(self) -> T:
+        chosen = get(self.name, self.default)
+        return chosen if chosen in self.options else self.default
+
+    def selectbox(self, label: str, help: str, **options: Any) -> T:
+        st.selectbox(label, self.options, help=help, **options, **self._bound())
+        return self.value
+
+    def buttons(self, label: str, help: str, **options: Any) -> T:
+        st.segmented_control(label, self.options, help=help, required=True, **options, **self._bound())
+        return self.value
+
+    def _bound(self) -> dict[str, Any]:
+        return _bind(self.name, self.value, list(self.options))
+
+
+@dataclass(frozen=True)
+class Picks:
+    """Any of `options`."""
+
+    name: str
+    options: Sequence[str]
+    default: Sequence[str]
+
+    @property
+    def value(self) -> list[str]:
+        chosen = get(self.name, self.default)
+        kept = [option for option in chosen if option in self.options]
+        return kept if kept or not chosen else list(self.default)
+
+    def multiselect(self, label: str, help: str, **options: Any) -> list[str]:
+        st.multiselect(label, self.options, help=help, **options, **self._bound())
+        return self.value
+
+    def buttons(self, label: str, help: str) -> list[str]:
+        st.segmented_control(
+            label, self.options, selection_mode="multi", required=True, help=help, **self._bound()
+        )
+        return self.value
+
+    def _bound(self) -> dict[str, Any]:
+        return _bind(self.name, self.value, list(self.options))
+
+
+def switch(name: str, label: str, help: str, *, default: bool = False) -> None:
+    st.toggle(label, help=help, **_bind(name, get(name, default)))
+
+
+def amount(name: str, label: str, help: str, **options: Any) -> None:
+    """A number that may be left empty."""
+    optional_number(name, get(name), partial(put, name), label, help, **options)
+
+
+def optional_number(
+    key: str, value: float | None, save: Callable[[Any], None], label: str, help: str, **options: Any
+) -> None:
+    options = {"format": "%g", "placeholder": "None", **options}
+    st.number_input(label, value=None, help=help, **options, **bind(key, value, save))

@@ -1,0 +1,124 @@
+"""The parts that every page is made of."""
+
+import re
+import time
+from collections.abc import Callable, Iterable
+from typing import Any, Self
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from lagviz.errors import InputError
+from lagviz.ui.escaping import csv_bytes, markdown
+
+Numbers = pd.DataFrame | pd.Series
+
+_PLOTLY = {
+    "displaylogo": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
+}
+_QUIET_SECONDS = 0.3
+_SECONDS_BETWEEN_UPDATES = 0.15
+# Hints for a program, such as (zero_to=), mean nothing on a page.
+_KEYWORD_HINT = re.compile(r" \((?:\w+=[^()]*|clip|max_step)\)|, or prepare\([^()]*\)")
+
+
+def start_page(title: str) -> DeltaGenerator:
+    """Returns the place of the finding, which stands above the controls that it depends on."""
+    st.title(title, anchor=False)
+    return st.container(key="finding")
+
+
+def finding(place: DeltaGenerator, sentence: str) -> None:
+    place.markdown(markdown(sentence))
+
+
+def caption(text: str) -> None:
+    st.caption(markdown(text))
+
+
+def message(text: object) -> str:
+    """A note or an error from the compute package, as Markdown."""
+    return markdown(_KEYWORD_HINT.sub("", str(text)))
+
+
+def notes(sentences: Iterable[str]) -> None:
+    if distinct := dict.fromkeys(sentences):
+        with st.container(border=True, gap=None):
+            st.caption("**Notes**\n" + "\n".join(f"- {message(sentence)}" for sentence in distinct))
+
+
+def heading(title: str, key: str, numbers: Numbers | Callable[[], Numbers], help: str) -> None:
+    """A figure's title, with the download of its numbers."""
+    with st.container(horizontal=True, vertical_alignment="center", key=f"heading_{key}", wrap=False):
+        st.markdown(f"**{markdown(title)}**", help=help, width="stretch")
+        st.download_button(
+            "CSV", lambda: csv_bytes(numbers() if callable(numbers) else numbers), f"{key}.csv", "text/csv",
+            key=f"download_{key}", on_click="ignore", type="tertiary", icon=":material/download:",
+        )  # fmt: skip
+
+
+def plot(figure: go.Figure, key: str, on_click: Callable[[dict[str, Any]], None] | None = None) -> None:
+    """`on_click` gets the clicked point."""
+    key = f"plot_{key}"
+
+    def clicked() -> None:
+        if on_click and (points := st.session_state[key].selection.points):
+            on_click(points[0])
+
+    height = figure.layout.height
+    on_select: Any = clicked if on_click else "ignore"
+    st.plotly_chart(
+        figure, height=height, key=key, config=_PLOTLY, on_select=on_select, selection_mode="points"
+    )
+
+
+def chart(
+    title: str,
+    key: str,
+    figure: go.Figure,
+    numbers: Numbers | Callable[[], Numbers],
+    help: str,
+    on_click: Callable[[dict[str, Any]], None] | None = None,
+) -> None:
+    with st.container(gap=None):
+        heading(title, key, numbers, help)
+        plot(figure, key, on_click)
+
+
+def series_clicked(names: pd.Index, choose: Callable[[str], None]) -> Callable[[dict[str, Any]], None]:
+    """For figures whose points carry a position in `names`."""
+
+    def on_click(point: dict[str, Any]) -> None:
+        if isinstance(position := point.get("customdata"), int):
+            choose(names[position])
+
+    return on_click
+
+
+class ProgressBar:
+    """Appears once the work takes a while. At each update Streamlit may abandon the work."""
+
+    def __init__(self, text: str) -> None:
+        self.shown = False
+        self._text, self._place = text, st.empty()
+        self._due = time.monotonic() + _QUIET_SECONDS
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is None or issubclass(kind, InputError):
+            self._place.empty()
+
+    def part(self, part: int, parts: int) -> Callable[[float], None]:
+        """Takes the share that is done of one of several equal parts."""
+
+        def report(done: float) -> None:
+            if time.monotonic() >= self._due:
+                self._place.progress(min((part + done) / parts, 1.0), self._text)
+                self.shown, self._due = True, time.monotonic() + _SECONDS_BETWEEN_UPDATES
+
+        return report

@@ -1,0 +1,164 @@
+"""The controls of a recipe, in the order its steps run."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.data.advice import STEPS
+from lagviz.data.recipe import Bounds, Recipe
+from lagviz.ui import workspace
+from lagviz.ui.choices import Pick, bind, optional_number
+
+_FILLS = {"None": None, "Straight line": "linear", "Last value": "last"}
+_AS_IS = "As it is"
+_MOST_SMOOTHING = 60
+
+
+def recipe_controls() -> None:
+    values, recipe = workspace.source().data.values, workspace.recipe()
+    with st.expander("1 · Period and series"):
+        _period_and_series(values, recipe)
+    with st.expander("2 · Range, zeros and log"):
+        _accepted_range(list(values.columns), recipe)
+        _number(
+            "zero_to",
+            "Replace zeros by",
+            "A small value such as the detection limit, so that a log can be taken.",
+            placeholder="Keep zeros",
+        )
+        st.toggle(
+            "Take the log",
+            help="Base 10. Suits positive values that vary by factors.",
+            **_bound("log10", recipe.log10),
+        )
+    with st.expander("3 · Step, gaps and smoothing", expanded=True):
+        _step_and_gaps(values, recipe)
+    with st.expander("4 · Trend, season and scale"):
+        whole = {"format": "%d", "step": 1}
+        _number(
+            "difference",
+            "Difference over (steps)",
+            "1 removes a trend. The length of a cycle, such as 12 months, removes a season.",
+            min_value=1,
+            **whole,
+        )
+        _number(
+            "season",
+            "Subtract a mean cycle of (steps)",
+            "7 for weekdays in daily data, 12 for the year in monthly data.",
+            min_value=2,
+            **whole,
+        )
+        st.toggle(
+            "Standardise",
+            help="Gives every series mean 0 and standard deviation 1 in the base period.",
+            **_bound("standardise", recipe.standardise),
+        )
+        _time(
+            values.index,
+            "base_end",
+            "Base period ends",
+            "The mean cycle and the scale are learnt up to here. Empty means the first 60% of the rows, on which the models train.",
+        )
+    st.button(
+        "Undo all steps",
+        type="tertiary",
+        icon=":material/undo:",
+        disabled=recipe == Recipe(),
+        on_click=workspace.set_recipe,
+        args=(Recipe(),),
+    )
+
+
+def _bound(field: str, shown: object, read: Callable[[Any], object] = lambda value: value) -> dict[str, Any]:
+    def save(value: object) -> None:
+        workspace.change_recipe(**{field: read(value)})
+
+    return bind(f"recipe_{field}", shown, save, workspace.source().key)
+
+
+def _number(field: str, label: str, help: str, **options: Any) -> None:
+    def save(value: float | None) -> None:
+        workspace.change_recipe(**{field: value})
+
+    optional_number(f"recipe_{field}", getattr(workspace.recipe(), field), save, label, help, **options)
+
+
+def _time(times: pd.Index, field: str, label: str, help: str) -> None:
+    if not isinstance(times, pd.DatetimeIndex):
+        _number(field, label, help, format="%.10g")
+        return
+    # Wider than the data, so that a date just outside it is taken as meant.
+    first, last = date(max(times[0].year - 1, 1), 1, 1), date(min(times[-1].year + 1, 9999), 12, 31)
+    chosen = getattr(workspace.recipe(), field)
+    first, last = min(first, chosen or first), max(last, chosen or last)
+    st.date_input(label, None, first, last, format="YYYY-MM-DD", help=help, **_bound(field, chosen))
+
+
+def _period_and_series(values: pd.DataFrame, recipe: Recipe) -> None:
+    start, end = st.columns(2)
+    with start:
+        _time(values.index, "start", "From", "The first time to keep. Empty keeps the start of the data.")
+    with end:
+        _time(values.index, "end", "To", "The last time to keep. Empty keeps the end of the data.")
+    st.multiselect(
+        "Drop series", list(values.columns), placeholder="None", help="Series to leave out of every page.",
+        **_bound("drop", list(recipe.drop), tuple),
+    )  # fmt: skip
+
+
+def _accepted_range(names: list[str], recipe: Recipe) -> None:
+    ranges = dict(recipe.accept)
+    which = Pick("accept_series", range(-1, len(names)), -1).selectbox(
+        "Accepted range of", "Values outside the range become gaps. Each series can have its own.",
+        format_func=lambda at: "All series" if at < 0 else names[at],
+    )  # fmt: skip
+    chosen = names if which < 0 else [names[which]]
+
+    def set_end(side: int, value: float | None) -> None:
+        for name in chosen:
+            low, high = ranges.get(name, (None, None))
+            ranges[name] = (low, value) if side else (value, high)
+        kept: list[tuple[str, Bounds]] = [entry for entry in ranges.items() if entry[1] != (None, None)]
+        workspace.change_recipe(accept=tuple(kept))
+
+    for side, (column, label) in enumerate(zip(st.columns(2), ("Lowest", "Highest"), strict=True)):
+        ends = {ranges.get(name, (None, None))[side] for name in chosen}
+        shown, placeholder = (ends.pop(), "None") if len(ends) == 1 else (None, "Varies")
+        with column:
+            optional_number(
+                f"accept_{label.lower()}", shown, partial(set_end, side), label,
+                f"The {label.lower()} value that is kept.", placeholder=placeholder,
+            )  # fmt: skip
+
+
+def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
+    help = "Puts the values on evenly spaced times, so that a lag has a fixed length."
+    step, aggregate = st.columns([3, 2])
+    with step:
+        if isinstance(values.index, pd.DatetimeIndex):
+            st.selectbox(
+                "Regular step", [_AS_IS, *STEPS], help=help,
+                format_func=lambda code: STEPS[code][0] if code in STEPS else code,
+                **_bound("step", recipe.step or _AS_IS, lambda code: code if code in STEPS else None),
+            )  # fmt: skip
+        else:
+            _number("step", "Regular step", help, placeholder=_AS_IS)
+    aggregate.selectbox(
+        "Combine by", ["mean", "sum"], help="How values within one step become one. Sum suits counts and rainfall.",
+        disabled=recipe.step is None, **_bound("aggregate", recipe.aggregate),
+    )  # fmt: skip
+    fill = next(label for label, code in _FILLS.items() if code == recipe.fill)
+    st.segmented_control(
+        "Fill gaps", list(_FILLS), required=True, **_bound("fill", fill, _FILLS.get),
+        help="A straight line looks natural but uses the next sample, which flatters forecasts. The last value does not.",
+    )  # fmt: skip
+    st.slider(
+        "Moving average (steps)", 1, max(2, min(_MOST_SMOOTHING, len(values) // 3), recipe.smooth or 1),
+        help="The mean of each value and those just before it. 1 leaves the values as they are.",
+        **_bound("smooth", recipe.smooth or 1, lambda width: width if width > 1 else None),
+    )  # fmt: skip

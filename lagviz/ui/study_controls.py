@@ -1,0 +1,112 @@
+"""The controls of the model settings."""
+
+import streamlit as st
+
+from lagviz.ui import choices, display, offers
+from lagviz.ui.study import SPLIT_STEP, Study
+from lagviz.var.settings import Candidate
+from lagviz.wording import moment
+
+METHOD_NAMES = {
+    "last": "Repeat the last value",
+    "ar": "Own past only",
+    "var": "All series",
+    "knn": "Nearest sites",
+    "corr": "Most correlated series",
+    "pca": "Principal series",
+}
+METHOD_HELP = (
+    "How each series gets its k predicting series.\n\n"
+    "- **knn**: itself and the k nearest sites. Needs coordinates.\n"
+    "- **corr**: itself and the k whose past correlates most with it.\n"
+    "- **pca**: the same k for all, those that weigh most in the principal components."
+)
+
+
+def require_several_series(study: Study) -> None:
+    if len(study.panel.names) < 2:
+        offers.offer_example("This page is about series predicting each other, and the data has only one.")
+        st.stop()
+
+
+def study_controls(study: Study) -> None:
+    methods, order, ks, horizon, more = st.columns([2.3, 2, 2, 2, 1.9], vertical_alignment="center")
+    with methods:
+        study.method_choice.buttons("Methods", METHOD_HELP)
+    with order:
+        order_slider(study)
+    with ks:
+        study.k_range.slider("Range of k", "k is the number of other series that predict each one.")
+    with horizon:
+        horizon_slider(study)
+    with more:
+        split_and_limits(study)
+
+
+def order_slider(study: Study) -> None:
+    study.order.slider(
+        f"Lag order ({study.panel.step.units})",
+        "How far back a model looks: p. Each lag adds a variable per predicting series.",
+    )
+
+
+def horizon_slider(study: Study) -> None:
+    study.horizon.slider(
+        f"Horizon ({study.panel.step.units})", "How far ahead to forecast. Errors pool every step up to it."
+    )
+
+
+def split_and_limits(study: Study) -> None:
+    with st.popover("Split and limits", width="stretch"):
+        study.split.slider(
+            "Validation period (% of the rows)",
+            "Models train on the rows before it and are chosen on it. The rows after it are kept for the test.",
+            step=SPLIT_STEP, format="%d%%",
+        )  # fmt: skip
+        training, validation = (moment(study.panel.times[max(end - 1, 0)]) for end in study.ends)
+        display.caption(f"Training ends at {training}, validation at {validation}.")
+        choices.switch(
+            "limited",
+            "Limit the forecasts",
+            "Each forecast feeds the next, so a large model can run away unless it is held.",
+            default=True,
+        )
+        off = not choices.get("limited", True)
+        low, high, change = st.columns(3)
+        with low:
+            choices.amount(
+                "clip_low",
+                "Lowest",
+                "No forecast goes below this, in the prepared data's units.",
+                disabled=off,
+            )
+        with high:
+            choices.amount(
+                "clip_high",
+                "Highest",
+                "No forecast goes above this, in the prepared data's units.",
+                disabled=off,
+            )
+        with change:
+            choices.amount(
+                "max_step", "Largest change", "Per step. Empty means the largest change in the training period.",
+                disabled=off, placeholder=f"{study.largest_training_step or 0:.4g}",
+            )  # fmt: skip
+        choices.switch(
+            "pca_own",
+            "pca also uses each series’ own past",
+            "Without it, all series are predicted from the principal ones alone.",
+        )
+        choices.amount(
+            "pca_components", "Components for pca", "Empty means the fewest that explain 75% of the variance.",
+            min_value=1, format="%d", placeholder="Enough for 75%",
+        )  # fmt: skip
+
+
+def model_picker(study: Study, models: dict[str, Candidate]) -> str:
+    """Looks at another model without changing the current one, and follows that when it changes."""
+    current = study.current
+    return choices.Pick(f"shown_model_{current.method}", list(models), current.method).selectbox(
+        "Model", "The current model is set on the Selection page. The other methods use their best k there.",
+        format_func=lambda method: f"{models[method].name}: {METHOD_NAMES[method].lower()}",
+    )  # fmt: skip

@@ -1,0 +1,71 @@
+"""Open an example or upload files, and see what was read."""
+
+import streamlit as st
+
+from lagviz.correlation.pairs import striking_pair
+from lagviz.data.describing import data_finding
+from lagviz.data.sites import coordinates
+from lagviz.figures.series import gaps_figure, series_figure, sites_figure
+from lagviz.ui import choices, display, shell, workspace
+from lagviz.ui.upload_controls import choose_data
+
+MOST_SHOWN = 8
+PREVIEW_ROWS, PREVIEW_SERIES = 1000, 100
+
+shell.enter()
+top = display.start_page("Data")
+data = workspace.source().data
+names, places = list(data.values.columns), coordinates(data.sites)
+display.finding(top, data_finding(data))
+choose_data()
+
+if any(suggestion.needed for suggestion in workspace.suggestions()):
+    st.page_link(
+        "pages/prepare.py",
+        label="Next: the models need this data prepared. See the suggested steps.",
+        icon=":material/arrow_forward:",
+    )
+
+first_shown = names if len(names) <= 4 else workspace.remember("raw pair", lambda: striking_pair(data.values))
+shown = choices.Picks("shown_series", names, list(first_shown))
+left, right = (st.container(), None) if places is None else st.columns([2, 1])
+with left:
+    if shown.value:
+        values = data.values[shown.value]
+        display.chart(
+            "Series, as read",
+            "series",
+            series_figure(values),
+            values,
+            "Before any step of the Prepare page. A faint line crosses each gap.",
+        )
+    shown.multiselect("Series shown", f"Up to {MOST_SHOWN} at a time.", max_selections=MOST_SHOWN)
+
+if right and places is not None:
+
+    def show_site(name: str) -> None:
+        choices.put(shown.name, [*(other for other in shown.value if other != name), name][-MOST_SHOWN:])
+
+    with right:
+        display.chart(
+            f"{len(places):,} sites", "sites", sites_figure(places, shown.value), data.sites,
+            "Click a site to show its series. Outlines: Natural Earth.", display.series_clicked(places.index, show_site),
+        )  # fmt: skip
+
+display.notes(data.notes)
+display.chart(
+    "Gaps", "gaps", gaps_figure(data.values), lambda: data.values.isna().astype(int),
+    "Orange is missing. In long data a cell covers several times and shows the share that is missing.",
+)  # fmt: skip
+
+with st.expander("Tables"):
+    display.heading(
+        "Values",
+        "values",
+        data.values,
+        f"The first {PREVIEW_ROWS:,} rows and {PREVIEW_SERIES} series. The download has all.",
+    )
+    st.dataframe(data.values.iloc[:PREVIEW_ROWS, :PREVIEW_SERIES], height=280, placeholder="")
+    if data.sites is not None:
+        display.heading("Sites", "site_table", data.sites, "The sites table, matched to the series.")
+        st.dataframe(data.sites, height=280, placeholder="")

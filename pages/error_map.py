@@ -1,0 +1,128 @@
+"""Test errors per site."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.data.sites import coordinates, is_quantity, numeric_attributes
+from lagviz.figures import error_map
+from lagviz.figures.errors import against_attribute, box_plots
+from lagviz.figures.forecast import paths_figure
+from lagviz.ui import choices, display, offers, shell, workspace
+from lagviz.ui.choices import Pick
+from lagviz.ui.study import open_study
+from lagviz.ui.study_controls import model_picker
+from lagviz.var.comparing import forecast_paths, skill
+from lagviz.var.findings import site_finding, versus
+from lagviz.wording import listing, number
+
+shell.enter()
+top = display.start_page("Error map")
+study = open_study()
+with top:
+    models, tests = study.backtests()
+panel, sites = study.panel, workspace.ready().sites
+sites = None if sites is None else sites.loc[panel.names]
+places, attributes = coordinates(sites), numeric_attributes(sites)
+errors = pd.DataFrame({method: test.by_site for method, test in tests.items()})
+
+model_column, colour_column, baseline_column, size_column = st.columns([2.6, 1.8, 1.6, 2.4])
+with model_column:
+    method = model_picker(study, models)
+with baseline_column:
+    baseline = Pick("baseline", ["last", "ar"], "last").buttons(
+        "Baseline", "**last** repeats the last value. **ar** uses each series' own past alone."
+    )
+skills = skill(errors[method], errors[baseline])
+display.finding(top, site_finding(models[method].name, errors[method], errors[baseline], baseline))
+site_choice = Pick("map_site", list(panel.names), errors[method].idxmax())
+set_site, site = partial(choices.put, site_choice.name), site_choice.value
+quantity = next(filter(is_quantity, attributes), None)
+
+
+def site_clicked() -> None:
+    for picked in st.session_state["error_map"].selection.objects.get(error_map.SITES_LAYER, []):
+        set_site(picked["name"])
+
+
+def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
+    with colour_column:
+        shown = Pick("map_colour", ["RMSE", "Skill"], "RMSE").buttons(
+            "Colour by", "Skill is the share of the baseline's error that the model takes away."
+        )
+    with size_column:
+        options = range(-1, len(attributes))
+        at = Pick("map_size", options, 0 if quantity else -1).selectbox(
+            "Size by",
+            "Any numeric column of the sites table.",
+            format_func=lambda at: "Nothing" if at < 0 else attributes[at],
+        )
+    attribute = sites[attributes[at]] if at >= 0 else None
+    values = errors[method] if shown == "RMSE" else skills
+    scale = error_map.error_scale(values) if shown == "RMSE" else error_map.skill_scale(values, baseline)
+    radii = error_map.dot_radii(attribute, places.index)
+    details = error_map.tooltips(errors[method], errors[baseline], skills, attribute)
+    numbers = places.assign(rmse=errors[method], baseline_rmse=errors[baseline], skill=skills)
+    with st.container(gap="xsmall"):
+        display.heading(
+            f"{scale.title} per site",
+            "site_errors",
+            numbers,
+            "Click a site to see its forecasts. Outlines: Natural Earth.",
+        )
+        deck = error_map.site_deck(places, values, scale, radii=radii, details=details, focus=site)
+        st.pydeck_chart(deck, height=error_map.MAP_HEIGHT, key="error_map", on_select=site_clicked)
+        st.html(error_map.legend_html(scale, attribute, radii))
+
+
+left, right = st.columns([1.1, 1], gap="medium")
+with left:
+    if places is None or sites is None:
+        offers.offer_example(
+            "The map needs coordinates. Add a sites table with lat and lon on the Data page."
+        )
+    else:
+        draw_map(places, sites)
+with right:
+    paths = forecast_paths(panel, tests[method], pd.Series({site: 1.0}))
+    filled = pd.Series(panel.filled[:, panel.names.get_loc(site)], panel.times)
+    display.chart(
+        f"Forecasts for {site}",
+        "site_forecasts",
+        paths_figure(paths, method, filled, 350),
+        paths.forecasts,
+        "Each path starts at a dot, the last value that it has seen.",
+    )
+    display.caption(
+        f"RMSE {number(errors.loc[site, method])}: {versus(errors.loc[site, method], errors.loc[site, baseline], baseline)}."
+    )
+    site_choice.selectbox(
+        "Site", "It starts at the site with the largest error. A click on the map changes it too."
+    )
+
+left, right = st.columns([1.1, 1], gap="medium")
+with left:
+    display.chart(
+        "Errors per model",
+        "errors_per_model",
+        box_plots(errors),
+        errors,
+        "Each box holds the middle half of the sites; its line is the median.",
+    )
+if sites is not None and attributes:
+    with right:
+        attribute_choice = Pick("error_attribute", attributes, attributes[0])
+        across = sites[attribute_choice.value].astype(float)
+        figure, caption = against_attribute(errors[method], across, method)
+        display.chart(
+            f"Error against {across.name}", "error_against_attribute", figure, pd.concat([across, errors[method]], axis=1),
+            "A dot per site, with a least-squares line. Click one to see its forecasts.",
+            display.series_clicked(panel.names, set_site),
+        )  # fmt: skip
+        display.caption(caption)
+        attribute_choice.selectbox("Attribute", "Any numeric column of the sites table.")
+
+unplaced = [] if places is None else list(panel.names.difference(places.index))
+off_map = [f"No coordinates, so left off the map: {listing(unplaced)}."] if unplaced else []
+display.notes([*off_map, *tests[method].notes, study.settings_text()])

@@ -1,0 +1,128 @@
+"""The current model's coefficients as a graph."""
+
+import math
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.figures import network as figures
+from lagviz.figures.placing import by_likeness, on_map
+from lagviz.ui import choices, display, shell, workspace
+from lagviz.ui.study import choose_model, open_study
+from lagviz.ui.study_controls import METHOD_HELP, require_several_series
+from lagviz.var.findings import network_finding
+from lagviz.var.fitting import fit
+from lagviz.var.network import (
+    LEGIBLE_EDGES,
+    build_network,
+    coefficients_of,
+    default_threshold,
+    principal_series,
+)
+from lagviz.var.selection import selection_notes
+from lagviz.wording import counted
+
+MOST_DRAWN = 1000
+MOST_PREDICTORS = 15
+GRAPH_HELP = (
+    "An arrow runs from a series to one that it helps predict. Each series' coefficients are scaled to an "
+    "absolute sum of 1; a link's weight, drawn as width, is its largest over the lags, and its colour is that "
+    "lag. Stars are the principal series, which weigh most in the principal components. Predicting is not causing."
+)
+
+shell.enter()
+top = display.start_page("Network")
+study = open_study()
+require_several_series(study)
+panel, current, fit_end = study.panel, study.current, study.ends[0]
+names = panel.names
+with display.ProgressBar("Fitting the model…") as bar:
+    (model,) = fit(panel, current.spec, [current.k], fit_end, bar.part(0, 1))
+network = workspace.remember(("network", current, fit_end), lambda: build_network(model, names))
+display.finding(top, network_finding(network, panel.step))
+
+method_column, k_column, threshold_column, focus_column = st.columns([2.2, 2.5, 2.5, 2.5], gap="medium")
+method_column.segmented_control(
+    "Method", study.possible_methods, required=True, help=METHOD_HELP,
+    **choices.bind("network_method", current.method, lambda method: choose_model(method, current.k), study.possible_methods),
+)  # fmt: skip
+ks = sorted({*study.ks(current.method), current.k})
+k_column.select_slider(
+    "k, predicting series each", ks * 2 if len(ks) == 1 else ks, disabled=len(ks) == 1,
+    help="Changes the current model, here and on the other pages.",
+    **choices.bind("network_k", current.k, partial(choose_model, current.method), ks),
+)  # fmt: skip
+heaviest = network.edges["weight"].max() if len(network.edges) else 1.0
+decimals = 2 - math.floor(math.log10(heaviest))
+scale, threshold_name = 10**decimals, f"threshold {current}"
+threshold = min(choices.get(threshold_name, math.floor(default_threshold(network) * scale) / scale), heaviest)
+threshold_column.slider(
+    "Threshold on weight", 0.0, math.ceil(heaviest * scale) / scale, step=1 / scale, format=f"%.{decimals}f",
+    help="Lighter links are hidden. It starts at the top quarter, as far as that stays legible.",
+    **choices.bind("threshold", float(threshold), partial(choices.put, threshold_name), (heaviest, decimals)),
+)  # fmt: skip
+focus = choices.get("focus") if choices.get("focus") in names else None
+set_focus = partial(choices.put, "focus")
+focus_column.selectbox(
+    "Links of one series", list(names), index=None, placeholder="All; or click one",
+    help="Its incoming and outgoing links, whatever the threshold.",
+    **choices.bind("focus", focus, set_focus, panel.key),
+)  # fmt: skip
+
+if panel.placed.any():
+    placement = on_map(pd.DataFrame(panel.places, names, ["lat", "lon"]).dropna())
+else:
+    placement = workspace.remember(
+        ("layout", fit_end), lambda: by_likeness(pd.DataFrame(panel.values[:fit_end], columns=names))
+    )
+edges = network.edges
+if focus is None:
+    wanted = edges[edges["weight"] >= threshold]
+    title = f"{len(wanted):,} of the {counted(len(edges), 'link')} of {current.name}"
+else:
+    wanted = edges[(edges["source"] == focus) | (edges["target"] == focus)]
+    incoming = int((wanted["target"] == focus).sum())
+    title = f"{focus}: {incoming:,} incoming and {len(wanted) - incoming:,} outgoing"
+placed = wanted[wanted["source"].isin(placement.points.index) & wanted["target"].isin(placement.points.index)]
+drawn = placed.head(MOST_DRAWN if focus is None else LEGIBLE_EDGES)
+notes = [f"Fitted on the training period, with lags up to {panel.step.span(model.p)}."]
+if len(placed) < len(wanted):
+    notes.append(f"Not drawn, as a site has no coordinates: {counted(len(wanted) - len(placed), 'link')}.")
+if len(drawn) < len(placed):
+    title += f"; the heaviest {len(drawn):,} drawn"
+if current.spec.variables(current.k, len(names)) > (fit_end - model.p) / 2:
+    notes.append(
+        "This model has over half as many variables as training rows, so its links are mostly noise."
+    )
+
+on_click = display.series_clicked(names, lambda name: set_focus(None if name == focus else name))
+graph, ranking = st.columns([2.2, 1], gap="medium")
+with graph:
+    principal = principal_series(panel, current, fit_end)
+    figure = figures.network_figure(
+        network, drawn, placement, p=model.p, step=panel.step, principal=principal, focus=focus
+    )
+    display.chart(title, "network", figure, edges, GRAPH_HELP, on_click)
+with ranking:
+    display.chart(
+        "Most influential", "influence", figures.influence_ranking(network.influence, focus),
+        network.influence.sort_values(ascending=False),
+        "The weights of all a series' outgoing links, added up. Click a bar to see its links.", on_click,
+    )  # fmt: skip
+display.notes([*notes, *panel.fit_caveats(fit_end), *selection_notes(panel, current.spec, fit_end)])
+
+if focus is not None:
+    equation = coefficients_of(model, names, focus)
+    largest = equation.loc[equation.abs().max(axis=1).nlargest(MOST_PREDICTORS).index]
+    display.chart(
+        f"What predicts {focus}", "equation", figures.equation_heatmap(largest, panel.step), equation,
+        f"The coefficients of its equation, for up to {MOST_PREDICTORS} predictors. The download has all.",
+    )  # fmt: skip
+matrix = workspace.remember(
+    ("matrix", current, fit_end), lambda: figures.coefficient_matrix(network, placement)
+)
+display.chart(
+    "Coefficients", "coefficients", figures.matrix_heatmap(matrix), matrix,
+    "Each cell is the largest coefficient over the lags. Near series stand side by side; the diagonal is own past.",
+)  # fmt: skip

@@ -1,0 +1,40 @@
+"""Crop, clean, transform, regularise and smooth, with before and after."""
+
+import streamlit as st
+
+from lagviz.data.describing import data_finding
+from lagviz.errors import InputError
+from lagviz.figures.series import before_and_after
+from lagviz.ui import choices, display, offers, shell, workspace
+from lagviz.ui.recipe_controls import recipe_controls
+
+shell.enter()
+top = display.start_page("Prepare")
+raw = workspace.source().data
+with st.container():
+    offers.offer_each(workspace.suggestions())
+steps, result = st.columns([4, 7], gap="medium")
+with steps:
+    recipe_controls()
+
+try:
+    ready = workspace.ready()
+except InputError as error:
+    display.finding(top, "These steps cannot be applied. The data as read is untouched.")
+    result.error(display.message(error))
+    st.stop()
+
+needed = any(suggestion.needed for suggestion in workspace.suggestions())
+display.finding(top, f"{'Not yet ready' if needed else 'Ready'} for the models: {data_finding(ready)}")
+with result:
+    names = list(ready.values.columns)
+    # A series with a usual number of fills shows what the steps do.
+    usual = ready.filled.sum().sort_values(kind="stable").index[len(names) // 2]
+    name = choices.Pick("prepare_series", names, usual).selectbox(
+        "Series", "The steps apply to all series; this one is drawn."
+    )
+    display.chart(
+        "Before and after", "prepared", before_and_after(raw.values[name], ready, name), ready.values,
+        "The download holds all the prepared series.",
+    )  # fmt: skip
+    display.notes(ready.notes)

@@ -1,0 +1,127 @@
+"""The number of variables against validation error, per selection method."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from lagviz.figures.selection import search_heatmap, selection_curve
+from lagviz.ui import choices, display, shell
+from lagviz.ui.study import choose_model, open_study
+from lagviz.ui.study_controls import METHOD_HELP, require_several_series, study_controls
+from lagviz.var.findings import selection_finding
+from lagviz.var.settings import Candidate
+from lagviz.var.sweeping import ladder_ks, score_table
+from lagviz.wording import number
+
+CURVE_HELP = (
+    "Each point is a model fitted on the training period and scored on the validation period; lower is better. "
+    "The level lines are **last** (repeat the last value), **ar** (own past only) and **var** (all series). "
+    "Training error is one step ahead. The norm is the size of all coefficients together."
+)
+
+shell.enter()
+top = display.start_page("Selection")
+study = open_study()
+require_several_series(study)
+study_controls(study)
+panel, trial, methods = study.panel, study.trial, study.methods
+training_rows = study.ends[0] - study.order.value
+sizes = [study.spec(method).variables(k, len(panel.names)) for method in methods for k in study.ks(method)]
+references = study.reference_errors()
+tables: dict[str, pd.DataFrame] = {}
+
+
+def draw_curve(key: str, current: Candidate | None = None) -> None:
+    figure = selection_curve(
+        tables, references, variables=(min(sizes), max(sizes)), training_rows=training_rows, current=current
+    )
+    numbers = pd.concat(tables, names=["method"])
+    on_click = point_clicked if current else None
+    display.chart("Validation error against model size", key, figure, numbers, CURVE_HELP, on_click)
+
+
+def point_clicked(point: dict[str, Any]) -> None:
+    if model := point.get("customdata"):
+        choose_model(*model)
+
+
+def cell_clicked(point: dict[str, Any]) -> None:
+    if cell := point.get("customdata"):
+        choices.put("order", cell[0])
+        choose_model(searched, cell[1])
+
+
+with top:
+    bar = display.ProgressBar("Fitting models…")
+curve = st.empty()
+with bar:
+    for at, method in enumerate(methods):
+        for table in study.growing(method, bar.part(at, len(methods))):
+            tables[method] = table
+            if bar.shown:
+                with curve:
+                    draw_curve(f"curve_{method}_{len(table)}")
+with curve:
+    draw_curve("curve", study.current)
+
+best, lowest = min(study.best_of(methods).items(), key=lambda entry: entry[1])
+display.finding(top, selection_finding(best, lowest, references))
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.markdown(
+        f"Current model: **{study.current.name}**{', the best' * (study.current == best)}. "
+        "Click a point to use it on the other pages.",
+        width="content",
+    )
+    if study.chosen:
+        st.button(
+            "Follow the best",
+            type="tertiary",
+            icon=":material/undo:",
+            on_click=choices.forget,
+            args=("model",),
+        )
+if min(sizes) <= training_rows <= max(sizes):
+    display.caption(
+        f"Why the peak: with as many variables as training rows ({training_rows:,}) a model can just fit every "
+        "row, noise and all, and needs huge coefficients to do so. With still more variables many exact fits "
+        "exist; the one with the smallest coefficients is taken, and the error falls again."
+    )
+else:
+    display.caption(
+        f"The error peaks where the variables equal the training rows ({training_rows:,}), which lies outside this range."
+    )
+display.notes([*study.notes(methods), study.settings_text()])
+
+st.subheader("Lag order and k together", anchor=False)
+switch, method_column, order_column = st.columns([2, 2, 3], vertical_alignment="center")
+with switch:
+    choices.switch(
+        "search", "Search both", "Repeats the curve for every lag order, which takes some times as long."
+    )
+if choices.get("search"):
+    with method_column:
+        searched = choices.Pick("search_method", methods, best.method).buttons("Method", METHOD_HELP)
+    with order_column:
+        most = choices.Count("search_orders", 1, study.order.high, study.order.default).slider(
+            "Lag orders up to", "The rows of the heat map."
+        )
+    ks = ladder_ks(study.spec(searched).k_range(len(panel.names)), *study.k_range.value)
+    errors = pd.DataFrame(np.nan, pd.RangeIndex(1, most + 1, name="p"), pd.Index(ks, name="k"))
+    current = (study.order.value, study.current.k) if study.current.method == searched else None
+    heatmap = st.empty()
+    with display.ProgressBar("Searching lag orders…") as bar:
+        for p in errors.index:
+            table = score_table(panel, study.spec(searched, p), ks, trial, bar.part(p - 1, most))
+            errors.loc[p] = table["validation_rmse"]
+            if bar.shown and p < most:
+                with heatmap:
+                    display.plot(search_heatmap(errors, panel.step, None), f"search_{p}")
+    best_p, best_k = errors.stack().idxmin()
+    with heatmap:
+        display.chart(
+            f"Best for {searched}: lag order {best_p} and k = {best_k}, with error {number(errors.min(axis=None))}",
+            "search", search_heatmap(errors, panel.step, current), errors,
+            "Validation RMSE; brighter is better. Click a cell to use its lag order and k.", cell_clicked,
+        )  # fmt: skip
