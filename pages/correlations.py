@@ -11,9 +11,10 @@ from lagviz.data.timegrid import on_grid
 from lagviz.figures.correlation import correlogram, cross_correlogram, overlay_figure, overlay_table
 from lagviz.ui import choices, display, offers, shell, workspace
 from lagviz.ui.choices import Count, Pick, Span
-from lagviz.wording import percent
+from lagviz.wording import listing, percent
 
 MOST_LAG = 200
+CLOSE_UP = 120
 WHITENED_HELP = (
     "Both series are filtered by an autoregressive model of the first, which takes out its memory. What is left "
     "shows at which lag a change arrives. Bars within the grey 95% band could be chance; red marks the lag "
@@ -67,7 +68,7 @@ def cross_correlation(title: str, key: str, help: str, *, prewhiten: bool) -> Cr
 
 
 def overlay(result: CrossCorrelation, raw: CrossCorrelation) -> None:
-    picture, control = st.columns([4, 1], vertical_alignment="center")
+    picture, control = st.columns([3.6, 1], vertical_alignment="center", gap="medium")
     with control:
         lag = Count(f"lag {x}|{y}", raw.min_lag, raw.max_lag, result.best_lag or 0).slider(
             f"Shift ({step.units})",
@@ -78,8 +79,18 @@ def overlay(result: CrossCorrelation, raw: CrossCorrelation) -> None:
         display.caption(f"At this shift the raw correlation is {r:.2f}.".replace("-", "−"))
     moved = f"moved {step.span(abs(lag))} {'later' if lag > 0 else 'earlier'}" if lag else "not moved"
     table = overlay_table(values[[x, y]], lag, flip=flip)
+    if len(table) > 1.5 * CLOSE_UP:
+        views = {f"Last {CLOSE_UP}": table.tail(CLOSE_UP), "All": table}
+        with control:
+            shown = views[
+                Pick("overlay_view", list(views), f"Last {CLOSE_UP}").buttons(
+                    "Steps shown", "A short shift is hard to see in a long series."
+                )
+            ]
+    else:
+        shown = table
     with picture:
-        figure = overlay_figure(table, x, y, moved + " and upside down" * flip)
+        figure = overlay_figure(shown, x, y, moved + " and upside down" * flip)
         display.chart(
             "The two series overlaid",
             "overlay",
@@ -110,11 +121,10 @@ if others:
         notes.append(
             "The page opened on the most striking of all pairs, and the bands do not allow for that search."
         )
-    for name, share in ready.filled[[x, y]].mean().items():
-        if share:
-            notes.append(
-                f"Of {name}, {percent(share)} was filled. The bands count filled values as observed."
-            )
+    if filled := [
+        f"{percent(share)} of {name}" for name, share in ready.filled[[x, y]].mean().items() if share
+    ]:
+        notes.append(f"The bands count filled values as observed: {listing(filled)}.")
     display.notes(notes)
 
 st.subheader("A series and its own past", anchor=False)

@@ -25,7 +25,7 @@ shell.enter()
 top = display.start_page("Forecast")
 study = open_study()
 model_column, order_column, horizon_column, more_column = st.columns(
-    [3, 2, 2, 1.7], vertical_alignment="center"
+    [3, 2, 2, 1.8], vertical_alignment="center", gap="medium"
 )
 with order_column:
     order_slider(study)

@@ -90,7 +90,7 @@ if min(sizes) <= training_rows <= max(sizes):
     )
 else:
     display.caption(
-        f"The error peaks where the variables equal the training rows ({training_rows:,}), which lies outside this range."
+        f"No peak in view: it lies where the variables equal the {training_rows:,} training rows."
     )
 display.notes([*study.notes(methods), study.settings_text()])
 

@@ -51,7 +51,7 @@ def future_figure(actual: pd.Series, future: pd.DataFrame, method: str) -> go.Fi
     figure.add_scatter(
         x=times,
         y=middle,
-        name=f"{method} forecast",
+        name=method,
         line_color=colour,
         mode="lines+markers",
         yhoverformat=".5g",

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
+from lagviz.figures.name_tags import add_name_tags
 from lagviz.figures.placing import Placement, backdrop, neighbourly_order
 from lagviz.figures.style import (
     BLUE,
@@ -35,7 +36,7 @@ _ALONG = np.linspace(0, 1, 9)
 _ARROW_AT = 5
 _ALL_NAMED = 24
 _MOST_NAMED = 10
-_MOST_TICKS = 26
+_MOST_TICKS = 32
 _SIGNED = [[0, VERMILION], [0.5, faded(GREY, 0.06)], [1, BLUE]]
 
 
@@ -50,7 +51,7 @@ def network_figure(
     focus: str | None,
 ) -> go.Figure:
     """Draws `edges`. A node's custom data is its position among all the series."""
-    figure = backdrop(placement, 520)
+    figure = backdrop(placement, 500, aspect=1.4)
     per_colour = math.ceil(p / len(_LAG_COLOURS))
     palette = np.linspace(0, len(_LAG_COLOURS) - 1, math.ceil(p / per_colour)).round().astype(int)
     widths = np.ceil(edges["weight"] / edges["weight"].max() * len(_WIDTHS)).astype(int) - 1
@@ -60,8 +61,13 @@ def network_figure(
         figure.add_traces(_edge_traces(group, placement.points, name, _LAG_COLOURS[palette[band]], step))
     linked = {*edges["source"], *edges["target"]}
     figure.add_traces(_node_traces(network.influence, placement.points, principal, linked, focus))
-    _name_nodes(figure, network.influence, placement, linked, focus)
-    return figure.update_layout(legend_title=f"Lag ({step.units})", showlegend=True, hovermode="closest")
+    named = _worth_naming(network.influence[placement.points.index], linked, focus)
+    add_name_tags(figure, placement.points, named, _curves(edges, placement.points).ravel())
+    return figure.update_layout(
+        legend_title={"text": f"Lag ({step.units})", "side": "left", "font_size": 13},
+        showlegend=True,
+        hovermode="closest",
+    )
 
 
 def influence_ranking(influence: pd.Series, focus: str | None, most: int = 15) -> go.Figure:
@@ -94,9 +100,12 @@ def matrix_heatmap(matrix: pd.DataFrame) -> go.Figure:
     others = np.abs(values[~np.eye(len(values), dtype=bool) & ~np.isnan(values)])
     limit = np.quantile(others, 0.98) if len(others) else 1
     names = labels(matrix.index)
-    every = math.ceil(len(names) / _MOST_TICKS)
-    axis = {"type": "category", "tickvals": names[::every], "ticktext": labels(matrix.index[::every], 20)}
-    axis |= {"showgrid": False}
+    named: list[int] = []
+    for column in np.argsort(-np.nansum(np.abs(values), axis=0), kind="stable"):
+        if all(abs(column - other) >= len(names) / _MOST_TICKS for other in named):
+            named.append(column)
+    ticks = matrix.index[sorted(named)]
+    axis = {"type": "category", "tickvals": labels(ticks), "ticktext": labels(ticks, 20), "showgrid": False}
     heatmap = _signed_heatmap(
         values, limit, x=names, y=names, hovertemplate="%{x} → %{y}: %{z:.3g}<extra></extra>"
     )
@@ -140,10 +149,7 @@ def _signed_heatmap(values: np.ndarray, limit: float, **options: object) -> go.H
 def _edge_traces(
     edges: pd.DataFrame, points: pd.DataFrame, name: str, colour: str, step: Step
 ) -> list[go.Scatter]:
-    """Each edge bends to its left, which keeps the two directions of a pair apart."""
-    where = points["x"] + 1j * points["y"]
-    start, end = (where[edges[column]].to_numpy()[:, None] for column in ("source", "target"))
-    curves = start + (end - start) * (_ALONG + 0.3j * _ALONG * (1 - _ALONG))
+    curves = _curves(edges, points)
     traces = []
     for width in np.unique(edges["width"]):
         chosen = curves[edges["width"] == width]
@@ -205,30 +211,21 @@ def _node_traces(
     ]  # fmt: skip
 
 
-def _name_nodes(
-    figure: go.Figure, influence: pd.Series, placement: Placement, linked: set[str], focus: str | None
-) -> None:
-    """All names of a small graph; of a large one, the most influential that do not collide."""
-    points = placement.points
-    ranked = influence[points.index].sort_values(ascending=False, kind="stable").index
-    few = len(points) <= _ALL_NAMED
-    wanted = sorted(
-        (name for name in ranked if few or name in linked or name == focus), key=lambda name: name != focus
+def _worth_naming(influence: pd.Series, linked: set[str], focus: str | None) -> list[str]:
+    """All of a small graph. Of a large one, the most influential of those with a link in view."""
+    ranked = influence.sort_values(ascending=False, kind="stable")
+    if len(ranked) <= _ALL_NAMED:
+        return list(ranked.index)
+    if focus is None:
+        ranked = ranked[ranked >= ranked.max() / 4]
+    names = sorted(
+        (name for name in ranked.index if name in linked or name == focus), key=lambda name: name != focus
     )
-    span = max(np.ptp(points["x"]) * 0.85, np.ptp(points["y"]))
-    on_circle = few and placement.view is None
-    named: list[tuple[float, float]] = []
-    for name in wanted:
-        x, y = points.loc[name]
-        crowded = any(
-            abs(x - other_x) < 0.19 * span and abs(y - other_y) < 0.04 * span for other_x, other_y in named
-        )
-        if (crowded and not on_circle) or (not few and len(named) >= _MOST_NAMED):
-            continue
-        named.append((x, y))
-        side = int(np.sign(round(x, 1))) if on_circle else 0
-        figure.add_annotation(
-            text=label(name, 22), x=x, y=y, showarrow=False, font={"size": 12, "shadow": "auto"},
-            xanchor=("center", "left", "right")[side], xshift=10 * side,
-            yshift=0 if side else -16 if on_circle and y < 0 else 15,
-        )  # fmt: skip
+    return names[:_MOST_NAMED]
+
+
+def _curves(edges: pd.DataFrame, points: pd.DataFrame) -> np.ndarray:
+    """Edge × point, as x + iy. Each bends to its left, which keeps the two directions of a pair apart."""
+    where = points["x"] + 1j * points["y"]
+    start, end = (where[edges[column]].to_numpy()[:, None] for column in ("source", "target"))
+    return start + (end - start) * (_ALONG + 0.3j * _ALONG * (1 - _ALONG))

@@ -1,6 +1,7 @@
 """Where each series is drawn: on a map, or by how it moves with the others."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -48,13 +49,17 @@ def neighbourly_order(points: np.ndarray) -> np.ndarray:
     return leaves_list(linkage(pdist(points), "average")) if len(points) > 2 else np.arange(len(points))
 
 
-def backdrop(placement: Placement, height: int) -> go.Figure:
+def backdrop(placement: Placement, height: int, aspect: float) -> go.Figure:
     """Plotly's own maps fetch their outlines from the web, so ours are plain filled lines."""
     figure = go.Figure()
     if (view := placement.view) is None:
-        x_range, y_range = [-1.25, 1.25], [-1.15, 1.15]
+        x_range, y_range = [-1.25 * aspect, 1.25 * aspect], [-1.25, 1.25]
     else:
         x_range, y_range = [view.west, view.east], [mercator(view.south), mercator(view.north)]
+        x_range, y_range = (
+            _widened(x_range, aspect * np.ptp(y_range)),
+            _widened(y_range, np.ptp(x_range) / aspect),
+        )
         pen_up = np.full((1, 2), np.nan)
         lon, lat = np.vstack([pen_up, *(part for ring in outlines_around(view) for part in (ring, pen_up))]).T
         figure.add_scatter(
@@ -65,10 +70,15 @@ def backdrop(placement: Placement, height: int) -> go.Figure:
     return finish(
         figure,
         height,
-        xaxis={"visible": False, "range": x_range},
-        yaxis={"visible": False, "range": y_range, "scaleanchor": "x"},
+        xaxis={"visible": False, "range": x_range, "constrain": "domain"},
+        yaxis={"visible": False, "range": y_range, "scaleanchor": "x", "constrain": "domain"},
         margin={"l": 0, "r": 0, "b": 0},
     )
+
+
+def _widened(ends: list[Any], least: float) -> list[Any]:
+    half = max(ends[1] - ends[0], least) / 2
+    return [np.mean(ends) - half, np.mean(ends) + half]
 
 
 def _on_springs(likeness: np.ndarray) -> np.ndarray:

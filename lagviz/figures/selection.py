@@ -38,7 +38,7 @@ def selection_curve(
     errors = np.concatenate(
         [list(references.values()), *(table["validation_rmse"] for table in tables.values())]
     )
-    ceiling = _OFF_SCALE * (np.quantile(errors, 0.1) or errors.max() or 1)
+    ceiling = _OFF_SCALE * float(np.quantile(errors, 0.1) or errors.max() or 1)
     figure = go.Figure()
     for method, table in tables.items():
         figure.add_traces(_method_traces(method, table, ceiling))

@@ -108,7 +108,7 @@ def gaps_figure(values: pd.DataFrame) -> go.Figure:
 def sites_figure(places: pd.DataFrame, chosen: list[str]) -> go.Figure:
     placement = on_map(places)
     points, marked = placement.points, places.index.isin(chosen)
-    figure = backdrop(placement, 340)
+    figure = backdrop(placement, 340, aspect=0.95)
     for rows, colour, size in ((~marked, BLUE, 7 if len(points) < 100 else 5), (marked, VERMILION, 11)):
         figure.add_scatter(
             x=points["x"][rows], y=points["y"][rows], mode="markers", marker={"color": colour, "size": size},

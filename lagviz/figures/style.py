@@ -57,7 +57,7 @@ def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
         hoverlabel_namelength=-1,
     )
     figure.update_xaxes(automargin=True, title_standoff=8, exponentformat="e", minexponent=5)
-    figure.update_yaxes(automargin=True, title_standoff=8, exponentformat="e", minexponent=5)
+    figure.update_yaxes(automargin=True, title_standoff=14, exponentformat="e", minexponent=5)
     return figure.update_layout(**layout)
 
 

@@ -4,7 +4,8 @@ A choice lives here rather than in its widget. So it survives a change of page, 
 one that no longer fits the data is brought back into range instead of raising.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -30,13 +31,32 @@ def forget_all() -> None:
     st.session_state["choices"] = {}
 
 
+def note_page(title: str) -> None:
+    """Each visit to a page has new widgets, which must be given their values afresh."""
+    st.session_state["out_of_sight"] = False
+    last, visits = st.session_state.get("page_visit", (None, 0))
+    st.session_state["page_visit"] = (title, visits + (title != last))
+
+
 def bind(key: str, value: object, save: Callable[[Any], None], bounds: object = None) -> dict[str, Any]:
     """Arguments that make a widget show `value` and hand each edit to `save`."""
     state, drawn = st.session_state, st.session_state.setdefault("widget_bounds", {})
+    bounds = (bounds, state.get("page_visit"))
     # Writing on every run would overwrite what the visitor is typing.
-    if key not in state or state[key] != value or drawn.get(key) != bounds:
+    if state.get("out_of_sight") or key not in state or state[key] != value or drawn.get(key) != bounds:
         state[key], drawn[key] = value, bounds
     return {"key": key, "on_change": lambda: save(st.session_state[key])}
+
+
+@contextmanager
+def folded(container: Callable[..., Any], label: str, **options: Any) -> Iterator[None]:
+    """A popover or expander. Its widgets miss any value that is sent only once while it is shut."""
+    fold = container(label, key=f"fold {label}", on_change="rerun", **options)
+    state = st.session_state
+    state["out_of_sight"] = not fold.open
+    with fold:
+        yield
+    state["out_of_sight"] = False
 
 
 def _bind(name: str, value: object, bounds: object = None) -> dict[str, Any]:
@@ -76,8 +96,7 @@ class Span:
         return first, second
 
     def slider(self, label: str, help: str, **options: Any) -> tuple[int, int]:
-        # A range slider is told from a single one by its `value` alone.
-        _slider(self, label, help, value=(self.low, max(self.high, self.low + 1)), **options)
+        _slider(self, label, help, **options)
         return self.value
 
 
@@ -131,9 +150,9 @@ class Picks:
         return self.value
 
     def buttons(self, label: str, help: str) -> list[str]:
-        st.segmented_control(
-            label, self.options, selection_mode="multi", required=True, help=help, **self._bound()
-        )
+        """The last one cannot be switched off."""
+        bound = bind(self.name, self.value, lambda chosen: put(self.name, chosen or self.value), self.options)
+        st.segmented_control(label, self.options, selection_mode="multi", help=help, **bound)
         return self.value
 
     def _bound(self) -> dict[str, Any]:

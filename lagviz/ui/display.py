@@ -46,8 +46,7 @@ def message(text: object) -> str:
 
 def notes(sentences: Iterable[str]) -> None:
     if distinct := dict.fromkeys(sentences):
-        with st.container(border=True, gap=None):
-            st.caption("**Notes**\n" + "\n".join(f"- {message(sentence)}" for sentence in distinct))
+        st.container(border=True).caption("\n".join(f"- {message(sentence)}" for sentence in distinct))
 
 
 def heading(title: str, key: str, numbers: Numbers | Callable[[], Numbers], help: str) -> None:

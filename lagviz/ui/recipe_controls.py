@@ -11,7 +11,7 @@ import streamlit as st
 from lagviz.data.advice import STEPS
 from lagviz.data.recipe import Bounds, Recipe
 from lagviz.ui import workspace
-from lagviz.ui.choices import Pick, bind, optional_number
+from lagviz.ui.choices import Pick, bind, folded, optional_number
 
 _FILLS = {"None": None, "Straight line": "linear", "Last value": "last"}
 _AS_IS = "As it is"
@@ -20,9 +20,9 @@ _MOST_SMOOTHING = 60
 
 def recipe_controls() -> None:
     values, recipe = workspace.source().data.values, workspace.recipe()
-    with st.expander("1 · Period and series"):
+    with folded(st.expander, "1 · Period and series"):
         _period_and_series(values, recipe)
-    with st.expander("2 · Range, zeros and log"):
+    with folded(st.expander, "2 · Range, zeros and log"):
         _accepted_range(list(values.columns), recipe)
         _number(
             "zero_to",
@@ -35,9 +35,9 @@ def recipe_controls() -> None:
             help="Base 10. Suits positive values that vary by factors.",
             **_bound("log10", recipe.log10),
         )
-    with st.expander("3 · Step, gaps and smoothing", expanded=True):
+    with folded(st.expander, "3 · Step, gaps and smoothing", expanded=True):
         _step_and_gaps(values, recipe)
-    with st.expander("4 · Trend, season and scale"):
+    with folded(st.expander, "4 · Trend, season and scale"):
         whole = {"format": "%d", "step": 1}
         _number(
             "difference",
@@ -100,11 +100,8 @@ def _time(times: pd.Index, field: str, label: str, help: str) -> None:
 
 
 def _period_and_series(values: pd.DataFrame, recipe: Recipe) -> None:
-    start, end = st.columns(2)
-    with start:
-        _time(values.index, "start", "From", "The first time to keep. Empty keeps the start of the data.")
-    with end:
-        _time(values.index, "end", "To", "The last time to keep. Empty keeps the end of the data.")
+    _time(values.index, "start", "From", "The first time to keep. Empty keeps the start of the data.")
+    _time(values.index, "end", "To", "The last time to keep. Empty keeps the end of the data.")
     st.multiselect(
         "Drop series", list(values.columns), placeholder="None", help="Series to leave out of every page.",
         **_bound("drop", list(recipe.drop), tuple),

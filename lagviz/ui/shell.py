@@ -8,31 +8,27 @@ import streamlit as st
 from lagviz.data.describing import extent
 from lagviz.errors import InputError
 from lagviz.paths import APP_ROOT, ASSETS
-from lagviz.ui import display, uploads, workspace
+from lagviz.ui import choices, display, uploads, workspace
 from lagviz.ui.escaping import markdown
 
 # The command line hands its files to each new visit through these.
 DATA_VARIABLE, SITES_VARIABLE = "LAGVIZ_DATA", "LAGVIZ_SITES"
 
 _HOME = "data"
+# No icons: the browser would fetch a page's icon from the web for its tab.
 _PAGES = {
-    "Data": {"data": ("Data", "table"), "prepare": ("Prepare", "tune")},
-    "Explore": {"correlations": ("Correlations", "compare_arrows")},
-    "Model": {
-        "selection": ("Selection", "show_chart"),
-        "network": ("Network", "hub"),
-        "error_map": ("Error map", "map"),
-        "forecast": ("Forecast", "trending_up"),
-    },
+    "Data": ["data", "prepare"],
+    "Explore": ["correlations"],
+    "Model": ["selection", "network", "error_map", "forecast"],
 }
 
 
 def run() -> None:
-    st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=210)
+    page = _navigation()
+    st.set_page_config(f"{page.title} · lagviz")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.html(ASSETS / "style.css")
-    page = _navigation()
-    st.set_page_config(page_title=f"{page.title} · lagviz")
+    choices.note_page(page.title)
     if "in_shell" not in st.session_state:
         st.session_state["in_shell"] = True
         _open_given_files()
@@ -51,13 +47,14 @@ def enter() -> None:
 
 
 def _navigation() -> st.Page:
-    def page(name: str, title: str, icon: str) -> st.Page:
-        path = APP_ROOT / "pages" / f"{name}.py"
-        return st.Page(path, title=title, icon=f":material/{icon}:", url_path=name, default=name == _HOME)
+    def page(name: str) -> st.Page:
+        path, title = APP_ROOT / "pages" / f"{name}.py", name.replace("_", " ").capitalize()
+        return st.Page(path, title=title, url_path="home" if name == _HOME else name, default=name == _HOME)
 
-    groups = {group: [page(name, *look) for name, look in pages.items()] for group, pages in _PAGES.items()}
+    st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=220)
+    groups = {group: [page(name) for name in names] for group, names in _PAGES.items()}
     home = groups["Data"][0]
-    # The default page answers only to the bare address.
+    # The default page answers only to the bare address, so its file name needs a page of its own.
     groups["Data"].append(
         st.Page(lambda: st.switch_page(home), title="Home", url_path=_HOME, visibility="hidden")
     )

@@ -166,10 +166,14 @@ class Study:
     def settings_text(self) -> str:
         trial, step = self.trial, self.panel.step
         low, high = trial.clip or (None, None)
-        limits = {"change per step at most": trial.max_step, "at least": low, "at most": high}
-        stated = [f"{words} {limit:.4g}" for words, limit in limits.items() if limit is not None]
+        limits = {
+            "changing by at most {:.4g} a step": trial.max_step,
+            "not below {:.4g}": low,
+            "not above {:.4g}": high,
+        }
+        stated = [words.format(limit) for words, limit in limits.items() if limit is not None]
         return (
-            f"Lags up to {step.span(self.order.value)}; forecasts up to {step.span(trial.horizon)} ahead, "
+            f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} ahead, "
             f"{', '.join(stated) or 'without limits'}."
         )
 

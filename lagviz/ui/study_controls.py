@@ -30,7 +30,9 @@ def require_several_series(study: Study) -> None:
 
 
 def study_controls(study: Study) -> None:
-    methods, order, ks, horizon, more = st.columns([2.3, 2, 2, 2, 1.9], vertical_alignment="center")
+    methods, order, ks, horizon, more = st.columns(
+        [2.1, 2, 2, 2, 1.9], vertical_alignment="center", gap="medium"
+    )
     with methods:
         study.method_choice.buttons("Methods", METHOD_HELP)
     with order:
@@ -57,7 +59,7 @@ def horizon_slider(study: Study) -> None:
 
 
 def split_and_limits(study: Study) -> None:
-    with st.popover("Split and limits", width="stretch"):
+    with choices.folded(st.popover, "Split and limits", width="stretch"):
         study.split.slider(
             "Validation period (% of the rows)",
             "Models train on the rows before it and are chosen on it. The rows after it are kept for the test.",

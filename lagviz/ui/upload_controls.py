@@ -9,7 +9,7 @@ from lagviz.data.table import Table
 from lagviz.errors import InputError
 from lagviz.examples import EXAMPLES
 from lagviz.ui import display, uploads, workspace
-from lagviz.ui.choices import bind, optional_number
+from lagviz.ui.choices import bind, folded, optional_number
 from lagviz.ui.escaping import markdown
 from lagviz.ui.uploads import File, Upload
 
@@ -116,10 +116,14 @@ def _reading_controls(upload: Upload, file: File) -> None:
                 "All with numbers",
                 "The value column of a long table, or the columns to keep of a wide one.",
             )
-        with more.popover(
-            "More",
-            width="stretch",
-            help="Sheet, date order, decimal mark, gap codes, and the file's first rows.",
+        with (
+            more,
+            folded(
+                st.popover,
+                "More",
+                width="stretch",
+                help="Sheet, date order, decimal mark, gap codes, and the file's first rows.",
+            ),
         ):
             _format_controls(upload, table)
         if upload.sites:

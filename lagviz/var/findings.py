@@ -11,7 +11,7 @@ from lagviz.var.network import Network
 from lagviz.var.settings import Candidate
 from lagviz.wording import counted, number, percent
 
-BASELINES = {"last": "repeating the last value", "ar": "each series’ own past alone"}
+BASELINES = {"last": "repeating the last value", "ar": "own past alone"}
 _LEVEL = 0.005
 
 
@@ -36,7 +36,7 @@ def selection_finding(best: Candidate, error: float, references: Mapping[str, fl
         "Other series help" if error < (1 - _LEVEL) * references[baseline] else "Other series do not help"
     )
     return (
-        f"{verdict}: the best selection, {best.name}, has a validation error of {number(error)}, "
+        f"{verdict}: at best, {best.name} has a validation error of {number(error)}, "
         f"{versus(error, references[baseline], baseline)}."
     )
 
