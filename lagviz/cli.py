@@ -19,8 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
     for variable, path in ((DATA_VARIABLE, options.file), (SITES_VARIABLE, options.sites)):
         os.environ[variable] = str(path or "")
-    # Streamlit asks a web service for this machine's address when it listens widely or meets a foreign origin.
-    net_util.get_external_ip = lambda: None
+    # Streamlit asks a web service for our address when it listens widely or meets a foreign origin.
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     settings = {
         "server.address": options.address,
         "server.fileWatcherType": "none",

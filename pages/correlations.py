@@ -16,13 +16,14 @@ from lagviz.wording import listing, percent
 MOST_LAG = 200
 CLOSE_UP = 120
 WHITENED_HELP = (
-    "Both series are filtered by an autoregressive model of the first, which takes out its memory. What is left "
-    "shows at which lag a change arrives. Bars within the grey 95% band could be chance; red marks the lag "
-    "that still stands out after allowing for the number of lags. Click a bar to overlay the series at that lag."
+    "Both series are filtered by an autoregressive model of the first, which takes out its memory. What is "
+    "left shows at which lag a change arrives. Bars within the grey 95% band could be chance; red marks "
+    "the lag that still stands out after allowing for the number of lags. Click a bar to overlay the "
+    "series at that lag."
 )
 RAW_HELP = (
-    "The plain correlation at each lag. A series that changes slowly smears it over many lags, so the 95% band "
-    "is widened by Bartlett's formula for the memory of both."
+    "The plain correlation at each lag. A series that changes slowly smears it over many lags, so the 95% "
+    "band is widened by Bartlett's formula for the memory of both."
 )
 
 shell.enter()

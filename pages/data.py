@@ -48,15 +48,22 @@ if right and places is not None:
 
     with right:
         display.chart(
-            f"{len(places):,} sites", "sites", sites_figure(places, shown.value), data.sites,
-            "Click a site to show its series. Outlines: Natural Earth.", display.series_clicked(places.index, show_site),
-        )  # fmt: skip
+            f"{len(places):,} sites",
+            "sites",
+            sites_figure(places, shown.value),
+            data.sites,
+            "Click a site to show its series. Outlines: Natural Earth.",
+            display.series_clicked(places.index, show_site),
+        )
 
 display.notes(data.notes)
 display.chart(
-    "Gaps", "gaps", gaps_figure(data.values), lambda: data.values.isna().astype(int),
+    "Gaps",
+    "gaps",
+    gaps_figure(data.values),
+    lambda: data.values.isna().astype(int),
     "Orange is missing. In long data a cell covers several times and shows the share that is missing.",
-)  # fmt: skip
+)
 
 with st.expander("Tables"):
     display.heading(

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from lagviz.data.describing import value_title
 from lagviz.data.sites import coordinates, is_quantity, numeric_attributes
 from lagviz.figures import error_map
 from lagviz.figures.errors import against_attribute, box_plots
@@ -20,8 +21,7 @@ from lagviz.wording import listing, number
 shell.enter()
 top = display.start_page("Error map")
 study = open_study()
-with top:
-    models, tests = study.backtests()
+models, tests = study.backtests()
 panel, sites = study.panel, workspace.ready().sites
 sites = None if sites is None else sites.loc[panel.names]
 places, attributes = coordinates(sites), numeric_attributes(sites)
@@ -66,7 +66,7 @@ def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
     numbers = places.assign(rmse=errors[method], baseline_rmse=errors[baseline], skill=skills)
     with st.container(gap="xsmall"):
         display.heading(
-            f"{scale.title} per site",
+            f"{shown} per site, on the test period",
             "site_errors",
             numbers,
             "Click a site to see its forecasts. Outlines: Natural Earth.",
@@ -90,12 +90,13 @@ with right:
     display.chart(
         f"Forecasts for {site}",
         "site_forecasts",
-        paths_figure(paths, method, filled, 350),
+        paths_figure(paths, method, value_title(workspace.ready()), filled, 350),
         paths.forecasts,
         "Each path starts at a dot, the last value that it has seen.",
     )
     display.caption(
-        f"RMSE {number(errors.loc[site, method])}: {versus(errors.loc[site, method], errors.loc[site, baseline], baseline)}."
+        f"RMSE {number(errors.loc[site, method])}: "
+        f"{versus(errors.loc[site, method], errors.loc[site, baseline], baseline)}."
     )
     site_choice.selectbox(
         "Site", "It starts at the site with the largest error. A click on the map changes it too."
@@ -116,10 +117,13 @@ if sites is not None and attributes:
         across = sites[attribute_choice.value].astype(float)
         figure, caption = against_attribute(errors[method], across, method)
         display.chart(
-            f"Error against {across.name}", "error_against_attribute", figure, pd.concat([across, errors[method]], axis=1),
+            f"Error against {across.name}",
+            "error_against_attribute",
+            figure,
+            pd.concat([across, errors[method]], axis=1),
             "A dot per site, with a least-squares line. Click one to see its forecasts.",
             display.series_clicked(panel.names, set_site),
-        )  # fmt: skip
+        )
         display.caption(caption)
         attribute_choice.selectbox("Attribute", "Any numeric column of the sites table.")
 

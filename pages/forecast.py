@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from lagviz.data.describing import value_title
 from lagviz.data.sites import is_quantity, numeric_attributes
 from lagviz.figures.errors import by_horizon_figure, by_origin_figure
 from lagviz.figures.forecast import future_figure, paths_figure
@@ -33,8 +34,7 @@ with horizon_column:
     horizon_slider(study)
 with more_column:
     split_and_limits(study)
-with top:
-    models, tests = study.backtests()
+models, tests = study.backtests()
 with model_column:
     method = model_picker(study, models)
 panel, model, sites = study.panel, models[method], workspace.ready().sites
@@ -75,7 +75,8 @@ with st.container(gap="xsmall"):
         f"Test errors, {period}",
         "test_errors",
         table,
-        "Each k was chosen on the validation period. The models were then refitted on everything before the test period.",
+        "Unless you picked it, each k is the best on the validation period. The models were then refitted "
+        "on everything before the test period.",
     )
     st.dataframe(pd.DataFrame(readable), hide_index=True, row_height=28)
 
@@ -92,24 +93,27 @@ with series_column:
     )
 with weight_column:
     at = Pick("weights", range(-1, len(quantities)), 0 if quantities else -1).selectbox(
-        "Weighted by", "A numeric column of the sites table.", disabled=len(chosen) == 1 or not quantities,
+        "Weighted by",
+        "A numeric column of the sites table.",
+        disabled=len(chosen) == 1 or not quantities,
         format_func=lambda at: "Equal weights" if at < 0 else quantities[at],
-    )  # fmt: skip
+    )
 weights, weight_notes = mean_weights(chosen, sites[quantities[at]] if sites is not None and at >= 0 else None)
 subject = weights.index[0] if len(weights) == 1 else f"Mean of {counted(len(weights), 'series')}"
-paths = forecast_paths(panel, tests[method], weights)
+paths, unit = forecast_paths(panel, tests[method], weights), value_title(workspace.ready())
 
 left, right = st.columns([3, 2], gap="medium")
 with left:
     display.chart(
         f"{subject} in the test period",
         "paths",
-        paths_figure(paths, method),
+        paths_figure(paths, method, unit),
         paths.forecasts,
         "Each path starts at a dot, the last value that it has seen. The download has every origin.",
     )
     display.caption(
-        f"RMSE {number(paths.rmse)}: {versus(paths.rmse, forecast_paths(panel, tests['last'], weights).rmse, 'last')}."
+        f"RMSE {number(paths.rmse)}: "
+        f"{versus(paths.rmse, forecast_paths(panel, tests['last'], weights).rmse, 'last')}."
     )
 with right, display.ProgressBar("Refitting on all rows…") as bar:
     ahead = workspace.remember(
@@ -122,12 +126,10 @@ with right, display.ProgressBar("Refitting on all rows…") as bar:
     display.chart(
         "Past the end of the data",
         "future",
-        future_figure(paths.actual, future, method),
+        future_figure(paths.actual, future, method, unit),
         future,
         "From a fit on all rows, in the prepared data's units.",
     )
     display.caption("The band is the size of the test errors at each step ahead, not a prediction interval.")
 
-display.notes(
-    [*weight_notes, *(note for test in tests.values() for note in test.notes), study.settings_text()]
-)
+display.notes([*weight_notes, *tests[method].notes, study.settings_text()])

@@ -7,28 +7,31 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.figures import network as figures
-from lagviz.figures.placing import by_likeness, on_map
+from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, matrix_heatmap, strongest_part
+from lagviz.figures.placing import by_likeness, close_up, on_map
 from lagviz.ui import choices, display, shell, workspace
 from lagviz.ui.study import choose_model, open_study
 from lagviz.ui.study_controls import METHOD_HELP, require_several_series
-from lagviz.var.findings import network_finding
+from lagviz.var.findings import network_finding, versus
 from lagviz.var.fitting import fit
 from lagviz.var.network import (
-    LEGIBLE_EDGES,
     build_network,
     coefficients_of,
     default_threshold,
+    network_caveats,
     principal_series,
 )
-from lagviz.var.selection import selection_notes
-from lagviz.wording import counted
+from lagviz.var.settings import Candidate
+from lagviz.wording import counted, number
 
 MOST_DRAWN = 1000
 MOST_PREDICTORS = 15
+MOST_IN_MATRIX = 32
 GRAPH_HELP = (
     "An arrow runs from a series to one that it helps predict. Each series' coefficients are scaled to an "
-    "absolute sum of 1; a link's weight, drawn as width, is its largest over the lags, and its colour is that "
-    "lag. Stars are the principal series, which weigh most in the principal components. Predicting is not causing."
+    "absolute sum of 1; a link's weight, drawn as width, is its largest over the lags, and its colour is "
+    "that lag. Stars are the principal series, which weigh most in the principal components. Predicting is "
+    "not causing."
 )
 
 shell.enter()
@@ -36,46 +39,68 @@ top = display.start_page("Network")
 study = open_study()
 require_several_series(study)
 panel, current, fit_end = study.panel, study.current, study.ends[0]
-names = panel.names
+assert current.k is not None
+names, k = panel.names, current.k
 with display.ProgressBar("Fitting the model…") as bar:
     (model,) = fit(panel, current.spec, [current.k], fit_end, bar.part(0, 1))
 network = workspace.remember(("network", current, fit_end), lambda: build_network(model, names))
-display.finding(top, network_finding(network, panel.step))
+error, own_past = study.validation_error(current), study.validation_error(Candidate(study.spec("ar")))
+display.finding(top, network_finding(network, panel.step, error, own_past))
 
-method_column, k_column, threshold_column, focus_column = st.columns([2.2, 2.5, 2.5, 2.5], gap="medium")
-method_column.segmented_control(
-    "Method", study.possible_methods, required=True, help=METHOD_HELP,
-    **choices.bind("network_method", current.method, lambda method: choose_model(method, current.k), study.possible_methods),
-)  # fmt: skip
-ks = sorted({*study.ks(current.method), current.k})
-k_column.select_slider(
-    "k, predicting series each", ks * 2 if len(ks) == 1 else ks, disabled=len(ks) == 1,
-    help="Changes the current model, here and on the other pages.",
-    **choices.bind("network_k", current.k, partial(choose_model, current.method), ks),
-)  # fmt: skip
-heaviest = network.edges["weight"].max() if len(network.edges) else 1.0
-decimals = 2 - math.floor(math.log10(heaviest))
-scale, threshold_name = 10**decimals, f"threshold {current}"
-threshold = min(choices.get(threshold_name, math.floor(default_threshold(network) * scale) / scale), heaviest)
-threshold_column.slider(
-    "Threshold on weight", 0.0, math.ceil(heaviest * scale) / scale, step=1 / scale, format=f"%.{decimals}f",
-    help="Lighter links are hidden. It starts at the top quarter, as far as that stays legible.",
-    **choices.bind("threshold", float(threshold), partial(choices.put, threshold_name), (heaviest, decimals)),
-)  # fmt: skip
-focus = choices.get("focus") if choices.get("focus") in names else None
-set_focus = partial(choices.put, "focus")
-focus_column.selectbox(
-    "Links of one series", list(names), index=None, placeholder="All; or click one",
-    help="Its incoming and outgoing links, whatever the threshold.",
-    **choices.bind("focus", focus, set_focus, panel.key),
-)  # fmt: skip
-
-if panel.placed.any():
-    placement = on_map(pd.DataFrame(panel.places, names, ["lat", "lon"]).dropna())
+places = pd.DataFrame(panel.places, names, ["lat", "lon"]).dropna()
+if len(places):
+    placement = on_map(places)
 else:
     placement = workspace.remember(
         ("layout", fit_end), lambda: by_likeness(pd.DataFrame(panel.values[:fit_end], columns=names))
     )
+
+method_column, k_column, threshold_column, focus_column = st.columns([2.2, 2.5, 2.5, 2.5], gap="medium")
+method_column.segmented_control(
+    "Method",
+    study.possible_methods,
+    required=True,
+    help=METHOD_HELP,
+    **choices.bind(
+        "network_method",
+        current.method,
+        lambda method: choose_model(method, k),
+        study.possible_methods,
+    ),
+)
+ks = sorted({*study.ks(current.method), k})
+k_column.select_slider(
+    "k, predicting series each",
+    ks * 2 if len(ks) == 1 else ks,
+    disabled=len(ks) == 1,
+    help="Changes the current model, here and on the other pages.",
+    **choices.bind("network_k", current.k, partial(choose_model, current.method), ks),
+)
+heaviest = network.edges["weight"].max() if len(network.edges) else 1.0
+decimals = 2 - math.floor(math.log10(heaviest))
+scale, threshold_name = 10**decimals, f"threshold {current}"
+usual = default_threshold(network, figures.legible_count(network.edges, placement))
+threshold = min(choices.get(threshold_name, math.floor(usual * scale) / scale), heaviest)
+threshold_column.slider(
+    "Threshold on weight",
+    0.0,
+    math.ceil(heaviest * scale) / scale,
+    step=1 / scale,
+    format=f"%.{decimals}f",
+    help="Lighter links are hidden. It starts at the top quarter, as far as that stays legible.",
+    **choices.bind("threshold", float(threshold), partial(choices.put, threshold_name), (heaviest, decimals)),
+)
+focus = choices.get("focus") if choices.get("focus") in names else None
+set_focus = partial(choices.put, "focus")
+focus_column.selectbox(
+    "Links of one series",
+    list(names),
+    index=None,
+    placeholder="All; or click one",
+    help="Its incoming and outgoing links, whatever the threshold.",
+    **choices.bind("focus", focus, set_focus, panel.key),
+)
+
 edges = network.edges
 if focus is None:
     wanted = edges[edges["weight"] >= threshold]
@@ -85,44 +110,66 @@ else:
     incoming = int((wanted["target"] == focus).sum())
     title = f"{focus}: {incoming:,} incoming and {len(wanted) - incoming:,} outgoing"
 placed = wanted[wanted["source"].isin(placement.points.index) & wanted["target"].isin(placement.points.index)]
-drawn = placed.head(MOST_DRAWN if focus is None else LEGIBLE_EDGES)
-notes = [f"Fitted on the training period, with lags up to {panel.step.span(model.p)}."]
+drawn = placed.head(MOST_DRAWN if focus is None else figures.LEGIBLE_EDGES)
+notes = [
+    f"Fitted on the training period. Its validation error is {number(error)}, "
+    f"{versus(error, own_past, 'ar')}."
+]
 if len(placed) < len(wanted):
     notes.append(f"Not drawn, as a site has no coordinates: {counted(len(wanted) - len(placed), 'link')}.")
 if len(drawn) < len(placed):
     title += f"; the heaviest {len(drawn):,} drawn"
-if current.spec.variables(current.k, len(names)) > (fit_end - model.p) / 2:
-    notes.append(
-        "This model has over half as many variables as training rows, so its links are mostly noise."
-    )
+notes += network_caveats(panel, current, fit_end)
 
 on_click = display.series_clicked(names, lambda name: set_focus(None if name == focus else name))
 graph, ranking = st.columns([2.2, 1], gap="medium")
 with graph:
     principal = principal_series(panel, current, fit_end)
+    linked = places.index.isin([*drawn["source"], *drawn["target"]])
+    view = placement if focus is None else close_up(placement, places[linked])
     figure = figures.network_figure(
-        network, drawn, placement, p=model.p, step=panel.step, principal=principal, focus=focus
+        network, drawn, view, p=model.p, step=panel.step, principal=principal, focus=focus
     )
     display.chart(title, "network", figure, edges, GRAPH_HELP, on_click)
 with ranking:
     display.chart(
-        "Most influential", "influence", figures.influence_ranking(network.influence, focus),
+        "Most influential",
+        "influence",
+        figures.influence_ranking(network.influence, focus),
         network.influence.sort_values(ascending=False),
-        "The weights of all a series' outgoing links, added up. Click a bar to see its links.", on_click,
-    )  # fmt: skip
-display.notes([*notes, *panel.fit_caveats(fit_end), *selection_notes(panel, current.spec, fit_end)])
+        "The weights of all a series' outgoing links, added up. Click a bar to see its links.",
+        on_click,
+    )
+display.notes(
+    [
+        *notes,
+        study.settings_text(),
+    ]
+)
 
 if focus is not None:
     equation = coefficients_of(model, names, focus)
     largest = equation.loc[equation.abs().max(axis=1).nlargest(MOST_PREDICTORS).index]
     display.chart(
-        f"What predicts {focus}", "equation", figures.equation_heatmap(largest, panel.step), equation,
+        f"What predicts {focus}",
+        "equation",
+        equation_heatmap(largest, panel.step),
+        equation,
         f"The coefficients of its equation, for up to {MOST_PREDICTORS} predictors. The download has all.",
-    )  # fmt: skip
-matrix = workspace.remember(
-    ("matrix", current, fit_end), lambda: figures.coefficient_matrix(network, placement)
-)
+    )
+matrix = workspace.remember(("matrix", current, fit_end), lambda: coefficient_matrix(network, placement))
+shown = matrix
+if len(matrix) > MOST_IN_MATRIX and not choices.get("whole_matrix"):
+    shown = strongest_part(matrix, edges, MOST_IN_MATRIX)
 display.chart(
-    "Coefficients", "coefficients", figures.matrix_heatmap(matrix), matrix,
-    "Each cell is the largest coefficient over the lags. Near series stand side by side; the diagonal is own past.",
-)  # fmt: skip
+    "Coefficients"
+    if len(shown) == len(matrix)
+    else f"Coefficients among the {len(shown)} series with the heaviest links",
+    "coefficients",
+    matrix_heatmap(shown),
+    matrix,
+    "Each cell is the largest coefficient over the lags. Near series stand side by side; the diagonal is "
+    "own past.",
+)
+if len(matrix) > MOST_IN_MATRIX:
+    choices.switch("whole_matrix", f"Show all {len(matrix):,} series", "Drag over the heat map to zoom in.")

@@ -34,7 +34,10 @@ with result:
         "Series", "The steps apply to all series; this one is drawn."
     )
     display.chart(
-        "Before and after", "prepared", before_and_after(raw.values[name], ready, name), ready.values,
+        "Before and after",
+        "prepared",
+        before_and_after(raw.values[name], ready, name),
+        ready.values,
         "The download holds all the prepared series.",
-    )  # fmt: skip
+    )
     display.notes(ready.notes)

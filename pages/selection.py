@@ -16,10 +16,11 @@ from lagviz.var.sweeping import ladder_ks, score_table
 from lagviz.wording import number
 
 CURVE_HELP = (
-    "Each point is a model fitted on the training period and scored on the validation period; lower is better. "
-    "The level lines are **last** (repeat the last value), **ar** (own past only) and **var** (all series). "
-    "Training error is one step ahead. The norm is the size of all coefficients together."
+    "Each point is a model fitted on the training period and scored on the validation period; lower is "
+    "better. The level lines are **last** (repeat the last value), **ar** (own past only) and **var** (all "
+    "series). Training error is one step ahead. The norm is the size of all coefficients together."
 )
+FLATTERED = "The best of many models owes something to luck. The Forecast page scores it on fresh rows."
 
 shell.enter()
 top = display.start_page("Selection")
@@ -53,10 +54,8 @@ def cell_clicked(point: dict[str, Any]) -> None:
         choose_model(searched, cell[1])
 
 
-with top:
-    bar = display.ProgressBar("Fitting models…")
 curve = st.empty()
-with bar:
+with display.ProgressBar("Fitting models…") as bar:
     for at, method in enumerate(methods):
         for table in study.growing(method, bar.part(at, len(methods))):
             tables[method] = table
@@ -84,15 +83,15 @@ with st.container(horizontal=True, vertical_alignment="center"):
         )
 if min(sizes) <= training_rows <= max(sizes):
     display.caption(
-        f"Why the peak: with as many variables as training rows ({training_rows:,}) a model can just fit every "
-        "row, noise and all, and needs huge coefficients to do so. With still more variables many exact fits "
-        "exist; the one with the smallest coefficients is taken, and the error falls again."
+        f"Why the peak: with as many variables as training rows ({training_rows:,}) a model can just fit "
+        "every row, noise and all, and needs huge coefficients to do so. With still more variables many "
+        "exact fits exist; the one with the smallest coefficients is taken, and the error falls again."
     )
 else:
     display.caption(
         f"No peak in view: it lies where the variables equal the {training_rows:,} training rows."
     )
-display.notes([*study.notes(methods), study.settings_text()])
+display.notes([*study.notes(methods), study.settings_text(), FLATTERED])
 
 st.subheader("Lag order and k together", anchor=False)
 switch, method_column, order_column = st.columns([2, 2, 3], vertical_alignment="center")
@@ -121,7 +120,11 @@ if choices.get("search"):
     best_p, best_k = errors.stack().idxmin()
     with heatmap:
         display.chart(
-            f"Best for {searched}: lag order {best_p} and k = {best_k}, with error {number(errors.min(axis=None))}",
-            "search", search_heatmap(errors, panel.step, current), errors,
-            "Validation RMSE; brighter is better. Click a cell to use its lag order and k.", cell_clicked,
-        )  # fmt: skip
+            f"Best for {searched}: lag order {best_p} and k = {best_k}, with error "
+            f"{number(errors.min(axis=None))}",
+            "search",
+            search_heatmap(errors, panel.step, current),
+            errors,
+            "Validation RMSE; brighter is better. Click a cell to use its lag order and k.",
+            cell_clicked,
+        )

@@ -146,7 +146,7 @@ def band_table(lags: np.ndarray, values: np.ndarray, errors: np.ndarray, pairs: 
 
 
 def best_lag(table: pd.DataFrame) -> int | None:
-    """The lag furthest outside its band, if past Bonferroni's bound, which holds however lags are correlated."""
+    """The lag furthest outside its band, if past Bonferroni's bound, which holds for correlated lags too."""
     scores = (Z * table["value"] / table["upper"]).abs().dropna()
     if scores.empty or scores.max() <= NormalDist().inv_cdf(1 - LEVEL / (2 * len(scores))):
         return None

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from lagviz.data.dataset import Dataset
+from lagviz.data.recipe import Recipe
 from lagviz.data.timegrid import infer_step, on_grid
 from lagviz.errors import InputError
 from lagviz.wording import counted, moment, percent
@@ -37,3 +38,11 @@ def data_finding(data: Dataset) -> str:
     if filled := data.filled.to_numpy().mean():
         parts.append(f"{percent(filled)} of the values filled")
     return f"{extent(data)}, with {' and '.join(parts) or 'no gaps'}."
+
+
+def value_title(data: Dataset) -> str:
+    """What the numbers have become, for an axis."""
+    recipe = data.recipe or Recipe()
+    steps = {"log10": recipe.log10, "less season": recipe.season, "standardised": recipe.standardise}
+    taken = ", ".join(name for name, on in steps.items() if on)
+    return ("Change" if recipe.difference else "Value") + f" ({taken})" * bool(taken)

@@ -18,7 +18,7 @@ from lagviz.figures.style import (
     label,
     time_title,
     whole_ticks,
-)  # fmt: skip
+)
 
 
 def correlogram(table: pd.DataFrame, step: Step, best_lag: int | None = None, height: int = 250) -> go.Figure:
@@ -29,14 +29,24 @@ def correlogram(table: pd.DataFrame, step: Step, best_lag: int | None = None, he
     edges = np.column_stack([lags - 0.5, lags + 0.5]).ravel()
     upper = table["upper"].fillna(0).clip(upper=1).to_numpy().repeat(2)
     band = go.Scatter(
-        x=np.append(edges, edges[::-1]), y=np.append(upper, -upper[::-1]), mode="lines", line_width=0,
-        fill="toself", fillcolor=faded(GREY, 0.2), hoverinfo="skip", zorder=-1,
-    )  # fmt: skip
+        x=np.append(edges, edges[::-1]),
+        y=np.append(upper, -upper[::-1]),
+        mode="lines",
+        line_width=0,
+        fill="toself",
+        fillcolor=faded(GREY, 0.2),
+        hoverinfo="skip",
+        zorder=-1,
+    )
     bars = go.Bar(
-        x=lags, y=table["value"], width=0.6, marker_color=colours, unselected=NEVER_FADED,
+        x=lags,
+        y=table["value"],
+        width=0.6,
+        marker_color=colours,
+        unselected=NEVER_FADED,
         hovertext=[f"Lag {step.span(lag)}, {pairs:,} pairs" for lag, pairs in table["pairs"].items()],
         hovertemplate="r = %{y:.3f}<br>%{hovertext}<extra></extra>",
-    )  # fmt: skip
+    )
     x_axis = {"title": f"Lag ({step.units})", **whole_ticks(len(lags))}
     figure = go.Figure([band, bars])
     return finish(figure, height, xaxis=x_axis, yaxis_title="Correlation", showlegend=False, margin_t=8)

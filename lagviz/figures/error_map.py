@@ -9,7 +9,7 @@ import pandas as pd
 import pydeck
 
 from lagviz.figures.outlines import bounds_of, mercator, outlines_around, unwrapped
-from lagviz.figures.style import BLUE, GREY, VERMILION, rgb
+from lagviz.figures.style import BLUE, GREEN, GREY, VERMILION, rgb
 from lagviz.wording import number
 
 MAP_HEIGHT = 430
@@ -45,7 +45,7 @@ def error_scale(errors: pd.Series) -> Scale:
     low, high = errors.min(), errors.quantile(0.95) if len(errors) > 20 else errors.max()
     high = high if high > low else low + (abs(low) or 1)
     ticks = (number(low), number((low + high) / 2), f"{'≥ ' * bool(errors.max() > high)}{number(high)}")
-    return Scale("Test RMSE", low, high, ("#FDE725", "#5EC962", "#21918C", "#3B528B", "#5B1A75"), ticks)
+    return Scale("Test RMSE", low, high, ("#F8EFA6", "#FCA636", "#E16462", "#9C179E"), ticks)
 
 
 def skill_scale(skills: pd.Series, baseline: str) -> Scale:
@@ -74,9 +74,14 @@ def site_deck(
         name=places.index, colour=scale.colour(values[places.index]), radius=radii.round(1), details=details
     ).sort_values("radius", ascending=False, kind="stable")
     land = pydeck.Layer(
-        "PolygonLayer", [{"ring": ring.tolist()} for ring in outlines_around(view)], id="land", get_polygon="ring",
-        get_fill_color=[*rgb(GREY), 32], get_line_color=[*rgb(GREY), 150], line_width_min_pixels=1,
-    )  # fmt: skip
+        "PolygonLayer",
+        [{"ring": ring.tolist()} for ring in outlines_around(view)],
+        id="land",
+        get_polygon="ring",
+        get_fill_color=[*rgb(GREY), 32],
+        get_line_color=[*rgb(GREY), 150],
+        line_width_min_pixels=1,
+    )
     in_pixels = {
         "get_position": "[lon, lat]",
         "radius_units": "'pixels'",
@@ -84,13 +89,26 @@ def site_deck(
         "stroked": True,
     }
     sites = pydeck.Layer(
-        "ScatterplotLayer", dots.to_dict("records"), id=SITES_LAYER, get_radius="radius", get_fill_color="colour",
-        get_line_color=[*rgb(GREY), 230], get_line_width=0.8, pickable=True, **in_pixels,
-    )  # fmt: skip
+        "ScatterplotLayer",
+        dots.to_dict("records"),
+        id=SITES_LAYER,
+        get_radius="radius",
+        get_fill_color="colour",
+        get_line_color=[*rgb(GREY), 230],
+        get_line_width=0.8,
+        pickable=True,
+        **in_pixels,
+    )
     ring = pydeck.Layer(
-        "ScatterplotLayer", dots[dots["name"] == focus].to_dict("records"), id="focus", get_radius="radius + 5",
-        filled=False, get_line_color=rgb(VERMILION), get_line_width=2.5, **in_pixels,
-    )  # fmt: skip
+        "ScatterplotLayer",
+        dots[dots["name"] == focus].to_dict("records"),
+        id="focus",
+        get_radius="radius + 5",
+        filled=False,
+        get_line_color=rgb(GREEN),
+        get_line_width=2.5,
+        **in_pixels,
+    )
     south, north = mercator(view.south), mercator(view.north)
     pixels_per_degree = min(_NARROWEST / (view.east - view.west), MAP_HEIGHT / (north - south))
     camera = pydeck.ViewState(
@@ -121,7 +139,8 @@ def legend_html(scale: Scale, attribute: pd.Series | None, radii: pd.Series) -> 
             f'background:{GREY}"></span>{number(float(known[name]))}'
             for name in (known.idxmin(), known.idxmax())
         )
-        sizes = f'<div>{html.escape(str(attribute.name))}<div style="display:flex;gap:6px;align-items:center">{dots}</div></div>'
+        name = html.escape(str(attribute.name))
+        sizes = f'<div>{name}<div style="display:flex;gap:6px;align-items:center">{dots}</div></div>'
     return f'<div style="display:flex;gap:2rem;font-size:0.85rem">{colours}{sizes}</div>'
 
 

@@ -1,5 +1,7 @@
 """Test errors, model beside model."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -19,7 +21,7 @@ from lagviz.figures.style import (
     log_axis,
     time_title,
     whole_ticks,
-)  # fmt: skip
+)
 
 
 def by_horizon_figure(errors: pd.DataFrame, step: Step) -> go.Figure:
@@ -38,11 +40,15 @@ def box_plots(errors: pd.DataFrame) -> go.Figure:
     """`errors` is series × method."""
     boxes = [
         go.Box(
-            y=column, name=method, marker={"color": METHOD_COLOURS[method], "size": 4}, line_width=1.5,
-            hovertext=labels(errors.index), yhoverformat=".3g",
+            y=column,
+            name=method,
+            marker={"color": METHOD_COLOURS[method], "size": 4},
+            line_width=1.5,
+            hovertext=labels(errors.index),
+            yhoverformat=".3g",
         )
         for method, column in errors.items()
-    ]  # fmt: skip
+    ]
     y_axis = {"title": "Test RMSE per site", **error_axis(errors.to_numpy().ravel())}
     return finish(go.Figure(boxes), 320, xaxis_title="Model", yaxis=y_axis, showlegend=False)
 
@@ -53,10 +59,15 @@ def against_attribute(errors: pd.Series, attribute: pd.Series, method: str) -> t
     usable = (errors > 0) & np.isfinite(attribute) & ((attribute > 0) | (not logarithmic))
     x, y = attribute[usable], errors[usable]
     dots = go.Scatter(
-        x=x, y=y, mode="markers", marker={"color": METHOD_COLOURS[method], "size": 6}, hovertext=labels(y.index),
-        customdata=np.flatnonzero(usable).tolist(), unselected=NEVER_FADED,
+        x=x,
+        y=y,
+        mode="markers",
+        marker={"color": METHOD_COLOURS[method], "size": 6},
+        hovertext=labels(y.index),
+        customdata=np.flatnonzero(usable).tolist(),
+        unselected=NEVER_FADED,
         hovertemplate="%{hovertext}<br>%{x:,.6~g}: RMSE %{y:.3g}<extra></extra>",
-    )  # fmt: skip
+    )
     figure, sentences = go.Figure(dots), []
     if x.nunique() > 2 and y.nunique() > 1:
         across, up = np.log10(x) if logarithmic else x, np.log10(y)
@@ -76,14 +87,21 @@ def against_attribute(errors: pd.Series, attribute: pd.Series, method: str) -> t
     return finish(figure, 320, xaxis=x_axis, yaxis=y_axis, showlegend=False), " ".join(sentences)
 
 
-def _error_lines(errors: pd.DataFrame, x_axis: dict[str, object], mode: str) -> go.Figure:
+def _error_lines(errors: pd.DataFrame, x_axis: dict[str, Any], mode: str) -> go.Figure:
     figure = go.Figure()
     for method, column in errors.items():
         shown = thinned(column)
         figure.add_scatter(
-            x=shown.index, y=shown, name=method, mode=mode, yhoverformat=".3g",
+            x=shown.index,
+            y=shown,
+            name=method,
+            mode=mode,
+            yhoverformat=".3g",
             line={"color": METHOD_COLOURS[method], "dash": METHOD_DASHES.get(method), "width": 1.8},
-            marker={"symbol": METHOD_SYMBOLS.get(method, "circle"), "size": 6 if method in METHOD_SYMBOLS else 4},
-        )  # fmt: skip
+            marker={
+                "symbol": METHOD_SYMBOLS.get(method, "circle"),
+                "size": 6 if method in METHOD_SYMBOLS else 4,
+            },
+        )
     y_axis = {"title": "Test RMSE", **error_axis(errors.to_numpy().ravel())}
     return finish(figure, 290, xaxis=x_axis, yaxis=y_axis, hovermode="x unified", legend_font_size=12)

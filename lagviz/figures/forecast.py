@@ -13,8 +13,10 @@ from lagviz.var.comparing import Paths
 _MOST_PATHS = 120
 
 
-def paths_figure(paths: Paths, method: str, filled: pd.Series | None = None, height: int = 320) -> go.Figure:
-    """Each path starts at the last value it has seen. Origins lie a horizon apart, so paths do not overlap."""
+def paths_figure(
+    paths: Paths, method: str, unit: str, filled: pd.Series | None = None, height: int = 320
+) -> go.Figure:
+    """Each path starts at the last value it has seen. Origins lie a horizon apart, to avoid overlap."""
     origins = paths.forecasts.index.unique("origin")
     horizon = len(paths.forecasts) // len(origins)
     first = paths.actual.index.get_loc(origins[0])
@@ -30,18 +32,23 @@ def paths_figure(paths: Paths, method: str, filled: pd.Series | None = None, hei
         marker = {"color": ORANGE, "size": 4, "symbol": "diamond"}
         figure.add_scatter(x=marked.index, y=marked, mode="markers", marker=marker, name="filled")
     figure.add_scatter(
-        x=times, y=values, name=f"{method} forecasts", mode="lines+markers", yhoverformat=".5g",
-        line={"color": METHOD_COLOURS[method], "width": 2.2}, marker={"size": dots, "opacity": 1, "line_width": 0},
-    )  # fmt: skip
+        x=times,
+        y=values,
+        name=f"{method} forecasts",
+        mode="lines+markers",
+        yhoverformat=".5g",
+        line={"color": METHOD_COLOURS[method], "width": 2.2},
+        marker={"size": dots, "opacity": 1, "line_width": 0},
+    )
     return finish(
         figure,
         height,
         xaxis_title=time_title(actual.index),
-        yaxis=_value_axis(actual, paths.forecasts["forecast"]),
+        yaxis=_value_axis(actual, paths.forecasts["forecast"], unit),
     )
 
 
-def future_figure(actual: pd.Series, future: pd.DataFrame, method: str) -> go.Figure:
+def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: str) -> go.Figure:
     """`future` has the columns forecast and test_rmse."""
     recent = actual.iloc[-max(30, 5 * len(future)) :]
     times = recent.index[-1:].append(future.index)
@@ -57,17 +64,23 @@ def future_figure(actual: pd.Series, future: pd.DataFrame, method: str) -> go.Fi
         yhoverformat=".5g",
     )
     figure.add_scatter(
-        x=times.append(times[::-1]), y=np.append(middle + spread, (middle - spread)[::-1]), name="± test RMSE",
-        mode="lines", line_width=0, fill="toself", fillcolor=faded(colour, 0.2), hoverinfo="skip",
-    )  # fmt: skip
-    y_axis = _value_axis(recent, future["forecast"])
+        x=times.append(times[::-1]),
+        y=np.append(middle + spread, (middle - spread)[::-1]),
+        name="± test RMSE",
+        mode="lines",
+        line_width=0,
+        fill="toself",
+        fillcolor=faded(colour, 0.2),
+        hoverinfo="skip",
+    )
+    y_axis = _value_axis(recent, future["forecast"], unit)
     return finish(figure, 320, xaxis_title=time_title(recent.index), yaxis=y_axis, legend_traceorder="normal")
 
 
-def _value_axis(actual: pd.Series, forecasts: pd.Series) -> dict[str, object]:
+def _value_axis(actual: pd.Series, forecasts: pd.Series, title: str) -> dict[str, object]:
     """A diverging forecast leaves the picture instead of flattening the data."""
     low, high = actual.min(), actual.max()
     span = high - low
     if span and not forecasts.between(low - 3 * span, high + 3 * span).all():
-        return {"title": "Value", "range": [low - span, high + span]}
-    return {"title": "Value"}
+        return {"title": title, "range": [low - span, high + span]}
+    return {"title": title}

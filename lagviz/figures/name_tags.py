@@ -41,10 +41,19 @@ def add_name_tags(figure: go.Figure, points: pd.DataFrame, names: list[str], obs
             continue
         tags.append((places[best], half))
         figure.add_annotation(
-            text=label(name, _MOST_LETTERS), x=points.loc[name, "x"], y=points.loc[name, "y"],
-            ax=offsets[best].real, ay=-offsets[best].imag, arrowcolor=GREY, arrowwidth=1, standoff=4,
-            font={"size": 12, "color": "white"}, bgcolor="rgba(62,68,78,0.9)", borderpad=1,
-        )  # fmt: skip
+            text=label(name, _MOST_LETTERS),
+            x=points.loc[name, "x"],
+            y=points.loc[name, "y"],
+            ax=offsets[best].real,
+            ay=-offsets[best].imag,
+            arrowcolor=GREY,
+            arrowwidth=1,
+            arrowhead=0,
+            standoff=4,
+            font={"size": 12, "color": "white"},
+            bgcolor="rgba(62,68,78,0.9)",
+            borderpad=1,
+        )
 
 
 def _within(offsets: np.ndarray, half: complex) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""A model as a directed graph, a ranking and a matrix."""
+"""A model as a directed graph, and its most influential series."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
 from lagviz.figures.name_tags import add_name_tags
-from lagviz.figures.placing import Placement, backdrop, neighbourly_order
+from lagviz.figures.placing import Placement, backdrop
 from lagviz.figures.style import (
     BLUE,
     GREEN,
@@ -24,20 +24,21 @@ from lagviz.figures.style import (
     finish,
     label,
     labels,
-    whole_ticks,
-)  # fmt: skip
+    named_rows,
+)
 from lagviz.var.network import Network
 from lagviz.wording import number
 
 # In order of hue, so that near lags look alike and still differ.
 _LAG_COLOURS = (PINK, BLUE, SKY, GREEN, YELLOW, ORANGE, VERMILION)
-_WIDTHS = (1.0, 1.8, 2.8, 4.0)
+_WIDTHS = (0.9, 1.5, 2.3, 3.4)
 _ALONG = np.linspace(0, 1, 9)
-_ARROW_AT = 5
+_ARROW_AT = 6
+LEGIBLE_EDGES = 150
+# The length of all edges together, in widths of the graph.
+_LEGIBLE_SPANS = 14
 _ALL_NAMED = 24
 _MOST_NAMED = 10
-_MOST_TICKS = 32
-_SIGNED = [[0, VERMILION], [0.5, faded(GREY, 0.06)], [1, BLUE]]
 
 
 def network_figure(
@@ -70,80 +71,32 @@ def network_figure(
     )
 
 
+def legible_count(edges: pd.DataFrame, placement: Placement) -> int:
+    """How many of the heaviest edges can be told apart. Long ones cross more, so they count for more."""
+    start, end = (
+        placement.points.reindex(edges[column].head(LEGIBLE_EDGES)).to_numpy()
+        for column in ("source", "target")
+    )
+    lengths = np.nan_to_num(np.linalg.norm(end - start, axis=1)) / (
+        np.ptp(placement.points.to_numpy(), axis=0).max() or 1
+    )
+    return int((lengths.cumsum() <= _LEGIBLE_SPANS).sum())
+
+
 def influence_ranking(influence: pd.Series, focus: str | None, most: int = 15) -> go.Figure:
     """A bar's custom data is its position among all the series."""
-    top = influence.nlargest(most)
+    top = influence[influence > 0].nlargest(most)
     bars = go.Bar(
-        x=top, orientation="h", marker_color=np.where(top.index == focus, VERMILION, BLUE),
-        customdata=influence.index.get_indexer(top.index).tolist(), hovertext=labels(top.index),
-        hovertemplate="%{hovertext}: %{x:.3g}<extra></extra>", unselected=NEVER_FADED,
-    )  # fmt: skip
-    height = min(520, 110 + 28 * len(top))
-    return finish(
-        go.Figure(bars), height, xaxis_title="Sum of outgoing weights", yaxis=_rows_named(top.index)
+        x=top,
+        orientation="h",
+        marker_color=np.where(top.index == focus, VERMILION, BLUE),
+        customdata=influence.index.get_indexer(top.index).tolist(),
+        hovertext=labels(top.index),
+        hovertemplate="%{hovertext}: %{x:.3g}<extra></extra>",
+        unselected=NEVER_FADED,
     )
-
-
-def coefficient_matrix(network: Network, placement: Placement) -> pd.DataFrame:
-    """Target × source: the largest coefficient over the lags, with near series side by side."""
-    placed = placement.points.index[neighbourly_order(placement.points.to_numpy())]
-    order = placed.append(network.influence.index.difference(placed))
-    matrix = pd.concat([network.edges, network.own]).pivot(
-        index="target", columns="source", values="coefficient"
-    )
-    return matrix.reindex(index=order, columns=order).rename_axis(index="predicted", columns="predictor")
-
-
-def matrix_heatmap(matrix: pd.DataFrame) -> go.Figure:
-    values = matrix.to_numpy()
-    # Own past would take all of the colour.
-    others = np.abs(values[~np.eye(len(values), dtype=bool) & ~np.isnan(values)])
-    limit = np.quantile(others, 0.98) if len(others) else 1
-    names = labels(matrix.index)
-    named: list[int] = []
-    for column in np.argsort(-np.nansum(np.abs(values), axis=0), kind="stable"):
-        if all(abs(column - other) >= len(names) / _MOST_TICKS for other in named):
-            named.append(column)
-    ticks = matrix.index[sorted(named)]
-    axis = {"type": "category", "tickvals": labels(ticks), "ticktext": labels(ticks, 20), "showgrid": False}
-    heatmap = _signed_heatmap(
-        values, limit, x=names, y=names, hovertemplate="%{x} → %{y}: %{z:.3g}<extra></extra>"
-    )
-    return finish(
-        go.Figure(heatmap),
-        min(620, 220 + 26 * len(names)),
-        xaxis=axis | {"title": "Predictor", "tickangle": -45},
-        yaxis=axis | {"title": "Predicted series", "autorange": "reversed"},
-        margin_t=8,
-    )
-
-
-def equation_heatmap(coefficients: pd.DataFrame, step: Step) -> go.Figure:
-    """One series' source × lag coefficients."""
-    values = coefficients.to_numpy()
-    heatmap = _signed_heatmap(
-        values, np.abs(values).max(), x=coefficients.columns, xgap=2, ygap=2,
-        texttemplate="%{z:.2f}" if values.shape[1] <= 14 else None, hovertemplate="Lag %{x}: %{z:.3g}<extra></extra>",
-    )  # fmt: skip
-    return finish(
-        go.Figure(heatmap),
-        130 + 26 * len(values),
-        xaxis={"title": f"Lag ({step.units})", **whole_ticks(values.shape[1])},
-        yaxis=_rows_named(coefficients.index) | {"title": "Predictor"},
-        margin_t=8,
-    )
-
-
-def _rows_named(names: pd.Index) -> dict[str, object]:
-    ticks = {"tickvals": list(range(len(names))), "ticktext": labels(names, 22)}
-    return ticks | {"autorange": "reversed", "showgrid": False, "zeroline": False}
-
-
-def _signed_heatmap(values: np.ndarray, limit: float, **options: object) -> go.Heatmap:
-    return go.Heatmap(
-        z=values.astype("float32"), zmin=-(limit or 1), zmax=limit or 1, colorscale=_SIGNED, hoverongaps=False,
-        colorbar={"title": "Coefficient", "thickness": 12}, **options,
-    )  # fmt: skip
+    height = min(500, 110 + 28 * len(top))
+    return finish(go.Figure(bars), height, xaxis_title="Sum of outgoing weights", yaxis=named_rows(top.index))
 
 
 def _edge_traces(
@@ -156,26 +109,39 @@ def _edge_traces(
         path = np.column_stack([chosen, np.full(len(chosen), complex(np.nan, np.nan))]).ravel()
         traces.append(
             go.Scatter(
-                x=path.real, y=path.imag, mode="lines", line={"color": colour, "width": _WIDTHS[width]},
-                opacity=0.85, hoverinfo="skip", legendgroup=name, showlegend=False,
+                x=path.real,
+                y=path.imag,
+                mode="lines",
+                line={"color": colour, "width": _WIDTHS[width]},
+                opacity=0.85,
+                hoverinfo="skip",
+                legendgroup=name,
+                showlegend=False,
             )
-        )  # fmt: skip
+        )
     heading = curves[:, _ARROW_AT + 1] - curves[:, _ARROW_AT - 1]
     hover = [
-        f"{label(edge.source)} → {label(edge.target)}<br>{step.span(edge.lag)}, weight {number(edge.weight, 2)}"
-        f"<br>coefficient {number(edge.coefficient, 2)}"
+        f"{label(edge.source)} → {label(edge.target)}<br>{step.span(edge.lag)}, weight "
+        f"{number(edge.weight, 2)}<br>coefficient {number(edge.coefficient, 2)}"
         for edge in edges.itertuples()
     ]
     arrows = {
-        "symbol": "triangle-up",
+        "symbol": "arrow",
         "angle": 90 - np.angle(heading, deg=True),
-        "size": 8 + 1.4 * edges["width"],
+        "size": 9 + 1.5 * edges["width"],
     }
     heads = go.Scatter(
-        x=curves[:, _ARROW_AT].real, y=curves[:, _ARROW_AT].imag, mode="markers", name=name, legendgroup=name,
-        marker=arrows | {"color": colour, "opacity": 1, "line_width": 0}, hovertext=hover, hoverinfo="text",
-        unselected=NEVER_FADED, showlegend=False,
-    )  # fmt: skip
+        x=curves[:, _ARROW_AT].real,
+        y=curves[:, _ARROW_AT].imag,
+        mode="markers",
+        name=name,
+        legendgroup=name,
+        marker=arrows | {"color": colour, "opacity": 1, "line_width": 0},
+        hovertext=hover,
+        hoverinfo="text",
+        unselected=NEVER_FADED,
+        showlegend=False,
+    )
     key = go.Scatter(
         x=[None],
         mode="markers",
@@ -190,11 +156,12 @@ def _node_traces(
     influence: pd.Series, points: pd.DataFrame, principal: Sequence[str], linked: set[str], focus: str | None
 ) -> list[go.Scatter]:
     share = influence[points.index] / (influence.max() or 1)
-    smallest = 8 if len(points) <= _ALL_NAMED else 6 if len(points) < 150 else 4
+    in_view = len(points) if focus is None else len(linked)
+    smallest = 8 if in_view <= _ALL_NAMED else 6 if in_view < 150 else 3.5
     nodes = points.assign(
-        size=smallest + 7 * share,
+        size=(smallest * (1 + 0.8 * share**2)).where(points.index.isin(linked), min(smallest, 5)),
         colour=[
-            VERMILION if name == focus else GREY if name in linked else faded(GREY, 0.45)
+            VERMILION if name == focus else GREY if name in linked else faded(GREY, 0.35)
             for name in points.index
         ],
         position=influence.index.get_indexer(points.index),
@@ -202,13 +169,28 @@ def _node_traces(
     marked = nodes.index.isin(principal)
     return [
         go.Scatter(
-            x=group["x"], y=group["y"], mode="markers", name="principal", showlegend=symbol == "star",
-            marker={"symbol": symbol, "size": group["size"] + extra, "color": group["colour"], "line_width": 0, "opacity": 1},
-            customdata=group["position"].tolist(), hoverinfo="text", unselected=NEVER_FADED,
-            hovertext=[f"<b>{label(name)}</b><br>Influence {number(influence[name], 2)}" for name in group.index],
+            x=group["x"],
+            y=group["y"],
+            mode="markers",
+            name="principal",
+            legendrank=2000,
+            showlegend=symbol == "star",
+            marker={
+                "symbol": symbol,
+                "size": group["size"] + extra,
+                "color": group["colour"],
+                "line_width": 0,
+                "opacity": 1,
+            },
+            customdata=group["position"].tolist(),
+            hoverinfo="text",
+            unselected=NEVER_FADED,
+            hovertext=[
+                f"<b>{label(name)}</b><br>Influence {number(influence[name], 2)}" for name in group.index
+            ],
         )
         for group, symbol, extra in ((nodes[~marked], "circle", 0), (nodes[marked], "star", 5))
-    ]  # fmt: skip
+    ]
 
 
 def _worth_naming(influence: pd.Series, linked: set[str], focus: str | None) -> list[str]:

@@ -20,6 +20,10 @@ class Bounds(NamedTuple):
     east: float
     north: float
 
+    @property
+    def area(self) -> float:
+        return (self.east - self.west) * (self.north - self.south)
+
 
 def unwrapped(places: pd.DataFrame) -> pd.DataFrame:
     """Longitudes in −180..180, or in 0..360 where that keeps the sites together."""
@@ -28,9 +32,9 @@ def unwrapped(places: pd.DataFrame) -> pd.DataFrame:
     return places.assign(lon=lon, lat=places["lat"].clip(-_POLE, _POLE))
 
 
-def bounds_of(places: pd.DataFrame) -> Bounds:
+def bounds_of(places: pd.DataFrame, margin: float = 0.04) -> Bounds:
     lon, lat = places["lon"], places["lat"]
-    pad = max(0.04 * max(np.ptp(lon), np.ptp(lat)), _LEAST_DEGREES)
+    pad = max(margin * max(np.ptp(lon), np.ptp(lat)), _LEAST_DEGREES)
     return Bounds(lon.min() - pad, max(lat.min() - pad, -_POLE), lon.max() + pad, min(lat.max() + pad, _POLE))
 
 
@@ -43,7 +47,7 @@ def mercator(lat: np.ndarray | pd.Series | float) -> np.ndarray:
 def outlines_around(view: Bounds) -> list[np.ndarray]:
     """A (lon, lat) ring per piece of land, reaching well past the view and as fine as the view can show."""
     span = max(view.east - view.west, view.north - view.south)
-    reach = max(1.5 * span, 2.0)
+    reach = max(1.5 * span, 4.0)
     south, north = max(view.south - reach, -_POLE), min(view.north + reach, _POLE)
     west, east = max(view.west - reach, view.east - 400), min(view.east + reach, view.west + 400)
     tolerance = span / 1200

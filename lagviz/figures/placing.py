@@ -1,6 +1,6 @@
 """Where each series is drawn: on a map, or by how it moves with the others."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,14 @@ class Placement:
 def on_map(places: pd.DataFrame) -> Placement:
     places = unwrapped(places)
     return Placement(pd.DataFrame({"x": places["lon"], "y": mercator(places["lat"])}), bounds_of(places))
+
+
+def close_up(placement: Placement, places: pd.DataFrame) -> Placement:
+    """The same map, with its view drawn in around some of the sites."""
+    if placement.view is None or len(places) < 2:
+        return placement
+    view = bounds_of(places.assign(lon=placement.points["x"]), margin=0.18)
+    return replace(placement, view=view) if view.area < placement.view.area / 2 else placement
 
 
 def by_likeness(values: pd.DataFrame) -> Placement:
@@ -55,7 +63,7 @@ def backdrop(placement: Placement, height: int, aspect: float) -> go.Figure:
     if (view := placement.view) is None:
         x_range, y_range = [-1.25 * aspect, 1.25 * aspect], [-1.25, 1.25]
     else:
-        x_range, y_range = [view.west, view.east], [mercator(view.south), mercator(view.north)]
+        x_range, y_range = [view.west, view.east], list(mercator(np.array([view.south, view.north])))
         x_range, y_range = (
             _widened(x_range, aspect * np.ptp(y_range)),
             _widened(y_range, np.ptp(x_range) / aspect),
@@ -63,10 +71,15 @@ def backdrop(placement: Placement, height: int, aspect: float) -> go.Figure:
         pen_up = np.full((1, 2), np.nan)
         lon, lat = np.vstack([pen_up, *(part for ring in outlines_around(view) for part in (ring, pen_up))]).T
         figure.add_scatter(
-            x=lon.astype("float32"), y=mercator(lat).astype("float32"), mode="lines", fill="toself",
-            fillcolor=faded(GREY, 0.12), line={"color": faded(GREY, 0.55), "width": 0.8},
-            hoverinfo="skip", showlegend=False,
-        )  # fmt: skip
+            x=lon.astype("float32"),
+            y=mercator(lat).astype("float32"),
+            mode="lines",
+            fill="toself",
+            fillcolor=faded(GREY, 0.12),
+            line={"color": faded(GREY, 0.55), "width": 0.8},
+            hoverinfo="skip",
+            showlegend=False,
+        )
     return finish(
         figure,
         height,
@@ -91,4 +104,5 @@ def _on_springs(likeness: np.ndarray) -> np.ndarray:
     groups = [min(group) for group in networkx.connected_components(graph)]
     graph.add_edges_from(zip(groups, groups[1:] + groups[:1], strict=True))
     placed = networkx.kamada_kawai_layout(graph)
-    return np.array([placed[series] for series in range(len(likeness))])
+    points = np.array([placed[series] for series in range(len(likeness))])
+    return ((points - points.min(axis=0)) / np.ptp(points, axis=0) - 0.5) * [3.2, 2.3]

@@ -17,7 +17,7 @@ from lagviz.figures.style import (
     NEVER_FADED,
     finish,
     log_axis,
-)  # fmt: skip
+)
 from lagviz.var.settings import Candidate
 from lagviz.wording import number
 
@@ -44,10 +44,13 @@ def selection_curve(
         figure.add_traces(_method_traces(method, table, ceiling))
     for method, error in references.items():
         figure.add_scatter(
-            x=[variables[0] / 2, variables[1] * 2], y=[error] * 2, mode="lines", hoverinfo="skip",
+            x=[variables[0] / 2, variables[1] * 2],
+            y=[error] * 2,
+            mode="lines",
+            hoverinfo="skip",
             name=f"{method} {number(error)}",
             line={"color": METHOD_COLOURS[method], "dash": METHOD_DASHES[method], "width": 1.6},
-        )  # fmt: skip
+        )
     if current and current.method in tables and current.k in tables[current.method].index:
         row = tables[current.method].loc[current.k]
         ring = {
@@ -57,9 +60,14 @@ def selection_curve(
             "color": METHOD_COLOURS[current.method],
         }
         figure.add_scatter(
-            x=[row["variables"]], y=[min(row["validation_rmse"], ceiling)], mode="markers", marker=ring,
-            name="current", hoverinfo="skip", unselected=NEVER_FADED,
-        )  # fmt: skip
+            x=[row["variables"]],
+            y=[min(row["validation_rmse"], ceiling)],
+            mode="markers",
+            marker=ring,
+            name="current",
+            hoverinfo="skip",
+            unselected=NEVER_FADED,
+        )
     if variables[0] <= training_rows <= variables[1]:
         _mark_peak(figure, training_rows, variables)
     title, side = "Variables per series (log scale)", [0.76, 1]
@@ -88,25 +96,45 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
     ticks = np.linspace(best, worst, 5)
     tick_text = [*map(number, ticks[:-1]), f"{'≥ ' * bool(known.max() > worst)}{number(worst)}"]
     heatmap = go.Heatmap(
-        z=errors.to_numpy(), y=errors.index, zmin=best, zmax=worst, colorscale="Viridis_r", xgap=2, ygap=2,
+        z=errors.to_numpy(),
+        y=errors.index,
+        zmin=best,
+        zmax=worst,
+        colorscale="Viridis_r",
+        xgap=2,
+        ygap=2,
         colorbar={"title": "Validation<br>RMSE", "thickness": 12, "tickvals": ticks, "ticktext": tick_text},
         hoverinfo="skip",
-    )  # fmt: skip
+    )
     # Heat map cells cannot be clicked, but unseen markers on top of them can.
     targets = go.Scatter(
-        x=columns, y=ps, mode="markers", marker={"color": CLEAR, "size": 34, "symbol": "square"},
-        customdata=[list(cell) for cell in known.index], hoverinfo="text", showlegend=False,
+        x=columns,
+        y=ps,
+        mode="markers",
+        marker={"color": CLEAR, "size": 34, "symbol": "square"},
+        customdata=[list(cell) for cell in known.index],
+        hoverinfo="text",
+        showlegend=False,
         hovertext=[f"Lag order {p}, k = {k}: {number(error, 4)}" for (p, k), error in known.items()],
-    )  # fmt: skip
+    )
     figure = go.Figure([heatmap, targets])
     marks = {"best": (known.idxmin(), "star", 13), "current": (current, "circle-open", 24)}
     for name, (cell, symbol, size) in marks.items():
         if cell in known.index:
             figure.add_scatter(
-                x=[errors.columns.get_loc(cell[1])], y=[cell[0]], mode="markers", name=name, hoverinfo="skip",
-                marker={"symbol": symbol, "size": size, "color": "#D55E00", "line_width": 2.5 * (name != "best")},
+                x=[errors.columns.get_loc(cell[1])],
+                y=[cell[0]],
+                mode="markers",
+                name=name,
+                hoverinfo="skip",
+                marker={
+                    "symbol": symbol,
+                    "size": size,
+                    "color": "#D55E00",
+                    "line_width": 2.5 * (name != "best"),
+                },
                 unselected=NEVER_FADED,
-            )  # fmt: skip
+            )
     plain = {"showgrid": False, "zeroline": False}
     x_axis = {
         "title": "k",
@@ -126,34 +154,55 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
 def _method_traces(method: str, table: pd.DataFrame, ceiling: float) -> list[go.Scatter]:
     off_scale = table["validation_rmse"] > ceiling
     hover = [
-        f"<b>{method}, k = {row.Index}</b> ({row.variables:,} variables)<br>"
-        f"Validation RMSE {number(row.validation_rmse, 4)}{' (off the scale)' * (row.validation_rmse > ceiling)}"
-        f"<br>Training RMSE {number(round(row.train_rmse, 10))}<br>Coefficient norm {number(row.norm)}"
+        f"<b>{method}, k = {row.Index}</b> ({row.variables:,} variables)<br>Validation RMSE "
+        f"{number(row.validation_rmse, 4)}{' (off the scale)' * (row.validation_rmse > ceiling)}<br>Training "
+        f"RMSE {number(round(row.train_rmse, 10))}<br>Coefficient norm {number(row.norm)}"
         for row in table.itertuples()
     ]
     shown = table.assign(validation_rmse=table["validation_rmse"].clip(upper=ceiling))
     symbols = np.where(off_scale, "triangle-up-open", METHOD_SYMBOLS[method])
     return [
         go.Scatter(
-            x=table["variables"], y=shown[column], xaxis=f"x{panel}", yaxis=f"y{panel}", name=method,
-            legendgroup=method, showlegend=not panel, mode="lines+markers",
+            x=table["variables"],
+            y=shown[column],
+            xaxis=f"x{panel}",
+            yaxis=f"y{panel}",
+            name=method,
+            legendgroup=method,
+            showlegend=not panel,
+            mode="lines+markers",
             line={"color": METHOD_COLOURS[method], "width": 1.3 if panel else 2},
             marker={"size": 4, "symbol": METHOD_SYMBOLS[method]} if panel else {"size": 8, "symbol": symbols},
-            customdata=[[method, k] for k in table.index], hovertext=hover, hoverinfo="text",
+            customdata=[[method, k] for k in table.index],
+            hovertext=hover,
+            hoverinfo="text",
             unselected=NEVER_FADED,
         )
         for column, panel in _PANELS.items()
-    ]  # fmt: skip
+    ]
 
 
 def _mark_peak(figure: go.Figure, rows: int, variables: tuple[int, int]) -> None:
     for panel in _PANELS.values():
         figure.add_shape(
-            type="line", x0=rows, x1=rows, y0=0, y1=1, xref=f"x{panel}", yref=f"y{panel} domain",
-            line={"color": GREY, "width": 1}, layer="below",
-        )  # fmt: skip
+            type="line",
+            x0=rows,
+            x1=rows,
+            y0=0,
+            y1=1,
+            xref=f"x{panel}",
+            yref=f"y{panel} domain",
+            line={"color": GREY, "width": 1},
+            layer="below",
+        )
     room_left = rows * rows > variables[0] * variables[1]
     figure.add_annotation(
-        text=f"Peak: variables = {rows:,} training rows", x=math.log10(rows), y=1, yref="y domain",
-        xanchor="right" if room_left else "left", xshift=-16 if room_left else 16, yanchor="top", showarrow=False,
-    )  # fmt: skip
+        text=f"Peak: variables = {rows:,} training rows",
+        x=math.log10(rows),
+        y=1,
+        yref="y domain",
+        xanchor="right" if room_left else "left",
+        xshift=-16 if room_left else 16,
+        yanchor="top",
+        showarrow=False,
+    )

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lagviz.data.dataset import Dataset
-from lagviz.data.describing import with_skipped_times
+from lagviz.data.describing import value_title, with_skipped_times
 from lagviz.figures.placing import backdrop, on_map
 from lagviz.figures.style import (
     BLUE,
@@ -80,10 +80,17 @@ def before_and_after(raw: pd.Series, ready: Dataset, name: str) -> go.Figure:
     figure.add_traces(line_traces(with_skipped_times(raw.to_frame())[name], "Before", GREY), rows=1, cols=1)
     figure.add_traces(line_traces(after, "After", BLUE), rows=2, cols=1)
     figure.add_scatter(
-        x=filled.index, y=filled, name="Filled value", mode="markers", row=2, col=1,
+        x=filled.index,
+        y=filled,
+        name="Filled value",
+        mode="markers",
+        row=2,
+        col=1,
         marker={"color": ORANGE, "size": 7 if len(filled) < 60 else 4, "symbol": "diamond"},
-    )  # fmt: skip
-    return finish(figure, 430, showlegend=True, legend={"x": 1, "xanchor": "right"})
+    )
+    return finish(
+        figure, 430, yaxis2_title=value_title(ready), showlegend=True, legend={"x": 1, "xanchor": "right"}
+    )
 
 
 def gaps_figure(values: pd.DataFrame) -> go.Figure:
@@ -95,10 +102,15 @@ def gaps_figure(values: pd.DataFrame) -> go.Figure:
     rows = np.arange(len(names))
     named = rows[:: math.ceil(len(rows) / _MOST_NAMED_ROWS)]
     heatmap = go.Heatmap(
-        x=gaps.index[::across], y=labels(names), z=(100 * shares).round().to_numpy("uint8"), zmin=0, zmax=100,
-        colorscale=[[0, faded(SKY, 0.18)], [1, ORANGE]], hovertemplate="%{y}<br>%{x}: %{z}% missing<extra></extra>",
+        x=gaps.index[::across],
+        y=labels(names),
+        z=(100 * shares).round().to_numpy("uint8"),
+        zmin=0,
+        zmax=100,
+        colorscale=[[0, faded(SKY, 0.18)], [1, ORANGE]],
+        hovertemplate="%{y}<br>%{x}: %{z}% missing<extra></extra>",
         colorbar={"title": "Missing", "ticksuffix": "%", "thickness": 10, "tickvals": [0, 50, 100]},
-    )  # fmt: skip
+    )
     axis = {"type": "category", "autorange": "reversed", "showgrid": False, "title": "Series"}
     axis |= {"tickvals": labels(names[named]), "ticktext": labels(names[named], 24)}
     height = min(420, 130 + 20 * len(names))
@@ -111,10 +123,15 @@ def sites_figure(places: pd.DataFrame, chosen: list[str]) -> go.Figure:
     figure = backdrop(placement, 340, aspect=0.95)
     for rows, colour, size in ((~marked, BLUE, 7 if len(points) < 100 else 5), (marked, VERMILION, 11)):
         figure.add_scatter(
-            x=points["x"][rows], y=points["y"][rows], mode="markers", marker={"color": colour, "size": size},
-            hovertext=labels(points.index[rows]), hoverinfo="text", customdata=np.flatnonzero(rows).tolist(),
+            x=points["x"][rows],
+            y=points["y"][rows],
+            mode="markers",
+            marker={"color": colour, "size": size},
+            hovertext=labels(points.index[rows]),
+            hoverinfo="text",
+            customdata=np.flatnonzero(rows).tolist(),
             unselected=NEVER_FADED,
-        )  # fmt: skip
+        )
     return figure.update_layout(showlegend=False, margin_t=0)
 
 

@@ -55,6 +55,7 @@ def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
         paper_bgcolor=CLEAR,
         plot_bgcolor=CLEAR,
         hoverlabel_namelength=-1,
+        modebar={"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
     )
     figure.update_xaxes(automargin=True, title_standoff=8, exponentformat="e", minexponent=5)
     figure.update_yaxes(automargin=True, title_standoff=14, exponentformat="e", minexponent=5)
@@ -92,3 +93,8 @@ def error_axis(errors: Iterable[float]) -> dict[str, Any]:
 def whole_ticks(count: int) -> dict[str, Any]:
     """Lags and horizons have no halves."""
     return {"dtick": 1} if count <= 12 else {}
+
+
+def named_rows(names: pd.Index) -> dict[str, object]:
+    ticks = {"tickvals": list(range(len(names))), "ticktext": labels(names, 22)}
+    return ticks | {"autorange": "reversed", "showgrid": False, "zeroline": False}

@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -13,7 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from lagviz.errors import InputError
 from lagviz.ui.escaping import csv_bytes, markdown
 
-Numbers = pd.DataFrame | pd.Series
+Numbers: TypeAlias = pd.DataFrame | pd.Series
 
 _PLOTLY = {
     "displaylogo": False,
@@ -28,6 +28,8 @@ _KEYWORD_HINT = re.compile(r" \((?:\w+=[^()]*|clip|max_step)\)|, or prepare\([^(
 def start_page(title: str) -> DeltaGenerator:
     """Returns the place of the finding, which stands above the controls that it depends on."""
     st.title(title, anchor=False)
+    # One place for every bar, which floats: a bar that moved the controls would take the keyboard from them.
+    st.session_state["progress_place"] = st.container(key="progress").empty()
     return st.container(key="finding")
 
 
@@ -52,11 +54,17 @@ def notes(sentences: Iterable[str]) -> None:
 def heading(title: str, key: str, numbers: Numbers | Callable[[], Numbers], help: str) -> None:
     """A figure's title, with the download of its numbers."""
     with st.container(horizontal=True, vertical_alignment="center", key=f"heading_{key}", wrap=False):
-        st.markdown(f"**{markdown(title)}**", help=help, width="stretch")
+        st.markdown(f"**{markdown(title)}**", help=help, width="content")
         st.download_button(
-            "CSV", lambda: csv_bytes(numbers() if callable(numbers) else numbers), f"{key}.csv", "text/csv",
-            key=f"download_{key}", on_click="ignore", type="tertiary", icon=":material/download:",
-        )  # fmt: skip
+            "CSV",
+            lambda: csv_bytes(numbers() if callable(numbers) else numbers),
+            f"{key}.csv",
+            "text/csv",
+            key=f"download_{key}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
 
 
 def plot(figure: go.Figure, key: str, on_click: Callable[[dict[str, Any]], None] | None = None) -> None:
@@ -102,7 +110,7 @@ class ProgressBar:
 
     def __init__(self, text: str) -> None:
         self.shown = False
-        self._text, self._place = text, st.empty()
+        self._text, self._place = text, st.session_state["progress_place"]
         self._due = time.monotonic() + _QUIET_SECONDS
 
     def __enter__(self) -> Self:

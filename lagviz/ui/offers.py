@@ -15,9 +15,11 @@ from lagviz.ui.escaping import markdown
 def offer_example(missing: str, name: str = DEFAULT_EXAMPLE) -> None:
     st.info(markdown(missing))
     st.button(
-        f"Open an example: {EXAMPLES[name].title}", on_click=workspace.open_example, args=(name,),
+        f"Open an example: {EXAMPLES[name].title}",
+        on_click=workspace.open_example,
+        args=(name,),
         help="Your own file stays available on the Data page.",
-    )  # fmt: skip
+    )
 
 
 def offer_each(suggestions: list[Suggestion]) -> None:

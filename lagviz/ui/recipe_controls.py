@@ -62,7 +62,8 @@ def recipe_controls() -> None:
             values.index,
             "base_end",
             "Base period ends",
-            "The mean cycle and the scale are learnt up to here. Empty means the first 60% of the rows, on which the models train.",
+            "The mean cycle and the scale are learnt up to here. Empty means the first 60% of the rows, on "
+            "which the models train.",
         )
     st.button(
         "Undo all steps",
@@ -103,17 +104,21 @@ def _period_and_series(values: pd.DataFrame, recipe: Recipe) -> None:
     _time(values.index, "start", "From", "The first time to keep. Empty keeps the start of the data.")
     _time(values.index, "end", "To", "The last time to keep. Empty keeps the end of the data.")
     st.multiselect(
-        "Drop series", list(values.columns), placeholder="None", help="Series to leave out of every page.",
+        "Drop series",
+        list(values.columns),
+        placeholder="None",
+        help="Series to leave out of every page.",
         **_bound("drop", list(recipe.drop), tuple),
-    )  # fmt: skip
+    )
 
 
 def _accepted_range(names: list[str], recipe: Recipe) -> None:
     ranges = dict(recipe.accept)
     which = Pick("accept_series", range(-1, len(names)), -1).selectbox(
-        "Accepted range of", "Values outside the range become gaps. Each series can have its own.",
+        "Accepted range of",
+        "Values outside the range become gaps. Each series can have its own.",
         format_func=lambda at: "All series" if at < 0 else names[at],
-    )  # fmt: skip
+    )
     chosen = names if which < 0 else [names[which]]
 
     def set_end(side: int, value: float | None) -> None:
@@ -128,9 +133,13 @@ def _accepted_range(names: list[str], recipe: Recipe) -> None:
         shown, placeholder = (ends.pop(), "None") if len(ends) == 1 else (None, "Varies")
         with column:
             optional_number(
-                f"accept_{label.lower()}", shown, partial(set_end, side), label,
-                f"The {label.lower()} value that is kept.", placeholder=placeholder,
-            )  # fmt: skip
+                f"accept_{label.lower()}",
+                shown,
+                partial(set_end, side),
+                label,
+                f"The {label.lower()} value that is kept.",
+                placeholder=placeholder,
+            )
 
 
 def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
@@ -139,23 +148,34 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
     with step:
         if isinstance(values.index, pd.DatetimeIndex):
             st.selectbox(
-                "Regular step", [_AS_IS, *STEPS], help=help,
+                "Regular step",
+                [_AS_IS, *STEPS],
+                help=help,
                 format_func=lambda code: STEPS[code][0] if code in STEPS else code,
                 **_bound("step", recipe.step or _AS_IS, lambda code: code if code in STEPS else None),
-            )  # fmt: skip
+            )
         else:
             _number("step", "Regular step", help, placeholder=_AS_IS)
     aggregate.selectbox(
-        "Combine by", ["mean", "sum"], help="How values within one step become one. Sum suits counts and rainfall.",
-        disabled=recipe.step is None, **_bound("aggregate", recipe.aggregate),
-    )  # fmt: skip
+        "Combine by",
+        ["mean", "sum"],
+        help="How values within one step become one. Sum suits counts and rainfall.",
+        disabled=recipe.step is None,
+        **_bound("aggregate", recipe.aggregate),
+    )
     fill = next(label for label, code in _FILLS.items() if code == recipe.fill)
     st.segmented_control(
-        "Fill gaps", list(_FILLS), required=True, **_bound("fill", fill, _FILLS.get),
-        help="A straight line looks natural but uses the next sample, which flatters forecasts. The last value does not.",
-    )  # fmt: skip
+        "Fill gaps",
+        list(_FILLS),
+        required=True,
+        **_bound("fill", fill, _FILLS.get),
+        help="A straight line looks natural but uses the next sample, which flatters forecasts. The last "
+        "value does not.",
+    )
     st.slider(
-        "Moving average (steps)", 1, max(2, min(_MOST_SMOOTHING, len(values) // 3), recipe.smooth or 1),
+        "Moving average (steps)",
+        1,
+        max(2, min(_MOST_SMOOTHING, len(values) // 3), recipe.smooth or 1),
         help="The mean of each value and those just before it. 1 leaves the values as they are.",
         **_bound("smooth", recipe.smooth or 1, lambda width: width if width > 1 else None),
-    )  # fmt: skip
+    )

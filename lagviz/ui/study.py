@@ -110,10 +110,12 @@ class Study:
     def growing(self, method: str, progress: Progress) -> Iterator[pd.DataFrame]:
         return growing_table(self.panel, self.spec(method), self.ks(method), self.trial, progress)
 
+    def validation_error(self, model: Candidate) -> float:
+        ((_, _, error, _),) = validate(self.panel, model.spec, [model.k], self.trial)
+        return error
+
     def reference_errors(self) -> dict[str, float]:
-        return {
-            method: validate(self.panel, self.spec(method), [None], self.trial)[0][2] for method in REFERENCES
-        }
+        return {method: self.validation_error(Candidate(self.spec(method))) for method in REFERENCES}
 
     def best_of(self, methods: list[str]) -> dict[Candidate, float]:
         """Per method, the k with the lowest validation error, and that error."""
@@ -173,8 +175,8 @@ class Study:
         }
         stated = [words.format(limit) for words, limit in limits.items() if limit is not None]
         return (
-            f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} ahead, "
-            f"{', '.join(stated) or 'without limits'}."
+            f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} "
+            f"ahead, {', '.join(stated) or 'without limits'}."
         )
 
     @property

@@ -62,9 +62,11 @@ def split_and_limits(study: Study) -> None:
     with choices.folded(st.popover, "Split and limits", width="stretch"):
         study.split.slider(
             "Validation period (% of the rows)",
-            "Models train on the rows before it and are chosen on it. The rows after it are kept for the test.",
-            step=SPLIT_STEP, format="%d%%",
-        )  # fmt: skip
+            "Models train on the rows before it and are chosen on it. The rows after it are kept for the "
+            "test.",
+            step=SPLIT_STEP,
+            format="%d%%",
+        )
         training, validation = (moment(study.panel.times[max(end - 1, 0)]) for end in study.ends)
         display.caption(f"Training ends at {training}, validation at {validation}.")
         choices.switch(
@@ -91,24 +93,32 @@ def split_and_limits(study: Study) -> None:
             )
         with change:
             choices.amount(
-                "max_step", "Largest change", "Per step. Empty means the largest change in the training period.",
-                disabled=off, placeholder=f"{study.largest_training_step or 0:.4g}",
-            )  # fmt: skip
+                "max_step",
+                "Largest change",
+                "Per step. Empty means the largest change in the training period.",
+                disabled=off,
+                placeholder=f"{study.largest_training_step or 0:.4g}",
+            )
         choices.switch(
             "pca_own",
             "pca also uses each series’ own past",
             "Without it, all series are predicted from the principal ones alone.",
         )
         choices.amount(
-            "pca_components", "Components for pca", "Empty means the fewest that explain 75% of the variance.",
-            min_value=1, format="%d", placeholder="Enough for 75%",
-        )  # fmt: skip
+            "pca_components",
+            "Components for pca",
+            "Empty means the fewest that explain 75% of the variance.",
+            min_value=1,
+            format="%d",
+            placeholder="Enough for 75%",
+        )
 
 
 def model_picker(study: Study, models: dict[str, Candidate]) -> str:
     """Looks at another model without changing the current one, and follows that when it changes."""
     current = study.current
     return choices.Pick(f"shown_model_{current.method}", list(models), current.method).selectbox(
-        "Model", "The current model is set on the Selection page. The other methods use their best k there.",
+        "Model",
+        "The current model is set on the Selection page. The other methods use their best k there.",
         format_func=lambda method: f"{models[method].name}: {METHOD_NAMES[method].lower()}",
-    )  # fmt: skip
+    )

@@ -62,10 +62,13 @@ def _data_set_picker() -> None:
             workspace.open_example(name)
 
     st.selectbox(
-        "Data set", list(titles), format_func=titles.__getitem__,
-        help="A built-in example, or your own file. Opening an example keeps your file and its settings here.",
+        "Data set",
+        list(titles),
+        format_func=titles.__getitem__,
+        help="A built-in example, or your own file. Opening an example keeps your file and its settings "
+        "here.",
         **bind("data_set", source.example or _OWN, choose, titles),
-    )  # fmt: skip
+    )
 
 
 def _uploader(kind: str, label: str, add: Callable[[File], None], help: str) -> None:
@@ -191,12 +194,20 @@ def _format_controls(upload: Upload, table: Table) -> None:
         "Whether 1,234 is about one or over a thousand.",
     )
     st.text_input(
-        "Gap codes", placeholder="-999", help="Values that mark a gap, with spaces between them.",
+        "Gap codes",
+        placeholder="-999",
+        help="Values that mark a gap, with spaces between them.",
         **bound("missing", " ".join(upload.hints.get("missing") or ()), lambda text: text.split() or None),
-    )  # fmt: skip
+    )
     if upload.sites:
         optional_number(
-            "hint_crs", upload.hints.get("crs"), lambda code: uploads.set_hints(crs=code), "Coordinate system",
-            "The EPSG code of the sites' x and y, such as 28992.", min_value=1, format="%d", placeholder="Degrees",
-        )  # fmt: skip
+            "hint_crs",
+            upload.hints.get("crs"),
+            lambda code: uploads.set_hints(crs=code),
+            "Coordinate system",
+            "The EPSG code of the sites' x and y, such as 28992.",
+            min_value=1,
+            format="%d",
+            placeholder="Degrees",
+        )
     st.dataframe(table.cells.iloc[: _PREVIEW[0], : _PREVIEW[1]], width=520)

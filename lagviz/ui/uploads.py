@@ -65,11 +65,11 @@ def discard() -> None:
 def attempt(upload: Upload) -> None:
     """The current data changes only if the file can be read."""
     upload = replace(upload, layout=None, problem=None)
-    if upload.data is not None:
+    if (file := upload.data) is not None:
         try:
-            upload = _open(upload, upload.data)
+            upload = _open(upload, file)
         except InputError as error:
-            upload = replace(upload, problem=f"{upload.data.name} was not opened. {error}")
+            upload = replace(upload, problem=f"{file.name} was not opened. {error}")
     st.session_state["upload"] = upload
 
 

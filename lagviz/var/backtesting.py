@@ -90,7 +90,7 @@ def run_backtest(
     forecasts, held = model.forecast(panel.values, starts, trial)
     errors = forecasts - actuals(panel.values, starts, trial.horizon)
     if held:
-        notes.append(f"Of {spec.method}'s forecast steps, {percent(held)} were held at a limit.")
+        notes.append(f"Of the forecasts of {spec.method}, {percent(held)} were held at a limit.")
     if rmse(errors) > _DIVERGING * np.ptp(panel.values) > 0:
         notes.append(f"The forecasts of {spec.method} diverge. Use fewer variables, or set forecast limits.")
 

@@ -27,7 +27,8 @@ def gain(skill: float) -> str:
 def versus(error: float, baseline_error: float, baseline: str) -> str:
     """'12% better than repeating the last value (0.292)'."""
     verdict = gain(1 - error / baseline_error) if baseline_error else "far worse" if error else "level"
-    return f"{verdict} {'with' if verdict == 'level' else 'than'} {BASELINES[baseline]} ({number(baseline_error)})"
+    word = "with" if verdict == "level" else "than"
+    return f"{verdict} {word} {BASELINES[baseline]} ({number(baseline_error)})"
 
 
 def selection_finding(best: Candidate, error: float, references: Mapping[str, float]) -> str:
@@ -41,13 +42,14 @@ def selection_finding(best: Candidate, error: float, references: Mapping[str, fl
     )
 
 
-def network_finding(network: Network, step: Step) -> str:
+def network_finding(network: Network, step: Step, error: float, own_past_error: float) -> str:
     if network.edges.empty:
         return "This model has no links: no series gets any weight from another."
     strongest = network.edges.iloc[0]
+    doubt = "" if error < (1 - _LEVEL) * own_past_error else ", but these links do not improve the forecast"
     return (
-        f"{network.influence.idxmax()} is the most influential series; in the strongest link, "
-        f"{strongest['source']} leads {strongest['target']} by {step.span(strongest['lag'])}."
+        f"{network.influence.idxmax()} is the most influential series, and in the strongest link "
+        f"{strongest['source']} leads {strongest['target']} by {step.span(strongest['lag'])}{doubt}."
     )
 
 
@@ -67,4 +69,5 @@ def forecast_finding(model: Candidate, tests: Mapping[str, Backtest], step: Step
     against = " and ".join(
         versus(test.rmse, tests[name].rmse, name) for name in BASELINES if name != model.method
     )
-    return f"Up to {step.span(test.horizon)} ahead, {model.name} has a test error of {number(test.rmse)}: {against}."
+    reach = step.span(test.horizon)
+    return f"Up to {reach} ahead, {model.name} has a test error of {number(test.rmse)}: {against}."

@@ -8,11 +8,11 @@ import pandas as pd
 
 from lagviz.var.model import Model
 from lagviz.var.panel import Panel
-from lagviz.var.selection import principal_importance, source_order
+from lagviz.var.selection import principal_importance, selection_notes, source_order
 from lagviz.var.settings import Candidate, Spec
 
 _FEW_EDGES = 60
-LEGIBLE_EDGES = 150
+_UNLIKE_SPREAD = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +56,10 @@ def coefficients_of(model: Model, names: pd.Index, target: str) -> pd.DataFrame:
     return pd.DataFrame(model.coefficients[at], names[model.sources[at]].rename("source"), lags)
 
 
-def default_threshold(network: Network) -> float:
-    """Keeps the top quarter; more where that would leave a small graph bare, and no more than stay legible."""
+def default_threshold(network: Network, most: int) -> float:
+    """Keeps the top quarter of the edges, or more where a small graph would be bare, up to `most`."""
     edges = len(network.edges)
-    count = min(edges, max(math.ceil(edges / 4), min(len(network.influence), _FEW_EDGES)), LEGIBLE_EDGES)
+    count = min(edges, max(math.ceil(edges / 4), min(len(network.influence), _FEW_EDGES)), most)
     return float(network.edges["weight"].iloc[count - 1]) if count else 0.0
 
 
@@ -68,3 +68,16 @@ def principal_series(panel: Panel, model: Candidate, fit_end: int) -> pd.Index:
     spec = Spec("pca", model.spec.p, components=model.spec.components)
     count = model.k if model.method == "pca" else principal_importance(panel, fit_end, None)[1]
     return panel.names[source_order(panel, spec, fit_end)[0, :count]]
+
+
+def network_caveats(panel: Panel, model: Candidate, fit_end: int) -> list[str]:
+    notes = [*panel.fit_caveats(fit_end), *selection_notes(panel, model.spec, fit_end)]
+    if model.spec.variables(model.k, len(panel.names)) > (fit_end - model.spec.p) / 2:
+        notes.append("This model has over half as many variables as training rows, so expect noisy links.")
+    spread = pd.Series(panel.values[:fit_end].std(axis=0), panel.names).loc[lambda each: each > 0]
+    if spread.max() > _UNLIKE_SPREAD * spread.min():
+        notes.append(
+            f"Weights depend on scale, and {spread.idxmin()} varies far less than {spread.idxmax()}, "
+            "which inflates its links. Standardise to compare them."
+        )
+    return notes

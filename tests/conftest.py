@@ -1,0 +1,36 @@
+import pytest
+from hypothesis import settings
+
+import lagviz
+from benchmarks.sewage import RECIPE
+from lagviz.cache import FITS, RESULTS
+from lagviz.var.solving import Design
+from tests.support import real
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def sewage_raw():
+    return lagviz.read(real("sewage/rivm.csv"), real("sewage/plants.csv"))
+
+
+@pytest.fixture(scope="session")
+def sewage(sewage_raw):
+    return lagviz.prepare(sewage_raw, **RECIPE)
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """Starts from empty caches, and lists every least-squares solve."""
+    FITS.clear()
+    RESULTS.clear()
+    calls, solve = [], Design.solve
+
+    def counted(self, *arguments):
+        calls.append(arguments)
+        return solve(self, *arguments)
+
+    monkeypatch.setattr(Design, "solve", counted)
+    return calls

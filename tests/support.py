@@ -1,0 +1,52 @@
+"""Data for the tests: one simulator, and the real files."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lagviz
+
+ROOT = Path(__file__).resolve().parent.parent
+REAL_DATA = Path(os.environ.get("LAGVIZ_TEST_DATA", ROOT.parent / "shared" / "data"))
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+def real(name):
+    path = REAL_DATA / name
+    if not path.is_file():
+        unavailable(f"{name} is not in ../shared/data or LAGVIZ_TEST_DATA")
+    return path
+
+
+def ar1(random, rows, columns=1, phi=0.9):
+    from scipy.signal import lfilter
+
+    return lfilter([1], [1, -phi], random.normal(size=(rows + 200, columns)), axis=0)[200:]
+
+
+def panel(rows=120, series=6, seed=0, placed=True):
+    """Daily AR(1) series s0, s1, …, of which s1 follows s0 by two days."""
+    random = np.random.default_rng(seed)
+    values = ar1(random, rows + 2, series, 0.6)
+    values[2:, 1:2] += 1.5 * values[:-2, :1]
+    names = [f"s{number}" for number in range(series)]
+    frame = pd.DataFrame(10 + values[2:], pd.date_range("2024-01-01", periods=rows, name="date"), names)
+    sites = pd.DataFrame(
+        {
+            "lat": random.uniform(51, 53, series),
+            "lon": random.uniform(4, 7, series),
+            "population": random.integers(1000, 90000, series),
+        },
+        names,
+    )
+    return lagviz.Dataset(frame, sites if placed else None)
+
+
+def mentions(notes, *words):
+    return any(all(word in note for word in words) for note in notes)
