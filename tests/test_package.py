@@ -1,0 +1,40 @@
+import subprocess
+import sys
+
+import pytest
+
+import lagviz
+from lagviz.cli import main
+
+
+def test_the_public_names():
+    assert lagviz.__all__ == [
+        "Dataset",
+        "InputError",
+        "acf",
+        "backtest",
+        "ccf",
+        "pacf",
+        "prepare",
+        "read",
+        "sweep",
+    ]
+
+
+def test_importing_loads_nothing_heavy():
+    code = "import sys, lagviz; print(*{'streamlit', 'plotly', 'scipy', 'geopandas', 'statsmodels'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.csv"], "not a file"),
+        (["--sites", __file__], "needs a data FILE"),
+        (["--port", "0"], "not a port"),
+    ],
+)
+def test_the_command_explains_wrong_arguments(arguments, message, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(arguments)
+    assert message in capsys.readouterr().err

@@ -1,0 +1,197 @@
+"""The pages, run without a browser."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from lagviz.examples import EXAMPLES
+from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
+from tests.support import ROOT, panel
+
+PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
+GOOD = panel(90, 5)
+
+
+class Visit:
+    def __init__(self):
+        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+        self.run()
+
+    def run(self):
+        self.app.run()
+        assert not self.app.exception
+        return self
+
+    def go(self, page):
+        self.app.switch_page(f"pages/{page}.py")
+        return self.run()
+
+    def set(self, key, value):
+        self.app.get_by_key(key).set_value(value)
+        return self.run()
+
+    def press(self, label):
+        next(button for button in self.app.button if button.label.startswith(label)).click()
+        return self.run()
+
+    def upload(self, kind, name, text):
+        widget = next(each for each in self.app.file_uploader if kind in each.key)
+        widget.set_value((name, text.encode(), "text/csv"))
+        return self.run()
+
+    @property
+    def text(self):
+        kinds = (self.app.markdown, self.app.caption, self.app.info, self.app.warning, self.app.error)
+        return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
+
+    @property
+    def charts(self):
+        return len(self.app.get("plotly_chart"))
+
+
+@pytest.fixture
+def visit_with(tmp_path, monkeypatch):
+    def start(values, sites=None):
+        for variable, table in ((DATA_VARIABLE, values), (SITES_VARIABLE, sites)):
+            if table is not None:
+                table.to_csv(path := tmp_path / f"{variable.lower()}.csv")
+                monkeypatch.setenv(variable, str(path))
+        return Visit()
+
+    return start
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_every_page_has_a_result_for_every_example(example):
+    visit = Visit().set("data_set", example)
+    for page in PAGES:
+        assert visit.go(page).charts
+        assert not visit.app.error
+        assert not visit.app.warning
+
+
+def test_the_opening_example_shows_a_plain_lag():
+    visit = Visit()
+    assert "City E leads Town E7 by 2 days" in visit.go("correlations").text
+    assert "Other series help" in visit.go("selection").text
+
+
+def with_gaps(values):
+    return values.mask(np.random.default_rng(0).random(values.shape) < 0.3)
+
+
+AWKWARD = {
+    "constant": (GOOD.values.assign(s2=1.0), GOOD.sites, "Constant, so of no use as a predictor: s2"),
+    "all constant": (GOOD.values * 0 + 3, GOOD.sites, "is constant"),
+    "empty": (GOOD.values.assign(s2=np.nan), GOOD.sites, "having no values: s2"),
+    "duplicate": (GOOD.values.assign(s2=GOOD.values["s0"]), GOOD.sites, "s0 = s2"),
+    "gaps": (with_gaps(GOOD.values), GOOD.sites, "Fill them first"),
+    "one row": (GOOD.values[:1], GOOD.sites, "Too few rows"),
+    "five rows": (GOOD.values[:5], None, "Too few rows"),
+    "twelve rows": (GOOD.values[:12], GOOD.sites, "test error"),
+    "one series": (GOOD.values[["s0"]], GOOD.sites, "has only one"),
+    "two series": (GOOD.values[["s0", "s1"]].reset_index(drop=True), None, "s0 leads s1 by 2 steps"),
+    "no sites": (GOOD.values, None, "The map needs coordinates"),
+    "some unplaced": (GOOD.values, GOOD.sites[2:], "left off the map: s0 and s1"),
+    "one placed": (GOOD.values, GOOD.sites[:1], "left off the map"),
+    "one place": (
+        GOOD.values,
+        GOOD.sites.assign(lat=52.0, lon=5.0, population=[0, -1, 5, np.nan, 2]),
+        "test error",
+    ),
+    "uneven": (GOOD.values.set_axis(pd.Index(np.linspace(1, 9, 90) ** 1.5, name="t")), None, "regular step"),
+    "huge": (GOOD.values * 1e30, GOOD.sites, "s0 leads s1"),
+    "tiny": (GOOD.values * 1e-30, GOOD.sites, "s0 leads s1"),
+}
+
+
+@pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_data_gets_a_result_or_a_remedy_on_every_page(visit_with, case):
+    values, sites, expected = AWKWARD[case]
+    visit, seen = visit_with(values, sites), ""
+    for page in PAGES:
+        seen += visit.go(page).text
+        assert visit.charts or visit.app.info or visit.app.warning or visit.app.error
+    assert expected in seen
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page != "data"])
+def test_no_position_of_a_slider_raises(visit_with, page):
+    visit = visit_with(GOOD.values, GOOD.sites).go(page)
+    for key in [slider.key for slider in visit.app.slider]:
+        for end in ("min", "max"):
+            slider = visit.app.slider(key)
+            usual, value = slider.value, getattr(slider, end)
+            value = (int(value),) * 2 if isinstance(usual, tuple) else type(usual)(value)
+            assert visit.set(key, value).charts
+            assert not visit.app.error
+        visit.set(key, usual)
+
+
+def test_a_failed_upload_keeps_the_data_and_a_hint_settles_it():
+    visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv())
+    visit.upload("data", "vague.csv", "date,a\n01/02/2024,1\n01/03/2024,2\n01/04/2024,4\n")
+    assert "vague.csv was not opened" in visit.text
+    assert "5 series, every day" in visit.text
+    assert "1 series, every month" in visit.set("hint_dayfirst", "Day first").text
+
+
+def test_failed_sites_keep_the_earlier_ones():
+    visit = (
+        Visit()
+        .upload("sites", "sites.csv", GOOD.sites.to_csv())
+        .upload("data", "mine.csv", GOOD.values.to_csv())
+    )
+    assert "5 sites" in visit.text
+    visit.upload("sites", "other.csv", "name,lat,lon\nx,1,2\ny,3,4\n")
+    assert "other.csv was not used" in visit.text
+    assert "5 sites" in visit.text
+
+
+def test_the_guessed_columns_are_shown_and_can_be_changed():
+    table = GOOD.values.melt(var_name="site", value_name="load", ignore_index=False)
+    visit = Visit().upload("data", "long.csv", table.assign(rounded=table["load"].round()).to_csv())
+    roles = [visit.app.multiselect(f"column_{role}").value for role in ("time", "series", "value")]
+    assert roles == [["date"], ["site"], ["load"]]
+    visit.set("column_value", ["rounded"])
+    np.testing.assert_array_equal(visit.app.session_state["source"].data.values, GOOD.values.round())
+
+
+def test_an_example_sets_the_visitors_work_aside_and_gives_it_back(visit_with):
+    visit = (
+        visit_with(GOOD.values).go("prepare").set("recipe_smooth", 4).go("error_map").press("Open an example")
+    )
+    assert "64 sites" in visit.text
+    visit.go("data").set("data_set", "own")
+    assert visit.go("prepare").app.slider("recipe_smooth").value == 4
+
+
+def test_gaps_are_filled_from_a_model_page_in_one_click(visit_with):
+    assert "validation error" in visit_with(with_gaps(GOOD.values)).go("selection").press("Apply").text
+
+
+def test_a_log_of_zero_names_the_series_and_is_repaired_in_one_click(visit_with):
+    values = GOOD.values.copy()
+    values.iloc[4, 3] = 0
+    visit = visit_with(values).go("prepare").set("recipe_log10", True)
+    assert "Zero has no logarithm: 1 value in s3" in visit.text
+    assert "Zero has no logarithm" in visit.go("forecast").text
+    assert "test error" in visit.press("Apply").text
+
+
+def test_choices_survive_a_change_of_page_and_nothing_is_refitted(visit_with, solves):
+    visit = visit_with(GOOD.values, GOOD.sites).go("selection").set("order", 2).set("search", True)
+    visit.go("network").set("network_method", "knn").set("network_k", 3).go("forecast")
+    assert "knn (k = 3) has a test error" in visit.text
+    visit.go("selection").set("order", 3)
+    solves.clear()
+    visit.set("order", 2).go("network").go("error_map").go("forecast").go("selection")
+    assert not solves
+    assert visit.app.slider("order").value == 2
+    assert "Current model: **knn (k = 3)**" in visit.text
+
+
+def test_the_forecast_table_has_all_six_models(visit_with):
+    table = visit_with(GOOD.values, GOOD.sites).go("forecast").app.dataframe[0].value
+    assert [name.split()[0] for name in table["Model"]] == ["last", "ar", "var", "knn", "corr", "pca"]
