@@ -22,7 +22,8 @@ def test_the_public_names():
 
 
 def test_importing_loads_nothing_heavy():
-    code = "import sys, lagviz; print(*{'streamlit', 'plotly', 'scipy', 'geopandas', 'statsmodels'} & set(sys.modules))"
+    heavy = {"streamlit", "plotly", "scipy", "geopandas", "statsmodels"}
+    code = f"import sys, lagviz; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 

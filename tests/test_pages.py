@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.util import patch_config_options
 
 from lagviz.examples import EXAMPLES
 from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
@@ -19,16 +20,22 @@ class Visit:
         self.run()
 
     def run(self):
-        self.app.run()
-        assert not self.app.exception
+        with patch_config_options({"client.showErrorDetails": "full"}):
+            self.app.run()
+        assert not self.app.exception, "\n".join(
+            [self.app.exception[0].message, *self.app.exception[0].stack_trace]
+        )
         return self
 
     def go(self, page):
         self.app.switch_page(f"pages/{page}.py")
         return self.run()
 
-    def set(self, key, value):
-        self.app.get_by_key(key).set_value(value)
+    def widget(self, name):
+        return self.app.get_by_key(f"{name}_on_{self.app.title[0].value}")
+
+    def set(self, name, value):
+        self.widget(name).set_value(value)
         return self.run()
 
     def press(self, label):
@@ -119,14 +126,14 @@ def test_awkward_data_gets_a_result_or_a_remedy_on_every_page(visit_with, case):
 @pytest.mark.parametrize("page", [page for page in PAGES if page != "data"])
 def test_no_position_of_a_slider_raises(visit_with, page):
     visit = visit_with(GOOD.values, GOOD.sites).go(page)
-    for key in [slider.key for slider in visit.app.slider]:
+    for key in [slider.key.rpartition("_on_")[0] for slider in visit.app.slider]:
         for end in ("min", "max"):
-            slider = visit.app.slider(key)
+            slider = visit.widget(key)
             usual, value = slider.value, getattr(slider, end)
             value = (int(value),) * 2 if isinstance(usual, tuple) else type(usual)(value)
             assert visit.set(key, value).charts
             assert not visit.app.error
-        visit.set(key, usual)
+            visit.set(key, usual)
 
 
 def test_a_failed_upload_keeps_the_data_and_a_hint_settles_it():
@@ -152,7 +159,7 @@ def test_failed_sites_keep_the_earlier_ones():
 def test_the_guessed_columns_are_shown_and_can_be_changed():
     table = GOOD.values.melt(var_name="site", value_name="load", ignore_index=False)
     visit = Visit().upload("data", "long.csv", table.assign(rounded=table["load"].round()).to_csv())
-    roles = [visit.app.multiselect(f"column_{role}").value for role in ("time", "series", "value")]
+    roles = [visit.widget(f"column_{role}").value for role in ("time", "series", "value")]
     assert roles == [["date"], ["site"], ["load"]]
     visit.set("column_value", ["rounded"])
     np.testing.assert_array_equal(visit.app.session_state["source"].data.values, GOOD.values.round())
@@ -164,7 +171,7 @@ def test_an_example_sets_the_visitors_work_aside_and_gives_it_back(visit_with):
     )
     assert "64 sites" in visit.text
     visit.go("data").set("data_set", "own")
-    assert visit.go("prepare").app.slider("recipe_smooth").value == 4
+    assert visit.go("prepare").widget("recipe_smooth").value == 4
 
 
 def test_gaps_are_filled_from_a_model_page_in_one_click(visit_with):
@@ -188,7 +195,7 @@ def test_choices_survive_a_change_of_page_and_nothing_is_refitted(visit_with, so
     solves.clear()
     visit.set("order", 2).go("network").go("error_map").go("forecast").go("selection")
     assert not solves
-    assert visit.app.slider("order").value == 2
+    assert visit.widget("order").value == 2
     assert "Current model: **knn (k = 3)**" in visit.text
 
 

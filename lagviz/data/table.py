@@ -47,7 +47,9 @@ def load_table(source: Source, sheet: str | int | None = None) -> Table:
     if header is None:
         notes.append("The file has no header, so the columns are numbered.")
     names = [] if header is None else [rows[header][0].lstrip("# "), *rows[header][1:]]
-    cells = pd.DataFrame(rows[first:end], index=numbers[first:end], dtype="str").fillna("")
+    width = max(map(len, rows[first:end]), default=0)
+    body = [row if len(row) == width else row + [""] * (width - len(row)) for row in rows[first:end]]
+    cells = pd.DataFrame(body, index=numbers[first:end], dtype="str")
     cells, name_notes = _named(cells, names)
     return Table(cells, tuple(sheets), (*notes, *name_notes))
 

@@ -109,7 +109,7 @@ def _calendar_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray] | None:
 
 
 def _weekday_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray] | None:
-    if len(times) < 10 or not times.is_normalized or set(times.dayofweek) != {0, 1, 2, 3, 4}:
+    if len(times) < 10 or not times.is_normalized or set(times.day_of_week) != {0, 1, 2, 3, 4}:
         return None
     days = times.to_numpy().astype("datetime64[D]")
     return Step(pd.offsets.BusinessDay(), 1, "weekday"), np.busday_count(days[0], days)

@@ -41,7 +41,7 @@ def note_page(title: str) -> None:
 def bind(key: str, value: object, save: Callable[[Any], None], bounds: object = None) -> dict[str, Any]:
     """Arguments that make a widget show `value` and hand each edit to `save`."""
     state, drawn = st.session_state, st.session_state.setdefault("widget_bounds", {})
-    bounds = (bounds, state.get("page_visit"))
+    key, bounds = _on_this_page(key), (bounds, state["page_visit"])
     # Writing on every run would overwrite what the visitor is typing.
     if state.get("out_of_sight") or key not in state or state[key] != value or drawn.get(key) != bounds:
         state[key], drawn[key] = value, bounds
@@ -51,12 +51,17 @@ def bind(key: str, value: object, save: Callable[[Any], None], bounds: object = 
 @contextmanager
 def folded(container: Callable[..., Any], label: str, **options: Any) -> Iterator[None]:
     """A popover or expander. Its widgets miss any value that is sent only once while it is shut."""
-    fold = container(label, key=f"fold {label}", on_change="rerun", **options)
+    fold = container(label, key=_on_this_page(f"fold {label}"), on_change="rerun", **options)
     state = st.session_state
     state["out_of_sight"] = not fold.open
     with fold:
         yield
     state["out_of_sight"] = False
+
+
+def _on_this_page(key: str) -> str:
+    """A key that two pages share loses its value on the way from one to the other."""
+    return f"{key}_on_{st.session_state['page_visit'][0]}"
 
 
 def _bind(name: str, value: object, bounds: object = None) -> dict[str, Any]:

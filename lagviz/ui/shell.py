@@ -29,10 +29,10 @@ def run() -> None:
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.html(ASSETS / "style.css")
     choices.note_page(page.title)
-    if "in_shell" not in st.session_state:
-        st.session_state["in_shell"] = True
+    if "source" not in st.session_state:
         _open_given_files()
     _sidebar()
+    st.session_state["in_shell"] = True
     try:
         page.run()
     except InputError as error:
@@ -41,7 +41,7 @@ def run() -> None:
 
 def enter() -> None:
     """Every page starts here. On a cold server Streamlit runs a linked page without app.py."""
-    if "in_shell" not in st.session_state:
+    if not st.session_state.pop("in_shell", False):
         _navigation()
         st.rerun()
 

@@ -1,0 +1,106 @@
+"""Starting the real app, and using it as a visitor would."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+# The server, too, is stopped before it reaches for any other machine.
+LAUNCH = """
+import sys
+
+def only_this_machine(event, arguments):
+    if event not in ("socket.connect", "socket.getaddrinfo"):
+        return
+    target = arguments[1] if event == "socket.connect" else arguments
+    if isinstance(target, tuple) and target[0] not in ("127.0.0.1", "localhost", None):
+        print("OUTSIDE", target, flush=True)
+        raise OSError("outside")
+
+sys.addaudithook(only_this_machine)
+import lagviz.cli
+print("Running", lagviz.cli.__file__, flush=True)
+lagviz.cli.main()
+"""
+
+
+@contextmanager
+def serving(folder, *arguments, **variables):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    log = folder / "server.log"
+    environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true", "PYTHONUNBUFFERED": "1"} | variables
+    command = [sys.executable, "-c", LAUNCH, "--port", str(port), *map(str, arguments)]
+    with log.open("w") as output:
+        server = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
+    try:
+        deadline = time.monotonic() + 120
+        while f"URL: http://127.0.0.1:{port}" not in log.read_text():
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.kill()
+        server.wait()
+    assert not re.search("OUTSIDE|Uncaught app", log.read_text()), log.read_text()
+
+
+class Tab:
+    def __init__(self, browser, address):
+        self.address, self.outside = address, []
+        context = browser.new_context(viewport={"width": 1280, "height": 720})
+        context.route("**/*", self._only_local)
+        context.set_default_timeout(120_000)
+        self.page = context.new_page()
+        self.finding = self.page.locator(".st-key-finding p")
+
+    def _only_local(self, route):
+        if route.request.url.startswith(f"{self.address}/"):
+            route.continue_()
+        else:
+            self.outside.append(route.request.url)
+            route.abort()
+
+    def settled(self):
+        expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+    def go(self, title):
+        self.page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
+        expect(self.page.locator("h1")).to_have_text(title)
+
+    def sees(self, text):
+        expect(self.page.get_by_test_id("stMain")).to_contain_text(text)
+        self.settled()
+
+    def control(self, name):
+        return self.page.locator(f'[class*="st-key-{name}_on_"]')
+
+    def plot(self, name):
+        return self.page.locator(f".st-key-plot_{name}")
+
+    def upload(self, kind, file):
+        self.page.locator(f'[class*="st-key-upload_{kind}"] input[type=file]').set_input_files(file)
+
+    def type_number(self, label, text):
+        field = self.page.get_by_role("spinbutton", name=label, exact=True)
+        field.fill(text)
+        field.press("Enter")
+
+    def choose(self, name, option):
+        field = self.control(name).get_by_role("combobox")
+        field.click()
+        field.fill(option)
+        self.page.get_by_role("option", name=option).first.click()
+
+    def click_on(self, mark):
+        """Plotly takes clicks on a layer above its marks, and only on the one that it shows a label for."""
+        self.settled()
+        mark.hover(force=True)
+        expect(self.page.locator(".hovertext").first).to_be_attached()
+        mark.click(force=True)

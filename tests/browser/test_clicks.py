@@ -1,0 +1,81 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import panel
+
+
+def test_a_cell_of_the_heat_map_sets_lag_order_and_k(open_tab, address):
+    tab = open_tab(address, "selection")
+    tab.page.get_by_text("Search both").click()
+    tab.sees("Best for corr")
+    tab.click_on(tab.plot("search").locator(".scatterlayer .trace").first.locator(".point").nth(2))
+    tab.sees("Current model: corr (k = 3)")
+    tab.go("Forecast")
+    tab.sees("corr (k = 3) has a test error")
+    expect(tab.control("order").get_by_role("slider")).to_have_value("1")
+
+
+def test_a_node_shows_its_links(open_tab, address):
+    tab = open_tab(address, "network")
+    tab.sees("Most influential")
+    # The first of the round nodes, which are drawn just before the stars.
+    tab.click_on(tab.plot("network").locator(".scatterlayer .trace").nth(-2).locator(".point").first)
+    tab.sees("City A: 1 incoming and 7 outgoing")
+    tab.sees("What predicts City A")
+
+
+def test_a_site_on_the_map_has_a_tooltip_and_shows_its_forecasts(open_tab, address, tmp_path):
+    data = panel(series=3)
+    values = data.values.assign(s0=data.values["s0"] * 5)
+    values.to_csv(tmp_path / "data.csv")
+    data.sites.assign(lat=52, lon=[4, 6, 5]).to_csv(tmp_path / "sites.csv")
+    tab = open_tab(address)
+    tab.upload("sites", tmp_path / "sites.csv")
+    tab.sees("waiting for its data file")
+    tab.upload("data", tmp_path / "data.csv")
+    tab.sees("3 sites")
+    tab.go("Error map")
+    tab.sees("Forecasts for s0")
+    chart = tab.page.get_by_test_id("stDeckGlJsonChart")
+    tooltip = chart.locator(".deck-tooltip")
+    # s2 lies in the middle. The canvas gives no other sign that it has been drawn.
+    for _ in range(600):
+        tab.page.mouse.move(0, 0)
+        chart.hover()
+        tab.page.wait_for_timeout(100)
+        if tooltip.is_visible():
+            break
+    expect(tooltip).to_have_text(re.compile(r"s2\s*RMSE"))
+    chart.click()
+    tab.sees("Forecasts for s2")
+
+
+def test_folded_controls_show_their_values_after_a_rerun(open_tab, address):
+    tab = open_tab(address, "forecast")
+    tab.control("horizon").get_by_role("slider").press("ArrowLeft")
+    tab.sees("Up to 6 days ahead")
+    tab.page.get_by_role("button", name="Split and limits").click()
+    expect(tab.control("split").get_by_role("slider").first).to_have_value("60")
+
+
+@pytest.mark.parametrize(
+    "name", ["<i>x</i> **y** :smile: $z$ [a](b) -> c", "www.example.test me@example.test :red[x]"]
+)
+def test_markup_in_a_name_stays_text(open_tab, address, name):
+    text = panel(series=2).values.rename(columns={"s0": name}).to_csv()
+    tab = open_tab(address)
+    tab.upload("data", {"name": "names.csv", "mimeType": "text/csv", "buffer": text.encode()})
+    tab.sees("2 series")
+    expect(tab.plot("series")).to_contain_text(name)
+    tab.go("Correlations")
+    tab.sees("leads s1 by 2 days")
+    assert tab.finding.inner_text().replace("\u2060", "").startswith(name)
+    expect(tab.finding.locator("*")).to_have_count(0)
+
+
+def test_the_data_page_has_an_address(open_tab, address):
+    tab = open_tab(address, "data")
+    tab.sees("64 series")
+    expect(tab.page.get_by_role("dialog")).to_have_count(0)
