@@ -147,3 +147,17 @@ def test_projected_sites_need_their_coordinate_system():
 def test_unusable_sites_are_refused(sites, message):
     with pytest.raises(lagviz.InputError, match=message):
         read(WIDE, sites)
+
+
+def test_names_in_other_unicode_forms_are_one_series_and_a_stray_one_is_noted():
+    rows = [f"{day},{name},{day}" for day in range(30) for name in ("Léon", "Metz")]
+    rows[2], rows[3], rows[5] = "1,Le\u0301on,\uff11", "1,\uff2detz,1", "2,Metz.,2"
+    data = read("\n".join(["t,site,value", *rows]))
+    assert data.values.count().to_dict() == {"Léon": 30, "Metz": 29, "Metz.": 1}
+    assert mentions(data.notes, "misspelt", "Metz.")
+
+
+def test_one_stray_byte_does_not_turn_utf8_into_a_code_page():
+    data = lagviz.read(io.BytesIO("t,Zoë,Éléonore,Müller,Ñandú,".encode() + b"x\xff\n1,1,2,3,4,5\n2,6,7,8,9,1\n"))
+    assert list(data.values.columns[:2]) == ["Zoë", "Éléonore"]
+    assert mentions(data.notes, "1 damaged character")

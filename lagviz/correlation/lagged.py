@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from lagviz.data.dataset import tidy
+from lagviz.data.dataset import one_series, tidy
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError, whole_number
 from lagviz.wording import counted
@@ -19,7 +19,7 @@ def aligned(series: dict[str, object]) -> tuple[list[np.ndarray], list[str], Ste
     """The series on one regular grid, with their names, its step and notes. The keys name unnamed series."""
     frames, notes = [], []
     for fallback, values in series.items():
-        frame, frame_notes = tidy(_as_frame(values, fallback))
+        frame, frame_notes = tidy(one_series(values, fallback))
         frames.append(frame)
         notes += frame_notes
     if len({isinstance(frame.index, pd.DatetimeIndex) for frame in frames}) > 1:
@@ -35,16 +35,6 @@ def aligned(series: dict[str, object]) -> tuple[list[np.ndarray], list[str], Ste
                 f"{name} lacks {gaps:,} of {len(joined):,} values; each lag uses the pairs that exist."
             )
     return list(joined.to_numpy().T), list(joined.columns), step, list(dict.fromkeys(notes))
-
-
-def _as_frame(values: object, fallback: str) -> pd.DataFrame:
-    if isinstance(values, list | tuple | np.ndarray) and np.ndim(values) == 1:
-        values = pd.Series(values)
-    if isinstance(values, pd.Series):
-        return values.to_frame(fallback if values.name is None else values.name)
-    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
-        return values
-    raise InputError("Expected one series, such as data.values['name'].")
 
 
 def _check_varies(series: pd.Series) -> None:

@@ -9,7 +9,7 @@ from datetime import date, datetime
 
 from lagviz.data.names import find
 from lagviz.errors import InputError
-from lagviz.wording import quoted
+from lagviz.wording import counted, quoted
 
 Rows = list[list[str]]
 
@@ -60,9 +60,15 @@ def _decode(content: bytes) -> tuple[str, list[str]]:
     try:
         text = content.decode(encoding or "utf-8-sig")
     except UnicodeDecodeError:
-        encoding = _code_page(content)
-        text = content.decode(encoding, errors="replace")
-        notes.append(f"The file is not UTF-8 and was read as {encoding}. Check any names with accents.")
+        text = content.decode(encoding or "utf-8-sig", errors="replace")
+        damaged = text.count("\ufffd")
+        # Text in a code page hardly ever makes valid UTF-8 characters by chance.
+        if encoding or len(re.findall(r"[^\x00-\x7f]", text)) > 5 * damaged:
+            notes.append(f"The file has {counted(damaged, 'damaged character')}, shown as \ufffd.")
+        else:
+            encoding = _code_page(content)
+            text = content.decode(encoding, errors="replace")
+            notes.append(f"The file is not UTF-8 and was read as {encoding}. Check any names with accents.")
     text = text.rstrip("\x1a\x00")
     if re.search(r"[\x00-\x08\x0e-\x19]", text):
         raise InputError(_NOT_A_TABLE)

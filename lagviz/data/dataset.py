@@ -59,6 +59,17 @@ def as_dataset(data: object) -> Dataset:
     return data if isinstance(data, Dataset) else Dataset(data)
 
 
+def one_series(values: object, fallback: str) -> pd.DataFrame:
+    """As a table of one column, named `fallback` if it has no name."""
+    if isinstance(values, list | tuple | np.ndarray) and np.ndim(values) == 1:
+        values = pd.Series(values)
+    if isinstance(values, pd.Series):
+        return values.to_frame(fallback if values.name is None else values.name)
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        return values
+    raise InputError("Expected one series, such as data.values['name'].")
+
+
 def tidy(values: object) -> tuple[pd.DataFrame, list[str]]:
     """Finite floats under distinct names, at sorted and distinct times."""
     if isinstance(values, pd.Series):

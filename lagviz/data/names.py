@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from lagviz.errors import InputError
@@ -9,8 +10,8 @@ from lagviz.wording import listing, quoted
 
 
 def loose(name: object) -> str:
-    """The name without letter case and stray spaces."""
-    return " ".join(str(name).casefold().split())
+    """The name without letter case, stray spaces or a choice of Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 def words(name: str) -> set[str]:

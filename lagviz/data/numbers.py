@@ -44,6 +44,7 @@ def parse_numbers(cells: pd.DataFrame, *, decimal: str | None = None, missing: o
     # One long column: per-column string calls would dominate the time for a wide table.
     text = pd.concat([cells[name] for name in cells] or [pd.Series(dtype="str")], ignore_index=True)
     gap = text.str.lower().isin([*GAP_SPELLINGS, *codes]).to_numpy().reshape(width, rows)
+    text = text.str.normalize("NFKC") if text.str.contains("[\uff0b-\uff19]").any() else text
     text = text.str.replace("−", "-").str.replace(_DECORATION, "", regex=True)
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True)
     fits = {

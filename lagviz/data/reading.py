@@ -160,6 +160,9 @@ def _widen(times: pd.Series, labels: pd.Series, values: pd.Series) -> tuple[pd.D
     if len(repeated):
         names = listing(repeated.index.unique(level=1))
         notes.append(f"Repeated values were averaged at {counted(len(repeated), 'time')}, in {names}.")
+    rows = labels.map(spelling).value_counts()
+    if len(rare := rows.index[(rows <= 2) & (rows < rows.max() / 10)]):
+        notes.append(f"In hardly any rows, so perhaps misspelt: {listing(rare)}.")
     return groups.mean().unstack(), notes
 
 
