@@ -3,6 +3,8 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
+from lagviz.adaptive.tracking import track
+from lagviz.adaptive.tuning import tune_forgetting
 from lagviz.correlation.auto import acf, pacf
 from lagviz.correlation.cross import ccf
 from lagviz.data.dataset import Dataset
@@ -12,4 +14,16 @@ from lagviz.errors import InputError
 from lagviz.var.backtesting import backtest
 from lagviz.var.sweeping import sweep
 
-__all__ = ["Dataset", "InputError", "acf", "backtest", "ccf", "pacf", "prepare", "read", "sweep"]
+__all__ = [
+    "Dataset",
+    "InputError",
+    "acf",
+    "backtest",
+    "ccf",
+    "pacf",
+    "prepare",
+    "read",
+    "sweep",
+    "track",
+    "tune_forgetting",
+]

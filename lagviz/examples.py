@@ -8,6 +8,7 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.reading import read
 from lagviz.data.recipe import Recipe
 from lagviz.paths import ASSETS
+from lagviz.simulate.drift import drifting_sales
 from lagviz.simulate.network import wastewater_network
 
 _FOLDER = ASSETS / "examples"
@@ -44,6 +45,13 @@ EXAMPLES = {
         "Labor Statistics, through statsmodels (public domain).",
         cache(lambda: read(_FOLDER / "us_economy.csv")),
         Recipe(standardise=True),
+    ),
+    "drift": Example(
+        "Simulated sales that drift",
+        "Simulated monthly sales whose trend turns three times. Advertising lifts them 2 months later, "
+        "and its effect fades from 2 to nothing. Made for the Forgetting page.",
+        cache(drifting_sales),
+        Recipe(),
     ),
 }
 DEFAULT_EXAMPLE = "wastewater"

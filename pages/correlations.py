@@ -7,7 +7,6 @@ from lagviz.correlation.auto import own_past_finding
 from lagviz.correlation.cross import CrossCorrelation
 from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.correlation.pairs import striking_pair
-from lagviz.data.timegrid import on_grid
 from lagviz.figures.correlation import correlogram, cross_correlogram, overlay_figure, overlay_table
 from lagviz.ui import choices, display, offers, shell, workspace
 from lagviz.ui.choices import Count, Pick, Span
@@ -28,11 +27,8 @@ RAW_HELP = (
 
 shell.enter()
 top = display.start_page("Correlations")
-ready = offers.ready_or_stop()
-try:
-    values, step = workspace.remember("on grid", lambda: on_grid(ready.values))
-except InputError as error:
-    offers.stop_for_preparation(error)
+values, step = offers.grid_or_stop()
+ready = workspace.ready()
 
 names = list(values.columns)
 leader, follower = names if len(names) == 2 else workspace.remember("pair", lambda: striking_pair(values))

@@ -7,15 +7,17 @@ import streamlit as st
 
 from lagviz.data.describing import value_title
 from lagviz.data.sites import coordinates, is_quantity, numeric_attributes
-from lagviz.figures import error_map
+from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute, box_plots
 from lagviz.figures.forecast import paths_figure
 from lagviz.ui import choices, display, offers, shell, workspace
 from lagviz.ui.choices import Pick
+from lagviz.ui.site_map import site_map
 from lagviz.ui.study import open_study
 from lagviz.ui.study_controls import model_picker
 from lagviz.var.comparing import forecast_paths, skill
-from lagviz.var.findings import site_finding, versus
+from lagviz.var.findings import site_finding
+from lagviz.verdicts import versus
 from lagviz.wording import listing, number
 
 shell.enter()
@@ -41,11 +43,6 @@ set_site, site = partial(choices.put, site_choice.name), site_choice.value
 quantity = next(filter(is_quantity, attributes), None)
 
 
-def site_clicked() -> None:
-    for picked in st.session_state["error_map"].selection.objects.get(error_map.SITES_LAYER, []):
-        set_site(picked["name"])
-
-
 def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
     with colour_column:
         shown = Pick("map_colour", ["RMSE", "Skill"], "RMSE").buttons(
@@ -60,9 +57,9 @@ def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
         )
     attribute = sites[attributes[at]] if at >= 0 else None
     values = errors[method] if shown == "RMSE" else skills
-    scale = error_map.error_scale(values) if shown == "RMSE" else error_map.skill_scale(values, baseline)
-    radii = error_map.dot_radii(attribute, places.index)
-    details = error_map.tooltips(errors[method], errors[baseline], skills, attribute)
+    scale = maps.error_scale(values) if shown == "RMSE" else maps.skill_scale(values, baseline)
+    radii = maps.dot_radii(attribute, places.index)
+    details = maps.tooltips(errors[method], errors[baseline], skills, attribute)
     numbers = places.assign(rmse=errors[method], baseline_rmse=errors[baseline], skill=skills)
     with st.container(gap="xsmall"):
         display.heading(
@@ -71,9 +68,8 @@ def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
             numbers,
             "Click a site to see its forecasts. Outlines: Natural Earth.",
         )
-        deck = error_map.site_deck(places, values, scale, radii=radii, details=details, focus=site)
-        st.pydeck_chart(deck, height=error_map.MAP_HEIGHT, key="error_map", on_select=site_clicked)
-        st.html(error_map.legend_html(scale, attribute, radii))
+        deck = maps.site_deck(places, values, scale, radii=radii, details=details, focus=site)
+        site_map(deck, "error_map", maps.legend_html(scale, attribute, radii), set_site)
 
 
 left, right = st.columns([1.1, 1], gap="medium")

@@ -19,7 +19,8 @@ from lagviz.ui.study_controls import (
 )
 from lagviz.var.backtesting import forecast_ahead
 from lagviz.var.comparing import comparison, forecast_paths, mean_weights
-from lagviz.var.findings import forecast_finding, gain, versus
+from lagviz.var.findings import forecast_finding
+from lagviz.verdicts import gain, versus
 from lagviz.wording import counted, moment, number, percent
 
 shell.enter()

@@ -12,7 +12,7 @@ from lagviz.figures.placing import by_likeness, close_up, on_map
 from lagviz.ui import choices, display, shell, workspace
 from lagviz.ui.study import choose_model, open_study
 from lagviz.ui.study_controls import METHOD_HELP, require_several_series
-from lagviz.var.findings import network_finding, versus
+from lagviz.var.findings import network_finding
 from lagviz.var.fitting import fit
 from lagviz.var.network import (
     build_network,
@@ -22,6 +22,7 @@ from lagviz.var.network import (
     principal_series,
 )
 from lagviz.var.settings import Candidate
+from lagviz.verdicts import versus
 from lagviz.wording import counted, number
 
 MOST_DRAWN = 1000

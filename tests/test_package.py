@@ -18,6 +18,8 @@ def test_the_public_names():
         "prepare",
         "read",
         "sweep",
+        "track",
+        "tune_forgetting",
     ]
 
 

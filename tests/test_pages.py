@@ -1,5 +1,7 @@
 """The pages, run without a browser."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -202,3 +204,47 @@ def test_choices_survive_a_change_of_page_and_nothing_is_refitted(visit_with, so
 def test_the_forecast_table_has_all_six_models(visit_with):
     table = visit_with(GOOD.values, GOOD.sites).go("forecast").app.dataframe[0].value
     assert [name.split()[0] for name in table["Model"]] == ["last", "ar", "var", "knn", "corr", "pca"]
+
+
+def test_forgetting_clearly_helps_on_its_example():
+    visit = Visit().set("data_set", "drift").go("forgetting")
+    gains = re.findall(r"(\d+)% better than (?:not forgetting|repeating)", visit.text)
+    assert len(gains) == 2
+    assert min(map(int, gains)) > 30
+    assert visit.set("tracked_inputs", ["Advertising"]).widget("input_lags").value == (2, 2)
+    assert "Advertising will stay at the last known value" in visit.text
+
+
+def test_the_best_factor_owes_nothing_to_held_back_rows(visit_with):
+    changed = GOOD.values.copy()
+    changed.iloc[72:] = changed.iloc[72:] * 3 + 100
+    first, second = (
+        visit_with(values).go("forgetting").app.dataframe[0].value for values in (GOOD.values, changed)
+    )
+    pd.testing.assert_frame_equal(first.iloc[:, :-1], second.iloc[:, :-1])
+    assert not first["Held-back RMSE"].equals(second["Held-back RMSE"])
+
+
+@pytest.mark.parametrize(
+    "case", ["constant", "all constant", "gaps", "twelve rows", "some unplaced", "huge", "two series"]
+)
+def test_every_forgetting_tab_copes_with_awkward_data_and_extreme_factors(visit_with, case):
+    visit = visit_with(*AWKWARD[case][:2]).go("forgetting")
+    if case != "twelve rows":
+        visit.set("tracked_inputs", ["s1"]).set("own_lags", 1).set("r0", 0.1)
+    for factor in (0.01, 0.937, 1.0):
+        visit.set("factor", factor)
+        for tab in ("Coefficients", "Errors", "Every series", "Best λ"):
+            visit.app.session_state["choices"]["forgetting_tab"] = tab
+            assert visit.run().charts >= 1
+            assert not visit.app.error
+            assert "undefined" not in visit.text
+
+
+def test_factors_can_be_pinned_and_the_best_taken_back():
+    visit = (
+        Visit().set("data_set", "drift").go("forgetting").set("factor", 0.953).press("Pin").set("factor", 0.3)
+    )
+    assert "too short for an interval" in visit.text
+    assert "(best in training)" in visit.press("Use the best").text
+    assert "λ = 0.953" in list(visit.app.dataframe[0].value["Model"])

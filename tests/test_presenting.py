@@ -10,16 +10,17 @@ import pytest
 import shapely
 
 import lagviz
-from lagviz.figures import error_map
+from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute
 from lagviz.figures.outlines import bounds_of, outlines_around, unwrapped
 from lagviz.figures.series import MOST_POINTS, thinned
 from lagviz.figures.style import label
 from lagviz.ui.escaping import csv_bytes, markdown
 from lagviz.var.comparing import comparison, forecast_paths, mean_weights
-from lagviz.var.findings import selection_finding, versus
+from lagviz.var.findings import selection_finding
 from lagviz.var.panel import as_panel
 from lagviz.var.settings import Candidate, Spec
+from lagviz.verdicts import versus
 from tests.support import mentions, panel
 
 
@@ -97,11 +98,9 @@ def test_outlines_tell_land_from_sea(lons, lats, land, sea):
 def test_the_map_colours_each_site_and_names_no_base_map():
     sites = panel(series=3).sites
     skills = pd.Series([-1, np.nan, 1], sites.index)
-    radii = error_map.dot_radii(sites["population"], sites.index)
-    scale = error_map.skill_scale(skills, "last")
-    text = error_map.site_deck(
-        sites, skills, scale, radii=radii, details=skills.map(str), focus="s0"
-    ).to_json()
+    radii = maps.dot_radii(sites["population"], sites.index)
+    scale = maps.skill_scale(skills, "last")
+    text = maps.site_deck(sites, skills, scale, radii=radii, details=skills.map(str), focus="s0").to_json()
     colours = {dot["name"]: dot["colour"] for dot in json.loads(text)["layers"][1]["data"]}
     assert colours == {"s0": [213, 94, 0], "s1": [133, 139, 148], "s2": [0, 114, 178]}
     assert radii.idxmax() == sites["population"].idxmax()

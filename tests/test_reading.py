@@ -158,6 +158,8 @@ def test_names_in_other_unicode_forms_are_one_series_and_a_stray_one_is_noted():
 
 
 def test_one_stray_byte_does_not_turn_utf8_into_a_code_page():
-    data = lagviz.read(io.BytesIO("t,Zoë,Éléonore,Müller,Ñandú,".encode() + b"x\xff\n1,1,2,3,4,5\n2,6,7,8,9,1\n"))
+    data = lagviz.read(
+        io.BytesIO("t,Zoë,Éléonore,Müller,Ñandú,".encode() + b"x\xff\n1,1,2,3,4,5\n2,6,7,8,9,1\n")
+    )
     assert list(data.values.columns[:2]) == ["Zoë", "Éléonore"]
     assert mentions(data.notes, "1 damaged character")

@@ -22,6 +22,7 @@ _CLOCK_UNITS = {
     "second": pd.Timedelta(seconds=1),
     "millisecond": pd.Timedelta(milliseconds=1),
 }
+_USUAL_REACH = {"day": 7, "weekday": 5, "week": 4, "month": 6, "quarter": 4, "year": 2}
 _CALENDAR_UNITS = {"year": 12, "quarter": 3, "month": 1}
 
 
@@ -36,10 +37,20 @@ class Step:
     def span(self, steps: float) -> str:
         return counted(steps * self.count, self.unit)
 
+    def about(self, steps: float) -> str:
+        """A span that is no whole number of steps, rounded for reading."""
+        length = steps * self.count
+        return counted(round(length) if length >= 10 else float(f"{length:.2g}"), self.unit)
+
     @property
     def units(self) -> str:
         """What an axis of steps counts in."""
         return f"{self.unit}s" if self.count == 1 else f"steps of {self.span(1)}"
+
+    @property
+    def usual_reach(self) -> int:
+        """How many steps people tend to look back, and ahead."""
+        return _USUAL_REACH.get(self.unit, 6)
 
     def after(self, last: pd.Timestamp | float, steps: int) -> pd.Index:
         return pd.Index([last + self.size * ahead for ahead in range(1, steps + 1)])

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.data.dataset import Dataset
+from lagviz.simulate.noise import autoregressive
 
 # Inland points in the Netherlands, far enough apart that a town's nearest plants are its own city's.
 _CITIES = (
@@ -37,7 +38,7 @@ def wastewater_network(days: int = 365, seed: int = 0) -> PlantedNetwork:
     season = 0.25 * np.sin(2 * np.pi * np.arange(length) / 130)
     logs, sites, links = {}, {}, []
     for letter, (lat, lon) in zip(ascii_uppercase, _CITIES, strict=False):
-        city, outbreak = f"City {letter}", season + _autoregressive(random, length, 0.88, 0.15)
+        city, outbreak = f"City {letter}", season + autoregressive(random, length, 0.88, 0.15)
         logs[city] = outbreak + random.normal(0, 0.02, length)
         sites[city] = (lat, lon, round(random.uniform(2e5, 6e5), -3))
         turn = random.uniform(0, 2 * np.pi)
@@ -45,7 +46,7 @@ def wastewater_network(days: int = 365, seed: int = 0) -> PlantedNetwork:
             town, lag = f"Town {letter}{number}", int(random.choice(_LAGS))
             angle, distance = turn + 2 * np.pi * number / _TOWNS_PER_CITY, 0.07 + 0.024 * lag
             population = round(10 ** random.uniform(3.7, 5), -2)
-            noise = _autoregressive(random, length, 0.3, 0.09 * (population / 1e4) ** -0.35)
+            noise = autoregressive(random, length, 0.3, 0.09 * (population / 1e4) ** -0.35)
             logs[town] = random.uniform(0.8, 1) * np.roll(outbreak, lag) + noise
             east = distance * np.sin(angle) / np.cos(np.radians(lat))
             sites[town] = (round(lat + distance * np.cos(angle), 4), round(lon + east, 4), population)
@@ -57,10 +58,3 @@ def wastewater_network(days: int = 365, seed: int = 0) -> PlantedNetwork:
     table = pd.DataFrame.from_dict(sites, orient="index", columns=["lat", "lon", "population"])
     truth = pd.DataFrame(links, columns=["leader", "follower", "lag"])
     return PlantedNetwork(Dataset(values.mask(missing).round(1), table), truth)
-
-
-def _autoregressive(random: np.random.Generator, length: int, memory: float, spread: float) -> np.ndarray:
-    values = random.normal(0, spread, length)
-    for at in range(1, length):
-        values[at] += memory * values[at - 1]
-    return values

@@ -164,6 +164,14 @@ class Picks:
         return _bind(self.name, self.value, list(self.options))
 
 
+def tabs(name: str, views: dict[str, Callable[[], None]]) -> None:
+    """Draws the open one alone."""
+    titles = list(views)
+    shown = Pick(name, titles, titles[0]).value
+    with st.tabs(titles, **_bind(name, shown, titles))[titles.index(shown)]:
+        views[shown]()
+
+
 def switch(name: str, label: str, help: str, *, default: bool = False) -> None:
     st.toggle(label, help=help, **_bind(name, get(name, default)))
 

@@ -2,10 +2,12 @@
 
 from typing import NoReturn
 
+import pandas as pd
 import streamlit as st
 
 from lagviz.data.advice import Suggestion
 from lagviz.data.dataset import Dataset
+from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError
 from lagviz.examples import DEFAULT_EXAMPLE, EXAMPLES
 from lagviz.ui import display, workspace
@@ -14,6 +16,10 @@ from lagviz.ui.escaping import markdown
 
 def offer_example(missing: str, name: str = DEFAULT_EXAMPLE) -> None:
     st.info(markdown(missing))
+    example_button(name)
+
+
+def example_button(name: str) -> None:
     st.button(
         f"Open an example: {EXAMPLES[name].title}",
         on_click=workspace.open_example,
@@ -44,6 +50,15 @@ def stop_for_preparation(error: InputError) -> NoReturn:
 def ready_or_stop() -> Dataset:
     try:
         return workspace.ready()
+    except InputError as error:
+        stop_for_preparation(error)
+
+
+def grid_or_stop() -> tuple[pd.DataFrame, Step]:
+    """The prepared values with a row for every step, which may have gaps."""
+    ready = ready_or_stop()
+    try:
+        return workspace.remember("on grid", lambda: on_grid(ready.values))
     except InputError as error:
         stop_for_preparation(error)
 

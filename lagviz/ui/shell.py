@@ -19,7 +19,7 @@ _HOME = "data"
 _PAGES = {
     "Data": ["data", "prepare"],
     "Explore": ["correlations"],
-    "Model": ["selection", "network", "error_map", "forecast"],
+    "Model": ["selection", "network", "error_map", "forecast", "forgetting"],
 }
 
 

@@ -26,7 +26,6 @@ from lagviz.var.settings import (
 from lagviz.var.sweeping import default_ks, growing_table, validate
 
 SPLIT_STEP = 5
-_USUAL_STEPS = {"day": 7, "weekday": 5, "week": 4, "month": 6, "quarter": 4, "year": 2}
 _MOST_LAGS = 30
 _MOST_AHEAD = 60
 
@@ -54,12 +53,14 @@ class Study:
     @property
     def order(self) -> Count:
         most = min(_MOST_LAGS, self.ends[0] // 2, self.ends[0] - LEAST_TRAINING_ROWS)
-        return Count("order", 1, most, min(self._usual_steps, self.ends[0] // 10))
+        return Count("order", 1, most, min(self.panel.step.usual_reach, self.ends[0] // 10))
 
     @property
     def horizon(self) -> Count:
         held_back = min(self.ends[1] - self.ends[0], len(self.panel.times) - self.ends[1])
-        return Count("horizon", 1, min(_MOST_AHEAD, held_back), min(self._usual_steps, held_back // 3))
+        return Count(
+            "horizon", 1, min(_MOST_AHEAD, held_back), min(self.panel.step.usual_reach, held_back // 3)
+        )
 
     @property
     def k_range(self) -> Span:
@@ -178,10 +179,6 @@ class Study:
             f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} "
             f"ahead, {', '.join(stated) or 'without limits'}."
         )
-
-    @property
-    def _usual_steps(self) -> int:
-        return _USUAL_STEPS.get(self.panel.step.unit, 6)
 
     def _backtest(self, model: Candidate, progress: Progress) -> Backtest:
         return workspace.remember(

@@ -1,6 +1,5 @@
 """What the models found, a sentence each."""
 
-import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -9,33 +8,15 @@ from lagviz.data.timegrid import Step
 from lagviz.var.backtesting import Backtest
 from lagviz.var.network import Network
 from lagviz.var.settings import Candidate
-from lagviz.wording import counted, number, percent
+from lagviz.verdicts import BASELINES, beats, versus
+from lagviz.wording import counted, number
 
-BASELINES = {"last": "repeating the last value", "ar": "own past alone"}
-_LEVEL = 0.005
-
-
-def gain(skill: float) -> str:
-    """'12% better'."""
-    if math.isnan(skill):
-        return "undefined"
-    if abs(skill) <= _LEVEL:
-        return "level"
-    return "far worse" if skill < -2 else f"{percent(abs(skill))} {'better' if skill > 0 else 'worse'}"
-
-
-def versus(error: float, baseline_error: float, baseline: str) -> str:
-    """'12% better than repeating the last value (0.292)'."""
-    verdict = gain(1 - error / baseline_error) if baseline_error else "far worse" if error else "level"
-    word = "with" if verdict == "level" else "than"
-    return f"{verdict} {word} {BASELINES[baseline]} ({number(baseline_error)})"
+_OWN_BASELINES = ("last", "ar")
 
 
 def selection_finding(best: Candidate, error: float, references: Mapping[str, float]) -> str:
-    baseline = min(BASELINES, key=references.__getitem__)
-    verdict = (
-        "Other series help" if error < (1 - _LEVEL) * references[baseline] else "Other series do not help"
-    )
+    baseline = min(_OWN_BASELINES, key=references.__getitem__)
+    verdict = "Other series help" if beats(error, references[baseline]) else "Other series do not help"
     return (
         f"{verdict}: at best, {best.name} has a validation error of {number(error)}, "
         f"{versus(error, references[baseline], baseline)}."
@@ -46,7 +27,7 @@ def network_finding(network: Network, step: Step, error: float, own_past_error: 
     if network.edges.empty:
         return "This model has no links: no series gets any weight from another."
     strongest = network.edges.iloc[0]
-    doubt = "" if error < (1 - _LEVEL) * own_past_error else ", but these links do not improve the forecast"
+    doubt = "" if beats(error, own_past_error) else ", but these links do not improve the forecast"
     return (
         f"{network.influence.idxmax()} is the most influential series, and in the strongest link "
         f"{strongest['source']} leads {strongest['target']} by {step.span(strongest['lag'])}{doubt}."
@@ -67,7 +48,7 @@ def site_finding(name: str, errors: pd.Series, baseline_errors: pd.Series, basel
 def forecast_finding(model: Candidate, tests: Mapping[str, Backtest], step: Step) -> str:
     test = tests[model.method]
     against = " and ".join(
-        versus(test.rmse, tests[name].rmse, name) for name in BASELINES if name != model.method
+        versus(test.rmse, tests[name].rmse, name) for name in _OWN_BASELINES if name != model.method
     )
     reach = step.span(test.horizon)
     return f"Up to {reach} ahead, {model.name} has a test error of {number(test.rmse)}: {against}."

@@ -27,6 +27,7 @@ class Scale:
     high: float
     colours: tuple[str, ...]
     ticks: tuple[str, str, str]
+    focus: str = GREEN
 
     def colour(self, values: pd.Series) -> list[list[int]]:
         stops = np.linspace(self.low, self.high, len(self.colours))
@@ -52,6 +53,12 @@ def skill_scale(skills: pd.Series, baseline: str) -> Scale:
     reach = float(np.clip(np.ceil(20 * skills.abs().fillna(0).quantile(0.95)) / 20, 0.05, 1))
     ticks = (f"{reach:.0%} worse", "level", f"{reach:.0%} better")
     return Scale(f"Skill against {baseline}", -reach, reach, (VERMILION, "#E4E4E4", BLUE), ticks)
+
+
+def factor_scale(factors: pd.Series) -> Scale:
+    low = min(math.floor(10 * factors.quantile(0.05)) / 10, 0.9)
+    ticks = (f"{'≤ ' * bool(factors.min() < low)}{low:g}", f"{(low + 1) / 2:g}", "1")
+    return Scale("Best λ", low, 1, ("#F0F3B4", "#7FCDBB", "#2C7FB8", "#3A47B0"), ticks, focus=VERMILION)
 
 
 def dot_radii(attribute: pd.Series | None, names: pd.Index) -> pd.Series:
@@ -105,7 +112,7 @@ def site_deck(
         id="focus",
         get_radius="radius + 5",
         filled=False,
-        get_line_color=rgb(GREEN),
+        get_line_color=rgb(scale.focus),
         get_line_width=2.5,
         **in_pixels,
     )

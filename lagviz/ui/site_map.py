@@ -1,0 +1,17 @@
+"""A pydeck map of sites that can be clicked."""
+
+from collections.abc import Callable
+
+import pydeck
+import streamlit as st
+
+from lagviz.figures.site_map import MAP_HEIGHT, SITES_LAYER
+
+
+def site_map(deck: pydeck.Deck, key: str, legend: str, on_click: Callable[[str], None]) -> None:
+    def clicked() -> None:
+        for picked in st.session_state[key].selection.objects.get(SITES_LAYER, []):
+            on_click(picked["name"])
+
+    st.pydeck_chart(deck, height=MAP_HEIGHT, key=key, on_select=clicked)
+    st.html(legend)

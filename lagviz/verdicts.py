@@ -1,0 +1,28 @@
+"""An error beside its baseline, in words."""
+
+import math
+
+from lagviz.wording import number, percent
+
+BASELINES = {"last": "repeating the last value", "ar": "own past alone", "ols": "not forgetting"}
+_LEVEL = 0.005
+
+
+def gain(skill: float) -> str:
+    """'12% better'."""
+    if math.isnan(skill):
+        return "undefined"
+    if abs(skill) <= _LEVEL:
+        return "level"
+    return "far worse" if skill < -2 else f"{percent(abs(skill))} {'better' if skill > 0 else 'worse'}"
+
+
+def versus(error: float, baseline_error: float, baseline: str) -> str:
+    """'12% better than repeating the last value (0.292)'."""
+    verdict = gain(1 - error / baseline_error) if baseline_error else "far worse" if error else "level"
+    word = "with" if verdict == "level" else "than"
+    return f"{verdict} {word} {BASELINES[baseline]} ({number(baseline_error)})"
+
+
+def beats(error: float, baseline_error: float) -> bool:
+    return error < (1 - _LEVEL) * baseline_error

@@ -1,0 +1,86 @@
+"""What if old values counted for less?"""
+
+import streamlit as st
+
+from lagviz.adaptive.tracking import fit_notes
+from lagviz.adaptive.tuning import edge_notes
+from lagviz.adaptive.whatif import SLIDER_FACTORS, what_if
+from lagviz.data.describing import value_title
+from lagviz.data.preparing import fills_from_later
+from lagviz.figures.forgetting_fit import FitView, view_lengths
+from lagviz.ui import choices, display, forgetting_tabs, live_slider, offers, shell, workspace
+from lagviz.ui.forgetting_controls import adopt, factor_controls, pinned, setup_controls
+from lagviz.wording import moment, percent
+
+FIT_HELP = (
+    "Drag the slider under the figure. The line is the weighted fit at the end of the training period, "
+    "where a value of age a has the weight λ to the power a. The memory is the sum of the weights. The "
+    "interval assumes that the trend goes on."
+)
+
+shell.enter()
+top = display.start_page("Forgetting")
+values, step = offers.grid_or_stop()
+ready, setup = workspace.ready(), setup_controls(values, step)
+series, inputs, horizon = values[setup.name], values[list(setup.inputs)], setup.horizon
+factors = tuple(sorted({*SLIDER_FACTORS, *pinned(), choices.get("factor") or 1.0}))
+with display.ProgressBar("Trying every λ…") as bar:
+    tried = workspace.remember(
+        ("what if", setup.name, setup.inputs, setup.terms, setup.training_end, setup.horizons, factors),
+        lambda: what_if(
+            series, inputs, setup.terms, factors, setup.training_end, setup.horizons, bar.part(0, 1)
+        ),
+    )
+best = tried.tuning.best[horizon]
+current = choices.get("factor") or best
+display.finding(top, tried.finding(current, horizon))
+
+lengths = view_lengths(tried, horizon)
+length = choices.Pick("steps_in_view", lengths, lengths[0])
+view = FitView(tried, horizon, length.value)
+with st.container(gap=None):
+    figure = view.figure(current, pinned(), value_title(ready))
+    display.chart(
+        f"{setup.name}: drag the slider to change λ",
+        "forgetting",
+        figure,
+        lambda: view.table(current),
+        FIT_HELP,
+    )
+    live_slider.on_release("forgetting", adopt)
+    factor_controls(current, best, length)
+
+views = {
+    "Best λ": lambda: forgetting_tabs.best_factor(tried, setup, current),
+    "Coefficients": lambda: forgetting_tabs.coefficients(tried, setup, current, series, inputs),
+    "Errors": lambda: forgetting_tabs.errors(tried, setup, current),
+}
+if values.shape[1] > 1:
+    views["Every series"] = lambda: forgetting_tabs.per_series(tried, setup, values)
+choices.tabs("forgetting_tab", views)
+forgetting_tabs.comparison(tried, setup, current)
+
+notes = [
+    *edge_notes(tried.tuning.best, factors),
+    *fit_notes(tried.fit, factors.index(current)),
+    *tried.whole.notes,
+]
+if share := ready.filled[setup.name].mean():
+    flattered = " Straight lines use later samples, so these errors are too low." * fills_from_later(ready)
+    notes.append(
+        f"Of {setup.name}, {percent(share)} was filled and counts as observed; this page needs no "
+        f"filling.{flattered}"
+    )
+if len(view.training) < setup.training_end:
+    notes.append(
+        f"The figure shows the last {len(view.training):,} training steps. The fit uses all "
+        f"{setup.training_end:,}."
+    )
+notes.append(
+    f"Training ends at {moment(values.index[setup.training_end - 1])}. Held-back errors are from every "
+    "later origin, with the fit updated as values arrive."
+)
+display.notes(notes)
+if not tried.helps(horizon) and workspace.source().example != "drift":
+    display.caption("Forgetting does not help here. It does where a trend or an effect drifts:")
+    offers.example_button("drift")
