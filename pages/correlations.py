@@ -17,8 +17,8 @@ CLOSE_UP = 120
 WHITENED_HELP = (
     "Both series are filtered by an autoregressive model of the first, which takes out its memory. What is "
     "left shows at which lag a change arrives. Bars within the grey 95% band could be chance; red marks "
-    "the lag that still stands out after allowing for the number of lags. Click a bar to overlay the "
-    "series at that lag."
+    "the lag that still stands out after allowing for the number of lags. The result depends somewhat on "
+    "which series is first. Click a bar to overlay the series at that lag."
 )
 RAW_HELP = (
     "The plain correlation at each lag. A series that changes slowly smears it over many lags, so the 95% "
@@ -31,7 +31,11 @@ values, step = offers.grid_or_stop()
 ready = workspace.ready()
 
 names = list(values.columns)
-leader, follower = names if len(names) == 2 else workspace.remember("pair", lambda: striking_pair(values))
+leader, follower = (
+    names
+    if len(names) == 2
+    else workspace.remember("pair", lambda: striking_pair(ready.values.mask(ready.filled)))
+)
 reach = max(1, min(MOST_LAG, len(values) // 3, len(values) - LEAST_PAIRS))
 first, second, lag_range = st.columns([1, 1, 1.5], gap="medium")
 with first:
@@ -55,8 +59,10 @@ def cross_correlation(title: str, key: str, help: str, *, prewhiten: bool) -> Cr
             (key, x, y, low, high), lambda: ccf(values[x], values[y], high, prewhiten, min_lag=low)
         )
     except InputError as error:
-        st.warning(display.message(error))
-        return None
+        if prewhiten:
+            st.warning(display.message(error))
+            return None
+        raise
     figure = cross_correlogram(result, step)
     display.chart(
         title, key, figure, result.table, help, lambda point: choices.put(f"lag {x}|{y}", round(point["x"]))
@@ -100,12 +106,12 @@ def overlay(result: CrossCorrelation, raw: CrossCorrelation) -> None:
 notes: list[str] = []
 if others:
     left, right = st.columns(2, gap="medium")
+    with right:
+        raw = cross_correlation("Cross-correlation, raw", "ccf_raw", RAW_HELP, prewhiten=False)
     with left:
         whitened = cross_correlation(
             "Cross-correlation, prewhitened", "ccf_prewhitened", WHITENED_HELP, prewhiten=True
         )
-    with right:
-        raw = cross_correlation("Cross-correlation, raw", "ccf_raw", RAW_HELP, prewhiten=False)
     if raw and (result := whitened or raw):
         display.finding(top, result.finding)
         overlay(result, raw)

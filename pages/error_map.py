@@ -25,20 +25,27 @@ top = display.start_page("Error map")
 study = open_study()
 models, tests = study.backtests()
 panel, sites = study.panel, workspace.ready().sites
-sites = None if sites is None else sites.loc[panel.names]
-places, attributes = coordinates(sites), numeric_attributes(sites)
 errors = pd.DataFrame({method: test.by_site for method, test in tests.items()})
+# Against nothing but filled values, an error says nothing about a site.
+unobserved = panel.unobserved(study.ends[1], len(panel.times))
+if len(unobserved) < len(errors):
+    errors = errors.drop(unobserved)
+scored = errors.index
+sites = None if sites is None else sites.reindex(scored)
+places, attributes = coordinates(sites), numeric_attributes(sites)
 
-model_column, colour_column, baseline_column, size_column = st.columns([2.6, 1.8, 1.6, 2.4])
+model_column, colour_column, baseline_column, size_column = st.columns([2.8, 1.5, 2.1, 2.2])
 with model_column:
     method = model_picker(study, models)
 with baseline_column:
     baseline = Pick("baseline", ["last", "ar"], "last").buttons(
-        "Baseline", "**last** repeats the last value. **ar** uses each series' own past alone."
+        "Baseline",
+        "What the model is compared with: **last** or **ar**.",
+        format_func={"last": "Last value", "ar": "Own past"}.get,
     )
 skills = skill(errors[method], errors[baseline])
 display.finding(top, site_finding(models[method].name, errors[method], errors[baseline], baseline))
-site_choice = Pick("map_site", list(panel.names), errors[method].idxmax())
+site_choice = Pick("map_site", list(scored), errors[method].idxmax())
 set_site, site = partial(choices.put, site_choice.name), site_choice.value
 quantity = next(filter(is_quantity, attributes), None)
 
@@ -88,7 +95,7 @@ with right:
         "site_forecasts",
         paths_figure(paths, method, value_title(workspace.ready()), filled, 350),
         paths.forecasts,
-        "Each path starts at a dot, the last value that it has seen.",
+        "The latest paths. Each starts at a grey dot, the last value it has seen.",
     )
     display.caption(
         f"RMSE {number(errors.loc[site, method])}: "
@@ -111,18 +118,22 @@ if sites is not None and attributes:
     with right:
         attribute_choice = Pick("error_attribute", attributes, attributes[0])
         across = sites[attribute_choice.value].astype(float)
-        figure, caption = against_attribute(errors[method], across, method)
+        figure, caption = against_attribute(
+            errors[method], across, method, logarithmic=is_quantity(str(across.name))
+        )
         display.chart(
             f"Error against {across.name}",
             "error_against_attribute",
             figure,
             pd.concat([across, errors[method]], axis=1),
             "A dot per site, with a least-squares line. Click one to see its forecasts.",
-            display.series_clicked(panel.names, set_site),
+            display.series_clicked(scored, set_site),
         )
         display.caption(caption)
         attribute_choice.selectbox("Attribute", "Any numeric column of the sites table.")
 
-unplaced = [] if places is None else list(panel.names.difference(places.index))
+unplaced = [] if places is None else list(scored.difference(places.index))
 off_map = [f"No coordinates, so left off the map: {listing(unplaced)}."] if unplaced else []
+if len(scored) < len(panel.names):
+    off_map.append(f"Left off this page, with no observation in the test period: {listing(unobserved)}.")
 display.notes([*off_map, *tests[method].notes, study.settings_text()])

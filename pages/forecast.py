@@ -16,6 +16,7 @@ from lagviz.ui.study_controls import (
     model_picker,
     order_slider,
     split_and_limits,
+    warn_about_limits,
 )
 from lagviz.var.backtesting import forecast_ahead
 from lagviz.var.comparing import comparison, forecast_paths, mean_weights
@@ -35,6 +36,7 @@ with horizon_column:
     horizon_slider(study)
 with more_column:
     split_and_limits(study)
+warn_about_limits(study)
 models, tests = study.backtests()
 with model_column:
     method = model_picker(study, models)
@@ -110,7 +112,8 @@ with left:
         "paths",
         paths_figure(paths, method, unit),
         paths.forecasts,
-        "Each path starts at a dot, the last value that it has seen. The download has every origin.",
+        "The latest paths. Each starts at a grey dot, the last value it has seen. The download has every "
+        "origin.",
     )
     display.caption(
         f"RMSE {number(paths.rmse)}: "
@@ -128,7 +131,7 @@ with right, display.ProgressBar("Refitting on all rows…") as bar:
         "Past the end of the data",
         "future",
         future_figure(paths.actual, future, method, unit),
-        future,
+        future.assign(series=subject, model=model.name, unit=unit),
         "From a fit on all rows, in the prepared data's units.",
     )
     display.caption("The band is the size of the test errors at each step ahead, not a prediction interval.")

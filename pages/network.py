@@ -12,6 +12,7 @@ from lagviz.figures.placing import by_likeness, close_up, on_map
 from lagviz.ui import choices, display, shell, workspace
 from lagviz.ui.study import choose_model, open_study
 from lagviz.ui.study_controls import METHOD_HELP, require_several_series
+from lagviz.var.evidence import weigh
 from lagviz.var.findings import network_finding
 from lagviz.var.fitting import fit
 from lagviz.var.network import (
@@ -45,8 +46,9 @@ names, k = panel.names, current.k
 with display.ProgressBar("Fitting the model…") as bar:
     (model,) = fit(panel, current.spec, [current.k], fit_end, bar.part(0, 1))
 network = workspace.remember(("network", current, fit_end), lambda: build_network(model, names))
-error, own_past = study.validation_error(current), study.validation_error(Candidate(study.spec("ar")))
-display.finding(top, network_finding(network, panel.step, error, own_past))
+evidence = weigh(panel, current, Candidate(study.spec("ar")), study.trial)
+error, own_past = evidence.error, evidence.baseline_error
+display.finding(top, network_finding(network, panel.step, evidence))
 
 places = pd.DataFrame(panel.places, names, ["lat", "lon"]).dropna()
 if len(places):
@@ -118,8 +120,8 @@ notes = [
 ]
 if len(placed) < len(wanted):
     notes.append(f"Not drawn, as a site has no coordinates: {counted(len(wanted) - len(placed), 'link')}.")
-if len(drawn) < len(placed):
-    title += f"; the heaviest {len(drawn):,} drawn"
+if len(drawn) < len(wanted):
+    title += f"; {'the heaviest ' * (len(drawn) < len(placed))}{len(drawn):,} drawn"
 notes += network_caveats(panel, current, fit_end)
 
 on_click = display.series_clicked(names, lambda name: set_focus(None if name == focus else name))

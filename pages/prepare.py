@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lagviz.data.describing import data_finding
+from lagviz.data.describing import data_finding, readiness
 from lagviz.errors import InputError
 from lagviz.figures.series import before_and_after
 from lagviz.ui import choices, display, offers, shell, workspace
@@ -25,7 +25,7 @@ except InputError as error:
     st.stop()
 
 needed = any(suggestion.needed for suggestion in workspace.suggestions())
-display.finding(top, f"{'Not yet ready' if needed else 'Ready'} for the models: {data_finding(ready)}")
+display.finding(top, f"{readiness(ready, needs_steps=needed)}: {data_finding(ready)}")
 with result:
     names = list(ready.values.columns)
     # A series with a usual number of fills shows what the steps do.

@@ -9,7 +9,14 @@ import streamlit as st
 from lagviz.figures.selection import search_heatmap, selection_curve
 from lagviz.ui import choices, display, shell
 from lagviz.ui.study import choose_model, open_study
-from lagviz.ui.study_controls import METHOD_HELP, require_several_series, study_controls
+from lagviz.ui.study_controls import (
+    METHOD_HELP,
+    METHOD_NAMES,
+    require_several_series,
+    study_controls,
+    warn_about_limits,
+)
+from lagviz.var.evidence import weigh
 from lagviz.var.findings import selection_finding
 from lagviz.var.settings import Candidate
 from lagviz.var.sweeping import ladder_ks, score_table
@@ -27,6 +34,7 @@ top = display.start_page("Selection")
 study = open_study()
 require_several_series(study)
 study_controls(study)
+warn_about_limits(study)
 panel, trial, methods = study.panel, study.trial, study.methods
 training_rows = study.ends[0] - study.order.value
 sizes = [study.spec(method).variables(k, len(panel.names)) for method in methods for k in study.ks(method)]
@@ -54,19 +62,23 @@ def cell_clicked(point: dict[str, Any]) -> None:
         choose_model(searched, cell[1])
 
 
-curve = st.empty()
+curve, waiting = st.empty(), None
 with display.ProgressBar("Fitting models…") as bar:
     for at, method in enumerate(methods):
         for table in study.growing(method, bar.part(at, len(methods))):
             tables[method] = table
             if bar.shown:
+                waiting = waiting or top.empty()
+                display.finding(waiting, "The curve fills in as the models are fitted, small ones first.")
                 with curve:
                     draw_curve(f"curve_{method}_{len(table)}")
 with curve:
     draw_curve("curve", study.current)
 
-best, lowest = min(study.best_of(methods).items(), key=lambda entry: entry[1])
-display.finding(top, selection_finding(best, lowest, references))
+lowest = study.best_of(methods)
+best, baseline = min(lowest, key=lowest.__getitem__), min(("last", "ar"), key=references.__getitem__)
+evidence = weigh(panel, best, Candidate(study.spec(baseline)), trial)
+display.finding(waiting or top, selection_finding(best, evidence, baseline))
 with st.container(horizontal=True, vertical_alignment="center"):
     st.markdown(
         f"Current model: **{study.current.name}**{', the best' * (study.current == best)}. "
@@ -81,6 +93,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
             on_click=choices.forget,
             args=("model",),
         )
+st.caption(" · ".join(f"**{method}** {METHOD_NAMES[method].lower()}" for method in (*methods, *references)))
 if min(sizes) <= training_rows <= max(sizes):
     display.caption(
         f"Why the peak: with as many variables as training rows ({training_rows:,}) a model can just fit "
@@ -89,7 +102,8 @@ if min(sizes) <= training_rows <= max(sizes):
     )
 else:
     display.caption(
-        f"No peak in view: it lies where the variables equal the {training_rows:,} training rows."
+        f"Error peaks where a model has as many variables as training rows ({training_rows:,}) and so fits "
+        f"the noise. These models are all {'smaller' if max(sizes) < training_rows else 'larger'}."
     )
 display.notes([*study.notes(methods), study.settings_text(), FLATTERED])
 

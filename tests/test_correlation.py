@@ -118,3 +118,8 @@ def test_uneven_times_are_refused_with_the_remedy():
 
 def test_the_opening_pair_is_the_planted_one():
     assert striking_pair(panel().values) == ("s0", "s1")
+
+
+def test_a_lead_is_not_hidden_by_a_stronger_correlation_at_lag_zero():
+    x, noise = (pd.Series(each) for each in np.random.default_rng(0).normal(size=(2, 500)))
+    assert "besides, x leads y by 3 steps" in lagviz.ccf(x, x + 0.5 * x.shift(3) + noise).finding

@@ -195,7 +195,13 @@ def test_long_gaps_and_a_long_constant_regressor_stay_finite(factor):
     assert np.isfinite(result.forecast(50)["mean"]).all()
     assert np.isfinite(lagviz.tune_forgetting(y, [factor], [1, 40], **model).table).all(axis=None)
     if factor >= 0.9:
-        np.testing.assert_allclose(result.coefficients["x lag 1"].loc[100:], 2, atol=0.05)
+        design = np.column_stack([np.vander(np.arange(9000.0), 3, increasing=True), y.shift(1), x.shift(1)])
+        np.testing.assert_allclose(
+            result.coefficients.loc[299], weighted_fit(design, y, factor, 300), rtol=1e-5
+        )
+        # With no trend to carry back to the old rows, the effect is remembered throughout.
+        effect = lagviz.track(y, factor, degree=0, inputs=x).coefficients["x lag 1"]
+        np.testing.assert_allclose(effect.loc[100:], 2, atol=0.05)
 
 
 @pytest.mark.parametrize("flaw", ["constant", "copy", "line"])

@@ -171,8 +171,8 @@ def test_an_example_sets_the_visitors_work_aside_and_gives_it_back(visit_with):
     visit = (
         visit_with(GOOD.values).go("prepare").set("recipe_smooth", 4).go("error_map").press("Open an example")
     )
-    assert "64 sites" in visit.text
-    visit.go("data").set("data_set", "own")
+    assert "of 64 series" in visit.text
+    visit.go("data").set("data_set", next(iter(visit.app.session_state["kept"])))
     assert visit.go("prepare").widget("recipe_smooth").value == 4
 
 
@@ -248,3 +248,37 @@ def test_factors_can_be_pinned_and_the_best_taken_back():
     assert "too short for an interval" in visit.text
     assert "(best in training)" in visit.press("Use the best").text
     assert "λ = 0.953" in list(visit.app.dataframe[0].value["Model"])
+
+
+def test_a_wrong_upload_loses_neither_the_file_nor_its_recipe_and_its_sites_do_not_follow():
+    mine = GOOD.values.to_csv()
+    visit = Visit().upload("data", "mine.csv", mine).upload("sites", "sites.csv", GOOD.sites.to_csv())
+    visit.go("prepare").set("recipe_smooth", 4).go("data").upload("data", "wrong.csv", "a,b\n5,1\n2,2\n3,5\n")
+    assert not visit.app.error
+    assert "sites.csv" not in visit.text
+    assert "Your file: mine.csv" in visit.widget("data_set").options
+    assert "5 sites" in visit.upload("data", "mine.csv", mine).text
+    assert visit.go("prepare").widget("recipe_smooth").value == 4
+
+
+def test_picking_a_column_replaces_the_guess():
+    visit = Visit().upload("data", "mine.csv", GOOD.values.assign(day=range(90)).to_csv())
+    assert visit.set("column_time", ["date", "day"]).widget("column_time").value == ["day"]
+
+
+def test_a_method_that_is_switched_off_is_not_the_current_model(visit_with):
+    visit = visit_with(GOOD.values, GOOD.sites).go("network").set("network_method", "pca")
+    assert "Current model: **corr" in visit.go("selection").set("methods", ["corr"]).text
+    assert "links of knn" in visit.go("network").set("network_method", "knn").text
+
+
+def test_unsuitable_limits_get_a_warning(visit_with):
+    visit = visit_with(GOOD.values).go("selection").set("clip_low", 50.0)
+    assert "limits suit the data" in visit.app.warning[0].value
+
+
+def test_a_site_with_no_observation_in_the_test_period_is_not_scored_on_the_map(visit_with):
+    visit = visit_with(GOOD.values.assign(s4=GOOD.values["s4"][:60]), GOOD.sites)
+    visit.go("prepare").set("recipe_fill", "Last value").go("error_map")
+    assert "of 4 series" in visit.text
+    assert "no observation in the test period: s4" in visit.text

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import lagviz
 from lagviz.data.advice import repairs, suggest, with_suggestions
+from lagviz.data.describing import readiness
 from lagviz.data.preparing import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.data.timegrid import infer_step
@@ -124,3 +125,37 @@ def test_clean_data_gets_no_suggestions():
 @pytest.mark.parametrize(("low", "changes"), [(0, {"zero_to": 10}), (-1, {"log10": False})])
 def test_a_failing_log_can_be_repaired(low, changes):
     assert [each.changes for each in repairs(daily(a=[20, 30, low, 50]), Recipe(log10=True))] == [changes]
+
+
+def test_totals_of_partial_steps_are_pointed_out():
+    weeks = [1.0] * 28
+    assert not mentions(lagviz.prepare(daily(a=weeks), step="1W", aggregate="sum").notes, "too low")
+    for values in (weeks[:-2], [*weeks[:9], NAN, *weeks[10:]]):
+        assert mentions(
+            lagviz.prepare(daily(a=values), step="1W", aggregate="sum").notes, "too low", "1 value in a"
+        )
+    assert not mentions(lagviz.prepare(daily(a=[1.0] * 366), step="1MS", aggregate="sum").notes, "too low")
+
+
+def test_copied_ends_are_not_counted_as_lines():
+    notes = lagviz.prepare(daily(a=[1, NAN, 3, NAN, NAN]), fill="linear").notes
+    assert mentions(notes, "straight lines", "1 value in a")
+    assert mentions(notes, "copied outward", "2 values in a")
+
+
+def test_series_that_end_early_are_suggested_for_dropping_and_named_in_scores():
+    values = panel().values
+    data = lagviz.Dataset(values.assign(s4=values["s4"][:90]))
+    assert {"drop": ("s4",)} in [each.changes for each in suggest(data)]
+    notes = lagviz.backtest(lagviz.prepare(data, fill="last", smooth=2)).notes
+    assert mentions(notes, "errors mean nothing", "s4")
+    assert mentions(notes, "moving average")
+
+
+def test_records_that_follow_each_other_are_neither_cropped_nor_called_ready():
+    values = panel(200, 5).values
+    data = lagviz.Dataset(
+        pd.concat([values.iloc[30 * at : 30 * at + 30 + 50 * (at == 4), at] for at in range(5)], axis=1)
+    )
+    assert not any("start" in each.changes for each in suggest(data))
+    assert "overlap too little" in readiness(lagviz.prepare(data, fill="last"), needs_steps=False)

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,9 +18,12 @@ from lagviz.figures.series import MOST_POINTS, thinned
 from lagviz.figures.style import label
 from lagviz.ui.escaping import csv_bytes, markdown
 from lagviz.var.comparing import comparison, forecast_paths, mean_weights
-from lagviz.var.findings import selection_finding
+from lagviz.var.evidence import weigh
+from lagviz.var.findings import network_finding, selection_finding
+from lagviz.var.fitting import fit
+from lagviz.var.network import build_network
 from lagviz.var.panel import as_panel
-from lagviz.var.settings import Candidate, Spec
+from lagviz.var.settings import Candidate, Spec, Trial
 from lagviz.verdicts import versus
 from tests.support import mentions, panel
 
@@ -38,10 +42,25 @@ def test_an_error_is_stated_beside_its_baseline(error, baseline, words):
     assert versus(error, baseline, "last").startswith(f"{words} repeating the last value")
 
 
-def test_a_selection_must_beat_the_better_baseline():
-    sentence = selection_finding(Candidate(Spec("knn", 2), 3), 0.5, {"last": 0.9, "ar": 0.4, "var": 0.1})
-    assert sentence.startswith("Other series do not help")
-    assert "25% worse than own past alone" in sentence
+def test_noise_is_rarely_said_to_help_and_a_planted_lead_is():
+    def verdict(data):
+        curves = [lagviz.sweep(data, method, p=3, horizon=2) for method in ("corr", "pca")]
+        curve = min(curves, key=lambda each: each.table["validation_rmse"].min())
+        best = Candidate(Spec(curve.method, 3), curve.best_k)
+        return selection_finding(best, weigh(as_panel(data), best, Candidate(Spec("ar", 3)), Trial(2)), "ar")
+
+    noise = (pd.DataFrame(np.random.default_rng(seed).normal(size=(120, 8))) for seed in range(100))
+    assert sum(verdict(each).startswith("Other series help") for each in noise) <= 5
+    assert verdict(panel(300)).startswith("Other series help")
+
+
+def test_the_network_names_the_link_that_helps_even_if_another_is_heavier():
+    data = as_panel(panel(300, 2))
+    model = Candidate(Spec("corr", 2), 1)
+    network = build_network(fit(data, model.spec, [1], 180)[0], data.names)
+    reordered = replace(network, edges=network.edges[::-1])
+    evidence = weigh(data, model, Candidate(Spec("ar", 2)), Trial(2))
+    assert network_finding(reordered, data.step, evidence).startswith("s0 leads s1 by 2 days")
 
 
 def test_the_comparison_is_against_last():

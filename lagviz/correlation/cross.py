@@ -77,7 +77,7 @@ def ccf(
     return CrossCorrelation(
         table=table,
         best_lag=best,
-        finding=_finding(table, best, names, step),
+        finding=_finding(table, best, names, step, prewhiten),
         x=names[0],
         y=names[1],
         min_lag=int(lags[0]),
@@ -114,15 +114,18 @@ def _lags(min_lag: int | None, max_lag: int, length: int, notes: list[str]) -> n
     return np.arange(low, high + 1)
 
 
-def _finding(table: pd.DataFrame, best: int | None, names: list[str], step: Step) -> str:
+def _finding(table: pd.DataFrame, best: int | None, names: list[str], step: Step, whitened: bool) -> str:
     x, y = names
     if best is None:
         return f"No lag between {x} and {y} stands out from chance."
     r = table.loc[best, "value"]
     strength = f"(r = {number(round(r, 2), 2)})"
     if best == 0:
-        return (
-            f"{x} and {y} move {'together' if r > 0 else 'in opposite directions'}, with no lag {strength}."
-        )
+        together = f"{x} and {y} move {'together' if r > 0 else 'in opposite directions'}"
+        # Only after prewhitening is a second lag more than the first one smeared.
+        second = lagged.best_lag(table.drop(0)) if whitened else None
+        if second is None:
+            return f"{together}, with no lag {strength}."
+        return f"{together} {strength}; besides, {_finding(table, second, names, step, whitened)}"
     leader, follower = (x, y) if best > 0 else (y, x)
     return f"{leader} leads {follower} by {step.span(abs(best))} {strength}."

@@ -47,8 +47,11 @@ def suggest(ready: Dataset) -> list[Suggestion]:
     """What would improve the recipe that made `ready`. The suggestions can be applied together."""
     recipe = ready.recipe or Recipe()
     observed = _observed(ready.raw or ready, recipe)
+    late_start = _late_start(observed, recipe)
+    cropped = _observed(ready.raw or ready, replace(recipe, **late_start.changes)) if late_start else observed
     found = [
-        _late_start(observed, recipe) or _sparse_series(observed, recipe),
+        late_start,
+        _sparse_series(cropped, recipe),
         _logarithm(observed, recipe),
         _regular_step(observed, recipe),
         _fill(ready.values, recipe),
@@ -100,6 +103,11 @@ def _late_start(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     if not 0.1 * len(values) < row < 0.6 * len(values):
         return None
     start = values.index[row]
+    if isinstance(start, pd.Timestamp):
+        start = start.normalize()
+    kept = values[values.index >= start].count().sum()
+    if start <= values.index[0] or kept < 0.75 * values.count().sum():
+        return None
     return Suggestion(
         f"Start on {moment(start)}",
         "Before then, over a quarter of the series have not begun.",
@@ -110,9 +118,9 @@ def _late_start(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
 def _sparse_series(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     seen = values.notna().to_numpy()
     span = len(values) - seen.argmax(axis=0) - seen[::-1].argmax(axis=0)
-    short = values.columns[
-        (span < 0.6 * len(values)) | (seen.sum(axis=0) < 0.25 * np.median(seen.sum(axis=0)))
-    ]
+    ends_early = ~seen[int(0.8 * len(values)) :].any(axis=0)
+    rare = seen.sum(axis=0) < 0.25 * np.median(seen.sum(axis=0))
+    short = values.columns[(span < 0.6 * len(values)) | ends_early | rare]
     if not 0 < len(short) <= values.shape[1] - 2:
         return None
     return Suggestion(

@@ -8,6 +8,9 @@ from lagviz.data.timegrid import infer_step, on_grid
 from lagviz.errors import InputError
 from lagviz.wording import counted, moment, percent
 
+_FEWEST_ROWS = 9
+_MOST_OUTSIDE = 0.4
+
 
 def with_skipped_times(values: pd.DataFrame) -> pd.DataFrame:
     """Times that a regular step skips become gaps; uneven times stay as they are."""
@@ -25,6 +28,8 @@ def extent(data: Dataset) -> str:
     step = infer_step(times)
     if step is None:
         spacing = f"at {len(times):,} uneven times"
+    elif 2 * len(times) < len(with_skipped_times(data.values.iloc[:, :1])):
+        spacing = f"at {len(times):,} scattered times"
     else:
         spacing = f"every {step.span(1).removeprefix('1 ')}"
     return (
@@ -46,3 +51,13 @@ def value_title(data: Dataset) -> str:
     steps = {"log10": recipe.log10, "less season": recipe.season, "standardised": recipe.standardise}
     taken = ", ".join(name for name, on in steps.items() if on)
     return ("Change" if recipe.difference else "Value") + f" ({taken})" * bool(taken)
+
+
+def readiness(data: Dataset, *, needs_steps: bool) -> str:
+    observed = data.values.mask(data.filled)
+    outside = observed.ffill().isna() | observed.bfill().isna()
+    if len(data.values) < _FEWEST_ROWS:
+        return "Too short for the models"
+    if outside.to_numpy().mean() > _MOST_OUTSIDE:
+        return "The series overlap too little for the models to be trusted"
+    return "Not yet ready for the models" if needs_steps else "Ready for the models"

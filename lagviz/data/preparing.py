@@ -89,6 +89,12 @@ def fills_from_later(data: Dataset) -> bool:
     return (data.recipe.fill == "linear" and bool(data.filled.any(axis=None))) or fills_from_later(data.raw)
 
 
+def is_smoothed(data: Dataset) -> bool:
+    if data.recipe is None or data.raw is None:
+        return False
+    return (data.recipe.smooth or 1) > 1 or is_smoothed(data.raw)
+
+
 def _steps(name: str, value: int | None, *, least: int) -> int | None:
     return whole_number(name, value, least=least) if value else None
 

@@ -131,8 +131,8 @@ def _named(hint: Columns, cells: pd.DataFrame) -> list[str]:
 def _check_values(columns: list[str], numeric: pd.DataFrame, *, long: bool) -> None:
     if not columns:
         raise InputError(
-            "No column of numbers was found. The file needs a header, and columns separated by commas, "
-            "semicolons, tabs or bars."
+            "No column of numbers was found. The table needs a header with values under it and, "
+            "in a text file, commas, semicolons, tabs or bars between its columns."
         )
     if text := [name for name in columns if name not in numeric]:
         raise InputError(f"Not a column of values: {listing(text)}. Choose columns that hold numbers.")

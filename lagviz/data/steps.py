@@ -99,7 +99,7 @@ def take_log(work: Work, recipe: Recipe) -> None:
 def regularise(work: Work, recipe: Recipe) -> None:
     if recipe.step is None:
         return
-    marks, rows = work.marks(), len(work.values)
+    marks, rows, before = work.marks(), len(work.values), work.values
     work.values = resample(work.values, recipe.step, recipe.aggregate)
     if marks.any(axis=None):
         work.filled = resample(marks.astype(float), recipe.step, "mean") == 1
@@ -107,6 +107,11 @@ def regularise(work: Work, recipe: Recipe) -> None:
         f"{counted(rows, 'time')} became {counted(len(work.values), 'regular step')}, "
         f"each the {recipe.aggregate} of its values."
     )
+    if recipe.aggregate == "sum" and (short := _short_totals(before, recipe.step)).any(axis=None):
+        work.notes.append(
+            f"Totals are too low where a step is partly missing, as at {moment(short.any(axis=1).idxmax())}: "
+            f"{work.named(short)}. Crop the period to whole steps, or use the mean."
+        )
     if recipe.log10 and recipe.aggregate == "sum":
         work.notes.append("The logarithms were summed, which is not the logarithm of the total.")
 
@@ -128,10 +133,13 @@ def fill(work: Work, recipe: Recipe) -> None:
     else:
         work.values = work.values.ffill().bfill()
         how = "with the last value before them"
-    share = percent(gaps.to_numpy().mean())
-    work.notes.append(f"Gaps were filled {how} ({share} of all values): {work.named(gaps)}.")
-    if outside.any(axis=None):
-        work.notes.append(f"The first or last observation was copied outward: {work.named(outside)}.")
+    kinds = {
+        f"Gaps were filled {how}": gaps & ~outside,
+        "The first or last observation was copied outward": outside,
+    }
+    for what, where in kinds.items():
+        if share := where.to_numpy().mean():
+            work.notes.append(f"{what} ({percent(share)} of all values): {work.named(where)}.")
 
 
 def smooth(work: Work, recipe: Recipe) -> None:
@@ -223,6 +231,17 @@ def base_period(values: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
             f"The base period ends before the data starts, at {moment(values.index[0])}. Move it."
         )
     return base
+
+
+def _short_totals(values: pd.DataFrame, step: str | float) -> pd.DataFrame:
+    """Steps with fewer values than the data's own spacing would give them."""
+    counts = resample(values.notna().astype(float), step, "sum")
+    if infer_step(values.index) is None:
+        return counts < 0
+    possible = resample(pd.DataFrame(1.0, on_grid(values.iloc[:, 0])[0].index, ["rows"]), step, "sum")["rows"]
+    # The first and last step may reach past the data. The slack is for months of unequal length.
+    whole = possible.where(possible >= 0.9 * possible.median(), possible.median())
+    return counts.lt(whole, axis=0) & (counts > 0)
 
 
 def _between(values: pd.DataFrame, start: Time | None, end: Time | None) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from lagviz.figures.style import (
     whole_ticks,
 )
 from lagviz.var.network import Network
+from lagviz.wording import number
 
 _MOST_TICKS = 32
 
@@ -54,10 +55,11 @@ def matrix_heatmap(matrix: pd.DataFrame) -> go.Figure:
         "type": "category",
         "tickvals": labels(ticks),
         "ticktext": labels(ticks, 20),
-        "showgrid": len(names) <= _MOST_TICKS,
+        "showgrid": False,
     }
+    # Empty cells get the colour of zero, which makes a grid to read along.
     heatmap = _signed_heatmap(
-        values,
+        np.nan_to_num(values),
         limit,
         faded(GREY, 0.1),
         x=names,
@@ -98,12 +100,15 @@ def equation_heatmap(coefficients: pd.DataFrame, step: Step) -> go.Figure:
 
 
 def _signed_heatmap(values: np.ndarray, limit: float, zero: str, **options: object) -> go.Heatmap:
+    limit = limit or 1
+    beyond = bool(np.nan_to_num(np.abs(values)).max() > limit)
+    ticks = [f"{'≤ ' * beyond}{number(-limit, 2)}", "0", f"{'≥ ' * beyond}{number(limit, 2)}"]
     return go.Heatmap(
         z=values.astype("float32"),
-        zmin=-(limit or 1),
-        zmax=limit or 1,
+        zmin=-limit,
+        zmax=limit,
         colorscale=[VERMILION, zero, BLUE],
         hoverongaps=False,
-        colorbar={"title": "Coefficient", "thickness": 12},
+        colorbar={"title": "Coefficient", "thickness": 12, "tickvals": [-limit, 0, limit], "ticktext": ticks},
         **options,
     )

@@ -1,5 +1,6 @@
 """Test errors, model beside model."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,6 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
-from lagviz.figures.series import thinned
 from lagviz.figures.style import (
     GREY,
     METHOD_COLOURS,
@@ -19,9 +19,10 @@ from lagviz.figures.style import (
     label,
     labels,
     log_axis,
-    time_title,
     whole_ticks,
 )
+
+_MOST_ORIGINS = 100
 
 
 def by_horizon_figure(errors: pd.DataFrame, step: Step) -> go.Figure:
@@ -32,8 +33,12 @@ def by_horizon_figure(errors: pd.DataFrame, step: Step) -> go.Figure:
 
 def by_origin_figure(errors: pd.DataFrame) -> go.Figure:
     """`errors` is origin × method."""
-    axis = {"title": f"{time_title(errors.index)} of the forecast’s origin"}
-    return _error_lines(errors, axis, "lines" if len(errors) > 1 else "markers")
+    width = math.ceil(len(errors) / _MOST_ORIGINS)
+    pooled = np.sqrt((errors**2).groupby(np.arange(len(errors)) // width).mean()).set_axis(
+        errors.index[::width]
+    )
+    title = "Origin of the forecast" + f", {width:,} pooled to a point" * (width > 1)
+    return _error_lines(pooled, {"title": title}, "lines" if len(errors) > 1 else "markers")
 
 
 def box_plots(errors: pd.DataFrame) -> go.Figure:
@@ -53,9 +58,11 @@ def box_plots(errors: pd.DataFrame) -> go.Figure:
     return finish(go.Figure(boxes), 320, xaxis_title="Model", yaxis=y_axis, showlegend=False)
 
 
-def against_attribute(errors: pd.Series, attribute: pd.Series, method: str) -> tuple[go.Figure, str]:
+def against_attribute(
+    errors: pd.Series, attribute: pd.Series, method: str, *, logarithmic: bool = True
+) -> tuple[go.Figure, str]:
     """The figure, and a caption. An attribute with negative values gets a linear axis."""
-    logarithmic = not (attribute < 0).any()
+    logarithmic = logarithmic and not (attribute < 0).any()
     usable = (errors > 0) & np.isfinite(attribute) & ((attribute > 0) | (not logarithmic))
     x, y = attribute[usable], errors[usable]
     dots = go.Scatter(
@@ -90,10 +97,9 @@ def against_attribute(errors: pd.Series, attribute: pd.Series, method: str) -> t
 def _error_lines(errors: pd.DataFrame, x_axis: dict[str, Any], mode: str) -> go.Figure:
     figure = go.Figure()
     for method, column in errors.items():
-        shown = thinned(column)
         figure.add_scatter(
-            x=shown.index,
-            y=shown,
+            x=column.index,
+            y=column,
             name=method,
             mode=mode,
             yhoverformat=".3g",

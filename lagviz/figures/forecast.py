@@ -1,7 +1,5 @@
 """Forecasts over the actual values."""
 
-import math
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,23 +8,25 @@ from lagviz.figures.series import line_traces
 from lagviz.figures.style import GREY, METHOD_COLOURS, ORANGE, faded, finish, time_title
 from lagviz.var.comparing import Paths
 
-_MOST_PATHS = 120
+_MOST_PATHS = 16
+_FEWEST_STEPS = 60
 
 
 def paths_figure(
     paths: Paths, method: str, unit: str, filled: pd.Series | None = None, height: int = 320
 ) -> go.Figure:
-    """Each path starts at the last value it has seen. Origins lie a horizon apart, to avoid overlap."""
+    """The latest paths, a horizon apart so that none overlap. Each starts at the last value it has seen."""
     origins = paths.forecasts.index.unique("origin")
     horizon = len(paths.forecasts) // len(origins)
+    origins = origins[::horizon][-max(_MOST_PATHS, _FEWEST_STEPS // horizon) :]
     first = paths.actual.index.get_loc(origins[0])
     actual = paths.actual.iloc[max(0, first - 2 * horizon) :]
     times, values, dots = [], [], []
-    for origin in origins[:: max(horizon, math.ceil(len(origins) / _MOST_PATHS))]:
+    for origin in origins:
         path = paths.forecasts.loc[origin]
         times += [origin, *path["time"], None]
         values += [actual.loc[origin], *path["forecast"], None]
-        dots += [6, *[0] * horizon, 0]
+        dots += [5, *[0] * horizon, 0]
     figure = go.Figure(line_traces(actual, "actual", GREY, legend=True))
     if filled is not None and len(marked := actual[filled.loc[actual.index]]):
         marker = {"color": ORANGE, "size": 4, "symbol": "diamond"}
@@ -38,7 +38,7 @@ def paths_figure(
         mode="lines+markers",
         yhoverformat=".5g",
         line={"color": METHOD_COLOURS[method], "width": 2.2},
-        marker={"size": dots, "opacity": 1, "line_width": 0},
+        marker={"size": dots, "color": GREY, "opacity": 1, "line_width": 0},
     )
     return finish(
         figure,

@@ -39,6 +39,12 @@ def selection_curve(
         [list(references.values()), *(table["validation_rmse"] for table in tables.values())]
     )
     ceiling = _OFF_SCALE * float(np.quantile(errors, 0.1) or errors.max() or 1)
+    curves = np.minimum(errors[len(references) :], ceiling)
+    # A reference far above every curve would squash them. The better baseline always stays in view.
+    in_view = [*curves, min(references["last"], references["ar"], ceiling)]
+    low, high = min(in_view), max(in_view)
+    top = min(high + 1.5 * (high - low), ceiling)
+    in_view += [error for error in references.values() if error <= top]
     figure = go.Figure()
     for method, table in tables.items():
         figure.add_traces(_method_traces(method, table, ceiling))
@@ -48,7 +54,7 @@ def selection_curve(
             y=[error] * 2,
             mode="lines",
             hoverinfo="skip",
-            name=f"{method} {number(error)}",
+            name=f"{method} {number(error)}{' ↑' * bool(error > top)}",
             line={"color": METHOD_COLOURS[method], "dash": METHOD_DASHES[method], "width": 1.6},
         )
     if current and current.method in tables and current.k in tables[current.method].index:
@@ -78,7 +84,7 @@ def selection_curve(
         xaxis={"domain": [0, 0.67], "title": title, **log_axis(variables)},
         xaxis2={"domain": side, "anchor": "y2", "showticklabels": False, **log_axis(variables, 4)},
         xaxis3={"domain": side, "anchor": "y3", "title": "Variables", **log_axis(variables, 4)},
-        yaxis={"title": "Validation RMSE (log scale)", **log_axis(np.minimum(errors, ceiling))},
+        yaxis={"title": "Validation RMSE (log scale)", **log_axis(in_view, headroom=0.13)},
         yaxis2={"domain": [0.55, 1], "anchor": "x2", "title": "Training RMSE", "rangemode": "tozero"},
         yaxis3={"domain": [0, 0.45], "anchor": "x3", "title": "Coefficient norm", **log_axis(norms, 5)},
         hovermode="closest",

@@ -76,7 +76,7 @@ def site_deck(
 ) -> pydeck.Deck:
     """A picked object's `name` is its series, and `details` is its tooltip's text."""
     places = unwrapped(places)
-    view = bounds_of(places)
+    view = bounds_of(places, margin=0.07 if len(places) < 30 else 0.04)
     dots = places.assign(
         name=places.index, colour=scale.colour(values[places.index]), radius=radii.round(1), details=details
     ).sort_values("radius", ascending=False, kind="stable")
@@ -117,7 +117,9 @@ def site_deck(
         **in_pixels,
     )
     south, north = mercator(view.south), mercator(view.north)
-    pixels_per_degree = min(_NARROWEST / (view.east - view.west), MAP_HEIGHT / (north - south))
+    pixels_per_degree = min(
+        _NARROWEST / (view.east - view.west), (MAP_HEIGHT - 2 * radii.max()) / (north - south)
+    )
     camera = pydeck.ViewState(
         longitude=(view.west + view.east) / 2,
         latitude=math.degrees(math.atan(math.sinh(math.radians((south + north) / 2)))),

@@ -62,7 +62,7 @@ def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
     return figure.update_layout(**layout)
 
 
-def log_axis(values: Iterable[float], most_ticks: int = 8) -> dict[str, Any]:
+def log_axis(values: Iterable[float], most_ticks: int = 8, headroom: float = 0.05) -> dict[str, Any]:
     """A log axis with round numbers written out, which Plotly's own ticks are not."""
     numbers = np.fromiter(values, float)
     numbers = numbers[np.isfinite(numbers) & (numbers > 0)]
@@ -70,7 +70,7 @@ def log_axis(values: Iterable[float], most_ticks: int = 8) -> dict[str, Any]:
         return {}
     low, high = np.log10(numbers.min()), np.log10(numbers.max())
     pad = 0.05 * (high - low) or 0.1
-    axis = {"type": "log", "range": [low - pad, high + pad]}
+    axis = {"type": "log", "range": [low - pad, high + max(pad, headroom * (high - low))]}
     powers = range(math.floor(low) - 1, math.ceil(high) + 1)
     for leads in ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
         ticks = [lead * 10.0**power for power in powers for lead in leads]

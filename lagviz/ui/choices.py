@@ -27,10 +27,6 @@ def forget(name: str) -> None:
     st.session_state.setdefault("choices", {}).pop(name, None)
 
 
-def forget_all() -> None:
-    st.session_state["choices"] = {}
-
-
 def note_page(title: str) -> None:
     """Each visit to a page has new widgets, which must be given their values afresh."""
     st.session_state["out_of_sight"] = False

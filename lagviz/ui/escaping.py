@@ -20,6 +20,8 @@ def csv_bytes(numbers: pd.DataFrame | pd.Series) -> bytes:
     """Text that a spreadsheet would run gets a leading apostrophe. The byte-order mark is for Excel."""
     table = pd.DataFrame(numbers)
     if any(name is not None for name in table.index.names) or not isinstance(table.index, pd.RangeIndex):
+        if table.index.names == [None]:
+            table = table.rename_axis("time" if table.index.dtype.kind in "iufM" else "series")
         table = table.reset_index(allow_duplicates=True)
     for at, dtype in enumerate(table.dtypes):
         if dtype.kind not in "biufM":

@@ -37,7 +37,7 @@ def best_factor(what_if: WhatIf, setup: Setup, current: float) -> None:
     numbers = partial(pd.concat, [tuning.table, tuning.baseline.to_frame().T])
     curves, surface = st.columns(2, gap="medium")
     with curves:
-        help = "A curve per horizon, from the training period alone; λ is spaced as on the slider. Click a point to use its λ and horizon."
+        help = "A curve per horizon, with λ spaced as on the slider. Click a point to use it."
         display.chart(
             "Error against λ",
             "error_curves",

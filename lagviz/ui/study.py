@@ -130,9 +130,9 @@ class Study:
 
     @property
     def chosen(self) -> Candidate | None:
-        """The model that the visitor picked, while the data allows it."""
+        """The model that the visitor picked, while its method is on and the data allows it."""
         method, k = choices.get("model", (None, None))
-        if method in self.possible_methods and 1 <= k < len(self.panel.names):
+        if method in self.methods and 1 <= k < len(self.panel.names):
             return Candidate(self.spec(method), k)
         return None
 
@@ -159,7 +159,7 @@ class Study:
 
     def notes(self, methods: list[str]) -> list[str]:
         """About fits on the training rows."""
-        notes = self.panel.caveats(*self.ends) + self.trial.limit_notes(self.panel.values[: self.ends[0]])
+        notes = self.panel.caveats(*self.ends)
         return notes + [
             note
             for method in methods
@@ -189,6 +189,8 @@ class Study:
 
 def choose_model(method: str, k: int) -> None:
     choices.put("model", (method, int(k)))
+    if method not in choices.get("methods", SELECTING):
+        choices.put("methods", [*choices.get("methods"), method])
 
 
 def open_study() -> Study:

@@ -122,3 +122,10 @@ def model_picker(study: Study, models: dict[str, Candidate]) -> str:
         "The current model is set on the Selection page. The other methods use their best k there.",
         format_func=lambda method: f"{models[method].name}: {METHOD_NAMES[method].lower()}",
     )
+
+
+def warn_about_limits(study: Study) -> None:
+    """Limits hold the baselines too, so unsuitable ones void every verdict."""
+    with st.container():
+        for note in study.trial.limit_notes(study.panel.values[: study.ends[0]]):
+            st.warning(display.message(f"{note} They hold the baselines too."))

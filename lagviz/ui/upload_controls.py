@@ -13,7 +13,6 @@ from lagviz.ui.choices import bind, folded, optional_number
 from lagviz.ui.escaping import markdown
 from lagviz.ui.uploads import File, Upload
 
-_OWN = "own"
 _MOST_LISTED = 12
 _PREVIEW = (5, 30)
 
@@ -38,7 +37,11 @@ def choose_data() -> None:
         )
     upload, source = uploads.latest(), workspace.source()
     if upload.problem:
-        st.error(display.message(f"{upload.problem} The current data is {source.title}."))
+        st.error(
+            display.message(
+                f"{upload.problem} The data in use is unchanged." if upload.layout is None else upload.problem
+            )
+        )
         st.button("Dismiss", on_click=uploads.discard)
     elif upload.sites and not upload.data:
         st.info(markdown(f"{upload.sites.name} is waiting for its data file."))
@@ -49,25 +52,20 @@ def choose_data() -> None:
 
 
 def _data_set_picker() -> None:
-    source = workspace.source()
-    own = workspace.set_aside() if source.example else source
-    titles = ({_OWN: f"Your file: {own.title}"} if own else {}) | {
+    own = {origin: f"Your file: {each.title}" for origin, each in workspace.own_sources().items()}
+    titles = dict(sorted(own.items(), key=lambda entry: entry[1])) | {
         name: each.title for name, each in EXAMPLES.items()
     }
 
-    def choose(name: str) -> None:
-        if name == _OWN:
-            workspace.take_back()
-        else:
-            workspace.open_example(name)
+    def choose(origin: str) -> None:
+        (workspace.take_back if origin in own else workspace.open_example)(origin)
 
     st.selectbox(
         "Data set",
         list(titles),
         format_func=titles.__getitem__,
-        help="A built-in example, or your own file. Opening an example keeps your file and its settings "
-        "here.",
-        **bind("data_set", source.example or _OWN, choose, titles),
+        help="A built-in example, or one of your last few files, which keep their settings.",
+        **bind("data_set", workspace.source().origin, choose, titles),
     )
 
 
@@ -129,7 +127,7 @@ def _reading_controls(upload: Upload, file: File) -> None:
             ),
         ):
             _format_controls(upload, table)
-        if upload.sites:
+        if upload.sites and not upload.problem:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.caption(markdown(f"Sites: {upload.sites.name}"), width="content")
                 st.button("Remove", type="tertiary", on_click=uploads.add_sites, args=(None,))
@@ -142,6 +140,11 @@ def _columns(upload: Upload, table: Table, hint: str, label: str, empty: str, he
         used, empty = [], f"All {len(used):,} with numbers"
 
     def save(columns: list[str]) -> None:
+        added = [column for column in columns if column not in used]
+        wide_values = hint == "value" and not (upload.layout and upload.layout.series)
+        # Picking a column corrects a guess, and a long table takes one value column.
+        if added and not wide_values and (given is None or hint == "value"):
+            columns = added
         # A column has one role, so any other role that was given it is guessed afresh.
         others = {
             role: None

@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from lagviz.cache import RESULTS, digest
-from lagviz.data.dataset import Dataset
 from lagviz.data.reading import Layout, interpret
 from lagviz.data.recipe import Recipe
 from lagviz.data.table import Table, load_table
@@ -38,16 +37,20 @@ class Upload:
 
 def latest() -> Upload:
     """What was last tried, whether or not it could be read."""
-    return st.session_state.get("upload", Upload())
-
-
-def opened() -> Upload:
-    """What the visitor's own data was read from."""
-    return st.session_state.get("opened_upload", Upload())
+    return st.session_state.get("attempt") or workspace.source().upload or Upload()
 
 
 def add_data(file: File) -> None:
-    attempt(Upload(file, latest().sites))
+    """A file that is still kept comes back as it was. The last file's sites carry over only if they fit."""
+    before, known = latest(), workspace.own_sources().get(digest(file.content))
+    waiting = before.sites if before.layout is None else None
+    if known and not waiting:
+        workspace.take_back(known.origin)
+        discard()
+        return
+    attempt(Upload(file, before.sites))
+    if before.sites and not waiting and latest().problem:
+        attempt(Upload(file))
 
 
 def add_sites(file: File | None) -> None:
@@ -59,7 +62,7 @@ def set_hints(**hints: Any) -> None:
 
 
 def discard() -> None:
-    st.session_state["upload"] = opened()
+    st.session_state.pop("attempt", None)
 
 
 def attempt(upload: Upload) -> None:
@@ -69,14 +72,15 @@ def attempt(upload: Upload) -> None:
         try:
             upload = _open(upload, file)
         except InputError as error:
-            upload = replace(upload, problem=f"{file.name} was not opened. {error}")
-    st.session_state["upload"] = upload
+            sheet = f"Sheet {upload.hints['sheet']} of " if upload.hints.get("sheet") else ""
+            outcome = "cannot be read that way" if any(upload.hints.values()) else "was not opened"
+            upload = replace(upload, problem=f"{sheet}{file.name} {outcome}. {error}")
+    st.session_state["attempt"] = upload
 
 
 def _open(upload: Upload, file: File) -> Upload:
-    hints = dict(upload.hints)
-    table = file.table(hints.pop("sheet", None))
-    same_file = file == opened().data
+    hints, origin = dict(upload.hints), digest(file.content)
+    table, known = file.table(hints.pop("sheet", None)), workspace.own_sources().get(origin)
     problem = None
     try:
         data, layout = interpret(table, upload.sites and upload.sites.table(), **hints)
@@ -86,17 +90,16 @@ def _open(upload: Upload, file: File) -> Upload:
         # If this reads, the fault lies with the sites.
         data, layout = interpret(table, None, **hints)
         problem = f"{upload.sites.name} was not used. {error}"
-        if same_file and layout == opened().layout and upload.sites != opened().sites:
+        if (
+            known is workspace.source()
+            and layout == known.upload.layout
+            and upload.sites != known.upload.sites
+        ):
             return replace(upload, layout=layout, problem=problem)
-    _make_current(file.name, data, same_file)
-    upload = replace(upload, layout=layout)
-    st.session_state["opened_upload"] = replace(upload, sites=None) if problem else upload
-    return replace(upload, problem=problem)
-
-
-def _make_current(title: str, data: Dataset, same_file: bool) -> None:
-    if same_file:
-        workspace.take_back()
-        workspace.reread(data)
+    used = replace(upload, layout=layout, sites=None if problem else upload.sites)
+    source = workspace.Source(origin, file.name, data, used)
+    if known:
+        workspace.reread(source)
     else:
-        workspace.open_data(title, data, Recipe())
+        workspace.open_source(source, Recipe())
+    return replace(upload, layout=layout, problem=problem)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -13,19 +14,29 @@ from lagviz.data.preparing import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.errors import InputError
 from lagviz.examples import DEFAULT_EXAMPLE, EXAMPLES
-from lagviz.ui import choices
 
 T = TypeVar("T")
+
+_MOST_KEPT = 3
+_WORK = ("source", "recipe", "choices")
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The data as it was read. `example` is None for the visitor's own."""
+    """The data as it was read. `origin` names an example, or digests the file in `upload`."""
 
+    origin: str
     title: str
     data: Dataset
-    key: str
-    example: str | None = None
+    upload: Any = None
+
+    @property
+    def example(self) -> str | None:
+        return None if self.upload else self.origin
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.data.values, self.data.sites, repr(self.data.notes).encode())
 
 
 def source() -> Source:
@@ -34,38 +45,33 @@ def source() -> Source:
     return st.session_state["source"]
 
 
+def own_sources() -> dict[str, Source]:
+    """The visitor's latest files, each kept with its recipe and choices."""
+    sources = [*(work["source"] for work in st.session_state.get("kept", {}).values()), source()]
+    return {each.origin: each for each in sources if each.upload}
+
+
 def open_example(name: str) -> None:
     example = EXAMPLES[name]
-    open_data(example.title, example.load(), example.recipe, example=name)
+    open_source(Source(name, example.title, example.load()), example.recipe)
 
 
-def open_data(title: str, data: Dataset, recipe: Recipe, *, example: str | None = None) -> None:
-    """The data it replaces is set aside with its recipe and choices, unless that is an example."""
-    state = st.session_state
-    if example and "source" in state and source().example is None:
-        state["set_aside"] = {name: state[name] for name in ("source", "recipe", "choices")}
-    elif example is None:
-        state.pop("set_aside", None)
-    state["source"] = _source(title, data, example)
-    state["recipe"] = recipe
-    choices.forget_all()
+def open_source(new: Source, steps: Recipe) -> None:
+    _switch_to({"source": new, "recipe": steps, "choices": {}})
 
 
-def set_aside() -> Source | None:
-    return st.session_state.get("set_aside", {}).get("source")
+def take_back(origin: str) -> None:
+    if origin != source().origin:
+        _switch_to(st.session_state["kept"].pop(origin))
 
 
-def take_back() -> None:
-    st.session_state.update(st.session_state.pop("set_aside", {}))
-
-
-def reread(data: Dataset) -> None:
-    """The same file, read another way. The recipe stays as far as it still applies."""
-    before, names = source(), set(data.values.columns)
-    st.session_state["source"] = _source(before.title, data, None)
-    kept = recipe()
-    if data.values.index.dtype.kind != before.data.values.index.dtype.kind:
+def reread(new: Source) -> None:
+    """A file that is open or kept, read another way. Its recipe stays as far as it still applies."""
+    take_back(new.origin)
+    names, kept = set(new.data.values.columns), recipe()
+    if (new.data.values.index.dtype.kind == "M") != (source().data.values.index.dtype.kind == "M"):
         change_recipe(start=None, end=None, step=None, base_end=None)
+    st.session_state["source"] = new
     change_recipe(
         drop=tuple(name for name in kept.drop if name in names),
         accept=tuple(entry for entry in kept.accept if entry[0] in names),
@@ -106,5 +112,10 @@ def remember(what: Hashable, compute: Callable[[], T]) -> T:
     return RESULTS.remember(("workspace", source().key, recipe(), what), compute)
 
 
-def _source(title: str, data: Dataset, example: str | None) -> Source:
-    return Source(title, data, digest(data.values, data.sites, repr(data.notes).encode()), example)
+def _switch_to(work: dict[str, Any]) -> None:
+    state = st.session_state
+    kept = state.get("kept", {})
+    if "source" in state and source().upload:
+        kept[source().origin] = {name: state[name] for name in _WORK}
+    state.update(work, kept=dict(list(kept.items())[-_MOST_KEPT:]))
+    state.pop("attempt", None)

@@ -53,6 +53,7 @@ def backtest(
     horizon: int = 7,
     clip: tuple[float | None, float | None] | None = None,
     max_step: float | None = None,
+    as_known: bool = False,
     *,
     split: tuple[float, float] = DEFAULT_SPLIT,
     own: bool = False,
@@ -61,8 +62,13 @@ def backtest(
     """Fit on the training and validation rows, and score recursive forecasts on the test rows.
 
     `method` is "last", "ar", "var", "knn", "corr" or "pca". The last three take `k`; without it they use
-    the k of the lowest validation error. The other arguments are those of `sweep`.
+    the k of the lowest validation error. The other arguments are those of `sweep`. Scores are on the data as
+    prepared: `as_known` must be False.
     """
+    if as_known:
+        raise InputError(
+            'as_known=True is not available. To keep later samples out of a fill, use fill="last".'
+        )
     return run_backtest(
         as_panel(data), Spec(method, p, own, components), k, Trial(horizon, clip, max_step, split)
     )

@@ -80,4 +80,8 @@ def network_caveats(panel: Panel, model: Candidate, fit_end: int) -> list[str]:
             f"Weights depend on scale, and {spread.idxmin()} varies far less than {spread.idxmax()}, "
             "which inflates its links. Standardise to compare them."
         )
+    notes.append(
+        "A weight is a share of one series’ equation, so links into a series with a strong own past look "
+        "light. Its lag is that of the direct effect, and can be shorter than on the Correlations page."
+    )
     return notes

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lagviz.cache import digest
 from lagviz.data.dataset import Dataset, as_dataset
-from lagviz.data.preparing import fills_from_later, learnt_until
+from lagviz.data.preparing import fills_from_later, is_smoothed, learnt_until
 from lagviz.data.quality import quality_notes, without_empty
 from lagviz.data.sites import coordinates
 from lagviz.data.timegrid import Step, on_grid
@@ -26,6 +26,7 @@ class Panel:
     step: Step
     places: np.ndarray
     interpolated: bool
+    smoothed: bool
     learnt_until: pd.Timestamp | float | None
     notes: tuple[str, ...]
     key: str
@@ -34,14 +35,18 @@ class Panel:
     def placed(self) -> np.ndarray:
         return ~np.isnan(self.places[:, 0])
 
+    def unobserved(self, start: int, end: int) -> pd.Index:
+        """The series that have only filled values in these rows."""
+        return self.names[self.filled[start:end].all(axis=0)]
+
     def fit_caveats(self, fit_end: int) -> list[str]:
         """What weakens a fit on the rows below `fit_end`."""
         training = pd.DataFrame(self.values[:fit_end], columns=self.names)
         notes = [*self.notes, *quality_notes(training, " in the training period")]
-        if (unseen := self.filled[:fit_end].all(axis=0)).any():
+        if len(unseen := self.unobserved(0, fit_end)):
             notes.append(
                 f"Not observed in the training period, which holds copies of a later value: "
-                f"{listing(self.names[unseen])}. Consider dropping them."
+                f"{listing(unseen)}. Consider dropping them."
             )
         return notes
 
@@ -50,6 +55,15 @@ class Panel:
         notes = self.fit_caveats(fit_end)
         if share := self.filled[fit_end:score_end].mean():
             notes.append(f"Of the values that forecasts are scored against, {percent(share)} were filled.")
+        if len(unscored := self.unobserved(fit_end, score_end)):
+            notes.append(
+                "Not observed in the period that is scored, so their errors mean nothing: "
+                f"{listing(unscored)}. Consider dropping them."
+            )
+        if self.smoothed:
+            notes.append(
+                "A moving average is easier to forecast than the values themselves, which lowers every error."
+            )
         if self.interpolated:
             notes.append(
                 "Linear filling uses later samples, so these errors are lower than real forecasts would have."
@@ -89,6 +103,7 @@ def as_panel(data: Dataset) -> Panel:
         step=step,
         places=places,
         interpolated=fills_from_later(data),
+        smoothed=is_smoothed(data),
         learnt_until=learnt_until(data),
         notes=tuple(notes),
         key=digest(values, places),

@@ -135,7 +135,8 @@ class Trial:
         if fit_end - p < LEAST_TRAINING_ROWS:
             raise InputError(
                 f"Too few rows: {fit_end} of the {rows} are for training, and lag order {p} needs "
-                f"{p + LEAST_TRAINING_ROWS}. Lower the lag order, or use a longer period or a shorter step."
+                f"{p + LEAST_TRAINING_ROWS}. Use {'a lower lag order, ' * (p > 1)}a longer period or a "
+                "shorter step."
             )
         if score_end - fit_end < self.horizon:
             raise InputError(

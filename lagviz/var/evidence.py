@@ -1,0 +1,64 @@
+"""Whether a model's lead on the validation rows is more than luck, and where it comes from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.cache import RESULTS
+from lagviz.var.fitting import fit
+from lagviz.var.model import actuals
+from lagviz.var.panel import Panel
+from lagviz.var.settings import Candidate, Trial
+from lagviz.verdicts import beats
+
+_MOST_STRETCHES = 8
+# One-sided, and strict because the model is usually the best of many.
+_LEVEL = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """`gains` is each series' skill against the baseline. A lead that is `clear` holds across the period."""
+
+    error: float
+    baseline_error: float
+    gains: pd.Series
+    clear: bool
+
+    @property
+    def ahead(self) -> bool:
+        return beats(self.error, self.baseline_error)
+
+
+def weigh(panel: Panel, model: Candidate, baseline: Candidate, trial: Trial) -> Evidence:
+    ours, theirs = (_squared_errors(panel, each, trial) for each in (model, baseline))
+    by_series = pd.Series(theirs.mean(axis=0), panel.names)
+    gains = 1 - np.sqrt(ours.mean(axis=0) / by_series.where(by_series > 0))
+    error, baseline_error = float(np.sqrt(ours.mean())), float(np.sqrt(theirs.mean()))
+    clear = beats(error, baseline_error) and _steady((theirs - ours).mean(axis=1), trial.horizon)
+    return Evidence(error, baseline_error, gains, clear)
+
+
+def _steady(leads: np.ndarray, horizon: int) -> bool:
+    """A t-test on the means of stretches at least a horizon long, since forecasts within one overlap."""
+    from scipy.special import stdtrit
+
+    count = min(_MOST_STRETCHES, len(leads) // horizon)
+    if count < 2:
+        return False
+    means = np.array([stretch.mean() for stretch in np.array_split(leads, count)])
+    return bool(means.mean() > stdtrit(count - 1, 1 - _LEVEL) * means.std(ddof=1) / np.sqrt(count))
+
+
+def _squared_errors(panel: Panel, model: Candidate, trial: Trial) -> np.ndarray:
+    """Origin × series, averaged over the steps ahead."""
+
+    def compute() -> np.ndarray:
+        fit_end, score_end = trial.ends(len(panel.times))
+        starts = np.arange(fit_end, score_end - trial.horizon + 1)
+        (fitted,) = fit(panel, model.spec, [model.k], fit_end)
+        forecasts, _ = fitted.forecast(panel.values, starts, trial)
+        return ((forecasts - actuals(panel.values, starts, trial.horizon)) ** 2).mean(axis=1)
+
+    return RESULTS.remember(("squared errors", panel.key, model, trial), compute)
