@@ -98,7 +98,7 @@ with right:
         "The latest paths. Each starts at a grey dot, the last value it has seen.",
     )
     display.caption(
-        f"RMSE {number(errors.loc[site, method])}: "
+        f"Test RMSE {number(errors.loc[site, method])}: "
         f"{versus(errors.loc[site, method], errors.loc[site, baseline], baseline)}."
     )
     site_choice.selectbox(

@@ -108,7 +108,7 @@ paths, unit = forecast_paths(panel, tests[method], weights), value_title(workspa
 left, right = st.columns([3, 2], gap="medium")
 with left:
     display.chart(
-        f"{subject} in the test period",
+        f"{subject}: the latest test forecasts",
         "paths",
         paths_figure(paths, method, unit),
         paths.forecasts,
@@ -116,7 +116,7 @@ with left:
         "origin.",
     )
     display.caption(
-        f"RMSE {number(paths.rmse)}: "
+        f"Test RMSE {number(paths.rmse)}: "
         f"{versus(paths.rmse, forecast_paths(panel, tests['last'], weights).rmse, 'last')}."
     )
 with right, display.ProgressBar("Refitting on all rows…") as bar:

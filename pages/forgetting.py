@@ -6,10 +6,10 @@ from lagviz.adaptive.tracking import fit_notes
 from lagviz.adaptive.tuning import edge_notes
 from lagviz.adaptive.whatif import SLIDER_FACTORS, what_if
 from lagviz.data.describing import value_title
-from lagviz.data.preparing import fills_from_later
+from lagviz.data.preparing import fills_from_later, is_smoothed
 from lagviz.figures.forgetting_fit import FitView, view_lengths
 from lagviz.ui import choices, display, forgetting_tabs, live_slider, offers, shell, workspace
-from lagviz.ui.forgetting_controls import adopt, factor_controls, pinned, setup_controls
+from lagviz.ui.forgetting_controls import adopt, factor_controls, observed_values, pinned, setup_controls
 from lagviz.wording import moment, percent
 
 FIT_HELP = (
@@ -21,12 +21,13 @@ FIT_HELP = (
 shell.enter()
 top = display.start_page("Forgetting")
 values, step = offers.grid_or_stop()
+values = observed_values(values)
 ready, setup = workspace.ready(), setup_controls(values, step)
 series, inputs, horizon = values[setup.name], values[list(setup.inputs)], setup.horizon
 factors = tuple(sorted({*SLIDER_FACTORS, *pinned(), choices.get("factor") or 1.0}))
 with display.ProgressBar("Trying every λ…") as bar:
     tried = workspace.remember(
-        ("what if", setup.name, setup.inputs, setup.terms, setup.training_end, setup.horizons, factors),
+        ("what if", setup.model, setup.training_end, setup.horizons, factors),
         lambda: what_if(
             series, inputs, setup.terms, factors, setup.training_end, setup.horizons, bar.part(0, 1)
         ),
@@ -66,10 +67,11 @@ notes = [
     *tried.whole.notes,
 ]
 if share := ready.filled[setup.name].mean():
-    flattered = " Straight lines use later samples, so these errors are too low." * fills_from_later(ready)
+    role = "counts as observed" if setup.use_filled else "is left out here (see Model)"
+    notes.append(f"Of {setup.name}, {percent(share)} was filled, and {role}.")
+if fills_from_later(ready) and (setup.use_filled or is_smoothed(ready)):
     notes.append(
-        f"Of {setup.name}, {percent(share)} was filled and counts as observed; this page needs no "
-        f"filling.{flattered}"
+        "Linear filling uses later samples, so these errors are lower than real forecasts would have."
     )
 if len(view.training) < setup.training_end:
     notes.append(

@@ -103,7 +103,7 @@ class Regressors:
         notes = list(self.input_notes)
         if skipped := len(self.times) - self.rows[0] - len(self.rows):
             notes.append(
-                f"A value is missing at {counted(skipped, 'step')}: there the past ages and nothing is added."
+                f"Values are missing at {counted(skipped, 'step')}: there the past ages and nothing is added."
             )
             if self.lagged:
                 notes.append(

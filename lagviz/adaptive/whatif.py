@@ -11,7 +11,6 @@ from lagviz.adaptive.regressors import Regressors, build_regressors
 from lagviz.adaptive.terms import Terms
 from lagviz.adaptive.tracking import half_life
 from lagviz.adaptive.tuning import USUAL_FACTORS, Tuning, scores, tune
-from lagviz.data.timegrid import Step
 from lagviz.errors import InputError
 from lagviz.verdicts import beats, versus
 from lagviz.wording import listing, number
@@ -59,6 +58,20 @@ class WhatIf:
         columns = ["memory", "half_life", "training_rmse", "held_back_rmse"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("model")
 
+    def memory_text(self, factor: float) -> str:
+        """With gaps, the memory counts values and is no span of time."""
+        data, memory = self.fit.data, self.fit.memory[self.factors.index(factor)]
+        has_gaps = len(data.rows) < len(data.times) - data.rows[0]
+        return f"{number(memory, 2)} values" if has_gaps else data.step.about(memory)
+
+    def meaning(self, factor: float) -> str:
+        if factor == 1:
+            exact = self.whole.terms.r0 is None
+            result = "which is ordinary least squares" if exact else "not even the start"
+            return f"λ = 1: nothing is forgotten, {result}"
+        halving = self.whole.step.about(half_life(factor))
+        return f"λ = {factor:g}: a memory of {self.memory_text(factor)}; a value’s weight halves in {halving}"
+
     def helps(self, horizon: int) -> bool:
         errors = self.held_back[horizon]
         return beats(errors[self.tuning.best[horizon]], errors[1.0])
@@ -89,13 +102,6 @@ def what_if(
     whole = build_regressors(series, inputs, terms)
     held_back = scores(whole, factors, horizons, training_end - 1, lambda done: progress((1 + done) / 3))
     return WhatIf(whole, LatestFit.of(training, np.array(factors)), tuning, *held_back)
-
-
-def meaning(factor: float, memory: float, step: Step) -> str:
-    if factor == 1:
-        return "λ = 1: nothing is forgotten, which is ordinary least squares"
-    halving = step.about(half_life(factor))
-    return f"λ = {factor:g}: a memory of {step.about(memory)}; a value’s weight halves in {halving}"
 
 
 def best_per_series(

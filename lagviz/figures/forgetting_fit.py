@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.adaptive.whatif import WhatIf, meaning
+from lagviz.adaptive.whatif import WhatIf
 from lagviz.figures.style import (
-    BLUE,
     GREEN,
     GREY,
     ORANGE,
@@ -24,8 +23,9 @@ from lagviz.figures.style import (
 )
 from lagviz.wording import number
 
-CURRENT_COLOUR, PLAIN_COLOUR = BLUE, ORANGE
-PIN_COLOURS = (GREEN, PINK, SKY, YELLOW)
+# A lighter blue than elsewhere, so that faded points show on a dark page.
+CURRENT_COLOUR, PLAIN_COLOUR = "#1F8AD1", ORANGE
+PIN_COLOURS = (GREEN, PINK, YELLOW, GREY)
 _MOST_STEPS = 600
 _FEWEST_STEPS = 48
 _FAINTEST = 0.12
@@ -145,7 +145,7 @@ class FitView:
             annotations=frames[active]["layout"]["annotations"],
             legend_traceorder="normal",
             uirevision=f"{self.training.name} {past[0]} {last} {unit}",
-            margin={"b": 140, "r": 24},
+            margin={"b": 146, "r": 24},
         )
 
     def _path(self, at: int) -> np.ndarray:
@@ -153,10 +153,10 @@ class FitView:
 
     def _frame(self, at: int) -> dict[str, Any]:
         what_if, mean, width = self.what_if, self.means[at], self.widths[at]
-        factor, step = what_if.factors[at], what_if.whole.step
+        factor = what_if.factors[at]
         band = np.append(mean + width, (mean - width)[::-1])
         opacity = (_FAINTEST + (1 - _FAINTEST) * self.weights[at]).round(2).tolist()
-        text = f"<b>{meaning(factor, what_if.fit.memory[at], step)}.</b>"
+        text = f"<b>{what_if.meaning(factor)}.</b>"
         if np.isnan(width).any():
             text += " Too short for an interval."
         text += f" Training RMSE {number(what_if.tuning.table.loc[factor, self.horizon])}."
@@ -166,7 +166,7 @@ class FitView:
             "yref": "paper",
             "x": 0,
             "y": 0,
-            "yshift": -56,
+            "yshift": -66,
             "xanchor": "left",
             "yanchor": "top",
             "showarrow": False,
@@ -194,7 +194,7 @@ class FitView:
             "active": active,
             "steps": steps,
             "currentvalue": {"visible": False},
-            "pad": {"t": 84},
+            "pad": {"t": 92},
             "transition": {"duration": 0},
             "bgcolor": CURRENT_COLOUR,
             "activebgcolor": SKY,
@@ -205,9 +205,11 @@ class FitView:
 
     def _value_range(self) -> list[float]:
         """The same for every factor, so that only the fit moves."""
-        plain = self.means[-1]
+        best = self.what_if.factors.index(self.what_if.tuning.best[self.horizon])
+        mean, width = self.means[best], np.nan_to_num(self.widths[best])
+        wanted = np.concatenate([self.means[-1], mean - width, mean + width])
         seen = pd.concat([self.training, self.held_back])
         low, high = seen.min(), seen.max()
         span = high - low or abs(high) or 1
-        near = np.clip(plain, low - span / 2, high + span / 2)
-        return [min(low, near.min()) - 0.15 * span, max(high, near.max()) + 0.15 * span]
+        near = np.clip(wanted, low - span / 2, high + span / 2)
+        return [min(low, near.min()) - 0.1 * span, max(high, near.max()) + 0.1 * span]

@@ -57,8 +57,8 @@ def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
         hoverlabel_namelength=-1,
         modebar={"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
     )
-    figure.update_xaxes(automargin=True, title_standoff=8, exponentformat="e", minexponent=5)
-    figure.update_yaxes(automargin=True, title_standoff=14, exponentformat="e", minexponent=5)
+    figure.update_xaxes(automargin=True, title_standoff=8, exponentformat="power")
+    figure.update_yaxes(automargin=True, title_standoff=14, exponentformat="power")
     return figure.update_layout(**layout)
 
 
@@ -87,7 +87,7 @@ def error_axis(errors: Iterable[float]) -> dict[str, Any]:
     """Linear, unless one diverging model would flatten the others."""
     numbers = np.fromiter(errors, float)
     wide = numbers.max() > 20 * np.median(numbers) > 0
-    return log_axis(numbers) if wide else {"rangemode": "tozero"}
+    return log_axis(numbers) if wide else {}
 
 
 def whole_ticks(count: int) -> dict[str, Any]:

@@ -35,6 +35,20 @@ class Setup:
     training_end: int
     horizons: tuple[int, ...]
     horizon: int
+    use_filled: bool
+
+    @property
+    def model(self) -> tuple[object, ...]:
+        return self.name, self.inputs, self.terms, self.use_filled
+
+
+def observed_values(values: pd.DataFrame) -> pd.DataFrame:
+    """The recursion needs no filling, and filled values would count as evidence."""
+    if choices.get("use_filled"):
+        return values
+    return workspace.remember(
+        "observed", lambda: values.mask(workspace.ready().filled.reindex_like(values).eq(True))
+    )
 
 
 def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
@@ -60,11 +74,22 @@ def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
     with model, choices.folded(st.popover, "Model", width="stretch"):
         degree, harmonics, period, lags = _own_terms(step, end)
         inputs, input_lags = _inputs(values.iloc[:end], name, step)
+        if workspace.ready().filled.any(axis=None):
+            choices.switch(
+                "use_filled", "Use filled values", "Own lags and inputs need unbroken runs of values."
+            )
+    use_filled = choices.get("use_filled", False)
     with start, choices.folded(st.popover, "Start", width="stretch"):
         r0, theta0 = _start()
     terms = Terms.given(degree, harmonics, period, lags, input_lags, r0, theta0)
     return Setup(
-        name, inputs, terms, end, tuple(range(1, min(most, max(horizon, _USUAL_HORIZONS)) + 1)), horizon
+        name,
+        inputs,
+        terms,
+        end,
+        tuple(range(1, min(most, max(horizon, _USUAL_HORIZONS)) + 1)),
+        horizon,
+        use_filled,
     )
 
 
@@ -165,7 +190,7 @@ def _inputs(training: pd.DataFrame, name: str, step: Step) -> tuple[tuple[str, .
         return (), range(1, 2)
     most = max(1, min(_MOST_LAG, len(training) // 8))
     lag = workspace.remember(
-        ("leading lag", name, inputs[0], len(training)),
+        ("leading lag", choices.get("use_filled"), name, inputs[0], len(training)),
         lambda: _leading_lag(training[inputs[0]], training[name], most),
     )
     first, last = Span("input_lags", 0, most, (lag, lag)).slider(

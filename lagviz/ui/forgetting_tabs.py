@@ -14,6 +14,7 @@ from lagviz.adaptive.tracking import forecast_errors
 from lagviz.adaptive.whatif import SLIDER_FACTORS, WhatIf, best_per_series
 from lagviz.correlation.auto import acf
 from lagviz.data.sites import coordinates
+from lagviz.errors import InputError
 from lagviz.figures import forgetting as figures
 from lagviz.figures import site_map as maps
 from lagviz.figures.correlation import correlogram
@@ -62,7 +63,7 @@ def coefficients(
     what_if: WhatIf, setup: Setup, current: float, series: pd.Series, inputs: pd.DataFrame
 ) -> None:
     data, colours = what_if.whole, factor_colours(current, pinned())
-    model = (setup.name, setup.inputs, setup.terms)
+    model = setup.model
     paths = {
         factor: workspace.remember(
             ("paths", model, factor), partial(coefficient_paths, data, factor, about_now=True)
@@ -115,7 +116,11 @@ def errors(what_if: WhatIf, setup: Setup, current: float) -> None:
         figure = figures.residual_figure(found, (scored_from, training_end))
         display.chart(f"Errors {data.step.span(setup.horizon)} ahead", "residuals", figure, found, _PERIODS)
     with correlated:
-        table = acf(found.loc[scored_from:].rename("The error"), max(20, 2 * setup.horizon)).table
+        try:
+            table = acf(found.loc[scored_from:].rename("The error"), max(20, 2 * setup.horizon)).table
+        except InputError as error:
+            st.info(display.message(error))
+            return
         display.chart(
             "Their autocorrelation",
             "residual_acf",
@@ -136,7 +141,14 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
     step, training = what_if.whole.step, values.iloc[: setup.training_end]
     with display.ProgressBar("Tuning every series…") as bar:
         table, notes = workspace.remember(
-            ("factor per series", setup.inputs, setup.terms, setup.training_end, setup.horizon),
+            (
+                "factor per series",
+                setup.use_filled,
+                setup.inputs,
+                setup.terms,
+                setup.training_end,
+                setup.horizon,
+            ),
             lambda: best_per_series(training, list(setup.inputs), setup.terms, setup.horizon, bar.part(0, 1)),
         )
     at_edge = int(table["factor"].isin([SLIDER_FACTORS[0], 1]).sum())
@@ -178,13 +190,11 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
 def comparison(what_if: WhatIf, setup: Setup, current: float) -> None:
     step, factors = what_if.whole.step, sorted({current, *pinned(), what_if.tuning.best[setup.horizon], 1.0})
     table = what_if.comparison(factors, setup.horizon)
-    spans = table[["memory", "half_life"]].map(
-        lambda steps: step.about(steps) if math.isfinite(steps) else ""
-    )
+
     readable = {
         "Model": [*map(factor_name, factors), "Repeat the last value"],
-        "Memory": spans["memory"],
-        "Half-life": spans["half_life"],
+        "Memory": [*map(what_if.memory_text, factors), ""],
+        "Half-life": table["half_life"].map(lambda steps: step.about(steps) if math.isfinite(steps) else ""),
         "Training RMSE": table["training_rmse"].map(number),
         "Held-back RMSE": table["held_back_rmse"].map(number),
     }
