@@ -12,7 +12,7 @@ import numpy as np
 
 from lagviz.adaptive.regressors import Regressors
 
-_BLOCK = 64
+_BLOCK = 16
 _NUMBERS_AT_ONCE = 2**21
 # What is known of a term fades no further than this, so it keeps its last estimate instead of underflowing.
 _FAINTEST = 1e-120
@@ -76,22 +76,32 @@ def _scan(
             _absorb(state, row, 0, powers)
             yield state
 
-    starts = np.repeat(start, blocks, axis=-1)
+    starts = start.copy()
     if blocks > 1:
-        *_, ends = run(np.zeros_like(starts[..., 1:]), _BLOCK)
-        travelled = np.diff(centres[:, _BLOCK - 1 :: _BLOCK], prepend=centres[:, :1] - moved[:, :1])
-        state = start.copy()
-        for block in range(blocks - 1):
-            steps = elapsed[block].sum(keepdims=True)
-            _fade(state, roots**steps)
-            _recentre(state, steps, travelled[:, block : block + 1], powers)
-            for first, row in enumerate(ends[..., block : block + 1]):
-                _absorb(state, row.copy(), first, powers)
-            starts[..., block + 1] = state[..., 0]
-    found = np.zeros((_BLOCK, *starts.shape))
+        *_, ends = run(np.zeros((*start.shape[:3], blocks - 1)), _BLOCK)
+        starts = np.concatenate([start, ends], axis=-1)
+        times = np.append(0, elapsed.sum(axis=1).cumsum()[:-1])
+        origins = np.hstack([centres[:, :1] - moved[:, :1], centres[:, _BLOCK - 1 : -1 : _BLOCK]])
+        _accumulate(starts, roots, times, origins, powers)
+    found = np.empty((*starts.shape, _BLOCK))
     for at, state in enumerate(run(starts, min(count, _BLOCK))):
-        found[at] = state
-    return np.moveaxis(found, 0, -1).reshape(*starts.shape[:3], -1)[..., :count]
+        found[..., at] = state
+    return found.reshape(*starts.shape[:3], -1)[..., :count]
+
+
+def _accumulate(
+    parts: np.ndarray, roots: np.ndarray, times: np.ndarray, centres: np.ndarray, powers: int
+) -> None:
+    """Merges into each state all those before it, reaching twice as far back each round."""
+    reach = 1
+    while reach < len(times):
+        earlier, steps = parts[..., :-reach].copy(), times[reach:] - times[:-reach]
+        _fade(earlier, roots**steps)
+        _recentre(earlier, steps, centres[:, reach:] - centres[:, :-reach], powers)
+        for first, row in enumerate(parts[..., reach:]):
+            _absorb(earlier, row.copy(), first, powers)
+        parts[..., reach:] = earlier
+        reach *= 2
 
 
 def _fade(state: np.ndarray, decay: np.ndarray) -> None:
