@@ -1,19 +1,14 @@
 // Plotly's slider moves its frames inside the browser. This tells the app where it was let go.
 export default function ({ data, setTriggerValue }) {
-  const plot = () => document.querySelector(`.st-key-${data.plot} .js-plotly-plot`);
-  let dragging = false;
   const press = (event) => {
-    dragging = Boolean(plot()?.contains(event.target) && event.target.closest(".slider-container"));
-  };
-  const release = () => {
-    const slider = dragging && plot()?.layout.sliders[0];
-    dragging = false;
-    if (slider) setTriggerValue("released", slider.steps[slider.active].value);
+    const plot = event.target.closest?.(`.st-key-${data.plot} .slider-container`)?.closest(".js-plotly-plot");
+    if (!plot) return;
+    const release = () => {
+      const { steps, active } = plot.layout.sliders[0];
+      setTriggerValue("released", steps[active].value);
+    };
+    document.addEventListener("pointerup", release, { capture: true, once: true });
   };
   document.addEventListener("pointerdown", press, true);
-  document.addEventListener("pointerup", release, true);
-  return () => {
-    document.removeEventListener("pointerdown", press, true);
-    document.removeEventListener("pointerup", release, true);
-  };
+  return () => document.removeEventListener("pointerdown", press, true);
 }

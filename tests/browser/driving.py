@@ -10,6 +10,9 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
+# During a rerun Streamlit may hold on to the element that is being replaced.
+CURRENT = ":not([data-retained=true])"
+
 # The server, too, is stopped before it reaches for any other machine.
 LAUNCH = """
 import sys
@@ -79,10 +82,10 @@ class Tab:
         self.settled()
 
     def control(self, name):
-        return self.page.locator(f'[class*="st-key-{name}_on_"]')
+        return self.page.locator(f'[class*="st-key-{name}_on_"]{CURRENT}')
 
     def plot(self, name):
-        return self.page.locator(f".st-key-plot_{name}")
+        return self.page.locator(f".st-key-plot_{name}{CURRENT}")
 
     def upload(self, kind, file):
         self.page.locator(f'[class*="st-key-upload_{kind}"] input[type=file]').set_input_files(file)

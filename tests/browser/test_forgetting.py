@@ -9,7 +9,7 @@ def test_the_fit_moves_before_the_mouse_is_released_and_the_page_follows_after(o
     tab.sees("Training ends at")
     plot, mouse = tab.plot("forgetting"), tab.page.mouse
     # The fit is drawn last, above the points.
-    fit, point = plot.locator(".scatterlayer .js-line").last, plot.locator(".scatterlayer .point").first
+    fit, point = plot.locator(".cartesianlayer .js-line").last, plot.locator(".cartesianlayer .point").first
     grip = plot.locator(".slider-grip-rect")
     grip.hover()
     before, opacity = fit.get_attribute("d"), point.evaluate("point => point.style.opacity")

@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.sewage import RECIPE
+from tests.browser.driving import CURRENT
 from tests.support import real
 
 
@@ -45,7 +46,7 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
 
     tab.go("Selection")
     expect(page.locator('[class*="st-key-plot_curve_"] .point').first).to_be_attached()
-    expect(tab.finding).to_have_count(0)
+    expect(tab.finding).to_contain_text("The curve fills in")
     tab.sees("Current model")
     page.get_by_role("button", name="Split and limits").click()
     for label, limit, shown in (
@@ -59,7 +60,7 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
     expect(tab.finding).to_contain_text("knn (k = 1) has a validation error of 0.377")
     expect(tab.plot("curve")).to_contain_text("287 training rows")
     with page.expect_download() as download:
-        page.locator(".st-key-download_curve").get_by_role("button").click()
+        page.locator(f".st-key-download_curve{CURRENT}").get_by_role("button").click()
     table = pd.read_csv(download.value.path(), index_col=["method", "k"])
     assert table.loc[("corr", 20), "validation_rmse"] == pytest.approx(0.76994, abs=5e-6)
 
