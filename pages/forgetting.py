@@ -37,7 +37,7 @@ current = choices.get("factor") or best
 display.finding(top, tried.finding(current, horizon))
 
 lengths = view_lengths(tried, horizon)
-length = choices.Pick("steps_in_view", lengths, lengths[0])
+length = choices.Pick("steps_in_view", sorted(lengths), lengths[0])
 view = FitView(tried, horizon, length.value)
 with st.container(gap=None):
     figure = view.figure(current, pinned(), value_title(ready))

@@ -1,8 +1,5 @@
 """The current model's coefficients as a graph."""
 
-import math
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -10,15 +7,15 @@ from lagviz.figures import network as figures
 from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, matrix_heatmap, strongest_part
 from lagviz.figures.placing import by_likeness, close_up, on_map
 from lagviz.ui import choices, display, shell, workspace
-from lagviz.ui.study import choose_model, open_study
-from lagviz.ui.study_controls import METHOD_HELP, require_several_series
+from lagviz.ui.network_controls import network_controls, set_focus
+from lagviz.ui.study import open_study
+from lagviz.ui.study_controls import require_several_series
 from lagviz.var.evidence import weigh
 from lagviz.var.findings import network_finding
 from lagviz.var.fitting import fit
 from lagviz.var.network import (
     build_network,
     coefficients_of,
-    default_threshold,
     network_caveats,
     principal_series,
 )
@@ -41,8 +38,7 @@ top = display.start_page("Network")
 study = open_study()
 require_several_series(study)
 panel, current, fit_end = study.panel, study.current, study.ends[0]
-assert current.k is not None
-names, k = panel.names, current.k
+names = panel.names
 with display.ProgressBar("Fitting the model…") as bar:
     (model,) = fit(panel, current.spec, [current.k], fit_end, bar.part(0, 1))
 network = workspace.remember(("network", current, fit_end), lambda: build_network(model, names))
@@ -58,51 +54,7 @@ else:
         ("layout", fit_end), lambda: by_likeness(pd.DataFrame(panel.values[:fit_end], columns=names))
     )
 
-method_column, k_column, threshold_column, focus_column = st.columns([2.2, 2.5, 2.5, 2.5], gap="medium")
-method_column.segmented_control(
-    "Method",
-    study.possible_methods,
-    required=True,
-    help=METHOD_HELP,
-    **choices.bind(
-        "network_method",
-        current.method,
-        lambda method: choose_model(method, k),
-        study.possible_methods,
-    ),
-)
-ks = sorted({*study.ks(current.method), k})
-k_column.select_slider(
-    "k, predicting series each",
-    ks * 2 if len(ks) == 1 else ks,
-    disabled=len(ks) == 1,
-    help="Changes the current model, here and on the other pages.",
-    **choices.bind("network_k", current.k, partial(choose_model, current.method), ks),
-)
-heaviest = network.edges["weight"].max() if len(network.edges) else 1.0
-decimals = 2 - math.floor(math.log10(heaviest))
-scale, threshold_name = 10**decimals, f"threshold {current}"
-usual = default_threshold(network, figures.legible_count(network.edges, placement))
-threshold = min(choices.get(threshold_name, math.floor(usual * scale) / scale), heaviest)
-threshold_column.slider(
-    "Threshold on weight",
-    0.0,
-    math.ceil(heaviest * scale) / scale,
-    step=1 / scale,
-    format=f"%.{decimals}f",
-    help="Lighter links are hidden. It starts at the top quarter, as far as that stays legible.",
-    **choices.bind("threshold", float(threshold), partial(choices.put, threshold_name), (heaviest, decimals)),
-)
-focus = choices.get("focus") if choices.get("focus") in names else None
-set_focus = partial(choices.put, "focus")
-focus_column.selectbox(
-    "Links of one series",
-    list(names),
-    index=None,
-    placeholder="All; or click one",
-    help="Its incoming and outgoing links, whatever the threshold.",
-    **choices.bind("focus", focus, set_focus, panel.key),
-)
+threshold, focus = network_controls(study, network, placement)
 
 edges = network.edges
 if focus is None:
@@ -143,12 +95,7 @@ with ranking:
         "The weights of all a series' outgoing links, added up. Click a bar to see its links.",
         on_click,
     )
-display.notes(
-    [
-        *notes,
-        study.settings_text(),
-    ]
-)
+display.notes([*notes, study.settings_text()])
 
 if focus is not None:
     equation = coefficients_of(model, names, focus)

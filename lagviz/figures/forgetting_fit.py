@@ -40,11 +40,14 @@ def factor_name(factor: float) -> str:
 
 
 def view_lengths(what_if: WhatIf, horizon: int) -> list[int]:
-    """Steps to show: enough to see the best factor's weights fade, and then as many as frames can carry."""
+    """Numbers of steps to show. The first is enough to see the best factor's weights fade."""
     most = min(what_if.training_end, _MOST_STEPS)
     memory = what_if.fit.memory[what_if.factors.index(what_if.tuning.best[horizon])]
-    close = 12 * math.ceil(max(_FEWEST_STEPS, 8 * horizon, 5 * memory) / 12)
-    return [close, most] if close < most / 1.5 else [most]
+    close = max(_FEWEST_STEPS, 8 * horizon)
+    fading = max(close, 12 * math.ceil(5 * memory / 12))
+    if fading < most / 1.5:
+        return [fading, most]
+    return [most, close] if close < most / 1.5 else [most]
 
 
 class FitView:

@@ -13,7 +13,7 @@ from lagviz.ui.choices import bind, folded, optional_number
 from lagviz.ui.escaping import markdown
 from lagviz.ui.uploads import File, Upload
 
-_MOST_LISTED = 12
+_MOST_LISTED = 3
 _PREVIEW = (5, 30)
 
 
@@ -136,7 +136,7 @@ def _reading_controls(upload: Upload, file: File) -> None:
 def _columns(upload: Upload, table: Table, hint: str, label: str, empty: str, help: str) -> None:
     given = upload.hints.get(hint)
     used = list(getattr(upload.layout, hint, ()) if given is None else given or ())
-    if given is None and len(used) > _MOST_LISTED:
+    if hint == "value" and given is None and len(used) > _MOST_LISTED:
         used, empty = [], f"All {len(used):,} with numbers"
 
     def save(columns: list[str]) -> None:
