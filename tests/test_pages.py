@@ -282,3 +282,11 @@ def test_a_site_with_no_observation_in_the_test_period_is_not_scored_on_the_map(
     visit.go("prepare").set("recipe_fill", "Last value").go("error_map")
     assert "of 4 series" in visit.text
     assert "no observation in the test period: s4" in visit.text
+
+
+def test_forgetting_leaves_filled_values_out_unless_asked(visit_with):
+    visit = visit_with(with_gaps(GOOD.values))
+    unfilled = visit.go("forgetting").set("tracked", "s0").app.dataframe[0].value
+    visit.go("prepare").set("recipe_fill", "Straight line").go("forgetting")
+    pd.testing.assert_frame_equal(visit.set("tracked", "s0").app.dataframe[0].value, unfilled)
+    assert "uses later samples" in visit.set("use_filled", True).text
