@@ -36,19 +36,23 @@ def weigh(panel: Panel, model: Candidate, baseline: Candidate, trial: Trial) -> 
     by_series = pd.Series(theirs.mean(axis=0), panel.names)
     gains = 1 - np.sqrt(ours.mean(axis=0) / by_series.where(by_series > 0))
     error, baseline_error = float(np.sqrt(ours.mean())), float(np.sqrt(theirs.mean()))
-    clear = beats(error, baseline_error) and _steady((theirs - ours).mean(axis=1), trial.horizon)
+    clear = beats(error, baseline_error) and _steady(ours, theirs, trial.horizon)
     return Evidence(error, baseline_error, gains, clear)
 
 
-def _steady(leads: np.ndarray, horizon: int) -> bool:
-    """A t-test on the means of stretches at least a horizon long, since forecasts within one overlap."""
+def _steady(ours: np.ndarray, theirs: np.ndarray, horizon: int) -> bool:
+    """A t-test over stretches at least a horizon long, since forecasts within one overlap.
+
+    It compares each stretch's errors relatively, or one turbulent stretch would drown a steady lead.
+    """
     from scipy.special import stdtrit
 
-    count = min(_MOST_STRETCHES, len(leads) // horizon)
+    count = min(_MOST_STRETCHES, len(ours) // horizon)
     if count < 2:
         return False
-    means = np.array([stretch.mean() for stretch in np.array_split(leads, count)])
-    return bool(means.mean() > stdtrit(count - 1, 1 - _LEVEL) * means.std(ddof=1) / np.sqrt(count))
+    own, other = (np.array([part.mean() for part in np.array_split(each, count)]) for each in (ours, theirs))
+    leads = (other - own) / np.where(other + own > 0, other + own, 1)
+    return bool(leads.mean() > stdtrit(count - 1, 1 - _LEVEL) * leads.std(ddof=1) / np.sqrt(count))
 
 
 def _squared_errors(panel: Panel, model: Candidate, trial: Trial) -> np.ndarray:
