@@ -40,6 +40,7 @@ lengths = view_lengths(tried, horizon)
 length = choices.Pick("steps_in_view", sorted(lengths), lengths[0])
 view = FitView(tried, horizon, length.value)
 with st.container(gap=None):
+    live_slider.on_release("forgetting", adopt)
     figure = view.figure(current, pinned(), value_title(ready))
     display.chart(
         f"{setup.name}: drag the slider to change λ",
@@ -48,7 +49,6 @@ with st.container(gap=None):
         lambda: view.table(current),
         FIT_HELP,
     )
-    live_slider.on_release("forgetting", adopt)
     factor_controls(current, best, length)
 
 views = {

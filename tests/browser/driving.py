@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from playwright.sync_api import expect
 
@@ -96,14 +96,37 @@ class Tab:
         field.press("Enter")
 
     def choose(self, name, option):
-        field = self.control(name).get_by_role("combobox")
-        field.click()
-        field.fill(option)
-        self.page.get_by_role("option", name=option).first.click()
+        field, entry = (
+            self.control(name).get_by_role("combobox"),
+            self.page.get_by_role("option", name=option).first,
+        )
 
-    def click_on(self, mark):
+        def search(timeout):
+            field.click()
+            field.fill(option)
+            expect(entry).to_be_visible(timeout=timeout)
+
+        self.gesture(search)
+        entry.click()
+
+    def click_on(self, mark, *, until):
         """Plotly takes clicks on a layer above its marks, and only on the one that it shows a label for."""
+        label = mark.locator("xpath=ancestor::*[contains(@class, 'js-plotly-plot')]").locator(".hovertext")
+
+        def click(timeout):
+            self.page.mouse.move(0, 0)
+            mark.hover(force=True)
+            expect(label.first).to_be_attached(timeout=timeout)
+            mark.click(force=True)
+            expect(self.page.get_by_test_id("stMain")).to_contain_text(until, timeout=timeout)
+
+        self.gesture(click)
         self.settled()
-        mark.hover(force=True)
-        expect(self.page.locator(".hovertext").first).to_be_attached()
-        mark.click(force=True)
+
+    def gesture(self, attempt):
+        """A chart that is still being laid out can move from under the mouse, and gives no sign of it."""
+        for timeout in (10_000, 20_000):
+            self.settled()
+            with suppress(AssertionError):
+                return attempt(timeout)
+        return attempt(None)

@@ -10,8 +10,10 @@ def test_a_cell_of_the_heat_map_sets_lag_order_and_k(open_tab, address):
     tab = open_tab(address, "selection")
     tab.page.get_by_text("Search both").click()
     tab.sees("Best for corr")
-    tab.click_on(tab.plot("search").locator(".scatterlayer .trace").first.locator(".point").nth(2))
-    tab.sees("Current model: corr (k = 3)")
+    tab.click_on(
+        tab.plot("search").locator(".scatterlayer .trace").first.locator(".point").nth(2),
+        until="Current model: corr (k = 3)",
+    )
     tab.go("Forecast")
     tab.sees("corr (k = 3) has a test error")
     expect(tab.control("order").get_by_role("slider")).to_have_value("1")
@@ -21,8 +23,10 @@ def test_a_node_shows_its_links(open_tab, address):
     tab = open_tab(address, "network")
     tab.sees("Most influential")
     # The first of the round nodes, which are drawn just before the stars.
-    tab.click_on(tab.plot("network").locator(".scatterlayer .trace").nth(-2).locator(".point").first)
-    tab.sees("City A: 1 incoming and 7 outgoing")
+    tab.click_on(
+        tab.plot("network").locator(".scatterlayer .trace").nth(-2).locator(".point").first,
+        until="City A: 1 incoming and 7 outgoing",
+    )
     tab.sees("What predicts City A")
 
 

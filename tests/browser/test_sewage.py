@@ -64,8 +64,10 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
     table = pd.read_csv(download.value.path(), index_col=["method", "k"])
     assert table.loc[("corr", 20), "validation_rmse"] == pytest.approx(0.76994, abs=5e-6)
 
-    tab.click_on(tab.plot("curve").locator(".subplot.xy .trace").nth(2).locator(".point").nth(4))
-    tab.sees("Current model: pca (k = 5)")
+    tab.click_on(
+        tab.plot("curve").locator(".subplot.xy .trace").nth(2).locator(".point").nth(4),
+        until="Current model: pca (k = 5)",
+    )
     tab.go("Network")
     tab.sees("of the 1,545 links of pca (k = 5)")
     expect(tab.plot("network").locator(".annotation").first).to_be_visible()
