@@ -6,7 +6,7 @@ from lagviz.adaptive.tracking import fit_notes
 from lagviz.adaptive.tuning import edge_notes
 from lagviz.adaptive.whatif import SLIDER_FACTORS, what_if
 from lagviz.data.describing import value_title
-from lagviz.data.preparing import fills_from_later, is_smoothed
+from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
 from lagviz.figures.forgetting_fit import FitView, view_lengths
 from lagviz.ui import choices, display, forgetting_tabs, live_slider, offers, shell, workspace
 from lagviz.ui.forgetting_controls import adopt, factor_controls, observed_values, pinned, setup_controls
@@ -70,9 +70,7 @@ if share := ready.filled[setup.name].mean():
     role = "counts as observed" if setup.use_filled else "is left out here (see Model)"
     notes.append(f"Of {setup.name}, {percent(share)} was filled, and {role}.")
 if fills_from_later(ready) and (setup.use_filled or is_smoothed(ready)):
-    notes.append(
-        "Linear filling uses later samples, so these errors are lower than real forecasts would have."
-    )
+    notes.append(LATER_SAMPLES_NOTE)
 if len(view.training) < setup.training_end:
     notes.append(
         f"The figure shows the last {len(view.training):,} training steps. The fit uses all "

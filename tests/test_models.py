@@ -17,6 +17,12 @@ from lagviz.var.sweeping import growing_table
 from tests.support import mentions, panel
 
 
+def scrambled_from(row, data):
+    changed = data.values.copy()
+    changed.iloc[row:] = np.random.default_rng(1).normal(50, 9, changed.iloc[row:].shape)
+    return lagviz.Dataset(changed, data.sites)
+
+
 def assert_sweep_is_plain(data, method, ks, p, horizon=3, **limits):
     fast = lagviz.sweep(data, method, p, ks, horizon, **limits).table
     slow = plain.sweep(data.values, data.sites, method, ks, p, horizon, **limits)
@@ -97,13 +103,11 @@ def test_backtest_errors_are_pooled_as_in_the_plain_loop():
 @pytest.mark.parametrize("method", METHODS)
 def test_no_forecast_depends_on_rows_after_its_origin(method):
     data = panel(100, 6)
-    changed = data.values.copy()
-    changed.iloc[80:] = np.random.default_rng(1).normal(50, 9, (20, 6))
     first, second = (
         lagviz.backtest(lagviz.prepare(each, standardise=True, season=7), method, p=3, horizon=4).forecasts[
             :4
         ]
-        for each in (data, lagviz.Dataset(changed, data.sites))
+        for each in (data, scrambled_from(80, data))
     )
     pd.testing.assert_frame_equal(first, second)
 
@@ -111,11 +115,7 @@ def test_no_forecast_depends_on_rows_after_its_origin(method):
 @pytest.mark.parametrize("method", SELECTING)
 def test_validation_rows_reach_neither_ranking_nor_fit(method):
     data = panel(100, 6)
-    changed = data.values.copy()
-    changed.iloc[60:] = np.random.default_rng(1).normal(50, 9, (40, 6))
-    first, second = (
-        lagviz.sweep(each, method, p=3).table for each in (data, lagviz.Dataset(changed, data.sites))
-    )
+    first, second = (lagviz.sweep(each, method, p=3).table for each in (data, scrambled_from(60, data)))
     pd.testing.assert_frame_equal(first[["train_rmse", "norm"]], second[["train_rmse", "norm"]])
 
 

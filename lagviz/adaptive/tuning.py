@@ -1,6 +1,6 @@
 """Forecast error against the forgetting factor."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from lagviz.adaptive.estimates import rolling_errors
 from lagviz.adaptive.regressors import Regressors, build_regressors
 from lagviz.adaptive.terms import Terms, checked_factor, several
 from lagviz.errors import InputError, whole_number
+from lagviz.progress import Progress, no_progress
 from lagviz.wording import counted, listing
 
 USUAL_FACTORS = tuple(hundredths / 100 for hundredths in range(50, 101))
@@ -73,7 +74,7 @@ def tune(
     factors: Sequence[float],
     horizons: Sequence[int],
     burn_in: int | None = None,
-    progress: Callable[[float], None] = lambda done: None,
+    progress: Progress = no_progress,
 ) -> Tuning:
     burn_in = usual_burn_in(data) if burn_in is None else burn_in
     first_origin = data.rows[burn_in] if burn_in < len(data.rows) else len(data.times)
@@ -87,7 +88,7 @@ def scores(
     factors: Sequence[float],
     horizons: Sequence[int],
     first_origin: int,
-    progress: Callable[[float], None] = lambda done: None,
+    progress: Progress = no_progress,
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Factor × horizon RMSE from `first_origin` on, and that of repeating the last value."""
     if np.isnan(data.values[0, first_origin + max(horizons) :]).all():

@@ -1,6 +1,6 @@
 """Every factor of a slider, fitted and tuned on a training period and scored on the rows after it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +12,7 @@ from lagviz.adaptive.terms import Terms
 from lagviz.adaptive.tracking import half_life
 from lagviz.adaptive.tuning import USUAL_FACTORS, Tuning, scores, tune
 from lagviz.errors import InputError
+from lagviz.progress import Progress, no_progress
 from lagviz.verdicts import beats, versus
 from lagviz.wording import listing, number
 
@@ -94,7 +95,7 @@ def what_if(
     factors: Sequence[float],
     training_end: int,
     horizons: Sequence[int],
-    progress: Callable[[float], None] = lambda done: None,
+    progress: Progress = no_progress,
 ) -> WhatIf:
     """`series` and `inputs` have a row for every step."""
     training = build_regressors(series.iloc[:training_end], inputs, terms)
@@ -105,7 +106,7 @@ def what_if(
 
 
 def best_per_series(
-    training: pd.DataFrame, inputs: list[str], terms: Terms, horizon: int, progress: Callable[[float], None]
+    training: pd.DataFrame, inputs: list[str], terms: Terms, horizon: int, progress: Progress
 ) -> tuple[pd.DataFrame, list[str]]:
     """Each series' best factor and its errors on `training`. An input is no input to itself."""
     rows, failed = {}, []

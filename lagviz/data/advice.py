@@ -10,6 +10,7 @@ import pandas as pd
 from lagviz.data.dataset import Dataset
 from lagviz.data.preparing import apply_recipe
 from lagviz.data.recipe import TRAINING_SHARE, Recipe
+from lagviz.data.steps import base_period
 from lagviz.data.timegrid import MAX_VALUES, infer_step, on_grid
 from lagviz.errors import InputError
 from lagviz.wording import counted, listing, moment, percent
@@ -90,7 +91,7 @@ def _observed(raw: Dataset, recipe: Recipe) -> pd.DataFrame:
 
 def _floor(values: pd.DataFrame) -> float:
     """A power of ten under nearly all positive values, of the training rows where they have any."""
-    early = values.iloc[: max(1, int(TRAINING_SHARE * len(values)))]
+    early = base_period(values, Recipe())
     numbers = (early if (early > 0).any(axis=None) else values).to_numpy()
     return 10.0 ** math.floor(math.log10(np.quantile(numbers[numbers > 0], 0.01)))
 
@@ -133,7 +134,7 @@ def _sparse_series(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
 def _logarithm(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     if recipe.log10 or (values < 0).any(axis=None):
         return None
-    early = values.iloc[: max(1, int(TRAINING_SHARE * len(values)))]
+    early = base_period(values, Recipe())
     positive = early.where(early > 0)
     zeros = (values == 0).to_numpy().sum()
     skew = positive.skew().dropna()

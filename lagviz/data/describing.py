@@ -3,6 +3,7 @@
 import pandas as pd
 
 from lagviz.data.dataset import Dataset
+from lagviz.data.quality import outside_records
 from lagviz.data.recipe import Recipe
 from lagviz.data.timegrid import infer_step, on_grid
 from lagviz.errors import InputError
@@ -54,8 +55,7 @@ def value_title(data: Dataset) -> str:
 
 
 def readiness(data: Dataset, *, needs_steps: bool) -> str:
-    observed = data.values.mask(data.filled)
-    outside = observed.ffill().isna() | observed.bfill().isna()
+    outside = outside_records(data.values.mask(data.filled))
     if len(data.values) < _FEWEST_ROWS:
         return "Too short for the models"
     if outside.to_numpy().mean() > _MOST_OUTSIDE:

@@ -10,6 +10,10 @@ from lagviz.data.names import find, find_all
 from lagviz.data.recipe import FILLS, Bounds, Recipe, Time
 from lagviz.errors import InputError, finite_number, one_of, pair, whole_number
 
+LATER_SAMPLES_NOTE = (
+    "Linear filling uses later samples, so these errors are lower than real forecasts would have."
+)
+
 
 def prepare(
     data: Dataset,

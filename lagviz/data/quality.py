@@ -15,6 +15,11 @@ def without_empty(values: pd.DataFrame, where: str = "") -> tuple[pd.DataFrame, 
     return values.loc[:, ~empty], [f"Left out, having no values{where}: {listing(values.columns[empty])}."]
 
 
+def outside_records(values: pd.DataFrame) -> pd.DataFrame:
+    """True before each series' first value and after its last."""
+    return values.ffill().isna() | values.bfill().isna()
+
+
 def quality_notes(values: pd.DataFrame, where: str = "") -> list[str]:
     """Names the empty, constant and duplicated series."""
     empty = values.isna().all()

@@ -6,7 +6,7 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
-from lagviz.data.quality import without_empty
+from lagviz.data.quality import outside_records, without_empty
 from lagviz.data.recipe import TRAINING_SHARE, Recipe, Time
 from lagviz.data.resampling import resample
 from lagviz.data.timegrid import infer_step, on_grid
@@ -126,7 +126,7 @@ def fill(work: Work, recipe: Recipe) -> None:
     if not gaps.any(axis=None):
         return
     work.filled = work.marks() | gaps
-    outside = work.values.ffill().isna() | work.values.bfill().isna()
+    outside = outside_records(work.values)
     if recipe.fill == "linear":
         work.values = _interpolate(work.values)
         how = "by straight lines between observations"

@@ -31,8 +31,12 @@ _FEWEST_STEPS = 48
 _FAINTEST = 0.12
 
 
+def compared_colours(pinned: Sequence[float]) -> dict[float, str]:
+    return dict(zip(pinned, PIN_COLOURS, strict=False)) | {1.0: PLAIN_COLOUR}
+
+
 def factor_colours(current: float, pinned: Sequence[float]) -> dict[float, str]:
-    return dict(zip(pinned, PIN_COLOURS, strict=False)) | {1.0: PLAIN_COLOUR, current: CURRENT_COLOUR}
+    return compared_colours(pinned) | {current: CURRENT_COLOUR}
 
 
 def factor_name(factor: float) -> str:
@@ -128,7 +132,7 @@ class FitView:
             marker=marker,
             legendrank=2,
         )
-        for factor, colour in (dict(zip(pinned, PIN_COLOURS, strict=False)) | {1.0: PLAIN_COLOUR}).items():
+        for factor, colour in compared_colours(pinned).items():
             line = {"color": colour, "width": 1.6, "dash": "dash" if factor == 1 else "solid"}
             figure.add_scatter(
                 x=past.append(ahead),

@@ -11,6 +11,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from lagviz.errors import InputError
+from lagviz.progress import Progress
 from lagviz.ui.escaping import csv_bytes, markdown
 
 Numbers: TypeAlias = pd.DataFrame | pd.Series
@@ -120,7 +121,7 @@ class ProgressBar:
         if kind is None or issubclass(kind, InputError):
             self._place.empty()
 
-    def part(self, part: int, parts: int) -> Callable[[float], None]:
+    def part(self, part: int, parts: int) -> Progress:
         """Takes the share that is done of one of several equal parts."""
 
         def report(done: float) -> None:

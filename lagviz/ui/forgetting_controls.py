@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.adaptive.regressors import usual_period
-from lagviz.adaptive.terms import TREND_NAMES, Terms
+from lagviz.adaptive.terms import Terms
 from lagviz.correlation.cross import ccf
 from lagviz.data.timegrid import Step
 from lagviz.errors import InputError
@@ -157,7 +157,7 @@ def factor_controls(current: float, best: float, view: Pick[int]) -> None:
 
 
 def _own_terms(step: Step, rows: int) -> tuple[int, int, float | None, int]:
-    trend = Pick("trend", _TRENDS[: len(TREND_NAMES)], "Line").buttons("Trend", "The polynomial in time.")
+    trend = Pick("trend", _TRENDS, "Line").buttons("Trend", "The polynomial in time.")
     usual = usual_period(step)
     waves, length = st.columns(2, gap="medium")
     with length:

@@ -14,9 +14,9 @@ from lagviz.ui import display, workspace
 from lagviz.ui.escaping import markdown
 
 
-def offer_example(missing: str, name: str = DEFAULT_EXAMPLE) -> None:
+def offer_example(missing: str) -> None:
     st.info(markdown(missing))
-    example_button(name)
+    example_button(DEFAULT_EXAMPLE)
 
 
 def example_button(name: str) -> None:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from lagviz.errors import InputError
+from lagviz.progress import Progress
 from lagviz.ui import choices, display, offers, workspace
 from lagviz.ui.choices import Count, Picks, Span
 from lagviz.var.backtesting import Backtest, run_backtest
-from lagviz.var.fitting import Progress
 from lagviz.var.panel import Panel, as_panel
 from lagviz.var.selection import selection_notes
 from lagviz.var.settings import (

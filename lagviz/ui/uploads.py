@@ -1,6 +1,7 @@
 """The visitor's own files: keeping them, and reading them as the hints say."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import streamlit as st
@@ -18,10 +19,12 @@ class File:
     name: str
     content: bytes = field(repr=False)
 
+    @cached_property
+    def key(self) -> str:
+        return digest(self.content)
+
     def table(self, sheet: str | None = None) -> Table:
-        return RESULTS.remember(
-            ("table", digest(self.content), sheet), lambda: load_table(self.content, sheet)
-        )
+        return RESULTS.remember(("table", self.key, sheet), lambda: load_table(self.content, sheet))
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ def latest() -> Upload:
 
 def add_data(file: File) -> None:
     """A file that is still kept comes back as it was. The last file's sites carry over only if they fit."""
-    before, known = latest(), workspace.own_sources().get(digest(file.content))
+    before, known = latest(), workspace.own_sources().get(file.key)
     waiting = before.sites if before.layout is None else None
     if known and not waiting:
         workspace.take_back(known.origin)
@@ -79,7 +82,7 @@ def attempt(upload: Upload) -> None:
 
 
 def _open(upload: Upload, file: File) -> Upload:
-    hints, origin = dict(upload.hints), digest(file.content)
+    hints, origin = dict(upload.hints), file.key
     table, known = file.table(hints.pop("sheet", None)), workspace.own_sources().get(origin)
     problem = None
     try:

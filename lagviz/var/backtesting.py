@@ -7,7 +7,8 @@ import pandas as pd
 
 from lagviz.data.dataset import Dataset
 from lagviz.errors import InputError
-from lagviz.var.fitting import Progress, fit, no_progress
+from lagviz.progress import Progress, no_progress
+from lagviz.var.fitting import fit
 from lagviz.var.model import actuals, rmse
 from lagviz.var.panel import Panel, as_panel
 from lagviz.var.selection import selection_notes

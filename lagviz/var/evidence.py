@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from lagviz.cache import RESULTS
+from lagviz.var.comparing import skill
 from lagviz.var.fitting import fit
-from lagviz.var.model import actuals
 from lagviz.var.panel import Panel
 from lagviz.var.settings import Candidate, Trial
+from lagviz.var.sweeping import validation_errors
 from lagviz.verdicts import beats
 
 _MOST_STRETCHES = 8
@@ -33,11 +34,10 @@ class Evidence:
 
 def weigh(panel: Panel, model: Candidate, baseline: Candidate, trial: Trial) -> Evidence:
     ours, theirs = (_squared_errors(panel, each, trial) for each in (model, baseline))
-    by_series = pd.Series(theirs.mean(axis=0), panel.names)
-    gains = 1 - np.sqrt(ours.mean(axis=0) / by_series.where(by_series > 0))
+    own, other = (pd.Series(np.sqrt(each.mean(axis=0)), panel.names) for each in (ours, theirs))
     error, baseline_error = float(np.sqrt(ours.mean())), float(np.sqrt(theirs.mean()))
     clear = beats(error, baseline_error) and _steady(ours, theirs, trial.horizon)
-    return Evidence(error, baseline_error, gains, clear)
+    return Evidence(error, baseline_error, skill(own, other), clear)
 
 
 def _steady(ours: np.ndarray, theirs: np.ndarray, horizon: int) -> bool:
@@ -59,10 +59,7 @@ def _squared_errors(panel: Panel, model: Candidate, trial: Trial) -> np.ndarray:
     """Origin × series, averaged over the steps ahead."""
 
     def compute() -> np.ndarray:
-        fit_end, score_end = trial.ends(len(panel.times))
-        starts = np.arange(fit_end, score_end - trial.horizon + 1)
-        (fitted,) = fit(panel, model.spec, [model.k], fit_end)
-        forecasts, _ = fitted.forecast(panel.values, starts, trial)
-        return ((forecasts - actuals(panel.values, starts, trial.horizon)) ** 2).mean(axis=1)
+        (fitted,) = fit(panel, model.spec, [model.k], trial.ends(len(panel.times))[0])
+        return (validation_errors(panel, fitted, trial) ** 2).mean(axis=1)
 
     return RESULTS.remember(("squared errors", panel.key, model, trial), compute)

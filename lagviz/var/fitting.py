@@ -1,7 +1,7 @@
 """Fitting models, each at most once."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -10,19 +10,14 @@ import numpy as np
 
 from lagviz.cache import FITS
 from lagviz.errors import InputError
+from lagviz.progress import Progress, no_progress
 from lagviz.var.model import Model
 from lagviz.var.panel import Panel
 from lagviz.var.selection import source_order
 from lagviz.var.settings import Spec
 from lagviz.var.solving import Design
 
-Progress = Callable[[float], None]
-
 _MOST_COEFFICIENTS = 100_000_000
-
-
-def no_progress(done: float) -> None:
-    """For callers that show none."""
 
 
 def fit(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lagviz.cache import digest
 from lagviz.data.dataset import Dataset, as_dataset
-from lagviz.data.preparing import fills_from_later, is_smoothed, learnt_until
+from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed, learnt_until
 from lagviz.data.quality import quality_notes, without_empty
 from lagviz.data.sites import coordinates
 from lagviz.data.timegrid import Step, on_grid
@@ -65,9 +65,7 @@ class Panel:
                 "A moving average is easier to forecast than the values themselves, which lowers every error."
             )
         if self.interpolated:
-            notes.append(
-                "Linear filling uses later samples, so these errors are lower than real forecasts would have."
-            )
+            notes.append(LATER_SAMPLES_NOTE)
         if self.learnt_until is not None and self.learnt_until > self.times[fit_end - 1]:
             notes.append(
                 f"The scale or seasonal mean was learnt up to {moment(self.learnt_until)}, past the training "

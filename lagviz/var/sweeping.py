@@ -9,7 +9,8 @@ import pandas as pd
 from lagviz.cache import RESULTS
 from lagviz.data.dataset import Dataset
 from lagviz.errors import InputError, one_of
-from lagviz.var.fitting import Progress, fit, no_progress, one_blas_thread
+from lagviz.progress import Progress, no_progress
+from lagviz.var.fitting import fit, one_blas_thread
 from lagviz.var.model import Model, actuals, rmse
 from lagviz.var.panel import Panel, as_panel
 from lagviz.var.selection import selection_notes
@@ -150,10 +151,9 @@ def validate(
         return scores
     fit_end, score_end = trial.ends(len(panel.times))
     trial.check_rows(len(panel.times), spec.p, fit_end, score_end)
-    starts = np.arange(fit_end, score_end - trial.horizon + 1)
 
     def score(k: int | None, model: Model) -> Score:
-        errors = model.forecast(panel.values, starts, trial)[0] - actuals(panel.values, starts, trial.horizon)
+        errors = validation_errors(panel, model, trial)
         train_rmse = model.train_rmse(panel.values[:fit_end])
         return (
             spec.variables(k, len(panel.names)),
@@ -167,6 +167,13 @@ def validate(
     for k, row in zip(ks, scores, strict=True):
         RESULTS.put(_key(panel, spec, k, trial), row)
     return scores
+
+
+def validation_errors(panel: Panel, model: Model, trial: Trial) -> np.ndarray:
+    """Origin × step × series."""
+    fit_end, score_end = trial.ends(len(panel.times))
+    starts = np.arange(fit_end, score_end - trial.horizon + 1)
+    return model.forecast(panel.values, starts, trial)[0] - actuals(panel.values, starts, trial.horizon)
 
 
 def _key(panel: Panel, spec: Spec, k: int | None, trial: Trial) -> tuple[object, ...]:

@@ -1,0 +1,9 @@
+"""How long work reports the share that is done. The listener may raise to abandon the work."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float], None]
+
+
+def no_progress(done: float) -> None:
+    """For callers that show none."""
