@@ -4,14 +4,13 @@ python -m benchmarks.forgetting
 """
 
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import lagviz
+from benchmarks.timing import best_time
 
 FACTORS, HORIZONS = np.arange(50, 100) / 100, np.arange(1, 13)
 LENGTHS = (2_000, 10_000, 100_000)
@@ -32,24 +31,15 @@ def refitted(values: np.ndarray, factor: float) -> np.ndarray:
     return np.sqrt(np.nanmean(np.square(errors), axis=0))
 
 
-def fastest(work: Callable[[], object], repeats: int = 5) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
 def main() -> bool:
     walk = pd.Series(np.random.default_rng(0).normal(size=LENGTHS[-1]).cumsum())
     seconds = {
-        length: fastest(partial(lagviz.tune_forgetting, walk[:length], FACTORS, HORIZONS))
+        length: best_time(partial(lagviz.tune_forgetting, walk[:length], FACTORS, HORIZONS))
         for length in LENGTHS
     }
     short, sample = walk[: LENGTHS[0]], FACTORS[2 :: len(FACTORS) // SAMPLE]
     baseline = (
-        fastest(lambda: [refitted(short.to_numpy(), factor) for factor in sample]) * len(FACTORS) / SAMPLE
+        best_time(lambda: [refitted(short.to_numpy(), factor) for factor in sample]) * len(FACTORS) / SAMPLE
     )
     plain = [refitted(short.to_numpy(), factor) for factor in sample]
     difference = np.abs(lagviz.tune_forgetting(short, sample, HORIZONS).table.to_numpy() / plain - 1).max()

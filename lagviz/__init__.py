@@ -7,10 +7,12 @@ from lagviz.adaptive.tracking import track
 from lagviz.adaptive.tuning import tune_forgetting
 from lagviz.correlation.auto import acf, pacf
 from lagviz.correlation.cross import ccf
+from lagviz.correlation.scanning import scan
 from lagviz.data.dataset import Dataset
 from lagviz.data.preparing import prepare
 from lagviz.data.reading import read
 from lagviz.errors import InputError
+from lagviz.regression.regressing import regress
 from lagviz.var.backtesting import backtest
 from lagviz.var.sweeping import sweep
 
@@ -23,6 +25,8 @@ __all__ = [
     "pacf",
     "prepare",
     "read",
+    "regress",
+    "scan",
     "sweep",
     "track",
     "tune_forgetting",

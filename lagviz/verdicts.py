@@ -1,10 +1,16 @@
-"""An error beside its baseline, in words."""
+"""An error beside its baseline, and the checks of a model, in words."""
 
 import math
+from dataclasses import dataclass
 
 from lagviz.wording import number, percent
 
-BASELINES = {"last": "repeating the last value", "ar": "own past alone", "ols": "not forgetting"}
+BASELINES = {
+    "last": "repeating the last value",
+    "ar": "own past alone",
+    "ols": "not forgetting",
+    "mean": "the training mean",
+}
 _LEVEL = 0.005
 
 
@@ -26,3 +32,13 @@ def versus(error: float, baseline_error: float, baseline: str) -> str:
 
 def beats(error: float, baseline_error: float) -> bool:
     return error < (1 - _LEVEL) * baseline_error
+
+
+@dataclass(frozen=True)
+class Check:
+    """One assumption of a model. `passed` is None where it could not be tested."""
+
+    question: str
+    passed: bool | None
+    verdict: str
+    evidence: str = ""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from datetime import datetime, time
+from itertools import groupby
 from typing import Any
 
 
@@ -50,3 +51,18 @@ def moment(when: Any) -> str:
 def quoted(text: object, most: int = 50) -> str:
     shown = str(text)
     return f"“{shown[:most]}…”" if len(shown) > most else f"“{shown}”"
+
+
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def coefficient_r(r: float) -> str:
+    return f"r = {r:.2f}".replace("-", "−")
+
+
+def runs(numbers: Iterable[int]) -> str:
+    """'1, 3–5'."""
+    places = enumerate(sorted(numbers))
+    groups = [[each for _, each in run] for _, run in groupby(places, lambda place: place[1] - place[0])]
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in groups)

@@ -3,27 +3,19 @@
 import streamlit as st
 
 from lagviz.correlation.auto import own_past_finding
-from lagviz.correlation.lagged import LEAST_PAIRS
-from lagviz.correlation.pairs import striking_pair
+from lagviz.correlation.lagged import longest_lag
+from lagviz.ui import choices, display, offers, series_views, shell, workspace
 from lagviz.ui import correlation_views as views
-from lagviz.ui import display, offers, shell, workspace
 from lagviz.ui.choices import Pick, Span
 from lagviz.wording import listing, percent
-
-MOST_LAG = 200
 
 shell.enter()
 top = display.start_page("Correlations")
 values, step = offers.grid_or_stop()
 ready = workspace.ready()
 
-names = list(values.columns)
-leader, follower = (
-    names
-    if len(names) == 2
-    else workspace.remember("pair", lambda: striking_pair(ready.values.mask(ready.filled)))
-)
-reach = max(1, min(MOST_LAG, len(values) // 3, len(values) - LEAST_PAIRS))
+names, reach = list(values.columns), longest_lag(len(values))
+leader, follower = names if len(names) == 2 else views.opening_pair()
 first, second, lag_range = st.columns([1, 1, 1.5], gap="medium")
 with first:
     x = Pick("x", names, leader).selectbox("First series", "At a positive lag, this series leads.")
@@ -34,20 +26,25 @@ if others:
             "Second series", "At a positive lag, this series follows."
         )
 with lag_range:
-    low, high = Span("lags", -reach, reach, (-20, 20)).slider(
+    low, high = Span("lags", -reach, reach, views.USUAL_LAGS).slider(
         f"Lags ({step.units})",
         "The lags to look at. The more there are, the stronger one must be to stand out.",
     )
+most = max(abs(low), abs(high), 1)
 
-
-notes: list[str] = []
 own = x
 if others:
     pair = values[[x, y]]
     result, raw = views.cross_correlations(pair, step, (low, high))
     display.finding(top, result.finding)
-    views.overlay(pair, step, raw, result.best_lag)
-    notes += result.notes
+    choices.tabs(
+        "pair_tab",
+        {
+            "Overlaid": lambda: views.overlay(pair, step, raw, result.best_lag),
+            "Does the delay drift?": lambda: views.moving(pair, step, (low, high)),
+        },
+    )
+    notes = list(result.notes)
     if result.best_lag is None and raw.best_lag is not None:
         notes.append(
             f"The raw correlation does stand out, which a slow or shared drift can cause: {raw.finding}"
@@ -61,14 +58,20 @@ if others:
     ]:
         notes.append(f"The bands count filled values as observed: {listing(filled)}.")
     display.notes(notes)
-
-st.subheader("A series and its own past", anchor=False)
-if others:
+    st.subheader("A series and its own past", anchor=False)
     own = Pick("own_past", [x, y], x).selectbox(
-        "Series", "The series whose autocorrelation is shown.", width=320
+        "Series", "The series that the tabs below are about.", width=320
     )
-auto, partial = views.own_past(values[own], step, max(abs(low), abs(high), 1))
-display.notes(note for note in (*auto.notes, *partial.notes) if note not in notes)
+else:
+    display.finding(top, own_past_finding(series_views.autocorrelations(values[x], most)[1], step))
+
+choices.tabs(
+    "series_tab",
+    {
+        "Autocorrelation": lambda: series_views.own_past(values[own], step, most),
+        "Is it stationary?": lambda: series_views.stationary(values[own]),
+        "ARIMA": lambda: series_views.arima(values[own], step),
+    },
+)
 if not others:
-    display.finding(top, own_past_finding(partial, step))
     offers.offer_example("A cross-correlation needs two series, and the data has only one.")

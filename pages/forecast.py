@@ -73,15 +73,14 @@ readable = {
     "Against last": table["skill"].map(gain).mask(table.index == "last", ""),
     "Series where it beats last": table["wins"].map(percent).mask(table.index == "last", ""),
 }
-with st.container(gap="xsmall"):
-    display.heading(
-        f"Test errors, {period}",
-        "test_errors",
-        table,
-        "Unless you picked it, each k is the best on the validation period. The models were then refitted "
-        "on everything before the test period.",
-    )
-    st.dataframe(pd.DataFrame(readable), hide_index=True, row_height=28)
+display.table(
+    f"Test errors, {period}",
+    "test_errors",
+    readable,
+    table,
+    "Unless you picked it, each k is the best on the validation period. The models were then refitted on "
+    "everything before the test period.",
+)
 
 st.subheader("Forecast paths", anchor=False)
 names, quantities = list(panel.names), list(filter(is_quantity, numeric_attributes(sites)))
@@ -124,13 +123,12 @@ with right, display.ProgressBar("Refitting on all rows…") as bar:
         ("ahead", model, study.trial),
         lambda: forecast_ahead(panel, model.spec, model.k, study.trial, bar.part(0, 1)),
     )
-    future = pd.DataFrame(
-        {"forecast": ahead[weights.index] @ weights, "test_rmse": paths.by_horizon.to_numpy()}
-    )
+    mean, spread = ahead[weights.index] @ weights, paths.by_horizon.to_numpy()
+    future = pd.DataFrame({"mean": mean, "lower": mean - spread, "upper": mean + spread})
     display.chart(
         "Past the end of the data",
         "future",
-        future_figure(paths.actual, future, method, unit),
+        future_figure(paths.actual, future, method, unit, "± test RMSE"),
         future.assign(series=subject, model=model.name, unit=unit),
         "From a fit on all rows, in the prepared data's units.",
     )

@@ -81,6 +81,6 @@ notes.append(
     "later origin, with the fit updated as values arrive."
 )
 display.notes(notes)
-if not tried.helps(horizon) and workspace.source().example != "drift":
+if not tried.helps(horizon) and workspace.source().origin != "drift":
     display.caption("Forgetting does not help here. It does where a trend or an effect drifts:")
     offers.example_button("drift")

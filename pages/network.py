@@ -6,10 +6,9 @@ import streamlit as st
 from lagviz.figures import network as figures
 from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, matrix_heatmap, strongest_part
 from lagviz.figures.placing import by_likeness, close_up, on_map
-from lagviz.ui import choices, display, shell, workspace
+from lagviz.ui import choices, display, offers, shell, workspace
 from lagviz.ui.network_controls import network_controls, set_focus
 from lagviz.ui.study import open_study
-from lagviz.ui.study_controls import require_several_series
 from lagviz.var.evidence import weigh
 from lagviz.var.findings import network_finding
 from lagviz.var.fitting import fit
@@ -36,7 +35,7 @@ GRAPH_HELP = (
 shell.enter()
 top = display.start_page("Network")
 study = open_study()
-require_several_series(study)
+offers.require_several_series(study.panel.names)
 panel, current, fit_end = study.panel, study.current, study.ends[0]
 names = panel.names
 with display.ProgressBar("Fitting the model…") as bar:

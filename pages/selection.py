@@ -7,12 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.figures.selection import search_heatmap, selection_curve
-from lagviz.ui import choices, display, shell
+from lagviz.ui import choices, display, offers, shell
 from lagviz.ui.study import choose_model, open_study
 from lagviz.ui.study_controls import (
     METHOD_HELP,
     METHOD_NAMES,
-    require_several_series,
     study_controls,
     warn_about_limits,
 )
@@ -32,7 +31,7 @@ FLATTERED = "The best of many models owes something to luck. The Forecast page s
 shell.enter()
 top = display.start_page("Selection")
 study = open_study()
-require_several_series(study)
+offers.require_several_series(study.panel.names)
 study_controls(study)
 warn_about_limits(study)
 panel, trial, methods = study.panel, study.trial, study.methods

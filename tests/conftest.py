@@ -4,8 +4,10 @@ from hypothesis import settings
 import lagviz
 from benchmarks.sewage import RECIPE
 from lagviz.cache import FITS, RESULTS
+from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
 from lagviz.var.solving import Design
 from tests.support import real
+from tests.visiting import Visit
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -34,3 +36,15 @@ def solves(monkeypatch):
 
     monkeypatch.setattr(Design, "solve", counted)
     return calls
+
+
+@pytest.fixture
+def visit_with(tmp_path, monkeypatch):
+    def start(values, sites=None):
+        for variable, table in ((DATA_VARIABLE, values), (SITES_VARIABLE, sites)):
+            if table is not None:
+                table.to_csv(path := tmp_path / f"{variable.lower()}.csv")
+                monkeypatch.setenv(variable, str(path))
+        return Visit()
+
+    return start

@@ -17,6 +17,8 @@ def test_the_public_names():
         "pacf",
         "prepare",
         "read",
+        "regress",
+        "scan",
         "sweep",
         "track",
         "tune_forgetting",

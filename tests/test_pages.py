@@ -5,70 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
-from streamlit.testing.v1.util import patch_config_options
 
 from lagviz.examples import EXAMPLES
-from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
-from tests.support import ROOT, panel
+from tests.support import ROOT
+from tests.visiting import AWKWARD, GOOD, Visit, with_gaps
 
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
-GOOD = panel(90, 5)
-
-
-class Visit:
-    def __init__(self):
-        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-        self.run()
-
-    def run(self):
-        with patch_config_options({"client.showErrorDetails": "full"}):
-            self.app.run()
-        assert not self.app.exception, "\n".join(
-            [self.app.exception[0].message, *self.app.exception[0].stack_trace]
-        )
-        return self
-
-    def go(self, page):
-        self.app.switch_page(f"pages/{page}.py")
-        return self.run()
-
-    def widget(self, name):
-        return self.app.get_by_key(f"{name}_on_{self.app.title[0].value}")
-
-    def set(self, name, value):
-        self.widget(name).set_value(value)
-        return self.run()
-
-    def press(self, label):
-        next(button for button in self.app.button if button.label.startswith(label)).click()
-        return self.run()
-
-    def upload(self, kind, name, text):
-        widget = next(each for each in self.app.file_uploader if kind in each.key)
-        widget.set_value((name, text.encode(), "text/csv"))
-        return self.run()
-
-    @property
-    def text(self):
-        kinds = (self.app.markdown, self.app.caption, self.app.info, self.app.warning, self.app.error)
-        return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
-
-    @property
-    def charts(self):
-        return len(self.app.get("plotly_chart"))
-
-
-@pytest.fixture
-def visit_with(tmp_path, monkeypatch):
-    def start(values, sites=None):
-        for variable, table in ((DATA_VARIABLE, values), (SITES_VARIABLE, sites)):
-            if table is not None:
-                table.to_csv(path := tmp_path / f"{variable.lower()}.csv")
-                monkeypatch.setenv(variable, str(path))
-        return Visit()
-
-    return start
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
@@ -84,35 +26,6 @@ def test_the_opening_example_shows_a_plain_lag():
     visit = Visit()
     assert "City E leads Town E7 by 2 days" in visit.go("correlations").text
     assert "Other series help" in visit.go("selection").text
-
-
-def with_gaps(values):
-    return values.mask(np.random.default_rng(0).random(values.shape) < 0.3)
-
-
-AWKWARD = {
-    "constant": (GOOD.values.assign(s2=1.0), GOOD.sites, "Constant, so of no use as a predictor: s2"),
-    "all constant": (GOOD.values * 0 + 3, GOOD.sites, "is constant"),
-    "empty": (GOOD.values.assign(s2=np.nan), GOOD.sites, "having no values: s2"),
-    "duplicate": (GOOD.values.assign(s2=GOOD.values["s0"]), GOOD.sites, "s0 = s2"),
-    "gaps": (with_gaps(GOOD.values), GOOD.sites, "Fill them first"),
-    "one row": (GOOD.values[:1], GOOD.sites, "Too few rows"),
-    "five rows": (GOOD.values[:5], None, "Too few rows"),
-    "twelve rows": (GOOD.values[:12], GOOD.sites, "test error"),
-    "one series": (GOOD.values[["s0"]], GOOD.sites, "has only one"),
-    "two series": (GOOD.values[["s0", "s1"]].reset_index(drop=True), None, "s0 leads s1 by 2 steps"),
-    "no sites": (GOOD.values, None, "The map needs coordinates"),
-    "some unplaced": (GOOD.values, GOOD.sites[2:], "left off the map: s0 and s1"),
-    "one placed": (GOOD.values, GOOD.sites[:1], "left off the map"),
-    "one place": (
-        GOOD.values,
-        GOOD.sites.assign(lat=52.0, lon=5.0, population=[0, -1, 5, np.nan, 2]),
-        "test error",
-    ),
-    "uneven": (GOOD.values.set_axis(pd.Index(np.linspace(1, 9, 90) ** 1.5, name="t")), None, "regular step"),
-    "huge": (GOOD.values * 1e30, GOOD.sites, "s0 leads s1"),
-    "tiny": (GOOD.values * 1e-30, GOOD.sites, "s0 leads s1"),
-}
 
 
 @pytest.mark.parametrize("case", AWKWARD)
@@ -235,8 +148,7 @@ def test_every_forgetting_tab_copes_with_awkward_data_and_extreme_factors(visit_
     for factor in (0.01, 0.937, 1.0):
         visit.set("factor", factor)
         for tab in ("Coefficients", "Errors", "Every series", "Best λ"):
-            visit.app.session_state["choices"]["forgetting_tab"] = tab
-            assert visit.run().charts >= 1
+            assert visit.open("forgetting_tab", tab).charts >= 1
             assert not visit.app.error
             assert "undefined" not in visit.text
 

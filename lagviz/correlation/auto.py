@@ -15,7 +15,7 @@ from lagviz.correlation.lagged import (
     usable_lag,
 )
 from lagviz.data.timegrid import Step
-from lagviz.wording import number
+from lagviz.wording import coefficient_r
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def pacf(series: pd.Series, max_lag: int = 20) -> Autocorrelation:
     """The partial autocorrelation at lags 0..max_lag, with the band ±z/√n."""
     x, name, lags, notes = _one_series(series, max_lag)
     correlations, pairs = correlate(x, x, lags)
-    values = _durbin_levinson(correlations)
+    values = durbin_levinson(correlations)
     if np.isnan(values).any():
         notes.append(
             f"The gaps in {name} leave no partial autocorrelation from lag {np.isnan(values).argmax()} on."
@@ -55,8 +55,8 @@ def own_past_finding(partial: Autocorrelation, step: Step) -> str:
     lag = best_lag(partial.table.iloc[1:])
     if lag is None:
         return f"At no lag does {partial.series} depend on its own past more than chance would have it."
-    r = number(round(partial.table.loc[lag, "value"], 2), 2)
-    return f"{partial.series} depends most on its value {step.span(lag)} before (partial r = {r})."
+    r = coefficient_r(partial.table.loc[lag, "value"])
+    return f"{partial.series} depends most on its value {step.span(lag)} before (partial {r})."
 
 
 def _one_series(series: pd.Series, max_lag: int) -> tuple[np.ndarray, str, np.ndarray, list[str]]:
@@ -64,7 +64,7 @@ def _one_series(series: pd.Series, max_lag: int) -> tuple[np.ndarray, str, np.nd
     return x, name, np.arange(usable_lag("max_lag", max_lag, len(x), notes) + 1), notes
 
 
-def _durbin_levinson(correlations: np.ndarray) -> np.ndarray:
+def durbin_levinson(correlations: np.ndarray) -> np.ndarray:
     partial = np.full(len(correlations), np.nan)
     partial[0], variance = 1.0, 1.0
     coefficients = np.empty(0)

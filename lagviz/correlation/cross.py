@@ -6,11 +6,11 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from lagviz.autoregression import apply_filter, fit_filter, is_predictable
 from lagviz.correlation import lagged
-from lagviz.correlation.whitening import apply_filter, fit_filter
 from lagviz.data.timegrid import Step
 from lagviz.errors import InputError, whole_number
-from lagviz.wording import number
+from lagviz.wording import coefficient_r
 
 # Above this ratio of Bartlett's variance to 1/n, the filter has not done its job.
 _STILL_CORRELATED = 1.5
@@ -95,7 +95,7 @@ def _whiten(values: np.ndarray, name: str, coefficients: np.ndarray) -> np.ndarr
             f"{name} has too few unbroken runs of values to be prewhitened. "
             "Fill its gaps, choose a longer step, or use the raw correlation (prewhiten=False)."
         )
-    if np.nanstd(left) < 1e-9 * np.nanstd(values):
+    if is_predictable(values, left):
         raise InputError(
             f"{name} follows exactly from its own past, so prewhitening leaves nothing. "
             "Use the raw correlation (prewhiten=False)."
@@ -119,13 +119,16 @@ def _finding(table: pd.DataFrame, best: int | None, names: list[str], step: Step
     if best is None:
         return f"No lag between {x} and {y} stands out from chance."
     r = table.loc[best, "value"]
-    strength = f"(r = {number(round(r, 2), 2)})"
-    if best == 0:
-        together = f"{x} and {y} move {'together' if r > 0 else 'in opposite directions'}"
-        # Only after prewhitening is a second lag more than the first one smeared.
-        second = lagged.best_lag(table.drop(0)) if whitened else None
-        if second is None:
-            return f"{together}, with no lag {strength}."
-        return f"{together} {strength}; besides, {_finding(table, second, names, step, whitened)}"
-    leader, follower = (x, y) if best > 0 else (y, x)
-    return f"{leader} leads {follower} by {step.span(abs(best))} {strength}."
+    # Only after prewhitening is a second lag more than the first one smeared.
+    second = lagged.best_lag(table.drop(0)) if whitened and best == 0 else None
+    besides = "." if second is None else f"; besides, {_finding(table, second, names, step, whitened)}"
+    return relation(x, y, best, r, step) + besides
+
+
+def relation(x: str, y: str, lag: int, r: float, step: Step) -> str:
+    """'A leads B by 2 days (r = 0.80)'."""
+    if lag == 0:
+        direction = "together" if r > 0 else "in opposite directions"
+        return f"{x} and {y} move {direction}, with no lag ({coefficient_r(r)})"
+    leader, follower = (x, y) if lag > 0 else (y, x)
+    return f"{leader} leads {follower} by {step.span(abs(lag))} ({coefficient_r(r)})"

@@ -8,10 +8,12 @@ import pandas as pd
 from lagviz.data.dataset import one_series, tidy
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError, whole_number
-from lagviz.wording import counted
+from lagviz.wording import counted, listing, percent
 
 LEAST_PAIRS = 8
 LEVEL = 0.05
+_LONGEST_LAG = 200
+_ROUNDING = 1e-14
 Z = NormalDist().inv_cdf(1 - LEVEL / 2)
 
 
@@ -25,7 +27,7 @@ def aligned(series: dict[str, object]) -> tuple[list[np.ndarray], list[str], Ste
     if len({isinstance(frame.index, pd.DatetimeIndex) for frame in frames}) > 1:
         raise InputError("One series has dates and the other plain numbers. Give both the same kind of time.")
     for frame in frames:
-        _check_varies(frame.iloc[:, 0])
+        check_varies(frame.iloc[:, 0])
     joined = pd.concat(frames, axis=1, sort=True)
     seen = np.flatnonzero(joined.notna().any(axis=1))
     joined, step = on_grid(joined.iloc[seen[0] : seen[-1] + 1])
@@ -37,7 +39,7 @@ def aligned(series: dict[str, object]) -> tuple[list[np.ndarray], list[str], Ste
     return list(joined.to_numpy().T), list(joined.columns), step, list(dict.fromkeys(notes))
 
 
-def _check_varies(series: pd.Series) -> None:
+def check_varies(series: pd.Series) -> None:
     if series.count() < LEAST_PAIRS:
         raise InputError(
             f"{series.name} has {counted(series.count(), 'value')}, and a correlation needs {LEAST_PAIRS}. "
@@ -49,7 +51,12 @@ def _check_varies(series: pd.Series) -> None:
 
 def is_flat(values: np.ndarray) -> bool:
     """Constant, up to rounding."""
-    return bool(np.nanmax(values) - np.nanmin(values) <= 1e-14 * np.nanmax(np.abs(values)))
+    return bool(np.nanmax(values) - np.nanmin(values) <= _ROUNDING * np.nanmax(np.abs(values)))
+
+
+def longest_lag(length: int) -> int:
+    """As far as a slider should reach."""
+    return max(1, min(_LONGEST_LAG, length // 3, length - LEAST_PAIRS))
 
 
 def usable_lag(name: str, lag: int, length: int, notes: list[str]) -> int:
@@ -66,10 +73,10 @@ def overlap(lag: int, length: int) -> tuple[slice, slice]:
 
 
 def centred(values: np.ndarray) -> np.ndarray:
-    """Of unit length, with zeros in the gaps."""
-    deviations = np.nan_to_num(values - np.nanmean(values))
-    deviations /= np.abs(deviations).max()
-    return deviations / np.linalg.norm(deviations)
+    """Of unit length along the last axis, with zeros in the gaps."""
+    deviations = np.nan_to_num(values - np.nanmean(values, axis=-1, keepdims=True))
+    deviations /= np.abs(deviations).max(axis=-1, keepdims=True)
+    return deviations / np.linalg.norm(deviations, axis=-1, keepdims=True)
 
 
 def correlate(x: np.ndarray, y: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,16 +103,16 @@ def correlate(x: np.ndarray, y: np.ndarray, lags: np.ndarray) -> tuple[np.ndarra
 
 def lagged_sums(values: np.ndarray, most: int) -> np.ndarray:
     """Σ v[t]·v[t + j] for j = 0..most."""
-    size = 1 << (len(values) + most).bit_length()
-    return np.fft.irfft(np.abs(np.fft.rfft(values, size)) ** 2, size)[: most + 1]
+    size = 1 << (values.shape[-1] + most).bit_length()
+    return np.fft.irfft(np.abs(np.fft.rfft(values, size)) ** 2, size)[..., : most + 1]
 
 
 def long_acf(values: np.ndarray, most: int) -> np.ndarray:
     """The autocorrelation at lags 0..most, all at once; zero where a lag has too few pairs."""
     seen = ~np.isnan(values)
     pairs = np.round(lagged_sums(seen.astype(float), most))
-    taper = 1 - np.arange(most + 1) / len(values)
-    result = lagged_sums(centred(values), most) * taper * pairs[0] / np.maximum(pairs, 1)
+    taper = 1 - np.arange(most + 1) / values.shape[-1]
+    result = lagged_sums(centred(values), most) * taper * pairs[..., :1] / np.maximum(pairs, 1)
     return np.where(pairs >= LEAST_PAIRS, np.clip(result, -1, 1), 0.0)
 
 
@@ -146,3 +153,17 @@ def best_lag(table: pd.DataFrame) -> int | None:
 def too_few_note(pairs: np.ndarray) -> list[str]:
     lags = int((pairs < LEAST_PAIRS).sum())
     return [f"No value at {counted(lags, 'lag')} with fewer than {LEAST_PAIRS} pairs."] if lags else []
+
+
+def varying(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Without the series that can have no correlation, which a note names."""
+    few = values.count() < LEAST_PAIRS
+    flat = ~few & (values.max() - values.min() <= _ROUNDING * values.abs().max())
+    reasons = {f"with under {LEAST_PAIRS} values": few, "being constant": flat}
+    notes = [f"Left out, {why}: {listing(values.columns[out])}." for why, out in reasons.items() if out.any()]
+    return values.loc[:, ~few & ~flat], notes
+
+
+def filled_note(filled: pd.DataFrame) -> list[str]:
+    share = filled.to_numpy().mean()
+    return [f"Filled values count as observed, and {percent(share)} were filled."] if share else []

@@ -27,6 +27,7 @@ def prepare(
     step: str | float | None = None,
     aggregate: str = "mean",
     fill: str | None = None,
+    fill_seed: int | None = None,
     smooth: int | None = None,
     difference: int | None = None,
     season: int | None = None,
@@ -43,7 +44,8 @@ def prepare(
         log10: take the base-10 logarithm.
         step: a regular step such as "15min", "1h", "1D", "1W", "1MS"; a number where times are numbers.
         aggregate: "mean" or "sum" of the values within a step.
-        fill: "linear" in time, or "last" value. Both copy the first and last observation outward.
+        fill: "linear" in time, the "last" value, or "ar" to predict each gap from the values before it.
+        fill_seed: with "ar", adds noise as large as the model's own errors, drawn from this seed.
         smooth: the width of a trailing moving average.
         difference: subtract the value this many steps earlier: 1 for plain, 12 for yearly in monthly data.
         season: subtract the base period's mean at each place in a cycle of this many steps.
@@ -62,12 +64,15 @@ def prepare(
         step=step,
         aggregate=one_of("aggregate", aggregate, ("mean", "sum")),
         fill=None if fill in (None, "none") else one_of("fill", fill, FILLS),
+        fill_seed=None if fill_seed is None else whole_number("fill_seed", fill_seed, least=0),
         smooth=whole_number("smooth", smooth, least=1) if smooth else None,
         difference=1 if difference is True else _steps("difference", difference, least=1),
         season=_steps("season", season, least=2),
         standardise=bool(standardise),
         base_end=base_end,
     )
+    if fill_seed is not None and fill != "ar":
+        raise InputError('fill_seed adds noise to fill="ar". Choose that fill, or leave the seed out.')
     return apply_recipe(data, recipe)
 
 
@@ -80,7 +85,7 @@ def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
 
 
 def learnt_until(data: Dataset) -> pd.Timestamp | float | None:
-    """The last time that a seasonal mean or a scale was learnt from, if any was."""
+    """The last time that a fill, a seasonal mean or a scale was learnt from, if any was."""
     if data.recipe is None or data.raw is None:
         return None
     own = steps.base_period(data.values, data.recipe).index[-1] if steps.learns(data.recipe) else None

@@ -6,7 +6,11 @@ from datetime import date
 Time = str | date | float
 Bounds = tuple[float | None, float | None]
 
-FILLS = ("linear", "last")
+FILLS = {
+    "linear": "by straight lines between observations",
+    "last": "with the last value before them",
+    "ar": "by predicting them from the values before",
+}
 # Seasonal means and scales come from this share of the rows, which is also the models' default for training.
 TRAINING_SHARE = 0.6
 
@@ -24,6 +28,7 @@ class Recipe:
     step: str | float | None = None
     aggregate: str = "mean"
     fill: str | None = None
+    fill_seed: int | None = None
     smooth: int | None = None
     difference: int | None = None
     season: int | None = None

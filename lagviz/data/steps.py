@@ -6,8 +6,9 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
+from lagviz.data.filling import by_lines, by_own_past
 from lagviz.data.quality import outside_records, without_empty
-from lagviz.data.recipe import TRAINING_SHARE, Recipe, Time
+from lagviz.data.recipe import FILLS, TRAINING_SHARE, Recipe, Time
 from lagviz.data.resampling import resample
 from lagviz.data.timegrid import infer_step, on_grid
 from lagviz.errors import InputError, finite_number
@@ -127,14 +128,16 @@ def fill(work: Work, recipe: Recipe) -> None:
         return
     work.filled = work.marks() | gaps
     outside = outside_records(work.values)
-    if recipe.fill == "linear":
-        work.values = _interpolate(work.values)
-        how = "by straight lines between observations"
+    if recipe.fill == "ar":
+        work.regular()
+        outside = work.values.ffill().isna()
+        base = base_period(work.values, recipe)
+        work.values, notes = by_own_past(work.values, base, recipe.fill_seed)
+        work.notes += notes
     else:
-        work.values = work.values.ffill().bfill()
-        how = "with the last value before them"
+        work.values = by_lines(work.values) if recipe.fill == "linear" else work.values.ffill().bfill()
     kinds = {
-        f"Gaps were filled {how}": gaps & ~outside,
+        f"Gaps were filled {FILLS[recipe.fill]}": gaps & ~outside,
         "The first or last observation was copied outward": outside,
     }
     for what, where in kinds.items():
@@ -219,7 +222,7 @@ IN_ORDER = (
 
 
 def learns(recipe: Recipe) -> bool:
-    return bool(recipe.season or recipe.standardise)
+    return bool(recipe.season or recipe.standardise or recipe.fill == "ar")
 
 
 def base_period(values: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
@@ -264,13 +267,3 @@ def _between(values: pd.DataFrame, start: Time | None, end: Time | None) -> pd.D
 
 def _as_text(time: Time) -> str:
     return time.isoformat() if isinstance(time, date) else str(time)
-
-
-def _interpolate(values: pd.DataFrame) -> pd.DataFrame:
-    elapsed = values.index - values.index[0]
-    ticks = np.asarray(elapsed.asi8 if isinstance(elapsed, pd.TimedeltaIndex) else elapsed, dtype=float)
-    result = values.to_numpy(copy=True)
-    for column in result.T:
-        gaps = np.isnan(column)
-        column[gaps] = np.interp(ticks[gaps], ticks[~gaps], column[~gaps])
-    return pd.DataFrame(result, index=values.index, columns=values.columns)

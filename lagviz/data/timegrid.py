@@ -56,6 +56,9 @@ class Step:
         return pd.Index([last + self.size * ahead for ahead in range(1, steps + 1)])
 
 
+PLAIN_STEP = Step(1.0, 1, "step")
+
+
 def infer_step(times: pd.Index) -> Step | None:
     """The step of sorted, distinct times, which may skip places on their grid."""
     found = _grid(times)
@@ -93,7 +96,7 @@ def check_size(rows: float, series: int, remedy: str) -> None:
 def _grid(times: pd.Index) -> tuple[Step, np.ndarray] | None:
     """The step, and each time's place on its grid."""
     if len(times) < 2:
-        return Step(1.0, 1, "step"), np.zeros(1, dtype=int)
+        return PLAIN_STEP, np.zeros(1, dtype=int)
     found: tuple[Step, np.ndarray] | None
     if isinstance(times, pd.DatetimeIndex):
         found = _calendar_grid(times) or _weekday_grid(times) or _clock_grid(times)

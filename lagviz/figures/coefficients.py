@@ -14,6 +14,7 @@ from lagviz.figures.style import (
     finish,
     labels,
     named_rows,
+    spaced,
     whole_ticks,
 )
 from lagviz.var.network import Network
@@ -46,11 +47,8 @@ def matrix_heatmap(matrix: pd.DataFrame) -> go.Figure:
     limit = np.quantile(others, 0.98) if len(others) else 1
     names = labels(matrix.index)
     gap = int(len(names) <= 2 * _MOST_TICKS)
-    named: list[int] = []
-    for column in np.argsort(-np.nansum(np.abs(values), axis=0), kind="stable"):
-        if all(abs(column - other) >= len(names) / _MOST_TICKS for other in named):
-            named.append(column)
-    ticks = matrix.index[sorted(named)]
+    heaviest = np.argsort(-np.nansum(np.abs(values), axis=0), kind="stable")
+    ticks = matrix.index[spaced(heaviest, len(names) / _MOST_TICKS)]
     axis = {
         "type": "category",
         "tickvals": labels(ticks),

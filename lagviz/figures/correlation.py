@@ -5,13 +5,15 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.correlation.cross import CrossCorrelation
+from lagviz.correlation.moving import MovingCorrelation
 from lagviz.data.timegrid import Step
-from lagviz.figures.series import line_traces
+from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     BLUE,
     GREY,
     NEVER_FADED,
     ORANGE,
+    SKY,
     VERMILION,
     faded,
     finish,
@@ -28,16 +30,6 @@ def correlogram(table: pd.DataFrame, step: Step, best_lag: int | None = None, he
     colours = np.where(lags == best_lag, VERMILION, np.where(outside, BLUE, GREY))
     edges = np.column_stack([lags - 0.5, lags + 0.5]).ravel()
     upper = table["upper"].fillna(0).clip(upper=1).to_numpy().repeat(2)
-    band = go.Scatter(
-        x=np.append(edges, edges[::-1]),
-        y=np.append(upper, -upper[::-1]),
-        mode="lines",
-        line_width=0,
-        fill="toself",
-        fillcolor=faded(GREY, 0.2),
-        hoverinfo="skip",
-        zorder=-1,
-    )
     bars = go.Bar(
         x=lags,
         y=table["value"],
@@ -48,7 +40,7 @@ def correlogram(table: pd.DataFrame, step: Step, best_lag: int | None = None, he
         hovertemplate="r = %{y:.3f}<br>%{hovertext}<extra></extra>",
     )
     x_axis = {"title": f"Lag ({step.units})", **whole_ticks(len(lags))}
-    figure = go.Figure([band, bars])
+    figure = go.Figure([band_trace(edges, -upper, upper, GREY), bars])
     return finish(figure, height, xaxis=x_axis, yaxis_title="Correlation", showlegend=False, margin_t=8)
 
 
@@ -97,3 +89,59 @@ def overlay_figure(table: pd.DataFrame, x: str, y: str, shift: str) -> go.Figure
         yaxis_title="Standard deviations",
         uirevision=f"{x}|{y}",
     )
+
+
+def moving_figure(result: MovingCorrelation, step: Step) -> go.Figure:
+    table = result.table
+    limit = float(table.abs().max().fillna(0).max()) or 1
+    heatmap = go.Heatmap(
+        x=table.index,
+        y=table.columns,
+        z=table.T.to_numpy("float32"),
+        zmin=-limit,
+        zmax=limit,
+        colorscale=[[0, VERMILION], [0.5, faded(GREY, 0.05)], [1, BLUE]],
+        colorbar={"title": "r", "thickness": 12},
+        hoverongaps=False,
+        hovertemplate="%{x}, lag %{y}: r = %{z:.2f}<extra></extra>",
+    )
+    dots = go.Scatter(
+        x=result.best.index,
+        y=result.best,
+        name="Strongest lag, where it stands out",
+        mode="markers",
+        marker={"color": "black", "size": 4, "line": {"color": "white", "width": 0.6}},
+        hoverinfo="skip",
+    )
+    return finish(
+        go.Figure([heatmap, dots]),
+        340,
+        xaxis={
+            "title": f"{time_title(table.index)} at the middle of the window",
+            "range": table.index[[0, -1]],
+        },
+        yaxis={"title": f"Lag ({step.units})", "showgrid": False, **whole_ticks(table.shape[1])},
+        showlegend=True,
+    )
+
+
+def order_heatmap(aicc: pd.DataFrame) -> go.Figure:
+    """`aicc` is p × q."""
+    above = aicc - aicc.min(axis=None)
+    heatmap = go.Heatmap(
+        x=above.columns,
+        y=above.index,
+        z=above.clip(upper=12),
+        zmin=0,
+        zmax=12,
+        text=above.map(lambda value: f"{value:,.0f}" if value else "best", na_action="ignore").fillna(""),
+        texttemplate="%{text}",
+        textfont_color="black",
+        colorscale=[SKY, "#EDF1F4"],
+        showscale=False,
+        xgap=2,
+        ygap=2,
+        hoverinfo="skip",
+    )
+    axis = {"dtick": 1, "showgrid": False, "zeroline": False}
+    return finish(go.Figure(heatmap), 320, xaxis=axis | {"title": "q"}, yaxis=axis | {"title": "p"})

@@ -21,6 +21,7 @@ from lagviz.figures.style import (
     log_axis,
     whole_ticks,
 )
+from lagviz.wording import coefficient_r
 
 _MOST_ORIGINS = 100
 
@@ -82,8 +83,8 @@ def against_attribute(
         fitted = 10 ** np.polynomial.Polynomial.fit(across, up, 1)(ends)
         line = {"color": GREY, "dash": "dash", "width": 1.5}
         figure.add_scatter(x=[x.min(), x.max()], y=fitted, mode="lines", line=line, hoverinfo="skip")
-        r = f"{across.corr(up):.2f}".replace("-", "−")
-        sentences.append(f"Log RMSE correlates with {'log ' * logarithmic}{attribute.name} at r = {r}.")
+        r = coefficient_r(across.corr(up))
+        sentences.append(f"Log RMSE correlates with {'log ' * logarithmic}{attribute.name} at {r}.")
     if not usable.all():
         sentences.append(f"Not drawn, as unknown or zero: {(~usable).sum():,} of {len(usable):,} sites.")
     x_axis = {

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.figures.series import line_traces
-from lagviz.figures.style import GREY, METHOD_COLOURS, ORANGE, faded, finish, time_title
+from lagviz.figures.series import band_trace, line_traces
+from lagviz.figures.style import GREY, METHOD_COLOURS, ORANGE, finish, time_title
 from lagviz.var.comparing import Paths
 
 _MOST_PATHS = 16
@@ -48,32 +48,18 @@ def paths_figure(
     )
 
 
-def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: str) -> go.Figure:
-    """`future` has the columns forecast and test_rmse."""
+def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: str, band: str) -> go.Figure:
+    """`future` has the columns mean, lower and upper."""
     recent = actual.iloc[-max(30, 5 * len(future)) :]
     times = recent.index[-1:].append(future.index)
-    middle, spread = np.append(recent.iloc[-1], future["forecast"]), np.append(0, future["test_rmse"])
+    middle, lower, upper = (np.append(recent.iloc[-1], future[name]) for name in ("mean", "lower", "upper"))
     colour = METHOD_COLOURS[method]
     figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
     figure.add_scatter(
-        x=times,
-        y=middle,
-        name=method,
-        line_color=colour,
-        mode="lines+markers",
-        yhoverformat=".5g",
+        x=times, y=middle, name=method, line_color=colour, mode="lines+markers", yhoverformat=".5g"
     )
-    figure.add_scatter(
-        x=times.append(times[::-1]),
-        y=np.append(middle + spread, (middle - spread)[::-1]),
-        name="± test RMSE",
-        mode="lines",
-        line_width=0,
-        fill="toself",
-        fillcolor=faded(colour, 0.2),
-        hoverinfo="skip",
-    )
-    y_axis = _value_axis(recent, future["forecast"], unit)
+    figure.add_trace(band_trace(times, lower, upper, colour, band))
+    y_axis = _value_axis(recent, future["mean"], unit)
     return finish(figure, 320, xaxis_title=time_title(recent.index), yaxis=y_axis, legend_traceorder="normal")
 
 

@@ -14,7 +14,7 @@ from lagviz.adaptive.estimates import Paths, quantile
 from lagviz.adaptive.tuning import Tuning
 from lagviz.data.timegrid import Step
 from lagviz.figures.forgetting_fit import CURRENT_COLOUR, factor_name
-from lagviz.figures.series import line_traces
+from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     CLEAR,
     GREY,
@@ -134,19 +134,8 @@ def coefficient_figure(
         low, high = _settled_range(lines.loc[marks[0] :], widths[term].loc[marks[0] :])
         band = pd.DataFrame({"low": lines[current] - widths[term], "high": lines[current] + widths[term]})
         band = band.where(band.notna(), lines[current], axis=0).clip(2 * low - high, 2 * high - low)
-        figure.add_scatter(
-            x=band.index.append(band.index[::-1]),
-            y=np.append(band["low"], band["high"][::-1]),
-            mode="lines",
-            line_width=0,
-            fill="toself",
-            fillcolor=faded(colours[current], 0.2),
-            hoverinfo="skip",
-            name="95% band",
-            legendgroup="band",
-            showlegend=not at,
-            **place,
-        )
+        shade = band_trace(band.index, band["low"], band["high"], colours[current], "95% band")
+        figure.add_trace(shade.update(legendgroup="band", showlegend=not at, zorder=0), **place)
         for factor, line in lines.items():
             style = {
                 "color": colours[factor],

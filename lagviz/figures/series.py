@@ -1,6 +1,7 @@
 """The data itself: series, gaps and sites."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,6 +63,22 @@ def line_traces(series: pd.Series, name: str, colour: str, *, legend: bool = Fal
             ),
         ]
     return traces
+
+
+def band_trace(x: Any, lower: Any, upper: Any, colour: str, name: str | None = None) -> go.Scatter:
+    """A shaded band behind the other traces. With a name it is in the legend."""
+    return go.Scatter(
+        x=np.append(x, x[::-1]),
+        y=np.append(upper, np.asarray(lower)[::-1]),
+        name=name,
+        showlegend=name is not None,
+        mode="lines",
+        line_width=0,
+        fill="toself",
+        fillcolor=faded(colour, 0.2),
+        hoverinfo="skip",
+        zorder=-1,
+    )
 
 
 def series_figure(values: pd.DataFrame) -> go.Figure:

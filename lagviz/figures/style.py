@@ -15,7 +15,11 @@ ORANGE, VERMILION, PINK = "#E69F00", "#D55E00", "#CC79A7"
 GREY = "#858B94"
 CLEAR = "rgba(0,0,0,0)"
 
-METHOD_COLOURS = {"last": GREY, "ar": ORANGE, "var": PINK, "knn": BLUE, "corr": GREEN, "pca": VERMILION}
+METHOD_COLOURS = {
+    **{"last": GREY, "ar": ORANGE, "var": PINK, "knn": BLUE, "corr": GREEN, "pca": VERMILION},
+    **{"auto": BLUE, "cse": GREEN, "mce": VERMILION, "significant": PINK, "max": SKY, "simple": YELLOW},
+    **{"manual": ORANGE, "mean": GREY, "ARIMA": BLUE},
+}
 METHOD_SYMBOLS = {"knn": "circle", "corr": "square", "pca": "diamond"}
 METHOD_DASHES = {"last": "dash", "ar": "dot", "var": "dashdot"}
 # Clicked charts would otherwise fade every other point.
@@ -44,7 +48,9 @@ def labels(texts: Iterable[object], most: int = 200) -> list[str]:
 
 
 def time_title(times: pd.Index) -> str:
-    return "Date" if isinstance(times, pd.DatetimeIndex) else label(times.name or "Step")
+    if isinstance(times, pd.DatetimeIndex):
+        return "Date"
+    return "Step" if times.name in (None, "step") else label(times.name)
 
 
 def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
@@ -98,3 +104,12 @@ def whole_ticks(count: int) -> dict[str, Any]:
 def named_rows(names: pd.Index) -> dict[str, object]:
     ticks = {"tickvals": list(range(len(names))), "ticktext": labels(names, 22)}
     return ticks | {"autorange": "reversed", "showgrid": False, "zeroline": False}
+
+
+def spaced(wanted: Iterable[int], gap: float) -> list[int]:
+    """Of places in order of merit, those that keep `gap` from every better one."""
+    kept: list[int] = []
+    for place in wanted:
+        if all(abs(place - other) >= gap for other in kept):
+            kept.append(place)
+    return sorted(kept)

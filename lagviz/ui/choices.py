@@ -12,6 +12,9 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
+from lagviz.errors import InputError
+from lagviz.ui.display import message
+
 T = TypeVar("T")
 
 
@@ -80,6 +83,23 @@ class Count:
     def slider(self, label: str, help: str) -> int:
         _slider(self, label, help)
         return self.value
+
+
+@dataclass(frozen=True)
+class Level:
+    """A number from `low` to `high`."""
+
+    name: str
+    low: float
+    high: float
+    step: float
+    default: float
+
+    def slider(self, label: str, help: str) -> float:
+        value = float(get(self.name, self.default))
+        ends = float(self.low), float(self.high)
+        st.slider(label, *ends, step=self.step, help=help, **_bind(self.name, value))
+        return value
 
 
 @dataclass(frozen=True)
@@ -161,11 +181,14 @@ class Picks:
 
 
 def tabs(name: str, views: dict[str, Callable[[], None]]) -> None:
-    """Draws the open one alone."""
+    """Draws the open one alone. One that does not apply says why, and the page goes on."""
     titles = list(views)
     shown = Pick(name, titles, titles[0]).value
     with st.tabs(titles, **_bind(name, shown, titles))[titles.index(shown)]:
-        views[shown]()
+        try:
+            views[shown]()
+        except InputError as error:
+            st.info(message(error))
 
 
 def switch(name: str, label: str, help: str, *, default: bool = False) -> None:

@@ -1,17 +1,25 @@
-"""The parts of the Correlations page."""
+"""The parts of the Correlations page that are about a pair."""
 
 import pandas as pd
 import streamlit as st
 
-from lagviz.correlation.auto import Autocorrelation, acf, pacf
 from lagviz.correlation.cross import CrossCorrelation, ccf
+from lagviz.correlation.moving import moving_ccf
+from lagviz.correlation.pairs import striking_pair
 from lagviz.data.timegrid import Step
 from lagviz.errors import InputError
-from lagviz.figures.correlation import correlogram, cross_correlogram, overlay_figure, overlay_table
+from lagviz.figures.correlation import (
+    cross_correlogram,
+    moving_figure,
+    overlay_figure,
+    overlay_table,
+)
 from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Count, Pick
 from lagviz.wording import number
 
+USUAL_LAGS = (-20, 20)
+_LEAST_WINDOW = 20
 _CLOSE_UP = 120
 _WHITENED_HELP = (
     "Both series are filtered by an autoregressive model of the first, which takes out its memory. What is "
@@ -23,8 +31,12 @@ _RAW_HELP = (
     "The plain correlation at each lag. A series that changes slowly smears it over many lags, so the 95% "
     "band is widened by Bartlett's formula for the memory of both."
 )
-_ACF_HELP = "The correlation with the series' own past. The grey band is Bartlett's, at 95%."
-_PACF_HELP = "What each lag adds to the shorter ones. The last bar clear of the band suggests a lag order."
+
+
+def opening_pair() -> tuple[str, str]:
+    """The leader and follower that a page starts with."""
+    ready = workspace.ready()
+    return workspace.remember("pair", lambda: striking_pair(ready.values.mask(ready.filled)))
 
 
 def cross_correlations(
@@ -82,16 +94,27 @@ def overlay(pair: pd.DataFrame, step: Step, raw: CrossCorrelation, best_lag: int
         )
 
 
-def own_past(series: pd.Series, step: Step, most: int) -> tuple[Autocorrelation, Autocorrelation]:
-    results = workspace.remember(("acf", series.name, most), lambda: (acf(series, most), pacf(series, most)))
-    charts = [
-        ("Autocorrelation (ACF)", "acf", _ACF_HELP),
-        ("Partial autocorrelation (PACF)", "pacf", _PACF_HELP),
-    ]
-    for column, result, (title, key, help) in zip(st.columns(2, gap="medium"), results, charts, strict=True):
-        with column:
-            display.chart(title, key, correlogram(result.table.iloc[1:], step), result.table, help)
-    return results
+def moving(pair: pd.DataFrame, step: Step, lags: tuple[int, int]) -> None:
+    if len(pair) < 2 * _LEAST_WINDOW:
+        raise InputError(f"A moving window needs {2 * _LEAST_WINDOW} rows. Choose a longer period.")
+    picture, control = st.columns([3.6, 1], vertical_alignment="center", gap="medium")
+    with control:
+        window = Count("window", _LEAST_WINDOW, len(pair) // 2, min(len(pair) // 5, 2000)).slider(
+            f"Window ({step.units})", "A short window follows quick changes; a long one sees weaker links."
+        )
+        result = workspace.remember(
+            ("moving", *pair.columns, lags, window), lambda: moving_ccf(pair, step, lags, window)
+        )
+        display.statement(result.finding)
+    with picture:
+        display.chart(
+            f"Cross-correlation in a moving window; above 0, {pair.columns[0]} leads",
+            "moving",
+            moving_figure(result, step),
+            result.table,
+            "Each series is whitened by its own autoregressive model. A steady delay is a level stripe.",
+        )
+    display.notes(result.notes)
 
 
 def _shift_choice(pair: pd.DataFrame) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self, TypeAlias
 
 import pandas as pd
@@ -36,6 +36,11 @@ def start_page(title: str) -> DeltaGenerator:
 
 def finding(place: DeltaGenerator, sentence: str) -> None:
     place.markdown(markdown(sentence))
+
+
+def statement(sentence: str, *, bold: bool = True) -> None:
+    """The finding of one part of a page."""
+    st.markdown(f"**{markdown(sentence)}**" if bold else markdown(sentence), width="stretch")
 
 
 def caption(text: str) -> None:
@@ -94,6 +99,34 @@ def chart(
     with st.container(gap=None):
         heading(title, key, numbers, help)
         plot(figure, key, on_click)
+
+
+def table(
+    title: str,
+    key: str,
+    readable: Mapping[str, Iterable[object]],
+    numbers: Numbers,
+    help: str,
+    on_click: Callable[[int], None] | None = None,
+) -> None:
+    """`readable` holds the columns as they are shown. `on_click` gets the place of the clicked row."""
+
+    def clicked() -> None:
+        if on_click and (cells := st.session_state[f"table_{key}"].selection.cells):
+            on_click(cells[0][0])
+
+    shown = pd.DataFrame({name: list(column) for name, column in readable.items()})
+    on_select: Any = clicked if on_click else "ignore"
+    with st.container(gap="xsmall"):
+        heading(title, key, numbers, help)
+        st.dataframe(
+            shown,
+            hide_index=True,
+            row_height=28,
+            key=f"table_{key}",
+            on_select=on_select,
+            selection_mode="single-cell",
+        )
 
 
 def series_clicked(names: pd.Index, choose: Callable[[str], None]) -> Callable[[dict[str, Any]], None]:

@@ -198,14 +198,8 @@ def comparison(what_if: WhatIf, setup: Setup, current: float) -> None:
         "Training RMSE": table["training_rmse"].map(number),
         "Held-back RMSE": table["held_back_rmse"].map(number),
     }
-    with st.container(gap="xsmall"):
-        display.heading(
-            f"Side by side, {step.span(setup.horizon)} ahead",
-            "factors",
-            table,
-            "The current λ, the best, and those that are pinned.",
-        )
-        st.dataframe(pd.DataFrame(readable), hide_index=True, row_height=28)
+    help = "The current λ, the best, and those that are pinned."
+    display.table(f"Side by side, {step.span(setup.horizon)} ahead", "factors", readable, table, help)
 
 
 def _marks(what_if: WhatIf) -> tuple[Any, Any]:

@@ -1,12 +1,12 @@
 """A way forward, in one click, where a page cannot work on the data as it is."""
 
-from typing import NoReturn
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pandas as pd
 import streamlit as st
 
 from lagviz.data.advice import Suggestion
-from lagviz.data.dataset import Dataset
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError
 from lagviz.examples import DEFAULT_EXAMPLE, EXAMPLES
@@ -40,27 +40,28 @@ def offer_each(suggestions: list[Suggestion]) -> None:
             st.button("Apply all suggestions", type="primary", on_click=workspace.follow, args=(suggestions,))
 
 
-def stop_for_preparation(error: InputError) -> NoReturn:
-    st.warning(display.message(error))
-    offer_each(workspace.suggestions())
-    st.page_link("pages/prepare.py", label="Open Prepare", icon=":material/tune:")
-    st.stop()
+def require_several_series(names: pd.Index) -> None:
+    if len(names) < 2:
+        offer_example("This page is about series predicting each other, and the data has only one.")
+        st.stop()
 
 
-def ready_or_stop() -> Dataset:
+@contextmanager
+def preparation_on_failure() -> Iterator[None]:
+    """Ends the page, with a way forward, where the data is not yet fit for what is tried inside."""
     try:
-        return workspace.ready()
+        yield
     except InputError as error:
-        stop_for_preparation(error)
+        st.warning(display.message(error))
+        offer_each(workspace.suggestions())
+        st.page_link("pages/prepare.py", label="Open Prepare", icon=":material/tune:")
+        st.stop()
 
 
 def grid_or_stop() -> tuple[pd.DataFrame, Step]:
     """The prepared values with a row for every step, which may have gaps."""
-    ready = ready_or_stop()
-    try:
-        return workspace.remember("on grid", lambda: on_grid(ready.values))
-    except InputError as error:
-        stop_for_preparation(error)
+    with preparation_on_failure():
+        return workspace.remember("on grid", lambda: on_grid(workspace.ready().values))
 
 
 def _described(suggestion: Suggestion) -> str:

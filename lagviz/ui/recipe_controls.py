@@ -13,7 +13,7 @@ from lagviz.data.recipe import Bounds, Recipe
 from lagviz.ui import workspace
 from lagviz.ui.choices import Pick, bind, folded, optional_number
 
-_FILLS = {"None": None, "Straight line": "linear", "Last value": "last"}
+_FILLS = {"None": None, "Straight line": "linear", "Last value": "last", "Predicted": "ar"}
 _AS_IS = "As it is"
 _MOST_SMOOTHING = 60
 
@@ -62,8 +62,8 @@ def recipe_controls() -> None:
             values.index,
             "base_end",
             "Base period ends",
-            "The mean cycle and the scale are learnt up to here. Empty means the first 60% of the rows, on "
-            "which the models train.",
+            "A predicted fill, the mean cycle and the scale are learnt up to here. Empty means the first "
+            "60% of the rows, on which the models train.",
         )
     st.button(
         "Undo all steps",
@@ -164,14 +164,19 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
         **_bound("aggregate", recipe.aggregate),
     )
     fill = next(label for label, code in _FILLS.items() if code == recipe.fill)
-    st.segmented_control(
+    st.selectbox(
         "Fill gaps",
         list(_FILLS),
-        required=True,
         **_bound("fill", fill, _FILLS.get),
         help="A straight line looks natural but uses the next sample, which flatters forecasts. The last "
-        "value does not.",
+        "value does not, and neither does a prediction, which is by an autoregressive model of each series.",
     )
+    if recipe.fill == "ar":
+        st.toggle(
+            "Add noise",
+            help="Predictions are smoother than real values. Noise of the usual size keeps the variance.",
+            **_bound("fill_seed", recipe.fill_seed is not None, lambda on: 0 if on else None),
+        )
     st.slider(
         "Moving average (steps)",
         1,

@@ -18,8 +18,9 @@ _HOME = "data"
 # No icons: the browser would fetch a page's icon from the web for its tab.
 _PAGES = {
     "Data": ["data", "prepare"],
-    "Explore": ["correlations"],
-    "Model": ["selection", "network", "error_map", "forecast", "forgetting"],
+    "Explore": ["correlations", "lead_and_lag"],
+    "Model": ["lag_regression", "selection", "network", "error_map", "forecast", "forgetting"],
+    "Present": ["lab"],
 }
 
 
@@ -58,7 +59,7 @@ def _navigation() -> st.Page:
     groups["Data"].append(
         st.Page(lambda: st.switch_page(home), title="Home", url_path=_HOME, visibility="hidden")
     )
-    return st.navigation(groups)
+    return st.navigation(groups, expanded=True)
 
 
 def _open_given_files() -> None:

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lagviz.errors import InputError
 from lagviz.progress import Progress
 from lagviz.ui import choices, display, offers, workspace
 from lagviz.ui.choices import Count, Picks, Span
@@ -194,9 +193,5 @@ def choose_model(method: str, k: int) -> None:
 
 
 def open_study() -> Study:
-    """Ends the page, with a way forward, where the data is not yet fit for models."""
-    ready = offers.ready_or_stop()
-    try:
-        return Study(workspace.remember("panel", lambda: as_panel(ready)))
-    except InputError as error:
-        offers.stop_for_preparation(error)
+    with offers.preparation_on_failure():
+        return Study(workspace.remember("panel", lambda: as_panel(workspace.ready())))

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lagviz.ui import choices, display, offers
+from lagviz.ui import choices, display
 from lagviz.ui.study import SPLIT_STEP, Study
 from lagviz.var.settings import Candidate
 from lagviz.wording import moment
@@ -21,12 +21,6 @@ METHOD_HELP = (
     "- **corr**: itself and the k whose past correlates most with it.\n"
     "- **pca**: the same k for all, those that weigh most in the principal components."
 )
-
-
-def require_several_series(study: Study) -> None:
-    if len(study.panel.names) < 2:
-        offers.offer_example("This page is about series predicting each other, and the data has only one.")
-        st.stop()
 
 
 def study_controls(study: Study) -> None:

@@ -45,9 +45,9 @@ def choose_data() -> None:
         st.button("Dismiss", on_click=uploads.discard)
     elif upload.sites and not upload.data:
         st.info(markdown(f"{upload.sites.name} is waiting for its data file."))
-    if source.example:
-        display.caption(EXAMPLES[source.example].about)
-    if upload.data and (upload.problem or not source.example):
+    if source.about:
+        display.caption(source.about)
+    if upload.data and (upload.problem or source.upload):
         _reading_controls(upload, upload.data)
 
 
@@ -56,9 +56,10 @@ def _data_set_picker() -> None:
     titles = dict(sorted(own.items(), key=lambda entry: entry[1])) | {
         name: each.title for name, each in EXAMPLES.items()
     }
+    titles.setdefault(workspace.source().origin, workspace.source().title)
 
     def choose(origin: str) -> None:
-        (workspace.take_back if origin in own else workspace.open_example)(origin)
+        (workspace.open_example if origin in EXAMPLES else workspace.take_back)(origin)
 
     st.selectbox(
         "Data set",

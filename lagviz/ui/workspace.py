@@ -23,16 +23,13 @@ _WORK = ("source", "recipe", "choices")
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The data as it was read. `origin` names an example, or digests the file in `upload`."""
+    """The data as it was read. `origin` names an example or a simulation, or digests the file in `upload`."""
 
     origin: str
     title: str
     data: Dataset
     upload: Any = None
-
-    @property
-    def example(self) -> str | None:
-        return None if self.upload else self.origin
+    about: str = ""
 
     @cached_property
     def key(self) -> str:
@@ -53,7 +50,7 @@ def own_sources() -> dict[str, Source]:
 
 def open_example(name: str) -> None:
     example = EXAMPLES[name]
-    open_source(Source(name, example.title, example.load()), example.recipe)
+    open_source(Source(name, example.title, example.load(), about=example.about), example.recipe)
 
 
 def open_source(new: Source, steps: Recipe) -> None:
@@ -117,5 +114,9 @@ def _switch_to(work: dict[str, Any]) -> None:
     kept = state.get("kept", {})
     if "source" in state and source().upload:
         kept[source().origin] = {name: state[name] for name in _WORK}
+    # The Lab does not depend on the data set.
+    work["choices"] |= {
+        name: value for name, value in state.get("choices", {}).items() if name.startswith("lab_")
+    }
     state.update(work, kept=dict(list(kept.items())[-_MOST_KEPT:]))
     state.pop("attempt", None)

@@ -1,16 +1,13 @@
 """Fitting models, each at most once."""
 
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from lagviz.cache import FITS
 from lagviz.errors import InputError
 from lagviz.progress import Progress, no_progress
+from lagviz.threads import one_blas_thread
 from lagviz.var.model import Model
 from lagviz.var.panel import Panel
 from lagviz.var.selection import source_order
@@ -74,32 +71,3 @@ def _fit_sizes(design: Design, order: np.ndarray, sizes: list[int], progress: Pr
         intercept = design.target_means - np.einsum("isl,isl->i", store, design.lag_means[sources])
         models.append(Model(sources, store, intercept))
     return models
-
-
-_limit_lock = threading.Lock()
-_limit_users: list[Any] = []
-
-
-@cache
-def _blas() -> Any:
-    import scipy.linalg  # noqa: F401  Its BLAS must be loaded before it can be found.
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """NumPy and SciPy each bring a thread pool, and on small matrices the two slow each other down.
-
-    The limit is the whole process's, so the last visitor to finish restores what the first one found.
-    """
-    with _limit_lock:
-        _limit_users.append(_limit_users[0] if _limit_users else _blas().limit(limits=1, user_api="blas"))
-    try:
-        yield
-    finally:
-        with _limit_lock:
-            limit = _limit_users.pop()
-            if not _limit_users:
-                limit.restore_original_limits()

@@ -68,8 +68,9 @@ class Panel:
             notes.append(LATER_SAMPLES_NOTE)
         if self.learnt_until is not None and self.learnt_until > self.times[fit_end - 1]:
             notes.append(
-                f"The scale or seasonal mean was learnt up to {moment(self.learnt_until)}, past the training "
-                f"period. End the base period by {moment(self.times[fit_end - 1])} for an honest score."
+                f"The fill, scale or seasonal mean was learnt up to {moment(self.learnt_until)}, past the "
+                f"training period. End the base period by {moment(self.times[fit_end - 1])} for an honest "
+                "score."
             )
         return notes
 

@@ -10,7 +10,8 @@ from lagviz.cache import RESULTS
 from lagviz.data.dataset import Dataset
 from lagviz.errors import InputError, one_of
 from lagviz.progress import Progress, no_progress
-from lagviz.var.fitting import fit, one_blas_thread
+from lagviz.threads import one_blas_thread
+from lagviz.var.fitting import fit
 from lagviz.var.model import Model, actuals, rmse
 from lagviz.var.panel import Panel, as_panel
 from lagviz.var.selection import selection_notes

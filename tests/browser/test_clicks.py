@@ -83,3 +83,21 @@ def test_the_data_page_has_an_address(open_tab, address):
     tab = open_tab(address, "data")
     tab.sees("64 series")
     expect(tab.page.get_by_role("dialog")).to_have_count(0)
+
+
+def test_a_mark_of_the_matrix_chooses_a_pair_that_opens_in_correlations(open_tab, address):
+    tab = open_tab(address, "lead_and_lag")
+    tab.sees("Pairs, strongest first")
+    tab.click_on(tab.plot("lag_matrix").locator(".scatterlayer .point").nth(1), until="City C leads Town C5")
+    tab.page.get_by_role("button", name="Open in Correlations").first.click()
+    expect(tab.page.locator("h1")).to_have_text("Correlations")
+    expect(tab.finding).to_contain_text("City C leads Town C5 by 2 days")
+
+
+def test_a_click_in_the_triangle_places_the_process(open_tab, address):
+    tab = open_tab(address, "lab")
+    tab.sees("is a wave")
+    # The grid has 41 columns; this is φ1 = 0.5, φ2 = 0.
+    spot = tab.plot("triangle").locator(".scatterlayer .point").nth(22 * 41 + 25)
+    tab.click_on(spot, until="without a cycle")
+    expect(tab.control("lab_phi1").get_by_role("slider")).to_have_value("0.5")

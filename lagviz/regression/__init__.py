@@ -1,0 +1,1 @@
+"""One output explained from lagged inputs."""

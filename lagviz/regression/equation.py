@@ -1,0 +1,152 @@
+"""Least squares on given terms, with standard errors that allow for autocorrelation."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.errors import InputError
+from lagviz.regression.pools import Term
+from lagviz.regression.subsets import NOTHING, repeated_columns
+from lagviz.wording import counted, listing, runs
+
+LEAST_ROWS = 8
+_MOST_CELLS = 100_000_000
+
+
+def lagged_columns(values: pd.DataFrame, terms: Sequence[Term]) -> np.ndarray:
+    """Time × term, with gaps where a lag reaches before the start."""
+    if len(values) * len(terms) > _MOST_CELLS:
+        raise InputError(
+            f"{len(terms):,} candidate terms on {len(values):,} rows are too many for memory. "
+            "Choose fewer inputs, fewer lags or a shorter period."
+        )
+    numbers, places = values.to_numpy(), {name: at for at, name in enumerate(values.columns)}
+    columns = np.full((len(terms), len(values)), np.nan)
+    for column, (name, lag) in zip(columns, terms, strict=True):
+        column[lag:] = numbers[: max(len(values) - lag, 0), places[name]]
+    return columns.T
+
+
+def unit_columns(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Centred and of length 1, or exactly zero where constant; and their lengths before."""
+    shifted = columns - columns[0]
+    shifted -= shifted.mean(axis=0)
+    lengths = np.linalg.norm(shifted, axis=0)
+    return shifted / np.where(lengths > 0, lengths, 1), lengths
+
+
+def described(terms: Sequence[Term]) -> str:
+    """'rain (lags 1–3) and wind (lag 0)'."""
+    lags = defaultdict(list)
+    for name, lag in terms:
+        lags[name].append(lag)
+    return listing((f"{name} (lag{'s' * (len(each) > 1)} {runs(each)})" for name, each in lags.items()), 4)
+
+
+def independent(terms: Sequence[Term], unit: np.ndarray) -> tuple[list[int], list[str]]:
+    """The places of the terms that add something to those before them, and a note on the others."""
+    repeated = repeated_columns(unit)
+    if not repeated:
+        return list(range(len(terms))), []
+    sources = [terms[at] for at in np.unique(np.concatenate(list(repeated.values())))]
+    why = f"as they follow exactly from {described(sources)}" if sources else "being constant on these rows"
+    note = f"Left out, {why}: {described([terms[at] for at in repeated])}."
+    return [at for at in range(len(terms)) if at not in repeated], [note]
+
+
+def check_rows(rows: int, least: int, total: int) -> None:
+    if rows < least:
+        raise InputError(
+            f"Too few rows: {max(rows, 0):,} of {counted(total, 'row')} have the output and every lag of "
+            f"every input, and {least:,} are needed. Choose fewer lags or inputs, or fill the gaps."
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """`rows` marks the rows of the fit. `plain` and `hac` are covariances of the coefficients."""
+
+    terms: list[Term]
+    rows: np.ndarray
+    intercept: float
+    coefficients: np.ndarray
+    residuals: np.ndarray
+    unexplained: float
+    plain: np.ndarray
+    hac: np.ndarray
+    bandwidth: int
+
+    @property
+    def exact(self) -> bool:
+        return self.unexplained <= NOTHING
+
+    @property
+    def adjusted_r2(self) -> float:
+        rows = self.rows.sum()
+        return float(1 - self.unexplained * (rows - 1) / (rows - len(self.terms) - 1))
+
+    @property
+    def degrees(self) -> float:
+        """A HAC variance is as noisy as a plain one from 1.5 values per window."""
+        rows = self.rows.sum()
+        return min(rows - len(self.terms) - 1, 1.5 * rows / (self.bandwidth + 1))
+
+    def predict(self, values: pd.DataFrame) -> np.ndarray:
+        return self.intercept + lagged_columns(values, self.terms) @ self.coefficients
+
+    def errors(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The plain and the HAC standard error of each row of weights times the coefficients."""
+        plain, hac = (((weights @ each) * weights).sum(axis=1) for each in (self.plain, self.hac))
+        return np.sqrt(np.maximum(plain, 0)), np.sqrt(np.maximum(hac, 0))
+
+    def inference(self, estimates: np.ndarray, weights: np.ndarray) -> dict[str, np.ndarray]:
+        """From the larger standard error: HAC comes out too small where there are many terms."""
+        from scipy.special import stdtr, stdtrit
+
+        error = np.maximum(np.maximum(*self.errors(weights)), NOTHING * np.abs(estimates) + 1e-300)
+        reach = stdtrit(self.degrees, 0.975) * error
+        p = 2 * stdtr(self.degrees, -np.abs(estimates) / error)
+        return {"lower": estimates - reach, "upper": estimates + reach, "p": p}
+
+
+def fit_equation(values: pd.DataFrame, output: str, terms: list[Term], rows: np.ndarray) -> Equation:
+    """The terms must be independent on `rows`."""
+    columns, target = lagged_columns(values, terms)[rows], values[output].to_numpy()[rows]
+    unit, lengths = unit_columns(columns)
+    basis, upper = np.linalg.qr(unit)
+    back = np.linalg.inv(upper) / lengths[:, None]
+    deviations = target - target.mean()
+    projected = basis.T @ deviations
+    left, spare = deviations - basis @ projected, len(target) - len(terms) - 1
+    residuals, scores = np.full(len(rows), np.nan), np.zeros((len(rows), len(terms)))
+    residuals[rows], scores[rows] = left, basis * left[:, None]
+    bandwidth = _bandwidth(np.nan_to_num(residuals), len(target))
+    return Equation(
+        terms=terms,
+        rows=rows,
+        intercept=float(target.mean() - columns.mean(axis=0) @ back @ projected),
+        coefficients=back @ projected,
+        residuals=residuals,
+        unexplained=float(left @ left / (deviations @ deviations)),
+        plain=back @ back.T * (left @ left / spare),
+        hac=back @ _newey_west(scores, bandwidth) @ back.T * (len(target) / spare),
+        bandwidth=bandwidth,
+    )
+
+
+def _bandwidth(residuals: np.ndarray, rows: int) -> int:
+    """Andrews' rule for AR(1) errors, between Newey and West's usual number and a quarter of the rows."""
+    memory = min(abs(residuals[1:] @ residuals[:-1]) / (residuals @ residuals or 1), 0.99)
+    andrews = 1.1447 * (rows * 4 * memory**2 / (1 - memory**2) ** 2) ** (1 / 3)
+    return int(min(max(andrews, 4 * (rows / 100) ** (2 / 9)), rows / 4))
+
+
+def _newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:
+    """Products of moving sums weigh each lag by Bartlett's triangle."""
+    width = bandwidth + 1
+    totals = np.pad(scores, ((width, width - 1), (0, 0))).cumsum(axis=0)
+    windows = totals[width:] - totals[:-width]
+    return windows.T @ windows / width

@@ -1,0 +1,151 @@
+"""The subset of each size that leaves the least unexplained.
+
+Columns and target come centred and of unit length, so a residual sum of squares is a share of the total.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+MOST_EXACT = 25
+# A share below this is rounding: the column repeats others, or the fit is exact.
+NOTHING = 1e-11
+_NODES_AT_ONCE = 4000
+# Proving the best subset of a size that cannot come this near to winning would take most of the time.
+_CONTENDING = 1.05
+
+
+@dataclass(frozen=True, eq=False)
+class Subsets:
+    """Row k of `members` marks the best k columns found, which leave the share `unexplained[k]`."""
+
+    members: np.ndarray
+    unexplained: np.ndarray
+    search: str
+
+    def scores(self, penalty: np.ndarray) -> np.ndarray:
+        """Per size; the lowest wins."""
+        return np.maximum(self.unexplained, NOTHING) * penalty[: len(self.unexplained)]
+
+
+def best_subsets(columns: np.ndarray, target: np.ndarray, penalty: np.ndarray) -> Subsets:
+    """`penalty` multiplies the unexplained share, per size.
+
+    The columns must be independent, unless they are `too_many` for the rows.
+    """
+    rows, count = columns.shape
+    if too_many(count, rows):
+        start = _forward(columns, target, rows // 2)
+        path = _backward(_swept(columns[:, start], target))
+        members = np.zeros((len(start) + 1, count), dtype=bool)
+        members[:, start] = path.members
+        return Subsets(members, path.unexplained, "forward selection, then backward elimination")
+    swept = _swept(columns, target)
+    path = _backward(swept)
+    return _exact(swept, path, penalty[: count + 1]) if count <= MOST_EXACT else path
+
+
+def too_many(count: int, rows: int) -> bool:
+    """A fit that uses up nearly all rows says too little about which column to drop."""
+    return count > 0.75 * (rows - 1)
+
+
+def repeated_columns(columns: np.ndarray) -> dict[int, np.ndarray]:
+    """Each column that is an exact combination of earlier ones, and those."""
+    gram = columns.T @ columns
+    factor, repeated = np.zeros_like(gram), []
+    kept: list[int] = []
+    for at in range(len(gram)):
+        left = gram[at] - factor[: len(kept), at] @ factor[: len(kept)]
+        if left[at] <= NOTHING:
+            repeated.append(at)
+        else:
+            factor[len(kept)] = left / np.sqrt(left[at])
+            kept.append(at)
+    if not repeated:
+        return {}
+    weights = np.linalg.lstsq(columns[:, kept], columns[:, repeated])[0]
+    return {
+        at: np.array(kept, int)[np.abs(each) > 1e-5] for at, each in zip(repeated, weights.T, strict=True)
+    }
+
+
+def _swept(columns: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """[[inverse Gram matrix, coefficients], [coefficients, −unexplained]] of the fit on all columns."""
+    factor = np.asarray(np.linalg.qr(np.column_stack([columns, target]), mode="r"))
+    inverse = np.linalg.inv(factor[:-1, :-1])
+    coefficients = inverse @ factor[:-1, -1:]
+    return np.block([[inverse @ inverse.T, coefficients], [coefficients.T, -(factor[-1:, -1:] ** 2)]])
+
+
+def _pivots(
+    column: Callable[[int], np.ndarray], diagonal: np.ndarray, border: np.ndarray, steps: int, sign: int
+) -> tuple[list[int], list[float]]:
+    """Pivoted Cholesky on the largest (sign 1) or smallest (−1) border² / diagonal, and those ratios.
+
+    On a Gram matrix that adds the most useful column; on its inverse it drops the least useful one.
+    """
+    factor, free = np.empty((steps, len(border))), np.ones(len(border), dtype=bool)
+    order: list[int] = []
+    ratios: list[float] = []
+    for step in range(steps):
+        free &= diagonal > NOTHING
+        if not free.any():
+            break
+        ratio = border**2 / np.where(free, diagonal, 1)
+        at = int(np.argmax(np.where(free, sign * ratio, -np.inf)))
+        length = np.sqrt(diagonal[at])
+        factor[step] = (column(at) - factor[:step, at] @ factor[:step]) / length
+        border, diagonal = border - factor[step] * border[at] / length, diagonal - factor[step] ** 2
+        free[at] = False
+        order.append(at)
+        ratios.append(ratio[at])
+    return order, ratios
+
+
+def _forward(columns: np.ndarray, target: np.ndarray, most: int) -> list[int]:
+    lengths = np.einsum("ij,ij->j", columns, columns)
+    return _pivots(lambda at: columns[:, at] @ columns, lengths, target @ columns, most, 1)[0]
+
+
+def _backward(swept: np.ndarray) -> Subsets:
+    count = len(swept) - 1
+    order, costs = _pivots(lambda at: swept[at, :-1], swept.diagonal()[:-1], swept[-1, :-1], count, -1)
+    # Rounding can hide the last few columns of a nearly dependent set. They count as needed.
+    order += sorted(set(range(count)) - set(order))
+    unexplained = np.append(np.cumsum([-swept[-1, -1], *costs]), np.ones(count - len(costs)))
+    members = np.argsort(order[::-1]) < np.arange(count + 1)[:, None]
+    return Subsets(members, unexplained[::-1], "backward elimination")
+
+
+def _exact(swept: np.ndarray, start: Subsets, penalty: np.ndarray) -> Subsets:
+    """Branch and bound, many nodes at a time.
+
+    A node has kept or dropped the first columns and still holds all later ones. Dropping d of those costs
+    at least the d-th smallest cost of dropping one, which bounds every size below it.
+    """
+    count = len(swept) - 1
+    order = np.argsort(-start.members.sum(axis=0))
+    members, best = start.members[:, order], start.unexplained.copy()
+    bordered = np.append(order, count)
+    stack = [(swept[np.ix_(bordered, bordered)][None], np.ones((1, count), dtype=bool))] * bool(count)
+    while stack:
+        nodes, held = stack.pop()
+        undecided = nodes.shape[1] - 2
+        pivot, kept = nodes[:, 1:, 0], nodes[:, 1:, 1:]
+        dropped = kept - pivot[:, :, None] * (pivot / nodes[:, :1, 0])[:, None, :]
+        nodes, held = np.concatenate([kept, dropped]), np.concatenate([held, held])
+        held[len(kept) :, count - undecided - 1] = False
+        sizes, unexplained = held.sum(axis=1), -nodes[:, -1, -1]
+        for at in np.flatnonzero(unexplained < best[sizes] - NOTHING):
+            if unexplained[at] < best[sizes[at]]:
+                best[sizes[at]], members[sizes[at]] = unexplained[at], held[at]
+        costs = np.sort(nodes[:, -1, :-1] ** 2 / nodes.diagonal(axis1=1, axis2=2)[:, :-1], axis=1)
+        wanted = np.minimum(best, _CONTENDING * (best * penalty).min() / penalty)
+        to_beat = wanted[sizes[:, None] - np.arange(1, undecided + 1)] - NOTHING
+        hopeful = np.flatnonzero((unexplained[:, None] + costs < to_beat).any(axis=1))
+        for first in range(0, len(hopeful), _NODES_AT_ONCE):
+            batch = hopeful[first : first + _NODES_AT_ONCE]
+            stack.append((nodes[batch], held[batch]))
+    return Subsets(members[:, np.argsort(order)], best, "an exact search")

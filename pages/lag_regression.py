@@ -1,0 +1,35 @@
+"""One output, explained from lagged inputs."""
+
+from lagviz.ui import choices, display, offers, shell
+from lagviz.ui import regression_views as views
+from lagviz.ui.regression_controls import setup_controls
+
+shell.enter()
+top = display.start_page("Lag regression")
+values, step = offers.grid_or_stop()
+offers.require_several_series(values.columns)
+setup = setup_controls(list(values.columns), len(values), step)
+with offers.preparation_on_failure():
+    plain = setup.fit().result
+expand = views.expansion_offer(setup)
+solution = setup.fit(expand=expand)
+fit = solution.result
+compared = views.comparison(setup, expand)
+display.finding(top, fit.finding)
+
+views.per_input(fit, step)
+views.equation(solution)
+display.caption(views.held_back_verdict(compared, fit.method))
+if solution.equation is not solution.choice.equation and not solution.equation.exact:
+    views.before_and_after(plain, fit, step)
+views.effects(fit, step)
+choices.tabs(
+    "regression_tab",
+    {
+        "Fitted and actual": lambda: views.fitted(fit, values[fit.output]),
+        "Best subsets": lambda: views.subsets(solution),
+        "Methods": lambda: views.methods(compared, setup),
+        "Diagnostics": lambda: views.diagnostics(solution, setup),
+    },
+)
+display.notes(fit.notes)

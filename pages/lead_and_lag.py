@@ -1,0 +1,59 @@
+"""All pairs at once: who leads whom."""
+
+import streamlit as st
+
+from lagviz.correlation.lagged import longest_lag
+from lagviz.correlation.scanning import LEAST_SHARING, run_scan
+from lagviz.ui import choices, display, offers, shell, workspace
+from lagviz.ui import scan_views as views
+
+CAVEAT = (
+    "Of the linked pairs, up to 5% may be chance. Two series that follow a third also lead each other, and "
+    "leading is not causing."
+)
+
+shell.enter()
+top = display.start_page("Lead and lag")
+values, step = offers.grid_or_stop()
+offers.require_several_series(values.columns)
+lag_column, shared_column, pair_column = st.columns(
+    [2.2, 2.2, 4.4], vertical_alignment="center", gap="medium"
+)
+with lag_column:
+    low, high = choices.Span("scan_lags", 0, longest_lag(len(values)), (0, 14)).slider(
+        f"Lags, either way ({step.units})", "Start at 1 to look past what moves at the same time."
+    )
+if can_share := values.shape[1] >= LEAST_SHARING:
+    with shared_column:
+        choices.switch(
+            "remove_shared",
+            "Remove the shared signal",
+            "Takes the mean of all series out of each, to show what links a pair beyond a common trend.",
+        )
+without_shared = can_share and choices.get("remove_shared", False)
+with offers.preparation_on_failure(), display.ProgressBar("Scanning all pairs…") as bar:
+    settings = (low, high, without_shared)
+    result = workspace.remember(
+        ("scan", settings), lambda: run_scan(workspace.ready(), *settings, bar.part(0, 1))
+    )
+display.finding(top, result.finding)
+
+links = result.table[result.table["significant"]]
+with pair_column:
+    views.chosen_pair(result, step)
+if links.empty:
+    offers.offer_example(
+        "With no linked pair there is no matrix to draw. The strongest pairs are listed below."
+    )
+else:
+    if not low and 2 * (links["lag"] == 0).sum() > len(links):
+        display.caption(
+            "Most pairs move at the same time. Start the lags at 1 to see the weaker leads behind that."
+        )
+    left, right = st.columns([1.7, 1], gap="medium")
+    with left:
+        views.matrix(links, values.shape[1], step, settings)
+    with right:
+        views.one_series(links, step)
+views.ranking(result, step)
+display.notes([*result.notes, CAVEAT])

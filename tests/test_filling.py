@@ -1,0 +1,55 @@
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.tsa.ar_model import AutoReg
+
+import lagviz
+from lagviz.simulate.noise import arma
+from tests.support import ar1, mentions
+
+
+def test_the_ar_fill_predicts_as_statsmodels_does():
+    series = pd.Series(50 + arma(np.random.default_rng(0), 1000, [1.2, -0.6]), name="x")
+    ready = lagviz.prepare(series.mask(series.index.isin(range(700, 705))), fill="ar")
+    _, first, second = AutoReg(series[:600], 2).fit().params
+    expected = list(series[698:700] - series[:600].mean())
+    for _ in range(5):
+        expected.append(first * expected[-1] + second * expected[-2])
+    np.testing.assert_allclose(ready.values["x"][698:705] - series[:600].mean(), expected)
+    assert ready.filled["x"].sum() == 5
+
+
+@pytest.mark.parametrize("seed", [None, 3])
+def test_the_ar_fill_never_uses_a_later_value_outside_the_base_period(seed):
+    random = np.random.default_rng(1)
+    values = pd.DataFrame(ar1(random, 200, 3)).mask(random.random((200, 3)) < [0.1, 0.4, 0.8])
+    changed = pd.concat([values[:150], values[150:] + 9])
+    first, second = (lagviz.prepare(each, fill="ar", fill_seed=seed).values for each in (values, changed))
+    pd.testing.assert_frame_equal(first[:150], second[:150])
+    assert first.notna().all(axis=None)
+
+
+def test_the_ar_fill_learns_from_samples_that_never_follow_each_other():
+    series = pd.Series(ar1(np.random.default_rng(2), 9000)[:, 0], name="x")
+    filled = lagviz.prepare(series.where(series.index % 3 == 0), fill="ar").values["x"]
+    assert np.polyfit(filled[0::3], filled[1::3], 1)[0] == pytest.approx(0.9, abs=0.02)
+
+
+def test_noise_keeps_the_variance_and_repeats():
+    series = pd.Series(ar1(np.random.default_rng(3), 4000, 1, 0.5)[:, 0], name="x")
+    gappy = series.mask(series.index >= 2500)
+    quiet, noisy, again = (
+        lagviz.prepare(gappy, fill="ar", fill_seed=seed).values["x"] for seed in (None, 1, 1)
+    )
+    assert quiet[2500:].std() < 0.1
+    assert noisy[2500:].std() == pytest.approx(series.std(), rel=0.1)
+    pd.testing.assert_series_equal(noisy, again)
+
+
+def test_the_ar_fill_neither_explodes_nor_guesses_in_silence():
+    growing = pd.Series(1.05 ** np.arange(100.0) + np.random.default_rng(4).normal(0, 0.01, 100)).reindex(
+        range(2000)
+    )
+    ready = lagviz.prepare(pd.DataFrame({"a": growing, "b": growing[:3]}), fill="ar")
+    assert ready.values["a"].abs().max() < 1000
+    assert mentions(ready.notes, "last value instead: b")

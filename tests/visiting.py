@@ -1,0 +1,90 @@
+"""Running the pages without a browser, and the data to try them on."""
+
+import numpy as np
+import pandas as pd
+from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.util import patch_config_options
+
+from tests.support import ROOT, panel
+
+GOOD = panel(90, 5)
+
+
+class Visit:
+    def __init__(self):
+        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+        self.run()
+
+    def run(self):
+        with patch_config_options({"client.showErrorDetails": "full"}):
+            self.app.run()
+        assert not self.app.exception, "\n".join(
+            [self.app.exception[0].message, *self.app.exception[0].stack_trace]
+        )
+        return self
+
+    def go(self, page):
+        self.app.switch_page(f"pages/{page}.py")
+        return self.run()
+
+    def widget(self, name):
+        return self.app.get_by_key(f"{name}_on_{self.app.title[0].value}")
+
+    def set(self, name, value):
+        self.widget(name).set_value(value)
+        return self.run()
+
+    def open(self, name, value):
+        """For tabs and clicks, which have no widget to set."""
+        self.app.session_state["choices"][name] = value
+        return self.run()
+
+    def column(self, title):
+        return next(list(each.value[title]) for each in self.app.dataframe if title in each.value)
+
+    def press(self, label):
+        next(button for button in self.app.button if button.label.startswith(label)).click()
+        return self.run()
+
+    def upload(self, kind, name, text):
+        widget = next(each for each in self.app.file_uploader if kind in each.key)
+        widget.set_value((name, text.encode(), "text/csv"))
+        return self.run()
+
+    @property
+    def text(self):
+        kinds = (self.app.markdown, self.app.caption, self.app.info, self.app.warning, self.app.error)
+        return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
+
+    @property
+    def charts(self):
+        return len(self.app.get("plotly_chart"))
+
+
+def with_gaps(values):
+    return values.mask(np.random.default_rng(0).random(values.shape) < 0.3)
+
+
+AWKWARD = {
+    "constant": (GOOD.values.assign(s2=1.0), GOOD.sites, "Constant, so of no use as a predictor: s2"),
+    "all constant": (GOOD.values * 0 + 3, GOOD.sites, "is constant"),
+    "empty": (GOOD.values.assign(s2=np.nan), GOOD.sites, "having no values: s2"),
+    "duplicate": (GOOD.values.assign(s2=GOOD.values["s0"]), GOOD.sites, "s0 = s2"),
+    "gaps": (with_gaps(GOOD.values), GOOD.sites, "Fill them first"),
+    "one row": (GOOD.values[:1], GOOD.sites, "Too few rows"),
+    "five rows": (GOOD.values[:5], None, "Too few rows"),
+    "twelve rows": (GOOD.values[:12], GOOD.sites, "test error"),
+    "one series": (GOOD.values[["s0"]], GOOD.sites, "has only one"),
+    "two series": (GOOD.values[["s0", "s1"]].reset_index(drop=True), None, "s0 leads s1 by 2 steps"),
+    "no sites": (GOOD.values, None, "The map needs coordinates"),
+    "some unplaced": (GOOD.values, GOOD.sites[2:], "left off the map: s0 and s1"),
+    "one placed": (GOOD.values, GOOD.sites[:1], "left off the map"),
+    "one place": (
+        GOOD.values,
+        GOOD.sites.assign(lat=52.0, lon=5.0, population=[0, -1, 5, np.nan, 2]),
+        "test error",
+    ),
+    "uneven": (GOOD.values.set_axis(pd.Index(np.linspace(1, 9, 90) ** 1.5, name="t")), None, "regular step"),
+    "huge": (GOOD.values * 1e30, GOOD.sites, "s0 leads s1"),
+    "tiny": (GOOD.values * 1e-30, GOOD.sites, "s0 leads s1"),
+}
