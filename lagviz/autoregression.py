@@ -9,6 +9,7 @@ from lagviz.errors import InputError
 
 _MOST_LAGS = 30
 _ROWS_PER_LAG = 8
+_MEMORIES = np.append(np.linspace(0, 0.98, 99), 1 - np.logspace(-2, -5, 16))
 # The ridge only keeps Cholesky from failing; a series that needs it falls short of well posed.
 _RIDGE, _WELL_POSED = 1e-12, 1e-5
 
@@ -50,6 +51,25 @@ def fit_filters(series: np.ndarray) -> Iterator[np.ndarray]:
 def apply_filter(values: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """Shorter by the order, and with a gap wherever a value it needs is missing."""
     return np.convolve(values - values[~np.isnan(values)].mean(), np.append(1.0, -coefficients), mode="valid")
+
+
+def across_gaps(x: np.ndarray) -> tuple[float, np.ndarray]:
+    """AR(1) by maximum likelihood, for samples that seldom follow each other directly.
+
+    Returns φ, and what the sample before does not predict of each, scaled to the size of one step's shock.
+    """
+    rows = np.flatnonzero(~np.isnan(x))
+    deviations = x[rows] - x[rows].mean()
+    earlier, later = deviations[:-1], deviations[1:]
+    apart, kind, count = np.unique(np.diff(rows), return_inverse=True, return_counts=True)
+    kept = _MEMORIES[:, None] ** apart
+    growth = (1 - kept**2) / (1 - _MEMORIES[:, None] ** 2)
+    aa, ab, bb = (np.bincount(kind, each) for each in (earlier**2, earlier * later, later**2))
+    squares = ((bb - 2 * kept * ab + kept**2 * aa) / growth).sum(axis=1)
+    best = np.argmin(squares * np.exp(np.log(growth) @ count / len(later)))
+    shocks = np.full(len(x), np.nan)
+    shocks[rows[1:]] = (later - kept[best, kind] * earlier) / np.sqrt(growth[best, kind])
+    return float(_MEMORIES[best]), shocks
 
 
 def is_predictable(values: np.ndarray, filtered: np.ndarray) -> np.ndarray:

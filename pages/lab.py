@@ -15,8 +15,7 @@ EXPERIMENTS = {
 def adopt(simulation: lab_views.Simulation) -> None:
     source = workspace.Source("simulation", simulation.title, simulation.data, about=simulation.about)
     workspace.open_source(source, Recipe())
-    for name, value in simulation.choices.items():
-        choices.put(name, value)
+    choices.put_all(simulation.choices)
     st.toast(f"{simulation.title} is now the data set of every page.")
 
 

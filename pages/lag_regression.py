@@ -15,7 +15,7 @@ expand = views.expansion_offer(setup)
 solution = setup.fit(expand=expand)
 fit = solution.result
 compared = views.comparison(setup, expand)
-display.finding(top, fit.finding)
+display.finding(top, fit.finding + views.doubt(compared, fit))
 
 views.per_input(fit, step)
 views.equation(solution)

@@ -7,6 +7,7 @@ from lagviz.correlation.scanning import LEAST_SHARING, run_scan
 from lagviz.ui import choices, display, offers, shell, workspace
 from lagviz.ui import scan_views as views
 
+CANDIDATES = 15
 CAVEAT = (
     "Of the linked pairs, up to 5% may be chance. Two series that follow a third also lead each other, and "
     "leading is not causing."
@@ -42,14 +43,15 @@ links = result.table[result.table["significant"]]
 with pair_column:
     views.chosen_pair(result, step)
 if links.empty:
-    offers.offer_example(
-        "With no linked pair there is no matrix to draw. The strongest pairs are listed below."
+    links = result.table.dropna().nsmallest(CANDIDATES, "p")
+    display.statement(
+        "With no linked pair, the figures show those that come nearest. They could all be chance.", bold=False
     )
-else:
-    if not low and 2 * (links["lag"] == 0).sum() > len(links):
-        display.caption(
-            "Most pairs move at the same time. Start the lags at 1 to see the weaker leads behind that."
-        )
+elif not low and 2 * (links["lag"] == 0).sum() > len(links):
+    display.caption(
+        "Most pairs move at the same time. Start the lags at 1 to see the weaker leads behind that."
+    )
+if len(links):
     left, right = st.columns([1.7, 1], gap="medium")
     with left:
         views.matrix(links, values.shape[1], step, settings)

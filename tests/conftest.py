@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import settings
 
@@ -9,6 +11,8 @@ from lagviz.var.solving import Design
 from tests.support import real
 from tests.visiting import Visit
 
+# For the servers and workers that tests start: two at once would fight over the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

@@ -31,10 +31,11 @@ def test_the_scan_equals_a_loop_over_pairs_and_lags(seed, gaps):
     assert len(table) == 6
     for row in table.itertuples():
         x, y = white[row.leader], white[row.follower]
-        products = {lag: (x - x.mean()).shift(lag) * (y - y.mean()) for lag in range(-4, 5)}
+        a, b = (((each - each.mean()) / each.std(ddof=0)).clip(-2, 2) for each in (x, y))
+        products = {lag: (a - a.mean()).shift(lag) * (b - b.mean()) for lag in range(-4, 5)}
         assert row.lag == max(products, key=lambda lag: products[lag].sum() ** 2 / (products[lag] ** 2).sum())
         (value,), (pairs,) = correlate(x.to_numpy(), y.to_numpy(), np.array([row.lag]))
-        assert (row.value, row.pairs) == pytest.approx((value, pairs))
+        assert (row.value, row.pairs) == pytest.approx((value, pairs), abs=1e-5)
 
 
 @given(st.lists(st.floats(0, 0.2), min_size=1, max_size=30))
@@ -46,6 +47,16 @@ def test_discoveries_agree_with_statsmodels(p):
 @pytest.mark.parametrize("remove_shared", [False, True])
 def test_unrelated_series_seldom_give_any_pair(remove_shared):
     assert scan_alarms(300, 80, remove_shared=remove_shared) <= 0.1
+
+
+@pytest.mark.parametrize("smooth", [None, 3])
+def test_filling_between_the_same_sampling_days_links_nothing(smooth):
+    random, alarms = np.random.default_rng(0), []
+    for _ in range(20):
+        values = pd.DataFrame(ar1(random, 490, 30) + random.standard_t(3, (490, 30)))
+        ready = lagviz.prepare(values[np.isin(values.index % 7, [0, 3])], fill="linear", smooth=smooth)
+        alarms.append(lagviz.scan(ready).table["significant"].any())
+    assert np.mean(alarms) <= 0.1
 
 
 def test_one_outlier_in_each_series_links_nothing():

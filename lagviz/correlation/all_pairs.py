@@ -3,28 +3,29 @@
 import numpy as np
 import pandas as pd
 
-from lagviz.autoregression import affordable_order, apply_filter, fit_filters, is_predictable
-from lagviz.correlation.lagged import LEAST_PAIRS, centred, long_acf
+from lagviz.autoregression import across_gaps, affordable_order, apply_filter, fit_filters, is_predictable
+from lagviz.correlation.lagged import LEAST_PAIRS, centred, long_acf, overlap
 from lagviz.progress import Progress, no_progress
 from lagviz.wording import listing
 
+_MOST_DEVIATIONS = 2
 _LONGEST_MEMORY = 200
+_TINY = 1e-30
 
 
 def whitened(values: pd.DataFrame, progress: Progress = no_progress) -> tuple[pd.DataFrame, list[str]]:
     """What each series' own past does not predict."""
     series, names = np.ascontiguousarray(values.to_numpy().T), values.columns
-    result, scattered = np.full(series.shape, np.nan), np.zeros(len(series), dtype=bool)
-    for at, coefficients in enumerate(fit_filters(series)):
+    result, unbroken = np.full(series.shape, np.nan), np.array([affordable_order(x, 1) > 0 for x in series])
+    for at in np.flatnonzero(~unbroken):
+        result[at] = across_gaps(series[at])[1]
+    for at, coefficients in zip(np.flatnonzero(unbroken), fit_filters(series[unbroken]), strict=True):
         progress(at / len(series))
         result[at, len(coefficients) :] = apply_filter(series[at], coefficients)
-        scattered[at] = not len(coefficients) and not affordable_order(series[at])
     predictable = names[is_predictable(series, result)]
-    found = {
-        "Left out, following exactly from their own past": predictable,
-        "Too few unbroken runs to be whitened, which blurs their lags": names[scattered],
-    }
-    notes = [f"{what}: {listing(which, 4)}." for what, which in found.items() if len(which)]
+    notes = [f"Left out, following exactly from their own past: {listing(predictable)}."] * (
+        not predictable.empty
+    )
     return pd.DataFrame(result.T, values.index, names).drop(columns=predictable), notes
 
 
@@ -32,18 +33,21 @@ def best_lags(white: pd.DataFrame, lags: range, induced: float, progress: Progre
     """A row per pair: leader, follower, lag, value, p and pairs. A correlation at lag 0 is no evidence
     unless it is positive or below −`induced`.
 
-    The test is a t-test on the products, so that one storm or outbreak in two series proves nothing.
+    The test is a t-test on the products of the values with their outliers cut back. So one storm or
+    outbreak in two series proves nothing, and hides nothing.
     """
     from scipy.special import ndtr
 
     columns, count = np.ascontiguousarray(white.to_numpy().T), white.shape[1]
-    unit, seen = centred(columns), (~np.isnan(columns)).astype(float)
-    strength, value, lag, pairs = _strongest(unit, seen, lags, induced, progress)
+    unit, seen = centred(columns), ~np.isnan(columns)
+    limit = _MOST_DEVIATIONS * np.nanstd(columns, axis=1, keepdims=True)
+    tamed = centred(np.clip(columns - np.nanmean(columns, axis=1, keepdims=True), -limit, limit))
+    strength, value, lag, pairs = _strongest(unit, tamed, seen, lags, induced, progress)
     first, second = np.triu_indices(count, 1)
     turned = (strength[second, first] > strength[first, second]) & (lag[second, first] > 0)
     pair = np.where(turned, second, first), np.where(turned, first, second)
     # Whitening can leave some memory, most of all between gaps. Bartlett's formula allows for it.
-    memory = long_acf(columns, min(len(white) // 4, _LONGEST_MEMORY))[:, 1:]
+    memory = long_acf(np.where(seen, tamed, np.nan), min(len(white) // 4, _LONGEST_MEMORY))[:, 1:]
     inflation = np.maximum(1 + 2 * (memory @ memory.T)[pair], 1)
     # Student's t as a normal score, from t² = n·strength / (n − strength).
     n = np.where(strength[pair] < 0, np.nan, pairs[pair])
@@ -62,30 +66,33 @@ def best_lags(white: pd.DataFrame, lags: range, induced: float, progress: Progre
 
 
 def _strongest(
-    unit: np.ndarray, seen: np.ndarray, lags: range, induced: float, progress: Progress
+    unit: np.ndarray, tamed: np.ndarray, seen: np.ndarray, lags: range, induced: float, progress: Progress
 ) -> tuple[np.ndarray, ...]:
-    """Leader × follower: the largest (Σ products)² / Σ products², and there r, the lag and the pairs.
+    """Leader × follower: the largest (Σ products)² / Σ products² of `tamed`; and its r, lag and pairs.
 
     r is that of `lagged.correlate`.
     """
-    shape, squares = (len(unit),) * 2, unit**2
+    # Single precision halves the time, and is ample for a correlation.
+    unit, tamed, seen = (each.astype(np.float32) for each in (unit, tamed, seen))
+    shape, squares, tamed_squares = (len(unit),) * 2, unit**2, tamed**2
     best, values = np.full(shape, -1.0), np.full(shape, np.nan)
     at_lag, counts = np.zeros(shape, dtype=int), np.zeros(shape, dtype=int)
-    # Rows that every series has add the same to each pair, so only the others need a product.
-    missing, gappy = 1 - seen, np.flatnonzero(~seen.all(axis=0))
     for done, lag in enumerate(lags):
         progress(done / len(lags))
-        early, late = slice(0, unit.shape[1] - lag), slice(lag, None)
-        rows = np.union1d(gappy[gappy < early.stop], gappy[gappy >= lag] - lag)
-        sums, spread = unit[:, early] @ unit[:, late].T, squares[:, early] @ squares[:, late].T
-        pairs = seen[:, rows] @ seen[:, rows + lag].T + (early.stop - len(rows))
+        sums, spread, pairs = (_products(each, each, lag) for each in (tamed, tamed_squares, seen))
         beyond = np.maximum(sums, -sums - induced).clip(min=0) if induced and not lag else sums
-        strength = beyond**2 / np.maximum(spread, 1e-300)
-        better = np.nonzero((strength > best) & (pairs >= LEAST_PAIRS) & (spread > 0))
-        leading, following = squares[:, early].sum(axis=1)[better[0]], squares[:, late].sum(axis=1)[better[1]]
-        paired = (leading - (squares[:, rows] @ missing[:, rows + lag].T)[better]) * (
-            following - (missing[:, rows] @ squares[:, rows + lag].T)[better]
-        )
-        values[better] = sums[better] * np.sqrt(leading * following / np.maximum(paired, 1e-300))
-        best[better], at_lag[better], counts[better] = strength[better], lag, pairs[better]
+        strength = beyond**2 / np.maximum(spread, _TINY)
+        better = np.flatnonzero((strength > best) & (pairs >= LEAST_PAIRS) & (spread > _TINY))
+        early, late = overlap(lag, unit.shape[1])
+        whole = np.outer(squares[:, early].sum(axis=1), squares[:, late].sum(axis=1))
+        paired = np.maximum(_products(squares, seen, lag) * _products(seen, squares, lag), _TINY)
+        found = strength, _products(unit, unit, lag) * np.sqrt(whole / paired), pairs
+        for kept, new in zip((best, values, counts), found, strict=True):
+            kept.ravel()[better] = new.ravel()[better]
+        at_lag.ravel()[better] = lag
     return best, values, at_lag, counts
+
+
+def _products(leaders: np.ndarray, followers: np.ndarray, lag: int) -> np.ndarray:
+    early, late = overlap(lag, leaders.shape[1])
+    return leaders[:, early] @ followers[:, late].T

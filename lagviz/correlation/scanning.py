@@ -7,12 +7,12 @@ import pandas as pd
 
 from lagviz.correlation.all_pairs import best_lags, whitened
 from lagviz.correlation.cross import relation
-from lagviz.correlation.lagged import LEVEL, filled_note, usable_lag, varying
+from lagviz.correlation.lagged import LEVEL, usable_lag, varying
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError, whole_number
 from lagviz.progress import Progress, no_progress
-from lagviz.wording import counted
+from lagviz.wording import counted, percent
 
 MOST_SERIES = 5000
 LEAST_SHARING = 5
@@ -52,10 +52,11 @@ def run_scan(
     whole_number("max_lag", max_lag, least=whole_number("min_lag", min_lag, least=0))
     if data.values.shape[1] > MOST_SERIES:
         raise InputError(f"A scan takes up to {MOST_SERIES:,} series. Drop some, or coarsen the data.")
-    values, notes = varying(data.values)
+    values, notes = varying(data.values.mask(data.filled))
     _need_two(values, notes)
     values, step = on_grid(values)
-    notes += filled_note(data.filled[values.columns])
+    if share := data.filled.to_numpy().mean():
+        notes.append(f"The filled values, {percent(share)} of all, are left out: they could fake a lag.")
     if remove_shared:
         values = _without_shared(values)
         notes.append("The shared signal is removed, which also hides a lead that holds over all series.")
@@ -94,8 +95,10 @@ def _without_shared(values: pd.DataFrame) -> pd.DataFrame:
         )
     scores = (values - values.mean()) / values.std()
     shared = scores.mean(axis=1)
-    loadings = scores.mul(shared, axis=0).sum() / scores.notna().mul(shared**2, axis=0).sum()
-    left = scores - np.outer(shared, loadings.fillna(0))
+    # From the changes: slow series would give too few independent values, and their errors fake links.
+    changes, moves = scores.diff(), shared.diff()
+    loadings = changes.mul(moves, axis=0).sum() / changes.notna().mul(moves**2, axis=0).sum()
+    left = scores - np.outer(shared, loadings.where(changes.count() >= scores.count() / 2).fillna(1))
     if (left.std() < 1e-9).any():
         raise InputError("Some series are nothing but the shared signal. Leave it in (remove_shared=False).")
     return left

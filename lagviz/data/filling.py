@@ -5,11 +5,10 @@ import zlib
 import numpy as np
 import pandas as pd
 
-from lagviz.autoregression import affordable_order, apply_filter, fit_filter, largest_root
+from lagviz.autoregression import across_gaps, affordable_order, apply_filter, fit_filter, largest_root
 from lagviz.wording import listing, moment
 
 _LEAST_TO_LEARN = 8
-_MEMORIES = np.append(np.linspace(0, 0.98, 99), 1 - np.logspace(-2, -5, 16))
 
 
 def by_lines(values: pd.DataFrame) -> pd.DataFrame:
@@ -52,23 +51,9 @@ def by_own_past(values: pd.DataFrame, base: pd.DataFrame, seed: int | None) -> t
 def _own_past_model(values: np.ndarray) -> tuple[np.ndarray, float]:
     """The AR coefficients, and the standard deviation of their errors."""
     if not affordable_order(values):
-        return _across_gaps(values)
+        memory, shocks = across_gaps(values)
+        return np.array([memory]), float(np.sqrt(np.nanmean(shocks**2)))
     coefficients = fit_filter(values)
     spread = float(np.nanstd(apply_filter(values, coefficients)))
     # An explosive fit would run away in a long gap.
     return coefficients / max(1.0, largest_root(coefficients)) ** np.arange(1, len(coefficients) + 1), spread
-
-
-def _across_gaps(values: np.ndarray) -> tuple[np.ndarray, float]:
-    """AR(1) by maximum likelihood, for samples that seldom follow each other directly."""
-    rows = np.flatnonzero(~np.isnan(values))
-    deviations, apart = values[rows] - values[rows].mean(), np.diff(rows)
-
-    def fit(memory: float) -> tuple[float, float, float]:
-        kept = memory**apart
-        growth = (1 - kept**2) / (1 - memory**2)
-        variance = np.mean((deviations[1:] - kept * deviations[:-1]) ** 2 / growth)
-        return variance * np.exp(np.log(growth).mean()), memory, variance
-
-    _, memory, variance = min(map(fit, _MEMORIES))
-    return np.array([memory]), float(np.sqrt(variance))

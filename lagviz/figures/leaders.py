@@ -29,7 +29,7 @@ def lag_matrix(ways: pd.DataFrame, order: pd.Index, step: Step) -> go.Figure:
     """A mark per link, coloured by lag and sized by strength. Each carries its row's place in `ways`."""
     count, reach = len(order), max(1, int(np.ceil(ways["lag"].abs().quantile(0.98))))
     side = min(430, 120 + 40 * count)
-    cell = min(side / count, 60)
+    cell = min(side / count, 42)
     strength = ways["value"].abs()
     marks = (go.Scatter if len(ways) <= _MOST_AS_SHAPES else go.Scattergl)(
         x=order.get_indexer(ways["other"]),
@@ -67,10 +67,10 @@ def lag_matrix(ways: pd.DataFrame, order: pd.Index, step: Step) -> go.Figure:
         layer="below",
     )
     named = _named(ways, order)
-    axis = {"tickvals": named, "ticktext": labels(order[named], 16), "zeroline": False, "constrain": "domain"}
+    axis = {"tickvals": named, "ticktext": labels(order[named], 20), "zeroline": False, "constrain": "domain"}
     return finish(
         figure,
-        side + 110,
+        side + 70 + 5 * min(20, max(map(len, order))),
         xaxis=axis | {"range": ends, "tickangle": -45, "title": "Series", "showgrid": True},
         yaxis=axis
         | {"range": ends[::-1], "scaleanchor": "x", "title": "Series, earliest first in each group"},

@@ -90,7 +90,7 @@ def agreement_figure(actual: pd.Series, fitted: pd.Series) -> go.Figure:
 
 def subsets_figure(subsets: pd.DataFrame, scores: pd.Series, chosen: int, title: str) -> go.Figure:
     """A row per size, a column per term."""
-    terms = [f"{label(name, 14)} · {lag}" for name, lag in subsets.columns]
+    terms = [f"{label(name, 20)} · {lag}" for name, lag in subsets.columns]
     cells = np.where(subsets, 1 + (subsets.index == chosen)[:, None], 0)
     heatmap = go.Heatmap(
         z=cells,
@@ -105,11 +105,17 @@ def subsets_figure(subsets: pd.DataFrame, scores: pd.Series, chosen: int, title:
         hoverinfo="text",
     )
     plain = {"showgrid": False, "zeroline": False}
-    rows = [f"{size:,} ({number(score, 4)})" for size, score in scores.items()]
+    rows = [f"{size:,} ({number(round(score, 4), 4)})" for size, score in scores.items()]
     return finish(
         go.Figure(heatmap),
-        180 + 22 * len(cells),
-        xaxis={"title": "Input · lag", "tickvals": list(range(len(terms))), "ticktext": terms, **plain},
+        200 + 22 * len(cells),
+        xaxis={
+            "title": "Input · lag",
+            "tickvals": list(range(len(terms))),
+            "ticktext": terms,
+            "tickangle": -45,
+            **plain,
+        },
         yaxis={"title": f"Terms ({title})", "tickvals": subsets.index, "ticktext": rows, **plain},
         margin_t=8,
     )

@@ -65,10 +65,13 @@ def regression_finding(equation: Equation, effects: pd.DataFrame, output: str, s
     return f"{output} follows {name}{which} {when}{size}. The fit explains {share} of its variance."
 
 
-def equation_lines(equation: Equation, output: str) -> list[list[str]]:
+def equation_lines(equation: Equation, output: str, inputs: pd.Index) -> list[list[str]]:
     """'y[t] = 1.50', then for each series its terms, such as '− 0.200 × x[t−3]'."""
     lines = defaultdict(list)
     for (name, lag), coefficient in zip(equation.terms, equation.coefficients, strict=True):
         sign = "−" if coefficient < 0 else "+"
         lines[name].append(f"{sign} {number(abs(coefficient))} × {name}[t{f'−{lag}' * bool(lag)}]")
-    return [[f"{output}[t] = {number(equation.intercept)}"], *lines.values()]
+    return [
+        [f"{output}[t] = {number(equation.intercept)}"],
+        *(lines[name] for name in (output, *inputs) if name in lines),
+    ]

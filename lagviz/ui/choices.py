@@ -4,7 +4,7 @@ A choice lives here rather than in its widget. So it survives a change of page, 
 one that no longer fits the data is brought back into range instead of raising.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -23,7 +23,11 @@ def get(name: str, default: Any = None) -> Any:
 
 
 def put(name: str, value: object) -> None:
-    st.session_state.setdefault("choices", {})[name] = value
+    put_all({name: value})
+
+
+def put_all(values: Mapping[str, object]) -> None:
+    st.session_state.setdefault("choices", {}).update(values)
 
 
 def forget(name: str) -> None:

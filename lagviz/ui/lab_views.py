@@ -57,8 +57,7 @@ def ar2_process(seed: int) -> Simulation:
     path = process.path(rows, seed)
 
     def place(point: dict[str, Any]) -> None:
-        choices.put("lab_phi1", point["x"])
-        choices.put("lab_phi2", point["y"])
+        choices.put_all({"lab_phi1": point["x"], "lab_phi2": point["y"]})
 
     left, right = st.columns(2, gap="medium")
     with left:

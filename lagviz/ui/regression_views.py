@@ -16,12 +16,13 @@ from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Pick
 from lagviz.ui.regression_controls import POOLS, Setup
 from lagviz.ui.residual_views import check_table, residual_correlogram, residual_plots
-from lagviz.verdicts import BASELINES, versus
+from lagviz.verdicts import BASELINES, beats, versus
 from lagviz.wording import listing, moment, number, runs
 
 _INPUTS_SHOWN = 3
 _LINES_WRITTEN = 7
 _SUBSET_COLUMNS = 40
+_LITTLE_GAIN = 0.9
 
 
 def expansion_offer(setup: Setup) -> bool:
@@ -53,7 +54,7 @@ def before_and_after(before: Regression, after: Regression, step: Step) -> None:
 
 
 def equation(fit: Solution) -> None:
-    left, *lines = equation_lines(fit.equation, fit.result.output)
+    left, *lines = equation_lines(fit.equation, fit.result.output, fit.result.effects.index)
     if len(lines) > _LINES_WRITTEN + 1:
         lines[_LINES_WRITTEN:] = [
             [f"+ terms of {len(lines) - _LINES_WRITTEN:,} more series, in the download above"]
@@ -173,6 +174,17 @@ def held_back_verdict(table: pd.DataFrame, method: str) -> str:
         return "Too few complete rows are left to score it on held-back ones."
     against = " and ".join(versus(errors[method], errors[name], name) for name in ("mean", "last"))
     return f"On held-back rows its error is {number(errors[method])}: {against}."
+
+
+def doubt(table: pd.DataFrame, fit: Regression) -> str:
+    """What the finding must not be read without."""
+    errors = table["rmse"].dropna()
+    if fit.terms.empty or fit.method not in errors:
+        return ""
+    if errors[fit.method] > _LITTLE_GAIN * errors["mean"]:
+        return " On held-back rows it does little or no better than the mean, so do not rely on these lags."
+    lost = not beats(errors[fit.method], errors["last"])
+    return " On held-back rows, repeating the last value predicts better." * lost
 
 
 def methods(table: pd.DataFrame, setup: Setup) -> None:

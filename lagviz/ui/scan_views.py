@@ -32,11 +32,14 @@ def chosen_pair(result: Scan, step: Step) -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
         text = relation(pair["leader"], pair["follower"], pair["lag"], pair["value"], step)
         display.statement(text + ", which could be chance" * (not pair["significant"]), bold=False)
-        opened = st.button("Open in Correlations", help="Click a mark or a row to choose another pair.")
-    if opened:
         reach = max(result.max_lag, USUAL_LAGS[1])
-        for name, value in {"x": pair["leader"], "y": pair["follower"], "lags": (-reach, reach)}.items():
-            choices.put(name, value)
+        opened = st.button(
+            "Open in Correlations",
+            help="Click a mark or a row to choose another pair.",
+            on_click=choices.put_all,
+            args=({"x": pair["leader"], "y": pair["follower"], "lags": (-reach, reach)},),
+        )
+    if opened:
         st.switch_page("pages/correlations.py")
 
 
@@ -50,7 +53,8 @@ def matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> 
 
     ways, order = workspace.remember(("lag matrix", settings, whole), draw)
     display.chart(
-        "Best lag and strength of each linked pair",
+        "Best lag and strength"
+        + (" of each linked pair" if links["significant"].all() else ", none significant"),
         "lag_matrix",
         lag_matrix(ways, order, step),
         lambda: both_ways(links).pivot(index="series", columns="other", values="lag"),
@@ -64,7 +68,7 @@ def matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> 
             f"Drawn: {len(ways) // 2:,} links among the {len(order):,} series with the strongest."
         )
     if linked < series:
-        sentences.append(f"Not drawn: {series - linked:,} series without a link.")
+        sentences.append(f"Not drawn: {series - linked:,} series in no such pair.")
     display.caption(" ".join(sentences))
     if linked > _MOST_SERIES:
         choices.switch("whole_scan", f"Show all {linked:,} linked series", "Drag over the matrix to zoom in.")

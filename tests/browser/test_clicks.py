@@ -98,6 +98,6 @@ def test_a_click_in_the_triangle_places_the_process(open_tab, address):
     tab = open_tab(address, "lab")
     tab.sees("is a wave")
     # The grid has 41 columns; this is φ1 = 0.5, φ2 = 0.
-    spot = tab.plot("triangle").locator(".scatterlayer .point").nth(22 * 41 + 25)
+    spot = tab.plot("triangle").locator(".point").nth(22 * 41 + 25)
     tab.click_on(spot, until="without a cycle")
     expect(tab.control("lab_phi1").get_by_role("slider")).to_have_value("0.5")

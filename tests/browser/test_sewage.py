@@ -27,7 +27,7 @@ def follow_the_recipe(tab):
     tab.sees("base-10 logarithms")
     tab.choose("recipe_step", "1 day")
     tab.sees("491 regular steps")
-    page.get_by_role("radio", name="Straight line").click()
+    tab.choose("recipe_fill", "Straight line")
     tab.sees("Ready for the models: 310 series")
     for width in (2, 3):
         tab.control("recipe_smooth").get_by_role("slider").press("ArrowRight")
