@@ -7,3 +7,8 @@ Progress = Callable[[float], None]
 
 def no_progress(done: float) -> None:
     """For callers that show none."""
+
+
+def part_of(progress: Progress, part: int, parts: int) -> Progress:
+    """For one of several equal parts of the work."""
+    return lambda done: progress((part + done) / parts)

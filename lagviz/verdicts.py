@@ -10,6 +10,7 @@ BASELINES = {
     "ar": "own past alone",
     "ols": "not forgetting",
     "mean": "the training mean",
+    "once": "fitting once",
 }
 _LEVEL = 0.005
 

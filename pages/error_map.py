@@ -14,20 +14,21 @@ from lagviz.ui import choices, display, offers, shell, workspace
 from lagviz.ui.choices import Pick
 from lagviz.ui.site_map import site_map
 from lagviz.ui.study import open_study
-from lagviz.ui.study_controls import model_picker
-from lagviz.var.comparing import forecast_paths, skill
+from lagviz.ui.study_controls import as_known_switch, model_picker
+from lagviz.var.evidence import skill
 from lagviz.var.findings import site_finding
+from lagviz.var.intervals import INTERVAL
 from lagviz.verdicts import versus
 from lagviz.wording import listing, number
 
 shell.enter()
 top = display.start_page("Error map")
 study = open_study()
-models, tests = study.backtests()
+models, tests, left_out = study.backtests()
 panel, sites = study.panel, workspace.ready().sites
 errors = pd.DataFrame({method: test.by_site for method, test in tests.items()})
 # Against nothing but filled values, an error says nothing about a site.
-unobserved = panel.unobserved(study.ends[1], len(panel.times))
+unobserved = panel.unobserved(study.ends[1], len(panel.times)).union(errors.index[errors["last"].isna()])
 if len(unobserved) < len(errors):
     errors = errors.drop(unobserved)
 scored = errors.index
@@ -36,13 +37,14 @@ places, attributes = coordinates(sites), numeric_attributes(sites)
 
 model_column, colour_column, baseline_column, size_column = st.columns([2.8, 1.5, 2.1, 2.2])
 with model_column:
-    method = model_picker(study, models)
+    method = model_picker(study, models, tests)
 with baseline_column:
     baseline = Pick("baseline", ["last", "ar"], "last").buttons(
         "Baseline",
         "What the model is compared with: **last** or **ar**.",
         format_func={"last": "Last value", "ar": "Own past"}.get,
     )
+as_known_switch(study)
 skills = skill(errors[method], errors[baseline])
 display.finding(top, site_finding(models[method].name, errors[method], errors[baseline], baseline))
 site_choice = Pick("map_site", list(scored), errors[method].idxmax())
@@ -88,14 +90,16 @@ with left:
     else:
         draw_map(places, sites)
 with right:
-    paths = forecast_paths(panel, tests[method], pd.Series({site: 1.0}))
+    paths = study.outlook(models[method], pd.Series({site: 1.0})).paths()
     filled = pd.Series(panel.filled[:, panel.names.get_loc(site)], panel.times)
     display.chart(
         f"Forecasts for {site}",
         "site_forecasts",
-        paths_figure(paths, method, value_title(workspace.ready()), filled, 350),
+        paths_figure(
+            paths, method, value_title(workspace.ready()), INTERVAL, None if study.as_known else filled, 350
+        ),
         paths.forecasts,
-        "The latest paths. Each starts at a grey dot, the last value it has seen.",
+        "The latest paths. Each starts at a grey dot, the value as it was known then.",
     )
     display.caption(
         f"Test RMSE {number(errors.loc[site, method])}: "
@@ -135,5 +139,8 @@ if sites is not None and attributes:
 unplaced = [] if places is None else list(scored.difference(places.index))
 off_map = [f"No coordinates, so left off the map: {listing(unplaced)}."] if unplaced else []
 if len(scored) < len(panel.names):
-    off_map.append(f"Left off this page, with no observation in the test period: {listing(unobserved)}.")
-display.notes([*off_map, *tests[method].notes, study.settings_text()])
+    off_map.append(
+        "Left off this page, with no observation in the test period, or none before it: "
+        f"{listing(unobserved)}."
+    )
+display.notes([*off_map, *left_out, *tests[method].notes, study.settings_text()])

@@ -9,16 +9,14 @@ from lagviz.figures.placing import by_likeness, close_up, on_map
 from lagviz.ui import choices, display, offers, shell, workspace
 from lagviz.ui.network_controls import network_controls, set_focus
 from lagviz.ui.study import open_study
-from lagviz.var.evidence import weigh
 from lagviz.var.findings import network_finding
-from lagviz.var.fitting import fit
+from lagviz.var.fitting import fit_linear
 from lagviz.var.network import (
     build_network,
     coefficients_of,
     network_caveats,
     principal_series,
 )
-from lagviz.var.settings import Candidate
 from lagviz.verdicts import versus
 from lagviz.wording import counted, number
 
@@ -36,12 +34,12 @@ shell.enter()
 top = display.start_page("Network")
 study = open_study()
 offers.require_several_series(study.panel.names)
-panel, current, fit_end = study.panel, study.current, study.ends[0]
+panel, current, fit_end = study.training_panel, study.current, study.ends[0]
 names = panel.names
 with display.ProgressBar("Fitting the model…") as bar:
-    (model,) = fit(panel, current.spec, [current.k], fit_end, bar.part(0, 1))
-network = workspace.remember(("network", current, fit_end), lambda: build_network(model, names))
-evidence = weigh(panel, current, Candidate(study.spec("ar")), study.trial)
+    model = fit_linear(panel, current, fit_end, bar.part(0, 1))
+network = workspace.remember(("network", current, panel.key, fit_end), lambda: build_network(model, names))
+evidence = study.weigh(current, "ar")
 error, own_past = evidence.error, evidence.baseline_error
 display.finding(top, network_finding(network, panel.step, evidence))
 
@@ -106,7 +104,9 @@ if focus is not None:
         equation,
         f"The coefficients of its equation, for up to {MOST_PREDICTORS} predictors. The download has all.",
     )
-matrix = workspace.remember(("matrix", current, fit_end), lambda: coefficient_matrix(network, placement))
+matrix = workspace.remember(
+    ("matrix", current, panel.key, fit_end), lambda: coefficient_matrix(network, placement)
+)
 shown = matrix
 if len(matrix) > MOST_IN_MATRIX and not choices.get("whole_matrix"):
     shown = strongest_part(matrix, edges, MOST_IN_MATRIX)

@@ -12,10 +12,10 @@ from lagviz.ui.study import choose_model, open_study
 from lagviz.ui.study_controls import (
     METHOD_HELP,
     METHOD_NAMES,
+    as_known_switch,
     study_controls,
     warn_about_limits,
 )
-from lagviz.var.evidence import weigh
 from lagviz.var.findings import selection_finding
 from lagviz.var.settings import Candidate
 from lagviz.var.sweeping import ladder_ks, score_table
@@ -33,6 +33,7 @@ top = display.start_page("Selection")
 study = open_study()
 offers.require_several_series(study.panel.names)
 study_controls(study)
+as_known_switch(study)
 warn_about_limits(study)
 panel, trial, methods = study.panel, study.trial, study.methods
 training_rows = study.ends[0] - study.order.value
@@ -76,7 +77,7 @@ with curve:
 
 lowest = study.best_of(methods)
 best, baseline = min(lowest, key=lowest.__getitem__), min(("last", "ar"), key=references.__getitem__)
-evidence = weigh(panel, best, Candidate(study.spec(baseline)), trial)
+evidence = study.weigh(best, baseline)
 display.finding(waiting or top, selection_finding(best, evidence, baseline))
 with st.container(horizontal=True, vertical_alignment="center"):
     st.markdown(

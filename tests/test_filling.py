@@ -4,6 +4,7 @@ import pytest
 from statsmodels.tsa.ar_model import AutoReg
 
 import lagviz
+from lagviz.data import spline
 from lagviz.simulate.noise import arma
 from tests.support import ar1, mentions
 
@@ -53,3 +54,47 @@ def test_the_ar_fill_neither_explodes_nor_guesses_in_silence():
     ready = lagviz.prepare(pd.DataFrame({"a": growing, "b": growing[:3]}), fill="ar")
     assert ready.values["a"].abs().max() < 1000
     assert mentions(ready.notes, "last value instead: b")
+
+
+def dense_spline(values, penalty):
+    """The matrix of the fit, and the penalty in it."""
+    first, second = (np.diff(np.eye(len(values)), order, axis=0) for order in (1, 2))
+    roughness = penalty * (second.T @ second + 0.01 * first.T @ first)
+    return np.diag(np.isfinite(values) * 1.0) + roughness, roughness
+
+
+def test_the_spline_and_its_penalty_equal_a_dense_solution():
+    random = np.random.default_rng(5)
+    values = np.sin(np.arange(80) / 6)[:, None] + random.normal(size=(80, 3)) * [0.02, 0.3, 2]
+    values[random.random(values.shape) < 0.4] = np.nan
+    penalties = spline.best_penalties(values)
+    assert list(penalties) == sorted(set(penalties))
+    for series, penalty, curve in zip(values.T, penalties, spline.curve(values, penalties).T, strict=True):
+        np.testing.assert_allclose(
+            curve, np.linalg.solve(dense_spline(series, penalty)[0], np.nan_to_num(series)), atol=1e-8
+        )
+
+        def deviance(penalty, series=series):
+            """Of the differences between samples, whose covariance follows from the prior."""
+            seen = np.isfinite(series)
+            contrasts = np.diff(np.eye(seen.sum()), axis=0)
+            prior = np.linalg.pinv(dense_spline(series, penalty)[1], 1e-12)[np.ix_(seen, seen)]
+            covariance, changes = (
+                contrasts @ (prior + np.eye(seen.sum())) @ contrasts.T,
+                np.diff(series[seen]),
+            )
+            return (
+                len(changes) * np.log(changes @ np.linalg.solve(covariance, changes))
+                + np.linalg.slogdet(covariance)[1]
+            )
+
+        assert penalty == pytest.approx(min(10.0 ** np.arange(-1, 5.5, 0.5), key=deviance))
+
+
+def test_the_spline_fill_keeps_observations_and_beats_straight_lines_on_noisy_ones():
+    random, truth = np.random.default_rng(6), pd.Series(np.sin(np.arange(600) / 25), name="x")
+    samples = (truth + random.normal(0, 0.3, 600)).mask((random.random(600) < 0.6) | (truth.index > 590))
+    smooth, straight = (lagviz.prepare(samples, fill=fill).values["x"] for fill in ("spline", "linear"))
+    assert smooth[samples.notna()].equals(samples.dropna())
+    assert (smooth - truth)[samples.isna()].std() < 0.7 * (straight - truth)[samples.isna()].std()
+    assert (smooth[591:] == samples.dropna().iloc[-1]).all()

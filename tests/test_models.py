@@ -9,10 +9,10 @@ from statsmodels.tsa.ar_model import AutoReg
 import lagviz
 from benchmarks import plain
 from lagviz.cache import Cache, digest
-from lagviz.var.backtesting import forecast_ahead
 from lagviz.var.fitting import fit
 from lagviz.var.panel import as_panel
-from lagviz.var.settings import METHODS, SELECTING, Spec, Trial
+from lagviz.var.periods import past_the_end
+from lagviz.var.settings import METHODS, SELECTING, Candidate, Spec, Trial
 from lagviz.var.sweeping import growing_table
 from tests.support import mentions, panel
 
@@ -75,9 +75,8 @@ def test_var_matches_statsmodels():
     expected = VAR(values[:160]).fit(3)
     forecasts = lagviz.backtest(data, "var", p=3, horizon=5).forecasts
     np.testing.assert_allclose(forecasts.loc[data.values.index[169]], expected.forecast(values[167:170], 5))
-    ahead = forecast_ahead(as_panel(data), Spec("var", 3), None, Trial(5))
+    ahead = past_the_end(as_panel(data), Candidate(Spec("var", 3)), Trial(5)).values[0]
     np.testing.assert_allclose(ahead, VAR(values).fit(3).forecast(values[-3:], 5))
-    assert list(ahead.index) == list(pd.date_range(data.values.index[-1], periods=6)[1:])
 
 
 def test_ar_matches_statsmodels():

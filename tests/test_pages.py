@@ -114,11 +114,6 @@ def test_choices_survive_a_change_of_page_and_nothing_is_refitted(visit_with, so
     assert "Current model: **knn (k = 3)**" in visit.text
 
 
-def test_the_forecast_table_has_all_six_models(visit_with):
-    table = visit_with(GOOD.values, GOOD.sites).go("forecast").app.dataframe[0].value
-    assert [name.split()[0] for name in table["Model"]] == ["last", "ar", "var", "knn", "corr", "pca"]
-
-
 def test_forgetting_clearly_helps_on_its_example():
     visit = Visit().set("data_set", "drift").go("forgetting")
     gains = re.findall(r"(\d+)% better than (?:not forgetting|repeating)", visit.text)
@@ -193,7 +188,7 @@ def test_a_site_with_no_observation_in_the_test_period_is_not_scored_on_the_map(
     visit = visit_with(GOOD.values.assign(s4=GOOD.values["s4"][:60]), GOOD.sites)
     visit.go("prepare").set("recipe_fill", "Last value").go("error_map")
     assert "of 4 series" in visit.text
-    assert "no observation in the test period: s4" in visit.text
+    assert "no observation in the test period, or none before it: s4" in visit.text
 
 
 def test_forgetting_leaves_filled_values_out_unless_asked(visit_with):

@@ -17,12 +17,14 @@ from lagviz.figures.outlines import bounds_of, outlines_around, unwrapped
 from lagviz.figures.series import MOST_POINTS, thinned
 from lagviz.figures.style import label
 from lagviz.ui.escaping import csv_bytes, markdown
-from lagviz.var.comparing import comparison, forecast_paths, mean_weights
+from lagviz.var.comparing import comparison
 from lagviz.var.evidence import weigh
 from lagviz.var.findings import network_finding, selection_finding
 from lagviz.var.fitting import fit
 from lagviz.var.network import build_network
 from lagviz.var.panel import as_panel
+from lagviz.var.paths import Outlook, mean_weights
+from lagviz.var.periods import on_test, on_validation
 from lagviz.var.settings import Candidate, Spec, Trial
 from lagviz.verdicts import versus
 from tests.support import mentions, panel
@@ -42,12 +44,18 @@ def test_an_error_is_stated_beside_its_baseline(error, baseline, words):
     assert versus(error, baseline, "last").startswith(f"{words} repeating the last value")
 
 
+def against_ar(data, model):
+    return weigh(
+        *(on_validation(data, each, Trial(2)) for each in (model, Candidate(Spec("ar", model.spec.p))))
+    )
+
+
 def test_noise_is_rarely_said_to_help_and_a_planted_lead_is():
     def verdict(data):
         curves = [lagviz.sweep(data, method, p=3, horizon=2) for method in ("corr", "pca")]
         curve = min(curves, key=lambda each: each.table["validation_rmse"].min())
         best = Candidate(Spec(curve.method, 3), curve.best_k)
-        return selection_finding(best, weigh(as_panel(data), best, Candidate(Spec("ar", 3)), Trial(2)), "ar")
+        return selection_finding(best, against_ar(as_panel(data), best), "ar")
 
     noise = (pd.DataFrame(np.random.default_rng(seed).normal(size=(120, 8))) for seed in range(100))
     assert sum(verdict(each).startswith("Other series help") for each in noise) <= 5
@@ -59,7 +67,7 @@ def test_the_network_names_the_link_that_helps_even_if_another_is_heavier():
     model = Candidate(Spec("corr", 2), 1)
     network = build_network(fit(data, model.spec, [1], 180)[0], data.names)
     reordered = replace(network, edges=network.edges[::-1])
-    evidence = weigh(data, model, Candidate(Spec("ar", 2)), Trial(2))
+    evidence = against_ar(data, model)
     assert network_finding(reordered, data.step, evidence).startswith("s0 leads s1 by 2 days")
 
 
@@ -72,14 +80,14 @@ def test_the_comparison_is_against_last():
 def test_paths_of_one_series_and_of_a_weighted_mean():
     data = panel()
     test = lagviz.backtest(data, "var", p=2, horizon=3)
-    assert forecast_paths(as_panel(data), test, pd.Series({"s3": 1.0})).rmse == pytest.approx(
-        test.by_site["s3"]
-    )
+    periods = [run(as_panel(data), Candidate(Spec("var", 2)), Trial(3)) for run in (on_validation, on_test)]
+    one = Outlook(as_panel(data), *periods, pd.Series({"s3": 1.0})).paths()
+    assert one.rmse == pytest.approx(test.by_site["s3"])
     weights, notes = mean_weights(
         ["s0", "s1", "s2"], pd.Series({"s0": 1, "s1": 3, "s2": np.nan}, name="people")
     )
     assert mentions(notes, "people", "s2")
-    first = forecast_paths(as_panel(data), test, weights).forecasts.iloc[0]
+    first = Outlook(as_panel(data), *periods, weights).paths().forecasts.iloc[0]
     assert first["time"] == data.values.index[96]
     assert first["actual"] == pytest.approx(data.values.iloc[96, :2] @ [0.25, 0.75])
 

@@ -73,6 +73,38 @@ def test_sewage_backtest(sewage, method, k, rmse):
     assert mentions(result.notes, "later samples")
 
 
+@pytest.mark.parametrize(
+    ("method", "k", "rmse"),
+    [("last", None, 0.41712), ("ar", None, 0.44301), ("knn", 1, 0.43748), ("var", None, 0.46769)],
+)
+def test_sewage_backtest_as_known(sewage, method, k, rmse):
+    result = lagviz.backtest(sewage, method, k=k, as_known=True, **SETTINGS)
+    assert result.rmse == pytest.approx(rmse, abs=5e-6)
+    assert not mentions(result.notes, "later samples")
+
+
+def test_sewage_gnar(sewage):
+    errors = [
+        lagviz.backtest(sewage, "gnar", k=10, as_known=known, **SETTINGS).rmse for known in (False, True)
+    ]
+    assert errors == pytest.approx([0.271, 0.402], abs=0.003)
+
+
+def test_pooled_clearly_beats_the_baseline_on_sewage_with_intervals_that_hold(sewage):
+    result = lagviz.backtest(sewage, "pooled", as_known=True, **SETTINGS)
+    assert result.rmse <= 0.355
+    assert result.p_value < 0.01
+    assert 0.85 <= result.coverage <= 0.95
+
+
+@pytest.mark.parametrize("name", ["wind", "pm10"])
+def test_pooled_needs_no_preparation_on_other_panels(name):
+    data = lagviz.read(real(f"panels/{name}.csv"), real(f"panels/{name}_stations.csv"))
+    result = lagviz.backtest(data, "pooled", as_known=True)
+    assert result.rmse < lagviz.backtest(lagviz.prepare(data, fill="linear"), "ar", as_known=True).rmse
+    assert 0.85 <= result.coverage <= 0.95
+
+
 def test_small_plants_have_larger_errors(sewage):
     errors = lagviz.backtest(sewage, "ar", **SETTINGS).by_site
     assert np.log(errors).corr(np.log(sewage.sites["population"])) == pytest.approx(-0.687, abs=5e-4)

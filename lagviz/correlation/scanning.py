@@ -11,7 +11,7 @@ from lagviz.correlation.lagged import LEVEL, usable_lag, varying
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError, whole_number
-from lagviz.progress import Progress, no_progress
+from lagviz.progress import Progress, no_progress, part_of
 from lagviz.wording import counted, percent
 
 MOST_SERIES = 5000
@@ -60,13 +60,13 @@ def run_scan(
     if remove_shared:
         values = _without_shared(values)
         notes.append("The shared signal is removed, which also hides a lead that holds over all series.")
-    white, white_notes = whitened(values, lambda done: progress(done / 2))
+    white, white_notes = whitened(values, part_of(progress, 0, 2))
     _need_two(white, notes := notes + white_notes)
     max_lag = usable_lag("max_lag", max_lag, len(white), notes)
     lags = range(min(min_lag, max_lag), max_lag + 1)
     # What is left after a mean of N is taken out correlates at −1 / (N − 1).
     induced = 1 / (white.shape[1] - 1) if remove_shared else 0.0
-    table = best_lags(white, lags, induced, lambda done: progress((1 + done) / 2))
+    table = best_lags(white, lags, induced, part_of(progress, 1, 2))
     if untested := int(table["value"].isna().sum()):
         notes.append(f"Not tested, as they overlap too little: {counted(untested, 'pair')}.")
     table.insert(5, "significant", discoveries(table["p"].to_numpy()))

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lagviz.autoregression import across_gaps, affordable_order, apply_filter, fit_filter, largest_root
+from lagviz.data import spline
+from lagviz.data.quality import outside_records
 from lagviz.wording import listing, moment
 
 _LEAST_TO_LEARN = 8
@@ -19,6 +21,12 @@ def by_lines(values: pd.DataFrame) -> pd.DataFrame:
         gaps = np.isnan(column)
         column[gaps] = np.interp(ticks[gaps], ticks[~gaps], column[~gaps])
     return pd.DataFrame(result, index=values.index, columns=values.columns)
+
+
+def by_spline(values: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
+    """How smooth each series' curve is, is learnt from `base` alone."""
+    smooth = spline.curve(values.to_numpy(), spline.best_penalties(base.to_numpy()))
+    return values.where(values.notna() | outside_records(values), smooth).ffill().bfill()
 
 
 def by_own_past(values: pd.DataFrame, base: pd.DataFrame, seed: int | None) -> tuple[pd.DataFrame, list[str]]:

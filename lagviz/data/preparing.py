@@ -7,12 +7,10 @@ import pandas as pd
 from lagviz.data import steps
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.names import find, find_all
-from lagviz.data.recipe import FILLS, Bounds, Recipe, Time
+from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Recipe, Time
 from lagviz.errors import InputError, finite_number, one_of, pair, whole_number
 
-LATER_SAMPLES_NOTE = (
-    "Linear filling uses later samples, so these errors are lower than real forecasts would have."
-)
+LATER_SAMPLES_NOTE = "The fill uses later samples, so these errors are lower than real forecasts would have."
 
 
 def prepare(
@@ -44,7 +42,7 @@ def prepare(
         log10: take the base-10 logarithm.
         step: a regular step such as "15min", "1h", "1D", "1W", "1MS"; a number where times are numbers.
         aggregate: "mean" or "sum" of the values within a step.
-        fill: "linear" in time, the "last" value, or "ar" to predict each gap from the values before it.
+        fill: "linear" in time, a penalised "spline", the "last" value, or "ar" to predict it from the past.
         fill_seed: with "ar", adds noise as large as the model's own errors, drawn from this seed.
         smooth: the width of a trailing moving average.
         difference: subtract the value this many steps earlier: 1 for plain, 12 for yearly in monthly data.
@@ -95,7 +93,9 @@ def learnt_until(data: Dataset) -> pd.Timestamp | float | None:
 def fills_from_later(data: Dataset) -> bool:
     if data.recipe is None or data.raw is None:
         return False
-    return (data.recipe.fill == "linear" and bool(data.filled.any(axis=None))) or fills_from_later(data.raw)
+    return (data.recipe.fill in LOOKING_AHEAD and bool(data.filled.any(axis=None))) or fills_from_later(
+        data.raw
+    )
 
 
 def is_smoothed(data: Dataset) -> bool:

@@ -1,12 +1,13 @@
 """The steps of a recipe. Each says in a note what it changed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
 
-from lagviz.data.filling import by_lines, by_own_past
+from lagviz.data.filling import by_lines, by_own_past, by_spline
 from lagviz.data.quality import outside_records, without_empty
 from lagviz.data.recipe import FILLS, TRAINING_SHARE, Recipe, Time
 from lagviz.data.resampling import resample
@@ -14,14 +15,24 @@ from lagviz.data.timegrid import infer_step, on_grid
 from lagviz.errors import InputError, finite_number
 from lagviz.wording import counted, listing, moment, percent
 
+_LEARNING_FILLS = ("spline", "ar")
+
 
 @dataclass
 class Work:
-    """The data part-way through a recipe."""
+    """The data part-way through a recipe.
+
+    `levels` are the values before differencing. `cycle` (place × series), `centre` and `scale` are what the
+    last two steps took out.
+    """
 
     values: pd.DataFrame
     filled: pd.DataFrame
     notes: list[str] = field(default_factory=list)
+    levels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    cycle: np.ndarray = field(default_factory=lambda: np.zeros((1, 1)))
+    centre: np.ndarray = field(default_factory=lambda: np.zeros(1))
+    scale: np.ndarray = field(default_factory=lambda: np.ones(1))
 
     def marks(self) -> pd.DataFrame:
         return self.filled.reindex_like(self.values).eq(True)
@@ -41,6 +52,9 @@ class Work:
         self.notes += notes
         if self.values.empty:
             raise InputError(f"No values are left{where}. Loosen or undo that step.")
+
+
+Apply = Callable[[Work, Recipe], None]
 
 
 def crop(work: Work, recipe: Recipe) -> None:
@@ -121,7 +135,7 @@ def fill(work: Work, recipe: Recipe) -> None:
     if recipe.fill is None:
         return
     work.drop_empty("")
-    if infer_step(work.values.index):
+    if recipe.fill in _LEARNING_FILLS or infer_step(work.values.index):
         work.regular()
     gaps = work.values.isna()
     if not gaps.any(axis=None):
@@ -129,11 +143,12 @@ def fill(work: Work, recipe: Recipe) -> None:
     work.filled = work.marks() | gaps
     outside = outside_records(work.values)
     if recipe.fill == "ar":
-        work.regular()
         outside = work.values.ffill().isna()
         base = base_period(work.values, recipe)
         work.values, notes = by_own_past(work.values, base, recipe.fill_seed)
         work.notes += notes
+    elif recipe.fill == "spline":
+        work.values = by_spline(work.values, base_period(work.values, recipe))
     else:
         work.values = by_lines(work.values) if recipe.fill == "linear" else work.values.ffill().bfill()
     kinds = {
@@ -155,7 +170,7 @@ def smooth(work: Work, recipe: Recipe) -> None:
 
 
 def difference(work: Work, recipe: Recipe) -> None:
-    lag = recipe.difference
+    lag, work.levels = recipe.difference, work.values
     if not lag:
         return
     work.regular()
@@ -179,7 +194,8 @@ def remove_season(work: Work, recipe: Recipe) -> None:
             "Choose a shorter cycle or a later end of the base period."
         )
     place = np.arange(len(work.values)) % recipe.season
-    adjusted = work.values - base.groupby(place[: len(base)]).mean().to_numpy()[place]
+    work.cycle = base.groupby(place[: len(base)]).mean().to_numpy()
+    adjusted = work.values - work.cycle[place]
     lost = adjusted.isna() & work.values.notna()
     if lost.any(axis=None):
         raise InputError(
@@ -201,13 +217,14 @@ def standardise(work: Work, recipe: Recipe) -> None:
             f"{listing(base.columns[unseen])}. Drop those series, or choose a later end of the base period."
         )
     flat = base.max() == base.min()
-    work.values = (work.values - base.mean()) / base.std().mask(flat, 1.0)
+    work.centre, work.scale = base.mean().to_numpy(), base.std().mask(flat, 1.0).to_numpy()
+    work.values = (work.values - work.centre) / work.scale
     work.notes.append(f"Standardised by the mean and standard deviation up to {moment(base.index[-1])}.")
     if flat.any():
         work.notes.append(f"Constant in the base period, so only centred: {listing(base.columns[flat])}.")
 
 
-IN_ORDER = (
+IN_ORDER: tuple[Apply, ...] = (
     crop,
     accept,
     replace_zeros,
@@ -222,7 +239,7 @@ IN_ORDER = (
 
 
 def learns(recipe: Recipe) -> bool:
-    return bool(recipe.season or recipe.standardise or recipe.fill == "ar")
+    return bool(recipe.season or recipe.standardise or recipe.fill in _LEARNING_FILLS)
 
 
 def base_period(values: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:

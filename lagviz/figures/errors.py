@@ -15,6 +15,7 @@ from lagviz.figures.style import (
     METHOD_SYMBOLS,
     NEVER_FADED,
     error_axis,
+    faded,
     finish,
     label,
     labels,
@@ -26,10 +27,23 @@ from lagviz.wording import coefficient_r
 _MOST_ORIGINS = 100
 
 
-def by_horizon_figure(errors: pd.DataFrame, step: Step) -> go.Figure:
-    """`errors` is horizon × method."""
-    axis = {"title": f"Horizon ({step.units} ahead)", **whole_ticks(len(errors))}
-    return _error_lines(errors, axis, "lines+markers")
+def by_horizon_figure(errors: pd.DataFrame, in_focus: list[str], step: Step) -> go.Figure:
+    """`errors` is horizon × method. Those not in focus are faint, and may leave the picture."""
+    figure = _error_lines(errors[in_focus], _horizon_axis(len(errors), step), "lines+markers")
+    ceiling = 1.5 * errors[in_focus].max(axis=None)
+    for method, column in errors.drop(columns=in_focus).items():
+        line = {"color": faded(GREY, 0.35), "width": 1}
+        shown = column.where(column <= ceiling)
+        figure.add_scatter(
+            x=column.index,
+            y=shown,
+            name=method,
+            mode="lines",
+            line=line,
+            showlegend=False,
+            yhoverformat=".3g",
+        )
+    return figure
 
 
 def by_origin_figure(errors: pd.DataFrame) -> go.Figure:
@@ -40,6 +54,51 @@ def by_origin_figure(errors: pd.DataFrame) -> go.Figure:
     )
     title = "Origin of the forecast" + f", {width:,} pooled to a point" * (width > 1)
     return _error_lines(pooled, {"title": title}, "lines" if len(errors) > 1 else "markers")
+
+
+def coverage_figure(coverage: pd.Series, level: float, method: str, step: Step) -> go.Figure:
+    dots = go.Scatter(
+        x=coverage.index,
+        y=coverage,
+        mode="lines+markers",
+        line_color=METHOD_COLOURS[method],
+        hovertemplate="%{y:.1%}<extra></extra>",
+    )
+    figure = go.Figure(dots).add_hline(
+        level, line={"color": GREY, "dash": "dash", "width": 1.5}, annotation_text="Promised"
+    )
+    y_axis = {
+        "title": "Test values within the interval",
+        "tickformat": ".0%",
+        "range": [min(0.7, coverage.min() - 0.05), 1.01],
+    }
+    return finish(figure, 280, xaxis=_horizon_axis(len(coverage), step), yaxis=y_axis, margin_t=8)
+
+
+def refitting_figure(
+    errors: pd.Series, references: pd.Series, best: float, method: str, step: Step
+) -> go.Figure:
+    """The settings are evenly spaced, as they are far apart in size."""
+    places, colour = [f"{level:,g}" for level in errors.index], METHOD_COLOURS[method]
+    chosen = errors.index == best
+    marker = {"symbol": np.where(chosen, "star", "circle"), "size": np.where(chosen, 15, 6), "opacity": 1}
+    figure = go.Figure(
+        go.Scatter(
+            x=places, y=errors, name="refitted", mode="lines+markers", line_color=colour, marker=marker
+        )
+    )
+    for name, error in references.items():
+        line = {
+            "color": METHOD_COLOURS.get(name, colour),
+            "dash": METHOD_DASHES.get(name, "dot"),
+            "width": 1.5,
+        }
+        figure.add_scatter(x=places, y=[error] * len(places), name=name, mode="lines", line=line)
+    title = f"Window w ({step.units})" if errors.index.name == "window" else "Forgetting factor λ"
+    y_axis = {"title": "RMSE", "hoverformat": ".3g", **error_axis([*errors, *references])}
+    return finish(
+        figure, 290, xaxis={"title": title, "type": "category"}, yaxis=y_axis, hovermode="x unified"
+    )
 
 
 def box_plots(errors: pd.DataFrame) -> go.Figure:
@@ -93,6 +152,10 @@ def against_attribute(
     }
     y_axis = {"title": "Test RMSE (log scale)", **log_axis(y)}
     return finish(figure, 320, xaxis=x_axis, yaxis=y_axis, showlegend=False), " ".join(sentences)
+
+
+def _horizon_axis(count: int, step: Step) -> dict[str, Any]:
+    return {"title": f"Horizon ({step.units} ahead)", **whole_ticks(count)}
 
 
 def _error_lines(errors: pd.DataFrame, x_axis: dict[str, Any], mode: str) -> go.Figure:

@@ -4,30 +4,33 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.figures.series import band_trace, line_traces
+from lagviz.figures.series import band_trace, line_traces, shaded
 from lagviz.figures.style import GREY, METHOD_COLOURS, ORANGE, finish, time_title
-from lagviz.var.comparing import Paths
+from lagviz.var.paths import Paths
 
 _MOST_PATHS = 16
 _FEWEST_STEPS = 60
 
 
 def paths_figure(
-    paths: Paths, method: str, unit: str, filled: pd.Series | None = None, height: int = 320
+    paths: Paths, method: str, unit: str, band: str, filled: pd.Series | None = None, height: int = 320
 ) -> go.Figure:
-    """The latest paths, a horizon apart so that none overlap. Each starts at the last value it has seen."""
+    """The latest paths, a horizon apart so that none overlap. Each starts at the value known then."""
     origins = paths.forecasts.index.unique("origin")
     horizon = len(paths.forecasts) // len(origins)
     origins = origins[::horizon][-max(_MOST_PATHS, _FEWEST_STEPS // horizon) :]
     first = paths.actual.index.get_loc(origins[0])
     actual = paths.actual.iloc[max(0, first - 2 * horizon) :]
-    times, values, dots = [], [], []
+    times, values, dots, outline = [], [], [], []
     for origin in origins:
-        path = paths.forecasts.loc[origin]
+        path, start = paths.forecasts.loc[origin], (origin, paths.known.loc[origin])
         times += [origin, *path["time"], None]
-        values += [actual.loc[origin], *path["forecast"], None]
+        values += [start[1], *path["mean"], None]
         dots += [5, *[0] * horizon, 0]
+        upper, lower = (list(zip(path["time"], path[side], strict=True)) for side in ("upper", "lower"))
+        outline += [start, *upper, *lower[::-1], (None, None)]
     figure = go.Figure(line_traces(actual, "actual", GREY, legend=True))
+    figure.add_trace(shaded([x for x, _ in outline], [y for _, y in outline], METHOD_COLOURS[method], band))
     if filled is not None and len(marked := actual[filled.loc[actual.index]]):
         marker = {"color": ORANGE, "size": 4, "symbol": "diamond"}
         figure.add_scatter(x=marked.index, y=marked, mode="markers", marker=marker, name="filled")
@@ -44,15 +47,17 @@ def paths_figure(
         figure,
         height,
         xaxis_title=time_title(actual.index),
-        yaxis=_value_axis(actual, paths.forecasts["forecast"], unit),
+        yaxis=_value_axis(actual, paths.forecasts["mean"], unit),
+        legend_traceorder="normal",
     )
 
 
 def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: str, band: str) -> go.Figure:
     """`future` has the columns mean, lower and upper."""
     recent = actual.iloc[-max(30, 5 * len(future)) :]
-    times = recent.index[-1:].append(future.index)
-    middle, lower, upper = (np.append(recent.iloc[-1], future[name]) for name in ("mean", "lower", "upper"))
+    start = recent.iloc[-1:].dropna()
+    times = start.index.append(future.index)
+    middle, lower, upper = (np.append(start, future[name]) for name in ("mean", "lower", "upper"))
     colour = METHOD_COLOURS[method]
     figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
     figure.add_scatter(

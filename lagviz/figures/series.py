@@ -66,10 +66,14 @@ def line_traces(series: pd.Series, name: str, colour: str, *, legend: bool = Fal
 
 
 def band_trace(x: Any, lower: Any, upper: Any, colour: str, name: str | None = None) -> go.Scatter:
-    """A shaded band behind the other traces. With a name it is in the legend."""
+    return shaded(np.append(x, x[::-1]), np.append(upper, np.asarray(lower)[::-1]), colour, name)
+
+
+def shaded(x: Any, y: Any, colour: str, name: str | None) -> go.Scatter:
+    """An outline, filled, behind the other traces. With a name it is in the legend."""
     return go.Scatter(
-        x=np.append(x, x[::-1]),
-        y=np.append(upper, np.asarray(lower)[::-1]),
+        x=x,
+        y=y,
         name=name,
         showlegend=name is not None,
         mode="lines",

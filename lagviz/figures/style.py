@@ -12,11 +12,14 @@ import plotly.graph_objects as go
 # Okabe and Ito's colour-blind-safe set, with a darker yellow.
 BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#C9B819"
 ORANGE, VERMILION, PINK = "#E69F00", "#D55E00", "#CC79A7"
+# For the models that those seven leave without a colour.
+VIOLET, BROWN, OLIVE = "#8465D8", "#A9744F", "#7A9A2E"
 GREY = "#858B94"
 CLEAR = "rgba(0,0,0,0)"
 
 METHOD_COLOURS = {
     **{"last": GREY, "ar": ORANGE, "var": PINK, "knn": BLUE, "corr": GREEN, "pca": VERMILION},
+    **{"ridge": SKY, "lasso": YELLOW, "pcr": BROWN, "gnar": OLIVE, "pooled": VIOLET},
     **{"auto": BLUE, "cse": GREEN, "mce": VERMILION, "significant": PINK, "max": SKY, "simple": YELLOW},
     **{"manual": ORANGE, "mean": GREY, "ARIMA": BLUE},
 }
@@ -92,7 +95,8 @@ def log_axis(values: Iterable[float], most_ticks: int = 8, headroom: float = 0.0
 def error_axis(errors: Iterable[float]) -> dict[str, Any]:
     """Linear, unless one diverging model would flatten the others."""
     numbers = np.fromiter(errors, float)
-    wide = numbers.max() > 20 * np.median(numbers) > 0
+    numbers = numbers[~np.isnan(numbers)]
+    wide = len(numbers) and numbers.max() > 20 * np.median(numbers) > 0
     return log_axis(numbers) if wide else {}
 
 

@@ -20,6 +20,7 @@ _PLOTLY = {
     "displaylogo": False,
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
 }
+_ROWS_UNSCROLLED = 14
 _QUIET_SECONDS = 0.3
 _SECONDS_BETWEEN_UPDATES = 0.15
 # Hints for a program, such as (zero_to=), mean nothing on a page.
@@ -123,6 +124,7 @@ def table(
             shown,
             hide_index=True,
             row_height=28,
+            height="content" if len(shown) <= _ROWS_UNSCROLLED else "auto",
             key=f"table_{key}",
             on_select=on_select,
             selection_mode="single-cell",

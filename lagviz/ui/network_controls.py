@@ -10,25 +10,26 @@ from lagviz.figures.network import legible_count
 from lagviz.figures.placing import Placement
 from lagviz.ui import choices
 from lagviz.ui.study import Study, choose_model
-from lagviz.ui.study_controls import METHOD_HELP
+from lagviz.ui.study_controls import METHOD_HELP, METHOD_NAMES
 from lagviz.var.network import Network, default_threshold
+from lagviz.var.settings import SELECTING
+
+_WITH_LINKS = ("ridge", "lasso", "pcr", "gnar")
+_SETTING_LABELS = {"ridge": "Penalty", "lasso": "Penalty", "pcr": "k, components", "gnar": "k, neighbours"}
+_FURTHER_HELP = (
+    "\n- **ridge** and **lasso**: all series, with a penalty on large coefficients. The lasso sets most to "
+    "zero.\n- **pcr**: the k main components of all series' lags.\n- **gnar**: one equation for all, on "
+    "own past, the mean of k neighbours and the overall mean."
+)
 
 
 def network_controls(study: Study, network: Network, placement: Placement) -> tuple[float, str | None]:
     """The smallest weight to show, and the series whose links alone are wanted."""
-    method, k = study.current.method, study.current.k
-    assert k is not None
-    methods, ks = study.possible_methods, sorted({*study.ks(method), k})
-    columns = st.columns([2.2, 2.5, 2.5, 2.5], gap="medium")
-    bound = choices.bind("network_method", method, partial(choose_model, k=k), methods)
-    columns[0].segmented_control("Method", methods, required=True, help=METHOD_HELP, **bound)
-    columns[1].select_slider(
-        "k, predicting series each",
-        ks * 2 if len(ks) == 1 else ks,
-        disabled=len(ks) == 1,
-        help="Changes the current model, here and on the other pages.",
-        **choices.bind("network_k", k, partial(choose_model, method), ks),
-    )
+    columns = st.columns([2.6, 2.3, 2.4, 2.4], gap="medium")
+    with columns[0]:
+        _method(study)
+    with columns[1]:
+        _setting(study)
     with columns[2]:
         threshold = _threshold(network, placement, f"threshold {study.current}")
     with columns[3]:
@@ -37,6 +38,37 @@ def network_controls(study: Study, network: Network, placement: Placement) -> tu
 
 def set_focus(name: str | None) -> None:
     choices.put("focus", name)
+
+
+def _method(study: Study) -> None:
+    current, methods = study.current, [*study.possible_methods, *_WITH_LINKS]
+
+    def choose(method: str) -> None:
+        if current.k and {method, current.method} <= set(SELECTING):
+            choose_model(method, current.k)
+        else:
+            choose_model(method, None)
+
+    st.selectbox(
+        "Method",
+        methods,
+        format_func=lambda method: f"{method}: {METHOD_NAMES[method].lower()}",
+        help=METHOD_HELP + _FURTHER_HELP,
+        **choices.bind("network_method", current.method, choose, methods),
+    )
+
+
+def _setting(study: Study) -> None:
+    current = study.current
+    settings = sorted({each.tuned_to or 0 for each in (*study.options(current.method), current)})
+    st.select_slider(
+        _SETTING_LABELS.get(current.method, "k, predicting series each"),
+        settings * 2 if len(settings) == 1 else settings,
+        format_func="{:g}".format,
+        disabled=len(settings) == 1,
+        help="Changes the current model, here and on the other pages.",
+        **choices.bind("network_k", current.tuned_to, partial(choose_model, current.method), settings),
+    )
 
 
 def _threshold(network: Network, placement: Placement, choice: str) -> float:

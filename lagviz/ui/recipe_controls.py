@@ -13,7 +13,13 @@ from lagviz.data.recipe import Bounds, Recipe
 from lagviz.ui import workspace
 from lagviz.ui.choices import Pick, bind, folded, optional_number
 
-_FILLS = {"None": None, "Straight line": "linear", "Last value": "last", "Predicted": "ar"}
+_FILLS = {
+    "None": None,
+    "Straight line": "linear",
+    "Smooth curve": "spline",
+    "Last value": "last",
+    "Predicted": "ar",
+}
 _AS_IS = "As it is"
 _MOST_SMOOTHING = 60
 
@@ -168,8 +174,9 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
         "Fill gaps",
         list(_FILLS),
         **_bound("fill", fill, _FILLS.get),
-        help="A straight line looks natural but uses the next sample, which flatters forecasts. The last "
-        "value does not, and neither does a prediction, which is by an autoregressive model of each series.",
+        help="A straight line or a smooth curve (a penalised spline) looks natural but uses later samples, "
+        "which flatters forecasts. The last value does not, and neither does a prediction, which is by an "
+        "autoregressive model of each series.",
     )
     if recipe.fill == "ar":
         st.toggle(

@@ -1,28 +1,35 @@
 """The model settings that all model pages share, and the current model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from lagviz.errors import InputError
 from lagviz.progress import Progress
 from lagviz.ui import choices, display, offers, workspace
 from lagviz.ui.choices import Count, Picks, Span
 from lagviz.var.backtesting import Backtest, run_backtest
+from lagviz.var.evidence import Evidence, weigh
 from lagviz.var.panel import Panel, as_panel
+from lagviz.var.paths import Outlook
+from lagviz.var.periods import on_test, on_validation
 from lagviz.var.selection import selection_notes
 from lagviz.var.settings import (
     DEFAULT_SPLIT,
+    FURTHER,
     LEAST_TRAINING_ROWS,
+    PENALISED,
     REFERENCES,
     SELECTING,
     Candidate,
     Spec,
     Trial,
 )
-from lagviz.var.sweeping import default_ks, growing_table, validate
+from lagviz.var.sweeping import default_ks, growing_table
+from lagviz.var.tuning import options, tuned
 
 SPLIT_STEP = 5
 _MOST_LAGS = 30
@@ -34,6 +41,7 @@ class Study:
     """Reads the visitor's choices, each held within what the panel allows."""
 
     panel: Panel
+    as_known: bool = False
 
     @property
     def split(self) -> Span:
@@ -89,9 +97,13 @@ class Study:
         given = choices.get("max_step")
         max_step = self.largest_training_step if given is None else given
         clip = (choices.get("clip_low"), choices.get("clip_high"))
-        trial = Trial(self.horizon.value, clip, max_step, self.shares)
+        trial = Trial(self.horizon.value, clip, max_step, self.shares, self.as_known)
         trial.check_rows(len(self.panel.times), self.order.value, *self.ends)
-        return trial if choices.get("limited", True) else Trial(trial.horizon, split=self.shares)
+        return trial if choices.get("limited", True) else replace(trial, clip=None, max_step=None)
+
+    @property
+    def training_panel(self) -> Panel:
+        return self.panel.seen(self.trial, self.ends[0])
 
     def spec(self, method: str, p: int | None = None) -> Spec:
         p = p or self.order.value
@@ -102,23 +114,31 @@ class Study:
     def ks(self, method: str) -> list[int]:
         """The sweep's k, and the current model's if that lies between them."""
         ks = default_ks(self.panel, self.spec(method), self.trial, *self.k_range.value)
-        chosen = self.chosen
-        if chosen and chosen.method == method and chosen.k is not None and ks[0] < chosen.k < ks[-1]:
-            return sorted({*ks, chosen.k})
-        return ks
+        chosen, k = choices.get("model", (None, None))
+        return sorted({*ks, k}) if chosen == method and k and ks[0] < k < ks[-1] else ks
 
     def growing(self, method: str, progress: Progress) -> Iterator[pd.DataFrame]:
         return growing_table(self.panel, self.spec(method), self.ks(method), self.trial, progress)
 
-    def validation_error(self, model: Candidate) -> float:
-        ((_, _, error, _),) = validate(self.panel, model.spec, [model.k], self.trial)
-        return error
+    def weigh(self, model: Candidate, baseline: str) -> Evidence:
+        """On the validation period."""
+        return weigh(
+            *(on_validation(self.panel, each, self.trial) for each in (model, Candidate(self.spec(baseline))))
+        )
 
     def reference_errors(self) -> dict[str, float]:
-        return {method: self.validation_error(Candidate(self.spec(method))) for method in REFERENCES}
+        return {
+            method: on_validation(self.panel, Candidate(self.spec(method)), self.trial).rmse
+            for method in REFERENCES
+        }
+
+    def options(self, method: str) -> list[Candidate]:
+        if method in SELECTING:
+            return [Candidate(self.spec(method), k) for k in self.ks(method)]
+        return options(self.panel, self.spec(method), self.trial)
 
     def best_of(self, methods: list[str]) -> dict[Candidate, float]:
-        """Per method, the k with the lowest validation error, and that error."""
+        """Per selection method, the k with the lowest validation error, and that error."""
         found = {}
         with display.ProgressBar("Finding the best k on the validation period…") as bar:
             for at, method in enumerate(methods):
@@ -127,13 +147,23 @@ class Study:
                 found[Candidate(self.spec(method), int(errors.idxmin()))] = errors.min()
         return found
 
-    @property
+    def tuned(self, method: str) -> Candidate:
+        if method in SELECTING:
+            return next(iter(self.best_of([method])))
+        with display.ProgressBar(f"Tuning {method} on the validation period…") as bar:
+            return tuned(self.panel, self.spec(method), self.trial, bar.part(0, 1))
+
+    @cached_property
     def chosen(self) -> Candidate | None:
         """The model that the visitor picked, while its method is on and the data allows it."""
-        method, k = choices.get("model", (None, None))
-        if method in self.methods and 1 <= k < len(self.panel.names):
-            return Candidate(self.spec(method), k)
-        return None
+        method, setting = choices.get("model", (None, None))
+        if not self.methods or method not in (*self.methods, *FURTHER):
+            return None
+        if method in SELECTING and setting is not None:
+            return Candidate(self.spec(method), setting) if 1 <= setting < len(self.panel.names) else None
+        return next((each for each in self.options(method) if each.tuned_to == setting), None) or self.tuned(
+            method
+        )
 
     @cached_property
     def current(self) -> Candidate:
@@ -144,25 +174,39 @@ class Study:
         errors = self.best_of(self.methods)
         return min(errors, key=errors.__getitem__)
 
-    def backtests(self) -> tuple[dict[str, Candidate], dict[str, Backtest]]:
-        """The references, the current model, and each other method at its best k."""
-        references = REFERENCES if self.methods else ("last", "ar")
-        models = [*(Candidate(self.spec(method)) for method in references), *self.best_of(self.methods)]
-        by_method = {model.method: model for model in [*models, self.current]}
-        with display.ProgressBar("Forecasting the test period…") as bar:
-            tests = {
-                method: self._backtest(model, bar.part(at, len(by_method)))
-                for at, (method, model) in enumerate(by_method.items())
+    def backtests(self) -> tuple[dict[str, Candidate], dict[str, Backtest], list[str]]:
+        """The chosen model and each other method at its best; and notes on those that cannot be fitted."""
+        methods = [*REFERENCES, *self.methods, *FURTHER] if self.methods else ["last", "ar"]
+        models, tests, left_out, chosen = {}, {}, [], self.chosen
+        for at, method in enumerate(methods):
+            try:
+                model = chosen if chosen and chosen.method == method else self.tuned(method)
+                with display.ProgressBar(f"Testing {method}…") as bar:
+                    tests[method] = self._backtest(model, bar.part(at, len(methods)))
+                models[method] = model
+            except InputError as error:
+                if method in ("last", "ar"):
+                    raise
+                left_out.append(f"{method} is left out. {error}")
+        return models, tests, left_out
+
+    def prepared_errors(self, models: dict[str, Candidate]) -> dict[str, float]:
+        trial = replace(self.trial, as_known=False)
+        with display.ProgressBar("Testing on the prepared data…") as bar:
+            return {
+                method: on_test(self.panel, model, trial, bar.part(at, len(models))).rmse
+                for at, (method, model) in enumerate(models.items())
             }
-        return by_method, tests
+
+    def outlook(self, model: Candidate, weights: pd.Series, *, original: bool = False) -> Outlook:
+        validation, test = (period(self.panel, model, self.trial) for period in (on_validation, on_test))
+        return Outlook(self.panel, validation, test, weights, original)
 
     def notes(self, methods: list[str]) -> list[str]:
         """About fits on the training rows."""
-        notes = self.panel.caveats(*self.ends)
-        return notes + [
-            note
-            for method in methods
-            for note in selection_notes(self.panel, self.spec(method), self.ends[0])
+        panel = self.training_panel
+        return panel.caveats(*self.ends) + [
+            note for method in methods for note in selection_notes(panel, self.spec(method), self.ends[0])
         ]
 
     def settings_text(self) -> str:
@@ -182,16 +226,19 @@ class Study:
     def _backtest(self, model: Candidate, progress: Progress) -> Backtest:
         return workspace.remember(
             ("backtest", model, self.trial),
-            lambda: run_backtest(self.panel, model.spec, model.k, self.trial, progress),
+            lambda: run_backtest(self.panel, model, self.trial, progress=progress),
         )
 
 
-def choose_model(method: str, k: int) -> None:
-    choices.put("model", (method, int(k)))
-    if method not in choices.get("methods", SELECTING):
+def choose_model(method: str, setting: float | None) -> None:
+    """`setting` is a k or a penalty; None follows the best."""
+    choices.put("model", (method, setting if method in PENALISED or setting is None else int(setting)))
+    if method in SELECTING and method not in choices.get("methods", SELECTING):
         choices.put("methods", [*choices.get("methods"), method])
 
 
-def open_study() -> Study:
+def open_study(*, as_known: bool = False) -> Study:
+    """Scores are as known if that makes a difference, and the page or the visitor asks for it."""
     with offers.preparation_on_failure():
-        return Study(workspace.remember("panel", lambda: as_panel(workspace.ready())))
+        panel = workspace.remember("panel", lambda: as_panel(workspace.ready()))
+    return Study(panel, panel.flattered and (as_known or choices.get("as_known", False)))

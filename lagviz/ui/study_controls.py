@@ -4,6 +4,8 @@ import streamlit as st
 
 from lagviz.ui import choices, display
 from lagviz.ui.study import SPLIT_STEP, Study
+from lagviz.var.backtesting import Backtest
+from lagviz.var.comparing import recommended
 from lagviz.var.settings import Candidate
 from lagviz.wording import moment
 
@@ -14,6 +16,11 @@ METHOD_NAMES = {
     "knn": "Nearest sites",
     "corr": "Most correlated series",
     "pca": "Principal series",
+    "ridge": "All series, shrunk",
+    "lasso": "A sparse choice",
+    "pcr": "Main components",
+    "gnar": "Neighbours’ mean",
+    "pooled": "Pooled samples",
 }
 METHOD_HELP = (
     "How each series gets its k predicting series.\n\n"
@@ -108,14 +115,31 @@ def split_and_limits(study: Study) -> None:
         )
 
 
-def model_picker(study: Study, models: dict[str, Candidate]) -> str:
-    """Looks at another model without changing the current one, and follows that when it changes."""
-    current = study.current
-    return choices.Pick(f"shown_model_{current.method}", list(models), current.method).selectbox(
+def model_picker(study: Study, models: dict[str, Candidate], tests: dict[str, Backtest]) -> str:
+    """Looks at another model without changing the chosen one, and follows that when it changes."""
+    best, chosen = recommended(tests), study.chosen
+    praise = "best on prepared data" if study.panel.flattered and not study.as_known else "recommended"
+    own = chosen.method if chosen and chosen.method in models else None
+    return choices.Pick(f"shown_model_{own}", list(models), own or best).selectbox(
         "Model",
-        "The current model is set on the Selection page. The other methods use their best k there.",
-        format_func=lambda method: f"{models[method].name}: {METHOD_NAMES[method].lower()}",
+        "It starts at the model you chose on Selection or Network, or else at the one with the lowest "
+        "validation error.",
+        format_func=lambda method: (
+            f"{models[method].name}: " + (praise if method == best else METHOD_NAMES[method].lower())
+        ),
     )
+
+
+def as_known_switch(study: Study) -> None:
+    with st.container():
+        if study.panel.flattered:
+            choices.switch(
+                "as_known",
+                "Score as known: only earlier samples in, only real samples as the truth",
+                "Filling and smoothing make forecasts look better than they would be. As known, the recipe "
+                "is applied afresh at each origin, and errors are against real samples. The Forecast page "
+                "always scores this way.",
+            )
 
 
 def warn_about_limits(study: Study) -> None:

@@ -1,4 +1,4 @@
-"""Errors on the test period, and forecasts past the end of the data."""
+"""Errors on the test period."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 
 from lagviz.data.dataset import Dataset
-from lagviz.errors import InputError
-from lagviz.progress import Progress, no_progress
-from lagviz.var.fitting import fit
-from lagviz.var.model import actuals, rmse
+from lagviz.errors import InputError, finite_number
+from lagviz.progress import Progress, no_progress, part_of
+from lagviz.var.evidence import lead_p_value
+from lagviz.var.fitting import count_variables
+from lagviz.var.intervals import USUAL_LEVEL, half_widths
+from lagviz.var.model import mean_of_known
 from lagviz.var.panel import Panel, as_panel
+from lagviz.var.periods import Forecasts, on_test, on_validation
 from lagviz.var.selection import selection_notes
-from lagviz.var.settings import DEFAULT_SPLIT, SELECTING, Spec, Trial
-from lagviz.var.sweeping import default_ks, score_table
+from lagviz.var.settings import DEFAULT_SPLIT, LAST, PENALISED, WITH_K, Candidate, Spec, Trial
+from lagviz.var.tuning import options, tuned
 from lagviz.wording import percent
 
 # An error this many times the range of the data is no forecast at all.
@@ -27,7 +30,11 @@ class Backtest:
     Attributes:
         rmse: pooled over all series, origins and steps.
         by_site, by_horizon, by_origin: the RMSE per series, per step ahead and per origin.
-        forecasts: (origin, horizon) × series.
+        forecasts, lower, upper: (origin, horizon) × series, with the prediction interval at `level`.
+        coverage, coverage_by_horizon: the share of the test values within the interval.
+        validation_rmse: of the same model, fitted on the training rows. Choose between models by this.
+        baseline_rmse: of repeating the last value.
+        p_value: the chance of so steady a lead over that baseline by luck; NaN if the period is too short.
     """
 
     rmse: float
@@ -35,14 +42,26 @@ class Backtest:
     by_horizon: pd.Series
     by_origin: pd.Series
     forecasts: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+    coverage: float
+    coverage_by_horizon: pd.Series
+    validation_rmse: float
+    baseline_rmse: float
+    p_value: float
     variables: int
     method: str
     p: int
     k: int | None
+    penalty: float | None
     horizon: int
     clip: tuple[float | None, float | None] | None
     max_step: float | None
+    as_known: bool
     split: tuple[float, float]
+    window: int | None
+    forgetting: float | None
+    level: float
     notes: tuple[str, ...]
 
 
@@ -59,79 +78,107 @@ def backtest(
     split: tuple[float, float] = DEFAULT_SPLIT,
     own: bool = False,
     components: int | None = None,
+    penalty: float | None = None,
+    window: int | None = None,
+    forgetting: float | None = None,
+    level: float = USUAL_LEVEL,
 ) -> Backtest:
-    """Fit on the training and validation rows, and score recursive forecasts on the test rows.
+    """Fit on the training and validation rows, and score forecasts on the test rows.
 
-    `method` is "last", "ar", "var", "knn", "corr" or "pca". The last three take `k`; without it they use
-    the k of the lowest validation error. The other arguments are those of `sweep`. Scores are on the data as
-    prepared: `as_known` must be False.
+    The arguments that are not listed are those of `sweep`.
+
+    Args:
+        method: "last", "ar", "var", "knn", "corr", "pca", "ridge", "lasso", "pcr", "gnar" or "pooled".
+        k: other series for knn, corr and pca; neighbours for gnar and pooled; components for pcr.
+        penalty: for ridge and lasso. It and k default to that of the lowest validation error.
+        window: refit at each origin, on this many steps before it.
+        forgetting: refit at each origin, with a row of age a weighted by this to the power a.
+        level: of the prediction intervals.
     """
-    if as_known:
-        raise InputError(
-            'as_known=True is not available. To keep later samples out of a fill, use fill="last".'
-        )
-    return run_backtest(
-        as_panel(data), Spec(method, p, own, components), k, Trial(horizon, clip, max_step, split)
-    )
+    spec = Spec(method, p, own, components, penalty)
+    trial = Trial(horizon, clip, max_step, split, bool(as_known), window, forgetting)
+    if not 0 < finite_number("level", level) < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
+    panel, notes = as_panel(data, gaps=method == "pooled"), []
+    trial.check_rows(len(panel.times), spec.lags, trial.ends(len(panel.times))[1], len(panel.times))
+    if k is not None and method not in WITH_K:
+        raise InputError(f"{method} takes no k. Leave it out, or choose one of {', '.join(WITH_K)}.")
+    model = Candidate(spec, None if k is None else spec.check_k(k, len(panel.names)))
+    if (k is None and method in WITH_K) or (penalty is None and method in PENALISED):
+        model = tuned(panel, spec, trial)
+        notes = [f"{model.setting} has the lowest validation error."] * (len(options(panel, spec, trial)) > 1)
+    return run_backtest(panel, model, trial, level, notes=notes)
 
 
 def run_backtest(
-    panel: Panel, spec: Spec, k: int | None, trial: Trial, progress: Progress = no_progress
+    panel: Panel,
+    model: Candidate,
+    trial: Trial,
+    level: float = USUAL_LEVEL,
+    progress: Progress = no_progress,
+    notes: list[str] | None = None,
 ) -> Backtest:
-    rows, series = panel.values.shape
-    fit_end = trial.ends(rows)[1]
-    trial.check_rows(rows, 1 if spec.method == "last" else spec.p, fit_end, rows)
-    notes = [*panel.caveats(fit_end, rows), *selection_notes(panel, spec, fit_end)]
-    notes += trial.limit_notes(panel.values[:fit_end])
-    if spec.method not in SELECTING:
-        if k is not None:
-            raise InputError(f"{spec.method} takes no k. Leave it out, or choose knn, corr or pca.")
-    elif k is None:
-        k = int(score_table(panel, spec, default_ks(panel, spec, trial), trial)["validation_rmse"].idxmin())
-        notes.append(f"k = {k} has the lowest validation error.")
-    else:
-        k = spec.check_k(k, series)
-
-    (model,) = fit(panel, spec, [k], fit_end, progress)
-    starts = np.arange(fit_end, rows - trial.horizon + 1)
-    forecasts, held = model.forecast(panel.values, starts, trial)
-    errors = forecasts - actuals(panel.values, starts, trial.horizon)
-    if held:
-        notes.append(f"Of the forecasts of {spec.method}, {percent(held)} were held at a limit.")
-    if rmse(errors) > _DIVERGING * np.ptp(panel.values) > 0:
-        notes.append(f"The forecasts of {spec.method} diverge. Use fewer variables, or set forecast limits.")
-
-    origins = panel.times[starts - 1].rename("origin")
+    test = on_test(panel, model, trial, part_of(progress, 0, 2))
+    errors, notes = test.errors, [*_test_notes(test, model, trial), *(notes or [])]
+    try:
+        validation = on_validation(panel, model, trial, part_of(progress, 1, 2))
+        validation_rmse = validation.rmse
+        widths = half_widths(
+            (validation.starts, validation.errors), (test.starts, errors), test.starts, level
+        )
+    except InputError as error:
+        validation_rmse, widths = np.nan, np.full(errors.shape, np.nan)
+        notes.append(f"There are no intervals, as the model cannot be validated. {error}")
+    last = on_test(panel, LAST, trial)
+    inside = np.where(np.isnan(errors + widths), np.nan, np.abs(errors) <= widths)
+    origins = panel.times[test.starts - 1].rename("origin")
     steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
 
     def by(index: pd.Index, pooled: tuple[int, int]) -> pd.Series:
-        return pd.Series(np.sqrt(np.mean(errors**2, axis=pooled)), index, name="rmse")
+        return pd.Series(np.sqrt(mean_of_known(errors**2, pooled)), index, name="rmse")
+
+    def frame(values: np.ndarray) -> pd.DataFrame:
+        rows = np.where(test.panel.modelled, values, np.nan).reshape(-1, len(panel.names))
+        return pd.DataFrame(rows, pd.MultiIndex.from_product([origins, steps]), panel.names)
 
     return Backtest(
-        rmse=rmse(errors),
+        rmse=test.rmse,
         by_site=by(panel.names.rename("series"), (0, 1)),
         by_horizon=by(steps, (0, 2)),
         by_origin=by(origins, (1, 2)),
-        forecasts=pd.DataFrame(
-            forecasts.reshape(-1, series), pd.MultiIndex.from_product([origins, steps]), panel.names
-        ),
-        variables=spec.variables(k, series),
-        method=spec.method,
-        p=spec.p,
-        k=k,
+        forecasts=frame(test.values),
+        lower=frame(test.values - widths),
+        upper=frame(test.values + widths),
+        coverage=float(mean_of_known(inside)),
+        coverage_by_horizon=pd.Series(mean_of_known(inside, (0, 2)), steps, name="coverage"),
+        validation_rmse=validation_rmse,
+        baseline_rmse=last.rmse,
+        p_value=lead_p_value(errors, last.errors),
+        variables=count_variables(test.panel, model, test.starts[0]),
+        method=model.method,
+        p=model.spec.p,
+        k=model.k,
+        penalty=model.spec.penalty,
         horizon=trial.horizon,
         clip=trial.clip,
         max_step=trial.max_step,
+        as_known=trial.as_known,
         split=trial.split,
+        window=trial.window,
+        forgetting=trial.forgetting,
+        level=level,
         notes=tuple(notes),
     )
 
 
-def forecast_ahead(
-    panel: Panel, spec: Spec, k: int | None, trial: Trial, progress: Progress = no_progress
-) -> pd.DataFrame:
-    """Time × series past the end of the data, from a fit on every row."""
-    rows = len(panel.times)
-    (model,) = fit(panel, spec, [k], rows, progress)
-    times = panel.step.after(panel.times[-1], trial.horizon).rename(panel.times.name)
-    return pd.DataFrame(model.forecast(panel.values, np.array([rows]), trial)[0][0], times, panel.names)
+def _test_notes(test: Forecasts, model: Candidate, trial: Trial) -> list[str]:
+    panel, fit_end = test.panel, test.starts[0]
+    notes = [*panel.caveats(fit_end, len(panel.times)), *selection_notes(panel, model.spec, fit_end)]
+    notes += trial.limit_notes(panel.values[:fit_end])
+    if model.method == "pooled" and trial.max_step:
+        notes.append("pooled forecasts each step directly, so the largest change per step does not hold it.")
+    if test.held:
+        notes.append(f"Of the forecasts of {model.method}, {percent(test.held)} were held at a limit.")
+    if test.rmse > _DIVERGING * np.ptp(panel.values) > 0:
+        notes.append(f"The forecasts of {model.method} diverge. Use fewer variables, or set forecast limits.")
+    return notes

@@ -1,73 +1,69 @@
-"""Backtests side by side, and their forecasts for one series or a mean of several."""
+"""Models side by side, and one model under several ways of refitting."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lagviz.errors import InputError
+from lagviz.progress import Progress, no_progress, part_of
 from lagviz.var.backtesting import Backtest
+from lagviz.var.evidence import skill
 from lagviz.var.panel import Panel
-from lagviz.wording import listing
+from lagviz.var.periods import on_test, on_validation
+from lagviz.var.settings import LAST, Candidate, Trial
 
-
-def skill(errors: pd.Series, baseline: pd.Series | float) -> pd.Series:
-    """The share of the baseline's error that is gone; undefined where the baseline makes none."""
-    against = pd.Series(baseline, errors.index)
-    return (1 - errors / against.where(against > 0)).rename("skill")
+_FACTORS = (0.9, 0.95, 0.98, 0.99, 0.995, 1.0)
+_WINDOWS = 6
+_SHORTEST_WINDOW = 15
+_MOST_ORIGINS = 24
 
 
 def comparison(tests: Mapping[str, Backtest]) -> pd.DataFrame:
-    """A row per method. `wins` is the share of series on which it beats last."""
+    """A row per method. `wins` is the share of the scored series on which it beats last."""
     last = tests["last"]
-    rows = {
-        method: (test.k, test.variables, test.rmse, (test.by_site < last.by_site).mean())
-        for method, test in tests.items()
-    }
-    table = pd.DataFrame.from_dict(rows, orient="index", columns=["k", "variables", "rmse", "wins"])
-    table.insert(3, "skill", skill(table["rmse"], last.rmse))
-    return table.astype({"k": "Int64"}).rename_axis("method")
+    columns = ["k", "penalty", "variables", "validation_rmse", "rmse", "p_value", "coverage"]
+    table = pd.DataFrame(
+        [[getattr(test, name) for name in columns] for test in tests.values()], list(tests), columns
+    )
+    wins = [(test.by_site < last.by_site).sum() / last.by_site.count() for test in tests.values()]
+    return (
+        table.assign(skill=skill(table["rmse"], last.rmse), wins=wins)
+        .astype({"k": "Int64"})
+        .rename_axis("method")
+    )
 
 
-def mean_weights(names: Sequence[str], attribute: pd.Series | None) -> tuple[pd.Series, list[str]]:
-    """Weights that sum to 1: equal, or in proportion to a site attribute."""
-    if attribute is None or len(names) == 1:
-        return pd.Series(1 / len(names), names), []
-    weights = attribute.reindex(names).astype(float)
-    usable = (weights > 0) & np.isfinite(weights)
-    if not usable.any():
-        raise InputError(f"None of these sites has a positive {attribute.name}. Choose other weights.")
-    left_out = listing(weights.index[~usable])
-    notes = [f"Left out of the mean, having no positive {attribute.name}: {left_out}."] if left_out else []
-    return weights[usable] / weights[usable].sum(), notes
+def recommended(tests: Mapping[str, Backtest]) -> str:
+    """By validation error alone. Of equals, the first."""
+    return min(tests, key=lambda method: tests[method].validation_rmse)
 
 
-@dataclass(frozen=True, eq=False)
-class Paths:
-    """`actual` spans all times. `forecasts` has a row per origin and horizon: time, forecast and actual."""
+def refitting_curve(
+    panel: Panel, model: Candidate, trial: Trial, setting: str, progress: Progress = no_progress
+) -> tuple[pd.DataFrame, pd.DataFrame, int]:
+    """The validation and test RMSE against "window" or "forgetting", and those of the one fit and of last.
 
-    actual: pd.Series
-    forecasts: pd.DataFrame
+    Each origin costs a fit, so only every so many are used. That number comes third.
+    """
+    fit_end, score_end = trial.ends(len(panel.times))
+    every = math.ceil((score_end - fit_end - trial.horizon + 1) / _MOST_ORIGINS)
+    shortest = min(max(_SHORTEST_WINDOW, 3 * model.spec.lags, 2 * trial.horizon), fit_end)
+    windows = np.unique(np.geomspace(shortest, fit_end, _WINDOWS).round().astype(int)).tolist()
+    levels: list[Any] = windows if setting == "window" else list(_FACTORS)
 
-    @property
-    def rmse(self) -> float:
-        return float(np.sqrt((self.by_horizon**2).mean()))
+    def errors(each: Candidate, how: Trial, report: Progress = no_progress) -> dict[str, float]:
+        periods = {"validation": on_validation, "test": on_test}
+        return {
+            name: run(panel, each, how, part_of(report, at, 2), every).rmse
+            for at, (name, run) in enumerate(periods.items())
+        }
 
-    @property
-    def by_horizon(self) -> pd.Series:
-        errors = self.forecasts["forecast"] - self.forecasts["actual"]
-        return np.sqrt((errors**2).groupby("horizon").mean())
-
-
-def forecast_paths(panel: Panel, test: Backtest, weights: pd.Series) -> Paths:
-    columns = panel.names.get_indexer(weights.index)
-    actual = pd.Series(panel.values[:, columns] @ weights.to_numpy(), panel.times, name="actual")
-    index = test.forecasts.index
-    rows = panel.times.get_indexer(index.get_level_values("origin")) + index.get_level_values("horizon")
-    table = {
-        "time": panel.times[rows],
-        "forecast": test.forecasts[weights.index] @ weights,
-        "actual": actual.to_numpy()[rows],
-    }
-    return Paths(actual, pd.DataFrame(table, index))
+    curve = [
+        errors(model, replace(trial, **{setting: level}), part_of(progress, at, len(levels)))
+        for at, level in enumerate(levels)
+    ]
+    references = pd.DataFrame([errors(model, trial), errors(LAST, trial)], ["fitted once", "last"])
+    return pd.DataFrame(curve, pd.Index(levels, name=setting)), references, every

@@ -1,65 +1,65 @@
-"""Whether a model's lead on the validation rows is more than luck, and where it comes from."""
+"""Whether a model's lead over a baseline is more than luck, and where it comes from."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from lagviz.cache import RESULTS
-from lagviz.var.comparing import skill
-from lagviz.var.fitting import fit
-from lagviz.var.panel import Panel
-from lagviz.var.settings import Candidate, Trial
-from lagviz.var.sweeping import validation_errors
+from lagviz.var.model import mean_of_known
+from lagviz.var.periods import Forecasts
 from lagviz.verdicts import beats
 
 _MOST_STRETCHES = 8
-# One-sided, and strict because the model is usually the best of many.
-_LEVEL = 0.01
+# The model is usually the best of many on the validation rows, so the level there is strict.
+VALIDATION_LEVEL, TEST_LEVEL = 0.01, 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """`gains` is each series' skill against the baseline. A lead that is `clear` holds across the period."""
+    """`gains` is each series' skill against the baseline. `p` is one-sided, and NaN for a short period."""
 
     error: float
     baseline_error: float
     gains: pd.Series
-    clear: bool
+    p: float
 
     @property
     def ahead(self) -> bool:
         return beats(self.error, self.baseline_error)
 
-
-def weigh(panel: Panel, model: Candidate, baseline: Candidate, trial: Trial) -> Evidence:
-    ours, theirs = (_squared_errors(panel, each, trial) for each in (model, baseline))
-    own, other = (pd.Series(np.sqrt(each.mean(axis=0)), panel.names) for each in (ours, theirs))
-    error, baseline_error = float(np.sqrt(ours.mean())), float(np.sqrt(theirs.mean()))
-    clear = beats(error, baseline_error) and _steady(ours, theirs, trial.horizon)
-    return Evidence(error, baseline_error, skill(own, other), clear)
+    def clear(self, level: float) -> bool:
+        return self.ahead and self.p < level
 
 
-def _steady(ours: np.ndarray, theirs: np.ndarray, horizon: int) -> bool:
-    """A t-test over stretches at least a horizon long, since forecasts within one overlap.
+def skill(errors: pd.Series, baseline: pd.Series | float) -> pd.Series:
+    """The share of the baseline's error that is gone; undefined where the baseline makes none."""
+    against = pd.Series(baseline, errors.index)
+    return (1 - errors / against.where(against > 0)).rename("skill")
 
-    It compares each stretch's errors relatively, or one turbulent stretch would drown a steady lead.
+
+def weigh(model: Forecasts, baseline: Forecasts) -> Evidence:
+    ours, theirs = model.errors, baseline.errors
+    own, other = (
+        pd.Series(np.sqrt(mean_of_known(each**2, (0, 1))), model.panel.names) for each in (ours, theirs)
+    )
+    return Evidence(model.rmse, baseline.rmse, skill(own, other), lead_p_value(ours, theirs))
+
+
+def lead_p_value(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """For origin × step × series errors: a t-test over stretches of origins, each pooled over the series.
+
+    So series count as one, however they correlate, and a stretch is two horizons long, since forecasts
+    overlap. Errors are compared relatively, or one turbulent stretch would drown a steady lead.
     """
-    from scipy.special import stdtrit
+    from scipy.special import stdtr
 
-    count = min(_MOST_STRETCHES, len(ours) // horizon)
+    count = min(_MOST_STRETCHES, len(ours) // (2 * ours.shape[1]))
     if count < 2:
-        return False
-    own, other = (np.array([part.mean() for part in np.array_split(each, count)]) for each in (ours, theirs))
-    leads = (other - own) / np.where(other + own > 0, other + own, 1)
-    return bool(leads.mean() > stdtrit(count - 1, 1 - _LEVEL) * leads.std(ddof=1) / np.sqrt(count))
-
-
-def _squared_errors(panel: Panel, model: Candidate, trial: Trial) -> np.ndarray:
-    """Origin × series, averaged over the steps ahead."""
-
-    def compute() -> np.ndarray:
-        (fitted,) = fit(panel, model.spec, [model.k], trial.ends(len(panel.times))[0])
-        return (validation_errors(panel, fitted, trial) ** 2).mean(axis=1)
-
-    return RESULTS.remember(("squared errors", panel.key, model, trial), compute)
+        return np.nan
+    own, other = (
+        np.array([np.nansum(part**2) for part in np.array_split(each, count)]) for each in (ours, theirs)
+    )
+    leads = (other - own)[other + own > 0] / (other + own)[other + own > 0]
+    if len(leads) < 2:
+        return np.nan
+    return float(stdtr(len(leads) - 1, -leads.mean() * np.sqrt(len(leads)) / max(leads.std(ddof=1), 1e-12)))

@@ -1,6 +1,7 @@
 """Fitting models, each at most once."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,11 @@ from lagviz.progress import Progress, no_progress
 from lagviz.threads import one_blas_thread
 from lagviz.var.model import Model
 from lagviz.var.panel import Panel
+from lagviz.var.pooling import Pooled, gnar, pooled
+from lagviz.var.rows import Rows, least_squares
 from lagviz.var.selection import source_order
-from lagviz.var.settings import Spec
+from lagviz.var.settings import FURTHER, LASSO_PENALTIES, POOLED_FEATURES, Candidate, Spec, Trial
+from lagviz.var.shrinking import Components, components, lasso, principal_regression, ridge
 from lagviz.var.solving import Design
 
 _MOST_COEFFICIENTS = 100_000_000
@@ -20,7 +24,7 @@ _MOST_COEFFICIENTS = 100_000_000
 def fit(
     panel: Panel, spec: Spec, ks: Sequence[int | None], fit_end: int, progress: Progress = no_progress
 ) -> list[Model]:
-    """A model per k on the rows below `fit_end`. `progress` may raise to abandon the work."""
+    """A least-squares model per k on the rows below `fit_end`. `progress` may raise to abandon the work."""
     series = len(panel.names)
     if spec.method == "last":
         return [Model(np.arange(series)[:, None], np.ones((series, 1, 1)), np.zeros(series))] * len(ks)
@@ -46,6 +50,77 @@ def fit(
         for size, model in models.items():
             FITS.put(key(size), model)
     return [models[size] for size in sizes]
+
+
+def fit_linear(panel: Panel, model: Candidate, fit_end: int, progress: Progress = no_progress) -> Model:
+    """Any model but pooled, on the rows below `fit_end`."""
+    spec = model.spec
+    if spec.method not in FURTHER:
+        return fit(panel, spec, [model.k], fit_end, progress)[0]
+
+    def compute() -> Model:
+        rows, order = Rows(panel.values[:fit_end], spec.p), _sources(panel, model, fit_end)
+        shared: Components | Model | None = None
+        if spec.method in ("ridge", "pcr"):
+            shared = FITS.remember(("components", panel.key, spec.p, fit_end), lambda: components(rows))
+        elif spec.method == "lasso" and (
+            larger := [each for each in LASSO_PENALTIES if each > (spec.penalty or 0)]
+        ):
+            # Always from the next larger penalty, so that the result does not depend on what is cached.
+            shared = fit_linear(panel, Candidate(replace(spec, penalty=larger[-1])), fit_end, progress)
+        return _solve(rows, model, order, shared, progress)
+
+    return FITS.remember(("fit", panel.key, model, fit_end), compute)
+
+
+def fit_one(
+    panel: Panel, model: Candidate, fit_end: int, horizon: int, progress: Progress = no_progress
+) -> Model | Pooled:
+    if model.method == "pooled":
+        return pooled(panel, _sources(panel, model, fit_end), range(fit_end), horizon)
+    return fit_linear(panel, model, fit_end, progress)
+
+
+def refit(
+    panel: Panel,
+    model: Candidate,
+    trial: Trial,
+    fit_end: int,
+    start: int,
+    earlier: Model | Pooled | None,
+    progress: Progress,
+) -> Model | Pooled:
+    """On the rows just before `start`. The predicting series stay those chosen below `fit_end`."""
+    order, forgetting = _sources(panel, model, fit_end), trial.forgetting or 1.0
+    length = min(start, trial.window or start)
+    if model.method == "pooled":
+        return pooled(panel, order, range(start - length, start), trial.horizon, forgetting)
+    rows = Rows(panel.recent(np.array([start]), length)[:, 0], model.spec.p, forgetting)
+    return _solve(rows, model, order, earlier, progress)
+
+
+def count_variables(panel: Panel, model: Candidate, fit_end: int) -> int:
+    """Per series; for the lasso, the mean number that it keeps."""
+    if model.method == "lasso":
+        return 1 + round(np.count_nonzero(fit_linear(panel, model, fit_end).coefficients) / len(panel.names))
+    return model.spec.variables(model.k, len(panel.names))
+
+
+def _sources(panel: Panel, model: Candidate, fit_end: int) -> np.ndarray:
+    count = model.spec.sources(model.k, len(panel.names))
+    check_memory(panel, POOLED_FEATURES if model.method == "pooled" else model.spec.p, count)
+    return source_order(panel, model.spec, fit_end)[:, :count]
+
+
+def _solve(rows: Rows, model: Candidate, order: np.ndarray, shared: object, progress: Progress) -> Model:
+    """`shared` is work that can be reused: the components of these rows, or a lasso fit near this one."""
+    penalty = model.spec.penalty or 0.0
+    if model.method in ("ridge", "pcr"):
+        parts = shared if isinstance(shared, Components) else components(rows)
+        return ridge(rows, parts, penalty) if model.k is None else principal_regression(rows, parts, model.k)
+    if model.method == "lasso":
+        return lasso(rows, penalty, shared if isinstance(shared, Model) else None, progress)
+    return gnar(rows, order) if model.method == "gnar" else least_squares(rows, order, progress)
 
 
 def check_memory(panel: Panel, p: int, sources: int) -> None:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from lagviz.var.panel import Panel, windows
 from lagviz.var.settings import Trial
 
 # Holds a diverging forecast where its square is still a finite number.
@@ -15,11 +15,15 @@ _SPARSE_BELOW = 0.08
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Series i is intercept[i] + Σ coefficients[i, s, lag − 1] × series sources[i, s] at that lag."""
+    """Series i is intercept[i] + Σ coefficients[i, s, lag − 1] × series sources[i, s] at that lag.
+
+    `overall` holds further coefficients, per lag, on the mean of all series.
+    """
 
     sources: np.ndarray
     coefficients: np.ndarray
     intercept: np.ndarray
+    overall: np.ndarray | None = None
 
     @property
     def p(self) -> int:
@@ -27,19 +31,24 @@ class Model:
 
     def train_rmse(self, training: np.ndarray) -> float:
         """One step ahead, without limits."""
-        forecasts, _ = self.forecast(training, np.arange(self.p, len(training)), Trial(horizon=1))
-        return rmse(forecasts[:, 0] - training[self.p :])
+        recent = windows(training, np.arange(self.p, len(training)), self.p)
+        return rmse(self._run(recent, Trial(horizon=1))[0][:, 0] - training[self.p :])
 
-    def forecast(self, values: np.ndarray, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
+    def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
         """Start × step × series, from the rows before each start; and the share held at a limit."""
-        p, predict = self.p, self._predictor()
-        paths = np.empty((p + trial.horizon, values.shape[1], len(starts)))
-        paths[:p] = values[starts + np.arange(-p, 0)[:, None]].transpose(0, 2, 1)
+        return self._run(panel.recent(starts, self.p), trial)
+
+    def _run(self, recent: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
+        (p, starts, series), predict = recent.shape, self._predictor()
+        paths = np.empty((p + trial.horizon, series, starts))
+        paths[:p] = recent.transpose(0, 2, 1)
         held = 0
         for step in range(trial.horizon):
-            free = limited = (
-                predict(paths[step : step + p].reshape(-1, len(starts))) + self.intercept[:, None]
-            )
+            past = paths[step : step + p]
+            free = predict(past.reshape(-1, starts)) + self.intercept[:, None]
+            if self.overall is not None:
+                free += self.overall[::-1] @ past.mean(axis=1)
+            limited = free
             if trial.max_step is not None:
                 previous = paths[step + p - 1]
                 limited = np.clip(limited, previous - trial.max_step, previous + trial.max_step)
@@ -61,9 +70,15 @@ class Model:
 
 
 def actuals(values: np.ndarray, starts: np.ndarray, horizon: int) -> np.ndarray:
-    """What forecasts from consecutive `starts` are compared with, as start × step × series."""
-    return sliding_window_view(values[starts[0] : starts[-1] + horizon], horizon, axis=0).transpose(0, 2, 1)
+    """What forecasts from `starts` are compared with, as start × step × series."""
+    return values[starts[:, None] + np.arange(horizon)]
+
+
+def mean_of_known(values: np.ndarray, axis: tuple[int, ...] | None = None) -> np.ndarray:
+    """NaN, without a warning, where all are gaps."""
+    counts = (~np.isnan(values)).sum(axis=axis)
+    return np.nansum(values, axis=axis) / np.where(counts > 0, counts, np.nan)
 
 
 def rmse(errors: np.ndarray) -> float:
-    return float(np.sqrt(np.mean(errors**2)))
+    return float(np.sqrt(mean_of_known(errors**2)))

@@ -8,11 +8,10 @@ import pandas as pd
 
 from lagviz.var.model import Model
 from lagviz.var.panel import Panel
-from lagviz.var.selection import principal_importance, selection_notes, source_order
+from lagviz.var.selection import principal_importance, selection_notes, source_order, unlike_spreads
 from lagviz.var.settings import Candidate, Spec
 
 _FEW_EDGES = 60
-_UNLIKE_SPREAD = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,13 +71,18 @@ def principal_series(panel: Panel, model: Candidate, fit_end: int) -> pd.Index:
 
 def network_caveats(panel: Panel, model: Candidate, fit_end: int) -> list[str]:
     notes = [*panel.fit_caveats(fit_end), *selection_notes(panel, model.spec, fit_end)]
-    if model.spec.variables(model.k, len(panel.names)) > (fit_end - model.spec.p) / 2:
+    if (
+        model.spec.penalty is None
+        and model.spec.variables(model.k, len(panel.names)) > (fit_end - model.spec.p) / 2
+    ):
         notes.append("This model has over half as many variables as training rows, so expect noisy links.")
-    spread = pd.Series(panel.values[:fit_end].std(axis=0), panel.names).loc[lambda each: each > 0]
-    if spread.max() > _UNLIKE_SPREAD * spread.min():
+    notes += [
+        f"Weights depend on scale, and {unlike}, which inflates its links. Standardise to compare them."
+        for unlike in unlike_spreads(panel, fit_end)
+    ]
+    if model.method == "gnar":
         notes.append(
-            f"Weights depend on scale, and {spread.idxmin()} varies far less than {spread.idxmax()}, "
-            "which inflates its links. Standardise to compare them."
+            "gnar gives every neighbour the same coefficients. Those on the overall mean are not drawn."
         )
     notes.append(
         "A weight is a share of one series’ equation, so links into a series with a strong own past look "

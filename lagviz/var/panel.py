@@ -1,6 +1,6 @@
 """A Dataset as the complete matrix that models need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -9,17 +9,27 @@ from lagviz.cache import digest
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed, learnt_until
 from lagviz.data.quality import quality_notes, without_empty
+from lagviz.data.replaying import Replay
 from lagviz.data.sites import coordinates
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError
+from lagviz.var.settings import Trial
 from lagviz.wording import counted, listing, moment, percent
+
+_MUCH_FILLED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`values` and `filled` are time × series, `places` is series × (lat, lon), and `key` digests them."""
+    """`values`, `actual` and `filled` are time × series, `places` is series × (lat, lon); `key` digests them.
 
+    Forecasts are scored against `actual`. With a `replay` the panel is as known: `actual` holds the real
+    samples, and `values` what the recipe gave at the end of the fit or, for later rows, at that row.
+    """
+
+    data: Dataset
     values: np.ndarray
+    actual: np.ndarray
     filled: np.ndarray
     times: pd.Index
     names: pd.Index
@@ -30,6 +40,39 @@ class Panel:
     learnt_until: pd.Timestamp | float | None
     notes: tuple[str, ...]
     key: str
+    replay: Replay | None = None
+    _as_known: dict[int, "Panel"] = field(default_factory=dict, init=False)
+
+    @property
+    def flattered(self) -> bool:
+        """Whether scores on the prepared data are markedly better than real forecasts would get."""
+        return self.interpolated or self.smoothed or bool(self.filled.mean() > _MUCH_FILLED)
+
+    @property
+    def modelled(self) -> np.ndarray:
+        return np.ones(len(self.names), dtype=bool) if self.replay is None else self.replay.seen
+
+    def seen(self, trial: Trial, fit_end: int) -> "Panel":
+        """What a model may see that is fitted on the rows below `fit_end`."""
+        if not trial.as_known or self.replay:
+            return self
+        if fit_end not in self._as_known:
+            replay = Replay(self.data, self.names, fit_end)
+            later = replay.recent(np.arange(fit_end, len(self.times)) + 1, 1)[0]
+            values = _complete(np.vstack([replay.training, later]), fit_end)
+            key = digest(self.places, replay.key.encode())
+            self._as_known[fit_end] = replace(
+                self, values=values, actual=replay.samples, key=key, replay=replay
+            )
+        return self._as_known[fit_end]
+
+    def recent(self, starts: np.ndarray, length: int) -> np.ndarray:
+        """Row × start × series."""
+        standing_in = windows(self.values, starts, length)
+        if self.replay is None:
+            return standing_in
+        known = self.replay.recent(starts, length)
+        return np.where(np.isnan(known), standing_in, known)
 
     @property
     def placed(self) -> np.ndarray:
@@ -41,9 +84,14 @@ class Panel:
 
     def fit_caveats(self, fit_end: int) -> list[str]:
         """What weakens a fit on the rows below `fit_end`."""
-        training = pd.DataFrame(self.values[:fit_end], columns=self.names)
+        training = pd.DataFrame(self.values[:fit_end], columns=self.names).loc[:, self.modelled]
         notes = [*self.notes, *quality_notes(training, " in the training period")]
-        if len(unseen := self.unobserved(0, fit_end)):
+        if not self.modelled.all():
+            notes.append(
+                "No sample before the period that is scored, so left out: "
+                f"{listing(self.names[~self.modelled])}."
+            )
+        elif len(unseen := self.unobserved(0, fit_end)):
             notes.append(
                 f"Not observed in the training period, which holds copies of a later value: "
                 f"{listing(unseen)}. Consider dropping them."
@@ -53,6 +101,12 @@ class Panel:
     def caveats(self, fit_end: int, score_end: int) -> list[str]:
         """What weakens a score on rows fit_end..score_end − 1 of a fit on the rows before."""
         notes = self.fit_caveats(fit_end)
+        if self.replay:
+            samples = counted(np.isfinite(self.actual[fit_end:score_end]).sum(), "real sample")
+            return [
+                *notes,
+                f"As known: forecasts see only earlier samples, and are scored against {samples}.",
+            ]
         if share := self.filled[fit_end:score_end].mean():
             notes.append(f"Of the values that forecasts are scored against, {percent(share)} were filled.")
         if len(unscored := self.unobserved(fit_end, score_end)):
@@ -75,19 +129,25 @@ class Panel:
         return notes
 
 
-def as_panel(data: Dataset) -> Panel:
+def windows(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    return values[starts + np.arange(-length, 0)[:, None]]
+
+
+def as_panel(data: Dataset, *, gaps: bool = False) -> Panel:
+    """With `gaps`, they stay in `actual`."""
     data = as_dataset(data)
     values, notes = without_empty(data.values)
     if values.empty:
         raise InputError("Every series is empty. Open data that has values.")
     values, step = on_grid(values)
-    gaps = values.isna()
-    if gaps.any(axis=None):
+    missing = values.isna()
+    if not gaps and missing.any(axis=None):
         raise InputError(
-            f"Models need a value at every step, and {listing(values.columns[gaps.any()], 3)} "
-            f"{'has' if gaps.any().sum() == 1 else 'have'} {counted(gaps.to_numpy().sum(), 'gap')}. "
+            f"Models need a value at every step, and {listing(values.columns[missing.any()], 3)} "
+            f"{'has' if missing.any().sum() == 1 else 'have'} {counted(missing.to_numpy().sum(), 'gap')}. "
             'Fill them first (Prepare page, or prepare(fill="linear")).'
         )
+    actual = np.ascontiguousarray(values.to_numpy(dtype=float, copy=True))
     located = coordinates(data.sites)
     places = (
         np.full((values.shape[1], 2), np.nan)
@@ -95,7 +155,9 @@ def as_panel(data: Dataset) -> Panel:
         else located.reindex(values.columns).to_numpy()
     )
     return Panel(
-        values=np.ascontiguousarray(values.to_numpy(dtype=float, copy=True)),
+        data=data,
+        values=_complete(actual, 1),
+        actual=actual,
         filled=data.filled.reindex_like(values).eq(True).to_numpy(),
         times=values.index,
         names=values.columns,
@@ -107,3 +169,11 @@ def as_panel(data: Dataset) -> Panel:
         notes=tuple(notes),
         key=digest(values, places),
     )
+
+
+def _complete(values: np.ndarray, fit_end: int) -> np.ndarray:
+    """A gap takes the value before it. Before a series' first, it takes the mean of the early rows."""
+    if not np.isnan(values).any():
+        return values
+    early = values[: max(fit_end, np.isnan(values).all(axis=1).argmin() + 1)]
+    return pd.DataFrame(values).ffill().fillna(np.nanmean(early)).to_numpy()

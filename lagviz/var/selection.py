@@ -1,21 +1,23 @@
 """Which series predict each series, best first. Only training rows are looked at."""
 
 import numpy as np
+import pandas as pd
 
 from lagviz.cache import FITS
 from lagviz.errors import InputError
 from lagviz.var.panel import Panel
-from lagviz.var.settings import Spec
+from lagviz.var.settings import PENALISED, SHARING, Spec
 from lagviz.var.solving import centre
 from lagviz.wording import counted, listing
 
 _EXPLAINED_SHARE = 0.75
+_UNLIKE_SPREAD = 5
 
 
 def source_order(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
     """A row per series, or one row for all where they share their predictors. A model takes its start."""
     series = len(panel.names)
-    if spec.method == "var":
+    if spec.method in ("var", "pcr", *PENALISED):
         return np.arange(series)[None, :]
     if spec.method in ("last", "ar"):
         return np.arange(series)[:, None]
@@ -23,6 +25,13 @@ def source_order(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
 
 
 def selection_notes(panel: Panel, spec: Spec, fit_end: int) -> list[str]:
+    if spec.method in SHARING:
+        notes = [f"With no coordinates, {spec.method} takes the most correlated series as neighbours."]
+        return notes * (not panel.placed.any()) + [
+            f"{spec.method} shares its coefficients, which suits series in one unit, and {unlike}. "
+            "Standardise them."
+            for unlike in unlike_spreads(panel, fit_end)
+        ]
     if spec.method == "knn" and not panel.placed.all():
         names = listing(panel.names[~panel.placed])
         return [f"No coordinates, so knn picks their neighbours by correlation and picks them last: {names}."]
@@ -30,6 +39,14 @@ def selection_notes(panel: Panel, spec: Spec, fit_end: int) -> list[str]:
         importance, kept = principal_importance(panel, fit_end, spec.components)
         first = listing(panel.names[_descending(importance, panel)[:3]])
         return [f"pca keeps {counted(kept, 'component')} and ranks {first} first."]
+    return []
+
+
+def unlike_spreads(panel: Panel, fit_end: int) -> list[str]:
+    """Half a sentence, if the series differ much in scale."""
+    spread = pd.Series(centre(panel.values[:fit_end])[0].std(axis=0), panel.names).loc[lambda each: each > 0]
+    if spread.max() > _UNLIKE_SPREAD * spread.min():
+        return [f"{spread.idxmin()} varies far less than {spread.idxmax()}"]
     return []
 
 
@@ -52,6 +69,9 @@ def _ranked(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
         scores = np.tile(importance, (len(importance) if spec.own else 1, 1))
     elif spec.method == "corr":
         scores = _lagged_correlation(training, spec.p)
+    elif spec.method in SHARING and not panel.placed.any():
+        # Neighbours are averaged, so one that moves the other way is of no use.
+        scores = _lagged_correlation(training, spec.lags, signed=True)
     elif not panel.placed.any():
         raise InputError(
             "knn needs the sites' coordinates. Add a sites table with lat and lon, or use corr or pca."
@@ -59,7 +79,9 @@ def _ranked(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
     else:
         scores = np.nan_to_num(-_great_circle(panel.places), nan=-np.inf)
         if not panel.placed.all():
-            scores[~panel.placed] = _lagged_correlation(training, spec.p)[~panel.placed]
+            scores[~panel.placed] = _lagged_correlation(training, spec.lags, signed=spec.method in SHARING)[
+                ~panel.placed
+            ]
     if spec.adds_own:
         np.fill_diagonal(scores, np.inf)
     return _descending(scores, panel)
@@ -80,7 +102,7 @@ def _great_circle(places: np.ndarray) -> np.ndarray:
     return 2 * np.arcsin(np.sqrt(np.minimum(np.sin((lat[:, None] - lat) / 2) ** 2 + across, 1)))
 
 
-def _lagged_correlation(training: np.ndarray, p: int) -> np.ndarray:
+def _lagged_correlation(training: np.ndarray, p: int, *, signed: bool = False) -> np.ndarray:
     """[i, j] is the largest |Pearson r| of series i with series j at lags 1..p, on the rows of the fit."""
 
     def unit(block: np.ndarray) -> np.ndarray:
@@ -90,5 +112,6 @@ def _lagged_correlation(training: np.ndarray, p: int) -> np.ndarray:
 
     best = np.zeros((training.shape[1],) * 2)
     for lag in range(1, p + 1):
-        np.maximum(best, np.abs(unit(training[p:]).T @ unit(training[p - lag : -lag])), out=best)
+        correlations = unit(training[p:]).T @ unit(training[p - lag : -lag])
+        np.maximum(best, correlations if signed else np.abs(correlations), out=best)
     return best

@@ -1,7 +1,7 @@
 """What is fitted, and how it is judged."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,14 @@ from lagviz.wording import counted, percent
 
 SELECTING = ("knn", "corr", "pca")
 REFERENCES = ("last", "ar", "var")
-METHODS = (*REFERENCES, *SELECTING)
+PENALISED = ("ridge", "lasso")
+SHARING = ("gnar", "pooled")
+FURTHER = (*PENALISED, "pcr", *SHARING)
+METHODS = (*REFERENCES, *SELECTING, *FURTHER)
+WITH_K = (*SELECTING, "pcr", *SHARING)
+RIDGE_PENALTIES = (1000.0, 100.0, 30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.03, 0.01, 0.001, 0.0001)
+LASSO_PENALTIES = (0.3, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
+POOLED_FEATURES = 10
 DEFAULT_SPLIT = (TRAINING_SHARE, 0.8)
 LEAST_TRAINING_ROWS = 4
 _OFTEN = 0.1
@@ -19,12 +26,13 @@ _OFTEN = 0.1
 
 @dataclass(frozen=True)
 class Spec:
-    """A model but for its k. `own` and `components` are for pca."""
+    """A model but for its k. `own` and `components` are for pca, and `penalty` for ridge and lasso."""
 
     method: str
     p: int
     own: bool = False
     components: int | None = None
+    penalty: float | None = None
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
@@ -33,12 +41,23 @@ class Spec:
             whole_number("components", self.components, least=1)
         if self.method != "pca" and (self.own or self.components):
             raise InputError("own and components belong to method='pca'. Leave them out.")
+        if self.penalty is not None and self.method not in PENALISED:
+            raise InputError("penalty belongs to ridge and lasso. Leave it out.")
+        if self.penalty is not None and finite_number("penalty", self.penalty) <= 0:
+            raise InputError(f"The penalty must be above zero, not {self.penalty:g}. Without one, use var.")
+
+    @property
+    def lags(self) -> int:
+        """The rows that a forecast needs before it."""
+        return 1 if self.method in ("last", "pooled") else self.p
 
     @property
     def adds_own(self) -> bool:
         return self.method != "pca" or self.own
 
     def k_range(self, series: int) -> range:
+        if self.method == "pcr":
+            return range(1, series * self.p + 1)
         return range(series) if self.adds_own else range(1, series + 1)
 
     def check_k(self, k: object, series: int) -> int:
@@ -52,13 +71,19 @@ class Spec:
 
     def sources(self, k: int | None, series: int) -> int:
         """How many series predict each one."""
-        if self.method in REFERENCES:
-            return {"last": 0, "ar": 1, "var": series}[self.method]
+        if self.method not in (*SELECTING, *SHARING):
+            return {"last": 0, "ar": 1}.get(self.method, series)
         assert k is not None
         return k + self.adds_own
 
     def variables(self, k: int | None, series: int) -> int:
-        return 0 if self.method == "last" else self.p * self.sources(k, series) + 1
+        special = {
+            "last": 0,
+            "pcr": (k or 0) + 1,
+            "gnar": (3 if k else 2) * self.p + 1,
+            "pooled": POOLED_FEATURES,
+        }
+        return special.get(self.method, self.p * self.sources(k, series) + 1)
 
     def peak_k(self, fit_end: int) -> float:
         """The k at which the variables equal the training rows."""
@@ -67,7 +92,7 @@ class Spec:
 
 @dataclass(frozen=True)
 class Candidate:
-    """One model. The references have no k."""
+    """One model. Only the methods WITH_K have a k."""
 
     spec: Spec
     k: int | None = None
@@ -77,8 +102,21 @@ class Candidate:
         return self.spec.method
 
     @property
+    def tuned_to(self) -> float | None:
+        return self.k if self.spec.penalty is None else self.spec.penalty
+
+    @property
+    def setting(self) -> str:
+        if self.spec.penalty is not None:
+            return f"penalty = {self.spec.penalty:g}"
+        return "" if self.k is None else f"k = {self.k}"
+
+    @property
     def name(self) -> str:
-        return self.method if self.k is None else f"{self.method} (k = {self.k})"
+        return f"{self.method} ({self.setting})" if self.setting else self.method
+
+
+LAST = Candidate(Spec("last", 1))
 
 
 @dataclass(frozen=True)
@@ -89,6 +127,9 @@ class Trial:
     clip: tuple[float | None, float | None] | None = None
     max_step: float | None = None
     split: tuple[float, float] = DEFAULT_SPLIT
+    as_known: bool = False
+    window: int | None = None
+    forgetting: float | None = None
 
     def __post_init__(self) -> None:
         whole_number("The horizon", self.horizon, least=1)
@@ -110,6 +151,19 @@ class Trial:
         if not 0 < first < second < 1:
             raise InputError("split must be two rising shares between 0 and 1, such as (0.6, 0.8).")
         object.__setattr__(self, "split", (first, second))
+        if self.window is not None:
+            whole_number("window", self.window, least=1)
+        if self.forgetting is not None and not 0 < finite_number("forgetting", self.forgetting) <= 1:
+            raise InputError(f"forgetting must lie above 0 and be at most 1, not {self.forgetting:g}.")
+
+    @property
+    def rolls(self) -> bool:
+        """Whether the model is refitted at each origin."""
+        return self.window is not None or self.forgetting is not None
+
+    @property
+    def fixed(self) -> "Trial":
+        return replace(self, window=None, forgetting=None)
 
     def ends(self, rows: int) -> tuple[int, int]:
         """Where the training rows and the validation rows end."""
@@ -137,6 +191,10 @@ class Trial:
                 f"Too few rows: {fit_end} of the {rows} are for training, and lag order {p} needs "
                 f"{p + LEAST_TRAINING_ROWS}. Use {'a lower lag order, ' * (p > 1)}a longer period or a "
                 "shorter step."
+            )
+        if self.window is not None and self.window - p < LEAST_TRAINING_ROWS:
+            raise InputError(
+                f"A window of {self.window} steps is too short. Give at least {p + LEAST_TRAINING_ROWS}."
             )
         if score_end - fit_end < self.horizon:
             raise InputError(

@@ -14,6 +14,7 @@ from lagviz.threads import one_blas_thread
 from lagviz.var.fitting import fit
 from lagviz.var.model import Model, actuals, rmse
 from lagviz.var.panel import Panel, as_panel
+from lagviz.var.periods import scored_starts
 from lagviz.var.selection import selection_notes
 from lagviz.var.settings import DEFAULT_SPLIT, SELECTING, Spec, Trial
 
@@ -43,6 +44,7 @@ class Sweep:
     horizon: int
     clip: tuple[float | None, float | None] | None
     max_step: float | None
+    as_known: bool
     split: tuple[float, float]
     notes: tuple[str, ...]
 
@@ -56,6 +58,7 @@ def sweep(
     clip: tuple[float | None, float | None] | None = None,
     max_step: float | None = None,
     *,
+    as_known: bool = False,
     split: tuple[float, float] = DEFAULT_SPLIT,
     own: bool = False,
     components: int | None = None,
@@ -68,12 +71,13 @@ def sweep(
         ks: by default, a ladder over the whole range.
         horizon: the steps forecast from each origin.
         clip, max_step: each forecast step is held within `max_step` of the one before, then within `clip`.
+        as_known: prepare each forecast's past from the samples before it, and score it on real samples.
         split: the shares of the rows at which training and validation end.
         own: for pca, also give each series its own past.
         components: for pca; by default the fewest that explain 75%.
     """
     spec = Spec(one_of("method", method, SELECTING), p, own, components)
-    trial, panel = Trial(horizon, clip, max_step, split), as_panel(data)
+    trial, panel = Trial(horizon, clip, max_step, split, bool(as_known)), as_panel(data)
     fit_end, score_end = trial.ends(len(panel.times))
     if ks is None:
         ks = default_ks(panel, spec, trial)
@@ -81,6 +85,7 @@ def sweep(
     if not chosen:
         raise InputError("ks is empty. Give at least one k.")
     table = score_table(panel, spec, chosen, trial)
+    panel = panel.seen(trial, fit_end)
     notes = [*panel.caveats(fit_end, score_end), *selection_notes(panel, spec, fit_end)]
     notes += trial.limit_notes(panel.values[:fit_end])
     return Sweep(
@@ -92,6 +97,7 @@ def sweep(
         horizon=horizon,
         clip=trial.clip,
         max_step=max_step,
+        as_known=trial.as_known,
         split=trial.split,
         notes=tuple(notes),
     )
@@ -151,10 +157,12 @@ def validate(
     if all(scores):
         return scores
     fit_end, score_end = trial.ends(len(panel.times))
-    trial.check_rows(len(panel.times), spec.p, fit_end, score_end)
+    panel = panel.seen(trial, fit_end)
+    starts = np.array(scored_starts(panel, spec.p, trial, fit_end, score_end))
+    actual = actuals(panel.actual, starts, trial.horizon)
 
     def score(k: int | None, model: Model) -> Score:
-        errors = validation_errors(panel, model, trial)
+        errors = model.forecast(panel, starts, trial)[0] - actual
         train_rmse = model.train_rmse(panel.values[:fit_end])
         return (
             spec.variables(k, len(panel.names)),
@@ -170,15 +178,8 @@ def validate(
     return scores
 
 
-def validation_errors(panel: Panel, model: Model, trial: Trial) -> np.ndarray:
-    """Origin × step × series."""
-    fit_end, score_end = trial.ends(len(panel.times))
-    starts = np.arange(fit_end, score_end - trial.horizon + 1)
-    return model.forecast(panel.values, starts, trial)[0] - actuals(panel.values, starts, trial.horizon)
-
-
 def _key(panel: Panel, spec: Spec, k: int | None, trial: Trial) -> tuple[object, ...]:
-    return "validation", panel.key, spec, k, trial
+    return "validation", panel.seen(trial, trial.ends(len(panel.times))[0]).key, spec, k, trial
 
 
 def _batches(panel: Panel, spec: Spec, ks: list[int], trial: Trial) -> list[list[int]]:

@@ -1,0 +1,49 @@
+"""Each method's own setting, chosen on the validation rows."""
+
+from dataclasses import replace
+
+from lagviz.progress import Progress, no_progress, part_of
+from lagviz.var.panel import Panel
+from lagviz.var.periods import on_validation
+from lagviz.var.settings import LASSO_PENALTIES, RIDGE_PENALTIES, SELECTING, Candidate, Spec, Trial
+from lagviz.var.sweeping import default_ks, score_table
+
+_COMPONENTS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200)
+_GNAR_NEIGHBOURS = (0, 1, 2, 5, 10, 20)
+_POOLED_NEIGHBOURS = 10
+
+
+def options(panel: Panel, spec: Spec, trial: Trial) -> list[Candidate]:
+    """The simplest first."""
+    series, rows = len(panel.names), trial.ends(len(panel.times))[0] - spec.p
+    if spec.method in ("ridge", "lasso"):
+        penalties = RIDGE_PENALTIES if spec.method == "ridge" else LASSO_PENALTIES
+        return [Candidate(replace(spec, penalty=penalty)) for penalty in penalties]
+    if spec.method in SELECTING:
+        return [Candidate(spec, k) for k in default_ks(panel, spec, trial)]
+    ladders = {
+        "pcr": (_COMPONENTS, max(1, min(series * spec.p, rows // 2))),
+        "gnar": (_GNAR_NEIGHBOURS, series - 1),
+        "pooled": ((_POOLED_NEIGHBOURS,), series - 1),
+    }
+    if spec.method not in ladders:
+        return [Candidate(spec)]
+    ladder, most = ladders[spec.method]
+    return [Candidate(spec, k) for k in sorted({min(k, most) for k in ladder})]
+
+
+def tuned(panel: Panel, spec: Spec, trial: Trial, progress: Progress = no_progress) -> Candidate:
+    """The option with the lowest validation error, each fitted once on the training rows."""
+    trial, candidates = trial.fixed, options(panel, spec, trial)
+    if len(candidates) == 1:
+        return candidates[0]
+    if spec.method in SELECTING:
+        table = score_table(panel, spec, default_ks(panel, spec, trial), trial, progress)
+        return Candidate(spec, int(table["validation_rmse"].idxmin()))
+    errors: list[float] = []
+    for at, candidate in enumerate(candidates):
+        errors.append(on_validation(panel, candidate, trial, part_of(progress, at, len(candidates))).rmse)
+        # Each smaller lasso penalty costs more than all before it.
+        if spec.method == "lasso" and errors[-1] > min(errors):
+            break
+    return candidates[errors.index(min(errors))]
