@@ -6,6 +6,7 @@ python -m benchmarks.as_known FOLDER_WITH_SEWAGE_AND_PANELS
 import argparse
 import sys
 from pathlib import Path
+from typing import Any
 
 import lagviz
 from benchmarks.sewage import RECIPE, SETTINGS
@@ -54,7 +55,8 @@ def main(folder: Path) -> bool:
         cost(sewage, *model)
         for model in (("last", None), ("ar", None), ("knn", 20), ("var", None), ("pooled", None))
     ]
-    met += [cost(lagviz.prepare(raw, **RECIPE | {"fill": fill}), "ar", None) for fill in ("spline", "ar")]
+    recipes: list[dict[str, Any]] = [RECIPE | {"fill": fill} for fill in ("spline", "ar")]
+    met += [cost(lagviz.prepare(raw, **recipe), "ar", None) for recipe in recipes]
     scores(folder, sewage)
     return all(met)
 

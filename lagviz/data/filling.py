@@ -33,19 +33,19 @@ def by_own_past(values: pd.DataFrame, base: pd.DataFrame, seed: int | None) -> t
     """Left to right, by an AR model of each series that is learnt from `base` alone."""
     result, gappy = values.to_numpy(copy=True), values.isna().any()
     learnable = (base.count() >= _LEAST_TO_LEARN) & (base.max() > base.min())
-    for at in np.flatnonzero(gappy & learnable):
-        known, column = base.iloc[:, at].to_numpy(), result[:, at]
-        mean, (coefficients, spread) = np.nanmean(known), _own_past_model(known)
-        noise = np.zeros(len(column))
-        if seed is not None:
-            # By name, so that neither other series nor later rows change a draw.
-            random = np.random.default_rng([seed, zlib.crc32(values.columns[at].encode())])
-            noise = random.normal(0, spread, len(column))
-        gaps = np.isnan(column)
-        first = gaps.argmin()
-        for row in first + np.flatnonzero(gaps[first:]):
-            past = column[max(first, row - len(coefficients)) : row][::-1] - mean
-            column[row] = mean + coefficients[: len(past)] @ past + noise[row]
+    chosen, early = np.flatnonzero(gappy & learnable), base.to_numpy()
+    if len(chosen):
+        models = [_own_past_model(early[:, at]) for at in chosen]
+        noise = np.zeros((len(values), len(chosen)))
+        for column, name, (_, spread) in zip(noise.T, values.columns[chosen], models, strict=True):
+            if seed is not None:
+                # By name, so that neither other series nor later rows change a draw.
+                column[:] = np.random.default_rng([seed, zlib.crc32(name.encode())]).normal(
+                    0, spread, len(values)
+                )
+        means = np.nanmean(early[:, chosen], axis=0)
+        predicted = means + _predicted(result[:, chosen] - means, [each for each, _ in models], noise)
+        result[:, chosen] = np.where(np.isnan(result[:, chosen]), predicted, result[:, chosen])
     notes = [
         f"The model that predicts gaps was learnt up to {moment(base.index[-1])}"
         + ("." if seed is None else ", and noise the size of its errors was added.")
@@ -54,6 +54,16 @@ def by_own_past(values: pd.DataFrame, base: pd.DataFrame, seed: int | None) -> t
         names = listing(values.columns[unlearnt])
         notes.append(f"Too little to learn from by then, so filled with the last value instead: {names}.")
     return pd.DataFrame(result, values.index, values.columns).ffill().bfill(), notes
+
+
+def _predicted(deviations: np.ndarray, coefficients: list[np.ndarray], noise: np.ndarray) -> np.ndarray:
+    """With each gap after a series' first value filled."""
+    order, started = max(map(len, coefficients)), np.maximum.accumulate(~np.isnan(deviations))
+    weights = np.array([np.pad(each, (0, order - len(each)))[::-1] for each in coefficients]).T
+    filled, gaps = np.pad(np.nan_to_num(deviations), ((order, 0), (0, 0))), np.isnan(deviations) & started
+    for row in np.flatnonzero(gaps.any(axis=1)):
+        filled[order + row] += gaps[row] * ((weights * filled[row : row + order]).sum(axis=0) + noise[row])
+    return np.where(started, filled[order:], np.nan)
 
 
 def _own_past_model(values: np.ndarray) -> tuple[np.ndarray, float]:

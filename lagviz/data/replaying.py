@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lagviz.cache import digest
+from lagviz.cache import FITS, digest
 from lagviz.data import spline, steps
 from lagviz.data.dataset import Dataset
 from lagviz.data.recipe import LOOKING_AHEAD, Recipe
@@ -15,6 +15,8 @@ from lagviz.errors import InputError
 
 _ORDER = [field.name for field in fields(Recipe)]
 _FILL = _ORDER.index("fill")
+_BEFORE_FILL = steps.IN_ORDER[: steps.IN_ORDER.index(steps.fill)]
+_AFTER_FILL = steps.IN_ORDER[len(_BEFORE_FILL) + 1 :]
 
 
 class Replay:
@@ -27,7 +29,7 @@ class Replay:
     def __init__(self, data: Dataset, names: pd.Index, fit_end: int | None) -> None:
         raw, recipe = _one_recipe(data)
         work = steps.Work(raw.values.mask(raw.filled), raw.filled)
-        for apply in steps.IN_ORDER[: steps.IN_ORDER.index(steps.fill)]:
+        for apply in _BEFORE_FILL:
             apply(work, recipe)
         grid = on_grid(work.values[names])[0]
         self.recipe, self._lag, self._causal = recipe, recipe.difference or 0, fit_end is not None
@@ -39,8 +41,10 @@ class Replay:
         if not self.seen.any():
             raise InputError("No series has a sample in the training period. Start the data later.")
         self._grid = grid.loc[:, self.seen]
-        self._early = self._run(self._grid[:end], steps.IN_ORDER[steps.IN_ORDER.index(steps.fill) :])
         self.key = digest(grid, repr((self.recipe, fit_end)).encode())
+        self._fill_key = digest(self._grid, repr(self.recipe).encode())
+        filled = self._filled(np.arange(end)[:, None], np.array([end]))[:, 0]
+        self._early = self._run(pd.DataFrame(filled, columns=self._grid.columns), _AFTER_FILL)
 
     @property
     def training(self) -> np.ndarray:
@@ -116,7 +120,11 @@ class Replay:
 
     @cached_property
     def _filled_throughout(self) -> np.ndarray:
-        return self._run(self._grid, (steps.fill,)).values.to_numpy()
+        if self._causal and self.recipe.fill == "spline":
+            return self._grid.bfill().to_numpy()
+        return FITS.remember(
+            ("filled", self._fill_key), lambda: self._run(self._grid, (steps.fill,)).values.to_numpy()
+        )
 
     @cached_property
     def _latest_sample(self) -> np.ndarray:
@@ -124,8 +132,9 @@ class Replay:
 
     @cached_property
     def _tails(self) -> spline.Tails:
-        base = steps.base_period(self._grid, self.recipe)
-        return spline.Tails(self._grid.to_numpy(), spline.best_penalties(base.to_numpy()))
+        base = steps.base_period(self._grid, self.recipe).to_numpy()
+        penalties = FITS.remember(("penalties", self._fill_key), lambda: spline.best_penalties(base))
+        return spline.Tails(self._grid.to_numpy(), penalties)
 
 
 def _one_recipe(data: Dataset) -> tuple[Dataset, Recipe]:

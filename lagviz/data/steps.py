@@ -91,7 +91,8 @@ def replace_zeros(work: Work, recipe: Recipe) -> None:
     zeros = work.values == 0
     if recipe.zero_to is not None and zeros.any(axis=None):
         work.notes.append(f"Zeros became {recipe.zero_to:g}: {work.named(zeros)}.")
-        work.values = work.values.mask(zeros, recipe.zero_to)
+        # DataFrame.mask would split the table into a block per column, which slows every later step.
+        work.values = pd.DataFrame(np.where(zeros, recipe.zero_to, work.values), *work.values.axes)
 
 
 def take_log(work: Work, recipe: Recipe) -> None:
