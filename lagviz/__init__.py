@@ -10,8 +10,8 @@ from lagviz.correlation.cross import ccf
 from lagviz.correlation.scanning import scan
 from lagviz.data.dataset import Dataset
 from lagviz.data.preparing import prepare
-from lagviz.data.reading import read
 from lagviz.errors import InputError
+from lagviz.reading.files import read
 from lagviz.regression.regressing import regress
 from lagviz.var.backtesting import backtest
 from lagviz.var.sweeping import sweep

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 
 from lagviz.data.dataset import Dataset
-from lagviz.data.reading import read
 from lagviz.data.recipe import Recipe
 from lagviz.paths import ASSETS
+from lagviz.reading.files import read
 from lagviz.simulate.drift import drifting_sales
 from lagviz.simulate.network import wastewater_network
 

@@ -3,8 +3,9 @@
 import streamlit as st
 
 from lagviz.correlation.pairs import striking_pair
+from lagviz.data.coordinates import GEOMETRY, coordinates
 from lagviz.data.describing import data_finding
-from lagviz.data.sites import coordinates
+from lagviz.figures.placing import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
 from lagviz.ui import choices, display, shell, workspace
 from lagviz.ui.upload_controls import choose_data
@@ -50,7 +51,7 @@ if right and places is not None:
         display.chart(
             f"{len(places):,} sites",
             "sites",
-            sites_figure(places, shown.value),
+            sites_figure(on_map(places, workspace.site_areas()), shown.value),
             data.sites,
             "Click a site to show its series. Outlines: Natural Earth.",
             display.series_clicked(places.index, show_site),
@@ -75,4 +76,4 @@ with st.expander("Tables"):
     st.dataframe(data.values.iloc[:PREVIEW_ROWS, :PREVIEW_SERIES], height=280, placeholder="")
     if data.sites is not None:
         display.heading("Sites", "site_table", data.sites, "The sites table, matched to the series.")
-        st.dataframe(data.sites, height=280, placeholder="")
+        st.dataframe(data.sites.drop(columns=GEOMETRY, errors="ignore"), height=280, placeholder="")

@@ -5,8 +5,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from lagviz.data.coordinates import coordinates, positions
 from lagviz.data.describing import value_title
-from lagviz.data.sites import coordinates, is_quantity, numeric_attributes
+from lagviz.data.sites import is_quantity, numeric_attributes
 from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute, box_plots
 from lagviz.figures.forecast import paths_figure
@@ -53,6 +54,7 @@ quantity = next(filter(is_quantity, attributes), None)
 
 
 def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
+    areas = workspace.site_areas()
     with colour_column:
         shown = Pick("map_colour", ["RMSE", "Skill"], "RMSE").buttons(
             "Colour by", "Skill is the share of the baseline's error that the model takes away."
@@ -62,14 +64,15 @@ def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
         at = Pick("map_size", options, 0 if quantity else -1).selectbox(
             "Size by",
             "Any numeric column of the sites table.",
+            disabled=bool(areas),
             format_func=lambda at: "Nothing" if at < 0 else attributes[at],
         )
-    attribute = sites[attributes[at]] if at >= 0 else None
+    attribute = sites[attributes[at]] if at >= 0 and not areas else None
     values = errors[method] if shown == "RMSE" else skills
     scale = maps.error_scale(values) if shown == "RMSE" else maps.skill_scale(values, baseline)
     radii = maps.dot_radii(attribute, places.index)
     details = maps.tooltips(errors[method], errors[baseline], skills, attribute)
-    numbers = places.assign(rmse=errors[method], baseline_rmse=errors[baseline], skill=skills)
+    numbers = positions(sites).assign(rmse=errors[method], baseline_rmse=errors[baseline], skill=skills)
     with st.container(gap="xsmall"):
         display.heading(
             f"{shown} per site, on the test period",
@@ -77,7 +80,7 @@ def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
             numbers,
             "Click a site to see its forecasts. Outlines: Natural Earth.",
         )
-        deck = maps.site_deck(places, values, scale, radii=radii, details=details, focus=site)
+        deck = maps.site_deck(places, values, scale, radii=radii, details=details, focus=site, areas=areas)
         site_map(deck, "error_map", maps.legend_html(scale, attribute, radii), set_site)
 
 

@@ -45,7 +45,7 @@ display.finding(top, network_finding(network, panel.step, evidence))
 
 places = pd.DataFrame(panel.places, names, ["lat", "lon"]).dropna()
 if len(places):
-    placement = on_map(places)
+    placement = on_map(places, workspace.site_areas())
 else:
     placement = workspace.remember(
         ("layout", fit_end), lambda: by_likeness(pd.DataFrame(panel.values[:fit_end], columns=names))

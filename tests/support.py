@@ -50,3 +50,9 @@ def panel(rows=120, series=6, seed=0, placed=True):
 
 def mentions(notes, *words):
     return any(all(word in note for word in words) for note in notes)
+
+
+def assert_same(values, expected):
+    assert list(values.columns) == list(expected.columns)
+    assert list(values.index) == list(expected.index)
+    np.testing.assert_allclose(values, expected)

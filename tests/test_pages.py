@@ -76,6 +76,7 @@ def test_the_guessed_columns_are_shown_and_can_be_changed():
     visit = Visit().upload("data", "long.csv", table.assign(rounded=table["load"].round()).to_csv())
     roles = [visit.widget(f"column_{role}").value for role in ("time", "series", "value")]
     assert roles == [["date"], ["site"], ["load"]]
+    assert "10 series" in visit.set("column_value", ["load", "rounded"]).text
     visit.set("column_value", ["rounded"])
     np.testing.assert_array_equal(visit.app.session_state["source"].data.values, GOOD.values.round())
 

@@ -7,19 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lagviz
-from tests.support import mentions, panel
+from tests.support import assert_same, mentions, panel
 
 WIDE = "date,a,b\n2024-01-13,1.5,4\n2024-01-14,2.5,\n2024-01-15,3.5,6\n"
 
 
 def read(text, sites=None, **hints):
     return lagviz.read(io.BytesIO(text.encode()), sites and io.BytesIO(sites.encode()), **hints)
-
-
-def assert_same(values, expected):
-    assert list(values.columns) == list(expected.columns)
-    assert list(values.index) == list(expected.index)
-    np.testing.assert_allclose(values, expected)
 
 
 @given(
@@ -40,20 +34,6 @@ def test_any_dialect_reads_the_same(long, marks, dates, encoding, line_end, newe
         table = table.melt(var_name="site", ignore_index=False)
     text = table.to_csv(sep=marks[0], decimal=marks[1], date_format=dates, lineterminator=line_end)
     assert_same(lagviz.read(io.BytesIO(text.encode(encoding))).values, expected)
-
-
-@given(st.lists(st.tuples(st.integers(0, len(WIDE) - 1), st.binary(max_size=3)), min_size=1, max_size=4))
-def test_a_damaged_file_reads_or_raises_input_error(edits):
-    content = bytearray(WIDE.encode())
-    for at, replacement in edits:
-        content[at : at + 1] = replacement
-    try:
-        values = lagviz.read(io.BytesIO(content)).values
-    except lagviz.InputError as error:
-        assert str(error).endswith((".", "?"))
-    else:
-        assert values.index.is_monotonic_increasing
-        assert (values.dtypes == np.float64).all()
 
 
 def test_a_workbook_gives_its_largest_sheet_or_the_named_one(tmp_path):

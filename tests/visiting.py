@@ -48,7 +48,8 @@ class Visit:
 
     def upload(self, kind, name, text):
         widget = next(each for each in self.app.file_uploader if kind in each.key)
-        widget.set_value((name, text.encode(), "text/csv"))
+        file = (name, text.encode(), "text/csv")
+        widget.set_value(file if kind == "sites" else [file])
         return self.run()
 
     @property

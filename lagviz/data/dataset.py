@@ -9,7 +9,7 @@ from lagviz.data.names import distinct
 from lagviz.data.quality import quality_notes
 from lagviz.data.recipe import Recipe
 from lagviz.data.sites import match_sites
-from lagviz.data.times import without_zone
+from lagviz.data.zones import without_zone
 from lagviz.errors import InputError
 from lagviz.wording import counted, listing, moment
 

@@ -48,3 +48,8 @@ def distinct(names: Iterable[object]) -> tuple[list[str], list[str]]:
         seen.add(name)
         result.append(name)
     return result, [f"Repeated names were numbered: {listing(renamed)}."] if renamed else []
+
+
+def alike(name: object) -> str:
+    """What stays of a site's name however its words are joined."""
+    return re.sub(r"[\s_]|(?<=[^\W\d])-(?=[^\W\d])", "", loose(name))

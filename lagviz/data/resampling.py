@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
-from lagviz.data.timegrid import check_size
+from lagviz.data.timegrid import check_size, stray_time_note
 from lagviz.errors import InputError, finite_number
 
 # Spellings that pandas has dropped or that label a period by its end.
 _ALIASES = {"d": "D", "H": "h", "T": "min", "S": "s", "M": "MS", "Q": "QS", "Y": "YS", "A": "YS"}
-_TOO_FINE = "Choose a longer step, or look for a mistyped time."
+_MOST_GROWTH, _HARMLESS_ROWS = 20, 10_000
 
 
 def resample(values: pd.DataFrame, step: str | float, aggregate: str) -> pd.DataFrame:
@@ -20,10 +20,17 @@ def resample(values: pd.DataFrame, step: str | float, aggregate: str) -> pd.Data
         return _resample_numbers(values, step, aggregate)
     offset = _offset(step)
     first, last = values.index[[0, -1]]
-    check_size((last - first) / ((first + 12 * offset - first) / 12), values.shape[1], _TOO_FINE)
+    _check_grid((last - first) / ((first + 12 * offset - first) / 12), values)
     at_end = isinstance(offset, pd.offsets.MonthEnd | pd.offsets.QuarterEnd | pd.offsets.YearEnd)
     groups = values.resample(offset) if at_end else values.resample(offset, closed="left", label="left")
     return groups.sum(min_count=1) if aggregate == "sum" else groups.mean()
+
+
+def _check_grid(rows: float, values: pd.DataFrame) -> None:
+    stray = stray_time_note(values.index)
+    if stray and rows > max(_MOST_GROWTH * len(values), _HARMLESS_ROWS):
+        raise InputError(f"That step would make {rows:,.0f} rows out of {len(values):,}. {stray[0]}")
+    check_size(rows, values.shape[1], stray[0] if stray else "Choose a longer step or a shorter period.")
 
 
 def _offset(step: object) -> pd.DateOffset:
@@ -47,7 +54,7 @@ def _resample_numbers(values: pd.DataFrame, step: object, aggregate: str) -> pd.
     if size <= 0:
         raise InputError(f"The step must be above zero, not {size:g}.")
     first = values.index[0]
-    check_size((values.index[-1] - first) / size, values.shape[1], _TOO_FINE)
+    _check_grid((values.index[-1] - first) / size, values)
     # The nudge keeps 0.3 / 0.1 in its own step.
     places = np.floor((values.index - first) / size + 1e-9).astype(int)
     groups = values.groupby(places)

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from lagviz.errors import InputError
-from lagviz.wording import counted
+from lagviz.wording import counted, moment
 
 Timed = TypeVar("Timed", pd.DataFrame, pd.Series)
 
 MAX_VALUES = 50_000_000
 # Times that fill less of their grid than this are uneven, not regular with gaps.
 _LEAST_FILL = 1 / 20
+_FEWEST_TO_STRAY_FROM = 6
 _CLOCK_UNITS = {
     "week": pd.Timedelta(weeks=1),
     "day": pd.Timedelta(days=1),
@@ -72,6 +73,7 @@ def on_grid(values: Timed) -> tuple[Timed, Step]:
         raise InputError(
             "The times are unevenly spaced, so a lag has no fixed length. "
             "Put the data on a regular step first (Prepare page, or prepare(step=...))."
+            + "".join(f" {note}" for note in stray_time_note(values.index))
         )
     step, places = found
     length = int(places[-1]) + 1
@@ -83,6 +85,27 @@ def on_grid(values: Timed) -> tuple[Timed, Step]:
     else:
         grid = pd.Index(np.interp(np.arange(length), places, values.index)).astype(values.index.dtype)
     return values.set_axis(places).reindex(range(length)).set_axis(grid.rename(values.index.name)), step
+
+
+def stray_time_note(times: pd.Index) -> list[str]:
+    """About a few times that lie much further from the rest than the rest is long."""
+    ordered = times if times.is_monotonic_increasing else times.sort_values()
+    if len(ordered) < _FEWEST_TO_STRAY_FROM:
+        return []
+    spare = max(1, len(ordered) // 100)
+    first, last = ordered[spare], ordered[-spare - 1]
+    ends = [
+        time
+        for time, away in ((ordered[0], first - ordered[0]), (ordered[-1], ordered[-1] - last))
+        if away / 5 > last - first > 0 * away
+    ]
+    if not ends:
+        return []
+    usual = f"{moment(first)} to {moment(last)}"
+    return [
+        f"{moment(ends[0])} lies far from the other times, {usual}. If it is mistyped, correct it or crop "
+        "the period."
+    ]
 
 
 def check_size(rows: float, series: int, remedy: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from lagviz.data.coordinates import Areas
 from lagviz.paths import ASSETS
 
 # Mercator maps end here.
@@ -30,6 +31,27 @@ def unwrapped(places: pd.DataFrame) -> pd.DataFrame:
     atlantic, pacific = (places["lon"] + 180) % 360 - 180, places["lon"] % 360
     lon = pacific if np.ptp(pacific) < np.ptp(atlantic) - 90 else atlantic
     return places.assign(lon=lon, lat=places["lat"].clip(-_POLE, _POLE))
+
+
+def beside(places: pd.DataFrame, areas: Areas) -> Areas:
+    """The areas of these sites, each moved by whole turns to where its site is drawn."""
+
+    def moved(polygon: list[np.ndarray], lon: float) -> list[np.ndarray]:
+        turns = round((lon - polygon[0][:, 0].mean()) / 360)
+        return [
+            np.column_stack([ring[:, 0] + 360 * turns, ring[:, 1].clip(-_POLE, _POLE)]) for ring in polygon
+        ]
+
+    return {
+        name: [moved(each, lon) for each in areas[name] if each]
+        for name, lon in places["lon"].items()
+        if name in areas
+    }
+
+
+def with_corners(places: pd.DataFrame, areas: Areas) -> pd.DataFrame:
+    outer = [polygon[0] for polygons in areas.values() for polygon in polygons]
+    return pd.DataFrame(np.vstack([places[["lon", "lat"]], *outer]), columns=["lon", "lat"])
 
 
 def bounds_of(places: pd.DataFrame, margin: float = 0.04) -> Bounds:

@@ -1,14 +1,23 @@
 """Where each series is drawn: on a map, or by how it moves with the others."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.figures.outlines import Bounds, bounds_of, mercator, outlines_around, unwrapped
-from lagviz.figures.style import GREY, faded, finish
+from lagviz.data.coordinates import Areas
+from lagviz.figures.outlines import (
+    Bounds,
+    beside,
+    bounds_of,
+    mercator,
+    outlines_around,
+    unwrapped,
+    with_corners,
+)
+from lagviz.figures.style import GREY, SKY, faded, finish
 
 _MOST_ON_A_CIRCLE = 24
 _MOST_ON_SPRINGS = 499
@@ -21,11 +30,16 @@ class Placement:
 
     points: pd.DataFrame
     view: Bounds | None = None
+    areas: Areas = field(default_factory=dict)
 
 
-def on_map(places: pd.DataFrame) -> Placement:
+def on_map(places: pd.DataFrame, areas: Areas | None = None) -> Placement:
     places = unwrapped(places)
-    return Placement(pd.DataFrame({"x": places["lon"], "y": mercator(places["lat"])}), bounds_of(places))
+    points, areas = (
+        pd.DataFrame({"x": places["lon"], "y": mercator(places["lat"])}),
+        beside(places, areas or {}),
+    )
+    return Placement(points, bounds_of(with_corners(places, areas)), areas)
 
 
 def close_up(placement: Placement, places: pd.DataFrame) -> Placement:
@@ -68,24 +82,32 @@ def backdrop(placement: Placement, height: int, aspect: float) -> go.Figure:
             _widened(x_range, aspect * np.ptp(y_range)),
             _widened(y_range, np.ptp(x_range) / aspect),
         )
-        pen_up = np.full((1, 2), np.nan)
-        lon, lat = np.vstack([pen_up, *(part for ring in outlines_around(view) for part in (ring, pen_up))]).T
-        figure.add_scatter(
-            x=lon.astype("float32"),
-            y=mercator(lat).astype("float32"),
-            mode="lines",
-            fill="toself",
-            fillcolor=faded(GREY, 0.12),
-            line={"color": faded(GREY, 0.55), "width": 0.8},
-            hoverinfo="skip",
-            showlegend=False,
-        )
+        figure.add_trace(_rings(outlines_around(view), GREY))
+        if placement.areas:
+            figure.add_trace(
+                _rings([polygon[0] for each in placement.areas.values() for polygon in each], SKY)
+            )
     return finish(
         figure,
         height,
         xaxis={"visible": False, "range": x_range, "constrain": "domain"},
         yaxis={"visible": False, "range": y_range, "scaleanchor": "x", "constrain": "domain"},
         margin={"l": 0, "r": 0, "b": 0},
+    )
+
+
+def _rings(rings: list[np.ndarray], colour: str) -> go.Scatter:
+    pen_up = np.full((1, 2), np.nan)
+    lon, lat = np.vstack([pen_up, *(part for ring in rings for part in (ring, pen_up))]).T
+    return go.Scatter(
+        x=lon.astype("float32"),
+        y=mercator(lat).astype("float32"),
+        mode="lines",
+        fill="toself",
+        fillcolor=faded(colour, 0.12),
+        line={"color": faded(colour, 0.55), "width": 0.8},
+        hoverinfo="skip",
+        showlegend=False,
     )
 
 

@@ -10,7 +10,7 @@ from plotly.subplots import make_subplots
 
 from lagviz.data.dataset import Dataset
 from lagviz.data.describing import value_title, with_skipped_times
-from lagviz.figures.placing import backdrop, on_map
+from lagviz.figures.placing import Placement, backdrop
 from lagviz.figures.style import (
     BLUE,
     GREY,
@@ -138,9 +138,8 @@ def gaps_figure(values: pd.DataFrame) -> go.Figure:
     return finish(go.Figure(heatmap), height, yaxis=axis, xaxis_title=time_title(gaps.index), margin_t=8)
 
 
-def sites_figure(places: pd.DataFrame, chosen: list[str]) -> go.Figure:
-    placement = on_map(places)
-    points, marked = placement.points, places.index.isin(chosen)
+def sites_figure(placement: Placement, chosen: list[str]) -> go.Figure:
+    points, marked = placement.points, placement.points.index.isin(chosen)
     figure = backdrop(placement, 340, aspect=0.95)
     for rows, colour, size in ((~marked, BLUE, 7 if len(points) < 100 else 5), (marked, VERMILION, 11)):
         figure.add_scatter(

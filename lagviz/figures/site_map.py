@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 import pydeck
 
-from lagviz.figures.outlines import bounds_of, mercator, outlines_around, unwrapped
+from lagviz.data.coordinates import Areas
+from lagviz.figures.outlines import beside, bounds_of, mercator, outlines_around, unwrapped, with_corners
 from lagviz.figures.style import BLUE, GREEN, GREY, VERMILION, rgb
 from lagviz.wording import number
 
 MAP_HEIGHT = 430
-SITES_LAYER = "sites"
+SITES_LAYER, AREAS_LAYER = "sites", "areas"
 _NARROWEST = 480
 _TILE = 512
 
@@ -72,14 +73,28 @@ def dot_radii(attribute: pd.Series | None, names: pd.Index) -> pd.Series:
 
 
 def site_deck(
-    places: pd.DataFrame, values: pd.Series, scale: Scale, *, radii: pd.Series, details: pd.Series, focus: str
+    places: pd.DataFrame,
+    values: pd.Series,
+    scale: Scale,
+    *,
+    radii: pd.Series,
+    details: pd.Series,
+    focus: str,
+    areas: Areas | None = None,
 ) -> pydeck.Deck:
-    """A picked object's `name` is its series, and `details` is its tooltip's text."""
+    """A picked object's `name` is its series, and `details` its tooltip. Areas replace dots."""
     places = unwrapped(places)
-    view = bounds_of(places, margin=0.07 if len(places) < 30 else 0.04)
+    areas = beside(places, areas or {})
+    view = bounds_of(with_corners(places, areas), margin=0.07 if len(places) < 30 and not areas else 0.04)
     dots = places.assign(
         name=places.index, colour=scale.colour(values[places.index]), radius=radii.round(1), details=details
     ).sort_values("radius", ascending=False, kind="stable")
+    shapes = [
+        dot | {"rings": [ring.tolist() for ring in polygon]}
+        for dot in dots.to_dict("records")
+        for polygon in areas.get(dot["name"], [])
+    ]
+    dots = dots[~dots["name"].isin(areas)]
     land = pydeck.Layer(
         "PolygonLayer",
         [{"ring": ring.tolist()} for ring in outlines_around(view)],
@@ -127,11 +142,36 @@ def site_deck(
     )
     # Passing map_style=None as well would make the browser fetch a base map.
     return pydeck.Deck(
-        [land, sites, ring],
+        [land, *_choropleth(shapes, focus, scale), sites, ring],
         initial_view_state=camera,
         map_provider=None,
         tooltip={"text": "{name}\n{details}"},
     )
+
+
+def _choropleth(shapes: list[dict[str, object]], focus: str, scale: Scale) -> list[pydeck.Layer]:
+    outline = {"get_polygon": "rings", "line_width_units": "'pixels'"}
+    filled = pydeck.Layer(
+        "PolygonLayer",
+        shapes,
+        id=AREAS_LAYER,
+        get_fill_color="colour",
+        get_line_color=[*rgb(GREY), 230],
+        get_line_width=0.8,
+        pickable=True,
+        **outline,
+    )
+    chosen = [shape for shape in shapes if shape["name"] == focus]
+    border = pydeck.Layer(
+        "PolygonLayer",
+        chosen,
+        id="focus_area",
+        filled=False,
+        get_line_color=rgb(scale.focus),
+        get_line_width=3,
+        **outline,
+    )
+    return [filled, border] if shapes else []
 
 
 def legend_html(scale: Scale, attribute: pd.Series | None, radii: pd.Series) -> str:

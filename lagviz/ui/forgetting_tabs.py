@@ -13,7 +13,7 @@ from lagviz.adaptive.regressors import build_regressors
 from lagviz.adaptive.tracking import forecast_errors
 from lagviz.adaptive.whatif import SLIDER_FACTORS, WhatIf, best_per_series
 from lagviz.correlation.auto import acf
-from lagviz.data.sites import coordinates
+from lagviz.data.coordinates import coordinates, positions
 from lagviz.errors import InputError
 from lagviz.figures import forgetting as figures
 from lagviz.figures import site_map as maps
@@ -166,10 +166,19 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
             scale, radii = maps.factor_scale(table["factor"]), maps.dot_radii(None, places.index)
             details = "Best λ " + table["factor"].map("{:g}".format) + "\nRMSE " + table["rmse"].map(number)
             deck = maps.site_deck(
-                places, table["factor"], scale, radii=radii, details=details, focus=setup.name
+                places,
+                table["factor"],
+                scale,
+                radii=radii,
+                details=details,
+                focus=setup.name,
+                areas=workspace.site_areas(),
             )
             display.heading(
-                "Best λ per site", "factor_map", places.join(table), "Click a site to follow it above."
+                "Best λ per site",
+                "factor_map",
+                positions(workspace.ready().sites).join(table, how="inner"),
+                "Click a site to follow it above.",
             )
             site_map(
                 deck, "factor_map", maps.legend_html(scale, None, radii), partial(choices.put, "tracked")

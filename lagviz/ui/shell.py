@@ -8,6 +8,7 @@ import streamlit as st
 from lagviz.data.describing import extent
 from lagviz.errors import InputError
 from lagviz.paths import APP_ROOT, ASSETS
+from lagviz.reading.sources import content_of
 from lagviz.ui import choices, display, uploads, workspace
 from lagviz.ui.escaping import markdown
 
@@ -65,10 +66,10 @@ def _navigation() -> st.Page:
 def _open_given_files() -> None:
     def given(variable: str) -> uploads.File | None:
         path = Path(os.environ.get(variable, ""))
-        return uploads.File(path.name, path.read_bytes()) if path.is_file() else None
+        return uploads.File(path.name, content_of(path)) if path.is_file() else None
 
     if data := given(DATA_VARIABLE):
-        uploads.attempt(uploads.Upload(data, given(SITES_VARIABLE)))
+        uploads.attempt(uploads.Upload((uploads.Part(data),), given(SITES_VARIABLE)))
 
 
 def _sidebar() -> None:

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import pydeck
 import streamlit as st
 
-from lagviz.figures.site_map import MAP_HEIGHT, SITES_LAYER
+from lagviz.figures.site_map import AREAS_LAYER, MAP_HEIGHT, SITES_LAYER
 
 
 def site_map(deck: pydeck.Deck, key: str, legend: str, on_click: Callable[[str], None]) -> None:
     def clicked() -> None:
-        for picked in st.session_state[key].selection.objects.get(SITES_LAYER, []):
+        objects = st.session_state[key].selection.objects
+        for picked in (*objects.get(AREAS_LAYER, []), *objects.get(SITES_LAYER, [])):
             on_click(picked["name"])
 
     st.pydeck_chart(deck, height=MAP_HEIGHT, key=key, on_select=clicked)

@@ -1,17 +1,25 @@
 """The visitor's own files: keeping them, and reading them as the hints say."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from lagviz.cache import RESULTS, digest
-from lagviz.data.reading import Layout, interpret
+from lagviz.data.names import distinct
 from lagviz.data.recipe import Recipe
-from lagviz.data.table import Table, load_table
 from lagviz.errors import InputError
+from lagviz.reading.arranging import Arranged, Hints, Layout
+from lagviz.reading.files import combine, take
+from lagviz.reading.site_files import load_sites
+from lagviz.reading.table import Table, load_table
 from lagviz.ui import workspace
+from lagviz.wording import listing
+
+_OF_THE_FILE = ("sheet", "encoding", "delimiter")
 
 
 @dataclass(frozen=True)
@@ -23,19 +31,46 @@ class File:
     def key(self) -> str:
         return digest(self.content)
 
-    def table(self, sheet: str | None = None) -> Table:
-        return RESULTS.remember(("table", self.key, sheet), lambda: load_table(self.content, sheet))
+
+@dataclass(frozen=True)
+class Part:
+    """A data file, the keywords of `read` that the visitor has set for it, and how it was read."""
+
+    file: File
+    hints: dict[str, Any] = field(default_factory=dict)
+    layout: Layout | None = None
+
+    def table(self) -> Table:
+        options = [self.hints.get(name) for name in _OF_THE_FILE]
+        return RESULTS.remember(
+            ("table", self.file.key, *options), lambda: load_table(self.file.content, *options)
+        )
+
+    def arranged(self) -> Arranged:
+        hints = Hints(**{name: value for name, value in self.hints.items() if name not in _OF_THE_FILE})
+        return RESULTS.remember(
+            ("arranged", self.file.key, repr(self.hints)), lambda: take(self.table(), hints)
+        )
 
 
 @dataclass(frozen=True)
 class Upload:
-    """`hints` are the keywords of `read` that the visitor has set. `layout` is None until it can be read."""
+    """`shown` is the part whose controls are open. `opened` data can have a `problem` with its sites."""
 
-    data: File | None = None
+    parts: tuple[Part, ...] = ()
     sites: File | None = None
-    hints: dict[str, Any] = field(default_factory=dict)
-    layout: Layout | None = None
+    crs: int | str | None = None
+    shown: int = 0
+    opened: bool = False
     problem: str | None = None
+
+    @property
+    def origin(self) -> str:
+        return " ".join(part.file.key for part in self.parts)
+
+    @property
+    def names(self) -> list[str]:
+        return distinct(part.file.name for part in self.parts)[0]
 
 
 def latest() -> Upload:
@@ -43,25 +78,48 @@ def latest() -> Upload:
     return st.session_state.get("attempt") or workspace.source().upload or Upload()
 
 
-def add_data(file: File) -> None:
-    """A file that is still kept comes back as it was. The last file's sites carry over only if they fit."""
-    before, known = latest(), workspace.own_sources().get(file.key)
-    waiting = before.sites if before.layout is None else None
+def add_data(files: Sequence[File]) -> None:
+    """Files that are still kept come back as they were. The last sites carry over only if they fit."""
+    before, new = latest(), Upload(tuple(map(Part, files)))
+    known, waiting = workspace.own_sources().get(new.origin), None if before.opened else before.sites
     if known and not waiting:
         workspace.take_back(known.origin)
         discard()
         return
-    attempt(Upload(file, before.sites))
+    attempt(replace(new, sites=before.sites, crs=before.crs if before.sites else None))
     if before.sites and not waiting and latest().problem:
-        attempt(Upload(file))
+        attempt(new)
 
 
-def add_sites(file: File | None) -> None:
-    attempt(replace(latest(), sites=file, hints=latest().hints | {"crs": None}))
+def join_data(files: Sequence[File]) -> None:
+    before = latest()
+    attempt(replace(before, parts=(*before.parts, *map(Part, files)), shown=len(before.parts)))
+
+
+def remove_shown() -> None:
+    before = latest()
+    attempt(replace(before, parts=before.parts[: before.shown] + before.parts[before.shown + 1 :], shown=0))
+
+
+def show(part: int) -> None:
+    st.session_state["attempt"] = replace(latest(), shown=part)
+
+
+def add_sites(files: Sequence[File]) -> None:
+    attempt(replace(latest(), sites=files[0] if files else None, crs=None))
+
+
+def set_crs(crs: int | str | None) -> None:
+    attempt(replace(latest(), crs=crs))
 
 
 def set_hints(**hints: Any) -> None:
-    attempt(replace(latest(), hints=latest().hints | hints))
+    upload = latest()
+    parts = [
+        replace(part, hints=part.hints | hints) if at == upload.shown else part
+        for at, part in enumerate(upload.parts)
+    ]
+    attempt(replace(upload, parts=tuple(parts)))
 
 
 def discard() -> None:
@@ -69,40 +127,52 @@ def discard() -> None:
 
 
 def attempt(upload: Upload) -> None:
-    """The current data changes only if the file can be read."""
-    upload = replace(upload, layout=None, problem=None)
-    if (file := upload.data) is not None:
+    """The current data changes only if every file can be read."""
+    arranged, parts, problem, shown = {}, [], None, upload.shown
+    for at, (name, part) in enumerate(zip(upload.names, upload.parts, strict=True)):
         try:
-            upload = _open(upload, file)
+            arranged[name] = part.arranged()
+            parts.append(replace(part, layout=arranged[name].layout))
         except InputError as error:
-            sheet = f"Sheet {upload.hints['sheet']} of " if upload.hints.get("sheet") else ""
-            outcome = "cannot be read that way" if any(upload.hints.values()) else "was not opened"
-            upload = replace(upload, problem=f"{sheet}{file.name} {outcome}. {error}")
+            parts.append(replace(part, layout=None))
+            sheet = f"Sheet {part.hints['sheet']} of " if part.hints.get("sheet") else ""
+            outcome = "cannot be read that way" if any(part.hints.values()) else "was not opened"
+            problem, shown = f"{sheet}{name} {outcome}. {error}", at
+    upload = replace(upload, parts=tuple(parts), shown=shown, opened=False, problem=problem)
+    if parts and not problem:
+        try:
+            upload = _open(upload, arranged)
+        except InputError as error:
+            upload = replace(upload, problem=f"{listing(upload.names)} cannot be opened. {error}")
     st.session_state["attempt"] = upload
 
 
-def _open(upload: Upload, file: File) -> Upload:
-    hints, origin = dict(upload.hints), file.key
-    table, known = file.table(hints.pop("sheet", None)), workspace.own_sources().get(origin)
-    problem = None
+def _site_table(file: File) -> tuple[pd.DataFrame, list[str]]:
+    return RESULTS.remember(("sites", file.key), lambda: load_sites(file.content))
+
+
+def _open(upload: Upload, arranged: dict[str, Arranged]) -> Upload:
+    known, used, problem = workspace.own_sources().get(upload.origin), replace(upload, opened=True), None
     try:
-        data, layout = interpret(table, upload.sites and upload.sites.table(), **hints)
+        data = combine(arranged, _site_table(upload.sites) if upload.sites else None, upload.crs)
     except InputError as error:
-        if upload.sites is None:
-            raise
         # If this reads, the fault lies with the sites.
-        data, layout = interpret(table, None, **hints)
-        problem = f"{upload.sites.name} was not used. {error}"
-        if (
-            known is workspace.source()
-            and layout == known.upload.layout
-            and upload.sites != known.upload.sites
-        ):
-            return replace(upload, layout=layout, problem=problem)
-    used = replace(upload, layout=layout, sites=None if problem else upload.sites)
-    source = workspace.Source(origin, file.name, data, used)
+        data = combine({name: replace(each, sites=None) for name, each in arranged.items()}, None, None)
+        problem = (
+            f"{upload.sites.name} was not used. {error}"
+            if upload.sites
+            else f"The coordinates were not used. {error}"
+        )
+        if known is workspace.source() and used.parts == known.upload.parts:
+            return replace(used, problem=problem)
+    source = workspace.Source(
+        upload.origin,
+        listing(upload.names, 2),
+        data,
+        replace(used, sites=None, crs=None) if problem else used,
+    )
     if known:
         workspace.reread(source)
     else:
         workspace.open_source(source, Recipe())
-    return replace(upload, layout=layout, problem=problem)
+    return replace(used, problem=problem)

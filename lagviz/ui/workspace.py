@@ -9,6 +9,7 @@ import streamlit as st
 
 from lagviz.cache import RESULTS, digest
 from lagviz.data.advice import Suggestion, repairs, suggest, with_suggestions
+from lagviz.data.coordinates import Areas, site_rings
 from lagviz.data.dataset import Dataset
 from lagviz.data.preparing import apply_recipe
 from lagviz.data.recipe import Recipe
@@ -91,6 +92,10 @@ def change_recipe(**changes: Any) -> None:
 def ready() -> Dataset:
     """The data after its recipe, which is what every analysis uses."""
     return remember("ready", lambda: apply_recipe(source().data, recipe()))
+
+
+def site_areas() -> Areas:
+    return RESULTS.remember(("areas", source().key), lambda: site_rings(source().data.sites))
 
 
 def suggestions() -> list[Suggestion]:

@@ -125,11 +125,18 @@ def _solve(rows: Rows, model: Candidate, order: np.ndarray, shared: object, prog
 
 def check_memory(panel: Panel, p: int, sources: int) -> None:
     rows, series = panel.values.shape
-    if max(sources, rows) * series * p > _MOST_COEFFICIENTS:
-        raise InputError(
-            f"A model of {series:,} series on {sources:,} each, with {rows:,} rows and lag order {p}, is too "
-            "large for memory. Lower the lag order or k, drop series, or choose a longer step."
-        )
+    if max(sources, rows) * series * p <= _MOST_COEFFICIENTS:
+        return
+    order, others = (
+        _MOST_COEFFICIENTS // (max(sources, rows) * series),
+        _MOST_COEFFICIENTS // (series * p) - 1,
+    )
+    remedies = [f"a lag order of at most {order}"] * bool(order) + [f"k up to {others:,}"] * (rows <= others)
+    remedies.append(f"at most {_MOST_COEFFICIENTS // (max(sources, rows) * p):,} series")
+    raise InputError(
+        f"A model of {series:,} series on {sources:,} each, with {rows:,} rows and lag order {p}, is too "
+        f"large for memory. Use {', or '.join(remedies)}."
+    )
 
 
 def _fit_sizes(design: Design, order: np.ndarray, sizes: list[int], progress: Progress) -> list[Model]:

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from lagviz.cache import digest
+from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed, learnt_until
 from lagviz.data.quality import quality_notes, without_empty
 from lagviz.data.replaying import Replay
-from lagviz.data.sites import coordinates
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError
 from lagviz.var.settings import Trial

@@ -13,6 +13,8 @@ from lagviz.var.model import actuals, rmse
 from lagviz.var.panel import Panel
 from lagviz.var.settings import Candidate, Trial
 
+_MOST_FORECASTS = 100_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
@@ -58,6 +60,8 @@ def scored_starts(panel: Panel, p: int, trial: Trial, fit_end: int, score_end: i
             "No real sample is left to score forecasts against: a change needs two samples that far apart. "
             "Choose a longer step, leave the differencing off, or move the split."
         )
+    if (longest := _MOST_FORECASTS // ((score_end - fit_end) * len(panel.names))) < trial.horizon:
+        raise InputError(f"So many forecasts are too large for memory. Use a horizon of at most {longest}.")
     return range(fit_end, score_end - trial.horizon + 1)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.cache import FITS
+from lagviz.data.coordinates import is_planar
 from lagviz.errors import InputError
 from lagviz.var.panel import Panel
 from lagviz.var.settings import PENALISED, SHARING, Spec
@@ -12,6 +13,7 @@ from lagviz.wording import counted, listing
 
 _EXPLAINED_SHARE = 0.75
 _UNLIKE_SPREAD = 5
+_MOST_RANKED = 6000
 
 
 def source_order(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
@@ -21,6 +23,11 @@ def source_order(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
         return np.arange(series)[None, :]
     if spec.method in ("last", "ar"):
         return np.arange(series)[:, None]
+    if series > _MOST_RANKED and spec.adds_own:
+        raise InputError(
+            f"Ranking all pairs of {series:,} series is too large for memory. Keep at most "
+            f"{_MOST_RANKED:,}, or use ar or pca."
+        )
     return FITS.remember(("order", panel.key, spec, fit_end), lambda: _ranked(panel, spec, fit_end))
 
 
@@ -77,7 +84,9 @@ def _ranked(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
             "knn needs the sites' coordinates. Add a sites table with lat and lon, or use corr or pca."
         )
     else:
-        scores = np.nan_to_num(-_great_circle(panel.places), nan=-np.inf)
+        scores = np.nan_to_num(
+            -(_straight_line if is_planar(panel.data.sites) else _great_circle)(panel.places), nan=-np.inf
+        )
         if not panel.placed.all():
             scores[~panel.placed] = _lagged_correlation(training, spec.lags, signed=spec.method in SHARING)[
                 ~panel.placed
@@ -93,6 +102,10 @@ def _descending(scores: np.ndarray, panel: Panel) -> np.ndarray:
     # Rounding lets equal distances tie whatever the last bits of their arithmetic.
     rounded = np.round(np.clip(scores[..., by_name], -10, 10), 12)
     return by_name[np.argsort(-rounded, axis=-1, kind="stable")]
+
+
+def _straight_line(places: np.ndarray) -> np.ndarray:
+    return np.hypot(*(axis[:, None] - axis for axis in places.T))
 
 
 def _great_circle(places: np.ndarray) -> np.ndarray:

@@ -3,6 +3,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+import lagviz
+from lagviz.data.preparing import apply_recipe
+from lagviz.examples import EXAMPLES
 from tests.support import panel
 
 
@@ -88,10 +91,13 @@ def test_the_data_page_has_an_address(open_tab, address):
 def test_a_mark_of_the_matrix_chooses_a_pair_that_opens_in_correlations(open_tab, address):
     tab = open_tab(address, "lead_and_lag")
     tab.sees("Pairs, strongest first")
-    tab.click_on(tab.plot("lag_matrix").locator(".scatterlayer .point").nth(1), until="City C leads Town C5")
+    example = EXAMPLES["wastewater"]
+    second = lagviz.scan(apply_recipe(example.load(), example.recipe)).table.iloc[1]
+    lead = f"{second['leader']} leads {second['follower']} by {second['lag']} days"
+    tab.click_on(tab.plot("lag_matrix").locator(".scatterlayer .point").nth(1), until=f"{lead} (r")
     tab.page.get_by_role("button", name="Open in Correlations").first.click()
     expect(tab.page.locator("h1")).to_have_text("Correlations")
-    expect(tab.finding).to_contain_text("City C leads Town C5 by 2 days")
+    expect(tab.finding).to_contain_text(lead)
 
 
 def test_a_click_in_the_triangle_places_the_process(open_tab, address):

@@ -1,0 +1,68 @@
+"""Reading a clean, simulated CSV file of 50 MB, against `pandas.read_csv`, and at other sizes.
+
+python -m benchmarks.reading
+"""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import lagviz
+from benchmarks.timing import best_time
+
+MOST_RATIO = 3
+MOST_GROWTH = 1.5
+MEGABYTES = (12.5, 50, 150)
+# The peak that a fresh process reaches by reading, beyond what its imports take.
+_MEMORY = """
+import sys, lagviz, pyarrow.csv, pyarrow.compute
+def peak():
+    return int(next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1])
+before = peak()
+lagviz.read(sys.argv[1])
+print((peak() - before) / 1000)
+"""
+
+
+def write(path: Path, megabytes: float, series: int, *, long: bool = False) -> None:
+    rows = int(megabytes * 1e6 / (series * 36 if long else 20 + 8 * series))
+    times = pd.date_range("2000-01-01", periods=rows, freq="min", name="time")
+    values = pd.DataFrame(
+        np.random.default_rng(0).normal(500, 99, (rows, series)).round(3), times
+    ).add_prefix("site ")
+    (values.melt(var_name="site", ignore_index=False) if long else values).to_csv(path)
+
+
+def main(folder: Path) -> bool:
+    path, met = folder / "table.csv", []
+    for name, series, long in (
+        ("wide, 5 series", 5, False),
+        ("wide, 50", 50, False),
+        ("wide, 1,000", 1000, False),
+        ("long, 50", 50, True),
+    ):
+        write(path, 50, series, long=long)
+        baseline, seconds = (best_time(partial(read, path), 3) for read in (pd.read_csv, lagviz.read))
+        print(
+            f"{name:15} pandas {baseline:.2f} s, lagviz {seconds:.2f} s, {seconds / baseline:.1f} times "
+            f"(target {MOST_RATIO})"
+        )
+        met.append(seconds <= MOST_RATIO * baseline)
+    costs = []
+    for megabytes in MEGABYTES:
+        write(path, megabytes, 50)
+        size, seconds = path.stat().st_size / 1e6, best_time(partial(lagviz.read, path), 3)
+        memory = float(subprocess.check_output([sys.executable, "-c", _MEMORY, path]))
+        print(f"{size:5.0f} MB: {1000 * seconds / size:.0f} ms and {memory / size:.1f} MB of memory per MB")
+        costs.append([seconds / size, memory / size])
+    return all(met) and bool((np.divide(costs[-1], costs[0]) <= MOST_GROWTH).all())
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(0 if main(Path(scratch)) else "A target was missed.")

@@ -1,0 +1,17 @@
+"""Times with a zone, on one plain clock."""
+
+import pandas as pd
+
+
+def without_zone(times: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, list[str]]:
+    if times.tz is None:
+        return times, []
+    return one_clock(times.tz_localize(None), times.tz_convert(None))
+
+
+def one_clock(local: pd.DatetimeIndex, utc: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, list[str]]:
+    """The local clock, unless its changes would repeat or skip hours."""
+    known = local.dropna()
+    if (local - utc).nunique() <= 1 or (known - known.normalize()).nunique() == 1:
+        return local, []
+    return utc, ["The times have different offsets from UTC, so all are given in UTC."]

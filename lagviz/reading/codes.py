@@ -1,0 +1,78 @@
+"""Numbers such as −999 that stand for a gap."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from lagviz.wording import counted, listing
+
+# The note starts with this, so that a page can offer to undo it.
+NOTE_START = "Read as gap codes"
+
+_REPEATED_DIGITS = [
+    float(f"{digit * whole}.{digit * decimals}0")
+    for digit in "987"
+    for whole in range(2 if digit == "9" else 3, 11)
+    for decimals in range(5 if digit == "9" else 2)
+]
+_STORAGE_ENDS = [32767.0, 32768.0, 65535.0, 2147483647.0, 2147483648.0]
+_TELLING = np.outer([-1, 1], [*_REPEATED_DIGITS, *_STORAGE_ENDS]).ravel()
+# These are often real, so they must also repeat.
+_ROUND = np.array(
+    [-9, -9.9, -9.99, *(-digit * 10.0**power for digit in range(1, 10) for power in range(2, 7))]
+)
+_HUGE = 1e20
+
+
+def blank_codes(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """A code must lie far outside some series. It then counts wherever it lies clearly apart."""
+    matrix, apart, proven = values.to_numpy(), [], set()
+    if not matrix.size:
+        return values, []
+    suspect = _looks_like_code(np.fmin.reduce(matrix)) | _looks_like_code(np.fmax.reduce(matrix))
+    for at in np.flatnonzero(suspect):
+        known = matrix[np.isfinite(matrix[:, at]), at]
+        rest = known[~_looks_like_code(known)]
+        for code, count in zip(*np.unique(known[_looks_like_code(known)], return_counts=True), strict=True):
+            far, near = _standing(code, count, rest)
+            apart += [(code, at)] * near
+            proven |= {code} if far else set()
+    found: dict[float, list[int]] = defaultdict(list)
+    for code, at in apart:
+        found[code] += [int(at)] * (code in proven)
+    if not proven:
+        return values, []
+    matrix, parts = matrix.copy(), []
+    for code in sorted(proven):
+        hits = matrix[:, found[code]] == code
+        matrix[:, found[code]] = np.where(hits, np.nan, matrix[:, found[code]])
+        parts.append(
+            f"{code:.10g} ({counted(hits.sum(), 'value')} in {listing(values.columns[found[code]], 3)})"
+        )
+    note = f"{NOTE_START}, lying far outside the other values: {listing(parts, 3)}."
+    return pd.DataFrame(matrix, *values.axes), [note]
+
+
+def _looks_like_code(values: np.ndarray) -> np.ndarray:
+    return np.isin(values, _TELLING) | np.isin(values, _ROUND) | (np.abs(values) >= _HUGE)
+
+
+def _standing(code: float, count: int, rest: np.ndarray) -> tuple[bool, bool]:
+    """Whether it lies far enough out to prove a code, and far enough to be one that is proven elsewhere."""
+    if not len(rest):
+        return False, abs(code) < _HUGE or count > 1
+    low, high = rest.min(), rest.max()
+    distance, span = max(low - code, code - high), high - low or abs(high)
+    if distance <= 0:
+        return False, False
+    if abs(code) >= _HUGE:
+        return (far := bool(distance > 1e6 * span and count > 1)), far
+    wrong_sign = code < 0 <= low
+    if code in _TELLING and code < 0:
+        far = wrong_sign or distance > span
+    elif code in _TELLING:
+        far = len(rest) >= 5 and (distance > 2 * span if code > 100 else distance > 3 * span and count > 1)
+    else:
+        far = count > 1 and len(np.unique(rest)) >= 5 and (wrong_sign or distance > 2 * span)
+    return bool(far), bool(far or wrong_sign or distance > span / 2)

@@ -1,0 +1,122 @@
+"""`read`: files as a Dataset."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from lagviz.data.dataset import Dataset, tidy
+from lagviz.data.names import distinct, loose
+from lagviz.data.quality import without_empty
+from lagviz.data.sites import match_sites
+from lagviz.data.timegrid import stray_time_note
+from lagviz.errors import InputError
+from lagviz.reading.arranging import Arranged, Columns, Hints, arrange
+from lagviz.reading.joining import join_on_time
+from lagviz.reading.numbers import gap_codes
+from lagviz.reading.site_files import load_sites
+from lagviz.reading.sources import Source, name_of
+from lagviz.reading.table import Table, load_table
+from lagviz.wording import listing
+
+
+def read(
+    path: Source | Sequence[Source],
+    sites: Source | pd.DataFrame | None = None,
+    *,
+    time: Columns = None,
+    series: Columns = None,
+    value: Columns = None,
+    across: str | None = None,
+    dayfirst: bool | None = None,
+    epoch: str | None = None,
+    decimal: str | None = None,
+    missing: object = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    crs: int | str | None = None,
+) -> Dataset:
+    """Read a table in any usual format and layout. Whatever is not given is guessed, with a note.
+
+    Args:
+        path: a path, an open file or the text itself; or a list of them, to join on time. A column that
+            is named then counts for the files that have it.
+        sites: a table or DataFrame with a row per series, or GeoJSON, GeoPackage or a zipped shapefile.
+        time: the time column, or the columns that make it up; False to take the rows as steps.
+        series: the column or columns that name the series; False for a wide table.
+        value: the column or columns of values to keep.
+        across: what runs across the columns: "series", "times", or the "months" of a year in each row.
+        dayfirst: whether 01/02/2024 is the first of February.
+        epoch: what numbers in the time column are: "excel" days, "unix" time, or "none" of these.
+        decimal: the decimal mark, "." or ",".
+        missing: the codes that mark a gap, such as -999. With [], no number is taken for one.
+        sheet: a sheet of a workbook or a file in a zip, by name or by position from 0.
+        encoding, delimiter: of a text file. " " means any run of spaces.
+        crs: the coordinate system of the sites' x and y, such as 28992; or "planar" for none.
+    """
+    hints = Hints(time, series, value, across, dayfirst, epoch, decimal, missing)
+    sources: list[Any] = list(path) if isinstance(path, list | tuple) else [path]
+    if not sources:
+        raise InputError("The list of files is empty. Give at least one.")
+    names = distinct(name_of(source, f"file {at}") for at, source in enumerate(sources, start=1))[0]
+    parts = {}
+    for name, source in zip(names, sources, strict=True):
+        try:
+            table = load_table(source, sheet, encoding, delimiter)
+            parts[name] = take(table, _as_far_as_they_apply(hints, table) if len(sources) > 1 else hints)
+        except InputError as error:
+            if len(sources) == 1:
+                raise
+            raise InputError(f"{name}: {error}") from error
+    if sites is None or isinstance(sites, pd.DataFrame):
+        return combine(parts, None if sites is None else (sites, []), crs)
+    return combine(parts, load_sites(sites, decimal), crs)
+
+
+def take(table: Table, hints: Hints) -> Arranged:
+    """One table's series, with every note on how they were read."""
+    arranged = arrange(table, hints)
+    values, empty_notes = without_empty(arranged.values)
+    if values.empty:
+        raise InputError("The columns that were read hold no values. Choose other value columns.")
+    codes = gap_codes(hints.missing)
+    notes = [*table.notes, *arranged.notes, *[f"Read as gaps: {listing(codes)}."] * bool(codes), *empty_notes]
+    return replace(arranged, values=values, notes=notes + stray_time_note(values.index))
+
+
+def combine(
+    parts: dict[str, Arranged], sites: tuple[pd.DataFrame, list[str]] | None, crs: int | str | None
+) -> Dataset:
+    """By file name. `sites`, with its notes, replaces any that the tables hold themselves."""
+    if len(parts) == 1:
+        (only,) = parts.values()
+        values, notes = only.values, list(only.notes)
+    else:
+        tidied = {name: tidy(part.values) for name, part in parts.items()}
+        values, notes = join_on_time({name: table for name, (table, _) in tidied.items()})
+        notes += [
+            f"{name}: {note}" for name, part in parts.items() for note in (*part.notes, *tidied[name][1])
+        ]
+    within = [part.sites for part in parts.values() if part.sites is not None]
+    if sites is None and within:
+        table = pd.concat(within)
+        sites = table[~table.index.duplicated()], []
+    if sites is None:
+        return Dataset(values, notes=tuple(notes))
+    matched, site_notes = match_sites(sites[0], list(values.columns), crs)
+    return Dataset(values, matched, notes=(*notes, *sites[1], *site_notes))
+
+
+def _as_far_as_they_apply(hints: Hints, table: Table) -> Hints:
+    present = set(map(loose, table.cells.columns))
+
+    def kept(columns: Columns) -> Columns:
+        if not columns:
+            return columns
+        return [
+            name for name in ([columns] if isinstance(columns, str) else columns) if loose(name) in present
+        ] or None
+
+    return replace(hints, time=kept(hints.time), series=kept(hints.series), value=kept(hints.value))

@@ -1,0 +1,56 @@
+"""Several tables on one time axis."""
+
+from collections import defaultdict
+
+import numpy as np
+import pandas as pd
+
+from lagviz.data.timegrid import check_size
+from lagviz.errors import InputError
+from lagviz.reading.limits import check_series
+from lagviz.wording import listing
+
+
+def join_on_time(tables: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:
+    """By file name, each with sorted and distinct times. A series may go on from one file to the next."""
+    dated = {name: isinstance(table.index, pd.DatetimeIndex) for name, table in tables.items()}
+    if len(set(dated.values())) > 1:
+        plain = listing(name for name, has_dates in dated.items() if not has_dates)
+        raise InputError(
+            f"The files cannot be joined on time, as {plain} has no dates. Choose its time column."
+        )
+    pieces: dict[str, dict[str, pd.Series]] = defaultdict(dict)
+    for file, table in tables.items():
+        for name, column in table.items():
+            pieces[name][file] = column.dropna()
+    columns: dict[str, pd.Series] = {}
+    continued, renamed = [], []
+    for name, by_file in pieces.items():
+        if len(by_file) > 1 and not _continues(list(by_file.values())):
+            columns |= {f"{name} ({file})": piece for file, piece in by_file.items()}
+            renamed.append(name)
+        else:
+            whole = pd.concat(by_file.values())
+            columns[name] = whole[~whole.index.duplicated()]
+            continued += [name] * (len(by_file) > 1)
+    first, *rest = (table.index for table in tables.values())
+    times = first.append(rest).unique().sort_values().rename(first.name)
+    check_series(len(columns))
+    check_size(len(times), len(columns), "Join fewer files.")
+    notes = [f"{listing(tables)} were joined on time; a series has gaps at times that its file lacks."]
+    notes += [f"Continued from file to file: {listing(continued)}."] * bool(continued)
+    notes += [f"In several files for the same period, so named after each: {listing(renamed)}."] * bool(
+        renamed
+    )
+    return pd.DataFrame({name: column.reindex(times) for name, column in columns.items()}), notes
+
+
+def _continues(pieces: list[pd.Series]) -> bool:
+    """Each piece starts after the earlier ones end, or agrees with them where they overlap."""
+    known, *later = sorted(pieces, key=lambda piece: piece.index[0])
+    for piece in later:
+        overlap = piece[piece.index <= known.index[-1]]
+        if not np.allclose(overlap, known.reindex(overlap.index), rtol=1e-9, atol=0):
+            return False
+        known = pd.concat([known, piece.iloc[len(overlap) :]])
+    return True

@@ -1,0 +1,159 @@
+"""Guessing which columns name the series, and which hold the values."""
+
+import numpy as np
+import pandas as pd
+
+from lagviz.data.coordinates import coordinate_columns
+from lagviz.data.names import loose, words
+from lagviz.data.sites import SEPARATOR
+from lagviz.reading.headings import date_part, names_row_numbers
+from lagviz.reading.times import looks_like_dates
+from lagviz.wording import listing
+
+_SERIES_WORDS = {
+    *["id", "name", "site", "station", "stn", "series", "subject", "sensor", "location", "variable"],
+    *["patient", "participant", "device", "symbol", "ticker", "code"],
+}
+_MOST_CANDIDATES = 12
+_ROWS_PER_SERIES = 5
+
+
+def guess_series(cells: pd.DataFrame, times: pd.Series, numbers: pd.DataFrame) -> list[str]:
+    """The columns that name the series of a long table; none for a wide one."""
+    moments = pd.factorize(times)[0]
+    alone = len(moments) - moments.max() - 1
+    text = [
+        name for name in cells.columns if name not in numbers.columns and not looks_like_dates(cells[name])
+    ]
+    # A column of codes has about as many values as one time has rows; a measurement has far more.
+    most_codes = 2 * np.bincount(moments).max()
+    whole = [
+        name
+        for name in numbers.columns[:_MOST_CANDIDATES]
+        if numbers.shape[1] > 1 and _is_whole(numbers[name])
+    ]
+    named_only = alone < 0.2 * len(cells)
+    names = text[:_MOST_CANDIDATES] + [name for name in whole if not named_only or _names_series(name)]
+    codes = {name: pd.factorize(cells[name])[0] for name in names}
+    codes = {name: each for name, each in codes.items() if 0 < each.max() < len(cells) - 1}
+    if named_only:
+        # Each series has its own times, as with samples that are taken by hand.
+        few = [
+            name for name, each in codes.items() if name in text or each.max() < len(cells) / _ROWS_PER_SERIES
+        ]
+        return [name for name in few if _names_series(name) or _restarts_with(codes[name], times)][:1]
+    codes = {name: each for name, each in codes.items() if name in text or each.max() < most_codes}
+    key, left = moments, alone
+    chosen: list[str] = []
+    while codes:
+        after = {name: _repeats(_paired(key, each)) for name, each in codes.items()}
+        good = [name for name, count in after.items() if count <= min(after.values()) + 0.02 * left]
+        best = min(good, key=lambda name: (name not in text, "name" not in words(name)))
+        if after[best] > (0.75 if best in text else 0.5) * left and (
+            chosen or len(codes) < 2 or best not in text
+        ):
+            break
+        key, left = pd.factorize(_paired(key, codes.pop(best)))[0], after[best]
+        chosen.append(best)
+        if left <= 0.02 * len(cells) or _conflicts(
+            key, numbers.drop(columns=chosen, errors="ignore"), left
+        ) <= 0.02 * len(cells):
+            break
+    return [name for name in cells.columns if name in chosen] if left <= 0.5 * alone else []
+
+
+def guess_values(numbers: pd.DataFrame, unnamed: frozenset[str], labels: pd.Series | None) -> list[str]:
+    """Every column of measurements of a wide table; of a long one, that which varies most within series."""
+    columns = [
+        name
+        for at, name in enumerate(numbers.columns)
+        if at > _MOST_CANDIDATES or not _is_bookkeeping(numbers[name], name in unnamed)
+    ]
+    if labels is None or len(columns) < 2:
+        return columns
+    columns = [name for name in columns if name not in coordinate_columns(columns)] or columns
+    return [numbers[columns].groupby(labels).nunique().sum().idxmax()]
+
+
+def naming_columns(cells: pd.DataFrame, numeric: pd.Index) -> list[str]:
+    """Of a table with a row per series: as few columns as tell the rows apart, names before codes."""
+    usable = [name for name in cells.columns if name not in coordinate_columns(list(cells.columns))]
+    text = [name for name in usable if name not in numeric] or usable
+    for name in sorted(text, key=lambda name: "name" not in words(name)):
+        if cells[name].is_unique and (cells[name] != "").all():
+            return [name]
+    chosen: list[str] = []
+    for name in sorted(text, key=lambda name: (-cells[name].nunique(), "name" not in words(name))):
+        if not chosen or cells[[*chosen, name]].duplicated().sum() < cells[chosen].duplicated().sum():
+            chosen.append(name)
+    return chosen
+
+
+def joined_labels(cells: pd.DataFrame) -> pd.Series:
+    labels = cells.iloc[:, 0]
+    for _, more in list(cells.items())[1:]:
+        labels = (labels + SEPARATOR + more).where((labels != "") & (more != ""), labels + more)
+    return labels
+
+
+def shared_names(others: pd.DataFrame, labels: pd.Series) -> list[str]:
+    """A note where another column names the series too, and tells apart what these labels merge."""
+    for name in filter(_names_series, others.columns):
+        codes = others[name].groupby(labels).nunique()
+        if 0 < (codes > 1).mean() < 0.2 and others[name].nunique() > 0.9 * len(codes):
+            merged = listing(codes.index[codes > 1])
+            return [
+                f"Rows with more than one {name} were read as one series: {merged}. Check them (series=)."
+            ]
+    return []
+
+
+def _names_series(name: str) -> bool:
+    return bool(words(name) & _SERIES_WORDS)
+
+
+def _is_whole(column: pd.Series) -> bool:
+    values = column.to_numpy()
+    return bool((values[:100] == values[:100].round()).all() and (values == values.round()).all())
+
+
+def _paired(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return first * (second.max() + 1) + second
+
+
+def _repeats(keys: np.ndarray) -> int:
+    dense = keys.max() < 8 * len(keys)
+    return len(keys) - (int(np.count_nonzero(np.bincount(keys))) if dense else len(pd.unique(keys)))
+
+
+def _conflicts(keys: np.ndarray, numbers: pd.DataFrame, repeats: int) -> int:
+    """Repeated rows that differ in the main value. Mere copies call for no further name."""
+    if numbers.empty:
+        return repeats
+    return repeats - _repeats(_paired(keys, pd.factorize(numbers[numbers.nunique().idxmax()])[0] + 1))
+
+
+def _restarts_with(codes: np.ndarray, times: pd.Series) -> bool:
+    """Whether the times run on within each code, and turn back between them."""
+    changes = np.sign(np.diff(times.to_numpy()).astype(float))
+    back, same = changes == -np.sign(changes.sum()), np.diff(codes) == 0
+    return bool(back.any() and not (back & same).any() and (~same).sum() == codes.max())
+
+
+def _is_bookkeeping(column: pd.Series, unnamed: bool) -> bool:
+    """Row numbers, a part of the date, or the one station's code or position."""
+    name = str(column.name)
+    if unnamed or names_row_numbers(name):
+        steps = np.diff(column.to_numpy()) if _is_whole(column) else np.zeros(1)
+        leftover = name == "column 1" or loose(name).startswith("unnamed")
+        if len(steps) > 1 and (
+            abs(steps.mean()) == np.abs(steps).max() == 1 or (leftover and np.mean(np.abs(steps) == 1) > 0.5)
+        ):
+            return True
+    if date_part(name) in ("year", "quarter", "month", "week", "day") and len(name) > 2:
+        return _is_whole(column)
+    return (
+        (_names_series(name) or loose(name) in ("lat", "lon", "latitude", "longitude"))
+        and len(column) > 1
+        and column.min() == column.max()
+    )

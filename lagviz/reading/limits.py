@@ -1,0 +1,34 @@
+"""How much can be read. Each is checked before the memory is taken."""
+
+from lagviz.data.timegrid import MAX_VALUES
+from lagviz.errors import InputError
+
+MOST_BYTES = 200 * 2**20
+MOST_UNPACKED = 2**30
+MOST_SERIES = 20_000
+
+
+def check_bytes(size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError("The file is over the limit of 200 MB. Split it, or save it as Parquet or gzip.")
+
+
+def check_unpacked(size: int) -> None:
+    if size > MOST_UNPACKED:
+        raise InputError("Unpacked, the file is over the limit of 1 GB. Keep fewer rows or columns.")
+
+
+def check_cells(rows: int, columns: int) -> None:
+    if rows * columns > MAX_VALUES:
+        raise InputError(
+            f"The table has {rows:,} rows of {columns:,} cells, past the limit of {MAX_VALUES:,} values. "
+            "Keep fewer rows or columns, and look for a stray cell far outside it."
+        )
+
+
+def check_series(count: int) -> None:
+    if count > MOST_SERIES:
+        raise InputError(
+            f"That would be {count:,} series, past the limit of {MOST_SERIES:,}. "
+            "Keep fewer, or check which column names the series."
+        )

@@ -1,0 +1,238 @@
+"""Text cells as numbers."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.errors import InputError, one_of
+from lagviz.wording import counted, listing, quoted
+
+GAP_SPELLINGS = frozenset(
+    [
+        *[
+            "",
+            "na",
+            "n/a",
+            "n.a.",
+            "n.a",
+            "<na>",
+            "nan",
+            "-nan",
+            "nat",
+            "null",
+            "none",
+            "nil",
+            "missing",
+            "\\n",
+        ],
+        *["nd", "n/d", "n.d.", "no data", "nodata", "not available", "unknown", "k.a.", "n.v."],
+        *["#n/a", "#na", "#nv", "#n/b", "#div/0!", "#value!", "#num!", "#ref!", "#null!"],
+        *["-", "--", "---", "–", "—", ".", "..", "...", "…", ":", "?", "*", "**", "***", "****", "*****"],
+    ]
+)
+_FORMS = {
+    ".": r"[-+]?(([1-9]\d{0,2}(,\d{2})*(,\d{3})+|\d+)(\.\d*)?|\.\d+)([eE][-+]?\d+)?",
+    ",": r"[-+]?(([1-9]\d{0,2}(\.\d{3})+|\d+)(,\d*)?|,\d+)([eE][-+]?\d+)?",
+}
+_GROUPING = "['’ \u00a0\u202f\u2009]"
+_SIGNS = "[%‰$€£¥]"
+# A letter that touches the number may multiply it, as in 1.2k, so those are not taken for flags.
+_FLAG = r"\s*(?:[*†‡]+|\([A-Za-z]{1,3}\)|\[[A-Za-z]{1,3}\]|°[CF]?)|\s+[A-Za-zµ]{1,3}|[ac-jln-zAC-JLN-Z]"
+NUMBER_LIKE = (
+    rf"[<>≤≥]?=? ?[-+−–(]?{_SIGNS}? ?[-−]?"
+    rf"(?:\d{{1,3}}(?:{_GROUPING}\d{{3}})+|\d+|(?=[.,]\d))(?:[.,]\d+)*[.,]?"
+    rf"(?:[eE][-+]?\d+)?\)?\s?{_SIGNS}?(?:{_FLAG})?"
+)
+_CLEAR_POINT = re.compile(r"\.(?!\d{3}$)\d|^[-+]?(0|\d{4,})\.")
+_SAMPLE = 100
+_REMARKS = {
+    "unreadable": "Cells that are not numbers became gaps",
+    "flagged": "Flags or units after a value were dropped",
+    "below": "Values below a limit were read as half of it",
+    "above": "Values above a limit were read as the limit",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """The columns that are mostly numbers. `remarks` has, per kind and column, the cells it is about."""
+
+    values: pd.DataFrame
+    remarks: dict[str, dict[str, pd.Series]] = field(default_factory=dict)
+    doubts: dict[str, str] = field(default_factory=dict)
+    dotted: tuple[str, ...] = ()
+
+    def notes(self, columns: Iterable[str]) -> list[str]:
+        """About the columns that are used. Raises where one of them could be read in two ways."""
+        used, notes = set(columns), []
+        for name, problem in self.doubts.items():
+            if name in used:
+                raise InputError(
+                    f"{problem} could mark decimals or thousands. "
+                    'Choose the decimal mark (decimal="," or ".").'
+                )
+        for kind, by_column in self.remarks.items():
+            found = [
+                f"{name} ({counted(len(cells), 'cell')}, such as {quoted(cells.iloc[0])} in row "
+                f"{cells.index[0]})"
+                for name, cells in by_column.items()
+                if name in used
+            ]
+            notes += [f"{_REMARKS[kind]}: {listing(found, 2)}."] * bool(found)
+        if dotted := [name for name in self.dotted if name in used]:
+            notes.append(
+                f"The points in {listing(dotted, 3)} were read as decimal marks, not as thousands (decimal=)."
+            )
+        return notes
+
+
+def gap_codes(missing: object) -> list[str]:
+    given = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
+    return [
+        str(code).strip().casefold().replace("−", "-")
+        for code in given
+        if code is not None and code is not False
+    ]
+
+
+def parse_numbers(
+    cells: pd.DataFrame, *, decimal: str | None = None, missing: object = None, delimiter: str = ""
+) -> Numbers:
+    if decimal is not None:
+        one_of("decimal", decimal, _FORMS)
+    codes, columns, awkward, points = gap_codes(missing), {}, [], False
+    for name, column in cells.items():
+        values, has_point = _plain(column, decimal)
+        if values is not None:
+            columns[name], points = values, points or has_point
+        elif _may_hold_numbers(column):
+            awkward.append(name)
+    rest = _awkward(cells[awkward], decimal, codes, points, delimiter) if awkward else Numbers(pd.DataFrame())
+    columns |= {name: column.to_numpy() for name, column in rest.values.items()}
+    names = [name for name in cells.columns if name in columns]
+    matrix = np.array([columns[name] for name in names], dtype=float).reshape(len(names), len(cells))
+    if codes:
+        matrix[
+            np.isin(
+                matrix,
+                pd.to_numeric(pd.Series(codes, dtype=object).str.replace(",", "."), errors="coerce").to_numpy(
+                    float
+                ),
+            )
+        ] = np.nan
+    return Numbers(
+        pd.DataFrame(matrix.T, cells.index, names, copy=False), rest.remarks, rest.doubts, rest.dotted
+    )
+
+
+def _plain(column: pd.Series, decimal: str | None) -> tuple[np.ndarray | None, bool]:
+    """The quick way, for bare numbers that can be read one way only; and whether they have decimal points."""
+    import pyarrow as pa
+    from pyarrow import compute
+
+    text: Any = pa.array(column.array)
+    has_point = any(_CLEAR_POINT.search(cell) for cell in text[:8].to_pylist()) or any(
+        _CLEAR_POINT.search(cell) for cell in text[-_SAMPLE:].to_pylist()
+    )
+    if (decimal == "," or not has_point) and compute.any(
+        compute.match_substring_regex(text, r"\d\.|\.\d")
+    ).as_py():
+        return None, False
+    for gaps in (None, ["", "NA", "N/A", "null", "."]):
+        try:
+            known = (
+                text
+                if gaps is None
+                else compute.if_else(compute.is_in(text, pa.array(gaps, text.type)), None, text)
+            )
+            return known.cast(pa.float64()).to_numpy(zero_copy_only=False), has_point
+        except pa.ArrowInvalid:
+            continue
+    return None, False
+
+
+def _may_hold_numbers(column: pd.Series) -> bool:
+    sample = [
+        cell
+        for cell in column.iloc[:: max(1, len(column) // _SAMPLE)]
+        if cell.casefold() not in GAP_SPELLINGS
+    ]
+    return len(column) <= _SAMPLE or not sample or any(re.fullmatch(NUMBER_LIKE, cell) for cell in sample)
+
+
+def _awkward(
+    cells: pd.DataFrame, decimal: str | None, codes: list[str], points: bool, delimiter: str
+) -> Numbers:
+    """Each distinct text is read once. Arrays are column × row."""
+    places, distinct = pd.factorize(pd.concat([column for _, column in cells.items()], ignore_index=True))
+    parts = _parts(pd.Series(distinct, dtype="str"), codes)
+    at = {name: part.to_numpy()[places].reshape(-1, len(cells)) for name, part in parts.items()}
+    point, comma, gap = ~np.isnan(at["."]), ~np.isnan(at[","]), at["gap"]
+    readable = point | comma
+    # A column in which most cells end in one of several letters holds codes, such as 12A and 12B.
+    letters = np.array([len(set(row[row > 0])) for row in at["letter"]])
+    plain = readable & ~((at["letter"] > 0) & (letters > 1)[:, None])
+    numeric = 2 * plain.sum(axis=1) >= (~gap).sum(axis=1)
+    for_comma, for_point = (
+        (one & ~other).sum(axis=1) * numeric for one, other in ((comma, point), (point, comma))
+    )
+    undecided, points = for_comma + for_point == 0, points or for_point.any()
+    uses_comma = np.where(undecided, for_comma.any() and not points, for_comma > for_point)
+    two_ways = point & comma & (at["."] != at[","])
+    doubts, dotted = {}, []
+    if decimal is not None:
+        uses_comma[:] = decimal == ","
+    elif for_comma.any() == points:
+        for column in np.flatnonzero(undecided & numeric & two_ways.any(axis=1)):
+            name, row = cells.columns[column], two_ways[column].argmax()
+            mark = "comma" if "," in cells.iloc[row, column] else "point"
+            # Beside 987, a 1.234 is more likely a thousand: three fixed decimals would give 987.000.
+            if mark == "comma" or (not points and (np.abs(at["."][column][~two_ways[column]]) >= 100).any()):
+                doubts[name] = (
+                    f"The {mark} in {quoted(cells.iloc[row, column])} ({name}, row {cells.index[row]})"
+                )
+            elif delimiter == ";":
+                dotted.append(name)
+    first, second = (np.where(uses_comma[:, None] == flag, at[","], at["."]) for flag in (True, False))
+    values = first if decimal else np.where(np.isnan(first), second, first)
+    read = ~np.isnan(values)
+    values = np.where(at["below"] & (values > 0), values / 2, values)
+    kinds = {"unreadable": ~read & ~gap, **{kind: at[kind] & read for kind in ("flagged", "below", "above")}}
+    remarks = {
+        kind: {
+            cells.columns[each]: cells.iloc[where[each], each]
+            for each in np.flatnonzero(where.any(axis=1) & numeric)
+        }
+        for kind, where in kinds.items()
+    }
+    return Numbers(
+        pd.DataFrame(values[numeric].T, cells.index, cells.columns[numeric]), remarks, doubts, tuple(dotted)
+    )
+
+
+def _parts(text: pd.Series, codes: list[str]) -> pd.DataFrame:
+    """Per text: its value with either decimal mark, and what stands around the number."""
+    if text.str.contains("[\uff0b-\uff19]").any():
+        text = text.str.normalize("NFKC")
+    bare = text.str.replace(rf"^(.*[0-9.:%])(?:{_FLAG})$", r"\1", regex=True)
+    gap = text.str.lower().isin([*GAP_SPELLINGS, *codes]) | bare.isin([":", ".", ".."])
+    flagged = bare != text
+    touching = text.str[-1].where(flagged & text.str.contains(r"\d[A-Za-z]$"))
+    number = bare.str.replace(r"^[<>≤≥]=? ?", "", regex=True).str.replace("^[−–]", "-", regex=True)
+    number = number.str.replace(rf"\s?{_SIGNS}\s?", "", regex=True).str.replace(
+        r"^\((.*)\)$", r"-\1", regex=True
+    )
+    grouped = number.str.fullmatch(rf"[-+]?\d{{1,3}}({_GROUPING}\d{{3}})+([.,]\d*)?")
+    number = number.mask(grouped, number.str.replace(_GROUPING, "", regex=True)).mask(gap, "")
+    readings = {".": number.str.replace(",", ""), ",": number.str.replace(".", "").str.replace(",", ".")}
+    values = {
+        mark: each.where(number.str.fullmatch(_FORMS[mark])).astype(float) for mark, each in readings.items()
+    }
+    signs = {"below": text.str.startswith(("<", "≤")), "above": text.str.startswith((">", "≥"))}
+    return pd.DataFrame(
+        {**values, **signs, "gap": gap, "flagged": flagged, "letter": pd.factorize(touching)[0] + 1}
+    )

@@ -1,0 +1,408 @@
+"""Formats, layouts, times, gaps and limits of the files that people have."""
+
+import gzip
+import io
+import json
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xlwt
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import lagviz
+from lagviz.reading import limits, sources, text
+from tests.support import assert_same, mentions, panel
+
+TABLE = (panel(40, 3).values * 150).round(2).set_axis(["Aa", "Léon", "Zed"], axis=1)
+TABLE.iloc[3, 1] = np.nan
+FLAT = TABLE.reset_index()
+LONG = FLAT.melt("date", var_name="site")
+MONTHLY = pd.DataFrame({"value": np.arange(36) * 1.5}, pd.date_range("1998-01-01", periods=36, freq="MS"))
+BY_YEAR = pd.DataFrame(MONTHLY.to_numpy().reshape(3, 12), pd.Index([1998, 1999, 2000], name="Year"))
+
+
+def written(write, **options):
+    write(file := io.BytesIO(), **options)
+    return file.getvalue()
+
+
+def zipped(**members):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def old_workbook():
+    sheet = (book := xlwt.Workbook()).add_sheet("data")
+    for row, cells in enumerate([FLAT.columns, *FLAT.to_numpy()]):
+        for column, cell in enumerate(cells):
+            if pd.notna(cell):
+                sheet.write(
+                    row, column, cell, xlwt.easyxf(num_format_str="yyyy-mm-dd" if not column else "0.00")
+                )
+    return written(book.save)
+
+
+CSV = TABLE.to_csv()
+FILES = {
+    "csv": CSV.encode(),
+    "aligned": FLAT.to_string(index=False).encode(),
+    "aligned with blanks": FLAT.to_string(index=False, na_rep="").encode(),
+    "spaces and decimal commas": TABLE.to_csv(sep=" ", decimal=",", na_rep="NA").encode(),
+    "xlsx": written(TABLE.to_excel, engine="openpyxl"),
+    "xls": old_workbook(),
+    "ods": written(TABLE.to_excel, engine="odf"),
+    "parquet": written(TABLE.to_parquet),
+    "long parquet": written(LONG.astype({"site": "category"}).to_parquet),
+    "json records": FLAT.to_json(orient="records", date_format="iso").encode(),
+    "json lines": LONG.to_json(orient="records", date_format="iso", lines=True).encode(),
+    "json columns": TABLE.set_axis(TABLE.index.as_unit("ms").asi8).to_json().encode(),
+    "json split": TABLE.to_json(orient="split", date_format="iso").encode(),
+    "wrapped json": json.dumps(
+        {"meta": {"a": 1}, "daily": FLAT.astype({"date": str}).to_dict("list")}
+    ).encode(),
+    "gzip": gzip.compress(CSV.encode()),
+    "zip": zipped(**{"readme.txt": "Hello", "__MACOSX/._big": "x" * 9999, "data.csv": CSV}),
+    "zipped xlsx": zipped(book=written(TABLE.to_excel, engine="openpyxl")),
+    "mac": CSV.encode("mac_roman"),
+    "times across": TABLE.T.rename_axis("site").to_csv().encode(),
+    "times across in a sheet": written(TABLE.T.assign(Total=1).to_excel, engine="openpyxl"),
+    "row numbers": FLAT.set_axis(range(5, 45)).to_csv().encode(),
+    "long with row numbers": LONG.to_csv().encode(),
+    "R's row names": FLAT.set_axis(range(1, 41)).to_csv(index_label=False).encode(),
+    "header in a comment": ("# Made by us, today\n# " + CSV.replace("\n", "\n#\n", 1)).encode(),
+    "titles, units and a footer": (
+        "Report,,,\n\n" + CSV.replace("\n", "\n,m3/s,%,°C\n", 1) + "Total,1,2,3\nSource: us\n"
+    ).encode(),
+    "a block of settings": ("lat,lon,height,offset,zone\n52.1,5.1,3,0,GMT\n\n" + CSV).encode(),
+    "the header twice": (TABLE[:20].to_csv() + TABLE[20:].to_csv()).encode(),
+    "empty columns": "".join(f",,{line},\n,,,,,,\n" for line in CSV.splitlines()).encode(),
+    "one station's code": FLAT.assign(station=260, month=FLAT["date"].dt.month).to_csv(index=False).encode(),
+}
+
+
+@pytest.mark.parametrize("kind", FILES)
+def test_every_kind_of_file_reads_the_same(kind):
+    assert_same(lagviz.read(FILES[kind]).values, TABLE)
+
+
+@settings(max_examples=500)
+@given(
+    st.sampled_from(sorted(FILES)),
+    st.lists(
+        st.tuples(
+            st.floats(0, 1),
+            st.integers(0, 30),
+            st.binary(max_size=3) | st.sampled_from([b'"', b",", b"\n", b" ", b"9" * 30]),
+        ),
+        min_size=1,
+        max_size=4,
+    ),
+)
+def test_any_damaged_file_reads_or_raises_input_error(kind, edits):
+    content = bytearray(FILES[kind])
+    for share, length, replacement in edits:
+        at = int(share**2 * len(content))
+        content[at : at + length] = replacement
+    try:
+        values = lagviz.read(bytes(content)).values
+    except lagviz.InputError as error:
+        assert str(error).endswith((".", "?"))
+    else:
+        assert values.index.is_monotonic_increasing and not np.isinf(values).any(axis=None)
+
+
+@settings(max_examples=200)
+@given(
+    st.sampled_from(["wide", "long", "across"]),
+    st.sampled_from([(",", "."), (",", ","), (";", ","), (";", "."), ("\t", ","), ("|", "."), (" ", ".")]),
+    st.sampled_from(["", "NA", "n/a", ".", ":", "-999", "-9999.9", "#N/A"]),
+    st.sampled_from(
+        ["%Y-%m-%d", "%d/%m/%y", "%m/%d/%Y", "%y-%m-%d", "%Y%m%d", "%d-%b-%Y", "%B %d, %Y", "%Y/%m/%d %H:%M"]
+    ),
+    st.sampled_from(["{:.2f}", "{:,.2f}", "{:.2f}%", "{:.2f} e", "{:.6e}"]),
+    st.sampled_from(["", "Loads of 2024\n\n", "# Loads; of 2024, all\n"]),
+    st.sampled_from(["", "\nSource: the 3 plants\n"]),
+    st.sampled_from(["utf-8", "utf-16", "cp1252"]),
+)
+def test_a_table_in_a_random_dialect_reads_back(layout, marks, gap, dates, form, title, footer, encoding):
+    (delimiter, decimal), swapped = marks, str.maketrans(".,", ",.")
+    cells = TABLE.map(
+        lambda value: form.format(value).translate(swapped if decimal == "," else {}), na_action="ignore"
+    )
+    cells = cells.fillna(gap or "NA" * (delimiter == " ")).set_axis(
+        TABLE.index.strftime(dates).rename("date")
+    )
+    table = {
+        "wide": cells,
+        "long": cells.melt(var_name="site", ignore_index=False),
+        "across": cells.T.rename_axis("site"),
+    }[layout]
+    assert_same(lagviz.read((title + table.to_csv(sep=delimiter) + footer).encode(encoding)).values, TABLE)
+
+
+@pytest.mark.parametrize("fault", ["", "\n", "2031-01-01,1\n", "# a remark\n", '2031-01-01,"1\n",2,3\n'])
+def test_the_quick_way_through_a_long_file_equals_the_plain_one(fault, monkeypatch):
+    values = panel(2000, 3).values
+    content = (
+        "Title\n"
+        + values[:1000].to_csv()
+        + fault
+        + values[1000:].to_csv(header=False)
+        + "2032-01-01,oops,1,2\nEnd\n"
+    ).encode()
+    quick = lagviz.read(content)
+    monkeypatch.setattr(text, "_quickly", lambda *_: None)
+    plain = lagviz.read(content)
+    pd.testing.assert_frame_equal(quick.values, plain.values)
+    assert quick.notes == plain.notes
+    assert_same(quick.values[:2000], values)
+
+
+def test_pasted_text_and_a_file_in_a_zip():
+    assert_same(lagviz.read(TABLE.to_csv(sep="\t")).values, TABLE)
+    assert list(lagviz.read(zipped(a=CSV, b=TABLE[["Zed"]].to_csv()), sheet="b").values.columns) == ["Zed"]
+
+
+def test_files_join_on_time(tmp_path):
+    parts = {
+        "early": TABLE[:25][["Aa"]],
+        "late": TABLE[20:][["Aa"]],
+        "others": TABLE[["Léon", "Zed"]],
+        "twice": TABLE[["Zed"]] * 2,
+    }
+    for name, part in parts.items():
+        part.to_csv(tmp_path / name, sep=";" if name == "late" else ",")
+    assert_same(lagviz.read([tmp_path / name for name in ("early", "late", "others")]).values, TABLE)
+    assert list(lagviz.read([tmp_path / "others", tmp_path / "twice"]).values.columns) == [
+        "Léon",
+        "Zed (others)",
+        "Zed (twice)",
+    ]
+    with pytest.raises(lagviz.InputError, match="file 2 has no dates"):
+        lagviz.read([CSV, "a\n1\n5\n2\n"])
+
+
+def test_a_long_table_with_several_ids_and_values():
+    long = pd.concat(
+        [LONG.assign(depth=depth, kind=kind) for depth in ("top", "deep") for kind in ("pH", "O2")]
+    )
+    assert lagviz.read(long.assign(value=np.arange(len(long)) / 7).to_csv(index=False)).values.shape == (
+        40,
+        12,
+    )
+    two = LONG.assign(half=(LONG["value"] / 2).round(-1)).to_csv(index=False)
+    assert mentions(lagviz.read(two).notes, "choose half as well")
+    both = lagviz.read(two, "site,lat,lon\nAa,52,5\n", value=["value", "half"])
+    np.testing.assert_allclose(both.values["Zed · value"], TABLE["Zed"])
+    assert both.sites.loc["Aa · half", "lat"] == 52
+
+
+def test_repeated_times_are_told_from_a_long_table():
+    repeated = pd.concat([TABLE, TABLE + 2]).sort_index().to_csv()
+    assert_same(lagviz.read(repeated).values, TABLE + 1)
+    assert mentions(lagviz.read(repeated).notes, "averaged")
+    own_times = "who,time,pulse\n" + "".join(
+        f"{who},{at * 7 + len(who)},{60 + at % 9}\n" for who in ("a", "bb") for at in range(9)
+    )
+    assert list(lagviz.read(own_times).values.columns) == ["a", "bb"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        BY_YEAR.set_axis(
+            ["Jan", "Feb", "Mär", "Apr", "Mai", "Jun", "Jul", "Aug", "Sep", "Okt", "Nov", "Dez"], axis=1
+        )
+        .assign(Annual=9)
+        .to_csv(sep=";"),
+        BY_YEAR.set_axis(range(1, 13), axis=1).to_csv(),
+        BY_YEAR.rename_axis(None).to_string(header=False),
+    ],
+)
+def test_a_year_per_row(content):
+    assert_same(lagviz.read(content).values, MONTHLY)
+
+
+def test_years_across_are_told_from_numbered_series():
+    years = "Country,Code,1990 [YR1990],1991 [YR1991],1992 [YR1992]\n"
+    years += "Noland,NOL,..,..,..\nAland,ALA,1,2,3\nBland,BLA,4,5,7\n"
+    assert lagviz.read(years).values.loc["1992-01-01"].to_dict() == {"Aland": 3, "Bland": 7}
+    numbered = TABLE.set_axis(["2001", "2002", "2003"], axis=1)
+    assert_same(lagviz.read(numbered.to_csv()).values, numbered)
+    assert lagviz.read("a,b,c\n" + "x,1,5\ny,2,9\nz,7,3\n", across="series").values.shape == (3, 2)
+
+
+HOURS = pd.date_range("2023-12-30 18:00", periods=400, freq="h")
+DAYS = pd.date_range("2023-12-20", periods=60)
+MONTHS = pd.date_range("1961-03-01", periods=130, freq="MS")
+WEEKS = pd.date_range("2020-11-02", periods=30, freq="W-MON")
+QUARTERS = pd.date_range("2001-01-01", periods=12, freq="QS")
+
+
+def serial(times):
+    return np.round((times - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1), 6)
+
+
+@pytest.mark.parametrize(
+    ("times", "columns"),
+    [
+        (HOURS, {"when": "%Y%m%d%H"}),
+        (HOURS, {"when": "%Y%m%dT%H%M%SZ"}),
+        (HOURS, {"when": "%m/%d/%Y %I:%M %p"}),
+        (HOURS, {"when": "%a, %d %b %Y %H:%M:%S GMT"}),
+        (HOURS, {"when": "%d%b%Y:%H:%M:%S"}),
+        (HOURS, {"Date": "%d/%m/%Y", "Time": "%H.%M.%S"}),
+        (HOURS, {"Time": "%H:%M", "Date": "%Y-%m-%d"}),
+        (HOURS, {"date": "%Y%m%d", "HH": "%H"}),
+        (HOURS, {"date": "%Y-%m-%d", "time": "%H%M"}),
+        (HOURS, {"year": "%Y", "month": "%m", "day": "%d", "time": "%H:%M"}),
+        (HOURS, {"YY": "%y", "MM": "%m", "DD": "%d", "hh": "%H", "mm": "%M"}),
+        (HOURS, {"Year": "%Y", "DOY": "%j", "Hour": "%H"}),
+        (HOURS, {"time": serial}),
+        (HOURS, {"timestamp": lambda times: times.as_unit("s").asi8}),
+        (HOURS, {"ts": lambda times: times.as_unit("ms").asi8}),
+        (DAYS, {"Datum": serial}),
+        (DAYS, {"day": "%d", "month": "%B", "year": "%Y"}),
+        (DAYS, {"when": "%d. %B %Y"}),
+        (DAYS, {"when": "%G-W%V-%u"}),
+        (MONTHS, {"month": "%Y%m"}),
+        (MONTHS, {"when": "%b-%y"}),
+        (MONTHS, {"when": "%Y %b"}),
+        (MONTHS, {"when": "%YM%m"}),
+        (MONTHS, {"when": "%d/%m/%Y"}),
+        (MONTHS, {"when": "%m/%d/%y"}),
+        (MONTHS, {"Jahr": "%Y", "Monat": "%m"}),
+        (WEEKS, {"when": "%G-W%V"}),
+        (WEEKS, {"yearweek": "%G%V"}),
+        (WEEKS, {"year": "%G", "week": "%V"}),
+        (QUARTERS, {"when": lambda times: times.to_period("Q").strftime("Q%q %Y")}),
+        (QUARTERS, {"year": "%Y", "quarter": lambda times: times.to_period("Q").strftime("Q%q")}),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_times_in_every_spelling(times, columns, order):
+    expected = pd.DataFrame({"level": np.random.default_rng(0).normal(size=len(times))}, times)
+    table = {
+        name: times.strftime(form) if isinstance(form, str) else form(times) for name, form in columns.items()
+    }
+    content = pd.DataFrame(table | {"level": expected["level"].to_numpy()})[::order].to_csv(index=False)
+    assert_same(lagviz.read(content).values, expected)
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M%z", "%d.%m.%Y %H:%M %Z"])
+def test_a_change_of_the_clocks_repeats_no_hour(form):
+    times = pd.date_range("2023-10-28 20:00", periods=12, freq="h", tz="UTC")
+    data = lagviz.read(
+        pd.Series(range(12), times.tz_convert("Europe/Amsterdam").strftime(form), name="a").to_csv()
+    )
+    assert list(data.values.index) == list(times.tz_localize(None))
+    assert mentions(data.notes, "UTC")
+
+
+def test_midnight_as_24_and_numbers_that_are_no_dates():
+    assert lagviz.read("time,a\n2024-01-31 23:00,1\n2024-01-31 24:00,2\n").values.index[1] == pd.Timestamp(
+        "2024-02-01"
+    )
+    counting = "time,a\n45000,1\n45001,5\n45002,2\n"
+    assert mentions(lagviz.read(counting).notes, "Excel", "2023-03-15")
+    assert list(lagviz.read(counting, epoch="none").values.index) == [45000, 45001, 45002]
+    assert lagviz.read(counting.replace("time", "step")).values.index[0] == 45000
+
+
+def column(*cells, **hints):
+    data = lagviz.read("t;a\n" + "".join(f"{at};{cell}\n" for at, cell in enumerate(cells)), **hints)
+    return [None if np.isnan(value) else value for value in data.values["a"]], data.notes
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "note"),
+    [
+        (["78115 b", "12.5*", "7 (p)", ": c", "3"], [78115, 12.5, 7, None, 3], "Flags"),
+        (["<10", "14", "> 90", "< 0.5"], [5, 14, 90, 0.25], "below a limit"),
+        (["1.2k", "3", "4", "5"], [None, 3, 4, 5], "not numbers"),
+        (["1 234,5", "1'000", "(3,5)", "12 %", "€ 4"], [1234.5, 1000, -3.5, 12, 4], None),
+        (["1.234.567", "1.234", "12"], [1234567, 1234, 12], None),
+        (["1.234", "2.500", "3.125"], [1.234, 2.5, 3.125], "not as thousands"),
+        (["-99.99", "24.5", "26.1"], [None, 24.5, 26.1], "gap codes"),
+        (["-999", "-3", "2", "-888", "1"], [None, -3, 2, None, 1], "gap codes"),
+        (["9999", "3", "5", "4", "6", "8"], [None, 3, 5, 4, 6, 8], "gap codes"),
+        (["-200", "3", "5", "-200", "4", "6", "8"], [None, 3, 5, None, 4, 6, 8], "gap codes"),
+        (["-1", "0", "35", "-1", "4", "6", "8"], [-1, 0, 35, -1, 4, 6, 8], None),
+        (["-200", "-150", "30", "-200", "-90", "6", "80"], [-200, -150, 30, -200, -90, 6, 80], None),
+        (["999", "870", "650", "999", "400", "910", "700"], [999, 870, 650, 999, 400, 910, 700], None),
+    ],
+)
+def test_numbers_flags_limits_and_codes(cells, expected, note):
+    values, notes = column(*cells)
+    assert values == expected
+    assert mentions(notes, note) if note else not notes
+
+
+def test_detected_codes_can_be_undone_and_a_doubtful_point_is_asked():
+    assert column("-999", "3", "4", missing=[])[0] == [-999, 3, 4]
+    with pytest.raises(lagviz.InputError, match="decimals or thousands"):
+        column("987", "1.234", "2.001")
+    assert column("987", "1.234", decimal=",")[0] == [987, 1234]
+
+
+def test_a_blank_in_one_column_is_a_gap_and_one_between_spaces_is_never_guessed():
+    assert lagviz.read("a\n1\n5\n\n2\n7\n").values["a"].isna().tolist() == [False, False, True, False, False]
+    with pytest.raises(lagviz.InputError, match="Row 3 has 2 values"):
+        lagviz.read("t a b\n1 10.5 3\n2 4\n3 7 1.25\n4 8 2\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("Łódź Żółkiewskiego", "cp1250"),
+        ("Санкт-Петербург", "cp1251"),
+        ("Größe Müller", "cp850"),
+        ("北京市温度", "gbk"),
+    ],
+)
+def test_code_pages(name, encoding):
+    content = TABLE.rename(columns={"Léon": name}).to_csv().encode(encoding)
+    assert lagviz.read(content, encoding=encoding).values.columns[1] == name
+    assert mentions(lagviz.read(content).notes, "not UTF-8")
+    assert lagviz.read(content).values.columns[1] == name
+
+
+def test_limits_are_refused_before_the_memory_is_taken(tmp_path, monkeypatch):
+    with (path := tmp_path / "big.csv").open("wb") as file:
+        file.truncate(limits.MOST_BYTES + 1)
+    (book := openpyxl.Workbook()).active["XFD900000"] = 1
+    book.active["A1"] = "a"
+    scattered = "t,name,value\n" + "".join(f"{at},s{at % 8000},1.5\n" for at in range(16_000))
+    wide = ",".join(f"s{at}" for at in range(25_000)) + "\n" + ("1.5," * 24_999 + "2\n") * 2
+    for source, message in [
+        (path, "200 MB"),
+        (written(book.save), "50,000,000"),
+        (scattered, "50,000,000"),
+        (wide, "20,000"),
+    ]:
+        with pytest.raises(lagviz.InputError, match=message):
+            lagviz.read(source)
+    for module in (limits, sources):
+        monkeypatch.setattr(module, "MOST_UNPACKED", 1000)
+    for kind in ("gzip", "zip", "xlsx"):
+        with pytest.raises(lagviz.InputError, match="Unpacked"):
+            lagviz.read(FILES[kind])
+
+
+def test_a_mistyped_year_is_named_and_makes_no_grid():
+    data = lagviz.read(CSV.replace("2024-01-20", "2204-01-20"))
+    assert mentions(data.notes, "2204-01-20 lies far")
+    for work in (lambda: lagviz.prepare(data, step="1D"), lambda: lagviz.scan(data)):
+        with pytest.raises(lagviz.InputError, match="2204-01-20 lies far"):
+            work()
+
+
+def test_a_model_too_large_for_memory_is_refused_with_a_setting_that_fits():
+    with pytest.raises(lagviz.InputError, match="lag order of at most 11, or k up to 1,665"):
+        lagviz.backtest(pd.DataFrame(np.random.default_rng(0).normal(size=(60, 3000))), "var", p=20)
