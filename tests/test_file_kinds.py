@@ -87,7 +87,10 @@ FILES = {
 
 
 @pytest.mark.parametrize("kind", FILES)
-def test_every_kind_of_file_reads_the_same(kind):
+@pytest.mark.parametrize("edge_lines", [600, 12])
+def test_every_kind_of_file_reads_the_same(kind, edge_lines, monkeypatch):
+    # With few lines at the edges, the middle of even these files takes the quick way.
+    monkeypatch.setattr(text, "_EDGE_LINES", edge_lines)
     assert_same(lagviz.read(FILES[kind]).values, TABLE)
 
 
@@ -157,7 +160,7 @@ def test_the_quick_way_through_a_long_file_equals_the_plain_one(fault, monkeypat
         + "2032-01-01,oops,1,2\nEnd\n"
     ).encode()
     quick = lagviz.read(content)
-    monkeypatch.setattr(text, "_quickly", lambda *_: None)
+    monkeypatch.setattr(text, "_quickly", lambda *_, **__: None)
     plain = lagviz.read(content)
     pd.testing.assert_frame_equal(quick.values, plain.values)
     assert quick.notes == plain.notes

@@ -198,3 +198,33 @@ def test_forgetting_leaves_filled_values_out_unless_asked(visit_with):
     visit.go("prepare").set("recipe_fill", "Straight line").go("forgetting")
     pd.testing.assert_frame_equal(visit.set("tracked", "s0").app.dataframe[0].value, unfilled)
     assert "uses later samples" in visit.set("use_filled", True).text
+
+
+def test_a_detected_gap_code_can_be_kept_as_a_value():
+    visit = Visit().upload("data", "mine.csv", with_gaps(GOOD.values).fillna(-999).to_csv())
+    assert "Read as gap codes" in visit.text
+    assert "with no gaps" in visit.set("gap_codes", False).text
+    assert "of the values missing" in visit.set("gap_codes", True).text
+
+
+def test_pasted_text_opens_and_a_second_file_joins_it():
+    visit = Visit()
+    visit.app.text_area[0].set_value(GOOD.values[["s0", "s1"]].to_csv(sep="\t"))
+    assert "2 series" in visit.press("Open it").text
+    visit.upload("more", "vague.csv", "date,a\n01/02/2024,1\n01/03/2024,2\n")
+    assert "vague.csv was not opened" in visit.text
+    assert "3 series" in visit.set("hint_dayfirst", "Day first").text
+    assert "2 series" in visit.press("Leave this file out").text
+
+
+def test_a_coordinate_system_is_asked_for_and_areas_become_a_choropleth():
+    shapes = [
+        f'"POLYGON(({x} 463000, {x + 900} 463000, {x} 464000, {x} 463000))"'
+        for x in range(155_000, 160_000, 1000)
+    ]
+    sites = "name,geometry\n" + "".join(f"s{at},{shape}\n" for at, shape in enumerate(shapes))
+    visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv()).upload("sites", "areas.csv", sites)
+    assert "positions on a plane" in visit.text
+    assert "no known coordinate system" in visit.set("hint_crs", "nonsense").text
+    assert "converted to degrees" in visit.set("hint_crs", "28992").text
+    assert '"id": "areas"' in visit.go("error_map").app.get("deck_gl_json_chart")[0].proto.json

@@ -84,10 +84,10 @@ def tidy(values: object) -> tuple[pd.DataFrame, list[str]]:
     names, notes = distinct(values.columns)
     times, time_notes = _time_axis(values.index)
     notes += time_notes
-    frame = pd.DataFrame(_floats(values.set_axis(names, axis=1)), index=times, columns=names)
-    infinite = np.isinf(frame)
-    if infinite.any(axis=None):
-        notes.append(f"Infinite values became gaps in {listing(frame.columns[infinite.any()])}.")
+    frame = pd.DataFrame(_floats(values.set_axis(names, axis=1)), index=times, columns=names, copy=False)
+    infinite = np.isinf(frame.to_numpy())
+    if infinite.any():
+        notes.append(f"Infinite values became gaps in {listing(frame.columns[infinite.any(axis=0)])}.")
         frame = frame.mask(infinite)
     if times.has_duplicates:
         repeated = times[times.duplicated()].unique()

@@ -7,6 +7,8 @@ import pandas as pd
 
 from lagviz.wording import listing
 
+_FIRST_ROWS = 200
+
 
 def without_empty(values: pd.DataFrame, where: str = "") -> tuple[pd.DataFrame, list[str]]:
     empty = values.isna().all()
@@ -22,14 +24,18 @@ def outside_records(values: pd.DataFrame) -> pd.DataFrame:
 
 def quality_notes(values: pd.DataFrame, where: str = "") -> list[str]:
     """Names the empty, constant and duplicated series."""
-    empty = values.isna().all()
-    constant = values.max() == values.min()
+    # A series that varies in its first rows is neither, which spares most a full pass.
+    head = values.iloc[:_FIRST_ROWS]
+    doubtful = values.loc[:, ~(head.max() > head.min())]
+    empty = doubtful.isna().all().reindex(values.columns, fill_value=False)
+    constant = (doubtful.max() == doubtful.min()).reindex(values.columns, fill_value=False)
     notes = []
     if empty.any():
         notes.append(f"No values{where}: {listing(values.columns[empty])}.")
     if constant.any():
         notes.append(f"Constant{where}, so of no use as a predictor: {listing(values.columns[constant])}.")
-    twins = _identical(values.loc[:, ~empty & ~constant])
+    alike = [name for group in _identical(head.loc[:, ~empty & ~constant]) for name in group]
+    twins = _identical(values[alike])
     if twins:
         groups = listing(" = ".join(group) for group in twins)
         notes.append(f"Identical{where}, so their effects cannot be told apart: {groups}.")

@@ -15,7 +15,7 @@ from lagviz.reading.codes import blank_codes
 from lagviz.reading.headings import date_part, month_headings, time_headings
 from lagviz.reading.layout import guess_series, guess_values, joined_labels, naming_columns, shared_names
 from lagviz.reading.limits import check_series
-from lagviz.reading.numbers import Numbers, parse_numbers
+from lagviz.reading.numbers import Numbers, all_as_text, as_text, parse_numbers
 from lagviz.reading.table import Table
 from lagviz.reading.time_columns import guess_time, read_times
 from lagviz.reading.times import YEAR, parse_dates
@@ -161,7 +161,7 @@ def _times_across(table: Table, hints: Hints) -> Arranged:
     times, notes = read_times(
         text.to_frame(heading).set_axis(text.index + 1), [heading], hints.dayfirst, hints.epoch
     )
-    about = _split_compound(cells.drop(columns=columns))
+    about = _split_compound(all_as_text(cells.drop(columns=columns)))
     check_series(len(cells))
     attributes = _numbers(about, table, hints).values
     series_columns = (
@@ -208,7 +208,7 @@ def _months_across(table: Table, hints: Hints) -> Arranged:
     )
     series_columns = guessed if hints.series is None else _named(hints.series, about)
     rows = np.repeat(np.arange(len(cells)), len(months))
-    starts = parse_dates(cells[year] + "-01-01", None)[0].to_numpy().astype("datetime64[M]")
+    starts = parse_dates(as_text(cells[year]) + "-01-01", None)[0].to_numpy().astype("datetime64[M]")
     times = pd.Series(
         (starts[rows] + np.tile(np.array(list(months.values())) - 1, len(cells))).astype("datetime64[us]"),
         name="time",
@@ -236,7 +236,11 @@ def _months_and_year(table: Table, *, insist: bool = False) -> tuple[dict[str, i
     others = sorted(
         (name for name in names if name not in months), key=lambda name: date_part(name) != "year"
     )
-    year = next((name for name in others if cells[name].str.fullmatch(YEAR).all()), None) if months else None
+    year = (
+        next((name for name in others if as_text(cells[name]).str.fullmatch(YEAR).all()), None)
+        if months
+        else None
+    )
     if year is None or (not table.has_header and not (cells[year].is_unique and year == names[0])):
         return None
     return months, year

@@ -15,7 +15,7 @@ _VALUE = re.compile(f"{NUMBER_LIKE}|{CLOCK}")
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """`middle` is an Arrow table of further rows that belong before `rows[middle_at]`.
+    """`middle` is an Arrow table, of text and numbers, whose rows belong before `rows[middle_at]`.
 
     `sheets` has the one that was read first. With `named`, row 0 is known to be the header.
     """

@@ -108,13 +108,14 @@ def _parquet_cells(content: bytes) -> Cells:
         for at, (name, column) in enumerate(zip(table.column_names, table.columns, strict=True)):
             if pa.types.is_nested(column.type) or pa.types.is_binary(column.type):
                 skipped.append(name)
-                continue
-            text = compute.utf8_trim_whitespace(column.cast(pa.large_string())).fill_null("")
-            text.validate(full=True)
-            fractional = pa.types.is_floating(column.type) or pa.types.is_decimal(column.type)
-            columns[at] = (
-                compute.replace_substring_regex(text, r"^(-?\d+\.\d{3})$", r"\10") if fractional else text
-            )
+            elif pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+                # Through text, a 32-bit 0.1 stays 0.1.
+                columns[at] = (column if column.type == "float64" else column.cast(pa.string())).cast(
+                    pa.float64()
+                )
+            else:
+                columns[at] = compute.utf8_trim_whitespace(column.cast(pa.large_string())).fill_null("")
+                columns[at].validate(full=True)
         header = [re.sub(r"^__index_level_\d+__$", "index", table.column_names[at]) for at in columns]
     except InputError:
         raise

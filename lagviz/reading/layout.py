@@ -7,6 +7,7 @@ from lagviz.data.coordinates import coordinate_columns
 from lagviz.data.names import loose, words
 from lagviz.data.sites import SEPARATOR
 from lagviz.reading.headings import date_part, names_row_numbers
+from lagviz.reading.numbers import all_as_text
 from lagviz.reading.times import looks_like_dates
 from lagviz.wording import listing
 
@@ -20,18 +21,20 @@ _ROWS_PER_SERIES = 5
 
 def guess_series(cells: pd.DataFrame, times: pd.Series, numbers: pd.DataFrame) -> list[str]:
     """The columns that name the series of a long table; none for a wide one."""
-    moments = pd.factorize(times)[0]
-    alone = len(moments) - moments.max() - 1
     text = [
         name for name in cells.columns if name not in numbers.columns and not looks_like_dates(cells[name])
     ]
-    # A column of codes has about as many values as one time has rows; a measurement has far more.
-    most_codes = 2 * np.bincount(moments).max()
     whole = [
         name
         for name in numbers.columns[:_MOST_CANDIDATES]
         if numbers.shape[1] > 1 and _is_whole(numbers[name])
     ]
+    if not text and not whole:
+        return []
+    moments = pd.factorize(times)[0]
+    alone = len(moments) - moments.max() - 1
+    # A column of codes has about as many values as one time has rows; a measurement has far more.
+    most_codes = 2 * np.bincount(moments).max()
     named_only = alone < 0.2 * len(cells)
     names = text[:_MOST_CANDIDATES] + [name for name in whole if not named_only or _names_series(name)]
     codes = {name: pd.factorize(cells[name])[0] for name in names}
@@ -53,11 +56,11 @@ def guess_series(cells: pd.DataFrame, times: pd.Series, numbers: pd.DataFrame) -
             chosen or len(codes) < 2 or best not in text
         ):
             break
-        key, left = pd.factorize(_paired(key, codes.pop(best)))[0], after[best]
         chosen.append(best)
-        if left <= 0.02 * len(cells) or _conflicts(
-            key, numbers.drop(columns=chosen, errors="ignore"), left
-        ) <= 0.02 * len(cells):
+        if (left := after[best]) <= 0.02 * len(cells):
+            break
+        key = pd.factorize(_paired(key, codes.pop(best)))[0]
+        if _conflicts(key, numbers.drop(columns=chosen, errors="ignore"), left) <= 0.02 * len(cells):
             break
     return [name for name in cells.columns if name in chosen] if left <= 0.5 * alone else []
 
@@ -90,6 +93,7 @@ def naming_columns(cells: pd.DataFrame, numeric: pd.Index) -> list[str]:
 
 
 def joined_labels(cells: pd.DataFrame) -> pd.Series:
+    cells = all_as_text(cells)
     labels = cells.iloc[:, 0]
     for _, more in list(cells.items())[1:]:
         labels = (labels + SEPARATOR + more).where((labels != "") & (more != ""), labels + more)

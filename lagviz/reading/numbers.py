@@ -47,7 +47,9 @@ NUMBER_LIKE = (
     rf"(?:\d{{1,3}}(?:{_GROUPING}\d{{3}})+|\d+|(?=[.,]\d))(?:[.,]\d+)*[.,]?"
     rf"(?:[eE][-+]?\d+)?\)?\s?{_SIGNS}?(?:{_FLAG})?"
 )
-_CLEAR_POINT = re.compile(r"\.(?!\d{3}$)\d|^[-+]?(0|\d{4,})\.")
+# A point that cannot be a thousands mark, in cells on separate lines.
+CLEAR_POINT = re.compile(r"\.(?!\d{3}$)\d|^[-+]?(0|\d{4,})\.", re.MULTILINE)
+PLAIN_GAPS = ["", "NA", "N/A", "NaN", "nan", "null", "."]
 _SAMPLE = 100
 _REMARKS = {
     "unreadable": "Cells that are not numbers became gaps",
@@ -90,6 +92,27 @@ class Numbers:
         return notes
 
 
+def as_text(column: pd.Series) -> pd.Series:
+    """Also of a column that was read straight as numbers."""
+    import pyarrow as pa
+
+    if column.dtype.kind != "f":
+        return column
+    text = pd.Series(
+        pd.array(pa.array(column).cast(pa.large_string()), "str"), column.index, name=column.name
+    ).fillna("")
+    # A fourth decimal keeps 1.234 from ever being taken for a thousand.
+    return text.mask(text.str.fullmatch(r"-?\d+\.\d{3}"), text + "0")
+
+
+def all_as_text(cells: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({name: as_text(column) for name, column in cells.items()}, cells.index)
+
+
+def spread_sample(column: pd.Series, size: int) -> list[str]:
+    return [column.array[at] for at in range(0, len(column), max(1, len(column) // size))]
+
+
 def gap_codes(missing: object) -> list[str]:
     given = missing if isinstance(missing, Iterable) and not isinstance(missing, str) else [missing]
     return [
@@ -106,10 +129,12 @@ def parse_numbers(
         one_of("decimal", decimal, _FORMS)
     codes, columns, awkward, points = gap_codes(missing), {}, [], False
     for name, column in cells.items():
+        if column.dtype.kind != "f" and not _may_hold_numbers(column):
+            continue
         values, has_point = _plain(column, decimal)
         if values is not None:
             columns[name], points = values, points or has_point
-        elif _may_hold_numbers(column):
+        else:
             awkward.append(name)
     rest = _awkward(cells[awkward], decimal, codes, points, delimiter) if awkward else Numbers(pd.DataFrame())
     columns |= {name: column.to_numpy() for name, column in rest.values.items()}
@@ -134,15 +159,17 @@ def _plain(column: pd.Series, decimal: str | None) -> tuple[np.ndarray | None, b
     import pyarrow as pa
     from pyarrow import compute
 
+    if column.dtype.kind == "f":
+        values = column.to_numpy()
+        has_point = bool((np.nan_to_num(values[:_SAMPLE], posinf=0, neginf=0) % 1).any())
+        return values, has_point
     text: Any = pa.array(column.array)
-    has_point = any(_CLEAR_POINT.search(cell) for cell in text[:8].to_pylist()) or any(
-        _CLEAR_POINT.search(cell) for cell in text[-_SAMPLE:].to_pylist()
-    )
+    has_point = bool(CLEAR_POINT.search("\n".join(column.iloc[-_SAMPLE:])))
     if (decimal == "," or not has_point) and compute.any(
         compute.match_substring_regex(text, r"\d\.|\.\d")
     ).as_py():
         return None, False
-    for gaps in (None, ["", "NA", "N/A", "null", "."]):
+    for gaps in (None, PLAIN_GAPS):
         try:
             known = (
                 text
@@ -156,11 +183,7 @@ def _plain(column: pd.Series, decimal: str | None) -> tuple[np.ndarray | None, b
 
 
 def _may_hold_numbers(column: pd.Series) -> bool:
-    sample = [
-        cell
-        for cell in column.iloc[:: max(1, len(column) // _SAMPLE)]
-        if cell.casefold() not in GAP_SPELLINGS
-    ]
+    sample = [cell for cell in spread_sample(column, _SAMPLE) if cell.casefold() not in GAP_SPELLINGS]
     return len(column) <= _SAMPLE or not sample or any(re.fullmatch(NUMBER_LIKE, cell) for cell in sample)
 
 

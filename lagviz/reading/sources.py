@@ -33,7 +33,7 @@ def content_of(source: Source) -> bytes:
             path = Path(source).expanduser()
             check_bytes(path.stat().st_size)
             with path.open("rb") as file:
-                source = file.read(MOST_BYTES + 1)
+                source = file.read() if path.is_file() else file.read(MOST_BYTES + 1)
         except OSError as error:
             raise InputError(f"Cannot open {source!s}: {error.strerror}. Check the path.") from error
     elif not isinstance(source, bytes):

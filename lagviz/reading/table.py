@@ -1,7 +1,10 @@
 """Finding the header and the body among a file's rows."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +15,7 @@ from lagviz.reading.cells import Cells, Rows, is_comment, kind_of
 from lagviz.reading.formats import read_cells
 from lagviz.reading.headings import is_time_name, time_headings
 from lagviz.reading.limits import MOST_SERIES, check_cells, check_series
+from lagviz.reading.numbers import PLAIN_GAPS, all_as_text, as_text
 from lagviz.reading.sources import Sheet, Source, content_of
 from lagviz.wording import counted, quoted
 
@@ -25,7 +29,7 @@ _SPARE_COLUMNS = 20
 class Table:
     """Text cells under their column names, indexed by row number in the file.
 
-    `unnamed` are the columns that the file gives no name.
+    In a large file, a column of bare numbers is float instead. The file gives `unnamed` columns no name.
     """
 
     cells: pd.DataFrame
@@ -156,48 +160,62 @@ def _last_filled(row: list[str]) -> int:
 
 
 def _frame(rows: Rows, numbers: list[int], found: Cells) -> pd.DataFrame:
-    import pyarrow as pa
-
     middle = [] if found.middle is None else found.middle.columns
     extra, width = len(found.middle) if middle else 0, max([len(middle), *map(len, rows)])
     check_cells(len(rows) + extra, width)
     cut = int(np.searchsorted(numbers, found.middle_at, side="right")) if middle else len(rows)
-    text, columns = pa.large_string(), {}
-    for at, cells in zip_longest(range(width), zip_longest(*rows, fillvalue="")):
-        edges = pa.array(cells or [""] * len(rows), text)
-        inner = (
-            middle[at].chunks if at < len(middle) else [pa.repeat(pa.scalar("", text), extra)] * bool(extra)
-        )
-        columns[at] = pd.array(pa.chunked_array([edges[:cut], *inner, edges[cut:]], text), dtype="str")
+    columns = {
+        at: _column(cells or ("",) * len(rows), cut, middle[at] if at < len(middle) else None, extra)
+        for at, cells in zip_longest(range(width), zip_longest(*rows, fillvalue=""))
+    }
     index = np.concatenate([numbers[:cut], found.middle_at + 1 + np.arange(extra), numbers[cut:]]).astype(int)
     return pd.DataFrame(columns, index, copy=False)
+
+
+def _column(edges: tuple[str, ...], cut: int, middle: Any, extra: int) -> Any:
+    """The `extra` cells of `middle` go in before `edges[cut]`."""
+    import pyarrow as pa
+
+    text = pa.large_string()
+    if middle is not None and middle.type != text:
+        inner = middle.to_numpy().astype(float, copy=False)
+        with suppress(ValueError):
+            read = int if middle.type == "int64" else float
+            outer = [np.nan if cell in PLAIN_GAPS else read(cell.replace("_", "?")) for cell in edges]
+            return np.concatenate([outer[:cut], inner, outer[cut:]], dtype=float, casting="unsafe")
+        middle = pa.chunked_array([pa.array(as_text(pd.Series(inner)).to_numpy(object), text)])
+    inside = [pa.repeat(pa.scalar("", text), extra)] if middle is None else middle.chunks
+    around = pa.array(edges, text)
+    return pd.array(pa.chunked_array([around[:cut], *inside, around[cut:]], text), dtype="str")
+
+
+def _filled(cells: pd.DataFrame) -> pd.DataFrame:
+    return cells.notna() & cells.ne("")
 
 
 def _without_strays(cells: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, list[str]]:
     """Empty rows, comments and repeats of the header, inside the body."""
     if cells.empty:
         raise InputError("The file has no rows of data. It needs a header and rows of values under it.")
-    first = cells[0]
-    blank = cells[first == ""]
-    empty = blank.index[(blank == "").all(axis=1)] if len(blank) else blank.index
-    marked = cells[
-        first.str.startswith("# ") | (first == "#") | (first == (names or [""])[0]) & (first != "")
+    first = as_text(cells[0])
+    # What sorts before a dollar sign is empty, or starts with a hash.
+    suspect = ((first < "$") | (first == (names or [""])[0])).to_numpy()
+    if not suspect.any():
+        return cells, []
+    marked = cells[suspect]
+    empty = marked.index[~_filled(marked).any(axis=1)]
+    marked = marked[(first[suspect] != "") & (suspect.mean() < 0.5)]
+    strays = [
+        number
+        for number, *row in all_as_text(marked).itertuples(name=None)
+        if (re.match(r"#(\D|$)", row[0]) and is_comment(row)) or row[: len(names)] == names[: len(row)] != []
     ]
-    strays = (
-        [
-            number
-            for number, *row in marked.itertuples(name=None)
-            if is_comment(row) or row[: len(names)] == names[: len(row)]
-        ]
-        if len(marked) < len(cells) / 2
-        else []
-    )
     note = f"Skipped inside the table, as comments or repeated headers: {counted(len(strays), 'row')}."
     return cells.drop([*empty, *strays]) if len(empty) or strays else cells, [note] * bool(strays)
 
 
 def _named(cells: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, frozenset[str], list[str]]:
-    beyond = cells.iloc[:, len(names) :].ne("").any(axis=1) if names else None
+    beyond = _filled(cells.iloc[:, len(names) :]).any(axis=1) if names else None
     if (
         beyond is not None
         and beyond.mean() > 0.5
@@ -213,7 +231,7 @@ def _named(cells: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, frozens
     names = [" ".join(name.split()) for name in names[: cells.shape[1]]] + [""] * (
         cells.shape[1] - len(names)
     )
-    kept = [at for at, name in enumerate(names) if name or cells[at].ne("").any()]
+    kept = [at for at, name in enumerate(names) if name or _filled(cells[[at]]).any(axis=None)]
     labels, notes = distinct(names[at] or f"column {place}" for place, at in enumerate(kept, start=1))
     unnamed = frozenset(label for label, at in zip(labels, kept, strict=True) if not names[at])
     if len(kept) < len(names):

@@ -6,16 +6,20 @@ import re
 from collections import Counter
 from typing import Any
 
+from lagviz.data.timegrid import MAX_VALUES
 from lagviz.errors import InputError, one_of
 from lagviz.reading.cells import Cells, Rows, is_comment, kind_of
 from lagviz.reading.limits import check_cells
+from lagviz.reading.numbers import CLEAR_POINT, PLAIN_GAPS
 from lagviz.reading.spaced import split_on_spaces
 
 SPACES = " "
 DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _EDGE_LINES = 600
-_EDGE_BYTES = 2**18
-_SAMPLE_CHARACTERS = 30_000
+_EDGE_BYTES = 2**16
+_SAMPLE_CHARACTERS = 12_000
+# Times and names stand in these.
+_LEADING_COLUMNS = 2
 # Spaces also part the words of any cell, so they must explain clearly more.
 _HANDICAP_OF_SPACES = 0.8
 
@@ -29,13 +33,14 @@ def text_cells(content: bytes, delimiter: str | None = None) -> Cells:
     start, end = _middle_of(content)
     head = content[:start].decode()
     delimiter = delimiter or _delimiter(head)
-    lines = content.count(b"\n")
-    if lines and delimiter != SPACES:
+    # Counting takes time, and a smaller file cannot be far past the limit.
+    if len(content) > 2 * MAX_VALUES and delimiter != SPACES and (lines := content.count(b"\n")):
         check_cells(lines, round(content.count(delimiter.encode()) / lines) + 1)
     if start < end and delimiter != SPACES:
         rows = _split(head, delimiter)
-        width = Counter(map(len, filter(None, [*rows[-50:], [""]]))).most_common(1)[0][0]
-        if (middle := _quickly(memoryview(content)[start:end], delimiter, width)) is not None:
+        if (
+            middle := _quickly(memoryview(content)[start:end], delimiter, rows, quoted=b'"' in content)
+        ) is not None:
             tail = _split(content[end:].decode(), delimiter)
             return Cells(rows + tail, middle=middle, middle_at=len(rows), delimiter=delimiter)
     return Cells(_split(content.decode(), delimiter), delimiter=delimiter)
@@ -45,7 +50,7 @@ def _middle_of(content: bytes) -> tuple[int, int]:
     """Whole lines past any titles and before any footer; none where quotation marks make that unsafe."""
     start, end = 0, len(content)
     for count in range(_EDGE_LINES):
-        if start < _EDGE_BYTES or count < 10:
+        if start < _EDGE_BYTES or count < 30:
             start = content.find(b"\n", start) + 1 or len(content)
         if len(content) - end < _EDGE_BYTES or count < 3:
             end = content.rfind(b"\n", 0, max(end - 1, 0)) + 1
@@ -58,23 +63,48 @@ def _middle_of(content: bytes) -> tuple[int, int]:
     return start, end
 
 
-def _quickly(content: memoryview, delimiter: str, width: int) -> Any:
-    """An Arrow table of text, or None if the rows differ in width."""
+def _quickly(content: memoryview, delimiter: str, head: Rows, *, quoted: bool) -> Any:
+    """An Arrow table, or None if the rows differ in width. Columns of bare numbers skip being text."""
     import pyarrow as pa
     from pyarrow import compute
     from pyarrow import csv as arrow_csv
 
-    names = [str(at) for at in range(width)]
-    try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(content),
-            arrow_csv.ReadOptions(column_names=names, block_size=max(2**23, 2000 * width)),
-            arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.large_string())),
-        )
-    except pa.ArrowInvalid:
-        return None
-    return pa.table([compute.utf8_trim_whitespace(column) for column in table.columns], names)
+    recent = [row for row in head[-min(50, len(head) // 2) :] if row] or [[""]]
+    width = Counter(map(len, recent)).most_common(1)[0][0]
+    columns = zip(*(row for row in recent if len(row) == width), strict=True)
+    sample = "\n".join(cell for row in recent for cell in row)
+    points = bool(CLEAR_POINT.search(sample)) or (
+        delimiter != ";" and not re.search(r"\d,\d|(?m:^\d{3}$)", sample)
+    )
+    typed = {str(at): _number_type(cells, at, points=points) for at, cells in enumerate(columns)}
+    for types in (typed, dict.fromkeys(typed, "large_string")):
+        try:
+            table = arrow_csv.read_csv(
+                pa.BufferReader(content),
+                arrow_csv.ReadOptions(column_names=list(types), block_size=max(2**22, 6000 * width)),
+                arrow_csv.ParseOptions(
+                    delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False
+                ),
+                arrow_csv.ConvertOptions(check_utf8=False, column_types=types, null_values=PLAIN_GAPS),
+            )
+        except pa.ArrowInvalid:
+            continue
+        tidied = [
+            compute.utf8_trim_whitespace(each) if each.type == "large_string" else each
+            for each in table.columns
+        ]
+        return pa.table(tidied, list(types))
+    return None
+
+
+def _number_type(cells: tuple[str, ...], place: int, *, points: bool) -> str:
+    """Only where nothing of the text matters. `points` are known to mark decimals."""
+    joined = "\n".join(cell for cell in cells if cell not in PLAIN_GAPS)
+    if "." in joined:
+        plain = place and points and re.fullmatch(r"([-+]?\d*(\.\d+)?([eE][-+]?\d+)?\n)+", joined + "\n")
+        return "float64" if plain else "large_string"
+    whole = place >= _LEADING_COLUMNS and re.fullmatch(r"(-?(0|[1-9]\d{0,6})\n)+", joined + "\n")
+    return "int64" if whole else "large_string"
 
 
 def _split(text: str, delimiter: str) -> Rows:
@@ -130,6 +160,8 @@ def _delimiter(head: str) -> str:
 
 def _tidiness(sample: str, delimiter: str) -> tuple[float, float]:
     """How much of the text falls into clean values, and the share of the lines that is split."""
+    if delimiter not in sample:
+        return 0, 0
     lines = sample.split("\n")
     try:
         rows = [line.split() if delimiter == SPACES else _parsed(line, delimiter)[0] for line in lines]

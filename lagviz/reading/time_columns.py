@@ -8,8 +8,8 @@ import pandas as pd
 from lagviz.data.names import loose, words
 from lagviz.errors import InputError, one_of
 from lagviz.reading.headings import DATE_WORDS, date_part, is_time_name, names_row_numbers
-from lagviz.reading.numbers import GAP_SPELLINGS
-from lagviz.reading.times import CLOCK, MONTHS, YEAR, Parsed, looks_like_dates, parse_dates
+from lagviz.reading.numbers import GAP_SPELLINGS, all_as_text
+from lagviz.reading.times import CLOCK, MONTHS, YEAR, Parsed, looks_like_dates, parse_dates, plain_iso
 from lagviz.wording import listing, moment, quoted
 
 EPOCHS = ("excel", "unix", "none")
@@ -25,6 +25,8 @@ def guess_time(cells: pd.DataFrame, unnamed: frozenset[str]) -> list[str]:
     """One column, a date and a clock time, or year, month and so on; none if the rows are the steps."""
     names = list(cells.columns)
     names = list(dict.fromkeys([*names[:_LEADING_COLUMNS], *names[-3:], *filter(is_time_name, names[:1000])]))
+    names = [name for name in names if cells[name].dtype.kind != "f" or is_time_name(name) or date_part(name)]
+    width, cells = cells.shape[1], all_as_text(cells[list(dict.fromkeys([cells.columns[0], *names]))])
     dated = [name for name in names if looks_like_dates(cells[name]) and _may_be_dates(cells[name])]
     if dated:
         date = max(dated, key=lambda name: cells[name].nunique()) if len(dated) > 1 else dated[0]
@@ -38,7 +40,7 @@ def guess_time(cells: pd.DataFrame, unnamed: frozenset[str]) -> list[str]:
         ]
     if parts := _date_parts(cells[names]):
         return parts
-    if cells.shape[1] == 1:
+    if width == 1:
         return []
     named = [name for name in names if is_time_name(name)]
     for name in named:
@@ -46,7 +48,7 @@ def guess_time(cells: pd.DataFrame, unnamed: frozenset[str]) -> list[str]:
         if _could_be_time(cells[name]) or _holds_clock(cells[name]) or loose(name) in DATE_WORDS:
             return [name]
     first = cells.columns[0]
-    counted = (first in unnamed or names_row_numbers(first)) and len(unnamed) < cells.shape[1]
+    counted = (first in unnamed or names_row_numbers(first)) and len(unnamed) < width
     if (
         (counted and _could_be_time(cells[first]))
         or _evenly_spaced(cells[first])
@@ -64,7 +66,10 @@ def read_times(cells: pd.DataFrame, columns: list[str], dayfirst: bool | None, e
         one_of("epoch", epoch, EPOCHS)
     if not columns:
         return _steps(cells)
+    cells = all_as_text(cells[columns])
     text = cells[columns[0]]
+    if len(columns) == 1 and epoch is None and (dates := plain_iso(text)) is not None:
+        return dates, []
     text = text.mask(
         text.isin([each for gap in GAP_SPELLINGS for each in (gap, gap.upper())] + ["NaT", "NaN"]), ""
     )
@@ -293,8 +298,8 @@ def _date_parts(cells: pd.DataFrame) -> list[str]:
 
 def _unnamed_parts(cells: pd.DataFrame) -> list[str]:
     """Leading columns that count as years, months, days and hours do."""
-    parts = [cells.columns[0]]
-    if not cells[parts[0]][:_SAMPLE].str.fullmatch(YEAR).all():
+    parts = list(cells.columns[:1])
+    if not parts or not cells[parts[0]][:_SAMPLE].str.fullmatch(YEAR).all():
         return []
     for name, (least, most) in zip(cells.columns[1:-1], ((1, 12), (1, 31), (0, 24), (0, 59)), strict=False):
         numbers = plain_numbers(cells[name])

@@ -8,6 +8,7 @@ import pandas as pd
 
 from lagviz.data.zones import one_clock
 from lagviz.errors import InputError
+from lagviz.reading.numbers import spread_sample
 from lagviz.wording import quoted
 
 CLOCK = r"\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?"
@@ -66,13 +67,15 @@ Parsed = tuple[pd.Series, list[str]]
 
 
 def looks_like_dates(cells: pd.Series) -> bool:
-    sample = [cell for cell in cells.iloc[:: max(1, len(cells) // 30)] if cell]
+    if cells.dtype.kind == "f":
+        return False
+    sample = [cell for cell in spread_sample(cells, 30) if cell]
     return 2 * sum(bool(ANY_DATE.fullmatch(cell)) for cell in sample) > len(sample)
 
 
 def parse_dates(cells: pd.Series, dayfirst: bool | None) -> Parsed:
     """Dates, NaT for an empty cell. Any other cell that is no date is an error."""
-    if (plain := _plain_iso(cells)) is not None:
+    if (plain := plain_iso(cells)) is not None:
         return plain, []
     places, texts = pd.factorize(cells)
     left, parts, notes = pd.Series(texts, dtype="str").str.replace(r"\s+", " ", regex=True), [], []
@@ -96,7 +99,7 @@ def parse_dates(cells: pd.Series, dayfirst: bool | None) -> Parsed:
     return dates, notes + zone_notes
 
 
-def _plain_iso(cells: pd.Series) -> pd.Series | None:
+def plain_iso(cells: pd.Series) -> pd.Series | None:
     """The quick way, for 2024-01-31 and 2024-01-31 12:00:00."""
     import pyarrow as pa
 
