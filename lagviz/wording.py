@@ -28,7 +28,8 @@ def number(value: float, digits: int = 3) -> str:
     if value == 0:
         return "0"
     if 1e-4 <= abs(value) < 1e7:
-        text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+        power = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+        text = f"{value:,.{max(0, digits - 1 - power)}f}"
     else:
         text = f"{value:.{digits}g}"
     return text.replace("-", "−")

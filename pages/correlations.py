@@ -9,6 +9,8 @@ from lagviz.ui import correlation_views as views
 from lagviz.ui.choices import Pick, Span
 from lagviz.wording import listing, percent
 
+MUCH_FILLED = 0.25
+
 shell.enter()
 top = display.start_page("Correlations")
 values, step = offers.grid_or_stop()
@@ -36,7 +38,8 @@ own = x
 if others:
     pair = values[[x, y]]
     result, raw = views.cross_correlations(pair, step, (low, high))
-    display.finding(top, result.finding)
+    doubtful = result.best_lag is not None and ready.filled[[x, y]].mean().max() > MUCH_FILLED
+    display.finding(top, result.finding + " Much of this is filled, which can fake a lag." * bool(doubtful))
     choices.tabs(
         "pair_tab",
         {

@@ -5,7 +5,7 @@ import streamlit as st
 from lagviz.adaptive.tracking import fit_notes
 from lagviz.adaptive.tuning import edge_notes
 from lagviz.adaptive.whatif import SLIDER_FACTORS, what_if
-from lagviz.data.describing import value_title
+from lagviz.data.describing import baseline_note, value_title
 from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
 from lagviz.figures.forgetting_fit import FitView, view_lengths
 from lagviz.ui import choices, display, forgetting_tabs, live_slider, offers, shell, workspace
@@ -65,6 +65,7 @@ notes = [
     *edge_notes(tried.tuning.best, factors),
     *fit_notes(tried.fit, factors.index(current)),
     *tried.whole.notes,
+    *baseline_note(ready),
 ]
 if share := ready.filled[setup.name].mean():
     role = "counts as observed" if setup.use_filled else "is left out here (see Model)"

@@ -21,6 +21,7 @@ views.per_input(fit, step)
 views.equation(solution)
 display.caption(views.held_back_verdict(compared, fit.method))
 if solution.equation is not solution.choice.equation and not solution.equation.exact:
+    display.caption("The red bars above are the lags that were chosen before AR expansion added to them.")
     views.before_and_after(plain, fit, step)
 views.effects(fit, step)
 choices.tabs(
@@ -28,7 +29,7 @@ choices.tabs(
     {
         "Fitted and actual": lambda: views.fitted(fit, values[fit.output]),
         "Best subsets": lambda: views.subsets(solution),
-        "Methods": lambda: views.methods(compared, setup),
+        "Methods": lambda: views.methods(compared, setup, expand),
         "Diagnostics": lambda: views.diagnostics(solution, setup),
     },
 )

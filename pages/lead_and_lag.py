@@ -43,7 +43,7 @@ links = result.table[result.table["significant"]]
 with pair_column:
     views.chosen_pair(result, step)
 if links.empty:
-    links = result.table.dropna().nsmallest(CANDIDATES, "p")
+    links = result.table.dropna().head(CANDIDATES)
     display.statement(
         "With no linked pair, the figures show those that come nearest. They could all be chance.", bold=False
     )

@@ -9,7 +9,7 @@ from lagviz.figures.placing import by_likeness, close_up, on_map
 from lagviz.ui import choices, display, offers, shell, workspace
 from lagviz.ui.network_controls import network_controls, set_focus
 from lagviz.ui.study import open_study
-from lagviz.var.findings import network_finding
+from lagviz.var.findings import network_finding, shared_network_finding
 from lagviz.var.fitting import fit_linear
 from lagviz.var.network import (
     build_network,
@@ -41,7 +41,13 @@ with display.ProgressBar("Fitting the model…") as bar:
 network = workspace.remember(("network", current, panel.key, fit_end), lambda: build_network(model, names))
 evidence = study.weigh(current, "ar")
 error, own_past = evidence.error, evidence.baseline_error
-display.finding(top, network_finding(network, panel.step, evidence))
+alike = current.method == "gnar"
+display.finding(
+    top,
+    shared_network_finding(current, network, panel.step, evidence)
+    if alike
+    else network_finding(network, panel.step, evidence),
+)
 
 places = pd.DataFrame(panel.places, names, ["lat", "lon"]).dropna()
 if len(places):
@@ -63,6 +69,9 @@ else:
     title = f"{focus}: {incoming:,} incoming and {len(wanted) - incoming:,} outgoing"
 placed = wanted[wanted["source"].isin(placement.points.index) & wanted["target"].isin(placement.points.index)]
 drawn = placed.head(MOST_DRAWN if focus is None else figures.LEGIBLE_EDGES)
+if alike and focus is None and len(placed) > figures.LEGIBLE_EDGES:
+    # No threshold can thin out equal weights. Each series' links come nearest first.
+    drawn = placed.groupby("target").head(1).head(MOST_DRAWN)
 notes = [
     f"Fitted on the training period. Its validation error is {number(error)}, "
     f"{versus(error, own_past, 'ar')}."
@@ -70,7 +79,9 @@ notes = [
 if len(placed) < len(wanted):
     notes.append(f"Not drawn, as a site has no coordinates: {counted(len(wanted) - len(placed), 'link')}.")
 if len(drawn) < len(wanted):
-    title += f"; {'the heaviest ' * (len(drawn) < len(placed))}{len(drawn):,} drawn"
+    title += (
+        f"; {('the nearest ' if alike else 'the heaviest ') * (len(drawn) < len(placed))}{len(drawn):,} drawn"
+    )
 notes += network_caveats(panel, current, fit_end)
 
 on_click = display.series_clicked(names, lambda name: set_focus(None if name == focus else name))

@@ -134,3 +134,27 @@ def test_perfect_forecasts_come_back_as_the_original_values(recipe, as_known):
     future = Outlook(whole, validation, test, None, original=True).future(past_the_end(whole, model, trial))
     assert list(future.index.unique(0)) == list(pd.date_range(data.index[-1], periods=7)[1:])
     assert (future["lower"] < future["mean"]).all() and future["mean"].between(10, 30).all()
+
+
+@pytest.mark.parametrize("as_known", [False, True])
+def test_on_changes_the_baseline_is_no_change(as_known):
+    walks = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 4)).cumsum(axis=0))
+    ready = lagviz.prepare(walks, difference=1, standardise=True)
+    assert lagviz.backtest(ready, as_known=as_known).p_value > 0.05
+    whole, trial = as_panel(ready), Trial(as_known=as_known)
+    periods = (period(whole, whole.baseline, trial) for period in (on_validation, on_test))
+    paths = Outlook(whole, *periods, pd.Series({"0": 1.0}), original=True).paths()
+    np.testing.assert_allclose(paths.forecasts["mean"], paths.known.repeat(7))
+
+
+def test_a_series_without_errors_to_go_by_gets_no_interval():
+    values = panel(150, 2).values
+    whole, model, trial = (
+        as_panel(lagviz.prepare(values.assign(s1=values["s1"][:70]), fill="linear")),
+        Candidate(Spec("ar", 2)),
+        Trial(as_known=True),
+    )
+    outlook = Outlook(
+        whole, *(period(whole, model, trial) for period in (on_validation, on_test)), pd.Series({"s1": 1.0})
+    )
+    assert outlook.future(past_the_end(whole, model, trial))[["lower", "upper"]].isna().all(axis=None)

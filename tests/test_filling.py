@@ -98,3 +98,11 @@ def test_the_spline_fill_keeps_observations_and_beats_straight_lines_on_noisy_on
     assert smooth[samples.notna()].equals(samples.dropna())
     assert (smooth - truth)[samples.isna()].std() < 0.7 * (straight - truth)[samples.isna()].std()
     assert (smooth[591:] == samples.dropna().iloc[-1]).all()
+
+
+@pytest.mark.parametrize("how", [{"fill": "spline"}, {"fill": "ar", "fill_seed": 0}])
+def test_amounts_are_not_filled_below_zero(how):
+    random = np.random.default_rng(7)
+    amounts = pd.DataFrame(np.exp(ar1(random, 400, 5))).mask(random.random((400, 5)) < 0.5)
+    assert lagviz.prepare(amounts, **how).values.min(axis=None) == 0
+    assert lagviz.prepare(amounts - 5, **how).values.min(axis=None) < -5

@@ -27,7 +27,7 @@ def test_stationarity_verdicts_are_mostly_right(sums, verdict):
 
 
 def test_arima_finds_the_order_and_forecasts_as_statsmodels_does_in_the_original_units():
-    series = pd.Series(1000 + 5 * arma(np.random.default_rng(1), 500, [0.7]).cumsum(), name="x")
+    series = pd.Series(1000 + 5 * (1 + arma(np.random.default_rng(1), 500, [0.7])).cumsum(), name="x")
     model = arima.identify(series, PLAIN_STEP, 4)
     assert model.order[:2] == (1, 1)
     truth = ARIMA(series[:400], order=(1, 1, 0), trend="t").fit().aicc
@@ -35,7 +35,7 @@ def test_arima_finds_the_order_and_forecasts_as_statsmodels_does_in_the_original
         ARIMA(series[:400], order=(0, 1, 0), trend="t").fit().aicc - truth, abs=0.1
     )
     assert model.checks[0].passed
-    expected = ARIMA(series, order=model.order, trend="t").fit().get_forecast(4)
+    expected = ARIMA(series, order=model.order, trend="t").fit(method="innovations_mle").get_forecast(4)
     np.testing.assert_allclose(model.forecast.iloc[:, 1:], expected.conf_int(), atol=0.1)
     assert list(model.forecast.index) == [500, 501, 502, 503]
 
@@ -62,9 +62,13 @@ def test_the_moving_window_equals_a_plain_one_and_follows_a_drift():
     )
 
 
-def test_the_moving_window_seldom_sees_a_lag_in_unrelated_series():
+@pytest.mark.parametrize("tails", [2, 100])
+def test_the_moving_window_seldom_sees_a_lag_in_unrelated_series(tails):
     random = np.random.default_rng(0)
-    results = [moving_ccf(pd.DataFrame(ar1(random, 400, 2)), PLAIN_STEP, (-10, 10), 80) for _ in range(30)]
+    results = [
+        moving_ccf(pd.DataFrame(random.standard_t(tails, (400, 2))).cumsum(), PLAIN_STEP, (-10, 10), 80)
+        for _ in range(30)
+    ]
     assert np.mean([len(result.best) / len(result.table) for result in results]) < 0.07
     assert sum("no lag stands out" not in result.finding for result in results) <= 2
 

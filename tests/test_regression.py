@@ -212,6 +212,7 @@ def test_the_classic_delays_and_ar_expansion(file, output, difference, delay):
     before, after = (solve(problem, Search(), expand=on) for on in (False, True))
     assert list(before.result.effects["delay"]) == list(after.result.effects["delay"]) == [delay]
     assert abs(after.result.residuals.autocorr()) < min(0.1, abs(before.result.residuals.autocorr()) / 2)
+    assert "drift" not in before.result.finding
     assert checks(problem, before.equation)[0].passed is False
 
 
@@ -234,3 +235,30 @@ def test_the_classic_delays_and_ar_expansion(file, output, difference, delay):
 def test_wrong_arguments_are_explained(arguments, message):
     with pytest.raises(lagviz.InputError, match=message):
         lagviz.regress(furnace_like(), **{"output": "y"} | arguments)
+
+
+def test_a_few_gaps_in_many_inputs_do_not_eat_the_rows():
+    random = np.random.default_rng(0)
+    values = pd.DataFrame(random.normal(size=(1000, 21))).add_prefix("x")
+    values["y"] = 2 * values["x0"].shift(3) + random.normal(size=1000)
+    result = lagviz.regress(values.mask(random.random(values.shape) < 0.03), "y")
+    assert terms_of(result) == [("x0", 3)]
+    assert result.fitted.count() > 900 and result.adjusted_r2 == pytest.approx(0.8, abs=0.03)
+
+
+def test_unrelated_random_walks_are_called_drift_and_related_ones_are_not():
+    walks = [
+        pd.DataFrame(ar1(np.random.default_rng(seed), 300, 2, 1), columns=["x", "y"]) for seed in range(30)
+    ]
+    findings = [lagviz.regress(each, "y").finding for each in walks]
+    assert sum("follows" in each and "mere drift" not in each for each in findings) <= 2
+    assert not any(
+        "drift" in lagviz.regress(each.assign(y=each["y"] + 2 * each["x"].shift(2)), "y").finding
+        for each in walks
+    )
+
+
+def test_every_size_that_is_drawn_is_the_best_of_its_size():
+    problem = pose(lagviz.read(real("classic/gas_furnace.csv")), "CO2%", None)
+    subsets = solve(problem, Search()).choice.subsets
+    assert [lag for _, lag in subsets.columns[subsets.loc[1]]] == [5]

@@ -33,7 +33,13 @@ def test_the_scan_equals_a_loop_over_pairs_and_lags(seed, gaps):
         x, y = white[row.leader], white[row.follower]
         a, b = (((each - each.mean()) / each.std(ddof=0)).clip(-2, 2) for each in (x, y))
         products = {lag: (a - a.mean()).shift(lag) * (b - b.mean()) for lag in range(-4, 5)}
-        assert row.lag == max(products, key=lambda lag: products[lag].sum() ** 2 / (products[lag] ** 2).sum())
+        assert row.lag == max(
+            products,
+            key=lambda lag: (
+                products[lag].sum() ** 2
+                / max((products[lag] ** 2).sum(), products[lag].count() * a.var(ddof=0) * b.var(ddof=0))
+            ),
+        )
         (value,), (pairs,) = correlate(x.to_numpy(), y.to_numpy(), np.array([row.lag]))
         assert (row.value, row.pairs) == pytest.approx((value, pairs), abs=1e-5)
 
@@ -57,6 +63,16 @@ def test_filling_between_the_same_sampling_days_links_nothing(smooth):
         ready = lagviz.prepare(values[np.isin(values.index % 7, [0, 3])], fill="linear", smooth=smooth)
         alarms.append(lagviz.scan(ready).table["significant"].any())
     assert np.mean(alarms) <= 0.1
+
+
+@pytest.mark.parametrize(("rate", "rows"), [(0.1, 400), (0.02, 2000)])
+def test_rare_events_link_nothing_unless_they_coincide(rate, rows):
+    random = np.random.default_rng(0)
+    runs = [pd.DataFrame(random.poisson(rate, (rows, 20))) for _ in range(20)]
+    assert np.mean([lagviz.scan(values).table["significant"].any() for values in runs]) <= 0.1
+    spikes = pd.Series(np.isin(np.arange(300), [20, 77, 150, 260]) * 1.0)
+    pair = pd.DataFrame({"x": spikes, "y": spikes.shift(3)}) + random.normal(0, 0.01, (300, 2))
+    assert lagviz.scan(pair).finding.startswith("x leads y by 3 steps")
 
 
 def test_one_outlier_in_each_series_links_nothing():

@@ -107,3 +107,14 @@ def test_coordinates_in_the_data_itself():
         long.assign(Latitude=50 + long["site"].str.len() / 10, Longitude=4.5).to_csv(index=False)
     )
     assert data.sites.loc["Den Haag"].to_dict() == {"lat": 50.8, "lon": 4.5}
+
+
+@pytest.mark.parametrize(
+    "sites",
+    [
+        "name,WKT\nEde,POINT (5.123 51.512)\nOss,POINT (4 52)\n",
+        "name;lat;lon\nEde;51,512;5,123\nOss;52,101;4,901\n",
+    ],
+)
+def test_points_as_text_and_degrees_that_look_like_thousands(sites):
+    assert lagviz.read(DATA, sites).sites.loc["Ede"].to_dict() == {"lat": 51.512, "lon": 5.123}

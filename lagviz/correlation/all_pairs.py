@@ -29,19 +29,24 @@ def whitened(values: pd.DataFrame, progress: Progress = no_progress) -> tuple[pd
     return pd.DataFrame(result.T, values.index, names).drop(columns=predictable), notes
 
 
+def without_outliers(series: np.ndarray) -> np.ndarray:
+    """Cut back to 2 standard deviations, then `centred`."""
+    limit = _MOST_DEVIATIONS * np.nanstd(series, axis=-1, keepdims=True)
+    return centred(np.clip(series - np.nanmean(series, axis=-1, keepdims=True), -limit, limit))
+
+
 def best_lags(white: pd.DataFrame, lags: range, induced: float, progress: Progress) -> pd.DataFrame:
     """A row per pair: leader, follower, lag, value, p and pairs. A correlation at lag 0 is no evidence
     unless it is positive or below −`induced`.
 
     The test is a t-test on the products of the values with their outliers cut back. So one storm or
-    outbreak in two series proves nothing, and hides nothing.
+    outbreak in two series proves nothing, and hides nothing. Many that coincide pass Bennett's bound instead.
     """
     from scipy.special import ndtr
 
     columns, count = np.ascontiguousarray(white.to_numpy().T), white.shape[1]
     unit, seen = centred(columns), ~np.isnan(columns)
-    limit = _MOST_DEVIATIONS * np.nanstd(columns, axis=1, keepdims=True)
-    tamed = centred(np.clip(columns - np.nanmean(columns, axis=1, keepdims=True), -limit, limit))
+    tamed = without_outliers(columns)
     strength, value, lag, pairs = _strongest(unit, tamed, seen, lags, induced, progress)
     first, second = np.triu_indices(count, 1)
     turned = (strength[second, first] > strength[first, second]) & (lag[second, first] > 0)
@@ -52,6 +57,10 @@ def best_lags(white: pd.DataFrame, lags: range, induced: float, progress: Progre
     # Student's t as a normal score, from t² = n·strength / (n − strength).
     n = np.where(strength[pair] < 0, np.nan, pairs[pair])
     score = np.sqrt((1.5 - n) * np.log1p(-np.minimum(strength[pair] / n, 1 - 1e-15)) / inflation)
+    counts, peaks = seen.sum(axis=1), np.abs(unit).max(axis=1)
+    both = counts[pair[0]] * counts[pair[1]]
+    total = (np.abs(value[pair]) - induced).clip(min=0) * n / np.sqrt(both)
+    tail = np.minimum(ndtr(-score), _bennett(total, inflation * n / both, peaks[pair[0]] * peaks[pair[1]]))
     tries = 2 * len(lags) - (0 in lags)
     return pd.DataFrame(
         {
@@ -59,10 +68,16 @@ def best_lags(white: pd.DataFrame, lags: range, induced: float, progress: Progre
             "follower": white.columns[pair[1]],
             "lag": lag[pair],
             "value": np.clip(value[pair], -1, 1),
-            "p": np.minimum(2 * tries * ndtr(-score), 1),
+            "p": np.minimum(2 * tries * tail, 1),
             "pairs": pairs[pair],
         }
     )
+
+
+def _bennett(total: np.ndarray, variance: np.ndarray, largest: np.ndarray) -> np.ndarray:
+    """A bound on the chance of such a sum of independent terms, none above `largest`."""
+    ratio = largest * total / variance
+    return np.exp(-variance / largest**2 * ((1 + ratio) * np.log1p(ratio) - ratio))
 
 
 def _strongest(
@@ -75,13 +90,15 @@ def _strongest(
     # Single precision halves the time, and is ample for a correlation.
     unit, tamed, seen = (each.astype(np.float32) for each in (unit, tamed, seen))
     shape, squares, tamed_squares = (len(unit),) * 2, unit**2, tamed**2
+    by_chance = np.outer(*[1 / seen.sum(axis=1)] * 2)
     best, values = np.full(shape, -1.0), np.full(shape, np.nan)
     at_lag, counts = np.zeros(shape, dtype=int), np.zeros(shape, dtype=int)
     for done, lag in enumerate(lags):
         progress(done / len(lags))
         sums, spread, pairs = (_products(each, each, lag) for each in (tamed, tamed_squares, seen))
         beyond = np.maximum(sums, -sums - induced).clip(min=0) if induced and not lag else sums
-        strength = beyond**2 / np.maximum(spread, _TINY)
+        # Rare events that happen never to coincide would leave next to no spread.
+        strength = beyond**2 / np.maximum(spread, np.maximum(pairs * by_chance, _TINY))
         better = np.flatnonzero((strength > best) & (pairs >= LEAST_PAIRS) & (spread > _TINY))
         early, late = overlap(lag, unit.shape[1])
         whole = np.outer(squares[:, early].sum(axis=1), squares[:, late].sum(axis=1))

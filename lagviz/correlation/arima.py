@@ -40,23 +40,30 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
     """The order comes from the early rows, so that the later ones can score it. The forecast uses all."""
     values, notes = recent_part(series, _MOST_VALUES)
     end = values.index.get_loc(values.dropna().index[int(_TRAINING_SHARE * values.count())])
-    centre, scale = values.iloc[:end].mean(), values.iloc[:end].std()
-    if not scale > 0:
-        raise InputError(f"{series.name} is constant until near its end. Choose another series.")
+    known = values.iloc[:end].dropna().to_numpy()
+    d = differences_needed((known - known.mean()) / (known.std() or 1))
+    # The optimiser stops early unless the errors are of about size 1.
+    centre, scale = known[0] if d else known.mean(), np.diff(known, d).std()
+    if not scale > 1e-9 * known.std():
+        raise InputError(
+            f"{series.name} is constant or too regular until near its end. Choose another series."
+        )
     scores = ((values - centre) / scale).to_numpy()
     training = scores[:end]
-    d = differences_needed(training[~np.isnan(training)])
+    changes = pd.Series(training).diff().dropna()
+    drifts = d == 1 and abs(changes.mean()) > 2 * changes.sem()
+    trend = "t" if drifts else "n" if d else "c"
     orders, fits = list(product(range(_MOST_ORDER + 1), repeat=2)), {}
     for done, (p, q) in enumerate(orders):
         progress(done / len(orders))
-        if 5 * (p + q) < np.count_nonzero(~np.isnan(training)) and (fit := _fit(training, (p, d, q))):
+        if 5 * (p + q) < np.count_nonzero(~np.isnan(training)) and (fit := _fit(training, (p, d, q), trend)):
             fits[p, q] = fit
     if not fits:
         raise InputError(f"No ARIMA model fits {series.name}, which is too regular. Choose another series.")
     aicc = pd.Series({order: fit.aicc for order, fit in fits.items()}).rename_axis(["p", "q"])
     p, q = map(int, aicc.idxmin())
     held = fits[p, q].apply(scores)
-    final = _fit(scores, (p, d, q), fits[p, q].params) or held
+    final = _fit(scores, (p, d, q), trend, fits[p, q].params) or held
     residuals = pd.Series(final.resid * scale, values.index, name="residual").iloc[d:]
     if not residuals.std() > 1e-9 * scale:
         raise InputError(f"{series.name} follows exactly from its own past. Choose another series.")
@@ -80,19 +87,19 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
         ],
         forecast=pd.DataFrame(forecast, step.after(values.index[-1], horizon), ["mean", "lower", "upper"]),
         finding=(
-            f"ARIMA({p}, {d}, {q}){' with drift' * (d == 1)} suits {series.name} best. {step.span(1)} ahead "
-            f"its error is {number(error)}, {versus(error, last, 'last')}."
+            f"ARIMA({p}, {d}, {q}){' with drift' * bool(drifts)} suits {series.name} best. {step.span(1)} "
+            f"ahead its error is {number(error)}, {versus(error, last, 'last')}."
         ),
         notes=notes,
     )
 
 
-def _fit(values: np.ndarray, order: tuple[int, int, int], start: np.ndarray | None = None) -> Any:
+def _fit(values: np.ndarray, order: tuple[int, int, int], trend: str, start: np.ndarray | None = None) -> Any:
     from statsmodels.tsa.arima.model import ARIMA
 
     with warnings.catch_warnings(action="ignore"):
         try:
-            model = ARIMA(values, order=order, trend=("c", "t", "n")[order[1]])
+            model = ARIMA(values, order=order, trend=trend)
             fit = model.fit(start, cov_type="none")
             roots = np.abs(np.append(fit.arroots, fit.maroots))
         except (np.linalg.LinAlgError, ValueError):

@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from lagviz.correlation.all_pairs import whitened
+from lagviz.correlation.all_pairs import whitened, without_outliers
 from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, centred, long_acf
 from lagviz.data.timegrid import Step
 from lagviz.errors import InputError
@@ -34,14 +34,24 @@ def moving_ccf(pair: pd.DataFrame, step: Step, lags: tuple[int, int], window: in
     ends = np.arange(len(pair), window - 1, -math.ceil((len(pair) - window + 1) / _MOST_WINDOWS))[::-1]
     x, y = (pd.Series(centred(each)).where(~np.isnan(each)) for each in white.to_numpy().T)
     memory = (long_acf(x.to_numpy(), window // 4) * long_acf(y.to_numpy(), window // 4))[1:].sum()
+    tamed = [pd.Series(each) for each in without_outliers(white.to_numpy().T)]
+
+    def sums(first: pd.Series, second: pd.Series, lag: int) -> np.ndarray:
+        """Per window: Σab, Σa², Σb², Σ(ab)² and the number of pairs."""
+        both = x.shift(lag).notna() & y.notna()
+        a, b = first.shift(lag).where(both, 0), second.where(both, 0)
+        totals = np.pad(np.cumsum([a * b, a * a, b * b, (a * b) ** 2, both], axis=1), ((0, 0), (1, 0)))
+        return totals[:, ends] - totals[:, ends - window]
+
     values, scores = {}, {}
     for lag in range(lags[0], lags[1] + 1):
-        a, b = x.shift(lag).where(y.notna()), y.where(x.shift(lag).notna())
-        totals = np.pad(np.nancumsum([a * b, a * a, b * b, a.notna()], axis=1), ((0, 0), (1, 0)))
-        products, first, second, pairs = totals[:, ends] - totals[:, ends - window]
+        products, first, second, _, pairs = sums(x, y, lag)
         usable = (pairs >= max(LEAST_PAIRS, pairs.max() / 3)) & (first * second > 0)
         values[lag] = np.clip(products / np.sqrt(np.where(usable, first * second, np.nan)), -1, 1)
-        scores[lag] = np.abs(values[lag]) * np.sqrt(pairs / max(1 + 2 * memory, 1))
+        # The test of the scan, which one outlier in each series cannot pass.
+        products, first, second, squares, _ = sums(tamed[0], tamed[1], lag)
+        spread = np.maximum(squares, first * second / np.maximum(pairs, 1)) * max(1 + 2 * memory, 1)
+        scores[lag] = np.abs(products) / np.sqrt(np.where(usable & (spread > 0), spread, np.nan))
     middles = pair.index[ends - 1 - window // 2]
     table, strength = pd.DataFrame(values, middles), pd.DataFrame(scores, middles).fillna(0)
     clear = strength.max(axis=1) > NormalDist().inv_cdf(1 - LEVEL / (2 * table.shape[1]))

@@ -23,7 +23,7 @@ class Scan:
     """Who leads whom.
 
     Attributes:
-        table: a row per pair, the significant and strong ones first: leader, follower, lag, value, p,
+        table: a row per pair, significant ones first, by strength: leader, follower, lag, value, p,
             significant and pairs. At lag 0 neither leads. `p` allows for the number of lags, and
             `significant` holds the false discovery rate at 5% across the pairs.
         finding: the result in one sentence.
@@ -70,7 +70,7 @@ def run_scan(
     if untested := int(table["value"].isna().sum()):
         notes.append(f"Not tested, as they overlap too little: {counted(untested, 'pair')}.")
     table.insert(5, "significant", discoveries(table["p"].to_numpy()))
-    order = np.lexsort((-table["value"].abs().fillna(-1), ~table["significant"]))
+    order = np.lexsort((-table["value"].abs(), table["p"].mask(table["significant"], -1)))
     table = table.iloc[order].reset_index(drop=True)
     return Scan(table, _finding(table, step), lags[0], max_lag, remove_shared, tuple(notes))
 

@@ -61,3 +61,10 @@ def readiness(data: Dataset, *, needs_steps: bool) -> str:
     if outside.to_numpy().mean() > _MOST_OUTSIDE:
         return "The series overlap too little for the models to be trusted"
     return "Not yet ready for the models" if needs_steps else "Ready for the models"
+
+
+def baseline_note(data: Dataset) -> list[str]:
+    changes = data.recipe is not None and bool(data.recipe.difference)
+    return [
+        "The values are changes. Repeating the last change is easy to beat, so that lead says little."
+    ] * changes

@@ -23,9 +23,16 @@ def by_lines(values: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(result, index=values.index, columns=values.columns)
 
 
+def lowest_fill(values: pd.DataFrame, base: pd.DataFrame, *, look_ahead: bool) -> np.ndarray:
+    """Zero for a series that has not been negative, in the base period or beside the gap; else no limit."""
+    beside = (values.ffill() >= 0) & ((values.bfill() >= 0) | (not look_ahead))
+    return np.where(beside & (base.min() >= 0), 0, -np.inf)
+
+
 def by_spline(values: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
     """How smooth each series' curve is, is learnt from `base` alone."""
     smooth = spline.curve(values.to_numpy(), spline.best_penalties(base.to_numpy()))
+    smooth = np.maximum(smooth, lowest_fill(values, base, look_ahead=True))
     return values.where(values.notna() | outside_records(values), smooth).ffill().bfill()
 
 
@@ -45,6 +52,7 @@ def by_own_past(values: pd.DataFrame, base: pd.DataFrame, seed: int | None) -> t
                 )
         means = np.nanmean(early[:, chosen], axis=0)
         predicted = means + _predicted(result[:, chosen] - means, [each for each, _ in models], noise)
+        predicted = np.maximum(predicted, lowest_fill(values, base, look_ahead=False)[:, chosen])
         result[:, chosen] = np.where(np.isnan(result[:, chosen]), predicted, result[:, chosen])
     notes = [
         f"The model that predicts gaps was learnt up to {moment(base.index[-1])}"

@@ -9,6 +9,7 @@ import pandas as pd
 from lagviz.cache import FITS, digest
 from lagviz.data import spline, steps
 from lagviz.data.dataset import Dataset
+from lagviz.data.filling import lowest_fill
 from lagviz.data.recipe import LOOKING_AHEAD, Recipe
 from lagviz.data.timegrid import on_grid
 from lagviz.errors import InputError
@@ -27,8 +28,8 @@ class Replay:
     """
 
     def __init__(self, data: Dataset, names: pd.Index, fit_end: int | None) -> None:
-        raw, recipe = _one_recipe(data)
-        work = steps.Work(raw.values.mask(raw.filled), raw.filled)
+        raw, recipe = (data.raw or data, data.recipe or Recipe()) if fit_end is None else _one_recipe(data)
+        work = steps.Work(raw.values if fit_end is None else raw.values.mask(raw.filled), raw.filled)
         for apply in _BEFORE_FILL:
             apply(work, recipe)
         grid = on_grid(work.values[names])[0]
@@ -59,6 +60,11 @@ class Replay:
     def recent(self, starts: np.ndarray, length: int) -> np.ndarray:
         rows = starts + np.arange(-length, 0)[:, None]
         return self._all_series(self._scaled(self._changes(self._levels(starts, length + self._lag)), rows))
+
+    def no_change(self, starts: np.ndarray, horizon: int) -> np.ndarray:
+        """Start × step × series: a difference of zero, in the prepared units."""
+        rows = starts[:, None] + np.arange(horizon)
+        return self._all_series(self._scaled(np.zeros((*rows.shape, self.seen.sum())), rows))
 
     def levels(self) -> np.ndarray:
         """Time × series before differencing and scaling: the samples, or else as filled and smoothed."""
@@ -114,7 +120,8 @@ class Replay:
         grid, latest = self._grid.to_numpy(), self._latest_sample
         if self.recipe.fill == "spline":
             between = np.isnan(grid[rows]) & (latest[rows] >= 0)
-            values = np.where(between, self._tails.before(ends, len(rows)), values)
+            curve = np.maximum(self._tails.before(ends, len(rows)), self._floor[rows])
+            values = np.where(between, curve, values)
         last = latest[ends - 1]
         return np.where(rows[..., None] > last, np.take_along_axis(grid, last, axis=0), values)
 
@@ -129,6 +136,10 @@ class Replay:
     @cached_property
     def _latest_sample(self) -> np.ndarray:
         return np.maximum.accumulate(np.where(self._grid.notna(), np.arange(len(self._grid))[:, None], -1))
+
+    @cached_property
+    def _floor(self) -> np.ndarray:
+        return lowest_fill(self._grid, steps.base_period(self._grid, self.recipe), look_ahead=True)
 
     @cached_property
     def _tails(self) -> spline.Tails:

@@ -20,7 +20,7 @@ from lagviz.figures.style import (
 )
 from lagviz.wording import coefficient_r
 
-_MOST_NAMED = 24
+_MOST_NAMED = 30
 _MOST_AS_SHAPES = 5000
 _LAG_COLOURS = [VERMILION, "#F2B880", "#B9BDC4", "#7FBDE3", BLUE]
 

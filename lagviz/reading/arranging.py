@@ -9,18 +9,25 @@ import numpy as np
 import pandas as pd
 
 from lagviz.data.coordinates import coordinate_columns
-from lagviz.data.names import alike, distinct, find_all
+from lagviz.data.names import alike, distinct, find_all, words
 from lagviz.errors import InputError, one_of
 from lagviz.reading.codes import blank_codes
-from lagviz.reading.headings import date_part, month_headings, time_headings
-from lagviz.reading.layout import guess_series, guess_values, joined_labels, naming_columns, shared_names
+from lagviz.reading.headings import date_part, is_time_name, month_headings, time_headings
+from lagviz.reading.layout import (
+    filled_down,
+    guess_series,
+    guess_values,
+    joined_labels,
+    naming_columns,
+    shared_names,
+)
 from lagviz.reading.limits import check_series
 from lagviz.reading.numbers import Numbers, all_as_text, as_text, parse_numbers
 from lagviz.reading.table import Table
 from lagviz.reading.time_columns import guess_time, read_times
 from lagviz.reading.times import YEAR, parse_dates
 from lagviz.reading.widening import widen
-from lagviz.wording import counted, listing
+from lagviz.wording import counted, listing, moment
 
 Columns = str | Sequence[str] | Literal[False] | None
 ACROSS = ("series", "times", "months")
@@ -103,14 +110,16 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
         cells, times = cells[times.notna()], times.dropna()
     if cells.empty:
         raise InputError(f"{listing(time_columns)} holds no times. Choose another time column.")
-    cells = cells.drop(columns=time_columns)
+    notes += _other_dates(cells, time_columns)
+    cells, fill_notes = filled_down(cells.drop(columns=time_columns), times)
+    notes += fill_notes
     numbers = _numbers(cells, table, hints)
     series_columns = (
         guess_series(cells, times, numbers.values) if hints.series is None else _named(hints.series, cells)
     )
     labels = joined_labels(cells[series_columns]) if series_columns else None
     numeric = numbers.values.drop(columns=series_columns, errors="ignore")
-    value_columns = _named(hints.value, cells) or guess_values(numeric, table.unnamed, labels)
+    value_columns = _named(hints.value, cells) or guess_values(numeric, table.unnamed, times, labels)
     _check_values(value_columns, numeric)
     notes += numbers.notes(value_columns)
     used, sites = {*series_columns, *value_columns}, None
@@ -126,6 +135,9 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
         measured, code_notes = _without_codes(numeric[value_columns], hints)
         values, long_notes = widen(times, labels, measured)
         notes += code_notes + long_notes
+        coded = [name for name in series_columns if name in numbers.values.columns or is_time_name(name)]
+        if coded and hints.series is None:
+            notes.append(f"The times repeat, and {listing(coded)} was taken to name the series (series=).")
         notes += shared_names(cells[unused], labels)
         if coordinate_columns(unused):
             sites = _sites_within(cells[unused].assign(**numeric.filter(unused)), labels)
@@ -133,7 +145,7 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
         if hints.value is None and (
             more := [
                 name
-                for name in guess_values(numeric.filter(unused), table.unnamed, None)
+                for name in guess_values(numeric.filter(unused), table.unnamed, times, None)
                 if numeric[name].groupby(labels).nunique().max() > 1
             ]
         ):
@@ -148,6 +160,17 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
         notes,
         sites,
     )
+
+
+def _other_dates(cells: pd.DataFrame, time_columns: list[str]) -> list[str]:
+    """About series that stand side by side, each with its own column of times."""
+    twin = f"{time_columns[0]} (2)" if time_columns else None
+    if twin in cells.columns and not cells[twin].equals(cells[time_columns[0]]):
+        return [
+            f"All values were put at the times in {time_columns[0]}, though {twin} holds others. "
+            "Upload series that have their own times as separate files."
+        ]
+    return []
 
 
 def _times_across(table: Table, hints: Hints) -> Arranged:
@@ -178,6 +201,15 @@ def _times_across(table: Table, hints: Hints) -> Arranged:
         *numbers.notes(columns),
     ]
     values = pd.DataFrame(numbers.values.to_numpy().T, pd.Index(times), series)
+    if heading == "year" and len(months := month_headings(series)) == 12:
+        parts = [
+            values[name].set_axis(values.index + pd.DateOffset(months=month - 1))
+            for name, month in months.items()
+        ]
+        values, notes[0] = (
+            pd.concat(parts).to_frame("value"),
+            "Each column is a year, with its months down (across=).",
+        )
     rest = about.drop(columns=series_columns)
     sites = (
         rest.assign(**attributes.filter(rest.columns)).set_axis(series)
@@ -209,8 +241,12 @@ def _months_across(table: Table, hints: Hints) -> Arranged:
     series_columns = guessed if hints.series is None else _named(hints.series, about)
     rows = np.repeat(np.arange(len(cells)), len(months))
     starts = parse_dates(as_text(cells[year]) + "-01-01", None)[0].to_numpy().astype("datetime64[M]")
+    offsets = np.array(list(months.values())) - 1
+    # A year that starts in October runs into the next. Water and fiscal years are named after their end.
+    turned = np.append(0, np.diff(offsets) < -6).cumsum()
+    offsets += 12 * (turned - turned[-1] * bool(words(year) & {"water", "fiscal", "fy", "wy"}))
     times = pd.Series(
-        (starts[rows] + np.tile(np.array(list(months.values())) - 1, len(cells))).astype("datetime64[us]"),
+        (starts[rows] + np.tile(offsets, len(cells))).astype("datetime64[us]"),
         name="time",
     )
     labels = joined_labels(about[series_columns]) if series_columns else pd.Series("value", cells.index)
@@ -223,6 +259,10 @@ def _months_across(table: Table, hints: Hints) -> Arranged:
         *code_notes,
         *long_notes,
     ]
+    if turned[-1]:
+        notes.append(
+            f"The months run over a new year, so {cells[year].iloc[0]} starts on {moment(times.iloc[0])}."
+        )
     unused = [name for name in about.columns if name not in series_columns]
     notes += [f"Columns not used: {listing(unused)}."] * bool(unused)
     return Arranged(values, Layout("months", (year,), tuple(series_columns), ()), notes)

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
 
 from lagviz.reading.numbers import GAP_SPELLINGS, NUMBER_LIKE
-from lagviz.reading.times import ANY_DATE, CLOCK
+from lagviz.reading.times import CLOCK, is_date
 
 Rows = list[list[str]]
 
@@ -34,8 +35,22 @@ def kind_of(cell: str) -> str:
     """One of gap, value (a number or a time) and text."""
     if cell.casefold() in GAP_SPELLINGS:
         return "gap"
-    return "value" if len(cell) < 60 and (_VALUE.fullmatch(cell) or ANY_DATE.fullmatch(cell)) else "text"
+    if len(cell) >= 60 or cell.count("(") != cell.count(")"):
+        return "text"
+    return "value" if _VALUE.fullmatch(cell) or is_date(cell) else "text"
 
 
 def is_comment(row: list[str]) -> bool:
     return bool(row) and row[0].startswith(("#", "//", "%")) and kind_of(row[0]) != "gap"
+
+
+def cell_text(cell: object) -> str:
+    if isinstance(cell, float):
+        text = repr(cell).removesuffix(".0")
+        # A fourth decimal keeps 1.234 from ever being taken for a thousand.
+        return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    if isinstance(cell, datetime):
+        return cell.isoformat(sep=" ")
+    if isinstance(cell, date):
+        return cell.isoformat()
+    return "" if cell is None else str(cell).strip().encode(errors="replace").decode()

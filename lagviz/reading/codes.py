@@ -16,7 +16,7 @@ _REPEATED_DIGITS = [
     for whole in range(2 if digit == "9" else 3, 11)
     for decimals in range(5 if digit == "9" else 2)
 ]
-_STORAGE_ENDS = [32767.0, 32768.0, 65535.0, 2147483647.0, 2147483648.0]
+_STORAGE_ENDS = [6999.0, 7999.0, 32767.0, 32768.0, 65535.0, 2147483647.0, 2147483648.0]
 _TELLING = np.outer([-1, 1], [*_REPEATED_DIGITS, *_STORAGE_ENDS]).ravel()
 # These are often real, so they must also repeat.
 _ROUND = np.array(
@@ -61,18 +61,18 @@ def _looks_like_code(values: np.ndarray) -> np.ndarray:
 def _standing(code: float, count: int, rest: np.ndarray) -> tuple[bool, bool]:
     """Whether it lies far enough out to prove a code, and far enough to be one that is proven elsewhere."""
     if not len(rest):
-        return False, abs(code) < _HUGE or count > 1
+        return False, bool(abs(code) < _HUGE)
     low, high = rest.min(), rest.max()
     distance, span = max(low - code, code - high), high - low or abs(high)
     if distance <= 0:
         return False, False
     if abs(code) >= _HUGE:
-        return (far := bool(distance > 1e6 * span and count > 1)), far
+        return (far := bool(distance > 1e9 * span and len(rest) > count)), far
     wrong_sign = code < 0 <= low
     if code in _TELLING and code < 0:
         far = wrong_sign or distance > span
     elif code in _TELLING:
-        far = len(rest) >= 5 and (distance > 2 * span if code > 100 else distance > 3 * span and count > 1)
+        far = len(rest) >= 5 and distance > 2 * span and (code > 100 or count > 1)
     else:
         far = count > 1 and len(np.unique(rest)) >= 5 and (wrong_sign or distance > 2 * span)
     return bool(far), bool(far or wrong_sign or distance > span / 2)

@@ -6,16 +6,16 @@ from itertools import groupby
 import numpy as np
 
 from lagviz.data.names import loose, words
-from lagviz.reading.times import ANY_DATE, MONTHS, YEAR
+from lagviz.reading.times import MONTHS, YEAR, is_date
 
 _PARTS = {
-    "year": "year yr yyyy yy jahr jaar année annee año ano anno år",
+    "year": "year vuosi yr yyyy yy jahr jaar année annee año ano anno år",
     "quarter": "quarter qtr quartal kwartaal trimestre",
-    "month": "month mon mo mm monat maand mois mes mese",
+    "month": "month kk mon mo mm monat maand mois mes mese",
     "week": "week wk isoweek woche kw semaine semana",
-    "day": "day dd dy tag dag jour día dia giorno",
+    "day": "day pv dd dy tag dag jour día dia giorno",
     "day of year": "doy yday dayofyear",
-    "hour": "hour hr hh hhmm stunde uur heure hora",
+    "hour": "hour hours hr hh hhmm stunde uur heure hora",
     "minute": "minute mn",
     "second": "second sec ss",
 }
@@ -52,7 +52,7 @@ _TIME_WORDS = DATE_WORDS | {
 }
 _COUNTER_NAMES = {"t", "obs", "observation", "ts"}
 _ROW_NUMBER = re.compile(
-    r"index|level_0|unnamed: ?\d+(\.\d+)?|x(\.\d)?|\.\.\.\d+|row|row ?names?|rowid|#|no\.?|nr\.?|id"
+    r"index|level_0|unnamed: ?\d+(\.\d+)?|x(\.\d)?|\.\.\.\d+|row|row ?names?|rowid|record|#|no\.?|nr\.?|id"
 )
 _YEAR_HEADING = re.compile(rf"(?:[XxYy]|YR|FY)? ?({YEAR})(?:\.0)?(?: ?\[.*\]| ?[*†]| \(\w+\))?")
 _FEWEST_TIMES, _FEWEST_STEPS = 3, 5
@@ -76,7 +76,7 @@ def names_row_numbers(name: str) -> bool:
 def time_headings(names: list[str]) -> dict[int, str]:
     """The longest run of names that are times, by place. Numbers must be years in order, or count up."""
     times = [found[1] if (found := _YEAR_HEADING.fullmatch(name)) else name for name in names]
-    dated = _longest_run([bool(len(each) < 60 and ANY_DATE.fullmatch(each)) for each in times])
+    dated = _longest_run([is_date(each) for each in times])
     if len(dated) >= _FEWEST_TIMES:
         return {at: times[at] for at in dated}
     whole = _longest_run([each.isascii() and each.isdecimal() and len(each) < 15 for each in times])

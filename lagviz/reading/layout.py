@@ -6,6 +6,7 @@ import pandas as pd
 from lagviz.data.coordinates import coordinate_columns
 from lagviz.data.names import loose, words
 from lagviz.data.sites import SEPARATOR
+from lagviz.reading.cells import kind_of
 from lagviz.reading.headings import date_part, names_row_numbers
 from lagviz.reading.numbers import all_as_text
 from lagviz.reading.times import looks_like_dates
@@ -15,6 +16,8 @@ _SERIES_WORDS = {
     *["id", "name", "site", "station", "stn", "series", "subject", "sensor", "location", "variable"],
     *["patient", "participant", "device", "symbol", "ticker", "code"],
 }
+_SERIAL_WORDS = {"id", "no", "nr", "code"}
+_LEVEL_NAMES = {"depth", "height", "altitude"}
 _MOST_CANDIDATES = 12
 _ROWS_PER_SERIES = 5
 
@@ -27,7 +30,7 @@ def guess_series(cells: pd.DataFrame, times: pd.Series, numbers: pd.DataFrame) -
     whole = [
         name
         for name in numbers.columns[:_MOST_CANDIDATES]
-        if numbers.shape[1] > 1 and _is_whole(numbers[name])
+        if numbers.shape[1] > 1 and (words(name) & _LEVEL_NAMES or _is_whole(numbers[name]))
     ]
     if not text and not whole:
         return []
@@ -65,16 +68,23 @@ def guess_series(cells: pd.DataFrame, times: pd.Series, numbers: pd.DataFrame) -
     return [name for name in cells.columns if name in chosen] if left <= 0.5 * alone else []
 
 
-def guess_values(numbers: pd.DataFrame, unnamed: frozenset[str], labels: pd.Series | None) -> list[str]:
+def guess_values(
+    numbers: pd.DataFrame, unnamed: frozenset[str], times: pd.Series, labels: pd.Series | None
+) -> list[str]:
     """Every column of measurements of a wide table; of a long one, that which varies most within series."""
     columns = [
         name
         for at, name in enumerate(numbers.columns)
-        if at > _MOST_CANDIDATES or not _is_bookkeeping(numbers[name], name in unnamed)
+        if at > _MOST_CANDIDATES or not _is_bookkeeping(numbers[name], name in unnamed, times)
     ]
     if labels is None or len(columns) < 2:
         return columns
-    columns = [name for name in columns if name not in coordinate_columns(columns)] or columns
+    placing = coordinate_columns(columns)
+    columns = [
+        name
+        for name in columns
+        if name not in placing and not (words(name) & _SERIAL_WORDS and _is_whole(numbers[name]))
+    ] or columns
     return [numbers[columns].groupby(labels).nunique().sum().idxmax()]
 
 
@@ -90,6 +100,31 @@ def naming_columns(cells: pd.DataFrame, numeric: pd.Index) -> list[str]:
         if not chosen or cells[[*chosen, name]].duplicated().sum() < cells[chosen].duplicated().sum():
             chosen.append(name)
     return chosen
+
+
+def filled_down(cells: pd.DataFrame, times: pd.Series) -> tuple[pd.DataFrame, list[str]]:
+    """Names that are written once above their group of rows, as in merged cells."""
+    sparse = [
+        name
+        for name in cells.columns[:3]
+        if cells[name].dtype.kind != "f"
+        and kind_of(cells[name].iloc[0]) == "text"
+        and "" in cells[name].iloc[:50].tolist()
+    ]
+    for name in list(sparse):
+        written = (cells[name] != "").to_numpy()
+        # Within each group, no time may come twice.
+        if (
+            written.mean() > 0.5
+            or written.sum() < 2
+            or times.is_unique
+            or pd.DataFrame({"group": written.cumsum(), "time": times}).duplicated().any()
+        ):
+            sparse.remove(name)
+    filled = {name: cells[name].mask(cells[name] == "").ffill() for name in sparse}
+    return cells.assign(**filled) if filled else cells, [
+        f"Empty cells of {name} took the name above them." for name in sparse
+    ]
 
 
 def joined_labels(cells: pd.DataFrame) -> pd.Series:
@@ -144,18 +179,27 @@ def _restarts_with(codes: np.ndarray, times: pd.Series) -> bool:
     return bool(back.any() and not (back & same).any() and (~same).sum() == codes.max())
 
 
-def _is_bookkeeping(column: pd.Series, unnamed: bool) -> bool:
+def _is_bookkeeping(column: pd.Series, unnamed: bool, times: pd.Series) -> bool:
     """Row numbers, a part of the date, or the one station's code or position."""
     name = str(column.name)
     if unnamed or names_row_numbers(name):
         steps = np.diff(column.to_numpy()) if _is_whole(column) else np.zeros(1)
         leftover = name == "column 1" or loose(name).startswith("unnamed")
         if len(steps) > 1 and (
-            abs(steps.mean()) == np.abs(steps).max() == 1 or (leftover and np.mean(np.abs(steps) == 1) > 0.5)
+            abs(steps.mean()) == np.abs(steps).max() == 1
+            or (leftover and ((steps > 0).all() or np.mean(np.abs(steps) == 1) > 0.5))
         ):
             return True
-    if date_part(name) in ("year", "quarter", "month", "week", "day") and len(name) > 2:
-        return _is_whole(column)
+    if times.dtype.kind == "M" and (part := date_part(name)) in (
+        "year",
+        "quarter",
+        "month",
+        "week",
+        "day",
+        "hour",
+    ):
+        parts = times.dt.isocalendar().week if part == "week" else getattr(times.dt, part)
+        return bool((column == parts).mean() > 0.9)
     return (
         (_names_series(name) or loose(name) in ("lat", "lon", "latitude", "longitude"))
         and len(column) > 1

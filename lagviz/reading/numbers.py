@@ -85,6 +85,16 @@ class Numbers:
                 if name in used
             ]
             notes += [f"{_REMARKS[kind]}: {listing(found, 2)}."] * bool(found)
+        for name, cells in self.remarks.get("flagged", {}).items():
+            if (
+                name in used
+                and len(cells) > 0.9 * self.values[name].count()
+                and len(units := cells.str.replace(r".*[\d.,]\s*", "", regex=True).unique()) > 1
+            ):
+                notes.append(
+                    f"The values of {name} end in {listing(units)}. If those are units, nothing was "
+                    "converted."
+                )
         if dotted := [name for name in self.dotted if name in used]:
             notes.append(
                 f"The points in {listing(dotted, 3)} were read as decimal marks, not as thousands (decimal=)."

@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from lagviz.data.coordinates import coordinate_columns, with_plain_geometry
+from lagviz.data.coordinates import GEOMETRY, LATITUDE, LONGITUDE, coordinate_columns, with_plain_geometry
+from lagviz.data.names import loose, words
 from lagviz.errors import InputError
 from lagviz.reading.decoding import as_utf8
-from lagviz.reading.formats import parsed_json
 from lagviz.reading.numbers import parse_numbers
+from lagviz.reading.records import parsed_json
 from lagviz.reading.sources import ZIP_START, Archive, Source, content_of, pick, without_gzip
 from lagviz.reading.table import load_table
 
@@ -50,12 +51,16 @@ def load_sites(source: Source, decimal: str | None = None) -> tuple[pd.DataFrame
         parse_numbers(table.cells, decimal=decimal),
         coordinate_columns(list(table.cells.columns)),
     )
+    if any(words(name) & (LATITUDE | LONGITUDE) for name in numbers.doubts):
+        # Degrees have no thousands.
+        numbers = parse_numbers(table.cells, decimal="," if "," in "".join(table.cells[placing[0]]) else ".")
     numbers.notes(placing)
     # Some names may be numbers; such a column must stay text to be matched.
     worded = {name for cells in numbers.remarks.values() for name in cells} - set(placing)
     kept = [name for name in numbers.values.columns if name not in worded]
-    notes = numbers.notes(kept)
-    return table.cells.assign(**numbers.values[kept]).reset_index(drop=True), notes
+    renamed = {name: GEOMETRY for name in table.cells.columns if loose(name) in ("wkt", "geom", GEOMETRY)}
+    sites = table.cells.assign(**numbers.values[kept]).rename(columns=renamed)
+    return sites.reset_index(drop=True), numbers.notes(kept)
 
 
 def _through_files(files: dict[str, bytes]) -> tuple[pd.DataFrame, list[str]]:

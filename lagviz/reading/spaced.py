@@ -22,7 +22,14 @@ def split_on_spaces(text: str) -> Rows:
     valued = [at for at, row in enumerate(rows) if _holds_values(row)]
     if not valued:
         return rows
-    counts = Counter(len(rows[at]) for at in valued)
+    # A remark after the last value makes no column.
+    usual = Counter(len(rows[at]) for at in valued).most_common(1)[0][0]
+    remarked = {
+        at
+        for at in valued
+        if len(rows[at]) > usual and all(kind_of(cell) == "text" for cell in rows[at][usual:])
+    }
+    counts = Counter(len(rows[at]) for at in valued if at not in remarked)
     width = max(count for count, lines_with in counts.items() if lines_with >= min(2, max(counts.values())))
     full = [at for at in valued if len(rows[at]) == width]
     spans = _spans([lines[at] for at in full[:: max(1, len(full) // _SAMPLE_LINES)]])
@@ -36,7 +43,7 @@ def split_on_spaces(text: str) -> Rows:
                 f"Row {at + 1} has {len(rows[at])} values where others have {width}, and spaces do not show "
                 "which is missing. Write NA in each gap, or part the columns by commas or tabs."
             )
-        rows[at] = placed or (rows[at] if at > full[-1] and like_the_others else ["#", *rows[at]])
+        rows[at] = placed or (rows[at] if at > full[-1] and like_the_others else [f"# {lines[at].strip()}"])
     return rows
 
 

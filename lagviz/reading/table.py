@@ -3,13 +3,14 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lagviz.data.names import distinct
+from lagviz.data.sites import SEPARATOR
 from lagviz.errors import InputError
 from lagviz.reading.cells import Cells, Rows, is_comment, kind_of
 from lagviz.reading.formats import read_cells
@@ -17,6 +18,8 @@ from lagviz.reading.headings import is_time_name, time_headings
 from lagviz.reading.limits import MOST_SERIES, check_cells, check_series
 from lagviz.reading.numbers import PLAIN_GAPS, all_as_text, as_text
 from lagviz.reading.sources import Sheet, Source, content_of
+from lagviz.reading.text import SPACES
+from lagviz.reading.times import is_date
 from lagviz.wording import counted, quoted
 
 _SAMPLE_ROWS = 200
@@ -65,10 +68,17 @@ def load_table(
         if header is None
         else [rows[header][0].lstrip("#%/ ") if not found.named else rows[0][0], *rows[header][1:]]
     )
+    if (
+        header is not None
+        and first > 1
+        and (joined := _two_levels(rows[max(header - 1, 0) : first][:3], names))
+    ):
+        names = joined
+        notes.append("The names are joined from two rows of the header.")
     if len(names) > MOST_SERIES + _SPARE_COLUMNS and not time_headings(names):
         check_series(len(names) - 1)
     cells, row_notes = _without_strays(_frame(rows[first:end], numbers[first:end], found), names)
-    cells, unnamed, name_notes = _named(cells, names)
+    cells, unnamed, name_notes = _named(cells, names, found.delimiter)
     return Table(cells, unnamed, tuple(found.sheets), found.delimiter, (*notes, *row_notes, *name_notes))
 
 
@@ -84,9 +94,19 @@ def _parts(rows: Rows, numbers: list[int]) -> tuple[int | None, int, int]:
     if not valued:
         return 0, 1, len(rows)
 
+    dated = all(
+        _kind(row, valued[0]) != "value" or is_date(row[valued[0]]) for row in sample[len(sample) // 2 :][:20]
+    )
+
     def is_data(row: list[str]) -> bool:
         found = [_kind(row, at) for at in valued]
-        return found[0] != "text" and not is_comment(row) and "value" in found
+        timed = (
+            not dated
+            or found[0] == "gap"
+            or is_date(row[valued[0]])
+            or not re.search("[A-Za-z]", row[valued[0]])
+        )
+        return found[0] != "text" and timed and not is_comment(row) and "value" in found
 
     def is_blank_data(row: list[str]) -> bool:
         return len(row) > valued[-1] and all(row[at] and kind_of(row[at]) == "gap" for at in valued)
@@ -130,25 +150,47 @@ def _header(rows: Rows, numbers: list[int], lead: int, width: int) -> int | None
         return (
             bool(time_headings(row)),
             _last_filled(row) >= width - 1 and filled >= width - lead - 2,
+            not any(map(is_date, row[lead + 1 : lead + 9])),
+            len(set(filter(None, row))) > 0.75 * sum(map(bool, row)),
             any(is_time_name(cell) for cell in row[lead : lead + 4])
             and filled >= width - lead - 1
             and not row[lead].endswith(":"),
             -apart[at] if not is_comment(row) else -len(rows),
             min(filled, width - lead - 1),
+            -sum("/" in cell for cell in row) * is_comment(row),
             at * is_comment(row) * (len(row) == width),
         )
 
-    named = [
-        at
-        for at, row in enumerate(rows)
-        if sum(map(bool, row[lead:])) >= (width - lead) / 2 and row[0] != "#"
-    ]
+    named = [at for at, row in enumerate(rows) if sum(map(bool, row[lead:])) >= (width - lead) / 2]
     named = [
         at
         for at in named
         if not is_comment(rows[at]) or width - 1 <= _last_filled(rows[at]) <= len(rows[at]) <= width + 1
     ]
     return max(named, key=score, default=None)
+
+
+def _two_levels(rows: Rows, names: list[str]) -> list[str]:
+    """Groups above their parts, where only the two together tell the columns apart."""
+
+    def tells_apart(row: list[str]) -> bool:
+        return all(row[1:]) and len(set(row[1:])) == len(row) - 1
+
+    for upper, lower in pairwise(rows if not tells_apart(names) else ()):
+        groups = pd.Series(upper[1:]).replace("", None).ffill()
+        joined = [
+            names[0],
+            *(f"{group}{SEPARATOR}{part}" for group, part in zip(groups, lower[1:], strict=False)),
+        ]
+        if (
+            len(joined) == len(names)
+            and upper[1]
+            and all(lower[1:])
+            and len(set(upper[1:]) - {""}) > 1
+            and tells_apart(joined)
+        ):
+            return joined
+    return []
 
 
 def _kind(row: list[str], column: int) -> str:
@@ -214,16 +256,22 @@ def _without_strays(cells: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame
     return cells.drop([*empty, *strays]) if len(empty) or strays else cells, [note] * bool(strays)
 
 
-def _named(cells: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, frozenset[str], list[str]]:
-    beyond = _filled(cells.iloc[:, len(names) :]).any(axis=1) if names else None
+def _named(
+    cells: pd.DataFrame, names: list[str], delimiter: str
+) -> tuple[pd.DataFrame, frozenset[str], list[str]]:
+    surplus = all_as_text(cells.iloc[:, len(names) if names else cells.shape[1] :])
+    beyond = surplus.ne("").any(axis=1)
+    remarks = delimiter == SPACES and all(
+        kind_of(cell) != "value" for cell in surplus[beyond].to_numpy().ravel()
+    )
     if (
-        beyond is not None
+        surplus.shape[1] == 1
         and beyond.mean() > 0.5
-        and cells.shape[1] == len(names) + 1
-        and _labels_rows(cells[0])
+        and not remarks
+        and _labels_rows(all_as_text(cells.iloc[:50, :2]), names[0])
     ):
         names = ["", *names]  # R writes row names without a heading.
-    elif beyond is not None and beyond.any():
+    elif beyond.any() and not remarks:
         raise InputError(
             f"Row {beyond.idxmax()} has more cells than the header has names. "
             "Put quotation marks around cells that hold the separator, or complete the header."
@@ -240,7 +288,9 @@ def _named(cells: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, frozens
     return cells, unnamed, notes
 
 
-def _labels_rows(column: pd.Series) -> bool:
-    """Row numbers or times. Any other surplus cell is a value that the separator has cut in two."""
-    numbers = pd.to_numeric(column.iloc[:50].astype(object), errors="coerce")
-    return bool((numbers.diff().dropna() > 0).all()) if numbers.notna().all() else True
+def _labels_rows(cells: pd.DataFrame, first_name: str) -> bool:
+    """Whether the first column has no name. If not, the separator has cut a value in two."""
+    numbers = pd.to_numeric(cells[0].astype(object), errors="coerce")
+    if numbers.notna().all():
+        return bool((numbers.diff().dropna() > 0).all())
+    return not is_time_name(first_name) or is_date(cells[1].iloc[0]) or ":" in cells[1].iloc[0]

@@ -153,7 +153,11 @@ def _delimiter(head: str) -> str:
         for line in lines[:: max(1, sum(min(len(line), 2000) for line in lines) // _SAMPLE_CHARACTERS)]
     )
     scores = {delimiter: _tidiness(sample, delimiter) for delimiter in DELIMITERS}
-    if scores["\t"][1] > 0.8:
+    # A separator that parts both the names and the rows below is meant as one.
+    worded = re.search(r"[^\W\d]{2}", lines[0])
+    if any(
+        share > 0.8 and (each == "\t" or (worded and each in lines[0])) for each, (_, share) in scores.items()
+    ):
         del scores[SPACES]
     return max(scores, key=scores.__getitem__)
 

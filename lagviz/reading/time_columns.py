@@ -14,6 +14,7 @@ from lagviz.wording import listing, moment, quoted
 
 EPOCHS = ("excel", "unix", "none")
 _IN_ORDER = ("year", "month", "day", "hour", "minute", "second")
+_EDITING_WORDS = {"updated", "modified", "created", "revised", "published"}
 _LEADING_COLUMNS = 30
 _SAMPLE = 5000
 # From 1954 to 2064, and from 1976 to 2100.
@@ -25,9 +26,19 @@ def guess_time(cells: pd.DataFrame, unnamed: frozenset[str]) -> list[str]:
     """One column, a date and a clock time, or year, month and so on; none if the rows are the steps."""
     names = list(cells.columns)
     names = list(dict.fromkeys([*names[:_LEADING_COLUMNS], *names[-3:], *filter(is_time_name, names[:1000])]))
-    names = [name for name in names if cells[name].dtype.kind != "f" or is_time_name(name) or date_part(name)]
+    names = [
+        name
+        for name in names
+        if cells[name].dtype.kind != "f" or is_time_name(name) or date_part(name) or name in "dD"
+    ]
     width, cells = cells.shape[1], all_as_text(cells[list(dict.fromkeys([cells.columns[0], *names]))])
     dated = [name for name in names if looks_like_dates(cells[name]) and _may_be_dates(cells[name])]
+    # When a row was last edited says nothing of when it was measured.
+    dated = [
+        name
+        for name in dated
+        if not words(name) & _EDITING_WORDS and cells[name].iloc[0] != cells[name].iloc[-1]
+    ] or dated
     if dated:
         date = max(dated, key=lambda name: cells[name].nunique()) if len(dated) > 1 else dated[0]
         return [
@@ -45,7 +56,12 @@ def guess_time(cells: pd.DataFrame, unnamed: frozenset[str]) -> list[str]:
     named = [name for name in names if is_time_name(name)]
     for name in named:
         # For a name that promises dates, an error that names the cell is better than rows taken for steps.
-        if _could_be_time(cells[name]) or _holds_clock(cells[name]) or loose(name) in DATE_WORDS:
+        if (
+            _periods(cells[name]) is not None
+            or _could_be_time(cells[name])
+            or _holds_clock(cells[name])
+            or loose(name) in DATE_WORDS
+        ):
             return [name]
     first = cells.columns[0]
     counted = (first in unnamed or names_row_numbers(first)) and len(unnamed) < width
@@ -68,11 +84,20 @@ def read_times(cells: pd.DataFrame, columns: list[str], dayfirst: bool | None, e
         return _steps(cells)
     cells = all_as_text(cells[columns])
     text = cells[columns[0]]
+    if len(columns) == 1 and epoch is None and (periods := _periods(text)) is not None:
+        dates, notes = parse_dates(periods, dayfirst)
+        return dates, [f"In {text.name}, {text.iloc[0]} was read as {moment(dates.iloc[0])}.", *notes]
     if len(columns) == 1 and epoch is None and (dates := plain_iso(text)) is not None:
         return dates, []
     text = text.mask(
         text.isin([each for gap in GAP_SPELLINGS for each in (gap, gap.upper())] + ["NaT", "NaN"]), ""
     )
+    if len(columns) > 1 and text.iloc[0] and (text == "").mean() > 0.3:
+        # The first part is written once per group, as in merged cells.
+        dates, notes = read_times(
+            cells.assign(**{columns[0]: text.mask(text == "").ffill()}), columns, dayfirst, epoch
+        )
+        return dates, [f"Empty cells of {columns[0]} took the value above them.", *notes]
     if len(columns) > 1 and (looks_like_dates(text) or _holds_clock(cells[columns[1]])):
         return _with_clock(text, cells[columns[1:]], dayfirst, epoch)
     if len(columns) > 1:
@@ -98,6 +123,35 @@ def plain_numbers(text: pd.Series) -> pd.Series:
         return text.astype("int64[pyarrow]").astype("int64")
     except (ValueError, TypeError, OverflowError):
         return pd.to_numeric(text.str.replace(",", ".").astype(object), errors="coerce").astype(float)
+
+
+def _periods(text: pd.Series) -> pd.Series | None:
+    """Spellings that only the whole column, or its name, tells from a number or a month."""
+    name, some = str(text.name), text.iloc[:_SAMPLE]
+    kind = date_part(name) or next((word for word in ("week", "quarter") if word in name.casefold()), None)
+    forms = {
+        rf"(0?[1-9]|1[0-2])\.({YEAR})": r"\2-\1",
+        rf"({YEAR})\.(0[1-9]|1[0-2])": r"\1-\2",
+        **(
+            {rf"({YEAR})[-/. ](\d\d?)": r"\1-W\2", rf"(\d\d?)[-/. ]({YEAR})": r"\2-W\1"}
+            if kind == "week"
+            else {}
+        ),
+        **({rf"({YEAR})[-/.: ]?([1-4])": r"\1-Q\2"} if kind == "quarter" else {}),
+    }
+    if not some.iloc[:3].str.len().between(5, 9).all():
+        return None
+    split = some.str.extract(rf"^({YEAR})[-/–](?:\d\d)?(\d\d)$").astype(float)
+    if ((split[0] + 1) % 100 == split[1]).all() and some.nunique() > 1:
+        return text.str.replace(r"^(\d{4}).*", r"\1-01", regex=True)
+    if (
+        words(name) & DATE_WORDS
+        and some.str.fullmatch(rf"\d{{3,4}}{YEAR}").all()
+        and not looks_like_dates(some)
+    ):
+        return text.str.replace(r"^(\d\d?)(\d\d)(\d{4})$", r"\1/\2/\3", regex=True)
+    fitting = [form for form in reversed(forms) if some.str.fullmatch(form).all()]
+    return text.str.replace(f"^{fitting[0]}$", forms[fitting[0]], regex=True) if fitting else None
 
 
 def _steps(cells: pd.DataFrame) -> Parsed:
@@ -132,9 +186,7 @@ def _from_numbers(numbers: pd.Series, epoch: str | None) -> Parsed:
         in_range = known.between(*_EXCEL_DAYS).all() and (dated or is_time_name(name) or "column" in name)
         epoch = "unix" if scale else "excel" if in_range else None
     if epoch is None:
-        return numbers, [f"{name} holds plain numbers, so lags are counted in steps."] * (
-            "date" in words(name)
-        )
+        return numbers, _plain_notes(known, name)
     seconds = (numbers - 25_569) * 86_400.0 if epoch == "excel" else numbers / (scale or 1)
     if not seconds.dropna().between(-1.4e10, 1.6e10).all():
         raise InputError(
@@ -149,6 +201,19 @@ def _from_numbers(numbers: pd.Series, epoch: str | None) -> Parsed:
     ]
 
 
+def _plain_notes(numbers: pd.Series, name: str) -> list[str]:
+    notes = [f"{name} holds plain numbers, so lags are counted in steps."] * ("date" in words(name))
+    if numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing or not numbers.is_unique:
+        return notes
+    if notes:
+        raise InputError(
+            f"{name} holds numbers such as {numbers.iloc[0]:.10g}, which are no dates and not in order. "
+            "Write "
+            'them as 2024-01-31, or read them as plain numbers (epoch="none").'
+        )
+    return [f"The rows were put in the order of {name}."]
+
+
 def _numbered_periods(numbers: pd.Series, dated: bool) -> Parsed | None:
     """202401 as a month or a week. A plain count gives itself away by running on past 12 or 53."""
     known, name = numbers.dropna(), str(numbers.name)
@@ -159,7 +224,10 @@ def _numbered_periods(numbers: pd.Series, dated: bool) -> Parsed | None:
         or not (dated or is_time_name(name) or years.nunique() > 1)
     ):
         return None
-    weekly = "week" in name.casefold() or (within.max() > 12 and years.nunique() > 1)
+    weekly = "week" in name.casefold() or (within.max() > 13 and years.nunique() > 1)
+    if within.max() == 13 and not weekly and years.nunique() > 1:
+        dates, notes = _numbered_periods(numbers.mask(numbers % 100 == 13), True) or (numbers, [])
+        return dates, [*notes, "Month 13 is taken for the year's total."]
     if within.max() > (53 if weekly else 12):
         return None
     text = _as_text(numbers, "{:.0f}")
@@ -198,6 +266,7 @@ def _with_clock(date: pd.Series, clock: pd.DataFrame, dayfirst: bool | None, epo
 
 def _time_of_day(clock: pd.DataFrame) -> pd.Series:
     """From a clock time, from 1430, from a share of a day, or from hours, minutes and seconds."""
+    clock = clock.apply(lambda column: column.str.replace(r" ?(UTC|Z)$| ?- ?\d+$", "", regex=True))
     first = clock.iloc[:, 0]
     if _holds_clock(first):
         return parse_dates(("2000-01-01 " + first).str.strip().rename(first.name), None)[0] - pd.Timestamp(
@@ -206,7 +275,9 @@ def _time_of_day(clock: pd.DataFrame) -> pd.Series:
     hours, *rest = (
         plain_numbers(column).fillna(0).where(column.str.fullmatch(r"[\d.,]*")) for _, column in clock.items()
     )
-    if hours.max() > 24:
+    if hours.max() > 2400:
+        hours = hours // 10_000 + hours // 100 % 100 / 60 + hours % 100 / 3600
+    elif hours.max() > 24:
         hours = (hours // 100 + hours % 100 / 60).where(hours % 100 < 60)
     elif hours.max() < 1:
         hours = hours * 24
@@ -278,6 +349,8 @@ def _date_parts(cells: pd.DataFrame) -> list[str]:
         # The second mm is the minute, and min is one only beside an hour.
         minute = "hour" in by_part and (part == "month" or loose(name) == "min")
         by_part.setdefault("minute" if minute else part, name)
+    if {"y", "m", "d"} <= {loose(name) for name in cells}:
+        return [next(name for name in cells if loose(name) == letter) for letter in "ymd"]
     if "day" in by_part and "hour" not in by_part:
         clocks = [name for name in cells if is_time_name(name) and _holds_clock(cells[name])]
         by_part |= {"hour": clocks[0]} if clocks else {}
@@ -316,11 +389,14 @@ def _unnamed_parts(cells: pd.DataFrame) -> list[str]:
 def _clock_columns(others: pd.DataFrame, date: pd.Series) -> list[str]:
     if clocks := [name for name in others if _holds_clock(others[name])]:
         return clocks[:1] if date.duplicated().any() or is_time_name(clocks[0]) else []
-    by_part = {date_part(name) or ("hour" if loose(name) == "time" else None): name for name in others}
+    by_part = {
+        date_part(name) or ("hour" if words(name) & {"time", "hour", "hora"} else None): name
+        for name in others
+    }
     if (
         "hour" not in by_part
         or not date.duplicated().any()
-        or not others[by_part["hour"]].str.fullmatch(r"\d{1,4}|0[.,]\d+").all()
+        or not others[by_part["hour"]].str.fullmatch(r"\d{1,6}( ?UTC| ?- ?\d+)?|0[.,]\d+").all()
     ):
         return []
     return [by_part[part] for part in ("hour", "minute") if part in by_part]

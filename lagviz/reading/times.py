@@ -49,7 +49,7 @@ _ZONES = {
     **{"MST": "-07:00", "MDT": "-06:00", "PST": "-08:00", "PDT": "-07:00"},
 }
 _OFFSET = r"(?:Z|[-+]\d\d(?::?\d\d)?)"
-_PAST_THE_HOUR = r"[:.h]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?: ?[A-Z]{1,4})?(?: ?[-+]\d\d:?\d*)?"
+_PAST_THE_HOUR = r"[:.h]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?: ?[A-Z]{1,4})?(?: ?[-+]\d+:?\d*)?"
 _TIME = rf"(?:,?[ T_]+(\d\d?(?:{_PAST_THE_HOUR}|Z)?))?"
 _MONTH = f"(?:{'|'.join(sorted(MONTHS, key=len, reverse=True))})"
 _DAY = r"(?:0[1-9]|[12]\d|3[01])"
@@ -63,14 +63,40 @@ _UP_TO_MONTH = rf"(?:[a-z]{{2,10}}\.?,? )??(?:(\d{{1,4}})(?:st|nd|rd|th)?[ ./-]*
 _AFTER_MONTH = rf"[ ,./-]*(?:de )?\d+(?:st|nd|rd|th)?(?:,? \d+|[./-]\d+)?(?:,?[ T:]+\d\d?{_PAST_THE_HOUR})?"
 _NAMED_MONTH = rf"(?i:{_UP_TO_MONTH}{_AFTER_MONTH}|{YEAR}[ ./-]*{_MONTH}\.?)"
 
+# Other spellings, each rewritten towards one of the above.
+_RESPELLINGS = {
+    r"""^[='"]+|["*†]+$| \([a-z]\)$| Uhr$| - \d.*$""": "",
+    r" (?:at|@|um) ": " ",
+    r" ?([ap])\.m\.": r" \1m",
+    r" '(\d\d)$": r" \1",
+    r"^\w{3} (\w{3}) (\d\d?) ([\d:]+)( [A-Z]+|) (\d{4})$": r"\2 \1 \5 \3\4",
+    r"^[A-Za-z]{2,9}\.?,? (\d+[-/.]\d+[-/.]\d)": r"\1",
+    r"^(\d\d?:[\d:]+) (\d+[-/.].+)$": r"\2 \1",
+    r"^(\d{4})(?:\. ?|[年년_:M] ?)(\d\d?)(?:\. ?|[月월_:D] ?)(\d\d?)[.日일]?": r"\1-\2-\3",
+    r"^(\d{4})(?:年|MM)(\d\d?)月?$": r"\1-\2",
+    r"[_ T](\d\d)-(\d\d)-(\d\d)$": r" \1:\2:\3",
+    r"^(\d{8}):(\d{4})$": r"\1\2",
+    r"^FY ?(\d{4})$|^(\d{4})JJ00$": r"\1\2-01",
+}
+
 Parsed = tuple[pd.Series, list[str]]
+
+
+def is_date(cell: str) -> bool:
+    if len(cell) >= 60 or not re.search(r"\d\d", cell):
+        return False
+    if _ANY_DATE.fullmatch(cell):
+        return True
+    for pattern, replacement in _RESPELLINGS.items():
+        cell = re.sub(pattern, replacement, cell)
+    return bool(_ANY_DATE.fullmatch(cell))
 
 
 def looks_like_dates(cells: pd.Series) -> bool:
     if cells.dtype.kind == "f":
         return False
     sample = [cell for cell in spread_sample(cells, 30) if cell]
-    return 2 * sum(bool(ANY_DATE.fullmatch(cell)) for cell in sample) > len(sample)
+    return 2 * sum(is_date(cell) for cell in sample) > len(sample)
 
 
 def parse_dates(cells: pd.Series, dayfirst: bool | None) -> Parsed:
@@ -79,6 +105,10 @@ def parse_dates(cells: pd.Series, dayfirst: bool | None) -> Parsed:
         return plain, []
     places, texts = pd.factorize(cells)
     left, parts, notes = pd.Series(texts, dtype="str").str.replace(r"\s+", " ", regex=True), [], []
+    odd = left[~left.str.fullmatch(_ANY_DATE.pattern)]
+    for pattern, replacement in _RESPELLINGS.items() if len(odd) else ():
+        odd = odd.str.replace(pattern, replacement, regex=True)
+    left = pd.concat([left.drop(odd.index), odd])
     for pattern, as_iso in _FORMATS.items():
         matches = left.str.fullmatch(pattern)
         if matches.any():
@@ -94,7 +124,7 @@ def parse_dates(cells: pd.Series, dayfirst: bool | None) -> Parsed:
         row = wrong.idxmax()
         raise InputError(
             f"{quoted(cells[row])} in row {row} of {cells.name} cannot be read as a date. "
-            "Correct it (2024-01-31 always works), or choose another time column."
+            "Correct it (2024-01-31 always works), keep to one kind of period, or choose another time column."
         )
     return dates, notes + zone_notes
 
@@ -123,6 +153,7 @@ def _from_iso(iso: pd.Series) -> tuple[pd.DatetimeIndex, list[str]]:
         r"(:\d\d),(\d)", r"\1.\2", regex=True
     )
     iso = iso.str.replace(r"( \d\d?)(Z?)$", r"\1:00\2", regex=True)
+    iso = iso.str.replace(r"(:\d\d ?[-+])(\d)$", r"\g<1>0\2:00", regex=True)
     midnight = iso.str.contains(" 24:00").to_numpy()
     iso = iso.str.replace(" 24:00", " 00:00").where(iso.str.match(YEAR + "-"))
     style = "mixed" if iso.str.contains(r"[AaPp][Mm]").any() else "ISO8601"
@@ -238,6 +269,12 @@ def _named_month(texts: pd.Series, dayfirst: bool | None) -> Parsed:
         r"(?:(\d{1,4})(?:st|nd|rd|th)?(?:[ ,./-]+(\d{4}|\d\d)(?![:.]?\d))?)?(?:[ ,T:]+(\d.*))?$"
     )
     before, month, after, last, clock = (part for _, part in texts.str.extract(pattern).items())
+    bare, same_month = before.isna() & last.isna() & (after.str.len() <= 2), month == month.shift()
+    if bare.all() and same_month.mean() >= 0.5 and month.nunique() > 1:
+        raise InputError(
+            f"Dates such as {quoted(texts.iloc[0])} have no year. Add it, or take the rows as steps "
+            "(time=False)."
+        )
     year_first = before.str.len() == 4
     # A spreadsheet writes January 2024 as Jan-24.
     year = before.where(year_first, last.fillna(after))
@@ -257,4 +294,4 @@ _FORMATS: dict[str, Callable[[pd.Series, bool | None], Parsed]] = {
     _MONTH_YEAR: _month_year,
     _NAMED_MONTH: _named_month,
 }
-ANY_DATE = re.compile("|".join(f"(?:{form})" for form in _FORMATS))
+_ANY_DATE = re.compile("|".join(f"(?:{form})" for form in _FORMATS))

@@ -17,10 +17,11 @@ from lagviz.regression.equation import (
     unit_columns,
 )
 from lagviz.regression.pools import Search, candidates
-from lagviz.regression.subsets import MOST_EXACT, best_subsets, too_many
+from lagviz.regression.subsets import MOST_EXACT, best_subsets, searched_sizes, too_many
 from lagviz.wording import counted, listing
 
 _RUNNERS_UP = 6
+_ENOUGH_COMPLETE = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +43,14 @@ def choose(values: pd.DataFrame, output: str, search: Search) -> Choice:
     table = candidates(values[output], values.drop(columns=output), search)
     pool = list(table.index[table["pool"]])
     columns, target = lagged_columns(values, pool), values[output].to_numpy()
-    rows = ~np.isnan(columns).any(axis=1) & ~np.isnan(target)
     # The same start for every method, so that their fits can be compared.
-    rows[: search.max_lag] = False
+    possible = ~np.isnan(target) & (np.arange(len(values)) >= search.max_lag)
+    rows = possible & ~np.isnan(columns).any(axis=1)
+    if patched := rows.sum() < _ENOUGH_COMPLETE * possible.sum():
+        rows, columns = possible, _gaps_at_the_mean(columns)
     count = int(rows.sum())
-    check_rows(count, LEAST_ROWS, len(values))
-    if is_flat(target[rows]):
-        raise InputError(f"{output} is constant on the rows that have every lag. Choose another output.")
-    unit, notes = unit_columns(columns[rows])[0], _pool_notes(table, len(values) - search.max_lag - count)
+    _check_target(target[rows], output, LEAST_ROWS, len(values))
+    unit, notes = unit_columns(columns[rows])[0], _empty_pools(table)
     if not too_many(len(pool), count):
         kept, repeats = independent(pool, unit)
         pool, unit, notes = [pool[at] for at in kept], unit[:, kept], notes + repeats
@@ -62,6 +63,7 @@ def choose(values: pd.DataFrame, output: str, search: Search) -> Choice:
     if len(pool) > MOST_EXACT or too_many(len(pool), count):
         notes.append(f"The pool of {len(pool):,} terms was cut by {found.search}, which can miss the best.")
     near = np.arange(max(size - _RUNNERS_UP, 0), min(size + _RUNNERS_UP + 1, len(found.members)))
+    near = near[searched_sizes(found, penalty)[near]]
     shares, index = found.scores(np.ones(len(sizes)))[near], pd.Index(near, name="terms")
     scores = {
         "adjusted_r2": 1 - shares * adjusted[near],
@@ -69,6 +71,17 @@ def choose(values: pd.DataFrame, output: str, search: Search) -> Choice:
     }
     subsets = pd.DataFrame(found.members[near], index, table.index[table.index.isin(pool)])
     terms = list(subsets.columns[found.members[size]])
+    if patched:
+        notes.append(
+            "Few rows have every candidate lag, so the search took gaps for the mean. The fit does not."
+        )
+        kept_columns = lagged_columns(values, terms)
+        rows = possible & ~np.isnan(kept_columns).any(axis=1)
+        _check_target(target[rows], output, max(LEAST_ROWS, 2 * len(terms)), len(values))
+        kept, repeats = independent(terms, unit_columns(kept_columns[rows])[0])
+        terms, notes = [terms[at] for at in kept], notes + repeats
+    if lost := len(values) - search.max_lag - int(rows.sum()):
+        notes.append(f"Left out for a gap in the output or in a lag: {counted(lost, 'row')}.")
     return Choice(
         equation=fit_equation(values, output, terms, rows),
         candidates=table.assign(kept=table.index.isin(terms)),
@@ -78,9 +91,17 @@ def choose(values: pd.DataFrame, output: str, search: Search) -> Choice:
     )
 
 
-def _pool_notes(table: pd.DataFrame, lost_rows: int) -> list[str]:
+def _check_target(target: np.ndarray, output: str, least: int, total: int) -> None:
+    check_rows(len(target), least, total)
+    if is_flat(target):
+        raise InputError(f"{output} is constant on the rows that have every lag. Choose another output.")
+
+
+def _gaps_at_the_mean(columns: np.ndarray) -> np.ndarray:
+    known = ~np.isnan(columns)
+    return np.where(known, columns, np.nansum(columns, axis=0) / np.maximum(known.sum(axis=0), 1))
+
+
+def _empty_pools(table: pd.DataFrame) -> list[str]:
     pooled = table["pool"].groupby("series", sort=False).any()
-    notes = [f"No lag in the pool, so left out: {listing(pooled.index[~pooled])}."] * (not pooled.all())
-    if lost_rows:
-        notes.append(f"Left out for a gap in the output or in a candidate lag: {counted(lost_rows, 'row')}.")
-    return notes
+    return [f"No lag in the pool, so left out: {listing(pooled.index[~pooled])}."] * (not pooled.all())

@@ -8,10 +8,11 @@ import pandas as pd
 from lagviz.autoregression import largest_root
 from lagviz.correlation.lagged import LEVEL
 from lagviz.data.timegrid import Step
-from lagviz.regression.equation import Equation
+from lagviz.regression.equation import Equation, lagged_columns, unit_columns
 from lagviz.wording import number, percent
 
 _SIZEABLE = 0.2
+_WANDERING, _DRIFT_LEVEL = 0.7, 0.01
 
 
 def term_table(equation: Equation) -> pd.DataFrame:
@@ -62,7 +63,33 @@ def regression_finding(equation: Equation, effects: pd.DataFrame, output: str, s
     which = f", the strongest of {len(effects):,} inputs," * (len(effects) > 1)
     nearly_all = not equation.exact and equation.adjusted_r2 > 0.995
     share = "over 99%" if nearly_all else percent(max(equation.adjusted_r2, 0))
-    return f"{output} follows {name}{which} {when}{size}. The fit explains {share} of its variance."
+    fit = "With its own past, the fit" if any(series == output for series, _ in equation.terms) else "The fit"
+    clear = term_table(equation).groupby("series")["p"].min()[name] < LEVEL
+    chance = "" if clear or effects["p"].iloc[0] < LEVEL else ", which could be chance"
+    return f"{output} follows {name}{which} {when}{size}{chance}. {fit} explains {share} of its variance."
+
+
+def is_drift(equation: Equation, values: pd.DataFrame, output: str, name: str) -> bool:
+    """Whether the errors wander, and the link with the input `name` is gone once all are taken as changes.
+
+    Two unrelated series that both wander nearly always seem to follow each other.
+    """
+    from scipy.special import fdtrc
+
+    errors = np.nan_to_num(equation.residuals)
+    if equation.exact or errors[1:] @ errors[:-1] < _WANDERING * errors @ errors:
+        return False
+    changes = np.diff(np.column_stack([values[output], lagged_columns(values, equation.terms)]), axis=0)
+    changes = unit_columns(changes[equation.rows[1:] & equation.rows[:-1]])[0]
+    others = [at for at, (series, _) in enumerate(equation.terms, start=1) if series != name]
+    full, without = (
+        ((changes[:, 0] - columns @ np.linalg.lstsq(columns, changes[:, 0])[0]) ** 2).sum()
+        for columns in (changes[:, 1:], changes[:, others])
+    )
+    tested, spare = len(equation.terms) - len(others), max(len(changes) - len(equation.terms) - 1, 1)
+    return bool(
+        fdtrc(tested, spare, max(without - full, 0) / tested / max(full / spare, 1e-300)) > _DRIFT_LEVEL
+    )
 
 
 def equation_lines(equation: Equation, output: str, inputs: pd.Index) -> list[list[str]]:

@@ -12,7 +12,7 @@ from lagviz.data.names import find, find_all
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError
 from lagviz.regression.choosing import Choice, choose
-from lagviz.regression.effects import effect_table, regression_finding, term_table
+from lagviz.regression.effects import effect_table, is_drift, regression_finding, term_table
 from lagviz.regression.equation import Equation, unit_columns
 from lagviz.regression.expansion import expanded
 from lagviz.regression.pools import Search, manual_terms
@@ -129,6 +129,9 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
     effects = effect_table(equation, values, output)
     if effects["total"].isna().any():
         notes.append(f"By this equation {output} never settles, so no input has a total effect.")
+    finding = regression_finding(equation, effects, output, problem.step)
+    if len(effects) and is_drift(choice.equation, values, output, effects.index[0]):
+        finding += " But the link is gone in their changes, so it may be mere drift: try differencing."
     residuals = pd.Series(equation.residuals, values.index, name="residual")
     result = Regression(
         terms=term_table(equation),
@@ -138,7 +141,7 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
         fitted=(values[output] - residuals).rename("fitted"),
         residuals=residuals,
         adjusted_r2=equation.adjusted_r2,
-        finding=regression_finding(equation, effects, output, problem.step),
+        finding=finding,
         output=output,
         inputs=tuple(values.columns[1:]),
         method=search.method,

@@ -11,9 +11,10 @@ import numpy as np
 MOST_EXACT = 25
 # A share below this is rounding: the column repeats others, or the fit is exact.
 NOTHING = 1e-11
+_EXACT = "an exact search"
 _NODES_AT_ONCE = 4000
-# Proving the best subset of a size that cannot come this near to winning would take most of the time.
-_CONTENDING = 1.05
+# In a large pool, proving the best subset of a size that cannot win would take most of the time.
+_MOST_FOR_EVERY_SIZE, _CONTENDING = 18, 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,13 @@ class Subsets:
     def scores(self, penalty: np.ndarray) -> np.ndarray:
         """Per size; the lowest wins."""
         return np.maximum(self.unexplained, NOTHING) * penalty[: len(self.unexplained)]
+
+
+def searched_sizes(found: Subsets, penalty: np.ndarray) -> np.ndarray:
+    """Marks the sizes that were searched in full."""
+    scores = found.scores(penalty)
+    in_part = found.search == _EXACT and len(scores) - 1 > _MOST_FOR_EVERY_SIZE
+    return scores <= (_CONTENDING * scores.min() if in_part else np.inf)
 
 
 def best_subsets(columns: np.ndarray, target: np.ndarray, penalty: np.ndarray) -> Subsets:
@@ -142,10 +150,11 @@ def _exact(swept: np.ndarray, start: Subsets, penalty: np.ndarray) -> Subsets:
             if unexplained[at] < best[sizes[at]]:
                 best[sizes[at]], members[sizes[at]] = unexplained[at], held[at]
         costs = np.sort(nodes[:, -1, :-1] ** 2 / nodes.diagonal(axis1=1, axis2=2)[:, :-1], axis=1)
-        wanted = np.minimum(best, _CONTENDING * (best * penalty).min() / penalty)
+        contending = _CONTENDING * (best * penalty).min() / penalty
+        wanted = np.minimum(best, contending) if count > _MOST_FOR_EVERY_SIZE else best
         to_beat = wanted[sizes[:, None] - np.arange(1, undecided + 1)] - NOTHING
         hopeful = np.flatnonzero((unexplained[:, None] + costs < to_beat).any(axis=1))
         for first in range(0, len(hopeful), _NODES_AT_ONCE):
             batch = hopeful[first : first + _NODES_AT_ONCE]
             stack.append((nodes[batch], held[batch]))
-    return Subsets(members[:, np.argsort(order)], best, "an exact search")
+    return Subsets(members[:, np.argsort(order)], best, _EXACT)

@@ -20,9 +20,9 @@ from lagviz.var.findings import lead_verdict, refitting_finding
 from lagviz.var.intervals import INTERVAL
 from lagviz.var.paths import mean_weights
 from lagviz.var.periods import past_the_end
-from lagviz.var.settings import LAST, Candidate
+from lagviz.var.settings import Candidate
 from lagviz.verdicts import versus
-from lagviz.wording import counted, listing, moment, number, percent
+from lagviz.wording import counted, moment, number, percent
 
 _SETTINGS = {"window": "The last w steps", "forgetting": "Forgetting factor λ"}
 
@@ -90,8 +90,12 @@ def forecasts(study: Study, model: Candidate) -> None:
             paths.forecasts,
             "Each path starts at a grey dot, the value as it was known then. The download has every origin.",
         )
-        if paths.forecasts["actual"].notna().any():
-            last = study.outlook(LAST, weights, original=original).paths().rmse
+        if paths.forecasts.dropna().empty:
+            display.caption(
+                "There are too few samples in the later periods to score this or give it an interval."
+            )
+        else:
+            last = study.outlook(study.panel.baseline, weights, original=original).paths().rmse
             display.caption(
                 f"Test RMSE {number(paths.rmse)}: {versus(paths.rmse, last, 'last')}. The interval holds "
                 f"{percent(paths.coverage)} of the values."
@@ -107,7 +111,7 @@ def forecasts(study: Study, model: Candidate) -> None:
             "From a fit on all rows.",
         )
         display.heading(
-            "The same for every series",
+            "Download them for every series",
             "all_forecasts",
             lambda: replace(outlook, weights=None).future(ahead).assign(model=model.name, unit=unit),
             "A row per time and series, with the interval, in the units shown.",
@@ -167,8 +171,10 @@ def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
     names, quantities = list(seen.names[seen.modelled]), list(filter(is_quantity, numeric_attributes(sites)))
     series_column, weight_column, unit_column = st.columns([2.6, 1.1, 1], vertical_alignment="bottom")
     with series_column:
-        # A mean makes sense of sites; without them the series may not share a unit.
-        picked = Picks("forecast_series", names, [] if sites is not None else names[:1]).multiselect(
+        # A mean needs series in one unit, and as known it has no real samples to be held against.
+        samples = pd.Series((~seen.filled[study.ends[0] :]).sum(axis=0), seen.names)[names]
+        usual = [] if sites is not None and not study.as_known else [samples.idxmax()]
+        picked = Picks("forecast_series", names, usual).multiselect(
             "Series", "One series, or several for their mean.", placeholder=f"The mean of all {len(names):,}"
         )
     chosen = picked or names
@@ -186,8 +192,4 @@ def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
                 "original_units", "Original units", "Undoes the log, differencing, season and scale."
             )
     weights, notes = mean_weights(chosen, sites[quantities[at]] if sites is not None and at >= 0 else None)
-    if not seen.modelled.all():
-        notes.append(
-            f"Not offered, having no sample in the training period: {listing(seen.names[~seen.modelled])}."
-        )
     return weights, transformed and choices.get("original_units", False), notes

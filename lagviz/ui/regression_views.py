@@ -152,7 +152,12 @@ def subsets(fit: Solution) -> None:
     display.chart(
         "The best subset found for each number of terms",
         "subsets",
-        figures.subsets_figure(shown, scores[column], len(fit.choice.equation.terms), title),
+        figures.subsets_figure(
+            shown,
+            scores[column],
+            scores[column].idxmin() if column == "extended_bic" else scores[column].idxmax(),
+            title,
+        ),
         scores.join(table.set_axis([f"{name} at lag {lag}" for name, lag in table.columns], axis=1)),
         "Red is the one that was chosen. A term that stays in every row is a firm finding; one that comes "
         "and goes could be swapped for its neighbour.",
@@ -187,7 +192,7 @@ def doubt(table: pd.DataFrame, fit: Regression) -> str:
     return " On held-back rows, repeating the last value predicts better." * lost
 
 
-def methods(table: pd.DataFrame, setup: Setup) -> None:
+def methods(table: pd.DataFrame, setup: Setup, expand: bool) -> None:
     if table["rmse"].isna().all():
         display.caption("No held-back row is complete. Fill the gaps, or choose fewer inputs.")
         return
@@ -203,7 +208,13 @@ def methods(table: pd.DataFrame, setup: Setup) -> None:
         figure = figures.method_bars(table["rmse"], "RMSE; lower is better", 280)
         display.chart("Error on held-back rows", "method_errors", figure, table, "One step at a time.")
     with right:
-        display.table("Side by side", "methods", readable, table, "Terms and R² are from the early rows.")
+        display.table(
+            "Side by side" + ", each with AR expansion" * expand,
+            "methods",
+            readable,
+            table,
+            "Terms and R² are from the early rows.",
+        )
     last_training = setup.problem.values.index[training_rows(setup.problem) - 1]
     display.caption(
         f"Each method chose its lags and coefficients on the rows up to {moment(last_training)}, and is "

@@ -84,7 +84,7 @@ def one_series(links: pd.DataFrame, step: Step) -> None:
     shown = own.head(_MOST_PARTNERS).sort_values("lag", kind="stable")
     display.chart(
         f"{counted((own['lag'] < 0).sum(), 'leader')}, {counted((own['lag'] > 0).sum(), 'follower')}"
-        + f", {(own['lag'] == 0).sum():,} level" * bool((own["lag"] == 0).any()),
+        + f", {(own['lag'] == 0).sum():,} with no lag" * bool((own["lag"] == 0).any()),
         "partners",
         leaders_and_followers(shown, step),
         own.set_index("series"),
@@ -100,6 +100,7 @@ def ranking(result: Scan, step: Step) -> None:
         "Follower": top["follower"],
         "Lag": top["lag"].map(lambda lag: step.span(lag) if lag else "none"),
         "Correlation": top["value"].map(lambda r: number(r, 2)),
+        "Overlap": top["pairs"].map("{:,} values".format),
         "Linked": top["significant"].map({True: "✓ Yes", False: "Could be chance"}),
         "Evidence": top["p"].map(p_value),
     }

@@ -6,7 +6,7 @@ import streamlit as st
 from lagviz.correlation.arima import identify
 from lagviz.correlation.auto import Autocorrelation, acf, pacf
 from lagviz.correlation.stationarity import stationarity
-from lagviz.data.describing import value_title
+from lagviz.data.describing import baseline_note, value_title
 from lagviz.data.timegrid import Step
 from lagviz.figures.correlation import correlogram, order_heatmap
 from lagviz.figures.forecast import future_figure
@@ -85,4 +85,4 @@ def arima(series: pd.Series, step: Step) -> None:
         )
     check_table("Checks", "arima_checks", model.checks)
     residual_plots(model.residuals, step)
-    display.notes(model.notes)
+    display.notes([*baseline_note(workspace.ready()), *model.notes])

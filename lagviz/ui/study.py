@@ -107,6 +107,8 @@ class Study:
 
     def spec(self, method: str, p: int | None = None) -> Spec:
         p = p or self.order.value
+        if method == "last":
+            return self.panel.baseline.spec
         if method != "pca":
             return Spec(method, p)
         return Spec(method, p, choices.get("pca_own", False), choices.get("pca_components"))

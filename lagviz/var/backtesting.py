@@ -15,7 +15,7 @@ from lagviz.var.model import mean_of_known
 from lagviz.var.panel import Panel, as_panel
 from lagviz.var.periods import Forecasts, on_test, on_validation
 from lagviz.var.selection import selection_notes
-from lagviz.var.settings import DEFAULT_SPLIT, LAST, PENALISED, WITH_K, Candidate, Spec, Trial
+from lagviz.var.settings import DEFAULT_SPLIT, PENALISED, WITH_K, Candidate, Spec, Trial
 from lagviz.var.tuning import options, tuned
 from lagviz.wording import percent
 
@@ -33,7 +33,7 @@ class Backtest:
         forecasts, lower, upper: (origin, horizon) × series, with the prediction interval at `level`.
         coverage, coverage_by_horizon: the share of the test values within the interval.
         validation_rmse: of the same model, fitted on the training rows. Choose between models by this.
-        baseline_rmse: of repeating the last value.
+        baseline_rmse: of repeating the last value; for differenced data, of a change of zero.
         p_value: the chance of so steady a lead over that baseline by luck; NaN if the period is too short.
     """
 
@@ -129,7 +129,7 @@ def run_backtest(
     except InputError as error:
         validation_rmse, widths = np.nan, np.full(errors.shape, np.nan)
         notes.append(f"There are no intervals, as the model cannot be validated. {error}")
-    last = on_test(panel, LAST, trial)
+    last = on_test(panel, panel.baseline, trial)
     inside = np.where(np.isnan(errors + widths), np.nan, np.abs(errors) <= widths)
     origins = panel.times[test.starts - 1].rename("origin")
     steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")

@@ -13,7 +13,7 @@ from lagviz.var.backtesting import Backtest
 from lagviz.var.evidence import skill
 from lagviz.var.panel import Panel
 from lagviz.var.periods import on_test, on_validation
-from lagviz.var.settings import LAST, Candidate, Trial
+from lagviz.var.settings import Candidate, Trial
 
 _FACTORS = (0.9, 0.95, 0.98, 0.99, 0.995, 1.0)
 _WINDOWS = 6
@@ -65,5 +65,5 @@ def refitting_curve(
         errors(model, replace(trial, **{setting: level}), part_of(progress, at, len(levels)))
         for at, level in enumerate(levels)
     ]
-    references = pd.DataFrame([errors(model, trial), errors(LAST, trial)], ["fitted once", "last"])
+    references = pd.DataFrame([errors(model, trial), errors(panel.baseline, trial)], ["fitted once", "last"])
     return pd.DataFrame(curve, pd.Index(levels, name=setting)), references, every

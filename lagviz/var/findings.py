@@ -42,6 +42,17 @@ def network_finding(network: Network, step: Step, evidence: Evidence) -> str:
     return f"{lead}, and {link['target']} {most}.{luck}"
 
 
+def shared_network_finding(model: Candidate, network: Network, step: Step, evidence: Evidence) -> str:
+    """With one equation for all, no link stands out."""
+    verdict = versus(evidence.error, evidence.baseline_error, "ar")
+    if network.edges.empty:
+        return f"{model.name} uses no neighbours. With the overall mean it is {verdict}."
+    lag = step.span(network.edges["lag"].iloc[0])
+    return (
+        f"{model.name} gives all neighbours the same weight, most of it at a lag of {lag}. It is {verdict}."
+    )
+
+
 def site_finding(name: str, errors: pd.Series, baseline_errors: pd.Series, baseline: str) -> str:
     largest = (
         f"largest for {errors.idxmax()}, {number(errors.max())} against a median of {number(errors.median())}"

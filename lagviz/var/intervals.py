@@ -60,7 +60,7 @@ def _series_scales(errors: np.ndarray) -> np.ndarray:
     own = np.sqrt(mean_of_known(errors**2, axis=(0, 1)))
     measured = own > 0
     if not measured.any():
-        return np.zeros(len(own))
+        return own
     logs = np.log(own[measured])
     noise = errors.shape[1] / (~np.isnan(errors[..., measured])).sum(axis=(0, 1))
     real = max(logs.var() - noise.mean(), 0)

@@ -82,7 +82,7 @@ def network_caveats(panel: Panel, model: Candidate, fit_end: int) -> list[str]:
     ]
     if model.method == "gnar":
         notes.append(
-            "gnar gives every neighbour the same coefficients. Those on the overall mean are not drawn."
+            "With gnar, influence counts how often a series is a neighbour. The overall mean is not drawn."
         )
     notes.append(
         "A weight is a share of one series’ equation, so links into a series with a strong own past look "

@@ -1,6 +1,7 @@
 """A Dataset as the complete matrix that models need."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from lagviz.data.quality import quality_notes, without_empty
 from lagviz.data.replaying import Replay
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.errors import InputError
-from lagviz.var.settings import Trial
+from lagviz.var.settings import Candidate, Spec, Trial
 from lagviz.wording import counted, listing, moment, percent
 
 _MUCH_FILLED = 0.05
@@ -47,6 +48,18 @@ class Panel:
     def flattered(self) -> bool:
         """Whether scores on the prepared data are markedly better than real forecasts would get."""
         return self.interpolated or self.smoothed or bool(self.filled.mean() > _MUCH_FILLED)
+
+    @property
+    def baseline(self) -> Candidate:
+        """Repeating the last value. For changes that is zero: the last change is too easy to beat."""
+        return Candidate(
+            Spec("last", 1, undifferenced=bool(self.data.recipe and self.data.recipe.difference))
+        )
+
+    @cached_property
+    def units(self) -> Replay:
+        """The way between these values and the original ones."""
+        return self.replay or Replay(self.data, self.names, None)
 
     @property
     def modelled(self) -> np.ndarray:
@@ -101,6 +114,10 @@ class Panel:
     def caveats(self, fit_end: int, score_end: int) -> list[str]:
         """What weakens a score on rows fit_end..score_end − 1 of a fit on the rows before."""
         notes = self.fit_caveats(fit_end)
+        if self.baseline.spec.undifferenced:
+            notes.append(
+                "The values are changes, so the baseline of repeating the last value is a change of zero."
+            )
         if self.replay:
             samples = counted(np.isfinite(self.actual[fit_end:score_end]).sum(), "real sample")
             return [

@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from lagviz.data.replaying import Replay
 from lagviz.errors import InputError
 from lagviz.var.intervals import USUAL_LEVEL, Record, half_widths
 from lagviz.var.model import actuals, mean_of_known, rmse
@@ -78,7 +76,7 @@ class Outlook:
         actual = self._shown(self._actual(test))[:, 0]
         table = {name: values.ravel() for name, values in self._with_interval(test).items()}
         known = (
-            self._replay(test).levels_before(test.starts)
+            test.panel.units.levels_before(test.starts)
             if self.original
             else test.panel.recent(test.starts, 1)[0]
         )
@@ -118,21 +116,14 @@ class Outlook:
 
     def _forecast(self, forecasts: Forecasts) -> np.ndarray:
         if self.original:
-            return self._combined(self._replay(forecasts).to_levels(forecasts.values, forecasts.starts))
+            return self._combined(forecasts.panel.units.to_levels(forecasts.values, forecasts.starts))
         return self._combined(forecasts.values)
 
     def _actual(self, forecasts: Forecasts) -> np.ndarray:
         """Series are seldom all sampled at once, so a mean is held against the prepared values."""
         if self.weights is not None and len(self.weights) > 1:
-            return self._combined(self._as_prepared.levels() if self.original else self.panel.values)
-        return self._combined(self._replay(forecasts).levels() if self.original else forecasts.panel.actual)
-
-    def _replay(self, forecasts: Forecasts) -> Replay:
-        return forecasts.panel.replay or self._as_prepared
-
-    @cached_property
-    def _as_prepared(self) -> Replay:
-        return Replay(self.panel.data, self.panel.names, None)
+            return self._combined(self.panel.units.levels() if self.original else self.panel.values)
+        return self._combined(forecasts.panel.units.levels() if self.original else forecasts.panel.actual)
 
     @property
     def _logged(self) -> bool:

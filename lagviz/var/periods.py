@@ -77,6 +77,8 @@ def _scored(
 
 def _forecasts(seen: Panel, model: Candidate, trial: Trial, starts: range, progress: Progress) -> Forecasts:
     def fixed() -> tuple[np.ndarray, float]:
+        if model.spec.undifferenced:
+            return np.nan_to_num(seen.units.no_change(np.array(starts), trial.horizon)), 0.0
         fitted = fit_one(seen, model, starts[0], trial.horizon, progress)
         return fitted.forecast(seen, np.array(starts), trial)
 

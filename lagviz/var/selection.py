@@ -51,7 +51,10 @@ def selection_notes(panel: Panel, spec: Spec, fit_end: int) -> list[str]:
 
 def unlike_spreads(panel: Panel, fit_end: int) -> list[str]:
     """Half a sentence, if the series differ much in scale."""
-    spread = pd.Series(centre(panel.values[:fit_end])[0].std(axis=0), panel.names).loc[lambda each: each > 0]
+    samples = pd.DataFrame(centre(panel.values[:fit_end])[0], columns=panel.names).mask(
+        panel.filled[:fit_end]
+    )
+    spread = samples.std().loc[lambda each: each > 0]
     if spread.max() > _UNLIKE_SPREAD * spread.min():
         return [f"{spread.idxmin()} varies far less than {spread.idxmax()}"]
     return []

@@ -26,13 +26,16 @@ _OFTEN = 0.1
 
 @dataclass(frozen=True)
 class Spec:
-    """A model but for its k. `own` and `components` are for pca, and `penalty` for ridge and lasso."""
+    """A model but for its k.
+
+    `own` and `components` are for pca, `penalty` for ridge and lasso, `undifferenced` for last."""
 
     method: str
     p: int
     own: bool = False
     components: int | None = None
     penalty: float | None = None
+    undifferenced: bool = False
 
     def __post_init__(self) -> None:
         one_of("method", self.method, METHODS)
@@ -114,9 +117,6 @@ class Candidate:
     @property
     def name(self) -> str:
         return f"{self.method} ({self.setting})" if self.setting else self.method
-
-
-LAST = Candidate(Spec("last", 1))
 
 
 @dataclass(frozen=True)
