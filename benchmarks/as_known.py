@@ -55,7 +55,7 @@ def main(folder: Path) -> bool:
         cost(sewage, *model)
         for model in (("last", None), ("ar", None), ("knn", 20), ("var", None), ("pooled", None))
     ]
-    recipes: list[dict[str, Any]] = [RECIPE | {"fill": fill} for fill in ("spline", "ar")]
+    recipes: list[dict[str, Any]] = [RECIPE | {"fill": fill} for fill in ("spline", "gp", "ar")]
     met += [cost(lagviz.prepare(raw, **recipe), "ar", None) for recipe in recipes]
     scores(folder, sewage)
     return all(met)

@@ -11,6 +11,7 @@ from lagviz.correlation.scanning import scan
 from lagviz.data.dataset import Dataset
 from lagviz.data.preparing import prepare
 from lagviz.errors import InputError
+from lagviz.irregular.reconstructing import reconstruct
 from lagviz.reading.files import read
 from lagviz.regression.regressing import regress
 from lagviz.var.backtesting import backtest
@@ -25,6 +26,7 @@ __all__ = [
     "pacf",
     "prepare",
     "read",
+    "reconstruct",
     "regress",
     "scan",
     "sweep",

@@ -53,16 +53,18 @@ def apply_filter(values: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     return np.convolve(values - values[~np.isnan(values)].mean(), np.append(1.0, -coefficients), mode="valid")
 
 
-def across_gaps(x: np.ndarray) -> tuple[float, np.ndarray]:
-    """AR(1) by maximum likelihood, for samples that seldom follow each other directly.
+def across_gaps(x: np.ndarray, at: np.ndarray | None = None) -> tuple[float, np.ndarray]:
+    """AR(1) by maximum likelihood, for samples that seldom follow each other, or lie at the times `at`.
 
     Returns φ, and what the sample before does not predict of each, scaled to the size of one step's shock.
     """
     rows = np.flatnonzero(~np.isnan(x))
     deviations = x[rows] - x[rows].mean()
     earlier, later = deviations[:-1], deviations[1:]
-    apart, kind, count = np.unique(np.diff(rows), return_inverse=True, return_counts=True)
-    kept = _MEMORIES[:, None] ** apart
+    apart, kind, count = np.unique(
+        np.diff(rows if at is None else at[rows]), return_inverse=True, return_counts=True
+    )
+    kept = _MEMORIES[:, None] ** np.maximum(apart, 1e-6)
     growth = (1 - kept**2) / (1 - _MEMORIES[:, None] ** 2)
     aa, ab, bb = (np.bincount(kind, each) for each in (earlier**2, earlier * later, later**2))
     squares = ((bb - 2 * kept * ab + kept**2 * aa) / growth).sum(axis=1)
@@ -92,6 +94,13 @@ def affordable_order(x: np.ndarray, most: int = _MOST_LAGS) -> int:
     runs = np.sort(places - np.maximum.accumulate(np.where(seen, -1, places)))
     rows = len(x) - np.searchsorted(runs, orders, side="right")
     return int((rows >= np.maximum(_ROWS_PER_LAG * orders, seen.sum() / 2)).sum())
+
+
+def hac_bandwidth(residuals: np.ndarray, rows: int) -> int:
+    """Andrews' rule for AR(1) errors, between Newey and West's usual number and a quarter of the rows."""
+    memory = min(abs(residuals[1:] @ residuals[:-1]) / (residuals @ residuals or 1), 0.99)
+    andrews = 1.1447 * (rows * 4 * memory**2 / (1 - memory**2) ** 2) ** (1 / 3)
+    return int(min(max(andrews, 4 * (rows / 100) ** (2 / 9)), rows / 4))
 
 
 def largest_root(coefficients: np.ndarray) -> float:

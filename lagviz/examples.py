@@ -4,13 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
+import pandas as pd
+
 from lagviz.data.dataset import Dataset
 from lagviz.data.recipe import Recipe
 from lagviz.paths import ASSETS
 from lagviz.reading.files import read
 from lagviz.simulate.drift import drifting_sales
 from lagviz.simulate.network import wastewater_network
+from lagviz.simulate.pressure import pressure_week
 
+_week = cache(pressure_week)
 _FOLDER = ASSETS / "examples"
 
 
@@ -53,5 +57,16 @@ EXAMPLES = {
         cache(drifting_sales),
         Recipe(),
     ),
+    "pressure": Example(
+        "Simulated blood pressure, uneven",
+        "A simulated week of a wearable's readings, at uneven times. The heart rate's swings show in the "
+        "pressure 2 hours later. Irregular sampling draws the true signal.",
+        lambda: _week().data,
+        Recipe(step="1h", fill="gp"),
+    ),
 }
 DEFAULT_EXAMPLE = "wastewater"
+
+
+def true_signal(example: str, name: str, times: pd.Index) -> pd.Series | None:
+    return _week().truth[name].reindex(times, method="nearest") if example == "pressure" else None

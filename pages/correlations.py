@@ -13,38 +13,45 @@ MUCH_FILLED = 0.25
 
 shell.enter()
 top = display.start_page("Correlations")
-values, step = offers.grid_or_stop()
-ready = workspace.ready()
+with offers.preparation_on_failure():
+    ready = workspace.ready()
 
-names, reach = list(values.columns), longest_lag(len(values))
+names = list(ready.values.columns)
 leader, follower = names if len(names) == 2 else views.opening_pair()
 first, second, lag_range = st.columns([1, 1, 1.5], gap="medium")
 with first:
     x = Pick("x", names, leader).selectbox("First series", "At a positive lag, this series leads.")
-others = [name for name in names if name != x]
+others, chosen = [name for name in names if name != x], [x]
 if others:
     with second:
         y = Pick("y", others, next(name for name in (follower, leader) if name != x)).selectbox(
             "Second series", "At a positive lag, this series follows."
         )
+    chosen.append(y)
+pair = views.timed(chosen)
 with lag_range:
+    reach = longest_lag(pair.length)
     low, high = Span("lags", -reach, reach, views.USUAL_LAGS).slider(
-        f"Lags ({step.units})",
+        f"Lags ({pair.step.units})",
         "The lags to look at. The more there are, the stronger one must be to stand out.",
     )
 most = max(abs(low), abs(high), 1)
 
-own = x
-if others:
-    pair = values[[x, y]]
-    result, raw = views.cross_correlations(pair, step, (low, high))
-    doubtful = result.best_lag is not None and ready.filled[[x, y]].mean().max() > MUCH_FILLED
-    display.finding(top, result.finding + " Much of this is filled, which can fake a lag." * bool(doubtful))
+
+def show_pair() -> None:
+    result, raw = views.cross_correlations(pair, (low, high))
+    doubtful = result.best_lag is not None and ready.filled[chosen].mean().max() > MUCH_FILLED
+    display.finding(
+        top,
+        views.pair_finding(result, raw, pair.step)
+        + " Much of this is filled, which can fake a lag." * bool(doubtful),
+    )
     choices.tabs(
         "pair_tab",
         {
-            "Overlaid": lambda: views.overlay(pair, step, raw, result.best_lag),
-            "Does the delay drift?": lambda: views.moving(pair, step, (low, high)),
+            "Overlaid": lambda: views.overlay(pair, raw, views.lag_to_show(result, raw)),
+            "Pairs at each lag": lambda: views.pair_counts(pair, raw),
+            "Does the delay drift?": lambda: views.moving(pair.regular(), pair.step, (low, high)),
         },
     )
     notes = list(result.notes)
@@ -57,23 +64,32 @@ if others:
             "The page opened on the most striking of all pairs, and the bands do not allow for that search."
         )
     if filled := [
-        f"{percent(share)} of {name}" for name, share in ready.filled[[x, y]].mean().items() if share
+        f"{percent(share)} of {name}" for name, share in ready.filled[chosen].mean().items() if share
     ]:
         notes.append(f"The bands count filled values as observed: {listing(filled)}.")
     display.notes(notes)
+
+
+own = x
+if others:
+    try:
+        show_pair()
+    except InputError as error:
+        st.warning(display.message(error))
     st.subheader("A series and its own past", anchor=False)
-    own = Pick("own_past", [x, y], x).selectbox(
+    own = Pick("own_past", chosen, x).selectbox(
         "Series", "The series that the tabs below are about.", width=320
     )
-else:
-    display.finding(top, own_past_finding(series_views.autocorrelations(values[x], most)[1], step))
+alone = views.timed([own])
+if not others:
+    display.finding(top, own_past_finding(series_views.autocorrelations(alone, most)[1], alone.step))
 
 choices.tabs(
     "series_tab",
     {
-        "Autocorrelation": lambda: series_views.own_past(values[own], step, most),
-        "Is it stationary?": lambda: series_views.stationary(values[own]),
-        "ARIMA": lambda: series_views.arima(values[own], step),
+        "Autocorrelation": lambda: series_views.own_past(alone, most),
+        "Is it stationary?": lambda: series_views.stationary(alone.regular()[own]),
+        "ARIMA": lambda: series_views.arima(alone.regular()[own], alone.step),
     },
 )
 if not others:

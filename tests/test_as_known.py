@@ -17,7 +17,7 @@ ROWS = 100
 RECIPES = st.fixed_dictionaries(
     {
         "log10": st.booleans(),
-        "fill": st.sampled_from(["linear", "spline", "last", "ar"]),
+        "fill": st.sampled_from(["linear", "spline", "gp", "last", "ar"]),
         "smooth": st.sampled_from([None, 3]),
         "difference": st.sampled_from([None, 1, 4]),
         "season": st.sampled_from([None, 5]),

@@ -110,12 +110,6 @@ def test_a_useless_series_is_named(values, message):
         lagviz.ccf(pd.Series(values, name="odd"), pd.Series(np.sin(np.arange(30))))
 
 
-def test_uneven_times_are_refused_with_the_remedy():
-    times = np.random.default_rng(0).random(40).cumsum()
-    with pytest.raises(lagviz.InputError, match="regular step"):
-        lagviz.acf(pd.Series(np.sin(times), times))
-
-
 def test_the_opening_pair_is_the_planted_one():
     assert striking_pair(panel().values) == ("s0", "s1")
 

@@ -4,7 +4,7 @@ import pytest
 from statsmodels.tsa.ar_model import AutoReg
 
 import lagviz
-from lagviz.data import spline
+from lagviz.data import smoothers
 from lagviz.simulate.noise import arma
 from tests.support import ar1, mentions
 
@@ -67,9 +67,10 @@ def test_the_spline_and_its_penalty_equal_a_dense_solution():
     random = np.random.default_rng(5)
     values = np.sin(np.arange(80) / 6)[:, None] + random.normal(size=(80, 3)) * [0.02, 0.3, 2]
     values[random.random(values.shape) < 0.4] = np.nan
-    penalties = spline.best_penalties(values)
+    smoother = smoothers.learnt("spline", values)
+    penalties = smoother.stencils[0][0] ** 2
     assert list(penalties) == sorted(set(penalties))
-    for series, penalty, curve in zip(values.T, penalties, spline.curve(values, penalties).T, strict=True):
+    for series, penalty, curve in zip(values.T, penalties, smoother.curve(values).T, strict=True):
         np.testing.assert_allclose(
             curve, np.linalg.solve(dense_spline(series, penalty)[0], np.nan_to_num(series)), atol=1e-8
         )
@@ -106,3 +107,25 @@ def test_amounts_are_not_filled_below_zero(how):
     amounts = pd.DataFrame(np.exp(ar1(random, 400, 5))).mask(random.random((400, 5)) < 0.5)
     assert lagviz.prepare(amounts, **how).values.min(axis=None) == 0
     assert lagviz.prepare(amounts - 5, **how).values.min(axis=None) < -5
+
+
+def test_the_gaussian_process_fill_equals_the_likeliest_dense_one():
+    random = np.random.default_rng(8)
+    values = 50 + ar1(random, 200, 1, 0.9)[:, 0] + random.normal(0, 1, 200)
+    values[1:-1][random.random(198) < 0.5] = np.nan
+    seen = np.flatnonzero(np.isfinite(values))
+    early, mean = seen[seen < 120], np.nanmean(values[:120])
+
+    def covariance(rows, columns, length, noise=0):
+        return np.exp(-np.abs(rows[:, None] - columns) / length) + noise * (rows[:, None] == columns)
+
+    def deviance(setting):
+        matrix, centred = covariance(early, early, *setting), values[early] - mean
+        return len(early) * np.log(centred @ np.linalg.solve(matrix, centred)) + np.linalg.slogdet(matrix)[1]
+
+    length, noise = min(
+        ((3.0**power, noise) for power in range(7) for noise in (0.01, 0.1, 0.3, 1, 4)), key=deviance
+    )
+    weights = np.linalg.solve(covariance(seen, seen, length, noise), values[seen] - mean)
+    expected = np.where(np.isnan(values), mean + covariance(np.arange(200), seen, length) @ weights, values)
+    np.testing.assert_allclose(lagviz.prepare(pd.Series(values), fill="gp").values["value"], expected)

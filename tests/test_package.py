@@ -17,6 +17,7 @@ def test_the_public_names():
         "pacf",
         "prepare",
         "read",
+        "reconstruct",
         "regress",
         "scan",
         "sweep",

@@ -76,7 +76,7 @@ def test_filling_marks_exactly_the_gaps_and_changes_nothing_else(seed, share, fi
         ({"start": "2030-01-01"}, "between 2024-01-01 and 2024-01-03"),
         ({"step": "often"}, "such as 15min"),
         ({"step": "1ms"}, "longer step"),
-        ({"fill": "cubic"}, "one of linear, spline, last, ar"),
+        ({"fill": "cubic"}, "one of linear, spline, gp, last, ar"),
         ({"difference": 3}, "Shorten it"),
         ({"season": 2}, "under two cycles"),
     ],

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.autoregression import apply_filter, fit_filter, is_predictable
-from lagviz.correlation import lagged
+from lagviz.correlation import lagged, slots
 from lagviz.data.timegrid import Step
 from lagviz.errors import InputError, whole_number
 from lagviz.wording import coefficient_r
@@ -25,6 +25,7 @@ class CrossCorrelation:
         best_lag: the strongest lag if it is significant after allowing for the number of lags, or None.
         finding: the result in one sentence.
         order: the order of the prewhitening filter; None for a raw correlation.
+        step: the length of one lag.
     """
 
     table: pd.DataFrame
@@ -36,6 +37,7 @@ class CrossCorrelation:
     max_lag: int
     prewhiten: bool
     order: int | None
+    step: object
     notes: tuple[str, ...]
 
 
@@ -47,45 +49,83 @@ def ccf(
     *,
     min_lag: int | None = None,
     order: int | None = None,
+    step: object = None,
 ) -> CrossCorrelation:
     """The correlation of x[t − lag] with y[t], for lags from `min_lag` (default −max_lag) to `max_lag`.
 
     With `prewhiten`, both series first pass through an AR filter fitted to x, of the given `order` or
     one chosen by BIC. Without it, the band is widened for the autocorrelation of both.
+
+    At uneven times a lag counts in steps of about the sparser series' spacing, or of `step`, such as "1h".
     """
-    (first, second), names, step, notes = lagged.aligned({"x": x, "y": y})
-    if prewhiten:
-        coefficients = fit_filter(first, None if order is None else whole_number("order", order, least=0))
-        first, second = (_whiten(*each, coefficients) for each in zip((first, second), names, strict=True))
-        order = len(coefficients)
-    lags = _lags(min_lag, max_lag, len(first), notes)
-    values, pairs = lagged.correlate(first, second, lags)
-    if np.isnan(values).all():
+    series, notes = lagged.checked({"x": x, "y": y})
+    names, grid = [str(each.name) for each in series], lagged.aligned(series) if step is None else None
+    order = whole_number("order", order, least=0) if prewhiten and order is not None else None
+    if grid and prewhiten:
+        coefficients = fit_filter(grid[0][0], order)
+        filtered = [apply_filter(each, coefficients) for each in grid[0]]
+        if order is None and min(np.isfinite(each).sum() for each in filtered) < lagged.LEAST_PAIRS:
+            # Too few unbroken runs for a filter: these are scattered readings that happen to lie on a grid.
+            step = grid[1].size if isinstance(grid[1].size, pd.Timedelta | int | float) else None
+            grid = None
+        else:
+            grid = (
+                [_whiten(each, name, coefficients) for each, name in zip(grid[0], names, strict=True)],
+                *grid[1:],
+            )
+            order = len(coefficients)
+    if grid:
+        notes, unit = notes + grid[2], grid[1]
+        table = _on_a_grid(grid[0], _lags(min_lag, max_lag, len(grid[0][0]), notes), prewhiten, notes)
+    else:
+        readings, unit, length = slots.scattered(series, step)
+        notes.append(slots.slot_note(unit))
+        table, order = _in_slots(readings, _lags(min_lag, max_lag, length, notes), prewhiten, notes), 1
+    if table["value"].isna().all():
         raise InputError(
             f"{names[0]} and {names[1]} have fewer than {lagged.LEAST_PAIRS} pairs of values at every lag. "
             "Choose series that overlap, a longer step, or fill the gaps."
         )
-    reach = len(first) // 4
-    products = (lagged.long_acf(first, reach) * lagged.long_acf(second, reach))[1:]
-    if prewhiten and 1 + 2 * products.sum() <= _STILL_CORRELATED:
-        products = np.empty(0)
-    elif prewhiten:
-        notes.append("Prewhitening left some autocorrelation, so the band is widened to allow for it.")
-    errors = np.array([lagged.standard_error(first, second, lag, products) for lag in lags])
-    table = lagged.band_table(lags, values, errors, pairs)
     best = lagged.best_lag(table)
     return CrossCorrelation(
         table=table,
         best_lag=best,
-        finding=_finding(table, best, names, step, prewhiten),
+        finding=_finding(table, best, names, unit, prewhiten),
         x=names[0],
         y=names[1],
-        min_lag=int(lags[0]),
-        max_lag=int(lags[-1]),
+        min_lag=int(table.index[0]),
+        max_lag=int(table.index[-1]),
         prewhiten=bool(prewhiten),
         order=order if prewhiten else None,
-        notes=(*notes, *lagged.too_few_note(pairs)),
+        step=unit.size,
+        notes=(*notes, *lagged.too_few_note(table["pairs"].to_numpy())),
     )
+
+
+def _on_a_grid(series: list[np.ndarray], lags: np.ndarray, whitened: bool, notes: list[str]) -> pd.DataFrame:
+    first, second = series
+    values, pairs = lagged.correlate(first, second, lags)
+    reach = len(first) // 4
+    products = (lagged.long_acf(first, reach) * lagged.long_acf(second, reach))[1:]
+    if whitened and 1 + 2 * products.sum() <= _STILL_CORRELATED:
+        products = np.empty(0)
+    elif whitened:
+        notes.append("Prewhitening left some autocorrelation, so the band is widened to allow for it.")
+    errors = np.array([lagged.standard_error(first, second, lag, products) for lag in lags])
+    return lagged.band_table(lags, values, errors, pairs)
+
+
+def _in_slots(
+    series: list[slots.Scattered], lags: np.ndarray, whiten: bool, notes: list[str]
+) -> pd.DataFrame:
+    first, second = (each.whitened() if whiten else each for each in series)
+    if whiten:
+        notes.append(
+            "Each series is whitened by its own AR(1) from reading to reading, which blurs a lag by their "
+            "spacing."
+        )
+    values, pairs = slots.correlate(first, second, lags)
+    return lagged.band_table(lags, values, slots.cross_errors(first, second, pairs), pairs)
 
 
 def _whiten(values: np.ndarray, name: str, coefficients: np.ndarray) -> np.ndarray:

@@ -17,8 +17,8 @@ _ROUNDING = 1e-14
 Z = NormalDist().inv_cdf(1 - LEVEL / 2)
 
 
-def aligned(series: dict[str, object]) -> tuple[list[np.ndarray], list[str], Step, list[str]]:
-    """The series on one regular grid, with their names, its step and notes. The keys name unnamed series."""
+def checked(series: dict[str, object]) -> tuple[list[pd.Series], list[str]]:
+    """Tidy series that can have a correlation, and notes. The keys name unnamed series."""
     frames, notes = [], []
     for fallback, values in series.items():
         frame, frame_notes = tidy(one_series(values, fallback))
@@ -28,15 +28,23 @@ def aligned(series: dict[str, object]) -> tuple[list[np.ndarray], list[str], Ste
         raise InputError("One series has dates and the other plain numbers. Give both the same kind of time.")
     for frame in frames:
         check_varies(frame.iloc[:, 0])
-    joined = pd.concat(frames, axis=1, sort=True)
+    return [frame.iloc[:, 0] for frame in frames], list(dict.fromkeys(notes))
+
+
+def aligned(series: list[pd.Series]) -> tuple[list[np.ndarray], Step, list[str]] | None:
+    """The series on one regular grid, with its step and notes; None if they lie on none."""
+    joined = pd.concat(series, axis=1, sort=True)
     seen = np.flatnonzero(joined.notna().any(axis=1))
-    joined, step = on_grid(joined.iloc[seen[0] : seen[-1] + 1])
-    for name, gaps in joined.isna().sum().items():
-        if gaps:
-            notes.append(
-                f"{name} lacks {gaps:,} of {len(joined):,} values; each lag uses the pairs that exist."
-            )
-    return list(joined.to_numpy().T), list(joined.columns), step, list(dict.fromkeys(notes))
+    try:
+        joined, step = on_grid(joined.iloc[seen[0] : seen[-1] + 1])
+    except InputError:
+        return None
+    notes = [
+        f"{name} lacks {gaps:,} of {len(joined):,} values; each lag uses the pairs that exist."
+        for name, gaps in joined.isna().sum().items()
+        if gaps
+    ]
+    return list(joined.to_numpy().T), step, list(dict.fromkeys(notes))
 
 
 def check_varies(series: pd.Series) -> None:

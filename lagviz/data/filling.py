@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.autoregression import across_gaps, affordable_order, apply_filter, fit_filter, largest_root
-from lagviz.data import spline
+from lagviz.data import smoothers
 from lagviz.data.quality import outside_records
 from lagviz.wording import listing, moment
 
@@ -29,9 +29,9 @@ def lowest_fill(values: pd.DataFrame, base: pd.DataFrame, *, look_ahead: bool) -
     return np.where(beside & (base.min() >= 0), 0, -np.inf)
 
 
-def by_spline(values: pd.DataFrame, base: pd.DataFrame) -> pd.DataFrame:
+def by_curve(values: pd.DataFrame, base: pd.DataFrame, kind: str) -> pd.DataFrame:
     """How smooth each series' curve is, is learnt from `base` alone."""
-    smooth = spline.curve(values.to_numpy(), spline.best_penalties(base.to_numpy()))
+    smooth = smoothers.learnt(kind, base.to_numpy()).curve(values.to_numpy())
     smooth = np.maximum(smooth, lowest_fill(values, base, look_ahead=True))
     return values.where(values.notna() | outside_records(values), smooth).ffill().bfill()
 

@@ -42,7 +42,8 @@ def prepare(
         log10: take the base-10 logarithm.
         step: a regular step such as "15min", "1h", "1D", "1W", "1MS"; a number where times are numbers.
         aggregate: "mean" or "sum" of the values within a step.
-        fill: "linear" in time, a penalised "spline", the "last" value, or "ar" to predict it from the past.
+        fill: "linear" in time, a penalised "spline", a Gaussian process ("gp"), the "last" value, or "ar" to
+            predict each gap from the past.
         fill_seed: with "ar", adds noise as large as the model's own errors, drawn from this seed.
         smooth: the width of a trailing moving average.
         difference: subtract the value this many steps earlier: 1 for plain, 12 for yearly in monthly data.

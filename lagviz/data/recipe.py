@@ -9,10 +9,12 @@ Bounds = tuple[float | None, float | None]
 FILLS = {
     "linear": "by straight lines between observations",
     "spline": "by a smooth curve through the observations",
+    "gp": "by a Gaussian process",
     "last": "with the last value before them",
     "ar": "by predicting them from the values before",
 }
-LOOKING_AHEAD = ("linear", "spline")
+CURVES = ("spline", "gp")
+LOOKING_AHEAD = ("linear", *CURVES)
 # Seasonal means and scales come from this share of the rows, which is also the models' default for training.
 TRAINING_SHARE = 0.6
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lagviz.cache import FITS, digest
-from lagviz.data import spline, steps
+from lagviz.data import smoothers, steps
 from lagviz.data.dataset import Dataset
 from lagviz.data.filling import lowest_fill
-from lagviz.data.recipe import LOOKING_AHEAD, Recipe
+from lagviz.data.recipe import CURVES, LOOKING_AHEAD, Recipe
 from lagviz.data.timegrid import on_grid
 from lagviz.errors import InputError
 
@@ -118,7 +118,7 @@ class Replay:
         if not self._causal or self.recipe.fill not in LOOKING_AHEAD:
             return values
         grid, latest = self._grid.to_numpy(), self._latest_sample
-        if self.recipe.fill == "spline":
+        if self.recipe.fill in CURVES:
             between = np.isnan(grid[rows]) & (latest[rows] >= 0)
             curve = np.maximum(self._tails.before(ends, len(rows)), self._floor[rows])
             values = np.where(between, curve, values)
@@ -127,7 +127,7 @@ class Replay:
 
     @cached_property
     def _filled_throughout(self) -> np.ndarray:
-        if self._causal and self.recipe.fill == "spline":
+        if self._causal and self.recipe.fill in CURVES:
             return self._grid.bfill().to_numpy()
         return FITS.remember(
             ("filled", self._fill_key), lambda: self._run(self._grid, (steps.fill,)).values.to_numpy()
@@ -142,10 +142,12 @@ class Replay:
         return lowest_fill(self._grid, steps.base_period(self._grid, self.recipe), look_ahead=True)
 
     @cached_property
-    def _tails(self) -> spline.Tails:
+    def _tails(self) -> smoothers.Tails:
         base = steps.base_period(self._grid, self.recipe).to_numpy()
-        penalties = FITS.remember(("penalties", self._fill_key), lambda: spline.best_penalties(base))
-        return spline.Tails(self._grid.to_numpy(), penalties)
+        smoother = FITS.remember(
+            ("smoother", self._fill_key), lambda: smoothers.learnt(str(self.recipe.fill), base)
+        )
+        return smoothers.Tails(self._grid.to_numpy(), smoother)
 
 
 def _one_recipe(data: Dataset) -> tuple[Dataset, Recipe]:

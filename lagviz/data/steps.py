@@ -7,15 +7,15 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
-from lagviz.data.filling import by_lines, by_own_past, by_spline
+from lagviz.data.filling import by_curve, by_lines, by_own_past
 from lagviz.data.quality import outside_records, without_empty
-from lagviz.data.recipe import FILLS, TRAINING_SHARE, Recipe, Time
+from lagviz.data.recipe import CURVES, FILLS, TRAINING_SHARE, Recipe, Time
 from lagviz.data.resampling import resample
 from lagviz.data.timegrid import infer_step, on_grid
 from lagviz.errors import InputError, finite_number
 from lagviz.wording import counted, listing, moment, percent
 
-_LEARNING_FILLS = ("spline", "ar")
+_LEARNING_FILLS = (*CURVES, "ar")
 
 
 @dataclass
@@ -148,8 +148,8 @@ def fill(work: Work, recipe: Recipe) -> None:
         base = base_period(work.values, recipe)
         work.values, notes = by_own_past(work.values, base, recipe.fill_seed)
         work.notes += notes
-    elif recipe.fill == "spline":
-        work.values = by_spline(work.values, base_period(work.values, recipe))
+    elif recipe.fill in CURVES:
+        work.values = by_curve(work.values, base_period(work.values, recipe), recipe.fill)
     else:
         work.values = by_lines(work.values) if recipe.fill == "linear" else work.values.ffill().bfill()
     kinds = {

@@ -1,5 +1,6 @@
 """The regular step that a set of times lies on, if there is one."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -23,6 +24,12 @@ _CLOCK_UNITS = {
     "second": pd.Timedelta(seconds=1),
     "millisecond": pd.Timedelta(milliseconds=1),
 }
+_ROUND_SECONDS = [
+    *(0.001, 0.01, 0.1),
+    *(count * size for size in (1, 60) for count in (1, 2, 5, 10, 15, 30)),
+    *(hours * 3600 for hours in (1, 2, 3, 6, 12)),
+    *(days * 86_400 for days in (1, 2, 3, 7, 14, 30, 90, 365)),
+]
 _USUAL_REACH = {"day": 7, "weekday": 5, "week": 4, "month": 6, "quarter": 4, "year": 2}
 _CALENDAR_UNITS = {"year": 12, "quarter": 3, "month": 1}
 
@@ -64,6 +71,28 @@ def infer_step(times: pd.Index) -> Step | None:
     """The step of sorted, distinct times, which may skip places on their grid."""
     found = _grid(times)
     return found[0] if found else None
+
+
+def round_step(spacing: pd.Timedelta | float) -> Step:
+    """The round length nearest to this one."""
+    if not isinstance(spacing, pd.Timedelta):
+        return Step(size := float(f"{spacing:.1g}"), size, "unit")
+    seconds = min(_ROUND_SECONDS, key=lambda each: abs(np.log(each / max(spacing.total_seconds(), 1e-6))))
+    return _clock_step(pd.Timedelta(seconds=seconds))
+
+
+def fixed_step(given: object, times: pd.Index) -> Step:
+    """A caller's length for these times: such as "1h" for dates, or else a number."""
+    dated, plain = isinstance(times, pd.DatetimeIndex), isinstance(given, int | float)
+    with suppress(TypeError, ValueError):
+        if dated and not plain and (size := pd.Timedelta(given)) > pd.Timedelta(0):
+            return _clock_step(size)
+    if isinstance(given, int | float) and not dated and 0 < given < np.inf:
+        return Step(given, given, "unit")
+    raise InputError(
+        f"{given!r} is no step for these times. Give "
+        f"{'one such as 1h or 7D' if dated else 'a number above 0'}."
+    )
 
 
 def on_grid(values: Timed) -> tuple[Timed, Step]:
@@ -154,9 +183,12 @@ def _weekday_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray] | None:
 
 def _clock_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray]:
     ticks, places = _whole_steps(times.asi8)
-    size = pd.Timedelta(ticks, unit=times.unit)
+    return _clock_step(pd.Timedelta(ticks, unit=times.unit)), places
+
+
+def _clock_step(size: pd.Timedelta) -> Step:
     unit = next((name for name, length in _CLOCK_UNITS.items() if not size % length), "millisecond")
-    return Step(size, size / _CLOCK_UNITS[unit], unit), places
+    return Step(size, size / _CLOCK_UNITS[unit], unit)
 
 
 def _number_grid(times: pd.Index) -> tuple[Step, np.ndarray] | None:

@@ -1,5 +1,7 @@
 """Correlations by lag, and two series laid over each other."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -67,19 +69,31 @@ def cross_correlogram(result: CrossCorrelation, step: Step) -> go.Figure:
     return figure.update_layout(margin_t=24)
 
 
-def overlay_table(pair: pd.DataFrame, lag: int, *, flip: bool) -> pd.DataFrame:
-    """Both columns standardised, and the first moved `lag` rows later."""
-    scores = (pair - pair.mean()) / pair.std()
-    return pd.DataFrame(
-        {"shifted": scores.iloc[:, 0].shift(lag) * (-1 if flip else 1), "fixed": scores.iloc[:, 1]}
+def pairs_figure(pairs: pd.Series, step: Step) -> go.Figure:
+    bars = go.Bar(
+        x=pairs.index,
+        y=pairs,
+        width=0.6,
+        marker_color=GREY,
+        hovertemplate="Lag %{x}: %{y:,} pairs<extra></extra>",
     )
+    x_axis = {"title": f"Lag ({step.units})", **whole_ticks(len(pairs))}
+    return finish(go.Figure(bars), 240, xaxis=x_axis, yaxis_title="Pairs", margin_t=8)
 
 
-def overlay_figure(table: pd.DataFrame, x: str, y: str, shift: str) -> go.Figure:
+def overlay_table(pair: pd.DataFrame, lag: int, slot: Any, *, flip: bool) -> pd.DataFrame:
+    """Both columns standardised, and the first moved later by `lag` rows or, at uneven times, slots."""
+    first, second = (column for _, column in ((pair - pair.mean()) / pair.std()).items())
+    moved = first.shift(lag) if slot is None else first.set_axis(first.index + lag * slot).dropna()
+    return pd.DataFrame({"shifted": -moved if flip else moved, "fixed": second}).sort_index()
+
+
+def overlay_figure(table: pd.DataFrame, x: str, y: str, shift: str, *, uneven: bool) -> go.Figure:
+    fixed, shifted = (table[name].dropna() if uneven else table[name] for name in ("fixed", "shifted"))
     figure = go.Figure(
         [
-            *line_traces(table["fixed"], label(y, 40), BLUE, legend=True),
-            *line_traces(table["shifted"], f"{label(x, 40)}, {shift}", ORANGE, legend=True),
+            *line_traces(fixed, label(y, 40), BLUE, legend=True),
+            *line_traces(shifted, f"{label(x, 40)}, {shift}", ORANGE, legend=True),
         ]
     )
     return finish(

@@ -21,6 +21,7 @@ METHOD_COLOURS = {
     **{"last": GREY, "ar": ORANGE, "var": PINK, "knn": BLUE, "corr": GREEN, "pca": VERMILION},
     **{"ridge": SKY, "lasso": YELLOW, "pcr": BROWN, "gnar": OLIVE, "pooled": VIOLET},
     **{"auto": BLUE, "cse": GREEN, "mce": VERMILION, "significant": PINK, "max": SKY, "simple": YELLOW},
+    **{"plain": GREY, "HAC": ORANGE, "GLS": GREEN, "Bayesian": PINK, "Gaussian process": BLUE},
     **{"manual": ORANGE, "mean": GREY, "ARIMA": BLUE},
 }
 METHOD_SYMBOLS = {"knn": "circle", "corr": "square", "pca": "diamond"}

@@ -23,8 +23,9 @@ from lagviz.reading.layout import (
 )
 from lagviz.reading.limits import check_series
 from lagviz.reading.numbers import Numbers, all_as_text, as_text, parse_numbers
+from lagviz.reading.row_times import read_times
 from lagviz.reading.table import Table
-from lagviz.reading.time_columns import guess_time, read_times
+from lagviz.reading.time_columns import guess_time
 from lagviz.reading.times import YEAR, parse_dates
 from lagviz.reading.widening import widen
 from lagviz.wording import counted, listing, moment

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.autoregression import hac_bandwidth
 from lagviz.errors import InputError
 from lagviz.regression.pools import Term
 from lagviz.regression.subsets import NOTHING, repeated_columns
@@ -123,7 +124,7 @@ def fit_equation(values: pd.DataFrame, output: str, terms: list[Term], rows: np.
     left, spare = deviations - basis @ projected, len(target) - len(terms) - 1
     residuals, scores = np.full(len(rows), np.nan), np.zeros((len(rows), len(terms)))
     residuals[rows], scores[rows] = left, basis * left[:, None]
-    bandwidth = _bandwidth(np.nan_to_num(residuals), len(target))
+    bandwidth = hac_bandwidth(np.nan_to_num(residuals), len(target))
     return Equation(
         terms=terms,
         rows=rows,
@@ -135,13 +136,6 @@ def fit_equation(values: pd.DataFrame, output: str, terms: list[Term], rows: np.
         hac=back @ _newey_west(scores, bandwidth) @ back.T * (len(target) / spare),
         bandwidth=bandwidth,
     )
-
-
-def _bandwidth(residuals: np.ndarray, rows: int) -> int:
-    """Andrews' rule for AR(1) errors, between Newey and West's usual number and a quarter of the rows."""
-    memory = min(abs(residuals[1:] @ residuals[:-1]) / (residuals @ residuals or 1), 0.99)
-    andrews = 1.1447 * (rows * 4 * memory**2 / (1 - memory**2) ** 2) ** (1 / 3)
-    return int(min(max(andrews, 4 * (rows / 100) ** (2 / 9)), rows / 4))
 
 
 def _newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:

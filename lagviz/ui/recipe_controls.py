@@ -17,6 +17,7 @@ _FILLS = {
     "None": None,
     "Straight line": "linear",
     "Smooth curve": "spline",
+    "Gaussian process": "gp",
     "Last value": "last",
     "Predicted": "ar",
 }
@@ -174,7 +175,7 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
         "Fill gaps",
         list(_FILLS),
         **_bound("fill", fill, _FILLS.get),
-        help="A straight line or a smooth curve (a penalised spline) looks natural but uses later samples, "
+        help="A line, a smooth curve (a spline) or a Gaussian process looks natural but uses later samples, "
         "which flatters forecasts. The last value does not, and neither does a prediction, which is by an "
         "autoregressive model of each series.",
     )

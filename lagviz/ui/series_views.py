@@ -13,6 +13,7 @@ from lagviz.figures.forecast import future_figure
 from lagviz.figures.series import series_figure
 from lagviz.ui import display, workspace
 from lagviz.ui.choices import Count
+from lagviz.ui.correlation_views import Timed
 from lagviz.ui.residual_views import check_table, residual_plots
 
 _MOST_AHEAD = 60
@@ -20,12 +21,16 @@ _ACF_HELP = "The correlation with the series' own past. The grey band is Bartlet
 _PACF_HELP = "What each lag adds to the shorter ones. The last bar clear of the band suggests a lag order."
 
 
-def autocorrelations(series: pd.Series, most: int) -> tuple[Autocorrelation, Autocorrelation]:
-    return workspace.remember(("acf", series.name, most), lambda: (acf(series, most), pacf(series, most)))
+def autocorrelations(alone: Timed, most: int) -> tuple[Autocorrelation, Autocorrelation]:
+    series = alone.values.iloc[:, 0]
+    return workspace.remember(
+        ("acf", series.name, most),
+        lambda: (acf(series, most, step=alone.slot), pacf(series, most, step=alone.slot)),
+    )
 
 
-def own_past(series: pd.Series, step: Step, most: int) -> None:
-    results = autocorrelations(series, most)
+def own_past(alone: Timed, most: int) -> None:
+    results, step = autocorrelations(alone, most), alone.step
     charts = [
         ("Autocorrelation (ACF)", "acf", _ACF_HELP),
         ("Partial autocorrelation (PACF)", "pacf", _PACF_HELP),

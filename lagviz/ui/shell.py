@@ -20,7 +20,15 @@ _HOME = "data"
 _PAGES = {
     "Data": ["data", "prepare"],
     "Explore": ["correlations", "lead_and_lag"],
-    "Model": ["lag_regression", "selection", "network", "error_map", "forecast", "forgetting"],
+    "Model": [
+        "lag_regression",
+        "selection",
+        "network",
+        "error_map",
+        "forecast",
+        "forgetting",
+        "irregular_sampling",
+    ],
     "Present": ["lab"],
 }
 

@@ -1,0 +1,95 @@
+"""Correlation between readings at uneven times, with no interpolation.
+
+A pair of readings belongs to the lag that is nearest to the time between them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.autoregression import across_gaps
+from lagviz.correlation.lagged import LEAST_PAIRS
+from lagviz.data.timegrid import Step, fixed_step, round_step
+
+_SHIFTS = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Scattered:
+    """Centred values at sorted times, which count in steps."""
+
+    at: np.ndarray
+    values: np.ndarray
+
+    def whitened(self) -> "Scattered":
+        spacing = np.median(np.diff(self.at))
+        shocks = across_gaps(self.values, self.at / spacing)[1][1:]
+        return Scattered(self.at[1:], shocks - shocks.mean())
+
+
+def usual_step(series: list[pd.Series]) -> Step:
+    """A round step near the spacing of the sparsest series."""
+    return round_step(max(pd.Series(each.dropna().index).diff().median() for each in series))
+
+
+def scattered(series: list[pd.Series], step: object) -> tuple[list[Scattered], Step, int]:
+    """Also the step of a lag, and how many of those the readings span."""
+    known = [each.dropna() for each in series]
+    unit = usual_step(known) if step is None else fixed_step(step, known[0].index)
+    first = min(each.index[0] for each in known)
+    placed = [
+        Scattered(
+            np.asarray((each.index - first) / unit.size, float),
+            ((each - each.mean()) / each.std()).to_numpy(),
+        )
+        for each in known
+    ]
+    return placed, unit, int(max(each.at[-1] for each in placed)) + 1
+
+
+def correlate(x: Scattered, y: Scattered, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The cosine between the paired values, and the number of pairs, at each lag by which x leads."""
+    sums = np.pad(np.cumsum([y.values, y.values**2], axis=1), ((0, 0), (1, 0)))
+    values, pairs = np.full(len(lags), np.nan), np.zeros(len(lags), dtype=int)
+    for place, lag in enumerate(lags):
+        # Half a step rounds away from zero, so that swapping the series mirrors the result.
+        ends = (lag - 0.5 + 1e-9 * (-1 if lag > 0 else 1), lag + 0.5 + 1e-9 * (-1 if lag >= 0 else 1))
+        first, last = (np.searchsorted(y.at, x.at + end) for end in ends)
+        total, squares = sums[:, last] - sums[:, first]
+        pairs[place], size = (last - first).sum(), np.sqrt(x.values**2 @ (last - first) * squares.sum())
+        if pairs[place] >= LEAST_PAIRS and size > 0:
+            values[place] = x.values @ total / size
+    return np.clip(values, -1, 1), pairs
+
+
+def cross_errors(x: Scattered, y: Scattered, pairs: np.ndarray) -> np.ndarray:
+    """Standard errors under no relation: that of so many independent pairs, plus what memory adds.
+
+    The addition is measured by turning y around its own span, which keeps both memories and both schedules.
+    """
+    span, excess = y.at[-1] - y.at[0] + 1, []
+    for shift in (np.arange(_SHIFTS) + 0.5) / _SHIFTS * span:
+        at = y.at[0] + (y.at - y.at[0] + shift) % span
+        order = np.argsort(at)
+        (value,), (count,) = correlate(x, Scattered(at[order], y.values[order]), np.zeros(1))
+        excess += [] if np.isnan(value) else [value**2 - 1 / count]
+    return _errors(pairs, max(np.mean(excess), 0) if excess else 0)
+
+
+def own_errors(x: Scattered, values: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """Bartlett's, over the steps that have readings, for lags from 0."""
+    squares = np.nan_to_num(values**2 - 1 / np.maximum(pairs, 1))[1:]
+    shorter = np.append([0, 0], 2 * squares.cumsum())[: len(values)].clip(min=0)
+    return _errors(pairs, shorter / len(np.unique(np.floor(x.at))))
+
+
+def _errors(pairs: np.ndarray, excess: np.ndarray | float) -> np.ndarray:
+    return np.sqrt(1 / np.where(pairs >= LEAST_PAIRS, pairs, np.nan) + excess)
+
+
+def slot_note(step: Step) -> str:
+    return (
+        f"The times are uneven. A lag counts in steps of {step.span(1)}, and takes the pairs of readings "
+        "that lie nearest to that far apart. Nothing is interpolated."
+    )

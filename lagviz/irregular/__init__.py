@@ -1,0 +1,1 @@
+"""A signal behind readings at uneven times."""

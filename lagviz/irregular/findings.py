@@ -1,0 +1,67 @@
+"""What a reconstruction found, in words."""
+
+import math
+
+import pandas as pd
+
+from lagviz.irregular.readings import Readings
+from lagviz.irregular.reconstructing import Reconstruction
+from lagviz.wording import number
+
+
+def with_interval(row: pd.Series) -> str:
+    """'121 (118 to 124)', with the digits that the interval calls for."""
+    width, size = row["upper"] - row["lower"], row.abs().max()
+    if not (width > 1e-5 and size < 1e7):
+        mean, lower, upper = (number(value, 4) for value in row)
+    else:
+        decimals = max(0, 1 - math.floor(math.log10(width)))
+        mean, lower, upper = (f"{value:,.{decimals}f}".replace("-", "−") for value in row)
+    return f"{mean} ({lower} to {upper})"
+
+
+def readable_summary(table: pd.DataFrame, readings: Readings, period: float | None) -> dict[str, str]:
+    unit, length = readings.slope_unit()
+    lines = {
+        "Mean": with_interval(table.loc["mean"]),
+        f"Trend per {unit}": with_interval(table.loc["trend"] * length),
+    }
+    if period:
+        peak, earliest, latest = (readings.time_in_cycle(place, period) for place in table.loc["peak"])
+        clear = table.loc["amplitude", "lower"] > 0
+        lines |= {
+            "Amplitude": with_interval(table.loc["amplitude"]),
+            "Peak": f"{peak} ({earliest} to {latest})" if clear else "unclear",
+        }
+    return lines
+
+
+def signal_finding(fit: Reconstruction, readings: Readings) -> str:
+    table, (unit, length) = fit.summary, readings.slope_unit()
+    trend = table.loc["trend"] * length
+    moves = "no clear trend"
+    if trend["lower"] * trend["upper"] > 0:
+        moves = f"a {'rise' if trend['mean'] > 0 else 'fall'} of {number(abs(trend['mean']), 2)} per {unit}"
+    first = f"{readings.series.name} averages {with_interval(table.loc['mean'])}, with {moves}."
+    if not fit.period:
+        return first
+    if table.loc["amplitude", "lower"] == 0:
+        return f"{first} No cycle of {readings.duration(fit.period)} stands out."
+    swing, peak = (
+        number(table.loc["amplitude", "mean"], 2),
+        readings.time_in_cycle(table.loc["peak", "mean"], fit.period),
+    )
+    return f"{first} It swings by ±{swing} every {readings.duration(fit.period).removeprefix('1 ')}, with a peak around {peak}."
+
+
+def why_they_differ(table: pd.DataFrame) -> str:
+    """`table` is the regression's, by method and quantity."""
+    widths = (table["upper"] - table["lower"]).xs("mean", level="quantity")
+    ratio = widths[["HAC", "GLS"]].max() / widths["plain"] if widths["plain"] else 1
+    if ratio < 1.2:
+        return "The four agree, because neighbouring readings hardly err alike."
+    return (
+        "Plain and Bayesian intervals count every reading as fresh evidence. Neighbouring readings err "
+        f"alike, and HAC and GLS allow for that, so for the mean theirs are up to {number(ratio, 2)} times "
+        "as wide."
+    )

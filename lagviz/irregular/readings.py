@@ -1,0 +1,140 @@
+"""One series' readings, on a plain axis of days or of its own numbers."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.correlation.lagged import is_flat
+from lagviz.data.dataset import one_series, tidy
+from lagviz.data.zones import without_zone
+from lagviz.errors import InputError, finite_number
+from lagviz.wording import counted, moment, number
+
+LEAST_READINGS = 10
+YEAR = 365.25
+_DAY = pd.Timedelta(days=1)
+_UNITS = {"year": YEAR, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """`at` counts days from `origin`, the midnight before the first reading. For plain times that is None."""
+
+    series: pd.Series
+    at: np.ndarray
+    origin: pd.Timestamp | None
+    notes: tuple[str, ...]
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.series.to_numpy()
+
+    @property
+    def span(self) -> float:
+        return float(self.at[-1] - self.at[0])
+
+    def index(self, times: Any) -> pd.Index:
+        """Whatever a caller gave as times, checked."""
+        try:
+            index = pd.Index(np.atleast_1d(times) if np.ndim(times) == 0 else times)
+            if self.origin is not None and index.dtype.kind in "iuf":
+                raise TypeError("numbers")
+            index = index.astype(float) if self.origin is None else without_zone(pd.DatetimeIndex(index))[0]
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"The times must be {'numbers' if self.origin is None else 'dates'}, like those of the "
+                "readings."
+            ) from error
+        if index.empty or index.hasnans:
+            raise InputError("Give at least one time, and no empty ones.")
+        return index
+
+    def places(self, times: Any) -> np.ndarray:
+        index = self.index(times)
+        return np.asarray(index if self.origin is None else (index - self.origin) / _DAY, dtype=float)
+
+    def times(self, places: np.ndarray) -> pd.Index:
+        if self.origin is None:
+            return pd.Index(places, name=self.series.index.name)
+        return self.origin + pd.to_timedelta(np.round(places * 86_400e3), unit="ms")
+
+    def length(self, period: Any) -> float:
+        """A period such as "24h" or "1 year" on this axis."""
+        if self.origin is None:
+            length = finite_number("The times are plain numbers, so the period", period)
+        elif isinstance(period, str) and (
+            years := re.fullmatch(r"(?i)(\d*\.?\d*) ?y(ears?)?", period.strip())
+        ):
+            length = YEAR * float(years[1].strip(".") or 1)
+        else:
+            try:
+                unitless = isinstance(period, int | float) or str(period).strip().isdecimal()
+                length = (
+                    np.nan
+                    if unitless
+                    else pd.Timedelta(
+                        re.sub(r"(?<=\d)d$", "D", period) if isinstance(period, str) else period
+                    )
+                    / _DAY
+                )
+            except (TypeError, ValueError):
+                length = np.nan
+        if not length > 0:
+            raise InputError(f'{period!r} is no period. Give one such as "24h", "7D" or "1 year".')
+        return float(length)
+
+    def duration(self, length: float) -> str:
+        """'24 hours', '6.9 days'."""
+        if self.origin is None:
+            return f"{length:.3g}"
+        unit = next(
+            (name for name, size in _UNITS.items() if length >= size * (2 if name == "day" else 1)), "second"
+        )
+        return counted(float(f"{length / _UNITS[unit]:.3g}"), unit)
+
+    def slope_unit(self) -> tuple[str, float]:
+        """What a trend reads best per, and its length."""
+        if self.origin is None:
+            return "unit of time", 1.0
+        return next((name, size) for name, size in _UNITS.items() if self.span > 2 * size or name == "second")
+
+    def time_in_cycle(self, place: float, period: float) -> str:
+        if self.origin is None:
+            return number(place)
+        time = self.times(np.array([place]))[0]
+        forms = {1: "%H:%M", 7: "%A %H:%M", YEAR: "%d %B"}
+        return (
+            re.sub(r"^0(\d )", r"\1", time.strftime(forms[period]))
+            if period in forms
+            else moment(time.round("min"))
+        )
+
+
+def as_readings(given: object) -> Readings:
+    frame, notes = tidy(one_series(given, "series"))
+    series = frame.iloc[:, 0].dropna()
+    if len(series) < LEAST_READINGS:
+        raise InputError(
+            f"{series.name} has {counted(len(series), 'reading')}, and a reconstruction needs "
+            f"{LEAST_READINGS}. Choose another series or a longer period."
+        )
+    if is_flat(series.to_numpy()):
+        raise InputError(
+            f"{series.name} is constant, so there is nothing to reconstruct. Choose another series."
+        )
+    if not isinstance(series.index, pd.DatetimeIndex):
+        return Readings(series, series.index.to_numpy(float), None, tuple(notes))
+    origin = series.index[0].normalize()
+    return Readings(series, np.asarray((series.index - origin) / _DAY), origin, tuple(notes))
+
+
+def basis(at: np.ndarray, ends: tuple[float, float], period: float | None, harmonics: int) -> np.ndarray:
+    """A constant, a line from −1 to 1 between the ends, then a cosine and a sine per harmonic."""
+    line = (2 * at - ends[0] - ends[1]) / (ends[1] - ends[0])
+    angles = [2 * np.pi * at * harmonic / period for harmonic in range(1, harmonics + 1)] if period else []
+    return np.column_stack(
+        [np.ones(len(at)), line, *(wave(angle) for angle in angles for wave in (np.cos, np.sin))]
+    )

@@ -1,0 +1,131 @@
+"""Times written as numbers: serials, Unix time, and numbered periods."""
+
+import pandas as pd
+
+from lagviz.data.names import words
+from lagviz.errors import InputError
+from lagviz.reading.headings import DATE_WORDS, date_part, is_time_name
+from lagviz.reading.times import YEAR, Parsed, looks_like_dates, parse_dates
+from lagviz.wording import moment
+
+EPOCHS = ("excel", "unix", "none")
+SAMPLE = 5000
+# From 1954 to 2064, and from 1976 to 2100.
+_EXCEL_DAYS, _UNIX_SECONDS = (20_000, 60_000), (2e8, 4.1e9)
+_COUNTER_WORDS = {"t", "step", "index", "obs", "observation", "s", "sec", "seconds", "ms", "min", "elapsed"}
+
+
+def plain_numbers(text: pd.Series) -> pd.Series:
+    try:
+        return text.astype("int64[pyarrow]").astype("int64")
+    except (ValueError, TypeError, OverflowError):
+        return pd.to_numeric(text.str.replace(",", ".").astype(object), errors="coerce").astype(float)
+
+
+def periods_in(text: pd.Series) -> pd.Series | None:
+    """Spellings that only the whole column, or its name, tells from a number or a month."""
+    name, some = str(text.name), text.iloc[:SAMPLE]
+    kind = date_part(name) or next((word for word in ("week", "quarter") if word in name.casefold()), None)
+    forms = {
+        rf"(0?[1-9]|1[0-2])\.({YEAR})": r"\2-\1",
+        rf"({YEAR})\.(0[1-9]|1[0-2])": r"\1-\2",
+        **(
+            {rf"({YEAR})[-/. ](\d\d?)": r"\1-W\2", rf"(\d\d?)[-/. ]({YEAR})": r"\2-W\1"}
+            if kind == "week"
+            else {}
+        ),
+        **({rf"({YEAR})[-/.: ]?([1-4])": r"\1-Q\2"} if kind == "quarter" else {}),
+    }
+    if not some.iloc[:3].str.len().between(5, 9).all():
+        return None
+    split = some.str.extract(rf"^({YEAR})[-/–](?:\d\d)?(\d\d)$").astype(float)
+    if ((split[0] + 1) % 100 == split[1]).all() and some.nunique() > 1:
+        return text.str.replace(r"^(\d{4}).*", r"\1-01", regex=True)
+    if (
+        words(name) & DATE_WORDS
+        and some.str.fullmatch(rf"\d{{3,4}}{YEAR}").all()
+        and not looks_like_dates(some)
+    ):
+        return text.str.replace(r"^(\d\d?)(\d\d)(\d{4})$", r"\1/\2/\3", regex=True)
+    fitting = [form for form in reversed(forms) if some.str.fullmatch(form).all()]
+    return text.str.replace(f"^{fitting[0]}$", forms[fitting[0]], regex=True) if fitting else None
+
+
+def from_numbers(numbers: pd.Series, epoch: str | None) -> Parsed:
+    name, known = str(numbers.name), numbers.dropna()
+    dated, whole = (
+        bool(words(name) & DATE_WORDS) or date_part(name) in ("day", "month", "week"),
+        (known % 1 == 0).all(),
+    )
+    if known.empty or epoch == "none":
+        return numbers, []
+    if epoch is None and whole:
+        if (dated or "year" in words(name) or date_part(name) == "year") and known.between(1500, 2499).all():
+            return parse_dates(_as_text(numbers, "{:.0f}-01-01"), None)
+        if (months := _numbered_periods(numbers, dated)) is not None:
+            return months
+    scale = unix_scale(known)
+    if epoch is None and not words(name) & _COUNTER_WORDS - ({"t", "index", "ms", "s"} if scale else set()):
+        in_range = known.between(*_EXCEL_DAYS).all() and (dated or is_time_name(name) or "column" in name)
+        epoch = "unix" if scale else "excel" if in_range else None
+    if epoch is None:
+        return numbers, _plain_notes(known, name)
+    seconds = (numbers - 25_569) * 86_400.0 if epoch == "excel" else numbers / (scale or 1)
+    if not seconds.dropna().between(-1.4e10, 1.6e10).all():
+        raise InputError(
+            f"As {epoch} times, {name} would lie outside 1500 to 2500. Read it as plain numbers (epoch=)."
+        )
+    # A serial number is seldom written exactly enough for less than a second.
+    ticks = seconds.round() * 1e6 if epoch == "excel" else (seconds * 1e3).round() * 1e3
+    dates = pd.to_datetime(ticks, unit="us").astype("datetime64[us]")
+    how = "Excel's day numbers" if epoch == "excel" else "Unix time, in UTC"
+    return dates, [
+        f"{name} was read as {how}: {known.iloc[0]:.15g} is {moment(dates.dropna().iloc[0])} (epoch=)."
+    ]
+
+
+def _plain_notes(numbers: pd.Series, name: str) -> list[str]:
+    notes = [f"{name} holds plain numbers, so lags are counted in steps."] * ("date" in words(name))
+    if numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing or not numbers.is_unique:
+        return notes
+    if notes:
+        raise InputError(
+            f"{name} holds numbers such as {numbers.iloc[0]:.10g}, which are no dates and not in order. "
+            "Write "
+            'them as 2024-01-31, or read them as plain numbers (epoch="none").'
+        )
+    return [f"The rows were put in the order of {name}."]
+
+
+def _numbered_periods(numbers: pd.Series, dated: bool) -> Parsed | None:
+    """202401 as a month or a week. A plain count gives itself away by running on past 12 or 53."""
+    known, name = numbers.dropna(), str(numbers.name)
+    years, within = known // 100, known % 100
+    if (
+        not years.between(1500, 2499).all()
+        or within.min() < 1
+        or not (dated or is_time_name(name) or years.nunique() > 1)
+    ):
+        return None
+    weekly = "week" in name.casefold() or (within.max() > 13 and years.nunique() > 1)
+    if within.max() == 13 and not weekly and years.nunique() > 1:
+        dates, notes = _numbered_periods(numbers.mask(numbers % 100 == 13), True) or (numbers, [])
+        return dates, [*notes, "Month 13 is taken for the year's total."]
+    if within.max() > (53 if weekly else 12):
+        return None
+    text = _as_text(numbers, "{:.0f}")
+    dates, notes = parse_dates(
+        (text.str[:4] + ("-W" if weekly else "-") + text.str[4:]).where(text != "", ""), None
+    )
+    return dates, [f"{name} was read as a year and a {'week' if weekly else 'month'} (epoch=).", *notes]
+
+
+def _as_text(numbers: pd.Series, form: str) -> pd.Series:
+    return numbers.map(form.format, na_action="ignore").astype("str").fillna("")
+
+
+def unix_scale(numbers: pd.Series) -> float | None:
+    return next(
+        (scale for scale in (1, 1e3, 1e6, 1e9) if (numbers.dropna() / scale).between(*_UNIX_SECONDS).all()),
+        None,
+    )

@@ -1,0 +1,33 @@
+"""An unevenly sampled series, reconstructed with its uncertainty."""
+
+import streamlit as st
+
+from lagviz.errors import InputError
+from lagviz.irregular.findings import signal_finding
+from lagviz.ui import choices, display, offers, shell
+from lagviz.ui import irregular_views as views
+
+shell.enter()
+top = display.start_page("Irregular sampling")
+with offers.preparation_on_failure():
+    values = views.observed()
+try:
+    subject = views.subject_controls(values)
+except InputError as error:
+    st.warning(display.message(error))
+    offers.example_button("pressure")
+    st.stop()
+display.finding(top, signal_finding(subject.fit, subject.readings))
+times = views.signal(subject)
+choices.tabs(
+    "irregular_tab",
+    {
+        "Means": lambda: views.means(subject),
+        "Components": lambda: views.components(subject, times),
+        "Sampling": lambda: views.sampling(subject),
+        "Regression intervals": lambda: views.regression(subject),
+    },
+)
+display.notes(
+    [*subject.fit.notes, "This page uses the readings as taken: no regular step, fill, smoothing or scaling."]
+)
