@@ -4,6 +4,7 @@ import streamlit as st
 
 from lagviz.correlation.auto import own_past_finding
 from lagviz.correlation.lagged import longest_lag
+from lagviz.errors import InputError
 from lagviz.ui import choices, display, offers, series_views, shell, workspace
 from lagviz.ui import correlation_views as views
 from lagviz.ui.choices import Pick, Span

@@ -51,7 +51,8 @@ def signal_finding(fit: Reconstruction, readings: Readings) -> str:
         number(table.loc["amplitude", "mean"], 2),
         readings.time_in_cycle(table.loc["peak", "mean"], fit.period),
     )
-    return f"{first} It swings by ±{swing} every {readings.duration(fit.period).removeprefix('1 ')}, with a peak around {peak}."
+    every = readings.duration(fit.period).removeprefix("1 ")
+    return f"{first} It swings by ±{swing} every {every}, with a peak around {peak}."
 
 
 def why_they_differ(table: pd.DataFrame) -> str:

@@ -176,7 +176,7 @@ def reconstruct(series: pd.Series, period: Any = None, *, kernel: str = "auto") 
     Args:
         period: of the cycle, such as "24h" or "1 year", or a number for plain times. None fits no cycle,
             and "auto" takes the one that a periodogram suggests, if any.
-        kernel: "exponential" for rough deviations, "matern" for smooth ones, or "auto" to let the readings say.
+        kernel: "exponential" for rough deviations, "matern" for smooth ones, or "auto" to choose.
     """
     readings = as_readings(series)
     if isinstance(period, str) and period == "auto":

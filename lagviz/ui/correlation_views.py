@@ -134,7 +134,7 @@ def pair_finding(result: CrossCorrelation, raw: CrossCorrelation, step: Step) ->
     if lag is None or result.best_lag is not None:
         return result.finding
     strongest = relation(raw.x, raw.y, lag, raw.table.loc[lag, "value"], step)
-    return f"In the raw correlation {strongest}, but a shared cycle or drift could cause that: no lag stands out from chance."
+    return f"{result.finding} In the raw correlation {strongest}, as a shared cycle or drift can cause."
 
 
 def overlay(timed_pair: Timed, raw: CrossCorrelation, best_lag: int | None) -> None:
