@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+from lagviz.cache import FITS, RESULTS
+
 
 def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     """In seconds. The best run is the one least disturbed by the rest of the machine."""
@@ -12,3 +14,14 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def cold_time(work: Callable[[], object], repeats: int = 3) -> float:
+    """With nothing cached."""
+
+    def afresh() -> None:
+        FITS.clear()
+        RESULTS.clear()
+        work()
+
+    return best_time(afresh, repeats)

@@ -11,6 +11,7 @@ from lagviz.correlation.scanning import scan
 from lagviz.data.dataset import Dataset
 from lagviz.data.preparing import prepare
 from lagviz.errors import InputError
+from lagviz.field.forecasting import forecast_field
 from lagviz.irregular.reconstructing import reconstruct
 from lagviz.reading.files import read
 from lagviz.regression.regressing import regress
@@ -23,6 +24,7 @@ __all__ = [
     "acf",
     "backtest",
     "ccf",
+    "forecast_field",
     "pacf",
     "prepare",
     "read",

@@ -11,6 +11,7 @@ from lagviz.data.recipe import Recipe
 from lagviz.paths import ASSETS
 from lagviz.reading.files import read
 from lagviz.simulate.drift import drifting_sales
+from lagviz.simulate.fields import simulated_field
 from lagviz.simulate.network import wastewater_network
 from lagviz.simulate.pressure import pressure_week
 
@@ -63,6 +64,20 @@ EXAMPLES = {
         "pressure 2 hours later. Irregular sampling draws the true signal.",
         lambda: _week().data,
         Recipe(step="1h", fill="gp"),
+    ),
+    "sea": Example(
+        "Pacific sea temperature, gridded",
+        "Monthly sea surface temperature along the equator, in °C, as El Niño comes and goes. Data: OSTIA, "
+        "© British Crown copyright, Met Office, through iris-sample-data (Open Government Licence).",
+        cache(lambda: read(_FOLDER / "pacific_sea.nc")),
+        Recipe(season=12),
+    ),
+    "field": Example(
+        "Simulated field, gridded",
+        "A simulated grid of 30 × 30 cells. Each keeps 95% of its last deviation, and neighbours share their "
+        "shocks. Made for the Fields page.",
+        cache(simulated_field),
+        Recipe(),
     ),
 }
 DEFAULT_EXAMPLE = "wastewater"

@@ -10,6 +10,8 @@ BASELINES = {
     "ar": "own past alone",
     "ols": "not forgetting",
     "mean": "the training mean",
+    "persistence": "persistence",
+    "historical mean": "the historical mean",
     "once": "fitting once",
 }
 _LEVEL = 0.005

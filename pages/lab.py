@@ -9,6 +9,7 @@ EXPERIMENTS = {
     "AR(2) process": lab_views.ar2_process,
     "Prewhitening": lab_views.prewhitening,
     "Planted lags": lab_views.planted,
+    "Space and time": lab_views.space_and_time,
 }
 
 

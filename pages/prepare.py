@@ -10,7 +10,6 @@ from lagviz.ui.recipe_controls import recipe_controls
 
 shell.enter()
 top = display.start_page("Prepare")
-raw = workspace.source().data
 with st.container():
     offers.offer_each(workspace.suggestions())
 steps, result = st.columns([4, 7], gap="medium")
@@ -36,7 +35,7 @@ with result:
     display.chart(
         "Before and after",
         "prepared",
-        before_and_after(raw.values[name], ready, name),
+        before_and_after(workspace.before_steps()[name], ready, name),
         ready.values,
         "The download holds all the prepared series.",
     )

@@ -117,3 +117,8 @@ def test_the_opening_pair_is_the_planted_one():
 def test_a_lead_is_not_hidden_by_a_stronger_correlation_at_lag_zero():
     x, noise = (pd.Series(each) for each in np.random.default_rng(0).normal(size=(2, 500)))
     assert "besides, x leads y by 3 steps" in lagviz.ccf(x, x + 0.5 * x.shift(3) + noise).finding
+
+
+def test_series_in_different_time_zones_are_compared_at_the_same_instants():
+    values = panel().values.set_axis(pd.date_range("2024-01-01", periods=120, freq="h", tz="UTC"))
+    assert lagviz.ccf(values["s0"], values["s1"].tz_convert("Asia/Tokyo")).best_lag == 2

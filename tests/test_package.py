@@ -14,6 +14,7 @@ def test_the_public_names():
         "acf",
         "backtest",
         "ccf",
+        "forecast_field",
         "pacf",
         "prepare",
         "read",

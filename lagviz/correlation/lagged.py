@@ -20,8 +20,12 @@ Z = NormalDist().inv_cdf(1 - LEVEL / 2)
 def checked(series: dict[str, object]) -> tuple[list[pd.Series], list[str]]:
     """Tidy series that can have a correlation, and notes. The keys name unnamed series."""
     frames, notes = [], []
-    for fallback, values in series.items():
-        frame, frame_notes = tidy(one_series(values, fallback))
+    tables = [one_series(values, fallback) for fallback, values in series.items()]
+    zones = [getattr(table.index, "tz", None) for table in tables]
+    if all(zones) and len({*map(str, zones)}) > 1:
+        tables = [table.tz_convert("UTC") for table in tables]
+    for table in tables:
+        frame, frame_notes = tidy(table)
         frames.append(frame)
         notes += frame_notes
     if len({isinstance(frame.index, pd.DatetimeIndex) for frame in frames}) > 1:

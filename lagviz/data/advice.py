@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.data.dataset import Dataset
+from lagviz.data.grid import grid_of
 from lagviz.data.preparing import apply_recipe
 from lagviz.data.recipe import TRAINING_SHARE, Recipe
 from lagviz.data.steps import base_period
@@ -56,6 +57,7 @@ def suggest(ready: Dataset) -> list[Suggestion]:
         _logarithm(observed, recipe),
         _regular_step(observed, recipe),
         _fill(ready.values, recipe),
+        _anomalies(ready, recipe),
         _common_scale(ready.values, recipe),
     ]
     suggestions = [suggestion for suggestion in found if suggestion]
@@ -85,8 +87,7 @@ def with_suggestions(recipe: Recipe, suggestions: list[Suggestion]) -> Recipe:
 
 
 def _observed(raw: Dataset, recipe: Recipe) -> pd.DataFrame:
-    selection = Recipe(start=recipe.start, end=recipe.end, drop=recipe.drop, accept=recipe.accept)
-    return apply_recipe(raw, selection).values
+    return apply_recipe(raw, recipe.before("coarsen")).values
 
 
 def _floor(values: pd.DataFrame) -> float:
@@ -187,6 +188,22 @@ def _fill(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     else:
         return None
     return Suggestion("Fill the gaps", reason, {"fill": "linear"}, needed=True)
+
+
+def _anomalies(ready: Dataset, recipe: Recipe) -> Suggestion | None:
+    step = infer_step(ready.values.index)
+    if recipe.season or recipe.difference or not (step and step.per_year) or grid_of(ready.sites) is None:
+        return None
+    base = base_period(on_grid(ready.values)[0], recipe)
+    cycle = base.groupby(np.arange(len(base)) % step.per_year)
+    if len(base) < 2 * step.per_year or cycle.count().min(axis=None) < 1:
+        return None
+    if not (left := cycle.var().mean().sum()) < 0.7 * base.var().sum():
+        return None
+    reason = (
+        f"The yearly cycle is {percent(1 - left / base.var().sum())} of the variation, and hides the rest."
+    )
+    return Suggestion("Take anomalies", reason, {"season": step.per_year})
 
 
 def _common_scale(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:

@@ -1,13 +1,13 @@
 """Applying a recipe to a Dataset."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import pandas as pd
 
 from lagviz.data import steps
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.names import find, find_all
-from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Recipe, Time
+from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Box, Recipe, Time
 from lagviz.errors import InputError, finite_number, one_of, pair, whole_number
 
 LATER_SAMPLES_NOTE = "The fill uses later samples, so these errors are lower than real forecasts would have."
@@ -19,7 +19,9 @@ def prepare(
     start: Time | None = None,
     end: Time | None = None,
     drop: Iterable[str] | None = None,
+    box: Box | None = None,
     accept: Bounds | Mapping[str, Bounds] | None = None,
+    coarsen: int | None = None,
     zero_to: float | None = None,
     log10: bool = False,
     step: str | float | None = None,
@@ -37,7 +39,9 @@ def prepare(
     Args:
         start, end: the period to keep, both included.
         drop: series to leave out, in any letter case.
+        box: (west, south, east, north) of the sites to keep. It may cross the date line.
         accept: (lowest, highest) for all series, or a mapping from series to that. Other values become gaps.
+        coarsen: on a grid, take the mean of each block of this many cells by this many.
         zero_to: the value that replaces zeros, such as a detection limit.
         log10: take the base-10 logarithm.
         step: a regular step such as "15min", "1h", "1D", "1W", "1MS"; a number where times are numbers.
@@ -47,7 +51,8 @@ def prepare(
         fill_seed: with "ar", adds noise as large as the model's own errors, drawn from this seed.
         smooth: the width of a trailing moving average.
         difference: subtract the value this many steps earlier: 1 for plain, 12 for yearly in monthly data.
-        season: subtract the base period's mean at each place in a cycle of this many steps.
+        season: subtract the base period's mean at each place in a cycle of this many steps. With 12,
+            monthly values become anomalies.
         standardise: subtract the base period's mean and divide by its standard deviation.
         base_end: the end of the base period. By default it is the first 60% of the rows.
     """
@@ -57,6 +62,8 @@ def prepare(
         start=start,
         end=end,
         drop=() if drop is None else tuple(find_all(drop, names, "series")),
+        box=None if box is None else _box(box),
+        coarsen=whole_number("coarsen", coarsen, least=1) if coarsen else None,
         accept=_accepted_ranges(accept, names),
         zero_to=None if zero_to is None else finite_number("zero_to", zero_to),
         log10=bool(log10),
@@ -76,10 +83,10 @@ def prepare(
 
 
 def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
-    work = steps.Work(data.values, data.filled)
+    work = steps.Work(data.values, data.filled, data.sites)
     for apply in steps.IN_ORDER:
         apply(work, recipe)
-    sites = None if data.sites is None else data.sites.loc[work.values.columns]
+    sites = None if work.sites is None else work.sites.loc[work.values.columns]
     return Dataset(work.values, sites, notes=tuple(work.notes), filled=work.filled, raw=data, recipe=recipe)
 
 
@@ -103,6 +110,13 @@ def is_smoothed(data: Dataset) -> bool:
     if data.recipe is None or data.raw is None:
         return False
     return (data.recipe.smooth or 1) > 1 or is_smoothed(data.raw)
+
+
+def _box(box: object) -> Box:
+    if isinstance(box, str) or not isinstance(box, Collection) or len(box) != 4:
+        raise InputError(f"box must be four numbers, west, south, east and north, not {box!r}.")
+    west, south, east, north = (finite_number("Each side of box", side) for side in box)
+    return west, south, east, north
 
 
 def _steps(name: str, value: int | None, *, least: int) -> int | None:

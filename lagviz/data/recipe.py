@@ -1,10 +1,12 @@
 """What `prepare` was asked to do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 
 Time = str | date | float
 Bounds = tuple[float | None, float | None]
+# West, south, east and north.
+Box = tuple[float, float, float, float]
 
 FILLS = {
     "linear": "by straight lines between observations",
@@ -26,7 +28,9 @@ class Recipe:
     start: Time | None = None
     end: Time | None = None
     drop: tuple[str, ...] = ()
+    box: Box | None = None
     accept: tuple[tuple[str, Bounds], ...] = ()
+    coarsen: int | None = None
     zero_to: float | None = None
     log10: bool = False
     step: str | float | None = None
@@ -38,3 +42,8 @@ class Recipe:
     season: int | None = None
     standardise: bool = False
     base_end: Time | None = None
+
+    def before(self, step: str) -> "Recipe":
+        """Without that step and all later ones."""
+        names = [field.name for field in fields(self)]
+        return Recipe(**{name: getattr(self, name) for name in names[: names.index(step)]})

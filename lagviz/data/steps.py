@@ -7,7 +7,9 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
+from lagviz.data.coordinates import is_planar, positions
 from lagviz.data.filling import by_curve, by_lines, by_own_past
+from lagviz.data.grid import blocks, grid_of, inside
 from lagviz.data.quality import outside_records, without_empty
 from lagviz.data.recipe import CURVES, FILLS, TRAINING_SHARE, Recipe, Time
 from lagviz.data.resampling import resample
@@ -28,6 +30,7 @@ class Work:
 
     values: pd.DataFrame
     filled: pd.DataFrame
+    sites: pd.DataFrame | None = None
     notes: list[str] = field(default_factory=list)
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
     cycle: np.ndarray = field(default_factory=lambda: np.zeros((1, 1)))
@@ -76,6 +79,18 @@ def crop(work: Work, recipe: Recipe) -> None:
     work.drop_empty(" in that period")
 
 
+def crop_to_box(work: Work, recipe: Recipe) -> None:
+    if recipe.box is None:
+        return
+    if work.sites is None or positions(work.sites).empty:
+        raise InputError("A box needs sites with coordinates. Add them, or leave the box out.")
+    kept = work.values.columns.intersection(inside(work.sites, recipe.box), sort=False)
+    if kept.empty:
+        raise InputError("No site lies in that box. Check its order: west, south, east, north.")
+    work.notes.append(f"Kept the {len(kept):,} of {work.values.shape[1]:,} series that lie in the box.")
+    work.values = work.values[kept]
+
+
 def accept(work: Work, recipe: Recipe) -> None:
     if not recipe.accept:
         return
@@ -85,6 +100,25 @@ def accept(work: Work, recipe: Recipe) -> None:
         work.notes.append(f"Outside the accepted range, and now gaps: {work.named(outside)}.")
         work.values = work.values.mask(outside)
         work.drop_empty(" in the accepted range")
+
+
+def coarsen(work: Work, recipe: Recipe) -> None:
+    size = recipe.coarsen or 1
+    if size == 1:
+        return
+    sites = None if work.sites is None else work.sites.loc[work.values.columns]
+    if sites is None or (grid := grid_of(sites)) is None:
+        raise InputError("Only cells on a grid can be coarsened, and these sites form none. Leave that off.")
+    names, coarse = blocks(grid, min(size, max(len(grid.x), len(grid.y))), planar=is_planar(sites))
+    # A series that is no cell, such as an index beside the field, stays as it is.
+    groups = names.reindex(sites.index).fillna(sites.index.to_series())
+    work.filled = work.marks().T.groupby(groups, sort=False).all().T
+    work.values = work.values.T.groupby(groups, sort=False).mean().T
+    work.sites = coarse.reindex(work.values.columns)
+    work.notes.append(
+        f"{len(names):,} cells became {counted(len(coarse), 'block')} of {size} × {size}, "
+        "each the mean of those that have a value."
+    )
 
 
 def replace_zeros(work: Work, recipe: Recipe) -> None:
@@ -227,7 +261,9 @@ def standardise(work: Work, recipe: Recipe) -> None:
 
 IN_ORDER: tuple[Apply, ...] = (
     crop,
+    crop_to_box,
     accept,
+    coarsen,
     replace_zeros,
     take_log,
     regularise,

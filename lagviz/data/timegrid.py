@@ -31,6 +31,7 @@ _ROUND_SECONDS = [
     *(days * 86_400 for days in (1, 2, 3, 7, 14, 30, 90, 365)),
 ]
 _USUAL_REACH = {"day": 7, "weekday": 5, "week": 4, "month": 6, "quarter": 4, "year": 2}
+_PER_YEAR = {"day": 365, "weekday": 261, "week": 52, "month": 12, "quarter": 4}
 _CALENDAR_UNITS = {"year": 12, "quarter": 3, "month": 1}
 
 
@@ -59,6 +60,12 @@ class Step:
     def usual_reach(self) -> int:
         """How many steps people tend to look back, and ahead."""
         return _USUAL_REACH.get(self.unit, 6)
+
+    @property
+    def per_year(self) -> int | None:
+        """The steps in a year, to the nearest, if they are days or longer."""
+        steps = round(_PER_YEAR.get(self.unit, 0) / self.count)
+        return steps if steps > 1 else None
 
     def after(self, last: pd.Timestamp | float, steps: int) -> pd.Index:
         return pd.Index([last + self.size * ahead for ahead in range(1, steps + 1)])

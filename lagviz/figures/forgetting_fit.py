@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from lagviz.adaptive.whatif import WhatIf
 from lagviz.figures.style import (
+    AT_ONCE,
     GREEN,
     GREY,
     ORANGE,
@@ -188,13 +189,8 @@ class FitView:
         }
 
     def _slider(self, active: int) -> dict[str, Any]:
-        at_once = {
-            "mode": "immediate",
-            "frame": {"duration": 0, "redraw": True},
-            "transition": {"duration": 0},
-        }
         steps = [
-            {"label": f"{factor:g}", "value": repr(factor), "method": "animate", "args": [[str(at)], at_once]}
+            {"label": f"{factor:g}", "value": repr(factor), "method": "animate", "args": [[str(at)], AT_ONCE]}
             for at, factor in enumerate(self.what_if.factors)
         ]
         return {

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.wording import moment
+
 # Okabe and Ito's colour-blind-safe set, with a darker yellow.
 BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#C9B819"
 ORANGE, VERMILION, PINK = "#E69F00", "#D55E00", "#CC79A7"
@@ -22,10 +24,12 @@ METHOD_COLOURS = {
     **{"ridge": SKY, "lasso": YELLOW, "pcr": BROWN, "gnar": OLIVE, "pooled": VIOLET},
     **{"auto": BLUE, "cse": GREEN, "mce": VERMILION, "significant": PINK, "max": SKY, "simple": YELLOW},
     **{"plain": GREY, "HAC": ORANGE, "GLS": GREEN, "Bayesian": PINK, "Gaussian process": BLUE},
+    **{"tpca": BLUE, "spca": VERMILION, "stpca": GREEN, "persistence": GREY, "historical mean": GREY},
     **{"manual": ORANGE, "mean": GREY, "ARIMA": BLUE},
 }
 METHOD_SYMBOLS = {"knn": "circle", "corr": "square", "pca": "diamond"}
 METHOD_DASHES = {"last": "dash", "ar": "dot", "var": "dashdot"}
+AT_ONCE = {"mode": "immediate", "frame": {"duration": 0, "redraw": True}, "transition": {"duration": 0}}
 # Clicked charts would otherwise fade every other point.
 NEVER_FADED = {"marker": {"opacity": 1}}
 
@@ -55,6 +59,34 @@ def time_title(times: pd.Index) -> str:
     if isinstance(times, pd.DatetimeIndex):
         return "Date"
     return "Step" if times.name in (None, "step") else label(times.name)
+
+
+def time_labels(times: pd.Index) -> list[str]:
+    """Months go without their day."""
+    monthly = isinstance(times, pd.DatetimeIndex) and times.is_month_start.all() and times.is_normalized
+    return [f"{time:%Y-%m}" if monthly else moment(time) for time in times]
+
+
+def frame_slider(names: list[str], active: int, values: list[Any] | None = None) -> dict[str, Any]:
+    """Shows the frames "0", "1", … while it is dragged, with the name of the current one above it."""
+    steps = [
+        {
+            "method": "animate",
+            "label": name,
+            "value": str(values[at] if values else at),
+            "args": [[str(at)], AT_ONCE],
+        }
+        for at, name in enumerate(names)
+    ]
+    unmarked = {"ticklen": 0, "minorticklen": 0, "font": {"color": CLEAR, "size": 1}, "pad": {"t": 26}}
+    current = {"font": {"color": GREY, "size": 15}, "offset": 6}
+    look = {
+        "bgcolor": faded(GREY, 0.5),
+        "activebgcolor": BLUE,
+        "bordercolor": GREY,
+        "transition": {"duration": 0},
+    }
+    return {"steps": steps, "active": active, "currentvalue": current, **unmarked, **look}
 
 
 def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:

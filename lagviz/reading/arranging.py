@@ -14,11 +14,13 @@ from lagviz.errors import InputError, one_of
 from lagviz.reading.codes import blank_codes
 from lagviz.reading.headings import date_part, is_time_name, month_headings, time_headings
 from lagviz.reading.layout import (
+    cell_columns,
     filled_down,
     guess_series,
     guess_values,
     joined_labels,
     naming_columns,
+    placed_cells,
     shared_names,
 )
 from lagviz.reading.limits import check_series
@@ -119,6 +121,9 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
         guess_series(cells, times, numbers.values) if hints.series is None else _named(hints.series, cells)
     )
     labels = joined_labels(cells[series_columns]) if series_columns else None
+    placing = cell_columns(series_columns, times, numbers.values, guess=hints.series is None)
+    if placing:
+        series_columns, (labels, cell_places) = placing, placed_cells(numbers.values[placing])
     numeric = numbers.values.drop(columns=series_columns, errors="ignore")
     value_columns = _named(hints.value, cells) or guess_values(numeric, table.unnamed, times, labels)
     _check_values(value_columns, numeric)
@@ -137,10 +142,12 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
         values, long_notes = widen(times, labels, measured)
         notes += code_notes + long_notes
         coded = [name for name in series_columns if name in numbers.values.columns or is_time_name(name)]
-        if coded and hints.series is None:
+        if coded and hints.series is None and not placing:
             notes.append(f"The times repeat, and {listing(coded)} was taken to name the series (series=).")
         notes += shared_names(cells[unused], labels)
-        if coordinate_columns(unused):
+        if placing:
+            sites = cell_places
+        elif coordinate_columns(unused):
             sites = _sites_within(cells[unused].assign(**numeric.filter(unused)), labels)
             unused = [name for name in unused if name not in sites]
         if hints.value is None and (

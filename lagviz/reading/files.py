@@ -14,10 +14,12 @@ from lagviz.data.timegrid import stray_time_note
 from lagviz.errors import InputError
 from lagviz.reading.arranging import Arranged, Columns, Hints, arrange
 from lagviz.reading.joining import join_on_time
+from lagviz.reading.loading import load
+from lagviz.reading.netcdf import Variables, arrange_variables
 from lagviz.reading.numbers import gap_codes
 from lagviz.reading.site_files import load_sites
 from lagviz.reading.sources import Source, name_of
-from lagviz.reading.table import Table, load_table
+from lagviz.reading.table import Table
 from lagviz.wording import listing
 
 
@@ -38,7 +40,7 @@ def read(
     delimiter: str | None = None,
     crs: int | str | None = None,
 ) -> Dataset:
-    """Read a table in any usual format and layout. Whatever is not given is guessed, with a note.
+    """Read a table in any usual format and layout, or NetCDF. What is not given is guessed, with a note.
 
     Args:
         path: a path, an open file or the text itself; or a list of them, to join on time. A column that
@@ -46,7 +48,7 @@ def read(
         sites: a table or DataFrame with a row per series, or GeoJSON, GeoPackage or a zipped shapefile.
         time: the time column, or the columns that make it up; False to take the rows as steps.
         series: the column or columns that name the series; False for a wide table.
-        value: the column or columns of values to keep.
+        value: the column or columns of values to keep; of a NetCDF file, the variable.
         across: what runs across the columns: "series", "times", or the "months" of a year in each row.
         dayfirst: whether 01/02/2024 is the first of February.
         epoch: what numbers in the time column are: "excel" days, "unix" time, or "none" of these.
@@ -64,7 +66,7 @@ def read(
     parts = {}
     for name, source in zip(names, sources, strict=True):
         try:
-            table = load_table(source, sheet, encoding, delimiter)
+            table = load(source, sheet, encoding, delimiter)
             parts[name] = take(table, _as_far_as_they_apply(hints, table) if len(sources) > 1 else hints)
         except InputError as error:
             if len(sources) == 1:
@@ -75,9 +77,9 @@ def read(
     return combine(parts, load_sites(sites, decimal), crs)
 
 
-def take(table: Table, hints: Hints) -> Arranged:
+def take(table: Table | Variables, hints: Hints) -> Arranged:
     """One table's series, with every note on how they were read."""
-    arranged = arrange(table, hints)
+    arranged = arrange(table, hints) if isinstance(table, Table) else arrange_variables(table, hints)
     values, empty_notes = without_empty(arranged.values)
     if values.empty:
         raise InputError("The columns that were read hold no values. Choose other value columns.")
@@ -109,8 +111,8 @@ def combine(
     return Dataset(values, matched, notes=(*notes, *sites[1], *site_notes))
 
 
-def _as_far_as_they_apply(hints: Hints, table: Table) -> Hints:
-    present = set(map(loose, table.cells.columns))
+def _as_far_as_they_apply(hints: Hints, table: Table | Variables) -> Hints:
+    present = set(map(loose, table.cells.columns if isinstance(table, Table) else table.layers))
 
     def kept(columns: Columns) -> Columns:
         if not columns:

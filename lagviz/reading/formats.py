@@ -21,20 +21,17 @@ _NO_TABLE = re.compile(r"(?i)read.?me|licen[cs]e|metadata|\.(md|pdf|html?|png|jp
 _JSON_START = re.compile(rb'\s*(\[\s*[\[{]|\{\s*")')
 
 
-def read_cells(
-    content: bytes, sheet: Sheet = None, encoding: str | None = None, delimiter: str | None = None
-) -> Cells:
+def unpack(content: bytes, sheet: Sheet) -> tuple[bytes, list[str], list[str]]:
+    """The file inside a gzip or zip; a zip's names, with that file's first; and notes."""
     content = without_gzip(content)
-    if content.startswith(ZIP_START) and not _WORKBOOK_PARTS & set((archive := Archive(content)).sizes):
-        names, notes = pick(
-            sheet, {name: size * (not _NO_TABLE.search(name)) for name, size in archive.sizes.items()}, "file"
-        )
-        cells = _unpacked_cells(archive.read(names[0]), None, encoding, delimiter)
-        return replace(cells, sheets=names, notes=notes + cells.notes)
-    return _unpacked_cells(content, sheet, encoding, delimiter)
+    if not content.startswith(ZIP_START) or _WORKBOOK_PARTS & set((archive := Archive(content)).sizes):
+        return content, [], []
+    sizes = {name: size * (not _NO_TABLE.search(name)) for name, size in archive.sizes.items()}
+    names, notes = pick(sheet, sizes, "file")
+    return archive.read(names[0]), names, notes
 
 
-def _unpacked_cells(content: bytes, sheet: Sheet, encoding: str | None, delimiter: str | None) -> Cells:
+def read_cells(content: bytes, sheet: Sheet, encoding: str | None, delimiter: str | None) -> Cells:
     if content.startswith((ZIP_START, _OLD_WORKBOOK_START)):
         return _workbook_cells(content, sheet)
     if content.startswith(b"PAR1") and 0 in content:

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from lagviz.data.coordinates import coordinate_columns
+from lagviz.data.coordinates import LONGITUDE, coordinate_columns
+from lagviz.data.grid import cell_names
 from lagviz.data.names import loose, words
 from lagviz.data.sites import SEPARATOR
 from lagviz.reading.cells import kind_of
@@ -66,6 +67,29 @@ def guess_series(cells: pd.DataFrame, times: pd.Series, numbers: pd.DataFrame) -
         if _conflicts(key, numbers.drop(columns=chosen, errors="ignore"), left) <= 0.02 * len(cells):
             break
     return [name for name in cells.columns if name in chosen] if left <= 0.5 * alone else []
+
+
+def cell_columns(series: list[str], times: pd.Series, numbers: pd.DataFrame, *, guess: bool) -> list[str]:
+    """The east and north columns, where they alone say which series a row belongs to."""
+    pair = coordinate_columns(list(numbers.columns))[:2]
+    if not pair or numbers.shape[1] < 3:
+        return []
+    if not guess:
+        return pair if set(series) == set(pair) else []
+    if any(name not in numbers.columns or _names_series(name) for name in series):
+        return []
+    places = numbers[pair].groupby(pair, dropna=False).ngroup().to_numpy()
+    repeats = _repeats(_paired(pd.factorize(times)[0], places))
+    recurring = places.max() < len(places) / 2 and times.duplicated().mean() > 0.4
+    return pair if recurring and repeats <= 0.02 * len(places) else []
+
+
+def placed_cells(places: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
+    """Each row's cell by name, or nothing where a coordinate is missing; and the cells as sites."""
+    cells = places.dropna().drop_duplicates()
+    names = cell_names(*cells.to_numpy().T, planar=not words(places.columns[0]) & LONGITUDE)
+    rows = pd.MultiIndex.from_frame(cells).get_indexer(pd.MultiIndex.from_frame(places))
+    return pd.Series(np.array([*names, ""], object)[rows], places.index), cells.set_axis(names)
 
 
 def guess_values(

@@ -12,10 +12,11 @@ from lagviz.data.coordinates import GEOMETRY, LATITUDE, LONGITUDE, coordinate_co
 from lagviz.data.names import loose, words
 from lagviz.errors import InputError
 from lagviz.reading.decoding import as_utf8
+from lagviz.reading.loading import load
 from lagviz.reading.numbers import parse_numbers
 from lagviz.reading.records import parsed_json
 from lagviz.reading.sources import ZIP_START, Archive, Source, content_of, pick, without_gzip
-from lagviz.reading.table import load_table
+from lagviz.reading.table import Table
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE_START = b"\x00\x00\x27\x0a"
@@ -46,7 +47,9 @@ def load_sites(source: Source, decimal: str | None = None) -> tuple[pd.DataFrame
             return _through_files(files)[0], notes
     if re.search(rb'"type"\s*:\s*"Feature', content[:5000] + content[-500:]):
         return _geojson(parsed_json(as_utf8(content)[0])), []
-    table = load_table(content)
+    table = load(content)
+    if not isinstance(table, Table):
+        raise InputError("A NetCDF file brings its own coordinates. Open it as the data, not as the sites.")
     numbers, placing = (
         parse_numbers(table.cells, decimal=decimal),
         coordinate_columns(list(table.cells.columns)),

@@ -13,11 +13,9 @@ from lagviz.data.names import distinct
 from lagviz.data.sites import SEPARATOR
 from lagviz.errors import InputError
 from lagviz.reading.cells import Cells, Rows, is_comment, kind_of
-from lagviz.reading.formats import read_cells
 from lagviz.reading.headings import is_time_name, time_headings
 from lagviz.reading.limits import MOST_SERIES, check_cells, check_series
 from lagviz.reading.numbers import PLAIN_GAPS, all_as_text, as_text
-from lagviz.reading.sources import Sheet, Source, content_of
 from lagviz.reading.text import SPACES
 from lagviz.reading.times import is_date
 from lagviz.wording import counted, quoted
@@ -46,10 +44,7 @@ class Table:
         return len(self.unnamed) < self.cells.shape[1]
 
 
-def load_table(
-    source: Source, sheet: Sheet = None, encoding: str | None = None, delimiter: str | None = None
-) -> Table:
-    found = read_cells(content_of(source), sheet, encoding, delimiter)
+def table_of(found: Cells) -> Table:
     extra = 0 if found.middle is None else len(found.middle)
     numbered = {
         at + 1 + extra * (at >= found.middle_at): row for at, row in enumerate(found.rows) if any(row)

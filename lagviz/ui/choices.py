@@ -124,6 +124,14 @@ class Span:
         _slider(self, label, help, **options)
         return self.value
 
+    def among(self, label: str, help: str, names: Sequence[str]) -> tuple[int, int]:
+        """The numbers are places in `names`."""
+        if len(names) > 1:
+            places = range(len(names))
+            bound = _bind(self.name, self.value, list(names))
+            st.select_slider(label, places, (0, places[-1]), names.__getitem__, help=help, **bound)
+        return self.value
+
 
 def _slider(choice: Count | Span, label: str, help: str, **options: Any) -> None:
     low, high = choice.low, max(choice.high, choice.low + 1)
@@ -146,6 +154,11 @@ class Pick(Generic[T]):
 
     def selectbox(self, label: str, help: str, **options: Any) -> T:
         st.selectbox(label, self.options, help=help, **options, **self._bound())
+        return self.value
+
+    def slider(self, label: str, help: str, **options: Any) -> T:
+        if len(self.options) > 1:
+            st.select_slider(label, self.options, help=help, **options, **self._bound())
         return self.value
 
     def buttons(self, label: str, help: str, **options: Any) -> T:
@@ -184,15 +197,16 @@ class Picks:
         return _bind(self.name, self.value, list(self.options))
 
 
-def tabs(name: str, views: dict[str, Callable[[], None]]) -> None:
+def tabs(name: str, views: dict[str, Callable[[], T]]) -> T | None:
     """Draws the open one alone. One that does not apply says why, and the page goes on."""
     titles = list(views)
     shown = Pick(name, titles, titles[0]).value
     with st.tabs(titles, **_bind(name, shown, titles))[titles.index(shown)]:
         try:
-            views[shown]()
+            return views[shown]()
         except InputError as error:
             st.info(message(error))
+    return None
 
 
 def switch(name: str, label: str, help: str, *, default: bool = False) -> None:

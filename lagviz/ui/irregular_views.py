@@ -8,7 +8,6 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.data.preparing import apply_recipe
-from lagviz.data.recipe import Recipe
 from lagviz.errors import InputError
 from lagviz.examples import true_signal
 from lagviz.figures import irregular as figures
@@ -46,8 +45,7 @@ class Subject:
 
 def observed() -> pd.DataFrame:
     """The readings at their own times: cropped, cleaned and logged, but not stepped, filled or smoothed."""
-    recipe = workspace.recipe()
-    early = Recipe(recipe.start, recipe.end, recipe.drop, recipe.accept, recipe.zero_to, recipe.log10)
+    early = workspace.recipe().before("step")
     return workspace.remember("readings", lambda: apply_recipe(workspace.source().data, early).values)
 
 

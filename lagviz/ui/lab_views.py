@@ -6,25 +6,32 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from lagviz.cache import RESULTS
 from lagviz.correlation.auto import acf, pacf
 from lagviz.correlation.cross import ccf
 from lagviz.data.dataset import Dataset
 from lagviz.data.timegrid import PLAIN_STEP
 from lagviz.experiments import INPUT_KINDS, Planting, mean_scores, recovered
+from lagviz.field.findings import forecast_finding, weights_finding
+from lagviz.field.forecasting import forecast_field
 from lagviz.figures import lab as figures
+from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import correlogram, cross_correlogram
 from lagviz.figures.series import series_figure
 from lagviz.regression.pools import AUTOMATIC
 from lagviz.simulate.ar2 import AR2
 from lagviz.simulate.delayed import delayed_pair
+from lagviz.simulate.fields import COVARIANCES, PROCESSES, simulated_field
 from lagviz.simulate.planted import MOST_LAG, OUTPUT
 from lagviz.ui import choices, display
 from lagviz.ui.choices import Count, Level, Pick
+from lagviz.ui.field_forecast import show_errors, show_maps
 from lagviz.ui.regression_controls import METHOD_HELP, method_label
 from lagviz.wording import counted, number
 
 _ACF_LAGS = 24
 _RUNS = 3
+_FIELD_HORIZON = 6
 _VARIED: dict[str, tuple[Any, ...]] = {
     "Rows": (50, 100, 250, 1000),
     "Inputs": (2, 5, 12, 30),
@@ -200,3 +207,31 @@ def _planting_controls(seed: int) -> tuple[Planting, str]:
             "Method", METHOD_HELP, format_func=method_label
         )
     return Planting(rows, inputs, noise, kind, seed), method
+
+
+def space_and_time(seed: int) -> Simulation:
+    columns = st.columns(3, gap="large")
+    with columns[0]:
+        process = Pick("lab_process", PROCESSES, PROCESSES[0]).selectbox(
+            "Memory in", "Whether a cell resembles its neighbours, its own past, or both."
+        )
+    with columns[1]:
+        covariance = Pick("lab_covariance", list(COVARIANCES), "Exponential").selectbox(
+            "Likeness of neighbours", "How it fades with distance.", disabled=process == "Time alone"
+        )
+    with columns[2]:
+        memory = Pick("lab_field_memory", (0.5, 0.75, 0.95), 0.95).buttons(
+            "Memory in time",
+            "The share of each deviation that carries over.",
+            disabled=process == "Space alone",
+        )
+    settings = (process, covariance, memory)
+    data = RESULTS.remember(("lab field", settings, seed), lambda: simulated_field(*settings, seed=seed))
+    known, actual = data.values.iloc[:-_FIELD_HORIZON], data.values.iloc[-_FIELD_HORIZON:]
+    result = forecast_field(Dataset(known), "auto", _FIELD_HORIZON, forecaster="ar")
+    show_maps(Canvas(data.values.columns, data.sites), result, actual, PLAIN_STEP, "Value")
+    show_errors(result, errors := result.errors(actual), PLAIN_STEP)
+    finding = f"{forecast_finding(result, errors, PLAIN_STEP)} {weights_finding(result.weights)}"
+    return Simulation(
+        finding, "Simulated field", f"A simulated field with memory in {process.lower()}.", data
+    )

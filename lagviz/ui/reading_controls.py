@@ -8,6 +8,7 @@ import streamlit as st
 from lagviz.data.coordinates import PLANAR, is_planar
 from lagviz.errors import InputError
 from lagviz.reading.codes import NOTE_START
+from lagviz.reading.netcdf import Variables
 from lagviz.reading.table import Table
 from lagviz.ui import uploads, workspace
 from lagviz.ui.choices import bind, folded
@@ -58,13 +59,10 @@ def reading_controls(upload: Upload) -> None:
     with st.container(border=True):
         if len(upload.parts) > 1:
             _file_picker(upload)
-        *columns, more = st.columns([3, 3, 3, 1.6], vertical_alignment="bottom")
-        for column, hint in zip(columns, _COLUMNS, strict=True):
-            with column:
-                _columns(part, table, hint)
-        help = "Layout, sheet, dates, numbers, gap codes, the text's form, and the file's first rows."
-        with more, folded(st.popover, "More", width="stretch", help=help):
-            _format_controls(part, table)
+        if isinstance(table, Variables):
+            _variable_picker(part, table)
+        else:
+            _table_controls(part, table)
         with st.container():
             _settling_controls(upload, part)
 
@@ -80,6 +78,23 @@ def _file_picker(upload: Upload) -> None:
             **bind("shown_file", upload.shown, uploads.show, upload.names),
         )
         st.button("Leave this file out", type="tertiary", on_click=uploads.remove_shown)
+
+
+def _table_controls(part: Part, table: Table | None) -> None:
+    *columns, more = st.columns([3, 3, 3, 1.6], vertical_alignment="bottom")
+    for column, hint in zip(columns, _COLUMNS, strict=True):
+        with column:
+            _columns(part, table, hint)
+    help = "Layout, sheet, dates, numbers, gap codes, the text's form, and the file's first rows."
+    with more, folded(st.popover, "More", width="stretch", help=help):
+        _format_controls(part, table)
+
+
+def _variable_picker(part: Part, variables: Variables) -> None:
+    names = list(variables.layers)
+    shown = next(iter(part.layout.value if part.layout else part.hints.get("value") or names))
+    bound = bind("variable", shown, lambda name: uploads.set_hints(value=[name]), names)
+    st.selectbox("Variable", names, help="Each of its cells becomes a series.", width=360, **bound)
 
 
 def _columns(part: Part, table: Table | None, hint: str) -> None:

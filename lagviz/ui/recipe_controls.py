@@ -9,9 +9,13 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.data.advice import STEPS
+from lagviz.data.coordinates import positions
+from lagviz.data.grid import grid_of
 from lagviz.data.recipe import Bounds, Recipe
+from lagviz.data.timegrid import infer_step
 from lagviz.ui import workspace
 from lagviz.ui.choices import Pick, bind, folded, optional_number
+from lagviz.ui.grid_controls import box_controls, coarsen_control
 
 _FILLS = {
     "None": None,
@@ -27,8 +31,13 @@ _MOST_SMOOTHING = 60
 
 def recipe_controls() -> None:
     values, recipe = workspace.source().data.values, workspace.recipe()
-    with folded(st.expander, "1 · Period and series"):
+    sites, step = workspace.source().data.sites, infer_step(values.index)
+    with folded(st.expander, "1 · Period, series and region"):
         _period_and_series(values, recipe)
+        if sites is not None and (recipe.box or not positions(sites).empty):
+            box_controls(sites)
+        if recipe.coarsen or grid_of(sites):
+            coarsen_control()
     with folded(st.expander, "2 · Range, zeros and log"):
         _accepted_range(list(values.columns), recipe)
         _number(
@@ -60,6 +69,16 @@ def recipe_controls() -> None:
             min_value=2,
             **whole,
         )
+        if cycle := step and not recipe.step and step.per_year:
+            st.toggle(
+                "Take anomalies",
+                help=f"Subtracts the mean yearly cycle, which is {cycle} steps long.",
+                **bind(
+                    "anomalies",
+                    recipe.season == cycle,
+                    lambda on: workspace.change_recipe(season=cycle if on else None),
+                ),
+            )
         st.toggle(
             "Standardise",
             help="Gives every series mean 0 and standard deviation 1 in the base period.",

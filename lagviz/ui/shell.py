@@ -28,6 +28,7 @@ _PAGES = {
         "forecast",
         "forgetting",
         "irregular_sampling",
+        "fields",
     ],
     "Present": ["lab"],
 }

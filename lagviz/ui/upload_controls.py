@@ -22,7 +22,8 @@ def choose_data() -> None:
             "data",
             "Your data",
             uploads.add_data,
-            "CSV or other text, a workbook, Parquet or JSON, also in a zip or gzip; up to 200 MB. The layout "
+            "CSV or other text, a workbook, Parquet, JSON or NetCDF, also in a zip or gzip; up to 200 MB. "
+            "The layout "
             "is detected. Several files are joined on time.",
         )
     with sites:

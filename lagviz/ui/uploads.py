@@ -14,8 +14,10 @@ from lagviz.data.recipe import Recipe
 from lagviz.errors import InputError
 from lagviz.reading.arranging import Arranged, Hints, Layout
 from lagviz.reading.files import combine, take
+from lagviz.reading.loading import load
+from lagviz.reading.netcdf import Variables
 from lagviz.reading.site_files import load_sites
-from lagviz.reading.table import Table, load_table
+from lagviz.reading.table import Table
 from lagviz.ui import workspace
 from lagviz.wording import listing
 
@@ -40,11 +42,9 @@ class Part:
     hints: dict[str, Any] = field(default_factory=dict)
     layout: Layout | None = None
 
-    def table(self) -> Table:
+    def table(self) -> Table | Variables:
         options = [self.hints.get(name) for name in _OF_THE_FILE]
-        return RESULTS.remember(
-            ("table", self.file.key, *options), lambda: load_table(self.file.content, *options)
-        )
+        return RESULTS.remember(("table", self.file.key, *options), lambda: load(self.file.content, *options))
 
     def arranged(self) -> Arranged:
         hints = Hints(**{name: value for name, value in self.hints.items() if name not in _OF_THE_FILE})

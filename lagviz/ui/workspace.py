@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
+import pandas as pd
 import streamlit as st
 
 from lagviz.cache import RESULTS, digest
@@ -69,6 +70,8 @@ def reread(new: Source) -> None:
     names, kept = set(new.data.values.columns), recipe()
     if (new.data.values.index.dtype.kind == "M") != (source().data.values.index.dtype.kind == "M"):
         change_recipe(start=None, end=None, step=None, base_end=None)
+    if new.data.sites is None:
+        change_recipe(box=None, coarsen=None)
     st.session_state["source"] = new
     change_recipe(
         drop=tuple(name for name in kept.drop if name in names),
@@ -92,6 +95,13 @@ def change_recipe(**changes: Any) -> None:
 def ready() -> Dataset:
     """The data after its recipe, which is what every analysis uses."""
     return remember("ready", lambda: apply_recipe(source().data, recipe()))
+
+
+def before_steps() -> pd.DataFrame:
+    """The values as read, or the blocks of them that have taken their place."""
+    if not recipe().coarsen:
+        return source().data.values
+    return remember("blocks", lambda: apply_recipe(source().data, recipe().before("zero_to")).values)
 
 
 def site_areas() -> Areas:

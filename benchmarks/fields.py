@@ -1,0 +1,75 @@
+"""Field forecasts of the Pacific: errors at ten origins, time, and memory at ten times the cells.
+
+python -m benchmarks.fields [DATA]
+"""
+
+import tracemalloc
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import lagviz
+from benchmarks.running import Report, run
+from benchmarks.timing import cold_time
+
+ORIGINS = range(339, 394, 6)
+HORIZON = 6
+MOST_SECONDS = {"ar": 2, "wavelet-nn": 20}
+
+
+def tropics(data: lagviz.Dataset) -> pd.DataFrame:
+    return lagviz.prepare(data, box=(0, -10, 360, 10)).values
+
+
+def mean_errors(values: pd.DataFrame, origins: Iterable[int] = ORIGINS, **settings: Any) -> pd.Series:
+    """The MAE of the forecast and of each baseline."""
+    tables = [
+        lagviz.forecast_field(lagviz.Dataset(values[:end]), horizon=HORIZON, **settings).errors(values[end:])
+        for end in origins
+    ]
+    return pd.concat(tables).xs("mae", axis=1, level="measure").mean()
+
+
+def peak_bytes(values: pd.DataFrame) -> int:
+    tracemalloc.start()
+    try:
+        lagviz.forecast_field(lagviz.Dataset(values), "stpca")
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def main(report: Report, data: Path) -> None:
+    whole = lagviz.read(data / "fields" / "pacific_sst.nc")
+    plain = cold_time(lambda: np.linalg.eigh(np.corrcoef(whole.values.T)), 1)
+    report.figure("eigenvectors of the cells × cells matrix alone", plain, "s")
+    for forecaster, most in MOST_SECONDS.items():
+        seconds = cold_time(partial(lagviz.forecast_field, whole, "tpca", forecaster=forecaster), 2)
+        report.figure(f"tpca with {forecaster}, {seconds / plain:.2g} times that", seconds, "s", most=most)
+    noise = np.random.default_rng(0).normal(0, 0.1, (len(whole.values), 10 * whole.values.shape[1]))
+    larger = pd.DataFrame(np.tile(whole.values, 10) + noise, whole.values.index)
+    square = 8 * larger.shape[1] ** 2
+    report.figure(
+        "memory at ten times the cells, over one cells × cells matrix", peak_bytes(larger) / square, most=0.5
+    )
+    values = tropics(whole)
+    for forecaster in MOST_SECONDS:
+        for method in ("stpca", "spca", "tpca"):
+            errors = mean_errors(values, method=method, forecaster=forecaster)
+            most = errors["persistence"] if method == "tpca" else None
+            report.figure(f"MAE of {method} with {forecaster}", errors["forecast"], most=most)
+    errors = mean_errors(values, method="auto")
+    for name in errors.index:
+        report.figure(
+            f"MAE of {name.replace('forecast', 'auto')}",
+            errors[name],
+            most=0.4 if name == "forecast" else None,
+        )
+
+
+if __name__ == "__main__":
+    run(main)

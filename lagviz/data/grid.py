@@ -1,0 +1,109 @@
+"""Sites that are the cells of a grid: their names, rows and columns, and boxes and blocks of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.data.coordinates import is_planar, positions
+from lagviz.data.recipe import Box
+
+# Sites that fill less of their grid than this are scattered.
+_LEAST_FILL = 0.2
+_FEWEST_CELLS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`cells` has each site's row and column, which count along `y` and `x`."""
+
+    x: np.ndarray
+    y: np.ndarray
+    cells: pd.DataFrame
+
+
+def cell_names(x: Iterable[float], y: Iterable[float], *, planar: bool) -> list[str]:
+    """'5°S 170°W', or 'x 3, y 4'."""
+
+    def degrees(value: float, sides: str) -> str:
+        return f"{round(abs(value), 4):.8g}°{sides[int(value < 0)]}"
+
+    return [
+        f"x {east:.9g}, y {north:.9g}"
+        if planar
+        else f"{degrees(north, 'NS')} {degrees(180 - (180 - east) % 360, 'EW')}"
+        for east, north in zip(x, y, strict=True)
+    ]
+
+
+def cell_sites(x: np.ndarray, y: np.ndarray, *, planar: bool) -> pd.DataFrame:
+    if planar:
+        return pd.DataFrame({"lat": np.nan, "lon": np.nan, "x": x, "y": y})
+    return pd.DataFrame({"lat": y, "lon": np.where((x < -180) | (x > 360), x % 360, x)})
+
+
+def plane_of(sites: pd.DataFrame | None) -> pd.DataFrame:
+    """The x and y of the placed sites. Longitudes run on across the date line, to keep a region whole."""
+    if sites is None:
+        return pd.DataFrame({"x": [], "y": []})
+    known = positions(sites)
+    if is_planar(sites):
+        return known
+    lon = known["lon"]
+    around = np.unique(lon % 360)
+    if len(around) > 1:
+        gaps = np.diff(around, append=around[0] + 360)
+        if gaps.max() > 1.5 * np.median(gaps) and 360 - gaps.max() < np.ptp(lon) - 1e-6:
+            west = around[(gaps.argmax() + 1) % len(around)]
+            lon = lon % 360 + 360 * (lon % 360 < west) - 360 * (west >= 180)
+    return pd.DataFrame({"x": lon, "y": known["lat"]})
+
+
+def grid_of(sites: pd.DataFrame | None) -> Grid | None:
+    points = plane_of(sites).round(6)
+    if len(points) < _FEWEST_CELLS or points.duplicated().any():
+        return None
+    if points["x"].nunique() * points["y"].nunique() > len(points) / _LEAST_FILL:
+        return None
+    (x, column), (y, row) = _axis(points["x"].to_numpy()), _axis(points["y"].to_numpy())
+    if (
+        min(len(x), len(y)) < 2
+        or len(x) * len(y) > len(points) / _LEAST_FILL
+        or len(points) <= max(len(x), len(y))
+    ):
+        return None
+    return Grid(x, y, pd.DataFrame({"row": row, "column": column}, points.index))
+
+
+def inside(sites: pd.DataFrame, box: Box) -> pd.Index:
+    """Edges included. A box runs eastward from its west, across the date line if need be."""
+    (west, south, east, north), points = box, plane_of(sites)
+    across = points["x"].between(west, east)
+    if not is_planar(sites):
+        across = ((points["x"] - west + 1e-9) % 360 <= (east - west) % 360 + 2e-9) | (east - west >= 360)
+    return points.index[across & points["y"].between(south, north)]
+
+
+def blocks(grid: Grid, size: int, *, planar: bool) -> tuple[pd.Series, pd.DataFrame]:
+    """Each cell's block of size × size, by name, and the blocks as sites."""
+
+    def middles(axis: np.ndarray, places: pd.Series) -> np.ndarray:
+        whole = np.append(axis, axis[-1] + (axis[-1] - axis[-2]) * np.arange(1, -len(axis) % size + 1))
+        return whole.reshape(-1, size).mean(axis=1)[places // size]
+
+    x, y = middles(grid.x, grid.cells["column"]), middles(grid.y, grid.cells["row"])
+    y = y if planar else y.clip(-90, 90)
+    names = pd.Series(cell_names(x, y, planar=planar), grid.cells.index)
+    sites = cell_sites(x, y, planar=planar).set_axis(list(names))
+    return names, sites[~sites.index.duplicated()]
+
+
+def _axis(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The coordinates along one side, with any that no cell has put back, and each value's place."""
+    found, which = np.unique(values, return_inverse=True)
+    steps = np.diff(found)
+    places = np.append(0, np.cumsum(np.maximum(np.round(steps / np.median(steps)), 1) if len(steps) else []))
+    if places[-1] > len(values) / _LEAST_FILL:
+        return found[:1], which
+    return np.interp(np.arange(places[-1] + 1), places, found), places.astype(int)[which]

@@ -1,0 +1,52 @@
+"""What a field's forecast and correlations say, in a sentence."""
+
+import pandas as pd
+
+from lagviz.data.timegrid import Step
+from lagviz.field.forecasting import FieldForecast
+from lagviz.field.lag_map import LagMap
+from lagviz.verdicts import versus
+from lagviz.wording import moment, number, percent
+
+
+def forecast_finding(result: FieldForecast, errors: pd.DataFrame | None, step: Step) -> str:
+    """`errors` are those against the later data, if there is any."""
+    name, span = f"{result.method} with {result.forecaster}", step.span(result.horizon)
+    if errors is not None:
+        means = errors.xs("mae", axis=1, level="measure").mean()
+        when, own = f"Over the {span} from {moment(result.values.index[0])}", means["forecast"]
+    elif not result.validation.empty:
+        means = result.validation.mean()
+        when, own = (
+            f"In rolling validation up to {span} ahead",
+            means[f"{result.method}, {result.forecaster}"],
+        )
+    else:
+        return f"{name} forecasts {span} past the end. The data is too short to tell how well."
+    against = (versus(own, means[baseline], baseline) for baseline in ("persistence", "historical mean"))
+    return f"{when}, {name} has a mean absolute error of {number(own)}: {' and '.join(against)}."
+
+
+def weights_finding(weights: pd.Series) -> str:
+    middle = weights.median()
+    if middle > 0.6:
+        verdict = "variation in time dominates"
+    else:
+        verdict = "variation in space dominates" if middle < 0.4 else "time and space matter about equally"
+    return f"stpca gives tpca a weight of about {middle:.2f}, so {verdict}."
+
+
+def patterns_finding(eigenvalues: pd.Series, kept: int) -> str:
+    shares = eigenvalues / (eigenvalues.sum() or 1)
+    rest = f", and the {kept} that are kept {percent(shares.iloc[:kept].sum())}" if kept > 1 else ""
+    return f"The first pattern explains {percent(shares.iloc[0])} of the variation{rest}."
+
+
+def lag_map_finding(found: LagMap, source: str, lag: int, step: Step) -> str:
+    when = f"{step.span(abs(lag))} {'later' if lag > 0 else 'earlier'}" if lag else "at the same time"
+    clear, values = found.clear.loc[lag], found.values.loc[lag]
+    rising, falling = (percent((clear & side).mean()) for side in (values > 0, values < 0))
+    return (
+        f"Beside {source}, {rising} of the cells move the same way {when}, and {falling} the opposite way. "
+        "Chance alone would give about 2.5% each."
+    )

@@ -1,0 +1,52 @@
+"""A data set as gap-free maps, with the fits that were made on them."""
+
+from functools import partial
+
+from lagviz.cache import FITS, digest
+from lagviz.data.dataset import Dataset
+from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later
+from lagviz.data.timegrid import on_grid
+from lagviz.errors import InputError
+from lagviz.field.models import FieldModel, Settings, fit_model
+from lagviz.field.validating import (
+    LEAST_ROWS,
+    Validation,
+    validate,
+)
+from lagviz.progress import Progress
+from lagviz.wording import counted, listing, percent
+
+
+class Field:
+    """The cells that have values, on a regular step and with each gap holding the value before it."""
+
+    def __init__(self, data: Dataset) -> None:
+        values, self.step = on_grid(data.values)
+        self.times, self.names = values.index, values.columns[values.notna().any()]
+        if len(values) < LEAST_ROWS or self.names.empty:
+            raise InputError(
+                f"Too few rows with values: a field needs {LEAST_ROWS} times. Use a longer period or step."
+            )
+        values = values[self.names]
+        gaps = values.isna()
+        self.maps = (values.ffill().bfill() if gaps.any(axis=None) else values).to_numpy()
+        self.seen = ~gaps.to_numpy() & ~data.filled.reindex_like(values).eq(True).to_numpy()
+        self.key = digest(self.maps, self.seen)
+        self.notes = [LATER_SAMPLES_NOTE] * fills_from_later(data)
+        if share := gaps.to_numpy().mean():
+            self.notes.append(
+                f"Gaps took the value before them, or else the first ({percent(share)} of all values): "
+                f"{listing(self.names[gaps.any()], 3)}."
+            )
+        if empty := data.values.shape[1] - len(self.names):
+            self.notes.append(f"Always empty, and so not forecast: {counted(empty, 'cell')}.")
+
+    def model(self, kind: str, forecaster: str, settings: Settings, progress: Progress) -> FieldModel:
+        fit = partial(fit_model, self.maps, kind, forecaster, settings, progress)
+        return FITS.remember(("field model", self.key, kind, forecaster, settings), fit)
+
+    def validation(
+        self, kinds: tuple[str, ...], forecaster: str, settings: Settings, horizon: int, progress: Progress
+    ) -> Validation:
+        run = partial(validate, self.maps, self.seen, kinds, forecaster, settings, horizon, progress)
+        return FITS.remember(("field validation", self.key, kinds, forecaster, settings, horizon), run)

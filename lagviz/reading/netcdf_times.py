@@ -1,0 +1,54 @@
+"""The time axis of a NetCDF file, in any calendar."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_SINCE = re.compile(r"(?i)\s*(\w+?)s?\s+since\s+(-?\d+)(?:-(\d+))?")
+_USUAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+_MONTHS = {"month": 1, "year": 12}
+
+
+def netcdf_times(numbers: np.ndarray, units: str, calendar: str) -> tuple[pd.Index, list[str]]:
+    """Dates where every time has one, and otherwise the file's own numbers."""
+    plain, since = pd.Index(numbers, name="time"), _SINCE.match(units)
+    if since is None:
+        return plain, [f"The times are plain numbers, in {units}."] * bool(units)
+    notes = [f"The file's calendar is {calendar}; its dates were kept as written."] * (
+        calendar not in _USUAL_CALENDARS
+    )
+    try:
+        if months := _MONTHS.get(since[1].lower()):
+            return _month_starts(
+                12 * int(since[2]) + int(since[3] or 1) - 1 + np.floor(months * numbers + 1e-3)
+            ), []
+        import cftime
+
+        dates: Any = cftime.num2date(numbers, units, calendar)
+        counts = np.array([12 * date.year + date.month - 1 for date in dates])
+        if _is_monthly(counts, np.array([date.day for date in dates])):
+            return _month_starts(counts), [*notes, "Each time was moved to the first of its month."]
+        times = pd.DatetimeIndex(
+            np.array([date.isoformat() for date in dates], "datetime64[us]"), name="time"
+        )
+        if times.year.min() > 0 and times.year.max() < 10_000:
+            return times.round("s") if np.ptp(times) > pd.Timedelta(seconds=10 * len(times)) else times, notes
+    except (ValueError, OverflowError, TypeError):
+        pass
+    return plain, [f"Not every time is a real date ({calendar} calendar), so the times are {units}."]
+
+
+def _is_monthly(months: np.ndarray, days: np.ndarray) -> bool:
+    """A value per month, quarter or year, stamped near its middle or end rather than on one day."""
+    steps = np.diff(np.sort(months))
+    varies = len(set(days)) > 1 or days[0] > 28
+    return len(steps) > 0 and steps.min() > 0 and np.ptp(days) <= 3 and varies
+
+
+def _month_starts(months: np.ndarray) -> pd.Index:
+    if not 12 <= months.min() <= months.max() < 120_000:
+        raise ValueError("no such year")
+    since_1970 = (months - 12 * 1970).astype(int).astype("datetime64[M]")
+    return pd.DatetimeIndex(since_1970.astype("datetime64[us]"), name="time")
