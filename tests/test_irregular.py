@@ -257,3 +257,20 @@ def test_evaporation_leads_the_groundwater_level_by_two_months(step, days):
     assert values.min() == pytest.approx(-0.69, abs=0.03)
     assert values.rolling(15 // days, center=True).mean().idxmin() * days == pytest.approx(66, abs=8)
     assert lagviz.ccf(evap, head).table["pairs"].min() > 600
+
+
+def test_intervals_cover_with_a_dozen_readings():
+    shares = []
+    for seed in range(40):
+        random, truth = np.random.default_rng(seed), pressure_week(seed).truth[SERIES]
+        taken = truth.iloc[np.sort(random.choice(len(truth), 12, replace=False))] + random.normal(0, 4, 12)
+        truth = truth[taken.index[0] : taken.index[-1] : 40]
+        band = lagviz.reconstruct(taken, "24h").predict(truth.index)
+        shares.append(truth.between(band["lower"], band["upper"]).mean())
+    assert 0.90 <= np.mean(shares) <= 0.98
+
+
+def test_an_absent_cycle_is_not_ruled_out_more_firmly_than_the_noise_allows():
+    for seed in range(10):
+        noise = pd.Series(np.random.default_rng(seed).normal(size=len(WEEK)), WEEK.index)
+        assert lagviz.reconstruct(noise, "24h").summary.loc["amplitude", "upper"] > np.sqrt(2 / len(WEEK))

@@ -109,13 +109,19 @@ class Process:
         mean = terms @ self.coefficients + carried @ np.append(-self._centred_coefficients, 1)
         return mean, self.scale * (local + ((unexplained @ self._spread) * unexplained).sum(axis=1))
 
-    def weighted(self, at: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The mean and the variance of the signal at `at` times each column of `weights`."""
+    def weighted(
+        self, at: np.ndarray, weights: np.ndarray, terms: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and the variance of the signal at `at` times each column of `weights`.
+
+        `terms` is the basis so weighted, for a caller that has it already.
+        """
+        terms = weights.T @ self.basis(at) if terms is None else terms
         products = markov.product(
             self.parameters.kernel, self._scaled(np.append(self.at, at)), self._scaled(at), weights
         )
         with_readings, with_itself = np.ascontiguousarray(products[: len(self.at)]), products[len(self.at) :]
-        carried, terms = with_readings.T @ self._solved[0], weights.T @ self.basis(at)
+        carried = with_readings.T @ self._solved[0]
         local = (weights * with_itself).sum(axis=0) - (
             with_readings * self._factor.apply_inverse(with_readings)
         ).sum(axis=0)
@@ -153,29 +159,47 @@ class Process:
         )
 
 
+def bounds(at: np.ndarray, period: float | None) -> np.ndarray:
+    """Of the logarithms of the parameters."""
+    lengths = (np.median(np.diff(at)) / 2, 2 * (at[-1] - at[0]))
+    return np.log([lengths, _RATIOS, *([(1e-4, 1e6), (0.01, 0.9)] if period else [])])
+
+
+def surprise(process: Process) -> float:
+    """The deviance, plus −2 log prior of the logarithms of the parameters.
+
+    Likelihood alone often sets a variance to zero, and the intervals that rest on it collapse. So the noise
+    has a uniform share of what trend and cycle leave, and the cycle's size beside that is half-Cauchy.
+    """
+    from celerite2.driver import LinAlgError
+
+    noise = process.parameters.noise
+    cycle = process.parameters.cycle / (1 + noise)
+    prior = noise / (1 + noise) ** 2 * (np.sqrt(cycle) / (1 + cycle) if process.period else 1)
+    try:
+        return float(process.deviance - 2 * np.log(prior))
+    except (LinAlgError, np.linalg.LinAlgError):
+        return 1e9 * len(process.at)
+
+
 def learn(
     at: np.ndarray, values: np.ndarray, period: float | None, kernel: str, progress: Progress = no_progress
 ) -> Process:
-    """The parameters with the highest marginal likelihood, from the best of a few starts."""
-    from celerite2.driver import LinAlgError
+    """The parameters with the least `surprise`, from the best of a few starts."""
     from scipy.optimize import minimize
 
     some, calls = slice(-MOST_TO_LEARN_FROM, None), [0]
     spacing, span = np.median(np.diff(at)), at[-1] - at[0]
-    bounds = np.log([(spacing / 2, 2 * span), _RATIOS, *([(1e-4, 1e6), (0.01, 0.9)] if period else [])])
+    limits = bounds(at, period)
 
     def deviance(logs: np.ndarray) -> float:
         calls[0] += 1
         progress(calls[0] / (calls[0] + _USUAL_EVALUATIONS))
-        try:
-            return Process(at[some], values[some], period, Parameters(kernel, *np.exp(logs))).deviance / len(
-                at[some]
-            )
-        except (LinAlgError, np.linalg.LinAlgError):
-            return 1e9
+        trial = Process(at[some], values[some], period, Parameters(kernel, *np.exp(logs)))
+        return surprise(trial) / len(trial.at)
 
     starts = [
-        np.log([length, noise, 1.0, 0.2][: len(bounds)])
+        np.log([length, noise, 1.0, 0.2][: len(limits)])
         for length in np.geomspace(spacing, max(span / 4, spacing), 5)
         for noise in (0.03, 1.0)
     ]
@@ -183,7 +207,7 @@ def learn(
         deviance,
         min(starts, key=deviance),
         method="L-BFGS-B",
-        bounds=bounds,
+        bounds=limits,
         options={"eps": 1e-5, "ftol": 1e-8},
     )
     return Process(at, values, period, Parameters(kernel, *np.exp(best.x)))

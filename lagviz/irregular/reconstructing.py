@@ -10,8 +10,9 @@ import pandas as pd
 from lagviz.errors import InputError, finite_number, one_of, pair, whole_number
 from lagviz.irregular.lines import Estimate, estimates
 from lagviz.irregular.markov import KERNELS
+from lagviz.irregular.mixture import Mixture, mixture
 from lagviz.irregular.periodogram import periodogram, suggested_period
-from lagviz.irregular.process import MOST_TO_LEARN_FROM, Process, learn
+from lagviz.irregular.process import MOST_TO_LEARN_FROM, learn
 from lagviz.irregular.readings import Readings, as_readings, basis
 from lagviz.progress import Progress, no_progress, part_of
 from lagviz.threads import one_blas_thread
@@ -24,6 +25,7 @@ _WEEKS_AT_ONCE = 20
 # A rough signal taken for smooth gets too narrow a band, so the smooth kernel must be clearly likelier.
 _DOUBT_ABOUT_SMOOTHNESS = 6
 _LONG_GAP = 0.15
+_FEW_READINGS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,19 +41,19 @@ class Reconstruction:
     kernel: str
     notes: tuple[str, ...]
     _readings: Readings = field(repr=False)
-    _process: Process = field(repr=False)
+    _process: Mixture = field(repr=False)
 
     def predict(self, times: Any, *, noise: bool = False) -> pd.DataFrame:
         """The signal at these times; with `noise`, a new reading."""
         process = self._process
         mean, variance = process.signal(self._readings.places(times))
-        variance += noise * process.scale * process.parameters.noise
-        return _intervals(mean, variance, process.degrees, self._readings.index(times))
+        variance += noise * process.noise
+        return _intervals(mean, variance, process.best.degrees, self._readings.index(times))
 
     def components(self, times: Any) -> pd.DataFrame:
         """The trend, cycle and deviations, which add up to the signal."""
         at = self._readings.places(times)
-        terms = self._process.basis(at) * self._process.coefficients
+        terms = self._process.best.basis(at) * self._process.coefficients
         parts = {
             "trend": terms[:, :2].sum(axis=1),
             "cycle": terms[:, 2:].sum(axis=1),
@@ -102,7 +104,7 @@ class Reconstruction:
         """
         process = self._process
         whole = self._quantities(
-            Estimate(process.coefficients[:4], process.covariance[:4, :4], process.degrees)
+            Estimate(process.coefficients[:4], process.covariance[:4, :4], process.best.degrees)
         )
         whole.loc["mean"] = self.mean()
         return whole
@@ -139,13 +141,15 @@ class Reconstruction:
 
     def _through(self, low: float, high: float, least: int = _POINTS) -> np.ndarray:
         """The middles of equal stretches, short enough to follow the cycle and the deviations."""
-        finest = min(self.period or np.inf, 4 * self._process.parameters.length) / 16
+        spacing = self._readings.span / len(self._readings.at)
+        # Far below the spacing, more points change nothing: that much of the signal averages out.
+        finest = min(self.period or np.inf, max(4 * self._process.best.parameters.length, spacing / 2)) / 16
         count = int(np.clip((high - low) / finest, least, _MOST_POINTS))
         return low + (np.arange(count) + 0.5) * (high - low) / count
 
     def _means(self, at: np.ndarray, weights: dict[Any, np.ndarray]) -> pd.DataFrame:
         mean, variance = self._process.weighted(at, np.column_stack(list(weights.values())))
-        return _intervals(mean, variance, self._process.degrees, pd.Index(list(weights)))
+        return _intervals(mean, variance, self._process.best.degrees, pd.Index(list(weights)))
 
     def _dated_ends(self) -> tuple[float, float]:
         if self._readings.origin is None:
@@ -214,11 +218,9 @@ def fit_readings(
         notes.append("The readings span under two cycles, so cycle and trend are hard to tell apart.")
     if len(at) > MOST_TO_LEARN_FROM:
         notes.append(f"The kernel's parameters were learnt from the last {MOST_TO_LEARN_FROM:,} readings.")
-    notes.append(
-        "The intervals take the kernel's fitted parameters as known, so with few readings they are too "
-        "narrow."
-    )
-    return Reconstruction(period, process.parameters.kernel, tuple(notes), readings, process)
+    if len(at) < _FEW_READINGS:
+        notes.append(f"{len(at)} readings say little about how the signal moves between them.")
+    return Reconstruction(period, process.parameters.kernel, tuple(notes), readings, mixture(process))
 
 
 def _intervals(mean: np.ndarray, variance: np.ndarray, degrees: float, index: pd.Index) -> pd.DataFrame:
