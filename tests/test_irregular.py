@@ -274,3 +274,18 @@ def test_an_absent_cycle_is_not_ruled_out_more_firmly_than_the_noise_allows():
     for seed in range(10):
         noise = pd.Series(np.random.default_rng(seed).normal(size=len(WEEK)), WEEK.index)
         assert lagviz.reconstruct(noise, "24h").summary.loc["amplitude", "upper"] > np.sqrt(2 / len(WEEK))
+
+
+def test_a_moment_is_the_same_in_any_zone():
+    tokyo = WEEK.tz_localize("Asia/Tokyo")
+    fit = lagviz.reconstruct(tokyo, "24h")
+    assert fit.predict(tokyo.index).index.equals(tokyo.index)
+    np.testing.assert_allclose(fit.predict(tokyo.index.tz_convert("UTC")), fit.predict(WEEK.index))
+
+
+def test_days_stay_local_across_a_change_of_the_clocks():
+    times = pd.date_range("2024-04-01", "2024-04-14", freq="67min", tz="Australia/Sydney")
+    values = 10.0 * times.hour.isin(range(7, 22)) + np.random.default_rng(0).normal(0, 0.5, len(times))
+    fit = lagviz.reconstruct(pd.Series(values, times), "24h")
+    assert fit.day_and_night().loc["difference", "mean"] == pytest.approx(10, abs=1)
+    np.testing.assert_allclose(fit.predict(times[:30]), fit.predict(times)[:30])

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import UTC, tzinfo
 from typing import Any
 
 import numpy as np
@@ -21,12 +22,17 @@ _UNITS = {"year": YEAR, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """`at` counts days from `origin`, the midnight before the first reading. For plain times that is None."""
+    """`at` counts days from `origin`, the midnight before the first reading. For plain times that is None.
+
+    `zone` is the one that the times came with, and `clock` the one that they are in now.
+    """
 
     series: pd.Series
     at: np.ndarray
     origin: pd.Timestamp | None
     notes: tuple[str, ...]
+    zone: tzinfo | None = None
+    clock: tzinfo | None = None
 
     @property
     def values(self) -> np.ndarray:
@@ -42,7 +48,7 @@ class Readings:
             index = pd.Index(np.atleast_1d(times) if np.ndim(times) == 0 else times)
             if self.origin is not None and index.dtype.kind in "iuf":
                 raise TypeError("numbers")
-            index = index.astype(float) if self.origin is None else without_zone(pd.DatetimeIndex(index))[0]
+            index = index.astype(float) if self.origin is None else pd.DatetimeIndex(index)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"The times must be {'numbers' if self.origin is None else 'dates'}, like those of the "
@@ -54,12 +60,21 @@ class Readings:
 
     def places(self, times: Any) -> np.ndarray:
         index = self.index(times)
+        if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+            index = index.tz_convert(self.clock or index.tz).tz_localize(None)
         return np.asarray(index if self.origin is None else (index - self.origin) / _DAY, dtype=float)
 
     def times(self, places: np.ndarray) -> pd.Index:
         if self.origin is None:
             return pd.Index(places, name=self.series.index.name)
         return self.origin + pd.to_timedelta(np.round(places * 86_400e3), unit="ms")
+
+    def hours(self, places: np.ndarray) -> np.ndarray:
+        """Of the day, on the local clock."""
+        if self.zone is self.clock:
+            return 24 * places % 24
+        local = self.times(places).tz_localize(self.clock).tz_convert(self.zone)
+        return np.asarray(local.hour + local.minute / 60 + local.second / 3600)
 
     def length(self, period: Any) -> float:
         """A period such as "24h" or "1 year" on this axis."""
@@ -114,7 +129,8 @@ class Readings:
 
 
 def as_readings(given: object) -> Readings:
-    frame, notes = tidy(one_series(given, "series"))
+    table = one_series(given, "series")
+    frame, notes = tidy(table)
     series = frame.iloc[:, 0].dropna()
     if len(series) < LEAST_READINGS:
         raise InputError(
@@ -128,7 +144,9 @@ def as_readings(given: object) -> Readings:
     if not isinstance(series.index, pd.DatetimeIndex):
         return Readings(series, series.index.to_numpy(float), None, tuple(notes))
     origin = series.index[0].normalize()
-    return Readings(series, np.asarray((series.index - origin) / _DAY), origin, tuple(notes))
+    zone = getattr(table.index, "tz", None)
+    clock = UTC if zone and without_zone(table.index)[1] else zone
+    return Readings(series, np.asarray((series.index - origin) / _DAY), origin, tuple(notes), zone, clock)
 
 
 def basis(at: np.ndarray, ends: tuple[float, float], period: float | None, harmonics: int) -> np.ndarray:

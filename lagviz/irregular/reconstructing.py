@@ -165,7 +165,7 @@ class Reconstruction:
         )
         per_day = _POINTS_A_DAY if (last - first) * _POINTS_A_DAY < _MOST_POINTS else 24
         at = (np.arange(round(first * per_day), round(last * per_day)) + 0.5) / per_day
-        day = (24 * at - start) % 24 < (end - start) % 24
+        day = (self._readings.hours(at) - start) % 24 < (end - start) % 24
         if day.all() or not day.any():
             raise InputError(
                 "The readings must span both a day and a night. Change the hours, or use a longer period."
