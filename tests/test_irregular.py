@@ -289,3 +289,18 @@ def test_days_stay_local_across_a_change_of_the_clocks():
     fit = lagviz.reconstruct(pd.Series(values, times), "24h")
     assert fit.day_and_night().loc["difference", "mean"] == pytest.approx(10, abs=1)
     np.testing.assert_allclose(fit.predict(times[:30]), fit.predict(times)[:30])
+
+
+@pytest.mark.parametrize("period", [None, "7D"])
+def test_day_and_night_may_differ_whichever_cycle_was_chosen(period):
+    random = np.random.default_rng(0)
+    days = np.sort(random.uniform(0, 60, 40))
+    values = 5 * np.cos(2 * np.pi * (days - 14.5 / 24)) + random.normal(0, 4, 40)
+    readings = pd.Series(values, pd.Timestamp("2024-01-01") + pd.to_timedelta(days, unit="D"))
+    row = lagviz.reconstruct(readings, period).day_and_night().loc["difference"]
+    assert row["lower"] < 5 * np.sin(np.pi * 15 / 24) / np.pi * (24 / 15 + 24 / 9) < row["upper"]
+
+
+def test_nights_without_readings_are_not_estimated():
+    with pytest.raises(lagviz.InputError, match="No reading was taken by night"):
+        lagviz.reconstruct(WEEK.between_time("08:00", "18:00")).day_and_night()

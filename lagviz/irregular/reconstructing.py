@@ -1,6 +1,6 @@
 """`reconstruct`: the signal behind uneven readings, and what follows from it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -93,8 +93,24 @@ class Reconstruction:
         return pd.concat(tables).set_axis(self._readings.times(mondays).rename("week"))
 
     def day_and_night(self, hours: tuple[float, float] = USUAL_DAY) -> pd.DataFrame:
-        """Rows day, night and difference. The day runs between these hours of the clock."""
-        return self._means(*self._day_weights(hours))
+        """Rows day, night and difference. The day runs between these hours of the clock.
+
+        They come from a process with a daily cycle, since one without takes day and night to be alike.
+        """
+        at, weights = self._day_weights(hours)
+        by_day = _by_day(self._readings.hours(self._readings.at), hours)
+        if by_day.all() or not by_day.any():
+            raise InputError(
+                f"No reading was taken by {'night' if by_day.all() else 'day'}, so day and night cannot be "
+                "compared. Change the hours."
+            )
+        return (self if self.period == 1 else self._daily)._means(at, weights)
+
+    @cached_property
+    def _daily(self) -> "Reconstruction":
+        with one_blas_thread():
+            process = mixture(learn(self._readings.at, self._readings.values, 1.0, self.kernel))
+        return replace(self, period=1.0, _process=process)
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -159,13 +175,10 @@ class Reconstruction:
         return self._readings.at[0], self._readings.at[-1]
 
     def _day_weights(self, hours: tuple[float, float]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
-        (first, last), (start, end) = (
-            self._dated_ends(),
-            (finite_number("hours", each) for each in pair("hours", hours)),
-        )
+        first, last = self._dated_ends()
         per_day = _POINTS_A_DAY if (last - first) * _POINTS_A_DAY < _MOST_POINTS else 24
         at = (np.arange(round(first * per_day), round(last * per_day)) + 0.5) / per_day
-        day = (self._readings.hours(at) - start) % 24 < (end - start) % 24
+        day = _by_day(self._readings.hours(at), hours)
         if day.all() or not day.any():
             raise InputError(
                 "The readings must span both a day and a night. Change the hours, or use a longer period."
@@ -221,6 +234,12 @@ def fit_readings(
     if len(at) < _FEW_READINGS:
         notes.append(f"{len(at)} readings say little about how the signal moves between them.")
     return Reconstruction(period, process.parameters.kernel, tuple(notes), readings, mixture(process))
+
+
+def _by_day(clock: np.ndarray, hours: tuple[float, float]) -> np.ndarray:
+    start, end = (finite_number("hours", each) for each in pair("hours", hours))
+    # Rounding must not put a reading on the hour before it.
+    return (clock + 1e-7 - start) % 24 < (end - start) % 24
 
 
 def _intervals(mean: np.ndarray, variance: np.ndarray, degrees: float, index: pd.Index) -> pd.DataFrame:

@@ -138,14 +138,10 @@ def means(subject: Subject) -> None:
     lines, numbers = readable_summary(fit.summary, readings, fit.period), fit.summary
     left, right = st.columns(2, gap="medium")
     # Readings that all fall at one time of day say nothing about the others.
-    if (
-        readings.origin is not None
-        and readings.span >= 1
-        and len(set((24 * readings.at).astype(int) % 24)) > 6
-    ):
+    if readings.origin is not None and readings.span >= 1 and readings.series.index.hour.nunique() > 1:
         with right:
             hours = Span("day_hours", 0, 24, USUAL_DAY).slider(
-                "Day runs from … to (hour)", "The other hours are night."
+                "Day runs from … to (hour)", "On the clock of the chart above. The other hours are night."
             )
             try:
                 daily = subject.remember(("day", hours), lambda: fit.day_and_night(hours))
@@ -162,7 +158,10 @@ def means(subject: Subject) -> None:
                 numbers = pd.concat([numbers, daily])
     with left:
         readable = {"Of the signal": list(lines), "Estimate (95% interval)": list(lines.values())}
-        help = "Over time, not over the readings. Amplitude and peak are those of the main wave."
+        help = (
+            "Over time, not over the readings. Amplitude and peak are those of the main wave. Day and night "
+            "always allow for a daily cycle."
+        )
         display.table("With intervals", "signal_summary", readable, numbers.rename_axis("quantity"), help)
     if readings.origin is not None and readings.span / 7 < _MOST_WEEKS_PER_READING * len(readings.at):
         with right:
