@@ -304,3 +304,18 @@ def test_day_and_night_may_differ_whichever_cycle_was_chosen(period):
 def test_nights_without_readings_are_not_estimated():
     with pytest.raises(lagviz.InputError, match="No reading was taken by night"):
         lagviz.reconstruct(WEEK.between_time("08:00", "18:00")).day_and_night()
+
+
+def test_a_suggested_period_can_be_fitted_and_does_not_drift():
+    random, times = np.random.default_rng(0), pd.date_range("2024-01-01 08:00", periods=40, freq="12h")
+    twice_daily = pd.Series(np.tile([1, -1], 20) + random.normal(0, 0.2, 40), times)
+    assert lagviz.reconstruct(twice_daily, "auto").period != 1
+    at = np.sort(random.uniform(0, 100, 400))
+    for period in (2.37, 2.373, 2.376):
+        readings = as_readings(pd.Series(np.cos(2 * np.pi * at / period) + random.normal(0, 0.05, 400), at))
+        assert suggested_period(readings, periodogram(readings)) == pytest.approx(period, abs=5e-4)
+
+
+def test_periods_in_words():
+    days = {"1 week": 7, "24H": 1, "day": 1, "6 months": 182.625, ".5y": 182.625, "7d": 7, "90min": 1 / 16}
+    assert {name: as_readings(WEEK).length(name) for name in days} == days

@@ -55,9 +55,19 @@ def suggested_period(readings: Readings, power: pd.Series) -> float | None:
             for each in (1.0, 7.0, YEAR)
             if readings.origin is not None and abs(1 / each - 1 / peak) < 0.5 / readings.span
         ]
-        period, tries = (natural[0], 1) if natural else (float(peak), len(power) / _OVERSAMPLING)
+        period, tries = (natural[0], 1) if natural else (_summit(power, peak), len(power) / _OVERSAMPLING)
+        if not readings.shows(period):
+            continue
         gains[period] = (
             without - learn(at, values, period, "exponential").deviance - 2 * np.log(_ODDS * tries)
         )
     best = max(gains, key=gains.__getitem__, default=None)
     return best if best and gains[best] > 0 else None
+
+
+def _summit(power: pd.Series, peak: float) -> float:
+    """Between the periods tried, by a parabola. The nearest of those can drift by 1/16 of a cycle."""
+    place = power.index.get_loc(peak)
+    before, top, after = power.iloc[place - 1 : place + 2]
+    offset = (after - before) / (2 * max(2 * top - before - after, 1e-300))
+    return float(1 / np.interp(offset, [-1, 0, 1], 1 / power.index[place - 1 : place + 2]))

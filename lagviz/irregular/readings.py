@@ -17,6 +17,7 @@ from lagviz.wording import counted, moment, number
 LEAST_READINGS = 10
 YEAR = 365.25
 _DAY = pd.Timedelta(days=1)
+_NAMED_HOURS = {"y": 24 * YEAR, "m": 2 * YEAR, "w": 168, "d": 24, "h": 1}
 _UNITS = {"year": YEAR, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}
 
 
@@ -81,25 +82,23 @@ class Readings:
         if self.origin is None:
             length = finite_number("The times are plain numbers, so the period", period)
         elif isinstance(period, str) and (
-            years := re.fullmatch(r"(?i)(\d*\.?\d*) ?y(ears?)?", period.strip())
+            named := re.fullmatch(r"(\d*\.?\d+)? ?(y|year|month|w|week|d|day|h)s?", period.strip().lower())
         ):
-            length = YEAR * float(years[1].strip(".") or 1)
+            length = float(named[1] or 1) * _NAMED_HOURS[named[2][0]] / 24
         else:
             try:
                 unitless = isinstance(period, int | float) or str(period).strip().isdecimal()
-                length = (
-                    np.nan
-                    if unitless
-                    else pd.Timedelta(
-                        re.sub(r"(?<=\d)d$", "D", period) if isinstance(period, str) else period
-                    )
-                    / _DAY
-                )
+                length = np.nan if unitless else pd.Timedelta(period) / _DAY
             except (TypeError, ValueError):
                 length = np.nan
         if not length > 0:
             raise InputError(f'{period!r} is no period. Give one such as "24h", "7D" or "1 year".')
         return float(length)
+
+    def shows(self, period: float) -> bool:
+        """Whether the times tell a wave of this period from a line."""
+        design = basis(self.at, (self.at[0], self.at[-1]), period, 1)
+        return bool(np.linalg.svd(design, compute_uv=False)[-1] >= 0.01 * np.sqrt(len(self.at)))
 
     def duration(self, length: float) -> str:
         """'24 hours', '6.9 days'."""

@@ -206,9 +206,7 @@ def fit_readings(
 ) -> Reconstruction:
     kernels = KERNELS if one_of("kernel", kernel, ("auto", *KERNELS)) == "auto" else (kernel,)
     at, notes = readings.at, list(readings.notes)
-    if period and np.linalg.svd(basis(at, (at[0], at[-1]), period, 1), compute_uv=False)[-1] < 0.01 * np.sqrt(
-        len(at)
-    ):
+    if period and not readings.shows(period):
         raise InputError(
             f"A cycle of {readings.duration(period)} cannot be seen in these readings: they cover too little "
             "of it, or always fall at the same point. Choose another period, or none."
