@@ -12,6 +12,7 @@ from statsmodels.tsa.arima_process import arma_acf
 import lagviz
 from benchmarks.irregular import SERIES, coverage
 from lagviz.irregular import lines
+from lagviz.irregular.findings import readable_summary, why_they_differ, with_interval
 from lagviz.irregular.markov import KERNELS
 from lagviz.irregular.periodogram import periodogram, suggested_period
 from lagviz.irregular.process import Parameters, Process
@@ -189,6 +190,7 @@ def test_repeated_times_plain_numbers_and_any_scale():
     [
         (lambda: lagviz.reconstruct(WEEK[:9]), "needs 10"),
         (lambda: lagviz.reconstruct(WEEK * 0), "constant"),
+        (lambda: lagviz.reconstruct(WEEK * 1e200), "another unit"),
         (lambda: lagviz.reconstruct(WEEK, 24), "no period"),
         (lambda: lagviz.reconstruct(WEEK, "1 year"), "cannot be seen"),
         (
@@ -319,3 +321,25 @@ def test_a_suggested_period_can_be_fitted_and_does_not_drift():
 def test_periods_in_words():
     days = {"1 week": 7, "24H": 1, "day": 1, "6 months": 182.625, ".5y": 182.625, "7d": 7, "90min": 1 / 16}
     assert {name: as_readings(WEEK).length(name) for name in days} == days
+
+
+def test_the_peak_is_a_time_among_the_readings_with_the_digits_it_needs():
+    def peak(times, period):
+        values = np.cos(2 * np.pi * (np.arange(100) - 3) / 11) + np.random.default_rng(0).normal(0, 0.01, 100)
+        readings = pd.Series(values, times)
+        fit = lagviz.reconstruct(readings, period)
+        return readable_summary(fit.summary, as_readings(readings), fit.period)["Peak"].split(" (")[0]
+
+    assert peak(np.arange(1900, 2000), 11) == "1903.0"
+    assert peak(pd.date_range("2024-01-01 12:00", periods=100, freq="ms"), "11ms").startswith("12:00:00.00")
+    brief = as_readings(pd.Series(np.arange(20.0), pd.date_range("2024-01-01", periods=20, freq="us")))
+    assert brief.times(brief.at).equals(brief.series.index)
+
+
+def test_intervals_read_well():
+    def text(*values):
+        return with_interval(pd.Series(values, ["mean", "lower", "upper"]))
+
+    assert text(-0.01, -1.9, 1.9) == "0.0 (−1.9 to 1.9)"
+    assert text(2e7, 2e7 - 50, 2e7 + 50) == "20,000,000 (19,999,950 to 20,000,050)"
+    assert "fit exactly" in why_they_differ(lagviz.reconstruct(pd.Series(np.arange(30.0))).regression())

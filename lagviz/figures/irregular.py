@@ -158,4 +158,4 @@ def methods_figure(table: pd.DataFrame) -> go.Figure:
                 col=column,
             )
         figure.update_xaxes(title=quantity, nticks=4, showgrid=True, row=1, col=column)
-    return finish(figure.update_yaxes(autorange="reversed"), 250, showlegend=False, margin_t=8)
+    return finish(figure.update_yaxes(autorange="reversed"), 270, showlegend=False, margin_t=28)

@@ -12,11 +12,11 @@ from lagviz.wording import number
 def with_interval(row: pd.Series) -> str:
     """'121 (118 to 124)', with the digits that the interval calls for."""
     width, size = row["upper"] - row["lower"], row.abs().max()
-    if not (width > 1e-5 and size < 1e7):
+    if not (width > 1e-5 and size < 1e7 or width > 1e-12 * size and 1e7 <= size < 1e15):
         mean, lower, upper = (number(value, 4) for value in row)
     else:
         decimals = max(0, 1 - math.floor(math.log10(width)))
-        mean, lower, upper = (f"{value:,.{decimals}f}".replace("-", "−") for value in row)
+        mean, lower, upper = (f"{value:z,.{decimals}f}".replace("-", "−") for value in row)
     return f"{mean} ({lower} to {upper})"
 
 
@@ -52,15 +52,21 @@ def signal_finding(fit: Reconstruction, readings: Readings) -> str:
         readings.time_in_cycle(table.loc["peak", "mean"], fit.period),
     )
     every = readings.duration(fit.period).removeprefix("1 ")
+    every += " units of time" * (readings.origin is None)
     return f"{first} It swings by ±{swing} every {every}, with a peak around {peak}."
 
 
 def why_they_differ(table: pd.DataFrame) -> str:
     """`table` is the regression's, by method and quantity."""
-    widths = (table["upper"] - table["lower"]).xs("mean", level="quantity")
-    ratio = widths[["HAC", "GLS"]].max() / widths["plain"] if widths["plain"] else 1
+    means = table.xs("mean", level="quantity")
+    widths = means["upper"] - means["lower"]
+    if widths["plain"] <= 1e-12 * table.loc["plain", "mean"].drop("peak", errors="ignore").abs().max():
+        return "The four agree, because the readings fit exactly."
+    ratio = widths[["HAC", "GLS"]].max() / widths["plain"]
     if ratio < 1.2:
-        return "The four agree, because neighbouring readings hardly err alike."
+        return (
+            "HAC and GLS hardly widen the plain interval: neighbouring readings show no sign of erring alike."
+        )
     return (
         "Plain and Bayesian intervals count every reading as fresh evidence. Neighbouring readings err "
         f"alike, and HAC and GLS allow for that, so for the mean theirs are up to {number(ratio, 2)} times "

@@ -1,5 +1,6 @@
 """One series' readings, on a plain axis of days or of its own numbers."""
 
+import math
 import re
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
@@ -68,7 +69,8 @@ class Readings:
     def times(self, places: np.ndarray) -> pd.Index:
         if self.origin is None:
             return pd.Index(places, name=self.series.index.name)
-        return self.origin + pd.to_timedelta(np.round(places * 86_400e3), unit="ms")
+        unit, per_day = ("ms", 86_400e3) if self.span > 1 else ("ns", 86_400e9)
+        return self.origin + pd.to_timedelta(np.round(places * per_day), unit=unit)
 
     def hours(self, places: np.ndarray) -> np.ndarray:
         """Of the day, on the local clock."""
@@ -103,7 +105,7 @@ class Readings:
     def duration(self, length: float) -> str:
         """'24 hours', '6.9 days'."""
         if self.origin is None:
-            return f"{length:.3g}"
+            return number(length) if length >= 1000 else f"{length:.3g}"
         unit = next(
             (name for name, size in _UNITS.items() if length >= size * (2 if name == "day" else 1)), "second"
         )
@@ -115,16 +117,20 @@ class Readings:
             return "unit of time", 1.0
         return next((name, size) for name, size in _UNITS.items() if self.span > 2 * size or name == "second")
 
-    def time_in_cycle(self, place: float, period: float) -> str:
+    def time_within(self, place: float, length: float) -> str:
+        """With the digits that place it in a stretch of this length."""
         if self.origin is None:
-            return number(place)
-        time = self.times(np.array([place]))[0]
+            return f"{place:.{max(0, 2 - math.floor(math.log10(length)))}f}".replace("-", "−")
+        time, seconds = self.times(np.array([place]))[0], length * 86_400
+        if seconds >= 100:
+            return moment(time.round("s" if seconds < 6000 else "min"))
+        return f"{time:%H:%M:%S.%f}"[: 11 - math.floor(math.log10(seconds))]
+
+    def time_in_cycle(self, place: float, period: float) -> str:
         forms = {1: "%H:%M", 7: "%A %H:%M", YEAR: "%d %B"}
-        return (
-            re.sub(r"^0(\d )", r"\1", time.strftime(forms[period]))
-            if period in forms
-            else moment(time.round("min"))
-        )
+        if self.origin is None or period not in forms:
+            return self.time_within(place, period)
+        return re.sub(r"^0(\d )", r"\1", self.times(np.array([place]))[0].strftime(forms[period]))
 
 
 def as_readings(given: object) -> Readings:
@@ -140,6 +146,9 @@ def as_readings(given: object) -> Readings:
         raise InputError(
             f"{series.name} is constant, so there is nothing to reconstruct. Choose another series."
         )
+    # Variances of such values overflow or vanish.
+    if not 1e-100 < (size := series.abs().max()) < 1e100:
+        raise InputError(f"{series.name} has values of size {number(size, 1)}. Give it in another unit.")
     if not isinstance(series.index, pd.DatetimeIndex):
         return Readings(series, series.index.to_numpy(float), None, tuple(notes))
     origin = series.index[0].normalize()

@@ -116,7 +116,8 @@ class Reconstruction:
     def summary(self) -> pd.DataFrame:
         """Rows mean and trend (per day or unit of time), and of the main wave amplitude and peak.
 
-        The peak is in days after the midnight before the first reading, or a plain time.
+        The peak is in days after the midnight before the first reading, or a plain time. For plain
+        times and periods under a day it is the first one among the readings.
         """
         process = self._process
         whole = self._quantities(
@@ -153,6 +154,8 @@ class Reconstruction:
         }
         if self.period:
             rows |= _wave(estimate, self.period)
+            if readings.origin is None or self.period < 1:
+                rows["peak"] += self.period * np.ceil((readings.at[0] - rows["peak"][0]) / self.period)
         return pd.DataFrame(rows, ["mean", "lower", "upper"]).T
 
     def _through(self, low: float, high: float, least: int = _POINTS) -> np.ndarray:

@@ -18,7 +18,6 @@ from lagviz.irregular.readings import YEAR, Readings, as_readings
 from lagviz.irregular.reconstructing import USUAL_DAY, Reconstruction, fit_readings
 from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Pick, Span
-from lagviz.wording import moment
 
 _POINTS = 1500
 _MOST_WEEKS_PER_READING = 3
@@ -120,9 +119,8 @@ def signal(subject: Subject) -> pd.Index:
             "Window (% of the time)", "Zooms in, and gives the mean over this stretch.", format="%d%%"
         )
     with result:
-        start, end = (
-            moment(time if readings.origin is None else time.round("min")) for time in times[[0, -1]]
-        )
+        first, last = readings.places(times[[0, -1]])
+        start, end = (readings.time_within(place, last - first) for place in (first, last))
         mean = subject.remember(("mean", low, high), lambda: fit.mean(times[0], times[-1]))
         display.statement(f"Mean of the window: {with_interval(mean)}", bold=False)
         display.caption(f"{start} to {end}")
@@ -228,6 +226,10 @@ def regression(subject: Subject) -> None:
         figures.methods_figure(drawn.rename(index=titles)),
         table,
         help,
+    )
+    display.caption(
+        "The regressions give the mean of a long-run level. The Gaussian process gives the mean of the signal "
+        "in this very period, which dense readings pin down more closely."
     )
     rows = {
         method: readable_summary(table.loc[method], readings, fit.period)
