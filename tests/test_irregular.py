@@ -343,3 +343,15 @@ def test_intervals_read_well():
     assert text(-0.01, -1.9, 1.9) == "0.0 (−1.9 to 1.9)"
     assert text(2e7, 2e7 - 50, 2e7 + 50) == "20,000,000 (19,999,950 to 20,000,050)"
     assert "fit exactly" in why_they_differ(lagviz.reconstruct(pd.Series(np.arange(30.0))).regression())
+
+
+def test_lags_of_readings_in_bursts_reach_from_burst_to_burst():
+    random, truth = np.random.default_rng(0), pressure_week().truth[SERIES]
+    starts = np.arange(0, len(truth) - 120, 120) + random.integers(60, size=83)
+    minutes = (starts[:, None] + np.arange(3)).ravel()
+    readings = truth.iloc[minutes].set_axis(
+        truth.index[minutes] + pd.to_timedelta(random.uniform(0, 20, len(minutes)), unit="s")
+    )
+    found = lagviz.acf(readings * 1e200)
+    assert found.step == pd.Timedelta("2h") and found.table["value"].notna().all()
+    assert found.table["value"][6] < -0.4 and found.table["value"][12] > 0.4

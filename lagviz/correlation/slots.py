@@ -13,6 +13,7 @@ from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.data.timegrid import Step, fixed_step, round_step
 
 _SHIFTS = 150
+_PAUSE, _LONGEST_BURST = 20, 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,15 @@ class Scattered:
 
 def usual_step(series: list[pd.Series]) -> Step:
     """A round step near the spacing of the sparsest series."""
-    return round_step(max(pd.Series(each.dropna().index).diff().median() for each in series))
+    return round_step(max(_spacing(each.dropna().index) for each in series))
+
+
+def _spacing(times: pd.Index) -> pd.Timedelta | float:
+    """Of short bursts, the time between them: lags as fine as the readings within would have no pairs."""
+    gaps = pd.Series(times).diff().dropna()
+    pauses = gaps[gaps / _PAUSE > gaps.median()]
+    bursts = len(pauses) >= max(LEAST_PAIRS, len(gaps) / _LONGEST_BURST)
+    return (pauses if bursts else gaps).median()
 
 
 def scattered(series: list[pd.Series], step: object) -> tuple[list[Scattered], Step, int]:
@@ -38,6 +47,8 @@ def scattered(series: list[pd.Series], step: object) -> tuple[list[Scattered], S
     known = [each.dropna() for each in series]
     unit = usual_step(known) if step is None else fixed_step(step, known[0].index)
     first = min(each.index[0] for each in known)
+    # Squares of very large or small values would overflow or vanish.
+    known = [each / each.abs().max() for each in known]
     placed = [
         Scattered(
             np.asarray((each.index - first) / unit.size, float),
