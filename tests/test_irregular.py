@@ -22,6 +22,8 @@ from lagviz.simulate.pressure import pressure_week
 from tests.support import mentions, real
 
 WEEK = pressure_week().data.values[SERIES].dropna()
+# Of a wave of amplitude 5 that peaks in the middle of the usual day.
+DAY_LESS_NIGHT = 5 * np.sin(np.pi * 15 / 24) / np.pi * (24 / 15 + 24 / 9)
 
 
 def dense(process, at):
@@ -287,9 +289,10 @@ def test_a_moment_is_the_same_in_any_zone():
 
 def test_days_stay_local_across_a_change_of_the_clocks():
     times = pd.date_range("2024-04-01", "2024-04-14", freq="67min", tz="Australia/Sydney")
-    values = 10.0 * times.hour.isin(range(7, 22)) + np.random.default_rng(0).normal(0, 0.5, len(times))
+    values = 5 * np.cos(2 * np.pi * (times.hour + times.minute / 60 - 14.5) / 24).to_numpy()
+    values = values + np.random.default_rng(0).normal(0, 0.2, len(times))
     fit = lagviz.reconstruct(pd.Series(values, times), "24h")
-    assert fit.day_and_night().loc["difference", "mean"] == pytest.approx(10, abs=1)
+    assert fit.day_and_night().loc["difference", "mean"] == pytest.approx(DAY_LESS_NIGHT, abs=0.2)
     np.testing.assert_allclose(fit.predict(times[:30]), fit.predict(times)[:30])
 
 
@@ -300,7 +303,7 @@ def test_day_and_night_may_differ_whichever_cycle_was_chosen(period):
     values = 5 * np.cos(2 * np.pi * (days - 14.5 / 24)) + random.normal(0, 4, 40)
     readings = pd.Series(values, pd.Timestamp("2024-01-01") + pd.to_timedelta(days, unit="D"))
     row = lagviz.reconstruct(readings, period).day_and_night().loc["difference"]
-    assert row["lower"] < 5 * np.sin(np.pi * 15 / 24) / np.pi * (24 / 15 + 24 / 9) < row["upper"]
+    assert row["lower"] < DAY_LESS_NIGHT < row["upper"]
 
 
 def test_nights_without_readings_are_not_estimated():
@@ -355,3 +358,10 @@ def test_lags_of_readings_in_bursts_reach_from_burst_to_burst():
     found = lagviz.acf(readings * 1e200)
     assert found.step == pd.Timedelta("2h") and found.table["value"].notna().all()
     assert found.table["value"][6] < -0.4 and found.table["value"][12] > 0.4
+
+
+def test_a_lone_outlier_is_no_cycle():
+    for seed in range(20):
+        at = np.sort(np.random.default_rng(seed).uniform(0, 10, 30))
+        readings = as_readings(pd.Series(1.0 * (at == at[9]), at))
+        assert suggested_period(readings, periodogram(readings)) is None

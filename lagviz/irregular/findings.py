@@ -12,7 +12,7 @@ from lagviz.wording import number
 def with_interval(row: pd.Series) -> str:
     """'121 (118 to 124)', with the digits that the interval calls for."""
     width, size = row["upper"] - row["lower"], row.abs().max()
-    if not (width > 1e-5 and size < 1e7 or width > 1e-12 * size and 1e7 <= size < 1e15):
+    if not ((width > 1e-5 and size < 1e7) or (width > 1e-12 * size and 1e7 <= size < 1e15)):
         mean, lower, upper = (number(value, 4) for value in row)
     else:
         decimals = max(0, 1 - math.floor(math.log10(width)))

@@ -56,7 +56,9 @@ def suggested_period(readings: Readings, power: pd.Series) -> float | None:
             if readings.origin is not None and abs(1 / each - 1 / peak) < 0.5 / readings.span
         ]
         period, tries = (natural[0], 1) if natural else (_summit(power, peak), len(power) / _OVERSAMPLING)
-        if not readings.shows(period):
+        # The harmonics can thread a lone outlier, so the main wave must beat white noise by itself.
+        by_chance = tries * max(1 - power[peak], 0) ** ((len(readings.at) - 4) / 2)
+        if by_chance > 1 / _ODDS or not readings.shows(period):
             continue
         gains[period] = (
             without - learn(at, values, period, "exponential").deviance - 2 * np.log(_ODDS * tries)

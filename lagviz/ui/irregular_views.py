@@ -228,7 +228,7 @@ def regression(subject: Subject) -> None:
         help,
     )
     display.caption(
-        "The regressions give the mean of a long-run level. The Gaussian process gives the mean of the signal "
+        "The regressions estimate a long-run level. The Gaussian process gives the mean of the signal "
         "in this very period, which dense readings pin down more closely."
     )
     rows = {
