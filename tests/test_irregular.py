@@ -218,9 +218,15 @@ def test_slots_equal_a_loop_over_all_pairs_and_find_the_planted_lead():
     lags = np.round(
         (pressure.index.to_numpy() - pulse.index.to_numpy()[:, None]) / np.timedelta64(1, "h") * (1 + 1e-9)
     )
+
+    def mean_over_time(each):
+        gaps = np.diff(each.index) / np.timedelta64(1, "h")
+        time = np.append(0, np.minimum(gaps, np.sort(gaps)[int(0.99 * (len(gaps) - 1))]).cumsum())
+        return np.trapezoid(each, time) / time[-1]
+
     for lag, row in table.iterrows():
         a, b = (
-            (each - each.mean()).to_numpy()[at]
+            (each - mean_over_time(each)).to_numpy()[at]
             for each, at in zip((pulse, pressure), np.nonzero(lags == lag), strict=True)
         )
         assert (row["value"], row["pairs"]) == pytest.approx((a @ b / np.sqrt((a @ a) * (b @ b)), len(a)))

@@ -13,6 +13,7 @@ from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.data.timegrid import Step, fixed_step, round_step
 
 _SHIFTS = 150
+_USUAL_GAPS = 0.99
 _PAUSE, _LONGEST_BURST = 20, 8
 
 
@@ -47,16 +48,21 @@ def scattered(series: list[pd.Series], step: object) -> tuple[list[Scattered], S
     known = [each.dropna() for each in series]
     unit = usual_step(known) if step is None else fixed_step(step, known[0].index)
     first = min(each.index[0] for each in known)
-    # Squares of very large or small values would overflow or vanish.
-    known = [each / each.abs().max() for each in known]
     placed = [
-        Scattered(
-            np.asarray((each.index - first) / unit.size, float),
-            ((each - each.mean()) / each.std()).to_numpy(),
-        )
-        for each in known
+        _centred(np.asarray((each.index - first) / unit.size, float), each.to_numpy()) for each in known
     ]
     return placed, unit, int(max(each.at[-1] for each in placed)) + 1
+
+
+def _centred(at: np.ndarray, values: np.ndarray) -> Scattered:
+    """On the mean over time, as that of the readings leans to where they are dense, such as the day."""
+    gaps = np.diff(at)
+    # The readings beside an outage do not speak for all of it.
+    gaps = np.minimum(gaps, np.quantile(gaps, _USUAL_GAPS, method="lower"))
+    # Squares of very large or small values would overflow or vanish.
+    values = values / np.abs(values).max()
+    mean = np.average(values[1:] + values[:-1], weights=gaps) / 2
+    return Scattered(at, (values - mean) / values.std())
 
 
 def correlate(x: Scattered, y: Scattered, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
