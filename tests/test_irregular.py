@@ -371,3 +371,13 @@ def test_a_lone_outlier_is_no_cycle():
         at = np.sort(np.random.default_rng(seed).uniform(0, 10, 30))
         readings = as_readings(pd.Series(1.0 * (at == at[9]), at))
         assert suggested_period(readings, periodogram(readings)) is None
+
+
+def test_the_acf_band_counts_a_burst_as_one_piece_of_evidence():
+    random, flagged = np.random.default_rng(0), []
+    for _ in range(60):
+        at = random.uniform(0, 20_000, (80, 1)) + random.uniform(0, 5, (80, 4))
+        values = random.normal(size=(80, 1)) + random.normal(0, 0.3, (80, 4))
+        table = lagviz.acf(pd.Series(values.ravel(), at.ravel()), 10).table[1:]
+        flagged.append((table["value"].abs() > table["upper"]).mean())
+    assert 0.02 <= np.mean(flagged) <= 0.08

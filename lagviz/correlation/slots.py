@@ -96,9 +96,14 @@ def cross_errors(x: Scattered, y: Scattered, pairs: np.ndarray) -> np.ndarray:
 
 def own_errors(x: Scattered, values: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     """Bartlett's, over the steps that have readings, for lags from 0."""
-    squares = np.nan_to_num(values**2 - 1 / np.maximum(pairs, 1))[1:]
+    # Readings within a step of each other are alike, so their pairs repeat the same evidence.
+    sums = np.append(0, x.values.cumsum())
+    nearby = sums[np.searchsorted(x.at, x.at + 0.5)] - sums[np.searchsorted(x.at, x.at - 0.5, "right")]
+    repeats = max(x.values @ nearby / (x.values @ x.values), 1) ** 2
+    chance = repeats / np.maximum(pairs, 1)
+    squares = np.nan_to_num(values**2 - chance)[1:]
     shorter = np.append([0, 0], 2 * squares.cumsum())[: len(values)].clip(min=0)
-    return _errors(pairs, shorter / len(np.unique(np.floor(x.at))))
+    return _errors(pairs, chance * (1 - 1 / repeats) + shorter / len(np.unique(np.floor(x.at))))
 
 
 def _errors(pairs: np.ndarray, excess: np.ndarray | float) -> np.ndarray:
