@@ -60,8 +60,8 @@ def main(report: Report, data: Path) -> None:
     for forecaster in MOST_SECONDS:
         for method in ("stpca", "spca", "tpca"):
             errors = mean_errors(values, method=method, forecaster=forecaster)
-            most = errors["persistence"] if method == "tpca" else None
-            report.figure(f"MAE of {method} with {forecaster}", errors["forecast"], most=most)
+            bound = errors["persistence"] if method == "tpca" else None
+            report.figure(f"MAE of {method} with {forecaster}", errors["forecast"], most=bound)
     errors = mean_errors(values, method="auto")
     for name in errors.index:
         report.figure(

@@ -11,11 +11,14 @@ from lagviz.correlation.scanning import scan
 from lagviz.data.dataset import Dataset
 from lagviz.data.preparing import prepare
 from lagviz.errors import InputError
+from lagviz.examples import example
 from lagviz.field.forecasting import forecast_field
 from lagviz.irregular.reconstructing import reconstruct
+from lagviz.project.saving import load, save
 from lagviz.reading.files import read
 from lagviz.regression.regressing import regress
 from lagviz.var.backtesting import backtest
+from lagviz.var.network import network
 from lagviz.var.sweeping import sweep
 
 __all__ = [
@@ -24,12 +27,16 @@ __all__ = [
     "acf",
     "backtest",
     "ccf",
+    "example",
     "forecast_field",
+    "load",
+    "network",
     "pacf",
     "prepare",
     "read",
     "reconstruct",
     "regress",
+    "save",
     "scan",
     "sweep",
     "track",

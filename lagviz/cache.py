@@ -32,7 +32,7 @@ class Cache:
             return self._entries[key][0]
 
     def put(self, key: Hashable, value: object) -> None:
-        size = _size(value)
+        size = size_of(key) + size_of(value)
         if size > self.max_bytes:
             return
         with self._lock:
@@ -64,7 +64,9 @@ def digest(*parts: pd.DataFrame | np.ndarray | bytes | None) -> str:
     fingerprint = hashlib.sha256()
     for part in parts:
         if isinstance(part, pd.DataFrame):
-            fingerprint.update(repr((list(part.columns), str(part.index.dtype), part.shape)).encode())
+            fingerprint.update(
+                repr((list(part.columns), part.index.names, str(part.index.dtype), part.shape)).encode()
+            )
             if (part.dtypes == np.float64).all():
                 fingerprint.update(part.to_numpy().tobytes())
                 part = part.index
@@ -77,15 +79,17 @@ def digest(*parts: pd.DataFrame | np.ndarray | bytes | None) -> str:
     return fingerprint.hexdigest()
 
 
-def _size(value: object) -> int:
+def size_of(value: object) -> int:
     if isinstance(value, np.ndarray):
         return value.nbytes
     if isinstance(value, pd.DataFrame | pd.Series):
         return int(np.sum(value.memory_usage()))
+    if hasattr(value, "to_plotly_json"):
+        return size_of(value.to_plotly_json())
     if dataclasses.is_dataclass(value):
-        return _size(vars(value))
+        return size_of(vars(value))
     if isinstance(value, dict):
-        return _size(list(value.values()))
+        return size_of(list(value.values()))
     if isinstance(value, list | tuple):
-        return sys.getsizeof(value) + sum(map(_size, value))
+        return sys.getsizeof(value) + sum(map(size_of, value))
     return sys.getsizeof(value)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lagviz.paths import APP_ROOT
-from lagviz.reading.limits import MOST_BYTES
+from lagviz.project.saving import SUFFIX
+from lagviz.reading.limits import MOST_BYTES, MOST_UNPACKED
 
 LOCAL = "127.0.0.1"
 
@@ -36,7 +37,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="lagviz", description="Open the lagviz dashboard in a browser.", allow_abbrev=False
     )
-    parser.add_argument("file", nargs="?", type=_file, metavar="FILE", help="a data file to open")
+    parser.add_argument("file", nargs="?", type=_file, metavar="FILE", help="a data file or saved analysis")
     parser.add_argument("--sites", type=_file, metavar="FILE", help="its sites: a table, or a file of shapes")
     parser.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free one")
     parser.add_argument("--address", default=LOCAL, metavar="A", help=f"default: {LOCAL}, this machine only")
@@ -50,8 +51,8 @@ def _file(text: str) -> Path:
     path = Path(text).expanduser().resolve()
     if not (path.is_file() and os.access(path, os.R_OK)):
         raise argparse.ArgumentTypeError(f"{text} is not a file that can be read")
-    if path.stat().st_size > MOST_BYTES:
-        raise argparse.ArgumentTypeError(f"{text} is over the limit of 200 MB")
+    if path.stat().st_size > (most := MOST_UNPACKED if path.suffix == SUFFIX else MOST_BYTES):
+        raise argparse.ArgumentTypeError(f"{text} is over the limit of {most // 2**20:,} MB")
     return path
 
 

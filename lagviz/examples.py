@@ -8,6 +8,7 @@ import pandas as pd
 
 from lagviz.data.dataset import Dataset
 from lagviz.data.recipe import Recipe
+from lagviz.errors import one_of
 from lagviz.paths import ASSETS
 from lagviz.reading.files import read
 from lagviz.simulate.drift import drifting_sales
@@ -83,5 +84,11 @@ EXAMPLES = {
 DEFAULT_EXAMPLE = "wastewater"
 
 
-def true_signal(example: str, name: str, times: pd.Index) -> pd.Series | None:
-    return _week().truth[name].reindex(times, method="nearest") if example == "pressure" else None
+def true_signal(origin: str, name: str, times: pd.Index) -> pd.Series | None:
+    return _week().truth[name].reindex(times, method="nearest") if origin == "pressure" else None
+
+
+def example(name: str = DEFAULT_EXAMPLE) -> Dataset:
+    """A built-in data set, unprepared: wastewater, flights, economy, drift, pressure, sea or field."""
+    data = EXAMPLES[one_of("name", name, EXAMPLES)].load()
+    return Dataset(data.values, data.sites, notes=data.notes)

@@ -5,7 +5,8 @@ import streamlit as st
 from lagviz.correlation.auto import own_past_finding
 from lagviz.correlation.lagged import longest_lag
 from lagviz.errors import InputError
-from lagviz.ui import choices, display, offers, series_views, shell, workspace
+from lagviz.project import snippets
+from lagviz.ui import choices, display, offers, python_code, series_views, shell, workspace
 from lagviz.ui import correlation_views as views
 from lagviz.ui.choices import Pick, Span
 from lagviz.wording import listing, percent
@@ -39,7 +40,8 @@ with lag_range:
 most = max(abs(low), abs(high), 1)
 
 
-def show_pair() -> None:
+def show_pair() -> list[str]:
+    """Returns its code."""
     result, raw = views.cross_correlations(pair, (low, high))
     doubtful = result.best_lag is not None and ready.filled[chosen].mean().max() > MUCH_FILLED
     display.finding(
@@ -69,12 +71,13 @@ def show_pair() -> None:
     ]:
         notes.append(f"The bands count filled values as observed: {listing(filled)}.")
     display.notes(notes)
+    return snippets.correlation(result, pair.slot, prewhitened=result is not raw)
 
 
-own = x
+own, code = x, []
 if others:
     try:
-        show_pair()
+        code = show_pair()
     except InputError as error:
         st.warning(display.message(error))
     st.subheader("A series and its own past", anchor=False)
@@ -95,3 +98,4 @@ choices.tabs(
 )
 if not others:
     offers.offer_example("A cross-correlation needs two series, and the data has only one.")
+python_code.show([*code, *snippets.own_past(own, most, alone.slot)])

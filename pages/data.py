@@ -32,7 +32,7 @@ shown = choices.Picks("shown_series", names, list(first_shown))
 left, right = (st.container(), None) if places is None else st.columns([2, 1])
 with left:
     if shown.value:
-        values = data.values[shown.value]
+        values = data.values[shown.value[:MOST_SHOWN]]
         display.chart(
             "Series, as read",
             "series",

@@ -11,7 +11,8 @@ from lagviz.data.sites import is_quantity, numeric_attributes
 from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute, box_plots
 from lagviz.figures.forecast import paths_figure
-from lagviz.ui import choices, display, offers, shell, workspace
+from lagviz.project import snippets
+from lagviz.ui import choices, display, offers, python_code, shell, workspace
 from lagviz.ui.choices import Pick
 from lagviz.ui.site_map import site_map
 from lagviz.ui.study import open_study
@@ -70,18 +71,11 @@ def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
     attribute = sites[attributes[at]] if at >= 0 and not areas else None
     values = errors[method] if shown == "RMSE" else skills
     scale = maps.error_scale(values) if shown == "RMSE" else maps.skill_scale(values, baseline)
-    radii = maps.dot_radii(attribute, places.index)
     details = maps.tooltips(errors[method], errors[baseline], skills, attribute)
     numbers = positions(sites).assign(rmse=errors[method], baseline_rmse=errors[baseline], skill=skills)
-    with st.container(gap="xsmall"):
-        display.heading(
-            f"{shown} per site, on the test period",
-            "site_errors",
-            numbers,
-            "Click a site to see its forecasts. Outlines: Natural Earth.",
-        )
-        deck = maps.site_deck(places, values, scale, radii=radii, details=details, focus=site, areas=areas)
-        site_map(deck, "error_map", maps.legend_html(scale, attribute, radii), set_site)
+    drawn = maps.SiteMap(places, values, scale, details, site, areas, attribute)
+    title = f"{shown} per site, on the test period"
+    site_map(title, "site_errors", drawn, numbers, "Click a site to see its forecasts.", set_site)
 
 
 left, right = st.columns([1.1, 1], gap="medium")
@@ -147,3 +141,4 @@ if len(scored) < len(panel.names):
         f"{listing(unobserved)}."
     )
 display.notes([*off_map, *left_out, *tests[method].notes, study.settings_text()])
+python_code.show(snippets.backtesting(models[method], study.trial, "result.by_site"))

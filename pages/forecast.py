@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from lagviz.ui import choices, display, shell
+from lagviz.project import snippets
+from lagviz.ui import choices, display, python_code, shell
 from lagviz.ui import forecast_views as views
 from lagviz.ui.study import open_study
 from lagviz.ui.study_controls import (
@@ -48,3 +49,4 @@ choices.tabs(
     },
 )
 display.notes([*left_out, *tests[method].notes, study.settings_text()])
+python_code.show(snippets.backtesting(model, study.trial, "result.rmse, result.baseline_rmse"))

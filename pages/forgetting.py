@@ -8,7 +8,8 @@ from lagviz.adaptive.whatif import SLIDER_FACTORS, what_if
 from lagviz.data.describing import baseline_note, value_title
 from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
 from lagviz.figures.forgetting_fit import FitView, view_lengths
-from lagviz.ui import choices, display, forgetting_tabs, live_slider, offers, shell, workspace
+from lagviz.project import snippets
+from lagviz.ui import choices, display, forgetting_tabs, live_slider, offers, python_code, shell, workspace
 from lagviz.ui.forgetting_controls import adopt, factor_controls, observed_values, pinned, setup_controls
 from lagviz.wording import moment, percent
 
@@ -85,3 +86,9 @@ display.notes(notes)
 if not tried.helps(horizon) and workspace.source().origin != "drift":
     display.caption("Forgetting does not help here. It does where a trend or an effect drifts:")
     offers.example_button("drift")
+first_scored = values.index[setup.training_end - 1 + horizon]
+python_code.show(
+    snippets.forgetting(
+        setup.name, setup.inputs, setup.terms, current, horizon, first_scored, use_filled=setup.use_filled
+    )
+)

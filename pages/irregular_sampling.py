@@ -4,7 +4,8 @@ import streamlit as st
 
 from lagviz.errors import InputError
 from lagviz.irregular.findings import signal_finding
-from lagviz.ui import choices, display, offers, shell
+from lagviz.project import snippets
+from lagviz.ui import choices, display, offers, python_code, shell, workspace
 from lagviz.ui import irregular_views as views
 
 shell.enter()
@@ -31,3 +32,7 @@ choices.tabs(
 display.notes(
     [*subject.fit.notes, "This page uses the readings as taken: no regular step, fill, smoothing or scaling."]
 )
+lines = snippets.reconstruction(
+    str(subject.readings.series.name), subject.fit, dated=subject.readings.origin is not None
+)
+python_code.show(lines, workspace.recipe().before("step"))

@@ -14,7 +14,7 @@ EXPERIMENTS = {
 
 
 def adopt(simulation: lab_views.Simulation) -> None:
-    source = workspace.Source("simulation", simulation.title, simulation.data, about=simulation.about)
+    source = workspace.Source(workspace.SIMULATION, simulation.title, simulation.data, about=simulation.about)
     workspace.open_source(source, Recipe())
     choices.put_all(simulation.choices)
     st.toast(f"{simulation.title} is now the data set of every page.")

@@ -1,6 +1,7 @@
 """One output, explained from lagged inputs."""
 
-from lagviz.ui import choices, display, offers, shell
+from lagviz.project import snippets
+from lagviz.ui import choices, display, offers, python_code, shell
 from lagviz.ui import regression_views as views
 from lagviz.ui.regression_controls import setup_controls
 
@@ -34,3 +35,5 @@ choices.tabs(
     },
 )
 display.notes(fit.notes)
+inputs = setup.inputs if len(setup.inputs) < values.shape[1] - 1 else None
+python_code.show(snippets.regression(setup.output, inputs, setup.search, expand))

@@ -4,7 +4,8 @@ import streamlit as st
 
 from lagviz.correlation.lagged import longest_lag
 from lagviz.correlation.scanning import LEAST_SHARING, run_scan
-from lagviz.ui import choices, display, offers, shell, workspace
+from lagviz.project import snippets
+from lagviz.ui import choices, display, offers, python_code, shell, workspace
 from lagviz.ui import scan_views as views
 
 CANDIDATES = 15
@@ -31,7 +32,7 @@ if can_share := values.shape[1] >= LEAST_SHARING:
             "Remove the shared signal",
             "Takes the mean of all series out of each, to show what links a pair beyond a common trend.",
         )
-without_shared = can_share and choices.get("remove_shared", False)
+without_shared = can_share and choices.is_on("remove_shared")
 with offers.preparation_on_failure(), display.ProgressBar("Scanning all pairs…") as bar:
     settings = (low, high, without_shared)
     result = workspace.remember(
@@ -59,3 +60,4 @@ if len(links):
         views.one_series(links, step)
 views.ranking(result, step)
 display.notes([*result.notes, CAVEAT])
+python_code.show(snippets.scanning(*settings))

@@ -1,12 +1,16 @@
 """The current model's coefficients as a graph."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from lagviz.figures import network as figures
 from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, matrix_heatmap, strongest_part
 from lagviz.figures.placing import by_likeness, close_up, on_map
-from lagviz.ui import choices, display, offers, shell, workspace
+from lagviz.project import snippets
+from lagviz.project.exports import graphml_bytes
+from lagviz.ui import choices, display, offers, python_code, shell, workspace
 from lagviz.ui.network_controls import network_controls, set_focus
 from lagviz.ui.study import open_study
 from lagviz.var.findings import network_finding, shared_network_finding
@@ -93,7 +97,8 @@ with graph:
     figure = figures.network_figure(
         network, drawn, view, p=model.p, step=panel.step, principal=principal, focus=focus
     )
-    display.chart(title, "network", figure, edges, GRAPH_HELP, on_click)
+    files = {"GraphML": ("graphml", partial(graphml_bytes, edges, network.influence, panel.data.sites))}
+    display.chart(title, "network", figure, edges, GRAPH_HELP, on_click, files)
 with ranking:
     display.chart(
         "Most influential",
@@ -119,7 +124,7 @@ matrix = workspace.remember(
     ("matrix", current, panel.key, fit_end), lambda: coefficient_matrix(network, placement)
 )
 shown = matrix
-if len(matrix) > MOST_IN_MATRIX and not choices.get("whole_matrix"):
+if len(matrix) > MOST_IN_MATRIX and not choices.is_on("whole_matrix"):
     shown = strongest_part(matrix, edges, MOST_IN_MATRIX)
 display.chart(
     "Coefficients"
@@ -133,3 +138,4 @@ display.chart(
 )
 if len(matrix) > MOST_IN_MATRIX:
     choices.switch("whole_matrix", f"Show all {len(matrix):,} series", "Drag over the heat map to zoom in.")
+python_code.show(snippets.linking(current, study.trial))

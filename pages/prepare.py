@@ -5,7 +5,7 @@ import streamlit as st
 from lagviz.data.describing import data_finding, readiness
 from lagviz.errors import InputError
 from lagviz.figures.series import before_and_after
-from lagviz.ui import choices, display, offers, shell, workspace
+from lagviz.ui import choices, display, offers, python_code, shell, workspace
 from lagviz.ui.recipe_controls import recipe_controls
 
 shell.enter()
@@ -40,3 +40,4 @@ with result:
         "The download holds all the prepared series.",
     )
     display.notes(ready.notes)
+python_code.show(["print(ready.values)"])

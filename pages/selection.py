@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.figures.selection import search_heatmap, selection_curve
-from lagviz.ui import choices, display, offers, shell
+from lagviz.project import snippets
+from lagviz.ui import choices, display, offers, python_code, shell
 from lagviz.ui.study import choose_model, open_study
 from lagviz.ui.study_controls import (
     METHOD_HELP,
@@ -113,7 +114,7 @@ with switch:
     choices.switch(
         "search", "Search both", "Repeats the curve for every lag order, which takes some times as long."
     )
-if choices.get("search"):
+if choices.is_on("search"):
     with method_column:
         searched = choices.Pick("search_method", methods, best.method).buttons("Method", METHOD_HELP)
     with order_column:
@@ -142,3 +143,4 @@ if choices.get("search"):
             "Validation RMSE; brighter is better. Click a cell to use its lag order and k.",
             cell_clicked,
         )
+python_code.show(snippets.sweeping(best.spec, study.ks(best.method), trial))

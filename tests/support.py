@@ -11,6 +11,7 @@ import lagviz
 
 ROOT = Path(__file__).resolve().parent.parent
 REAL_DATA = Path(os.environ.get("LAGVIZ_TEST_DATA", ROOT.parent / "shared" / "data"))
+AWKWARD_NAMES = ["<b>x</b>", "[a](b)", "$x$", "=1+1", 'a"b']
 
 
 def unavailable(reason):

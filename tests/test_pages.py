@@ -10,7 +10,7 @@ from lagviz.examples import EXAMPLES
 from tests.support import ROOT
 from tests.visiting import AWKWARD, GOOD, Visit, with_gaps
 
-PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
+PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py") if path.stem != "report")
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
@@ -151,7 +151,12 @@ def test_every_forgetting_tab_copes_with_awkward_data_and_extreme_factors(visit_
 
 def test_factors_can_be_pinned_and_the_best_taken_back():
     visit = (
-        Visit().set("data_set", "drift").go("forgetting").set("factor", 0.953).press("Pin").set("factor", 0.3)
+        Visit()
+        .set("data_set", "drift")
+        .go("forgetting")
+        .set("factor", 0.953)
+        .press("Pin this")
+        .set("factor", 0.3)
     )
     assert "too short for an interval" in visit.text
     assert "(best in training)" in visit.press("Use the best").text

@@ -16,7 +16,8 @@ from lagviz.figures.errors import against_attribute
 from lagviz.figures.outlines import bounds_of, outlines_around, unwrapped
 from lagviz.figures.series import MOST_POINTS, thinned
 from lagviz.figures.style import label
-from lagviz.ui.escaping import csv_bytes, markdown
+from lagviz.project.exports import csv_bytes
+from lagviz.ui.escaping import markdown
 from lagviz.var.comparing import comparison
 from lagviz.var.evidence import weigh
 from lagviz.var.findings import network_finding, selection_finding
@@ -127,7 +128,7 @@ def test_the_map_colours_each_site_and_names_no_base_map():
     skills = pd.Series([-1, np.nan, 1], sites.index)
     radii = maps.dot_radii(sites["population"], sites.index)
     scale = maps.skill_scale(skills, "last")
-    text = maps.site_deck(sites, skills, scale, radii=radii, details=skills.map(str), focus="s0").to_json()
+    text = maps.site_deck(maps.SiteMap(sites, skills, scale, skills.map(str), "s0", {})).to_json()
     colours = {dot["name"]: dot["colour"] for dot in json.loads(text)["layers"][1]["data"]}
     assert colours == {"s0": [213, 94, 0], "s1": [133, 139, 148], "s2": [0, 114, 178]}
     assert radii.idxmax() == sites["population"].idxmax()

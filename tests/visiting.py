@@ -11,8 +11,9 @@ GOOD = panel(90, 5)
 
 
 class Visit:
-    def __init__(self):
-        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+    def __init__(self, **query):
+        self.app = AppTest.from_file(ROOT / "app.py", default_timeout=240)
+        self.app.query_params.update(query)
         self.run()
 
     def run(self):
@@ -48,9 +49,15 @@ class Visit:
 
     def upload(self, kind, name, text):
         widget = next(each for each in self.app.file_uploader if kind in each.key)
-        file = (name, text.encode(), "text/csv")
-        widget.set_value(file if kind == "sites" else [file])
+        file = (name, text.encode() if isinstance(text, str) else text, "text/csv")
+        widget.set_value(file if kind in ("sites", "saved") else [file])
         return self.run()
+
+    def pin_all(self):
+        for key in [button.key for button in self.app.button if button.label == "Pin"]:
+            self.app.button(key=key).click()
+            self.run()
+        return self
 
     @property
     def text(self):

@@ -1,6 +1,7 @@
 """Applying a recipe to a Dataset."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -56,30 +57,39 @@ def prepare(
         standardise: subtract the base period's mean and divide by its standard deviation.
         base_end: the end of the base period. By default it is the first 60% of the rows.
     """
+    given = dict(locals())
     data = as_dataset(data)
-    names = list(data.values.columns)
-    recipe = Recipe(
-        start=start,
-        end=end,
+    return apply_recipe(data, checked_recipe(list(data.values.columns), given))
+
+
+def checked_recipe(names: list[str], given: Mapping[str, Any]) -> Recipe:
+    """From keywords of `prepare`, for data with these series."""
+
+    def optional(name: str, check: Callable[..., Any], **options: Any) -> Any:
+        return None if given.get(name) is None else check(name, given[name], **options)
+
+    def count(name: str, least: int) -> int | None:
+        return whole_number(name, given[name], least=least) if given.get(name) else None
+
+    fill, drop, box = (given.get(name) for name in ("fill", "drop", "box"))
+    if given.get("fill_seed") is not None and fill != "ar":
+        raise InputError('fill_seed adds noise to fill="ar". Choose that fill, or leave the seed out.')
+    return Recipe(
+        **{name: given.get(name) for name in ("start", "end", "step", "base_end")},
         drop=() if drop is None else tuple(find_all(drop, names, "series")),
         box=None if box is None else _box(box),
-        coarsen=whole_number("coarsen", coarsen, least=1) if coarsen else None,
-        accept=_accepted_ranges(accept, names),
-        zero_to=None if zero_to is None else finite_number("zero_to", zero_to),
-        log10=bool(log10),
-        step=step,
-        aggregate=one_of("aggregate", aggregate, ("mean", "sum")),
+        accept=_accepted_ranges(given.get("accept"), names),
+        coarsen=count("coarsen", 1),
+        zero_to=optional("zero_to", finite_number),
+        log10=bool(given.get("log10")),
+        aggregate=one_of("aggregate", given.get("aggregate", "mean"), ("mean", "sum")),
         fill=None if fill in (None, "none") else one_of("fill", fill, FILLS),
-        fill_seed=None if fill_seed is None else whole_number("fill_seed", fill_seed, least=0),
-        smooth=whole_number("smooth", smooth, least=1) if smooth else None,
-        difference=1 if difference is True else _steps("difference", difference, least=1),
-        season=_steps("season", season, least=2),
-        standardise=bool(standardise),
-        base_end=base_end,
+        fill_seed=optional("fill_seed", whole_number, least=0),
+        smooth=count("smooth", 1),
+        difference=1 if given.get("difference") is True else count("difference", 1),
+        season=count("season", 2),
+        standardise=bool(given.get("standardise")),
     )
-    if fill_seed is not None and fill != "ar":
-        raise InputError('fill_seed adds noise to fill="ar". Choose that fill, or leave the seed out.')
-    return apply_recipe(data, recipe)
 
 
 def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
@@ -117,10 +127,6 @@ def _box(box: object) -> Box:
         raise InputError(f"box must be four numbers, west, south, east and north, not {box!r}.")
     west, south, east, north = (finite_number("Each side of box", side) for side in box)
     return west, south, east, north
-
-
-def _steps(name: str, value: int | None, *, least: int) -> int | None:
-    return whole_number(name, value, least=least) if value else None
 
 
 def _accepted_ranges(

@@ -42,6 +42,23 @@ class Scale:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class SiteMap:
+    """`details` is each site's tooltip. Dots are sized by `attribute`, and `areas` replace them."""
+
+    places: pd.DataFrame
+    values: pd.Series
+    scale: Scale
+    details: pd.Series
+    focus: str
+    areas: Areas
+    attribute: pd.Series | None = None
+
+    @property
+    def radii(self) -> pd.Series:
+        return dot_radii(self.attribute, self.places.index)
+
+
 def error_scale(errors: pd.Series) -> Scale:
     """A few extreme sites do not get to use up the colours."""
     low, high = errors.min(), errors.quantile(0.95) if len(errors) > 20 else errors.max()
@@ -72,19 +89,11 @@ def dot_radii(attribute: pd.Series | None, names: pd.Index) -> pd.Series:
     return (0.55 * usual + 1.7 * usual * np.sqrt(values / (values.max() or 1))).fillna(0.55 * usual)
 
 
-def site_deck(
-    places: pd.DataFrame,
-    values: pd.Series,
-    scale: Scale,
-    *,
-    radii: pd.Series,
-    details: pd.Series,
-    focus: str,
-    areas: Areas | None = None,
-) -> pydeck.Deck:
-    """A picked object's `name` is its series, and `details` its tooltip. Areas replace dots."""
-    places = unwrapped(places)
-    areas = beside(places, areas or {})
+def site_deck(drawn: SiteMap, height: int = MAP_HEIGHT) -> pydeck.Deck:
+    """A picked object's `name` is its series."""
+    values, scale, radii, details, focus = drawn.values, drawn.scale, drawn.radii, drawn.details, drawn.focus
+    places = unwrapped(drawn.places)
+    areas = beside(places, drawn.areas)
     view = bounds_of(with_corners(places, areas), margin=0.07 if len(places) < 30 and not areas else 0.04)
     dots = places.assign(
         name=places.index, colour=scale.colour(values[places.index]), radius=radii.round(1), details=details
@@ -133,7 +142,8 @@ def site_deck(
     )
     south, north = mercator(view.south), mercator(view.north)
     pixels_per_degree = min(
-        _NARROWEST / (view.east - view.west), (MAP_HEIGHT - 2 * radii.max()) / (north - south)
+        _NARROWEST * height / MAP_HEIGHT / (view.east - view.west),
+        (height - 2 * radii.max()) / (north - south),
     )
     camera = pydeck.ViewState(
         longitude=(view.west + view.east) / 2,
@@ -174,7 +184,8 @@ def _choropleth(shapes: list[dict[str, object]], focus: str, scale: Scale) -> li
     return [filled, border] if shapes else []
 
 
-def legend_html(scale: Scale, attribute: pd.Series | None, radii: pd.Series) -> str:
+def legend_html(drawn: SiteMap) -> str:
+    scale, attribute, radii = drawn.scale, drawn.attribute, drawn.radii
     ticks = "".join(f"<span>{tick}</span>" for tick in scale.ticks)
     colours = (
         f'<div style="flex:0 1 15rem">{scale.title}'

@@ -8,9 +8,11 @@ MOST_UNPACKED = 2**30
 MOST_SERIES = 20_000
 
 
-def check_bytes(size: int) -> None:
-    if size > MOST_BYTES:
-        raise InputError("The file is over the limit of 200 MB. Split it, or save it as Parquet or gzip.")
+def check_bytes(size: int, most: int = MOST_BYTES) -> None:
+    if size > most:
+        raise InputError(
+            f"The file is over the limit of {most // 2**20:,} MB. Split it, or save it as Parquet or gzip."
+        )
 
 
 def check_unpacked(size: int) -> None:

@@ -24,24 +24,24 @@ _CHUNK = 2**24
 _UNPACKING_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
-def content_of(source: Source) -> bytes:
+def content_of(source: Source, most: int = MOST_BYTES) -> bytes:
     """Text of several lines is the table itself."""
     if isinstance(source, str) and "\n" in source:
         source = source.encode(errors="replace")
     if isinstance(source, str | os.PathLike):
         try:
             path = Path(source).expanduser()
-            check_bytes(path.stat().st_size)
+            check_bytes(path.stat().st_size, most)
             with path.open("rb") as file:
-                source = file.read() if path.is_file() else file.read(MOST_BYTES + 1)
+                source = file.read() if path.is_file() else file.read(most + 1)
         except OSError as error:
             raise InputError(f"Cannot open {source!s}: {error.strerror}. Check the path.") from error
     elif not isinstance(source, bytes):
         if not hasattr(source, "read"):
             raise InputError(f"Expected a path or an open file, not a {type(source).__name__}.")
-        read = source.read(MOST_BYTES + 1)
+        read = source.read(most + 1)
         source = read.encode(errors="replace") if isinstance(read, str) else read
-    check_bytes(len(source))
+    check_bytes(len(source), most)
     return source
 
 

@@ -13,13 +13,24 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from lagviz.errors import InputError
+from lagviz.project.settings import is_number
 from lagviz.ui.display import message
+from lagviz.ui.shown import setting
+from lagviz.wording import listing
 
 T = TypeVar("T")
 
 
 def get(name: str, default: Any = None) -> Any:
-    return st.session_state.setdefault("choices", {}).get(name, default)
+    return every().get(name, default)
+
+
+def every() -> dict[str, Any]:
+    return st.session_state.setdefault("choices", {})
+
+
+def is_on(name: str, *, default: bool = False) -> bool:
+    return bool(get(name, default))
 
 
 def put(name: str, value: object) -> None:
@@ -27,11 +38,11 @@ def put(name: str, value: object) -> None:
 
 
 def put_all(values: Mapping[str, object]) -> None:
-    st.session_state.setdefault("choices", {}).update(values)
+    every().update(values)
 
 
 def forget(name: str) -> None:
-    st.session_state.setdefault("choices", {}).pop(name, None)
+    every().pop(name, None)
 
 
 def note_page(title: str) -> None:
@@ -82,7 +93,7 @@ class Count:
 
     @property
     def value(self) -> int:
-        return int(max(self.low, min(get(self.name, self.default), self.high)))
+        return int(max(self.low, min(_number(self.name, self.default), self.high)))
 
     def slider(self, label: str, help: str) -> int:
         _slider(self, label, help)
@@ -100,7 +111,8 @@ class Level:
     default: float
 
     def slider(self, label: str, help: str) -> float:
-        value = float(get(self.name, self.default))
+        value = float(max(self.low, min(_number(self.name, self.default), self.high)))
+        setting(label, f"{value:g}")
         ends = float(self.low), float(self.high)
         st.slider(label, *ends, step=self.step, help=help, **_bind(self.name, value))
         return value
@@ -117,7 +129,11 @@ class Span:
 
     @property
     def value(self) -> tuple[int, int]:
-        first, second = (int(max(self.low, min(end, self.high))) for end in get(self.name, self.default))
+        ends = get(self.name)
+        usable = isinstance(ends, list | tuple) and len(ends) == 2 and all(map(is_number, ends))
+        first, second = sorted(
+            int(max(self.low, min(end, self.high))) for end in (ends if usable else self.default)
+        )
         return first, second
 
     def slider(self, label: str, help: str, **options: Any) -> tuple[int, int]:
@@ -126,6 +142,7 @@ class Span:
 
     def among(self, label: str, help: str, names: Sequence[str]) -> tuple[int, int]:
         """The numbers are places in `names`."""
+        setting(label, " to ".join(names[place] for place in self.value))
         if len(names) > 1:
             places = range(len(names))
             bound = _bind(self.name, self.value, list(names))
@@ -133,9 +150,15 @@ class Span:
         return self.value
 
 
+def _number(name: str, default: float) -> float:
+    """A choice from an address or a file may be anything."""
+    return get(name) if is_number(get(name)) else default
+
+
 def _slider(choice: Count | Span, label: str, help: str, **options: Any) -> None:
     low, high = choice.low, max(choice.high, choice.low + 1)
     bound = _bind(choice.name, choice.value, (low, high))
+    setting(label, " to ".join(map(str, choice.value)) if isinstance(choice, Span) else choice.value)
     st.slider(label, low, high, help=help, disabled=choice.high <= low, **options, **bound)
 
 
@@ -150,22 +173,25 @@ class Pick(Generic[T]):
     @property
     def value(self) -> T:
         chosen = get(self.name, self.default)
-        return chosen if chosen in self.options else self.default
+        return self.options[self.options.index(chosen)] if chosen in self.options else self.default
 
     def selectbox(self, label: str, help: str, **options: Any) -> T:
-        st.selectbox(label, self.options, help=help, **options, **self._bound())
+        st.selectbox(label, self.options, help=help, **options, **self._bound(label, options))
         return self.value
 
     def slider(self, label: str, help: str, **options: Any) -> T:
         if len(self.options) > 1:
-            st.select_slider(label, self.options, help=help, **options, **self._bound())
+            st.select_slider(label, self.options, help=help, **options, **self._bound(label, options))
         return self.value
 
     def buttons(self, label: str, help: str, **options: Any) -> T:
-        st.segmented_control(label, self.options, help=help, required=True, **options, **self._bound())
+        st.segmented_control(
+            label, self.options, help=help, required=True, **options, **self._bound(label, options)
+        )
         return self.value
 
-    def _bound(self) -> dict[str, Any]:
+    def _bound(self, label: str, options: dict[str, Any]) -> dict[str, Any]:
+        setting(label, options.get("format_func", str)(self.value))
         return _bind(self.name, self.value, list(self.options))
 
 
@@ -180,20 +206,23 @@ class Picks:
     @property
     def value(self) -> list[str]:
         chosen = get(self.name, self.default)
-        kept = [option for option in chosen if option in self.options]
+        chosen = chosen if isinstance(chosen, list | tuple) else self.default
+        kept = [option for option in dict.fromkeys(chosen) if option in self.options]
         return kept if kept or not chosen else list(self.default)
 
     def multiselect(self, label: str, help: str, **options: Any) -> list[str]:
-        st.multiselect(label, self.options, help=help, **options, **self._bound())
+        st.multiselect(label, self.options, help=help, **options, **self._bound(label, options))
         return self.value
 
     def buttons(self, label: str, help: str) -> list[str]:
         """The last one cannot be switched off."""
         bound = bind(self.name, self.value, lambda chosen: put(self.name, chosen or self.value), self.options)
+        setting(label, listing(self.value))
         st.segmented_control(label, self.options, selection_mode="multi", help=help, **bound)
         return self.value
 
-    def _bound(self) -> dict[str, Any]:
+    def _bound(self, label: str, options: dict[str, Any]) -> dict[str, Any]:
+        setting(label, listing(self.value, 20) or options.get("placeholder", "None"))
         return _bind(self.name, self.value, list(self.options))
 
 
@@ -210,11 +239,15 @@ def tabs(name: str, views: dict[str, Callable[[], T]]) -> T | None:
 
 
 def switch(name: str, label: str, help: str, *, default: bool = False) -> None:
-    st.toggle(label, help=help, **_bind(name, get(name, default)))
+    on = is_on(name, default=default)
+    setting(label, "Yes" if on else "No")
+    st.toggle(label, help=help, **_bind(name, on))
 
 
 def amount(name: str, label: str, help: str, **options: Any) -> None:
     """A number that may be left empty."""
+    if get(name) is not None:
+        setting(label, f"{get(name):g}")
     optional_number(name, get(name), partial(put, name), label, help, **options)
 
 

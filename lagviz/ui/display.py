@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -12,9 +12,10 @@ from streamlit.delta_generator import DeltaGenerator
 
 from lagviz.errors import InputError
 from lagviz.progress import Progress
-from lagviz.ui.escaping import csv_bytes, markdown
-
-Numbers: TypeAlias = pd.DataFrame | pd.Series
+from lagviz.project.exports import Numbers
+from lagviz.ui import presenting, shown
+from lagviz.ui.actions import Drawing, Files, actions
+from lagviz.ui.escaping import markdown
 
 _PLOTLY = {
     "displaylogo": False,
@@ -30,12 +31,14 @@ _KEYWORD_HINT = re.compile(r" \((?:\w+=[^()]*|clip|max_step)\)|, or prepare\([^(
 def start_page(title: str) -> DeltaGenerator:
     """Returns the place of the finding, which stands above the controls that it depends on."""
     st.title(title, anchor=False)
+    shown.start(title)
     # One place for every bar, which floats: a bar that moved the controls would take the keyboard from them.
     st.session_state["progress_place"] = st.container(key="progress").empty()
     return st.container(key="finding")
 
 
 def finding(place: DeltaGenerator, sentence: str) -> None:
+    shown.shown().finding = sentence
     place.markdown(markdown(sentence))
 
 
@@ -55,23 +58,24 @@ def message(text: object) -> str:
 
 def notes(sentences: Iterable[str]) -> None:
     if distinct := dict.fromkeys(sentences):
+        shown.shown().notes += [_KEYWORD_HINT.sub("", sentence) for sentence in distinct]
         st.container(border=True).caption("\n".join(f"- {message(sentence)}" for sentence in distinct))
 
 
-def heading(title: str, key: str, numbers: Numbers | Callable[[], Numbers], help: str) -> None:
-    """A figure's title, with the download of its numbers."""
-    with st.container(horizontal=True, vertical_alignment="center", key=f"heading_{key}", wrap=False):
+def heading(
+    title: str,
+    key: str,
+    numbers: Numbers | Callable[[], Numbers],
+    help: str,
+    figure: Drawing | None = None,
+    files: Files | None = None,
+) -> None:
+    """A title with its downloads, among them any further `files`. A `figure` can be pinned as well."""
+    with st.container(
+        horizontal=True, vertical_alignment="center", key=f"heading_{key}", wrap=False, gap="xsmall"
+    ):
         st.markdown(f"**{markdown(title)}**", help=help, width="content")
-        st.download_button(
-            "CSV",
-            lambda: csv_bytes(numbers() if callable(numbers) else numbers),
-            f"{key}.csv",
-            "text/csv",
-            key=f"download_{key}",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
+        actions(title, key, numbers if callable(numbers) else lambda: numbers, figure, files or {})
 
 
 def plot(figure: go.Figure, key: str, on_click: Callable[[dict[str, Any]], None] | None = None) -> None:
@@ -82,6 +86,7 @@ def plot(figure: go.Figure, key: str, on_click: Callable[[dict[str, Any]], None]
         if on_click and (points := st.session_state[key].selection.points):
             on_click(points[0])
 
+    figure = presenting.enlarged(figure)
     height = figure.layout.height
     on_select: Any = clicked if on_click else "ignore"
     st.plotly_chart(
@@ -96,9 +101,10 @@ def chart(
     numbers: Numbers | Callable[[], Numbers],
     help: str,
     on_click: Callable[[dict[str, Any]], None] | None = None,
+    files: Files | None = None,
 ) -> None:
     with st.container(gap=None):
-        heading(title, key, numbers, help)
+        heading(title, key, numbers, help, lambda: figure, files)
         plot(figure, key, on_click)
 
 
@@ -113,18 +119,18 @@ def table(
     """`readable` holds the columns as they are shown. `on_click` gets the place of the clicked row."""
 
     def clicked() -> None:
-        if on_click and (cells := st.session_state[f"table_{key}"].selection.cells):
-            on_click(cells[0][0])
+        if on_click and (picked := st.session_state[f"table_{key}"].selection.cells):
+            on_click(picked[0][0])
 
-    shown = pd.DataFrame({name: list(column) for name, column in readable.items()})
+    cells = pd.DataFrame({name: list(column) for name, column in readable.items()})
     on_select: Any = clicked if on_click else "ignore"
     with st.container(gap="xsmall"):
         heading(title, key, numbers, help)
         st.dataframe(
-            shown,
+            cells,
             hide_index=True,
             row_height=28,
-            height="content" if len(shown) <= _ROWS_UNSCROLLED else "auto",
+            height="content" if len(cells) <= _ROWS_UNSCROLLED else "auto",
             key=f"table_{key}",
             on_select=on_select,
             selection_mode="single-cell",

@@ -17,7 +17,8 @@ from lagviz.field.validating import LEAST_ROWS
 from lagviz.figures import field_curves, field_maps
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.style import time_labels
-from lagviz.ui import choices, display, workspace
+from lagviz.project import snippets
+from lagviz.ui import choices, display, python_code, workspace
 from lagviz.ui.choices import Count, Pick
 from lagviz.wording import number
 
@@ -43,7 +44,7 @@ def components_control() -> None:
 def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     data = workspace.ready()
     method, forecaster, horizon, end = _controls(data, values, step)
-    settings, recompute = Settings(kept_components()), choices.get("field_recompute", False)
+    settings, recompute = Settings(kept_components()), choices.is_on("field_recompute")
 
     def run() -> FieldForecast:
         with display.ProgressBar("Fitting and validating…") as bar:
@@ -61,6 +62,9 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     if errors is not None:
         _error_table(result, errors, actual, step)
     display.notes(result.notes)
+    python_code.show(
+        snippets.field_forecast(result, values.index[end - 1], settings.components, scored=errors is not None)
+    )
     return forecast_finding(result, errors, step)
 
 

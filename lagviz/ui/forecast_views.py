@@ -192,4 +192,4 @@ def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
                 "original_units", "Original units", "Undoes the log, differencing, season and scale."
             )
     weights, notes = mean_weights(chosen, sites[quantities[at]] if sites is not None and at >= 0 else None)
-    return weights, transformed and choices.get("original_units", False), notes
+    return weights, transformed and choices.is_on("original_units"), notes

@@ -44,7 +44,7 @@ class Setup:
 
 def observed_values(values: pd.DataFrame) -> pd.DataFrame:
     """The recursion needs no filling, and filled values would count as evidence."""
-    if choices.get("use_filled"):
+    if choices.is_on("use_filled"):
         return values
     return workspace.remember(
         "observed", lambda: values.mask(workspace.ready().filled.reindex_like(values).eq(True))
@@ -78,7 +78,7 @@ def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
             choices.switch(
                 "use_filled", "Use filled values", "Own lags and inputs need unbroken runs of values."
             )
-    use_filled = choices.get("use_filled", False)
+    use_filled = choices.is_on("use_filled")
     with start, choices.folded(st.popover, "Start", width="stretch"):
         r0, theta0 = _start()
     terms = Terms.given(degree, harmonics, period, lags, input_lags, r0, theta0)
@@ -190,7 +190,7 @@ def _inputs(training: pd.DataFrame, name: str, step: Step) -> tuple[tuple[str, .
         return (), range(1, 2)
     most = max(1, min(_MOST_LAG, len(training) // 8))
     lag = workspace.remember(
-        ("leading lag", choices.get("use_filled"), name, inputs[0], len(training)),
+        ("leading lag", choices.is_on("use_filled"), name, inputs[0], len(training)),
         lambda: _leading_lag(training[inputs[0]], training[name], most),
     )
     first, last = Span("input_lags", 0, most, (lag, lag)).slider(

@@ -163,25 +163,15 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
     left, right = (None, st.container()) if places is None or places.empty else st.columns(2, gap="medium")
     if left and places is not None:
         with left:
-            scale, radii = maps.factor_scale(table["factor"]), maps.dot_radii(None, places.index)
             details = "Best λ " + table["factor"].map("{:g}".format) + "\nRMSE " + table["rmse"].map(number)
-            deck = maps.site_deck(
-                places,
-                table["factor"],
-                scale,
-                radii=radii,
-                details=details,
-                focus=setup.name,
-                areas=workspace.site_areas(),
-            )
-            display.heading(
+            scale, areas = maps.factor_scale(table["factor"]), workspace.site_areas()
+            site_map(
                 "Best λ per site",
                 "factor_map",
+                maps.SiteMap(places, table["factor"], scale, details, setup.name, areas),
                 positions(workspace.ready().sites).join(table, how="inner"),
                 "Click a site to follow it above.",
-            )
-            site_map(
-                deck, "factor_map", maps.legend_html(scale, None, radii), partial(choices.put, "tracked")
+                partial(choices.put, "tracked"),
             )
     with right:
         display.heading(

@@ -108,7 +108,9 @@ def signal(subject: Subject) -> pd.Index:
     display.chart(
         "The signal behind the readings",
         "signal",
-        figures.signal_figure(shown, band, new, draws if choices.get("draws") else draws.iloc[:, :0], truth),
+        figures.signal_figure(
+            shown, band, new, draws if choices.is_on("draws") else draws.iloc[:, :0], truth
+        ),
         band.join(new[["lower", "upper"]].add_prefix("reading_")),
         "A Gaussian process: trend, cycle, correlated deviations and noise. The blue band widens where "
         "readings are few.",

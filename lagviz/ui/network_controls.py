@@ -9,6 +9,7 @@ import streamlit as st
 from lagviz.figures.network import legible_count
 from lagviz.figures.placing import Placement
 from lagviz.ui import choices
+from lagviz.ui.shown import setting
 from lagviz.ui.study import Study, choose_model
 from lagviz.ui.study_controls import METHOD_HELP, METHOD_NAMES
 from lagviz.var.network import Network, default_threshold
@@ -31,7 +32,9 @@ def network_controls(study: Study, network: Network, placement: Placement) -> tu
     with columns[1]:
         _setting(study)
     with columns[2]:
-        threshold = _threshold(network, placement, f"threshold {study.current}")
+        threshold = _threshold(
+            network, placement, f"threshold {study.current.name} p = {study.current.spec.p}"
+        )
     with columns[3]:
         return threshold, _focus(study.panel.names)
 
@@ -77,6 +80,7 @@ def _threshold(network: Network, placement: Placement, choice: str) -> float:
     decimals = 2 - math.floor(math.log10(heaviest))
     scale, usual = 10**decimals, default_threshold(network, legible_count(network.edges, placement))
     threshold = float(min(choices.get(choice, math.floor(usual * scale) / scale), heaviest))
+    setting("Threshold on weight", threshold)
     st.slider(
         "Threshold on weight",
         0.0,

@@ -13,6 +13,7 @@ from lagviz.data.coordinates import positions
 from lagviz.data.grid import grid_of
 from lagviz.data.recipe import Bounds, Recipe
 from lagviz.data.timegrid import infer_step
+from lagviz.project.settings import is_number
 from lagviz.ui import workspace
 from lagviz.ui.choices import Pick, bind, folded, optional_number
 from lagviz.ui.grid_controls import box_controls, coarsen_control
@@ -112,7 +113,8 @@ def _number(field: str, label: str, help: str, **options: Any) -> None:
     def save(value: float | None) -> None:
         workspace.change_recipe(**{field: value})
 
-    optional_number(f"recipe_{field}", getattr(workspace.recipe(), field), save, label, help, **options)
+    value = getattr(workspace.recipe(), field)
+    optional_number(f"recipe_{field}", value if is_number(value) else None, save, label, help, **options)
 
 
 def _time(times: pd.Index, field: str, label: str, help: str) -> None:
@@ -121,7 +123,9 @@ def _time(times: pd.Index, field: str, label: str, help: str) -> None:
         return
     # Wider than the data, so that a date just outside it is taken as meant.
     first, last = date(max(times[0].year - 1, 1), 1, 1), date(min(times[-1].year + 1, 9999), 12, 31)
-    chosen = getattr(workspace.recipe(), field)
+    # A recipe from Python may give a time as text.
+    given = pd.to_datetime(str(getattr(workspace.recipe(), field)), errors="coerce")
+    chosen = None if pd.isna(given) else given.date()
     first, last = min(first, chosen or first), max(last, chosen or last)
     st.date_input(label, None, first, last, format="YYYY-MM-DD", help=help, **_bound(field, chosen))
 
@@ -175,10 +179,10 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
         if isinstance(values.index, pd.DatetimeIndex):
             st.selectbox(
                 "Regular step",
-                [_AS_IS, *STEPS],
+                list(dict.fromkeys([_AS_IS, *STEPS, recipe.step or _AS_IS])),
                 help=help,
-                format_func=lambda code: STEPS[code][0] if code in STEPS else code,
-                **_bound("step", recipe.step or _AS_IS, lambda code: code if code in STEPS else None),
+                format_func=lambda code: STEPS[code][0] if code in STEPS else str(code),
+                **_bound("step", recipe.step or _AS_IS, lambda code: None if code == _AS_IS else code),
             )
         else:
             _number("step", "Regular step", help, placeholder=_AS_IS)
@@ -193,7 +197,9 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
     st.selectbox(
         "Fill gaps",
         list(_FILLS),
-        **_bound("fill", fill, _FILLS.get),
+        **bind(
+            "recipe_fill", fill, lambda label: workspace.change_recipe(fill=_FILLS[label], fill_seed=None)
+        ),
         help="A line, a smooth curve (a spline) or a Gaussian process looks natural but uses later samples, "
         "which flatters forecasts. The last value does not, and neither does a prediction, which is by an "
         "autoregressive model of each series.",

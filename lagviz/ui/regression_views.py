@@ -34,11 +34,11 @@ def expansion_offer(setup: Setup) -> bool:
             "Adds the output's own past, and as many further lags of each input. That turns errors that "
             "follow each other into plain noise.",
         )
-        if independent is False and not choices.get("expand"):
+        if independent is False and not choices.is_on("expand"):
             st.markdown(
                 ":orange-badge[Suggested] The errors follow each other, so this fit misses a pattern."
             )
-    return bool(choices.get("expand"))
+    return choices.is_on("expand")
 
 
 def before_and_after(before: Regression, after: Regression, step: Step) -> None:

@@ -45,7 +45,7 @@ def chosen_pair(result: Scan, step: Step) -> None:
 
 def matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> None:
     linked = len({*links["leader"], *links["follower"]})
-    whole = choices.get("whole_scan", False)
+    whole = choices.is_on("whole_scan")
 
     def draw() -> tuple[pd.DataFrame, pd.Index]:
         shown = links.head(_MOST_LINKS) if whole else strongest_series(links, _MOST_SERIES)

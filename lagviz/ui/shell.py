@@ -8,8 +8,19 @@ import streamlit as st
 from lagviz.data.describing import extent
 from lagviz.errors import InputError
 from lagviz.paths import APP_ROOT, ASSETS
-from lagviz.reading.sources import content_of
-from lagviz.ui import choices, display, uploads, workspace
+from lagviz.project.saving import is_analysis
+from lagviz.ui import (
+    address,
+    analyses,
+    browser,
+    choices,
+    display,
+    presenting,
+    tour,
+    uploads,
+    visits,
+    workspace,
+)
 from lagviz.ui.escaping import markdown
 
 # The command line hands its files to each new visit through these.
@@ -30,20 +41,27 @@ _PAGES = {
         "irregular_sampling",
         "fields",
     ],
-    "Present": ["lab"],
+    "Present": ["lab", "report"],
 }
 
 
 def run() -> None:
-    page = _navigation()
+    page, state = _navigation(), st.session_state
+    name = page.url_path or _HOME
     st.set_page_config(f"{page.title} · lagviz")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.html(ASSETS / "style.css")
     choices.note_page(page.title)
-    if "source" not in st.session_state:
-        _open_given_files()
+    if "visitor" not in state:
+        _begin_visit()
+    if (wanted := state.pop("go_to", name)) != name:
+        st.switch_page(_file_of(wanted))
     _sidebar()
-    st.session_state["in_shell"] = True
+    visits.keep()
+    address.update()
+    _toolbar(name)
+    tour.banner(name)
+    state["in_shell"] = True
     try:
         page.run()
     except InputError as error:
@@ -59,7 +77,7 @@ def enter() -> None:
 
 def _navigation() -> st.Page:
     def page(name: str) -> st.Page:
-        path, title = APP_ROOT / "pages" / f"{name}.py", name.replace("_", " ").capitalize()
+        path, title = _file_of(name), name.replace("_", " ").capitalize()
         return st.Page(path, title=title, url_path="home" if name == _HOME else name, default=name == _HOME)
 
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=220)
@@ -72,13 +90,60 @@ def _navigation() -> st.Page:
     return st.navigation(groups, expanded=True)
 
 
-def _open_given_files() -> None:
-    def given(variable: str) -> uploads.File | None:
-        path = Path(os.environ.get(variable, ""))
-        return uploads.File(path.name, content_of(path)) if path.is_file() else None
+def _file_of(page: str) -> Path:
+    return APP_ROOT / "pages" / f"{page}.py"
 
-    if data := given(DATA_VARIABLE):
-        uploads.attempt(uploads.Upload((uploads.Part(data),), given(SITES_VARIABLE)))
+
+def _begin_visit() -> None:
+    resumed = visits.resume(st.query_params.get("tab"))
+    if not resumed:
+        _open_given_files()
+    notices = [*st.session_state.get("notices", []), *address.follow()]
+    if "tab" in st.query_params and not resumed:
+        notices.append(
+            "This address belongs to data that is not here: it is kept for one browser only, and until the "
+            "app "
+            "stops. Upload it again, or open a saved analysis."
+        )
+    st.session_state["notices"] = notices
+
+
+def _open_given_files() -> None:
+    data, sites = (_given(os.environ.get(variable, "")) for variable in (DATA_VARIABLE, SITES_VARIABLE))
+    if data and is_analysis(data.name, data.content):
+        uploads.add_analysis([data])
+    elif data:
+        uploads.attempt(uploads.Upload((uploads.Part(data),), sites))
+
+
+def _given(name: str) -> uploads.File | None:
+    path = Path(name)
+    return uploads.File(path.name, path.read_bytes()) if path.is_file() else None
+
+
+def _toolbar(page: str) -> None:
+    with st.container(key="toolbar", horizontal=True, vertical_alignment="center", width="content"):
+        browser.connect(visits.cookie(), measure=presenting.is_on())
+        for notice in st.session_state.pop("notices", []):
+            st.toast(markdown(notice), duration="infinite")
+        if presenting.is_on():
+            presenting.bar([name for names in _PAGES.values() for name in names], page)
+            return
+        st.button(
+            "Tour",
+            type="tertiary",
+            icon=":material/explore:",
+            on_click=tour.start,
+        )
+        st.button(
+            "Present",
+            type="tertiary",
+            icon=":material/co_present:",
+            on_click=presenting.switch,
+            args=(True,),
+            help="Large type and figures, for a projector.",
+        )
+        analyses.save_button("Save", "save", type="tertiary")
 
 
 def _sidebar() -> None:

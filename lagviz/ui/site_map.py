@@ -1,18 +1,30 @@
 """A pydeck map of sites that can be clicked."""
 
 from collections.abc import Callable
+from functools import partial
 
-import pydeck
+import pandas as pd
 import streamlit as st
 
-from lagviz.figures.site_map import AREAS_LAYER, MAP_HEIGHT, SITES_LAYER
+from lagviz.figures.site_map import AREAS_LAYER, MAP_HEIGHT, SITES_LAYER, SiteMap, legend_html, site_deck
+from lagviz.figures.still_map import still_map
+from lagviz.project.exports import geojson_bytes
+from lagviz.ui import display, presenting, workspace
 
 
-def site_map(deck: pydeck.Deck, key: str, legend: str, on_click: Callable[[str], None]) -> None:
+def site_map(
+    title: str, key: str, drawn: SiteMap, numbers: pd.DataFrame, help: str, on_click: Callable[[str], None]
+) -> None:
     def clicked() -> None:
-        objects = st.session_state[key].selection.objects
+        objects = st.session_state[f"map_{key}"].selection.objects
         for picked in (*objects.get(AREAS_LAYER, []), *objects.get(SITES_LAYER, [])):
             on_click(picked["name"])
 
-    st.pydeck_chart(deck, height=MAP_HEIGHT, key=key, on_select=clicked)
-    st.html(legend)
+    height, sites = presenting.height(MAP_HEIGHT), workspace.ready().sites
+    files = {"GeoJSON": ("geojson", partial(geojson_bytes, numbers, sites))}
+    with st.container(gap="xsmall"):
+        display.heading(
+            title, key, numbers, f"{help} Outlines: Natural Earth.", partial(still_map, drawn), files
+        )
+        st.pydeck_chart(site_deck(drawn, height), height=height, key=f"map_{key}", on_select=clicked)
+        st.html(legend_html(drawn))

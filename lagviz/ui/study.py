@@ -99,7 +99,7 @@ class Study:
         clip = (choices.get("clip_low"), choices.get("clip_high"))
         trial = Trial(self.horizon.value, clip, max_step, self.shares, self.as_known)
         trial.check_rows(len(self.panel.times), self.order.value, *self.ends)
-        return trial if choices.get("limited", True) else replace(trial, clip=None, max_step=None)
+        return trial if choices.is_on("limited", default=True) else replace(trial, clip=None, max_step=None)
 
     @property
     def training_panel(self) -> Panel:
@@ -111,7 +111,7 @@ class Study:
             return self.panel.baseline.spec
         if method != "pca":
             return Spec(method, p)
-        return Spec(method, p, choices.get("pca_own", False), choices.get("pca_components"))
+        return Spec(method, p, choices.is_on("pca_own"), choices.get("pca_components"))
 
     def ks(self, method: str) -> list[int]:
         """The sweep's k, and the current model's if that lies between them."""
@@ -243,4 +243,4 @@ def open_study(*, as_known: bool = False) -> Study:
     """Scores are as known if that makes a difference, and the page or the visitor asks for it."""
     with offers.preparation_on_failure():
         panel = workspace.remember("panel", lambda: as_panel(workspace.ready()))
-    return Study(panel, panel.flattered and (as_known or choices.get("as_known", False)))
+    return Study(panel, panel.flattered and (as_known or choices.is_on("as_known")))

@@ -76,7 +76,7 @@ def split_and_limits(study: Study) -> None:
             "Each forecast feeds the next, so a large model can run away unless it is held.",
             default=True,
         )
-        off = not choices.get("limited", True)
+        off = not choices.is_on("limited", default=True)
         low, high, change = st.columns(3)
         with low:
             choices.amount(

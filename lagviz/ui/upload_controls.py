@@ -24,7 +24,7 @@ def choose_data() -> None:
             uploads.add_data,
             "CSV or other text, a workbook, Parquet, JSON or NetCDF, also in a zip or gzip; up to 200 MB. "
             "The layout "
-            "is detected. Several files are joined on time.",
+            "is detected. Several files are joined on time. A saved .lagviz file opens here too.",
         )
     with sites:
         _uploader(
@@ -36,6 +36,17 @@ def choose_data() -> None:
         )
     with other:
         _other_ways_in(upload)
+    show_problem()
+    if not upload.problem and upload.sites and not upload.parts:
+        st.info(markdown(f"{upload.sites.name} is waiting for its data file."))
+    if source.about:
+        display.caption(source.about)
+    if upload.parts and (upload.problem or source.upload):
+        reading_controls(upload)
+
+
+def show_problem() -> None:
+    upload = uploads.latest()
     if upload.problem:
         st.error(
             display.message(
@@ -43,12 +54,15 @@ def choose_data() -> None:
             )
         )
         st.button("Dismiss", on_click=uploads.discard)
-    elif upload.sites and not upload.parts:
-        st.info(markdown(f"{upload.sites.name} is waiting for its data file."))
-    if source.about:
-        display.caption(source.about)
-    if upload.parts and (upload.problem or source.upload):
-        reading_controls(upload)
+
+
+def saved_file_uploader() -> None:
+    _uploader(
+        "saved",
+        "Open a saved analysis",
+        uploads.add_analysis,
+        "A .lagviz file. Your current data is set aside.",
+    )
 
 
 def _data_set_picker() -> None:
@@ -81,7 +95,9 @@ def _uploader(kind: str, label: str, add: Callable[[list[File]], None], help: st
             )
             st.session_state[f"uploads_of_{kind}"] = st.session_state.get(f"uploads_of_{kind}", 0) + 1
 
-    st.file_uploader(label, accept_multiple_files=kind != "sites", key=key, help=help, on_change=received)
+    st.file_uploader(
+        label, accept_multiple_files=kind in ("data", "more"), key=key, help=help, on_change=received
+    )
 
 
 def _other_ways_in(upload: Upload) -> None:
@@ -99,4 +115,4 @@ def _other_ways_in(upload: Upload) -> None:
 
 def _open_pasted() -> None:
     if (text := st.session_state["pasted"]).strip():
-        uploads.add_data([File("Pasted text", text.encode(errors="replace"))])
+        uploads.add_data([File(uploads.PASTED, text.encode(errors="replace"))])

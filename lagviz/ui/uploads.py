@@ -12,15 +12,17 @@ from lagviz.cache import RESULTS, digest
 from lagviz.data.names import distinct
 from lagviz.data.recipe import Recipe
 from lagviz.errors import InputError
+from lagviz.project.saving import is_analysis
 from lagviz.reading.arranging import Arranged, Hints, Layout
 from lagviz.reading.files import combine, take
 from lagviz.reading.loading import load
 from lagviz.reading.netcdf import Variables
 from lagviz.reading.site_files import load_sites
 from lagviz.reading.table import Table
-from lagviz.ui import workspace
+from lagviz.ui import analyses, workspace
 from lagviz.wording import listing
 
+PASTED = "Pasted text"
 _OF_THE_FILE = ("sheet", "encoding", "delimiter")
 
 
@@ -80,6 +82,9 @@ def latest() -> Upload:
 
 def add_data(files: Sequence[File]) -> None:
     """Files that are still kept come back as they were. The last sites carry over only if they fit."""
+    if any(is_analysis(file.name, file.content) for file in files):
+        add_analysis(files)
+        return
     before, new = latest(), Upload(tuple(map(Part, files)))
     known, waiting = workspace.own_sources().get(new.origin), None if before.opened else before.sites
     if known and not waiting:
@@ -89,6 +94,17 @@ def add_data(files: Sequence[File]) -> None:
     attempt(replace(new, sites=before.sites, crs=before.crs if before.sites else None))
     if before.sites and not waiting and latest().problem:
         attempt(new)
+
+
+def add_analysis(files: Sequence[File]) -> None:
+    try:
+        if len(files) > 1:
+            raise InputError("A saved analysis cannot be joined with other files. Choose it alone.")
+        analyses.open_analysis(files[0].name, files[0].content)
+    except InputError as error:
+        st.session_state["attempt"] = Upload(
+            problem=f"{listing(file.name for file in files)} was not opened. {error}"
+        )
 
 
 def join_data(files: Sequence[File]) -> None:

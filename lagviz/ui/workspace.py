@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from lagviz.cache import RESULTS, digest
+from lagviz.cache import RESULTS, digest, size_of
 from lagviz.data.advice import Suggestion, repairs, suggest, with_suggestions
 from lagviz.data.coordinates import Areas, site_rings
 from lagviz.data.dataset import Dataset
@@ -19,13 +19,14 @@ from lagviz.examples import DEFAULT_EXAMPLE, EXAMPLES
 
 T = TypeVar("T")
 
+SIMULATION = "simulation"
 _MOST_KEPT = 3
 _WORK = ("source", "recipe", "choices")
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """The data as it was read. `origin` names an example or a simulation, or digests the file in `upload`."""
+    """The data as it was read. `origin` names an example or a simulation, or digests its file."""
 
     origin: str
     title: str
@@ -35,7 +36,20 @@ class Source:
 
     @cached_property
     def key(self) -> str:
-        return digest(self.data.values, self.data.sites, repr(self.data.notes).encode())
+        return digest(
+            self.data.values,
+            self.data.sites,
+            self.data.filled.to_numpy(),
+            repr((self.data.notes, self.data.recipe)).encode(),
+        )
+
+    @cached_property
+    def bytes(self) -> int:
+        return size_of(self.data) + size_of(self.upload)
+
+    @property
+    def is_own(self) -> bool:
+        return self.origin not in (*EXAMPLES, SIMULATION)
 
 
 def source() -> Source:
@@ -47,7 +61,7 @@ def source() -> Source:
 def own_sources() -> dict[str, Source]:
     """The visitor's latest files, each kept with its recipe and choices."""
     sources = [*(work["source"] for work in st.session_state.get("kept", {}).values()), source()]
-    return {each.origin: each for each in sources if each.upload}
+    return {each.origin: each for each in sources if each.is_own}
 
 
 def open_example(name: str) -> None:
@@ -127,8 +141,9 @@ def remember(what: Hashable, compute: Callable[[], T]) -> T:
 def _switch_to(work: dict[str, Any]) -> None:
     state = st.session_state
     kept = state.get("kept", {})
-    if "source" in state and source().upload:
+    if "source" in state and source().is_own:
         kept[source().origin] = {name: state[name] for name in _WORK}
+    kept.pop(work["source"].origin, None)
     # The Lab does not depend on the data set.
     work["choices"] |= {
         name: value for name, value in state.get("choices", {}).items() if name.startswith("lab_")

@@ -15,8 +15,8 @@ from lagviz.var.model import mean_of_known
 from lagviz.var.panel import Panel, as_panel
 from lagviz.var.periods import Forecasts, on_test, on_validation
 from lagviz.var.selection import selection_notes
-from lagviz.var.settings import DEFAULT_SPLIT, PENALISED, WITH_K, Candidate, Spec, Trial
-from lagviz.var.tuning import options, tuned
+from lagviz.var.settings import DEFAULT_SPLIT, Candidate, Spec, Trial
+from lagviz.var.tuning import candidate
 from lagviz.wording import percent
 
 # An error this many times the range of the data is no forecast at all.
@@ -99,14 +99,9 @@ def backtest(
     trial = Trial(horizon, clip, max_step, split, bool(as_known), window, forgetting)
     if not 0 < finite_number("level", level) < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
-    panel, notes = as_panel(data, gaps=method == "pooled"), []
+    panel = as_panel(data, gaps=method == "pooled")
     trial.check_rows(len(panel.times), spec.lags, trial.ends(len(panel.times))[1], len(panel.times))
-    if k is not None and method not in WITH_K:
-        raise InputError(f"{method} takes no k. Leave it out, or choose one of {', '.join(WITH_K)}.")
-    model = Candidate(spec, None if k is None else spec.check_k(k, len(panel.names)))
-    if (k is None and method in WITH_K) or (penalty is None and method in PENALISED):
-        model = tuned(panel, spec, trial)
-        notes = [f"{model.setting} has the lowest validation error."] * (len(options(panel, spec, trial)) > 1)
+    model, notes = candidate(panel, spec, k, trial)
     return run_backtest(panel, model, trial, level, notes=notes)
 
 

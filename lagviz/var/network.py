@@ -1,16 +1,21 @@
 """A model's coefficients as a directed graph."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from lagviz.data.dataset import Dataset
+from lagviz.errors import one_of
+from lagviz.var.fitting import fit_linear
 from lagviz.var.model import Model
-from lagviz.var.panel import Panel
+from lagviz.var.panel import Panel, as_panel
 from lagviz.var.selection import principal_importance, selection_notes, source_order, unlike_spreads
-from lagviz.var.settings import Candidate, Spec
+from lagviz.var.settings import DEFAULT_SPLIT, SELECTING, Candidate, Spec, Trial
+from lagviz.var.tuning import candidate
 
+WITH_LINKS = (*SELECTING, "var", "ridge", "lasso", "pcr", "gnar")
 _FEW_EDGES = 60
 
 
@@ -24,6 +29,32 @@ class Network:
     edges: pd.DataFrame
     own: pd.DataFrame
     influence: pd.Series
+    notes: tuple[str, ...] = ()
+
+
+def network(
+    data: Dataset,
+    method: str = "corr",
+    p: int = 7,
+    k: int | None = None,
+    *,
+    as_known: bool = False,
+    split: tuple[float, float] = DEFAULT_SPLIT,
+    own: bool = False,
+    components: int | None = None,
+    penalty: float | None = None,
+) -> Network:
+    """Who predicts whom in a model fitted on the training rows. The arguments are those of `backtest`.
+
+    A k or penalty that is left out is that of the lowest validation error one step ahead.
+    """
+    spec = Spec(one_of("method", method, WITH_LINKS), p, own, components, penalty)
+    panel, trial = as_panel(data), Trial(1, split=split, as_known=bool(as_known))
+    fit_end, score_end = trial.ends(len(panel.times))
+    trial.check_rows(len(panel.times), p, fit_end, score_end)
+    (model, notes), seen = candidate(panel, spec, k, trial), panel.seen(trial, fit_end)
+    found = build_network(fit_linear(seen, model, fit_end), panel.names)
+    return replace(found, notes=(*notes, *network_caveats(seen, model, fit_end)))
 
 
 def build_network(model: Model, names: pd.Index) -> Network:
@@ -55,11 +86,11 @@ def coefficients_of(model: Model, names: pd.Index, target: str) -> pd.DataFrame:
     return pd.DataFrame(model.coefficients[at], names[model.sources[at]].rename("source"), lags)
 
 
-def default_threshold(network: Network, most: int) -> float:
+def default_threshold(graph: Network, most: int) -> float:
     """Keeps the top quarter of the edges, or more where a small graph would be bare, up to `most`."""
-    edges = len(network.edges)
-    count = min(edges, max(math.ceil(edges / 4), min(len(network.influence), _FEW_EDGES)), most)
-    return float(network.edges["weight"].iloc[count - 1]) if count else 0.0
+    edges = len(graph.edges)
+    count = min(edges, max(math.ceil(edges / 4), min(len(graph.influence), _FEW_EDGES)), most)
+    return float(graph.edges["weight"].iloc[count - 1]) if count else 0.0
 
 
 def principal_series(panel: Panel, model: Candidate, fit_end: int) -> pd.Index:

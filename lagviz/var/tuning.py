@@ -2,10 +2,20 @@
 
 from dataclasses import replace
 
+from lagviz.errors import InputError
 from lagviz.progress import Progress, no_progress, part_of
 from lagviz.var.panel import Panel
 from lagviz.var.periods import on_validation
-from lagviz.var.settings import LASSO_PENALTIES, RIDGE_PENALTIES, SELECTING, Candidate, Spec, Trial
+from lagviz.var.settings import (
+    LASSO_PENALTIES,
+    PENALISED,
+    RIDGE_PENALTIES,
+    SELECTING,
+    WITH_K,
+    Candidate,
+    Spec,
+    Trial,
+)
 from lagviz.var.sweeping import default_ks, score_table
 
 _COMPONENTS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200)
@@ -47,3 +57,16 @@ def tuned(panel: Panel, spec: Spec, trial: Trial, progress: Progress = no_progre
         if spec.method == "lasso" and errors[-1] > min(errors):
             break
     return candidates[errors.index(min(errors))]
+
+
+def candidate(panel: Panel, spec: Spec, k: int | None, trial: Trial) -> tuple[Candidate, list[str]]:
+    """The model that a caller asked for, tuned if its k or penalty was left out; and a note on that."""
+    method = spec.method
+    if k is not None and method not in WITH_K:
+        raise InputError(f"{method} takes no k. Leave it out, or choose one of {', '.join(WITH_K)}.")
+    if (k is None and method in WITH_K) or (spec.penalty is None and method in PENALISED):
+        model = tuned(panel, spec, trial)
+        return model, [f"{model.setting} has the lowest validation error."] * (
+            len(options(panel, spec, trial)) > 1
+        )
+    return Candidate(spec, None if k is None else spec.check_k(k, len(panel.names))), []

@@ -90,6 +90,12 @@ class Tab:
     def upload(self, kind, file):
         self.page.locator(f'[class*="st-key-upload_{kind}"] input[type=file]').set_input_files(file)
 
+    def download(self, button, folder):
+        with self.page.expect_download() as waiting:
+            button.click()
+        waiting.value.save_as(path := folder / waiting.value.suggested_filename)
+        return path
+
     def type_number(self, label, text):
         field = self.page.get_by_role("spinbutton", name=label, exact=True)
         field.fill(text)

@@ -34,7 +34,7 @@ def follow_the_recipe(tab):
         tab.sees(f"mean of the last {width}")
 
 
-def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab, address):
+def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab, address, tmp_path):
     data, sites = real("sewage/rivm.csv"), real("sewage/plants.csv")
     tab = open_tab(address)
     page = tab.page
@@ -59,9 +59,10 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
     page.keyboard.press("Escape")
     expect(tab.finding).to_contain_text("knn (k = 1) has a validation error of 0.377")
     expect(tab.plot("curve")).to_contain_text("287 training rows")
-    with page.expect_download() as download:
-        page.locator(f".st-key-download_curve{CURRENT}").get_by_role("button").click()
-    table = pd.read_csv(download.value.path(), index_col=["method", "k"])
+    page.locator(f".st-key-downloads_curve{CURRENT} button").first.click()
+    file = tab.download(page.locator(".st-key-download_curve_csv button"), tmp_path)
+    page.keyboard.press("Escape")
+    table = pd.read_csv(file, index_col=["method", "k"])
     assert table.loc[("corr", 20), "validation_rmse"] == pytest.approx(0.76994, abs=5e-6)
 
     tab.click_on(

@@ -1,0 +1,1 @@
+"""What leaves the app: saved analyses, reports, downloads and code."""

@@ -1,0 +1,51 @@
+"""An analysis as it is saved, and the figures pinned in it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from lagviz.data.dataset import Dataset
+from lagviz.data.recipe import Recipe
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A figure as it was when pinned, with what its page said. `figure` is Plotly's JSON."""
+
+    title: str
+    figure: str = field(repr=False)
+    caption: str = ""
+    page: str = ""
+    finding: str = ""
+    settings: tuple[tuple[str, str], ...] = ()
+    notes: tuple[str, ...] = ()
+    code: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """What a `.lagviz` file holds.
+
+    Attributes:
+        data: the Dataset that was saved. From the app, that is the data after its recipe.
+        title, about: of the data.
+        settings: the choices made on the pages, by name.
+        pins: the report's figures, each with its title, caption and finding.
+        pending: a recipe that was being edited and could not be applied to `data`, or None.
+    """
+
+    data: Dataset
+    title: str = ""
+    about: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)
+    pins: tuple[Pin, ...] = ()
+    pending: Recipe | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def source(self) -> Dataset:
+        """The data before its recipe."""
+        return self.data if self.pending or self.data.raw is None else self.data.raw
+
+    @property
+    def recipe(self) -> Recipe:
+        return self.pending or self.data.recipe or Recipe()

@@ -1,0 +1,61 @@
+"""Visitors' work, kept in memory so that it outlives a refresh."""
+
+import threading
+import time
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+_MOST_TABS = 8
+
+
+@dataclass(frozen=True)
+class _Entry:
+    work: dict[str, Any]
+    sizes: Mapping[Hashable, int]
+    seen: float
+
+
+class Keeper:
+    """By visitor and tab. Work goes once it is too old or, oldest first, once there is too much."""
+
+    def __init__(self, most_bytes: int, most_seconds: float, clock: Callable[[], float] = time.time) -> None:
+        self.most_bytes, self.most_seconds, self._clock = most_bytes, most_seconds, clock
+        self._entries: dict[tuple[str, str], _Entry] = {}
+        self._lock = threading.Lock()
+
+    def keep(self, visitor: str, tab: str, work: dict[str, Any], sizes: Mapping[Hashable, int]) -> None:
+        """`sizes` has the bytes of each part of the work. A part that several tabs share counts once."""
+        with self._lock:
+            self._entries.pop((visitor, tab), None)
+            self._entries[visitor, tab] = _Entry(work, sizes, self._clock())
+            for key in self._tabs(visitor)[:-_MOST_TABS]:
+                del self._entries[key]
+            self._trim()
+
+    def find(self, visitor: str, tab: str | None) -> dict[str, Any] | None:
+        """That tab's work or, without it, the visitor's latest."""
+        with self._lock:
+            self._trim()
+            keys = self._tabs(visitor)
+            key = next((key for key in keys if key[1] == tab), keys[-1] if keys else None)
+            return None if key is None else self._entries[key].work
+
+    def forget(self, visitor: str) -> None:
+        with self._lock:
+            for key in self._tabs(visitor):
+                del self._entries[key]
+
+    def _tabs(self, visitor: str) -> list[tuple[str, str]]:
+        return [key for key in self._entries if key[0] == visitor]
+
+    def _trim(self) -> None:
+        oldest = self._clock() - self.most_seconds
+        self._entries = {key: entry for key, entry in self._entries.items() if entry.seen > oldest}
+        while len(self._entries) > 1 and self._bytes() > self.most_bytes:
+            del self._entries[next(iter(self._entries))]
+
+    def _bytes(self) -> int:
+        return sum(
+            {part: size for entry in self._entries.values() for part, size in entry.sizes.items()}.values()
+        )

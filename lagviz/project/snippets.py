@@ -1,0 +1,194 @@
+"""The lines of Python that reproduce each page's result. They start from a Dataset named `ready`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.adaptive.terms import Terms
+from lagviz.correlation.cross import CrossCorrelation
+from lagviz.data.recipe import Recipe
+from lagviz.field.forecasting import FieldForecast
+from lagviz.irregular.reconstructing import Reconstruction
+from lagviz.project.settings import changed_steps
+from lagviz.regression.pools import Search
+from lagviz.var.settings import DEFAULT_SPLIT, Candidate, Spec, Trial
+
+_WIDTH = 100
+
+
+class Code(str):
+    """Stands in a call as it is, without quotes."""
+
+
+def literal(value: object) -> str:
+    if isinstance(value, Code):
+        return value
+    if isinstance(value, date | timedelta):
+        return repr(str(value))
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{literal(key)}: {literal(each)}' for key, each in value.items())}}}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(literal, value))}]"
+    return repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def call(target: str, function: str, *arguments: object, **keywords: object) -> str:
+    """Keywords that are None are left out."""
+    parts = [
+        *map(literal, arguments),
+        *(f"{name}={literal(each)}" for name, each in keywords.items() if each is not None),
+    ]
+    start = f"{target} = lagviz.{function}("
+    if len(start + ", ".join(parts)) < _WIDTH:
+        return f"{start}{', '.join(parts)})"
+    rows = [""]
+    for part in parts:
+        rows += [""] * bool(rows[-1] and len(rows[-1] + part) > _WIDTH)
+        rows[-1] += f" {part},"
+    return "\n".join([start, *(f"   {row}" for row in rows), ")"])
+
+
+def preparing(recipe: Recipe, target: str = "ready") -> str:
+    return call(target, "prepare", Code("data"), **changed_steps(recipe))
+
+
+def correlation(result: CrossCorrelation, slot: object, *, prewhitened: bool) -> list[str]:
+    pair = (_series(result.x), _series(result.y))
+    line = call(
+        "result",
+        "ccf",
+        *pair,
+        max_lag=result.max_lag,
+        min_lag=result.min_lag,
+        prewhiten=prewhitened,
+        step=slot,
+    )
+    return [line, "print(result.finding)", "print(result.table)"]
+
+
+def own_past(name: str, most: int, slot: object) -> list[str]:
+    lines = [
+        call(f"own_{each}", each, _series(name), max_lag=most, step=slot)
+        for each in ("acf", "pacf")[: 1 if slot else 2]
+    ]
+    return [*lines, "print(own_acf.table)"]
+
+
+def scanning(low: int, high: int, remove_shared: bool) -> list[str]:
+    line = call(
+        "result", "scan", _READY, max_lag=high, min_lag=low or None, remove_shared=remove_shared or None
+    )
+    return [line, "print(result.finding)", "print(result.table)"]
+
+
+def regression(output: str, inputs: Sequence[str] | None, search: Search, expand: bool) -> list[str]:
+    pool = {name: [lag for other, lag in search.manual if other == name] for name, _ in search.manual}
+    keywords = {
+        "max_lag": search.max_lag,
+        "min_lag": search.min_lag or None,
+        "inputs": inputs,
+        "delta": search.delta if search.method == "mce" else None,
+        "lags": pool if search.method == "manual" else None,
+        "expand": expand or None,
+    }
+    return [
+        call("result", "regress", _READY, output, search.method, **keywords),
+        "print(result.finding)",
+        "print(result.terms)",
+    ]
+
+
+def sweeping(spec: Spec, ks: list[int], trial: Trial) -> list[str]:
+    line = call("result", "sweep", _READY, spec.method, ks=ks, **_model(Candidate(spec)), **_trial(trial))
+    return [line, "print(result.table)"]
+
+
+def linking(model: Candidate, trial: Trial) -> list[str]:
+    scoring = {name: _trial(trial)[name] for name in ("split", "as_known")}
+    return [
+        call("result", "network", _READY, model.method, **_model(model), **scoring),
+        "print(result.edges)",
+    ]
+
+
+def backtesting(model: Candidate, trial: Trial, shown: str) -> list[str]:
+    return [
+        call("result", "backtest", _READY, model.method, **_model(model), **_trial(trial)),
+        f"print({shown})",
+    ]
+
+
+def forgetting(
+    name: str,
+    inputs: Sequence[str],
+    terms: Terms,
+    factor: float,
+    horizon: int,
+    first_scored: Any,
+    *,
+    use_filled: bool,
+) -> list[str]:
+    keywords = {key: value for key, value in asdict(terms).items() if value != getattr(Terms(), key)}
+    others = Code(f"values[{literal(inputs)}]") if inputs else None
+    return [
+        "values = ready.values" + ".mask(ready.filled)" * (not use_filled),
+        call("result", "track", Code(f"values[{name!r}]"), forgetting=factor, inputs=others, **keywords),
+        f"held_back = result.residuals({horizon}).loc[{literal(first_scored)} :]",
+        "print((held_back**2).mean() ** 0.5)",
+    ]
+
+
+def reconstruction(name: str, fit: Reconstruction, *, dated: bool) -> list[str]:
+    period = str(pd.Timedelta(days=fit.period)) if dated and fit.period else fit.period
+    return [
+        call("result", "reconstruct", _series(name), period=period, kernel=fit.kernel),
+        "print(result.summary)",
+    ]
+
+
+def field_forecast(
+    result: FieldForecast, last_seen: object, components: int | None, *, scored: bool
+) -> list[str]:
+    keywords = {
+        "forecaster": result.forecaster,
+        "components": components,
+        "recompute": result.recompute or None,
+    }
+    return [
+        call("known", "prepare", _READY, end=last_seen),
+        call("result", "forecast_field", Code("known"), result.method, result.horizon, **keywords),
+        "print(result.errors(ready).mean())" if scored else "print(result.values)",
+    ]
+
+
+_READY = Code("ready")
+
+
+def _series(name: str) -> Code:
+    return Code(f"ready.values[{name!r}]")
+
+
+def _model(model: Candidate) -> dict[str, Any]:
+    spec = model.spec
+    return {
+        "p": spec.p,
+        "k": model.k,
+        "penalty": spec.penalty,
+        "own": spec.own or None,
+        "components": spec.components,
+    }
+
+
+def _trial(trial: Trial) -> dict[str, Any]:
+    split = None if trial.split == DEFAULT_SPLIT else trial.split
+    return {
+        "horizon": trial.horizon,
+        "clip": trial.clip,
+        "max_step": trial.max_step,
+        "split": split,
+        "as_known": trial.as_known or None,
+    }

@@ -1,0 +1,44 @@
+"""The browser's address, which on a built-in example holds the whole view."""
+
+import json
+
+import streamlit as st
+
+from lagviz.errors import InputError
+from lagviz.examples import EXAMPLES
+from lagviz.project.settings import changed_steps, choices_from, dumps, recipe_from
+from lagviz.ui import choices, workspace
+from lagviz.wording import listing
+
+
+def follow() -> list[str]:
+    """Opens the example that the address names, if any. Returns what could not be followed."""
+    given, state = st.query_params, st.session_state
+    if "example" not in given:
+        return []
+    if (name := given["example"]) not in EXAMPLES:
+        return ["The address names an example that does not exist."]
+    workspace.open_example(name)
+    state["presenting"] = "present" in given
+    try:
+        if "steps" in given:
+            workspace.set_recipe(
+                recipe_from(json.loads(given["steps"]), list(workspace.source().data.values.columns))
+            )
+        chosen, unusable = choices_from(json.loads(given.get("view", "{}")))
+    except (InputError, ValueError, RecursionError):
+        return ["The address is incomplete or damaged, so some settings are at their defaults."]
+    state["choices"] = chosen
+    return [f"These settings in the address were not understood: {listing(unusable)}."] * bool(unusable)
+
+
+def update() -> None:
+    name, recipe, state = workspace.source().origin, workspace.recipe(), st.session_state
+    wanted = {"tab": state["tab"]}
+    if name in EXAMPLES:
+        parts = {"steps": changed_steps(recipe)} if recipe != EXAMPLES[name].recipe else {}
+        parts |= {"view": choices.every()} if choices.every() else {}
+        wanted = {"example": name} | {key: dumps(part, separators=(",", ":")) for key, part in parts.items()}
+        wanted |= {"present": "1"} if state.get("presenting") else {}
+    if st.query_params.to_dict() != wanted:
+        st.query_params.from_dict(wanted)
