@@ -96,6 +96,14 @@ class Tab:
         waiting.value.save_as(path := folder / waiting.value.suggested_filename)
         return path
 
+    def export(self, key, suffix, folder):
+        self.settled()
+        self.page.locator(f".st-key-downloads_{key}{CURRENT} button").first.click()
+        path = self.download(button := self.page.locator(f".st-key-download_{key}_{suffix} button"), folder)
+        self.page.keyboard.press("Escape")
+        expect(button).to_be_hidden()
+        return path
+
     def type_number(self, label, text):
         field = self.page.get_by_role("spinbutton", name=label, exact=True)
         field.fill(text)

@@ -1,6 +1,7 @@
 """Work that is refreshed, saved, shared and exported, in a real browser."""
 
 import re
+from xml.etree import ElementTree
 
 from playwright.sync_api import expect
 
@@ -78,14 +79,9 @@ def test_names_stay_text_in_images_and_a_report_that_opens_offline(open_tab, bro
         type(data)(data.values.set_axis(AWKWARD_NAMES, axis=1), data.sites.set_axis(AWKWARD_NAMES)),
     )
     pin(tab, "gaps")
-    tab.page.locator(f".st-key-downloads_gaps{CURRENT} button").first.click()
-    svg = tab.download(tab.page.locator(".st-key-download_gaps_svg button"), tmp_path).read_text()
-    assert "&lt;b&gt;x&lt;/b&gt;" in svg or "&#60;b&#62;x" in svg
-    assert (
-        tab.download(tab.page.locator(".st-key-download_gaps_png button"), tmp_path).read_bytes()[1:4]
-        == b"PNG"
-    )
-    tab.page.keyboard.press("Escape")
+    svg, png = (tab.export("gaps", kind, tmp_path).read_bytes() for kind in ("svg", "png"))
+    assert "<b>x</b>" in ElementTree.fromstring(svg).itertext()
+    assert png[1:4] == b"PNG"
     tab.go("Error map")
     tab.sees("RMSE per site")
     pin(tab, "site_errors")

@@ -10,7 +10,7 @@ from tests.support import real
 def follow_the_recipe(tab):
     page = tab.page
     tab.go("Prepare")
-    page.get_by_text("1 · Period and series").click()
+    page.get_by_text("1 · Period, series").click()
     for label, day in (("From", "20200907"), ("To", "20220110")):
         page.get_by_role("spinbutton", name=f"year, {label}").click()
         page.keyboard.type(day)
@@ -59,10 +59,7 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
     page.keyboard.press("Escape")
     expect(tab.finding).to_contain_text("knn (k = 1) has a validation error of 0.377")
     expect(tab.plot("curve")).to_contain_text("287 training rows")
-    page.locator(f".st-key-downloads_curve{CURRENT} button").first.click()
-    file = tab.download(page.locator(".st-key-download_curve_csv button"), tmp_path)
-    page.keyboard.press("Escape")
-    table = pd.read_csv(file, index_col=["method", "k"])
+    table = pd.read_csv(tab.export("curve", "csv", tmp_path), index_col=["method", "k"])
     assert table.loc[("corr", 20), "validation_rmse"] == pytest.approx(0.76994, abs=5e-6)
 
     tab.click_on(
