@@ -1,24 +1,20 @@
-"""Every model as known on three real panels, and what scoring as known costs.
+"""Every model as known on three real panels, and what scoring as known costs."""
 
-python -m benchmarks.as_known FOLDER_WITH_SEWAGE_AND_PANELS
-"""
-
-import argparse
-import sys
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import lagviz
-from benchmarks.sewage import RECIPE, SETTINGS
-from benchmarks.timing import best_time
-from lagviz.cache import FITS, RESULTS
+from benchmarks import sewage
+from benchmarks.running import Report, run
+from benchmarks.sewage import SETTINGS
+from benchmarks.timing import cold_time
 from lagviz.var.settings import METHODS
 
 MOST_RATIO, ALWAYS_FINE_SECONDS = 5, 1.0
 
 
-def scores(folder: Path, sewage: lagviz.Dataset) -> None:
-    panels = {"sewage": (sewage, SETTINGS)}
+def scores(folder: Path, ready_sewage: lagviz.Dataset) -> None:
+    panels = {"sewage": (ready_sewage, SETTINGS)}
     for name in ("wind", "pm10"):
         data = lagviz.read(folder / f"panels/{name}.csv", folder / f"panels/{name}_stations.csv")
         panels[name] = (lagviz.prepare(data, fill="linear"), {})
@@ -30,38 +26,23 @@ def scores(folder: Path, sewage: lagviz.Dataset) -> None:
         print(f"{method:8}", *(f"{t.validation_rmse:20.3f} {t.rmse:7.3f} {t.coverage:7.1%}" for t in tests))
 
 
-def cost(ready: lagviz.Dataset, method: str, k: int | None) -> bool:
-    def seconds(as_known: bool) -> float:
-        def from_cold() -> None:
-            FITS.clear()
-            RESULTS.clear()
-            lagviz.backtest(ready, method, k=k, as_known=as_known, **SETTINGS)
-
-        return best_time(from_cold, 3)
-
-    ordinary, known = seconds(False), seconds(True)
-    fill = ready.recipe and ready.recipe.fill
-    print(
-        f"{fill:7} {method:7} ordinary {ordinary:5.2f} s, as known {known:5.2f} s, {known / ordinary:.1f} "
-        "times"
+def cost(report: Report, ready: lagviz.Dataset, method: str, k: int | None) -> None:
+    ordinary, known = (
+        cold_time(partial(lagviz.backtest, ready, method, k=k, as_known=on, **SETTINGS))
+        for on in (False, True)
     )
-    return known <= max(MOST_RATIO * ordinary, ALWAYS_FINE_SECONDS)
+    name = f"{method} with fill {ready.recipe and ready.recipe.fill}: {known:.2f} s, over ordinary"
+    report.figure(name, known / ordinary, most=None if known < ALWAYS_FINE_SECONDS else MOST_RATIO)
 
 
-def main(folder: Path) -> bool:
-    raw = lagviz.read(folder / "sewage/rivm.csv", folder / "sewage/plants.csv")
-    sewage = lagviz.prepare(raw, **RECIPE)
-    met = [
-        cost(sewage, *model)
-        for model in (("last", None), ("ar", None), ("knn", 20), ("var", None), ("pooled", None))
-    ]
-    recipes: list[dict[str, Any]] = [RECIPE | {"fill": fill} for fill in ("spline", "gp", "ar")]
-    met += [cost(lagviz.prepare(raw, **recipe), "ar", None) for recipe in recipes]
-    scores(folder, sewage)
-    return all(met)
+def main(report: Report, data: Path) -> None:
+    ready = sewage.ready(data)
+    for model in (("last", None), ("ar", None), ("knn", 20), ("var", None), ("pooled", None)):
+        cost(report, ready, *model)
+    for fill in ("spline", "gp", "ar"):
+        cost(report, sewage.ready(data, fill=fill), "ar", None)
+    scores(data, ready)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    sys.exit(0 if main(parser.parse_args().folder) else "A target was missed.")
+    run(main)

@@ -1,13 +1,13 @@
-"""How often the cross-correlation's bands flag unrelated, simulated AR(1) pairs with φ = 0.9.
+"""How often the cross-correlation's bands flag unrelated, simulated AR(1) pairs with φ = 0.9."""
 
-python -m benchmarks.bands
-"""
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
 import lagviz
+from benchmarks.running import Report, run
 
 _WARM_UP = 200
 
@@ -25,9 +25,13 @@ def false_alarms(rows: int, pairs: int, *, prewhiten: bool, gaps: float = 0.0) -
     return float(np.mean(flagged)), float(np.mean(quiet))
 
 
-if __name__ == "__main__":
+def main(report: Report, data: Path) -> None:
     print("rows  gaps  prewhitened  lags flagged  no best lag")
     for rows, gaps in ((100, 0), (200, 0), (500, 0), (2000, 0), (500, 0.2)):
         for prewhiten in (False, True):
             flagged, quiet = false_alarms(rows, 1000, prewhiten=prewhiten, gaps=gaps)
             print(f"{rows:4}  {gaps:4.0%}  {prewhiten!s:11}  {flagged:12.1%}  {quiet:11.1%}")
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,7 +1,4 @@
-"""Field forecasts of the Pacific: errors at ten origins, time, and memory at ten times the cells.
-
-python -m benchmarks.fields [DATA]
-"""
+"""Field forecasts of the Pacific: errors at ten origins, time, and memory at ten times the cells."""
 
 import tracemalloc
 from collections.abc import Iterable

@@ -1,19 +1,17 @@
-"""The surface of 50 factors × 12 horizons, against a weighted refit at each step, on simulated series.
+"""The surface of 50 factors × 12 horizons, against a weighted refit at each step, on simulated series."""
 
-python -m benchmarks.forgetting
-"""
-
-import sys
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import lagviz
+from benchmarks.running import Report, run
 from benchmarks.timing import best_time
 
 FACTORS, HORIZONS = np.arange(50, 100) / 100, np.arange(1, 13)
-LENGTHS = (2_000, 10_000, 100_000)
+LENGTHS = (2_000, 100_000)
 BURN_IN = 4
 SAMPLE = 5
 LEAST_RATIO = 100
@@ -31,7 +29,7 @@ def refitted(values: np.ndarray, factor: float) -> np.ndarray:
     return np.sqrt(np.nanmean(np.square(errors), axis=0))
 
 
-def main() -> bool:
+def main(report: Report, data: Path) -> None:
     walk = pd.Series(np.random.default_rng(0).normal(size=LENGTHS[-1]).cumsum())
     seconds = {
         length: best_time(partial(lagviz.tune_forgetting, walk[:length], FACTORS, HORIZONS))
@@ -43,14 +41,17 @@ def main() -> bool:
     )
     plain = [refitted(short.to_numpy(), factor) for factor in sample]
     difference = np.abs(lagviz.tune_forgetting(short, sample, HORIZONS).table.to_numpy() / plain - 1).max()
-    ratio = baseline / seconds[LENGTHS[0]]
-    print(f"refitting, {LENGTHS[0]:,} points: {baseline:.2f} s, from {SAMPLE} of the {len(FACTORS)} factors")
-    for length, taken in seconds.items():
-        print(f"tune_forgetting, {length:,} points: {taken:.3f} s, {1e6 * taken / length:.1f} µs a point")
-    print(f"{ratio:.0f} times as fast (target {LEAST_RATIO}); largest relative difference {difference:.0e}")
-    growth = (seconds[LENGTHS[-1]] / LENGTHS[-1]) / (seconds[LENGTHS[0]] / LENGTHS[0])
-    return bool(ratio >= LEAST_RATIO and growth < MOST_GROWTH and difference < 1e-8)
+    first, last = LENGTHS[0], LENGTHS[-1]
+    report.figure(f"refitting {first:,} points, scaled from {SAMPLE} of the factors", baseline, "s")
+    report.figure(
+        f"tune_forgetting: {seconds[first]:.3f} s, in times as fast",
+        baseline / seconds[first],
+        least=LEAST_RATIO,
+    )
+    report.figure("largest relative difference", difference, most=1e-8)
+    growth = (seconds[last] / last) / (seconds[first] / first)
+    report.figure(f"time per point at {last:,} points, over that at {first:,}", growth, most=MOST_GROWTH)
 
 
 if __name__ == "__main__":
-    sys.exit(0 if main() else "A target was missed.")
+    run(main)

@@ -1,16 +1,12 @@
-"""How often the intervals cover a simulated truth, and the time to fit real glucose readings.
+"""How often the intervals cover a simulated truth, and the time to fit real glucose readings."""
 
-python -m benchmarks.irregular GLUCOSE_CSV
-"""
-
-import argparse
-import sys
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
 import lagviz
+from benchmarks.running import Report, run
 from benchmarks.timing import best_time
 from lagviz.simulate.pressure import pressure_week
 
@@ -55,30 +51,21 @@ def fit_and_predict(readings: pd.Series) -> None:
     lagviz.reconstruct(readings, "24h").predict(readings.index)
 
 
-def main(glucose: Path) -> bool:
-    subjects = [series.dropna() for _, series in lagviz.read(glucose).values.items()]
+def main(report: Report, data: Path) -> None:
+    subjects = [series.dropna() for _, series in lagviz.read(data / "irregular/glucose.csv").values.items()]
     times = [best_time(partial(fit_and_predict, each), 2) for each in subjects]
-    print(
-        *(
-            f"{each.name}: {len(each):,} readings in {seconds:.2f} s"
-            for each, seconds in zip(subjects, times, strict=True)
-        ),
-        sep="\n",
-    )
+    for each, seconds in zip(subjects, times, strict=True):
+        report.figure(f"{each.name}, {len(each):,} readings", seconds, "s", most=MOST_SECONDS)
     first, apart = subjects[0], (subjects[0].index[-1] - subjects[0].index[0]).ceil("D")
     longer = pd.concat(first.shift(freq=copy * apart) for copy in range(10))
     growth = best_time(partial(fit_and_predict, longer), 2) / times[0]
-    print(f"ten times the readings: {growth:.1f} times as long (target {MOST_GROWTH})")
-    shares = coverage()
-    print(shares.round(3))
-    return (
-        max(times) <= MOST_SECONDS
-        and growth <= MOST_GROWTH
-        and shares.loc["process", ["signal", "day − night"]].between(*COVERAGE).all()
-    )
+    report.figure("ten times the readings, in times as long", growth, most=MOST_GROWTH)
+    print((shares := coverage()).round(3))
+    for quantity in ("signal", "day − night"):
+        report.figure(
+            f"coverage of {quantity}", shares.loc["process", quantity], least=COVERAGE[0], most=COVERAGE[1]
+        )
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("glucose", type=Path)
-    sys.exit(0 if main(parser.parse_args().glucose) else "A target was missed.")
+    run(main)

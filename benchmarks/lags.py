@@ -1,10 +1,5 @@
-"""The scan against statsmodels, the exact subset search against brute force, and auto on many inputs.
+"""The scan against statsmodels, the exact subset search against brute force, and auto on many inputs."""
 
-python -m benchmarks.lags FOLDER_WITH_RIVM_AND_PLANTS_CSV
-"""
-
-import argparse
-import sys
 from functools import partial
 from itertools import permutations
 from pathlib import Path
@@ -14,7 +9,8 @@ import pandas as pd
 from statsmodels.tsa.stattools import ccf
 
 import lagviz
-from benchmarks.sewage import RECIPE
+from benchmarks import sewage
+from benchmarks.running import Report, run
 from benchmarks.timing import best_time
 from lagviz.simulate.planted import planted_lags
 
@@ -24,18 +20,17 @@ TERMS, ROWS = 25, 500
 SAMPLED_SUBSETS = 500
 
 
-def scanning(folder: Path) -> bool:
-    ready = lagviz.prepare(lagviz.read(folder / "rivm.csv"), **RECIPE)
+def scanning(report: Report, data: Path) -> None:
+    ready = sewage.ready(data)
     series = ready.values.to_numpy().T
     # statsmodels gives one direction per call, so it needs every ordered pair.
     baseline = best_time(lambda: [ccf(x, y, nlags=15) for x, y in permutations(series, 2)], 1)
     seconds = best_time(lambda: lagviz.scan(ready, max_lag=14))
-    print(f"statsmodels' ccf, {len(series)} series {baseline:8.1f} s")
-    print(f"lagviz.scan {seconds:25.2f} s   {baseline / seconds:.0f} times as fast (target {LEAST_RATIO})")
-    return baseline / seconds >= LEAST_RATIO
+    report.figure(f"statsmodels' ccf of {len(series)} series", baseline, "s")
+    report.figure(f"lagviz.scan: {seconds:.2f} s, in times as fast", baseline / seconds, least=LEAST_RATIO)
 
 
-def searching() -> bool:
+def searching(report: Report) -> None:
     random, times = np.random.default_rng(0), []
     for _ in range(40):
         # From no true term to all, on inputs from unrelated to nearly equal.
@@ -45,21 +40,22 @@ def searching() -> bool:
         times.append(best_time(partial(lagviz.regress, data, "y", "simple", 0), 2))
     subsets = random.random((SAMPLED_SUBSETS, TERMS)) < 0.5
     sample = best_time(lambda: [np.linalg.lstsq(inputs[:, each], data["y"]) for each in subsets], 1)
-    print(f"all subsets of {TERMS} terms, scaled {sample / SAMPLED_SUBSETS * 2**TERMS:5.0f} s")
-    print(f"exact search {np.median(times):24.2f} s   slowest of {len(times)}: {max(times):.2f} s")
-    return max(times) <= MOST_SECONDS
+    report.figure(f"all subsets of {TERMS} terms, scaled", sample / SAMPLED_SUBSETS * 2**TERMS, "s")
+    report.figure(f"the slowest of {len(times)} exact searches", max(times), "s", most=MOST_SECONDS)
 
 
-def many_inputs() -> bool:
+def many_inputs(report: Report) -> None:
     planted = planted_lags(852, 75)
     seconds = best_time(lambda: lagviz.regress(planted.data, "y"))
     f1, _ = planted.scores(lagviz.regress(planted.data, "y").terms)
-    print(f"auto, 75 inputs × 11 lags {seconds:11.2f} s   F1 {f1:.3f}")
-    return seconds <= MOST_SECONDS
+    report.figure(f"auto on 75 inputs × 11 lags, with F1 {f1:.3f}", seconds, "s", most=MOST_SECONDS)
+
+
+def main(report: Report, data: Path) -> None:
+    scanning(report, data)
+    searching(report)
+    many_inputs(report)
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    met = [scanning(parser.parse_args().folder), searching(), many_inputs()]
-    sys.exit(0 if all(met) else "A target was missed.")
+    run(main)

@@ -1,7 +1,4 @@
-"""Reading a clean, simulated CSV file of 50 MB, against `pandas.read_csv`, and at other sizes.
-
-python -m benchmarks.reading
-"""
+"""Reading a clean, simulated CSV file of 50 MB, against `pandas.read_csv`, and at other sizes."""
 
 import subprocess
 import sys
@@ -13,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 import lagviz
+from benchmarks.running import Report, run
 from benchmarks.timing import best_time
 
 MOST_RATIO = 3
@@ -38,8 +36,7 @@ def write(path: Path, megabytes: float, series: int, *, long: bool = False) -> N
     (values.melt(var_name="site", ignore_index=False) if long else values).to_csv(path)
 
 
-def main(folder: Path) -> bool:
-    path, met = folder / "table.csv", []
+def measure(report: Report, path: Path) -> None:
     for name, series, long in (
         ("wide, 5 series", 5, False),
         ("wide, 50", 50, False),
@@ -48,11 +45,7 @@ def main(folder: Path) -> bool:
     ):
         write(path, 50, series, long=long)
         baseline, seconds = (best_time(partial(read, path), 3) for read in (pd.read_csv, lagviz.read))
-        print(
-            f"{name:15} pandas {baseline:.2f} s, lagviz {seconds:.2f} s, {seconds / baseline:.1f} times "
-            f"(target {MOST_RATIO})"
-        )
-        met.append(seconds <= MOST_RATIO * baseline)
+        report.figure(f"{name}: {seconds:.2f} s, over pandas", seconds / baseline, most=MOST_RATIO)
     costs = []
     for megabytes in MEGABYTES:
         write(path, megabytes, 50)
@@ -60,9 +53,13 @@ def main(folder: Path) -> bool:
         memory = float(subprocess.check_output([sys.executable, "-c", _MEMORY, path]))
         print(f"{size:5.0f} MB: {1000 * seconds / size:.0f} ms and {memory / size:.1f} MB of memory per MB")
         costs.append([seconds / size, memory / size])
-    return all(met) and bool((np.divide(costs[-1], costs[0]) <= MOST_GROWTH).all())
+    report.figure("growth of the cost per MB", np.divide(costs[-1], costs[0]).max(), most=MOST_GROWTH)
+
+
+def main(report: Report, data: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(report, Path(scratch) / "table.csv")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(0 if main(Path(scratch)) else "A target was missed.")
+    run(main)

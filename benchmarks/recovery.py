@@ -1,12 +1,12 @@
-"""How well lag regression recovers simulated lags, and how often the scan finds one that is not there.
+"""How well lag regression recovers simulated lags, and how often the scan finds one that is not there."""
 
-python -m benchmarks.recovery
-"""
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import lagviz
+from benchmarks.running import Report, run
 from lagviz.experiments import Planting, mean_scores
 from lagviz.simulate.noise import arma
 
@@ -29,10 +29,15 @@ def scan_alarms(rows: int, runs: int, *, remove_shared: bool = False, series: in
     return alarms / runs
 
 
-if __name__ == "__main__":
+def main(report: Report, data: Path) -> None:
     for planting in PLANTINGS:
         f1 = mean_scores(planting, RUNS, METHODS)["f1"].round(3).to_dict()
         print(f"{planting.rows:5} rows {planting.inputs:3} inputs, {planting.kind.lower():12} F1 {f1}")
     for rows in (100, 300, 1000):
         plain, shared = (scan_alarms(rows, 400, remove_shared=on) for on in (False, True))
-        print(f"{rows:5} rows: a false pair in {plain:.1%} of scans, and {shared:.1%} with remove_shared")
+        report.figure(f"{rows} rows: the share of scans with a false pair", plain, most=0.1)
+        report.figure("with remove_shared", shared, most=0.1)
+
+
+if __name__ == "__main__":
+    run(main)

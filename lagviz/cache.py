@@ -80,10 +80,10 @@ def digest(*parts: pd.DataFrame | np.ndarray | bytes | None) -> str:
 
 
 def size_of(value: object) -> int:
-    if isinstance(value, np.ndarray):
-        return value.nbytes
     if isinstance(value, pd.DataFrame | pd.Series):
         return int(np.sum(value.memory_usage()))
+    if hasattr(value, "nbytes"):
+        return value.nbytes
     if hasattr(value, "to_plotly_json"):
         return size_of(value.to_plotly_json())
     if dataclasses.is_dataclass(value):

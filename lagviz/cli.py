@@ -5,6 +5,8 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from lagviz import cluster
+from lagviz.errors import InputError
 from lagviz.paths import APP_ROOT
 from lagviz.project.saving import SUFFIX
 from lagviz.reading.limits import MOST_BYTES, MOST_UNPACKED
@@ -41,9 +43,17 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--sites", type=_file, metavar="FILE", help="its sites: a table, or a file of shapes")
     parser.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free one")
     parser.add_argument("--address", default=LOCAL, metavar="A", help=f"default: {LOCAL}, this machine only")
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="a Dask scheduler for sweeps and rolling refits"
+    )
     options = parser.parse_args(arguments)
     if options.sites and not options.file:
         parser.error("--sites needs a data FILE as well")
+    if options.scheduler:
+        try:
+            cluster.connect(options.scheduler)
+        except InputError as error:
+            parser.error(str(error))
     return options
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.blas import one_blas_thread
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.timegrid import check_size
 from lagviz.errors import InputError, one_of, whole_number
@@ -21,7 +22,6 @@ from lagviz.field.validating import (
     mean_absolute,
 )
 from lagviz.progress import Progress, no_progress, part_of
-from lagviz.threads import one_blas_thread
 
 METHODS = ("auto", *KINDS, "stpca")
 _FEWEST_FOR_SPCA = 3

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.blas import one_blas_thread
 from lagviz.errors import InputError, finite_number, one_of, pair, whole_number
 from lagviz.irregular.lines import Estimate, estimates
 from lagviz.irregular.markov import KERNELS
@@ -15,7 +16,6 @@ from lagviz.irregular.periodogram import periodogram, suggested_period
 from lagviz.irregular.process import MOST_TO_LEARN_FROM, learn
 from lagviz.irregular.readings import Readings, as_readings, basis
 from lagviz.progress import Progress, no_progress, part_of
-from lagviz.threads import one_blas_thread
 from lagviz.wording import moment, percent
 
 USUAL_DAY = (7, 22)

@@ -28,12 +28,15 @@ from lagviz.var.settings import (
     Spec,
     Trial,
 )
-from lagviz.var.sweeping import default_ks, growing_table
+from lagviz.var.sweeping import default_ks, growing_table, score_table
 from lagviz.var.tuning import options, tuned
+from lagviz.wording import listing
 
 SPLIT_STEP = 5
 _MOST_LAGS = 30
 _MOST_AHEAD = 60
+_MANY_SERIES, _USUAL_K_OF_MANY = 350, 100
+_ON_ALL_SERIES = ("var", "ridge", "lasso", "pcr")
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,18 @@ class Study:
         )
 
     @property
+    def is_large(self) -> bool:
+        return len(self.panel.names) > _MANY_SERIES
+
+    @property
+    def skipped(self) -> tuple[str, ...]:
+        """Models on all series grow with the square of their number, so of many they run only on request."""
+        return _ON_ALL_SERIES if self.is_large and not choices.is_on("on_all_series") else ()
+
+    @property
     def k_range(self) -> Span:
         most = len(self.panel.names) - 1
-        return Span("k_range", 1, most, (1, most))
+        return Span("k_range", 1, most, (1, _USUAL_K_OF_MANY if self.is_large else most))
 
     @property
     def possible_methods(self) -> list[str]:
@@ -132,6 +144,7 @@ class Study:
         return {
             method: on_validation(self.panel, Candidate(self.spec(method)), self.trial).rmse
             for method in REFERENCES
+            if method not in self.skipped
         }
 
     def options(self, method: str) -> list[Candidate]:
@@ -144,7 +157,9 @@ class Study:
         found = {}
         with display.ProgressBar("Finding the best k on the validation period…") as bar:
             for at, method in enumerate(methods):
-                *_, table = self.growing(method, bar.part(at, len(methods)))
+                table = score_table(
+                    self.panel, self.spec(method), self.ks(method), self.trial, bar.part(at, len(methods))
+                )
                 errors = table["validation_rmse"]
                 found[Candidate(self.spec(method), int(errors.idxmin()))] = errors.min()
         return found
@@ -180,6 +195,7 @@ class Study:
         """The chosen model and each other method at its best; and notes on those that cannot be fitted."""
         methods = [*REFERENCES, *self.methods, *FURTHER] if self.methods else ["last", "ar"]
         models, tests, left_out, chosen = {}, {}, [], self.chosen
+        methods = [each for each in methods if each not in self.skipped or (chosen and chosen.method == each)]
         for at, method in enumerate(methods):
             try:
                 model = chosen if chosen and chosen.method == method else self.tuned(method)
@@ -221,8 +237,12 @@ class Study:
         }
         stated = [words.format(limit) for words, limit in limits.items() if limit is not None]
         return (
-            f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} "
-            f"ahead, {', '.join(stated) or 'without limits'}."
+            (
+                f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} "
+                f"ahead, {', '.join(stated) or 'without limits'}."
+            )
+            + f" With so many series, {listing(self.skipped)} run only on request: see Split and limits."
+            * bool(self.skipped)
         )
 
     def _backtest(self, model: Candidate, progress: Progress) -> Backtest:

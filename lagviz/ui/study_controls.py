@@ -100,6 +100,12 @@ def split_and_limits(study: Study) -> None:
                 disabled=off,
                 placeholder=f"{study.largest_training_step or 0:.4g}",
             )
+        if study.is_large:
+            choices.switch(
+                "on_all_series",
+                "Also try var, ridge, lasso and pcr",
+                "They use all series for each, which takes minutes when there are so many.",
+            )
         choices.switch(
             "pca_own",
             "pca also uses each series’ own past",

@@ -7,8 +7,8 @@ import numpy as np
 
 from lagviz.cache import FITS
 from lagviz.errors import InputError
+from lagviz.parallel import slices, spread
 from lagviz.progress import Progress, no_progress
-from lagviz.threads import one_blas_thread
 from lagviz.var.model import Model
 from lagviz.var.panel import Panel
 from lagviz.var.pooling import Pooled, gnar, pooled
@@ -19,6 +19,8 @@ from lagviz.var.shrinking import Components, components, lasso, principal_regres
 from lagviz.var.solving import Design
 
 _MOST_COEFFICIENTS = 100_000_000
+# In multiplications. Smaller work is quicker in one thread.
+_WORTH_A_PIECE = 50_000_000
 
 
 def fit(
@@ -40,13 +42,13 @@ def fit(
     models = {size: FITS.get(key(size)) for size in sizes}
     missing = sorted(size for size, model in models.items() if model is None)
     if missing:
-        design = Design(panel.values[:fit_end], spec.p)
-        with one_blas_thread():
-            if missing[-1] == series:
-                everything = source_order(panel, Spec("var", spec.p), fit_end)
-                (models[missing.pop()],) = _fit_sizes(design, everything, [series], no_progress)
-            if missing:
-                models.update(zip(missing, _fit_sizes(design, order, missing, progress), strict=True))
+        if missing[-1] == series:
+            everything = source_order(panel, Spec("var", spec.p), fit_end)
+            (models[missing.pop()],) = _fit_sizes(panel, spec.p, fit_end, everything, [series], no_progress)
+        if missing:
+            models.update(
+                zip(missing, _fit_sizes(panel, spec.p, fit_end, order, missing, progress), strict=True)
+            )
         for size, model in models.items():
             FITS.put(key(size), model)
     return [models[size] for size in sizes]
@@ -139,17 +141,42 @@ def check_memory(panel: Panel, p: int, sources: int) -> None:
     )
 
 
-def _fit_sizes(design: Design, order: np.ndarray, sizes: list[int], progress: Progress) -> list[Model]:
-    series = len(design.targets)
-    groups = np.arange(series).reshape(len(order), -1)
-    coefficients = [np.empty((series, size, design.p)) for size in sizes]
-    for done, (sources, targets) in enumerate(zip(order, groups, strict=True)):
-        progress(done / len(order))
-        for store, solution in zip(coefficients, design.solve(sources, targets, sizes), strict=True):
-            store[targets] = solution.T.reshape(len(targets), -1, design.p)
+def _fit_sizes(
+    panel: Panel, p: int, fit_end: int, order: np.ndarray, sizes: list[int], progress: Progress
+) -> list[Model]:
+    series = len(panel.names)
+    groups, order = np.arange(series).reshape(len(order), -1), order[:, : sizes[-1]]
+    cost = fit_end * min(p * sizes[-1], fit_end) ** 2
+    parts = slices(len(order), least=1 + _WORTH_A_PIECE // cost)
+    pieces = [(p, fit_end, order[part], groups[part], sizes) for part in parts]
+    solved = spread(_solve_piece, panel, pieces, progress, key=panel.key)
     models = []
-    for size, store in zip(sizes, coefficients, strict=True):
-        sources = np.broadcast_to(order[:, :size].copy(), (series, size))
-        intercept = design.target_means - np.einsum("isl,isl->i", store, design.lag_means[sources])
-        models.append(Model(sources, store, intercept))
+    for size, found in zip(sizes, zip(*solved, strict=True), strict=True):
+        coefficients, intercepts = map(np.concatenate, zip(*found, strict=True))
+        models.append(
+            Model(np.broadcast_to(order[:, :size].copy(), (series, size)), coefficients, intercepts)
+        )
     return models
+
+
+def _solve_piece(
+    panel: Panel, piece: tuple[int, int, np.ndarray, np.ndarray, list[int]], progress: Progress
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """Per size, the coefficients and intercepts of some groups of series that each share their sources."""
+    p, fit_end, order, groups, sizes = piece
+    design = FITS.remember(("design", panel.key, p, fit_end), lambda: Design(panel.values[:fit_end], p))
+    stores = [np.empty((*groups.shape, size, p)) for size in sizes]
+    for at, (sources, targets) in enumerate(zip(order, groups, strict=True)):
+        progress(at / len(order))
+        for store, solution in zip(stores, design.solve(sources, targets, sizes), strict=True):
+            store[at] = solution.T.reshape(len(targets), -1, p)
+    return [
+        (
+            store.reshape(-1, size, p),
+            (
+                design.target_means[groups]
+                - np.einsum("gtsl,gsl->gt", store, design.lag_means[order[:, :size]])
+            ).ravel(),
+        )
+        for size, store in zip(sizes, stores, strict=True)
+    ]

@@ -4,16 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lagviz.blas import one_blas_thread
 from lagviz.cache import RESULTS
 from lagviz.errors import InputError
+from lagviz.parallel import slices, spread
 from lagviz.progress import Progress, no_progress, part_of
-from lagviz.threads import one_blas_thread
 from lagviz.var.fitting import fit_one, refit
 from lagviz.var.model import actuals, rmse
 from lagviz.var.panel import Panel
 from lagviz.var.settings import Candidate, Trial
 
 _MOST_FORECASTS = 100_000_000
+# Few, as a lasso starts from the fit before it only within a piece.
+_ROLLING_PIECES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +86,22 @@ def _forecasts(seen: Panel, model: Candidate, trial: Trial, starts: range, progr
         return fitted.forecast(seen, np.array(starts), trial)
 
     def rolling() -> tuple[np.ndarray, float]:
-        found, fitted = [], None
-        for done, start in enumerate(starts):
-            progress(done / len(starts))
-            fitted = refit(seen, model, trial, starts[0], start, fitted, part_of(progress, done, len(starts)))
-            found.append(fitted.forecast(seen, np.array([start]), trial))
+        pieces = [(model, trial, starts[0], starts[part]) for part in slices(len(starts), 2, _ROLLING_PIECES)]
+        found = [each for part in spread(_refitted, seen, pieces, progress, key=seen.key) for each in part]
         return np.concatenate([values for values, _ in found]), float(np.mean([held for _, held in found]))
 
     with one_blas_thread():
         compute = rolling if trial.rolls and model.method != "last" else fixed
         values, held = RESULTS.remember(("forecasts", seen.key, model, trial, starts), compute)
     return Forecasts(seen, np.array(starts), values, held)
+
+
+def _refitted(
+    seen: Panel, piece: tuple[Candidate, Trial, int, range], progress: Progress
+) -> list[tuple[np.ndarray, float]]:
+    (model, trial, fit_end, starts), found, fitted = piece, [], None
+    for done, start in enumerate(starts):
+        progress(done / len(starts))
+        fitted = refit(seen, model, trial, fit_end, start, fitted, part_of(progress, done, len(starts)))
+        found.append(fitted.forecast(seen, np.array([start]), trial))
+    return found

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lagviz.parallel import slices, spread
 from lagviz.progress import Progress, no_progress
 from lagviz.var.model import Model
 from lagviz.var.rows import Rows
@@ -48,9 +49,10 @@ def lasso(rows: Rows, penalty: float, start: Model | None = None, progress: Prog
     gram = np.ascontiguousarray(columns.T @ columns) if count > columns.shape[1] else False
     solutions = np.zeros((len(targets), len(lengths)))
     earlier = solutions if start is None else start.coefficients.reshape(solutions.shape)
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        for at in np.flatnonzero(spreads):
-            progress(at / len(targets))
+
+    def solve(_: None, chosen: np.ndarray, report: Progress) -> None:
+        for done, at in enumerate(chosen):
+            report(done / len(chosen))
             target, units = targets[at] / spreads[at], spreads[at] / lengths
             # The weights already sum to 1, so scikit-learn's own division by the rows is undone.
             path = lasso_path(
@@ -64,6 +66,10 @@ def lasso(rows: Rows, penalty: float, start: Model | None = None, progress: Prog
                 check_input=False,
             )
             solutions[at] = path[1][:, 0] * units
+
+    varying = np.flatnonzero(spreads)
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        spread(solve, None, [varying[part] for part in slices(len(varying), 8)], progress)
     return _on_all_series(rows, solutions)
 
 

@@ -1,14 +1,21 @@
 """Least-squares solutions of smallest norm for nested sets of lagged series, which share their work."""
 
+import threading
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from lagviz.var.lapack import add_products, solve_positive, triangularise
 
 # Past these a fast path could keep fewer than about seven digits: a reciprocal condition number, and
 # the relative size of a correction, whose square is the error that remains.
 _QR_LIMIT = 1e-9
 _GRAM_LIMIT = 1e-4
+# A relative residual that needs no correction.
+_EXACT = 1e-9
+_thread = threading.local()
 
 
 def centre(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -31,6 +38,10 @@ class Design:
         self.lags = np.stack([deviations.T for deviations, _ in centred[1:]], axis=1)
         self.lag_means = np.stack([means for _, means in centred[1:]], axis=1)
         self._series = centre(training[:-1])[0].T.copy()
+
+    @property
+    def nbytes(self) -> int:
+        return self.lags.nbytes + self.targets.nbytes + self._series.nbytes
 
     def is_tall(self, sources: int) -> bool:
         """Whether there are fewer coefficients than the rows that centring leaves."""
@@ -63,89 +74,114 @@ class Design:
         lengths = np.linalg.norm(columns, axis=1)
         # A constant series gets no weight; without it the rest usually has full rank.
         live = np.flatnonzero(lengths)
-        stacked = np.vstack([columns[live], all_targets[targets]]).T
-        factor = lapack.dgeqrt(min(32, *stacked.shape), stacked, overwrite_a=True)[0]
-        solutions = []
-        for size in sizes:
-            used = live[live < size * self.p]
-            upper, projected = factor[: len(used), : len(used)], factor[: len(used), len(live) :]
-            solution = np.zeros((size * self.p, len(targets)))
-            if len(used) and lapack.dtrcon(upper / lengths[used])[0] > _QR_LIMIT:
-                solution[used] = lapack.dtrtrs(upper, projected)[0]
-            elif len(used):
-                solution[used] = self._by_svd(np.triu(upper), projected)
-            solutions.append(solution)
+        stacked = np.asfortranarray(np.vstack([columns[live], all_targets[targets]]).T)
+        triangularise(stacked)
+        upper, projected = stacked[: len(live), : len(live)], stacked[: len(live), len(live) :]
+        counts = np.searchsorted(live, np.multiply(sizes, self.p))
+        # A leading block is never worse conditioned than the whole, so the search starts at the largest.
+        sound = next(
+            (at + 1 for at in reversed(range(len(sizes))) if _is_sound(upper, lengths[live], counts[at])), 0
+        )
+        solutions = [np.zeros((size * self.p, len(targets))) for size in sizes]
+        for at, (solution, count) in enumerate(zip(solutions, counts, strict=True)):
+            if count and at < sound:
+                solution[live[:count]] = lapack.dtrtrs(
+                    stacked[:, :count], projected[:count], lda=len(stacked)
+                )[0]
+            elif count:
+                solution[live[:count]] = self._by_svd(np.triu(upper[:count, :count]), projected[:count])
         return solutions
 
     def _by_gram(self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]) -> list[np.ndarray]:
-        """Solves in the dual, where the matrix is rows × rows however many series there are."""
-        from scipy.linalg import blas, lapack
+        """Solves in the dual, where the matrix is rows × rows however many series there are.
 
-        wanted = self.targets[targets].T
-        chosen = self._series[order[: sizes[-1]]]
-        # Centring empties the constant direction. Filling it changes no solution and allows Cholesky.
-        products = np.full((chosen.shape[1],) * 2, np.mean(chosen[: sizes[0]] ** 2), order="F")
-        solutions, done = [], 0
-        for size in sizes:
-            products = blas.dsyrk(1.0, chosen[done:size].T, 1.0, products, lower=True, overwrite_c=True)
-            done = size
-            gram = self._gram(products)
-            factor, failed = lapack.dpotrf(gram, lower=True, overwrite_a=True, clean=False)
-            solution = None if failed else self._refined(factor, chosen[:size], wanted)
-            if solution is None:
-                solution = self._by_svd(self.lags[order[:size]].reshape(-1, self.rows).T, wanted)
-            solutions.append(solution)
+        That squares the condition number. A step on the true residual wins the digits back, and its size
+        tells whether the matrix was too near to singular for that.
+        """
+        chosen, wanted = self._series[order[: sizes[-1]]], self.targets[targets]
+        solutions, residuals = self._dual(chosen, sizes, wanted)
+        for at in np.flatnonzero(~_is_within(residuals, _EXACT, wanted)).tolist():
+            size, solution = sizes[at], solutions[at]
+            near = _is_within(residuals[at], _GRAM_LIMIT, wanted)
+            if near:
+                (correction,), _ = self._dual(chosen[:size], [size], residuals[at])
+                near, solutions[at] = _is_within(correction.T, _GRAM_LIMIT, solution.T), solution + correction
+            if not near:
+                solutions[at] = self._by_svd(self.lags[order[:size]].reshape(-1, self.rows).T, wanted.T)
         return solutions
 
-    @cached_property
-    def _scratch(self) -> tuple[np.ndarray, np.ndarray]:
-        """Fresh arrays of this size would cost as much in page faults as the sums that fill them."""
-        return np.empty(self._series.shape[1] ** 2), np.empty((self.rows, self.rows), order="F")
-
-    def _gram(self, products: np.ndarray) -> np.ndarray:
-        """The sum of p copies of `products`, each shifted one further along the diagonal."""
-        side, (total, gram) = len(products), self._scratch
-        # In the flat array each shifted copy is one run, which adds much faster than a block.
-        flat, run = products.ravel(order="F"), side * side - (self.p - 1) * (side + 1)
-        total[:run] = flat[:run]
-        for shift in range(1, self.p):
-            total[:run] += flat[shift * (side + 1) :][:run]
-        gram[:] = total.reshape(side, side, order="F")[: self.rows, : self.rows]
-        return gram
-
-    def _refined(self, factor: np.ndarray, series: np.ndarray, wanted: np.ndarray) -> np.ndarray | None:
-        """The Gram matrix squares the condition number. A step on the true residual wins the digits back,
-        and its size tells whether the matrix was too near to singular for that."""
-        from scipy.linalg import lapack
-
-        constant = lapack.dpotrs(factor, np.ones((self.rows, 1)), lower=True)[0]
-        solution = self._from_dual(factor, constant, series, wanted)
-        residual = wanted - self._fitted(series, solution)
-        correction = self._from_dual(factor, constant, series, residual)
-        for change, whole in ((residual, wanted), (correction, solution)):
-            if not (np.linalg.norm(change, axis=0) <= _GRAM_LIMIT * np.linalg.norm(whole, axis=0)).all():
-                return None
-        return solution + correction
-
-    def _from_dual(
-        self, factor: np.ndarray, constant: np.ndarray, series: np.ndarray, wanted: np.ndarray
-    ) -> np.ndarray:
-        from scipy.linalg import lapack
-
-        solved = lapack.dpotrs(factor, wanted, lower=True)[0]
+    def _dual(
+        self, series: np.ndarray, sizes: Sequence[int], wanted: np.ndarray
+    ) -> tuple[list[np.ndarray], np.ndarray]:
+        """A solution per size, and size × target × row residuals, which are NaN where Cholesky fails."""
+        products, *spare = _scratch(series.shape[1])
+        # Centring empties the constant direction. Filling it changes no solution and allows Cholesky.
+        products.fill(np.mean(series[: sizes[0]] ** 2))
+        solved = np.ones((len(sizes), len(wanted) + 1, self.rows))
+        solved[:, 1:] = wanted
+        for done, size, columns in zip([0, *sizes], sizes, solved, strict=False):
+            add_products(products, series[done:size].T)
+            if not solve_positive(_shifted_sum(products, self.p, spare), columns.T):
+                columns.fill(np.nan)
         # Row weights that sum to zero are what a free intercept asks for, so no column needs centring.
-        weights = solved - constant * (solved.sum(axis=0) / constant.sum())
-        by_lag = np.zeros((series.shape[1], self.p, wanted.shape[1]))
-        for lag in range(1, self.p + 1):
-            by_lag[self.p - lag :][: self.rows, lag - 1] = weights
-        return (series @ by_lag.reshape(len(by_lag), -1)).reshape(-1, wanted.shape[1])
+        sums = solved.sum(axis=2, keepdims=True)
+        weights = solved[:, 1:] - solved[:, :1] * (sums[:, 1:] / sums[:, :1])
+        by_lag = np.zeros((len(sizes), len(wanted), self.p, series.shape[1]))
+        self._at_their_times(by_lag)[:] = weights[:, :, None]
+        # All sizes at once, as every separate call would have to wait for Python's lock.
+        coefficients = (by_lag.reshape(-1, series.shape[1]) @ series.T).reshape(*by_lag.shape[:3], -1)
+        coefficients *= np.less.outer(np.arange(len(series)), sizes).T[:, None, None]
+        np.matmul(coefficients.reshape(-1, len(series)), series, out=by_lag.reshape(-1, series.shape[1]))
+        fitted = self._at_their_times(by_lag).sum(axis=2)
+        solutions = [
+            each[..., :size].T.reshape(-1, len(wanted))
+            for each, size in zip(coefficients, sizes, strict=True)
+        ]
+        return solutions, wanted - fitted + fitted.mean(axis=2, keepdims=True)
 
-    def _fitted(self, series: np.ndarray, solution: np.ndarray) -> np.ndarray:
-        by_lag = (series.T @ solution.reshape(len(series), -1)).reshape(series.shape[1], self.p, -1)
-        fitted = np.sum(
-            [by_lag[self.p - lag :][: self.rows, lag - 1] for lag in range(1, self.p + 1)], axis=0
+    def _at_their_times(self, by_lag: np.ndarray) -> np.ndarray:
+        """Of … × lag × time, a view as … × lag × row: the time that each row sees at each lag."""
+        *outer, lag, time = by_lag.strides
+        return as_strided(
+            by_lag[..., self.p - 1 :], (*by_lag.shape[:-1], self.rows), (*outer, lag - time, time)
         )
-        return fitted - fitted.mean(axis=0)
 
     def _by_svd(self, matrix: np.ndarray, wanted: np.ndarray) -> np.ndarray:
         return np.linalg.lstsq(matrix, wanted, rcond=np.finfo(float).eps * max(self.rows, matrix.shape[1]))[0]
+
+
+def _is_sound(upper: np.ndarray, lengths: np.ndarray, count: int) -> bool:
+    from scipy.linalg import lapack
+
+    return not count or lapack.dtrcon(upper[:count, :count] / lengths[:count])[0] > _QR_LIMIT
+
+
+def _is_within(change: np.ndarray, share: float, whole: np.ndarray) -> np.ndarray:
+    """For every target, along the last but one axis. Never where there is a NaN."""
+    return np.all(np.vecdot(change, change) <= share**2 * np.vecdot(whole, whole), axis=-1)
+
+
+def _scratch(side: int) -> list[np.ndarray]:
+    """Fresh arrays of this size would cost as much in page faults as the sums that fill them."""
+    if getattr(_thread, "side", None) != side:
+        _thread.side, _thread.arrays = side, [np.zeros((side, side), order="F") for _ in range(3)]
+    return _thread.arrays
+
+
+def _shifted_sum(products: np.ndarray, copies: int, spare: list[np.ndarray]) -> np.ndarray:
+    """The sum of copies of `products`, each shifted one further along the diagonal, in one of `spare`."""
+    side, count = len(products), 1
+    # In a flat array each shifted copy is one run, which adds much faster than a block.
+    single, into, other = (each.ravel(order="F") for each in (products, *spare))
+    total = single
+    for digit in f"{copies:b}"[1:]:
+        run = side * side - (2 * count - 1) * (side + 1)
+        np.add(total[:run], total[count * (side + 1) :][:run], out=into[:run])
+        total, into, other, count = into, other, into, 2 * count
+        if digit == "1":
+            total[: run - side - 1] += single[count * (side + 1) :]
+            count += 1
+    if total is single:
+        total = into
+        total[:] = single
+    return total.reshape(side, side, order="F")[: side - copies + 1, : side - copies + 1]

@@ -9,8 +9,8 @@ import pandas as pd
 from lagviz.cache import RESULTS
 from lagviz.data.dataset import Dataset
 from lagviz.errors import InputError, one_of
+from lagviz.parallel import spread
 from lagviz.progress import Progress, no_progress
-from lagviz.threads import one_blas_thread
 from lagviz.var.fitting import fit
 from lagviz.var.model import Model, actuals, rmse
 from lagviz.var.panel import Panel, as_panel
@@ -24,6 +24,7 @@ Score = tuple[int, float, float, float]
 _LADDER = (1, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500, 1000, 2000, 5000)
 _QUICK_VARIABLES = 50
 _WIDE_BATCH = 4
+_COEFFICIENTS_AT_ONCE = 30_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +128,8 @@ def ladder_ks(allowed: range, low: int = 0, high: int | None = None) -> list[int
 def score_table(
     panel: Panel, spec: Spec, ks: Sequence[int], trial: Trial, progress: Progress = no_progress
 ) -> pd.DataFrame:
+    if sum(ks) * spec.p * len(panel.names) <= _COEFFICIENTS_AT_ONCE:
+        return _as_table(dict(zip(ks, validate(panel, spec, ks, trial, progress), strict=True)))
     *_, table = growing_table(panel, spec, ks, trial, progress)
     return table
 
@@ -161,7 +164,8 @@ def validate(
     starts = np.array(scored_starts(panel, spec.p, trial, fit_end, score_end))
     actual = actuals(panel.actual, starts, trial.horizon)
 
-    def score(k: int | None, model: Model) -> Score:
+    def score(_: None, fitted: tuple[int | None, Model], __: Progress) -> Score:
+        k, model = fitted
         errors = model.forecast(panel, starts, trial)[0] - actual
         train_rmse = model.train_rmse(panel.values[:fit_end])
         return (
@@ -171,8 +175,8 @@ def validate(
             float(np.linalg.norm(model.coefficients)),
         )
 
-    with one_blas_thread():
-        scores = [score(*each) for each in zip(ks, fit(panel, spec, ks, fit_end, progress), strict=True)]
+    models = fit(panel, spec, ks, fit_end, progress)
+    scores = spread(score, None, list(zip(ks, models, strict=True)), lambda done: progress(1.0))
     for k, row in zip(ks, scores, strict=True):
         RESULTS.put(_key(panel, spec, k, trial), row)
     return scores

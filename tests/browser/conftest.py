@@ -1,30 +1,24 @@
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests.browser.driving import Tab, serving
+from benchmarks.browsing import browsing, chromium, serving
+from tests.browser.driving import Tab
 from tests.support import unavailable
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture(scope="session")
 def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
+    if chromium() is None:
         unavailable("there is no chromium on PATH")
     expect.set_options(timeout=120_000)
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=path, args=[*QUIET, "--no-first-run"])
+    with browsing() as launched:
         yield launched
-        launched.close()
 
 
 @pytest.fixture(scope="session")
 def address(browser, tmp_path_factory):
     with serving(tmp_path_factory.mktemp("server")) as served:
-        yield served
+        yield served.address
 
 
 @pytest.fixture

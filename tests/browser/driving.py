@@ -1,74 +1,20 @@
-"""Starting the real app, and using it as a visitor would."""
+"""Using the real app as a visitor would."""
 
-import os
-import re
-import socket
-import subprocess
-import sys
-import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 from playwright.sync_api import expect
 
+from benchmarks.browsing import guarded_page
+
 # During a rerun Streamlit may hold on to the element that is being replaced.
 CURRENT = ":not([data-retained=true])"
-
-# The server, too, is stopped before it reaches for any other machine.
-LAUNCH = """
-import sys
-
-def only_this_machine(event, arguments):
-    if event not in ("socket.connect", "socket.getaddrinfo"):
-        return
-    target = arguments[1] if event == "socket.connect" else arguments
-    if isinstance(target, tuple) and target[0] not in ("127.0.0.1", "localhost", None):
-        print("OUTSIDE", target, flush=True)
-        raise OSError("outside")
-
-sys.addaudithook(only_this_machine)
-import lagviz.cli
-print("Running", lagviz.cli.__file__, flush=True)
-lagviz.cli.main()
-"""
-
-
-@contextmanager
-def serving(folder, *arguments, **variables):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    log = folder / "server.log"
-    environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true", "PYTHONUNBUFFERED": "1"} | variables
-    command = [sys.executable, "-c", LAUNCH, "--port", str(port), *map(str, arguments)]
-    with log.open("w") as output:
-        server = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
-    try:
-        deadline = time.monotonic() + 120
-        while f"URL: http://127.0.0.1:{port}" not in log.read_text():
-            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
-            time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        server.kill()
-        server.wait()
-    assert not re.search("OUTSIDE|Uncaught app", log.read_text()), log.read_text()
 
 
 class Tab:
     def __init__(self, browser, address):
         self.address, self.outside = address, []
-        context = browser.new_context(viewport={"width": 1280, "height": 720})
-        context.route("**/*", self._only_local)
-        context.set_default_timeout(120_000)
-        self.page = context.new_page()
+        self.page = guarded_page(browser, address, self.outside)
         self.finding = self.page.locator(".st-key-finding p")
-
-    def _only_local(self, route):
-        if route.request.url.startswith(f"{self.address}/"):
-            route.continue_()
-        else:
-            self.outside.append(route.request.url)
-            route.abort()
 
     def settled(self):
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")

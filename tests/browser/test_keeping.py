@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import CURRENT, Tab, serving
+from benchmarks.browsing import serving
+from tests.browser.driving import CURRENT, Tab
 from tests.support import AWKWARD_NAMES, panel
 
 
@@ -36,7 +37,7 @@ def test_an_upload_survives_a_refresh_and_opens_on_a_new_server(open_tab, addres
     expect(tab.finding).to_have_text(finding)
     saved = tab.download(tab.page.locator(".st-key-save button:visible"), tmp_path)
     with serving(tmp_path, saved) as other:
-        second = open_tab(other, "forgetting")
+        second = open_tab(other.address, "forgetting")
         expect(second.finding).to_have_text(finding)
         second.go("Report")
         second.sees("The report has 1 figure")
@@ -66,7 +67,7 @@ def test_an_address_reproduces_its_view_on_a_cold_server(open_tab, address, tmp_
     expect(tab.page).to_have_url(re.compile("Inflation"))
     tab.sees("Inflation")
     with serving(tmp_path) as cold:
-        expect(open_tab(cold, tab.page.url.removeprefix(f"{address}/")).finding).to_have_text(
+        expect(open_tab(cold.address, tab.page.url.removeprefix(f"{address}/")).finding).to_have_text(
             tab.finding.inner_text()
         )
 

@@ -3,7 +3,6 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.sewage import RECIPE
-from tests.browser.driving import CURRENT
 from tests.support import real
 
 

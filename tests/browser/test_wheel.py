@@ -3,7 +3,7 @@ import sys
 
 from playwright.sync_api import expect
 
-from tests.browser.driving import serving
+from benchmarks.browsing import serving
 from tests.support import ROOT, panel
 
 
@@ -26,8 +26,8 @@ def test_the_installed_wheel_opens_files_from_any_folder_at_a_deep_link(open_tab
     assert list(installed.glob("*/lagviz")) or list(installed.glob("*/lagviz.exe"))
     panel().values.to_csv(tmp_path / "data.csv")
     panel().sites.to_csv(tmp_path / "sites.csv")
-    with serving(tmp_path, "data.csv", "--sites", "sites.csv", PYTHONPATH=str(installed)) as address:
-        tab = open_tab(address, "network")
+    with serving(tmp_path, "data.csv", "--sites", "sites.csv", PYTHONPATH=str(installed)) as server:
+        tab = open_tab(server.address, "network")
         tab.sees("s0 leads s1 by 2 days")
         expect(tab.page.get_by_test_id("stSidebar")).to_contain_text("data.csv")
         # The theme's font size shows that the settings came along.

@@ -1,0 +1,21 @@
+"""Every benchmark beside its baseline: python -m benchmarks [FOLDER_OF_REAL_DATA]"""
+
+from benchmarks import (
+    as_known,
+    bands,
+    fields,
+    forgetting,
+    irregular,
+    lags,
+    pages,
+    reading,
+    recovery,
+    scale,
+    sweep,
+    visitors,
+)
+from benchmarks.running import run
+
+if __name__ == "__main__":
+    speed = (sweep, scale, pages, visitors, lags, forgetting, fields, irregular, as_known, reading)
+    run(*(each.main for each in (*speed, bands, recovery)))
