@@ -19,7 +19,7 @@ import streamlit as st
 power = st.slider("Power", 1, 9, 5)
 st.plotly_chart(go.Figure(go.Scatter(y=[x**power for x in range(100)])))
 """
-# By page, the slider that is moved to and fro. The other pages have none, and get a button pressed.
+# By page, the slider that is moved to and fro. Error map has none, and gets a button pressed.
 SLIDERS = {
     "Prepare": "Moving average",
     "Correlations": "Lags",
@@ -33,19 +33,22 @@ SLIDERS = {
     "Fields": "Ahead",
     "Lab": "Rows",
 }
-# Resolves with the seconds from the next key or click until the script has run and the browser has drawn.
+# Resolves with the seconds from the next key or click until the script has run and every figure is drawn.
 _STOPWATCH = """() => { window.redrawn = new Promise((done) => {
-  let start;
+  let start, end;
   const begin = () => (start ??= performance.now());
   for (const kind of ["keydown", "pointerdown"]) addEventListener(kind, begin, { once: true, capture: true });
-  setTimeout(() => done(NaN), 90_000);
-  const app = document.querySelector('[data-testid="stApp"]');
-  const watcher = new MutationObserver(() => {
-    if (app.dataset.testScriptState !== "notRunning") return;
+  const counts = ({ target, attributeName }) =>
+    attributeName === "data-test-script-state" || target.parentElement?.closest(".js-plotly-plot");
+  const watcher = new MutationObserver((changes) => changes.some(counts) && (end = performance.now()));
+  watcher.observe(document.body, { subtree: true, childList: true, attributes: true, characterData: true });
+  const waiting = setInterval(() => {
+    const idle = document.querySelector('[data-test-script-state="notRunning"]');
+    if (!idle || !(performance.now() > (end > start ? end + 700 : start + 8000))) return;
+    clearInterval(waiting);
     watcher.disconnect();
-    requestAnimationFrame(() => requestIdleCallback(() => done((performance.now() - start) / 1000)));
-  });
-  watcher.observe(app, { attributeFilter: ["data-test-script-state"] });
+    done(end > start ? (end - start) / 1000 : NaN);
+  }, 50);
 }); }"""
 _ROUNDS = 5
 
@@ -64,8 +67,8 @@ def go(page: Page, title: str) -> None:
 def redraw_time(page: Page, title: str) -> float:
     """The median, once both settings have been computed."""
     times = []
+    settle(page)
     for turn in range(2 + _ROUNDS):
-        settle(page)
         page.evaluate(_STOPWATCH)
         if title == "Error map":
             page.get_by_text(("Own past", "Last value")[turn % 2], exact=True).first.click()

@@ -57,6 +57,7 @@ class Cache:
 # Apart, so that bulky coefficients never push out the small results made from them.
 FITS = Cache(max_bytes=400 * 2**20)
 RESULTS = Cache(max_bytes=400 * 2**20)
+FIGURES = Cache(max_bytes=50 * 2**20)
 
 
 def digest(*parts: pd.DataFrame | np.ndarray | bytes | None) -> str:

@@ -68,7 +68,7 @@ with display.ProgressBar("Fitting models…") as bar:
     for at, method in enumerate(methods):
         for table in study.growing(method, bar.part(at, len(methods))):
             tables[method] = table
-            if bar.shown:
+            if bar.shown or (len(table) < len(study.ks(method)) and not waiting):
                 waiting = waiting or top.empty()
                 display.finding(waiting, "The curve fills in as the models are fitted, small ones first.")
                 with curve:

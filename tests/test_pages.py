@@ -232,4 +232,4 @@ def test_a_coordinate_system_is_asked_for_and_areas_become_a_choropleth():
     assert "positions on a plane" in visit.text
     assert "no known coordinate system" in visit.set("hint_crs", "nonsense").text
     assert "converted to degrees" in visit.set("hint_crs", "28992").text
-    assert '"id": "areas"' in visit.go("error_map").app.get("deck_gl_json_chart")[0].proto.json
+    assert '"id":"areas"' in visit.go("error_map").app.get("deck_gl_json_chart")[0].proto.json

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
 from lagviz.figures.placing import Placement, neighbourly_order
+from lagviz.figures.remembering import remembered
 from lagviz.figures.style import (
     BLUE,
     GREY,
@@ -40,6 +41,7 @@ def strongest_part(matrix: pd.DataFrame, edges: pd.DataFrame, most: int) -> pd.D
     return matrix.loc[kept, kept] if kept.any() else matrix
 
 
+@remembered
 def matrix_heatmap(matrix: pd.DataFrame) -> go.Figure:
     values = matrix.to_numpy()
     # Own past would take all of the colour.
@@ -75,6 +77,7 @@ def matrix_heatmap(matrix: pd.DataFrame) -> go.Figure:
     )
 
 
+@remembered
 def equation_heatmap(coefficients: pd.DataFrame, step: Step) -> go.Figure:
     """One series' source × lag coefficients."""
     values = coefficients.to_numpy()

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from lagviz.correlation.cross import CrossCorrelation
 from lagviz.correlation.moving import MovingCorrelation
 from lagviz.data.timegrid import Step
+from lagviz.figures.remembering import remembered
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     BLUE,
@@ -25,6 +26,7 @@ from lagviz.figures.style import (
 )
 
 
+@remembered
 def correlogram(table: pd.DataFrame, step: Step, best_lag: int | None = None, height: int = 250) -> go.Figure:
     """Bars inside the band are grey: they could be chance."""
     lags = table.index.to_numpy()
@@ -46,6 +48,7 @@ def correlogram(table: pd.DataFrame, step: Step, best_lag: int | None = None, he
     return finish(figure, height, xaxis=x_axis, yaxis_title="Correlation", showlegend=False, margin_t=8)
 
 
+@remembered
 def cross_correlogram(result: CrossCorrelation, step: Step) -> go.Figure:
     figure = correlogram(result.table, step, result.best_lag, height=280)
     sides = (
@@ -69,6 +72,7 @@ def cross_correlogram(result: CrossCorrelation, step: Step) -> go.Figure:
     return figure.update_layout(margin_t=24)
 
 
+@remembered
 def pairs_figure(pairs: pd.Series, step: Step) -> go.Figure:
     bars = go.Bar(
         x=pairs.index,
@@ -88,6 +92,7 @@ def overlay_table(pair: pd.DataFrame, lag: int, slot: Any, *, flip: bool) -> pd.
     return pd.DataFrame({"shifted": -moved if flip else moved, "fixed": second}).sort_index()
 
 
+@remembered
 def overlay_figure(table: pd.DataFrame, x: str, y: str, shift: str, *, uneven: bool) -> go.Figure:
     fixed, shifted = (table[name].dropna() if uneven else table[name] for name in ("fixed", "shifted"))
     figure = go.Figure(
@@ -105,6 +110,7 @@ def overlay_figure(table: pd.DataFrame, x: str, y: str, shift: str, *, uneven: b
     )
 
 
+@remembered
 def moving_figure(result: MovingCorrelation, step: Step) -> go.Figure:
     table = result.table
     limit = float(table.abs().max().fillna(0).max()) or 1
@@ -139,6 +145,7 @@ def moving_figure(result: MovingCorrelation, step: Step) -> go.Figure:
     )
 
 
+@remembered
 def order_heatmap(aicc: pd.DataFrame) -> go.Figure:
     """`aicc` is p × q."""
     above = aicc - aicc.min(axis=None)

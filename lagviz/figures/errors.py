@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
+from lagviz.figures.remembering import remembered
 from lagviz.figures.style import (
     GREY,
     METHOD_COLOURS,
@@ -27,6 +28,7 @@ from lagviz.wording import coefficient_r
 _MOST_ORIGINS = 100
 
 
+@remembered
 def by_horizon_figure(errors: pd.DataFrame, in_focus: list[str], step: Step) -> go.Figure:
     """`errors` is horizon × method. Those not in focus are faint, and may leave the picture."""
     figure = _error_lines(errors[in_focus], _horizon_axis(len(errors), step), "lines+markers")
@@ -46,6 +48,7 @@ def by_horizon_figure(errors: pd.DataFrame, in_focus: list[str], step: Step) -> 
     return figure
 
 
+@remembered
 def by_origin_figure(errors: pd.DataFrame) -> go.Figure:
     """`errors` is origin × method."""
     width = math.ceil(len(errors) / _MOST_ORIGINS)
@@ -56,6 +59,7 @@ def by_origin_figure(errors: pd.DataFrame) -> go.Figure:
     return _error_lines(pooled, {"title": title}, "lines" if len(errors) > 1 else "markers")
 
 
+@remembered
 def coverage_figure(coverage: pd.Series, level: float, method: str, step: Step) -> go.Figure:
     dots = go.Scatter(
         x=coverage.index,
@@ -75,6 +79,7 @@ def coverage_figure(coverage: pd.Series, level: float, method: str, step: Step) 
     return finish(figure, 280, xaxis=_horizon_axis(len(coverage), step), yaxis=y_axis, margin_t=8)
 
 
+@remembered
 def refitting_figure(
     errors: pd.Series, references: pd.Series, best: float, method: str, step: Step
 ) -> go.Figure:
@@ -101,6 +106,7 @@ def refitting_figure(
     )
 
 
+@remembered
 def box_plots(errors: pd.DataFrame) -> go.Figure:
     """`errors` is series × method."""
     boxes = [

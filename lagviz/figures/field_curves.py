@@ -5,12 +5,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
+from lagviz.figures.remembering import remembered
 from lagviz.figures.series import line_traces
 from lagviz.figures.style import BLUE, GREY, METHOD_COLOURS, faded, finish, log_axis, time_title, whole_ticks
 
 _DASHES = {"persistence": "dash", "historical mean": "dot"}
 
 
+@remembered
 def scree_figure(eigenvalues: pd.Series, kept: int) -> go.Figure:
     shown = eigenvalues[eigenvalues > 1e-9 * eigenvalues.max()].iloc[: max(2 * kept, 12)]
     figure = go.Figure()
@@ -25,11 +27,13 @@ def scree_figure(eigenvalues: pd.Series, kept: int) -> go.Figure:
     return finish(figure, 300, xaxis=axis, yaxis={"title": "Eigenvalue", **log_axis(shown)})
 
 
+@remembered
 def score_figure(scores: pd.Series, height: int) -> go.Figure:
     figure = go.Figure(line_traces(scores, "Score", BLUE))
     return finish(figure, height, xaxis_title=time_title(scores.index), yaxis_title="Score", margin_t=8)
 
 
+@remembered
 def horizon_figure(errors: pd.DataFrame, step: Step, measure: str) -> go.Figure:
     """A column per method, such as 'tpca, ar', or baseline."""
     figure = go.Figure()
@@ -44,6 +48,7 @@ def horizon_figure(errors: pd.DataFrame, step: Step, measure: str) -> go.Figure:
     )
 
 
+@remembered
 def weights_figure(weights: pd.Series, step: Step | None) -> go.Figure:
     """Per step ahead or, without a `step`, per time."""
     colour = METHOD_COLOURS["stpca"]

@@ -11,6 +11,7 @@ from plotly.subplots import make_subplots
 from lagviz.data.timegrid import Step
 from lagviz.field.lag_map import LagMap
 from lagviz.figures.canvas import Canvas, Trace, colour_axis
+from lagviz.figures.remembering import remembered
 from lagviz.figures.style import GREEN, GREY, finish, frame_slider, time_labels
 
 MOST_PLAYED_VALUES = 1_100_000
@@ -23,6 +24,7 @@ def played_rows(values: pd.DataFrame) -> int:
     return int(np.clip(MOST_PLAYED_VALUES // values.shape[1], 2, _MOST_FRAMES))
 
 
+@remembered
 def playing_figure(canvas: Canvas, values: pd.DataFrame, title: str) -> go.Figure:
     maps = values.to_numpy()
     figure = _panels(canvas, [""], [maps[0]], extra=_SLIDER_HEIGHT)
@@ -39,6 +41,7 @@ def playing_figure(canvas: Canvas, values: pd.DataFrame, title: str) -> go.Figur
     return figure.update_layout(updatemenus=[menu | look | {"bgcolor": "#E8EAED", "font": {"color": "#222"}}])
 
 
+@remembered
 def forecast_maps(
     canvas: Canvas, forecast: pd.DataFrame, actual: pd.DataFrame, step: Step, title: str
 ) -> go.Figure:
@@ -64,11 +67,13 @@ def forecast_maps(
     return _with_frames(figure, canvas, frames, names, 0)
 
 
+@remembered
 def pattern_map(canvas: Canvas, pattern: np.ndarray, width: int) -> go.Figure:
     figure = _panels(canvas, [""], [pattern], width=width, tallest=230)
     return figure.update_layout(coloraxis=colour_axis(pattern, "", around_zero=True))
 
 
+@remembered
 def correlation_maps(canvas: Canvas, found: LagMap, step: Step, shown: int, source: pd.Index) -> go.Figure:
     """Correlations that chance could give are set to nothing, which is drawn white."""
     maps = found.values.where(found.clear | found.values.isna(), 0).reindex(columns=canvas.names).to_numpy()

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.figures.remembering import remembered
 from lagviz.figures.series import band_trace, line_traces, shaded
 from lagviz.figures.style import GREY, METHOD_COLOURS, ORANGE, finish, time_title
 from lagviz.var.paths import Paths
@@ -12,6 +13,7 @@ _MOST_PATHS = 16
 _FEWEST_STEPS = 60
 
 
+@remembered
 def paths_figure(
     paths: Paths, method: str, unit: str, band: str, filled: pd.Series | None = None, height: int = 320
 ) -> go.Figure:
@@ -52,6 +54,7 @@ def paths_figure(
     )
 
 
+@remembered
 def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: str, band: str) -> go.Figure:
     """`future` has the columns mean, lower and upper."""
     recent = actual.iloc[-max(30, 5 * len(future)) :]

@@ -14,6 +14,7 @@ from lagviz.adaptive.estimates import Paths, quantile
 from lagviz.adaptive.tuning import Tuning
 from lagviz.data.timegrid import Step
 from lagviz.figures.forgetting_fit import CURRENT_COLOUR, factor_name
+from lagviz.figures.remembering import remembered
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     CLEAR,
@@ -35,6 +36,7 @@ _TICKS = (0.01, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99, 1.0)
 _OFF_SCALE = 5
 
 
+@remembered
 def error_curves(tuning: Tuning, step: Step, horizon: int, current: float) -> go.Figure:
     """A point's custom data is its factor and horizon."""
     table, places = tuning.table, np.arange(len(tuning.table))
@@ -74,6 +76,7 @@ def error_curves(tuning: Tuning, step: Step, horizon: int, current: float) -> go
     )
 
 
+@remembered
 def error_surface(tuning: Tuning, step: Step) -> go.Figure:
     """Each horizon against its own best, or the far ones would take all the colour."""
     table = tuning.table
@@ -107,6 +110,7 @@ def error_surface(tuning: Tuning, step: Step) -> go.Figure:
     return finish(figure, 360, xaxis=_factor_axis(table.index), yaxis=y_axis, showlegend=True)
 
 
+@remembered
 def coefficient_figure(
     paths: Mapping[float, Paths],
     colours: Mapping[float, str],
@@ -160,6 +164,7 @@ def coefficient_figure(
     return finish(figure, height, margin_t=60, legend={"y": 1 + 28 / (height - 100), "traceorder": "normal"})
 
 
+@remembered
 def residual_figure(errors: pd.Series, marks: tuple[Any, Any]) -> go.Figure:
     figure = go.Figure(line_traces(errors, "error", CURRENT_COLOUR))
     _mark_periods(figure, errors.index[0], marks)
@@ -169,6 +174,7 @@ def residual_figure(errors: pd.Series, marks: tuple[Any, Any]) -> go.Figure:
     return finish(figure, 280, xaxis_title=time_title(errors.index), yaxis=y_axis, margin_t=8)
 
 
+@remembered
 def start_figure(distance: pd.Series) -> go.Figure:
     figure = go.Figure(line_traces(distance.where(distance > 0), "distance", CURRENT_COLOUR))
     y_axis = {"title": "Distance (log scale)", **log_axis(distance.clip(lower=distance.max() * 1e-6))}

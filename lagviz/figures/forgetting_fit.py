@@ -9,6 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.adaptive.whatif import WhatIf
+from lagviz.figures.remembering import remembered
 from lagviz.figures.style import (
     AT_ONCE,
     GREEN,
@@ -75,6 +76,7 @@ class FitView:
         future = pd.DataFrame({"forecast": mean, "lower": mean - width, "upper": mean + width}, ahead)
         return pd.concat([self.training, self.held_back]).to_frame("value").join(pd.concat([past, future]))
 
+    @remembered
     def figure(self, current: float, pinned: Sequence[float], unit: str) -> go.Figure:
         factors = self.what_if.factors
         active, past = factors.index(current), self.training.index

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from lagviz.figures.remembering import remembered
 from lagviz.figures.series import band_trace, thinned
 from lagviz.figures.style import (
     BLUE,
@@ -24,6 +25,7 @@ from lagviz.irregular.readings import Readings
 _BARS = 120
 
 
+@remembered
 def signal_figure(
     readings: pd.Series, signal: pd.DataFrame, new: pd.DataFrame, draws: pd.DataFrame, truth: pd.Series | None
 ) -> go.Figure:
@@ -66,6 +68,7 @@ def signal_figure(
     )
 
 
+@remembered
 def sampling_figure(times: pd.Index) -> go.Figure:
     ticks = times.to_numpy().astype("int64") if times.dtype.kind == "M" else times.to_numpy()
     counts, edges = np.histogram(ticks, min(_BARS, len(times) // 3))
@@ -76,6 +79,7 @@ def sampling_figure(times: pd.Index) -> go.Figure:
     )
 
 
+@remembered
 def periodogram_figure(power: pd.Series, readings: Readings, suggested: float | None) -> go.Figure:
     hours = readings.origin is not None and readings.span < 60
     scale, unit = (24, " (hours)") if hours else (1, " (days)" * (readings.origin is not None))
@@ -112,6 +116,7 @@ def periodogram_figure(power: pd.Series, readings: Readings, suggested: float | 
     )
 
 
+@remembered
 def weekly_figure(weeks: pd.DataFrame, name: str) -> go.Figure:
     few = len(weeks) <= 60
     errors = {"array": weeks["upper"] - weeks["mean"], "thickness": 1.5, "width": 4} if few else None
@@ -135,6 +140,7 @@ def weekly_figure(weeks: pd.DataFrame, name: str) -> go.Figure:
     return finish(figure, 250, xaxis=x_axis, yaxis_title=label(name, 24), showlegend=False, margin_t=8)
 
 
+@remembered
 def methods_figure(table: pd.DataFrame) -> go.Figure:
     """`table` is (method, quantity) × (mean, lower, upper); a panel per quantity."""
     quantities = list(table.index.unique("quantity"))

@@ -4,6 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.data.timegrid import PLAIN_STEP
+from lagviz.figures.correlation import correlogram
+from lagviz.figures.remembering import remembered
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     BLUE,
@@ -25,6 +28,7 @@ from lagviz.simulate.ar2 import AR2
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross")
 
 
+@remembered
 def triangle_figure(process: AR2) -> go.Figure:
     """Unseen markers take the clicks."""
     phi1 = np.linspace(-2, 2, 81)
@@ -66,17 +70,20 @@ def triangle_figure(process: AR2) -> go.Figure:
     )
 
 
+@remembered
 def path_figure(path: pd.Series) -> go.Figure:
     return finish(
         go.Figure(line_traces(path, "x", BLUE)), 240, xaxis_title="Step", yaxis_title="x", margin_t=8
     )
 
 
-def with_theory(correlogram: go.Figure, theory: pd.Series) -> go.Figure:
-    correlogram.update_traces(showlegend=False).update_traces(
+@remembered
+def with_theory(table: pd.DataFrame) -> go.Figure:
+    figure, theory = correlogram(table, PLAIN_STEP), table["theory"]
+    figure.update_traces(showlegend=False).update_traces(
         name="Sample", showlegend=True, selector={"type": "bar"}
     )
-    correlogram.add_scatter(
+    figure.add_scatter(
         x=theory.index,
         y=theory,
         name="Theory",
@@ -84,9 +91,10 @@ def with_theory(correlogram: go.Figure, theory: pd.Series) -> go.Figure:
         marker={"color": ORANGE, "size": 7, "symbol": "diamond"},
         hovertemplate="Lag %{x}: %{y:.3f}",
     )
-    return correlogram.update_layout(showlegend=True, margin_t=28)
+    return figure.update_layout(showlegend=True, margin_t=28)
 
 
+@remembered
 def recovery_figure(both: pd.DataFrame, inputs: pd.Index, most_lag: int) -> go.Figure:
     """`both` is (series, lag) × (truth, fitted)."""
     planted, chosen = both["truth"].notna(), both["fitted"].notna()
@@ -119,6 +127,7 @@ def recovery_figure(both: pd.DataFrame, inputs: pd.Index, most_lag: int) -> go.F
     )
 
 
+@remembered
 def recovery_curves(f1: pd.DataFrame, title: str) -> go.Figure:
     """`f1` is level × method."""
     figure = go.Figure()

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
+from lagviz.figures.remembering import remembered
 from lagviz.figures.style import (
     BLUE,
     GREY,
@@ -25,6 +26,7 @@ _MOST_AS_SHAPES = 5000
 _LAG_COLOURS = [VERMILION, "#F2B880", "#B9BDC4", "#7FBDE3", BLUE]
 
 
+@remembered
 def lag_matrix(ways: pd.DataFrame, order: pd.Index, step: Step) -> go.Figure:
     """A mark per link, coloured by lag and sized by strength. Each carries its row's place in `ways`."""
     count, reach = len(order), max(1, int(np.ceil(ways["lag"].abs().quantile(0.98))))
@@ -78,6 +80,7 @@ def lag_matrix(ways: pd.DataFrame, order: pd.Index, step: Step) -> go.Figure:
     )
 
 
+@remembered
 def leaders_and_followers(ways: pd.DataFrame, step: Step) -> go.Figure:
     """The links of one series. Each mark carries its row's place in `ways`."""
     rows, reach = np.arange(len(ways)), max(1, ways["lag"].abs().max())

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from lagviz.data.timegrid import Step
 from lagviz.figures.name_tags import add_name_tags
 from lagviz.figures.placing import Placement, backdrop
+from lagviz.figures.remembering import remembered
 from lagviz.figures.style import (
     BLUE,
     GREEN,
@@ -41,6 +42,7 @@ _ALL_NAMED = 24
 _MOST_NAMED = 10
 
 
+@remembered
 def network_figure(
     network: Network,
     edges: pd.DataFrame,
@@ -83,6 +85,7 @@ def legible_count(edges: pd.DataFrame, placement: Placement) -> int:
     return int((lengths.cumsum() <= _LEGIBLE_SPANS).sum())
 
 
+@remembered
 def influence_ranking(influence: pd.Series, focus: str | None, most: int = 15) -> go.Figure:
     """A bar's custom data is its position among all the series."""
     top = influence[influence > 0].nlargest(most)

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lagviz.data.timegrid import Step
+from lagviz.figures.remembering import remembered
 from lagviz.figures.residuals import against_diagonal
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
@@ -26,6 +27,7 @@ from lagviz.wording import number
 _ROLES = {"Kept": VERMILION, "In the pool": SKY, "Not in the pool": faded(GREY, 0.55)}
 
 
+@remembered
 def pools_figure(candidates: pd.DataFrame, names: list[str], step: Step) -> go.Figure:
     figure, in_legend = (
         _per_input(names, candidates.index.unique("lag").to_numpy(), step, "Correlation"),
@@ -56,6 +58,7 @@ def pools_figure(candidates: pd.DataFrame, names: list[str], step: Step) -> go.F
     return figure.update_layout(barmode="overlay", showlegend=True, legend=legend)
 
 
+@remembered
 def coefficients_figure(terms: pd.DataFrame, names: list[str], lags: np.ndarray, step: Step) -> go.Figure:
     figure = _per_input(names, np.union1d(lags, terms["lag"]), step, "Coefficient")
     for row, name in enumerate(names, start=1):
@@ -73,6 +76,7 @@ def coefficients_figure(terms: pd.DataFrame, names: list[str], lags: np.ndarray,
     return figure.update_yaxes(rangemode="tozero", zerolinecolor=GREY).update_layout(showlegend=False)
 
 
+@remembered
 def fit_figure(actual: pd.Series, fitted: pd.Series) -> go.Figure:
     traces = [
         *line_traces(actual, "Actual", GREY, legend=True),
@@ -83,11 +87,13 @@ def fit_figure(actual: pd.Series, fitted: pd.Series) -> go.Figure:
     )
 
 
+@remembered
 def agreement_figure(actual: pd.Series, fitted: pd.Series) -> go.Figure:
     figure = against_diagonal(fitted.dropna(), actual[fitted.notna()])
     return finish(figure, 320, xaxis_title="Fitted", yaxis_title="Actual", showlegend=False)
 
 
+@remembered
 def subsets_figure(subsets: pd.DataFrame, scores: pd.Series, chosen: int, title: str) -> go.Figure:
     """A row per size, a column per term."""
     terms = [f"{label(name, 20)} · {lag}" for name, lag in subsets.columns]
@@ -121,6 +127,7 @@ def subsets_figure(subsets: pd.DataFrame, scores: pd.Series, chosen: int, title:
     )
 
 
+@remembered
 def method_bars(values: pd.Series, title: str, height: int = 300) -> go.Figure:
     bars = go.Bar(
         x=values,

@@ -6,21 +6,25 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.figures.remembering import remembered
 from lagviz.figures.series import MOST_POINTS, line_traces
 from lagviz.figures.style import BLUE, GREY, faded, finish, time_title
 
 
+@remembered
 def residual_figure(residuals: pd.Series) -> go.Figure:
     figure = go.Figure(line_traces(residuals, "Error", BLUE))
     return finish(figure, 230, xaxis_title=time_title(residuals.index), yaxis_title="Error", margin_t=8)
 
 
+@remembered
 def quantile_figure(pairs: pd.DataFrame) -> go.Figure:
     figure = against_diagonal(pairs["normal"], pairs["residual"])
     titles = {"xaxis_title": "If normal (standard deviations)", "yaxis_title": "Error (standard deviations)"}
     return finish(figure, 230, showlegend=False, margin_t=8, **titles)
 
 
+@remembered
 def against_diagonal(x: pd.Series, y: pd.Series) -> go.Figure:
     """Of very many points, an even sample and those furthest from the line."""
     furthest = np.argsort(np.abs(x.to_numpy() - y.to_numpy()))[-MOST_POINTS // 10 :]

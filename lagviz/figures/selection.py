@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
+from lagviz.figures.remembering import remembered
 from lagviz.figures.style import (
     CLEAR,
     GREY,
@@ -26,6 +27,7 @@ _OFF_SCALE = 30
 _PANELS = {"validation_rmse": "", "train_rmse": "2", "norm": "3"}
 
 
+@remembered
 def selection_curve(
     tables: Mapping[str, pd.DataFrame],
     references: Mapping[str, float],
@@ -91,6 +93,7 @@ def selection_curve(
     )
 
 
+@remembered
 def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | None] | None) -> go.Figure:
     """`errors` is p × k, with NaN where not yet known. A point's custom data is its p and k."""
     known = errors.stack().dropna()

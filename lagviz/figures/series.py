@@ -11,6 +11,7 @@ from plotly.subplots import make_subplots
 from lagviz.data.dataset import Dataset
 from lagviz.data.describing import value_title, with_skipped_times
 from lagviz.figures.placing import Placement, backdrop
+from lagviz.figures.remembering import remembered
 from lagviz.figures.style import (
     BLUE,
     GREY,
@@ -85,6 +86,7 @@ def shaded(x: Any, y: Any, colour: str, name: str | None) -> go.Scatter:
     )
 
 
+@remembered
 def series_figure(values: pd.DataFrame) -> go.Figure:
     """A panel per series, since their units may differ."""
     values = with_skipped_times(values)
@@ -94,6 +96,7 @@ def series_figure(values: pd.DataFrame) -> go.Figure:
     return finish(figure, max(340, 105 * values.shape[1]))
 
 
+@remembered
 def before_and_after(raw: pd.Series, ready: Dataset, name: str) -> go.Figure:
     after = with_skipped_times(ready.values[[name]])[name]
     filled = thinned(ready.values[name][ready.filled[name]])
@@ -114,6 +117,7 @@ def before_and_after(raw: pd.Series, ready: Dataset, name: str) -> go.Figure:
     )
 
 
+@remembered
 def gaps_figure(values: pd.DataFrame) -> go.Figure:
     gaps = with_skipped_times(values).isna()
     across, down = math.ceil(len(gaps) / _MOST_GAP_COLUMNS), math.ceil(gaps.shape[1] / _MOST_GAP_ROWS)
@@ -138,6 +142,7 @@ def gaps_figure(values: pd.DataFrame) -> go.Figure:
     return finish(go.Figure(heatmap), height, yaxis=axis, xaxis_title=time_title(gaps.index), margin_t=8)
 
 
+@remembered
 def sites_figure(placement: Placement, chosen: list[str]) -> go.Figure:
     points, marked = placement.points, placement.points.index.isin(chosen)
     figure = backdrop(placement, 340, aspect=0.95)

@@ -1,12 +1,14 @@
 """A value per site, on a pydeck map that needs no network."""
 
 import html
+import json
 import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pydeck
+from pydeck.bindings.json_tools import default_serialize
 
 from lagviz.data.coordinates import Areas
 from lagviz.figures.outlines import beside, bounds_of, mercator, outlines_around, unwrapped, with_corners
@@ -89,6 +91,13 @@ def dot_radii(attribute: pd.Series | None, names: pd.Index) -> pd.Series:
     return (0.55 * usual + 1.7 * usual * np.sqrt(values / (values.max() or 1))).fillna(0.55 * usual)
 
 
+class _CompactDeck(pydeck.Deck):
+    """pydeck indents its JSON, which takes the slow encoder and triples the size."""
+
+    def to_json(self) -> str:
+        return json.dumps(self, default=default_serialize, separators=(",", ":"))
+
+
 def site_deck(drawn: SiteMap, height: int = MAP_HEIGHT) -> pydeck.Deck:
     """A picked object's `name` is its series."""
     values, scale, radii, details, focus = drawn.values, drawn.scale, drawn.radii, drawn.details, drawn.focus
@@ -151,7 +160,7 @@ def site_deck(drawn: SiteMap, height: int = MAP_HEIGHT) -> pydeck.Deck:
         zoom=math.log2(pixels_per_degree * 360 / _TILE),
     )
     # Passing map_style=None as well would make the browser fetch a base map.
-    return pydeck.Deck(
+    return _CompactDeck(
         [land, *_choropleth(shapes, focus, scale), sites, ring],
         initial_view_state=camera,
         map_provider=None,

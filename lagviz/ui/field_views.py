@@ -29,7 +29,7 @@ _MOST_LAG = 24
 
 def play(canvas: Canvas, values: pd.DataFrame) -> str:
     shown, title = values.iloc[-field_maps.played_rows(values) :], value_title(workspace.ready())
-    figure = workspace.remember("playing", lambda: field_maps.playing_figure(canvas, shown, title))
+    figure = field_maps.playing_figure(canvas, shown, title)
     help = "Press Play, or drag the slider. The colours are the same at every time."
     display.chart("The field through time", "field_play", figure, values, help)
     if len(shown) < len(values):

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from lagviz.cache import RESULTS
@@ -16,7 +17,7 @@ from lagviz.field.findings import forecast_finding, weights_finding
 from lagviz.field.forecasting import forecast_field
 from lagviz.figures import lab as figures
 from lagviz.figures.canvas import Canvas
-from lagviz.figures.correlation import correlogram, cross_correlogram
+from lagviz.figures.correlation import cross_correlogram
 from lagviz.figures.series import series_figure
 from lagviz.regression.pools import AUTOMATIC
 from lagviz.simulate.ar2 import AR2
@@ -89,7 +90,7 @@ def ar2_process(seed: int) -> Simulation:
         for column, estimate, title, help in charts:
             table = estimate(path, _ACF_LAGS).table.assign(theory=theory[estimate.__name__]).iloc[1:]
             with column:
-                figure = figures.with_theory(correlogram(table, PLAIN_STEP), table["theory"])
+                figure = figures.with_theory(table)
                 display.chart(title, f"lab_{estimate.__name__}", figure, table, help)
     else:
         display.caption("Only a stationary process has an autocorrelation in theory.")
@@ -129,7 +130,7 @@ def prewhitening(seed: int) -> Simulation:
     ]
     for column, (result, kind, help) in zip(st.columns(2, gap="medium"), charts, strict=True):
         with column:
-            figure = cross_correlogram(result, PLAIN_STEP).update_yaxes(range=[-0.4, 1])
+            figure = go.Figure(cross_correlogram(result, PLAIN_STEP)).update_yaxes(range=[-0.4, 1])
             display.chart(f"Cross-correlation, {kind}", f"lab_{kind}", figure, result.table, help)
     display.chart(
         "The simulated pair", "pair", series_figure(data.values), data.values, "Made from the sliders."

@@ -26,7 +26,9 @@ _LITTLE_GAIN = 0.9
 
 
 def expansion_offer(setup: Setup) -> bool:
-    independent = checks(setup.problem, setup.fit().equation)[0].passed
+    independent = workspace.remember(
+        ("independent", setup), lambda: checks(setup.problem, setup.fit().equation)[0].passed
+    )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         choices.switch(
             "expand",

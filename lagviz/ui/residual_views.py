@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from lagviz.correlation.auto import acf, pacf
@@ -32,7 +33,7 @@ def residual_correlogram(
     title: str, key: str, residuals: pd.Series, step: Step, *, partial: bool = False
 ) -> None:
     table = (pacf if partial else acf)(residuals, min(_MOST_LAG, len(residuals) // 3)).table.iloc[1:]
-    figure = correlogram(table, step, height=230).update_yaxes(range=[-1, 1])
+    figure = go.Figure(correlogram(table, step, height=230)).update_yaxes(range=[-1, 1])
     display.chart(title, key, figure, table, "Plain noise stays within the grey band at 19 lags in 20.")
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from lagviz.cache import RESULTS
 from lagviz.errors import InputError
 from lagviz.progress import Progress, no_progress, part_of
 from lagviz.var.panel import Panel
@@ -50,11 +51,16 @@ def tuned(panel: Panel, spec: Spec, trial: Trial, progress: Progress = no_progre
     if spec.method in SELECTING:
         table = score_table(panel, spec, default_ks(panel, spec, trial), trial, progress)
         return Candidate(spec, int(table["validation_rmse"].idxmin()))
+    key = panel.seen(trial, trial.ends(len(panel.times))[0]).key
+    return RESULTS.remember(("tuned", key, spec, trial), lambda: _best(panel, candidates, trial, progress))
+
+
+def _best(panel: Panel, candidates: list[Candidate], trial: Trial, progress: Progress) -> Candidate:
     errors: list[float] = []
     for at, candidate in enumerate(candidates):
         errors.append(on_validation(panel, candidate, trial, part_of(progress, at, len(candidates))).rmse)
         # Each smaller lasso penalty costs more than all before it.
-        if spec.method == "lasso" and errors[-1] > min(errors):
+        if candidate.method == "lasso" and errors[-1] > min(errors):
             break
     return candidates[errors.index(min(errors))]
 
