@@ -26,6 +26,12 @@ if any(suggestion.needed for suggestion in workspace.suggestions()):
         label="Next: the models need this data prepared. See the suggested steps.",
         icon=":material/arrow_forward:",
     )
+elif workspace.is_gridded():
+    st.page_link(
+        "pages/fields.py",
+        label="These are cells of a grid. See them as maps on Fields.",
+        icon=":material/arrow_forward:",
+    )
 
 first_shown = names if len(names) <= 4 else workspace.remember("raw pair", lambda: striking_pair(data.values))
 shown = choices.Picks("shown_series", names, list(first_shown))

@@ -55,7 +55,7 @@ quantity = next(filter(is_quantity, attributes), None)
 
 
 def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
-    areas = workspace.site_areas()
+    areas = workspace.coloured_areas()
     with colour_column:
         shown = Pick("map_colour", ["RMSE", "Skill"], "RMSE").buttons(
             "Colour by", "Skill is the share of the baseline's error that the model takes away."

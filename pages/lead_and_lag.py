@@ -22,7 +22,9 @@ lag_column, shared_column, pair_column = st.columns(
     [2.2, 2.2, 4.4], vertical_alignment="center", gap="medium"
 )
 with lag_column:
-    low, high = choices.Span("scan_lags", 0, longest_lag(len(values)), (0, 14)).slider(
+    # Neighbouring cells always move together, which would drown every lead.
+    usual = (int(workspace.is_gridded()), 14)
+    low, high = choices.Span("scan_lags", 0, longest_lag(len(values)), usual).slider(
         f"Lags, either way ({step.units})", "Start at 1 to look past what moves at the same time."
     )
 if can_share := values.shape[1] >= LEAST_SHARING:

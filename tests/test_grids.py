@@ -1,6 +1,7 @@
 """Reading, cropping and coarsening gridded data."""
 
 import gzip
+import json
 
 import netCDF4
 import numpy as np
@@ -9,7 +10,8 @@ import pytest
 
 import lagviz
 from lagviz.data.advice import suggest
-from lagviz.data.grid import grid_of
+from lagviz.data.grid import cell_areas, grid_of
+from lagviz.figures import site_map as maps
 from tests.support import mentions, panel, real
 from tests.visiting import Visit
 
@@ -178,3 +180,12 @@ def test_every_view_of_the_page_follows_a_box_and_blocks():
         in visit.open("field_tab", "Lagged correlation").set("field_source", "A box").text
     )
     assert "stpca gives tpca" in visit.go("lab").set("lab_experiment", "Space and time").text
+
+
+def test_a_map_across_the_date_line_has_its_cells_where_the_camera_is(sea):
+    values, cells = sea.values.mean(), cell_areas(sea.sites)
+    drawn = maps.SiteMap(sea.sites, values, maps.error_scale(values), values.map(str), values.index[0], cells)
+    deck = json.loads(maps.site_deck(drawn).to_json())
+    corners = np.array([shape["rings"][0] for shape in deck["layers"][1]["data"]])
+    assert deck["initialViewState"]["longitude"] == -179
+    assert (corners[..., 0].min(), corners[..., 0].max()) == (-185, -173)

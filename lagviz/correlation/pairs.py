@@ -10,7 +10,7 @@ _MOST_LAG = 10
 
 def striking_pair(values: pd.DataFrame) -> tuple[str, str]:
     """The leader and follower whose changes correlate most at a lag above zero."""
-    changes = values.iloc[-_MOST_ROWS:, :_MOST_SERIES].diff()
+    changes = values.iloc[-_MOST_ROWS:, :: -(-values.shape[1] // _MOST_SERIES)].diff()
     changes = changes.loc[:, changes.std() > 0]
     if changes.shape[1] < 2:
         return values.columns[0], values.columns[-1]

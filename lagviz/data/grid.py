@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.data.coordinates import is_planar, positions
+from lagviz.data.coordinates import Areas, coordinates, is_planar, positions
 from lagviz.data.recipe import Box
 
 # Sites that fill less of their grid than this are scattered.
@@ -74,6 +74,19 @@ def grid_of(sites: pd.DataFrame | None) -> Grid | None:
     ):
         return None
     return Grid(x, y, pd.DataFrame({"row": row, "column": column}, points.index))
+
+
+def cell_areas(sites: pd.DataFrame | None) -> Areas:
+    """For maps: each cell of a grid as a rectangle."""
+    places = coordinates(sites)
+    if places is None or grid_of(sites) is None:
+        return {}
+    half = [np.median(np.diff(np.unique(axis.round(9)))) / 2 for _, axis in plane_of(places).items()]
+    corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * half
+    return {
+        name: [[(corners + centre).round(6)]]
+        for name, centre in zip(places.index, places[["lon", "lat"]].to_numpy(), strict=True)
+    }
 
 
 def inside(sites: pd.DataFrame, box: Box) -> pd.Index:

@@ -136,7 +136,7 @@ def _panels(
         linked = {"scaleanchor": f"x{number}"} if canvas.placed else {"matches": "y" if at else None}
         figure.update_xaxes(across | {"showticklabels": at + columns >= count}, row=row, col=column)
         figure.update_yaxes(up | linked | {"showticklabels": column == 1}, row=row, col=column)
-    each = min(width / columns / canvas.aspect, tallest / rows)
+    each = min(width / columns / canvas.aspect, tallest / rows - 8 * (rows - 1))
     return finish(
         figure.update_annotations(font_size=13),
         int(rows * (each + 24) + 40 + extra),

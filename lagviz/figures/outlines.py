@@ -27,9 +27,11 @@ class Bounds(NamedTuple):
 
 
 def unwrapped(places: pd.DataFrame) -> pd.DataFrame:
-    """Longitudes in −180..180, or in 0..360 where that keeps the sites together."""
+    """Longitudes in −180..180, or across the date line where that keeps the sites together."""
     atlantic, pacific = (places["lon"] + 180) % 360 - 180, places["lon"] % 360
     lon = pacific if np.ptp(pacific) < np.ptp(atlantic) - 90 else atlantic
+    # deck.gl moves a camera beyond 180° back by a turn, away from the sites.
+    lon -= 360 * (lon.min() + lon.max() > 360)
     return places.assign(lon=lon, lat=places["lat"].clip(-_POLE, _POLE))
 
 

@@ -146,7 +146,10 @@ def gaps_figure(values: pd.DataFrame) -> go.Figure:
 def sites_figure(placement: Placement, chosen: list[str]) -> go.Figure:
     points, marked = placement.points, placement.points.index.isin(chosen)
     figure = backdrop(placement, 340, aspect=0.95)
-    for rows, colour, size in ((~marked, BLUE, 7 if len(points) < 100 else 5), (marked, VERMILION, 11)):
+    for rows, colour, size in (
+        (~marked, BLUE, 7 if len(points) < 100 else 5 if len(points) < 350 else 2.5),
+        (marked, VERMILION, 11),
+    ):
         figure.add_scatter(
             x=points["x"][rows],
             y=points["y"][rows],

@@ -19,6 +19,7 @@ MAP_HEIGHT = 430
 SITES_LAYER, AREAS_LAYER = "sites", "areas"
 _NARROWEST = 480
 _TILE = 512
+_MOST_OUTLINED = 350
 
 
 @dataclass(frozen=True)
@@ -176,7 +177,7 @@ def _choropleth(shapes: list[dict[str, object]], focus: str, scale: Scale) -> li
         id=AREAS_LAYER,
         get_fill_color="colour",
         get_line_color=[*rgb(GREY), 230],
-        get_line_width=0.8,
+        get_line_width=0.8 if len(shapes) < _MOST_OUTLINED else 0,
         pickable=True,
         **outline,
     )

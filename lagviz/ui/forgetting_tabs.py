@@ -164,7 +164,7 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
     if left and places is not None:
         with left:
             details = "Best λ " + table["factor"].map("{:g}".format) + "\nRMSE " + table["rmse"].map(number)
-            scale, areas = maps.factor_scale(table["factor"]), workspace.site_areas()
+            scale, areas = maps.factor_scale(table["factor"]), workspace.coloured_areas()
             site_map(
                 "Best λ per site",
                 "factor_map",

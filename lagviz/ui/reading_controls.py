@@ -56,7 +56,8 @@ def reading_controls(upload: Upload) -> None:
         table = part.table()
     except InputError:
         table = None
-    with st.container(border=True):
+    one_choice = isinstance(table, Variables) and len(upload.parts) == 1
+    with st.container(border=not one_choice):
         if len(upload.parts) > 1:
             _file_picker(upload)
         if isinstance(table, Variables):

@@ -10,7 +10,6 @@ import streamlit as st
 
 from lagviz.data.advice import STEPS
 from lagviz.data.coordinates import positions
-from lagviz.data.grid import grid_of
 from lagviz.data.recipe import Bounds, Recipe
 from lagviz.data.timegrid import infer_step
 from lagviz.project.settings import is_number
@@ -37,7 +36,7 @@ def recipe_controls() -> None:
         _period_and_series(values, recipe)
         if sites is not None and (recipe.box or not positions(sites).empty):
             box_controls(sites)
-        if recipe.coarsen or grid_of(sites):
+        if recipe.coarsen or workspace.is_gridded():
             coarsen_control()
     with folded(st.expander, "2 · Range, zeros and log"):
         _accepted_range(list(values.columns), recipe)

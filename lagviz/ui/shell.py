@@ -27,6 +27,7 @@ from lagviz.ui.escaping import markdown
 DATA_VARIABLE, SITES_VARIABLE = "LAGVIZ_DATA", "LAGVIZ_SITES"
 
 _HOME = "data"
+_UNBROKEN_HYPHEN = "\u2011"
 # No icons: the browser would fetch a page's icon from the web for its tab.
 _PAGES = {
     "Data": ["data", "prepare"],
@@ -152,4 +153,4 @@ def _sidebar() -> None:
         summary = extent(workspace.ready())
     except InputError:
         summary = "A step on the Prepare page fails"
-    st.sidebar.caption(f"**{markdown(source.title)}**  \n{markdown(summary)}.")
+    st.sidebar.caption(f"**{markdown(source.title)}**  \n{markdown(summary.replace('-', _UNBROKEN_HYPHEN))}.")

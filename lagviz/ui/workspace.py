@@ -12,6 +12,7 @@ from lagviz.cache import RESULTS, digest, size_of
 from lagviz.data.advice import Suggestion, repairs, suggest, with_suggestions
 from lagviz.data.coordinates import Areas, site_rings
 from lagviz.data.dataset import Dataset
+from lagviz.data.grid import cell_areas, grid_of
 from lagviz.data.preparing import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.errors import InputError
@@ -120,6 +121,15 @@ def before_steps() -> pd.DataFrame:
 
 def site_areas() -> Areas:
     return RESULTS.remember(("areas", source().key), lambda: site_rings(source().data.sites))
+
+
+def coloured_areas() -> Areas:
+    """What a map of values fills in: the sites' own shapes, or the cells of a grid."""
+    return site_areas() or remember("cells", lambda: cell_areas(ready().sites))
+
+
+def is_gridded() -> bool:
+    return remember("gridded", lambda: grid_of(source().data.sites) is not None)
 
 
 def suggestions() -> list[Suggestion]:
