@@ -44,7 +44,9 @@ def main(arguments: list[str]) -> None:
     if arguments[:1] == ["test"]:
         install(".[dev]")
         os.chdir(ROOT)
-        start([str(PROGRAMS / "python"), "-m", "pytest", "--numprocesses=2", *arguments[1:]])
+        start(
+            [str(PROGRAMS / "python"), "-m", "pytest", "--numprocesses=2", "--dist=worksteal", *arguments[1:]]
+        )
     install(".")
     start([str(PROGRAMS / "lagviz"), *arguments])
 

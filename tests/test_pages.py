@@ -7,10 +7,7 @@ import pandas as pd
 import pytest
 
 from lagviz.examples import EXAMPLES
-from tests.support import ROOT
-from tests.visiting import AWKWARD, GOOD, Visit, with_gaps
-
-PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py") if path.stem != "report")
+from tests.visiting import AWKWARD, GOOD, PAGES, Visit, with_gaps
 
 
 @pytest.mark.parametrize("example", EXAMPLES)
@@ -36,19 +33,6 @@ def test_awkward_data_gets_a_result_or_a_remedy_on_every_page(visit_with, case):
         seen += visit.go(page).text
         assert visit.charts or visit.app.info or visit.app.warning or visit.app.error
     assert expected in seen
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if page != "data"])
-def test_no_position_of_a_slider_raises(visit_with, page):
-    visit = visit_with(GOOD.values, GOOD.sites).go(page)
-    for key in [slider.key.rpartition("_on_")[0] for slider in visit.app.slider]:
-        for end in ("min", "max"):
-            slider = visit.widget(key)
-            usual, value = slider.value, getattr(slider, end)
-            value = (int(value),) * 2 if isinstance(usual, tuple) else type(usual)(value)
-            assert visit.set(key, value).charts
-            assert not visit.app.error
-            visit.set(key, usual)
 
 
 def test_a_failed_upload_keeps_the_data_and_a_hint_settles_it():

@@ -17,8 +17,7 @@ from lagviz.project.analysis import Analysis
 from lagviz.project.report import report_html
 from lagviz.wording import number
 from tests.support import AWKWARD_NAMES, ROOT, panel
-from tests.test_pages import PAGES
-from tests.visiting import GOOD, Visit, with_gaps
+from tests.visiting import GOOD, PAGES, Visit, with_gaps
 
 NAMED = panel(150, 5)
 NAMED = lagviz.Dataset(

@@ -7,6 +7,8 @@ from streamlit.testing.v1.util import patch_config_options
 
 from tests.support import ROOT, panel
 
+# Report is empty until a figure is pinned.
+PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py") if path.stem != "report")
 GOOD = panel(90, 5)
 
 

@@ -16,6 +16,7 @@ from lagviz.data.timegrid import MAX_VALUES, infer_step, on_grid
 from lagviz.errors import InputError
 from lagviz.wording import counted, listing, moment, percent
 
+_FEWEST_TO_DROP_FROM = 5
 STEPS = {
     "1s": ("1 second", 1),
     "10s": ("10 seconds", 10),
@@ -123,7 +124,8 @@ def _sparse_series(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     ends_early = ~seen[int(0.8 * len(values)) :].any(axis=0)
     rare = seen.sum(axis=0) < 0.25 * np.median(seen.sum(axis=0))
     short = values.columns[(span < 0.6 * len(values)) | ends_early | rare]
-    if not 0 < len(short) <= values.shape[1] - 2:
+    # Among a few series, each was put there on purpose.
+    if values.shape[1] < _FEWEST_TO_DROP_FROM or not 0 < len(short) <= values.shape[1] - 2:
         return None
     return Suggestion(
         f"Drop {counted(len(short), 'patchy series')}",

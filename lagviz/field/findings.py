@@ -5,26 +5,30 @@ import pandas as pd
 from lagviz.data.timegrid import Step
 from lagviz.field.forecasting import FieldForecast
 from lagviz.field.lag_map import LagMap
-from lagviz.verdicts import versus
+from lagviz.field.validating import BASELINES
+from lagviz.verdicts import gain, versus
 from lagviz.wording import moment, number, percent
 
 
 def forecast_finding(result: FieldForecast, errors: pd.DataFrame | None, step: Step) -> str:
     """`errors` are those against the later data, if there is any."""
     name, span = f"{result.method} with {result.forecaster}", step.span(result.horizon)
-    if errors is not None:
-        means = errors.xs("mae", axis=1, level="measure").mean()
-        when, own = f"Over the {span} from {moment(result.values.index[0])}", means["forecast"]
-    elif not result.validation.empty:
-        means = result.validation.mean()
-        when, own = (
-            f"In rolling validation up to {span} ahead",
-            means[f"{result.method}, {result.forecaster}"],
-        )
-    else:
+    if errors is None and result.validation.empty:
         return f"{name} forecasts {span} past the end. The data is too short to tell how well."
-    against = (versus(own, means[baseline], baseline) for baseline in ("persistence", "historical mean"))
-    return f"{when}, {name} has a mean absolute error of {number(own)}: {' and '.join(against)}."
+    rolling = result.validation.mean().rename({f"{result.method}, {result.forecaster}": "forecast"})
+    means = rolling if errors is None else errors.xs("mae", axis=1, level="measure").mean()
+    when = (
+        f"In rolling validation up to {span} ahead"
+        if errors is None
+        else f"Over the {span} from {moment(result.values.index[0])}"
+    )
+    against = " and ".join(versus(means["forecast"], means[each], each) for each in BASELINES)
+    sentence = f"{when}, {name} has a mean absolute error of {number(means['forecast'])}: {against}."
+    if errors is None or not rolling.get("persistence"):
+        return sentence
+    # One origin can be lucky.
+    earlier = gain(1 - rolling["forecast"] / rolling["persistence"])
+    return f"{sentence} Against persistence at earlier origins: {earlier}."
 
 
 def weights_finding(weights: pd.Series) -> str:
