@@ -106,8 +106,8 @@ with right:
         "Site", "It starts at the site with the largest error. A click on the map changes it too."
     )
 
-left, right = st.columns([1.1, 1], gap="medium")
-with left:
+below, right = st.columns([1.1, 1], gap="medium")
+with left if places is None else below:
     display.chart(
         "Errors per model",
         "errors_per_model",

@@ -2,8 +2,11 @@
 
 from functools import partial
 
+import pandas as pd
+
 from lagviz.cache import FITS, digest
 from lagviz.data.dataset import Dataset
+from lagviz.data.grid import grid_of
 from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later
 from lagviz.data.timegrid import on_grid
 from lagviz.errors import InputError
@@ -15,6 +18,8 @@ from lagviz.field.validating import (
 )
 from lagviz.progress import Progress
 from lagviz.wording import counted, listing, percent
+
+_UNLIKE_SPREAD = 20
 
 
 class Field:
@@ -37,6 +42,12 @@ class Field:
             self.notes.append(
                 f"Gaps took the value before them, or else the first ({percent(share)} of all values): "
                 f"{listing(self.names[gaps.any()], 3)}."
+            )
+        spread = pd.Series(self.maps.std(axis=0), self.names).loc[lambda each: each > 0]
+        if grid_of(data.sites) is None and spread.max() > _UNLIKE_SPREAD * spread.min():
+            self.notes.append(
+                f"Components suit series in one unit, and {spread.idxmin()} varies far less than "
+                f"{spread.idxmax()}. Standardise them."
             )
         if empty := data.values.shape[1] - len(self.names):
             self.notes.append(f"Always empty, and so not forecast: {counted(empty, 'cell')}.")

@@ -1,4 +1,4 @@
-"""A value per series, drawn as a grid, as dots on a map or, without coordinates, as bars."""
+"""A value per series, drawn as a grid, as dots on a map or, without coordinates, as a column of colours."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +16,7 @@ Trace = dict[str, Any]
 
 DIVERGING = [[0, "#053B66"], [0.2, BLUE], [0.5, "#F2F2F0"], [0.8, VERMILION], [1, "#7A2A00"]]
 _MOST_CLICKABLE = 5000
-_MOST_NAMED_BARS = 12
+_MOST_NAMED = 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +60,14 @@ class Canvas:
     @property
     def aspect(self) -> float:
         if not self.placed:
-            return 4.0
+            return 0.8
         return (self.view.east - self.view.west) / (self.view.north - self.view.south) / self.stretch
 
     def values(self, values: np.ndarray) -> Trace:
         """The part of a trace that changes from frame to frame."""
         values = np.asarray(values, "float32")
         if not self.placed:
-            return {"type": "bar", "y": values, "marker": {"color": values}}
+            return {"type": "heatmap", "z": values[:, None]}
         if self.grid is None:
             return {"type": "scatter", "marker": {"color": values[self._placed]}}
         table = np.full((len(self.grid.y), len(self.grid.x)), np.nan, "float32")
@@ -76,6 +76,12 @@ class Canvas:
 
     def trace(self, values: np.ndarray, colours: str = "coloraxis") -> Trace:
         trace: Trace = self.values(values) | {"showlegend": False}
+        if not self.placed:
+            hover = {
+                "text": [[name] for name in labels(self.names)],
+                "hovertemplate": "%{text}: %{z:.4g}<extra></extra>",
+            }
+            return trace | hover | {"coloraxis": colours, "ygap": 1 if len(self.names) < 50 else 0}
         if self.grid:
             where = "%{y:.4g}°, %{x:.4g}°" if self.on_earth else "x %{x}, y %{y}"
             hover = {"hovertemplate": where + ": %{z:.3g}<extra></extra>", "hoverongaps": False}
@@ -85,9 +91,6 @@ class Canvas:
             "hovertemplate": "%{hovertext}: %{marker.color:.3g}<extra></extra>",
             "unselected": NEVER_FADED,
         }
-        if not self.placed:
-            rows = list(range(len(self.names)))
-            return trace | {"x": rows, "marker": marker, "hovertext": labels(self.names), "customdata": rows}
         return trace | self._dots() | {"marker": marker | {"size": 11 if len(self.points) < 100 else 7}}
 
     def handles(self) -> list[Trace]:
@@ -124,8 +127,9 @@ class Canvas:
 
     def axes(self) -> tuple[dict[str, Any], dict[str, Any]]:
         if not self.placed:
-            named = np.arange(len(self.names))[:: -(-len(self.names) // _MOST_NAMED_BARS)]
-            return {"tickvals": named, "ticktext": labels(self.names[named], 16)}, {}
+            named = np.arange(len(self.names))[:: -(-len(self.names) // _MOST_NAMED)]
+            rows = {"tickvals": named, "ticktext": labels(self.names[named], 18), "autorange": "reversed"}
+            return {"visible": False}, rows | {"showgrid": False, "zeroline": False}
         west, south, east, north = self.view
         plain = {"showgrid": False, "zeroline": False, "constrain": "domain", "tickfont": {"size": 11}}
         across, up = (

@@ -158,6 +158,4 @@ def _with_frames(
         {"name": str(at), "data": [canvas.values(each) for each in frame], "traces": panels}
         for at, frame in enumerate(maps)
     ]
-    if not canvas.placed and np.isfinite(maps).any():
-        figure.update_yaxes(range=[min(np.nanmin(maps), 0), max(np.nanmax(maps), 0)])
     return figure.update_layout(sliders=[frame_slider(names, active, values)] * (len(maps) > 1))

@@ -30,6 +30,7 @@ METHOD_COLOURS = {
 METHOD_SYMBOLS = {"knn": "circle", "corr": "square", "pca": "diamond"}
 METHOD_DASHES = {"last": "dash", "ar": "dot", "var": "dashdot"}
 AT_ONCE = {"mode": "immediate", "frame": {"duration": 0, "redraw": True}, "transition": {"duration": 0}}
+_NUMBERS = {"exponentformat": "power", "minexponent": 7}
 # Clicked charts would otherwise fade every other point.
 NEVER_FADED = {"marker": {"opacity": 1}}
 
@@ -99,8 +100,8 @@ def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
         hoverlabel_namelength=-1,
         modebar={"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
     )
-    figure.update_xaxes(automargin=True, title_standoff=8, exponentformat="power")
-    figure.update_yaxes(automargin=True, title_standoff=14, exponentformat="power")
+    figure.update_xaxes(automargin=True, title_standoff=8, **_NUMBERS)
+    figure.update_yaxes(automargin=True, title_standoff=14, **_NUMBERS)
     return figure.update_layout(**layout)
 
 

@@ -123,7 +123,7 @@ class Readings:
             return f"{place:.{max(0, 2 - math.floor(math.log10(length)))}f}".replace("-", "−")
         time, seconds = self.times(np.array([place]))[0], length * 86_400
         if seconds >= 100:
-            return moment(time.round("s" if seconds < 6000 else "min"))
+            return moment(time.round("s" if seconds < 6000 else "min" if length < 60 else "D"))
         return f"{time:%H:%M:%S.%f}"[: 11 - math.floor(math.log10(seconds))]
 
     def time_in_cycle(self, place: float, period: float) -> str:
