@@ -45,8 +45,8 @@ def moment(when: Any) -> str:
     if not isinstance(when, datetime):
         return f"{when:.10g}"
     if when.time() == time():
-        return f"{when:%Y-%m-%d}"
-    return f"{when:%Y-%m-%d %H:%M:%S}".removesuffix(":00")
+        return f"{when.year:04}-{when:%m-%d}"
+    return f"{when.year:04}-{when:%m-%d %H:%M:%S}".removesuffix(":00")
 
 
 def quoted(text: object, most: int = 50) -> str:

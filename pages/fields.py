@@ -2,12 +2,14 @@
 
 import streamlit as st
 
+from lagviz.field.maps import cells_alone
 from lagviz.figures.canvas import Canvas
 from lagviz.ui import choices, display, field_forecast, field_views, offers, shell, workspace
 
 shell.enter()
 top = display.start_page("Fields")
-values, step = offers.grid_or_stop()
+every_series, step = offers.grid_or_stop()
+values, notes = workspace.remember("cells alone", lambda: cells_alone(workspace.ready()))
 offers.require_several_series(values.columns)
 canvas = workspace.remember("canvas", lambda: Canvas(values.columns, workspace.ready().sites))
 finding = choices.tabs(
@@ -16,10 +18,11 @@ finding = choices.tabs(
         "Forecast": lambda: field_forecast.forecast(canvas, values, step),
         "Through time": lambda: field_views.play(canvas, values),
         "Patterns": lambda: field_views.patterns(canvas),
-        "Lagged correlation": lambda: field_views.correlations(canvas, values, step),
+        "Lagged correlation": lambda: field_views.correlations(canvas, every_series.loc[values.index], step),
     },
 )
 display.finding(top, finding or "This view does not apply to the data as it is.")
+display.notes(notes)
 if canvas.grid is None:
     st.caption(
         "These series lie on no grid. The methods work all the same, but the page is at its best on one."

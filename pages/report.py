@@ -30,6 +30,7 @@ exporting.download_button(
     partial(report_html, title, pinned),
     "report.html",
     "text/html",
+    key="export",
     help="One HTML file that works offline, with interactive figures, their findings and their settings.",
     type="primary",
     disabled=not pinned,

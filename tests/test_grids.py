@@ -189,3 +189,41 @@ def test_a_map_across_the_date_line_has_its_cells_where_the_camera_is(sea):
     corners = np.array([shape["rings"][0] for shape in deck["layers"][1]["data"]])
     assert deck["initialViewState"]["longitude"] == -179
     assert (corners[..., 0].min(), corners[..., 0].max()) == (-185, -173)
+
+
+def test_dates_without_an_origin_and_years_stamped_in_their_middle(tmp_path):
+    months = pd.date_range("2000", periods=30, freq="MS")
+    written = netcdf(tmp_path / "a.nc", times=months.strftime("%Y%m%d").astype(int), units="")
+    assert list(lagviz.read(written).values.index) == list(months)
+    yearly = netcdf(tmp_path / "b.nc", times=182.5 + 365.25 * np.arange(30))
+    assert list(lagviz.read(yearly).values.index) == list(pd.date_range("2000-07", periods=30, freq="12MS"))
+
+
+def test_the_first_years_of_a_model_can_be_cropped(tmp_path):
+    data = lagviz.read(netcdf(tmp_path / "early.nc", units="days since 0008-06-01", calendar="noleap"))
+    assert mentions(lagviz.prepare(data, end="0008-06-10 00:00:00").notes, "0008-06-01 to 0008-06-10")
+
+
+def test_a_long_table_with_levels_keeps_them_apart(sea):
+    table = sea.values.melt(ignore_index=False, var_name="cell", value_name="sst").join(sea.sites, on="cell")
+    data = lagviz.read(
+        pd.concat(table.assign(depth=depth) for depth in (5, 50)).drop(columns="cell").to_csv()
+    )
+    assert data.values.shape == (30, 46)
+    np.testing.assert_allclose(data.values["1°N 178°W · depth 50"], CUBE[:, 2, 3])
+
+
+def test_a_block_at_the_edge_lies_where_its_cells_are(sea):
+    assert tuple(lagviz.prepare(sea, coarsen=3).sites.max()) == (3, 184)
+
+
+def test_an_index_beside_a_field_is_no_cell(sea, visit_with):
+    index = pd.Series(np.cos(np.arange(60)), pd.date_range("1999-12-20", periods=60), name="index")
+    joined = lagviz.Dataset(sea.values.join(index, how="outer"), sea.sites)
+    result = lagviz.forecast_field(joined, "tpca")
+    np.testing.assert_allclose(result.values.drop(columns="index"), lagviz.forecast_field(sea, "tpca").values)
+    assert mentions(result.notes, "Not part of the field", "index")
+    visit = visit_with(joined.values.rename_axis("date"), sea.sites).go("fields")
+    assert "from 2000-01-28" in visit.text
+    assert "the 23 cells" in visit.open("field_tab", "Through time").text
+    assert "Beside index" in visit.open("field_tab", "Lagged correlation").text

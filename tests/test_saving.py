@@ -167,10 +167,26 @@ def test_work_is_kept_per_visitor_and_within_its_limits():
     keeper = Keeper(100, 60, lambda: now[0])
     for visitor, tab, part in (("a", "1", "shared"), ("a", "2", "shared"), ("b", "1", "own")):
         keeper.keep(visitor, tab, {"of": visitor + tab}, {part: 50})
-    assert [keeper.find(*key)["of"] for key in (("a", "1"), ("a", None), ("b", "2"))] == ["a1", "a2", "b1"]
-    assert keeper.find("c", "1") is None
+    assert [keeper.find(*key)[0]["of"] for key in (("a", "1"), ("a", None), ("b", "2"))] == ["a1", "a2", "b1"]
+    assert keeper.find("c", "1") == (None, False)
     keeper.keep("c", "1", {}, {"more": 10})
-    assert keeper.find("a", "1") is None
-    assert keeper.find("b", "1")
+    assert keeper.find("a", "1") == (None, False)
+    assert keeper.find("b", "1")[1]
     now[0] = 61
-    assert keeper.find("b", "1") is None
+    assert keeper.find("b", "1") == (None, False)
+
+
+def test_refreshing_one_tab_never_pushes_out_another():
+    keeper = Keeper(100, 60)
+    for tab in ("other", "0"):
+        keeper.keep("a", tab, {"of": tab}, {})
+    for refresh in range(50):
+        keeper.keep("a", str(refresh + 1), keeper.find("a", str(refresh))[0], {})
+    assert keeper.find("a", "other") == ({"of": "other"}, True)
+
+
+def test_site_columns_that_parquet_cannot_hold_become_text():
+    odd = {"band": pd.cut(range(5), 2), "mixed": pd.Categorical([1, "a", 2, 1, 1]), "vast": [2**70] * 5}
+    data = lagviz.Dataset(GOOD.values, GOOD.sites.assign(**odd))
+    sites = saving.from_bytes(saving.as_bytes(Analysis(data))).data.sites
+    assert list(sites.iloc[1, 2:]) == [GOOD.sites["population"].iloc[1], "(-0.004, 2.0]", "a", str(2**70)]

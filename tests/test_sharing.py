@@ -1,5 +1,6 @@
 """Addresses, code, reports and downloads."""
 
+import base64
 import io
 import json
 import re
@@ -174,3 +175,12 @@ def test_the_tour_passes_its_pages_and_keeps_an_upload():
     assert "Tour, 2 of 8" in visit.text and visit.app.title[0].value == "Prepare"
     assert "Tour" not in visit.press("End tour").text
     assert "Your file: mine.csv" in visit.go("data").widget("data_set").options
+
+
+def test_the_code_of_a_fields_other_views():
+    visit = Visit(example="sea").go("fields").open("field_tab", "Through time")
+    assert f"({number(run_code(visit)['result'].max())})" in visit.text
+    result = run_code(visit.open("field_tab", "Lagged correlation"))["result"]
+    drawn = json.loads(visit.app.get("plotly_chart")[0].proto.spec)["data"][0]["z"]
+    strongest = np.nanmax(np.abs(np.frombuffer(base64.b64decode(drawn["bdata"]), drawn["dtype"])))
+    assert abs(result.table.loc[3, "value"]) == pytest.approx(strongest)

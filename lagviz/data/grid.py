@@ -102,11 +102,10 @@ def blocks(grid: Grid, size: int, *, planar: bool) -> tuple[pd.Series, pd.DataFr
     """Each cell's block of size × size, by name, and the blocks as sites."""
 
     def middles(axis: np.ndarray, places: pd.Series) -> np.ndarray:
-        whole = np.append(axis, axis[-1] + (axis[-1] - axis[-2]) * np.arange(1, -len(axis) % size + 1))
-        return whole.reshape(-1, size).mean(axis=1)[places // size]
+        block = np.arange(len(axis)) // size
+        return (np.bincount(block, axis) / np.bincount(block))[places // size]
 
     x, y = middles(grid.x, grid.cells["column"]), middles(grid.y, grid.cells["row"])
-    y = y if planar else y.clip(-90, 90)
     names = pd.Series(cell_names(x, y, planar=planar), grid.cells.index)
     sites = cell_sites(x, y, planar=planar).set_axis(list(names))
     return names, sites[~sites.index.duplicated()]

@@ -44,7 +44,7 @@ def _offset(step: object) -> pd.DateOffset:
         offset = to_offset(step)
     except (ValueError, TypeError) as error:
         raise problem from error
-    if offset.n < 1:
+    if offset.n < 1 or type(offset) is pd.DateOffset:
         raise problem
     return offset
 

@@ -1,5 +1,6 @@
 """The steps of a recipe. Each says in a note what it changed."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -88,6 +89,8 @@ def crop_to_box(work: Work, recipe: Recipe) -> None:
     if kept.empty:
         raise InputError("No site lies in that box. Check its order: west, south, east, north.")
     work.notes.append(f"Kept the {len(kept):,} of {work.values.shape[1]:,} series that lie in the box.")
+    if len(unplaced := work.values.columns.difference(positions(work.sites).index)):
+        work.notes.append(f"Left out of the box, having no coordinates: {listing(unplaced)}.")
     work.values = work.values[kept]
 
 
@@ -310,14 +313,16 @@ def _between(values: pd.DataFrame, start: Time | None, end: Time | None) -> pd.D
             & (values.index <= (np.inf if high is None else high))
         ]
     # As text, a day or a month includes all of its times.
-    first, last = (
-        time if time is None or isinstance(time, datetime) else _as_text(time) for time in (start, end)
-    )
     try:
+        first, last = (
+            time if time is None or isinstance(time, datetime) else _as_text(time) for time in (start, end)
+        )
         return values.loc[first:last]
     except (TypeError, ValueError, KeyError) as error:
         raise InputError(f"Cannot read the period {start} to {end}. Write dates as 2024-01-31.") from error
 
 
-def _as_text(time: Time) -> str:
-    return time.isoformat() if isinstance(time, date) else str(time)
+def _as_text(time: Time) -> str | pd.Timestamp:
+    text = time.isoformat() if isinstance(time, date) else str(time)
+    # pandas misreads the early years that climate models count in.
+    return pd.Timestamp(np.datetime64(text)) if re.match(r"0\d{3}-", text) else text

@@ -22,11 +22,24 @@ from lagviz.wording import counted, listing, percent
 _UNLIKE_SPREAD = 20
 
 
+def cells_alone(data: Dataset) -> tuple[pd.DataFrame, list[str]]:
+    """On a regular step. Beside a grid, a series without coordinates, such as an index, is no cell."""
+    values, grid = on_grid(data.values)[0], grid_of(data.sites)
+    if grid is None or len(grid.cells) == values.shape[1]:
+        return values, []
+    cells = values[grid.cells.index]
+    note = (
+        f"Not part of the field, having no coordinates: {listing(values.columns.difference(cells.columns))}."
+    )
+    return cells.loc[cells.first_valid_index() : cells.last_valid_index()], [note]
+
+
 class Field:
     """The cells that have values, on a regular step and with each gap holding the value before it."""
 
     def __init__(self, data: Dataset) -> None:
-        values, self.step = on_grid(data.values)
+        cells, notes = cells_alone(data)
+        values, self.step = on_grid(cells)
         self.times, self.names = values.index, values.columns[values.notna().any()]
         if len(values) < LEAST_ROWS or self.names.empty:
             raise InputError(
@@ -37,7 +50,7 @@ class Field:
         self.maps = (values.ffill().bfill() if gaps.any(axis=None) else values).to_numpy()
         self.seen = ~gaps.to_numpy() & ~data.filled.reindex_like(values).eq(True).to_numpy()
         self.key = digest(self.maps, self.seen)
-        self.notes = [LATER_SAMPLES_NOTE] * fills_from_later(data)
+        self.notes = notes + [LATER_SAMPLES_NOTE] * fills_from_later(data)
         if share := gaps.to_numpy().mean():
             self.notes.append(
                 f"Gaps took the value before them, or else the first ({percent(share)} of all values): "
@@ -49,7 +62,7 @@ class Field:
                 f"Components suit series in one unit, and {spread.idxmin()} varies far less than "
                 f"{spread.idxmax()}. Standardise them."
             )
-        if empty := data.values.shape[1] - len(self.names):
+        if empty := cells.shape[1] - len(self.names):
             self.notes.append(f"Always empty, and so not forecast: {counted(empty, 'cell')}.")
 
     def model(self, kind: str, forecaster: str, settings: Settings, progress: Progress) -> FieldModel:

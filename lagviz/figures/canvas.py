@@ -77,7 +77,7 @@ class Canvas:
     def trace(self, values: np.ndarray, colours: str = "coloraxis") -> Trace:
         trace: Trace = self.values(values) | {"showlegend": False}
         if not self.placed:
-            hover = {
+            hover: Trace = {
                 "text": [[name] for name in labels(self.names)],
                 "hovertemplate": "%{text}: %{z:.4g}<extra></extra>",
             }

@@ -43,7 +43,7 @@ def playing_figure(canvas: Canvas, values: pd.DataFrame, title: str) -> go.Figur
 
 @remembered
 def forecast_maps(
-    canvas: Canvas, forecast: pd.DataFrame, actual: pd.DataFrame, step: Step, title: str
+    canvas: Canvas, forecast: pd.DataFrame, actual: pd.DataFrame, step: Step, title: str, shown: int
 ) -> go.Figure:
     """A frame per step ahead. Errors have the colour span of the values, so that sizes compare."""
     ahead, truth = forecast.to_numpy(), actual.to_numpy()
@@ -53,7 +53,7 @@ def forecast_maps(
     shared = not known or colours["cmin"] == -colours["cmax"]
     titles = ["Forecast", "Actual", "Error (forecast − actual)"][: frames.shape[1]]
     figure = _panels(
-        canvas, titles, frames[0], extra=_SLIDER_HEIGHT, last="coloraxis" if shared else "coloraxis2"
+        canvas, titles, frames[shown], extra=_SLIDER_HEIGHT, last="coloraxis" if shared else "coloraxis2"
     )
     figure.update_layout(coloraxis=colours)
     if not shared:
@@ -64,7 +64,7 @@ def forecast_maps(
         )
         figure.update_layout(coloraxis_colorbar={"len": 0.55, "y": 1, "yanchor": "top"})
     names = [f"{step.span(at)} ahead: {time}" for at, time in enumerate(time_labels(forecast.index), start=1)]
-    return _with_frames(figure, canvas, frames, names, 0)
+    return _with_frames(figure, canvas, frames, names, shown)
 
 
 @remembered

@@ -65,7 +65,7 @@ def time_title(times: pd.Index) -> str:
 def time_labels(times: pd.Index) -> list[str]:
     """Months go without their day."""
     monthly = isinstance(times, pd.DatetimeIndex) and times.is_month_start.all() and times.is_normalized
-    return [f"{time:%Y-%m}" if monthly else moment(time) for time in times]
+    return [moment(time).removesuffix("-01" if monthly else "") for time in times]
 
 
 def frame_slider(names: list[str], active: int, values: list[Any] | None = None) -> dict[str, Any]:

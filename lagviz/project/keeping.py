@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-_MOST_TABS = 8
+_MOST_TABS = 20
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,16 @@ class Keeper:
                 del self._entries[key]
             self._trim()
 
-    def find(self, visitor: str, tab: str | None) -> dict[str, Any] | None:
-        """That tab's work or, without it, the visitor's latest."""
+    def find(self, visitor: str, tab: str | None) -> tuple[dict[str, Any] | None, bool]:
+        """That tab's work or else the visitor's latest, if any; and whether it is that tab's."""
         with self._lock:
             self._trim()
+            if entry := self._entries.get(key := (visitor, tab or "")):
+                # A refreshed tab goes on under a new name, so its old one is the first that can go.
+                self._entries = {key: entry} | self._entries
+                return entry.work, True
             keys = self._tabs(visitor)
-            key = next((key for key in keys if key[1] == tab), keys[-1] if keys else None)
-            return None if key is None else self._entries[key].work
+            return self._entries[keys[-1]].work if keys else None, False
 
     def forget(self, visitor: str) -> None:
         with self._lock:

@@ -165,6 +165,28 @@ def field_forecast(
     ]
 
 
+def field_mean(apart: list[str]) -> list[str]:
+    cells = "ready.values" + f".drop(columns={literal(apart)})" * bool(apart)
+    return [f"result = {cells}.mean(axis=1)", "print(result.idxmax(), result.max())"]
+
+
+def lag_map(source: list[str], cell: str, most: int) -> list[str]:
+    return [
+        f"source = ready.values[{literal(source)}].mean(axis=1)",
+        "# One cell of the map, at every lag.",
+        f"cell = {_series(cell)}.dropna()",
+        call(
+            "result",
+            "ccf",
+            Code("source.loc[cell.index[0] : cell.index[-1]]"),
+            Code("cell"),
+            max_lag=most,
+            prewhiten=False,
+        ),
+        "print(result.table)",
+    ]
+
+
 _READY = Code("ready")
 
 

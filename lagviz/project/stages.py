@@ -28,9 +28,9 @@ def packed(data: Dataset) -> tuple[dict[str, Any], dict[str, bytes]]:
     if data.filled.any(axis=None):
         tables["filled"] = _parquet(["row", "column"], list(np.nonzero(data.filled.to_numpy())))
     if data.sites is not None:
-        mixed = [name for name, column in data.sites.items() if column.dtype == object]
-        sites = data.sites.assign(**{name: _of_one_type(data.sites[name]) for name in mixed})
-        tables["sites"] = sites.reset_index(drop=True).to_parquet(index=False)
+        tables["sites"] = pd.DataFrame(
+            {name: _storable(column) for name, column in data.sites.items()}
+        ).to_parquet(index=False)
     return facts | {"tables": list(tables)}, tables
 
 
@@ -76,10 +76,13 @@ def _arrow(content: bytes) -> Any:
     return file.read()
 
 
-def _of_one_type(column: pd.Series) -> pd.Series:
-    """Parquet has no column of mixed types, so such a one becomes text."""
-    simple = ("string", "boolean", "floating", "integer", "mixed-integer-float", "date", "datetime", "empty")
-    return column if pd.api.types.infer_dtype(column) in simple else column.map(str, na_action="ignore")
+def _storable(column: pd.Series) -> pd.Series:
+    """What Parquet cannot hold, such as mixed types, becomes text."""
+    try:
+        column.to_frame("column").to_parquet(index=False)
+    except (ValueError, TypeError, NotImplementedError, OverflowError):
+        return column.astype(object).map(str, na_action="ignore")
+    return column
 
 
 def _with_frequency(times: pd.DatetimeIndex, frequency: str) -> pd.DatetimeIndex:

@@ -70,24 +70,30 @@ def guess_series(cells: pd.DataFrame, times: pd.Series, numbers: pd.DataFrame) -
 
 
 def cell_columns(series: list[str], times: pd.Series, numbers: pd.DataFrame, *, guess: bool) -> list[str]:
-    """The east and north columns, where they alone say which series a row belongs to."""
+    """The east and north columns and perhaps a level, where they say which series a row belongs to."""
     pair = coordinate_columns(list(numbers.columns))[:2]
-    if not pair or numbers.shape[1] < 3:
+    if not pair or numbers.shape[1] < 3 or not set(series) <= set(numbers.columns):
         return []
     if not guess:
-        return pair if set(series) == set(pair) else []
-    if any(name not in numbers.columns or _names_series(name) for name in series):
+        return [*pair, *(name for name in series if name not in pair)] if set(pair) <= set(series) else []
+    if any(map(_names_series, series)) or times.duplicated().mean() <= 0.4:
         return []
-    places = numbers[pair].groupby(pair, dropna=False).ngroup().to_numpy()
-    repeats = _repeats(_paired(pd.factorize(times)[0], places))
-    recurring = places.max() < len(places) / 2 and times.duplicated().mean() > 0.4
-    return pair if recurring and repeats <= 0.02 * len(places) else []
+    levels = [[name] for name in numbers.columns.drop(pair)[:_MOST_CANDIDATES] if numbers.shape[1] > 3]
+    for columns in ([*pair, *level] for level in [[], *levels]):
+        places = numbers[columns].groupby(columns, dropna=False).ngroup().to_numpy()
+        if places.max() < len(places) / 2 and _repeats(_paired(pd.factorize(times)[0], places)) <= 0.02 * len(
+            places
+        ):
+            return columns if numbers[pair].nunique().max() > 1 else []
+    return []
 
 
 def placed_cells(places: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
     """Each row's cell by name, or nothing where a coordinate is missing; and the cells as sites."""
     cells = places.dropna().drop_duplicates()
-    names = cell_names(*cells.to_numpy().T, planar=not words(places.columns[0]) & LONGITUDE)
+    names = cell_names(*cells.to_numpy().T[:2], planar=not words(places.columns[0]) & LONGITUDE)
+    for level, values in list(cells.items())[2:]:
+        names = [f"{name}{SEPARATOR}{level} {value:g}" for name, value in zip(names, values, strict=True)]
     rows = pd.MultiIndex.from_frame(cells).get_indexer(pd.MultiIndex.from_frame(places))
     return pd.Series(np.array([*names, ""], object)[rows], places.index), cells.set_axis(names)
 

@@ -18,8 +18,8 @@ from lagviz.data.timegrid import check_size
 from lagviz.errors import InputError
 from lagviz.reading.arranging import Arranged, Hints, Layout
 from lagviz.reading.codes import blank_codes
-from lagviz.reading.netcdf_axes import attribute, axes_of, cells_of, labels_along
-from lagviz.reading.netcdf_times import netcdf_times
+from lagviz.reading.netcdf_axes import attribute, axes_of, cells_of, labels_along, time_variable
+from lagviz.reading.netcdf_times import netcdf_times, written_times
 from lagviz.reading.numbers import gap_codes
 from lagviz.wording import counted, listing
 
@@ -148,15 +148,12 @@ def _layer(
     kept = [each for each in variable.dimensions if each not in at]
     values = _floats(variable[tuple(at.get(each, slice(None)) for each in variable.dimensions)])
     values = np.moveaxis(values, kept.index(axes.time), 0).reshape(rows, -1)
-    axis = file.variables.get(axes.time)
-    numbers = (
-        np.arange(rows) if axis is None or axis.dtype is str else np.ma.filled(axis[:].astype(float), np.nan)
-    )
-    if not np.isfinite(numbers).all():
-        raise InputError(f"Some of the file's {axes.time} values are missing. Repair the file.")
-    times, notes = netcdf_times(
-        numbers, attribute(axis, "units"), attribute(axis, "calendar").lower() or "standard"
-    )
+    axis = time_variable(file, axes.time)
+    units, calendar = attribute(axis, "units"), attribute(axis, "calendar").lower() or "standard"
+    if axis is None or " since " not in units.lower():
+        times, notes = written_times(labels_along(file, axes.time), axes.time, units)
+    else:
+        times, notes = netcdf_times(_floats(axis[:]), units, calendar)
     title, units = (attribute(variable, each) for each in ("long_name", "units"))
     notes += [f"The values are {title or name}, in {units}."] * bool(units)
     names, sites = cells_of(file, name, axes, shape)

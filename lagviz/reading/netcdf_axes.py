@@ -28,16 +28,29 @@ def attribute(variable: Any, name: str) -> str:
     return str(variable.getncattr(name)) if variable is not None and name in variable.ncattrs() else ""
 
 
+def time_variable(file: Any, dimension: str) -> Any:
+    """What holds the times along a dimension: its own coordinate, unless only another has dates."""
+    own = file.variables.get(dimension)
+    along = [own, *(each for each in file.variables.values() if each.dimensions == (dimension,))]
+    return next((each for each in along if " since " in attribute(each, "units")), own)
+
+
 def axes_of(file: Any, variable: Any) -> Axes | None:
     def is_time(name: str) -> bool:
-        axis = file.variables.get(name)
+        axis = time_variable(file, name)
         return (
             " since " in attribute(axis, "units")
             or attribute(axis, "axis") == "T"
-            or bool(words(name) & {"time", "t", "date"})
+            or bool(words(name) & {"time", "t", "date", "year", "month", "day", "step"})
         )
 
-    times = sorted(filter(is_time, variable.dimensions), key=lambda name: -len(file.dimensions[name]))
+    times = sorted(
+        filter(is_time, variable.dimensions),
+        key=lambda name: (
+            len(file.dimensions[name]) == 1,
+            " since " not in attribute(time_variable(file, name), "units"),
+        ),
+    )
     if not times:
         return None
     rest = [name for name in variable.dimensions if name != times[0]]
@@ -89,7 +102,12 @@ def labels_along(file: Any, dimension: str) -> list[str]:
         return [str(at + 1) for at in range(len(file.dimensions[dimension]))]
     labels = axis[:]
     labels = netCDF4.chartostring(labels) if labels.ndim > 1 and labels.dtype.kind == "S" else labels
-    return [f"{each:g}" if isinstance(each, float) else str(each).strip() for each in labels.tolist()]
+    return [
+        f"{each:.{7 if labels.dtype == np.float32 else 15}g}"
+        if isinstance(each, float)
+        else str(each).strip()
+        for each in labels.tolist()
+    ]
 
 
 def cells_of(file: Any, name: str, axes: Axes, shape: list[int]) -> tuple[list[str], pd.DataFrame | None]:

@@ -6,16 +6,32 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.errors import InputError
+from lagviz.reading.row_times import read_times
+
 _SINCE = re.compile(r"(?i)\s*(\w+?)s?\s+since\s+(-?\d+)(?:-(\d+))?")
 _USUAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+_MISSING = "Some of the file's times are missing. Repair the file."
 _MONTHS = {"month": 1, "year": 12}
+
+
+def written_times(labels: list[str], name: str, units: str) -> tuple[pd.Index, list[str]]:
+    """An axis with no origin, such as 20240131 or years, is read as a table's time column would be."""
+    times, notes = read_times(
+        pd.DataFrame({name: labels}, range(1, len(labels) + 1), dtype="str"), [name], None, None
+    )
+    if times.isna().any():
+        raise InputError(_MISSING)
+    return pd.Index(times), notes + [f"The times are in {units}."] * bool(units and times.dtype.kind != "M")
 
 
 def netcdf_times(numbers: np.ndarray, units: str, calendar: str) -> tuple[pd.Index, list[str]]:
     """Dates where every time has one, and otherwise the file's own numbers."""
     plain, since = pd.Index(numbers, name="time"), _SINCE.match(units)
+    if not np.isfinite(numbers).all():
+        raise InputError(_MISSING)
     if since is None:
-        return plain, [f"The times are plain numbers, in {units}."] * bool(units)
+        return plain, [f"The times are plain numbers, in {units}."]
     notes = [f"The file's calendar is {calendar}; its dates were kept as written."] * (
         calendar not in _USUAL_CALENDARS
     )
@@ -28,7 +44,7 @@ def netcdf_times(numbers: np.ndarray, units: str, calendar: str) -> tuple[pd.Ind
 
         dates: Any = cftime.num2date(numbers, units, calendar)
         counts = np.array([12 * date.year + date.month - 1 for date in dates])
-        if _is_monthly(counts, np.array([date.day for date in dates])):
+        if _is_monthly(counts, np.array([date.day + date.hour / 24 for date in dates])):
             return _month_starts(counts), [*notes, "Each time was moved to the first of its month."]
         times = pd.DatetimeIndex(
             np.array([date.isoformat() for date in dates], "datetime64[us]"), name="time"
@@ -43,7 +59,7 @@ def netcdf_times(numbers: np.ndarray, units: str, calendar: str) -> tuple[pd.Ind
 def _is_monthly(months: np.ndarray, days: np.ndarray) -> bool:
     """A value per month, quarter or year, stamped near its middle or end rather than on one day."""
     steps = np.diff(np.sort(months))
-    varies = len(set(days)) > 1 or days[0] > 28
+    varies = len(set(days)) > 1 or days[0] >= 29
     return len(steps) > 0 and steps.min() > 0 and np.ptp(days) <= 3 and varies
 
 

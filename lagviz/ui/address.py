@@ -34,11 +34,12 @@ def follow() -> list[str]:
 
 def update() -> None:
     name, recipe, state = workspace.source().origin, workspace.recipe(), st.session_state
-    wanted = {"tab": state["tab"]}
+    wanted = {}
     if name in EXAMPLES:
         parts = {"steps": changed_steps(recipe)} if recipe != EXAMPLES[name].recipe else {}
         parts |= {"view": choices.every()} if choices.every() else {}
         wanted = {"example": name} | {key: dumps(part, separators=(",", ":")) for key, part in parts.items()}
         wanted |= {"present": "1"} if state.get("presenting") else {}
+    wanted["tab"] = state["tab"]
     if st.query_params.to_dict() != wanted:
         st.query_params.from_dict(wanted)

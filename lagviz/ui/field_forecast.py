@@ -1,6 +1,7 @@
 """A field's forecast: its controls, maps, errors and weights."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from lagviz.figures import field_curves, field_maps
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.style import time_labels
 from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, workspace
+from lagviz.ui import choices, display, live_slider, python_code, workspace
 from lagviz.ui.choices import Count, Pick
 from lagviz.wording import number
 
@@ -69,10 +70,14 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
 
 
 def show_maps(canvas: Canvas, result: FieldForecast, actual: pd.DataFrame, step: Step, title: str) -> None:
+    ahead = Count("field_ahead", 0, result.horizon - 1, 0)
+    live_slider.on_release("field_forecast", partial(choices.put, ahead.name))
     display.chart(
         "Forecast maps",
         "field_forecast",
-        field_maps.forecast_maps(canvas, result.values, actual, step, title),
+        field_maps.forecast_maps(
+            canvas, result.values[canvas.names], actual[canvas.names], step, title, ahead.value
+        ),
         result.values,
         "Drag the slider for each step ahead. The colours are the same at every step, and errors use the "
         "same "

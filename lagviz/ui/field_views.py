@@ -18,7 +18,8 @@ from lagviz.field.wavelets import BANDS, bands
 from lagviz.figures import field_curves, field_maps
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.series import series_figure
-from lagviz.ui import choices, display, live_slider, workspace
+from lagviz.project import snippets
+from lagviz.ui import choices, display, live_slider, python_code, workspace
 from lagviz.ui.choices import Count, Pick, Span
 from lagviz.ui.field_forecast import METHOD_HELP, components_control, kept_components
 from lagviz.wording import counted, moment, number, percent
@@ -40,6 +41,7 @@ def play(canvas: Canvas, values: pd.DataFrame) -> str:
     display.chart(
         "Its mean", "field_mean", series_figure(mean.to_frame()), mean, "Every cell counts the same."
     )
+    python_code.show(snippets.field_mean(list(workspace.ready().values.columns.difference(values.columns))))
     return (
         f"The mean of the {counted(values.shape[1], 'cell')} is highest at {moment(mean.idxmax())} "
         f"({number(mean.max())}) and lowest at {moment(mean.idxmin())} ({number(mean.min())})."
@@ -100,7 +102,7 @@ def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     most = min(_MOST_LAG, 2 * step.usual_reach, longest_lag(len(values)))
     found = workspace.remember(
         ("lag map", tuple(source), most),
-        lambda: lag_map(values[source].mean(axis=1).rename(name), values, most),
+        lambda: lag_map(values[source].mean(axis=1).rename(name), values[canvas.names], most),
     )
     if found.values.empty:
         raise InputError("No cell varies, so there is no correlation.")
@@ -121,6 +123,7 @@ def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     )
     live_slider.on_release("lag_map", partial(choices.put, "field_lag"))
     display.notes(found.notes)
+    python_code.show(snippets.lag_map(list(source), found.values.loc[lag].abs().fillna(0).idxmax(), most))
     return lag_map_finding(found, name, lag, step)
 
 

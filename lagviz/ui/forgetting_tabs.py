@@ -35,7 +35,7 @@ def best_factor(what_if: WhatIf, setup: Setup, current: float) -> None:
             choices.put("tracked_horizon", int(choice[1]))
 
     tuning, step = what_if.tuning, what_if.whole.step
-    numbers = partial(pd.concat, [tuning.table, tuning.baseline.to_frame().T])
+    numbers = pd.concat([tuning.table, tuning.baseline.to_frame().T]).rename_axis("factor")
     curves, surface = st.columns(2, gap="medium")
     with curves:
         help = "A curve per horizon, with λ spaced as on the slider. Click a point to use it."

@@ -232,7 +232,8 @@ def space_and_time(seed: int) -> Simulation:
     result = forecast_field(Dataset(known), "auto", _FIELD_HORIZON, forecaster="ar")
     show_maps(Canvas(data.values.columns, data.sites), result, actual, PLAIN_STEP, "Value")
     show_errors(result, errors := result.errors(actual), PLAIN_STEP)
-    finding = f"{forecast_finding(result, errors, PLAIN_STEP)} {weights_finding(result.weights)}"
+    display.statement(weights_finding(result.weights))
+    finding = forecast_finding(result, errors, PLAIN_STEP)
     return Simulation(
         finding, "Simulated field", f"A simulated field with memory in {process.lower()}.", data
     )

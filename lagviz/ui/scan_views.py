@@ -83,7 +83,7 @@ def one_series(links: pd.DataFrame, step: Step) -> None:
     own = ways[ways["series"] == name].sort_values("value", key=abs, ascending=False)
     shown = own.head(_MOST_PARTNERS).sort_values("lag", kind="stable")
     display.chart(
-        f"{counted((own['lag'] < 0).sum(), 'leader')}, {counted((own['lag'] > 0).sum(), 'follower')}"
+        f"{name}: {counted((own['lag'] < 0).sum(), 'leader')}, {counted((own['lag'] > 0).sum(), 'follower')}"
         + f", {(own['lag'] == 0).sum():,} with no lag" * bool((own["lag"] == 0).any()),
         "partners",
         leaders_and_followers(shown, step),

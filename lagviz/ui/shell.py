@@ -96,11 +96,11 @@ def _file_of(page: str) -> Path:
 
 
 def _begin_visit() -> None:
-    resumed = visits.resume(st.query_params.get("tab"))
+    resumed, exact = visits.resume(st.query_params.get("tab"))
     if not resumed:
         _open_given_files()
     notices = [*st.session_state.get("notices", []), *address.follow()]
-    if "tab" in st.query_params and not resumed:
+    if "tab" in st.query_params and "example" not in st.query_params and not exact:
         notices.append(
             "This address belongs to data that is not here: it is kept for one browser only, and until the "
             "app "

@@ -20,14 +20,14 @@ _WORK = ("source", "recipe", "choices", "kept", "pins", "attempt", "presenting",
 _OVERHEAD_BYTES = 2**18
 
 
-def resume(tab: str | None) -> bool:
-    """Starts a visit. Says whether there was work to go on with."""
+def resume(tab: str | None) -> tuple[bool, bool]:
+    """Starts a visit. Says whether there was work to go on with, and whether it was that tab's."""
     given = st.context.cookies.get(_COOKIE)
     known = isinstance(given, str) and re.fullmatch("[0-9a-f]{32}", given)
     st.session_state.update(visitor=given if known else secrets.token_hex(16), tab=secrets.token_hex(4))
-    work = KEEPER.find(st.session_state["visitor"], tab)
+    work, exact = KEEPER.find(st.session_state["visitor"], tab)
     st.session_state.update(_copied(work or {}))
-    return work is not None
+    return work is not None, exact
 
 
 def keep() -> None:
