@@ -53,8 +53,12 @@ def run() -> None:
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.html(ASSETS / "style.css")
     choices.note_page(page.title)
+    early = st.container(key="early").empty()
     if "visitor" not in state:
+        # The browser fetches Plotly on meeting its first chart, and can do that while the data is read.
+        early.plotly_chart({"data": [{"type": "scatter"}]}, height=10)
         _begin_visit()
+        early.empty()
     if (wanted := state.pop("go_to", name)) != name:
         st.switch_page(_file_of(wanted))
     _sidebar()
