@@ -95,7 +95,9 @@ def main(report: Report, data: Path) -> None:
         start = time.perf_counter()
         with serving(folder, files / "rivm.csv", "--sites", files / "plants.csv") as server:
             (page := guarded_page(browser, server.address, [])).goto(server.address)
-            page.locator(".js-plotly-plot .trace").first.wait_for(state="attached")
+            page.locator(".st-key-finding p").wait_for()
+            report.figure("from launch to the first finding", time.perf_counter() - start, "s")
+            page.locator(".st-key-plot_series .trace").first.wait_for(state="attached")
             report.figure("from launch to the first figure", time.perf_counter() - start, "s", most=5)
             page.context.close()
         lagviz.save(saved := folder / "sewage.lagviz", sewage.ready(data))

@@ -11,6 +11,7 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.describing import value_title
 from lagviz.data.preparing import learnt_until
 from lagviz.data.timegrid import Step
+from lagviz.errors import InputError
 from lagviz.field.findings import forecast_finding, weights_finding
 from lagviz.field.forecasting import METHODS, FieldForecast, run_forecast
 from lagviz.field.models import FORECASTERS, Settings
@@ -58,10 +59,13 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     actual = values.mask(data.filled.reindex_like(values).eq(True)).reindex(result.values.index)
     errors = result.errors(actual) if actual.notna().any(axis=None) else None
     show_maps(canvas, result, actual, step, value_title(data))
-    show_errors(result, errors, step)
-    _weights(result, step)
+    views = {
+        "Error by horizon": lambda: show_errors(result, errors, step),
+        "Importance weights": lambda: _weights(result, step),
+    }
     if errors is not None:
-        _error_table(result, errors, actual, step)
+        views["Table of errors"] = partial(_error_table, result, errors, actual, step)
+    choices.tabs("field_detail", views)
     display.notes(result.notes)
     python_code.show(
         snippets.field_forecast(result, values.index[end - 1], settings.components, scored=errors is not None)
@@ -149,7 +153,7 @@ def _controls(data: Dataset, values: pd.DataFrame, step: Step) -> tuple[str, str
 
 def _weights(result: FieldForecast, step: Step) -> None:
     if result.validation.empty or result.weights.isna().any():
-        return
+        raise InputError("Weights need at least 3 series, and enough rows to validate on.")
     display.statement(weights_finding(result.weights))
     rule = "Each model's weight is inverse to its error."
     charts = [
