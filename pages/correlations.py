@@ -6,9 +6,10 @@ from lagviz.correlation.auto import own_past_finding
 from lagviz.correlation.lagged import longest_lag
 from lagviz.errors import InputError
 from lagviz.project import snippets
-from lagviz.ui import choices, display, offers, python_code, series_views, shell, workspace
-from lagviz.ui import correlation_views as views
+from lagviz.ui import choices, display, offers, python_code, shell, workspace
 from lagviz.ui.choices import Pick, Span
+from lagviz.ui.views import correlation as views
+from lagviz.ui.views import series as series_views
 from lagviz.wording import listing, percent
 
 MUCH_FILLED = 0.25

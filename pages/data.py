@@ -8,7 +8,7 @@ from lagviz.data.describing import data_finding
 from lagviz.figures.placing import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
 from lagviz.ui import choices, display, shell, workspace
-from lagviz.ui.upload_controls import choose_data
+from lagviz.ui.controls.upload import choose_data
 
 MOST_SHOWN = 8
 PREVIEW_ROWS, PREVIEW_SERIES = 1000, 100

@@ -14,9 +14,9 @@ from lagviz.figures.forecast import paths_figure
 from lagviz.project import snippets
 from lagviz.ui import choices, display, offers, python_code, shell, workspace
 from lagviz.ui.choices import Pick
+from lagviz.ui.controls.study import as_known_switch, model_picker
 from lagviz.ui.site_map import site_map
 from lagviz.ui.study import open_study
-from lagviz.ui.study_controls import as_known_switch, model_picker
 from lagviz.var.evidence import skill
 from lagviz.var.findings import site_finding
 from lagviz.var.intervals import INTERVAL

@@ -4,7 +4,9 @@ import streamlit as st
 
 from lagviz.field.maps import cells_alone
 from lagviz.figures.canvas import Canvas
-from lagviz.ui import choices, display, field_forecast, field_views, offers, shell, workspace
+from lagviz.ui import choices, display, offers, shell, workspace
+from lagviz.ui.views import field as field_views
+from lagviz.ui.views import field_forecast
 
 shell.enter()
 top = display.start_page("Fields")

@@ -4,15 +4,15 @@ import streamlit as st
 
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, shell
-from lagviz.ui import forecast_views as views
-from lagviz.ui.study import open_study
-from lagviz.ui.study_controls import (
+from lagviz.ui.controls.study import (
     horizon_slider,
     model_picker,
     order_slider,
     split_and_limits,
     warn_about_limits,
 )
+from lagviz.ui.study import open_study
+from lagviz.ui.views import forecast as views
 from lagviz.var.findings import forecast_finding, two_scores
 
 shell.enter()

@@ -9,8 +9,9 @@ from lagviz.data.describing import baseline_note, value_title
 from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
 from lagviz.figures.forgetting_fit import FitView, view_lengths
 from lagviz.project import snippets
-from lagviz.ui import choices, display, forgetting_tabs, live_slider, offers, python_code, shell, workspace
-from lagviz.ui.forgetting_controls import adopt, factor_controls, observed_values, pinned, setup_controls
+from lagviz.ui import choices, display, live_slider, offers, python_code, shell, workspace
+from lagviz.ui.controls.forgetting import adopt, factor_controls, observed_values, pinned, setup_controls
+from lagviz.ui.views import forgetting as forgetting_tabs
 from lagviz.wording import moment, percent
 
 FIT_HELP = (

@@ -6,7 +6,7 @@ from lagviz.errors import InputError
 from lagviz.irregular.findings import signal_finding
 from lagviz.project import snippets
 from lagviz.ui import choices, display, offers, python_code, shell, workspace
-from lagviz.ui import irregular_views as views
+from lagviz.ui.views import irregular as views
 
 shell.enter()
 top = display.start_page("Irregular sampling")

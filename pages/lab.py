@@ -3,7 +3,8 @@
 import streamlit as st
 
 from lagviz.data.recipe import Recipe
-from lagviz.ui import choices, display, lab_views, shell, workspace
+from lagviz.ui import choices, display, shell, workspace
+from lagviz.ui.views import lab as lab_views
 
 EXPERIMENTS = {
     "AR(2) process": lab_views.ar2_process,

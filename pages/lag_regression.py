@@ -2,8 +2,8 @@
 
 from lagviz.project import snippets
 from lagviz.ui import choices, display, offers, python_code, shell
-from lagviz.ui import regression_views as views
-from lagviz.ui.regression_controls import setup_controls
+from lagviz.ui.controls.regression import setup_controls
+from lagviz.ui.views import regression as views
 
 shell.enter()
 top = display.start_page("Lag regression")

@@ -6,7 +6,7 @@ from lagviz.correlation.lagged import longest_lag
 from lagviz.correlation.scanning import LEAST_SHARING, run_scan
 from lagviz.project import snippets
 from lagviz.ui import choices, display, offers, python_code, shell, workspace
-from lagviz.ui import scan_views as views
+from lagviz.ui.views import scan as views
 
 CANDIDATES = 15
 CAVEAT = (

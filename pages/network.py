@@ -11,7 +11,7 @@ from lagviz.figures.placing import by_likeness, close_up, on_map
 from lagviz.project import snippets
 from lagviz.project.exports import graphml_bytes
 from lagviz.ui import choices, display, offers, python_code, shell, workspace
-from lagviz.ui.network_controls import network_controls, set_focus
+from lagviz.ui.controls.network import network_controls, set_focus
 from lagviz.ui.study import open_study
 from lagviz.var.findings import network_finding, shared_network_finding
 from lagviz.var.fitting import fit_linear

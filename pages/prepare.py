@@ -6,7 +6,7 @@ from lagviz.data.describing import data_finding, readiness
 from lagviz.errors import InputError
 from lagviz.figures.series import before_and_after
 from lagviz.ui import choices, display, offers, python_code, shell, workspace
-from lagviz.ui.recipe_controls import recipe_controls
+from lagviz.ui.controls.recipe import recipe_controls
 
 shell.enter()
 top = display.start_page("Prepare")

@@ -7,7 +7,8 @@ import streamlit as st
 from lagviz.cache import RESULTS, digest
 from lagviz.project.pictures import thawed
 from lagviz.project.report import report_html
-from lagviz.ui import analyses, choices, display, pins, shell, upload_controls, visits, workspace
+from lagviz.ui import analyses, choices, display, pins, shell, visits, workspace
+from lagviz.ui.controls import upload as upload_controls
 from lagviz.ui.escaping import markdown
 from lagviz.wording import counted
 

@@ -9,14 +9,14 @@ import streamlit as st
 from lagviz.figures.selection import search_heatmap, selection_curve
 from lagviz.project import snippets
 from lagviz.ui import choices, display, offers, python_code, shell
-from lagviz.ui.study import choose_model, open_study
-from lagviz.ui.study_controls import (
+from lagviz.ui.controls.study import (
     METHOD_HELP,
     METHOD_NAMES,
     as_known_switch,
     study_controls,
     warn_about_limits,
 )
+from lagviz.ui.study import choose_model, open_study
 from lagviz.var.findings import selection_finding
 from lagviz.var.settings import Candidate
 from lagviz.var.sweeping import ladder_ks, score_table

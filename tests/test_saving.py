@@ -18,7 +18,7 @@ from lagviz.data.recipe import Recipe
 from lagviz.examples import EXAMPLES
 from lagviz.project import saving
 from lagviz.project.analysis import Analysis, Pin
-from lagviz.project.keeping import Keeper
+from lagviz.ui.keeping import Keeper
 from lagviz.ui.shell import DATA_VARIABLE
 from tests.support import ROOT, panel
 from tests.visiting import GOOD, Visit, with_gaps

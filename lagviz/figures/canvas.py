@@ -9,7 +9,7 @@ import pandas as pd
 
 from lagviz.data.coordinates import is_planar
 from lagviz.data.grid import Grid, grid_of, plane_of
-from lagviz.figures.outlines import Bounds, outlines_around
+from lagviz.figures.outlines import Bounds, as_one_line, outlines_around
 from lagviz.figures.style import BLUE, GREY, NEVER_FADED, VERMILION, faded, labels
 
 Trace = dict[str, Any]
@@ -112,10 +112,7 @@ class Canvas:
     def land(self) -> list[Trace]:
         if not self.on_earth:
             return []
-        pen_up = np.full((1, 2), np.nan)
-        lon, lat = np.vstack(
-            [pen_up, *(part for ring in outlines_around(self.view) for part in (ring, pen_up))]
-        ).T
+        lon, lat = as_one_line(outlines_around(self.view))
         line = {
             "mode": "lines",
             "line": {"color": GREY, "width": 0.8},

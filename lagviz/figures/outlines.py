@@ -1,5 +1,6 @@
 """The bundled country outlines, cut to the area around a set of sites."""
 
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -60,6 +61,12 @@ def bounds_of(places: pd.DataFrame, margin: float = 0.04) -> Bounds:
     lon, lat = places["lon"], places["lat"]
     pad = max(margin * max(np.ptp(lon), np.ptp(lat)), _LEAST_DEGREES)
     return Bounds(lon.min() - pad, max(lat.min() - pad, -_POLE), lon.max() + pad, min(lat.max() + pad, _POLE))
+
+
+def as_one_line(rings: Iterable[np.ndarray]) -> np.ndarray:
+    """Longitudes and latitudes, with a gap wherever the pen lifts."""
+    pen_up = np.full((1, 2), np.nan)
+    return np.vstack([pen_up, *(part for ring in rings for part in (ring, pen_up))]).T
 
 
 def mercator(lat: np.ndarray | pd.Series | float) -> np.ndarray:

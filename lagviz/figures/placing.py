@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from lagviz.data.coordinates import Areas
 from lagviz.figures.outlines import (
     Bounds,
+    as_one_line,
     beside,
     bounds_of,
     mercator,
@@ -97,8 +98,7 @@ def backdrop(placement: Placement, height: int, aspect: float) -> go.Figure:
 
 
 def _rings(rings: list[np.ndarray], colour: str) -> go.Scatter:
-    pen_up = np.full((1, 2), np.nan)
-    lon, lat = np.vstack([pen_up, *(part for ring in rings for part in (ring, pen_up))]).T
+    lon, lat = as_one_line(rings)
     return go.Scatter(
         x=lon.astype("float32"),
         y=mercator(lat).astype("float32"),

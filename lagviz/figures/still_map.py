@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from lagviz.figures.outlines import mercator
+from lagviz.figures.outlines import as_one_line, mercator
 from lagviz.figures.placing import backdrop, on_map
 from lagviz.figures.site_map import SiteMap
 from lagviz.figures.style import GREY, label
@@ -14,9 +14,7 @@ def still_map(drawn: SiteMap) -> go.Figure:
     figure, names = backdrop(placement, 520, aspect=1.5), drawn.radii.sort_values(ascending=False).index
     colours = dict(zip(names, scale.colour(drawn.values[names]), strict=True))
     for name, polygons in placement.areas.items():
-        lon, lat = np.vstack(
-            [part for each in polygons for ring in each for part in (ring, [[np.nan] * 2])]
-        ).T
+        lon, lat = as_one_line(ring for each in polygons for ring in each)
         outline = {"mode": "lines", "line": {"color": GREY, "width": 0.6}, "hoverinfo": "skip"}
         figure.add_scatter(
             x=lon, y=mercator(lat), fill="toself", fillcolor=f"rgb{tuple(colours[name])}", **outline

@@ -54,7 +54,7 @@ def run() -> None:
     st.html(ASSETS / "style.css")
     choices.note_page(page.title)
     early = st.container(key="early").empty()
-    if "visitor" not in state:
+    if not state.get("begun"):
         # The browser fetches Plotly on meeting its first chart, and can do that while the data is read.
         early.plotly_chart({"data": [{"type": "scatter"}]}, height=10)
         _begin_visit()
@@ -107,10 +107,10 @@ def _begin_visit() -> None:
     if "tab" in st.query_params and "example" not in st.query_params and not exact:
         notices.append(
             "This address belongs to data that is not here: it is kept for one browser only, and until the "
-            "app "
-            "stops. Upload it again, or open a saved analysis."
+            "app stops. Upload it again, or open a saved analysis."
         )
-    st.session_state["notices"] = notices
+    # Last, as Streamlit may break a run off at any point.
+    st.session_state.update(notices=notices, begun=True)
 
 
 def _open_given_files() -> None:
@@ -134,12 +134,7 @@ def _toolbar(page: str) -> None:
         if presenting.is_on():
             presenting.bar([name for names in _PAGES.values() for name in names], page)
             return
-        st.button(
-            "Tour",
-            type="tertiary",
-            icon=":material/explore:",
-            on_click=tour.start,
-        )
+        st.button("Tour", type="tertiary", icon=":material/explore:", on_click=tour.start)
         st.button(
             "Present",
             type="tertiary",

@@ -21,7 +21,7 @@ from lagviz.figures.series import series_figure
 from lagviz.project import snippets
 from lagviz.ui import choices, display, live_slider, python_code, workspace
 from lagviz.ui.choices import Count, Pick, Span
-from lagviz.ui.field_forecast import METHOD_HELP, components_control, kept_components
+from lagviz.ui.views.field_forecast import METHOD_HELP, components_control, kept_components
 from lagviz.wording import counted, moment, number, percent
 
 _PATTERNS_SHOWN = 3

@@ -14,8 +14,8 @@ from lagviz.regression.judging import checks, compare, training_rows
 from lagviz.regression.regressing import Regression, Solution
 from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Pick
-from lagviz.ui.regression_controls import POOLS, Setup
-from lagviz.ui.residual_views import check_table, residual_correlogram, residual_plots
+from lagviz.ui.controls.regression import POOLS, Setup
+from lagviz.ui.views.residual import check_table, residual_correlogram, residual_plots
 from lagviz.verdicts import BASELINES, beats, versus
 from lagviz.wording import listing, moment, number, runs
 

@@ -12,7 +12,7 @@ from lagviz.correlation.scanning import Scan
 from lagviz.data.timegrid import Step
 from lagviz.figures.leaders import lag_matrix, leaders_and_followers
 from lagviz.ui import choices, display, workspace
-from lagviz.ui.correlation_views import USUAL_LAGS
+from lagviz.ui.views.correlation import USUAL_LAGS
 from lagviz.wording import counted, number, p_value
 
 _MOST_SERIES = 70

@@ -9,9 +9,9 @@ import streamlit as st
 from lagviz.figures.network import legible_count
 from lagviz.figures.placing import Placement
 from lagviz.ui import choices
+from lagviz.ui.controls.study import METHOD_HELP, METHOD_NAMES
 from lagviz.ui.shown import setting
 from lagviz.ui.study import Study, choose_model
-from lagviz.ui.study_controls import METHOD_HELP, METHOD_NAMES
 from lagviz.var.network import Network, default_threshold
 from lagviz.var.settings import SELECTING
 

@@ -13,8 +13,8 @@ from lagviz.figures.forecast import future_figure
 from lagviz.figures.series import series_figure
 from lagviz.ui import display, workspace
 from lagviz.ui.choices import Count
-from lagviz.ui.correlation_views import Timed
-from lagviz.ui.residual_views import check_table, residual_plots
+from lagviz.ui.views.correlation import Timed
+from lagviz.ui.views.residual import check_table, residual_plots
 
 _MOST_AHEAD = 60
 _ACF_HELP = "The correlation with the series' own past. The grey band is Bartlett's, at 95%."

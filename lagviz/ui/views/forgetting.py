@@ -20,7 +20,7 @@ from lagviz.figures import site_map as maps
 from lagviz.figures.correlation import correlogram
 from lagviz.figures.forgetting_fit import factor_colours, factor_name
 from lagviz.ui import choices, display, workspace
-from lagviz.ui.forgetting_controls import Setup, adopt, pinned
+from lagviz.ui.controls.forgetting import Setup, adopt, pinned
 from lagviz.ui.site_map import site_map
 from lagviz.wording import counted, number
 

@@ -15,7 +15,7 @@ from lagviz.data.timegrid import infer_step
 from lagviz.project.settings import is_number
 from lagviz.ui import workspace
 from lagviz.ui.choices import Pick, bind, folded, optional_number
-from lagviz.ui.grid_controls import box_controls, coarsen_control
+from lagviz.ui.controls.grid import box_controls, coarsen_control
 
 _FILLS = {
     "None": None,

@@ -7,8 +7,8 @@ import streamlit as st
 from lagviz.examples import EXAMPLES
 from lagviz.ui import display, uploads, workspace
 from lagviz.ui.choices import bind, folded
+from lagviz.ui.controls.reading import reading_controls
 from lagviz.ui.escaping import markdown
-from lagviz.ui.reading_controls import reading_controls
 from lagviz.ui.uploads import File, Upload
 
 

@@ -26,8 +26,8 @@ from lagviz.simulate.fields import COVARIANCES, PROCESSES, simulated_field
 from lagviz.simulate.planted import MOST_LAG, OUTPUT
 from lagviz.ui import choices, display
 from lagviz.ui.choices import Count, Level, Pick
-from lagviz.ui.field_forecast import show_errors, show_maps
-from lagviz.ui.regression_controls import METHOD_HELP, method_label
+from lagviz.ui.controls.regression import METHOD_HELP, method_label
+from lagviz.ui.views.field_forecast import show_errors, show_maps
 from lagviz.wording import counted, number
 
 _ACF_LAGS = 24

@@ -10,7 +10,7 @@ from lagviz.regression.pools import METHODS, Search, Term
 from lagviz.regression.regressing import Problem, Solution, pose, solve
 from lagviz.ui import workspace
 from lagviz.ui.choices import Count, Pick, Picks, Span
-from lagviz.ui.correlation_views import opening_pair
+from lagviz.ui.views.correlation import opening_pair
 
 POOLS = {
     "auto": "all lags",

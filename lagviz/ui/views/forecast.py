@@ -12,8 +12,8 @@ from lagviz.figures.errors import by_horizon_figure, by_origin_figure, coverage_
 from lagviz.figures.forecast import future_figure, paths_figure
 from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Pick, Picks
+from lagviz.ui.controls.study import METHOD_NAMES
 from lagviz.ui.study import Study
-from lagviz.ui.study_controls import METHOD_NAMES
 from lagviz.var.backtesting import Backtest
 from lagviz.var.comparing import comparison, recommended, refitting_curve
 from lagviz.var.findings import lead_verdict, refitting_finding

@@ -1,0 +1,1 @@
+"""The groups of controls that pages share or build on."""
