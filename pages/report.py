@@ -95,8 +95,7 @@ for at, pin in enumerate(pinned):
 with st.container(horizontal=True, vertical_alignment="center"):
     st.caption(
         f"Your data, settings and pins stay in the app's memory for up to {visits.KEPT_HOURS} hours, for "
-        "this browser "
-        "alone, or until the app is stopped. Save the analysis to keep them.",
+        "this browser alone, or until the app is stopped. Save the analysis to keep them.",
         width="stretch",
     )
     with st.popover("Start afresh"):

@@ -113,8 +113,7 @@ def from_bytes(content: bytes) -> Analysis:
         if manifest["version"] > VERSION:
             raise InputError(
                 f"The file was saved by a newer lagviz, in format version {manifest['version']}. This one "
-                "reads up "
-                f"to version {VERSION}. Upgrade lagviz to open it."
+                f"reads up to version {VERSION}. Upgrade lagviz to open it."
             )
         return _analysis(manifest, archive)
     except InputError:

@@ -91,8 +91,7 @@ def _plain_notes(numbers: pd.Series, name: str) -> list[str]:
     if notes:
         raise InputError(
             f"{name} holds numbers such as {numbers.iloc[0]:.10g}, which are no dates and not in order. "
-            "Write "
-            'them as 2024-01-31, or read them as plain numbers (epoch="none").'
+            'Write them as 2024-01-31, or read them as plain numbers (epoch="none").'
         )
     return [f"The rows were put in the order of {name}."]
 

@@ -23,8 +23,7 @@ def choose_data() -> None:
             "Your data",
             uploads.add_data,
             "CSV or other text, a workbook, Parquet, JSON or NetCDF, also in a zip or gzip; up to 200 MB. "
-            "The layout "
-            "is detected. Several files are joined on time. A saved .lagviz file opens here too.",
+            "The layout is detected. Several files are joined on time. A saved .lagviz file opens here too.",
         )
     with sites:
         _uploader(

@@ -84,8 +84,7 @@ def show_maps(canvas: Canvas, result: FieldForecast, actual: pd.DataFrame, step:
         ),
         result.values,
         "Drag the slider for each step ahead. The colours are the same at every step, and errors use the "
-        "same "
-        "span as values. Outlines: Natural Earth.",
+        "same span as values. Outlines: Natural Earth.",
     )
 
 
@@ -121,8 +120,7 @@ def _controls(data: Dataset, values: pd.DataFrame, step: Step) -> tuple[str, str
         forecaster = Pick("field_forecaster", [*FORECASTERS, *[_BOTH] * (method == "auto")], "ar").selectbox(
             "Forecaster",
             "Of each component: ar is a linear autoregression. wavelet-nn splits it into three bands and "
-            "fits a "
-            "small neural network to each, which takes longer.",
+            "fits a small neural network to each, which takes longer.",
         )
     with third:
         horizon = Count(
