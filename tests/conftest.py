@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -13,6 +14,8 @@ from tests.visiting import Visit
 
 # For the servers and workers that tests start: two at once would fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Plotly and Streamlit make so many small objects that collecting them would take much of the run.
+gc.set_threshold(100_000)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

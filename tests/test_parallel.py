@@ -2,7 +2,9 @@
 
 import os
 import signal
+import sys
 import threading
+import types
 
 import pandas as pd
 import pytest
@@ -48,6 +50,8 @@ def alone():
 @pytest.fixture
 def workers(alone, monkeypatch):
     monkeypatch.setattr(cluster, "_named", {})
+    # A new process would run the main module again, and after a page test that is the app.
+    monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
     quiet = {
         "host": "127.0.0.1",
         "dashboard_address": "127.0.0.1:0",

@@ -93,7 +93,7 @@ def test_names_stay_text_in_images_and_a_report_that_opens_offline(open_tab, bro
     reader = Tab(browser, report.parent.as_uri())
     reader.page.goto(report.as_uri())
     expect(reader.page.locator(".plot .main-svg .scatterlayer .point")).to_have_count(5)
-    assert reader.page.locator(".plot").first.locator(".ytick").all_text_contents() == AWKWARD_NAMES
+    assert reader.page.locator(".plot").first.locator(".ytick text").all_text_contents() == AWKWARD_NAMES
     expect(reader.page.locator("figcaption")).to_have_text("</script><b>mine</b>")
     reader.page.context.close()
     assert reader.outside == []
