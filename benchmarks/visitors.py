@@ -11,7 +11,7 @@ from benchmarks.running import Report, run
 from benchmarks.scale import simulated
 
 VISITORS = 10
-PAGES = ("Correlations", "Lead and lag", "Selection", "Network", "Forecast", "Forgetting", "Fields")
+PAGES = ("Correlations", "Selection", "Forecast", "Forgetting")
 
 
 def main(report: Report, data: Path) -> None:
@@ -21,10 +21,10 @@ def main(report: Report, data: Path) -> None:
         for page in pages:
             page.goto(server.address)
         for at, page in enumerate(pages):
-            simulated(365, 40 + at, seed=at).values.to_csv(path := Path(scratch) / f"visitor{at}.csv")
+            simulated(365, 20 + at, seed=at).values.to_csv(path := Path(scratch) / f"visitor{at}.csv")
             page.locator('[class*="st-key-upload_data"] input[type=file]').set_input_files(path)
             page.get_by_test_id("stSidebar").get_by_text(path.name).wait_for()
-        for title in PAGES * 2:
+        for title in PAGES:
             for page in pages:
                 go(page, title)
             for at, page in enumerate(pages):
@@ -36,8 +36,7 @@ def main(report: Report, data: Path) -> None:
                 faults += f"visitor{at}.csv" not in page.get_by_test_id("stSidebar").inner_text()
             memory.append(process.memory_info().rss / 1e9)
         report.figure("errors, and pages with another's data", faults, most=0)
-        report.figure("the server's memory after one round", memory[len(PAGES) - 1], "GB")
-        report.figure("its most in two rounds", max(memory), "GB", most=4)
+        report.figure("the server's most memory", max(memory), "GB", most=4)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from lagviz.cache import Cache, digest
 from lagviz.var.fitting import fit
 from lagviz.var.panel import as_panel
 from lagviz.var.periods import past_the_end
+from lagviz.var.predicting import predictor
 from lagviz.var.settings import METHODS, SELECTING, Candidate, Spec, Trial
 from lagviz.var.sweeping import growing_table
 from tests.support import mentions, panel
@@ -201,3 +202,13 @@ def test_limits_in_the_wrong_units_are_pointed_out():
 def test_what_cannot_work_is_refused_with_the_remedy(data, arguments, message):
     with pytest.raises(lagviz.InputError, match=message):
         lagviz.sweep(data, **arguments)
+
+
+@pytest.mark.parametrize(("series", "count"), [(5, 2), (300, 12), (300, 150), (2000, 2), (40, 40)])
+@pytest.mark.parametrize("shared", [False, True])
+def test_every_layout_of_the_coefficients_predicts_the_same(series, count, shared):
+    random = np.random.default_rng(0)
+    sources = (np.arange(series)[:, None] * (not shared) + random.permutation(count)) % series
+    coefficients, past = random.normal(size=(series, count, 7)), random.normal(size=(7, series, 3))
+    expected = np.einsum("isl,lisb->ib", coefficients, past[::-1][:, sources])
+    np.testing.assert_allclose(predictor(sources, coefficients)(past), expected)

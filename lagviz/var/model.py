@@ -1,16 +1,15 @@
 """A fitted model and its recursive forecasts."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from lagviz.var.panel import Panel, windows
+from lagviz.var.predicting import predictor
 from lagviz.var.settings import Trial
 
 # Holds a diverging forecast where its square is still a finite number.
 DIVERGED = 1e100
-_SPARSE_BELOW = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +38,13 @@ class Model:
         return self._run(panel.recent(starts, self.p), trial)
 
     def _run(self, recent: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
-        (p, starts, series), predict = recent.shape, self._predictor()
+        (p, starts, series), predict = recent.shape, predictor(self.sources, self.coefficients)
         paths = np.empty((p + trial.horizon, series, starts))
         paths[:p] = recent.transpose(0, 2, 1)
         held = 0
         for step in range(trial.horizon):
             past = paths[step : step + p]
-            free = predict(past.reshape(-1, starts)) + self.intercept[:, None]
+            free = predict(past) + self.intercept[:, None]
             if self.overall is not None:
                 free += self.overall[::-1] @ past.mean(axis=1)
             limited = free
@@ -57,16 +56,6 @@ class Model:
             held += int(np.count_nonzero(limited != free))
             paths[step + p] = np.clip(limited, -DIVERGED, DIVERGED)
         return paths[p:].transpose(2, 0, 1), held / paths[p:].size
-
-    def _predictor(self) -> Callable[[np.ndarray], np.ndarray]:
-        """Multiplies the last p rows, oldest first and stacked, by the coefficients."""
-        from scipy.sparse import csr_array
-
-        series, count, p = self.coefficients.shape
-        columns = self.sources[:, :, None] + series * np.arange(p - 1, -1, -1)
-        layout = (self.coefficients.ravel(), columns.ravel(), np.arange(series + 1) * count * p)
-        matrix = csr_array(layout, shape=(series, series * p))
-        return (matrix if count < _SPARSE_BELOW * series else matrix.toarray()).__matmul__
 
 
 def actuals(values: np.ndarray, starts: np.ndarray, horizon: int) -> np.ndarray:

@@ -35,8 +35,9 @@ class Design:
         self.p, self.rows = p, len(training) - p
         centred = [centre(training[p - lag : len(training) - lag]) for lag in range(p + 1)]
         self.targets, self.target_means = centred[0][0].T.copy(), centred[0][1]
-        self.lags = np.stack([deviations.T for deviations, _ in centred[1:]], axis=1)
+        self.lags = np.stack([deviations.T for deviations, _ in centred[1:]], axis=1).copy()
         self.lag_means = np.stack([means for _, means in centred[1:]], axis=1)
+        self._lengths = np.linalg.norm(self.lags, axis=2)
         self._series = centre(training[:-1])[0].T.copy()
 
     @property
@@ -70,11 +71,13 @@ class Design:
         series, largest = len(self.lags), sizes[-1]
         worth_compressing = self.rows > 2 * series * self.p and largest**2 > 2 * series > 2 * len(targets)
         lags, all_targets = self._compressed if worth_compressing else (self.lags, self.targets)
-        columns = lags[order[:largest]].reshape(largest * self.p, -1)
-        lengths = np.linalg.norm(columns, axis=1)
+        lengths = self._lengths[order[:largest]].ravel()
         # A constant series gets no weight; without it the rest usually has full rank.
         live = np.flatnonzero(lengths)
-        stacked = np.asfortranarray(np.vstack([columns[live], all_targets[targets]]).T)
+        wanted = (order[:largest, None] * self.p + np.arange(self.p)).ravel()[live]
+        stacked = np.empty((lags.shape[2], len(live) + len(targets)), order="F")
+        lags.reshape(-1, lags.shape[2]).take(wanted, axis=0, out=stacked.T[: len(live)], mode="clip")
+        stacked.T[len(live) :] = all_targets[targets]
         triangularise(stacked)
         upper, projected = stacked[: len(live), : len(live)], stacked[: len(live), len(live) :]
         counts = np.searchsorted(live, np.multiply(sizes, self.p))
