@@ -104,7 +104,7 @@ def test_the_address_of_an_upload_holds_nothing_of_it():
 @pytest.mark.parametrize("junk", ["text", -7, 2.5, ["a", 1], [9e9, -9e9], {"a": 1}, None])
 def test_no_setting_from_an_address_or_a_file_raises(junk):
     sources = "".join(
-        path.read_text() for folder in ("pages", "lagviz/ui") for path in (ROOT / folder).glob("*.py")
+        path.read_text() for folder in ("pages", "lagviz/ui") for path in (ROOT / folder).rglob("*.py")
     )
     names = re.findall(r'(?:Count|Level|Span|Picks?|tabs|switch|amount|get|is_on)\(\s*"(\w+)"', sources)
     assert len(set(names)) > 80
