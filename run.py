@@ -45,7 +45,14 @@ def main(arguments: list[str]) -> None:
         install(".[dev]")
         os.chdir(ROOT)
         start(
-            [str(PROGRAMS / "python"), "-m", "pytest", "--numprocesses=3", "--dist=worksteal", *arguments[1:]]
+            [
+                str(PROGRAMS / "python"),
+                "-m",
+                "pytest",
+                "--numprocesses=2",
+                "--maxschedchunk=1",
+                *arguments[1:],
+            ]
         )
     install(".")
     start([str(PROGRAMS / "lagviz"), *arguments])
