@@ -84,7 +84,7 @@ def show_maps(canvas: Canvas, result: FieldForecast, actual: pd.DataFrame, step:
         ),
         result.values,
         "Drag the slider for each step ahead. The colours are the same at every step, and errors use the "
-        "same span as values. Outlines: Natural Earth.",
+        "same span as values. A black dot has no real sample at that time. Outlines: Natural Earth.",
     )
 
 
