@@ -236,14 +236,14 @@ class Study:
             "not above {:.4g}": high,
         }
         stated = [words.format(limit) for words, limit in limits.items() if limit is not None]
-        return (
-            (
-                f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} "
-                f"ahead, {', '.join(stated) or 'without limits'}."
-            )
-            + f" With so many series, {listing(self.skipped)} run only on request: see Split and limits."
-            * bool(self.skipped)
+        text = (
+            f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} "
+            f"ahead, {', '.join(stated) or 'without limits'}."
         )
+        if self.skipped:
+            skipped = listing(self.skipped)
+            text += f" With so many series, {skipped} run only on request: see Split and limits."
+        return text
 
     def _backtest(self, model: Candidate, progress: Progress) -> Backtest:
         return workspace.remember(
