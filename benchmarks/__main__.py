@@ -14,7 +14,7 @@ from benchmarks import (
     sweep,
     visitors,
 )
-from benchmarks.running import run
+from benchmarks.runner import run
 
 if __name__ == "__main__":
     speed = (sweep, scale, pages, visitors, lags, forgetting, fields, irregular, as_known, reading)

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import lagviz
 from benchmarks import sewage
-from benchmarks.running import Report, run
+from benchmarks.runner import Report, run
 from benchmarks.sewage import SETTINGS
-from benchmarks.timing import cold_time
-from lagviz.var.settings import METHODS
+from benchmarks.timer import cold_time
+from lagviz.models.trial import METHODS
 
 MOST_RATIO, ALWAYS_FINE_SECONDS = 5, 1.0
 

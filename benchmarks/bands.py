@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import lagviz
-from benchmarks.running import Report, run
+from benchmarks.runner import Report, run
 
 _WARM_UP = 200
 

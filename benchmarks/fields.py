@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import lagviz
-from benchmarks.running import Report, run
-from benchmarks.timing import cold_time
+from benchmarks.runner import Report, run
+from benchmarks.timer import cold_time
 
 ORIGINS = range(339, 394, 6)
 HORIZON = 6

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import lagviz
-from benchmarks.running import Report, run
-from benchmarks.timing import best_time
+from benchmarks.runner import Report, run
+from benchmarks.timer import best_time
 
 FACTORS, HORIZONS = np.arange(50, 100) / 100, np.arange(1, 13)
 LENGTHS = (2_000, 100_000)

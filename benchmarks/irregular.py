@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 import lagviz
-from benchmarks.running import Report, run
-from benchmarks.timing import best_time
+from benchmarks.runner import Report, run
+from benchmarks.timer import best_time
 from lagviz.simulate.pressure import pressure_week
 
 RUNS = 200

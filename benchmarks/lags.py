@@ -10,8 +10,8 @@ from statsmodels.tsa.stattools import ccf
 
 import lagviz
 from benchmarks import sewage
-from benchmarks.running import Report, run
-from benchmarks.timing import best_time
+from benchmarks.runner import Report, run
+from benchmarks.timer import best_time
 from lagviz.simulate.planted import planted_lags
 
 LEAST_RATIO = 50

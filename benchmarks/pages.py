@@ -9,8 +9,8 @@ from playwright.sync_api import Page
 
 import lagviz
 from benchmarks import sewage
-from benchmarks.browsing import browsing, guarded_page, serving
-from benchmarks.running import Report, run
+from benchmarks.browser import browsing, guarded_page, serving
+from benchmarks.runner import Report, run
 
 TRIVIAL = """
 import plotly.graph_objects as go

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 import lagviz
-from benchmarks.running import Report, run
-from benchmarks.timing import best_time
+from benchmarks.runner import Report, run
+from benchmarks.timer import best_time
 
 MOST_RATIO = 3
 MOST_GROWTH = 1.5

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import lagviz
-from benchmarks.running import Report, run
-from lagviz.experiments import Planting, mean_scores
+from benchmarks.runner import Report, run
+from lagviz.simulate.lag_recovery import Planting, mean_scores
 from lagviz.simulate.noise import arma
 
 PLANTINGS = [

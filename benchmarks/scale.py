@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import lagviz
-from benchmarks.running import Report, run
-from benchmarks.timing import best_time, cold_time
+from benchmarks.runner import Report, run
+from benchmarks.timer import best_time, cold_time
 from lagviz.figures.series import series_figure
 
 ROWS, SITES = 491, 310

@@ -7,10 +7,10 @@ from typing import Any
 
 import lagviz
 from benchmarks import plain, sewage
-from benchmarks.running import Report, run
+from benchmarks.runner import Report, run
 from benchmarks.sewage import SETTINGS
-from benchmarks.timing import best_time, cold_time
-from lagviz.var.sweeping import Sweep
+from benchmarks.timer import best_time, cold_time
+from lagviz.evaluation.sweep import Sweep
 
 KS = [1, 2, 3, 5, 7, 10, 15, 20, 25, 30, 35, 39, 42, 45, 50, 60, 80, 100, 150, 200, 250, 309]
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.browsing import browsing, guarded_page, serving
+from benchmarks.browser import browsing, guarded_page, serving
 from benchmarks.pages import go, settle
-from benchmarks.running import Report, run
+from benchmarks.runner import Report, run
 from benchmarks.scale import simulated
 
 VISITORS = 10

@@ -3,23 +3,23 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
-from lagviz.adaptive.tracking import track
-from lagviz.adaptive.tuning import tune_forgetting
-from lagviz.correlation.auto import acf, pacf
-from lagviz.correlation.cross import ccf
-from lagviz.correlation.scanning import scan
+from lagviz.adaptive.factor_search import tune_forgetting
+from lagviz.adaptive.track import track
+from lagviz.core.errors import InputError
+from lagviz.correlation.autocorrelation import acf, pacf
+from lagviz.correlation.cross_correlation import ccf
+from lagviz.correlation.scan import scan
 from lagviz.data.dataset import Dataset
-from lagviz.data.preparing import prepare
-from lagviz.errors import InputError
-from lagviz.examples import example
-from lagviz.field.forecasting import forecast_field
-from lagviz.irregular.reconstructing import reconstruct
-from lagviz.project.saving import load, save
+from lagviz.data.prepare import prepare
+from lagviz.evaluation.backtest import backtest
+from lagviz.evaluation.network import network
+from lagviz.evaluation.sweep import sweep
+from lagviz.examples.catalogue import example
+from lagviz.field.forecast import forecast_field
+from lagviz.irregular.reconstruction import reconstruct
+from lagviz.project.analysis_file import load, save
 from lagviz.reading.files import read
-from lagviz.regression.regressing import regress
-from lagviz.var.backtesting import backtest
-from lagviz.var.network import network
-from lagviz.var.sweeping import sweep
+from lagviz.regression.regress import regress
 
 __all__ = [
     "Dataset",

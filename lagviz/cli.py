@@ -5,10 +5,10 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from lagviz import cluster
-from lagviz.errors import InputError
-from lagviz.paths import APP_ROOT
-from lagviz.project.saving import SUFFIX
+from lagviz.core import cluster
+from lagviz.core.app_files import APP_ROOT
+from lagviz.core.errors import InputError
+from lagviz.project.analysis_file import SUFFIX
 from lagviz.reading.limits import MOST_BYTES, MOST_UNPACKED
 
 LOCAL = "127.0.0.1"

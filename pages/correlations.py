@@ -2,21 +2,21 @@
 
 import streamlit as st
 
-from lagviz.correlation.auto import own_past_finding
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing, percent
+from lagviz.correlation.autocorrelation import own_past_finding
 from lagviz.correlation.lagged import longest_lag
-from lagviz.errors import InputError
 from lagviz.project import snippets
-from lagviz.ui import choices, display, offers, python_code, shell, workspace
+from lagviz.ui import choices, display, python_code, remedies, shell, workspace
 from lagviz.ui.choices import Pick, Span
-from lagviz.ui.views import correlation as views
-from lagviz.ui.views import series as series_views
-from lagviz.wording import listing, percent
+from lagviz.ui.pages.correlations import pair_views as views
+from lagviz.ui.pages.correlations import series_views
 
 MUCH_FILLED = 0.25
 
 shell.enter()
 top = display.start_page("Correlations")
-with offers.preparation_on_failure():
+with remedies.preparation_on_failure():
     ready = workspace.ready()
 
 names = list(ready.values.columns)
@@ -98,5 +98,5 @@ choices.tabs(
     },
 )
 if not others:
-    offers.offer_example("A cross-correlation needs two series, and the data has only one.")
+    remedies.offer_example("A cross-correlation needs two series, and the data has only one.")
 python_code.show([*code, *snippets.own_past(own, most, alone.slot)])

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from lagviz.correlation.pairs import striking_pair
+from lagviz.correlation.striking_pair import striking_pair
 from lagviz.data.coordinates import GEOMETRY, coordinates
-from lagviz.data.describing import data_finding
-from lagviz.figures.placing import on_map
+from lagviz.data.descriptions import data_finding
+from lagviz.figures.placement import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
 from lagviz.ui import choices, display, shell, workspace
-from lagviz.ui.controls.upload import choose_data
+from lagviz.ui.pages.data.sources import choose_data
 
 MOST_SHOWN = 8
 PREVIEW_ROWS, PREVIEW_SERIES = 1000, 100

@@ -5,23 +5,23 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from lagviz.core.phrases import listing, number
+from lagviz.core.verdicts import versus
 from lagviz.data.coordinates import coordinates, positions
-from lagviz.data.describing import value_title
+from lagviz.data.descriptions import value_title
 from lagviz.data.sites import is_quantity, numeric_attributes
+from lagviz.evaluation.findings import site_finding
+from lagviz.evaluation.intervals import INTERVAL
+from lagviz.evaluation.significance import skill
 from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute, box_plots
 from lagviz.figures.forecast import paths_figure
 from lagviz.project import snippets
-from lagviz.ui import choices, display, offers, python_code, shell, workspace
+from lagviz.ui import choices, display, python_code, remedies, shell, workspace
 from lagviz.ui.choices import Pick
-from lagviz.ui.controls.study import as_known_switch, model_picker
+from lagviz.ui.model_controls import as_known_switch, model_picker
+from lagviz.ui.model_settings import open_study
 from lagviz.ui.site_map import site_map
-from lagviz.ui.study import open_study
-from lagviz.var.evidence import skill
-from lagviz.var.findings import site_finding
-from lagviz.var.intervals import INTERVAL
-from lagviz.verdicts import versus
-from lagviz.wording import listing, number
 
 shell.enter()
 top = display.start_page("Error map")
@@ -81,7 +81,7 @@ def draw_map(places: pd.DataFrame, sites: pd.DataFrame) -> None:
 left, right = st.columns([1.1, 1], gap="medium")
 with left:
     if places is None or sites is None:
-        offers.offer_example(
+        remedies.offer_example(
             "The map needs coordinates. Add a sites table with lat and lon on the Data page."
         )
     else:

@@ -4,20 +4,20 @@ import streamlit as st
 
 from lagviz.field.maps import cells_alone
 from lagviz.figures.canvas import Canvas
-from lagviz.ui import choices, display, offers, shell, workspace
-from lagviz.ui.views import field as field_views
-from lagviz.ui.views import field_forecast
+from lagviz.ui import choices, display, remedies, shell, workspace
+from lagviz.ui.pages.fields import forecast_views
+from lagviz.ui.pages.fields import map_views as field_views
 
 shell.enter()
 top = display.start_page("Fields")
-every_series, step = offers.grid_or_stop()
+every_series, step = remedies.grid_or_stop()
 values, notes = workspace.remember("cells alone", lambda: cells_alone(workspace.ready()))
-offers.require_several_series(values.columns)
+remedies.require_several_series(values.columns)
 canvas = workspace.remember("canvas", lambda: Canvas(values.columns, workspace.ready().sites))
 finding = choices.tabs(
     "field_tab",
     {
-        "Forecast": lambda: field_forecast.forecast(canvas, values, step),
+        "Forecast": lambda: forecast_views.forecast(canvas, values, step),
         "Through time": lambda: field_views.play(canvas, values),
         "Patterns": lambda: field_views.patterns(canvas),
         "Lagged correlation": lambda: field_views.correlations(canvas, every_series.loc[values.index], step),
@@ -29,4 +29,4 @@ if canvas.grid is None:
     st.caption(
         "These series lie on no grid. The methods work all the same, but the page is at its best on one."
     )
-    offers.example_button("sea")
+    remedies.example_button("sea")

@@ -2,18 +2,18 @@
 
 import streamlit as st
 
+from lagviz.evaluation.findings import forecast_finding, two_scores
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, shell
-from lagviz.ui.controls.study import (
+from lagviz.ui.model_controls import (
     horizon_slider,
     model_picker,
     order_slider,
     split_and_limits,
     warn_about_limits,
 )
-from lagviz.ui.study import open_study
-from lagviz.ui.views import forecast as views
-from lagviz.var.findings import forecast_finding, two_scores
+from lagviz.ui.model_settings import open_study
+from lagviz.ui.pages import forecast as views
 
 shell.enter()
 top = display.start_page("Forecast")

@@ -2,17 +2,23 @@
 
 import streamlit as st
 
-from lagviz.adaptive.tracking import fit_notes
-from lagviz.adaptive.tuning import edge_notes
-from lagviz.adaptive.whatif import SLIDER_FACTORS, what_if
-from lagviz.data.describing import baseline_note, value_title
-from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
+from lagviz.adaptive.factor_search import edge_notes
+from lagviz.adaptive.track import fit_notes
+from lagviz.adaptive.what_if import SLIDER_FACTORS, what_if
+from lagviz.core.phrases import moment, percent
+from lagviz.data.descriptions import baseline_note, value_title
+from lagviz.data.prepare import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
 from lagviz.figures.forgetting_fit import FitView, view_lengths
 from lagviz.project import snippets
-from lagviz.ui import choices, display, live_slider, offers, python_code, shell, workspace
-from lagviz.ui.controls.forgetting import adopt, factor_controls, observed_values, pinned, setup_controls
-from lagviz.ui.views import forgetting as forgetting_tabs
-from lagviz.wording import moment, percent
+from lagviz.ui import choices, display, live_slider, python_code, remedies, shell, workspace
+from lagviz.ui.pages.forgetting import views as forgetting_tabs
+from lagviz.ui.pages.forgetting.controls import (
+    adopt,
+    factor_controls,
+    observed_values,
+    pinned,
+    setup_controls,
+)
 
 FIT_HELP = (
     "Drag the slider under the figure. The line is the weighted fit at the end of the training period, "
@@ -22,7 +28,7 @@ FIT_HELP = (
 
 shell.enter()
 top = display.start_page("Forgetting")
-values, step = offers.grid_or_stop()
+values, step = remedies.grid_or_stop()
 values = observed_values(values)
 ready, setup = workspace.ready(), setup_controls(values, step)
 series, inputs, horizon = values[setup.name], values[list(setup.inputs)], setup.horizon
@@ -86,7 +92,7 @@ notes.append(
 display.notes(notes)
 if not tried.helps(horizon) and workspace.source().origin != "drift":
     display.caption("Forgetting does not help here. It does where a trend or an effect drifts:")
-    offers.example_button("drift")
+    remedies.example_button("drift")
 first_scored = values.index[setup.training_end - 1 + horizon]
 python_code.show(
     snippets.forgetting(

@@ -2,21 +2,21 @@
 
 import streamlit as st
 
-from lagviz.errors import InputError
+from lagviz.core.errors import InputError
 from lagviz.irregular.findings import signal_finding
 from lagviz.project import snippets
-from lagviz.ui import choices, display, offers, python_code, shell, workspace
-from lagviz.ui.views import irregular as views
+from lagviz.ui import choices, display, python_code, remedies, shell, workspace
+from lagviz.ui.pages import irregular_sampling as views
 
 shell.enter()
 top = display.start_page("Irregular sampling")
-with offers.preparation_on_failure():
+with remedies.preparation_on_failure():
     values = views.observed()
 try:
     subject = views.subject_controls(values)
 except InputError as error:
     st.warning(display.message(error))
-    offers.example_button("pressure")
+    remedies.example_button("pressure")
     st.stop()
 display.finding(top, signal_finding(subject.fit, subject.readings))
 times = views.signal(subject)

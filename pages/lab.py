@@ -4,7 +4,7 @@ import streamlit as st
 
 from lagviz.data.recipe import Recipe
 from lagviz.ui import choices, display, shell, workspace
-from lagviz.ui.views import lab as lab_views
+from lagviz.ui.pages import lab as lab_views
 
 EXPERIMENTS = {
     "AR(2) process": lab_views.ar2_process,

@@ -1,16 +1,16 @@
 """One output, explained from lagged inputs."""
 
 from lagviz.project import snippets
-from lagviz.ui import choices, display, offers, python_code, shell
-from lagviz.ui.controls.regression import setup_controls
-from lagviz.ui.views import regression as views
+from lagviz.ui import choices, display, python_code, remedies, shell
+from lagviz.ui.pages.lag_regression import views
+from lagviz.ui.pages.lag_regression.controls import setup_controls
 
 shell.enter()
 top = display.start_page("Lag regression")
-values, step = offers.grid_or_stop()
-offers.require_several_series(values.columns)
+values, step = remedies.grid_or_stop()
+remedies.require_several_series(values.columns)
 setup = setup_controls(list(values.columns), len(values), step)
-with offers.preparation_on_failure():
+with remedies.preparation_on_failure():
     plain = setup.fit().result
 expand = views.expansion_offer(setup)
 solution = setup.fit(expand=expand)

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from lagviz.correlation.lagged import longest_lag
-from lagviz.correlation.scanning import LEAST_SHARING, run_scan
+from lagviz.correlation.scan import LEAST_SHARING, run_scan
 from lagviz.project import snippets
-from lagviz.ui import choices, display, offers, python_code, shell, workspace
-from lagviz.ui.views import scan as views
+from lagviz.ui import choices, display, python_code, remedies, shell, workspace
+from lagviz.ui.pages import lead_and_lag as views
 
 CANDIDATES = 15
 CAVEAT = (
@@ -16,8 +16,8 @@ CAVEAT = (
 
 shell.enter()
 top = display.start_page("Lead and lag")
-values, step = offers.grid_or_stop()
-offers.require_several_series(values.columns)
+values, step = remedies.grid_or_stop()
+remedies.require_several_series(values.columns)
 lag_column, shared_column, pair_column = st.columns(
     [2.2, 2.2, 4.4], vertical_alignment="center", gap="medium"
 )
@@ -35,7 +35,7 @@ if can_share := values.shape[1] >= LEAST_SHARING:
             "Takes the mean of all series out of each, to show what links a pair beyond a common trend.",
         )
 without_shared = can_share and choices.is_on("remove_shared")
-with offers.preparation_on_failure(), display.ProgressBar("Scanning all pairs…") as bar:
+with remedies.preparation_on_failure(), display.ProgressBar("Scanning all pairs…") as bar:
     settings = (low, high, without_shared)
     result = workspace.remember(
         ("scan", settings), lambda: run_scan(workspace.ready(), *settings, bar.part(0, 1))

@@ -5,24 +5,24 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from lagviz.figures import network as figures
-from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, matrix_heatmap, strongest_part
-from lagviz.figures.placing import by_likeness, close_up, on_map
-from lagviz.project import snippets
-from lagviz.project.exports import graphml_bytes
-from lagviz.ui import choices, display, offers, python_code, shell, workspace
-from lagviz.ui.controls.network import network_controls, set_focus
-from lagviz.ui.study import open_study
-from lagviz.var.findings import network_finding, shared_network_finding
-from lagviz.var.fitting import fit_linear
-from lagviz.var.network import (
+from lagviz.core.phrases import counted, number
+from lagviz.core.verdicts import versus
+from lagviz.evaluation.findings import network_finding, shared_network_finding
+from lagviz.evaluation.network import (
     build_network,
     coefficients_of,
     network_caveats,
     principal_series,
 )
-from lagviz.verdicts import versus
-from lagviz.wording import counted, number
+from lagviz.figures import network as figures
+from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, matrix_heatmap, strongest_part
+from lagviz.figures.placement import by_likeness, close_up, on_map
+from lagviz.models.linear.least_squares import fit_linear
+from lagviz.project import snippets
+from lagviz.project.exports import graphml_bytes
+from lagviz.ui import choices, display, python_code, remedies, shell, workspace
+from lagviz.ui.model_settings import open_study
+from lagviz.ui.pages.network.controls import network_controls, set_focus
 
 MOST_DRAWN = 1000
 MOST_PREDICTORS = 15
@@ -37,7 +37,7 @@ GRAPH_HELP = (
 shell.enter()
 top = display.start_page("Network")
 study = open_study()
-offers.require_several_series(study.panel.names)
+remedies.require_several_series(study.panel.names)
 panel, current, fit_end = study.training_panel, study.current, study.ends[0]
 names = panel.names
 with display.ProgressBar("Fitting the model…") as bar:

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from lagviz.data.describing import data_finding, readiness
-from lagviz.errors import InputError
+from lagviz.core.errors import InputError
+from lagviz.data.descriptions import data_finding, readiness
 from lagviz.figures.series import before_and_after
-from lagviz.ui import choices, display, offers, python_code, shell, workspace
-from lagviz.ui.controls.recipe import recipe_controls
+from lagviz.ui import choices, display, python_code, remedies, shell, workspace
+from lagviz.ui.pages.prepare.steps import recipe_controls
 
 shell.enter()
 top = display.start_page("Prepare")
 with st.container():
-    offers.offer_each(workspace.suggestions())
+    remedies.offer_each(workspace.suggestions())
 steps, result = st.columns([4, 7], gap="medium")
 with steps:
     recipe_controls()

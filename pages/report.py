@@ -4,13 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from lagviz.cache import RESULTS, digest
-from lagviz.project.pictures import thawed
+from lagviz.core.cache import RESULTS, digest
+from lagviz.core.phrases import counted
+from lagviz.project.figure_json import thawed
 from lagviz.project.report import report_html
-from lagviz.ui import analyses, choices, display, pins, shell, visits, workspace
-from lagviz.ui.controls import upload as upload_controls
-from lagviz.ui.escaping import markdown
-from lagviz.wording import counted
+from lagviz.ui import choices, display, pins, saved_analysis, shell, visits, workspace
+from lagviz.ui.pages.data import sources as upload_controls
+from lagviz.ui.plain_text import markdown
 
 shell.enter()
 top = display.start_page("Report")
@@ -39,7 +39,7 @@ exporting.download_button(
     width="stretch",
 )
 with saving:
-    analyses.save_button("Save the analysis", "save_on_report", width="stretch")
+    saved_analysis.save_button("Save the analysis", "save_on_report", width="stretch")
 with opening:
     upload_controls.saved_file_uploader()
 upload_controls.show_problem()

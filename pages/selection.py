@@ -6,21 +6,21 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from lagviz.core.phrases import number
+from lagviz.evaluation.findings import selection_finding
+from lagviz.evaluation.sweep import ladder_ks, score_table
 from lagviz.figures.selection import search_heatmap, selection_curve
+from lagviz.models.trial import Candidate
 from lagviz.project import snippets
-from lagviz.ui import choices, display, offers, python_code, shell
-from lagviz.ui.controls.study import (
+from lagviz.ui import choices, display, python_code, remedies, shell
+from lagviz.ui.model_controls import (
     METHOD_HELP,
     METHOD_NAMES,
     as_known_switch,
     study_controls,
     warn_about_limits,
 )
-from lagviz.ui.study import choose_model, open_study
-from lagviz.var.findings import selection_finding
-from lagviz.var.settings import Candidate
-from lagviz.var.sweeping import ladder_ks, score_table
-from lagviz.wording import number
+from lagviz.ui.model_settings import choose_model, open_study
 
 CURVE_HELP = (
     "Each point is a model fitted on the training period and scored on the validation period; lower is "
@@ -32,7 +32,7 @@ FLATTERED = "The best of many models owes something to luck. The Forecast page s
 shell.enter()
 top = display.start_page("Selection")
 study = open_study()
-offers.require_several_series(study.panel.names)
+remedies.require_several_series(study.panel.names)
 study_controls(study)
 as_known_switch(study)
 warn_about_limits(study)

@@ -6,11 +6,11 @@ from hypothesis import settings
 
 import lagviz
 from benchmarks.sewage import RECIPE
-from lagviz.cache import FITS, RESULTS
+from lagviz.core.cache import FITS, RESULTS
+from lagviz.models.linear.nested_solver import Design
 from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
-from lagviz.var.solving import Design
 from tests.support import real
-from tests.visiting import Visit
+from tests.visit import Visit
 
 # For the servers and workers that tests start: two at once would fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

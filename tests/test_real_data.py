@@ -6,9 +6,9 @@ import pytest
 import lagviz
 from benchmarks import plain
 from benchmarks.sewage import SETTINGS
-from lagviz.data.advice import suggest, with_suggestions
-from lagviz.data.preparing import apply_recipe
+from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
+from lagviz.data.suggestions import suggest, with_suggestions
 from tests.support import mentions, real
 
 SWEEPS = {

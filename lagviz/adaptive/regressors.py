@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from lagviz.adaptive.terms import MOST_TERMS, TREND_NAMES, Terms
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing
 from lagviz.data.dataset import one_series, tidy
 from lagviz.data.timegrid import Step, on_grid
-from lagviz.errors import InputError
-from lagviz.wording import counted, listing
 
 _YEAR = pd.Timedelta(days=365.25)
 _PER_YEAR = {"month": 12, "quarter": 4, "year": 1, "weekday": 365.25 * 5 / 7}

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from lagviz.errors import InputError, finite_number, whole_number
+from lagviz.core.errors import InputError, finite_number, whole_number
 
 TREND_NAMES = ("intercept", "slope", "quadratic", "cubic")
 MOST_TERMS = 40

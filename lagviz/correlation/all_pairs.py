@@ -3,10 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from lagviz.autoregression import across_gaps, affordable_order, apply_filter, fit_filters, is_predictable
+from lagviz.core.phrases import listing
+from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.lagged import LEAST_PAIRS, centred, long_acf, overlap
-from lagviz.progress import Progress, no_progress
-from lagviz.wording import listing
+from lagviz.data.autoregression import (
+    across_gaps,
+    affordable_order,
+    apply_filter,
+    fit_filters,
+    is_predictable,
+)
 
 _MOST_DEVIATIONS = 2
 _LONGEST_MEMORY = 200

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagviz.correlation.residuals import independence, normality
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import moment, number
+from lagviz.core.progress import Progress, no_progress
+from lagviz.core.verdicts import Check, versus
+from lagviz.correlation.residual_tests import independence, normality
 from lagviz.correlation.stationarity import differences_needed, recent_part
 from lagviz.data.timegrid import Step
-from lagviz.errors import InputError
-from lagviz.progress import Progress, no_progress
-from lagviz.verdicts import Check, versus
-from lagviz.wording import moment, number
 
 _MOST_VALUES = 1500
 _MOST_ORDER = 3

@@ -5,10 +5,10 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError, whole_number
+from lagviz.core.phrases import counted, listing, percent
 from lagviz.data.dataset import one_series, tidy
 from lagviz.data.timegrid import Step, on_grid
-from lagviz.errors import InputError, whole_number
-from lagviz.wording import counted, listing, percent
 
 LEAST_PAIRS = 8
 LEVEL = 0.05

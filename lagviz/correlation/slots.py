@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.autoregression import across_gaps
 from lagviz.correlation.lagged import LEAST_PAIRS
+from lagviz.data.autoregression import across_gaps
 from lagviz.data.timegrid import Step, fixed_step, round_step
 
 _SHIFTS = 150

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, p_value
+from lagviz.core.verdicts import Check
 from lagviz.correlation.lagged import LEVEL, check_varies, is_flat
-from lagviz.errors import InputError
-from lagviz.verdicts import Check
-from lagviz.wording import counted, p_value
 
 LEAST_VALUES = 20
 _MOST_VALUES = 20_000

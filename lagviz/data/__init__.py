@@ -1,1 +1,1 @@
-"""The Dataset, and reading and preparing it."""
+"""The Dataset, its sites and times, and preparing it."""

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
 from lagviz.data.names import words
-from lagviz.errors import InputError
-from lagviz.wording import listing
 
 # Holds polygons as well-known text, in the units of the coordinates.
 GEOMETRY = "geometry"

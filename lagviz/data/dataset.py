@@ -5,13 +5,13 @@ from dataclasses import KW_ONLY, dataclass, field
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing, moment
 from lagviz.data.names import distinct
 from lagviz.data.quality import quality_notes
 from lagviz.data.recipe import Recipe
 from lagviz.data.sites import match_sites
-from lagviz.data.zones import without_zone
-from lagviz.errors import InputError
-from lagviz.wording import counted, listing, moment
+from lagviz.data.time_zones import without_zone
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,8 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from lagviz.errors import InputError
-from lagviz.wording import listing, quoted
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing, quoted
 
 
 def loose(name: object) -> str:

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from lagviz.wording import listing
+from lagviz.core.phrases import listing
 
 _FIRST_ROWS = 200
 

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
 from lagviz.data.coordinates import (
     EASTING,
     LATITUDE,
@@ -12,8 +14,6 @@ from lagviz.data.coordinates import (
     with_plain_geometry,
 )
 from lagviz.data.names import alike, distinct, words
-from lagviz.errors import InputError
-from lagviz.wording import listing
 
 # Between the parts of a series' name, as in "Tilburg · rain".
 SEPARATOR = " · "

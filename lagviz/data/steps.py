@@ -8,15 +8,15 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError, finite_number
+from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import is_planar, positions
-from lagviz.data.filling import by_curve, by_lines, by_own_past
+from lagviz.data.fills import by_curve, by_lines, by_own_past
 from lagviz.data.grid import blocks, grid_of, inside
 from lagviz.data.quality import outside_records, without_empty
 from lagviz.data.recipe import CURVES, FILLS, TRAINING_SHARE, Recipe, Time
-from lagviz.data.resampling import resample
+from lagviz.data.resample import resample
 from lagviz.data.timegrid import infer_step, on_grid
-from lagviz.errors import InputError, finite_number
-from lagviz.wording import counted, listing, moment, percent
 
 _LEARNING_FILLS = (*CURVES, "ar")
 

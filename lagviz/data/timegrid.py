@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from lagviz.errors import InputError
-from lagviz.wording import counted, moment
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, moment
 
 Timed = TypeVar("Timed", pd.DataFrame, pd.Series)
 

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
+from lagviz.core.phrases import moment, number, percent
+from lagviz.core.verdicts import gain, versus
 from lagviz.data.timegrid import Step
-from lagviz.field.forecasting import FieldForecast
+from lagviz.field.forecast import FieldForecast
 from lagviz.field.lag_map import LagMap
-from lagviz.field.validating import BASELINES
-from lagviz.verdicts import gain, versus
-from lagviz.wording import moment, number, percent
+from lagviz.field.validation import BASELINES
 
 
 def forecast_finding(result: FieldForecast, errors: pd.DataFrame | None, step: Step) -> str:

@@ -4,20 +4,20 @@ from functools import partial
 
 import pandas as pd
 
-from lagviz.cache import FITS, digest
+from lagviz.core.cache import FITS, digest
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing, percent
+from lagviz.core.progress import Progress
 from lagviz.data.dataset import Dataset
 from lagviz.data.grid import grid_of
-from lagviz.data.preparing import LATER_SAMPLES_NOTE, fills_from_later
+from lagviz.data.prepare import LATER_SAMPLES_NOTE, fills_from_later
 from lagviz.data.timegrid import on_grid
-from lagviz.errors import InputError
 from lagviz.field.models import FieldModel, Settings, fit_model
-from lagviz.field.validating import (
+from lagviz.field.validation import (
     LEAST_ROWS,
     Validation,
     validate,
 )
-from lagviz.progress import Progress
-from lagviz.wording import counted, listing, percent
 
 _UNLIKE_SPREAD = 20
 

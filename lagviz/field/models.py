@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lagviz.core.progress import Progress, no_progress
 from lagviz.field.components import Components, decompose
-from lagviz.field.networks import Network, fit_linear, fit_network
+from lagviz.field.neural_network import Network, fit_linear, fit_network
 from lagviz.field.wavelets import bands
-from lagviz.progress import Progress, no_progress
 
 FORECASTERS = ("ar", "wavelet-nn")
 

@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
-from lagviz.figures.placing import Placement, neighbourly_order
-from lagviz.figures.remembering import remembered
+from lagviz.evaluation.network import Network
+from lagviz.figures.cache import remembered
+from lagviz.figures.placement import Placement, neighbourly_order
 from lagviz.figures.style import (
     BLUE,
     GREY,
@@ -18,8 +20,6 @@ from lagviz.figures.style import (
     spaced,
     whole_ticks,
 )
-from lagviz.var.network import Network
-from lagviz.wording import number
 
 _MOST_TICKS = 32
 

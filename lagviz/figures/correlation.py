@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.correlation.cross import CrossCorrelation
-from lagviz.correlation.moving import MovingCorrelation
+from lagviz.correlation.cross_correlation import CrossCorrelation
+from lagviz.correlation.moving_window import MovingCorrelation
 from lagviz.data.timegrid import Step
-from lagviz.figures.remembering import remembered
+from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     BLUE,

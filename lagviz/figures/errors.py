@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.phrases import coefficient_r
 from lagviz.data.timegrid import Step
-from lagviz.figures.remembering import remembered
+from lagviz.figures.cache import remembered
 from lagviz.figures.style import (
     GREY,
     METHOD_COLOURS,
@@ -23,7 +24,6 @@ from lagviz.figures.style import (
     log_axis,
     whole_ticks,
 )
-from lagviz.wording import coefficient_r
 
 _MOST_ORIGINS = 100
 

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.data.timegrid import Step
-from lagviz.figures.remembering import remembered
+from lagviz.figures.cache import remembered
 from lagviz.figures.series import line_traces
 from lagviz.figures.style import BLUE, GREY, METHOD_COLOURS, faded, finish, log_axis, time_title, whole_ticks
 

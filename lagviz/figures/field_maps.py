@@ -10,8 +10,8 @@ from plotly.subplots import make_subplots
 
 from lagviz.data.timegrid import Step
 from lagviz.field.lag_map import LagMap
+from lagviz.figures.cache import remembered
 from lagviz.figures.canvas import Canvas, Trace, colour_axis
-from lagviz.figures.remembering import remembered
 from lagviz.figures.style import GREEN, GREY, finish, frame_slider, time_labels
 
 MOST_PLAYED_VALUES = 1_100_000

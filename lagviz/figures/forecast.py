@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.figures.remembering import remembered
+from lagviz.evaluation.outlook import Paths
+from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, line_traces, shaded
 from lagviz.figures.style import GREY, METHOD_COLOURS, ORANGE, finish, time_title
-from lagviz.var.paths import Paths
 
 _MOST_PATHS = 16
 _FEWEST_STEPS = 60

@@ -11,10 +11,11 @@ from plotly.colors import sample_colorscale
 from plotly.subplots import make_subplots
 
 from lagviz.adaptive.estimates import Paths, quantile
-from lagviz.adaptive.tuning import Tuning
+from lagviz.adaptive.factor_search import Tuning
+from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
+from lagviz.figures.cache import remembered
 from lagviz.figures.forgetting_fit import CURRENT_COLOUR, factor_name
-from lagviz.figures.remembering import remembered
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     CLEAR,
@@ -28,7 +29,6 @@ from lagviz.figures.style import (
     time_title,
     whole_ticks,
 )
-from lagviz.wording import number
 
 _MOST_CURVES = 12
 _MOST_PATH_POINTS = 1500

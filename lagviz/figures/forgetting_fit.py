@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.adaptive.whatif import WhatIf
-from lagviz.figures.remembering import remembered
+from lagviz.adaptive.what_if import WhatIf
+from lagviz.core.phrases import number
+from lagviz.figures.cache import remembered
 from lagviz.figures.style import (
     AT_ONCE,
     GREEN,
@@ -23,7 +24,6 @@ from lagviz.figures.style import (
     finish,
     time_title,
 )
-from lagviz.wording import number
 
 # A lighter blue than elsewhere, so that faded points show on a dark page.
 CURRENT_COLOUR, PLAIN_COLOUR = "#1F8AD1", ORANGE

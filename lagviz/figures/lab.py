@@ -5,8 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.data.timegrid import PLAIN_STEP
+from lagviz.figures.cache import remembered
 from lagviz.figures.correlation import correlogram
-from lagviz.figures.remembering import remembered
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     BLUE,

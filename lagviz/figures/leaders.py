@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.phrases import coefficient_r
 from lagviz.data.timegrid import Step
-from lagviz.figures.remembering import remembered
+from lagviz.figures.cache import remembered
 from lagviz.figures.style import (
     BLUE,
     GREY,
@@ -19,7 +20,6 @@ from lagviz.figures.style import (
     spaced,
     whole_ticks,
 )
-from lagviz.wording import coefficient_r
 
 _MOST_NAMED = 30
 _MOST_AS_SHAPES = 5000

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
+from lagviz.evaluation.network import Network
+from lagviz.figures.cache import remembered
 from lagviz.figures.name_tags import add_name_tags
-from lagviz.figures.placing import Placement, backdrop
-from lagviz.figures.remembering import remembered
+from lagviz.figures.placement import Placement, backdrop
 from lagviz.figures.style import (
     BLUE,
     GREEN,
@@ -27,8 +29,6 @@ from lagviz.figures.style import (
     labels,
     named_rows,
 )
-from lagviz.var.network import Network
-from lagviz.wording import number
 
 # In order of hue, so that near lags look alike and still differ.
 _LAG_COLOURS = (PINK, BLUE, SKY, GREEN, YELLOW, ORANGE, VERMILION)

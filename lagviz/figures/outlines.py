@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from lagviz.core.app_files import ASSETS
 from lagviz.data.coordinates import Areas
-from lagviz.paths import ASSETS
 
 # Mercator maps end here.
 _POLE = 85.0

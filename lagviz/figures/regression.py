@@ -5,8 +5,9 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
-from lagviz.figures.remembering import remembered
+from lagviz.figures.cache import remembered
 from lagviz.figures.residuals import against_diagonal
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
@@ -22,7 +23,6 @@ from lagviz.figures.style import (
     time_title,
     whole_ticks,
 )
-from lagviz.wording import number
 
 _ROLES = {"Kept": VERMILION, "In the pool": SKY, "Not in the pool": faded(GREY, 0.55)}
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.figures.remembering import remembered
+from lagviz.figures.cache import remembered
 from lagviz.figures.series import MOST_POINTS, line_traces
 from lagviz.figures.style import BLUE, GREY, faded, finish, time_title
 

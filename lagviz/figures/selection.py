@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
-from lagviz.figures.remembering import remembered
+from lagviz.figures.cache import remembered
 from lagviz.figures.style import (
     CLEAR,
     GREY,
@@ -19,8 +20,7 @@ from lagviz.figures.style import (
     finish,
     log_axis,
 )
-from lagviz.var.settings import Candidate
-from lagviz.wording import number
+from lagviz.models.trial import Candidate
 
 # Errors this many times the best have diverged, and would flatten the rest.
 _OFF_SCALE = 30

@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lagviz.data.dataset import Dataset
-from lagviz.data.describing import value_title, with_skipped_times
-from lagviz.figures.placing import Placement, backdrop
-from lagviz.figures.remembering import remembered
+from lagviz.data.descriptions import value_title, with_skipped_times
+from lagviz.figures.cache import remembered
+from lagviz.figures.placement import Placement, backdrop
 from lagviz.figures.style import (
     BLUE,
     GREY,

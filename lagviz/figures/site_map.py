@@ -10,10 +10,10 @@ import pandas as pd
 import pydeck
 from pydeck.bindings.json_tools import default_serialize
 
+from lagviz.core.phrases import number
 from lagviz.data.coordinates import Areas
 from lagviz.figures.outlines import beside, bounds_of, mercator, outlines_around, unwrapped, with_corners
 from lagviz.figures.style import BLUE, GREEN, GREY, VERMILION, rgb
-from lagviz.wording import number
 
 MAP_HEIGHT = 430
 SITES_LAYER, AREAS_LAYER = "sites", "areas"

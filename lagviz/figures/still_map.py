@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from lagviz.figures.outlines import as_one_line, mercator
-from lagviz.figures.placing import backdrop, on_map
+from lagviz.figures.placement import backdrop, on_map
 from lagviz.figures.site_map import SiteMap
 from lagviz.figures.style import GREY, label
 

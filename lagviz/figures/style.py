@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.wording import moment
+from lagviz.core.phrases import moment
 
 # Okabe and Ito's colour-blind-safe set, with a darker yellow.
 BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#C9B819"

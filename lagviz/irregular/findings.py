@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
+from lagviz.core.phrases import number
 from lagviz.irregular.readings import Readings
-from lagviz.irregular.reconstructing import Reconstruction
-from lagviz.wording import number
+from lagviz.irregular.reconstruction import Reconstruction
 
 
 def with_interval(row: pd.Series) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lagviz.irregular.process import Parameters, Process, bounds, surprise
+from lagviz.irregular.gaussian_process import Parameters, Process, bounds, surprise
 
 # With more readings, the likeliest parameters alone give intervals that cover.
 MOST_TO_MIX = 200

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lagviz.irregular.process import learn
+from lagviz.irregular.gaussian_process import learn
 from lagviz.irregular.readings import YEAR, Readings
 
 _OVERSAMPLING = 8

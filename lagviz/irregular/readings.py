@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError, finite_number
+from lagviz.core.phrases import counted, moment, number
 from lagviz.correlation.lagged import is_flat
 from lagviz.data.dataset import one_series, tidy
-from lagviz.data.zones import without_zone
-from lagviz.errors import InputError, finite_number
-from lagviz.wording import counted, moment, number
+from lagviz.data.time_zones import without_zone
 
 LEAST_READINGS = 10
 YEAR = 365.25

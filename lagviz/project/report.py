@@ -4,9 +4,9 @@ import json
 from collections.abc import Sequence
 from datetime import date
 
-from lagviz.paths import ASSETS
+from lagviz.core.app_files import ASSETS
 from lagviz.project.analysis import Pin
-from lagviz.project.pictures import on_paper
+from lagviz.project.figure_json import on_paper
 
 
 def report_html(title: str, pins: Sequence[Pin]) -> bytes:

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagviz.data.preparing import checked_recipe
+from lagviz.core.errors import InputError
+from lagviz.data.prepare import checked_recipe
 from lagviz.data.recipe import Recipe
-from lagviz.errors import InputError
 
 _TIMES: dict[str, Callable[[str], Any]] = {
     "date": date.fromisoformat,

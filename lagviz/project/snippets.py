@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from lagviz.adaptive.terms import Terms
-from lagviz.correlation.cross import CrossCorrelation
+from lagviz.correlation.cross_correlation import CrossCorrelation
 from lagviz.data.recipe import Recipe
-from lagviz.field.forecasting import FieldForecast
-from lagviz.irregular.reconstructing import Reconstruction
+from lagviz.field.forecast import FieldForecast
+from lagviz.irregular.reconstruction import Reconstruction
+from lagviz.models.trial import DEFAULT_SPLIT, Candidate, Spec, Trial
 from lagviz.project.settings import changed_steps
 from lagviz.regression.pools import Search
-from lagviz.var.settings import DEFAULT_SPLIT, Candidate, Spec, Trial
 
 _WIDTH = 100
 

@@ -8,9 +8,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError, one_of
+from lagviz.core.phrases import counted, listing, moment
 from lagviz.data.coordinates import coordinate_columns
 from lagviz.data.names import alike, distinct, find_all, words
-from lagviz.errors import InputError, one_of
 from lagviz.reading.codes import blank_codes
 from lagviz.reading.headings import date_part, is_time_name, month_headings, time_headings
 from lagviz.reading.layout import (
@@ -30,7 +31,6 @@ from lagviz.reading.table import Table
 from lagviz.reading.time_columns import guess_time
 from lagviz.reading.times import YEAR, parse_dates
 from lagviz.reading.widening import widen
-from lagviz.wording import counted, listing, moment
 
 Columns = str | Sequence[str] | Literal[False] | None
 ACROSS = ("series", "times", "months")

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from lagviz.wording import counted, listing
+from lagviz.core.phrases import counted, listing
 
 # The note starts with this, so that a page can offer to undo it.
 NOTE_START = "Read as gap codes"

@@ -3,8 +3,8 @@
 import codecs
 import re
 
-from lagviz.errors import InputError
-from lagviz.wording import counted
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

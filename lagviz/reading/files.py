@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
 from lagviz.data.dataset import Dataset, tidy
 from lagviz.data.names import distinct, loose
 from lagviz.data.quality import without_empty
 from lagviz.data.sites import match_sites
 from lagviz.data.timegrid import stray_time_note
-from lagviz.errors import InputError
 from lagviz.reading.arranging import Arranged, Columns, Hints, arrange
 from lagviz.reading.joining import join_on_time
 from lagviz.reading.loading import load
@@ -20,7 +21,6 @@ from lagviz.reading.numbers import gap_codes
 from lagviz.reading.site_files import load_sites
 from lagviz.reading.sources import Source, name_of
 from lagviz.reading.table import Table
-from lagviz.wording import listing
 
 
 def read(

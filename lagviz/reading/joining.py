@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
 from lagviz.data.timegrid import check_size
-from lagviz.errors import InputError
 from lagviz.reading.limits import check_series
-from lagviz.wording import listing
 
 
 def join_on_time(tables: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[str]]:

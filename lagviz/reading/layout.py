@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lagviz.core.phrases import listing
 from lagviz.data.coordinates import LONGITUDE, coordinate_columns
 from lagviz.data.grid import cell_names
 from lagviz.data.names import loose, words
@@ -11,7 +12,6 @@ from lagviz.reading.cells import kind_of
 from lagviz.reading.headings import date_part, names_row_numbers
 from lagviz.reading.numbers import all_as_text
 from lagviz.reading.times import looks_like_dates
-from lagviz.wording import listing
 
 _SERIES_WORDS = {
     *["id", "name", "site", "station", "stn", "series", "subject", "sensor", "location", "variable"],

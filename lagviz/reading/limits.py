@@ -1,7 +1,7 @@
 """How much can be read. Each is checked before the memory is taken."""
 
+from lagviz.core.errors import InputError
 from lagviz.data.timegrid import MAX_VALUES
-from lagviz.errors import InputError
 
 MOST_BYTES = 200 * 2**20
 MOST_UNPACKED = 2**30

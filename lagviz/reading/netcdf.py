@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing
 from lagviz.data.names import distinct, find_all, words
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.timegrid import check_size
-from lagviz.errors import InputError
 from lagviz.reading.arranging import Arranged, Hints, Layout
 from lagviz.reading.codes import blank_codes
 from lagviz.reading.netcdf_axes import attribute, axes_of, cells_of, labels_along, time_variable
 from lagviz.reading.netcdf_times import netcdf_times, written_times
 from lagviz.reading.numbers import gap_codes
-from lagviz.wording import counted, listing
 
 _STARTS = (
     b"CDF\x01\x00",

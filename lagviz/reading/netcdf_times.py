@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagviz.errors import InputError
+from lagviz.core.errors import InputError
 from lagviz.reading.row_times import read_times
 
 _SINCE = re.compile(r"(?i)\s*(\w+?)s?\s+since\s+(-?\d+)(?:-(\d+))?")

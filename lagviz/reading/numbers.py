@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagviz.errors import InputError, one_of
-from lagviz.wording import counted, listing, quoted
+from lagviz.core.errors import InputError, one_of
+from lagviz.core.phrases import counted, listing, quoted
 
 GAP_SPELLINGS = frozenset(
     [

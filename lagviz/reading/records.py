@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from lagviz.errors import InputError
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
 from lagviz.reading.cells import Cells, cell_text
 from lagviz.reading.limits import check_cells
-from lagviz.wording import listing
 
 Table = list[list[Any]]
 

@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError, one_of
+from lagviz.core.phrases import listing, moment, quoted
 from lagviz.data.names import words
-from lagviz.errors import InputError, one_of
 from lagviz.reading.headings import date_part
 from lagviz.reading.numbers import GAP_SPELLINGS, all_as_text
 from lagviz.reading.time_numbers import EPOCHS, from_numbers, periods_in, plain_numbers
 from lagviz.reading.times import CLOCK, MONTHS, Parsed, looks_like_dates, parse_dates, plain_iso
-from lagviz.wording import listing, moment, quoted
 
 IN_ORDER = ("year", "month", "day", "hour", "minute", "second")
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from lagviz.core.errors import InputError
 from lagviz.data.coordinates import GEOMETRY, LATITUDE, LONGITUDE, coordinate_columns, with_plain_geometry
 from lagviz.data.names import loose, words
-from lagviz.errors import InputError
 from lagviz.reading.decoding import as_utf8
 from lagviz.reading.loading import load
 from lagviz.reading.numbers import parse_numbers

@@ -10,10 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import quoted
 from lagviz.data.names import find
-from lagviz.errors import InputError
 from lagviz.reading.limits import MOST_BYTES, MOST_UNPACKED, check_bytes, check_unpacked
-from lagviz.wording import quoted
 
 Source = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 Sheet = str | int | None

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from lagviz.errors import InputError
+from lagviz.core.errors import InputError
 from lagviz.reading.cells import Rows, kind_of
 from lagviz.reading.limits import check_cells
 

@@ -6,8 +6,8 @@ import re
 from collections import Counter
 from typing import Any
 
+from lagviz.core.errors import InputError, one_of
 from lagviz.data.timegrid import MAX_VALUES
-from lagviz.errors import InputError, one_of
 from lagviz.reading.cells import Cells, Rows, is_comment, kind_of
 from lagviz.reading.limits import check_cells
 from lagviz.reading.numbers import CLEAR_POINT, PLAIN_GAPS

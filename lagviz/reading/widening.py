@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from lagviz.core.phrases import counted, listing
 from lagviz.data.names import alike
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.timegrid import check_size
 from lagviz.reading.limits import check_series
-from lagviz.wording import counted, listing
 
 
 def widen(times: pd.Series, labels: pd.Series, values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

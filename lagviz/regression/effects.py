@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from lagviz.autoregression import largest_root
+from lagviz.core.phrases import number, percent
 from lagviz.correlation.lagged import LEVEL
+from lagviz.data.autoregression import largest_root
 from lagviz.data.timegrid import Step
 from lagviz.regression.equation import Equation, lagged_columns, unit_columns
-from lagviz.wording import number, percent
 
 _SIZEABLE = 0.2
 _WANDERING, _DRIFT_LEVEL = 0.7, 0.01

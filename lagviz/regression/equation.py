@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.autoregression import hac_bandwidth
-from lagviz.errors import InputError
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing, runs
+from lagviz.data.autoregression import hac_bandwidth
 from lagviz.regression.pools import Term
 from lagviz.regression.subsets import NOTHING, repeated_columns
-from lagviz.wording import counted, listing, runs
 
 LEAST_ROWS = 8
 _MOST_CELLS = 100_000_000

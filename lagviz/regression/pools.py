@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError, one_of, whole_number
 from lagviz.correlation.lagged import correlate
 from lagviz.data.names import find
-from lagviz.errors import InputError, one_of, whole_number
 
 METHODS = ("auto", "cse", "mce", "significant", "max", "simple", "manual")
 AUTOMATIC = METHODS[:-1]

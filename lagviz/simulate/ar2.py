@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.autoregression import largest_root
-from lagviz.correlation.auto import durbin_levinson
+from lagviz.core.phrases import number
+from lagviz.correlation.autocorrelation import durbin_levinson
+from lagviz.data.autoregression import largest_root
 from lagviz.simulate.noise import arma
-from lagviz.wording import number
 
 _EXPLODED = 1e6
 

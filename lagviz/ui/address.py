@@ -4,11 +4,11 @@ import json
 
 import streamlit as st
 
-from lagviz.errors import InputError
-from lagviz.examples import EXAMPLES
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
+from lagviz.examples.catalogue import EXAMPLES
 from lagviz.project.settings import changed_steps, choices_from, dumps, recipe_from
 from lagviz.ui import choices, workspace
-from lagviz.wording import listing
 
 
 def follow() -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from lagviz.paths import ASSETS
+from lagviz.core.app_files import ASSETS
 
 _USUAL_HEIGHT = 720
 

@@ -12,11 +12,11 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from lagviz.errors import InputError
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
 from lagviz.project.settings import is_number
 from lagviz.ui.display import message
-from lagviz.ui.shown import setting
-from lagviz.wording import listing
+from lagviz.ui.page_record import setting
 
 T = TypeVar("T")
 

@@ -10,12 +10,12 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from lagviz.errors import InputError
-from lagviz.progress import Progress
+from lagviz.core.errors import InputError
+from lagviz.core.progress import Progress
 from lagviz.project.exports import Numbers
-from lagviz.ui import presenting, shown
-from lagviz.ui.actions import Drawing, Files, actions
-from lagviz.ui.escaping import markdown
+from lagviz.ui import page_record, presentation
+from lagviz.ui.figure_buttons import Drawing, Files, actions
+from lagviz.ui.plain_text import markdown
 
 _PLOTLY = {
     "displaylogo": False,
@@ -31,14 +31,14 @@ _KEYWORD_HINT = re.compile(r" \((?:\w+=[^()]*|clip|max_step)\)|, or prepare\([^(
 def start_page(title: str) -> DeltaGenerator:
     """Returns the place of the finding, which stands above the controls that it depends on."""
     st.title(title, anchor=False)
-    shown.start(title)
+    page_record.start(title)
     # One place for every bar, which floats: a bar that moved the controls would take the keyboard from them.
     st.session_state["progress_place"] = st.container(key="progress").empty()
     return st.container(key="finding")
 
 
 def finding(place: DeltaGenerator, sentence: str) -> None:
-    shown.shown().finding = sentence
+    page_record.shown().finding = sentence
     place.markdown(markdown(sentence))
 
 
@@ -58,7 +58,7 @@ def message(text: object) -> str:
 
 def notes(sentences: Iterable[str]) -> None:
     if distinct := dict.fromkeys(sentences):
-        shown.shown().notes += [_KEYWORD_HINT.sub("", sentence) for sentence in distinct]
+        page_record.shown().notes += [_KEYWORD_HINT.sub("", sentence) for sentence in distinct]
         st.container(border=True).caption("\n".join(f"- {message(sentence)}" for sentence in distinct))
 
 
@@ -86,7 +86,7 @@ def plot(figure: go.Figure, key: str, on_click: Callable[[dict[str, Any]], None]
         if on_click and (points := st.session_state[key].selection.points):
             on_click(points[0])
 
-    figure = presenting.enlarged(figure)
+    figure = presentation.enlarged(figure)
     height = figure.layout.height
     on_select: Any = clicked if on_click else "ignore"
     st.plotly_chart(

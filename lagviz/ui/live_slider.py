@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from lagviz.paths import ASSETS
+from lagviz.core.app_files import ASSETS
 
 
 def on_release(plot: str, released: Callable[[float], None]) -> None:

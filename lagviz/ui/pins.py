@@ -6,13 +6,13 @@ from dataclasses import replace
 import plotly.graph_objects as go
 import streamlit as st
 
-from lagviz.data.describing import extent
+from lagviz.data.descriptions import extent
 from lagviz.project.analysis import Pin
-from lagviz.project.pictures import frozen
+from lagviz.project.figure_json import frozen
 from lagviz.project.settings import changed_steps
 from lagviz.project.snippets import literal
 from lagviz.ui import workspace
-from lagviz.ui.shown import Shown
+from lagviz.ui.page_record import Shown
 
 _MOST_BYTES = 100 * 2**20
 

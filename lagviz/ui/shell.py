@@ -5,23 +5,23 @@ from pathlib import Path
 
 import streamlit as st
 
-from lagviz.data.describing import extent
-from lagviz.errors import InputError
-from lagviz.paths import APP_ROOT, ASSETS
-from lagviz.project.saving import is_analysis
+from lagviz.core.app_files import APP_ROOT, ASSETS
+from lagviz.core.errors import InputError
+from lagviz.data.descriptions import extent
+from lagviz.project.analysis_file import is_analysis
 from lagviz.ui import (
     address,
-    analyses,
     browser,
     choices,
     display,
-    presenting,
+    presentation,
+    saved_analysis,
     tour,
     uploads,
     visits,
     workspace,
 )
-from lagviz.ui.escaping import markdown
+from lagviz.ui.plain_text import markdown
 
 # The command line hands its files to each new visit through these.
 DATA_VARIABLE, SITES_VARIABLE = "LAGVIZ_DATA", "LAGVIZ_SITES"
@@ -128,22 +128,22 @@ def _given(name: str) -> uploads.File | None:
 
 def _toolbar(page: str) -> None:
     with st.container(key="toolbar", horizontal=True, vertical_alignment="center", width="content"):
-        browser.connect(visits.cookie(), measure=presenting.is_on())
+        browser.connect(visits.cookie(), measure=presentation.is_on())
         for notice in st.session_state.pop("notices", []):
             st.toast(markdown(notice), duration="infinite")
-        if presenting.is_on():
-            presenting.bar([name for names in _PAGES.values() for name in names], page)
+        if presentation.is_on():
+            presentation.bar([name for names in _PAGES.values() for name in names], page)
             return
         st.button("Tour", type="tertiary", icon=":material/explore:", on_click=tour.start)
         st.button(
             "Present",
             type="tertiary",
             icon=":material/co_present:",
-            on_click=presenting.switch,
+            on_click=presentation.switch,
             args=(True,),
             help="Large type and figures, for a projector.",
         )
-        analyses.save_button("Save", "save", type="tertiary")
+        saved_analysis.save_button("Save", "save", type="tertiary")
 
 
 def _sidebar() -> None:

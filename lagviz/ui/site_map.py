@@ -9,7 +9,7 @@ import streamlit as st
 from lagviz.figures.site_map import AREAS_LAYER, MAP_HEIGHT, SITES_LAYER, SiteMap, legend_html, site_deck
 from lagviz.figures.still_map import still_map
 from lagviz.project.exports import geojson_bytes
-from lagviz.ui import display, presenting, workspace
+from lagviz.ui import display, presentation, workspace
 
 
 def site_map(
@@ -20,7 +20,7 @@ def site_map(
         for picked in (*objects.get(AREAS_LAYER, []), *objects.get(SITES_LAYER, [])):
             on_click(picked["name"])
 
-    height, sites = presenting.height(MAP_HEIGHT), workspace.ready().sites
+    height, sites = presentation.height(MAP_HEIGHT), workspace.ready().sites
     files = {"GeoJSON": ("geojson", partial(geojson_bytes, numbers, sites))}
     with st.container(gap="xsmall"):
         display.heading(

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from lagviz.examples import DEFAULT_EXAMPLE
+from lagviz.examples.catalogue import DEFAULT_EXAMPLE
 from lagviz.ui import workspace
 
 STOPS = {

@@ -8,19 +8,19 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lagviz.cache import RESULTS, digest
+from lagviz.core.cache import RESULTS, digest
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
 from lagviz.data.names import distinct
 from lagviz.data.recipe import Recipe
-from lagviz.errors import InputError
-from lagviz.project.saving import is_analysis
+from lagviz.project.analysis_file import is_analysis
 from lagviz.reading.arranging import Arranged, Hints, Layout
 from lagviz.reading.files import combine, take
 from lagviz.reading.loading import load
 from lagviz.reading.netcdf import Variables
 from lagviz.reading.site_files import load_sites
 from lagviz.reading.table import Table
-from lagviz.ui import analyses, workspace
-from lagviz.wording import listing
+from lagviz.ui import saved_analysis, workspace
 
 PASTED = "Pasted text"
 _OF_THE_FILE = ("sheet", "encoding", "delimiter")
@@ -100,7 +100,7 @@ def add_analysis(files: Sequence[File]) -> None:
     try:
         if len(files) > 1:
             raise InputError("A saved analysis cannot be joined with other files. Choose it alone.")
-        analyses.open_analysis(files[0].name, files[0].content)
+        saved_analysis.open_analysis(files[0].name, files[0].content)
     except InputError as error:
         st.session_state["attempt"] = Upload(
             problem=f"{listing(file.name for file in files)} was not opened. {error}"

@@ -11,7 +11,7 @@ from typing import Any
 import streamlit as st
 
 from lagviz.ui import pins, workspace
-from lagviz.ui.keeping import Keeper
+from lagviz.ui.visit_store import Keeper
 
 KEPT_HOURS = 24
 KEEPER = Keeper(most_bytes=2**30, most_seconds=KEPT_HOURS * 3600)

@@ -8,15 +8,15 @@ from typing import Any, TypeVar
 import pandas as pd
 import streamlit as st
 
-from lagviz.cache import RESULTS, digest, size_of
-from lagviz.data.advice import Suggestion, repairs, suggest, with_suggestions
+from lagviz.core.cache import RESULTS, digest, size_of
+from lagviz.core.errors import InputError
 from lagviz.data.coordinates import Areas, site_rings
 from lagviz.data.dataset import Dataset
 from lagviz.data.grid import cell_areas, grid_of
-from lagviz.data.preparing import apply_recipe
+from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
-from lagviz.errors import InputError
-from lagviz.examples import DEFAULT_EXAMPLE, EXAMPLES
+from lagviz.data.suggestions import Suggestion, repairs, suggest, with_suggestions
+from lagviz.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 
 T = TypeVar("T")
 

@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browsing import browsing, chromium, serving
-from tests.browser.driving import Tab
+from benchmarks.browser import browsing, chromium, serving
+from tests.browser.tab import Tab
 from tests.support import unavailable
 
 

@@ -4,8 +4,8 @@ import pytest
 from playwright.sync_api import expect
 
 import lagviz
-from lagviz.data.preparing import apply_recipe
-from lagviz.examples import EXAMPLES
+from lagviz.data.prepare import apply_recipe
+from lagviz.examples.catalogue import EXAMPLES
 from tests.support import panel
 
 

@@ -3,7 +3,7 @@ import sys
 
 from playwright.sync_api import expect
 
-from benchmarks.browsing import serving
+from benchmarks.browser import serving
 from tests.support import ROOT, panel
 
 

@@ -1,0 +1,47 @@
+"""An error beside its baseline, and the checks of a model, in words."""
+
+import math
+from dataclasses import dataclass
+
+from lagviz.core.phrases import number, percent
+
+BASELINES = {
+    "last": "repeating the last value",
+    "ar": "own past alone",
+    "ols": "not forgetting",
+    "mean": "the training mean",
+    "persistence": "persistence",
+    "historical mean": "the historical mean",
+    "once": "fitting once",
+}
+_LEVEL = 0.005
+
+
+def gain(skill: float) -> str:
+    """'12% better'."""
+    if math.isnan(skill):
+        return "undefined"
+    if abs(skill) <= _LEVEL:
+        return "level"
+    return "far worse" if skill < -2 else f"{percent(abs(skill))} {'better' if skill > 0 else 'worse'}"
+
+
+def versus(error: float, baseline_error: float, baseline: str) -> str:
+    """'12% better than repeating the last value (0.292)'."""
+    verdict = gain(1 - error / baseline_error) if baseline_error else "far worse" if error else "level"
+    word = "with" if verdict == "level" else "than"
+    return f"{verdict} {word} {BASELINES[baseline]} ({number(baseline_error)})"
+
+
+def beats(error: float, baseline_error: float) -> bool:
+    return error < (1 - _LEVEL) * baseline_error
+
+
+@dataclass(frozen=True)
+class Check:
+    """One assumption of a model. `passed` is None where it could not be tested."""
+
+    question: str
+    passed: bool | None
+    verdict: str
+    evidence: str = ""

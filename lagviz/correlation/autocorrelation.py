@@ -1,0 +1,98 @@
+"""How a series correlates with its own past."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.phrases import coefficient_r
+from lagviz.correlation import slots
+from lagviz.correlation.lagged import (
+    aligned,
+    band_table,
+    best_lag,
+    checked,
+    correlate,
+    standard_error,
+    too_few_note,
+    usable_lag,
+)
+from lagviz.data.timegrid import Step
+
+
+@dataclass(frozen=True, eq=False)
+class Autocorrelation:
+    """`table` has the index lag and the columns value, lower, upper (the 95% band around zero) and pairs.
+
+    `step` is the length of one lag.
+    """
+
+    table: pd.DataFrame
+    series: str
+    max_lag: int
+    step: object
+    notes: tuple[str, ...]
+
+
+def acf(series: pd.Series, max_lag: int = 20, *, step: object = None) -> Autocorrelation:
+    """The autocorrelation at lags 0..max_lag, with Bartlett's band.
+
+    At uneven times a lag counts in steps of about the usual spacing, or of `step`, such as "1h".
+    """
+    return _own_past(series, max_lag, step, partial=False)
+
+
+def pacf(series: pd.Series, max_lag: int = 20, *, step: object = None) -> Autocorrelation:
+    """The partial autocorrelation at lags 0..max_lag, with the band ±z/√n. `step` is as in `acf`."""
+    return _own_past(series, max_lag, step, partial=True)
+
+
+def own_past_finding(partial: Autocorrelation, step: Step) -> str:
+    lag = best_lag(partial.table.iloc[1:])
+    if lag is None:
+        return f"At no lag does {partial.series} depend on its own past more than chance would have it."
+    r = coefficient_r(partial.table.loc[lag, "value"])
+    return f"{partial.series} depends most on its value {step.span(lag)} before (partial {r})."
+
+
+def _own_past(series: pd.Series, max_lag: int, step: object, *, partial: bool) -> Autocorrelation:
+    (own,), notes = checked({"series": series})
+    if grid := aligned([own]) if step is None else None:
+        (x,), unit, gap_notes = grid
+        notes += gap_notes
+        lags = np.arange(usable_lag("max_lag", max_lag, len(x), notes) + 1)
+        values, pairs = correlate(x, x, lags)
+        squares = np.empty(0) if partial else np.nan_to_num(values) ** 2
+        errors = np.array([0.0, *(standard_error(x, x, lag, squares[1:lag]) for lag in lags[1:])])
+    else:
+        (readings,), unit, length = slots.scattered([own], step)
+        notes.append(slots.slot_note(unit))
+        lags = np.arange(usable_lag("max_lag", max_lag, length, notes) + 1)
+        values, pairs = slots.correlate(readings, readings, lags)
+        values[0], pairs[0] = 1, len(readings.at)
+        errors = slots.own_errors(readings, 0 * values if partial else values, pairs) * (lags > 0)
+    if not partial:
+        notes += too_few_note(pairs)
+    elif np.isnan(values := durbin_levinson(values)).any():
+        notes.append(
+            f"The gaps in {own.name} leave no partial autocorrelation from lag {np.isnan(values).argmax()} "
+            "on."
+        )
+    return Autocorrelation(
+        band_table(lags, values, errors, pairs), str(own.name), int(lags[-1]), unit.size, tuple(notes)
+    )
+
+
+def durbin_levinson(correlations: np.ndarray) -> np.ndarray:
+    partial = np.full(len(correlations), np.nan)
+    partial[0], variance = 1.0, 1.0
+    coefficients = np.empty(0)
+    for lag in range(1, len(correlations)):
+        newest = (correlations[lag] - coefficients @ correlations[lag - 1 : 0 : -1]) / variance
+        # Correlations from different sets of pairs need not belong to any one process.
+        if not abs(newest) < 1:
+            break
+        partial[lag] = newest
+        coefficients = np.append(coefficients - newest * coefficients[::-1], newest)
+        variance *= 1 - newest**2
+    return partial

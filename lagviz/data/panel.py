@@ -1,0 +1,196 @@
+"""A Dataset as the complete matrix that models need."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.cache import digest
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing, moment, percent
+from lagviz.data.coordinates import coordinates
+from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.prepare import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed, learnt_until
+from lagviz.data.quality import quality_notes, without_empty
+from lagviz.data.replay import Replay
+from lagviz.data.timegrid import Step, on_grid
+from lagviz.models.trial import Candidate, Spec, Trial
+
+_MUCH_FILLED = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`values`, `actual` and `filled` are time × series, `places` is series × (lat, lon); `key` digests them.
+
+    Forecasts are scored against `actual`. With a `replay` the panel is as known: `actual` holds the real
+    samples, and `values` what the recipe gave at the end of the fit or, for later rows, at that row.
+    """
+
+    data: Dataset
+    values: np.ndarray
+    actual: np.ndarray
+    filled: np.ndarray
+    times: pd.Index
+    names: pd.Index
+    step: Step
+    places: np.ndarray
+    interpolated: bool
+    smoothed: bool
+    learnt_until: pd.Timestamp | float | None
+    notes: tuple[str, ...]
+    key: str
+    replay: Replay | None = None
+    _as_known: dict[int, "Panel"] = field(default_factory=dict, init=False)
+
+    @property
+    def flattered(self) -> bool:
+        """Whether scores on the prepared data are markedly better than real forecasts would get."""
+        return self.interpolated or self.smoothed or bool(self.filled.mean() > _MUCH_FILLED)
+
+    @property
+    def baseline(self) -> Candidate:
+        """Repeating the last value. For changes that is zero: the last change is too easy to beat."""
+        return Candidate(
+            Spec("last", 1, undifferenced=bool(self.data.recipe and self.data.recipe.difference))
+        )
+
+    @cached_property
+    def units(self) -> Replay:
+        """The way between these values and the original ones."""
+        return self.replay or Replay(self.data, self.names, None)
+
+    @property
+    def modelled(self) -> np.ndarray:
+        return np.ones(len(self.names), dtype=bool) if self.replay is None else self.replay.seen
+
+    def seen(self, trial: Trial, fit_end: int) -> "Panel":
+        """What a model may see that is fitted on the rows below `fit_end`."""
+        if not trial.as_known or self.replay:
+            return self
+        if fit_end not in self._as_known:
+            replay = Replay(self.data, self.names, fit_end)
+            later = replay.recent(np.arange(fit_end, len(self.times)) + 1, 1)[0]
+            values = _complete(np.vstack([replay.training, later]), fit_end)
+            key = digest(self.places, replay.key.encode())
+            self._as_known[fit_end] = replace(
+                self, values=values, actual=replay.samples, key=key, replay=replay
+            )
+        return self._as_known[fit_end]
+
+    def recent(self, starts: np.ndarray, length: int) -> np.ndarray:
+        """Row × start × series."""
+        standing_in = windows(self.values, starts, length)
+        if self.replay is None:
+            return standing_in
+        known = self.replay.recent(starts, length)
+        return np.where(np.isnan(known), standing_in, known)
+
+    @property
+    def placed(self) -> np.ndarray:
+        return ~np.isnan(self.places[:, 0])
+
+    def unobserved(self, start: int, end: int) -> pd.Index:
+        """The series that have only filled values in these rows."""
+        return self.names[self.filled[start:end].all(axis=0)]
+
+    def fit_caveats(self, fit_end: int) -> list[str]:
+        """What weakens a fit on the rows below `fit_end`."""
+        training = pd.DataFrame(self.values[:fit_end], columns=self.names).loc[:, self.modelled]
+        notes = [*self.notes, *quality_notes(training, " in the training period")]
+        if not self.modelled.all():
+            notes.append(
+                "No sample before the period that is scored, so left out: "
+                f"{listing(self.names[~self.modelled])}."
+            )
+        elif len(unseen := self.unobserved(0, fit_end)):
+            notes.append(
+                f"Not observed in the training period, which holds copies of a later value: "
+                f"{listing(unseen)}. Consider dropping them."
+            )
+        return notes
+
+    def caveats(self, fit_end: int, score_end: int) -> list[str]:
+        """What weakens a score on rows fit_end..score_end − 1 of a fit on the rows before."""
+        notes = self.fit_caveats(fit_end)
+        if self.baseline.spec.undifferenced:
+            notes.append(
+                "The values are changes, so the baseline of repeating the last value is a change of zero."
+            )
+        if self.replay:
+            samples = counted(np.isfinite(self.actual[fit_end:score_end]).sum(), "real sample")
+            return [
+                *notes,
+                f"As known: forecasts see only earlier samples, and are scored against {samples}.",
+            ]
+        if share := self.filled[fit_end:score_end].mean():
+            notes.append(f"Of the values that forecasts are scored against, {percent(share)} were filled.")
+        if len(unscored := self.unobserved(fit_end, score_end)):
+            notes.append(
+                "Not observed in the period that is scored, so their errors mean nothing: "
+                f"{listing(unscored)}. Consider dropping them."
+            )
+        if self.smoothed:
+            notes.append(
+                "A moving average is easier to forecast than the values themselves, which lowers every error."
+            )
+        if self.interpolated:
+            notes.append(LATER_SAMPLES_NOTE)
+        if self.learnt_until is not None and self.learnt_until > self.times[fit_end - 1]:
+            notes.append(
+                f"The fill, scale or seasonal mean was learnt up to {moment(self.learnt_until)}, past the "
+                f"training period. End the base period by {moment(self.times[fit_end - 1])} for an honest "
+                "score."
+            )
+        return notes
+
+
+def windows(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    return values[starts + np.arange(-length, 0)[:, None]]
+
+
+def as_panel(data: Dataset, *, gaps: bool = False) -> Panel:
+    """With `gaps`, they stay in `actual`."""
+    data = as_dataset(data)
+    values, notes = without_empty(data.values)
+    if values.empty:
+        raise InputError("Every series is empty. Open data that has values.")
+    values, step = on_grid(values)
+    missing = values.isna()
+    if not gaps and missing.any(axis=None):
+        raise InputError(
+            f"Models need a value at every step, and {listing(values.columns[missing.any()], 3)} "
+            f"{'has' if missing.any().sum() == 1 else 'have'} {counted(missing.to_numpy().sum(), 'gap')}. "
+            'Fill them first (Prepare page, or prepare(fill="linear")).'
+        )
+    actual = np.ascontiguousarray(values.to_numpy(dtype=float, copy=True))
+    located = coordinates(data.sites)
+    places = (
+        np.full((values.shape[1], 2), np.nan)
+        if located is None
+        else located.reindex(values.columns).to_numpy()
+    )
+    return Panel(
+        data=data,
+        values=_complete(actual, 1),
+        actual=actual,
+        filled=data.filled.reindex_like(values).eq(True).to_numpy(),
+        times=values.index,
+        names=values.columns,
+        step=step,
+        places=places,
+        interpolated=fills_from_later(data),
+        smoothed=is_smoothed(data),
+        learnt_until=learnt_until(data),
+        notes=tuple(notes),
+        key=digest(values, places),
+    )
+
+
+def _complete(values: np.ndarray, fit_end: int) -> np.ndarray:
+    """A gap takes the value before it. Before a series' first, it takes the mean of the early rows."""
+    if not np.isnan(values).any():
+        return values
+    early = values[: max(fit_end, np.isnan(values).all(axis=1).argmin() + 1)]
+    return pd.DataFrame(values).ffill().fillna(np.nanmean(early)).to_numpy()

@@ -1,0 +1,145 @@
+"""Applying a recipe to a Dataset."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from lagviz.core.errors import InputError, finite_number, one_of, pair, whole_number
+from lagviz.data import steps
+from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.names import find, find_all
+from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Box, Recipe, Time
+
+LATER_SAMPLES_NOTE = "The fill uses later samples, so these errors are lower than real forecasts would have."
+
+
+def prepare(
+    data: Dataset,
+    *,
+    start: Time | None = None,
+    end: Time | None = None,
+    drop: Iterable[str] | None = None,
+    box: Box | None = None,
+    accept: Bounds | Mapping[str, Bounds] | None = None,
+    coarsen: int | None = None,
+    zero_to: float | None = None,
+    log10: bool = False,
+    step: str | float | None = None,
+    aggregate: str = "mean",
+    fill: str | None = None,
+    fill_seed: int | None = None,
+    smooth: int | None = None,
+    difference: int | None = None,
+    season: int | None = None,
+    standardise: bool = False,
+    base_end: Time | None = None,
+) -> Dataset:
+    """Clean and transform the data. The steps run in the order of the arguments.
+
+    Args:
+        start, end: the period to keep, both included.
+        drop: series to leave out, in any letter case.
+        box: (west, south, east, north) of the sites to keep. It may cross the date line.
+        accept: (lowest, highest) for all series, or a mapping from series to that. Other values become gaps.
+        coarsen: on a grid, take the mean of each block of this many cells by this many.
+        zero_to: the value that replaces zeros, such as a detection limit.
+        log10: take the base-10 logarithm.
+        step: a regular step such as "15min", "1h", "1D", "1W", "1MS"; a number where times are numbers.
+        aggregate: "mean" or "sum" of the values within a step.
+        fill: "linear" in time, a penalised "spline", a Gaussian process ("gp"), the "last" value, or "ar" to
+            predict each gap from the past.
+        fill_seed: with "ar", adds noise as large as the model's own errors, drawn from this seed.
+        smooth: the width of a trailing moving average.
+        difference: subtract the value this many steps earlier: 1 for plain, 12 for yearly in monthly data.
+        season: subtract the base period's mean at each place in a cycle of this many steps. With 12,
+            monthly values become anomalies.
+        standardise: subtract the base period's mean and divide by its standard deviation.
+        base_end: the end of the base period. By default it is the first 60% of the rows.
+    """
+    given = dict(locals())
+    data = as_dataset(data)
+    return apply_recipe(data, checked_recipe(list(data.values.columns), given))
+
+
+def checked_recipe(names: list[str], given: Mapping[str, Any]) -> Recipe:
+    """From keywords of `prepare`, for data with these series."""
+
+    def optional(name: str, check: Callable[..., Any], **options: Any) -> Any:
+        return None if given.get(name) is None else check(name, given[name], **options)
+
+    def count(name: str, least: int) -> int | None:
+        return whole_number(name, given[name], least=least) if given.get(name) else None
+
+    fill, drop, box = (given.get(name) for name in ("fill", "drop", "box"))
+    if given.get("fill_seed") is not None and fill != "ar":
+        raise InputError('fill_seed adds noise to fill="ar". Choose that fill, or leave the seed out.')
+    return Recipe(
+        **{name: given.get(name) for name in ("start", "end", "step", "base_end")},
+        drop=() if drop is None else tuple(find_all(drop, names, "series")),
+        box=None if box is None else _box(box),
+        accept=_accepted_ranges(given.get("accept"), names),
+        coarsen=count("coarsen", 1),
+        zero_to=optional("zero_to", finite_number),
+        log10=bool(given.get("log10")),
+        aggregate=one_of("aggregate", given.get("aggregate", "mean"), ("mean", "sum")),
+        fill=None if fill in (None, "none") else one_of("fill", fill, FILLS),
+        fill_seed=optional("fill_seed", whole_number, least=0),
+        smooth=count("smooth", 1),
+        difference=1 if given.get("difference") is True else count("difference", 1),
+        season=count("season", 2),
+        standardise=bool(given.get("standardise")),
+    )
+
+
+def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
+    work = steps.Work(data.values, data.filled, data.sites)
+    for apply in steps.IN_ORDER:
+        apply(work, recipe)
+    sites = None if work.sites is None else work.sites.loc[work.values.columns]
+    return Dataset(work.values, sites, notes=tuple(work.notes), filled=work.filled, raw=data, recipe=recipe)
+
+
+def learnt_until(data: Dataset) -> pd.Timestamp | float | None:
+    """The last time that a fill, a seasonal mean or a scale was learnt from, if any was."""
+    if data.recipe is None or data.raw is None:
+        return None
+    own = steps.base_period(data.values, data.recipe).index[-1] if steps.learns(data.recipe) else None
+    return max((time for time in (own, learnt_until(data.raw)) if time is not None), default=None)
+
+
+def fills_from_later(data: Dataset) -> bool:
+    if data.recipe is None or data.raw is None:
+        return False
+    return (data.recipe.fill in LOOKING_AHEAD and bool(data.filled.any(axis=None))) or fills_from_later(
+        data.raw
+    )
+
+
+def is_smoothed(data: Dataset) -> bool:
+    if data.recipe is None or data.raw is None:
+        return False
+    return (data.recipe.smooth or 1) > 1 or is_smoothed(data.raw)
+
+
+def _box(box: object) -> Box:
+    if isinstance(box, str) or not isinstance(box, Collection) or len(box) != 4:
+        raise InputError(f"box must be four numbers, west, south, east and north, not {box!r}.")
+    west, south, east, north = (finite_number("Each side of box", side) for side in box)
+    return west, south, east, north
+
+
+def _accepted_ranges(
+    accept: Bounds | Mapping[str, Bounds] | None, names: list[str]
+) -> tuple[tuple[str, Bounds], ...]:
+    if accept is None:
+        return ()
+    ranges = accept if isinstance(accept, Mapping) else dict.fromkeys(names, accept)
+    return tuple((find(name, names, "series"), _bounds(bounds)) for name, bounds in ranges.items())
+
+
+def _bounds(bounds: object) -> Bounds:
+    low, high = (None if end is None else finite_number("accept", end) for end in pair("accept", bounds))
+    if low is not None and high is not None and low > high:
+        raise InputError(f"The accepted range runs from {low:g} down to {high:g}. Put the lower end first.")
+    return low, high

@@ -1,0 +1,223 @@
+"""What the data needs before it can be modelled."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing, moment, percent
+from lagviz.data.dataset import Dataset
+from lagviz.data.grid import grid_of
+from lagviz.data.prepare import apply_recipe
+from lagviz.data.recipe import TRAINING_SHARE, Recipe
+from lagviz.data.steps import base_period
+from lagviz.data.timegrid import MAX_VALUES, infer_step, on_grid
+
+_FEWEST_TO_DROP_FROM = 5
+STEPS = {
+    "1s": ("1 second", 1),
+    "10s": ("10 seconds", 10),
+    "1min": ("1 minute", 60),
+    "5min": ("5 minutes", 300),
+    "15min": ("15 minutes", 900),
+    "30min": ("30 minutes", 1800),
+    "1h": ("1 hour", 3600),
+    "3h": ("3 hours", 3 * 3600),
+    "6h": ("6 hours", 6 * 3600),
+    "1D": ("1 day", 86400),
+    "1W": ("1 week", 7 * 86400),
+    "2W": ("2 weeks", 14 * 86400),
+    "1MS": ("1 month", 30.4 * 86400),
+    "1QS": ("1 quarter", 91.3 * 86400),
+    "1YS": ("1 year", 365.25 * 86400),
+}
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """`changes` are fields of the Recipe. Models cannot run until what is `needed` is done."""
+
+    action: str
+    reason: str
+    changes: dict[str, Any]
+    needed: bool = False
+
+
+def suggest(ready: Dataset) -> list[Suggestion]:
+    """What would improve the recipe that made `ready`. The suggestions can be applied together."""
+    recipe = ready.recipe or Recipe()
+    observed = _observed(ready.raw or ready, recipe)
+    late_start = _late_start(observed, recipe)
+    cropped = _observed(ready.raw or ready, replace(recipe, **late_start.changes)) if late_start else observed
+    found = [
+        late_start,
+        _sparse_series(cropped, recipe),
+        _logarithm(observed, recipe),
+        _regular_step(observed, recipe),
+        _fill(ready.values, recipe),
+        _anomalies(ready, recipe),
+        _common_scale(ready.values, recipe),
+    ]
+    suggestions = [suggestion for suggestion in found if suggestion]
+    if any("log10" in suggestion.changes for suggestion in suggestions):
+        suggestions = [each for each in suggestions if "standardise" not in each.changes]
+    return suggestions
+
+
+def repairs(raw: Dataset, recipe: Recipe) -> list[Suggestion]:
+    """Ways on for a recipe whose log meets zeros or negative values."""
+    try:
+        values = _observed(raw, recipe)
+    except InputError:
+        return []
+    negative, zeros = (values < 0).any(axis=None), (values == 0).any(axis=None)
+    if not recipe.log10 or not (negative or (zeros and (recipe.zero_to or 0) <= 0)):
+        return []
+    if negative or not (values > 0).any(axis=None):
+        return [Suggestion("Leave the log off", "It needs positive values.", {"log10": False}, needed=True)]
+    floor = _floor(values)
+    reason = "That is just under nearly all other values."
+    return [Suggestion(f"Replace zeros by {floor:g}", reason, {"zero_to": floor}, needed=True)]
+
+
+def with_suggestions(recipe: Recipe, suggestions: list[Suggestion]) -> Recipe:
+    return replace(recipe, **{name: value for each in suggestions for name, value in each.changes.items()})
+
+
+def _observed(raw: Dataset, recipe: Recipe) -> pd.DataFrame:
+    return apply_recipe(raw, recipe.before("coarsen")).values
+
+
+def _floor(values: pd.DataFrame) -> float:
+    """A power of ten under nearly all positive values, of the training rows where they have any."""
+    early = base_period(values, Recipe())
+    numbers = (early if (early > 0).any(axis=None) else values).to_numpy()
+    return 10.0 ** math.floor(math.log10(np.quantile(numbers[numbers > 0], 0.01)))
+
+
+def _late_start(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    if values.shape[1] < 4 or recipe.start is not None:
+        return None
+    firsts = np.sort(values.notna().to_numpy().argmax(axis=0))
+    row = firsts[int(0.75 * (len(firsts) - 1))]
+    if not 0.1 * len(values) < row < 0.6 * len(values):
+        return None
+    start = values.index[row]
+    if isinstance(start, pd.Timestamp):
+        start = start.normalize()
+    kept = values[values.index >= start].count().sum()
+    if start <= values.index[0] or kept < 0.75 * values.count().sum():
+        return None
+    return Suggestion(
+        f"Start on {moment(start)}",
+        "Before then, over a quarter of the series have not begun.",
+        {"start": start.date() if isinstance(start, pd.Timestamp) else float(start)},
+    )
+
+
+def _sparse_series(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    seen = values.notna().to_numpy()
+    span = len(values) - seen.argmax(axis=0) - seen[::-1].argmax(axis=0)
+    ends_early = ~seen[int(0.8 * len(values)) :].any(axis=0)
+    rare = seen.sum(axis=0) < 0.25 * np.median(seen.sum(axis=0))
+    short = values.columns[(span < 0.6 * len(values)) | ends_early | rare]
+    # Among a few series, each was put there on purpose.
+    if values.shape[1] < _FEWEST_TO_DROP_FROM or not 0 < len(short) <= values.shape[1] - 2:
+        return None
+    return Suggestion(
+        f"Drop {counted(len(short), 'patchy series')}",
+        f"Much of {listing(short, 3)} would be filled rather than observed.",
+        {"drop": (*recipe.drop, *short)},
+    )
+
+
+def _logarithm(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    if recipe.log10 or (values < 0).any(axis=None):
+        return None
+    early = base_period(values, Recipe())
+    positive = early.where(early > 0)
+    zeros = (values == 0).to_numpy().sum()
+    skew = positive.skew().dropna()
+    if skew.empty or skew.median() < 1 or zeros > 0.2 * values.count().sum():
+        return None
+    if abs(np.log10(positive).skew().dropna().median()) > 0.6 * skew.median():
+        return None
+    reason = "The values are positive and skewed, so a few peaks would dominate every fit."
+    if not zeros or (recipe.zero_to or 0) > 0:
+        return Suggestion("Take the log", reason, {"log10": True})
+    floor = _floor(values)
+    reason += f" Zeros become {floor:g}, just under nearly all other values."
+    return Suggestion("Take the log", reason, {"log10": True, "zero_to": floor})
+
+
+def _regular_step(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    if recipe.step is not None or len(values) < 3:
+        return None
+    step = infer_step(values.index)
+    spacing = pd.Series(values.index).diff().median()
+    span = values.index[-1] - values.index[0]
+    if step and values.index[0] + step.size * (len(values) - 1) == values.index[-1]:
+        return None
+    if (
+        step
+        and (step.unit in ("step", "weekday", "month", "quarter", "year"))
+        and len(on_grid(values.iloc[:, 0])[0]) < 2 * len(values)
+    ):
+        return None
+    # One stray time must not lead to a grid that cannot be built.
+    spacing = max(spacing, span / MAX_VALUES * values.shape[1] * 4)
+    size: str | float
+    if isinstance(spacing, pd.Timedelta):
+        size = min(STEPS, key=lambda name: abs(math.log(STEPS[name][1] / spacing.total_seconds())))
+        label = STEPS[size][0]
+    else:
+        size = float(f"{spacing:.2g}")
+        label = f"{size:g}"
+    reason = "Some times are skipped." if step else "The times are uneven, so a lag has no fixed length."
+    return Suggestion(f"Use a step of {label}", reason, {"step": size}, needed=step is None)
+
+
+def _fill(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    if recipe.fill:
+        return None
+    if infer_step(values.index) is None:
+        reason = "A regular step can leave gaps, and models need a value at every step."
+    elif share := on_grid(values)[0].isna().to_numpy().mean():
+        reason = f"Models need a value at every step, and {percent(share)} are missing."
+    else:
+        return None
+    return Suggestion("Fill the gaps", reason, {"fill": "linear"}, needed=True)
+
+
+def _anomalies(ready: Dataset, recipe: Recipe) -> Suggestion | None:
+    step = infer_step(ready.values.index)
+    if recipe.season or recipe.difference or not (step and step.per_year) or grid_of(ready.sites) is None:
+        return None
+    base = base_period(on_grid(ready.values)[0], recipe)
+    cycle = base.groupby(np.arange(len(base)) % step.per_year)
+    if len(base) < 2 * step.per_year or cycle.count().min(axis=None) < 1:
+        return None
+    if not (left := cycle.var().mean().sum()) < 0.7 * base.var().sum():
+        return None
+    reason = (
+        f"The yearly cycle is {percent(1 - left / base.var().sum())} of the variation, and hides the rest."
+    )
+    return Suggestion("Take anomalies", reason, {"season": step.per_year})
+
+
+def _common_scale(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+    early = values.iloc[: max(2, int(TRAINING_SHARE * len(values)))]
+    spread = early.std()
+    if recipe.standardise or spread.isna().any() or (spread > 0).sum() < 2:
+        return None
+    spread = spread[spread > 0]
+    if spread.max() < 20 * spread.min():
+        return None
+    return Suggestion(
+        "Standardise",
+        f"{spread.idxmax()} varies far more than {spread.idxmin()}, so it would dominate the pooled error.",
+        {"standardise": True},
+    )

@@ -1,0 +1,1 @@
+"""How well a forecasting model does: sweeps, backtests, intervals and significance."""

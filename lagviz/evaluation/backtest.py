@@ -1,0 +1,179 @@
+"""Errors on the test period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.errors import InputError, finite_number
+from lagviz.core.phrases import percent
+from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.data.dataset import Dataset
+from lagviz.data.panel import Panel, as_panel
+from lagviz.evaluation.forecasts import Forecasts, on_test, on_validation
+from lagviz.evaluation.intervals import USUAL_LEVEL, half_widths
+from lagviz.evaluation.setting_search import candidate
+from lagviz.evaluation.significance import lead_p_value
+from lagviz.models.linear.fit import mean_of_known
+from lagviz.models.linear.least_squares import count_variables
+from lagviz.models.neighbours import selection_notes
+from lagviz.models.trial import DEFAULT_SPLIT, Candidate, Spec, Trial
+
+# An error this many times the range of the data is no forecast at all.
+_DIVERGING = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """One model on the test period. An origin is the last time that a forecast has seen.
+
+    Attributes:
+        rmse: pooled over all series, origins and steps.
+        by_site, by_horizon, by_origin: the RMSE per series, per step ahead and per origin.
+        forecasts, lower, upper: (origin, horizon) × series, with the prediction interval at `level`.
+        coverage, coverage_by_horizon: the share of the test values within the interval.
+        validation_rmse: of the same model, fitted on the training rows. Choose between models by this.
+        baseline_rmse: of repeating the last value; for differenced data, of a change of zero.
+        p_value: the chance of so steady a lead over that baseline by luck; NaN if the period is too short.
+    """
+
+    rmse: float
+    by_site: pd.Series
+    by_horizon: pd.Series
+    by_origin: pd.Series
+    forecasts: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+    coverage: float
+    coverage_by_horizon: pd.Series
+    validation_rmse: float
+    baseline_rmse: float
+    p_value: float
+    variables: int
+    method: str
+    p: int
+    k: int | None
+    penalty: float | None
+    horizon: int
+    clip: tuple[float | None, float | None] | None
+    max_step: float | None
+    as_known: bool
+    split: tuple[float, float]
+    window: int | None
+    forgetting: float | None
+    level: float
+    notes: tuple[str, ...]
+
+
+def backtest(
+    data: Dataset,
+    method: str = "ar",
+    p: int = 7,
+    k: int | None = None,
+    horizon: int = 7,
+    clip: tuple[float | None, float | None] | None = None,
+    max_step: float | None = None,
+    as_known: bool = False,
+    *,
+    split: tuple[float, float] = DEFAULT_SPLIT,
+    own: bool = False,
+    components: int | None = None,
+    penalty: float | None = None,
+    window: int | None = None,
+    forgetting: float | None = None,
+    level: float = USUAL_LEVEL,
+) -> Backtest:
+    """Fit on the training and validation rows, and score forecasts on the test rows.
+
+    The arguments that are not listed are those of `sweep`.
+
+    Args:
+        method: "last", "ar", "var", "knn", "corr", "pca", "ridge", "lasso", "pcr", "gnar" or "pooled".
+        k: other series for knn, corr and pca; neighbours for gnar and pooled; components for pcr.
+        penalty: for ridge and lasso. It and k default to that of the lowest validation error.
+        window: refit at each origin, on this many steps before it.
+        forgetting: refit at each origin, with a row of age a weighted by this to the power a.
+        level: of the prediction intervals.
+    """
+    spec = Spec(method, p, own, components, penalty)
+    trial = Trial(horizon, clip, max_step, split, bool(as_known), window, forgetting)
+    if not 0 < finite_number("level", level) < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
+    panel = as_panel(data, gaps=method == "pooled")
+    trial.check_rows(len(panel.times), spec.lags, trial.ends(len(panel.times))[1], len(panel.times))
+    model, notes = candidate(panel, spec, k, trial)
+    return run_backtest(panel, model, trial, level, notes=notes)
+
+
+def run_backtest(
+    panel: Panel,
+    model: Candidate,
+    trial: Trial,
+    level: float = USUAL_LEVEL,
+    progress: Progress = no_progress,
+    notes: list[str] | None = None,
+) -> Backtest:
+    test = on_test(panel, model, trial, part_of(progress, 0, 2))
+    errors, notes = test.errors, [*_test_notes(test, model, trial), *(notes or [])]
+    try:
+        validation = on_validation(panel, model, trial, part_of(progress, 1, 2))
+        validation_rmse = validation.rmse
+        widths = half_widths(
+            (validation.starts, validation.errors), (test.starts, errors), test.starts, level
+        )
+    except InputError as error:
+        validation_rmse, widths = np.nan, np.full(errors.shape, np.nan)
+        notes.append(f"There are no intervals, as the model cannot be validated. {error}")
+    last = on_test(panel, panel.baseline, trial)
+    inside = np.where(np.isnan(errors + widths), np.nan, np.abs(errors) <= widths)
+    origins = panel.times[test.starts - 1].rename("origin")
+    steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
+
+    def by(index: pd.Index, pooled: tuple[int, int]) -> pd.Series:
+        return pd.Series(np.sqrt(mean_of_known(errors**2, pooled)), index, name="rmse")
+
+    def frame(values: np.ndarray) -> pd.DataFrame:
+        rows = np.where(test.panel.modelled, values, np.nan).reshape(-1, len(panel.names))
+        return pd.DataFrame(rows, pd.MultiIndex.from_product([origins, steps]), panel.names)
+
+    return Backtest(
+        rmse=test.rmse,
+        by_site=by(panel.names.rename("series"), (0, 1)),
+        by_horizon=by(steps, (0, 2)),
+        by_origin=by(origins, (1, 2)),
+        forecasts=frame(test.values),
+        lower=frame(test.values - widths),
+        upper=frame(test.values + widths),
+        coverage=float(mean_of_known(inside)),
+        coverage_by_horizon=pd.Series(mean_of_known(inside, (0, 2)), steps, name="coverage"),
+        validation_rmse=validation_rmse,
+        baseline_rmse=last.rmse,
+        p_value=lead_p_value(errors, last.errors),
+        variables=count_variables(test.panel, model, test.starts[0]),
+        method=model.method,
+        p=model.spec.p,
+        k=model.k,
+        penalty=model.spec.penalty,
+        horizon=trial.horizon,
+        clip=trial.clip,
+        max_step=trial.max_step,
+        as_known=trial.as_known,
+        split=trial.split,
+        window=trial.window,
+        forgetting=trial.forgetting,
+        level=level,
+        notes=tuple(notes),
+    )
+
+
+def _test_notes(test: Forecasts, model: Candidate, trial: Trial) -> list[str]:
+    panel, fit_end = test.panel, test.starts[0]
+    notes = [*panel.caveats(fit_end, len(panel.times)), *selection_notes(panel, model.spec, fit_end)]
+    notes += trial.limit_notes(panel.values[:fit_end])
+    if model.method == "pooled" and trial.max_step:
+        notes.append("pooled forecasts each step directly, so the largest change per step does not hold it.")
+    if test.held:
+        notes.append(f"Of the forecasts of {model.method}, {percent(test.held)} were held at a limit.")
+    if test.rmse > _DIVERGING * np.ptp(panel.values) > 0:
+        notes.append(f"The forecasts of {model.method} diverge. Use fewer variables, or set forecast limits.")
+    return notes

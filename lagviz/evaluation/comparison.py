@@ -1,0 +1,69 @@
+"""Models side by side, and one model under several ways of refitting."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.data.panel import Panel
+from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.forecasts import on_test, on_validation
+from lagviz.evaluation.significance import skill
+from lagviz.models.trial import Candidate, Trial
+
+_FACTORS = (0.9, 0.95, 0.98, 0.99, 0.995, 1.0)
+_WINDOWS = 6
+_SHORTEST_WINDOW = 15
+_MOST_ORIGINS = 24
+
+
+def comparison(tests: Mapping[str, Backtest]) -> pd.DataFrame:
+    """A row per method. `wins` is the share of the scored series on which it beats last."""
+    last = tests["last"]
+    columns = ["k", "penalty", "variables", "validation_rmse", "rmse", "p_value", "coverage"]
+    table = pd.DataFrame(
+        [[getattr(test, name) for name in columns] for test in tests.values()], list(tests), columns
+    )
+    wins = [(test.by_site < last.by_site).sum() / last.by_site.count() for test in tests.values()]
+    return (
+        table.assign(skill=skill(table["rmse"], last.rmse), wins=wins)
+        .astype({"k": "Int64"})
+        .rename_axis("method")
+    )
+
+
+def recommended(tests: Mapping[str, Backtest]) -> str:
+    """By validation error alone. Of equals, the first."""
+    return min(tests, key=lambda method: tests[method].validation_rmse)
+
+
+def refitting_curve(
+    panel: Panel, model: Candidate, trial: Trial, setting: str, progress: Progress = no_progress
+) -> tuple[pd.DataFrame, pd.DataFrame, int]:
+    """The validation and test RMSE against "window" or "forgetting", and those of the one fit and of last.
+
+    Each origin costs a fit, so only every so many are used. That number comes third.
+    """
+    fit_end, score_end = trial.ends(len(panel.times))
+    every = math.ceil((score_end - fit_end - trial.horizon + 1) / _MOST_ORIGINS)
+    shortest = min(max(_SHORTEST_WINDOW, 3 * model.spec.lags, 2 * trial.horizon), fit_end)
+    windows = np.unique(np.geomspace(shortest, fit_end, _WINDOWS).round().astype(int)).tolist()
+    levels: list[Any] = windows if setting == "window" else list(_FACTORS)
+
+    def errors(each: Candidate, how: Trial, report: Progress = no_progress) -> dict[str, float]:
+        periods = {"validation": on_validation, "test": on_test}
+        return {
+            name: run(panel, each, how, part_of(report, at, 2), every).rmse
+            for at, (name, run) in enumerate(periods.items())
+        }
+
+    curve = [
+        errors(model, replace(trial, **{setting: level}), part_of(progress, at, len(levels)))
+        for at, level in enumerate(levels)
+    ]
+    references = pd.DataFrame([errors(model, trial), errors(panel.baseline, trial)], ["fitted once", "last"])
+    return pd.DataFrame(curve, pd.Index(levels, name=setting)), references, every

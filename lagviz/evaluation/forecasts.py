@@ -1,0 +1,107 @@
+"""A model's forecasts from every origin of a period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lagviz.core.blas import one_blas_thread
+from lagviz.core.cache import RESULTS
+from lagviz.core.errors import InputError
+from lagviz.core.parallel import slices, spread
+from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.data.panel import Panel
+from lagviz.models.linear.fit import actuals, rmse
+from lagviz.models.linear.least_squares import fit_one, refit
+from lagviz.models.trial import Candidate, Trial
+
+_MOST_FORECASTS = 100_000_000
+# Few, as a lasso starts from the fit before it only within a piece.
+_ROLLING_PIECES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Forecasts:
+    """`values` is start × step × series; `held` is the share at a limit. `panel` is what they could see."""
+
+    panel: Panel
+    starts: np.ndarray
+    values: np.ndarray
+    held: float
+
+    @property
+    def errors(self) -> np.ndarray:
+        """With gaps where there is no sample to score against."""
+        return self.values - actuals(self.panel.actual, self.starts, self.values.shape[1])
+
+    @property
+    def rmse(self) -> float:
+        return rmse(self.errors)
+
+
+def on_validation(
+    panel: Panel, model: Candidate, trial: Trial, progress: Progress = no_progress, every: int = 1
+) -> Forecasts:
+    return _scored(panel, model, trial, *trial.ends(len(panel.times)), progress, every)
+
+
+def on_test(
+    panel: Panel, model: Candidate, trial: Trial, progress: Progress = no_progress, every: int = 1
+) -> Forecasts:
+    return _scored(panel, model, trial, trial.ends(len(panel.times))[1], len(panel.times), progress, every)
+
+
+def past_the_end(panel: Panel, model: Candidate, trial: Trial, progress: Progress = no_progress) -> Forecasts:
+    rows = len(panel.times)
+    return _forecasts(panel.seen(trial, rows), model, trial, range(rows, rows + 1), progress)
+
+
+def scored_starts(panel: Panel, p: int, trial: Trial, fit_end: int, score_end: int) -> range:
+    """`panel` is the one that is seen from `fit_end`."""
+    trial.check_rows(len(panel.times), p, fit_end, score_end)
+    if np.isnan(panel.actual[fit_end:score_end]).all():
+        raise InputError(
+            "No real sample is left to score forecasts against: a change needs two samples that far apart. "
+            "Choose a longer step, leave the differencing off, or move the split."
+        )
+    if (longest := _MOST_FORECASTS // ((score_end - fit_end) * len(panel.names))) < trial.horizon:
+        raise InputError(f"So many forecasts are too large for memory. Use a horizon of at most {longest}.")
+    return range(fit_end, score_end - trial.horizon + 1)
+
+
+def _scored(
+    panel: Panel, model: Candidate, trial: Trial, fit_end: int, score_end: int, progress: Progress, every: int
+) -> Forecasts:
+    trial.check_rows(len(panel.times), model.spec.lags, fit_end, score_end)
+    seen = panel.seen(trial, fit_end)
+    return _forecasts(
+        seen, model, trial, scored_starts(seen, model.spec.lags, trial, fit_end, score_end)[::every], progress
+    )
+
+
+def _forecasts(seen: Panel, model: Candidate, trial: Trial, starts: range, progress: Progress) -> Forecasts:
+    def fixed() -> tuple[np.ndarray, float]:
+        if model.spec.undifferenced:
+            return np.nan_to_num(seen.units.no_change(np.array(starts), trial.horizon)), 0.0
+        fitted = fit_one(seen, model, starts[0], trial.horizon, progress)
+        return fitted.forecast(seen, np.array(starts), trial)
+
+    def rolling() -> tuple[np.ndarray, float]:
+        pieces = [(model, trial, starts[0], starts[part]) for part in slices(len(starts), 2, _ROLLING_PIECES)]
+        found = [each for part in spread(_refitted, seen, pieces, progress, key=seen.key) for each in part]
+        return np.concatenate([values for values, _ in found]), float(np.mean([held for _, held in found]))
+
+    with one_blas_thread():
+        compute = rolling if trial.rolls and model.method != "last" else fixed
+        values, held = RESULTS.remember(("forecasts", seen.key, model, trial, starts), compute)
+    return Forecasts(seen, np.array(starts), values, held)
+
+
+def _refitted(
+    seen: Panel, piece: tuple[Candidate, Trial, int, range], progress: Progress
+) -> list[tuple[np.ndarray, float]]:
+    (model, trial, fit_end, starts), found, fitted = piece, [], None
+    for done, start in enumerate(starts):
+        progress(done / len(starts))
+        fitted = refit(seen, model, trial, fit_end, start, fitted, part_of(progress, done, len(starts)))
+        found.append(fitted.forecast(seen, np.array([start]), trial))
+    return found

@@ -1,0 +1,69 @@
+"""Prediction intervals from the errors that a model made before."""
+
+import numpy as np
+import pandas as pd
+
+from lagviz.models.linear.fit import mean_of_known
+
+USUAL_LEVEL = 0.9
+INTERVAL = f"{USUAL_LEVEL:.0%} interval"
+# In steps. With more series, fewer steps tell how large the errors have become.
+_HALF_LIFE_OF_ONE_SERIES = 40
+
+# The row of each origin's first step, and the origin × step × series errors, with gaps.
+Record = tuple[np.ndarray, np.ndarray]
+
+
+def half_widths(validation: Record, test: Record, starts: np.ndarray, level: float) -> np.ndarray:
+    """Start × step × series. Of the test errors, each start sees only those that were known by then.
+
+    A width is the series' scale, times how turbulent the recent errors were, times a quantile per step
+    ahead of the validation errors measured in those two.
+    """
+    scales = _series_scales(validation[1])
+    sizes = [
+        (rows, np.abs(errors) / np.where(scales > 0, scales, np.nan)) for rows, errors in (validation, test)
+    ]
+    turbulence = _turbulence(sizes)
+    measured = sizes[0][1] / turbulence[validation[0], None, None]
+    quantiles = [
+        _quantile(step if np.isfinite(step).any() else measured, level) for step in measured.swapaxes(0, 1)
+    ]
+    return turbulence[starts, None, None] * np.outer(quantiles, scales)
+
+
+def _quantile(sizes: np.ndarray, level: float) -> float:
+    """At the conformal rank, which allows for how few there are."""
+    known = np.sort(sizes[~np.isnan(sizes)])
+    return known[min(int(np.ceil(level * (len(known) + 1))), len(known)) - 1] if len(known) else 0.0
+
+
+def _turbulence(sizes: list[Record]) -> np.ndarray:
+    """Per row, the weighted mean size of the errors before it, as a multiple of the validation period's."""
+    starts, first = sizes[0]
+    usual, horizon = mean_of_known(first, (0, 2)), first.shape[1]
+    totals = np.zeros((2, sizes[-1][0][-1] + horizon + 1))
+    for rows, errors in sizes:
+        relative = errors / np.where(usual > 0, usual, np.nan)[:, None]
+        known_from = rows[:, None] + np.arange(1, horizon + 1)
+        np.add.at(totals[0], known_from, np.nansum(relative, axis=2))
+        np.add.at(totals[1], known_from, (~np.isnan(relative)).sum(axis=2))
+    half_life = max(horizon, _HALF_LIFE_OF_ONE_SERIES / np.sqrt(first.shape[2]))
+    # It starts from 1, as if half a half-life of usual errors had gone before.
+    totals[:, starts[0]] += max(int(np.isfinite(first).sum()), 1) / len(starts) * half_life / 2
+    total, count = pd.DataFrame(totals.T).ewm(halflife=half_life).sum().to_numpy().T
+    return np.where(total > 0, total, 1) / np.where(total > 0, count, 1)
+
+
+def _series_scales(errors: np.ndarray) -> np.ndarray:
+    """Each series' RMSE, drawn towards the usual one as far as their differences could be noise."""
+    own = np.sqrt(mean_of_known(errors**2, axis=(0, 1)))
+    measured = own > 0
+    if not measured.any():
+        return own
+    logs = np.log(own[measured])
+    noise = errors.shape[1] / (~np.isnan(errors[..., measured])).sum(axis=(0, 1))
+    real = max(logs.var() - noise.mean(), 0)
+    scales = np.where(own == 0, 0, np.exp(logs.mean()))
+    scales[measured] *= np.exp((logs - logs.mean()) * real / (real + noise))
+    return scales

@@ -1,0 +1,1 @@
+"""The forecasting models, a file each. `base` says what a model declares, and `registry` lists them."""

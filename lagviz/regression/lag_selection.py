@@ -1,0 +1,107 @@
+"""From a pool of lags to the ones that are kept."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing
+from lagviz.correlation.lagged import is_flat
+from lagviz.regression.equation import (
+    LEAST_ROWS,
+    Equation,
+    check_rows,
+    fit_equation,
+    independent,
+    lagged_columns,
+    unit_columns,
+)
+from lagviz.regression.pools import Search, candidates
+from lagviz.regression.subsets import MOST_EXACT, best_subsets, searched_sizes, too_many
+
+_RUNNERS_UP = 6
+_ENOUGH_COMPLETE = 0.75
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """`subsets` is size × term around the chosen size. `scores` has its adjusted_r2 and extended_bic."""
+
+    equation: Equation
+    candidates: pd.DataFrame
+    subsets: pd.DataFrame
+    scores: pd.DataFrame
+    notes: list[str]
+
+
+def choose(values: pd.DataFrame, output: str, search: Search) -> Choice:
+    """Every series other than `output` is an input."""
+    check_rows(
+        len(values) - max([search.max_lag, *(lag for _, lag in search.manual)]), LEAST_ROWS, len(values)
+    )
+    table = candidates(values[output], values.drop(columns=output), search)
+    pool = list(table.index[table["pool"]])
+    columns, target = lagged_columns(values, pool), values[output].to_numpy()
+    # The same start for every method, so that their fits can be compared.
+    possible = ~np.isnan(target) & (np.arange(len(values)) >= search.max_lag)
+    rows = possible & ~np.isnan(columns).any(axis=1)
+    if patched := rows.sum() < _ENOUGH_COMPLETE * possible.sum():
+        rows, columns = possible, _gaps_at_the_mean(columns)
+    count = int(rows.sum())
+    _check_target(target[rows], output, LEAST_ROWS, len(values))
+    unit, notes = unit_columns(columns[rows])[0], _empty_pools(table)
+    if not too_many(len(pool), count):
+        kept, repeats = independent(pool, unit)
+        pool, unit, notes = [pool[at] for at in kept], unit[:, kept], notes + repeats
+
+    sizes = np.arange(min(len(pool), count - 2) + 1)
+    adjusted, per_term = (count - 1) / (count - sizes - 1), np.log(count * max(len(pool), 1))
+    penalty = np.exp(sizes * per_term / count) if search.method == "auto" else adjusted
+    found = best_subsets(unit, unit_columns(target[rows])[0], penalty)
+    size = int(found.scores(penalty).argmin())
+    if len(pool) > MOST_EXACT or too_many(len(pool), count):
+        notes.append(f"The pool of {len(pool):,} terms was cut by {found.search}, which can miss the best.")
+    near = np.arange(max(size - _RUNNERS_UP, 0), min(size + _RUNNERS_UP + 1, len(found.members)))
+    near = near[searched_sizes(found, penalty)[near]]
+    shares, index = found.scores(np.ones(len(sizes)))[near], pd.Index(near, name="terms")
+    scores = {
+        "adjusted_r2": 1 - shares * adjusted[near],
+        "extended_bic": count * np.log(shares) + near * per_term,
+    }
+    subsets = pd.DataFrame(found.members[near], index, table.index[table.index.isin(pool)])
+    terms = list(subsets.columns[found.members[size]])
+    if patched:
+        notes.append(
+            "Few rows have every candidate lag, so the search took gaps for the mean. The fit does not."
+        )
+        kept_columns = lagged_columns(values, terms)
+        rows = possible & ~np.isnan(kept_columns).any(axis=1)
+        _check_target(target[rows], output, max(LEAST_ROWS, 2 * len(terms)), len(values))
+        kept, repeats = independent(terms, unit_columns(kept_columns[rows])[0])
+        terms, notes = [terms[at] for at in kept], notes + repeats
+    if lost := len(values) - search.max_lag - int(rows.sum()):
+        notes.append(f"Left out for a gap in the output or in a lag: {counted(lost, 'row')}.")
+    return Choice(
+        equation=fit_equation(values, output, terms, rows),
+        candidates=table.assign(kept=table.index.isin(terms)),
+        subsets=subsets.loc[:, subsets.any()],
+        scores=pd.DataFrame(scores, index),
+        notes=notes,
+    )
+
+
+def _check_target(target: np.ndarray, output: str, least: int, total: int) -> None:
+    check_rows(len(target), least, total)
+    if is_flat(target):
+        raise InputError(f"{output} is constant on the rows that have every lag. Choose another output.")
+
+
+def _gaps_at_the_mean(columns: np.ndarray) -> np.ndarray:
+    known = ~np.isnan(columns)
+    return np.where(known, columns, np.nansum(columns, axis=0) / np.maximum(known.sum(axis=0), 1))
+
+
+def _empty_pools(table: pd.DataFrame) -> list[str]:
+    pooled = table["pool"].groupby("series", sort=False).any()
+    return [f"No lag in the pool, so left out: {listing(pooled.index[~pooled])}."] * (not pooled.all())

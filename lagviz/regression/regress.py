@@ -1,0 +1,165 @@
+"""`regress`: one output on lags of its inputs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
+from lagviz.correlation.lagged import check_varies, filled_note, varying
+from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.names import find, find_all
+from lagviz.data.timegrid import Step, on_grid
+from lagviz.regression.ar_expansion import expanded
+from lagviz.regression.effects import effect_table, is_drift, regression_finding, term_table
+from lagviz.regression.equation import Equation, unit_columns
+from lagviz.regression.lag_selection import Choice, choose
+from lagviz.regression.pools import Search, manual_terms
+from lagviz.regression.subsets import repeated_columns, too_many
+
+_OPTIMISTIC = "The lags were chosen on the same rows, so intervals and p-values are optimistic."
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """One output explained from lagged inputs.
+
+    Attributes:
+        terms: series, lag, coefficient, standard_error, hac_error, lower, upper (95%) and p.
+        effects: per input its delay, and its total effect with lower, upper and p.
+        candidates: index series and lag; the raw correlation (value), its limit (upper), pool and kept.
+        fitted, residuals: by time, with gaps on the rows that the fit left out.
+        finding: the result in a sentence or two.
+    """
+
+    terms: pd.DataFrame
+    intercept: float
+    effects: pd.DataFrame
+    candidates: pd.DataFrame
+    fitted: pd.Series
+    residuals: pd.Series
+    adjusted_r2: float
+    finding: str
+    output: str
+    inputs: tuple[str, ...]
+    method: str
+    min_lag: int
+    max_lag: int
+    delta: int
+    expand: bool
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A result with its workings. `equation` is that of `choice`, or its AR expansion."""
+
+    result: Regression
+    choice: Choice
+    equation: Equation
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The output and its usable inputs, with a row for every step."""
+
+    values: pd.DataFrame
+    output: str
+    step: Step
+    notes: list[str]
+
+
+def regress(
+    data: Dataset,
+    output: str,
+    method: str = "auto",
+    max_lag: int = 10,
+    *,
+    inputs: Iterable[str] | None = None,
+    min_lag: int = 0,
+    delta: int = 2,
+    lags: Mapping[str, Iterable[int]] | None = None,
+    expand: bool = False,
+) -> Regression:
+    """Regress `output` on the lags of `inputs` (default: all other series) that earn their place.
+
+    Args:
+        method: the pool of lags per input. "auto": all from `min_lag` to `max_lag`. "simple": lag 0. From
+            the raw cross-correlation, "max": its peak; "mce": those within `delta` of the peak;
+            "significant": the significant ones; "cse": the first significant one to the last.
+            "manual": those in `lags`, such as {"rain": [3, 4]}.
+        expand: add the output's own past, and further lags, to take up autocorrelated errors.
+    """
+    data = as_dataset(data)
+    if lags is not None and method != "manual":
+        raise InputError('lags belong to method="manual". Choose that method, or leave them out.')
+    names = list(data.values.columns)
+    inputs = None if inputs is None else find_all(inputs, names, "input")
+    manual = manual_terms(lags, names if inputs is None else inputs) if method == "manual" else ()
+    problem = pose(data, output, [name for name, _ in manual] if manual and inputs is None else inputs)
+    return solve(problem, Search(method, min_lag, max_lag, delta, manual), expand=bool(expand)).result
+
+
+def pose(data: Dataset, output: str, inputs: Iterable[str] | None) -> Problem:
+    names = list(data.values.columns)
+    output = find(output, names, "series")
+    chosen = (
+        [name for name in names if name != output] if inputs is None else find_all(inputs, names, "input")
+    )
+    if output in chosen:
+        raise InputError(f"{output} cannot be its own input. AR expansion adds its past (expand=True).")
+    check_varies(data.values[output])
+    usable, notes = varying(data.values[chosen])
+    if usable.columns.empty:
+        raise InputError(
+            " ".join([*notes, f"There is no input to explain {output}. Add a series that varies."])
+        )
+    values, step = on_grid(data.values[[output, *usable.columns]])
+    return Problem(
+        values, output, step, [*notes, *_collinear(usable), *filled_note(data.filled[values.columns])]
+    )
+
+
+def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution:
+    values, output = problem.values, problem.output
+    choice = choose(values, output, search)
+    equation, notes = expanded(values, output, choice.equation) if expand else (choice.equation, [])
+    effects = effect_table(equation, values, output)
+    if effects["total"].isna().any():
+        notes.append(f"By this equation {output} never settles, so no input has a total effect.")
+    finding = regression_finding(equation, effects, output, problem.step)
+    if len(effects) and is_drift(choice.equation, values, output, effects.index[0]):
+        finding += " But the link is gone in their changes, so it may be mere drift: try differencing."
+    residuals = pd.Series(equation.residuals, values.index, name="residual")
+    result = Regression(
+        terms=term_table(equation),
+        intercept=equation.intercept,
+        effects=effects,
+        candidates=choice.candidates,
+        fitted=(values[output] - residuals).rename("fitted"),
+        residuals=residuals,
+        adjusted_r2=equation.adjusted_r2,
+        finding=finding,
+        output=output,
+        inputs=tuple(values.columns[1:]),
+        method=search.method,
+        min_lag=search.min_lag,
+        max_lag=search.max_lag,
+        delta=search.delta,
+        expand=expand,
+        notes=(*problem.notes, *choice.notes, *notes, _OPTIMISTIC),
+    )
+    return Solution(result, choice, equation)
+
+
+def _collinear(inputs: pd.DataFrame) -> list[str]:
+    complete, names = inputs.dropna().to_numpy(), inputs.columns
+    if too_many(len(names), len(complete)):
+        return []
+    repeated = repeated_columns(unit_columns(complete)[0])
+    found = [
+        f"{names[at]} (from {listing(names[used], 3)})" for at, used in repeated.items() if np.size(used)
+    ]
+    return [f"Exactly collinear, so their effects cannot be told apart: {listing(found, 3)}."] * bool(found)

@@ -1,1 +1,0 @@
-"""The groups of controls that pages share or build on."""

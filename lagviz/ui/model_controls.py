@@ -1,0 +1,155 @@
+"""The controls of the model settings."""
+
+import streamlit as st
+
+from lagviz.core.phrases import moment
+from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.comparison import recommended
+from lagviz.models.trial import Candidate
+from lagviz.ui import choices, display
+from lagviz.ui.model_settings import SPLIT_STEP, Study
+
+METHOD_NAMES = {
+    "last": "Repeat the last value",
+    "ar": "Own past only",
+    "var": "All series",
+    "knn": "Nearest sites",
+    "corr": "Most correlated series",
+    "pca": "Principal series",
+    "ridge": "All series, shrunk",
+    "lasso": "A sparse choice",
+    "pcr": "Main components",
+    "gnar": "Neighbours’ mean",
+    "pooled": "Pooled samples",
+}
+METHOD_HELP = (
+    "How each series gets its k predicting series.\n\n"
+    "- **knn**: itself and the k nearest sites. Needs coordinates.\n"
+    "- **corr**: itself and the k whose past correlates most with it.\n"
+    "- **pca**: the same k for all, those that weigh most in the principal components."
+)
+
+
+def study_controls(study: Study) -> None:
+    methods, order, ks, horizon, more = st.columns(
+        [2.1, 2, 2, 2, 1.9], vertical_alignment="center", gap="medium"
+    )
+    with methods:
+        study.method_choice.buttons("Methods", METHOD_HELP)
+    with order:
+        order_slider(study)
+    with ks:
+        study.k_range.slider("Range of k", "k is the number of other series that predict each one.")
+    with horizon:
+        horizon_slider(study)
+    with more:
+        split_and_limits(study)
+
+
+def order_slider(study: Study) -> None:
+    study.order.slider(
+        f"Lag order ({study.panel.step.units})",
+        "How far back a model looks: p. Each lag adds a variable per predicting series.",
+    )
+
+
+def horizon_slider(study: Study) -> None:
+    study.horizon.slider(
+        f"Horizon ({study.panel.step.units})", "How far ahead to forecast. Errors pool every step up to it."
+    )
+
+
+def split_and_limits(study: Study) -> None:
+    with choices.folded(st.popover, "Split and limits", width="stretch"):
+        study.split.slider(
+            "Validation period (% of the rows)",
+            "Models train on the rows before it and are chosen on it. The rows after it are kept for the "
+            "test.",
+            step=SPLIT_STEP,
+            format="%d%%",
+        )
+        training, validation = (moment(study.panel.times[max(end - 1, 0)]) for end in study.ends)
+        display.caption(f"Training ends at {training}, validation at {validation}.")
+        choices.switch(
+            "limited",
+            "Limit the forecasts",
+            "Each forecast feeds the next, so a large model can run away unless it is held.",
+            default=True,
+        )
+        off = not choices.is_on("limited", default=True)
+        low, high, change = st.columns(3)
+        with low:
+            choices.amount(
+                "clip_low",
+                "Lowest",
+                "No forecast goes below this, in the prepared data's units.",
+                disabled=off,
+            )
+        with high:
+            choices.amount(
+                "clip_high",
+                "Highest",
+                "No forecast goes above this, in the prepared data's units.",
+                disabled=off,
+            )
+        with change:
+            choices.amount(
+                "max_step",
+                "Largest change",
+                "Per step. Empty means the largest change in the training period.",
+                disabled=off,
+                placeholder=f"{study.largest_training_step or 0:.4g}",
+            )
+        if study.is_large:
+            choices.switch(
+                "on_all_series",
+                "Also try var, ridge, lasso and pcr",
+                "They use all series for each, which takes minutes when there are so many.",
+            )
+        choices.switch(
+            "pca_own",
+            "pca also uses each series’ own past",
+            "Without it, all series are predicted from the principal ones alone.",
+        )
+        choices.amount(
+            "pca_components",
+            "Components for pca",
+            "Empty means the fewest that explain 75% of the variance.",
+            min_value=1,
+            format="%d",
+            placeholder="Enough for 75%",
+        )
+
+
+def model_picker(study: Study, models: dict[str, Candidate], tests: dict[str, Backtest]) -> str:
+    """Looks at another model without changing the chosen one, and follows that when it changes."""
+    best, chosen = recommended(tests), study.chosen
+    praise = "best on prepared data" if study.panel.flattered and not study.as_known else "recommended"
+    own = chosen.method if chosen and chosen.method in models else None
+    return choices.Pick(f"shown_model_{own}", list(models), own or best).selectbox(
+        "Model",
+        "It starts at the model you chose on Selection or Network, or else at the one with the lowest "
+        "validation error.",
+        format_func=lambda method: (
+            f"{models[method].name}: " + (praise if method == best else METHOD_NAMES[method].lower())
+        ),
+    )
+
+
+def as_known_switch(study: Study) -> None:
+    with st.container():
+        if study.panel.flattered:
+            choices.switch(
+                "as_known",
+                "Score as known: only earlier samples in, only real samples as the truth",
+                "Filling and smoothing make forecasts look better than they would be. As known, the recipe "
+                "is applied afresh at each origin, and errors are against real samples. The Forecast page "
+                "always scores this way.",
+            )
+
+
+def warn_about_limits(study: Study) -> None:
+    """Limits hold the baselines too, so unsuitable ones void every verdict."""
+    with st.container():
+        for note in study.trial.limit_notes(study.panel.values[: study.ends[0]]):
+            st.warning(display.message(f"{note} They hold the baselines too."))

@@ -1,0 +1,158 @@
+"""A field itself: through time, as patterns, and correlated with one series. Each returns its finding."""
+
+import math
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, moment, number, percent
+from lagviz.correlation.lagged import longest_lag
+from lagviz.data.descriptions import value_title
+from lagviz.data.timegrid import Step
+from lagviz.field.components import KINDS, decompose
+from lagviz.field.findings import lag_map_finding, patterns_finding
+from lagviz.field.lag_map import lag_map
+from lagviz.field.maps import Field
+from lagviz.field.wavelets import BANDS, bands
+from lagviz.figures import field_curves, field_maps
+from lagviz.figures.canvas import Canvas
+from lagviz.figures.series import series_figure
+from lagviz.project import snippets
+from lagviz.ui import choices, display, live_slider, python_code, workspace
+from lagviz.ui.choices import Count, Pick, Span
+from lagviz.ui.pages.fields.forecast_views import METHOD_HELP, components_control, kept_components
+
+_PATTERNS_SHOWN = 3
+_MOST_LAG = 24
+
+
+def play(canvas: Canvas, values: pd.DataFrame) -> str:
+    shown, title = values.iloc[-field_maps.played_rows(values) :], value_title(workspace.ready())
+    figure = field_maps.playing_figure(canvas, shown, title)
+    help = "Press Play, or drag the slider. The colours are the same at every time."
+    display.chart("The field through time", "field_play", figure, values, help)
+    if len(shown) < len(values):
+        display.caption(
+            f"The last {len(shown):,} of {len(values):,} times. For others, crop or coarsen on Prepare."
+        )
+    mean = values.mean(axis=1).rename("Mean of all cells")
+    display.chart(
+        "Its mean", "field_mean", series_figure(mean.to_frame()), mean, "Every cell counts the same."
+    )
+    python_code.show(snippets.field_mean(list(workspace.ready().values.columns.difference(values.columns))))
+    return (
+        f"The mean of the {counted(values.shape[1], 'cell')} is highest at {moment(mean.idxmax())} "
+        f"({number(mean.max())}) and lowest at {moment(mean.idxmin())} ({number(mean.min())})."
+    )
+
+
+def patterns(canvas: Canvas) -> str:
+    field = workspace.remember("field", lambda: Field(workspace.ready()))
+    kind_column, count_column, which_column, _ = st.columns([2, 2, 3, 3], gap="medium")
+    with kind_column:
+        kind = Pick("pattern_kind", KINDS, "tpca").buttons("Patterns of", METHOD_HELP)
+    with count_column:
+        components_control()
+    found = workspace.remember(
+        ("patterns", kind, kept_components()), lambda: decompose(field.maps, kind, kept_components())
+    )
+    kept = len(found.patterns)
+    with which_column:
+        first = Count("pattern", 1, kept, 1).slider(
+            "From component", "The first one drawn, and the one split into bands."
+        )
+    eigenvalues = pd.Series(
+        found.eigenvalues, pd.RangeIndex(1, len(found.eigenvalues) + 1, name="component"), name="eigenvalue"
+    )
+    scores = pd.DataFrame(found.scores(field.maps), field.times, eigenvalues.index[:kept])
+    scores -= scores.mean()
+    for at in range(first, min(first + _PATTERNS_SHOWN, kept + 1)):
+        spread = scores[at].std() or 1
+        pattern = pd.Series(found.patterns[at - 1] * spread, field.names, name="pattern").reindex(
+            canvas.names
+        )
+        left, right = st.columns(2, gap="medium")
+        figure = field_maps.pattern_map(canvas, pattern.to_numpy(), 400)
+        with left:
+            share = percent(eigenvalues[at] / (eigenvalues.sum() or 1))
+            help = "What a score of 1 adds to each cell, in the data's unit."
+            display.chart(f"Pattern {at}: {share} of the variation", f"pattern_{at}", figure, pattern, help)
+        with right:
+            score = (scores[at] / spread).rename("score")
+            curve = field_curves.score_figure(score, figure.layout.height)
+            display.chart(f"Strength of pattern {at}", f"score_{at}", curve, score, "In standard deviations.")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        help = "Kept while at least 1, and not below the line through the next eigenvalue and the last."
+        display.chart("Scree plot", "scree", field_curves.scree_figure(eigenvalues, kept), eigenvalues, help)
+    with right:
+        parts = pd.DataFrame(
+            bands(scores[first].to_numpy() / (scores[first].std() or 1)).T, field.times, BANDS
+        )
+        help = "They add up to the pattern's strength. Each value is made from the past alone."
+        display.chart(f"Wavelet bands of pattern {first}", "bands", series_figure(parts), parts, help)
+    display.notes([*field.notes, "These patterns are those of the whole period. A forecast takes its own."])
+    return patterns_finding(eigenvalues, kept)
+
+
+def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
+    name, source = _source(canvas, values)
+    most = min(_MOST_LAG, 2 * step.usual_reach, longest_lag(len(values)))
+    found = workspace.remember(
+        ("lag map", tuple(source), most),
+        lambda: lag_map(values[source].mean(axis=1).rename(name), values[canvas.names], most),
+    )
+    if found.values.empty:
+        raise InputError("No cell varies, so there is no correlation.")
+    lag = Count("field_lag", -most, most, min(most, math.ceil(step.usual_reach / 2))).value
+
+    def choose(cell: str) -> None:
+        choices.put_all({"field_source": "A cell or series", "field_cell": cell})
+
+    display.chart(
+        f"Correlation with {name}",
+        "lag_map",
+        field_maps.correlation_maps(canvas, found, step, lag, source),
+        found.values.T.assign(limit=found.limit).rename_axis("cell"),
+        "Drag the slider to change the lag, or click a cell to start from there. White cells lie within what "
+        "chance gives at 95%, allowing for each series' memory. Neighbours are alike, so chance comes in "
+        "patches.",
+        display.series_clicked(canvas.names, choose),
+    )
+    live_slider.on_release("lag_map", partial(choices.put, "field_lag"))
+    display.notes(found.notes)
+    python_code.show(snippets.lag_map(list(source), found.values.loc[lag].abs().fillna(0).idxmax(), most))
+    return lag_map_finding(found, name, lag, step)
+
+
+def _source(canvas: Canvas, values: pd.DataFrame) -> tuple[str, pd.Index]:
+    """What the cells are correlated with, and the series whose mean it is."""
+    kinds = ["A cell or series", *["A box"] * canvas.placed]
+    kind_column, first, second = st.columns([3, 3.5, 3.5], gap="medium")
+    with kind_column:
+        kind = Pick("field_source", kinds, kinds[0]).buttons(
+            "Correlate with", "To use an index from another file, join that file on the Data page."
+        )
+    if kind == kinds[0]:
+        apart = values.columns.difference(canvas.points.index, sort=False)
+        usual = apart[0] if canvas.placed and len(apart) else values.std().fillna(0).idxmax()
+        with first:
+            name = Pick("field_cell", [*apart, *canvas.points.index], usual).selectbox(
+                "Cell or series", "Or click the map."
+            )
+        return name, pd.Index([name])
+    chosen = pd.Series(True, canvas.points.index)
+    titles = ("Longitude (°E)", "Latitude (°N)") if canvas.on_earth else ("x", "y")
+    for column, axis, title in zip((first, second), "xy", titles, strict=True):
+        places = sorted(canvas.points[axis].unique())
+        middle = (2 * len(places) // 5, 3 * len(places) // 5)
+        with column:
+            low, high = Span(f"field_box_{axis}", 0, len(places) - 1, middle).among(
+                title, "The sides of the box, whose mean is taken.", [f"{place:.5g}" for place in places]
+            )
+        chosen &= canvas.points[axis].between(places[low], places[high])
+    if not chosen.any():
+        raise InputError("The box holds no cell. Widen or move it.")
+    return f"the mean of {counted(chosen.sum(), 'cell')}", chosen.index[chosen]

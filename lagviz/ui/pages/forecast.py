@@ -1,0 +1,195 @@
+"""The parts of the Forecast page."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.core.phrases import counted, moment, number, percent
+from lagviz.core.verdicts import versus
+from lagviz.data.descriptions import value_title
+from lagviz.data.sites import is_quantity, numeric_attributes
+from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.comparison import comparison, recommended, refitting_curve
+from lagviz.evaluation.findings import lead_verdict, refitting_finding
+from lagviz.evaluation.forecasts import past_the_end
+from lagviz.evaluation.intervals import INTERVAL
+from lagviz.evaluation.outlook import mean_weights
+from lagviz.figures.errors import by_horizon_figure, by_origin_figure, coverage_figure, refitting_figure
+from lagviz.figures.forecast import future_figure, paths_figure
+from lagviz.models.trial import Candidate
+from lagviz.ui import choices, display, workspace
+from lagviz.ui.choices import Pick, Picks
+from lagviz.ui.model_controls import METHOD_NAMES
+from lagviz.ui.model_settings import Study
+
+_SETTINGS = {"window": "The last w steps", "forgetting": "Forgetting factor λ"}
+
+
+def errors(study: Study, tests: Mapping[str, Backtest], method: str) -> None:
+    in_focus = list(dict.fromkeys(["last", "ar", recommended(tests), method]))
+    left, right = st.columns(2, gap="medium")
+    with left:
+        by_horizon = pd.DataFrame({name: test.by_horizon for name, test in tests.items()})
+        figure = by_horizon_figure(by_horizon, in_focus, study.panel.step)
+        help = "Over all series and origins of the test period. The faint lines are the other models."
+        display.chart("Error by horizon", "by_horizon", figure, by_horizon, help)
+    with right:
+        by_origin = pd.DataFrame({name: test.by_origin for name, test in tests.items()})
+        help = "An origin is the last time that a forecast has seen. Over all series and steps ahead."
+        display.chart("Error by origin", "by_origin", by_origin_figure(by_origin[in_focus]), by_origin, help)
+
+
+def table(
+    study: Study,
+    models: Mapping[str, Candidate],
+    tests: Mapping[str, Backtest],
+    prepared: Mapping[str, float],
+) -> None:
+    numbers = comparison(tests).sort_values("validation_rmse", kind="stable")
+    scores = {"Test": numbers["rmse"].map(number)}
+    if prepared:
+        numbers["rmse_on_prepared_data"] = pd.Series(prepared)
+        scores = {
+            "Test, as known": scores["Test"],
+            "Test, prepared": numbers["rmse_on_prepared_data"].map(number),
+        }
+    readable = {
+        "Model": [models[name].name + " ★" * (at == 0) for at, name in enumerate(numbers.index)],
+        "Predicts from": numbers.index.map(METHOD_NAMES),
+        "Variables": numbers["variables"].map("{:,}".format),
+        "Validation": numbers["validation_rmse"].map(number),
+        **scores,
+        "Against last": ["" if name == "last" else lead_verdict(tests[name]) for name in numbers.index],
+        f"In {INTERVAL}": numbers["coverage"].map(percent),
+    }
+    times = study.panel.times
+    display.table(
+        f"RMSE of every model; the test runs from {moment(times[study.ends[1]])} to {moment(times[-1])}",
+        "test_errors",
+        readable,
+        numbers,
+        "The star marks the recommended model, which has the lowest validation error. Each k and penalty was "
+        "chosen on that period too, and the models were then refitted for the test. A lead is clear if it "
+        "holds across the test period, at the 5% level.",
+    )
+
+
+def forecasts(study: Study, model: Candidate) -> None:
+    weights, original, notes = _subject_controls(study)
+    outlook, method = study.outlook(model, weights, original=original), model.method
+    subject = weights.index[0] if len(weights) == 1 else f"Mean of {counted(len(weights), 'series')}"
+    paths, unit = outlook.paths(), "Value" if original else value_title(workspace.ready())
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        display.chart(
+            f"{subject}: the latest test forecasts",
+            "paths",
+            paths_figure(paths, method, unit, INTERVAL),
+            paths.forecasts,
+            "Each path starts at a grey dot, the value as it was known then. The download has every origin.",
+        )
+        if paths.forecasts.dropna().empty:
+            display.caption(
+                "There are too few samples in the later periods to score this or give it an interval."
+            )
+        else:
+            last = study.outlook(study.panel.baseline, weights, original=original).paths().rmse
+            display.caption(
+                f"Test RMSE {number(paths.rmse)}: {versus(paths.rmse, last, 'last')}. The interval holds "
+                f"{percent(paths.coverage)} of the values."
+            )
+    with right, display.ProgressBar("Refitting on all rows…") as bar:
+        ahead = past_the_end(study.panel, model, study.trial, bar.part(0, 1))
+        future = outlook.future(ahead)
+        display.chart(
+            "Past the end of the data",
+            "future",
+            future_figure(paths.actual, future, method, unit, INTERVAL),
+            future.assign(series=subject, model=model.name, unit=unit),
+            "From a fit on all rows.",
+        )
+        display.heading(
+            "Download them for every series",
+            "all_forecasts",
+            lambda: replace(outlook, weights=None).future(ahead).assign(model=model.name, unit=unit),
+            "A row per time and series, with the interval, in the units shown.",
+        )
+    if original and workspace.recipe().log10:
+        notes.append("With the log undone, a forecast is the middle value to expect rather than the mean.")
+    if study.as_known and len(weights) > 1:
+        notes.append(
+            "A mean is held against the prepared values, as the series are seldom all sampled at once."
+        )
+    display.notes(notes)
+
+
+def coverage(study: Study, test: Backtest) -> None:
+    display.statement(f"The {INTERVAL}s of {test.method} hold {percent(test.coverage)} of the test values.")
+    display.chart(
+        "Coverage by horizon",
+        "coverage",
+        coverage_figure(test.coverage_by_horizon, test.level, test.method, study.panel.step),
+        test.coverage_by_horizon,
+        "The widths come from the validation errors at each step ahead. They are scaled to each series, and "
+        "widen or narrow with the errors seen up to each origin. Below the line, they promise too much.",
+    )
+
+
+def refitting(study: Study, model: Candidate) -> None:
+    if model.method == "last":
+        display.caption("Repeating the last value has nothing to refit. Choose another model above.")
+        return
+    setting = Pick("refitting", list(_SETTINGS), "window").buttons(
+        "Refit at each origin on",
+        "If relationships drift, recent rows alone forecast better. If not, they only add noise.",
+        format_func=_SETTINGS.get,
+    )
+    with display.ProgressBar("Refitting at each origin…") as bar:
+        curve, references, every = refitting_curve(study.panel, model, study.trial, setting, bar.part(0, 1))
+    display.statement(refitting_finding(curve, references, study.panel.step))
+    helps = {"validation": "Choose by this one.", "test": "Fresh rows, to check that choice."}
+    for column, (period, help) in zip(st.columns(2, gap="medium"), helps.items(), strict=True):
+        with column:
+            figure = refitting_figure(
+                curve[period],
+                references[period],
+                curve["validation"].idxmin(),
+                model.method,
+                study.panel.step,
+            )
+            display.chart(
+                f"{model.name} on the {period} period", f"refitting_{period}", figure, curve[period], help
+            )
+    if every > 1:
+        display.caption(f"Every line is from one origin in {every:,}, so its level differs from the table's.")
+
+
+def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
+    sites, recipe, seen = workspace.ready().sites, workspace.recipe(), study.training_panel
+    names, quantities = list(seen.names[seen.modelled]), list(filter(is_quantity, numeric_attributes(sites)))
+    series_column, weight_column, unit_column = st.columns([2.6, 1.1, 1], vertical_alignment="bottom")
+    with series_column:
+        # A mean needs series in one unit, and as known it has no real samples to be held against.
+        samples = pd.Series((~seen.filled[study.ends[0] :]).sum(axis=0), seen.names)[names]
+        usual = [] if sites is not None and not study.as_known else [samples.idxmax()]
+        picked = Picks("forecast_series", names, usual).multiselect(
+            "Series", "One series, or several for their mean.", placeholder=f"The mean of all {len(names):,}"
+        )
+    chosen = picked or names
+    with weight_column:
+        at = Pick("weights", range(-1, len(quantities)), 0 if quantities else -1).selectbox(
+            "Weighted by",
+            "A numeric column of the sites table.",
+            disabled=len(chosen) == 1 or not quantities,
+            format_func=lambda at: "Equal weights" if at < 0 else quantities[at],
+        )
+    transformed = bool(recipe.log10 or recipe.difference or recipe.season or recipe.standardise)
+    if transformed:
+        with unit_column:
+            choices.switch(
+                "original_units", "Original units", "Undoes the log, differencing, season and scale."
+            )
+    weights, notes = mean_weights(chosen, sites[quantities[at]] if sites is not None and at >= 0 else None)
+    return weights, transformed and choices.is_on("original_units"), notes

@@ -1,0 +1,1 @@
+"""The Lag regression page."""

@@ -1,0 +1,90 @@
+"""What the Lag regression page fits."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from lagviz.correlation.lagged import longest_lag
+from lagviz.data.timegrid import Step
+from lagviz.regression.pools import METHODS, Search, Term
+from lagviz.regression.regress import Problem, Solution, pose, solve
+from lagviz.ui import workspace
+from lagviz.ui.choices import Count, Pick, Picks, Span
+from lagviz.ui.pages.correlations.pair_views import opening_pair
+
+POOLS = {
+    "auto": "all lags",
+    "cse": "first to last significant",
+    "mce": "around the peak",
+    "significant": "significant lags",
+    "max": "the peak alone",
+    "simple": "lag 0 alone",
+    "manual": "your own lags",
+}
+METHOD_HELP = (
+    "A method picks a pool of lags for each input, most from its raw cross-correlation with the output. The "
+    "pool is then cut to the subset with the highest adjusted R². **auto** cuts by extended BIC, which is "
+    "stricter and keeps fewer false lags."
+)
+
+
+@dataclass(frozen=True)
+class Setup:
+    output: str
+    inputs: tuple[str, ...]
+    search: Search
+
+    @property
+    def problem(self) -> Problem:
+        return workspace.remember(
+            ("problem", self.output, self.inputs), lambda: pose(workspace.ready(), self.output, self.inputs)
+        )
+
+    def fit(self, *, expand: bool = False) -> Solution:
+        return workspace.remember(
+            ("regression", self, expand), lambda: solve(self.problem, self.search, expand=expand)
+        )
+
+
+def method_label(method: str) -> str:
+    return f"{method}: {POOLS[method]}"
+
+
+def setup_controls(names: list[str], rows: int, step: Step) -> Setup:
+    output_column, input_column, lag_column, method_column = st.columns([2, 3, 2.2, 2.6], gap="medium")
+    with output_column:
+        output = Pick("output", names, opening_pair()[1]).selectbox("Output", "The series to explain.")
+    others = [name for name in names if name != output]
+    with input_column:
+        inputs = Picks("inputs", others, []).multiselect(
+            "Inputs",
+            "The series whose past may explain it.",
+            placeholder=others[0] if len(others) == 1 else f"All {len(others):,} others",
+        )
+    with lag_column:
+        lags = Span("regression_lags", 0, longest_lag(rows), (0, min(10, rows // 6))).slider(
+            f"Lags ({step.units})", "The lags to search. Start at 1 for a fit that could forecast."
+        )
+    with method_column:
+        method = Pick("regression_method", METHODS, "auto").selectbox(
+            "Method", METHOD_HELP, format_func=method_label
+        )
+    setup = Setup(output, tuple(inputs or others), Search("auto", *lags))
+    delta = Count("delta", 0, 10, setup.search.delta)
+    with st.container():
+        if method == "mce":
+            with st.columns(3)[0]:
+                delta.slider("Lags either side of the peak", "Δ: how wide the pool of mce is.")
+        manual = _manual_pool(setup) if method == "manual" else ()
+    return replace(setup, search=Search(method, *lags, delta.value, manual))
+
+
+def _manual_pool(setup: Setup) -> tuple[Term, ...]:
+    """It starts from what auto keeps."""
+    table = setup.fit().result.candidates
+    terms = {f"{name} · {lag}": (name, lag) for name, lag in table.index}
+    start = [text for text, kept in zip(terms, table["kept"], strict=True) if kept]
+    chosen = Picks("manual_pool", list(terms), start).multiselect(
+        "Your pool (input · lag)", "Type an input's name to find its lags. Those that add nothing are cut."
+    )
+    return tuple(term for text, term in terms.items() if text in chosen)

@@ -1,0 +1,230 @@
+"""The parts of the Lag regression page."""
+
+import html
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.core.phrases import listing, moment, number, runs
+from lagviz.core.verdicts import BASELINES, beats, versus
+from lagviz.correlation.autocorrelation import acf
+from lagviz.data.timegrid import Step
+from lagviz.figures import regression as figures
+from lagviz.regression.diagnostics import checks, compare, training_rows
+from lagviz.regression.effects import equation_lines
+from lagviz.regression.regress import Regression, Solution
+from lagviz.ui import choices, display, workspace
+from lagviz.ui.choices import Pick
+from lagviz.ui.pages.lag_regression.controls import POOLS, Setup
+from lagviz.ui.residual_checks import check_table, residual_correlogram, residual_plots
+
+_INPUTS_SHOWN = 3
+_LINES_WRITTEN = 7
+_SUBSET_COLUMNS = 40
+_LITTLE_GAIN = 0.9
+
+
+def expansion_offer(setup: Setup) -> bool:
+    independent = workspace.remember(
+        ("independent", setup), lambda: checks(setup.problem, setup.fit().equation)[0].passed
+    )
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        choices.switch(
+            "expand",
+            "AR expansion",
+            "Adds the output's own past, and as many further lags of each input. That turns errors that "
+            "follow each other into plain noise.",
+        )
+        if independent is False and not choices.is_on("expand"):
+            st.markdown(
+                ":orange-badge[Suggested] The errors follow each other, so this fit misses a pattern."
+            )
+    return choices.is_on("expand")
+
+
+def before_and_after(before: Regression, after: Regression, step: Step) -> None:
+    for column, (when, fit) in zip(
+        st.columns(2, gap="medium"), {"before": before, "after": after}.items(), strict=True
+    ):
+        with column:
+            residual_correlogram(
+                f"Autocorrelation of the errors {when} AR expansion", when, fit.residuals, step
+            )
+            memory = number(round(acf(fit.residuals, 1).table["value"].iloc[-1], 2), 2)
+            display.caption(f"{memory} at lag 1. The typical error is {number(fit.residuals.std())}.")
+
+
+def equation(fit: Solution) -> None:
+    left, *lines = equation_lines(fit.equation, fit.result.output, fit.result.effects.index)
+    if len(lines) > _LINES_WRITTEN + 1:
+        lines[_LINES_WRITTEN:] = [
+            [f"+ terms of {len(lines) - _LINES_WRITTEN:,} more series, in the download above"]
+        ]
+    written = "<br>".join(" ".join(f"<span>{html.escape(term)}</span>" for term in line) for line in lines)
+    st.html(f'<div class="equation"><div>{html.escape(left[0])}</div><div>{written}</div></div>')
+
+
+def per_input(fit: Regression, step: Step) -> None:
+    peaks = fit.candidates["value"].abs().groupby("series").max().sort_values(ascending=False)
+    kept, unused = list(fit.effects.index), list(peaks.index.drop(fit.effects.index))
+    pages = [
+        each[at : at + _INPUTS_SHOWN] for each in (kept, unused) for at in range(0, len(each), _INPUTS_SHOWN)
+    ]
+    page = Pick("input_page", range(len(pages)), 0)
+    shown = pages[page.value]
+    left, right = st.columns(2, gap="medium")
+    with left:
+        display.chart(
+            "Correlation with the output",
+            "pools",
+            figures.pools_figure(fit.candidates, shown, step),
+            fit.candidates,
+            "The raw cross-correlation. The grey band is the plain 95% limit that the methods go by; it is "
+            "too narrow for series that change slowly.",
+        )
+    with right:
+        if shown[0] in kept:
+            display.chart(
+                "Coefficients, with 95% intervals",
+                "terms",
+                figures.coefficients_figure(
+                    fit.terms, shown, fit.candidates.index.unique("lag").to_numpy(), step
+                ),
+                fit.terms,
+                "The change in the output per unit of the input at each lag. The intervals allow for "
+                "autocorrelated errors.",
+            )
+        else:
+            display.caption(f"No lag of {listing(shown)} adds enough to be kept, so there is no coefficient.")
+    if len(pages) > 1:
+        page.selectbox(
+            f"Inputs shown ({len(kept):,} of {len(peaks):,} are kept)",
+            "Those with kept lags come first, the strongest on top. Type a name to find it.",
+            format_func=lambda at: (
+                ("Kept: " if pages[at][0] in kept else "Not kept: ") + ", ".join(pages[at])
+            ),
+            width=480,
+        )
+
+
+def effects(fit: Regression, step: Step) -> None:
+    table = fit.effects
+    if table.empty:
+        return
+    readable = {
+        "Input": table.index,
+        "Delay": table["delay"].map(step.span),
+        "Lags": fit.terms.groupby("series")["lag"].agg(runs)[table.index],
+        "Total effect": table["total"].map(number),
+        "95% interval": table["lower"].map(number) + " to " + table["upper"].map(number),
+        "In standard deviations": table["standardised"].map(lambda value: number(value, 2)),
+    }
+    help = (
+        "The delay is the shortest lag with a clear and sizeable coefficient; the correlation often peaks "
+        "later. The total effect is how far the output ends up moving when the input rises by one unit and "
+        "stays there."
+    )
+    display.table("Delay and total effect", "effects", readable, table, help)
+
+
+def fitted(fit: Regression, actual: pd.Series) -> None:
+    numbers = pd.DataFrame({"actual": actual, "fitted": fit.fitted})
+    left, right = st.columns([2.2, 1], gap="medium")
+    with left:
+        help = "On the rows that the equation was fitted to. The Methods tab scores it on fresh ones."
+        display.chart("Through time", "fitted", figures.fit_figure(actual, fit.fitted), numbers, help)
+    with right:
+        figure = figures.agreement_figure(actual, fit.fitted)
+        display.chart("Against each other", "agreement", figure, numbers, "A perfect fit lies on the line.")
+
+
+def subsets(fit: Solution) -> None:
+    table, scores = fit.choice.subsets, fit.choice.scores
+    if table.empty:
+        display.caption("The pool is empty, so there are no subsets to choose from.")
+        return
+    shown = table
+    if table.shape[1] > _SUBSET_COLUMNS:
+        shown = table.loc[:, ~table.all()]
+        display.caption(f"Not drawn: the {table.all().sum():,} terms that all these subsets share.")
+    column, title = (
+        ("extended_bic", "extended BIC") if fit.result.method == "auto" else ("adjusted_r2", "adjusted R²")
+    )
+    display.chart(
+        "The best subset found for each number of terms",
+        "subsets",
+        figures.subsets_figure(
+            shown,
+            scores[column],
+            scores[column].idxmin() if column == "extended_bic" else scores[column].idxmax(),
+            title,
+        ),
+        scores.join(table.set_axis([f"{name} at lag {lag}" for name, lag in table.columns], axis=1)),
+        "Red is the one that was chosen. A term that stays in every row is a firm finding; one that comes "
+        "and goes could be swapped for its neighbour.",
+    )
+
+
+def comparison(setup: Setup, expand: bool) -> pd.DataFrame:
+    search = setup.search if setup.search.method == "manual" else replace(setup.search, method="auto")
+    with display.ProgressBar("Comparing the methods…") as bar:
+        return workspace.remember(
+            ("comparison", replace(setup, search=search), expand),
+            lambda: compare(setup.problem, search, expand=expand, progress=bar.part(0, 1)),
+        )
+
+
+def held_back_verdict(table: pd.DataFrame, method: str) -> str:
+    errors = table["rmse"].dropna()
+    if method not in errors:
+        return "Too few complete rows are left to score it on held-back ones."
+    against = " and ".join(versus(errors[method], errors[name], name) for name in ("mean", "last"))
+    return f"On held-back rows its error is {number(errors[method])}: {against}."
+
+
+def doubt(table: pd.DataFrame, fit: Regression) -> str:
+    """What the finding must not be read without."""
+    errors = table["rmse"].dropna()
+    if fit.terms.empty or fit.method not in errors:
+        return ""
+    if errors[fit.method] > _LITTLE_GAIN * errors["mean"]:
+        return " On held-back rows it does little or no better than the mean, so do not rely on these lags."
+    lost = not beats(errors[fit.method], errors["last"])
+    return " On held-back rows, repeating the last value predicts better." * lost
+
+
+def methods(table: pd.DataFrame, setup: Setup, expand: bool) -> None:
+    if table["rmse"].isna().all():
+        display.caption("No held-back row is complete. Fill the gaps, or choose fewer inputs.")
+        return
+    readable = {
+        "Method": table.index,
+        "Uses": table.index.map(POOLS | BASELINES),
+        "Terms": table["terms"].astype("string").fillna(""),
+        "Adjusted R²": [number(share) if pd.notna(share) else "" for share in table["adjusted_r2"]],
+        "Held-back RMSE": table["rmse"].map(number),
+    }
+    left, right = st.columns([1, 1.4], gap="medium")
+    with left:
+        figure = figures.method_bars(table["rmse"], "RMSE; lower is better", 280)
+        display.chart("Error on held-back rows", "method_errors", figure, table, "One step at a time.")
+    with right:
+        display.table(
+            "Side by side" + ", each with AR expansion" * expand,
+            "methods",
+            readable,
+            table,
+            "Terms and R² are from the early rows.",
+        )
+    last_training = setup.problem.values.index[training_rows(setup.problem) - 1]
+    display.caption(
+        f"Each method chose its lags and coefficients on the rows up to {moment(last_training)}, and is "
+        "scored on the rest. It is given the inputs as they really were, so with lag 0 it is no forecast."
+    )
+
+
+def diagnostics(fit: Solution, setup: Setup) -> None:
+    check_table("Checks", "checks", checks(setup.problem, fit.equation))
+    if not fit.equation.exact:
+        residual_plots(fit.result.residuals, setup.problem.step)

@@ -1,0 +1,127 @@
+"""The parts of the Lead and lag page."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.core.phrases import counted, number, p_value
+from lagviz.correlation.cross_correlation import relation
+from lagviz.correlation.leaders import both_ways, grouped_order, strongest_series
+from lagviz.correlation.scan import Scan
+from lagviz.data.timegrid import Step
+from lagviz.figures.leaders import lag_matrix, leaders_and_followers
+from lagviz.ui import choices, display, workspace
+from lagviz.ui.pages.correlations.pair_views import USUAL_LAGS
+
+_MOST_SERIES = 70
+_MOST_LINKS = 15_000
+_MOST_PARTNERS = 16
+_MOST_RANKED = 500
+
+
+def chosen_pair(result: Scan, step: Step) -> None:
+    table = result.table.dropna()
+    if table.empty:
+        return
+    chosen = choices.get("scan_pair", ())
+    picked = table[table["leader"].isin(chosen) & table["follower"].isin(chosen)]
+    leads = table[table["significant"] & (table["lag"] > 0)]
+    pair = next(rows for rows in (picked, leads, table) if len(rows)).iloc[0]
+    with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
+        text = relation(pair["leader"], pair["follower"], pair["lag"], pair["value"], step)
+        display.statement(text + ", which could be chance" * (not pair["significant"]), bold=False)
+        reach = max(result.max_lag, USUAL_LAGS[1])
+        opened = st.button(
+            "Open in Correlations",
+            help="Click a mark or a row to choose another pair.",
+            on_click=choices.put_all,
+            args=({"x": pair["leader"], "y": pair["follower"], "lags": (-reach, reach)},),
+        )
+    if opened:
+        st.switch_page("pages/correlations.py")
+
+
+def matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> None:
+    linked = len({*links["leader"], *links["follower"]})
+    whole = choices.is_on("whole_scan")
+
+    def draw() -> tuple[pd.DataFrame, pd.Index]:
+        shown = links.head(_MOST_LINKS) if whole else strongest_series(links, _MOST_SERIES)
+        return both_ways(shown), grouped_order(shown)
+
+    ways, order = workspace.remember(("lag matrix", settings, whole), draw)
+    display.chart(
+        "Best lag and strength"
+        + (" of each linked pair" if links["significant"].all() else ", none significant"),
+        "lag_matrix",
+        lag_matrix(ways, order, step),
+        lambda: both_ways(links).pivot(index="series", columns="other", values="lag"),
+        "Blue: the row leads the column. Orange: it follows. Grey: no lag. The larger the mark, the stronger "
+        "the correlation. Click one to choose its pair, and drag to zoom in.",
+        _pair_clicked(ways, focus=True),
+    )
+    sentences = ["Size is strength; a circle is a negative correlation."]
+    if len(ways) < 2 * len(links):
+        sentences.append(
+            f"Drawn: {len(ways) // 2:,} links among the {len(order):,} series with the strongest."
+        )
+    if linked < series:
+        sentences.append(f"Not drawn: {series - linked:,} series in no such pair.")
+    display.caption(" ".join(sentences))
+    if linked > _MOST_SERIES:
+        choices.switch("whole_scan", f"Show all {linked:,} linked series", "Drag over the matrix to zoom in.")
+
+
+def one_series(links: pd.DataFrame, step: Step) -> None:
+    ways = both_ways(links)
+    first = links["leader"].iloc[(links["lag"] > 0).argmax()]
+    name = choices.Pick("scan_series", sorted(ways["series"].unique()), first).selectbox(
+        "Leaders and followers of", "Any series that has a link."
+    )
+    own = ways[ways["series"] == name].sort_values("value", key=abs, ascending=False)
+    shown = own.head(_MOST_PARTNERS).sort_values("lag", kind="stable")
+    display.chart(
+        f"{name}: {counted((own['lag'] < 0).sum(), 'leader')}, {counted((own['lag'] > 0).sum(), 'follower')}"
+        + f", {(own['lag'] == 0).sum():,} with no lag" * bool((own["lag"] == 0).any()),
+        "partners",
+        leaders_and_followers(shown, step),
+        own.set_index("series"),
+        f"Up to {_MOST_PARTNERS} of the strongest; the download has all. Click one to choose that pair.",
+        _pair_clicked(shown, focus=False),
+    )
+
+
+def ranking(result: Scan, step: Step) -> None:
+    top = result.table.dropna().head(_MOST_RANKED)
+    readable = {
+        "Leader": top["leader"],
+        "Follower": top["follower"],
+        "Lag": top["lag"].map(lambda lag: step.span(lag) if lag else "none"),
+        "Correlation": top["value"].map(lambda r: number(r, 2)),
+        "Overlap": top["pairs"].map("{:,} values".format),
+        "Linked": top["significant"].map({True: "✓ Yes", False: "Could be chance"}),
+        "Evidence": top["p"].map(p_value),
+    }
+    display.table(
+        "Pairs, strongest first"
+        + f" ({len(top):,} of {len(result.table):,})" * (len(top) < len(result.table)),
+        "pairs",
+        readable,
+        result.table,
+        "Each series is first whitened by its own autoregressive model, so values differ a little from "
+        "Correlations, which filters both alike. Click a row to choose its pair. The download has all pairs.",
+        lambda row: choices.put("scan_pair", tuple(top.iloc[row][["leader", "follower"]])),
+    )
+
+
+def _pair_clicked(ways: pd.DataFrame, *, focus: bool) -> Callable[[dict[str, Any]], None]:
+    def on_click(point: dict[str, Any]) -> None:
+        if isinstance(row := point.get("customdata"), int):
+            series, other = ways.iloc[row][["series", "other"]]
+            choices.put("scan_pair", (series, other))
+            if focus:
+                choices.put("scan_series", series)
+
+    return on_click

@@ -1,1 +1,0 @@
-"""Vector autoregression with variable selection."""

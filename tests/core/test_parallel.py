@@ -1,0 +1,117 @@
+"""The same work in one thread, on all cores, and on a Dask cluster of processes on this machine."""
+
+import os
+import signal
+import sys
+import threading
+import types
+
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+from threadpoolctl import threadpool_info
+
+import lagviz
+from benchmarks.browser import free_port
+from lagviz.cli import main
+from lagviz.core import cluster, parallel
+from lagviz.core.cache import FITS, RESULTS
+from lagviz.data.panel import as_panel
+from lagviz.evaluation.sweep import score_table
+from lagviz.models.trial import Spec, Trial
+from tests.support import panel
+
+DATA = panel(400, 60)
+KS = [1, 5, 20, 40, 50]
+
+
+def results():
+    FITS.clear()
+    RESULTS.clear()
+    grid = [lagviz.sweep(DATA, method, p, KS).table for method in ("knn", "pca") for p in (2, 7)]
+    rolling = [
+        lagviz.backtest(DATA, method, 2, k, window=60).forecasts for method, k in (("corr", 2), ("pooled", 3))
+    ]
+    return [*grid, *rolling]
+
+
+def assert_equal(found, expected):
+    for first, second in zip(found, expected, strict=True):
+        pd.testing.assert_frame_equal(first, second, rtol=1e-10)
+
+
+@pytest.fixture(scope="module")
+def alone():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(parallel, "cores", lambda: 1)
+        return results()
+
+
+@pytest.fixture
+def workers(alone, monkeypatch):
+    monkeypatch.setattr(cluster, "_named", {})
+    # A new process would run the main module again, and after a page test that is the app.
+    monkeypatch.setitem(sys.modules, "__main__", types.ModuleType("__main__"))
+    quiet = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "scheduler_kwargs": {"dashboard": False},
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **quiet) as local:
+        yield local
+        for client in cluster._named.values():
+            client.close()
+
+
+def test_threads_give_the_same_results(alone, monkeypatch):
+    monkeypatch.setattr(parallel, "cores", lambda: 4)
+    assert_equal(results(), alone)
+
+
+def test_pieces_run_side_by_side_each_with_one_blas_thread(monkeypatch):
+    monkeypatch.setattr(parallel, "cores", lambda: 3)
+    together = threading.Barrier(3, timeout=60)
+
+    def work(shared, piece, progress):
+        together.wait()
+        return piece, {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    assert parallel.spread(work, None, range(3)) == [(0, {1}), (1, {1}), (2, {1})]
+
+
+def test_a_cluster_gets_the_data_once_and_survives_a_stopped_worker(alone, workers, monkeypatch):
+    with Client(workers) as client:
+        sent, scatter = [], client.scatter
+        monkeypatch.setattr(
+            client, "scatter", lambda data, **options: sent.append(data) or scatter(data, **options)
+        )
+        assert_equal(results(), alone)
+        assert len(sent) == 1
+        victims = list(client.run(os.getpid).values())[:1]
+
+        def stop_one(done):
+            if victims:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        FITS.clear()
+        RESULTS.clear()
+        assert_equal([score_table(as_panel(DATA), Spec("knn", 7), KS, Trial(), stop_one)], alone[1:2])
+        assert not victims
+
+
+def test_a_scheduler_that_goes_away_is_named(workers, monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 2)
+    address = cluster.connect(workers.scheduler_address).scheduler.address
+    FITS.clear()
+    RESULTS.clear()
+    with pytest.raises(lagviz.InputError, match="cannot be reached"):
+        score_table(as_panel(DATA), Spec("knn", 7), KS, Trial(), lambda done: workers.close())
+    with pytest.raises(lagviz.InputError, match=address):
+        lagviz.sweep(DATA, "corr", ks=KS)
+
+
+def test_the_command_names_a_scheduler_that_is_not_there(capsys, monkeypatch):
+    monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 1)
+    with pytest.raises(SystemExit, match="2"):
+        main(["--scheduler", f"tcp://127.0.0.1:{free_port()}"])
+    assert "cannot be reached" in capsys.readouterr().err

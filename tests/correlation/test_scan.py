@@ -1,0 +1,112 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from statsmodels.stats.multitest import multipletests
+
+import lagviz
+from benchmarks.recovery import scan_alarms
+from lagviz.correlation.all_pairs import whitened
+from lagviz.correlation.lagged import correlate
+from lagviz.correlation.leaders import grouped_order
+from lagviz.correlation.scan import discoveries
+from lagviz.data.autoregression import fit_filter, fit_filters
+from lagviz.simulate.network import wastewater_network
+from tests.support import ar1, mentions, panel
+
+
+@given(st.integers(0, 10**6), st.integers(8, 300), st.sampled_from([0, 0.9, 1]), st.sampled_from([1, 1e-7]))
+def test_fitting_many_filters_equals_fitting_each(seed, rows, phi, noise):
+    series = noise * ar1(np.random.default_rng(seed), rows, 2, phi).T + np.sin(np.arange(rows))
+    for fast, x in zip(fit_filters(series), series, strict=True):
+        np.testing.assert_allclose(fast, fit_filter(x), atol=1e-8)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.1]))
+def test_the_scan_equals_a_loop_over_pairs_and_lags(seed, gaps):
+    values = panel(series=4, seed=seed).values
+    values = values.mask(np.random.default_rng(seed).random(values.shape) < gaps)
+    white, table = whitened(values)[0], lagviz.scan(values, max_lag=4).table
+    assert len(table) == 6
+    for row in table.itertuples():
+        x, y = white[row.leader], white[row.follower]
+        a, b = (((each - each.mean()) / each.std(ddof=0)).clip(-2, 2) for each in (x, y))
+        products = {lag: (a - a.mean()).shift(lag) * (b - b.mean()) for lag in range(-4, 5)}
+        assert row.lag == max(
+            products,
+            key=lambda lag: (
+                products[lag].sum() ** 2
+                / max((products[lag] ** 2).sum(), products[lag].count() * a.var(ddof=0) * b.var(ddof=0))
+            ),
+        )
+        (value,), (pairs,) = correlate(x.to_numpy(), y.to_numpy(), np.array([row.lag]))
+        assert (row.value, row.pairs) == pytest.approx((value, pairs), abs=1e-5)
+
+
+@given(st.lists(st.floats(0, 0.2), min_size=1, max_size=30))
+def test_discoveries_agree_with_statsmodels(p):
+    found = discoveries(np.array([*p, np.nan]))
+    assert list(found) == [*multipletests(p, 0.05, "fdr_bh")[0], False]
+
+
+@pytest.mark.parametrize("remove_shared", [False, True])
+def test_unrelated_series_seldom_give_any_pair(remove_shared):
+    assert scan_alarms(300, 80, remove_shared=remove_shared) <= 0.1
+
+
+@pytest.mark.parametrize("smooth", [None, 3])
+def test_filling_between_the_same_sampling_days_links_nothing(smooth):
+    random, alarms = np.random.default_rng(0), []
+    for _ in range(20):
+        values = pd.DataFrame(ar1(random, 490, 30) + random.standard_t(3, (490, 30)))
+        ready = lagviz.prepare(values[np.isin(values.index % 7, [0, 3])], fill="linear", smooth=smooth)
+        alarms.append(lagviz.scan(ready).table["significant"].any())
+    assert np.mean(alarms) <= 0.1
+
+
+@pytest.mark.parametrize(("rate", "rows"), [(0.1, 400), (0.02, 2000)])
+def test_rare_events_link_nothing_unless_they_coincide(rate, rows):
+    random = np.random.default_rng(0)
+    runs = [pd.DataFrame(random.poisson(rate, (rows, 20))) for _ in range(20)]
+    assert np.mean([lagviz.scan(values).table["significant"].any() for values in runs]) <= 0.1
+    spikes = pd.Series(np.isin(np.arange(300), [20, 77, 150, 260]) * 1.0)
+    pair = pd.DataFrame({"x": spikes, "y": spikes.shift(3)}) + random.normal(0, 0.01, (300, 2))
+    assert lagviz.scan(pair).finding.startswith("x leads y by 3 steps")
+
+
+def test_one_outlier_in_each_series_links_nothing():
+    values = np.random.default_rng(0).normal(size=(300, 12))
+    values[100 + np.arange(12), np.arange(12)] = 40
+    assert not lagviz.scan(pd.DataFrame(values)).table["significant"].any()
+
+
+@pytest.mark.parametrize("fill", [None, "last"])
+def test_the_planted_lags_of_the_network_are_recovered_and_grouped(fill):
+    network = wastewater_network()
+    links = lagviz.scan(lagviz.prepare(network.data, log10=True, fill=fill)).table.query("significant")
+    assert len(links.merge(network.links)) == len(network.links) == 56
+    assert (links["leader"].str[5] != links["follower"].str[5]).mean() <= 0.05
+    groups = np.reshape(grouped_order(links), (8, 8))
+    assert all(group[0].startswith("City") and len({name[5] for name in group}) == 1 for group in groups)
+
+
+def test_a_shared_signal_can_be_removed_or_looked_past():
+    values = panel(400, 12).values.add(4 * np.random.default_rng(9).normal(size=400), axis=0)
+    assert lagviz.scan(values).table["significant"].all()
+    assert lagviz.scan(values, min_lag=1).table["lag"].min() >= 1
+    first = lagviz.scan(values, remove_shared=True).table.iloc[0]
+    assert list(first[["leader", "follower", "lag", "significant"]]) == ["s0", "s1", 2, True]
+
+
+def test_series_that_cannot_be_scanned_are_named():
+    values = panel().values
+    values = values.assign(s2=1.0, s3=np.arange(120.0), s4=values["s4"][:40], s5=values["s5"][80:])
+    result = lagviz.scan(values)
+    assert result.finding.endswith(f"s0 leads s1 by 2 days (r = {result.table['value'][0]:.2f}).")
+    assert mentions(result.notes, "constant", "s2") and mentions(result.notes, "own past", "s3")
+    assert mentions(result.notes, "overlap too little: 1 pair")
+    with pytest.raises(lagviz.InputError, match="needs two series"):
+        lagviz.scan(values[["s0", "s2"]])
+    with pytest.raises(lagviz.InputError, match="at least 5 series"):
+        lagviz.scan(values[["s0", "s1"]], remove_shared=True)

@@ -1,0 +1,110 @@
+"""Every control of every page at its extremes, on every example."""
+
+import pytest
+import streamlit as st
+
+from lagviz.examples.catalogue import EXAMPLES
+from tests.visit import PAGES, Visit
+
+# test_pages opens each example whole. Here the large ones keep a few sites, or this would take an hour.
+STEPS = {
+    "wastewater": '{"log10": true, "fill": "last", "box": [4.3, 51.9, 5.1, 52.1]}',
+    "flights": '{"fill": "last", "box": [-84, 24, -80, 31]}',
+    "sea": '{"season": 12, "box": [200, -1.2, 207, 1]}',
+    "field": '{"box": [1, 1, 3, 2]}',
+}
+WITH_OPTIONS = ("selectbox", "select_slider", "multiselect", "segmented_control")
+
+
+class Explorer:
+    """Tries each control that it meets, also those that another brings out, and puts it back."""
+
+    def __init__(self, example, monkeypatch):
+        self.options, self.tabs, self.tried = {}, {}, set()
+        # A test sees only the labels of options, so their values are noted as they are offered.
+        for kind in WITH_OPTIONS:
+            monkeypatch.setattr(st, kind, self._noting(getattr(st, kind), self.options, 1))
+        monkeypatch.setattr(st, "tabs", self._noting(st.tabs, self.tabs, 0))
+        self.visit = Visit(example=example, **({"steps": STEPS[example]} if example in STEPS else {}))
+
+    def explore(self):
+        state = self.visit.app.session_state
+        fresh = [key for key in self._controls() if key not in self.tried]
+        tabs = {key: titles for key, titles in self.tabs.items() if key not in self.tried}
+        self.tried |= {*fresh, *tabs}
+        recipe, choices = state["recipe"], dict(state["choices"])
+        for key in fresh:
+            for value in self._extremes(self._controls()[key]):
+                if widget := self._controls().get(key):
+                    widget.set_value(value)
+                    self.visit.run()
+                    self.explore()
+            state["recipe"], state["choices"] = recipe, dict(choices)
+            self.visit.run()
+        for key, titles in tabs.items():
+            for title in (*titles[1:], titles[0]):
+                self.visit.open(key.rpartition("_on_")[0], title)
+                self.explore()
+
+    def _controls(self):
+        kinds = (
+            "slider",
+            "select_slider",
+            "toggle",
+            "number_input",
+            "selectbox",
+            "multiselect",
+            "button_group",
+        )
+        widgets = [each for kind in kinds for each in self.visit.app.get(kind)]
+        return {each.key: each for each in widgets if not each.disabled and each.key != "data_set_on_Data"}
+
+    def _extremes(self, widget):
+        usual = widget.value
+        if widget.type == "toggle":
+            return [not usual]
+        if widget.type == "number_input":
+            kind = int if widget.proto.data_type == widget.proto.INT else float
+            return [kind(max(widget.proto.min, -1e9)), kind(min(widget.proto.max, 1e9))]
+        if widget.type == "slider":
+            options = [
+                type(usual[0] if isinstance(usual, tuple) else usual)(end) for end in (widget.min, widget.max)
+            ]
+        else:
+            options = self.options.get(widget.key, widget.options)
+        if isinstance(usual, tuple):
+            return [
+                (options[0],) * 2,
+                (options[-1],) * 2,
+                *[(options[0], options[-1])] * (usual != (options[0], options[-1])),
+            ]
+        if isinstance(usual, list):
+            return [
+                [],
+                options[: widget.proto.max_selections or None]
+                if widget.type == "multiselect"
+                else options[-1:],
+            ]
+        return [
+            each
+            for each in (options if widget.type == "button_group" else (options[0], options[-1]))
+            if each != usual
+        ]
+
+    @staticmethod
+    def _noting(widget, found, place):
+        def noted(*arguments, **keywords):
+            found[keywords["key"]] = list(arguments[place])
+            return widget(*arguments, **keywords)
+
+        return noted
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_no_control_raises_at_its_extremes(example, monkeypatch):
+    explorer = Explorer(example, monkeypatch)
+    # The Lab is the same whatever the data.
+    for page in [page for page in PAGES if page != "lab" or example == "drift"]:
+        explorer.visit.go(page)
+        explorer.explore()
+    assert len(explorer.tried) > 80
