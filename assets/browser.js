@@ -3,12 +3,12 @@ function holdDownloadsWhileTyping() {
   let typing = false;
   const press = () => (typing = document.activeElement.matches("textarea, input[type=text], input[type=number]"));
   const click = (event) => {
-    const place = event.target.closest?.(".stDownloadButton")?.closest('[class*="st-key-"]');
+    const place = event.target.closest?.(':--download-button')?.closest('[class*="st-key-"]');
     if (!place || !typing || !event.isTrusted) return;
     event.stopPropagation();
     const key = [...place.classList].find((name) => name.startsWith("st-key-"));
     const retry = (tries) =>
-      tries && !document.querySelector('[data-test-script-state="notRunning"]')
+      tries && !document.querySelector(':--idle')
         ? setTimeout(retry, 200, tries - 1)
         : document.querySelector(`.${key} button`)?.click();
     setTimeout(retry, 700, 50);

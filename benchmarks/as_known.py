@@ -8,7 +8,7 @@ from benchmarks import sewage
 from benchmarks.runner import Report, run
 from benchmarks.sewage import SETTINGS
 from benchmarks.timer import cold_time
-from lagviz.models.trial import METHODS
+from lagviz.models.registry import MODELS
 
 MOST_RATIO, ALWAYS_FINE_SECONDS = 5, 1.0
 
@@ -19,7 +19,7 @@ def scores(folder: Path, ready_sewage: lagviz.Dataset) -> None:
         data = lagviz.read(folder / f"panels/{name}.csv", folder / f"panels/{name}_stations.csv")
         panels[name] = (lagviz.prepare(data, fill="linear"), {})
     print(f"{'':8}", *(f"{name + ': validation, test, coverage':>36}" for name in panels))
-    for method in METHODS:
+    for method in MODELS:
         tests = [
             lagviz.backtest(ready, method, as_known=True, **settings) for ready, settings in panels.values()
         ]

@@ -24,10 +24,13 @@ class Report:
             for word, bound in (("at least", least), ("at most", most))
             if bound is not None
         ]
-        line = f"{name}: {value:.3g} {unit}".rstrip() + f" (target: {' and '.join(bounds)})" * bool(bounds)
+        line = f"{name}: {value:.3g} {unit}".rstrip()
+        if bounds:
+            line += f" (target: {' and '.join(bounds)})"
         met = (least is None or value >= least) and (most is None or value <= most)
-        self.missed += [line] * (not met)
-        print(line + ("" if met else "  MISSED"), flush=True)
+        if not met:
+            self.missed.append(line)
+        print(line if met else f"{line}  MISSED", flush=True)
 
 
 def run(*benchmarks: Callable[[Report, Path], None]) -> None:

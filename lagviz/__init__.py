@@ -3,27 +3,41 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
-from lagviz.adaptive.factor_search import tune_forgetting
-from lagviz.adaptive.track import track
+from lagviz.adaptive.factor_search import Tuning, tune_forgetting
+from lagviz.adaptive.track import Track, track
 from lagviz.core.errors import InputError
-from lagviz.correlation.autocorrelation import acf, pacf
-from lagviz.correlation.cross_correlation import ccf
-from lagviz.correlation.scan import scan
+from lagviz.correlation.autocorrelation import Autocorrelation, acf, pacf
+from lagviz.correlation.cross_correlation import CrossCorrelation, ccf
+from lagviz.correlation.scan import Scan, scan
 from lagviz.data.dataset import Dataset
 from lagviz.data.prepare import prepare
-from lagviz.evaluation.backtest import backtest
-from lagviz.evaluation.network import network
-from lagviz.evaluation.sweep import sweep
+from lagviz.evaluation.backtest import Backtest, backtest
+from lagviz.evaluation.network import Network, network
+from lagviz.evaluation.sweep import Sweep, sweep
 from lagviz.examples.catalogue import example
-from lagviz.field.forecast import forecast_field
-from lagviz.irregular.reconstruction import reconstruct
+from lagviz.field.forecast import FieldForecast, forecast_field
+from lagviz.figures.plot import plot
+from lagviz.irregular.reconstruction import Reconstruction, reconstruct
+from lagviz.project.analysis import Analysis
 from lagviz.project.analysis_file import load, save
 from lagviz.reading.files import read
-from lagviz.regression.regress import regress
+from lagviz.regression.regress import Regression, regress
 
 __all__ = [
+    "Analysis",
+    "Autocorrelation",
+    "Backtest",
+    "CrossCorrelation",
     "Dataset",
+    "FieldForecast",
     "InputError",
+    "Network",
+    "Reconstruction",
+    "Regression",
+    "Scan",
+    "Sweep",
+    "Track",
+    "Tuning",
     "acf",
     "backtest",
     "ccf",
@@ -32,6 +46,7 @@ __all__ = [
     "load",
     "network",
     "pacf",
+    "plot",
     "prepare",
     "read",
     "reconstruct",

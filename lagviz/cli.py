@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import runpy
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,23 +18,23 @@ LOCAL = "127.0.0.1"
 
 def main(arguments: Sequence[str] | None = None) -> None:
     options = _parse(arguments)
-    from streamlit import net_util
-    from streamlit.web import cli
-
     from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
+    from lagviz.ui.streamlit_internals import never_ask_for_external_address
 
     for variable, path in ((DATA_VARIABLE, options.file), (SITES_VARIABLE, options.sites)):
         os.environ[variable] = str(path or "")
-    # Streamlit asks a web service for our address when it listens widely or meets a foreign origin.
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    never_ask_for_external_address()
     settings = {
         "server.address": options.address,
         "server.fileWatcherType": "none",
         "browser.gatherUsageStats": "false",
-        **({"server.port": options.port} if options.port else {}),
     }
+    if options.port:
+        settings["server.port"] = options.port
     flags = [f"--{name}={value}" for name, value in settings.items()]
-    cli.main(["run", str(APP_ROOT / "app.py"), *flags], prog_name="lagviz")
+    # As `python -m streamlit run` would, but in this process, which may hold a Dask client.
+    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
+    runpy.run_module("streamlit", run_name="__main__")
 
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:

@@ -1,39 +1,7 @@
-"""One output, explained from lagged inputs."""
+"""Gives the Lag regression page its address."""
 
-from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies, shell
-from lagviz.ui.pages.lag_regression import views
-from lagviz.ui.pages.lag_regression.controls import setup_controls
+from lagviz.ui import shell
+from lagviz.ui.pages.lag_regression.page import show
 
 shell.enter()
-top = display.start_page("Lag regression")
-values, step = remedies.grid_or_stop()
-remedies.require_several_series(values.columns)
-setup = setup_controls(list(values.columns), len(values), step)
-with remedies.preparation_on_failure():
-    plain = setup.fit().result
-expand = views.expansion_offer(setup)
-solution = setup.fit(expand=expand)
-fit = solution.result
-compared = views.comparison(setup, expand)
-display.finding(top, fit.finding + views.doubt(compared, fit))
-
-views.per_input(fit, step)
-views.equation(solution)
-display.caption(views.held_back_verdict(compared, fit.method))
-if solution.equation is not solution.choice.equation and not solution.equation.exact:
-    display.caption("The red bars above are the lags that were chosen before AR expansion added to them.")
-    views.before_and_after(plain, fit, step)
-views.effects(fit, step)
-choices.tabs(
-    "regression_tab",
-    {
-        "Fitted and actual": lambda: views.fitted(fit, values[fit.output]),
-        "Best subsets": lambda: views.subsets(solution),
-        "Methods": lambda: views.methods(compared, setup, expand),
-        "Diagnostics": lambda: views.diagnostics(solution, setup),
-    },
-)
-display.notes(fit.notes)
-inputs = setup.inputs if len(setup.inputs) < values.shape[1] - 1 else None
-python_code.show(snippets.regression(setup.output, inputs, setup.search, expand))
+show()

@@ -9,8 +9,20 @@ from lagviz.cli import main
 
 def test_the_public_names():
     assert lagviz.__all__ == [
+        "Analysis",
+        "Autocorrelation",
+        "Backtest",
+        "CrossCorrelation",
         "Dataset",
+        "FieldForecast",
         "InputError",
+        "Network",
+        "Reconstruction",
+        "Regression",
+        "Scan",
+        "Sweep",
+        "Track",
+        "Tuning",
         "acf",
         "backtest",
         "ccf",
@@ -19,6 +31,7 @@ def test_the_public_names():
         "load",
         "network",
         "pacf",
+        "plot",
         "prepare",
         "read",
         "reconstruct",

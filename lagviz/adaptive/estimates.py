@@ -52,6 +52,7 @@ def quantile(freedom: np.ndarray) -> np.ndarray:
 
 
 def usable(freedom: np.ndarray) -> np.ndarray:
+    """The degrees of freedom, with NaN where they are too few for an interval."""
     return np.where(freedom >= LEAST_FREEDOM - 1e-9, freedom, np.nan)
 
 
@@ -127,10 +128,12 @@ class LatestFit:
 
     @cached_property
     def memory(self) -> np.ndarray:
+        """Per factor, the sum of the weights at the last step, in values."""
         return np.array([memories(self.data, factor)[-1] for factor in self.factors])
 
     @property
     def freedom(self) -> np.ndarray:
+        """Per factor, the memory less the terms that the rows determine."""
         return self.memory - determined(self.state).sum(axis=0)[:, 0]
 
     def fitted(self, steps: np.ndarray) -> np.ndarray:

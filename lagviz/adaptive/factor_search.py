@@ -9,16 +9,20 @@ import pandas as pd
 from lagviz.adaptive.estimates import rolling_errors
 from lagviz.adaptive.regressors import Regressors, build_regressors
 from lagviz.adaptive.terms import Terms, checked_factor, several
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import counted, listing
+from lagviz.core.phrases import counted, listing, number, plural
 from lagviz.core.progress import Progress, no_progress
+from lagviz.core.result import Result
+from lagviz.core.verdicts import versus
+from lagviz.data.timegrid import Step
 
 USUAL_FACTORS = tuple(hundredths / 100 for hundredths in range(50, 101))
 _USUAL_HORIZONS = range(1, 13)
 
 
-@dataclass(frozen=True, eq=False)
-class Tuning:
+@dataclass(frozen=True, eq=False, repr=False)
+class Tuning(Result):
     """The errors of forecasts from every origin after the burn-in.
 
     Attributes:
@@ -33,8 +37,28 @@ class Tuning:
     baseline: pd.Series
     burn_in: int
     notes: tuple[str, ...]
+    _step: Step
+
+    @property
+    def finding(self) -> str:
+        """The best factor at one horizon, beside repeating the last value."""
+        horizon = self._usual_horizon
+        error = self.table[horizon].min()
+        return (
+            f"On these rows, λ = {self.best[horizon]:g} forecasts best {self._step.span(horizon)} ahead, "
+            f"with an error of {number(error)}: {versus(error, self.baseline[horizon], 'last')}."
+        )
+
+    @property
+    def _usual_horizon(self) -> int:
+        """Of those tried, the nearest to how far people tend to look ahead."""
+        return int(min(self.table.columns, key=lambda horizon: abs(horizon - self._step.usual_reach)))
+
+    def _main_table(self) -> pd.DataFrame:
+        return pd.DataFrame({"best factor": self.best, "rmse": self.table.min(), "baseline": self.baseline})
 
 
+@plain_arguments
 def tune_forgetting(
     series: pd.Series,
     factors: Iterable[float] = USUAL_FACTORS,
@@ -80,7 +104,7 @@ def tune(
     first_origin = data.rows[burn_in] if burn_in < len(data.rows) else len(data.times)
     table, baseline = scores(data, factors, horizons, first_origin, progress)
     best = best_factors(table)
-    return Tuning(table, best, baseline, burn_in, (*data.notes, *edge_notes(best, factors)))
+    return Tuning(table, best, baseline, burn_in, (*data.notes, *edge_notes(best, factors)), data.step)
 
 
 def scores(
@@ -123,6 +147,6 @@ def edge_notes(best: pd.Series, factors: Sequence[float]) -> list[str]:
     ):
         if len(factors) > 1 and len(horizons := best.index[best == edge]):
             meaning = "forgetting does not help" if edge == 1 else beyond
-            where = f"horizon{'s' * (len(horizons) > 1)} {listing(horizons)}"
+            where = f"{plural('horizon', len(horizons))} {listing(horizons)}"
             notes.append(f"At {where} the best factor, {edge:g}, lies at the edge of the range: {meaning}.")
     return notes

@@ -105,6 +105,7 @@ def _accumulate(
 
 
 def _fade(state: np.ndarray, decay: np.ndarray) -> None:
+    """Ages the states in place. `decay` is factor × row: the root of each factor, to the steps passed."""
     for term in range(len(state) - 1):
         state[term, term:] *= np.maximum(decay, _FAINTEST / np.maximum(state[term, term], _FAINTEST))
     state[-1, -1] *= decay

@@ -60,6 +60,7 @@ class Regressors:
 
     @cached_property
     def term_scales(self) -> np.ndarray:
+        """Per term, what its column was divided by."""
         return np.array(
             [*[1.0] * (self.powers + len(self.waves)), *(self.scales[row] for row, _ in self.lagged)]
         )
@@ -78,9 +79,11 @@ class Regressors:
 
     @cached_property
     def last_known(self) -> np.ndarray:
+        """`values`, with each gap holding the value before it."""
         return pd.DataFrame(self.values.T).ffill().to_numpy().T.copy()
 
     def waves_at(self, steps: np.ndarray) -> list[np.ndarray]:
+        """Per wave, its value at these steps, which count from the first time."""
         period = self.period or 1
         return [
             getattr(np, function)(2 * np.pi * (harmonic * steps % period) / period)

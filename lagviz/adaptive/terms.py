@@ -43,6 +43,7 @@ class Terms:
             )
         if theta0 is not None and r0 is None:
             raise InputError("A start θ0 (theta0=) needs a weight. Give r0 as well.")
+        start = None if theta0 is None else tuple(finite_number("theta0", each) for each in several(theta0))
         return cls(
             degree=int(degree),
             harmonics=whole_number("harmonics", harmonics, least=0),
@@ -52,9 +53,7 @@ class Terms:
                 sorted({whole_number("Each input lag", lag, least=0) for lag in several(input_lags)})
             ),
             r0=r0,
-            theta0=None
-            if theta0 is None
-            else tuple(finite_number("theta0", each) for each in several(theta0)),
+            theta0=start,
         )
 
 

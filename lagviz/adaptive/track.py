@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,15 +10,17 @@ import pandas as pd
 from lagviz.adaptive.estimates import LatestFit, coefficient_paths, determined, rolling_errors, usable
 from lagviz.adaptive.regressors import Regressors, build_regressors
 from lagviz.adaptive.terms import Terms, checked_factor
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import whole_number
 from lagviz.core.phrases import counted, listing, number
+from lagviz.core.result import Result
 
 # A term that has not varied while the weights fell to this is no longer being estimated.
 _FORGOTTEN = 1e-6
 
 
-@dataclass(frozen=True, eq=False)
-class Track:
+@dataclass(frozen=True, eq=False, repr=False)
+class Track(Result):
     """A weighted least-squares fit at every step.
 
     Attributes:
@@ -42,8 +44,21 @@ class Track:
     r0: float | None
     theta0: tuple[float, ...] | None
     notes: tuple[str, ...]
-    _fit: LatestFit = field(repr=False)
+    _fit: LatestFit
 
+    @property
+    def finding(self) -> str:
+        """What the forgetting factor amounts to."""
+        return f"{self._fit.data.name} at {factor_meaning(self._fit, self.forgetting)}."
+
+    def _main_table(self) -> pd.DataFrame:
+        latest = {
+            "latest coefficient": self.coefficients.iloc[-1],
+            "standard error": self.standard_errors.iloc[-1],
+        }
+        return pd.DataFrame(latest).rename_axis("term")
+
+    @plain_arguments
     def forecast(self, steps: int) -> pd.DataFrame:
         """mean, lower and upper (95%) past the end. The last two are NaN where the memory is too short."""
         data = self._fit.data
@@ -51,11 +66,13 @@ class Track:
         times = data.step.after(data.times[-1], steps).rename(data.times.name)
         return pd.DataFrame({"mean": mean, "lower": mean - width, "upper": mean + width}, times)
 
+    @plain_arguments
     def residuals(self, horizon: int = 1) -> pd.Series:
         """Each value less its forecast from `horizon` steps before, from the first origin on."""
         return forecast_errors(self._fit.data, self.forgetting, whole_number("horizon", horizon, least=1))
 
 
+@plain_arguments
 def track(
     series: pd.Series,
     forgetting: float = 0.9,
@@ -103,10 +120,29 @@ def track(
 
 
 def half_life(factor: float) -> float:
+    """The age, in steps, at which a weight has halved."""
     return math.log(0.5) / math.log(factor) if factor < 1 else math.inf
 
 
+def memory_text(fit: LatestFit, factor: float) -> str:
+    """With gaps, the memory counts values and is no span of time."""
+    data, memory = fit.data, fit.memory[list(fit.factors).index(factor)]
+    has_gaps = len(data.rows) < len(data.times) - data.rows[0]
+    return f"{number(memory, 2)} values" if has_gaps else data.step.about(memory)
+
+
+def factor_meaning(fit: LatestFit, factor: float) -> str:
+    """'λ = 0.9: a memory of 10 months; a value’s weight halves in 6.6 months'."""
+    if factor == 1:
+        exact = fit.data.terms.r0 is None
+        result = "which is ordinary least squares" if exact else "not even the start"
+        return f"λ = 1: nothing is forgotten, {result}"
+    halving = fit.data.step.about(half_life(factor))
+    return f"λ = {factor:g}: a memory of {memory_text(fit, factor)}; a value’s weight halves in {halving}"
+
+
 def forecast_errors(data: Regressors, factor: float, horizon: int) -> pd.Series:
+    """By time: each value less its forecast from `horizon` steps before, in the series' unit."""
     errors = np.full(len(data.times), np.nan)
     for _, origins, (found,) in rolling_errors(data, np.array([factor]), [horizon], 0):
         errors[origins + horizon] = found * data.scales[0]

@@ -59,31 +59,19 @@ class WhatIf:
         columns = ["memory", "half_life", "training_rmse", "held_back_rmse"]
         return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("model")
 
-    def memory_text(self, factor: float) -> str:
-        """With gaps, the memory counts values and is no span of time."""
-        data, memory = self.fit.data, self.fit.memory[self.factors.index(factor)]
-        has_gaps = len(data.rows) < len(data.times) - data.rows[0]
-        return f"{number(memory, 2)} values" if has_gaps else data.step.about(memory)
-
-    def meaning(self, factor: float) -> str:
-        if factor == 1:
-            exact = self.whole.terms.r0 is None
-            result = "which is ordinary least squares" if exact else "not even the start"
-            return f"λ = 1: nothing is forgotten, {result}"
-        halving = self.whole.step.about(half_life(factor))
-        return f"λ = {factor:g}: a memory of {self.memory_text(factor)}; a value’s weight halves in {halving}"
-
     def helps(self, horizon: int) -> bool:
         errors = self.held_back[horizon]
         return beats(errors[self.tuning.best[horizon]], errors[1.0])
 
     def finding(self, factor: float, horizon: int) -> str:
-        error, best = self.held_back.loc[factor, horizon], factor == self.tuning.best[horizon]
+        error = self.held_back.loc[factor, horizon]
         against = [versus(error, self.held_back.loc[1.0, horizon], "ols")] if factor < 1 else []
         against.append(versus(error, self.held_back_baseline[horizon], "last"))
         chosen = f"λ = {factor:g}" if factor < 1 else "not forgetting"
+        if factor == self.tuning.best[horizon]:
+            chosen += " (best in training)"
         return (
-            f"At {self.whole.step.span(horizon)} ahead, {chosen}{' (best in training)' * bool(best)} has a "
+            f"At {self.whole.step.span(horizon)} ahead, {chosen} has a "
             f"held-back error of {number(error)}: {' and '.join(against)}."
         )
 

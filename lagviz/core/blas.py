@@ -6,30 +6,65 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-_limit_lock = threading.Lock()
-_limit_users: list[Any] = []
-
 
 @cache
-def _blas() -> Any:
+def _libraries() -> Any:
     import scipy.linalg  # noqa: F401  Its BLAS must be loaded before it can be found.
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
+
+
+class _Limit:
+    """One limit for the whole process, from its first user until its last.
+
+    threadpoolctl lets only the thread that set a limit lift it, and that user need not be the last to
+    finish. So a thread of our own does both.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+
+    def join(self) -> None:
+        with self._lock:
+            if not self._users:
+                applied, self._released = threading.Event(), threading.Event()
+                arguments = (_libraries(), applied, self._released)
+                self._holder = threading.Thread(target=_hold, args=arguments, daemon=True)
+                self._holder.start()
+                applied.wait()
+            self._users += 1
+
+    def leave(self) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._released.set()
+                self._holder.join()
+
+
+def _hold(libraries: Any, applied: threading.Event, released: threading.Event) -> None:
+    try:
+        before = libraries.info()
+        limit = libraries.limit(limits=1)
+        # If nothing changed, the limit is someone else's, and so is the task of lifting it.
+        is_ours = libraries.info() != before
+    finally:
+        applied.set()
+    if is_ours:
+        released.wait()
+        limit.restore_original_limits()
+
+
+_LIMIT = _Limit()
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """NumPy and SciPy each bring a thread pool, and on small matrices the two slow each other down.
-
-    The limit is the whole process's, so the last visitor to finish restores what the first one found.
-    """
-    with _limit_lock:
-        _limit_users.append(_limit_users[0] if _limit_users else _blas().limit(limits=1, user_api="blas"))
+    """NumPy and SciPy each bring a thread pool, and on small matrices the two slow each other down."""
+    _LIMIT.join()
     try:
         yield
     finally:
-        with _limit_lock:
-            limit = _limit_users.pop()
-            if not _limit_users:
-                limit.restore_original_limits()
+        _LIMIT.leave()

@@ -15,10 +15,14 @@ def listing(names: Iterable[object], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def plural(noun: str, count: float) -> str:
+    """'day' for one, and 'days' for any other count."""
+    return noun if count == 1 or noun.endswith("series") else f"{noun}s"
+
+
 def counted(count: float, noun: str) -> str:
     """'1 day', '3 days'."""
-    plural = "" if count == 1 or noun.endswith("series") else "s"
-    return f"{count:,.10g} {noun}{plural}"
+    return f"{count:,.10g} {plural(noun, count)}"
 
 
 def number(value: float, digits: int = 3) -> str:

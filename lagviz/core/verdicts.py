@@ -23,12 +23,19 @@ def gain(skill: float) -> str:
         return "undefined"
     if abs(skill) <= _LEVEL:
         return "level"
-    return "far worse" if skill < -2 else f"{percent(abs(skill))} {'better' if skill > 0 else 'worse'}"
+    if skill < -2:
+        return "far worse"
+    return f"{percent(abs(skill))} {'better' if skill > 0 else 'worse'}"
 
 
 def versus(error: float, baseline_error: float, baseline: str) -> str:
     """'12% better than repeating the last value (0.292)'."""
-    verdict = gain(1 - error / baseline_error) if baseline_error else "far worse" if error else "level"
+    if baseline_error:
+        verdict = gain(1 - error / baseline_error)
+    elif error:
+        verdict = "far worse"
+    else:
+        verdict = "level"
     word = "with" if verdict == "level" else "than"
     return f"{verdict} {word} {BASELINES[baseline]} ({number(baseline_error)})"
 

@@ -29,9 +29,9 @@ def whitened(values: pd.DataFrame, progress: Progress = no_progress) -> tuple[pd
         progress(at / len(series))
         result[at, len(coefficients) :] = apply_filter(series[at], coefficients)
     predictable = names[is_predictable(series, result)]
-    notes = [f"Left out, following exactly from their own past: {listing(predictable)}."] * (
-        not predictable.empty
-    )
+    notes = []
+    if len(predictable):
+        notes.append(f"Left out, following exactly from their own past: {listing(predictable)}.")
     return pd.DataFrame(result.T, values.index, names).drop(columns=predictable), notes
 
 
@@ -67,7 +67,7 @@ def best_lags(white: pd.DataFrame, lags: range, induced: float, progress: Progre
     both = counts[pair[0]] * counts[pair[1]]
     total = (np.abs(value[pair]) - induced).clip(min=0) * n / np.sqrt(both)
     tail = np.minimum(ndtr(-score), _bennett(total, inflation * n / both, peaks[pair[0]] * peaks[pair[1]]))
-    tries = 2 * len(lags) - (0 in lags)
+    tries = len({*lags, *(-lag for lag in lags)})
     return pd.DataFrame(
         {
             "leader": white.columns[pair[0]],
@@ -117,5 +117,6 @@ def _strongest(
 
 
 def _products(leaders: np.ndarray, followers: np.ndarray, lag: int) -> np.ndarray:
+    """From two series × time arrays, leader × follower: Σ leader[t − lag] · follower[t]."""
     early, late = overlap(lag, leaders.shape[1])
     return leaders[:, early] @ followers[:, late].T

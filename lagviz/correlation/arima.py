@@ -1,6 +1,5 @@
 """An ARIMA model of one series: d by repeated KPSS tests, then p and q by AICc."""
 
-import warnings
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -11,6 +10,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import moment, number
 from lagviz.core.progress import Progress, no_progress
+from lagviz.core.thread_warnings import warnings_ignored
 from lagviz.core.verdicts import Check, versus
 from lagviz.correlation.residual_tests import independence, normality
 from lagviz.correlation.stationarity import differences_needed, recent_part
@@ -52,7 +52,13 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
     training = scores[:end]
     changes = pd.Series(training).diff().dropna()
     drifts = d == 1 and abs(changes.mean()) > 2 * changes.sem()
-    trend = "t" if drifts else "n" if d else "c"
+    # In statsmodels' letters: a time trend, a constant, or neither.
+    if drifts:
+        trend = "t"
+    elif d == 0:
+        trend = "c"
+    else:
+        trend = "n"
     orders, fits = list(product(range(_MOST_ORDER + 1), repeat=2)), {}
     for done, (p, q) in enumerate(orders):
         progress(done / len(orders))
@@ -77,6 +83,9 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
         f"The order was chosen on the values up to {moment(values.index[end - 1])}, and the error is from "
         "those after. The interval takes the fitted model as true."
     )
+    name = f"ARIMA({p}, {d}, {q})"
+    if drifts:
+        name += " with drift"
     return Arima(
         order=(p, d, q),
         aicc=aicc.unstack(),
@@ -87,7 +96,7 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
         ],
         forecast=pd.DataFrame(forecast, step.after(values.index[-1], horizon), ["mean", "lower", "upper"]),
         finding=(
-            f"ARIMA({p}, {d}, {q}){' with drift' * bool(drifts)} suits {series.name} best. {step.span(1)} "
+            f"{name} suits {series.name} best. {step.span(1)} "
             f"ahead its error is {number(error)}, {versus(error, last, 'last')}."
         ),
         notes=notes,
@@ -95,9 +104,10 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
 
 
 def _fit(values: np.ndarray, order: tuple[int, int, int], trend: str, start: np.ndarray | None = None) -> Any:
+    """statsmodels' result for the order (p, d, q); None if it fails or has a root near the unit circle."""
     from statsmodels.tsa.arima.model import ARIMA
 
-    with warnings.catch_warnings(action="ignore"):
+    with warnings_ignored():
         try:
             model = ARIMA(values, order=order, trend=trend)
             fit = model.fit(start, cov_type="none")

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.phrases import coefficient_r
+from lagviz.core.result import Result
 from lagviz.correlation import slots
 from lagviz.correlation.lagged import (
     aligned,
@@ -20,8 +22,8 @@ from lagviz.correlation.lagged import (
 from lagviz.data.timegrid import Step
 
 
-@dataclass(frozen=True, eq=False)
-class Autocorrelation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Autocorrelation(Result):
     """`table` has the index lag and the columns value, lower, upper (the 95% band around zero) and pairs.
 
     `step` is the length of one lag.
@@ -32,8 +34,25 @@ class Autocorrelation:
     max_lag: int
     step: object
     notes: tuple[str, ...]
+    _step: Step
+    _partial: bool
+
+    @property
+    def finding(self) -> str:
+        """The lag that stands out most, after allowing for the number of lags."""
+        lag = best_lag(self.table.iloc[1:])
+        if lag is None:
+            return f"At no lag does {self.series} depend on its own past more than chance would have it."
+        span, r = self._step.span(lag), coefficient_r(self.table.loc[lag, "value"])
+        if self._partial:
+            return f"{self.series} depends most on its value {span} before (partial {r})."
+        return f"The autocorrelation of {self.series} stands out most at a lag of {span} ({r})."
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table
 
 
+@plain_arguments
 def acf(series: pd.Series, max_lag: int = 20, *, step: object = None) -> Autocorrelation:
     """The autocorrelation at lags 0..max_lag, with Bartlett's band.
 
@@ -42,22 +61,15 @@ def acf(series: pd.Series, max_lag: int = 20, *, step: object = None) -> Autocor
     return _own_past(series, max_lag, step, partial=False)
 
 
+@plain_arguments
 def pacf(series: pd.Series, max_lag: int = 20, *, step: object = None) -> Autocorrelation:
     """The partial autocorrelation at lags 0..max_lag, with the band ±z/√n. `step` is as in `acf`."""
     return _own_past(series, max_lag, step, partial=True)
 
 
-def own_past_finding(partial: Autocorrelation, step: Step) -> str:
-    lag = best_lag(partial.table.iloc[1:])
-    if lag is None:
-        return f"At no lag does {partial.series} depend on its own past more than chance would have it."
-    r = coefficient_r(partial.table.loc[lag, "value"])
-    return f"{partial.series} depends most on its value {step.span(lag)} before (partial {r})."
-
-
 def _own_past(series: pd.Series, max_lag: int, step: object, *, partial: bool) -> Autocorrelation:
     (own,), notes = checked({"series": series})
-    if grid := aligned([own]) if step is None else None:
+    if step is None and (grid := aligned([own])):
         (x,), unit, gap_notes = grid
         notes += gap_notes
         lags = np.arange(usable_lag("max_lag", max_lag, len(x), notes) + 1)
@@ -78,12 +90,12 @@ def _own_past(series: pd.Series, max_lag: int, step: object, *, partial: bool) -
             f"The gaps in {own.name} leave no partial autocorrelation from lag {np.isnan(values).argmax()} "
             "on."
         )
-    return Autocorrelation(
-        band_table(lags, values, errors, pairs), str(own.name), int(lags[-1]), unit.size, tuple(notes)
-    )
+    table = band_table(lags, values, errors, pairs)
+    return Autocorrelation(table, str(own.name), int(lags[-1]), unit.size, tuple(notes), unit, partial)
 
 
 def durbin_levinson(correlations: np.ndarray) -> np.ndarray:
+    """From the autocorrelations at lags 0..n, the partial ones; NaN from where they cease to exist."""
     partial = np.full(len(correlations), np.nan)
     partial[0], variance = 1.0, 1.0
     coefficients = np.empty(0)

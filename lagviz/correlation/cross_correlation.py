@@ -6,8 +6,10 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import coefficient_r
+from lagviz.core.result import Result
 from lagviz.correlation import lagged, slots
 from lagviz.data.autoregression import apply_filter, fit_filter, is_predictable
 from lagviz.data.timegrid import Step
@@ -16,8 +18,8 @@ from lagviz.data.timegrid import Step
 _STILL_CORRELATED = 1.5
 
 
-@dataclass(frozen=True, eq=False)
-class CrossCorrelation:
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossCorrelation(Result):
     """A positive lag means that x leads y.
 
     Attributes:
@@ -39,8 +41,13 @@ class CrossCorrelation:
     order: int | None
     step: object
     notes: tuple[str, ...]
+    _step: Step
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table
 
 
+@plain_arguments
 def ccf(
     x: pd.Series,
     y: pd.Series,
@@ -99,10 +106,12 @@ def ccf(
         order=order if prewhiten else None,
         step=unit.size,
         notes=(*notes, *lagged.too_few_note(table["pairs"].to_numpy())),
+        _step=unit,
     )
 
 
 def _on_a_grid(series: list[np.ndarray], lags: np.ndarray, whitened: bool, notes: list[str]) -> pd.DataFrame:
+    """The table of two equally long series with a row per step. Lags count in those steps."""
     first, second = series
     values, pairs = lagged.correlate(first, second, lags)
     reach = len(first) // 4
@@ -118,6 +127,7 @@ def _on_a_grid(series: list[np.ndarray], lags: np.ndarray, whitened: bool, notes
 def _in_slots(
     series: list[slots.Scattered], lags: np.ndarray, whiten: bool, notes: list[str]
 ) -> pd.DataFrame:
+    """The table of two series at uneven times. Lags count in slots."""
     first, second = (each.whitened() if whiten else each for each in series)
     if whiten:
         notes.append(
@@ -129,6 +139,7 @@ def _in_slots(
 
 
 def _whiten(values: np.ndarray, name: str, coefficients: np.ndarray) -> np.ndarray:
+    """`values` through the AR filter, and so shorter by its order."""
     left = apply_filter(values, coefficients)
     if (~np.isnan(left)).sum() < lagged.LEAST_PAIRS:
         raise InputError(
@@ -144,6 +155,7 @@ def _whiten(values: np.ndarray, name: str, coefficients: np.ndarray) -> np.ndarr
 
 
 def _lags(min_lag: int | None, max_lag: int, length: int, notes: list[str]) -> np.ndarray:
+    """The lags asked for, in steps, as far as `length` rows leave enough pairs."""
     if min_lag is None:
         most = lagged.usable_lag("max_lag", max_lag, length, notes)
         return np.arange(-most, most + 1)

@@ -149,6 +149,7 @@ def standard_error(x: np.ndarray, y: np.ndarray, lag: int, products: np.ndarray)
 
 
 def band_table(lags: np.ndarray, values: np.ndarray, errors: np.ndarray, pairs: np.ndarray) -> pd.DataFrame:
+    """From an entry per lag, the table of a result. `errors` are standard errors of r under no relation."""
     limit = Z * errors
     columns = {"value": values, "lower": -limit, "upper": limit, "pairs": pairs}
     return pd.DataFrame(columns, index=pd.Index(lags, name="lag"))

@@ -3,6 +3,15 @@
 import numpy as np
 import pandas as pd
 
+MOST_DRAWN = 70
+_NEAREST_MISSES = 15
+
+
+def links_to_draw(table: pd.DataFrame) -> pd.DataFrame:
+    """Of a scan's table, the significant pairs or, if there are none, those that come nearest."""
+    links = table[table["significant"]]
+    return links if len(links) else table.dropna().head(_NEAREST_MISSES)
+
 
 def both_ways(links: pd.DataFrame) -> pd.DataFrame:
     """series, other, lag and value, twice per pair. At a positive lag, `series` leads."""

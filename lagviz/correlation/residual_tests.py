@@ -33,6 +33,7 @@ def ljung_box(residuals: np.ndarray, fitted_lags: int = 0) -> float:
 
 
 def jarque_bera(residuals: np.ndarray) -> float:
+    """The p-value that residuals, one per time and with gaps, have a normal skewness and kurtosis."""
     seen = residuals[~np.isnan(residuals)]
     scores = (seen - seen.mean()) / seen.std()
     return chi_squared_tail(len(seen) / 6 * (np.mean(scores**3) ** 2 + (np.mean(scores**4) - 3) ** 2 / 4), 2)

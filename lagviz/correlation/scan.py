@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import counted, percent
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.core.result import Result
 from lagviz.correlation.all_pairs import best_lags, whitened
 from lagviz.correlation.cross_correlation import relation
 from lagviz.correlation.lagged import LEVEL, usable_lag, varying
@@ -18,8 +20,8 @@ MOST_SERIES = 5000
 LEAST_SHARING = 5
 
 
-@dataclass(frozen=True, eq=False)
-class Scan:
+@dataclass(frozen=True, eq=False, repr=False)
+class Scan(Result):
     """Who leads whom.
 
     Attributes:
@@ -35,8 +37,13 @@ class Scan:
     max_lag: int
     remove_shared: bool
     notes: tuple[str, ...]
+    _step: Step
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table
 
 
+@plain_arguments
 def scan(data: Dataset, max_lag: int = 14, *, min_lag: int = 0, remove_shared: bool = False) -> Scan:
     """Whiten each series by its own AR filter, and find each pair's strongest lag in either direction.
 
@@ -72,7 +79,7 @@ def run_scan(
     table.insert(5, "significant", discoveries(table["p"].to_numpy()))
     order = np.lexsort((-table["value"].abs(), table["p"].mask(table["significant"], -1)))
     table = table.iloc[order].reset_index(drop=True)
-    return Scan(table, _finding(table, step), lags[0], max_lag, remove_shared, tuple(notes))
+    return Scan(table, _finding(table, step), lags[0], max_lag, remove_shared, tuple(notes), step)
 
 
 def discoveries(p: np.ndarray) -> np.ndarray:
@@ -88,6 +95,7 @@ def _need_two(values: pd.DataFrame, notes: list[str]) -> None:
 
 
 def _without_shared(values: pd.DataFrame) -> pd.DataFrame:
+    """Time × series in standard deviations, less each one's multiple of the mean of all."""
     if values.shape[1] < LEAST_SHARING:
         raise InputError(
             f"A shared signal needs at least {LEAST_SHARING} series to be told from their own. "

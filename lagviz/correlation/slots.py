@@ -90,7 +90,8 @@ def cross_errors(x: Scattered, y: Scattered, pairs: np.ndarray) -> np.ndarray:
         at = y.at[0] + (y.at - y.at[0] + shift) % span
         order = np.argsort(at)
         (value,), (count,) = correlate(x, Scattered(at[order], y.values[order]), np.zeros(1))
-        excess += [] if np.isnan(value) else [value**2 - 1 / count]
+        if not np.isnan(value):
+            excess.append(value**2 - 1 / count)
     return _errors(pairs, max(np.mean(excess), 0) if excess else 0)
 
 
@@ -107,6 +108,7 @@ def own_errors(x: Scattered, values: np.ndarray, pairs: np.ndarray) -> np.ndarra
 
 
 def _errors(pairs: np.ndarray, excess: np.ndarray | float) -> np.ndarray:
+    """Per lag, the standard error of r: that of independent pairs, with `excess` added to the variance."""
     return np.sqrt(1 / np.where(pairs >= LEAST_PAIRS, pairs, np.nan) + excess)
 
 

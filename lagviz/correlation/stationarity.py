@@ -1,6 +1,5 @@
 """Whether a series keeps to one level, or wanders."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, p_value
+from lagviz.core.thread_warnings import warnings_ignored
 from lagviz.core.verdicts import Check
 from lagviz.correlation.lagged import LEVEL, check_varies, is_flat
 
@@ -36,7 +36,7 @@ def stationarity(series: pd.Series) -> Stationarity:
         notes.append(f"The tests close up {counted(values.isna().sum(), 'gap')}.")
     seen = ((values - values.mean()) / values.std()).dropna().to_numpy()
     level, differences = _kpss(seen), differences_needed(seen)
-    with warnings.catch_warnings(action="ignore"):
+    with warnings_ignored():
         wandering = float(adfuller(seen, autolag="BIC", result_object=True).pvalue)
     returns, steady = wandering < LEVEL, level >= LEVEL
     checks = [
@@ -73,10 +73,13 @@ def recent_part(series: pd.Series, most: int) -> tuple[pd.Series, list[str]]:
             "Choose another series, a longer period or a longer step."
         )
     check_varies(part)
-    return part, [f"Only the last {most:,} steps are used."] * (len(part) < len(span))
+    if len(part) < len(span):
+        return part, [f"Only the last {most:,} steps are used."]
+    return part, []
 
 
 def differences_needed(values: np.ndarray) -> int:
+    """How often a series without gaps must be differenced for KPSS to pass: 0, 1 or 2."""
     for count in range(_MOST_DIFFERENCES):
         changes = np.diff(values, count)
         if changes.std() < 1e-9 * values.std() or is_flat(changes) or _kpss(changes) >= LEVEL:
@@ -85,8 +88,9 @@ def differences_needed(values: np.ndarray) -> int:
 
 
 def _kpss(values: np.ndarray) -> float:
+    """The p-value that a series without gaps keeps to one level, between 0.01 and 0.1."""
     from statsmodels.tsa.stattools import kpss
 
     lags = int(12 * (len(values) / 100) ** 0.25)
-    with warnings.catch_warnings(action="ignore"):
+    with warnings_ignored():
         return float(kpss(values, nlags=min(lags, len(values) // 5), result_object=True).pvalue)

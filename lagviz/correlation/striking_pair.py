@@ -6,6 +6,7 @@ import pandas as pd
 _MOST_SERIES = 400
 _MOST_ROWS = 5000
 _MOST_LAG = 10
+_MOST_DRAWN_TOGETHER = 4
 
 
 def striking_pair(values: pd.DataFrame) -> tuple[str, str]:
@@ -25,3 +26,10 @@ def striking_pair(values: pd.DataFrame) -> tuple[str, str]:
     np.fill_diagonal(lead, -np.inf)
     leader, follower = np.unravel_index(lead.argmax(), lead.shape)
     return changes.columns[leader], changes.columns[follower]
+
+
+def opening_series(values: pd.DataFrame) -> list[str]:
+    """The series to draw first: all of a few, or else a striking pair."""
+    if values.shape[1] <= _MOST_DRAWN_TOGETHER:
+        return list(values.columns)
+    return list(striking_pair(values))

@@ -115,6 +115,7 @@ def _bic(explained: np.ndarray, rows: int) -> np.ndarray:
 
 
 def _complete_rows(x: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Row × (1, lag 1, …, lag `order`), and the value that follows; for each unbroken run that long."""
     windows = sliding_window_view(x, order + 1) if order < len(x) else np.empty((0, order + 1))
     windows = windows[~np.isnan(windows).any(axis=1)]
     return np.column_stack([np.ones(len(windows)), windows[:, :-1][:, ::-1]]), windows[:, -1]

@@ -72,7 +72,8 @@ def located(table: pd.DataFrame, crs: int | str | None) -> tuple[pd.DataFrame, l
         settled = crs == PLANAR or is_planar(table)
         table = table.assign(x=x, y=y)
         ask = " For a map, give their coordinate system (crs=, an EPSG code; 4326 means degrees)."
-        notes = [f"{source} are taken as positions on a plane.{ask}"] * (not settled)
+        if not settled:
+            notes = [f"{source} are taken as positions on a plane.{ask}"]
         x = y = x * np.nan
     elif crs is not None:
         import geopandas
@@ -86,7 +87,9 @@ def located(table: pd.DataFrame, crs: int | str | None) -> tuple[pd.DataFrame, l
             "Correct them, or give their coordinate system (crs=, an EPSG code)."
         )
     dropped = [name for name in names if words(name) & (LATITUDE | LONGITUDE)]
-    rest = table.drop(columns=[*dropped, "lat", "lon", *[GEOMETRY] * (shapes is not None)], errors="ignore")
+    if shapes is not None:
+        dropped.append(GEOMETRY)
+    rest = table.drop(columns=[*dropped, "lat", "lon"], errors="ignore")
     if shapes is not None and (areas := shapes.geom_type.isin(["Polygon", "MultiPolygon"])).any():
         rest[GEOMETRY] = shapes.to_wkt(rounding_precision=7).where(areas)
     return pd.DataFrame({"lat": y, "lon": x}).join(rest), notes
@@ -133,6 +136,7 @@ def site_rings(sites: pd.DataFrame | None) -> Areas:
 
 
 def _onto_map(points: np.ndarray, sites: pd.DataFrame) -> np.ndarray:
+    """Point × (x, y) on the sites' plane, as (lon, lat) in degrees."""
     known = positions(sites).to_numpy()
     middle, span = (known.min(axis=0) + known.max(axis=0)) / 2, np.ptp(known, axis=0).max() or 1
     return (points - middle) * _PLANE_DEGREES / span
@@ -155,11 +159,9 @@ def _numbers(column: pd.Series) -> pd.Series:
         return -size if set(found[1] + found[5]) & set("SW-") else size
 
     numbers = pd.to_numeric(column, errors="coerce").astype(float)
-    return (
-        numbers
-        if column.dtype.kind in "iuf"
-        else numbers.fillna(column.astype(object).map(degrees).astype(float))
-    )
+    if column.dtype.kind in "iuf":
+        return numbers
+    return numbers.fillna(column.astype(object).map(degrees).astype(float))
 
 
 def _outside(lon: pd.Series, lat: pd.Series) -> pd.Series:

@@ -7,15 +7,17 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment
+from lagviz.core.result import Result
+from lagviz.data.descriptions import data_finding
 from lagviz.data.names import distinct
 from lagviz.data.quality import quality_notes
 from lagviz.data.recipe import Recipe
 from lagviz.data.sites import match_sites
-from lagviz.data.time_zones import without_zone
+from lagviz.data.time_index import native, time_axis
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Dataset:
+class Dataset(Result):
     """Series on one time axis.
 
     Attributes:
@@ -44,10 +46,19 @@ class Dataset:
             notes += site_notes
         filled = pd.DataFrame(False, index=values.index, columns=values.columns)
         if self.filled is not None:
-            filled = self.filled.reindex_like(filled).eq(True)
+            marks = self.filled.set_axis(time_axis(self.filled.index)[0])
+            filled = marks.reindex_like(filled).eq(True)
         every_note = tuple(dict.fromkeys([*self.notes, *notes]))
         for name, value in {"values": values, "sites": sites, "filled": filled, "notes": every_note}.items():
             object.__setattr__(self, name, value)
+
+    @property
+    def finding(self) -> str:
+        """The series, their times and their gaps, in one sentence."""
+        return data_finding(self)
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.values
 
     def __repr__(self) -> str:
         first, last = self.values.index[[0, -1]]
@@ -64,9 +75,9 @@ def one_series(values: object, fallback: str) -> pd.DataFrame:
     if isinstance(values, list | tuple | np.ndarray) and np.ndim(values) == 1:
         values = pd.Series(values)
     if isinstance(values, pd.Series):
-        return values.to_frame(fallback if values.name is None else values.name)
+        values = values.to_frame(fallback if values.name is None else values.name)
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
-        return values
+        return values.set_axis(native(values.index))
     raise InputError("Expected one series, such as data.values['name'].")
 
 
@@ -82,7 +93,7 @@ def tidy(values: object) -> tuple[pd.DataFrame, list[str]]:
     if values.empty:
         raise InputError("There are no values. Give at least one series with at least one row.")
     names, notes = distinct(values.columns)
-    times, time_notes = _time_axis(values.index)
+    times, time_notes = time_axis(values.index)
     notes += time_notes
     frame = pd.DataFrame(_floats(values.set_axis(names, axis=1)), index=times, columns=names, copy=False)
     infinite = np.isinf(frame.to_numpy())
@@ -107,17 +118,7 @@ def _floats(values: pd.DataFrame) -> np.ndarray:
 
 
 def _convertible(column: pd.Series) -> bool:
-    return column.dtype == object and pd.to_numeric(column, errors="coerce").count() == column.count()
-
-
-def _time_axis(index: pd.Index) -> tuple[pd.Index, list[str]]:
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    elif index.inferred_type in ("date", "datetime"):
-        index = pd.DatetimeIndex(index)
-    dated = isinstance(index, pd.DatetimeIndex)
-    if not dated and index.dtype.kind not in "iuf":
-        raise InputError("The index must hold dates or plain numbers. Convert it with pandas.to_datetime.")
-    if index.hasnans or (not dated and np.isinf(index).any()):
-        raise InputError("Some rows have no time. Give them one, or drop them.")
-    return without_zone(index) if dated else (index, [])
+    """Whether a column of objects, or of Arrow's decimals, holds nothing but numbers."""
+    if column.dtype != object and pd.api.types.infer_dtype(column) != "decimal":
+        return False
+    return pd.to_numeric(column.astype(object), errors="coerce").count() == column.count()

@@ -1,13 +1,17 @@
 """A Dataset in a sentence."""
 
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, moment, percent
-from lagviz.data.dataset import Dataset
 from lagviz.data.quality import outside_records
 from lagviz.data.recipe import Recipe
 from lagviz.data.timegrid import infer_step, on_grid
+
+if TYPE_CHECKING:
+    from lagviz.data.dataset import Dataset
 
 _FEWEST_ROWS = 9
 _MOST_OUTSIDE = 0.4
@@ -21,7 +25,7 @@ def with_skipped_times(values: pd.DataFrame) -> pd.DataFrame:
         return values
 
 
-def extent(data: Dataset) -> str:
+def extent(data: "Dataset") -> str:
     """'64 series, every day from 2023-01-01 to 2023-12-31'."""
     times = data.values.index
     if len(times) == 1:
@@ -38,7 +42,7 @@ def extent(data: Dataset) -> str:
     )
 
 
-def data_finding(data: Dataset) -> str:
+def data_finding(data: "Dataset") -> str:
     gaps = with_skipped_times(data.values).isna().to_numpy().mean()
     parts = [f"{percent(gaps)} of the values missing"] if gaps else []
     if filled := data.filled.to_numpy().mean():
@@ -46,15 +50,16 @@ def data_finding(data: Dataset) -> str:
     return f"{extent(data)}, with {' and '.join(parts) or 'no gaps'}."
 
 
-def value_title(data: Dataset) -> str:
+def value_title(data: "Dataset") -> str:
     """What the numbers have become, for an axis."""
     recipe = data.recipe or Recipe()
     steps = {"log10": recipe.log10, "less season": recipe.season, "standardised": recipe.standardise}
     taken = ", ".join(name for name, on in steps.items() if on)
-    return ("Change" if recipe.difference else "Value") + f" ({taken})" * bool(taken)
+    kind = "Change" if recipe.difference else "Value"
+    return f"{kind} ({taken})" if taken else kind
 
 
-def readiness(data: Dataset, *, needs_steps: bool) -> str:
+def readiness(data: "Dataset", *, needs_steps: bool) -> str:
     outside = outside_records(data.values.mask(data.filled))
     if len(data.values) < _FEWEST_ROWS:
         return "Too short for the models"
@@ -63,8 +68,7 @@ def readiness(data: Dataset, *, needs_steps: bool) -> str:
     return "Not yet ready for the models" if needs_steps else "Ready for the models"
 
 
-def baseline_note(data: Dataset) -> list[str]:
-    changes = data.recipe is not None and bool(data.recipe.difference)
-    return [
-        "The values are changes. Repeating the last change is easy to beat, so that lead says little."
-    ] * changes
+def baseline_note(data: "Dataset") -> list[str]:
+    if data.recipe is None or not data.recipe.difference:
+        return []
+    return ["The values are changes. Repeating the last change is easy to beat, so that lead says little."]

@@ -14,6 +14,7 @@ _LEAST_TO_LEARN = 8
 
 
 def by_lines(values: pd.DataFrame) -> pd.DataFrame:
+    """Time × series, with each gap on the straight line in time between its neighbours."""
     elapsed = values.index - values.index[0]
     ticks = np.asarray(elapsed.asi8 if isinstance(elapsed, pd.TimedeltaIndex) else elapsed, dtype=float)
     result = values.to_numpy(copy=True)

@@ -29,15 +29,14 @@ def cell_names(x: Iterable[float], y: Iterable[float], *, planar: bool) -> list[
     def degrees(value: float, sides: str) -> str:
         return f"{round(abs(value), 4):.8g}°{sides[int(value < 0)]}"
 
-    return [
-        f"x {east:.9g}, y {north:.9g}"
-        if planar
-        else f"{degrees(north, 'NS')} {degrees(180 - (180 - east) % 360, 'EW')}"
-        for east, north in zip(x, y, strict=True)
-    ]
+    cells = zip(x, y, strict=True)
+    if planar:
+        return [f"x {east:.9g}, y {north:.9g}" for east, north in cells]
+    return [f"{degrees(north, 'NS')} {degrees(180 - (180 - east) % 360, 'EW')}" for east, north in cells]
 
 
 def cell_sites(x: np.ndarray, y: np.ndarray, *, planar: bool) -> pd.DataFrame:
+    """A sites table from each cell's x and y: in degrees east and north, or on a plane."""
     if planar:
         return pd.DataFrame({"lat": np.nan, "lon": np.nan, "x": x, "y": y})
     return pd.DataFrame({"lat": y, "lon": np.where((x < -180) | (x > 360), x % 360, x)})
@@ -56,7 +55,10 @@ def plane_of(sites: pd.DataFrame | None) -> pd.DataFrame:
         gaps = np.diff(around, append=around[0] + 360)
         if gaps.max() > 1.5 * np.median(gaps) and 360 - gaps.max() < np.ptp(lon) - 1e-6:
             west = around[(gaps.argmax() + 1) % len(around)]
-            lon = lon % 360 + 360 * (lon % 360 < west) - 360 * (west >= 180)
+            lon = lon % 360
+            lon = lon.where(lon >= west, lon + 360)
+            if west >= 180:
+                lon = lon - 360
     return pd.DataFrame({"x": lon, "y": known["lat"]})
 
 

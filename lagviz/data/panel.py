@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arrays import centre
 from lagviz.core.cache import digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
@@ -15,9 +16,9 @@ from lagviz.data.prepare import LATER_SAMPLES_NOTE, fills_from_later, is_smoothe
 from lagviz.data.quality import quality_notes, without_empty
 from lagviz.data.replay import Replay
 from lagviz.data.timegrid import Step, on_grid
-from lagviz.models.trial import Candidate, Spec, Trial
 
 _MUCH_FILLED = 0.05
+_UNLIKE_SPREAD = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +51,8 @@ class Panel:
         return self.interpolated or self.smoothed or bool(self.filled.mean() > _MUCH_FILLED)
 
     @property
-    def baseline(self) -> Candidate:
-        """Repeating the last value. For changes that is zero: the last change is too easy to beat."""
-        return Candidate(
-            Spec("last", 1, undifferenced=bool(self.data.recipe and self.data.recipe.difference))
-        )
+    def differenced(self) -> bool:
+        return bool(self.data.recipe and self.data.recipe.difference)
 
     @cached_property
     def units(self) -> Replay:
@@ -63,11 +61,12 @@ class Panel:
 
     @property
     def modelled(self) -> np.ndarray:
+        """Per series, whether it has a sample to fit on."""
         return np.ones(len(self.names), dtype=bool) if self.replay is None else self.replay.seen
 
-    def seen(self, trial: Trial, fit_end: int) -> "Panel":
-        """What a model may see that is fitted on the rows below `fit_end`."""
-        if not trial.as_known or self.replay:
+    def as_known(self, fit_end: int) -> "Panel":
+        """With the recipe replayed, for a model that is fitted on the rows below `fit_end`."""
+        if self.replay:
             return self
         if fit_end not in self._as_known:
             replay = Replay(self.data, self.names, fit_end)
@@ -80,7 +79,7 @@ class Panel:
         return self._as_known[fit_end]
 
     def recent(self, starts: np.ndarray, length: int) -> np.ndarray:
-        """Row × start × series."""
+        """Row × start × series: the `length` rows before each start, oldest first, as known then."""
         standing_in = windows(self.values, starts, length)
         if self.replay is None:
             return standing_in
@@ -89,11 +88,20 @@ class Panel:
 
     @property
     def placed(self) -> np.ndarray:
+        """Per series, whether it has coordinates."""
         return ~np.isnan(self.places[:, 0])
 
     def unobserved(self, start: int, end: int) -> pd.Index:
         """The series that have only filled values in these rows."""
         return self.names[self.filled[start:end].all(axis=0)]
+
+    def unlike_spreads(self, fit_end: int) -> str | None:
+        """Half a sentence, if the series differ much in scale on the rows below `fit_end`."""
+        deviations = pd.DataFrame(centre(self.values[:fit_end])[0], columns=self.names)
+        spread = deviations.mask(self.filled[:fit_end]).std().loc[lambda each: each > 0]
+        if spread.max() > _UNLIKE_SPREAD * spread.min():
+            return f"{spread.idxmin()} varies far less than {spread.idxmax()}"
+        return None
 
     def fit_caveats(self, fit_end: int) -> list[str]:
         """What weakens a fit on the rows below `fit_end`."""
@@ -114,7 +122,7 @@ class Panel:
     def caveats(self, fit_end: int, score_end: int) -> list[str]:
         """What weakens a score on rows fit_end..score_end − 1 of a fit on the rows before."""
         notes = self.fit_caveats(fit_end)
-        if self.baseline.spec.undifferenced:
+        if self.differenced:
             notes.append(
                 "The values are changes, so the baseline of repeating the last value is a change of zero."
             )
@@ -147,6 +155,7 @@ class Panel:
 
 
 def windows(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    """From time × series, row × start × series: the `length` rows before each start."""
     return values[starts + np.arange(-length, 0)[:, None]]
 
 
@@ -166,11 +175,9 @@ def as_panel(data: Dataset, *, gaps: bool = False) -> Panel:
         )
     actual = np.ascontiguousarray(values.to_numpy(dtype=float, copy=True))
     located = coordinates(data.sites)
-    places = (
-        np.full((values.shape[1], 2), np.nan)
-        if located is None
-        else located.reindex(values.columns).to_numpy()
-    )
+    places = np.full((values.shape[1], 2), np.nan)
+    if located is not None:
+        places = located.reindex(values.columns).to_numpy()
     return Panel(
         data=data,
         values=_complete(actual, 1),

@@ -5,15 +5,18 @@ from typing import Any
 
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError, finite_number, one_of, pair, whole_number
 from lagviz.data import steps
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.names import find, find_all
 from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Box, Recipe, Time
+from lagviz.data.time_index import as_date
 
 LATER_SAMPLES_NOTE = "The fill uses later samples, so these errors are lower than real forecasts would have."
 
 
+@plain_arguments
 def prepare(
     data: Dataset,
     *,
@@ -75,7 +78,8 @@ def checked_recipe(names: list[str], given: Mapping[str, Any]) -> Recipe:
     if given.get("fill_seed") is not None and fill != "ar":
         raise InputError('fill_seed adds noise to fill="ar". Choose that fill, or leave the seed out.')
     return Recipe(
-        **{name: given.get(name) for name in ("start", "end", "step", "base_end")},
+        **{name: as_date(given.get(name)) for name in ("start", "end", "base_end")},
+        step=given.get("step"),
         drop=() if drop is None else tuple(find_all(drop, names, "series")),
         box=None if box is None else _box(box),
         accept=_accepted_ranges(given.get("accept"), names),

@@ -51,6 +51,7 @@ class Replay:
 
     @property
     def training(self) -> np.ndarray:
+        """Time × series: the rows of the fit, prepared from their own samples alone."""
         return self._all_series(self._early.values.reindex(columns=self._grid.columns).to_numpy())
 
     @property
@@ -60,6 +61,7 @@ class Replay:
         return self._all_series(self._scaled(self._changes(grid), np.arange(len(grid) - self._lag)))
 
     def recent(self, starts: np.ndarray, length: int) -> np.ndarray:
+        """Row × start × series: the `length` rows before each start, in the prepared units."""
         rows = starts + np.arange(-length, 0)[:, None]
         return self._all_series(self._scaled(self._changes(self._levels(starts, length + self._lag)), rows))
 
@@ -73,6 +75,7 @@ class Replay:
         return self._all_series((self._grid if self._causal else self._early.levels).to_numpy()[self._lag :])
 
     def levels_before(self, starts: np.ndarray) -> np.ndarray:
+        """Start × series: the level just before each start, neither differenced nor scaled."""
         return self._all_series(self._levels(starts, 1)[0])
 
     def to_levels(self, forecasts: np.ndarray, starts: np.ndarray) -> np.ndarray:
@@ -93,14 +96,17 @@ class Replay:
         return work
 
     def _all_series(self, values: np.ndarray) -> np.ndarray:
+        """From … × seen series to … × all series, with NaN for the others."""
         result = np.full((*values.shape[:-1], len(self.seen)), np.nan)
         result[..., self.seen] = values
         return result
 
     def _changes(self, levels: np.ndarray) -> np.ndarray:
+        """The recipe's differences along the first axis, which is shorter by their lag."""
         return levels[self._lag :] - levels[: -self._lag] if self._lag else levels
 
     def _scaling(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The offset, as rows' shape × series, and the scale per series that the recipe takes out."""
         cycle, centre, scale = self._early.cycle, self._early.centre, self._early.scale
         return cycle[rows % len(cycle)] + centre, scale
 
@@ -109,6 +115,7 @@ class Replay:
         return (values - offset) / scale
 
     def _levels(self, starts: np.ndarray, length: int) -> np.ndarray:
+        """Row × start × seen series: filled and smoothed, but neither differenced nor scaled."""
         width, ends = self.recipe.smooth or 1, starts + self._lag
         rows = ends + np.arange(1 - width - length, 0)[:, None]
         filled = np.where(rows[..., None] < 0, 0, self._filled(np.maximum(rows, 0), ends))
@@ -116,6 +123,7 @@ class Replay:
         return sums / np.minimum(rows[width - 1 :, :, None] + 1, width)
 
     def _filled(self, rows: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        """Row × end × seen series: these rows of the grid, filled from the samples before each end."""
         values = self._filled_throughout[rows]
         if not self._causal or self.recipe.fill not in LOOKING_AHEAD:
             return values
@@ -137,6 +145,7 @@ class Replay:
 
     @cached_property
     def _latest_sample(self) -> np.ndarray:
+        """Time × seen series: the row of the last sample up to each time, or −1."""
         return np.maximum.accumulate(np.where(self._grid.notna(), np.arange(len(self._grid))[:, None], -1))
 
     @cached_property

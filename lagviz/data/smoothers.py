@@ -27,6 +27,7 @@ class Smoother:
     centre: np.ndarray
 
     def curve(self, values: np.ndarray) -> np.ndarray:
+        """From time × series with gaps, the smooth curves at every time."""
         from scipy.linalg import lapack
 
         bands, forward = self.factored(values)
@@ -75,11 +76,9 @@ def learnt(kind: str, base: np.ndarray) -> Smoother:
     settings = np.array(list(product(_LENGTHS, _NOISES))) if kind == "gp" else _SPLINE_PENALTIES[:, None]
 
     def make(chosen: np.ndarray, centre: np.ndarray) -> Smoother:
-        return (
-            gaussian_process(chosen[:, 0], chosen[:, 1], centre)
-            if kind == "gp"
-            else spline(chosen[:, 0], centre)
-        )
+        if kind == "gp":
+            return gaussian_process(chosen[:, 0], chosen[:, 1], centre)
+        return spline(chosen[:, 0], centre)
 
     chosen, learnable = np.full(len(counts), len(settings) // 3), counts >= _LEAST_TO_LEARN
     if learnable.any():

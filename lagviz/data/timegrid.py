@@ -46,6 +46,10 @@ class Step:
     def span(self, steps: float) -> str:
         return counted(steps * self.count, self.unit)
 
+    def shift(self, steps: int) -> str:
+        """'3 days later' or, for a negative number, '3 days earlier'."""
+        return f"{self.span(abs(steps))} {'later' if steps > 0 else 'earlier'}"
+
     def about(self, steps: float) -> str:
         """A span that is no whole number of steps, rounded for reading."""
         length = steps * self.count
@@ -165,6 +169,7 @@ def _grid(times: pd.Index) -> tuple[Step, np.ndarray] | None:
 
 
 def _whole_steps(ticks: np.ndarray) -> tuple[int, np.ndarray]:
+    """Of rising integers: the largest step that divides their gaps, and each one's place in such steps."""
     size = int(np.gcd.reduce(np.diff(ticks)))
     return size, (ticks - ticks[0]) // size
 

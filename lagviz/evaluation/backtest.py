@@ -1,30 +1,36 @@
 """Errors on the test period."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
+from lagviz.core.arrays import mean_of_known
 from lagviz.core.errors import InputError, finite_number
-from lagviz.core.phrases import percent
+from lagviz.core.phrases import number, percent
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.core.result import Result
+from lagviz.core.verdicts import beats, versus
 from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Panel, as_panel
+from lagviz.data.timegrid import Step
 from lagviz.evaluation.forecasts import Forecasts, on_test, on_validation
 from lagviz.evaluation.intervals import USUAL_LEVEL, half_widths
-from lagviz.evaluation.setting_search import candidate
-from lagviz.evaluation.significance import lead_p_value
-from lagviz.models.linear.fit import mean_of_known
-from lagviz.models.linear.least_squares import count_variables
-from lagviz.models.neighbours import selection_notes
-from lagviz.models.trial import DEFAULT_SPLIT, Candidate, Spec, Trial
+from lagviz.evaluation.setting_search import settled
+from lagviz.evaluation.significance import certainty, lead_p_value
+from lagviz.models.base import Model
+from lagviz.models.last import Last, baseline
+from lagviz.models.registry import build
+from lagviz.models.trial import DEFAULT_SPLIT, Trial
 
 # An error this many times the range of the data is no forecast at all.
 _DIVERGING = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest:
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Result):
     """One model on the test period. An origin is the last time that a forecast has seen.
 
     Attributes:
@@ -63,8 +69,21 @@ class Backtest:
     forgetting: float | None
     level: float
     notes: tuple[str, ...]
+    _model: Model
+    _step: Step
+    _baseline_by_horizon: pd.Series
+
+    @property
+    def finding(self) -> str:
+        """The test error beside that of repeating the last value, in one sentence."""
+        return backtest_finding(self)
+
+    def _main_table(self) -> pd.DataFrame:
+        baseline_rmse = self._baseline_by_horizon.rename("baseline_rmse")
+        return pd.concat([self.by_horizon, baseline_rmse, self.coverage_by_horizon], axis=1)
 
 
+@plain_arguments
 def backtest(
     data: Dataset,
     method: str = "ar",
@@ -82,6 +101,7 @@ def backtest(
     window: int | None = None,
     forgetting: float | None = None,
     level: float = USUAL_LEVEL,
+    **settings: Any,
 ) -> Backtest:
     """Fit on the training and validation rows, and score forecasts on the test rows.
 
@@ -94,20 +114,21 @@ def backtest(
         window: refit at each origin, on this many steps before it.
         forgetting: refit at each origin, with a row of age a weighted by this to the power a.
         level: of the prediction intervals.
+        settings: any further ones that the method declares.
     """
-    spec = Spec(method, p, own, components, penalty)
+    model = build(method, p, k=k, own=own or None, components=components, penalty=penalty, **settings)
     trial = Trial(horizon, clip, max_step, split, bool(as_known), window, forgetting)
     if not 0 < finite_number("level", level) < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
-    panel = as_panel(data, gaps=method == "pooled")
-    trial.check_rows(len(panel.times), spec.lags, trial.ends(len(panel.times))[1], len(panel.times))
-    model, notes = candidate(panel, spec, k, trial)
+    panel = as_panel(data, gaps=model.takes_gaps)
+    trial.check_rows(len(panel.times), model.lags, trial.ends(len(panel.times))[1], len(panel.times))
+    model, notes = settled(panel, model, trial)
     return run_backtest(panel, model, trial, level, notes=notes)
 
 
 def run_backtest(
     panel: Panel,
-    model: Candidate,
+    model: Model,
     trial: Trial,
     level: float = USUAL_LEVEL,
     progress: Progress = no_progress,
@@ -124,12 +145,13 @@ def run_backtest(
     except InputError as error:
         validation_rmse, widths = np.nan, np.full(errors.shape, np.nan)
         notes.append(f"There are no intervals, as the model cannot be validated. {error}")
-    last = on_test(panel, panel.baseline, trial)
+    last = on_test(panel, baseline(panel), trial)
     inside = np.where(np.isnan(errors + widths), np.nan, np.abs(errors) <= widths)
     origins = panel.times[test.starts - 1].rename("origin")
     steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
 
-    def by(index: pd.Index, pooled: tuple[int, int]) -> pd.Series:
+    def by(index: pd.Index, pooled: tuple[int, int], errors: np.ndarray = errors) -> pd.Series:
+        """The RMSE of origin × step × series errors, pooled over two of those axes."""
         return pd.Series(np.sqrt(mean_of_known(errors**2, pooled)), index, name="rmse")
 
     def frame(values: np.ndarray) -> pd.DataFrame:
@@ -149,11 +171,11 @@ def run_backtest(
         validation_rmse=validation_rmse,
         baseline_rmse=last.rmse,
         p_value=lead_p_value(errors, last.errors),
-        variables=count_variables(test.panel, model, test.starts[0]),
-        method=model.method,
-        p=model.spec.p,
-        k=model.k,
-        penalty=model.spec.penalty,
+        variables=model.variables_in_fit(test.panel, test.starts[0]),
+        method=model.name,
+        p=model.p,
+        k=model.settings.get("k"),
+        penalty=model.settings.get("penalty"),
         horizon=trial.horizon,
         clip=trial.clip,
         max_step=trial.max_step,
@@ -163,17 +185,44 @@ def run_backtest(
         forgetting=trial.forgetting,
         level=level,
         notes=tuple(notes),
+        _model=model,
+        _step=panel.step,
+        _baseline_by_horizon=by(steps, (0, 2), last.errors),
     )
 
 
-def _test_notes(test: Forecasts, model: Candidate, trial: Trial) -> list[str]:
+def backtest_finding(test: Backtest, own_past: Backtest | None = None) -> str:
+    """Beside repeating the last value and, if its test is given, own past alone."""
+    verdicts = []
+    against_own_past = own_past is not None and own_past.method != test.method
+    if not isinstance(test._model, Last):
+        verdict = versus(test.rmse, test.baseline_rmse, "last")
+        if beats(test.rmse, test.baseline_rmse):
+            verdict += f", {certainty(test.p_value)[1]}"
+            if against_own_past:
+                verdict += ","
+        verdicts.append(verdict)
+    if own_past and against_own_past:
+        verdicts.append(versus(test.rmse, own_past.rmse, own_past.method))
+    ahead = test._step.span(test.horizon)
+    sentence = f"Up to {ahead} ahead, {test._model.label} has a test error of {number(test.rmse)}"
+    if test.as_known:
+        sentence += " as known"
+    if verdicts:
+        sentence += f": {' and '.join(verdicts)}"
+    return f"{sentence}."
+
+
+def _test_notes(test: Forecasts, model: Model, trial: Trial) -> list[str]:
     panel, fit_end = test.panel, test.starts[0]
-    notes = [*panel.caveats(fit_end, len(panel.times)), *selection_notes(panel, model.spec, fit_end)]
+    notes = [*panel.caveats(fit_end, len(panel.times)), *model.notes(panel, fit_end)]
     notes += trial.limit_notes(panel.values[:fit_end])
-    if model.method == "pooled" and trial.max_step:
-        notes.append("pooled forecasts each step directly, so the largest change per step does not hold it.")
+    if model.is_direct and trial.max_step:
+        notes.append(
+            f"{model.name} forecasts each step directly, so the largest change per step does not hold it."
+        )
     if test.held:
-        notes.append(f"Of the forecasts of {model.method}, {percent(test.held)} were held at a limit.")
+        notes.append(f"Of the forecasts of {model.name}, {percent(test.held)} were held at a limit.")
     if test.rmse > _DIVERGING * np.ptp(panel.values) > 0:
-        notes.append(f"The forecasts of {model.method} diverge. Use fewer variables, or set forecast limits.")
+        notes.append(f"The forecasts of {model.name} diverge. Use fewer variables, or set forecast limits.")
     return notes

@@ -13,7 +13,9 @@ from lagviz.data.panel import Panel
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.forecasts import on_test, on_validation
 from lagviz.evaluation.significance import skill
-from lagviz.models.trial import Candidate, Trial
+from lagviz.models.base import Model
+from lagviz.models.last import baseline
+from lagviz.models.trial import Trial
 
 _FACTORS = (0.9, 0.95, 0.98, 0.99, 0.995, 1.0)
 _WINDOWS = 6
@@ -42,7 +44,7 @@ def recommended(tests: Mapping[str, Backtest]) -> str:
 
 
 def refitting_curve(
-    panel: Panel, model: Candidate, trial: Trial, setting: str, progress: Progress = no_progress
+    panel: Panel, model: Model, trial: Trial, setting: str, progress: Progress = no_progress
 ) -> tuple[pd.DataFrame, pd.DataFrame, int]:
     """The validation and test RMSE against "window" or "forgetting", and those of the one fit and of last.
 
@@ -50,11 +52,11 @@ def refitting_curve(
     """
     fit_end, score_end = trial.ends(len(panel.times))
     every = math.ceil((score_end - fit_end - trial.horizon + 1) / _MOST_ORIGINS)
-    shortest = min(max(_SHORTEST_WINDOW, 3 * model.spec.lags, 2 * trial.horizon), fit_end)
+    shortest = min(max(_SHORTEST_WINDOW, 3 * model.lags, 2 * trial.horizon), fit_end)
     windows = np.unique(np.geomspace(shortest, fit_end, _WINDOWS).round().astype(int)).tolist()
     levels: list[Any] = windows if setting == "window" else list(_FACTORS)
 
-    def errors(each: Candidate, how: Trial, report: Progress = no_progress) -> dict[str, float]:
+    def errors(each: Model, how: Trial, report: Progress = no_progress) -> dict[str, float]:
         periods = {"validation": on_validation, "test": on_test}
         return {
             name: run(panel, each, how, part_of(report, at, 2), every).rmse
@@ -65,5 +67,5 @@ def refitting_curve(
         errors(model, replace(trial, **{setting: level}), part_of(progress, at, len(levels)))
         for at, level in enumerate(levels)
     ]
-    references = pd.DataFrame([errors(model, trial), errors(panel.baseline, trial)], ["fitted once", "last"])
+    references = pd.DataFrame([errors(model, trial), errors(baseline(panel), trial)], ["fitted once", "last"])
     return pd.DataFrame(curve, pd.Index(levels, name=setting)), references, every

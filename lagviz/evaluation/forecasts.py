@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lagviz.core.arrays import rmse
 from lagviz.core.blas import one_blas_thread
 from lagviz.core.cache import RESULTS
 from lagviz.core.errors import InputError
 from lagviz.core.parallel import slices, spread
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
-from lagviz.models.linear.fit import actuals, rmse
-from lagviz.models.linear.least_squares import fit_one, refit
-from lagviz.models.trial import Candidate, Trial
+from lagviz.models.base import Model, Training
+from lagviz.models.trial import Trial
 
 _MOST_FORECASTS = 100_000_000
 # Few, as a lasso starts from the fit before it only within a piece.
@@ -38,21 +38,26 @@ class Forecasts:
         return rmse(self.errors)
 
 
+def actuals(values: np.ndarray, starts: np.ndarray, horizon: int) -> np.ndarray:
+    """From time × series, what forecasts from `starts` are compared with: start × step × series."""
+    return values[starts[:, None] + np.arange(horizon)]
+
+
 def on_validation(
-    panel: Panel, model: Candidate, trial: Trial, progress: Progress = no_progress, every: int = 1
+    panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress, every: int = 1
 ) -> Forecasts:
     return _scored(panel, model, trial, *trial.ends(len(panel.times)), progress, every)
 
 
 def on_test(
-    panel: Panel, model: Candidate, trial: Trial, progress: Progress = no_progress, every: int = 1
+    panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress, every: int = 1
 ) -> Forecasts:
     return _scored(panel, model, trial, trial.ends(len(panel.times))[1], len(panel.times), progress, every)
 
 
-def past_the_end(panel: Panel, model: Candidate, trial: Trial, progress: Progress = no_progress) -> Forecasts:
+def past_the_end(panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> Forecasts:
     rows = len(panel.times)
-    return _forecasts(panel.seen(trial, rows), model, trial, range(rows, rows + 1), progress)
+    return _forecasts(trial.seen(panel, rows), model, trial, range(rows, rows + 1), progress)
 
 
 def scored_starts(panel: Panel, p: int, trial: Trial, fit_end: int, score_end: int) -> range:
@@ -69,20 +74,18 @@ def scored_starts(panel: Panel, p: int, trial: Trial, fit_end: int, score_end: i
 
 
 def _scored(
-    panel: Panel, model: Candidate, trial: Trial, fit_end: int, score_end: int, progress: Progress, every: int
+    panel: Panel, model: Model, trial: Trial, fit_end: int, score_end: int, progress: Progress, every: int
 ) -> Forecasts:
-    trial.check_rows(len(panel.times), model.spec.lags, fit_end, score_end)
-    seen = panel.seen(trial, fit_end)
+    trial.check_rows(len(panel.times), model.lags, fit_end, score_end)
+    seen = trial.seen(panel, fit_end)
     return _forecasts(
-        seen, model, trial, scored_starts(seen, model.spec.lags, trial, fit_end, score_end)[::every], progress
+        seen, model, trial, scored_starts(seen, model.lags, trial, fit_end, score_end)[::every], progress
     )
 
 
-def _forecasts(seen: Panel, model: Candidate, trial: Trial, starts: range, progress: Progress) -> Forecasts:
+def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress: Progress) -> Forecasts:
     def fixed() -> tuple[np.ndarray, float]:
-        if model.spec.undifferenced:
-            return np.nan_to_num(seen.units.no_change(np.array(starts), trial.horizon)), 0.0
-        fitted = fit_one(seen, model, starts[0], trial.horizon, progress)
+        fitted = model.fit(Training.before(seen, starts[0], trial.horizon, progress))
         return fitted.forecast(seen, np.array(starts), trial)
 
     def rolling() -> tuple[np.ndarray, float]:
@@ -91,17 +94,27 @@ def _forecasts(seen: Panel, model: Candidate, trial: Trial, starts: range, progr
         return np.concatenate([values for values, _ in found]), float(np.mean([held for _, held in found]))
 
     with one_blas_thread():
-        compute = rolling if trial.rolls and model.method != "last" else fixed
+        compute = rolling if trial.rolls and model.learns else fixed
         values, held = RESULTS.remember(("forecasts", seen.key, model, trial, starts), compute)
     return Forecasts(seen, np.array(starts), values, held)
 
 
 def _refitted(
-    seen: Panel, piece: tuple[Candidate, Trial, int, range], progress: Progress
+    seen: Panel, piece: tuple[Model, Trial, int, range], progress: Progress
 ) -> list[tuple[np.ndarray, float]]:
     (model, trial, fit_end, starts), found, fitted = piece, [], None
     for done, start in enumerate(starts):
         progress(done / len(starts))
-        fitted = refit(seen, model, trial, fit_end, start, fitted, part_of(progress, done, len(starts)))
+        training = Training(
+            seen,
+            rows=range(start - min(start, trial.window or start), start),
+            horizon=trial.horizon,
+            first_end=fit_end,
+            is_refit=True,
+            forgetting=trial.forgetting or 1.0,
+            earlier=fitted,
+            progress=part_of(progress, done, len(starts)),
+        )
+        fitted = model.fit(training)
         found.append(fitted.forecast(seen, np.array([start]), trial))
     return found

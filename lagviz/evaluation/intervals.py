@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lagviz.models.linear.fit import mean_of_known
+from lagviz.core.arrays import mean_of_known
 
 USUAL_LEVEL = 0.9
 INTERVAL = f"{USUAL_LEVEL:.0%} interval"
@@ -15,7 +15,7 @@ Record = tuple[np.ndarray, np.ndarray]
 
 
 def half_widths(validation: Record, test: Record, starts: np.ndarray, level: float) -> np.ndarray:
-    """Start × step × series. Of the test errors, each start sees only those that were known by then.
+    """Start × step × series, in the errors' unit. A start sees only the test errors known by then.
 
     A width is the series' scale, times how turbulent the recent errors were, times a quantile per step
     ahead of the validation errors measured in those two.
@@ -33,7 +33,7 @@ def half_widths(validation: Record, test: Record, starts: np.ndarray, level: flo
 
 
 def _quantile(sizes: np.ndarray, level: float) -> float:
-    """At the conformal rank, which allows for how few there are."""
+    """The size that this share of new ones stay under, at the conformal rank, which allows for having few."""
     known = np.sort(sizes[~np.isnan(sizes)])
     return known[min(int(np.ceil(level * (len(known) + 1))), len(known)) - 1] if len(known) else 0.0
 
@@ -56,7 +56,7 @@ def _turbulence(sizes: list[Record]) -> np.ndarray:
 
 
 def _series_scales(errors: np.ndarray) -> np.ndarray:
-    """Each series' RMSE, drawn towards the usual one as far as their differences could be noise."""
+    """From origin × step × series: each series' RMSE, drawn towards the usual one as far as that is noise."""
     own = np.sqrt(mean_of_known(errors**2, axis=(0, 1)))
     measured = own > 0
     if not measured.any():

@@ -2,36 +2,75 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
+from lagviz.core.cache import RESULTS
 from lagviz.core.errors import one_of
+from lagviz.core.phrases import percent
+from lagviz.core.progress import Progress, no_progress
+from lagviz.core.result import Result
+from lagviz.core.verdicts import versus
 from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Panel, as_panel
-from lagviz.evaluation.setting_search import candidate
-from lagviz.models.linear.fit import Model
-from lagviz.models.linear.least_squares import fit_linear
-from lagviz.models.neighbours import principal_importance, selection_notes, source_order, unlike_spreads
-from lagviz.models.trial import DEFAULT_SPLIT, SELECTING, Candidate, Spec, Trial
+from lagviz.data.timegrid import Step
+from lagviz.evaluation.setting_search import settled
+from lagviz.evaluation.significance import VALIDATION_LEVEL, Evidence, weigh_on_validation
+from lagviz.models.ar import Ar
+from lagviz.models.base import Training
+from lagviz.models.linear.fit import LinearFit
+from lagviz.models.linear.model import LinearModel, PenalisedModel
+from lagviz.models.registry import MODELS, build
+from lagviz.models.trial import DEFAULT_SPLIT, Trial
 
-WITH_LINKS = (*SELECTING, "var", "ridge", "lasso", "pcr", "gnar")
 _FEW_EDGES = 60
 
 
-@dataclass(frozen=True, eq=False)
-class Network:
-    """`edges`: source, target, lag, weight and coefficient, heaviest first, without a series' own past.
-
-    `own` holds the same columns for each series' own past. `influence` sums the outgoing weights.
-    """
+@dataclass(frozen=True, eq=False, repr=False)
+class Links:
+    """The tables of a `Network`."""
 
     edges: pd.DataFrame
     own: pd.DataFrame
     influence: pd.Series
-    notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Network(Links, Result):
+    """Who predicts whom.
+
+    Attributes:
+        edges: source, target, lag, weight and coefficient, heaviest first, without a series' own past.
+        own: the same columns for each series' own past.
+        influence: per series, the sum of its outgoing weights.
+    """
+
+    notes: tuple[str, ...]
+    _panel: Panel
+    _model: LinearModel
+    _trial: Trial
+
+    @cached_property
+    def finding(self) -> str:
+        """Whether the links improve on own past alone in the validation period, and which helps most."""
+        evidence = weigh_on_validation(self._panel, self._model, Ar(self._model.p), self._trial)
+        if self._model.has_equal_links:
+            return _equal_links_finding(self._model, self, self._panel.step, evidence)
+        return network_finding(self, self._panel.step, evidence)
+
+    @property
+    def _training(self) -> tuple[Panel, int]:
+        """The panel that the fit saw, and the row at which it ended."""
+        return self._trial.training_panel(self._panel), self._trial.ends(len(self._panel.times))[0]
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.edges
+
+
+@plain_arguments
 def network(
     data: Dataset,
     method: str = "corr",
@@ -48,16 +87,33 @@ def network(
 
     A k or penalty that is left out is that of the lowest validation error one step ahead.
     """
-    spec = Spec(one_of("method", method, WITH_LINKS), p, own, components, penalty)
+    one_of("method", method, methods_with_links())
+    asked = build(method, p, k=k, own=own or None, components=components, penalty=penalty)
     panel, trial = as_panel(data), Trial(1, split=split, as_known=bool(as_known))
-    fit_end, score_end = trial.ends(len(panel.times))
-    trial.check_rows(len(panel.times), p, fit_end, score_end)
-    (model, notes), seen = candidate(panel, spec, k, trial), panel.seen(trial, fit_end)
-    found = build_network(fit_linear(seen, model, fit_end), panel.names)
-    return replace(found, notes=(*notes, *network_caveats(seen, model, fit_end)))
+    trial.check_rows(len(panel.times), p, *trial.ends(len(panel.times)))
+    model, notes = settled(panel, asked, trial)
+    assert isinstance(model, LinearModel)
+    found = network_of(panel, model, trial)
+    return replace(found, notes=(*notes, *found.notes))
 
 
-def build_network(model: Model, names: pd.Index) -> Network:
+def methods_with_links() -> list[str]:
+    return [name for name, model in MODELS.items() if issubclass(model, LinearModel) and model.has_links]
+
+
+def network_of(panel: Panel, model: LinearModel, trial: Trial, progress: Progress = no_progress) -> Network:
+    seen, fit_end = trial.training_panel(panel), trial.ends(len(panel.times))[0]
+    links = RESULTS.remember(
+        ("links", seen.key, model, fit_end),
+        lambda: build_network(model.fit(Training.before(seen, fit_end, progress=progress)), panel.names),
+    )
+    # Copies, so that editing a result does not reach the cache.
+    tables = links.edges.copy(deep=False), links.own.copy(deep=False), links.influence.copy(deep=False)
+    return Network(*tables, tuple(_caveats(seen, model, fit_end)), panel, model, trial)
+
+
+def build_network(model: LinearFit, names: pd.Index) -> Links:
+    """A link's weight is its largest |coefficient| over the lags, as a share of all in its equation."""
     sizes = np.abs(model.coefficients)
     totals = sizes.sum(axis=(1, 2))
     strongest = sizes.argmax(axis=2)
@@ -76,44 +132,63 @@ def build_network(model: Model, names: pd.Index) -> Network:
     edges = links[(sources != targets) & (links["weight"] > 0)]
     edges = edges.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
     influence = edges.groupby("source")["weight"].sum().reindex(names, fill_value=0.0)
-    return Network(edges, links[sources == targets], influence.rename("influence").rename_axis("series"))
+    return Links(edges, links[sources == targets], influence.rename("influence").rename_axis("series"))
 
 
-def coefficients_of(model: Model, names: pd.Index, target: str) -> pd.DataFrame:
+def coefficients_of(model: LinearFit, names: pd.Index, target: str) -> pd.DataFrame:
     """Source × lag coefficients of one series' equation."""
     at = names.get_loc(target)
     lags = pd.RangeIndex(1, model.p + 1, name="lag")
     return pd.DataFrame(model.coefficients[at], names[model.sources[at]].rename("source"), lags)
 
 
-def default_threshold(graph: Network, most: int) -> float:
+def default_threshold(graph: Links, most: int) -> float:
     """Keeps the top quarter of the edges, or more where a small graph would be bare, up to `most`."""
     edges = len(graph.edges)
     count = min(edges, max(math.ceil(edges / 4), min(len(graph.influence), _FEW_EDGES)), most)
     return float(graph.edges["weight"].iloc[count - 1]) if count else 0.0
 
 
-def principal_series(panel: Panel, model: Candidate, fit_end: int) -> pd.Index:
-    """The k of a pca model; for another, as many as there are principal components."""
-    spec = Spec("pca", model.spec.p, components=model.spec.components)
-    count = model.k if model.method == "pca" else principal_importance(panel, fit_end, None)[1]
-    return panel.names[source_order(panel, spec, fit_end)[0, :count]]
+def network_finding(network: Links, step: Step, evidence: Evidence) -> str:
+    """Names the link into the series that gains most: a weight alone says little about which way helps."""
+    edges = network.edges
+    if edges.empty:
+        return "This model has no links: no series gets any weight from another."
+    gains = evidence.gains[evidence.gains.index.isin(edges["target"])].dropna()
+    helped = evidence.ahead and gains.max() > 0
+    link = (edges[edges["target"] == gains.idxmax()] if helped else edges).iloc[0]
+    lead = f"{link['source']} leads {link['target']} by {step.span(link['lag'])}"
+    if not helped:
+        return f"These links do not improve the forecast. In the heaviest, {lead}."
+    luck = "" if evidence.clear(VALIDATION_LEVEL) else " Overall, the gain could be luck."
+    most = f"gains most from its links: {percent(gains.max())} less error than from its own past alone"
+    return f"{lead}, and {link['target']} {most}.{luck}"
 
 
-def network_caveats(panel: Panel, model: Candidate, fit_end: int) -> list[str]:
-    notes = [*panel.fit_caveats(fit_end), *selection_notes(panel, model.spec, fit_end)]
-    if (
-        model.spec.penalty is None
-        and model.spec.variables(model.k, len(panel.names)) > (fit_end - model.spec.p) / 2
-    ):
+def _equal_links_finding(model: LinearModel, network: Links, step: Step, evidence: Evidence) -> str:
+    """With one equation for all, no link stands out."""
+    verdict = versus(evidence.error, evidence.baseline_error, "ar")
+    if network.edges.empty:
+        return f"{model.label} uses no neighbours. With the overall mean it is {verdict}."
+    lag = step.span(network.edges["lag"].iloc[0])
+    return (
+        f"{model.label} gives all neighbours the same weight, most of it at a lag of {lag}. It is {verdict}."
+    )
+
+
+def _caveats(panel: Panel, model: LinearModel, fit_end: int) -> list[str]:
+    notes = [*panel.fit_caveats(fit_end), *model.notes(panel, fit_end)]
+    crowded = model.variables(len(panel.names)) > (fit_end - model.p) / 2
+    if crowded and not isinstance(model, PenalisedModel):
         notes.append("This model has over half as many variables as training rows, so expect noisy links.")
-    notes += [
-        f"Weights depend on scale, and {unlike}, which inflates its links. Standardise to compare them."
-        for unlike in unlike_spreads(panel, fit_end)
-    ]
-    if model.method == "gnar":
+    if unlike := panel.unlike_spreads(fit_end):
         notes.append(
-            "With gnar, influence counts how often a series is a neighbour. The overall mean is not drawn."
+            f"Weights depend on scale, and {unlike}, which inflates its links. Standardise to compare them."
+        )
+    if model.has_equal_links:
+        notes.append(
+            f"With {model.name}, influence counts how often a series is a neighbour. The overall mean is not "
+            "drawn."
         )
     notes.append(
         "A weight is a share of one series’ equation, so links into a series with a strong own past look "

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arrays import mean_of_known, rmse
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.data.panel import Panel
-from lagviz.evaluation.forecasts import Forecasts
+from lagviz.evaluation.forecasts import Forecasts, actuals
 from lagviz.evaluation.intervals import USUAL_LEVEL, Record, half_widths
-from lagviz.models.linear.fit import actuals, mean_of_known, rmse
 
 _LARGEST_POWER = 100
 
@@ -75,11 +75,10 @@ class Outlook:
         )
         actual = self._shown(self._actual(test))[:, 0]
         table = {name: values.ravel() for name, values in self._with_interval(test).items()}
-        known = (
-            test.panel.units.levels_before(test.starts)
-            if self.original
-            else test.panel.recent(test.starts, 1)[0]
-        )
+        if self.original:
+            known = test.panel.units.levels_before(test.starts)
+        else:
+            known = test.panel.recent(test.starts, 1)[0]
         return Paths(
             pd.Series(actual, times, name="actual"),
             pd.Series(self._shown(self._combined(known))[:, 0], origins),
@@ -101,6 +100,7 @@ class Outlook:
         )
 
     def _with_interval(self, forecasts: Forecasts) -> dict[str, np.ndarray]:
+        """Mean, lower and upper, each start × step × series, in the units shown."""
         middle = self._forecast(forecasts)
         widths = half_widths(
             self._record(self.validation), self._record(self.test), forecasts.starts, self.level
@@ -115,6 +115,7 @@ class Outlook:
         return forecasts.starts, self._forecast(forecasts) - actual
 
     def _forecast(self, forecasts: Forecasts) -> np.ndarray:
+        """Start × step × series. If `original`, all of the recipe is undone but its logarithm."""
         if self.original:
             return self._combined(forecasts.panel.units.to_levels(forecasts.values, forecasts.starts))
         return self._combined(forecasts.values)
@@ -130,6 +131,7 @@ class Outlook:
         return self.original and self.panel.data.recipe is not None and self.panel.data.recipe.log10
 
     def _combined(self, values: np.ndarray) -> np.ndarray:
+        """From … × series to … × 1, the weighted mean. Of logarithms, it is that of their values."""
         if self.weights is None:
             return values
         mean = (

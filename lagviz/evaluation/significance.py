@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arrays import mean_of_known
 from lagviz.core.verdicts import beats
-from lagviz.evaluation.forecasts import Forecasts
-from lagviz.models.linear.fit import mean_of_known
+from lagviz.data.panel import Panel
+from lagviz.evaluation.forecasts import Forecasts, on_validation
+from lagviz.models.base import Model
+from lagviz.models.trial import Trial
 
 _MOST_STRETCHES = 8
 # The model is usually the best of many on the validation rows, so the level there is strict.
@@ -38,11 +41,25 @@ def skill(errors: pd.Series, baseline: pd.Series | float) -> pd.Series:
 
 
 def weigh(model: Forecasts, baseline: Forecasts) -> Evidence:
+    """Of two models' forecasts from the same origins."""
     ours, theirs = model.errors, baseline.errors
     own, other = (
         pd.Series(np.sqrt(mean_of_known(each**2, (0, 1))), model.panel.names) for each in (ours, theirs)
     )
     return Evidence(model.rmse, baseline.rmse, skill(own, other), lead_p_value(ours, theirs))
+
+
+def weigh_on_validation(panel: Panel, model: Model, baseline: Model, trial: Trial) -> Evidence:
+    return weigh(on_validation(panel, model, trial), on_validation(panel, baseline, trial))
+
+
+def certainty(p: float) -> tuple[str, str]:
+    """How sure a lead on the test period is: in words for a table, and for a sentence."""
+    if np.isnan(p):
+        return "untested", "on too few rows to tell from noise"
+    if p < TEST_LEVEL:
+        return "clearly", "which is more than noise"
+    return "maybe noise", "which could be noise"
 
 
 def lead_p_value(ours: np.ndarray, theirs: np.ndarray) -> float:

@@ -22,9 +22,11 @@ class Components:
     base: np.ndarray
 
     def scores(self, maps: np.ndarray) -> np.ndarray:
+        """From time × cell, time × component."""
         return (maps if self.kind == "tpca" else _standardised(maps, axis=1)) @ self.weights.T
 
     def maps(self, scores: np.ndarray) -> np.ndarray:
+        """From … × component, … × cell in the data's unit."""
         return scores @ self.patterns + self.base
 
     def aligned_with(self, earlier: "Components") -> "Components":

@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.blas import one_blas_thread
 from lagviz.core.errors import InputError, one_of, whole_number
+from lagviz.core.phrases import moment, number
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.core.result import Result
+from lagviz.core.verdicts import gain, versus
 from lagviz.data.dataset import Dataset, as_dataset
-from lagviz.data.timegrid import check_size
+from lagviz.data.descriptions import value_title
+from lagviz.data.timegrid import Step, check_size
 from lagviz.field.components import KINDS
 from lagviz.field.maps import Field
 from lagviz.field.models import FORECASTERS, FieldModel, Settings
@@ -29,8 +34,8 @@ _FEWEST_FOR_SPCA = 3
 _AWAY_FROM_ZERO = 0.01
 
 
-@dataclass(frozen=True, eq=False)
-class FieldForecast:
+@dataclass(frozen=True, eq=False, repr=False)
+class FieldForecast(Result):
     """`method` and `forecaster` are those that were used, also where "auto" chose them.
 
     Attributes:
@@ -56,6 +61,17 @@ class FieldForecast:
     recompute: bool
     seed: int
     notes: tuple[str, ...]
+    _step: Step
+    _sites: pd.DataFrame | None
+    _value_title: str
+
+    @property
+    def finding(self) -> str:
+        """The error in rolling validation, beside the baselines."""
+        return forecast_finding(self, None)
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.values if self.validation.empty else self.validation
 
     def errors(self, actual: Dataset | pd.DataFrame, by: str = "horizon") -> pd.DataFrame:
         """Against later data: per "horizon" or "cell", the columns (model, measure).
@@ -85,6 +101,7 @@ class FieldForecast:
         return table.set_axis(self.weights.index) if axis else table.rename_axis("cell")
 
 
+@plain_arguments
 def forecast_field(
     data: Dataset,
     method: str = "auto",
@@ -131,11 +148,10 @@ def run_forecast(
     method, horizon = one_of("method", method, METHODS), whole_number("horizon", horizon, least=1)
     field = Field(data)
     _check(field, method, horizon, settings)
-    tried = (
-        [one_of("forecaster", forecaster, FORECASTERS)]
-        if forecaster
-        else FORECASTERS[: 1 + (method == "auto")]
-    )
+    if forecaster:
+        tried = [one_of("forecaster", forecaster, FORECASTERS)]
+    else:
+        tried = list(FORECASTERS) if method == "auto" else ["ar"]
     kinds: tuple[str, ...] = (method,) if method in KINDS and not compare else KINDS
     kinds = kinds[:1] if len(field.names) < _FEWEST_FOR_SPCA else kinds
     validations = {
@@ -177,7 +193,30 @@ def run_forecast(
         recompute=recompute,
         seed=settings.seed,
         notes=tuple(notes),
+        _step=field.step,
+        _sites=data.sites,
+        _value_title=value_title(data),
     )
+
+
+def forecast_finding(result: FieldForecast, errors: pd.DataFrame | None) -> str:
+    """`errors` are those against the later data, if there is any."""
+    name, span = f"{result.method} with {result.forecaster}", result._step.span(result.horizon)
+    if errors is None and result.validation.empty:
+        return f"{name} forecasts {span} past the end. The data is too short to tell how well."
+    rolling = result.validation.mean().rename({f"{result.method}, {result.forecaster}": "forecast"})
+    if errors is None:
+        means, when = rolling, f"In rolling validation up to {span} ahead"
+    else:
+        means = errors.xs("mae", axis=1, level="measure").mean()
+        when = f"Over the {span} from {moment(result.values.index[0])}"
+    against = " and ".join(versus(means["forecast"], means[each], each) for each in BASELINES)
+    sentence = f"{when}, {name} has a mean absolute error of {number(means['forecast'])}: {against}."
+    if errors is None or not rolling.get("persistence"):
+        return sentence
+    # One origin can be lucky.
+    earlier = gain(1 - rolling["forecast"] / rolling["persistence"])
+    return f"{sentence} Against persistence at earlier origins: {earlier}."
 
 
 def _check(field: Field, method: str, horizon: int, settings: Settings) -> None:
@@ -199,12 +238,14 @@ def _error_table(validations: dict[str, Validation], horizon: int) -> pd.DataFra
 
 
 def _past_the_end(model: FieldModel, maps: np.ndarray, horizon: int, recompute: bool) -> np.ndarray:
+    """From time × cell, the step × cell maps that follow."""
     if recompute:
         return model.ahead_recomputing(maps, horizon)
     return model.ahead(maps, np.array([len(maps)]), horizon)[0]
 
 
 def _weights_by_time(field: Field, models: dict[str, FieldModel]) -> pd.Series:
+    """By time, tpca's share of stpca, from the two models' errors one step ahead in sample."""
     if len(models) < len(KINDS):
         return pd.Series(np.nan, field.times[1:], name="weight")
     rows = np.arange(1, len(field.maps))

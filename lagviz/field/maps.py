@@ -50,7 +50,9 @@ class Field:
         self.maps = (values.ffill().bfill() if gaps.any(axis=None) else values).to_numpy()
         self.seen = ~gaps.to_numpy() & ~data.filled.reindex_like(values).eq(True).to_numpy()
         self.key = digest(self.maps, self.seen)
-        self.notes = notes + [LATER_SAMPLES_NOTE] * fills_from_later(data)
+        self.notes = notes
+        if fills_from_later(data):
+            self.notes.append(LATER_SAMPLES_NOTE)
         if share := gaps.to_numpy().mean():
             self.notes.append(
                 f"Gaps took the value before them, or else the first ({percent(share)} of all values): "

@@ -61,19 +61,17 @@ class FieldModel:
 def fit_model(
     maps: np.ndarray, kind: str, forecaster: str, settings: Settings, progress: Progress = no_progress
 ) -> FieldModel:
+    """On time × cell without gaps."""
     components, networks = decompose(maps, kind, settings.components), []
     for at, scores in enumerate(components.scores(maps).T):
         progress(at / len(components.weights))
-        networks.append(
-            [
-                fit_linear(part, settings.p)
-                if forecaster == "ar"
-                else fit_network(part, settings.p, settings.seed)
-                for part in _parts(scores, forecaster)
-            ]
-        )
+        if forecaster == "ar":
+            networks.append([fit_linear(scores, settings.p)])
+        else:
+            networks.append([fit_network(band, settings.p, settings.seed) for band in bands(scores)])
     return FieldModel(components, forecaster, networks)
 
 
 def _parts(scores: np.ndarray, forecaster: str) -> np.ndarray:
+    """From one component's scores by time, band × time. The linear forecaster has one band."""
     return scores[None] if forecaster == "ar" else bands(scores)

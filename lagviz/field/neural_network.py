@@ -34,6 +34,7 @@ class Network:
 
     @property
     def parameters(self) -> np.ndarray:
+        """The linear weights, then those into the units, then those out of them."""
         return np.concatenate([self.linear, self.hidden.ravel(), self.output])
 
     def with_parameters(self, parameters: np.ndarray) -> "Network":
@@ -46,6 +47,7 @@ class Network:
         return np.tanh(inputs @ self.hidden.T / 2) / 2
 
     def predict(self, inputs: np.ndarray) -> np.ndarray:
+        """From row × input, the next value per row, on the network's own scale."""
         return inputs @ self.linear + self.units(inputs) @ self.output
 
     def ahead(self, series: np.ndarray, starts: np.ndarray, steps: int) -> np.ndarray:
@@ -115,6 +117,7 @@ def levenberg_marquardt(network: Network, inputs: np.ndarray, targets: np.ndarra
 
 
 def lagged(values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
+    """Row × (1, then the last `order` values, oldest first), and the value that follows each row."""
     windows = sliding_window_view(values, order + 1)
     return _with_ones(windows[:, :-1]), windows[:, -1]
 
@@ -124,6 +127,7 @@ def _with_ones(columns: np.ndarray) -> np.ndarray:
 
 
 def _order_by_aic(values: np.ndarray, most: int) -> int:
+    """From 1 to `most`. One QR factorisation gives the residuals of every order on the same rows."""
     inputs, targets = lagged(values, most)
     newest_first = np.column_stack([inputs[:, 0], inputs[:, :0:-1], targets])
     explained = np.asarray(np.linalg.qr(newest_first, mode="r"))[:, -1] ** 2

@@ -81,10 +81,12 @@ def importance(temporal: np.ndarray, spatial: np.ndarray) -> np.ndarray:
 
 
 def median_weights(shares: np.ndarray) -> np.ndarray:
+    """From origin × step, the median per step; a half where there is none."""
     return np.ma.median(np.ma.masked_invalid(shares), axis=0).filled(0.5)
 
 
 def blend(temporal: np.ndarray, spatial: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Of two … × step × cell forecasts, with the first one's weight per step."""
     return weights[:, None] * temporal + (1 - weights[:, None]) * spatial
 
 

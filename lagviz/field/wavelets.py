@@ -20,6 +20,7 @@ def bands(series: np.ndarray) -> np.ndarray:
 
 
 def _smooth_so_far(series: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    """By time, the last value of the zero-phase smooth, with these taps, of the series up to then."""
     half = np.correlate(taps, taps, "full")[len(taps) - 1 :]
     # Reflection folds the weights of later values back onto earlier ones.
     folded = half + np.append(half[1:], 0)

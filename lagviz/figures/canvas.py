@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.core.colours import BLUE, GREY, VERMILION
 from lagviz.data.coordinates import is_planar
 from lagviz.data.grid import Grid, grid_of, plane_of
 from lagviz.figures.outlines import Bounds, as_one_line, outlines_around
-from lagviz.figures.style import BLUE, GREY, NEVER_FADED, VERMILION, faded, labels
+from lagviz.figures.style import NEVER_FADED, faded, labels
 
 Trace = dict[str, Any]
 

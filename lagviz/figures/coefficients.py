@@ -4,27 +4,18 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import BLUE, GREY, VERMILION
 from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
-from lagviz.evaluation.network import Network
+from lagviz.evaluation.network import Links
 from lagviz.figures.cache import remembered
 from lagviz.figures.placement import Placement, neighbourly_order
-from lagviz.figures.style import (
-    BLUE,
-    GREY,
-    VERMILION,
-    faded,
-    finish,
-    labels,
-    named_rows,
-    spaced,
-    whole_ticks,
-)
+from lagviz.figures.style import end_tick, faded, finish, labels, named_rows, spaced, whole_ticks
 
 _MOST_TICKS = 32
 
 
-def coefficient_matrix(network: Network, placement: Placement) -> pd.DataFrame:
+def coefficient_matrix(network: Links, placement: Placement) -> pd.DataFrame:
     """Target × source: the largest coefficient over the lags, with near series side by side."""
     placed = placement.points.index[neighbourly_order(placement.points.to_numpy())]
     order = placed.append(network.influence.index.difference(placed))
@@ -103,7 +94,11 @@ def equation_heatmap(coefficients: pd.DataFrame, step: Step) -> go.Figure:
 def _signed_heatmap(values: np.ndarray, limit: float, zero: str, **options: object) -> go.Heatmap:
     limit = limit or 1
     beyond = bool(np.nan_to_num(np.abs(values)).max() > limit)
-    ticks = [f"{'≤ ' * beyond}{number(-limit, 2)}", "0", f"{'≥ ' * beyond}{number(limit, 2)}"]
+    ticks = [
+        end_tick(number(-limit, 2), "≤", exceeded=beyond),
+        "0",
+        end_tick(number(limit, 2), "≥", exceeded=beyond),
+    ]
     return go.Heatmap(
         z=values.astype("float32"),
         zmin=-limit,

@@ -7,14 +7,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import GREY
 from lagviz.core.phrases import coefficient_r
 from lagviz.data.timegrid import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.style import (
-    GREY,
-    METHOD_COLOURS,
-    METHOD_DASHES,
-    METHOD_SYMBOLS,
     NEVER_FADED,
     error_axis,
     faded,
@@ -24,6 +21,7 @@ from lagviz.figures.style import (
     log_axis,
     whole_ticks,
 )
+from lagviz.models.registry import MODELS
 
 _MOST_ORIGINS = 100
 
@@ -55,7 +53,9 @@ def by_origin_figure(errors: pd.DataFrame) -> go.Figure:
     pooled = np.sqrt((errors**2).groupby(np.arange(len(errors)) // width).mean()).set_axis(
         errors.index[::width]
     )
-    title = "Origin of the forecast" + f", {width:,} pooled to a point" * (width > 1)
+    title = "Origin of the forecast"
+    if width > 1:
+        title += f", {width:,} pooled to a point"
     return _error_lines(pooled, {"title": title}, "lines" if len(errors) > 1 else "markers")
 
 
@@ -65,7 +65,7 @@ def coverage_figure(coverage: pd.Series, level: float, method: str, step: Step) 
         x=coverage.index,
         y=coverage,
         mode="lines+markers",
-        line_color=METHOD_COLOURS[method],
+        line_color=MODELS[method].colour,
         hovertemplate="%{y:.1%}<extra></extra>",
     )
     figure = go.Figure(dots).add_hline(
@@ -84,7 +84,7 @@ def refitting_figure(
     errors: pd.Series, references: pd.Series, best: float, method: str, step: Step
 ) -> go.Figure:
     """The settings are evenly spaced, as they are far apart in size."""
-    places, colour = [f"{level:,g}" for level in errors.index], METHOD_COLOURS[method]
+    places, colour = [f"{level:,g}" for level in errors.index], MODELS[method].colour
     chosen = errors.index == best
     marker = {"symbol": np.where(chosen, "star", "circle"), "size": np.where(chosen, 15, 6), "opacity": 1}
     figure = go.Figure(
@@ -93,11 +93,9 @@ def refitting_figure(
         )
     )
     for name, error in references.items():
-        line = {
-            "color": METHOD_COLOURS.get(name, colour),
-            "dash": METHOD_DASHES.get(name, "dot"),
-            "width": 1.5,
-        }
+        line: dict[str, Any] = {"color": colour, "dash": "dot", "width": 1.5}
+        if name in MODELS:
+            line |= {"color": MODELS[name].colour, "dash": MODELS[name].dash}
         figure.add_scatter(x=places, y=[error] * len(places), name=name, mode="lines", line=line)
     title = f"Window w ({step.units})" if errors.index.name == "window" else "Forgetting factor λ"
     y_axis = {"title": "RMSE", "hoverformat": ".3g", **error_axis([*errors, *references])}
@@ -113,7 +111,7 @@ def box_plots(errors: pd.DataFrame) -> go.Figure:
         go.Box(
             y=column,
             name=method,
-            marker={"color": METHOD_COLOURS[method], "size": 4},
+            marker={"color": MODELS[method].colour, "size": 4},
             line_width=1.5,
             hovertext=labels(errors.index),
             yhoverformat=".3g",
@@ -135,7 +133,7 @@ def against_attribute(
         x=x,
         y=y,
         mode="markers",
-        marker={"color": METHOD_COLOURS[method], "size": 6},
+        marker={"color": MODELS[method].colour, "size": 6},
         hovertext=labels(y.index),
         customdata=np.flatnonzero(usable).tolist(),
         unselected=NEVER_FADED,
@@ -149,13 +147,13 @@ def against_attribute(
         line = {"color": GREY, "dash": "dash", "width": 1.5}
         figure.add_scatter(x=[x.min(), x.max()], y=fitted, mode="lines", line=line, hoverinfo="skip")
         r = coefficient_r(across.corr(up))
-        sentences.append(f"Log RMSE correlates with {'log ' * logarithmic}{attribute.name} at {r}.")
+        name = f"log {attribute.name}" if logarithmic else attribute.name
+        sentences.append(f"Log RMSE correlates with {name} at {r}.")
     if not usable.all():
         sentences.append(f"Not drawn, as unknown or zero: {(~usable).sum():,} of {len(usable):,} sites.")
-    x_axis = {
-        "title": label(attribute.name, 40) + " (log scale)" * logarithmic,
-        **(log_axis(x, 6) if logarithmic else {}),
-    }
+    x_axis = {"title": label(attribute.name, 40)}
+    if logarithmic:
+        x_axis = {"title": f"{x_axis['title']} (log scale)", **log_axis(x, 6)}
     y_axis = {"title": "Test RMSE (log scale)", **log_axis(y)}
     return finish(figure, 320, xaxis=x_axis, yaxis=y_axis, showlegend=False), " ".join(sentences)
 
@@ -173,10 +171,10 @@ def _error_lines(errors: pd.DataFrame, x_axis: dict[str, Any], mode: str) -> go.
             name=method,
             mode=mode,
             yhoverformat=".3g",
-            line={"color": METHOD_COLOURS[method], "dash": METHOD_DASHES.get(method), "width": 1.8},
+            line={"color": MODELS[method].colour, "dash": MODELS[method].dash, "width": 1.8},
             marker={
-                "symbol": METHOD_SYMBOLS.get(method, "circle"),
-                "size": 6 if method in METHOD_SYMBOLS else 4,
+                "symbol": MODELS[method].symbol or "circle",
+                "size": 6 if MODELS[method].symbol else 4,
             },
         )
     y_axis = {"title": "Test RMSE", **error_axis(errors.to_numpy().ravel())}

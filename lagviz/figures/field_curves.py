@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import BLUE, GREY
 from lagviz.data.timegrid import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import line_traces
-from lagviz.figures.style import BLUE, GREY, METHOD_COLOURS, faded, finish, log_axis, time_title, whole_ticks
+from lagviz.figures.style import faded, finish, log_axis, method_colour, time_title, whole_ticks
 
 _DASHES = {"persistence": "dash", "historical mean": "dot"}
 
@@ -39,7 +40,7 @@ def horizon_figure(errors: pd.DataFrame, step: Step, measure: str) -> go.Figure:
     figure = go.Figure()
     for name, column in errors.items():
         dash = _DASHES.get(name, "solid")
-        line = {"color": METHOD_COLOURS[name.split(",")[0]], "dash": dash}
+        line = {"color": method_colour(name.split(",")[0]), "dash": dash}
         mode = "lines" if name in _DASHES and len(errors) > 1 else "lines+markers"
         symbol = "diamond-open" if "wavelet" in name else "circle"
         figure.add_scatter(x=errors.index, y=column, name=name, mode=mode, line=line, marker_symbol=symbol)
@@ -51,7 +52,7 @@ def horizon_figure(errors: pd.DataFrame, step: Step, measure: str) -> go.Figure:
 @remembered
 def weights_figure(weights: pd.Series, step: Step | None) -> go.Figure:
     """Per step ahead or, without a `step`, per time."""
-    colour = METHOD_COLOURS["stpca"]
+    colour = method_colour("stpca")
     figure = go.Figure(line_traces(weights, "Weight", colour))
     if step:
         figure.update_traces(mode="lines+markers")
@@ -63,7 +64,7 @@ def weights_figure(weights: pd.Series, step: Step | None) -> go.Figure:
         figure.add_hrect(
             low,
             high,
-            fillcolor=faded(METHOD_COLOURS[kind], 0.1),
+            fillcolor=faded(method_colour(kind), 0.1),
             line_width=0,
             annotation={"text": text},
             annotation_position=f"{side} left",

@@ -8,11 +8,12 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from lagviz.core.colours import GREEN, GREY
 from lagviz.data.timegrid import Step
 from lagviz.field.lag_map import LagMap
 from lagviz.figures.cache import remembered
 from lagviz.figures.canvas import Canvas, Trace, colour_axis
-from lagviz.figures.style import GREEN, GREY, finish, frame_slider, time_labels
+from lagviz.figures.style import finish, frame_slider, time_labels
 
 MOST_PLAYED_VALUES = 1_100_000
 _MOST_FRAMES = 500
@@ -85,10 +86,7 @@ def correlation_maps(canvas: Canvas, found: LagMap, step: Step, shown: int, sour
     if len(chosen := canvas.points[canvas.points.index.isin(source)]):
         figure.add_trace(_outline(chosen))
     figure.add_traces(canvas.handles())
-    names = [
-        f"The cells {step.span(abs(lag))} {'later' if lag > 0 else 'earlier'}" if lag else "At the same time"
-        for lag in found.values.index
-    ]
+    names = [f"The cells {step.shift(lag)}" if lag else "At the same time" for lag in found.values.index]
     return _with_frames(figure, canvas, maps[:, None], names, first, list(found.values.index))
 
 
@@ -119,7 +117,12 @@ def _panels(
 ) -> go.Figure:
     """The maps are the first traces. The wider they are, the fewer stand side by side."""
     count = len(titles)
-    columns = min(count, 1 if canvas.aspect > 4.5 else 2 if canvas.aspect > 1.6 else 3)
+    if canvas.aspect > 4.5:
+        columns = 1
+    elif canvas.aspect > 1.6:
+        columns = min(count, 2)
+    else:
+        columns = min(count, 3)
     rows = -(-count // columns)
     figure = make_subplots(
         rows, columns, subplot_titles=titles, vertical_spacing=0.11, horizontal_spacing=0.04
@@ -133,7 +136,11 @@ def _panels(
         figure.add_traces(
             [each | {"zorder": 0 if canvas.grid else -1} for each in canvas.land()], row, column
         )
-        linked = {"scaleanchor": f"x{number}"} if canvas.placed else {"matches": "y" if at else None}
+        linked = {}
+        if canvas.placed:
+            linked["scaleanchor"] = f"x{number}"
+        elif at:
+            linked["matches"] = "y"
         figure.update_xaxes(across | {"showticklabels": at + columns >= count}, row=row, col=column)
         figure.update_yaxes(up | linked | {"showticklabels": column == 1}, row=row, col=column)
     each = min(width / columns / canvas.aspect, tallest / rows - 8 * (rows - 1))
@@ -158,4 +165,6 @@ def _with_frames(
         {"name": str(at), "data": [canvas.values(each) for each in frame], "traces": panels}
         for at, frame in enumerate(maps)
     ]
-    return figure.update_layout(sliders=[frame_slider(names, active, values)] * (len(maps) > 1))
+    if len(maps) > 1:
+        figure.update_layout(sliders=[frame_slider(names, active, values)])
+    return figure

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import GREY, ORANGE
 from lagviz.evaluation.outlook import Paths
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, line_traces, shaded
-from lagviz.figures.style import GREY, METHOD_COLOURS, ORANGE, finish, time_title
+from lagviz.figures.style import finish, method_colour, time_title
 
 _MOST_PATHS = 16
 _FEWEST_STEPS = 60
@@ -32,7 +33,7 @@ def paths_figure(
         upper, lower = (list(zip(path["time"], path[side], strict=True)) for side in ("upper", "lower"))
         outline += [start, *upper, *lower[::-1], (None, None)]
     figure = go.Figure(line_traces(actual, "actual", GREY, legend=True))
-    figure.add_trace(shaded([x for x, _ in outline], [y for _, y in outline], METHOD_COLOURS[method], band))
+    figure.add_trace(shaded([x for x, _ in outline], [y for _, y in outline], method_colour(method), band))
     if filled is not None and len(marked := actual[filled.loc[actual.index]]):
         marker = {"color": ORANGE, "size": 4, "symbol": "diamond"}
         figure.add_scatter(x=marked.index, y=marked, mode="markers", marker=marker, name="filled")
@@ -42,7 +43,7 @@ def paths_figure(
         name=f"{method} forecasts",
         mode="lines+markers",
         yhoverformat=".5g",
-        line={"color": METHOD_COLOURS[method], "width": 2.2},
+        line={"color": method_colour(method), "width": 2.2},
         marker={"size": dots, "color": GREY, "opacity": 1, "line_width": 0},
     )
     return finish(
@@ -61,7 +62,7 @@ def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: st
     start = recent.iloc[-1:].dropna()
     times = start.index.append(future.index)
     middle, lower, upper = (np.append(start, future[name]) for name in ("mean", "lower", "upper"))
-    colour = METHOD_COLOURS[method]
+    colour = method_colour(method)
     figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
     figure.add_scatter(
         x=times, y=middle, name=method, line_color=colour, mode="lines+markers", yhoverformat=".5g"

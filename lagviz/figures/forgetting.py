@@ -12,24 +12,16 @@ from plotly.subplots import make_subplots
 
 from lagviz.adaptive.estimates import Paths, quantile
 from lagviz.adaptive.factor_search import Tuning
+from lagviz.adaptive.regressors import Regressors
+from lagviz.core.colours import CLEAR, GREY, VERMILION
 from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.forgetting_fit import CURRENT_COLOUR, factor_name
 from lagviz.figures.series import band_trace, line_traces
-from lagviz.figures.style import (
-    CLEAR,
-    GREY,
-    NEVER_FADED,
-    VERMILION,
-    faded,
-    finish,
-    label,
-    log_axis,
-    time_title,
-    whole_ticks,
-)
+from lagviz.figures.style import NEVER_FADED, faded, finish, label, log_axis, time_title, whole_ticks
 
+MOST_PANELS = 8
 _MOST_CURVES = 12
 _MOST_PATH_POINTS = 1500
 _TICKS = (0.01, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99, 1.0)
@@ -108,6 +100,15 @@ def error_surface(tuning: Tuning, step: Step) -> go.Figure:
         **whole_ticks(table.shape[1]),
     }
     return finish(figure, 360, xaxis=_factor_axis(table.index), yaxis=y_axis, showlegend=True)
+
+
+def term_titles(data: Regressors) -> dict[str, str]:
+    """A panel's title per term. Lagged terms are what people come here to watch, so they lead."""
+    per = data.step.span(1).removeprefix("1 ")
+    trend = {"intercept": "Level of the trend at the time", "slope": f"Slope, per {per}"}
+    first_lagged = len(data.names) - len(data.lagged)
+    order = [*reversed(data.names[first_lagged:]), *data.names[:first_lagged]]
+    return {term: trend.get(term, term) for term in order}
 
 
 @remembered
@@ -197,10 +198,13 @@ def _best_marks(tuning: Tuning, horizons: list[int], heights: list[Any]) -> go.S
 
 
 def _factor_axis(factors: pd.Index) -> dict[str, Any]:
-    """Spaced as on the slider, which is finer near 1."""
+    """The factors are evenly spaced, as on the slider, which has more of them near 1."""
+    named = [tick for tick in _TICKS if tick in factors]
+    if len(named) < len(_TICKS) - 1:
+        named = list(factors[:: math.ceil(len(factors) / len(_TICKS))])
     ticks = {
-        "tickvals": factors.get_indexer(_TICKS),
-        "ticktext": [f"{tick:g}" for tick in _TICKS],
+        "tickvals": factors.get_indexer(named),
+        "ticktext": [f"{tick:g}" for tick in named],
         "tickangle": 0,
     }
     return {"title": "Forgetting factor λ", "range": [-0.5, len(factors) - 0.5], "zeroline": False, **ticks}

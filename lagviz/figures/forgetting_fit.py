@@ -8,22 +8,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.adaptive.track import factor_meaning
 from lagviz.adaptive.what_if import WhatIf
+from lagviz.core.colours import GREEN, GREY, ORANGE, PINK, SKY, VERMILION, YELLOW
 from lagviz.core.phrases import number
 from lagviz.figures.cache import remembered
-from lagviz.figures.style import (
-    AT_ONCE,
-    GREEN,
-    GREY,
-    ORANGE,
-    PINK,
-    SKY,
-    VERMILION,
-    YELLOW,
-    faded,
-    finish,
-    time_title,
-)
+from lagviz.figures.style import AT_ONCE, dot_size, faded, finish, time_title
 
 # A lighter blue than elsewhere, so that faded points show on a dark page.
 CURRENT_COLOUR, PLAIN_COLOUR = "#1F8AD1", ORANGE
@@ -83,7 +73,7 @@ class FitView:
         ahead = self.held_back.index[: self.horizon]
         line, size = (
             {"color": CURRENT_COLOUR, "width": 2.2},
-            9 if len(past) < 100 else 7 if len(past) < 200 else 5,
+            dot_size(len(past), {100: 9, 200: 7, math.inf: 5}),
         )
         fixed: list[dict[str, Any]] = [
             {
@@ -166,7 +156,7 @@ class FitView:
         factor = what_if.factors[at]
         band = np.append(mean + width, (mean - width)[::-1])
         opacity = (_FAINTEST + (1 - _FAINTEST) * self.weights[at]).round(2).tolist()
-        text = f"<b>{what_if.meaning(factor)}.</b>"
+        text = f"<b>{factor_meaning(what_if.fit, factor)}.</b>"
         if np.isnan(width).any():
             text += " Too short for an interval."
         text += f" Training RMSE {number(what_if.tuning.table.loc[factor, self.horizon])}."

@@ -5,23 +5,13 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from lagviz.core.colours import BLUE, GREEN, GREY, ORANGE, VERMILION
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, thinned
-from lagviz.figures.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    METHOD_COLOURS,
-    ORANGE,
-    VERMILION,
-    faded,
-    finish,
-    label,
-    log_axis,
-    time_title,
-)
+from lagviz.figures.style import faded, finish, label, log_axis, method_colour, time_title
 from lagviz.irregular.readings import Readings
 
+SIGNAL_POINTS = 1500
 _BARS = 120
 
 
@@ -81,8 +71,12 @@ def sampling_figure(times: pd.Index) -> go.Figure:
 
 @remembered
 def periodogram_figure(power: pd.Series, readings: Readings, suggested: float | None) -> go.Figure:
-    hours = readings.origin is not None and readings.span < 60
-    scale, unit = (24, " (hours)") if hours else (1, " (days)" * (readings.origin is not None))
+    if readings.origin is None:
+        scale, unit = 1, ""
+    elif readings.span < 60:
+        scale, unit = 24, " (hours)"
+    else:
+        scale, unit = 1, " (days)"
     shown = thinned(power)
     figure = go.Figure(
         go.Scatter(
@@ -152,7 +146,7 @@ def methods_figure(table: pd.DataFrame) -> go.Figure:
                 "arrayminus": [row["mean"] - row["lower"]],
                 "thickness": 2,
             }
-            marker = {"color": METHOD_COLOURS[method], "size": 8}
+            marker = {"color": method_colour(method), "size": 8}
             figure.add_scatter(
                 x=[row["mean"]],
                 y=[method],

@@ -4,25 +4,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import BLUE, CLEAR, GREY, ORANGE, SKY, VERMILION
 from lagviz.data.timegrid import PLAIN_STEP
 from lagviz.figures.cache import remembered
 from lagviz.figures.correlation import correlogram
 from lagviz.figures.series import band_trace, line_traces
-from lagviz.figures.style import (
-    BLUE,
-    CLEAR,
-    GREY,
-    METHOD_COLOURS,
-    NEVER_FADED,
-    ORANGE,
-    SKY,
-    VERMILION,
-    faded,
-    finish,
-    log_axis,
-    named_rows,
-    whole_ticks,
-)
+from lagviz.figures.style import NEVER_FADED, faded, finish, log_axis, method_colour, named_rows, whole_ticks
 from lagviz.simulate.ar2 import AR2
 
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross")
@@ -137,7 +124,7 @@ def recovery_curves(f1: pd.DataFrame, title: str) -> go.Figure:
             y=column,
             name=method,
             mode="lines+markers",
-            line_color=METHOD_COLOURS[method],
+            line_color=method_colour(method),
             marker={"symbol": symbol, "size": 7},
             yhoverformat=".2f",
         )

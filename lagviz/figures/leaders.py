@@ -4,22 +4,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import BLUE, GREY, VERMILION
 from lagviz.core.phrases import coefficient_r
 from lagviz.data.timegrid import Step
 from lagviz.figures.cache import remembered
-from lagviz.figures.style import (
-    BLUE,
-    GREY,
-    NEVER_FADED,
-    VERMILION,
-    faded,
-    finish,
-    label,
-    labels,
-    named_rows,
-    spaced,
-    whole_ticks,
-)
+from lagviz.figures.style import NEVER_FADED, faded, finish, label, labels, named_rows, spaced, whole_ticks
 
 _MOST_NAMED = 30
 _MOST_AS_SHAPES = 5000
@@ -117,14 +106,15 @@ def leaders_and_followers(ways: pd.DataFrame, step: Step) -> go.Figure:
 
 def _hover(ways: pd.DataFrame, step: Step) -> list[str]:
     def text(series: str, other: str, lag: int, r: float) -> str:
-        how = "moves with" if not lag else "leads" if lag > 0 else "follows"
-        late = f" by {step.span(abs(lag))}" * bool(lag)
-        return f"{label(series)} {how} {label(other)}{late}<br>{coefficient_r(r)}"
+        if lag == 0:
+            return f"{label(series)} moves with {label(other)}<br>{coefficient_r(r)}"
+        how = "leads" if lag > 0 else "follows"
+        return f"{label(series)} {how} {label(other)} by {step.span(abs(lag))}<br>{coefficient_r(r)}"
 
     return [text(*row) for row in ways[["series", "other", "lag", "value"]].itertuples(index=False)]
 
 
 def _named(ways: pd.DataFrame, order: pd.Index) -> list[int]:
     """As many names as fit, the strongest leaders first."""
-    weight = (ways["value"] ** 2 * (1 + 100 * (ways["lag"] > 0))).groupby(ways["series"]).sum()
+    weight = (ways["value"] ** 2 * np.where(ways["lag"] > 0, 101, 1)).groupby(ways["series"]).sum()
     return spaced(np.argsort(-weight[order].to_numpy(), kind="stable"), len(order) / _MOST_NAMED)

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.figures.style import GREY, label
+from lagviz.core.colours import GREY
+from lagviz.figures.style import label
 
 _MOST_LETTERS = 20
 _LETTER_PIXELS = 6.2

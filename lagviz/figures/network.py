@@ -7,28 +7,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import BLUE, GREEN, GREY, ORANGE, PINK, SKY, VERMILION, YELLOW
 from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
-from lagviz.evaluation.network import Network
 from lagviz.figures.cache import remembered
 from lagviz.figures.name_tags import add_name_tags
 from lagviz.figures.placement import Placement, backdrop
-from lagviz.figures.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    NEVER_FADED,
-    ORANGE,
-    PINK,
-    SKY,
-    VERMILION,
-    YELLOW,
-    faded,
-    finish,
-    label,
-    labels,
-    named_rows,
-)
+from lagviz.figures.style import NEVER_FADED, dot_size, faded, finish, label, labels, named_rows
 
 # In order of hue, so that near lags look alike and still differ.
 _LAG_COLOURS = (PINK, BLUE, SKY, GREEN, YELLOW, ORANGE, VERMILION)
@@ -44,7 +29,7 @@ _MOST_NAMED = 10
 
 @remembered
 def network_figure(
-    network: Network,
+    influence: pd.Series,
     edges: pd.DataFrame,
     placement: Placement,
     *,
@@ -63,8 +48,8 @@ def network_figure(
         name = f"{first}" if first == last else f"{first}–{last}"
         figure.add_traces(_edge_traces(group, placement.points, name, _LAG_COLOURS[palette[band]], step))
     linked = {*edges["source"], *edges["target"]}
-    figure.add_traces(_node_traces(network.influence, placement.points, principal, linked, focus))
-    named = _worth_naming(network.influence[placement.points.index], linked, focus)
+    figure.add_traces(_node_traces(influence, placement.points, principal, linked, focus))
+    named = _worth_naming(influence[placement.points.index], linked, focus)
     add_name_tags(figure, placement.points, named, _curves(edges, placement.points).ravel())
     return figure.update_layout(
         legend_title={"text": f"Lag ({step.units})", "side": "left", "font_size": 13},
@@ -160,13 +145,16 @@ def _node_traces(
 ) -> list[go.Scatter]:
     share = influence[points.index] / (influence.max() or 1)
     in_view = len(points) if focus is None else len(linked)
-    smallest = 8 if in_view <= _ALL_NAMED else 6 if in_view < 150 else 3.5
+    smallest = dot_size(in_view, {_ALL_NAMED + 1: 8, 150: 6, math.inf: 3.5})
+
+    def colour(name: str) -> str:
+        if name == focus:
+            return VERMILION
+        return GREY if name in linked else faded(GREY, 0.35)
+
     nodes = points.assign(
         size=(smallest * (1 + 0.8 * share**2)).where(points.index.isin(linked), min(smallest, 5)),
-        colour=[
-            VERMILION if name == focus else GREY if name in linked else faded(GREY, 0.35)
-            for name in points.index
-        ],
+        colour=[colour(name) for name in points.index],
         position=influence.index.get_indexer(points.index),
     )
     marked = nodes.index.isin(principal)

@@ -32,7 +32,8 @@ def unwrapped(places: pd.DataFrame) -> pd.DataFrame:
     atlantic, pacific = (places["lon"] + 180) % 360 - 180, places["lon"] % 360
     lon = pacific if np.ptp(pacific) < np.ptp(atlantic) - 90 else atlantic
     # deck.gl moves a camera beyond 180° back by a turn, away from the sites.
-    lon -= 360 * (lon.min() + lon.max() > 360)
+    if lon.min() + lon.max() > 360:
+        lon -= 360
     return places.assign(lon=lon, lat=places["lat"].clip(-_POLE, _POLE))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import GREY, SKY
 from lagviz.data.coordinates import Areas
 from lagviz.figures.outlines import (
     Bounds,
@@ -18,7 +19,7 @@ from lagviz.figures.outlines import (
     unwrapped,
     with_corners,
 )
-from lagviz.figures.style import GREY, SKY, faded, finish
+from lagviz.figures.style import faded, finish
 
 _MOST_ON_A_CIRCLE = 24
 _MOST_ON_SPRINGS = 499

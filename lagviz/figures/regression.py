@@ -5,26 +5,28 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from lagviz.core.colours import BLUE, GREY, SKY, VERMILION
 from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.residuals import against_diagonal
 from lagviz.figures.series import band_trace, line_traces
-from lagviz.figures.style import (
-    BLUE,
-    GREY,
-    METHOD_COLOURS,
-    SKY,
-    VERMILION,
-    faded,
-    finish,
-    label,
-    labels,
-    time_title,
-    whole_ticks,
-)
+from lagviz.figures.style import faded, finish, label, labels, method_colour, time_title, whole_ticks
+from lagviz.regression.regress import Regression
 
 _ROLES = {"Kept": VERMILION, "In the pool": SKY, "Not in the pool": faded(GREY, 0.55)}
+
+
+_INPUTS_SHOWN = 3
+
+
+def input_groups(fit: Regression) -> list[list[str]]:
+    """The inputs, as many at a time as a figure holds: first those with kept lags, then the others."""
+    peaks = fit.candidates["value"].abs().groupby("series").max().sort_values(ascending=False)
+    kept, unused = list(fit.effects.index), list(peaks.index.drop(fit.effects.index))
+    return [
+        each[at : at + _INPUTS_SHOWN] for each in (kept, unused) for at in range(0, len(each), _INPUTS_SHOWN)
+    ]
 
 
 @remembered
@@ -133,7 +135,7 @@ def method_bars(values: pd.Series, title: str, height: int = 300) -> go.Figure:
         x=values,
         y=values.index,
         orientation="h",
-        marker_color=[METHOD_COLOURS[method] for method in values.index],
+        marker_color=[method_colour(method) for method in values.index],
         text=[number(value) for value in values],
         textposition="outside",
         cliponaxis=False,

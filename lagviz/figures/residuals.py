@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import BLUE, GREY
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import MOST_POINTS, line_traces
-from lagviz.figures.style import BLUE, GREY, faded, finish, time_title
+from lagviz.figures.style import faded, finish, time_title
 
 
 @remembered

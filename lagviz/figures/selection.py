@@ -7,20 +7,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import CLEAR, GREY
 from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
 from lagviz.figures.cache import remembered
-from lagviz.figures.style import (
-    CLEAR,
-    GREY,
-    METHOD_COLOURS,
-    METHOD_DASHES,
-    METHOD_SYMBOLS,
-    NEVER_FADED,
-    finish,
-    log_axis,
-)
-from lagviz.models.trial import Candidate
+from lagviz.figures.style import NEVER_FADED, end_tick, finish, log_axis
+from lagviz.models.base import Model
+from lagviz.models.registry import MODELS
 
 # Errors this many times the best have diverged, and would flatten the rest.
 _OFF_SCALE = 30
@@ -34,7 +27,7 @@ def selection_curve(
     *,
     variables: tuple[int, int],
     training_rows: int,
-    current: Candidate | None = None,
+    current: Model | None = None,
 ) -> go.Figure:
     """`variables` fixes the axis while the tables grow. A point's custom data is its method and k."""
     errors = np.concatenate(
@@ -51,21 +44,24 @@ def selection_curve(
     for method, table in tables.items():
         figure.add_traces(_method_traces(method, table, ceiling))
     for method, error in references.items():
+        name = f"{method} {number(error)}"
+        if error > top:
+            name += " ↑"
         figure.add_scatter(
             x=[variables[0] / 2, variables[1] * 2],
             y=[error] * 2,
             mode="lines",
             hoverinfo="skip",
-            name=f"{method} {number(error)}{' ↑' * bool(error > top)}",
-            line={"color": METHOD_COLOURS[method], "dash": METHOD_DASHES[method], "width": 1.6},
+            name=name,
+            line={"color": MODELS[method].colour, "dash": MODELS[method].dash, "width": 1.6},
         )
-    if current and current.method in tables and current.k in tables[current.method].index:
-        row = tables[current.method].loc[current.k]
+    if current and current.name in tables and current.tuned_to in tables[current.name].index:
+        row = tables[current.name].loc[current.tuned_to]
         ring = {
             "symbol": "circle-open",
             "size": 20,
             "line_width": 2.5,
-            "color": METHOD_COLOURS[current.method],
+            "color": MODELS[current.name].colour,
         }
         figure.add_scatter(
             x=[row["variables"]],
@@ -103,7 +99,7 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
     best = known.min()
     worst = max(min(known.max(), 2 * best), best * 1.001, 1e-300)
     ticks = np.linspace(best, worst, 5)
-    tick_text = [*map(number, ticks[:-1]), f"{'≥ ' * bool(known.max() > worst)}{number(worst)}"]
+    tick_text = [*map(number, ticks[:-1]), end_tick(number(worst), "≥", exceeded=known.max() > worst)]
     heatmap = go.Heatmap(
         z=errors.to_numpy(),
         y=errors.index,
@@ -127,8 +123,8 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
         hovertext=[f"Lag order {p}, k = {k}: {number(error, 4)}" for (p, k), error in known.items()],
     )
     figure = go.Figure([heatmap, targets])
-    marks = {"best": (known.idxmin(), "star", 13), "current": (current, "circle-open", 24)}
-    for name, (cell, symbol, size) in marks.items():
+    marks = {"best": (known.idxmin(), "star", 13, 0), "current": (current, "circle-open", 24, 2.5)}
+    for name, (cell, symbol, size, line_width) in marks.items():
         if cell in known.index:
             figure.add_scatter(
                 x=[errors.columns.get_loc(cell[1])],
@@ -140,7 +136,7 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
                     "symbol": symbol,
                     "size": size,
                     "color": "#D55E00",
-                    "line_width": 2.5 * (name != "best"),
+                    "line_width": line_width,
                 },
                 unselected=NEVER_FADED,
             )
@@ -162,14 +158,17 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
 
 def _method_traces(method: str, table: pd.DataFrame, ceiling: float) -> list[go.Scatter]:
     off_scale = table["validation_rmse"] > ceiling
-    hover = [
-        f"<b>{method}, k = {row.Index}</b> ({row.variables:,} variables)<br>Validation RMSE "
-        f"{number(row.validation_rmse, 4)}{' (off the scale)' * (row.validation_rmse > ceiling)}<br>Training "
-        f"RMSE {number(round(row.train_rmse, 10))}<br>Coefficient norm {number(row.norm)}"
-        for row in table.itertuples()
-    ]
+    hover = []
+    for row in table.itertuples():
+        error = number(row.validation_rmse, 4)
+        if row.validation_rmse > ceiling:
+            error += " (off the scale)"
+        hover.append(
+            f"<b>{method}, k = {row.Index}</b> ({row.variables:,} variables)<br>Validation RMSE {error}<br>"
+            f"Training RMSE {number(round(row.train_rmse, 10))}<br>Coefficient norm {number(row.norm)}"
+        )
     shown = table.assign(validation_rmse=table["validation_rmse"].clip(upper=ceiling))
-    symbols = np.where(off_scale, "triangle-up-open", METHOD_SYMBOLS[method])
+    symbols = np.where(off_scale, "triangle-up-open", _symbol(method))
     return [
         go.Scatter(
             x=table["variables"],
@@ -180,8 +179,8 @@ def _method_traces(method: str, table: pd.DataFrame, ceiling: float) -> list[go.
             legendgroup=method,
             showlegend=not panel,
             mode="lines+markers",
-            line={"color": METHOD_COLOURS[method], "width": 1.3 if panel else 2},
-            marker={"size": 4, "symbol": METHOD_SYMBOLS[method]} if panel else {"size": 8, "symbol": symbols},
+            line={"color": MODELS[method].colour, "width": 1.3 if panel else 2},
+            marker={"size": 4, "symbol": _symbol(method)} if panel else {"size": 8, "symbol": symbols},
             customdata=[[method, k] for k in table.index],
             hovertext=hover,
             hoverinfo="text",
@@ -189,6 +188,10 @@ def _method_traces(method: str, table: pd.DataFrame, ceiling: float) -> list[go.
         )
         for column, panel in _PANELS.items()
     ]
+
+
+def _symbol(method: str) -> str:
+    return MODELS[method].symbol or "circle"
 
 
 def _mark_peak(figure: go.Figure, rows: int, variables: tuple[int, int]) -> None:

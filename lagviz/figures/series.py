@@ -8,23 +8,12 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from lagviz.core.colours import BLUE, GREY, ORANGE, SKY, VERMILION
 from lagviz.data.dataset import Dataset
 from lagviz.data.descriptions import value_title, with_skipped_times
 from lagviz.figures.cache import remembered
 from lagviz.figures.placement import Placement, backdrop
-from lagviz.figures.style import (
-    BLUE,
-    GREY,
-    NEVER_FADED,
-    ORANGE,
-    SKY,
-    VERMILION,
-    faded,
-    finish,
-    label,
-    labels,
-    time_title,
-)
+from lagviz.figures.style import NEVER_FADED, dot_size, faded, finish, label, labels, time_title
 
 MOST_POINTS = 6000
 _MOST_GAP_COLUMNS = 500
@@ -147,7 +136,7 @@ def sites_figure(placement: Placement, chosen: list[str]) -> go.Figure:
     points, marked = placement.points, placement.points.index.isin(chosen)
     figure = backdrop(placement, 340, aspect=0.95)
     for rows, colour, size in (
-        (~marked, BLUE, 7 if len(points) < 100 else 5 if len(points) < 350 else 2.5),
+        (~marked, BLUE, dot_size(len(points), {100: 7, 350: 5, math.inf: 2.5})),
         (marked, VERMILION, 11),
     ):
         figure.add_scatter(

@@ -10,10 +10,11 @@ import pandas as pd
 import pydeck
 from pydeck.bindings.json_tools import default_serialize
 
+from lagviz.core.colours import BLUE, GREEN, GREY, VERMILION
 from lagviz.core.phrases import number
 from lagviz.data.coordinates import Areas
 from lagviz.figures.outlines import beside, bounds_of, mercator, outlines_around, unwrapped, with_corners
-from lagviz.figures.style import BLUE, GREEN, GREY, VERMILION, rgb
+from lagviz.figures.style import dot_size, end_tick, rgb
 
 MAP_HEIGHT = 430
 SITES_LAYER, AREAS_LAYER = "sites", "areas"
@@ -66,7 +67,7 @@ def error_scale(errors: pd.Series) -> Scale:
     """A few extreme sites do not get to use up the colours."""
     low, high = errors.min(), errors.quantile(0.95) if len(errors) > 20 else errors.max()
     high = high if high > low else low + (abs(low) or 1)
-    ticks = (number(low), number((low + high) / 2), f"{'≥ ' * bool(errors.max() > high)}{number(high)}")
+    ticks = (number(low), number((low + high) / 2), end_tick(number(high), "≥", exceeded=errors.max() > high))
     return Scale("Test RMSE", low, high, ("#F8EFA6", "#FCA636", "#E16462", "#9C179E"), ticks)
 
 
@@ -78,13 +79,13 @@ def skill_scale(skills: pd.Series, baseline: str) -> Scale:
 
 def factor_scale(factors: pd.Series) -> Scale:
     low = min(math.floor(10 * factors.quantile(0.05)) / 10, 0.9)
-    ticks = (f"{'≤ ' * bool(factors.min() < low)}{low:g}", f"{(low + 1) / 2:g}", "1")
+    ticks = (end_tick(f"{low:g}", "≤", exceeded=factors.min() < low), f"{(low + 1) / 2:g}", "1")
     return Scale("Best λ", low, 1, ("#F0F3B4", "#7FCDBB", "#2C7FB8", "#3A47B0"), ticks, focus=VERMILION)
 
 
 def dot_radii(attribute: pd.Series | None, names: pd.Index) -> pd.Series:
     """In pixels. Area follows the attribute, above a floor that keeps every dot clickable."""
-    usual = 9 if len(names) < 30 else 6.5 if len(names) < 150 else 4.5
+    usual = dot_size(len(names), {30: 9, 150: 6.5, math.inf: 4.5})
     if attribute is None:
         return pd.Series(usual, names)
     values = attribute.reindex(names).astype(float).replace([np.inf, -np.inf], np.nan)

@@ -3,10 +3,11 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from lagviz.core.colours import GREY
 from lagviz.figures.outlines import as_one_line, mercator
 from lagviz.figures.placement import backdrop, on_map
 from lagviz.figures.site_map import SiteMap
-from lagviz.figures.style import GREY, label
+from lagviz.figures.style import label
 
 
 def still_map(drawn: SiteMap) -> go.Figure:

@@ -1,38 +1,49 @@
-"""Colours, axes and text shared by all figures. Everything here reads on a light and on a dark page."""
+"""Axes, text and layout shared by all figures. Everything here reads on a light and on a dark page."""
 
 import html
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from lagviz.core.colours import BLUE, CLEAR, GREEN, GREY, ORANGE, PINK, SKY, VERMILION, YELLOW
 from lagviz.core.phrases import moment
+from lagviz.models.registry import MODELS
 
-# Okabe and Ito's colour-blind-safe set, with a darker yellow.
-BLUE, SKY, GREEN, YELLOW = "#0072B2", "#56B4E9", "#009E73", "#C9B819"
-ORANGE, VERMILION, PINK = "#E69F00", "#D55E00", "#CC79A7"
-# For the models that those seven leave without a colour.
-VIOLET, BROWN, OLIVE = "#8465D8", "#A9744F", "#7A9A2E"
-GREY = "#858B94"
-CLEAR = "rgba(0,0,0,0)"
-
-METHOD_COLOURS = {
-    **{"last": GREY, "ar": ORANGE, "var": PINK, "knn": BLUE, "corr": GREEN, "pca": VERMILION},
-    **{"ridge": SKY, "lasso": YELLOW, "pcr": BROWN, "gnar": OLIVE, "pooled": VIOLET},
+# The forecasting models declare their own.
+_METHOD_COLOURS = {
     **{"auto": BLUE, "cse": GREEN, "mce": VERMILION, "significant": PINK, "max": SKY, "simple": YELLOW},
     **{"plain": GREY, "HAC": ORANGE, "GLS": GREEN, "Bayesian": PINK, "Gaussian process": BLUE},
     **{"tpca": BLUE, "spca": VERMILION, "stpca": GREEN, "persistence": GREY, "historical mean": GREY},
     **{"manual": ORANGE, "mean": GREY, "ARIMA": BLUE},
 }
-METHOD_SYMBOLS = {"knn": "circle", "corr": "square", "pca": "diamond"}
-METHOD_DASHES = {"last": "dash", "ar": "dot", "var": "dashdot"}
 AT_ONCE = {"mode": "immediate", "frame": {"duration": 0, "redraw": True}, "transition": {"duration": 0}}
 _NUMBERS = {"exponentformat": "power", "minexponent": 7}
 # Clicked charts would otherwise fade every other point.
 NEVER_FADED = {"marker": {"opacity": 1}}
+
+# The template of a figure outside the app, whose theme otherwise supplies these.
+_AXIS = {"gridcolor": "#E8EAED", "zerolinecolor": "#D0D4DA", "linecolor": "#D0D4DA", "automargin": True}
+ON_PAPER = {
+    "layout": {
+        "font": {
+            "family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif",
+            "size": 13,
+            "color": "#31333F",
+        },
+        "xaxis": _AXIS | {"showgrid": False},
+        "yaxis": _AXIS,
+        "annotationdefaults": {"arrowcolor": "#858B94"},
+    }
+}
+
+
+def method_colour(method: str) -> str:
+    """Of a method of any page that is no forecasting model, or else of that model."""
+    return _METHOD_COLOURS.get(method) or MODELS[method].colour
 
 
 def rgb(colour: str) -> list[int]:
@@ -54,6 +65,16 @@ def label(text: object, most: int = 200) -> str:
 
 def labels(texts: Iterable[object], most: int = 200) -> list[str]:
     return [label(text, most) for text in texts]
+
+
+def end_tick(text: str, sign: str, *, exceeded: bool) -> str:
+    """At an end of a colour bar. It gets the sign, ≤ or ≥, if some values lie beyond it."""
+    return f"{sign} {text}" if exceeded else text
+
+
+def dot_size(count: int, sizes: Mapping[float, float]) -> float:
+    """The more dots, the smaller. `sizes` maps rising counts to the size below each."""
+    return next(size for most, size in sizes.items() if count < most)
 
 
 def time_title(times: pd.Index) -> str:

@@ -6,7 +6,6 @@ import pandas as pd
 
 from lagviz.core.phrases import number
 from lagviz.irregular.readings import Readings
-from lagviz.irregular.reconstruction import Reconstruction
 
 
 def with_interval(row: pd.Series) -> str:
@@ -36,23 +35,25 @@ def readable_summary(table: pd.DataFrame, readings: Readings, period: float | No
     return lines
 
 
-def signal_finding(fit: Reconstruction, readings: Readings) -> str:
-    table, (unit, length) = fit.summary, readings.slope_unit()
+def signal_finding(table: pd.DataFrame, readings: Readings, period: float | None) -> str:
+    """`table` is a reconstruction's summary."""
+    unit, length = readings.slope_unit()
     trend = table.loc["trend"] * length
     moves = "no clear trend"
     if trend["lower"] * trend["upper"] > 0:
         moves = f"a {'rise' if trend['mean'] > 0 else 'fall'} of {number(abs(trend['mean']), 2)} per {unit}"
     first = f"{readings.series.name} averages {with_interval(table.loc['mean'])}, with {moves}."
-    if not fit.period:
+    if not period:
         return first
     if table.loc["amplitude", "lower"] == 0:
-        return f"{first} No cycle of {readings.duration(fit.period)} stands out."
+        return f"{first} No cycle of {readings.duration(period)} stands out."
     swing, peak = (
         number(table.loc["amplitude", "mean"], 2),
-        readings.time_in_cycle(table.loc["peak", "mean"], fit.period),
+        readings.time_in_cycle(table.loc["peak", "mean"], period),
     )
-    every = readings.duration(fit.period).removeprefix("1 ")
-    every += " units of time" * (readings.origin is None)
+    every = readings.duration(period).removeprefix("1 ")
+    if readings.origin is None:
+        every += " units of time"
     return f"{first} It swings by ±{swing} every {every}, with a peak around {peak}."
 
 

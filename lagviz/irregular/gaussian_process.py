@@ -40,22 +40,24 @@ class Process:
     parameters: Parameters
 
     def basis(self, at: np.ndarray) -> np.ndarray:
+        """Time × term: a constant, a line, and a cosine and a sine per harmonic."""
         return basis(at, (self.at[0], self.at[-1]), self.period, HARMONICS)
 
     @cached_property
     def prior_precision(self) -> np.ndarray:
+        """Per term, 1 / its prior variance as a multiple of `scale`. The constant and the line are free."""
         waves = np.repeat(self.parameters.cycle * self.parameters.decay ** np.arange(HARMONICS), 2)
         return np.append([0.0, 0.0], 1 / waves if self.period else [])
 
     @cached_property
     def _factor(self) -> Any:
-        return markov.factored(self.parameters.kernel, self._scaled(self.at), self.parameters.noise)
+        return markov.solver().Factor(self.parameters.kernel, self._scaled(self.at), self.parameters.noise)
 
     @cached_property
     def _solved(self) -> tuple[np.ndarray, np.ndarray]:
         """K⁻¹ times the basis and the centred values; and the products of those with both."""
         columns = np.column_stack([self.basis(self.at), self.values - self.values.mean()])
-        solved = self._factor.apply_inverse(columns)
+        solved = self._factor.solve(columns)
         return solved, columns.T @ solved
 
     @cached_property
@@ -69,10 +71,12 @@ class Process:
 
     @property
     def coefficients(self) -> np.ndarray:
+        """Per term of the basis, the posterior mean in the readings' unit."""
         return self._centred_coefficients + self.values.mean() * (np.arange(len(self._spread)) == 0)
 
     @property
     def covariance(self) -> np.ndarray:
+        """Term × term, of `coefficients`."""
         return self.scale * self._spread
 
     @property
@@ -91,12 +95,12 @@ class Process:
     @property
     def deviance(self) -> float:
         """−2 log marginal likelihood, up to a constant."""
-        # With all values zero, the likelihood is the determinant alone.
-        determinant = -2 * self._factor.log_likelihood(np.zeros(len(self.at)))
+        determinant = self._factor.log_determinant()
         coefficients = -np.linalg.slogdet(self._spread)[1] - np.log(self.prior_precision[2:]).sum()
         return float(self.degrees * np.log(self.scale) + determinant + coefficients)
 
     def deviations(self, at: np.ndarray) -> np.ndarray:
+        """Per time, the posterior mean of what trend and cycle leave, in the readings' unit."""
         return self._from_readings(at) @ np.append(-self._centred_coefficients, 1)
 
     def signal(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -122,9 +126,9 @@ class Process:
         )
         with_readings, with_itself = np.ascontiguousarray(products[: len(self.at)]), products[len(self.at) :]
         carried = with_readings.T @ self._solved[0]
-        local = (weights * with_itself).sum(axis=0) - (
-            with_readings * self._factor.apply_inverse(with_readings)
-        ).sum(axis=0)
+        local = (weights * with_itself).sum(axis=0) - (with_readings * self._factor.solve(with_readings)).sum(
+            axis=0
+        )
         unexplained = terms - carried[:, :-1]
         mean = terms @ self.coefficients + carried @ np.append(-self._centred_coefficients, 1)
         return mean, self.scale * (
@@ -146,14 +150,16 @@ class Process:
             self.parameters.kernel,
             self._scaled(at),
             self._scaled(self.at),
-            self._factor.apply_inverse(missed),
+            self._factor.solve(missed),
         )
         return self.basis(at) @ coefficients + free[readings:] + pull
 
     def _scaled(self, at: np.ndarray) -> np.ndarray:
+        """Times in length scales from the first reading."""
         return (at - self.at[0]) / self.parameters.length
 
     def _from_readings(self, at: np.ndarray) -> np.ndarray:
+        """Time × (terms, then the values): each column of the readings as the kernel carries it to `at`."""
         return markov.product(
             self.parameters.kernel, self._scaled(at), self._scaled(self.at), self._solved[0]
         )
@@ -171,14 +177,12 @@ def surprise(process: Process) -> float:
     Likelihood alone often sets a variance to zero, and the intervals that rest on it collapse. So the noise
     has a uniform share of what trend and cycle leave, and the cycle's size beside that is half-Cauchy.
     """
-    from celerite2.driver import LinAlgError
-
     noise = process.parameters.noise
     cycle = process.parameters.cycle / (1 + noise)
     prior = noise / (1 + noise) ** 2 * (np.sqrt(cycle) / (1 + cycle) if process.period else 1)
     try:
         return float(process.deviance - 2 * np.log(prior))
-    except (LinAlgError, np.linalg.LinAlgError):
+    except np.linalg.LinAlgError:
         return 1e9 * len(process.at)
 
 

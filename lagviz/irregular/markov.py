@@ -1,46 +1,42 @@
-"""The deviations of a Gaussian process: exponential or Matérn 3/2, of variance 1, at linear cost.
+"""The deviations of a Gaussian process, of variance 1, at a cost that is linear in the readings.
 
-Times are in length scales. celerite2 does the solves and products. Its pointwise variances cost readings ×
-times, so those come from a Kalman filter run in both directions.
+Times are in length scales. A solver does the solves and products. Pointwise variances would cost it
+readings × times, so those come from a Kalman filter that runs in both directions.
 """
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-KERNELS = ("exponential", "matern")
-_ROOT_3 = np.sqrt(3)
-# celerite2 gives the Matérn kernel as a limit. This is near enough for ten digits.
-_NEAR_THE_LIMIT = 1e-5
+from lagviz.irregular.kernels import transitions
 
 
-def _term(kernel: str) -> Any:
-    from celerite2 import terms
+@cache
+def solver() -> Any:
+    """celerite2 where it is installed. It has no wheels for some platforms, which use SciPy alone."""
+    try:
+        from lagviz.irregular import celerite_solver
+    except ImportError:
+        from lagviz.irregular import banded_solver
 
-    if kernel == "exponential":
-        return terms.RealTerm(a=1.0, c=1.0)
-    return terms.Matern32Term(sigma=1.0, rho=1.0, eps=_NEAR_THE_LIMIT)
-
-
-def factored(kernel: str, at: np.ndarray, noise: float) -> Any:
-    """celerite2's process over sorted times, with this noise variance."""
-    import celerite2
-
-    return celerite2.GaussianProcess(_term(kernel), t=at, diag=noise)
+        return banded_solver
+    return celerite_solver
 
 
 def product(kernel: str, at: np.ndarray, sources: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """The covariance of `at` with `sources`, times the columns of `weights`."""
+    """The covariance of `at` with `sources`, times source × column weights: time × column."""
     times = np.concatenate([at, sources])
     order = np.argsort(times, kind="stable")
     padded = np.vstack([np.zeros((len(at), weights.shape[1])), weights])
-    result = _term(kernel).dot(times[order], np.zeros(len(times)), np.ascontiguousarray(padded[order]))
+    result = solver().covariance_times(kernel, times[order], np.ascontiguousarray(padded[order]))
     return result[np.argsort(order)[: len(at)]]
 
 
 def prior_draws(kernel: str, at: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+    """Time × draw. The times may repeat, and come in any order."""
     distinct, places = np.unique(at, return_inverse=True)
-    return factored(kernel, distinct, 1e-8).dot_tril(random.normal(size=(len(distinct), count)))[places]
+    return solver().draws(kernel, distinct, count, random)[places]
 
 
 def variances(kernel: str, at: np.ndarray, readings: np.ndarray, noise: float) -> np.ndarray:
@@ -53,21 +49,13 @@ def variances(kernel: str, at: np.ndarray, readings: np.ndarray, noise: float) -
     return np.linalg.inv(precision)[:, 0, 0]
 
 
-def _transitions(kernel: str, gaps: np.ndarray) -> np.ndarray:
-    """Of the value and its scaled slope, whose prior covariance is the identity."""
-    if kernel == "exponential":
-        return np.exp(-gaps)[:, None, None] * np.eye(2)
-    scaled = _ROOT_3 * gaps
-    return (np.exp(-scaled) * np.array([[1 + scaled, scaled], [-scaled, 1 - scaled]])).transpose(2, 0, 1)
-
-
 def _predicted(
     kernel: str, at: np.ndarray, readings: np.ndarray, seen: np.ndarray, noise: float
 ) -> np.ndarray:
     """The covariance at each time, given the first `seen` readings."""
     # What the readings have taken off the identity is carried along.
     taken, (p, q, r) = [(0.0, 0.0, 0.0)], (0.0, 0.0, 0.0)
-    for a, b, c, d in _transitions(kernel, np.diff(readings, prepend=readings[0])).reshape(-1, 4).tolist():
+    for a, b, c, d in transitions(kernel, np.diff(readings, prepend=readings[0])).reshape(-1, 4).tolist():
         p, q, r = (
             a * a * p + 2 * a * b * q + b * b * r,
             a * c * p + (a * d + b * c) * q + b * d * r,
@@ -76,5 +64,5 @@ def _predicted(
         left = 1 - p
         p, q, r = p + left * left / (left + noise), q - left * q / (left + noise), r + q * q / (left + noise)
         taken.append((p, q, r))
-    moves = _transitions(kernel, np.maximum(at - readings[np.maximum(seen - 1, 0)], 0))
+    moves = transitions(kernel, np.maximum(at - readings[np.maximum(seen - 1, 0)], 0))
     return np.eye(2) - moves @ np.array(taken)[seen][:, [[0, 1], [1, 2]]] @ moves.transpose(0, 2, 1)

@@ -21,10 +21,12 @@ class Mixture:
 
     @property
     def coefficients(self) -> np.ndarray:
+        """Per term of the basis, the mean over the members."""
         return np.mean([each.coefficients for each in self.members], axis=0)
 
     @property
     def covariance(self) -> np.ndarray:
+        """Term × term, with the members' disagreement added."""
         apart = np.array([each.coefficients for each in self.members]) - self.coefficients
         return np.mean([each.covariance for each in self.members], axis=0) + apart.T @ apart / len(apart)
 
@@ -37,15 +39,18 @@ class Mixture:
         return np.mean([each.deviations(at) for each in self.members], axis=0)
 
     def signal(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and the variance at each time, in the readings' unit and its square."""
         return _pooled([each.signal(at) for each in self.members])
 
     def weighted(self, at: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The mean and the variance of the signal at `at` times each column of time × column `weights`."""
         terms = weights.T @ self.best.basis(at)
         # A long window averages out most of what the members disagree on, so fewer of them will do.
         some = self.members[:: min(1 + len(at) // _POINTS_FOR_ALL, _MEMBERS // 4)]
         return _pooled([each.weighted(at, weights, terms) for each in some])
 
     def draws(self, at: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+        """Time × draw, each from a member that is picked at random."""
         owners, drawn = random.integers(len(self.members), size=count), np.empty((len(at), count))
         for owner, share in zip(*np.unique(owners, return_counts=True), strict=True):
             drawn[:, owners == owner] = self.members[owner].draws(at, share, random)
@@ -75,5 +80,6 @@ def mixture(best: Process) -> Mixture:
 
 
 def _pooled(each: list[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
+    """From each member's means and variances, those of their mixture."""
     means, variances = np.array(each).transpose(1, 0, 2)
     return means.mean(axis=0), variances.mean(axis=0) + means.var(axis=0)

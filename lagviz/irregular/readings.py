@@ -13,6 +13,7 @@ from lagviz.core.errors import InputError, finite_number
 from lagviz.core.phrases import counted, moment, number
 from lagviz.correlation.lagged import is_flat
 from lagviz.data.dataset import one_series, tidy
+from lagviz.data.time_index import as_date, native
 from lagviz.data.time_zones import without_zone
 
 LEAST_READINGS = 10
@@ -47,7 +48,7 @@ class Readings:
     def index(self, times: Any) -> pd.Index:
         """Whatever a caller gave as times, checked."""
         try:
-            index = pd.Index(np.atleast_1d(times) if np.ndim(times) == 0 else times)
+            index = as_date(native(pd.Index(np.atleast_1d(times) if np.ndim(times) == 0 else times)))
             if self.origin is not None and index.dtype.kind in "iuf":
                 raise TypeError("numbers")
             index = index.astype(float) if self.origin is None else pd.DatetimeIndex(index)
@@ -61,12 +62,14 @@ class Readings:
         return index
 
     def places(self, times: Any) -> np.ndarray:
+        """A caller's times on the axis of `at`: days from the origin, or plain numbers."""
         index = self.index(times)
         if isinstance(index, pd.DatetimeIndex) and index.tz is not None:
             index = index.tz_convert(self.clock or index.tz).tz_localize(None)
         return np.asarray(index if self.origin is None else (index - self.origin) / _DAY, dtype=float)
 
     def times(self, places: np.ndarray) -> pd.Index:
+        """The way back from `places`."""
         if self.origin is None:
             return pd.Index(places, name=self.series.index.name)
         unit, per_day = ("ms", 86_400e3) if self.span > 1 else ("ns", 86_400e9)
@@ -122,9 +125,11 @@ class Readings:
         if self.origin is None:
             return f"{place:.{max(0, 2 - math.floor(math.log10(length)))}f}".replace("-", "−")
         time, seconds = self.times(np.array([place]))[0], length * 86_400
-        if seconds >= 100:
-            return moment(time.round("s" if seconds < 6000 else "min" if length < 60 else "D"))
-        return f"{time:%H:%M:%S.%f}"[: 11 - math.floor(math.log10(seconds))]
+        if seconds < 100:
+            return f"{time:%H:%M:%S.%f}"[: 11 - math.floor(math.log10(seconds))]
+        if seconds < 6000:
+            return moment(time.round("s"))
+        return moment(time.round("min" if length < 60 else "D"))
 
     def time_in_cycle(self, place: float, period: float) -> str:
         forms = {1: "%H:%M", 7: "%A %H:%M", YEAR: "%d %B"}

@@ -1,18 +1,21 @@
 """`reconstruct`: the signal behind uneven readings, and what follows from it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.blas import one_blas_thread
 from lagviz.core.errors import InputError, finite_number, one_of, pair, whole_number
 from lagviz.core.phrases import moment, percent
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.core.result import Result
+from lagviz.irregular.findings import signal_finding
 from lagviz.irregular.gaussian_process import MOST_TO_LEARN_FROM, learn
-from lagviz.irregular.markov import KERNELS
+from lagviz.irregular.kernels import KERNELS
 from lagviz.irregular.mixture import Mixture, mixture
 from lagviz.irregular.periodogram import periodogram, suggested_period
 from lagviz.irregular.readings import Readings, as_readings, basis
@@ -23,13 +26,13 @@ _POINTS, _POINTS_A_DAY, _MOST_POINTS = 2000, 96, 400_000
 _DRAWS = 4000
 _WEEKS_AT_ONCE = 20
 # A rough signal taken for smooth gets too narrow a band, so the smooth kernel must be clearly likelier.
-_DOUBT_ABOUT_SMOOTHNESS = 6
+_HANDICAPS = {"exponential": 0, "matern": 6}
 _LONG_GAP = 0.15
 _FEW_READINGS = 30
 
 
-@dataclass(frozen=True, eq=False)
-class Reconstruction:
+@dataclass(frozen=True, eq=False, repr=False)
+class Reconstruction(Result):
     """A Gaussian process fitted to one series. Every interval is at 95%, in columns mean, lower and upper.
 
     Attributes:
@@ -40,16 +43,27 @@ class Reconstruction:
     period: float | None
     kernel: str
     notes: tuple[str, ...]
-    _readings: Readings = field(repr=False)
-    _process: Mixture = field(repr=False)
+    _readings: Readings
+    _process: Mixture
 
+    @property
+    def finding(self) -> str:
+        """The mean, trend and cycle, in a sentence or two."""
+        return signal_finding(self.summary, self._readings, self.period)
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.summary
+
+    @plain_arguments
     def predict(self, times: Any, *, noise: bool = False) -> pd.DataFrame:
         """The signal at these times; with `noise`, a new reading."""
         process = self._process
         mean, variance = process.signal(self._readings.places(times))
-        variance += noise * process.noise
+        if noise:
+            variance += process.noise
         return _intervals(mean, variance, process.best.degrees, self._readings.index(times))
 
+    @plain_arguments
     def components(self, times: Any) -> pd.DataFrame:
         """The trend, cycle and deviations, which add up to the signal."""
         at = self._readings.places(times)
@@ -61,6 +75,7 @@ class Reconstruction:
         }
         return pd.DataFrame(parts, self._readings.index(times))
 
+    @plain_arguments
     def draws(self, times: Any, count: int = 3, seed: int = 0) -> pd.DataFrame:
         """Signals that the readings leave possible, a column each."""
         random = np.random.default_rng(whole_number("seed", seed, least=0))
@@ -69,6 +84,7 @@ class Reconstruction:
         )
         return pd.DataFrame(drawn, self._readings.index(times))
 
+    @plain_arguments
     def mean(self, start: Any = None, end: Any = None) -> pd.Series:
         """Of the signal over a window, by default from the first reading to the last."""
         low, high = (
@@ -92,6 +108,7 @@ class Reconstruction:
             tables.append(self._means(np.concatenate(windows), weights))
         return pd.concat(tables).set_axis(self._readings.times(mondays).rename("week"))
 
+    @plain_arguments
     def day_and_night(self, hours: tuple[float, float] = USUAL_DAY) -> pd.DataFrame:
         """Rows day, night and difference. The day runs between these hours of the clock.
 
@@ -126,6 +143,7 @@ class Reconstruction:
         whole.loc["mean"] = self.mean()
         return whole
 
+    @plain_arguments
     def regression(self, hours: tuple[float, float] = USUAL_DAY) -> pd.DataFrame:
         """The rows of `summary`, and day − night, from a line and a wave: plain, HAC, GLS and Bayesian."""
         daily = self.period == 1 and self._readings.origin is not None and self._readings.span >= 1
@@ -167,6 +185,7 @@ class Reconstruction:
         return low + (np.arange(count) + 0.5) * (high - low) / count
 
     def _means(self, at: np.ndarray, weights: dict[Any, np.ndarray]) -> pd.DataFrame:
+        """A row per entry of `weights`, each of which has a weight per time of `at`."""
         mean, variance = self._process.weighted(at, np.column_stack(list(weights.values())))
         return _intervals(mean, variance, self._process.best.degrees, pd.Index(list(weights)))
 
@@ -178,6 +197,7 @@ class Reconstruction:
         return self._readings.at[0], self._readings.at[-1]
 
     def _day_weights(self, hours: tuple[float, float]) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """Even times through the readings, and weights on them for day, night and their difference."""
         first, last = self._dated_ends()
         per_day = _POINTS_A_DAY if (last - first) * _POINTS_A_DAY < _MOST_POINTS else 24
         at = (np.arange(round(first * per_day), round(last * per_day)) + 0.5) / per_day
@@ -190,6 +210,7 @@ class Reconstruction:
         return at, means | {"difference": means["day"] - means["night"]}
 
 
+@plain_arguments
 def reconstruct(series: pd.Series, period: Any = None, *, kernel: str = "auto") -> Reconstruction:
     """Fit a trend, a cycle, correlated deviations and noise to readings at any times.
 
@@ -207,6 +228,7 @@ def reconstruct(series: pd.Series, period: Any = None, *, kernel: str = "auto") 
 def fit_readings(
     readings: Readings, period: float | None, kernel: str, progress: Progress = no_progress
 ) -> Reconstruction:
+    """`period` is in days, or in the unit of plain times."""
     kernels = KERNELS if one_of("kernel", kernel, ("auto", *KERNELS)) == "auto" else (kernel,)
     at, notes = readings.at, list(readings.notes)
     if period and not readings.shows(period):
@@ -219,9 +241,7 @@ def fit_readings(
             learn(at, readings.values, period, each, part_of(progress, done, len(kernels)))
             for done, each in enumerate(kernels)
         ]
-    process = min(
-        fits, key=lambda each: each.deviance + _DOUBT_ABOUT_SMOOTHNESS * (each.parameters.kernel == "matern")
-    )
+    process = min(fits, key=lambda each: each.deviance + _HANDICAPS[each.parameters.kernel])
     longest = int(np.diff(at).argmax())
     if (share := (at[longest + 1] - at[longest]) / readings.span) > _LONG_GAP:
         start, end = map(moment, readings.series.index[[longest, longest + 1]])
@@ -238,12 +258,14 @@ def fit_readings(
 
 
 def _by_day(clock: np.ndarray, hours: tuple[float, float]) -> np.ndarray:
+    """Per hour of the clock, from 0 to 24, whether it lies within `hours`. Those may span midnight."""
     start, end = (finite_number("hours", each) for each in pair("hours", hours))
     # Rounding must not put a reading on the hour before it.
     return (clock + 1e-7 - start) % 24 < (end - start) % 24
 
 
 def _intervals(mean: np.ndarray, variance: np.ndarray, degrees: float, index: pd.Index) -> pd.DataFrame:
+    """A row per mean, with its 95% interval from Student's t."""
     from scipy.special import stdtrit
 
     reach = stdtrit(degrees, 0.975) * np.sqrt(np.maximum(variance, 0))
@@ -251,6 +273,7 @@ def _intervals(mean: np.ndarray, variance: np.ndarray, degrees: float, index: pd
 
 
 def _combination(weights: np.ndarray, estimate: Estimate) -> np.ndarray:
+    """The mean, lower and upper of a weight per term times the coefficients."""
     variance = np.array([weights @ estimate.covariance @ weights])
     return _intervals(
         np.array([weights @ estimate.coefficients]), variance, estimate.degrees, pd.RangeIndex(1)

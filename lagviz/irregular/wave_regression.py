@@ -23,6 +23,7 @@ class Estimate:
 
 
 def estimates(at: np.ndarray, design: np.ndarray, values: np.ndarray) -> dict[str, Estimate]:
+    """By method. `at` and `values` have an entry per reading, and `design` is reading × term."""
     plain = least_squares(design, values)
     residuals = values - design @ plain.coefficients
     spacing = float(np.median(np.diff(at)))
@@ -37,6 +38,7 @@ def estimates(at: np.ndarray, design: np.ndarray, values: np.ndarray) -> dict[st
 
 
 def least_squares(design: np.ndarray, values: np.ndarray) -> Estimate:
+    """On reading × term, with independent errors of one size."""
     inverse, degrees = np.linalg.pinv(design), len(values) - design.shape[1]
     residuals = values - design @ (inverse @ values)
     return Estimate(inverse @ values, inverse @ inverse.T * (residuals @ residuals / degrees), degrees)
@@ -105,6 +107,7 @@ def _most_likely(
 
 
 def _arma(columns: np.ndarray, p: int) -> Callable[[np.ndarray], Whitened]:
+    """Whitens reading × column for ARMA errors with p AR terms, given unbounded parameters."""
     from statsmodels.tsa.innovations.api import arma_innovations
 
     def whiten(free: np.ndarray) -> Whitened:
@@ -118,6 +121,8 @@ def _arma(columns: np.ndarray, p: int) -> Callable[[np.ndarray], Whitened]:
 
 
 def _continuous(columns: np.ndarray, gaps: np.ndarray) -> Callable[[np.ndarray], Whitened]:
+    """Whitens reading × column for AR(1) errors in continuous time. `gaps` lie between the readings."""
+
     def whiten(free: np.ndarray) -> Whitened:
         scaled = np.append(np.inf, gaps) / (np.median(gaps) * np.exp(2 * free[0]))
         fresh = -np.expm1(-2 * scaled)

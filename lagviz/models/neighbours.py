@@ -1,125 +1,63 @@
-"""Which series predict each series, best first. Only training rows are looked at."""
+"""Which series lie near each other, in place or in how they move. Only training rows are looked at."""
+
+from collections.abc import Callable, Hashable
 
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arrays import centre
 from lagviz.core.cache import FITS
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import counted, listing
 from lagviz.data.coordinates import is_planar
 from lagviz.data.panel import Panel
-from lagviz.models.linear.nested_solver import centre
-from lagviz.models.trial import PENALISED, SHARING, Spec
 
-_EXPLAINED_SHARE = 0.75
-_UNLIKE_SPREAD = 5
 _MOST_RANKED = 6000
 
 
-def source_order(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
-    """A row per series, or one row for all where they share their predictors. A model takes its start."""
-    series = len(panel.names)
-    if spec.method in ("var", "pcr", *PENALISED):
-        return np.arange(series)[None, :]
-    if spec.method in ("last", "ar"):
-        return np.arange(series)[:, None]
-    if series > _MOST_RANKED and spec.adds_own:
+def own_first(panel: Panel, key: Hashable, scores: Callable[[], np.ndarray]) -> np.ndarray:
+    """Series × rank: each series itself, then the others by falling score.
+
+    `scores` gives series × series, and is called only if nothing is cached under `key` for this panel.
+    """
+    if len(panel.names) > _MOST_RANKED:
         raise InputError(
-            f"Ranking all pairs of {series:,} series is too large for memory. Keep at most "
+            f"Ranking all pairs of {len(panel.names):,} series is too large for memory. Keep at most "
             f"{_MOST_RANKED:,}, or use ar or pca."
         )
-    return FITS.remember(("order", panel.key, spec, fit_end), lambda: _ranked(panel, spec, fit_end))
+
+    def compute() -> np.ndarray:
+        table = scores()
+        np.fill_diagonal(table, np.inf)
+        return best_first(table, panel.names)
+
+    return FITS.remember(("ranking", panel.key, key), compute)
 
 
-def selection_notes(panel: Panel, spec: Spec, fit_end: int) -> list[str]:
-    if spec.method in SHARING:
-        notes = [f"With no coordinates, {spec.method} takes the most correlated series as neighbours."]
-        return notes * (not panel.placed.any()) + [
-            f"{spec.method} shares its coefficients, which suits series in one unit, and {unlike}. "
-            "Standardise them."
-            for unlike in unlike_spreads(panel, fit_end)
-        ]
-    if spec.method == "knn" and not panel.placed.all():
-        names = listing(panel.names[~panel.placed])
-        return [f"No coordinates, so knn picks their neighbours by correlation and picks them last: {names}."]
-    if spec.method == "pca":
-        importance, kept = principal_importance(panel, fit_end, spec.components)
-        first = listing(panel.names[_descending(importance, panel)[:3]])
-        return [f"pca keeps {counted(kept, 'component')} and ranks {first} first."]
-    return []
+def best_first(scores: np.ndarray, names: pd.Index) -> np.ndarray:
+    """The positions of the series by falling score, along the last axis.
 
-
-def unlike_spreads(panel: Panel, fit_end: int) -> list[str]:
-    """Half a sentence, if the series differ much in scale."""
-    samples = pd.DataFrame(centre(panel.values[:fit_end])[0], columns=panel.names).mask(
-        panel.filled[:fit_end]
-    )
-    spread = samples.std().loc[lambda each: each > 0]
-    if spread.max() > _UNLIKE_SPREAD * spread.min():
-        return [f"{spread.idxmin()} varies far less than {spread.idxmax()}"]
-    return []
-
-
-def principal_importance(panel: Panel, fit_end: int, components: int | None) -> tuple[np.ndarray, int]:
-    """Each series' Σ variance share × |loading|, and the number of components in the sum."""
-
-    def compute() -> tuple[np.ndarray, int]:
-        _, singular, loadings = np.linalg.svd(centre(panel.values[:fit_end])[0], full_matrices=False)
-        shares = singular**2 / ((singular**2).sum() or 1)
-        kept = min(components or int(np.searchsorted(np.cumsum(shares), _EXPLAINED_SHARE)) + 1, len(shares))
-        return shares[:kept] @ np.abs(loadings[:kept]), kept
-
-    return FITS.remember(("importance", panel.key, fit_end, components), compute)
-
-
-def _ranked(panel: Panel, spec: Spec, fit_end: int) -> np.ndarray:
-    training = panel.values[:fit_end]
-    if spec.method == "pca":
-        importance = principal_importance(panel, fit_end, spec.components)[0]
-        scores = np.tile(importance, (len(importance) if spec.own else 1, 1))
-    elif spec.method == "corr":
-        scores = _lagged_correlation(training, spec.p)
-    elif spec.method in SHARING and not panel.placed.any():
-        # Neighbours are averaged, so one that moves the other way is of no use.
-        scores = _lagged_correlation(training, spec.lags, signed=True)
-    elif not panel.placed.any():
-        raise InputError(
-            "knn needs the sites' coordinates. Add a sites table with lat and lon, or use corr or pca."
-        )
-    else:
-        scores = np.nan_to_num(
-            -(_straight_line if is_planar(panel.data.sites) else _great_circle)(panel.places), nan=-np.inf
-        )
-        if not panel.placed.all():
-            scores[~panel.placed] = _lagged_correlation(training, spec.lags, signed=spec.method in SHARING)[
-                ~panel.placed
-            ]
-    if spec.adds_own:
-        np.fill_diagonal(scores, np.inf)
-    return _descending(scores, panel)
-
-
-def _descending(scores: np.ndarray, panel: Panel) -> np.ndarray:
-    """Ties go to the name that sorts first, so that the order of the columns never matters."""
-    by_name = np.argsort(np.asarray(panel.names, dtype=object))
+    Ties go to the name that sorts first, so that the order of the columns never matters.
+    """
+    by_name = np.argsort(np.asarray(names, dtype=object))
     # Rounding lets equal distances tie whatever the last bits of their arithmetic.
     rounded = np.round(np.clip(scores[..., by_name], -10, 10), 12)
     return by_name[np.argsort(-rounded, axis=-1, kind="stable")]
 
 
-def _straight_line(places: np.ndarray) -> np.ndarray:
-    return np.hypot(*(axis[:, None] - axis for axis in places.T))
+def nearness(panel: Panel, fit_end: int, p: int, *, signed: bool) -> np.ndarray:
+    """Series × series: minus the distance. A series with no coordinates gets `lagged_correlation` instead."""
+    distance = _straight_line if is_planar(panel.data.sites) else _great_circle
+    scores = np.nan_to_num(-distance(panel.places), nan=-np.inf)
+    if not panel.placed.all():
+        scores[~panel.placed] = lagged_correlation(panel.values[:fit_end], p, signed=signed)[~panel.placed]
+    return scores
 
 
-def _great_circle(places: np.ndarray) -> np.ndarray:
-    """In radians."""
-    lat, lon = np.radians(places).T
-    across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
-    return 2 * np.arcsin(np.sqrt(np.minimum(np.sin((lat[:, None] - lat) / 2) ** 2 + across, 1)))
+def lagged_correlation(training: np.ndarray, p: int, *, signed: bool) -> np.ndarray:
+    """From time × series. [i, j] is the largest |Pearson r| of series i with series j at lags 1..p.
 
-
-def _lagged_correlation(training: np.ndarray, p: int, *, signed: bool = False) -> np.ndarray:
-    """[i, j] is the largest |Pearson r| of series i with series j at lags 1..p, on the rows of the fit."""
+    If `signed`, a negative correlation counts as none.
+    """
 
     def unit(block: np.ndarray) -> np.ndarray:
         deviations = centre(block)[0]
@@ -131,3 +69,40 @@ def _lagged_correlation(training: np.ndarray, p: int, *, signed: bool = False) -
         correlations = unit(training[p:]).T @ unit(training[p - lag : -lag])
         np.maximum(best, correlations if signed else np.abs(correlations), out=best)
     return best
+
+
+def neighbour_ranking(panel: Panel, fit_end: int, p: int) -> np.ndarray:
+    """`own_first` for a model that averages its neighbours, to which one that moves oppositely is no use."""
+    return own_first(panel, ("neighbours", fit_end, p), lambda: nearness(panel, fit_end, p, signed=True))
+
+
+def neighbours_mean(values: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Of series × …, each series' mean over the others in its row of `order`; zero if there are none."""
+    total = np.zeros(values.shape)
+    for neighbours in order.T[1:]:
+        total += values[neighbours]
+    return total / max(order.shape[1] - 1, 1)
+
+
+def neighbour_notes(name: str, panel: Panel, fit_end: int) -> list[str]:
+    """For the model of that name, which averages neighbours and has one equation for all series."""
+    notes = []
+    if not panel.placed.any():
+        notes.append(f"With no coordinates, {name} takes the most correlated series as neighbours.")
+    if unlike := panel.unlike_spreads(fit_end):
+        notes.append(
+            f"{name} shares its coefficients, which suits series in one unit, and {unlike}. Standardise them."
+        )
+    return notes
+
+
+def _straight_line(places: np.ndarray) -> np.ndarray:
+    """From series × 2 positions on a plane, series × series distances."""
+    return np.hypot(*(axis[:, None] - axis for axis in places.T))
+
+
+def _great_circle(places: np.ndarray) -> np.ndarray:
+    """From series × (lat, lon) in degrees, series × series distances in radians, by the haversine formula."""
+    lat, lon = np.radians(places).T
+    across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
+    return 2 * np.arcsin(np.sqrt(np.minimum(np.sin((lat[:, None] - lat) / 2) ** 2 + across, 1)))

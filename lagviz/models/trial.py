@@ -1,127 +1,23 @@
-"""What is fitted, and how it is judged."""
+"""The horizon, limits and split under which a model is tried."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lagviz.core.errors import InputError, finite_number, one_of, pair, whole_number
-from lagviz.core.phrases import counted, percent
+from lagviz.core.errors import InputError, finite_number, pair, whole_number
+from lagviz.core.phrases import percent
+from lagviz.data.panel import Panel
 from lagviz.data.recipe import TRAINING_SHARE
 
-SELECTING = ("knn", "corr", "pca")
-REFERENCES = ("last", "ar", "var")
-PENALISED = ("ridge", "lasso")
-SHARING = ("gnar", "pooled")
-FURTHER = (*PENALISED, "pcr", *SHARING)
-METHODS = (*REFERENCES, *SELECTING, *FURTHER)
-WITH_K = (*SELECTING, "pcr", *SHARING)
-RIDGE_PENALTIES = (1000.0, 100.0, 30.0, 10.0, 3.0, 1.0, 0.3, 0.1, 0.03, 0.01, 0.001, 0.0001)
-LASSO_PENALTIES = (0.3, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 0.001)
-POOLED_FEATURES = 10
 DEFAULT_SPLIT = (TRAINING_SHARE, 0.8)
 LEAST_TRAINING_ROWS = 4
 _OFTEN = 0.1
 
 
 @dataclass(frozen=True)
-class Spec:
-    """A model but for its k.
-
-    `own` and `components` are for pca, `penalty` for ridge and lasso, `undifferenced` for last."""
-
-    method: str
-    p: int
-    own: bool = False
-    components: int | None = None
-    penalty: float | None = None
-    undifferenced: bool = False
-
-    def __post_init__(self) -> None:
-        one_of("method", self.method, METHODS)
-        whole_number("The lag order p", self.p, least=1)
-        if self.components is not None:
-            whole_number("components", self.components, least=1)
-        if self.method != "pca" and (self.own or self.components):
-            raise InputError("own and components belong to method='pca'. Leave them out.")
-        if self.penalty is not None and self.method not in PENALISED:
-            raise InputError("penalty belongs to ridge and lasso. Leave it out.")
-        if self.penalty is not None and finite_number("penalty", self.penalty) <= 0:
-            raise InputError(f"The penalty must be above zero, not {self.penalty:g}. Without one, use var.")
-
-    @property
-    def lags(self) -> int:
-        """The rows that a forecast needs before it."""
-        return 1 if self.method in ("last", "pooled") else self.p
-
-    @property
-    def adds_own(self) -> bool:
-        return self.method != "pca" or self.own
-
-    def k_range(self, series: int) -> range:
-        if self.method == "pcr":
-            return range(1, series * self.p + 1)
-        return range(series) if self.adds_own else range(1, series + 1)
-
-    def check_k(self, k: object, series: int) -> int:
-        allowed = self.k_range(series)
-        checked = whole_number(f"k for {self.method}", k, least=allowed[0])
-        if checked not in allowed:
-            raise InputError(
-                f"k = {k} is more than {counted(series, 'series')} allow. Choose at most {allowed[-1]}."
-            )
-        return checked
-
-    def sources(self, k: int | None, series: int) -> int:
-        """How many series predict each one."""
-        if self.method not in (*SELECTING, *SHARING):
-            return {"last": 0, "ar": 1}.get(self.method, series)
-        assert k is not None
-        return k + self.adds_own
-
-    def variables(self, k: int | None, series: int) -> int:
-        special = {
-            "last": 0,
-            "pcr": (k or 0) + 1,
-            "gnar": (3 if k else 2) * self.p + 1,
-            "pooled": POOLED_FEATURES,
-        }
-        return special.get(self.method, self.p * self.sources(k, series) + 1)
-
-    def peak_k(self, fit_end: int) -> float:
-        """The k at which the variables equal the training rows."""
-        return (fit_end - self.p - 1) / self.p - self.adds_own
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """One model. Only the methods WITH_K have a k."""
-
-    spec: Spec
-    k: int | None = None
-
-    @property
-    def method(self) -> str:
-        return self.spec.method
-
-    @property
-    def tuned_to(self) -> float | None:
-        return self.k if self.spec.penalty is None else self.spec.penalty
-
-    @property
-    def setting(self) -> str:
-        if self.spec.penalty is not None:
-            return f"penalty = {self.spec.penalty:g}"
-        return "" if self.k is None else f"k = {self.k}"
-
-    @property
-    def name(self) -> str:
-        return f"{self.method} ({self.setting})" if self.setting else self.method
-
-
-@dataclass(frozen=True)
 class Trial:
-    """How forecasts are made and on which rows they are scored."""
+    """How forecasts are made and on which rows they are scored. The fields are keywords of `backtest`."""
 
     horizon: int = 7
     clip: tuple[float | None, float | None] | None = None
@@ -171,6 +67,21 @@ class Trial:
         first, second = (int(share * rows + 1e-9) for share in self.split)
         return first, second
 
+    def seen(self, panel: Panel, fit_end: int) -> Panel:
+        """What a model may see that is fitted on the rows below `fit_end`."""
+        return panel.as_known(fit_end) if self.as_known else panel
+
+    def training_panel(self, panel: Panel) -> Panel:
+        """What a model may see that is fitted on the training rows."""
+        return self.seen(panel, self.ends(len(panel.times))[0])
+
+    def clipped(self, forecasts: np.ndarray) -> tuple[np.ndarray, float]:
+        """For a direct model: its forecasts held within `clip`, and the share that was held."""
+        if self.clip is None:
+            return forecasts, 0.0
+        limited = np.clip(forecasts, *self.clip)
+        return limited, float(np.mean(limited != forecasts))
+
     def limit_notes(self, training: np.ndarray) -> list[str]:
         """Limits set for other units, say before a log was taken, would silently ruin every forecast."""
         outside = np.mean(np.clip(training, *self.clip) != training) if self.clip else 0
@@ -187,10 +98,12 @@ class Trial:
 
     def check_rows(self, rows: int, p: int, fit_end: int, score_end: int) -> None:
         if fit_end - p < LEAST_TRAINING_ROWS:
+            remedies = "a longer period or a shorter step"
+            if p > 1:
+                remedies = f"a lower lag order, {remedies}"
             raise InputError(
                 f"Too few rows: {fit_end} of the {rows} are for training, and lag order {p} needs "
-                f"{p + LEAST_TRAINING_ROWS}. Use {'a lower lag order, ' * (p > 1)}a longer period or a "
-                "shorter step."
+                f"{p + LEAST_TRAINING_ROWS}. Use {remedies}."
             )
         if self.window is not None and self.window - p < LEAST_TRAINING_ROWS:
             raise InputError(

@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
+from lagviz.core.phrases import counted
+from lagviz.core.result import Result
 from lagviz.data.dataset import Dataset
 from lagviz.data.recipe import Recipe
 
@@ -21,8 +25,8 @@ class Pin:
     code: str = ""
 
 
-@dataclass(frozen=True, eq=False)
-class Analysis:
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Result):
     """What a `.lagviz` file holds.
 
     Attributes:
@@ -40,6 +44,17 @@ class Analysis:
     pins: tuple[Pin, ...] = ()
     pending: Recipe | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def finding(self) -> str:
+        """What was saved, in one sentence."""
+        data = self.data.finding.removesuffix(".")
+        if self.title:
+            data = f"{self.title}, {data}"
+        return f"{data}; {counted(len(self.pins), 'pinned figure')}."
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.data.values
 
     @property
     def source(self) -> Dataset:

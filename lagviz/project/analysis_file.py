@@ -130,7 +130,9 @@ def _analysis(manifest: dict[str, Any], archive: Archive) -> Analysis:
     if data is None or manifest["version"] != VERSION:
         raise InputError(_DAMAGED)
     settings, unusable = choices_from(manifest["settings"])
-    pending = manifest["pending"]
+    pending, notes = manifest["pending"], []
+    if unusable:
+        notes.append(f"Settings that could not be read are at their defaults: {listing(unusable)}.")
     return Analysis(
         data=data,
         title=str(manifest["title"]),
@@ -140,8 +142,7 @@ def _analysis(manifest: dict[str, Any], archive: Archive) -> Analysis:
             _pin(entry, archive.read(f"pins/{at}.json").decode()) for at, entry in enumerate(manifest["pins"])
         ),
         pending=None if pending is None else recipe_from(pending, list(data.values.columns)),
-        notes=(f"Settings that could not be read are at their defaults: {listing(unusable)}.",)
-        * bool(unusable),
+        notes=tuple(notes),
     )
 
 

@@ -87,7 +87,7 @@ def geojson_bytes(numbers: pd.DataFrame, sites: pd.DataFrame) -> bytes:
             geometry = shapely.Point(places.loc[name])
         else:
             lat, lon = places.loc[name]
-            geometry = shapely.Point(lon - 360 * (lon > 180), lat)
+            geometry = shapely.Point(lon - 360 if lon > 180 else lon, lat)
         features.append(
             {
                 "type": "Feature",

@@ -8,19 +8,6 @@ from lagviz.core.errors import InputError
 # Plotly's other traces, such as its maps, fetch from the web.
 _TRACES = {"scatter", "scattergl", "bar", "box", "heatmap"}
 _FETCHING = {"images", "geo", "map", "mapbox", "template"}
-_AXIS = {"gridcolor": "#E8EAED", "zerolinecolor": "#D0D4DA", "linecolor": "#D0D4DA", "automargin": True}
-ON_PAPER = {
-    "layout": {
-        "font": {
-            "family": "system-ui, Segoe UI, Helvetica, Arial, sans-serif",
-            "size": 13,
-            "color": "#31333F",
-        },
-        "xaxis": _AXIS | {"showgrid": False},
-        "yaxis": _AXIS,
-        "annotationdefaults": {"arrowcolor": "#858B94"},
-    }
-}
 
 
 def frozen(figure: Any) -> str:
@@ -40,6 +27,8 @@ def thawed(figure: str) -> Any:
 
 
 def on_paper(figure: str) -> dict[str, Any]:
+    from lagviz.figures.style import ON_PAPER
+
     plain = json.loads(figure)
     return plain | {"layout": plain["layout"] | {"template": ON_PAPER, "paper_bgcolor": "white"}}
 

@@ -13,6 +13,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.data.prepare import checked_recipe
 from lagviz.data.recipe import Recipe
+from lagviz.models.registry import MODELS
 
 _TIMES: dict[str, Callable[[str], Any]] = {
     "date": date.fromisoformat,
@@ -32,7 +33,9 @@ def changed_steps(recipe: Recipe) -> dict[str, Any]:
         for each in fields(recipe)
         if getattr(recipe, each.name) != each.default
     }
-    return steps | ({"accept": dict(recipe.accept)} if recipe.accept else {})
+    if recipe.accept:
+        steps["accept"] = dict(recipe.accept)
+    return steps
 
 
 def recipe_from(steps: object, names: list[str]) -> Recipe:
@@ -69,9 +72,12 @@ def _texts(value: object) -> bool:
 def _model(value: object) -> bool:
     if not (isinstance(value, list) and len(value) == 2 and isinstance(value[0], str)):
         return False
-    return value[1] is None or (
-        is_number(value[1], 0) if value[0] in ("ridge", "lasso") else _whole(value[1], 0)
-    )
+    method, setting = value
+    if setting is None:
+        return True
+    if method in MODELS and MODELS[method].tuned_setting not in ("k", None):
+        return is_number(setting, 0)
+    return _whole(setting, 0)
 
 
 def _optional(fits: Callable[[Any], bool]) -> Callable[[Any], bool]:

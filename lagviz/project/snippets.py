@@ -1,7 +1,7 @@
 """The lines of Python that reproduce each page's result. They start from a Dataset named `ready`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from datetime import date, timedelta
 from typing import Any
 
@@ -13,7 +13,8 @@ from lagviz.correlation.cross_correlation import CrossCorrelation
 from lagviz.data.recipe import Recipe
 from lagviz.field.forecast import FieldForecast
 from lagviz.irregular.reconstruction import Reconstruction
-from lagviz.models.trial import DEFAULT_SPLIT, Candidate, Spec, Trial
+from lagviz.models.base import Model
+from lagviz.models.trial import DEFAULT_SPLIT, Trial
 from lagviz.project.settings import changed_steps
 from lagviz.regression.pools import Search
 
@@ -47,12 +48,13 @@ def call(target: str, function: str, *arguments: object, **keywords: object) -> 
         return f"{start}{', '.join(parts)})"
     rows = [""]
     for part in parts:
-        rows += [""] * bool(rows[-1] and len(rows[-1] + part) > _WIDTH)
+        if rows[-1] and len(rows[-1] + part) > _WIDTH:
+            rows.append("")
         rows[-1] += f" {part},"
     return "\n".join([start, *(f"   {row}" for row in rows), ")"])
 
 
-def preparing(recipe: Recipe, target: str = "ready") -> str:
+def recipe_line(recipe: Recipe, target: str = "ready") -> str:
     return call(target, "prepare", Code("data"), **changed_steps(recipe))
 
 
@@ -71,14 +73,12 @@ def correlation(result: CrossCorrelation, slot: object, *, prewhitened: bool) ->
 
 
 def own_past(name: str, most: int, slot: object) -> list[str]:
-    lines = [
-        call(f"own_{each}", each, _series(name), max_lag=most, step=slot)
-        for each in ("acf", "pacf")[: 1 if slot else 2]
-    ]
+    functions = ["acf"] if slot else ["acf", "pacf"]
+    lines = [call(f"own_{each}", each, _series(name), max_lag=most, step=slot) for each in functions]
     return [*lines, "print(own_acf.table)"]
 
 
-def scanning(low: int, high: int, remove_shared: bool) -> list[str]:
+def scan(low: int, high: int, remove_shared: bool) -> list[str]:
     line = call(
         "result", "scan", _READY, max_lag=high, min_lag=low or None, remove_shared=remove_shared or None
     )
@@ -102,22 +102,22 @@ def regression(output: str, inputs: Sequence[str] | None, search: Search, expand
     ]
 
 
-def sweeping(spec: Spec, ks: list[int], trial: Trial) -> list[str]:
-    line = call("result", "sweep", _READY, spec.method, ks=ks, **_model(Candidate(spec)), **_trial(trial))
+def sweep(model: Model, ks: list[int], trial: Trial) -> list[str]:
+    line = call("result", "sweep", _READY, model.name, ks=ks, **_model(model) | {"k": None}, **_trial(trial))
     return [line, "print(result.table)"]
 
 
-def linking(model: Candidate, trial: Trial) -> list[str]:
+def network(model: Model, trial: Trial) -> list[str]:
     scoring = {name: _trial(trial)[name] for name in ("split", "as_known")}
     return [
-        call("result", "network", _READY, model.method, **_model(model), **scoring),
+        call("result", "network", _READY, model.name, **_model(model), **scoring),
         "print(result.edges)",
     ]
 
 
-def backtesting(model: Candidate, trial: Trial, shown: str) -> list[str]:
+def backtest(model: Model, trial: Trial, shown: str) -> list[str]:
     return [
-        call("result", "backtest", _READY, model.method, **_model(model), **_trial(trial)),
+        call("result", "backtest", _READY, model.name, **_model(model), **_trial(trial)),
         f"print({shown})",
     ]
 
@@ -135,7 +135,7 @@ def forgetting(
     keywords = {key: value for key, value in asdict(terms).items() if value != getattr(Terms(), key)}
     others = Code(f"values[{literal(inputs)}]") if inputs else None
     return [
-        "values = ready.values" + ".mask(ready.filled)" * (not use_filled),
+        "values = ready.values" if use_filled else "values = ready.values.mask(ready.filled)",
         call("result", "track", Code(f"values[{name!r}]"), forgetting=factor, inputs=others, **keywords),
         f"held_back = result.residuals({horizon}).loc[{literal(first_scored)} :]",
         "print((held_back**2).mean() ** 0.5)",
@@ -166,7 +166,7 @@ def field_forecast(
 
 
 def field_mean(apart: list[str]) -> list[str]:
-    cells = "ready.values" + f".drop(columns={literal(apart)})" * bool(apart)
+    cells = f"ready.values.drop(columns={literal(apart)})" if apart else "ready.values"
     return [f"result = {cells}.mean(axis=1)", "print(result.idxmax(), result.max())"]
 
 
@@ -194,14 +194,12 @@ def _series(name: str) -> Code:
     return Code(f"ready.values[{name!r}]")
 
 
-def _model(model: Candidate) -> dict[str, Any]:
-    spec = model.spec
+def _model(model: Model) -> dict[str, Any]:
+    """Its settings, as far as they differ from their defaults."""
     return {
-        "p": spec.p,
-        "k": model.k,
-        "penalty": spec.penalty,
-        "own": spec.own or None,
-        "components": spec.components,
+        each.name: model.settings[each.name]
+        for each in fields(model)
+        if model.settings[each.name] != each.default
     }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.data.dataset import Dataset, tidy
@@ -23,6 +24,7 @@ from lagviz.reading.sources import Source, name_of
 from lagviz.reading.table import Table
 
 
+@plain_arguments
 def read(
     path: Source | Sequence[Source],
     sites: Source | pd.DataFrame | None = None,

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
+from lagviz.core.thread_warnings import warnings_ignored
 from lagviz.data.names import distinct, find_all, words
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.timegrid import check_size
@@ -114,7 +114,7 @@ def arrange_variables(variables: Variables, hints: Hints) -> Arranged:
 
 @contextmanager
 def _opened(content: bytes) -> Iterator[Any]:
-    with _library_lock, warnings.catch_warnings(action="ignore"):
+    with _library_lock, warnings_ignored():
         import netCDF4
 
         try:

@@ -2,13 +2,13 @@
 
 import re
 import tempfile
-import warnings
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import pandas as pd
 
 from lagviz.core.errors import InputError
+from lagviz.core.thread_warnings import warnings_ignored
 from lagviz.data.coordinates import GEOMETRY, LATITUDE, LONGITUDE, coordinate_columns, with_plain_geometry
 from lagviz.data.names import loose, words
 from lagviz.reading.decoding import as_utf8
@@ -72,7 +72,7 @@ def _through_files(files: dict[str, bytes]) -> tuple[pd.DataFrame, list[str]]:
     from pyogrio.errors import DataLayerError, DataSourceError
     from shapely.errors import ShapelyError
 
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+    with tempfile.TemporaryDirectory() as folder, warnings_ignored():
         for name, content in files.items():
             (Path(folder) / name).write_bytes(content)
         path = Path(folder) / ("sites.shp" if "sites.shp" in files else "sites.gpkg")

@@ -36,6 +36,7 @@ def expanded(values: pd.DataFrame, output: str, start: Equation) -> tuple[Equati
 
 
 def _widened(values: pd.DataFrame, output: str, start: Equation, reach: int) -> Equation | None:
+    """With lags 1..`reach` of the output, and as many more after each term; None if the rows are too few."""
     places = {name: at for at, name in enumerate(values.columns)}
     wanted = {(name, lag + more) for name, lag in start.terms for more in range(reach + 1)}
     terms: list[Term] = sorted(wanted, key=lambda term: (places[term[0]], term[1]))

@@ -55,6 +55,7 @@ def _plain_errors(equation: Equation) -> Check:
 
 
 def _separable(unit: np.ndarray) -> Check:
+    """By the largest variance inflation factor of row × term, whose columns are centred and of length 1."""
     inflation = float((np.linalg.inv(np.linalg.qr(unit)[1]) ** 2).sum(axis=1).max())
     passed = inflation < _TANGLED
     verdict = "Each adds something of its own." if passed else "They overlap: trust totals over single lags."

@@ -16,6 +16,7 @@ _WANDERING, _DRIFT_LEVEL = 0.7, 0.01
 
 
 def term_table(equation: Equation) -> pd.DataFrame:
+    """A row per term. A coefficient is in units of the output per unit of its input."""
     each = np.eye(len(equation.terms))
     plain, hac = equation.errors(each)
     table = pd.DataFrame(equation.terms, columns=["series", "lag"]).astype({"series": str, "lag": int})
@@ -58,15 +59,19 @@ def regression_finding(equation: Equation, effects: pd.DataFrame, output: str, s
     if effects.empty:
         return f"No lag of any input explains {output} better than chance would."
     name, delay, total = effects.index[0], effects["delay"].iloc[0], effects["total"].iloc[0]
-    when = f"with a delay of {step.span(delay)}" if delay else "with no delay"
-    size = f" and a total effect of {number(total)}" * bool(np.isfinite(total))
-    which = f", the strongest of {len(effects):,} inputs," * (len(effects) > 1)
+    link = f"{output} follows {name}"
+    if len(effects) > 1:
+        link += f", the strongest of {len(effects):,} inputs,"
+    link += f" with a delay of {step.span(delay)}" if delay else " with no delay"
+    if np.isfinite(total):
+        link += f" and a total effect of {number(total)}"
     nearly_all = not equation.exact and equation.adjusted_r2 > 0.995
     share = "over 99%" if nearly_all else percent(max(equation.adjusted_r2, 0))
     fit = "With its own past, the fit" if any(series == output for series, _ in equation.terms) else "The fit"
     clear = term_table(equation).groupby("series")["p"].min()[name] < LEVEL
-    chance = "" if clear or effects["p"].iloc[0] < LEVEL else ", which could be chance"
-    return f"{output} follows {name}{which} {when}{size}{chance}. {fit} explains {share} of its variance."
+    if not (clear or effects["p"].iloc[0] < LEVEL):
+        link += ", which could be chance"
+    return f"{link}. {fit} explains {share} of its variance."
 
 
 def is_drift(equation: Equation, values: pd.DataFrame, output: str, name: str) -> bool:
@@ -97,7 +102,8 @@ def equation_lines(equation: Equation, output: str, inputs: pd.Index) -> list[li
     lines = defaultdict(list)
     for (name, lag), coefficient in zip(equation.terms, equation.coefficients, strict=True):
         sign = "−" if coefficient < 0 else "+"
-        lines[name].append(f"{sign} {number(abs(coefficient))} × {name}[t{f'−{lag}' * bool(lag)}]")
+        time = f"t−{lag}" if lag else "t"
+        lines[name].append(f"{sign} {number(abs(coefficient))} × {name}[{time}]")
     return [
         [f"{output}[t] = {number(equation.intercept)}"],
         *(lines[name] for name in (output, *inputs) if name in lines),

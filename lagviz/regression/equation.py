@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import counted, listing, runs
+from lagviz.core.phrases import counted, listing, plural, runs
 from lagviz.data.autoregression import hac_bandwidth
 from lagviz.regression.pools import Term
 from lagviz.regression.subsets import NOTHING, repeated_columns
@@ -44,7 +44,7 @@ def described(terms: Sequence[Term]) -> str:
     lags = defaultdict(list)
     for name, lag in terms:
         lags[name].append(lag)
-    return listing((f"{name} (lag{'s' * (len(each) > 1)} {runs(each)})" for name, each in lags.items()), 4)
+    return listing((f"{name} ({plural('lag', len(each))} {runs(each)})" for name, each in lags.items()), 4)
 
 
 def independent(terms: Sequence[Term], unit: np.ndarray) -> tuple[list[int], list[str]]:
@@ -96,6 +96,7 @@ class Equation:
         return min(rows - len(self.terms) - 1, 1.5 * rows / (self.bandwidth + 1))
 
     def predict(self, values: pd.DataFrame) -> np.ndarray:
+        """From time × series, the output per time; NaN where a lag is missing."""
         return self.intercept + lagged_columns(values, self.terms) @ self.coefficients
 
     def errors(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

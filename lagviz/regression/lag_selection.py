@@ -104,4 +104,6 @@ def _gaps_at_the_mean(columns: np.ndarray) -> np.ndarray:
 
 def _empty_pools(table: pd.DataFrame) -> list[str]:
     pooled = table["pool"].groupby("series", sort=False).any()
-    return [f"No lag in the pool, so left out: {listing(pooled.index[~pooled])}."] * (not pooled.all())
+    if pooled.all():
+        return []
+    return [f"No lag in the pool, so left out: {listing(pooled.index[~pooled])}."]

@@ -62,6 +62,7 @@ def candidates(output: pd.Series, inputs: pd.DataFrame, search: Search) -> pd.Da
 
 
 def _pool(search: Search, name: str, lags: np.ndarray, strength: np.ndarray, limit: np.ndarray) -> np.ndarray:
+    """Per lag, whether it is in the pool. `strength` is |r| and `limit` its bound, both per lag."""
     significant, from_peak = strength > limit, np.abs(lags - lags[strength.argmax()])
     match search.method:
         case "simple":

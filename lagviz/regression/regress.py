@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
+from lagviz.core.result import Result
 from lagviz.correlation.lagged import check_varies, filled_note, varying
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.names import find, find_all
@@ -16,14 +18,14 @@ from lagviz.regression.ar_expansion import expanded
 from lagviz.regression.effects import effect_table, is_drift, regression_finding, term_table
 from lagviz.regression.equation import Equation, unit_columns
 from lagviz.regression.lag_selection import Choice, choose
-from lagviz.regression.pools import Search, manual_terms
+from lagviz.regression.pools import Search, Term, manual_terms
 from lagviz.regression.subsets import repeated_columns, too_many
 
 _OPTIMISTIC = "The lags were chosen on the same rows, so intervals and p-values are optimistic."
 
 
-@dataclass(frozen=True, eq=False)
-class Regression:
+@dataclass(frozen=True, eq=False, repr=False)
+class Regression(Result):
     """One output explained from lagged inputs.
 
     Attributes:
@@ -50,6 +52,10 @@ class Regression:
     delta: int
     expand: bool
     notes: tuple[str, ...]
+    _step: Step
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +77,7 @@ class Problem:
     notes: list[str]
 
 
+@plain_arguments
 def regress(
     data: Dataset,
     output: str,
@@ -97,8 +104,12 @@ def regress(
         raise InputError('lags belong to method="manual". Choose that method, or leave them out.')
     names = list(data.values.columns)
     inputs = None if inputs is None else find_all(inputs, names, "input")
-    manual = manual_terms(lags, names if inputs is None else inputs) if method == "manual" else ()
-    problem = pose(data, output, [name for name, _ in manual] if manual and inputs is None else inputs)
+    manual: tuple[Term, ...] = ()
+    if method == "manual":
+        manual = manual_terms(lags, names if inputs is None else inputs)
+    if manual and inputs is None:
+        inputs = [name for name, _ in manual]
+    problem = pose(data, output, inputs)
     return solve(problem, Search(method, min_lag, max_lag, delta, manual), expand=bool(expand)).result
 
 
@@ -150,6 +161,7 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
         delta=search.delta,
         expand=expand,
         notes=(*problem.notes, *choice.notes, *notes, _OPTIMISTIC),
+        _step=problem.step,
     )
     return Solution(result, choice, equation)
 
@@ -162,4 +174,6 @@ def _collinear(inputs: pd.DataFrame) -> list[str]:
     found = [
         f"{names[at]} (from {listing(names[used], 3)})" for at, used in repeated.items() if np.size(used)
     ]
-    return [f"Exactly collinear, so their effects cannot be told apart: {listing(found, 3)}."] * bool(found)
+    if not found:
+        return []
+    return [f"Exactly collinear, so their effects cannot be told apart: {listing(found, 3)}."]

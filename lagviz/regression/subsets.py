@@ -113,11 +113,13 @@ def _pivots(
 
 
 def _forward(columns: np.ndarray, target: np.ndarray, most: int) -> list[int]:
+    """From row × column, the places of up to `most` columns, each the most useful one to add next."""
     lengths = np.einsum("ij,ij->j", columns, columns)
     return _pivots(lambda at: columns[:, at] @ columns, lengths, target @ columns, most, 1)[0]
 
 
 def _backward(swept: np.ndarray) -> Subsets:
+    """From `_swept`, the subsets that are left as the least useful column is dropped again and again."""
     count = len(swept) - 1
     order, costs = _pivots(lambda at: swept[at, :-1], swept.diagonal()[:-1], swept[-1, :-1], count, -1)
     # Rounding can hide the last few columns of a nearly dependent set. They count as needed.
@@ -137,7 +139,9 @@ def _exact(swept: np.ndarray, start: Subsets, penalty: np.ndarray) -> Subsets:
     order = np.argsort(-start.members.sum(axis=0))
     members, best = start.members[:, order], start.unexplained.copy()
     bordered = np.append(order, count)
-    stack = [(swept[np.ix_(bordered, bordered)][None], np.ones((1, count), dtype=bool))] * bool(count)
+    stack = []
+    if count:
+        stack.append((swept[np.ix_(bordered, bordered)][None], np.ones((1, count), dtype=bool)))
     while stack:
         nodes, held = stack.pop()
         undecided = nodes.shape[1] - 2

@@ -64,4 +64,6 @@ class AR2:
         fading = f"by a factor of {self.decay:.2f} a step, so to half in {half_life} steps"
         if self.period:
             return f"The ACF is a wave with a period of {number(self.period)} steps that decays {fading}."
-        return f"The ACF {'alternates in sign and ' * (self.phi1 < 0)}decays {fading}, without a cycle."
+        if self.phi1 < 0:
+            return f"The ACF alternates in sign and decays {fading}, without a cycle."
+        return f"The ACF decays {fading}, without a cycle."

@@ -8,6 +8,7 @@ _WARM_UP = 200
 
 
 def autoregressive(random: np.random.Generator, length: int, memory: float, spread: float) -> np.ndarray:
+    """An AR(1) series with the coefficient `memory`, and shocks whose standard deviation is `spread`."""
     values = random.normal(0, spread, length)
     for at in range(1, length):
         values[at] += memory * values[at - 1]

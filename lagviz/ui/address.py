@@ -29,17 +29,22 @@ def follow() -> list[str]:
     except (InputError, ValueError, RecursionError):
         return ["The address is incomplete or damaged, so some settings are at their defaults."]
     state["choices"] = chosen
-    return [f"These settings in the address were not understood: {listing(unusable)}."] * bool(unusable)
+    if unusable:
+        return [f"These settings in the address were not understood: {listing(unusable)}."]
+    return []
 
 
 def update() -> None:
     name, recipe, state = workspace.source().origin, workspace.recipe(), st.session_state
     wanted = {}
     if name in EXAMPLES:
-        parts = {"steps": changed_steps(recipe)} if recipe != EXAMPLES[name].recipe else {}
-        parts |= {"view": choices.every()} if choices.every() else {}
-        wanted = {"example": name} | {key: dumps(part, separators=(",", ":")) for key, part in parts.items()}
-        wanted |= {"present": "1"} if state.get("presenting") else {}
+        wanted["example"] = name
+        if recipe != EXAMPLES[name].recipe:
+            wanted["steps"] = dumps(changed_steps(recipe), separators=(",", ":"))
+        if choices.every():
+            wanted["view"] = dumps(choices.every(), separators=(",", ":"))
+        if state.get("presenting"):
+            wanted["present"] = "1"
     wanted["tab"] = state["tab"]
     if st.query_params.to_dict() != wanted:
         st.query_params.from_dict(wanted)

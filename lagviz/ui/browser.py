@@ -1,19 +1,13 @@
 """What only the visitor's browser can do: keep a cookie, draw an image, and tell its height."""
 
 import secrets
-from functools import cache
 from typing import Any
 
 import streamlit as st
 
-from lagviz.core.app_files import ASSETS
+from lagviz.ui.streamlit_internals import asset
 
 _USUAL_HEIGHT = 720
-
-
-@cache
-def _script() -> str:
-    return (ASSETS / "browser.js").read_text(encoding="utf-8")
 
 
 def connect(cookie: str, *, measure: bool) -> None:
@@ -29,7 +23,7 @@ def connect(cookie: str, *, measure: bool) -> None:
         "height": window_height() if measure else None,
     }
     with st.container(key="unseen"):
-        st.components.v2.component("browser", js=_script())(
+        st.components.v2.component("browser", js=asset("browser.js"))(
             key="browser", data=data, on_height_change=measured, height=0
         )
 

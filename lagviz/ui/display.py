@@ -8,7 +8,6 @@ from typing import Any, Self
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from lagviz.core.errors import InputError
 from lagviz.core.progress import Progress
@@ -16,6 +15,7 @@ from lagviz.project.exports import Numbers
 from lagviz.ui import page_record, presentation
 from lagviz.ui.figure_buttons import Drawing, Files, actions
 from lagviz.ui.plain_text import markdown
+from lagviz.ui.streamlit_internals import Place
 
 _PLOTLY = {
     "displaylogo": False,
@@ -28,7 +28,7 @@ _SECONDS_BETWEEN_UPDATES = 0.15
 _KEYWORD_HINT = re.compile(r" \((?:\w+=[^()]*|clip|max_step)\)|, or prepare\([^()]*\)")
 
 
-def start_page(title: str) -> DeltaGenerator:
+def start_page(title: str) -> Place:
     """Returns the place of the finding, which stands above the controls that it depends on."""
     st.title(title, anchor=False)
     page_record.start(title)
@@ -37,7 +37,7 @@ def start_page(title: str) -> DeltaGenerator:
     return st.container(key="finding")
 
 
-def finding(place: DeltaGenerator, sentence: str) -> None:
+def finding(place: Place, sentence: str) -> None:
     page_record.shown().finding = sentence
     place.markdown(markdown(sentence))
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from lagviz.core.app_files import ASSETS
+from lagviz.ui.streamlit_internals import asset
 
 
 def on_release(plot: str, released: Callable[[float], None]) -> None:
@@ -15,5 +15,5 @@ def on_release(plot: str, released: Callable[[float], None]) -> None:
         if (value := st.session_state[key].released) is not None:
             released(float(value))
 
-    listener = st.components.v2.component("slider_release", js=(ASSETS / "slider_release.js").read_text())
+    listener = st.components.v2.component("slider_release", js=asset("slider_release.js"))
     listener(key=key, data={"plot": f"plot_{plot}"}, on_released_change=changed, height=0)

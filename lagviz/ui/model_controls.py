@@ -1,33 +1,22 @@
 """The controls of the model settings."""
 
+from collections.abc import Iterable
+
 import streamlit as st
 
-from lagviz.core.phrases import moment
+from lagviz.core.phrases import listing, moment
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.comparison import recommended
-from lagviz.models.trial import Candidate
+from lagviz.evaluation.sweep import selection_methods
+from lagviz.models.base import Model
+from lagviz.models.registry import MODELS
 from lagviz.ui import choices, display
-from lagviz.ui.model_settings import SPLIT_STEP, Study
+from lagviz.ui.model_settings import SPLIT_STEP, Study, methods_on_all_series
 
-METHOD_NAMES = {
-    "last": "Repeat the last value",
-    "ar": "Own past only",
-    "var": "All series",
-    "knn": "Nearest sites",
-    "corr": "Most correlated series",
-    "pca": "Principal series",
-    "ridge": "All series, shrunk",
-    "lasso": "A sparse choice",
-    "pcr": "Main components",
-    "gnar": "Neighbours’ mean",
-    "pooled": "Pooled samples",
-}
-METHOD_HELP = (
-    "How each series gets its k predicting series.\n\n"
-    "- **knn**: itself and the k nearest sites. Needs coordinates.\n"
-    "- **corr**: itself and the k whose past correlates most with it.\n"
-    "- **pca**: the same k for all, those that weigh most in the principal components."
-)
+
+def method_help(methods: Iterable[str]) -> str:
+    lines = [f"- **{method}**: {MODELS[method].description}" for method in methods]
+    return "\n".join(["Which series predict each series.\n", *lines])
 
 
 def study_controls(study: Study) -> None:
@@ -35,7 +24,7 @@ def study_controls(study: Study) -> None:
         [2.1, 2, 2, 2, 1.9], vertical_alignment="center", gap="medium"
     )
     with methods:
-        study.method_choice.buttons("Methods", METHOD_HELP)
+        study.method_choice.buttons("Methods", method_help(selection_methods()))
     with order:
         order_slider(study)
     with ks:
@@ -103,7 +92,7 @@ def split_and_limits(study: Study) -> None:
         if study.is_large:
             choices.switch(
                 "on_all_series",
-                "Also try var, ridge, lasso and pcr",
+                f"Also try {listing(methods_on_all_series())}",
                 "They use all series for each, which takes minutes when there are so many.",
             )
         choices.switch(
@@ -121,17 +110,17 @@ def split_and_limits(study: Study) -> None:
         )
 
 
-def model_picker(study: Study, models: dict[str, Candidate], tests: dict[str, Backtest]) -> str:
+def model_picker(study: Study, models: dict[str, Model], tests: dict[str, Backtest]) -> str:
     """Looks at another model without changing the chosen one, and follows that when it changes."""
     best, chosen = recommended(tests), study.chosen
     praise = "best on prepared data" if study.panel.flattered and not study.as_known else "recommended"
-    own = chosen.method if chosen and chosen.method in models else None
+    own = chosen.name if chosen and chosen.name in models else None
     return choices.Pick(f"shown_model_{own}", list(models), own or best).selectbox(
         "Model",
         "It starts at the model you chose on Selection or Network, or else at the one with the lowest "
         "validation error.",
         format_func=lambda method: (
-            f"{models[method].name}: " + (praise if method == best else METHOD_NAMES[method].lower())
+            f"{models[method].label}: " + (praise if method == best else models[method].title.lower())
         ),
     )
 

@@ -14,29 +14,21 @@ from lagviz.data.panel import Panel, as_panel
 from lagviz.evaluation.backtest import Backtest, run_backtest
 from lagviz.evaluation.forecasts import on_test, on_validation
 from lagviz.evaluation.outlook import Outlook
+from lagviz.evaluation.score_table import growing_table, score_table
 from lagviz.evaluation.setting_search import options, tuned
-from lagviz.evaluation.significance import Evidence, weigh
-from lagviz.evaluation.sweep import default_ks, growing_table, score_table
-from lagviz.models.neighbours import selection_notes
-from lagviz.models.trial import (
-    DEFAULT_SPLIT,
-    FURTHER,
-    LEAST_TRAINING_ROWS,
-    PENALISED,
-    REFERENCES,
-    SELECTING,
-    Candidate,
-    Spec,
-    Trial,
-)
+from lagviz.evaluation.sweep import MANY_SERIES, selection_methods
+from lagviz.models.base import Model
+from lagviz.models.linear.model import LinearModel
+from lagviz.models.linear.selection import SelectionModel
+from lagviz.models.registry import BASELINE_MODELS, MODELS, build
+from lagviz.models.trial import DEFAULT_SPLIT, LEAST_TRAINING_ROWS, Trial
 from lagviz.ui import choices, display, remedies, workspace
 from lagviz.ui.choices import Count, Picks, Span
 
 SPLIT_STEP = 5
 _MOST_LAGS = 30
 _MOST_AHEAD = 60
-_MANY_SERIES, _USUAL_K_OF_MANY = 350, 100
-_ON_ALL_SERIES = ("var", "ridge", "lasso", "pcr")
+_USUAL_K_OF_MANY = 100
 
 
 @dataclass(frozen=True)
@@ -74,12 +66,13 @@ class Study:
 
     @property
     def is_large(self) -> bool:
-        return len(self.panel.names) > _MANY_SERIES
+        return len(self.panel.names) > MANY_SERIES
 
     @property
-    def skipped(self) -> tuple[str, ...]:
-        """Models on all series grow with the square of their number, so of many they run only on request."""
-        return _ON_ALL_SERIES if self.is_large and not choices.is_on("on_all_series") else ()
+    def skipped(self) -> list[str]:
+        if self.is_large and not choices.is_on("on_all_series"):
+            return methods_on_all_series()
+        return []
 
     @property
     def k_range(self) -> Span:
@@ -88,9 +81,7 @@ class Study:
 
     @property
     def possible_methods(self) -> list[str]:
-        if len(self.panel.names) < 2:
-            return []
-        return [method for method in SELECTING if method != "knn" or self.panel.placed.any()]
+        return [method for method in selection_methods() if MODELS[method].suits(self.panel)]
 
     @property
     def method_choice(self) -> Picks:
@@ -115,100 +106,102 @@ class Study:
 
     @property
     def training_panel(self) -> Panel:
-        return self.panel.seen(self.trial, self.ends[0])
+        return self.trial.training_panel(self.panel)
 
-    def spec(self, method: str, p: int | None = None) -> Spec:
-        p = p or self.order.value
-        if method == "last":
-            return self.panel.baseline.spec
-        if method != "pca":
-            return Spec(method, p)
-        return Spec(method, p, choices.is_on("pca_own"), choices.get("pca_components"))
+    def model(self, method: str, p: int | None = None) -> Model:
+        """With its tuned setting open. Any other setting comes from the choice named such as `pca_own`."""
+        kind = MODELS[method]
+        names = [name for name in kind.setting_names() if name not in ("p", kind.tuned_setting)]
+        settings = {name: choices.get(f"{method}_{name}") for name in names}
+        return build(method, p or self.order.value, **settings).adapted(self.panel)
+
+    def selection(self, method: str, p: int | None = None) -> SelectionModel:
+        model = self.model(method, p)
+        assert isinstance(model, SelectionModel)
+        return model
 
     def ks(self, method: str) -> list[int]:
         """The sweep's k, and the current model's if that lies between them."""
-        ks = default_ks(self.panel, self.spec(method), self.trial, *self.k_range.value)
+        ks = self.selection(method).ladder(self.panel, self.ends[0], *self.k_range.value)
         chosen, k = choices.get("model", (None, None))
         return sorted({*ks, k}) if chosen == method and k and ks[0] < k < ks[-1] else ks
 
     def growing(self, method: str, progress: Progress) -> Iterator[pd.DataFrame]:
-        return growing_table(self.panel, self.spec(method), self.ks(method), self.trial, progress)
+        return growing_table(self.panel, self.selection(method), self.ks(method), self.trial, progress)
 
-    def weigh(self, model: Candidate, baseline: str) -> Evidence:
-        """On the validation period."""
-        return weigh(
-            *(on_validation(self.panel, each, self.trial) for each in (model, Candidate(self.spec(baseline))))
-        )
+    def options(self, method: str) -> list[Model]:
+        if method in selection_methods():
+            return [self.model(method).at(k) for k in self.ks(method)]
+        return options(self.panel, self.model(method), self.trial)
 
-    def reference_errors(self) -> dict[str, float]:
-        return {
-            method: on_validation(self.panel, Candidate(self.spec(method)), self.trial).rmse
-            for method in REFERENCES
-            if method not in self.skipped
-        }
-
-    def options(self, method: str) -> list[Candidate]:
-        if method in SELECTING:
-            return [Candidate(self.spec(method), k) for k in self.ks(method)]
-        return options(self.panel, self.spec(method), self.trial)
-
-    def best_of(self, methods: list[str]) -> dict[Candidate, float]:
-        """Per selection method, the k with the lowest validation error, and that error."""
-        found = {}
+    def best_of(self, methods: list[str]) -> SelectionModel:
+        """Of these selection methods, the model with the lowest validation error."""
+        lowest = {}
         with display.ProgressBar("Finding the best k on the validation period…") as bar:
             for at, method in enumerate(methods):
-                table = score_table(
-                    self.panel, self.spec(method), self.ks(method), self.trial, bar.part(at, len(methods))
-                )
-                errors = table["validation_rmse"]
-                found[Candidate(self.spec(method), int(errors.idxmin()))] = errors.min()
-        return found
+                model, progress = self.selection(method), bar.part(at, len(methods))
+                errors = score_table(self.panel, model, self.ks(method), self.trial, progress)[
+                    "validation_rmse"
+                ]
+                lowest[model.at(int(errors.idxmin()))] = errors.min()
+        return min(lowest, key=lowest.__getitem__)
 
-    def tuned(self, method: str) -> Candidate:
-        if method in SELECTING:
-            return next(iter(self.best_of([method])))
+    def tuned(self, method: str) -> Model:
+        if method in selection_methods():
+            return self.best_of([method])
         with display.ProgressBar(f"Tuning {method} on the validation period…") as bar:
-            return tuned(self.panel, self.spec(method), self.trial, bar.part(0, 1))
+            return tuned(self.panel, self.model(method), self.trial, bar.part(0, 1))
+
+    @property
+    def available(self) -> list[str]:
+        """Every model that suits the data, but for the selection methods that are switched off."""
+        off = set(selection_methods()) - set(self.methods)
+        return [name for name, kind in MODELS.items() if kind.suits(self.panel) and name not in off]
 
     @cached_property
-    def chosen(self) -> Candidate | None:
+    def chosen(self) -> Model | None:
         """The model that the visitor picked, while its method is on and the data allows it."""
         method, setting = choices.get("model", (None, None))
-        if not self.methods or method not in (*self.methods, *FURTHER):
+        if method not in self.available or MODELS[method].is_reference:
             return None
-        if method in SELECTING and setting is not None:
-            return Candidate(self.spec(method), setting) if 1 <= setting < len(self.panel.names) else None
-        return next((each for each in self.options(method) if each.tuned_to == setting), None) or self.tuned(
-            method
-        )
+        if method in selection_methods() and setting is not None:
+            return self.model(method).at(setting) if 1 <= setting < len(self.panel.names) else None
+        for option in self.options(method):
+            if option.tuned_to == setting:
+                return option
+        return self.tuned(method)
 
     @cached_property
-    def current(self) -> Candidate:
-        if not self.methods:
-            return Candidate(self.spec("ar"))
-        if self.chosen:
-            return self.chosen
-        errors = self.best_of(self.methods)
-        return min(errors, key=errors.__getitem__)
+    def current(self) -> Model:
+        """Needs at least two series."""
+        return self.chosen or self.best_of(self.methods)
 
-    def backtests(self) -> tuple[dict[str, Candidate], dict[str, Backtest], list[str]]:
+    @cached_property
+    def current_with_links(self) -> LinearModel:
+        """The current model, or the best selection method if that has no links to draw."""
+        current = self.current
+        return (
+            current if isinstance(current, LinearModel) and current.has_links else self.best_of(self.methods)
+        )
+
+    def backtests(self) -> tuple[dict[str, Model], dict[str, Backtest], list[str]]:
         """The chosen model and each other method at its best; and notes on those that cannot be fitted."""
-        methods = [*REFERENCES, *self.methods, *FURTHER] if self.methods else ["last", "ar"]
-        models, tests, left_out, chosen = {}, {}, [], self.chosen
-        methods = [each for each in methods if each not in self.skipped or (chosen and chosen.method == each)]
+        models, tests, left_out = {}, {}, []
+        picked = {self.chosen.name: self.chosen} if self.chosen else {}
+        methods = [each for each in self.available if each not in self.skipped or each in picked]
         for at, method in enumerate(methods):
             try:
-                model = chosen if chosen and chosen.method == method else self.tuned(method)
+                model = picked.get(method) or self.tuned(method)
                 with display.ProgressBar(f"Testing {method}…") as bar:
                     tests[method] = self._backtest(model, bar.part(at, len(methods)))
                 models[method] = model
             except InputError as error:
-                if method in ("last", "ar"):
+                if method in BASELINE_MODELS:
                     raise
                 left_out.append(f"{method} is left out. {error}")
         return models, tests, left_out
 
-    def prepared_errors(self, models: dict[str, Candidate]) -> dict[str, float]:
+    def prepared_errors(self, models: dict[str, Model]) -> dict[str, float]:
         trial = replace(self.trial, as_known=False)
         with display.ProgressBar("Testing on the prepared data…") as bar:
             return {
@@ -216,7 +209,7 @@ class Study:
                 for at, (method, model) in enumerate(models.items())
             }
 
-    def outlook(self, model: Candidate, weights: pd.Series, *, original: bool = False) -> Outlook:
+    def outlook(self, model: Model, weights: pd.Series, *, original: bool = False) -> Outlook:
         validation, test = (period(self.panel, model, self.trial) for period in (on_validation, on_test))
         return Outlook(self.panel, validation, test, weights, original)
 
@@ -224,7 +217,7 @@ class Study:
         """About fits on the training rows."""
         panel = self.training_panel
         return panel.caveats(*self.ends) + [
-            note for method in methods for note in selection_notes(panel, self.spec(method), self.ends[0])
+            note for method in methods for note in self.model(method).notes(panel, self.ends[0])
         ]
 
     def settings_text(self) -> str:
@@ -245,18 +238,25 @@ class Study:
             text += f" With so many series, {skipped} run only on request: see Split and limits."
         return text
 
-    def _backtest(self, model: Candidate, progress: Progress) -> Backtest:
+    def _backtest(self, model: Model, progress: Progress) -> Backtest:
         return workspace.remember(
             ("backtest", model, self.trial),
             lambda: run_backtest(self.panel, model, self.trial, progress=progress),
         )
 
 
+def methods_on_all_series() -> list[str]:
+    return [name for name, kind in MODELS.items() if kind.uses_all_series]
+
+
 def choose_model(method: str, setting: float | None) -> None:
-    """`setting` is a k or a penalty; None follows the best."""
-    choices.put("model", (method, setting if method in PENALISED or setting is None else int(setting)))
-    if method in SELECTING and method not in choices.get("methods", SELECTING):
-        choices.put("methods", [*choices.get("methods"), method])
+    """`setting` is the value of the tuned setting; None follows the best."""
+    if setting is not None and MODELS[method].tuned_setting == "k":
+        setting = int(setting)
+    choices.put("model", (method, setting))
+    switched_on = choices.get("methods", selection_methods())
+    if method in selection_methods() and method not in switched_on:
+        choices.put("methods", [*switched_on, method])
 
 
 def open_study(*, as_known: bool = False) -> Study:

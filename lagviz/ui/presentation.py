@@ -3,8 +3,8 @@
 import plotly.graph_objects as go
 import streamlit as st
 
-from lagviz.core.app_files import ASSETS
 from lagviz.ui import browser
+from lagviz.ui.streamlit_internals import asset
 
 # In pixels: the title, the finding and a figure's heading.
 _ABOVE_A_FIGURE = 250
@@ -21,7 +21,7 @@ def switch(on: bool) -> None:
 
 
 def bar(pages: list[str], page: str) -> None:
-    st.html(ASSETS / "presenting.css")
+    st.html(f"<style>{asset('presenting.css')}</style>")
     at = pages.index(page)
     for label, icon, to in (("Previous", "chevron_left", at - 1), ("Next", "chevron_right", at + 1)):
         st.button(
@@ -43,11 +43,9 @@ def height(usual: int) -> int:
     """A main figure fills the window."""
     if not is_on():
         return usual
-    return (
-        max(usual, browser.window_height() - _ABOVE_A_FIGURE)
-        if usual >= _MAIN_FIGURE
-        else round(_LARGER * usual)
-    )
+    if usual < _MAIN_FIGURE:
+        return round(_LARGER * usual)
+    return max(usual, browser.window_height() - _ABOVE_A_FIGURE)
 
 
 def enlarged(figure: go.Figure) -> go.Figure:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from lagviz.data.recipe import Recipe
 from lagviz.examples.catalogue import EXAMPLES
-from lagviz.project.snippets import call, preparing
+from lagviz.project.snippets import call, recipe_line
 from lagviz.ui import saved_analysis, workspace
 from lagviz.ui.page_record import shown
 from lagviz.ui.uploads import PASTED
@@ -14,7 +14,9 @@ def show(lines: list[str], recipe: Recipe | None = None) -> None:
     """`lines` follow those that read the data and prepare it, by default with the whole recipe."""
     reading = _reading()
     opening = reading or f"data = lagviz.load({saved_analysis.file_name()!r}).source"
-    shown().code = "\n".join(["import lagviz", "", opening, preparing(recipe or workspace.recipe()), *lines])
+    shown().code = "\n".join(
+        ["import lagviz", "", opening, recipe_line(recipe or workspace.recipe()), *lines]
+    )
     with st.container(key="python"), st.expander("Python for this result", icon=":material/code:"):
         st.code(shown().code, wrap_lines=True)
         if not reading:

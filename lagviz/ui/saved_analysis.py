@@ -51,7 +51,7 @@ def open_analysis(name: str, content: bytes) -> None:
     saved = {(pin.figure, pin.caption) for pin in analysis.pins} | {(pin.figure, "") for pin in analysis.pins}
     earlier = [pin for pin in pins.pins() if (pin.figure, pin.caption) not in saved]
     pins.set_pins([*analysis.pins, *earlier])
-    st.session_state["notices"] = [
-        *analysis.notes,
-        *["The figures that you had pinned are still on the Report page."] * bool(earlier),
-    ]
+    notices = list(analysis.notes)
+    if earlier:
+        notices.append("The figures that you had pinned are still on the Report page.")
+    st.session_state["notices"] = notices

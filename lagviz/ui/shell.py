@@ -22,6 +22,7 @@ from lagviz.ui import (
     workspace,
 )
 from lagviz.ui.plain_text import markdown
+from lagviz.ui.streamlit_internals import asset
 
 # The command line hands its files to each new visit through these.
 DATA_VARIABLE, SITES_VARIABLE = "LAGVIZ_DATA", "LAGVIZ_SITES"
@@ -51,7 +52,7 @@ def run() -> None:
     name = page.url_path or _HOME
     st.set_page_config(f"{page.title} · lagviz")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
-    st.html(ASSETS / "style.css")
+    st.html(f"<style>{asset('style.css')}</style>")
     choices.note_page(page.title)
     early = st.container(key="early").empty()
     if not state.get("begun"):

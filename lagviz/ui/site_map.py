@@ -16,7 +16,7 @@ def site_map(
     title: str, key: str, drawn: SiteMap, numbers: pd.DataFrame, help: str, on_click: Callable[[str], None]
 ) -> None:
     def clicked() -> None:
-        objects = st.session_state[f"map_{key}"].selection.objects
+        objects = st.session_state[f"deck_{key}"].selection.objects
         for picked in (*objects.get(AREAS_LAYER, []), *objects.get(SITES_LAYER, [])):
             on_click(picked["name"])
 
@@ -26,5 +26,5 @@ def site_map(
         display.heading(
             title, key, numbers, f"{help} Outlines: Natural Earth.", partial(still_map, drawn), files
         )
-        st.pydeck_chart(site_deck(drawn, height), height=height, key=f"map_{key}", on_select=clicked)
+        st.pydeck_chart(site_deck(drawn, height), height=height, key=f"deck_{key}", on_select=clicked)
         st.html(legend_html(drawn))

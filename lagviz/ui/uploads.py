@@ -174,11 +174,10 @@ def _open(upload: Upload, arranged: dict[str, Arranged]) -> Upload:
     except InputError as error:
         # If this reads, the fault lies with the sites.
         data = combine({name: replace(each, sites=None) for name, each in arranged.items()}, None, None)
-        problem = (
-            f"{upload.sites.name} was not used. {error}"
-            if upload.sites
-            else f"The coordinates were not used. {error}"
-        )
+        if upload.sites:
+            problem = f"{upload.sites.name} was not used. {error}"
+        else:
+            problem = f"The coordinates were not used. {error}"
         if known is workspace.source() and used.parts == known.upload.parts:
             return replace(used, problem=problem)
     source = workspace.Source(

@@ -10,6 +10,7 @@ import streamlit as st
 
 from lagviz.core.cache import RESULTS, digest, size_of
 from lagviz.core.errors import InputError
+from lagviz.correlation.striking_pair import striking_pair
 from lagviz.data.coordinates import Areas, site_rings
 from lagviz.data.dataset import Dataset
 from lagviz.data.grid import cell_areas, grid_of
@@ -130,6 +131,11 @@ def coloured_areas() -> Areas:
 
 def is_gridded() -> bool:
     return remember("gridded", lambda: grid_of(source().data.sites) is not None)
+
+
+def opening_pair() -> tuple[str, str]:
+    """The leader and follower that a page starts with."""
+    return remember("pair", lambda: striking_pair(ready().values.mask(ready().filled)))
 
 
 def suggestions() -> list[Suggestion]:

@@ -17,8 +17,9 @@ from lagviz.cli import main
 from lagviz.core import cluster, parallel
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.data.panel import as_panel
-from lagviz.evaluation.sweep import score_table
-from lagviz.models.trial import Spec, Trial
+from lagviz.evaluation.score_table import score_table
+from lagviz.models.registry import build
+from lagviz.models.trial import Trial
 from tests.support import panel
 
 DATA = panel(400, 60)
@@ -95,7 +96,7 @@ def test_a_cluster_gets_the_data_once_and_survives_a_stopped_worker(alone, worke
 
         FITS.clear()
         RESULTS.clear()
-        assert_equal([score_table(as_panel(DATA), Spec("knn", 7), KS, Trial(), stop_one)], alone[1:2])
+        assert_equal([score_table(as_panel(DATA), build("knn", 7), KS, Trial(), stop_one)], alone[1:2])
         assert not victims
 
 
@@ -105,7 +106,7 @@ def test_a_scheduler_that_goes_away_is_named(workers, monkeypatch):
     FITS.clear()
     RESULTS.clear()
     with pytest.raises(lagviz.InputError, match="cannot be reached"):
-        score_table(as_panel(DATA), Spec("knn", 7), KS, Trial(), lambda done: workers.close())
+        score_table(as_panel(DATA), build("knn", 7), KS, Trial(), lambda done: workers.close())
     with pytest.raises(lagviz.InputError, match=address):
         lagviz.sweep(DATA, "corr", ks=KS)
 

@@ -10,7 +10,9 @@ from lagviz.data.panel import as_panel
 from lagviz.data.replay import Replay
 from lagviz.evaluation.forecasts import on_test, on_validation, past_the_end
 from lagviz.evaluation.outlook import Outlook
-from lagviz.models.trial import METHODS, Candidate, Spec, Trial
+from lagviz.models.last import baseline
+from lagviz.models.registry import MODELS, build
+from lagviz.models.trial import Trial
 from tests.support import mentions, panel
 
 ROWS = 100
@@ -47,7 +49,7 @@ def test_a_replay_equals_preparing_the_earlier_samples(seed, recipe, start):
     np.testing.assert_allclose(replay.recent(np.array([start]), start)[:, 0], later, atol=1e-8)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", MODELS)
 @settings(max_examples=6)
 @given(
     st.integers(0, 1000),
@@ -123,7 +125,7 @@ def test_a_recipe_in_several_calls_is_replayed_or_refused():
 def test_perfect_forecasts_come_back_as_the_original_values(recipe, as_known):
     data = sampled(gaps=0).values.iloc[:, :3]
     ready = lagviz.prepare(data, **recipe | {"smooth": None})
-    whole, model, trial = as_panel(ready), Candidate(Spec("ar", 2)), Trial(6, as_known=as_known)
+    whole, model, trial = as_panel(ready), build("ar", 2), Trial(6, as_known=as_known)
     validation, test = (period(whole, model, trial) for period in (on_validation, on_test))
     perfect = type(test)(test.panel, test.starts, test.values - test.errors, 0)
     weights = pd.Series({"s0": 0.25, "s2": 0.75})
@@ -142,7 +144,7 @@ def test_on_changes_the_baseline_is_no_change(as_known):
     ready = lagviz.prepare(walks, difference=1, standardise=True)
     assert lagviz.backtest(ready, as_known=as_known).p_value > 0.05
     whole, trial = as_panel(ready), Trial(as_known=as_known)
-    periods = (period(whole, whole.baseline, trial) for period in (on_validation, on_test))
+    periods = (period(whole, baseline(whole), trial) for period in (on_validation, on_test))
     paths = Outlook(whole, *periods, pd.Series({"0": 1.0}), original=True).paths()
     np.testing.assert_allclose(paths.forecasts["mean"], paths.known.repeat(7))
 
@@ -151,7 +153,7 @@ def test_a_series_without_errors_to_go_by_gets_no_interval():
     values = panel(150, 2).values
     whole, model, trial = (
         as_panel(lagviz.prepare(values.assign(s1=values["s1"][:70]), fill="linear")),
-        Candidate(Spec("ar", 2)),
+        build("ar", 2),
         Trial(as_known=True),
     )
     outlook = Outlook(

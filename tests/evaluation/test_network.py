@@ -8,23 +8,23 @@ from lagviz.evaluation.network import build_network, default_threshold
 from lagviz.figures.coefficients import coefficient_matrix
 from lagviz.figures.network import legible_count, network_figure
 from lagviz.figures.placement import by_likeness, on_map
-from lagviz.models.linear.fit import Model
-from lagviz.models.linear.least_squares import fit
-from lagviz.models.trial import Spec
+from lagviz.models.base import Training
+from lagviz.models.linear.fit import LinearFit
+from lagviz.models.registry import build
 from lagviz.simulate.network import wastewater_network
 from tests.support import panel
 
 
 def network_of(data, method, k, p=2):
     prepared = as_panel(data)
-    (model,) = fit(prepared, Spec(method, p), [k], len(data.values) * 6 // 10)
+    model = build(method, p, k=k).fit(Training.before(prepared, len(data.values) * 6 // 10))
     return build_network(model, prepared.names)
 
 
 def test_an_edge_is_the_largest_share_of_its_row():
     coefficients = np.array([[[2.0, 1], [1, -4]], [[1, 0], [3, 0]]])
     network = build_network(
-        Model(np.array([[0, 1], [1, 0]]), coefficients, np.zeros(2)), pd.Index(["a", "b"])
+        LinearFit(np.array([[0, 1], [1, 0]]), coefficients, np.zeros(2)), pd.Index(["a", "b"])
     )
     assert network.edges.to_numpy().tolist() == [["a", "b", 1, 0.75, 3.0], ["b", "a", 2, 0.5, -4.0]]
     assert network.influence.to_dict() == {"a": 0.75, "b": 0.5}
@@ -57,7 +57,9 @@ def test_arrows_point_at_the_follower():
     network = network_of(data, "corr", 1)
     placement = on_map(pd.DataFrame({"lat": [52, 52], "lon": [4, 6]}, ["s0", "s1"]))
     step = as_panel(data).step
-    figure = network_figure(network, network.edges[:1], placement, p=2, step=step, principal=[], focus=None)
+    figure = network_figure(
+        network.influence, network.edges[:1], placement, p=2, step=step, principal=[], focus=None
+    )
     (arrow,) = (trace for trace in figure.data if trace.marker.symbol == "arrow")
     assert arrow.hovertext[0].startswith("s0 → s1<br>2 days")
     assert arrow.marker.angle[0] == pytest.approx(90, abs=15)

@@ -14,18 +14,19 @@ import lagviz
 from lagviz.core.verdicts import versus
 from lagviz.data.panel import as_panel
 from lagviz.evaluation.comparison import comparison
-from lagviz.evaluation.findings import network_finding, selection_finding
 from lagviz.evaluation.forecasts import on_test, on_validation
-from lagviz.evaluation.network import build_network
+from lagviz.evaluation.network import build_network, network_finding
 from lagviz.evaluation.outlook import Outlook, mean_weights
 from lagviz.evaluation.significance import weigh
+from lagviz.evaluation.sweep import selection_finding
 from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute
 from lagviz.figures.outlines import bounds_of, outlines_around, unwrapped
 from lagviz.figures.series import MOST_POINTS, thinned
 from lagviz.figures.style import label
-from lagviz.models.linear.least_squares import fit
-from lagviz.models.trial import Candidate, Spec, Trial
+from lagviz.models.base import Training
+from lagviz.models.registry import build
+from lagviz.models.trial import Trial
 from lagviz.project.exports import csv_bytes
 from lagviz.ui.plain_text import markdown
 from tests.support import mentions, panel
@@ -46,16 +47,14 @@ def test_an_error_is_stated_beside_its_baseline(error, baseline, words):
 
 
 def against_ar(data, model):
-    return weigh(
-        *(on_validation(data, each, Trial(2)) for each in (model, Candidate(Spec("ar", model.spec.p))))
-    )
+    return weigh(*(on_validation(data, each, Trial(2)) for each in (model, build("ar", model.p))))
 
 
 def test_noise_is_rarely_said_to_help_and_a_planted_lead_is():
     def verdict(data):
         curves = [lagviz.sweep(data, method, p=3, horizon=2) for method in ("corr", "pca")]
         curve = min(curves, key=lambda each: each.table["validation_rmse"].min())
-        best = Candidate(Spec(curve.method, 3), curve.best_k)
+        best = build(curve.method, 3, k=curve.best_k)
         return selection_finding(best, against_ar(as_panel(data), best), "ar")
 
     noise = (pd.DataFrame(np.random.default_rng(seed).normal(size=(120, 8))) for seed in range(100))
@@ -65,8 +64,8 @@ def test_noise_is_rarely_said_to_help_and_a_planted_lead_is():
 
 def test_the_network_names_the_link_that_helps_even_if_another_is_heavier():
     data = as_panel(panel(300, 2))
-    model = Candidate(Spec("corr", 2), 1)
-    network = build_network(fit(data, model.spec, [1], 180)[0], data.names)
+    model = build("corr", 2, k=1)
+    network = build_network(model.fit(Training.before(data, 180)), data.names)
     reordered = replace(network, edges=network.edges[::-1])
     evidence = against_ar(data, model)
     assert network_finding(reordered, data.step, evidence).startswith("s0 leads s1 by 2 days")
@@ -81,7 +80,7 @@ def test_the_comparison_is_against_last():
 def test_paths_of_one_series_and_of_a_weighted_mean():
     data = panel()
     test = lagviz.backtest(data, "var", p=2, horizon=3)
-    periods = [run(as_panel(data), Candidate(Spec("var", 2)), Trial(3)) for run in (on_validation, on_test)]
+    periods = [run(as_panel(data), build("var", 2), Trial(3)) for run in (on_validation, on_test)]
     one = Outlook(as_panel(data), *periods, pd.Series({"s3": 1.0})).paths()
     assert one.rmse == pytest.approx(test.by_site["s3"])
     weights, notes = mean_weights(

@@ -14,7 +14,7 @@ from benchmarks.irregular import SERIES, coverage
 from lagviz.irregular import wave_regression
 from lagviz.irregular.findings import readable_summary, why_they_differ, with_interval
 from lagviz.irregular.gaussian_process import Parameters, Process
-from lagviz.irregular.markov import KERNELS
+from lagviz.irregular.kernels import KERNELS
 from lagviz.irregular.periodogram import periodogram, suggested_period
 from lagviz.irregular.readings import as_readings, basis
 from lagviz.simulate.noise import arma
@@ -40,7 +40,7 @@ def dense(process, at):
         )
         return local + sum(
             p.cycle * p.decay**j * np.cos(2 * np.pi * (j + 1) * apart / process.period)
-            for j in range(6 * bool(process.period))
+            for j in range(6 if process.period else 0)
         )
 
     x, y = process.at, process.values

@@ -14,9 +14,10 @@ import lagviz
 from benchmarks import plain
 from lagviz.evaluation.comparison import recommended
 from lagviz.evaluation.significance import lead_p_value
-from lagviz.models.trial import FURTHER, METHODS
+from lagviz.models.registry import MODELS
 from tests.support import ar1, mentions, panel
 
+FURTHER = ("ridge", "lasso", "pcr", "gnar", "pooled")
 DATA = panel(100, 5)
 VALUES = DATA.values.to_numpy()
 
@@ -101,7 +102,7 @@ def test_flawed_series_and_missing_coordinates_are_no_obstacle(method):
 def test_test_rows_choose_no_setting_and_no_model():
     changed = lagviz.Dataset(pd.concat([DATA.values[:80], DATA.values[80:] * -7]), DATA.sites)
     first, second = (
-        {method: lagviz.backtest(data, method, 2) for method in METHODS} for data in (DATA, changed)
+        {method: lagviz.backtest(data, method, 2) for method in MODELS} for data in (DATA, changed)
     )
     assert recommended(first) == recommended(second)
     for one, other in zip(first.values(), second.values(), strict=True):

@@ -11,10 +11,12 @@ from benchmarks import plain
 from lagviz.core.cache import Cache, digest
 from lagviz.data.panel import as_panel
 from lagviz.evaluation.forecasts import past_the_end
-from lagviz.evaluation.sweep import growing_table
-from lagviz.models.linear.least_squares import fit
+from lagviz.evaluation.score_table import growing_table
+from lagviz.evaluation.sweep import selection_methods
+from lagviz.models.base import Training
 from lagviz.models.linear.predictor import predictor
-from lagviz.models.trial import METHODS, SELECTING, Candidate, Spec, Trial
+from lagviz.models.registry import MODELS, build
+from lagviz.models.trial import Trial
 from tests.support import mentions, panel
 
 
@@ -31,7 +33,7 @@ def assert_sweep_is_plain(data, method, ks, p, horizon=3, **limits):
 
 
 @given(
-    st.sampled_from(SELECTING),
+    st.sampled_from(selection_methods()),
     st.integers(25, 70),
     st.integers(3, 18),
     st.integers(1, 5),
@@ -76,7 +78,7 @@ def test_var_matches_statsmodels():
     expected = VAR(values[:160]).fit(3)
     forecasts = lagviz.backtest(data, "var", p=3, horizon=5).forecasts
     np.testing.assert_allclose(forecasts.loc[data.values.index[169]], expected.forecast(values[167:170], 5))
-    ahead = past_the_end(as_panel(data), Candidate(Spec("var", 3)), Trial(5)).values[0]
+    ahead = past_the_end(as_panel(data), build("var", 3), Trial(5)).values[0]
     np.testing.assert_allclose(ahead, VAR(values).fit(3).forecast(values[-3:], 5))
 
 
@@ -100,7 +102,7 @@ def test_backtest_errors_are_pooled_as_in_the_plain_loop():
     np.testing.assert_allclose(result.by_origin**2, squares.mean(axis=(0, 2)))
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", MODELS)
 def test_no_forecast_depends_on_rows_after_its_origin(method):
     data = panel(100, 6)
     first, second = (
@@ -112,7 +114,7 @@ def test_no_forecast_depends_on_rows_after_its_origin(method):
     pd.testing.assert_frame_equal(first, second)
 
 
-@pytest.mark.parametrize("method", SELECTING)
+@pytest.mark.parametrize("method", selection_methods())
 def test_validation_rows_reach_neither_ranking_nor_fit(method):
     data = panel(100, 6)
     first, second = (lagviz.sweep(each, method, p=3).table for each in (data, scrambled_from(60, data)))
@@ -122,12 +124,12 @@ def test_validation_rows_reach_neither_ranking_nor_fit(method):
 def test_equally_near_sites_are_taken_by_name():
     values = panel(60, 3).values.set_axis(["middle", "west", "east"], axis=1)
     sites = pd.DataFrame({"lat": 52.0, "lon": [5.0, 4.9, 5.1]}, values.columns)
-    (model,) = fit(as_panel(lagviz.Dataset(values, sites)), Spec("knn", 1), [1], 40)
+    model = build("knn", 1, k=1).fit(Training.before(as_panel(lagviz.Dataset(values, sites)), 40))
     assert list(model.sources[0]) == [0, 2]
 
 
 def test_pca_can_add_each_series_own_past():
-    (model,) = fit(as_panel(panel()), Spec("pca", 2, own=True), [1], 70)
+    model = build("pca", 2, k=1, own=True).fit(Training.before(as_panel(panel()), 70))
     assert list(model.sources[:, 0]) == list(range(6))
     assert set(np.delete(model.sources[:, 1], 1)) == {1}
 
@@ -154,7 +156,7 @@ def test_editing_a_result_does_not_reach_the_cache():
 
 
 def test_the_table_grows_from_the_small_models(solves):
-    tables = list(growing_table(as_panel(panel(150, 30)), Spec("knn", 5), [1, 2, 12, 25], Trial()))
+    tables = list(growing_table(as_panel(panel(150, 30)), build("knn", 5), [1, 2, 12, 25], Trial()))
     assert [list(table.index) for table in tables] == [[1, 2], [1, 2, 12], [1, 2, 12, 25]]
 
 
@@ -208,7 +210,8 @@ def test_what_cannot_work_is_refused_with_the_remedy(data, arguments, message):
 @pytest.mark.parametrize("shared", [False, True])
 def test_every_layout_of_the_coefficients_predicts_the_same(series, count, shared):
     random = np.random.default_rng(0)
-    sources = (np.arange(series)[:, None] * (not shared) + random.permutation(count)) % series
+    shifts = np.zeros(series, int) if shared else np.arange(series)
+    sources = (shifts[:, None] + random.permutation(count)) % series
     coefficients, past = random.normal(size=(series, count, 7)), random.normal(size=(7, series, 3))
     expected = np.einsum("isl,lisb->ib", coefficients, past[::-1][:, sources])
     np.testing.assert_allclose(predictor(sources, coefficients)(past), expected)

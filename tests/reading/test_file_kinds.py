@@ -138,9 +138,9 @@ def test_a_table_in_a_random_dialect_reads_back(layout, marks, gap, dates, form,
     cells = TABLE.map(
         lambda value: form.format(value).translate(swapped if decimal == "," else {}), na_action="ignore"
     )
-    cells = cells.fillna(gap or "NA" * (delimiter == " ")).set_axis(
-        TABLE.index.strftime(dates).rename("date")
-    )
+    if delimiter == " " and not gap:
+        gap = "NA"
+    cells = cells.fillna(gap).set_axis(TABLE.index.strftime(dates).rename("date"))
     table = {
         "wide": cells,
         "long": cells.melt(var_name="site", ignore_index=False),

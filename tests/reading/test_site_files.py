@@ -12,8 +12,7 @@ from hypothesis import strategies as st
 import lagviz
 from lagviz.data.coordinates import coordinates, site_rings
 from lagviz.data.panel import as_panel
-from lagviz.models.neighbours import source_order
-from lagviz.models.trial import Spec
+from lagviz.models.registry import build
 from tests.support import mentions, panel
 
 DATA = panel(60, 3).values.set_axis(["Den Haag", "Ede", "Oss"], axis=1).to_csv()
@@ -86,9 +85,9 @@ def test_a_damaged_file_of_shapes_reads_or_raises_input_error(files, kind, share
 def test_neighbours_on_a_plane_go_by_straight_distance():
     sites = "name,x,y\nDen Haag,0,80\nEde,7,80\nOss,0,85\n"
     for data in (lagviz.read(DATA, sites), lagviz.read(DATA, sites, crs="planar")):
-        assert list(source_order(as_panel(data), Spec("knn", 1), 30)[0]) == [0, 2, 1]
+        assert list(build("knn", 1).ranking(as_panel(data), 30)[0]) == [0, 2, 1]
     assert not data.notes
-    assert list(source_order(as_panel(lagviz.read(DATA, sites, crs=4326)), Spec("knn", 1), 30)[0]) == [
+    assert list(build("knn", 1).ranking(as_panel(lagviz.read(DATA, sites, crs=4326)), 30)[0]) == [
         0,
         1,
         2,

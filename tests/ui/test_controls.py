@@ -73,11 +73,11 @@ class Explorer:
         else:
             options = self.options.get(widget.key, widget.options)
         if isinstance(usual, tuple):
-            return [
-                (options[0],) * 2,
-                (options[-1],) * 2,
-                *[(options[0], options[-1])] * (usual != (options[0], options[-1])),
-            ]
+            first, last = options[0], options[-1]
+            ranges = [(first, first), (last, last)]
+            if usual != (first, last):
+                ranges.append((first, last))
+            return ranges
         if isinstance(usual, list):
             return [
                 [],

@@ -4,14 +4,14 @@ import pytest
 
 import lagviz
 from lagviz.core.phrases import number
-from lagviz.models.trial import METHODS
+from lagviz.models.registry import MODELS
 from tests.visit import AWKWARD, GOOD, with_gaps
 
 
 def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit_with):
     visit = visit_with(GOOD.values, GOOD.sites).go("forecast")
     models = visit.column("Model")
-    assert sorted(name.split()[0] for name in models) == sorted(METHODS)
+    assert sorted(name.split()[0] for name in models) == sorted(MODELS)
     assert visit.column("Validation") == sorted(visit.column("Validation"))
     assert f"{models[0].removesuffix(' ★')} has a test error" in visit.text
     assert "as known" not in visit.text

@@ -1,9 +1,10 @@
-"""A fitted model and its recursive forecasts."""
+"""A fitted linear model and its recursive forecasts."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from lagviz.core.arrays import rmse
 from lagviz.data.panel import Panel, windows
 from lagviz.models.linear.predictor import predictor
 from lagviz.models.trial import Trial
@@ -13,7 +14,7 @@ DIVERGED = 1e100
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class LinearFit:
     """Series i is intercept[i] + Σ coefficients[i, s, lag − 1] × series sources[i, s] at that lag.
 
     `overall` holds further coefficients, per lag, on the mean of all series.
@@ -29,7 +30,7 @@ class Model:
         return self.coefficients.shape[2]
 
     def train_rmse(self, training: np.ndarray) -> float:
-        """One step ahead, without limits."""
+        """On time × series, one step ahead and without limits."""
         recent = windows(training, np.arange(self.p, len(training)), self.p)
         return rmse(self._run(recent, Trial(horizon=1))[0][:, 0] - training[self.p :])
 
@@ -38,6 +39,7 @@ class Model:
         return self._run(panel.recent(starts, self.p), trial)
 
     def _run(self, recent: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
+        """From lag × start × series, oldest first. Each step is limited, and then feeds the next."""
         (p, starts, series), predict = recent.shape, predictor(self.sources, self.coefficients)
         paths = np.empty((p + trial.horizon, series, starts))
         paths[:p] = recent.transpose(0, 2, 1)
@@ -56,18 +58,3 @@ class Model:
             held += int(np.count_nonzero(limited != free))
             paths[step + p] = np.clip(limited, -DIVERGED, DIVERGED)
         return paths[p:].transpose(2, 0, 1), held / paths[p:].size
-
-
-def actuals(values: np.ndarray, starts: np.ndarray, horizon: int) -> np.ndarray:
-    """What forecasts from `starts` are compared with, as start × step × series."""
-    return values[starts[:, None] + np.arange(horizon)]
-
-
-def mean_of_known(values: np.ndarray, axis: tuple[int, ...] | None = None) -> np.ndarray:
-    """NaN, without a warning, where all are gaps."""
-    counts = (~np.isnan(values)).sum(axis=axis)
-    return np.nansum(values, axis=axis) / np.where(counts > 0, counts, np.nan)
-
-
-def rmse(errors: np.ndarray) -> float:
-    return float(np.sqrt(mean_of_known(errors**2)))

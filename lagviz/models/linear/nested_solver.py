@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
+from lagviz.core.arrays import centre
 from lagviz.models.linear.lapack import add_products, solve_positive, triangularise
 
 # Past these a fast path could keep fewer than about seven digits: a reciprocal condition number, and
@@ -16,13 +17,6 @@ _GRAM_LIMIT = 1e-4
 # A relative residual that needs no correction.
 _EXACT = 1e-9
 _thread = threading.local()
-
-
-def centre(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Deviations from the column means, and the means. A constant column comes out exactly zero."""
-    shifted = values - values[0]
-    offset = shifted.mean(axis=0)
-    return shifted - offset, values[0] + offset
 
 
 class Design:
@@ -52,9 +46,12 @@ class Design:
         """Per size, ascending: (size × p) × targets coefficients on the first `size` series of `order`."""
         tall = [size for size in sizes if self.is_tall(size)]
         wide = sizes[len(tall) :]
-        return (self._by_qr(order, targets, tall) if tall else []) + (
-            self._by_gram(order, targets, wide) if wide else []
-        )
+        solutions = []
+        if tall:
+            solutions += self._by_qr(order, targets, tall)
+        if wide:
+            solutions += self._by_gram(order, targets, wide)
+        return solutions
 
     @cached_property
     def _compressed(self) -> tuple[np.ndarray, np.ndarray]:
@@ -150,17 +147,19 @@ class Design:
         )
 
     def _by_svd(self, matrix: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+        """From row × column and row × target, the column × target solution of smallest norm."""
         return np.linalg.lstsq(matrix, wanted, rcond=np.finfo(float).eps * max(self.rows, matrix.shape[1]))[0]
 
 
 def _is_sound(upper: np.ndarray, lengths: np.ndarray, count: int) -> bool:
+    """Whether the first `count` columns of an R factor, scaled to length 1, are well conditioned."""
     from scipy.linalg import lapack
 
     return not count or lapack.dtrcon(upper[:count, :count] / lengths[:count])[0] > _QR_LIMIT
 
 
 def _is_within(change: np.ndarray, share: float, whole: np.ndarray) -> np.ndarray:
-    """For every target, along the last but one axis. Never where there is a NaN."""
+    """Of … × target × row: whether each target's change is at most that share of the whole, and no NaN."""
     return np.all(np.vecdot(change, change) <= share**2 * np.vecdot(whole, whole), axis=-1)
 
 

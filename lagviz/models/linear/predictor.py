@@ -45,6 +45,7 @@ def _blocks(sources: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
 def _in_blocks(
     sources: np.ndarray, coefficients: np.ndarray, blocks: list[tuple[np.ndarray, np.ndarray]]
 ) -> Predictor:
+    """One dense product per block, which is some series and all of their sources."""
     matrices = []
     for rows, used in blocks:
         matrix = np.zeros((len(rows), len(used), coefficients.shape[2]))
@@ -62,6 +63,7 @@ def _in_blocks(
 
 
 def _sparse(sources: np.ndarray, coefficients: np.ndarray) -> Predictor:
+    """One sparse product, of series × (lag, series)."""
     from scipy.sparse import csr_array
 
     series, count, p = coefficients.shape

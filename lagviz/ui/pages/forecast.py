@@ -1,4 +1,4 @@
-"""The parts of the Forecast page."""
+"""The models on the test period, and a forecast past the end of the data."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,25 +10,71 @@ from lagviz.core.phrases import counted, moment, number, percent
 from lagviz.core.verdicts import versus
 from lagviz.data.descriptions import value_title
 from lagviz.data.sites import is_quantity, numeric_attributes
-from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.backtest import Backtest, backtest_finding
 from lagviz.evaluation.comparison import comparison, recommended, refitting_curve
-from lagviz.evaluation.findings import lead_verdict, refitting_finding
+from lagviz.evaluation.findings import lead_verdict, refitting_finding, two_scores
 from lagviz.evaluation.forecasts import past_the_end
 from lagviz.evaluation.intervals import INTERVAL
 from lagviz.evaluation.outlook import mean_weights
 from lagviz.figures.errors import by_horizon_figure, by_origin_figure, coverage_figure, refitting_figure
 from lagviz.figures.forecast import future_figure, paths_figure
-from lagviz.models.trial import Candidate
-from lagviz.ui import choices, display, workspace
+from lagviz.models.base import Model
+from lagviz.models.last import baseline
+from lagviz.models.registry import BASELINE_MODELS
+from lagviz.project import snippets
+from lagviz.ui import choices, display, python_code, workspace
 from lagviz.ui.choices import Pick, Picks
-from lagviz.ui.model_controls import METHOD_NAMES
-from lagviz.ui.model_settings import Study
+from lagviz.ui.model_controls import (
+    horizon_slider,
+    model_picker,
+    order_slider,
+    split_and_limits,
+    warn_about_limits,
+)
+from lagviz.ui.model_settings import Study, open_study
 
 _SETTINGS = {"window": "The last w steps", "forgetting": "Forgetting factor λ"}
 
 
-def errors(study: Study, tests: Mapping[str, Backtest], method: str) -> None:
-    in_focus = list(dict.fromkeys(["last", "ar", recommended(tests), method]))
+def show() -> None:
+    top = display.start_page("Forecast")
+    study = open_study(as_known=True)
+    model_column, order_column, horizon_column, more_column = st.columns(
+        [3.6, 2, 2, 1.8], vertical_alignment="center", gap="medium"
+    )
+    with order_column:
+        order_slider(study)
+    with horizon_column:
+        horizon_slider(study)
+    with more_column:
+        split_and_limits(study)
+    warn_about_limits(study)
+    models, tests, left_out = study.backtests()
+    prepared = study.prepared_errors(models) if study.as_known else {}
+    with model_column:
+        method = model_picker(study, models, tests)
+    model = models[method]
+    display.finding(top, backtest_finding(tests[method], own_past=tests["ar"]))
+    with st.container():
+        if prepared:
+            display.caption(two_scores(prepared[method], study.panel))
+
+    _errors(study, tests, method)
+    _table(study, models, tests, prepared)
+    choices.tabs(
+        "forecast_tab",
+        {
+            "Forecasts": lambda: _forecasts(study, model),
+            "Do the intervals hold?": lambda: _coverage(study, tests[method]),
+            "Does refitting help?": lambda: _refitting(study, model),
+        },
+    )
+    display.notes([*left_out, *tests[method].notes, study.settings_text()])
+    python_code.show(snippets.backtest(model, study.trial, "result.rmse, result.baseline_rmse"))
+
+
+def _errors(study: Study, tests: Mapping[str, Backtest], method: str) -> None:
+    in_focus = list(dict.fromkeys([*BASELINE_MODELS, recommended(tests), method]))
     left, right = st.columns(2, gap="medium")
     with left:
         by_horizon = pd.DataFrame({name: test.by_horizon for name, test in tests.items()})
@@ -41,9 +87,9 @@ def errors(study: Study, tests: Mapping[str, Backtest], method: str) -> None:
         display.chart("Error by origin", "by_origin", by_origin_figure(by_origin[in_focus]), by_origin, help)
 
 
-def table(
+def _table(
     study: Study,
-    models: Mapping[str, Candidate],
+    models: Mapping[str, Model],
     tests: Mapping[str, Backtest],
     prepared: Mapping[str, float],
 ) -> None:
@@ -55,9 +101,10 @@ def table(
             "Test, as known": scores["Test"],
             "Test, prepared": numbers["rmse_on_prepared_data"].map(number),
         }
+    best, *others = (models[name].label for name in numbers.index)
     readable = {
-        "Model": [models[name].name + " ★" * (at == 0) for at, name in enumerate(numbers.index)],
-        "Predicts from": numbers.index.map(METHOD_NAMES),
+        "Model": [f"{best} ★", *others],
+        "Predicts from": [models[name].title for name in numbers.index],
         "Variables": numbers["variables"].map("{:,}".format),
         "Validation": numbers["validation_rmse"].map(number),
         **scores,
@@ -76,9 +123,9 @@ def table(
     )
 
 
-def forecasts(study: Study, model: Candidate) -> None:
+def _forecasts(study: Study, model: Model) -> None:
     weights, original, notes = _subject_controls(study)
-    outlook, method = study.outlook(model, weights, original=original), model.method
+    outlook, method = study.outlook(model, weights, original=original), model.name
     subject = weights.index[0] if len(weights) == 1 else f"Mean of {counted(len(weights), 'series')}"
     paths, unit = outlook.paths(), "Value" if original else value_title(workspace.ready())
     left, right = st.columns([3, 2], gap="medium")
@@ -95,7 +142,7 @@ def forecasts(study: Study, model: Candidate) -> None:
                 "There are too few samples in the later periods to score this or give it an interval."
             )
         else:
-            last = study.outlook(study.panel.baseline, weights, original=original).paths().rmse
+            last = study.outlook(baseline(study.panel), weights, original=original).paths().rmse
             display.caption(
                 f"Test RMSE {number(paths.rmse)}: {versus(paths.rmse, last, 'last')}. The interval holds "
                 f"{percent(paths.coverage)} of the values."
@@ -107,13 +154,13 @@ def forecasts(study: Study, model: Candidate) -> None:
             "Past the end of the data",
             "future",
             future_figure(paths.actual, future, method, unit, INTERVAL),
-            future.assign(series=subject, model=model.name, unit=unit),
+            future.assign(series=subject, model=model.label, unit=unit),
             "From a fit on all rows.",
         )
         display.heading(
             "Download them for every series",
             "all_forecasts",
-            lambda: replace(outlook, weights=None).future(ahead).assign(model=model.name, unit=unit),
+            lambda: replace(outlook, weights=None).future(ahead).assign(model=model.label, unit=unit),
             "A row per time and series, with the interval, in the units shown.",
         )
     if original and workspace.recipe().log10:
@@ -125,7 +172,7 @@ def forecasts(study: Study, model: Candidate) -> None:
     display.notes(notes)
 
 
-def coverage(study: Study, test: Backtest) -> None:
+def _coverage(study: Study, test: Backtest) -> None:
     display.statement(f"The {INTERVAL}s of {test.method} hold {percent(test.coverage)} of the test values.")
     display.chart(
         "Coverage by horizon",
@@ -137,9 +184,9 @@ def coverage(study: Study, test: Backtest) -> None:
     )
 
 
-def refitting(study: Study, model: Candidate) -> None:
-    if model.method == "last":
-        display.caption("Repeating the last value has nothing to refit. Choose another model above.")
+def _refitting(study: Study, model: Model) -> None:
+    if not model.learns:
+        display.caption("This model has nothing to refit. Choose another model above.")
         return
     setting = Pick("refitting", list(_SETTINGS), "window").buttons(
         "Refit at each origin on",
@@ -156,11 +203,11 @@ def refitting(study: Study, model: Candidate) -> None:
                 curve[period],
                 references[period],
                 curve["validation"].idxmin(),
-                model.method,
+                model.name,
                 study.panel.step,
             )
             display.chart(
-                f"{model.name} on the {period} period", f"refitting_{period}", figure, curve[period], help
+                f"{model.label} on the {period} period", f"refitting_{period}", figure, curve[period], help
             )
     if every > 1:
         display.caption(f"Every line is from one origin in {every:,}, so its level differs from the table's.")

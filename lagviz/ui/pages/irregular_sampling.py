@@ -1,4 +1,4 @@
-"""The parts of the Irregular sampling page."""
+"""An unevenly sampled series, reconstructed with its uncertainty."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,10 +16,10 @@ from lagviz.irregular.findings import readable_summary, why_they_differ, with_in
 from lagviz.irregular.periodogram import periodogram, suggested_period
 from lagviz.irregular.readings import YEAR, Readings, as_readings
 from lagviz.irregular.reconstruction import USUAL_DAY, Reconstruction, fit_readings
-from lagviz.ui import choices, display, workspace
+from lagviz.project import snippets
+from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.choices import Pick, Span
 
-_POINTS = 1500
 _MOST_WEEKS_PER_READING = 3
 _KERNELS = {
     "auto": "As the readings suggest",
@@ -42,13 +42,46 @@ class Subject:
         )
 
 
-def observed() -> pd.DataFrame:
+def show() -> None:
+    top = display.start_page("Irregular sampling")
+    with remedies.preparation_on_failure():
+        values = _observed()
+    try:
+        subject = _subject_controls(values)
+    except InputError as error:
+        st.warning(display.message(error))
+        remedies.example_button("pressure")
+        st.stop()
+    display.finding(top, subject.fit.finding)
+    times = _signal(subject)
+    choices.tabs(
+        "irregular_tab",
+        {
+            "Means": lambda: _means(subject),
+            "Components": lambda: _components(subject, times),
+            "Sampling": lambda: _sampling(subject),
+            "Regression intervals": lambda: _regression(subject),
+        },
+    )
+    display.notes(
+        [
+            *subject.fit.notes,
+            "This page uses the readings as taken: no regular step, fill, smoothing or scaling.",
+        ]
+    )
+    lines = snippets.reconstruction(
+        str(subject.readings.series.name), subject.fit, dated=subject.readings.origin is not None
+    )
+    python_code.show(lines, workspace.recipe().before("step"))
+
+
+def _observed() -> pd.DataFrame:
     """The readings at their own times: cropped, cleaned and logged, but not stepped, filled or smoothed."""
     early = workspace.recipe().before("step")
     return workspace.remember("readings", lambda: apply_recipe(workspace.source().data, early).values)
 
 
-def subject_controls(values: pd.DataFrame) -> Subject:
+def _subject_controls(values: pd.DataFrame) -> Subject:
     series_column, period_column, length_column, kernel_column = st.columns([3, 2.6, 1.8, 2.6], gap="medium")
     names = list(values.columns)
     with series_column:
@@ -59,11 +92,8 @@ def subject_controls(values: pd.DataFrame) -> Subject:
     power = workspace.remember(("periodogram", name), lambda: periodogram(readings))
     suggested = workspace.remember(("period", name), lambda: suggested_period(readings, power))
     natural = [each for each in (1.0, 7.0, YEAR) if readings.origin is not None and each < readings.span]
-    periods = {
-        f"{readings.duration(each)}{' (suggested)' * (each == suggested)}": each
-        for each in (suggested, *natural)
-        if each
-    }
+    periods = {f"{readings.duration(suggested)} (suggested)": suggested} if suggested else {}
+    periods |= {readings.duration(each): each for each in natural if each != suggested}
     options = [*periods, "None", "Another length"]
     with period_column:
         chosen = Pick("cycle", options, options[0] if suggested else "None").selectbox(
@@ -72,7 +102,7 @@ def subject_controls(values: pd.DataFrame) -> Subject:
         )
     with length_column:
         if chosen == "Another length":
-            label = "Length" + " (days)" * (readings.origin is not None)
+            label = "Length" if readings.origin is None else "Length (days)"
             choices.amount("cycle_length", label, "A day is 1, and six hours are 0.25.", min_value=0.0)
     with kernel_column:
         kernel = Pick("kernel", list(_KERNELS), "auto").selectbox(
@@ -89,21 +119,21 @@ def subject_controls(values: pd.DataFrame) -> Subject:
     return Subject(readings, power, suggested, fit)
 
 
-def signal(subject: Subject) -> pd.Index:
+def _signal(subject: Subject) -> pd.Index:
     """Returns the times in view."""
     readings, fit = subject.readings, subject.fit
     window = Span("irregular_window", 0, 100, (0, 100))
     low, high = window.value
     low, high = min(low, 99), max(high, min(low, 99) + 1)
-    times = readings.times(readings.at[0] + readings.span * np.linspace(low, high, _POINTS) / 100)
+    times = readings.times(
+        readings.at[0] + readings.span * np.linspace(low, high, figures.SIGNAL_POINTS) / 100
+    )
     band, new, draws = subject.remember(
         ("signal", low, high), lambda: (fit.predict(times), fit.predict(times, noise=True), fit.draws(times))
     )
-    truth = (
-        None
-        if workspace.recipe().log10
-        else true_signal(workspace.source().origin, str(readings.series.name), times)
-    )
+    truth = None
+    if not workspace.recipe().log10:
+        truth = true_signal(workspace.source().origin, str(readings.series.name), times)
     shown = readings.series.loc[times[0] : times[-1]]
     display.chart(
         "The signal behind the readings",
@@ -133,7 +163,7 @@ def signal(subject: Subject) -> pd.Index:
     return times
 
 
-def means(subject: Subject) -> None:
+def _means(subject: Subject) -> None:
     readings, fit = subject.readings, subject.fit
     lines, numbers = readable_summary(fit.summary, readings, fit.period), fit.summary
     left, right = st.columns(2, gap="medium")
@@ -175,7 +205,7 @@ def means(subject: Subject) -> None:
             )
 
 
-def components(subject: Subject, times: pd.Index) -> None:
+def _components(subject: Subject, times: pd.Index) -> None:
     parts = (
         subject.fit.components(times)
         .drop(columns=[] if subject.fit.period else ["cycle"])
@@ -190,7 +220,7 @@ def components(subject: Subject, times: pd.Index) -> None:
     )
 
 
-def sampling(subject: Subject) -> None:
+def _sampling(subject: Subject) -> None:
     readings, gaps = subject.readings, np.diff(subject.readings.at)
     cycle = f"a cycle of {readings.duration(subject.suggested)}" if subject.suggested else "no clear cycle"
     display.statement(
@@ -209,7 +239,7 @@ def sampling(subject: Subject) -> None:
         display.chart("Periodogram", "periodogram", figure, subject.power, help)
 
 
-def regression(subject: Subject) -> None:
+def _regression(subject: Subject) -> None:
     readings, fit = subject.readings, subject.fit
     lines = subject.remember("regression", fit.regression)
     table = pd.concat([lines, pd.concat({_GP: fit.summary}, names=lines.index.names)])

@@ -1,4 +1,4 @@
-"""The experiments of the Lab page. Each draws itself and returns what it simulated."""
+"""Simulations with a known truth, for teaching. Each experiment draws itself and returns what it made."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,9 +12,10 @@ from lagviz.core.phrases import counted, number
 from lagviz.correlation.autocorrelation import acf, pacf
 from lagviz.correlation.cross_correlation import ccf
 from lagviz.data.dataset import Dataset
+from lagviz.data.recipe import Recipe
 from lagviz.data.timegrid import PLAIN_STEP
-from lagviz.field.findings import forecast_finding, weights_finding
-from lagviz.field.forecast import forecast_field
+from lagviz.field.findings import weights_finding
+from lagviz.field.forecast import forecast_field, forecast_finding
 from lagviz.figures import lab as figures
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import cross_correlogram
@@ -25,7 +26,7 @@ from lagviz.simulate.delayed import delayed_pair
 from lagviz.simulate.fields import COVARIANCES, PROCESSES, simulated_field
 from lagviz.simulate.lag_recovery import INPUT_KINDS, Planting, mean_scores, recovered
 from lagviz.simulate.planted import MOST_LAG, OUTPUT
-from lagviz.ui import choices, display
+from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Count, Level, Pick
 from lagviz.ui.pages.fields.forecast_views import show_errors, show_maps
 from lagviz.ui.pages.lag_regression.controls import METHOD_HELP, method_label
@@ -51,7 +52,46 @@ class Simulation:
     choices: dict[str, Any] = field(default_factory=dict)
 
 
-def ar2_process(seed: int) -> Simulation:
+def show() -> None:
+    experiments = {
+        "AR(2) process": _ar2_process,
+        "Prewhitening": _prewhitening,
+        "Planted lags": _planted,
+        "Space and time": _space_and_time,
+    }
+    top = display.start_page("Lab")
+    seed = choices.get("lab_seed", 0)
+    bar = st.container(horizontal=True, vertical_alignment="center")
+    with bar:
+        experiment = choices.Pick("lab_experiment", list(experiments), "AR(2) process").buttons(
+            "Experiment", "Each is simulated, so the truth is known.", label_visibility="collapsed"
+        )
+        st.space("stretch")
+        st.button(
+            "Draw again",
+            icon=":material/casino:",
+            help="The same settings with other random numbers.",
+            on_click=choices.put,
+            args=("lab_seed", seed + 1),
+        )
+    simulation = experiments[experiment](seed)
+    display.finding(top, simulation.finding)
+    bar.button(
+        "Use as the data set",
+        help="Explore this simulation on the other pages. Your own file stays available on the Data page.",
+        on_click=_adopt,
+        args=(simulation,),
+    )
+
+
+def _adopt(simulation: Simulation) -> None:
+    source = workspace.Source(workspace.SIMULATION, simulation.title, simulation.data, about=simulation.about)
+    workspace.open_source(source, Recipe())
+    choices.put_all(simulation.choices)
+    st.toast(f"{simulation.title} is now the data set of every page.")
+
+
+def _ar2_process(seed: int) -> Simulation:
     first, second, length = st.columns(3, gap="large")
     with first:
         phi1 = Level("lab_phi1", -2, 2, 0.01, 1.2).slider("φ1", "The weight of the last value.")
@@ -98,7 +138,7 @@ def ar2_process(seed: int) -> Simulation:
     return Simulation(process.finding, "Simulated AR(2) process", about, Dataset(path))
 
 
-def prewhitening(seed: int) -> Simulation:
+def _prewhitening(seed: int) -> Simulation:
     columns = st.columns(5, gap="medium")
     with columns[0]:
         memory = Level("lab_memory", 0, 0.99, 0.01, 0.9).slider(
@@ -147,7 +187,7 @@ def prewhitening(seed: int) -> Simulation:
     )
 
 
-def planted(seed: int) -> Simulation:
+def _planted(seed: int) -> Simulation:
     planting, method = _planting_controls(seed)
     truth = planting.simulate()
     terms = recovered(truth, method)
@@ -210,7 +250,7 @@ def _planting_controls(seed: int) -> tuple[Planting, str]:
     return Planting(rows, inputs, noise, kind, seed), method
 
 
-def space_and_time(seed: int) -> Simulation:
+def _space_and_time(seed: int) -> Simulation:
     columns = st.columns(3, gap="large")
     with columns[0]:
         process = Pick("lab_process", PROCESSES, PROCESSES[0]).selectbox(
@@ -233,7 +273,7 @@ def space_and_time(seed: int) -> Simulation:
     show_maps(Canvas(data.values.columns, data.sites), result, actual, PLAIN_STEP, "Value")
     show_errors(result, errors := result.errors(actual), PLAIN_STEP)
     display.statement(weights_finding(result.weights))
-    finding = forecast_finding(result, errors, PLAIN_STEP)
+    finding = forecast_finding(result, errors)
     return Simulation(
         finding, "Simulated field", f"A simulated field with memory in {process.lower()}.", data
     )

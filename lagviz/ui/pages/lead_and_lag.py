@@ -1,4 +1,4 @@
-"""The parts of the Lead and lag page."""
+"""All pairs at once: who leads whom."""
 
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -8,20 +8,81 @@ import streamlit as st
 
 from lagviz.core.phrases import counted, number, p_value
 from lagviz.correlation.cross_correlation import relation
-from lagviz.correlation.leaders import both_ways, grouped_order, strongest_series
-from lagviz.correlation.scan import Scan
+from lagviz.correlation.lagged import longest_lag
+from lagviz.correlation.leaders import MOST_DRAWN, both_ways, grouped_order, links_to_draw, strongest_series
+from lagviz.correlation.scan import LEAST_SHARING, Scan, run_scan
 from lagviz.data.timegrid import Step
 from lagviz.figures.leaders import lag_matrix, leaders_and_followers
-from lagviz.ui import choices, display, workspace
+from lagviz.project import snippets
+from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.pages.correlations.pair_views import USUAL_LAGS
 
-_MOST_SERIES = 70
 _MOST_LINKS = 15_000
 _MOST_PARTNERS = 16
 _MOST_RANKED = 500
 
 
-def chosen_pair(result: Scan, step: Step) -> None:
+CAVEAT = (
+    "Of the linked pairs, up to 5% may be chance. Two series that follow a third also lead each other, and "
+    "leading is not causing."
+)
+
+
+def show() -> None:
+    top = display.start_page("Lead and lag")
+    values, step = remedies.grid_or_stop()
+    remedies.require_several_series(values.columns)
+    lag_column, shared_column, pair_column = st.columns(
+        [2.2, 2.2, 4.4], vertical_alignment="center", gap="medium"
+    )
+    with lag_column:
+        # Neighbouring cells always move together, which would drown every lead.
+        usual = (1 if workspace.is_gridded() else 0, 14)
+        low, high = choices.Span("scan_lags", 0, longest_lag(len(values)), usual).slider(
+            f"Lags, either way ({step.units})", "Start at 1 to look past what moves at the same time."
+        )
+    if can_share := values.shape[1] >= LEAST_SHARING:
+        with shared_column:
+            choices.switch(
+                "remove_shared",
+                "Remove the shared signal",
+                "Takes the mean of all series out of each, to show what links a pair beyond a common trend.",
+            )
+    without_shared = can_share and choices.is_on("remove_shared")
+    with remedies.preparation_on_failure(), display.ProgressBar("Scanning all pairs…") as bar:
+        settings = (low, high, without_shared)
+        result = workspace.remember(
+            ("scan", settings), lambda: run_scan(workspace.ready(), *settings, bar.part(0, 1))
+        )
+    display.finding(top, result.finding)
+    with pair_column:
+        _chosen_pair(result, step)
+    _links(result, values.shape[1], step, settings)
+    _ranking(result, step)
+    display.notes([*result.notes, CAVEAT])
+    python_code.show(snippets.scan(*settings))
+
+
+def _links(result: Scan, series: int, step: Step, settings: Hashable) -> None:
+    links = links_to_draw(result.table)
+    if not links["significant"].any():
+        display.statement(
+            "With no linked pair, the figures show those that come nearest. They could all be chance.",
+            bold=False,
+        )
+    elif not result.min_lag and 2 * (links["lag"] == 0).sum() > len(links):
+        display.caption(
+            "Most pairs move at the same time. Start the lags at 1 to see the weaker leads behind that."
+        )
+    if len(links):
+        left, right = st.columns([1.7, 1], gap="medium")
+        with left:
+            _matrix(links, series, step, settings)
+        with right:
+            _one_series(links, step)
+
+
+def _chosen_pair(result: Scan, step: Step) -> None:
     table = result.table.dropna()
     if table.empty:
         return
@@ -31,7 +92,9 @@ def chosen_pair(result: Scan, step: Step) -> None:
     pair = next(rows for rows in (picked, leads, table) if len(rows)).iloc[0]
     with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
         text = relation(pair["leader"], pair["follower"], pair["lag"], pair["value"], step)
-        display.statement(text + ", which could be chance" * (not pair["significant"]), bold=False)
+        if not pair["significant"]:
+            text += ", which could be chance"
+        display.statement(text, bold=False)
         reach = max(result.max_lag, USUAL_LAGS[1])
         opened = st.button(
             "Open in Correlations",
@@ -43,12 +106,12 @@ def chosen_pair(result: Scan, step: Step) -> None:
         st.switch_page("pages/correlations.py")
 
 
-def matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> None:
+def _matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> None:
     linked = len({*links["leader"], *links["follower"]})
     whole = choices.is_on("whole_scan")
 
     def draw() -> tuple[pd.DataFrame, pd.Index]:
-        shown = links.head(_MOST_LINKS) if whole else strongest_series(links, _MOST_SERIES)
+        shown = links.head(_MOST_LINKS) if whole else strongest_series(links, MOST_DRAWN)
         return both_ways(shown), grouped_order(shown)
 
     ways, order = workspace.remember(("lag matrix", settings, whole), draw)
@@ -70,11 +133,11 @@ def matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> 
     if linked < series:
         sentences.append(f"Not drawn: {series - linked:,} series in no such pair.")
     display.caption(" ".join(sentences))
-    if linked > _MOST_SERIES:
+    if linked > MOST_DRAWN:
         choices.switch("whole_scan", f"Show all {linked:,} linked series", "Drag over the matrix to zoom in.")
 
 
-def one_series(links: pd.DataFrame, step: Step) -> None:
+def _one_series(links: pd.DataFrame, step: Step) -> None:
     ways = both_ways(links)
     first = links["leader"].iloc[(links["lag"] > 0).argmax()]
     name = choices.Pick("scan_series", sorted(ways["series"].unique()), first).selectbox(
@@ -82,9 +145,12 @@ def one_series(links: pd.DataFrame, step: Step) -> None:
     )
     own = ways[ways["series"] == name].sort_values("value", key=abs, ascending=False)
     shown = own.head(_MOST_PARTNERS).sort_values("lag", kind="stable")
+    leaders, followers = (own["lag"] < 0).sum(), (own["lag"] > 0).sum()
+    title = f"{name}: {counted(leaders, 'leader')}, {counted(followers, 'follower')}"
+    if simultaneous := (own["lag"] == 0).sum():
+        title += f", {simultaneous:,} with no lag"
     display.chart(
-        f"{name}: {counted((own['lag'] < 0).sum(), 'leader')}, {counted((own['lag'] > 0).sum(), 'follower')}"
-        + f", {(own['lag'] == 0).sum():,} with no lag" * bool((own["lag"] == 0).any()),
+        title,
         "partners",
         leaders_and_followers(shown, step),
         own.set_index("series"),
@@ -93,7 +159,7 @@ def one_series(links: pd.DataFrame, step: Step) -> None:
     )
 
 
-def ranking(result: Scan, step: Step) -> None:
+def _ranking(result: Scan, step: Step) -> None:
     top = result.table.dropna().head(_MOST_RANKED)
     readable = {
         "Leader": top["leader"],
@@ -104,9 +170,11 @@ def ranking(result: Scan, step: Step) -> None:
         "Linked": top["significant"].map({True: "✓ Yes", False: "Could be chance"}),
         "Evidence": top["p"].map(p_value),
     }
+    title = "Pairs, strongest first"
+    if len(top) < len(result.table):
+        title += f" ({len(top):,} of {len(result.table):,})"
     display.table(
-        "Pairs, strongest first"
-        + f" ({len(top):,} of {len(result.table):,})" * (len(top) < len(result.table)),
+        title,
         "pairs",
         readable,
         result.table,

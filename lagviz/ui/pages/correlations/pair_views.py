@@ -12,7 +12,6 @@ from lagviz.correlation.cross_correlation import CrossCorrelation, ccf, relation
 from lagviz.correlation.lagged import check_varies
 from lagviz.correlation.moving_window import moving_ccf
 from lagviz.correlation.slots import usual_step
-from lagviz.correlation.striking_pair import striking_pair
 from lagviz.data.quality import outside_records
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.figures.correlation import (
@@ -53,11 +52,9 @@ class Timed:
 
     @property
     def length(self) -> int:
-        return (
-            int((self.values.index[-1] - self.values.index[0]) / self.step.size)
-            if self.uneven
-            else len(self.values)
-        )
+        if self.uneven:
+            return int((self.values.index[-1] - self.values.index[0]) / self.step.size)
+        return len(self.values)
 
     @property
     def slot(self) -> object:
@@ -83,12 +80,6 @@ def timed(names: list[str]) -> Timed:
         return Timed(own, usual_step([own[name] for name in names]), uneven=True)
 
     return workspace.remember(("timed", *names), compute)
-
-
-def opening_pair() -> tuple[str, str]:
-    """The leader and follower that a page starts with."""
-    ready = workspace.ready()
-    return workspace.remember("pair", lambda: striking_pair(ready.values.mask(ready.filled)))
 
 
 def cross_correlations(timed_pair: Timed, lags: tuple[int, int]) -> tuple[CrossCorrelation, CrossCorrelation]:
@@ -155,10 +146,10 @@ def overlay(timed_pair: Timed, raw: CrossCorrelation, best_lag: int | None) -> N
                 if timed_pair.uneven:
                     end = min(column.last_valid_index() for _, column in table.items())
                     shown = table.loc[end - _CLOSE_UP * step.size : end]
-    moved = f"moved {step.span(abs(lag))} {'later' if lag > 0 else 'earlier'}" if lag else "not moved"
-    figure = overlay_figure(
-        shown, raw.x, raw.y, moved + " and upside down" * bool(r < lower), uneven=timed_pair.uneven
-    )
+    moved = f"moved {step.shift(lag)}" if lag else "not moved"
+    if r < lower:
+        moved += " and upside down"
+    figure = overlay_figure(shown, raw.x, raw.y, moved, uneven=timed_pair.uneven)
     with picture:
         help = "Each series is standardised, so that their shapes can be compared."
         display.chart(

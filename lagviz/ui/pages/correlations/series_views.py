@@ -56,8 +56,10 @@ def stationary(series: pd.Series) -> None:
     check_table("Tests", "stationarity", result.checks)
     help = "A stationary series keeps the same level and spread."
     display.chart("The series as tested", "tested", series_figure(series.to_frame()), series, help)
-    twice = result.differences + bool(differenced) > 1
-    display.notes([*result.notes, *["Even its changes drift. A log or a shorter period may help."] * twice])
+    notes = list(result.notes)
+    if result.differences > 1 or (result.differences and differenced):
+        notes.append("Even its changes drift. A log or a shorter period may help.")
+    display.notes(notes)
 
 
 def arima(series: pd.Series, step: Step) -> None:

@@ -153,7 +153,11 @@ def _decimal_mark(part: Part) -> None:
 def _asked() -> Callable[[Part], None] | None:
     """The control that the message on screen asks for, which then stands in the open."""
     problem = uploads.latest().problem or ""
-    return _date_order if "(dayfirst=" in problem else _decimal_mark if "(decimal=" in problem else None
+    if "(dayfirst=" in problem:
+        return _date_order
+    if "(decimal=" in problem:
+        return _decimal_mark
+    return None
 
 
 def _format_controls(part: Part, table: Table | None) -> None:

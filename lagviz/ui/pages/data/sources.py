@@ -1,7 +1,5 @@
 """Choosing the data: an example, files or pasted text."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
 from lagviz.examples.catalogue import EXAMPLES
@@ -9,6 +7,7 @@ from lagviz.ui import display, uploads, workspace
 from lagviz.ui.choices import bind, folded
 from lagviz.ui.pages.data.hints import reading_controls
 from lagviz.ui.plain_text import markdown
+from lagviz.ui.upload_controls import show_problem, uploader
 from lagviz.ui.uploads import File, Upload
 
 
@@ -18,7 +17,7 @@ def choose_data() -> None:
     with example:
         _data_set_picker()
     with data:
-        _uploader(
+        uploader(
             "data",
             "Your data",
             uploads.add_data,
@@ -26,7 +25,7 @@ def choose_data() -> None:
             "The layout is detected. Several files are joined on time. A saved .lagviz file opens here too.",
         )
     with sites:
-        _uploader(
+        uploader(
             "sites",
             "Your sites (optional)",
             uploads.add_sites,
@@ -42,26 +41,6 @@ def choose_data() -> None:
         display.caption(source.about)
     if upload.parts and (upload.problem or source.upload):
         reading_controls(upload)
-
-
-def show_problem() -> None:
-    upload = uploads.latest()
-    if upload.problem:
-        st.error(
-            display.message(
-                f"{upload.problem} The data in use is unchanged." if not upload.opened else upload.problem
-            )
-        )
-        st.button("Dismiss", on_click=uploads.discard)
-
-
-def saved_file_uploader() -> None:
-    _uploader(
-        "saved",
-        "Open a saved analysis",
-        uploads.add_analysis,
-        "A .lagviz file. Your current data is set aside.",
-    )
 
 
 def _data_set_picker() -> None:
@@ -83,22 +62,6 @@ def _data_set_picker() -> None:
     )
 
 
-def _uploader(kind: str, label: str, add: Callable[[list[File]], None], help: str) -> None:
-    # A new key empties the widget: the files are ours from here on, and outlive the page.
-    key = f"upload_{kind}_{st.session_state.get(f'uploads_of_{kind}', 0)}"
-
-    def received() -> None:
-        if given := st.session_state[key]:
-            add(
-                [File(file.name, file.getvalue()) for file in (given if isinstance(given, list) else [given])]
-            )
-            st.session_state[f"uploads_of_{kind}"] = st.session_state.get(f"uploads_of_{kind}", 0) + 1
-
-    st.file_uploader(
-        label, accept_multiple_files=kind in ("data", "more"), key=key, help=help, on_change=received
-    )
-
-
 def _other_ways_in(upload: Upload) -> None:
     with folded(st.popover, "Paste or join", width="stretch"):
         with st.form("paste", clear_on_submit=True, border=False, width=460):
@@ -109,7 +72,7 @@ def _other_ways_in(upload: Upload) -> None:
             )
             st.form_submit_button("Open it", on_click=_open_pasted)
         if upload.opened:
-            _uploader("more", "Join more files to this data", uploads.join_data, "They are matched on time.")
+            uploader("more", "Join more files to this data", uploads.join_data, "They are matched on time.")
 
 
 def _open_pasted() -> None:

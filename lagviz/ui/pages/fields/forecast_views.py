@@ -13,8 +13,8 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.descriptions import value_title
 from lagviz.data.prepare import learnt_until
 from lagviz.data.timegrid import Step
-from lagviz.field.findings import forecast_finding, weights_finding
-from lagviz.field.forecast import METHODS, FieldForecast, run_forecast
+from lagviz.field.findings import weights_finding
+from lagviz.field.forecast import METHODS, FieldForecast, forecast_finding, run_forecast
 from lagviz.field.models import FORECASTERS, Settings
 from lagviz.field.validation import LEAST_ROWS
 from lagviz.figures import field_curves, field_maps
@@ -29,6 +29,7 @@ METHOD_HELP = (
     "that times share. stpca weighs the two by their errors. auto takes the best in rolling validation."
 )
 _BOTH = "best of both"
+_MEASURES = {"mae": "MAE", "rmse": "RMSE", "mape": "MAPE %"}
 _MOST_AHEAD, _MOST_ORIGINS = 24, 120
 
 
@@ -70,7 +71,7 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     python_code.show(
         snippets.field_forecast(result, values.index[end - 1], settings.components, scored=errors is not None)
     )
-    return forecast_finding(result, errors, step)
+    return forecast_finding(result, errors)
 
 
 def show_maps(canvas: Canvas, result: FieldForecast, actual: pd.DataFrame, step: Step, title: str) -> None:
@@ -117,7 +118,8 @@ def _controls(data: Dataset, values: pd.DataFrame, step: Step) -> tuple[str, str
         methods = METHODS if values.shape[1] > 2 else METHODS[:2]
         method = Pick("field_method", methods, "auto").selectbox("Method", METHOD_HELP)
     with second:
-        forecaster = Pick("field_forecaster", [*FORECASTERS, *[_BOTH] * (method == "auto")], "ar").selectbox(
+        forecasters = (*FORECASTERS, _BOTH) if method == "auto" else FORECASTERS
+        forecaster = Pick("field_forecaster", forecasters, "ar").selectbox(
             "Forecaster",
             "Of each component: ar is a linear autoregression. wavelet-nn splits it into three bands and "
             "fits a small neural network to each, which takes longer.",
@@ -179,16 +181,13 @@ def _error_table(result: FieldForecast, errors: pd.DataFrame, actual: pd.DataFra
     by = Pick("field_errors_by", ["Per step", "Per cell"], "Per step").buttons(
         "Errors", "Pooled over the cells, or over the steps.", label_visibility="collapsed"
     )
-    table = (
-        errors
-        if by == "Per step"
-        else result.errors(actual, "cell").sort_values(("forecast", "mae"), ascending=False)
-    )
+    table = errors
+    if by == "Per cell":
+        table = result.errors(actual, "cell").sort_values(("forecast", "mae"), ascending=False)
     shown = table.dropna(how="all").dropna(how="all", axis=1)
     readable = {"Ahead": map(step.span, shown.index)} if by == "Per step" else {"Cell": shown.index}
     readable |= {
-        f"{measure.upper()}{' %' * (measure == 'mape')}, {model}": column.map(number)
-        for (model, measure), column in shown.items()
+        f"{_MEASURES[measure]}, {model}": column.map(number) for (model, measure), column in shown.items()
     }
     flat = table.set_axis([f"{measure} {model}" for model, measure in table.columns], axis=1)
     help = "MAPE is given only where the values stay away from zero."

@@ -129,7 +129,9 @@ def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
 
 def _source(canvas: Canvas, values: pd.DataFrame) -> tuple[str, pd.Index]:
     """What the cells are correlated with, and the series whose mean it is."""
-    kinds = ["A cell or series", *["A box"] * canvas.placed]
+    kinds = ["A cell or series"]
+    if canvas.placed:
+        kinds.append("A box")
     kind_column, first, second = st.columns([3, 3.5, 3.5], gap="medium")
     with kind_column:
         kind = Pick("field_source", kinds, kinds[0]).buttons(

@@ -10,7 +10,7 @@ import streamlit as st
 
 from lagviz.adaptive.estimates import coefficient_paths
 from lagviz.adaptive.regressors import build_regressors
-from lagviz.adaptive.track import forecast_errors
+from lagviz.adaptive.track import forecast_errors, memory_text
 from lagviz.adaptive.what_if import SLIDER_FACTORS, WhatIf, best_per_series
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, number
@@ -25,7 +25,6 @@ from lagviz.ui.pages.forgetting.controls import Setup, adopt, pinned
 from lagviz.ui.site_map import site_map
 
 _PERIODS = "Grey is the burn-in, which no score counts. The dotted line ends the training period."
-_MOST_PANELS = 8
 
 
 def best_factor(what_if: WhatIf, setup: Setup, current: float) -> None:
@@ -70,20 +69,13 @@ def coefficients(
         )
         for factor in colours
     }
-    per = data.step.span(1).removeprefix("1 ")
-    trend = {"intercept": "Level of the trend at the time", "slope": f"Slope, per {per}"}
-    # Lagged terms are what people come here to watch, so they lead.
-    lagged = len(data.lagged)
-    order = [*data.names[len(data.names) - lagged :][::-1], *data.names[: len(data.names) - lagged]]
-    if len(order) > _MOST_PANELS:
-        order = (
-            choices.Picks("terms_shown", order, order[:_MOST_PANELS]).multiselect(
-                "Terms", "The coefficients to draw."
-            )
-            or order[:1]
-        )
+    titles = figures.term_titles(data)
+    terms = list(titles)
+    if len(terms) > figures.MOST_PANELS:
+        choice = choices.Picks("terms_shown", terms, terms[: figures.MOST_PANELS])
+        terms = choice.multiselect("Terms", "The coefficients to draw.") or terms[:1]
     figure = figures.coefficient_figure(
-        paths, colours, current, {term: trend.get(term, term) for term in order}, _marks(what_if)
+        paths, colours, current, {term: titles[term] for term in terms}, _marks(what_if)
     )
     own = paths[current]
     display.chart(
@@ -128,9 +120,9 @@ def errors(what_if: WhatIf, setup: Setup, current: float) -> None:
             table,
             "After the burn-in. The grey band is Bartlett's, at 95%.",
         )
-    overlap = f"Forecasts overlap, so correlation below lag {setup.horizon} is expected. " * (
-        setup.horizon > 1
-    )
+    overlap = ""
+    if setup.horizon > 1:
+        overlap = f"Forecasts overlap, so correlation below lag {setup.horizon} is expected. "
     display.caption(
         f"{overlap}Correlation from lag {setup.horizon} on means that the model misses something, or "
         "forgets too slowly."
@@ -181,7 +173,10 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
         columns = {name: st.column_config.NumberColumn(title, format="%.3g") for name, title in rmse.items()}
         columns["factor"] = st.column_config.NumberColumn("Best λ", format="%g")
         st.dataframe(
-            table.drop(columns="half_life"), column_config=columns, height=min(470, 38 + 35 * len(table))
+            table.drop(columns="half_life"),
+            column_config=columns,
+            height=min(470, 38 + 35 * len(table)),
+            key="table_factor_per_series",
         )
     display.notes(notes)
 
@@ -192,7 +187,7 @@ def comparison(what_if: WhatIf, setup: Setup, current: float) -> None:
 
     readable = {
         "Model": [*map(factor_name, factors), "Repeat the last value"],
-        "Memory": [*map(what_if.memory_text, factors), ""],
+        "Memory": [*(memory_text(what_if.fit, factor) for factor in factors), ""],
         "Half-life": table["half_life"].map(lambda steps: step.about(steps) if math.isfinite(steps) else ""),
         "Training RMSE": table["training_rmse"].map(number),
         "Held-back RMSE": table["held_back_rmse"].map(number),

@@ -10,7 +10,6 @@ from lagviz.regression.pools import METHODS, Search, Term
 from lagviz.regression.regress import Problem, Solution, pose, solve
 from lagviz.ui import workspace
 from lagviz.ui.choices import Count, Pick, Picks, Span
-from lagviz.ui.pages.correlations.pair_views import opening_pair
 
 POOLS = {
     "auto": "all lags",
@@ -53,7 +52,9 @@ def method_label(method: str) -> str:
 def setup_controls(names: list[str], rows: int, step: Step) -> Setup:
     output_column, input_column, lag_column, method_column = st.columns([2, 3, 2.2, 2.6], gap="medium")
     with output_column:
-        output = Pick("output", names, opening_pair()[1]).selectbox("Output", "The series to explain.")
+        output = Pick("output", names, workspace.opening_pair()[1]).selectbox(
+            "Output", "The series to explain."
+        )
     others = [name for name in names if name != output]
     with input_column:
         inputs = Picks("inputs", others, []).multiselect(

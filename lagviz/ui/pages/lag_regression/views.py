@@ -19,7 +19,6 @@ from lagviz.ui.choices import Pick
 from lagviz.ui.pages.lag_regression.controls import POOLS, Setup
 from lagviz.ui.residual_checks import check_table, residual_correlogram, residual_plots
 
-_INPUTS_SHOWN = 3
 _LINES_WRITTEN = 7
 _SUBSET_COLUMNS = 40
 _LITTLE_GAIN = 0.9
@@ -66,11 +65,7 @@ def equation(fit: Solution) -> None:
 
 
 def per_input(fit: Regression, step: Step) -> None:
-    peaks = fit.candidates["value"].abs().groupby("series").max().sort_values(ascending=False)
-    kept, unused = list(fit.effects.index), list(peaks.index.drop(fit.effects.index))
-    pages = [
-        each[at : at + _INPUTS_SHOWN] for each in (kept, unused) for at in range(0, len(each), _INPUTS_SHOWN)
-    ]
+    kept, pages = list(fit.effects.index), figures.input_groups(fit)
     page = Pick("input_page", range(len(pages)), 0)
     shown = pages[page.value]
     left, right = st.columns(2, gap="medium")
@@ -99,7 +94,7 @@ def per_input(fit: Regression, step: Step) -> None:
             display.caption(f"No lag of {listing(shown)} adds enough to be kept, so there is no coefficient.")
     if len(pages) > 1:
         page.selectbox(
-            f"Inputs shown ({len(kept):,} of {len(peaks):,} are kept)",
+            f"Inputs shown ({len(kept):,} of {sum(map(len, pages)):,} are kept)",
             "Those with kept lags come first, the strongest on top. Type a name to find it.",
             format_func=lambda at: (
                 ("Kept: " if pages[at][0] in kept else "Not kept: ") + ", ".join(pages[at])
@@ -148,18 +143,14 @@ def subsets(fit: Solution) -> None:
     if table.shape[1] > _SUBSET_COLUMNS:
         shown = table.loc[:, ~table.all()]
         display.caption(f"Not drawn: the {table.all().sum():,} terms that all these subsets share.")
-    column, title = (
-        ("extended_bic", "extended BIC") if fit.result.method == "auto" else ("adjusted_r2", "adjusted R²")
-    )
+    if fit.result.method == "auto":
+        score, title, chosen = scores["extended_bic"], "extended BIC", scores["extended_bic"].idxmin()
+    else:
+        score, title, chosen = scores["adjusted_r2"], "adjusted R²", scores["adjusted_r2"].idxmax()
     display.chart(
         "The best subset found for each number of terms",
         "subsets",
-        figures.subsets_figure(
-            shown,
-            scores[column],
-            scores[column].idxmin() if column == "extended_bic" else scores[column].idxmax(),
-            title,
-        ),
+        figures.subsets_figure(shown, score, chosen, title),
         scores.join(table.set_axis([f"{name} at lag {lag}" for name, lag in table.columns], axis=1)),
         "Red is the one that was chosen. A term that stays in every row is a firm finding; one that comes "
         "and goes could be swapped for its neighbour.",
@@ -190,8 +181,9 @@ def doubt(table: pd.DataFrame, fit: Regression) -> str:
         return ""
     if errors[fit.method] > _LITTLE_GAIN * errors["mean"]:
         return " On held-back rows it does little or no better than the mean, so do not rely on these lags."
-    lost = not beats(errors[fit.method], errors["last"])
-    return " On held-back rows, repeating the last value predicts better." * lost
+    if not beats(errors[fit.method], errors["last"]):
+        return " On held-back rows, repeating the last value predicts better."
+    return ""
 
 
 def methods(table: pd.DataFrame, setup: Setup, expand: bool) -> None:
@@ -211,7 +203,7 @@ def methods(table: pd.DataFrame, setup: Setup, expand: bool) -> None:
         display.chart("Error on held-back rows", "method_errors", figure, table, "One step at a time.")
     with right:
         display.table(
-            "Side by side" + ", each with AR expansion" * expand,
+            "Side by side, each with AR expansion" if expand else "Side by side",
             "methods",
             readable,
             table,

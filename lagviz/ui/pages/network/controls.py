@@ -6,22 +6,15 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from lagviz.evaluation.network import Network, default_threshold
-from lagviz.figures.network import legible_count
+from lagviz.evaluation.network import Network, methods_with_links
+from lagviz.evaluation.sweep import selection_methods
+from lagviz.figures.network_view import opening_threshold, weight_scale
 from lagviz.figures.placement import Placement
-from lagviz.models.trial import SELECTING
+from lagviz.models.registry import MODELS
 from lagviz.ui import choices
-from lagviz.ui.model_controls import METHOD_HELP, METHOD_NAMES
+from lagviz.ui.model_controls import method_help
 from lagviz.ui.model_settings import Study, choose_model
 from lagviz.ui.page_record import setting
-
-_WITH_LINKS = ("ridge", "lasso", "pcr", "gnar")
-_SETTING_LABELS = {"ridge": "Penalty", "lasso": "Penalty", "pcr": "k, components", "gnar": "k, neighbours"}
-_FURTHER_HELP = (
-    "\n- **ridge** and **lasso**: all series, with a penalty on large coefficients. The lasso sets most to "
-    "zero.\n- **pcr**: the k main components of all series' lags.\n- **gnar**: one equation for all, on "
-    "own past, the mean of k neighbours and the overall mean."
-)
 
 
 def network_controls(study: Study, network: Network, placement: Placement) -> tuple[float, str | None]:
@@ -32,9 +25,8 @@ def network_controls(study: Study, network: Network, placement: Placement) -> tu
     with columns[1]:
         _setting(study)
     with columns[2]:
-        threshold = _threshold(
-            network, placement, f"threshold {study.current.name} p = {study.current.spec.p}"
-        )
+        model = study.current_with_links
+        threshold = _threshold(network, placement, f"threshold {model.label} p = {model.p}")
     with columns[3]:
         return threshold, _focus(study.panel.names)
 
@@ -44,42 +36,50 @@ def set_focus(name: str | None) -> None:
 
 
 def _method(study: Study) -> None:
-    current, methods = study.current, [*study.possible_methods, *_WITH_LINKS]
+    current = study.current_with_links
+    methods = [
+        name
+        for name in methods_with_links()
+        if MODELS[name].suits(study.panel) and not MODELS[name].is_reference
+    ]
 
     def choose(method: str) -> None:
-        if current.k and {method, current.method} <= set(SELECTING):
-            choose_model(method, current.k)
+        # Among the selection methods k means the same, so it carries over.
+        if current.tuned_to and {method, current.name} <= set(selection_methods()):
+            choose_model(method, current.tuned_to)
         else:
             choose_model(method, None)
 
     st.selectbox(
         "Method",
         methods,
-        format_func=lambda method: f"{method}: {METHOD_NAMES[method].lower()}",
-        help=METHOD_HELP + _FURTHER_HELP,
-        **choices.bind("network_method", current.method, choose, methods),
+        format_func=lambda method: f"{method}: {MODELS[method].title.lower()}",
+        help=method_help(methods),
+        **choices.bind("network_method", current.name, choose, methods),
     )
 
 
 def _setting(study: Study) -> None:
-    current = study.current
-    settings = sorted({each.tuned_to or 0 for each in (*study.options(current.method), current)})
+    current = study.current_with_links
+    if current.tuned_setting is None:
+        return
+    settings = sorted({each.tuned_to for each in (*study.options(current.name), current)})
     st.select_slider(
-        _SETTING_LABELS.get(current.method, "k, predicting series each"),
+        current.tuned_label or current.tuned_setting,
+        # A slider needs two positions.
         settings * 2 if len(settings) == 1 else settings,
         format_func="{:g}".format,
         disabled=len(settings) == 1,
         help="Changes the current model, here and on the other pages.",
-        **choices.bind("network_k", current.tuned_to, partial(choose_model, current.method), settings),
+        **choices.bind("network_k", current.tuned_to, partial(choose_model, current.name), settings),
     )
 
 
 def _threshold(network: Network, placement: Placement, choice: str) -> float:
     """Each model has its own, as weights shrink with the number of variables."""
-    heaviest = network.edges["weight"].max() if len(network.edges) else 1.0
-    decimals = 2 - math.floor(math.log10(heaviest))
-    scale, usual = 10**decimals, default_threshold(network, legible_count(network.edges, placement))
-    threshold = float(min(choices.get(choice, math.floor(usual * scale) / scale), heaviest))
+    heaviest, decimals = weight_scale(network)
+    scale = 10**decimals
+    threshold = float(min(choices.get(choice, opening_threshold(network, placement)), heaviest))
     setting("Threshold on weight", threshold)
     st.slider(
         "Threshold on weight",

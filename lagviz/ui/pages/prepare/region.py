@@ -22,13 +22,12 @@ def box_controls(sites: pd.DataFrame) -> None:
         sides[side] = whole[side] if value is None else value
         workspace.change_recipe(box=None if tuple(sides) == whole else tuple(sides))
 
-    planar = is_planar(sites)
-    names = (
-        ("Lowest x", "Lowest y", "Highest x", "Highest y")
-        if planar
-        else ("West (°E)", "South (°N)", "East (°E)", "North (°N)")
-    )
-    help = "A side of the box of sites to keep." + " Both −120 and 240 mean 120°W." * (not planar)
+    help = "A side of the box of sites to keep."
+    if is_planar(sites):
+        names = ("Lowest x", "Lowest y", "Highest x", "Highest y")
+    else:
+        names = ("West (°E)", "South (°N)", "East (°E)", "North (°N)")
+        help += " Both −120 and 240 mean 120°W."
     for pair in ((0, 2), (1, 3)):
         for column, side in zip(st.columns(2), pair, strict=True):
             shown = box[side] if box and box[side] != whole[side] else None

@@ -1,0 +1,51 @@
+"""The baseline that every other model must beat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lagviz.core.colours import GREY
+from lagviz.data.panel import Panel
+from lagviz.models.base import Fit, Model, Training
+from lagviz.models.linear.fit import LinearFit
+from lagviz.models.trial import Trial
+
+
+@dataclass(frozen=True)
+class Last(Model):
+    name = "last"
+    title = "Repeat the last value"
+    colour = GREY
+    dash = "dash"
+    is_reference = True
+    learns = False
+
+    @property
+    def lags(self) -> int:
+        return 1
+
+    def variables(self, series: int) -> int:
+        return 0
+
+    def adapted(self, panel: Panel) -> Model:
+        return baseline(panel)
+
+    def fit(self, training: Training) -> Fit:
+        series = len(training.panel.names)
+        return LinearFit(np.arange(series)[:, None], np.ones((series, 1, 1)), np.zeros(series))
+
+
+@dataclass(frozen=True)
+class NoChange(Last):
+    """Repeats the last level of data that was differenced. Its last change would be too easy to beat."""
+
+    def fit(self, training: Training) -> Fit:
+        return self
+
+    def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
+        return np.nan_to_num(panel.units.no_change(starts, trial.horizon)), 0.0
+
+
+def baseline(panel: Panel) -> Last:
+    """The form of repeating the last value that suits this panel."""
+    return NoChange(1) if panel.differenced else Last(1)

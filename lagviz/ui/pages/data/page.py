@@ -1,0 +1,105 @@
+"""Open an example or upload files, and see what was read."""
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.correlation.striking_pair import opening_series
+from lagviz.data.coordinates import GEOMETRY, coordinates
+from lagviz.data.dataset import Dataset
+from lagviz.data.descriptions import data_finding
+from lagviz.figures.placement import on_map
+from lagviz.figures.series import gaps_figure, series_figure, sites_figure
+from lagviz.ui import choices, display, workspace
+from lagviz.ui.pages.data.sources import choose_data
+
+MOST_SHOWN = 8
+PREVIEW_ROWS, PREVIEW_SERIES = 1000, 100
+
+
+def show() -> None:
+    top = display.start_page("Data")
+    data = workspace.source().data
+    display.finding(top, data_finding(data))
+    choose_data()
+    _next_step()
+    _series_and_sites(data)
+    display.notes(data.notes)
+    display.chart(
+        "Gaps",
+        "gaps",
+        gaps_figure(data.values),
+        lambda: data.values.isna().astype(int),
+        "Orange is missing. In long data a cell covers several times and shows the share that is missing.",
+    )
+    _tables(data)
+
+
+def _next_step() -> None:
+    if any(suggestion.needed for suggestion in workspace.suggestions()):
+        st.page_link(
+            "pages/prepare.py",
+            label="Next: the models need this data prepared. See the suggested steps.",
+            icon=":material/arrow_forward:",
+        )
+    elif workspace.is_gridded():
+        st.page_link(
+            "pages/fields.py",
+            label="These are cells of a grid. See them as maps on Fields.",
+            icon=":material/arrow_forward:",
+        )
+
+
+def _series_and_sites(data: Dataset) -> None:
+    places = coordinates(data.sites)
+    first_shown = workspace.remember("opening series", lambda: opening_series(data.values))
+    shown = choices.Picks("shown_series", list(data.values.columns), first_shown)
+    left, right = (st.container(), None) if places is None else st.columns([2, 1])
+    with left:
+        if shown.value:
+            values = data.values[shown.value[:MOST_SHOWN]]
+            display.chart(
+                "Series, as read",
+                "series",
+                series_figure(values),
+                values,
+                "Before any step of the Prepare page. A faint line crosses each gap.",
+            )
+        shown.multiselect("Series shown", f"Up to {MOST_SHOWN} at a time.", max_selections=MOST_SHOWN)
+    if right and places is not None:
+        with right:
+            _sites(data, places, shown)
+
+
+def _sites(data: Dataset, places: pd.DataFrame, shown: choices.Picks) -> None:
+    def show_site(name: str) -> None:
+        choices.put(shown.name, [*(other for other in shown.value if other != name), name][-MOST_SHOWN:])
+
+    display.chart(
+        f"{len(places):,} sites",
+        "sites",
+        sites_figure(on_map(places, workspace.site_areas()), shown.value),
+        data.sites,
+        "Click a site to show its series. Outlines: Natural Earth.",
+        display.series_clicked(places.index, show_site),
+    )
+
+
+def _tables(data: Dataset) -> None:
+    with st.expander("Tables"):
+        display.heading(
+            "Values",
+            "values",
+            data.values,
+            f"The first {PREVIEW_ROWS:,} rows and {PREVIEW_SERIES} series. The download has all.",
+        )
+        st.dataframe(
+            data.values.iloc[:PREVIEW_ROWS, :PREVIEW_SERIES], height=280, placeholder="", key="table_values"
+        )
+        if data.sites is not None:
+            display.heading("Sites", "site_table", data.sites, "The sites table, matched to the series.")
+            st.dataframe(
+                data.sites.drop(columns=GEOMETRY, errors="ignore"),
+                height=280,
+                placeholder="",
+                key="table_sites",
+            )

@@ -1,0 +1,191 @@
+"""Test errors per site."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.core.phrases import listing, number
+from lagviz.core.verdicts import versus
+from lagviz.data.coordinates import coordinates, positions
+from lagviz.data.descriptions import value_title
+from lagviz.data.sites import is_quantity, numeric_attributes
+from lagviz.evaluation.findings import site_finding
+from lagviz.evaluation.intervals import INTERVAL
+from lagviz.evaluation.significance import skill
+from lagviz.figures import site_map as maps
+from lagviz.figures.errors import against_attribute, box_plots
+from lagviz.figures.forecast import paths_figure
+from lagviz.models.base import Model
+from lagviz.models.registry import BASELINE_MODELS
+from lagviz.project import snippets
+from lagviz.ui import choices, display, python_code, remedies, workspace
+from lagviz.ui.choices import Pick
+from lagviz.ui.model_controls import as_known_switch, model_picker
+from lagviz.ui.model_settings import Study, open_study
+from lagviz.ui.site_map import site_map
+
+
+@dataclass(frozen=True, eq=False)
+class SiteErrors:
+    """`table` is site × method, test RMSE. `sites` has the same rows, and `site` picks one of them."""
+
+    table: pd.DataFrame
+    sites: pd.DataFrame | None
+    method: str
+    baseline: str
+
+    @property
+    def of_model(self) -> pd.Series:
+        return self.table[self.method]
+
+    @property
+    def of_baseline(self) -> pd.Series:
+        return self.table[self.baseline]
+
+    @property
+    def site(self) -> Pick[str]:
+        return Pick("map_site", list(self.table.index), self.of_model.idxmax())
+
+
+def show() -> None:
+    top = display.start_page("Error map")
+    study = open_study()
+    models, tests, left_out = study.backtests()
+    panel, sites = study.panel, workspace.ready().sites
+    table = pd.DataFrame({method: test.by_site for method, test in tests.items()})
+    # Against nothing but filled values, an error says nothing about a site.
+    unobserved = panel.unobserved(study.ends[1], len(panel.times)).union(table.index[table["last"].isna()])
+    if len(unobserved) < len(table):
+        table = table.drop(unobserved)
+    sites = None if sites is None else sites.reindex(table.index)
+    model_column, colour_column, baseline_column, size_column = st.columns([2.8, 1.5, 2.1, 2.2])
+    with model_column:
+        method = model_picker(study, models, tests)
+    with baseline_column:
+        baseline = Pick("baseline", BASELINE_MODELS, "last").buttons(
+            "Baseline",
+            "What the model is compared with: **last** or **ar**.",
+            format_func={"last": "Last value", "ar": "Own past"}.get,
+        )
+    as_known_switch(study)
+    errors = SiteErrors(table, sites, method, baseline)
+    display.finding(top, site_finding(models[method].label, errors.of_model, errors.of_baseline, baseline))
+    _figures(errors, study, models[method], (colour_column, size_column))
+    notes, places = [], coordinates(sites)
+    if places is not None and len(unplaced := table.index.difference(places.index)):
+        notes.append(f"No coordinates, so left off the map: {listing(unplaced)}.")
+    if len(table) < len(panel.names):
+        notes.append(
+            "Left off this page, with no observation in the test period, or none before it: "
+            f"{listing(unobserved)}."
+        )
+    display.notes([*notes, *left_out, *tests[method].notes, study.settings_text()])
+    python_code.show(snippets.backtest(models[method], study.trial, "result.by_site"))
+
+
+def _figures(
+    errors: SiteErrors, study: Study, model: Model, map_controls: tuple[display.Place, display.Place]
+) -> None:
+    sites, places = errors.sites, coordinates(errors.sites)
+    left, right = st.columns([1.1, 1], gap="medium")
+    with left:
+        if places is None or sites is None:
+            remedies.offer_example(
+                "The map needs coordinates. Add a sites table with lat and lon on the Data page."
+            )
+        else:
+            _map(errors, places, sites, *map_controls)
+    with right:
+        _site_forecasts(errors, study, model)
+    below, right = st.columns([1.1, 1], gap="medium")
+    with left if places is None else below:
+        display.chart(
+            "Errors per model",
+            "errors_per_model",
+            box_plots(errors.table),
+            errors.table,
+            "Each box holds the middle half of the sites; its line is the median.",
+        )
+    if sites is not None and numeric_attributes(sites):
+        with right:
+            _against_attribute(errors, sites)
+
+
+def _choose_site(name: str) -> None:
+    choices.put("map_site", name)
+
+
+def _map(
+    errors: SiteErrors,
+    places: pd.DataFrame,
+    sites: pd.DataFrame,
+    colour_column: display.Place,
+    size_column: display.Place,
+) -> None:
+    attributes, skills = numeric_attributes(sites), skill(errors.of_model, errors.of_baseline)
+    areas = workspace.coloured_areas()
+    with colour_column:
+        shown = Pick("map_colour", ["RMSE", "Skill"], "RMSE").buttons(
+            "Colour by", "Skill is the share of the baseline's error that the model takes away."
+        )
+    with size_column:
+        options = range(-1, len(attributes))
+        at = Pick("map_size", options, 0 if any(map(is_quantity, attributes)) else -1).selectbox(
+            "Size by",
+            "Any numeric column of the sites table.",
+            disabled=bool(areas),
+            format_func=lambda at: "Nothing" if at < 0 else attributes[at],
+        )
+    attribute = sites[attributes[at]] if at >= 0 and not areas else None
+    values = errors.of_model if shown == "RMSE" else skills
+    scale = maps.error_scale(values) if shown == "RMSE" else maps.skill_scale(values, errors.baseline)
+    details = maps.tooltips(errors.of_model, errors.of_baseline, skills, attribute)
+    numbers = positions(sites).assign(rmse=errors.of_model, baseline_rmse=errors.of_baseline, skill=skills)
+    drawn = maps.SiteMap(places, values, scale, details, errors.site.value, areas, attribute)
+    title = f"{shown} per site, on the test period"
+    site_map(title, "site_errors", drawn, numbers, "Click a site to see its forecasts.", _choose_site)
+
+
+def _site_forecasts(errors: SiteErrors, study: Study, model: Model) -> None:
+    panel, site = study.panel, errors.site.value
+    paths = study.outlook(model, pd.Series({site: 1.0})).paths()
+    filled = pd.Series(panel.filled[:, panel.names.get_loc(site)], panel.times)
+    display.chart(
+        f"Forecasts for {site}",
+        "site_forecasts",
+        paths_figure(
+            paths,
+            model.name,
+            value_title(workspace.ready()),
+            INTERVAL,
+            None if study.as_known else filled,
+            350,
+        ),
+        paths.forecasts,
+        "The latest paths. Each starts at a grey dot, the value as it was known then.",
+    )
+    error, baseline_error = errors.of_model[site], errors.of_baseline[site]
+    display.caption(f"Test RMSE {number(error)}: {versus(error, baseline_error, errors.baseline)}.")
+    errors.site.selectbox(
+        "Site", "It starts at the site with the largest error. A click on the map changes it too."
+    )
+
+
+def _against_attribute(errors: SiteErrors, sites: pd.DataFrame) -> None:
+    attributes = numeric_attributes(sites)
+    attribute_choice = Pick("error_attribute", attributes, attributes[0])
+    across = sites[attribute_choice.value].astype(float)
+    figure, caption = against_attribute(
+        errors.of_model, across, errors.method, logarithmic=is_quantity(str(across.name))
+    )
+    display.chart(
+        f"Error against {across.name}",
+        "error_against_attribute",
+        figure,
+        pd.concat([across, errors.of_model], axis=1),
+        "A dot per site, with a least-squares line. Click one to see its forecasts.",
+        display.series_clicked(errors.table.index, _choose_site),
+    )
+    display.caption(caption)
+    attribute_choice.selectbox("Attribute", "Any numeric column of the sites table.")

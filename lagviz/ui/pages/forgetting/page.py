@@ -1,0 +1,116 @@
+"""What if old values counted for less?"""
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.adaptive.factor_search import edge_notes
+from lagviz.adaptive.track import fit_notes
+from lagviz.adaptive.what_if import SLIDER_FACTORS, WhatIf, what_if
+from lagviz.core.phrases import moment, percent
+from lagviz.data.descriptions import baseline_note, value_title
+from lagviz.data.prepare import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
+from lagviz.figures.forgetting_fit import FitView, view_lengths
+from lagviz.project import snippets
+from lagviz.ui import choices, display, live_slider, python_code, remedies, workspace
+from lagviz.ui.pages.forgetting import views
+from lagviz.ui.pages.forgetting.controls import (
+    Setup,
+    adopt,
+    factor_controls,
+    observed_values,
+    pinned,
+    setup_controls,
+)
+
+FIT_HELP = (
+    "Drag the slider under the figure. The line is the weighted fit at the end of the training period, "
+    "where a value of age a has the weight λ to the power a. The memory is the sum of the weights. The "
+    "interval assumes that the trend goes on."
+)
+
+
+def show() -> None:
+    top = display.start_page("Forgetting")
+    values, step = remedies.grid_or_stop()
+    values = observed_values(values)
+    setup = setup_controls(values, step)
+    series, inputs, horizon = values[setup.name], values[list(setup.inputs)], setup.horizon
+    factors = tuple(sorted({*SLIDER_FACTORS, *pinned(), choices.get("factor") or 1.0}))
+    with display.ProgressBar("Trying every λ…") as bar:
+        tried = workspace.remember(
+            ("what if", setup.model, setup.training_end, setup.horizons, factors),
+            lambda: what_if(
+                series, inputs, setup.terms, factors, setup.training_end, setup.horizons, bar.part(0, 1)
+            ),
+        )
+    best = tried.tuning.best[horizon]
+    current = choices.get("factor") or best
+    display.finding(top, tried.finding(current, horizon))
+    view = _fit(tried, setup, current)
+    _tabs(tried, setup, current, values)
+    views.comparison(tried, setup, current)
+    display.notes(_notes(view, setup, current))
+    if not tried.helps(horizon) and workspace.source().origin != "drift":
+        display.caption("Forgetting does not help here. It does where a trend or an effect drifts:")
+        remedies.example_button("drift")
+    first_scored = values.index[setup.training_end - 1 + horizon]
+    python_code.show(
+        snippets.forgetting(
+            setup.name, setup.inputs, setup.terms, current, horizon, first_scored, use_filled=setup.use_filled
+        )
+    )
+
+
+def _fit(tried: WhatIf, setup: Setup, current: float) -> FitView:
+    lengths = view_lengths(tried, setup.horizon)
+    length = choices.Pick("steps_in_view", sorted(lengths), lengths[0])
+    view = FitView(tried, setup.horizon, length.value)
+    with st.container(gap=None):
+        live_slider.on_release("forgetting", adopt)
+        figure = view.figure(current, pinned(), value_title(workspace.ready()))
+        display.chart(
+            f"{setup.name}: drag the slider to change λ",
+            "forgetting",
+            figure,
+            lambda: view.table(current),
+            FIT_HELP,
+        )
+        factor_controls(current, tried.tuning.best[setup.horizon], length)
+    return view
+
+
+def _tabs(tried: WhatIf, setup: Setup, current: float, values: pd.DataFrame) -> None:
+    series, inputs = values[setup.name], values[list(setup.inputs)]
+    tabs = {
+        "Best λ": lambda: views.best_factor(tried, setup, current),
+        "Coefficients": lambda: views.coefficients(tried, setup, current, series, inputs),
+        "Errors": lambda: views.errors(tried, setup, current),
+    }
+    if values.shape[1] > 1:
+        tabs["Every series"] = lambda: views.per_series(tried, setup, values)
+    choices.tabs("forgetting_tab", tabs)
+
+
+def _notes(view: FitView, setup: Setup, current: float) -> list[str]:
+    tried, ready = view.what_if, workspace.ready()
+    notes = [
+        *edge_notes(tried.tuning.best, tried.factors),
+        *fit_notes(tried.fit, tried.factors.index(current)),
+        *tried.whole.notes,
+        *baseline_note(ready),
+    ]
+    if share := ready.filled[setup.name].mean():
+        role = "counts as observed" if setup.use_filled else "is left out here (see Model)"
+        notes.append(f"Of {setup.name}, {percent(share)} was filled, and {role}.")
+    if fills_from_later(ready) and (setup.use_filled or is_smoothed(ready)):
+        notes.append(LATER_SAMPLES_NOTE)
+    if len(view.training) < setup.training_end:
+        notes.append(
+            f"The figure shows the last {len(view.training):,} training steps. The fit uses all "
+            f"{setup.training_end:,}."
+        )
+    notes.append(
+        f"Training ends at {moment(tried.whole.times[setup.training_end - 1])}. Held-back errors are from "
+        "every later origin, with the fit updated as values arrive."
+    )
+    return notes

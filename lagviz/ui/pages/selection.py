@@ -1,0 +1,176 @@
+"""The number of variables against validation error, per selection method."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from lagviz.core.phrases import number
+from lagviz.evaluation.score_table import score_table
+from lagviz.evaluation.sweep import reference_errors, selection_methods, sweep_finding
+from lagviz.figures.selection import search_heatmap, selection_curve
+from lagviz.models.base import Model
+from lagviz.models.registry import MODELS
+from lagviz.project import snippets
+from lagviz.ui import choices, display, python_code, remedies
+from lagviz.ui.model_controls import as_known_switch, method_help, study_controls, warn_about_limits
+from lagviz.ui.model_settings import Study, choose_model, open_study
+
+CURVE_HELP = (
+    "Each point is a model fitted on the training period and scored on the validation period; lower is "
+    "better. The level lines are **last** (repeat the last value), **ar** (own past only) and **var** (all "
+    "series). Training error is one step ahead. The norm is the size of all coefficients together."
+)
+FLATTERED = "The best of many models owes something to luck. The Forecast page scores it on fresh rows."
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`tables` fills in as the models are fitted. `variables` is the range of their sizes."""
+
+    references: dict[str, float]
+    variables: tuple[int, int]
+    training_rows: int
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def draw(self, key: str, current: Model | None = None) -> None:
+        """Its points can be clicked once there is a current model."""
+        figure = selection_curve(
+            self.tables,
+            self.references,
+            variables=self.variables,
+            training_rows=self.training_rows,
+            current=current,
+        )
+        numbers = pd.concat(self.tables, names=["method"])
+        on_click = _point_clicked if current else None
+        display.chart("Validation error against model size", key, figure, numbers, CURVE_HELP, on_click)
+
+
+def show() -> None:
+    top = display.start_page("Selection")
+    study = open_study()
+    remedies.require_several_series(study.panel.names)
+    study_controls(study)
+    as_known_switch(study)
+    warn_about_limits(study)
+    panel, methods, p = study.panel, study.methods, study.order.value
+    sizes = [model.variables(len(panel.names)) for method in methods for model in study.options(method)]
+    references = reference_errors(panel, p, study.trial, on_all_series=not study.skipped)
+    curve = Curve(references, (min(sizes), max(sizes)), study.ends[0] - p)
+    finding_place = _draw_growing(curve, study, top)
+    best = study.best_of(methods)
+    display.finding(finding_place, sweep_finding(panel, best, study.trial))
+    _current_model(study, best)
+    st.caption(" · ".join(f"**{name}** {MODELS[name].title.lower()}" for name in (*methods, *references)))
+    _explain_peak(curve)
+    display.notes([*study.notes(methods), study.settings_text(), FLATTERED])
+    _search(study, best)
+    python_code.show(snippets.sweep(best, study.ks(best.name), study.trial))
+
+
+def _draw_growing(curve: Curve, study: Study, top: display.Place) -> display.Place:
+    """Returns the place for the finding, which replaces any request for patience."""
+    place, waiting = st.empty(), None
+    with display.ProgressBar("Fitting models…") as bar:
+        for at, method in enumerate(study.methods):
+            for table in study.growing(method, bar.part(at, len(study.methods))):
+                curve.tables[method] = table
+                if bar.shown or (len(table) < len(study.ks(method)) and not waiting):
+                    waiting = waiting or top.empty()
+                    display.finding(waiting, "The curve fills in as the models are fitted, small ones first.")
+                    with place:
+                        curve.draw(f"curve_{method}_{len(table)}")
+    with place:
+        curve.draw("curve", study.current)
+    return waiting or top
+
+
+def _point_clicked(point: dict[str, Any]) -> None:
+    if model := point.get("customdata"):
+        choose_model(*model)
+
+
+def _current_model(study: Study, best: Model) -> None:
+    name = f"**{study.current.label}**"
+    if study.current == best:
+        name += ", the best"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"Current model: {name}. Click a point to use it on the other pages.", width="content")
+        if study.chosen:
+            st.button(
+                "Follow the best",
+                type="tertiary",
+                icon=":material/undo:",
+                on_click=choices.forget,
+                args=("model",),
+            )
+
+
+def _explain_peak(curve: Curve) -> None:
+    (fewest, most), training_rows = curve.variables, curve.training_rows
+    if fewest <= training_rows <= most:
+        display.caption(
+            f"Why the peak: with as many variables as training rows ({training_rows:,}) a model can just "
+            "fit every row, noise and all, and needs huge coefficients to do so. With still more "
+            "variables many exact fits exist; the one with the smallest coefficients is taken, and the "
+            "error falls again."
+        )
+    else:
+        display.caption(
+            f"Error peaks where a model has as many variables as training rows ({training_rows:,}) and so "
+            f"fits the noise. These models are all {'smaller' if most < training_rows else 'larger'}."
+        )
+
+
+def _search(study: Study, best: Model) -> None:
+    st.subheader("Lag order and k together", anchor=False)
+    switch, method_column, order_column = st.columns([2, 2, 3], vertical_alignment="center")
+    with switch:
+        choices.switch(
+            "search", "Search both", "Repeats the curve for every lag order, which takes some times as long."
+        )
+    if not choices.is_on("search"):
+        return
+    with method_column:
+        method = choices.Pick("search_method", study.methods, best.name).buttons(
+            "Method", method_help(selection_methods())
+        )
+    with order_column:
+        most = choices.Count("search_orders", 1, study.order.high, study.order.default).slider(
+            "Lag orders up to", "The rows of the heat map."
+        )
+    _search_heatmap(study, method, most)
+
+
+def _search_heatmap(study: Study, method: str, most: int) -> None:
+    def cell_clicked(point: dict[str, Any]) -> None:
+        if cell := point.get("customdata"):
+            choices.put("order", cell[0])
+            choose_model(method, cell[1])
+
+    panel, trial = study.panel, study.trial
+    ks = study.selection(method).round_ks(len(panel.names), *study.k_range.value)
+    errors = pd.DataFrame(np.nan, pd.RangeIndex(1, most + 1, name="p"), pd.Index(ks, name="k"))
+    current = (study.order.value, study.current.tuned_to) if study.current.name == method else None
+    heatmap = st.empty()
+    with display.ProgressBar("Searching lag orders…") as bar:
+        for p in errors.index:
+            table = score_table(panel, study.selection(method, p), ks, trial, bar.part(p - 1, most))
+            errors.loc[p] = table["validation_rmse"]
+            if bar.shown and p < most:
+                with heatmap:
+                    display.plot(search_heatmap(errors, panel.step, None), f"search_{p}")
+    best_p, best_k = errors.stack().idxmin()
+    with heatmap:
+        display.chart(
+            f"Best for {method}: lag order {best_p} and k = {best_k}, with error "
+            f"{number(errors.min(axis=None))}",
+            "search",
+            search_heatmap(errors, panel.step, current),
+            errors,
+            "Validation RMSE; brighter is better. Click a cell to use its lag order and k.",
+            cell_clicked,
+        )
