@@ -1,15 +1,18 @@
 import gc
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import scipy.linalg  # noqa: F401  Its BLAS must be loaded before it can be set.
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 import lagviz
 from benchmarks.sewage import RECIPE
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.models.linear.nested_solver import Design
 from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
-from tests.support import real
+from tests.support import blas_threads, real
 from tests.visit import Visit
 
 # For the servers and workers that tests start: two at once would fight over the cores.
@@ -43,6 +46,22 @@ def solves(monkeypatch):
 
     monkeypatch.setattr(Design, "solve", counted)
     return calls
+
+
+@pytest.fixture
+def three_blas_threads():
+    """Tests run with one, which would hide whether lagviz sets a limit and lifts it."""
+
+    def in_passing_thread(function, *arguments):
+        # A thread that has set a limit keeps all others from changing it, for as long as it lives.
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(function, *arguments).result()
+
+    limit = in_passing_thread(threadpool_limits, 3, "blas")
+    if blas_threads() != {3}:
+        pytest.skip("this BLAS has no threads that can be set")
+    yield
+    in_passing_thread(limit.restore_original_limits)
 
 
 @pytest.fixture

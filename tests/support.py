@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from threadpoolctl import threadpool_info
 
 import lagviz
 
@@ -47,6 +48,10 @@ def panel(rows=120, series=6, seed=0, placed=True):
         names,
     )
     return lagviz.Dataset(frame, sites if placed else None)
+
+
+def blas_threads():
+    return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
 
 
 def mentions(notes, *words):

@@ -67,6 +67,10 @@ class Visit:
         return " ".join(element.value for kind in kinds for element in kind).replace("\\", "")
 
     @property
+    def finding(self):
+        return self.app.session_state["shown"].finding
+
+    @property
     def charts(self):
         return len(self.app.get("plotly_chart"))
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from typing import Any
 
@@ -65,6 +65,10 @@ def one_blas_thread() -> Iterator[None]:
     """NumPy and SciPy each bring a thread pool, and on small matrices the two slow each other down."""
     _LIMIT.join()
     try:
-        yield
+        # Some builds of BLAS have a limit per thread, which only that thread can set.
+        libraries = _libraries()
+        unlimited = [each.filepath for each in libraries.lib_controllers if each.num_threads != 1]
+        with libraries.select(filepath=unlimited).limit(limits=1) if unlimited else nullcontext():
+            yield
     finally:
         _LIMIT.leave()

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 from scipy.linalg import lapack
 
-from lagviz.irregular.kernels import transitions
+from lagviz.irregular.kernels import JITTER, predicted_covariances, transitions
 
 # Each state has two entries and touches only its neighbours, so every matrix has this many side diagonals.
 _BANDS = 3
@@ -67,11 +67,14 @@ def covariance_times(kernel: str, at: np.ndarray, columns: np.ndarray) -> np.nda
 
 
 def draws(kernel: str, at: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-    """Time × draw, with the covariance K."""
-    moves = _moves(kernel, at)
-    variances, directions = np.linalg.eigh(_shock_covariances(moves))
-    roots = directions * np.sqrt(variances.clip(min=0))[:, None]
-    return _run(moves, roots @ random.normal(size=(len(at), 2, count)))
+    """Time × draw, with the covariance K: its Cholesky factor times standard normal values.
+
+    Each normal value is the surprise of one time given the earlier ones, and moves the state as a reading
+    would in a Kalman filter.
+    """
+    with_value = predicted_covariances(kernel, at, at, np.arange(len(at)), JITTER)[:, :, :1]
+    surprises = random.normal(size=(len(at), count)) / np.sqrt(with_value[:, 0] + JITTER)
+    return _run(_moves(kernel, at), with_value * surprises[:, None]) + JITTER * surprises
 
 
 def _moves(kernel: str, at: np.ndarray) -> np.ndarray:

@@ -6,9 +6,10 @@ import celerite2
 import numpy as np
 from celerite2.driver import LinAlgError
 
+from lagviz.irregular.kernels import JITTER
+
 # celerite2 gives the Matérn kernel as a limit. This is near enough for ten digits.
 _NEAR_THE_LIMIT = 1e-5
-_JITTER = 1e-8
 
 
 class Factor:
@@ -37,8 +38,8 @@ def covariance_times(kernel: str, at: np.ndarray, columns: np.ndarray) -> np.nda
 
 
 def draws(kernel: str, at: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
-    """Time × draw, with the covariance K."""
-    process = celerite2.GaussianProcess(_term(kernel), t=at, diag=_JITTER)
+    """Time × draw, with the covariance K: its Cholesky factor times standard normal values."""
+    process = celerite2.GaussianProcess(_term(kernel), t=at, diag=JITTER)
     return process.dot_tril(random.normal(size=(len(at), count)))
 
 

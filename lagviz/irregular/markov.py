@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from lagviz.irregular.kernels import transitions
+from lagviz.irregular.kernels import predicted_covariances
 
 
 @cache
 def solver() -> Any:
-    """celerite2 where it is installed. It has no wheels for some platforms, which use SciPy alone."""
+    """celerite2 is about three times as fast as SciPy, but optional: some platforms have no wheel of it."""
     try:
         from lagviz.irregular import celerite_solver
     except ImportError:
@@ -42,27 +42,8 @@ def prior_draws(kernel: str, at: np.ndarray, count: int, random: np.random.Gener
 def variances(kernel: str, at: np.ndarray, readings: np.ndarray, noise: float) -> np.ndarray:
     """What is left of the variance at each time, given noisy readings at sorted times."""
     before = np.searchsorted(readings, at, side="right")
-    forward = _predicted(kernel, at, readings, before, noise)
-    backward = _predicted(kernel, -at, -readings[::-1], len(readings) - before, noise)
+    forward = predicted_covariances(kernel, at, readings, before, noise)
+    backward = predicted_covariances(kernel, -at, -readings[::-1], len(readings) - before, noise)
     # Seen backwards, the slope has the other sign. The prior is in both, and must count once.
     precision = np.linalg.inv(forward) + np.linalg.inv(backward * [[1, -1], [-1, 1]]) - np.eye(2)
     return np.linalg.inv(precision)[:, 0, 0]
-
-
-def _predicted(
-    kernel: str, at: np.ndarray, readings: np.ndarray, seen: np.ndarray, noise: float
-) -> np.ndarray:
-    """The covariance at each time, given the first `seen` readings."""
-    # What the readings have taken off the identity is carried along.
-    taken, (p, q, r) = [(0.0, 0.0, 0.0)], (0.0, 0.0, 0.0)
-    for a, b, c, d in transitions(kernel, np.diff(readings, prepend=readings[0])).reshape(-1, 4).tolist():
-        p, q, r = (
-            a * a * p + 2 * a * b * q + b * b * r,
-            a * c * p + (a * d + b * c) * q + b * d * r,
-            c * c * p + 2 * c * d * q + d * d * r,
-        )
-        left = 1 - p
-        p, q, r = p + left * left / (left + noise), q - left * q / (left + noise), r + q * q / (left + noise)
-        taken.append((p, q, r))
-    moves = transitions(kernel, np.maximum(at - readings[np.maximum(seen - 1, 0)], 0))
-    return np.eye(2) - moves @ np.array(taken)[seen][:, [[0, 1], [1, 2]]] @ moves.transpose(0, 2, 1)

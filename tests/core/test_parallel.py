@@ -9,7 +9,6 @@ import types
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
-from threadpoolctl import threadpool_info
 
 import lagviz
 from benchmarks.browser import free_port
@@ -20,7 +19,7 @@ from lagviz.data.panel import as_panel
 from lagviz.evaluation.score_table import score_table
 from lagviz.models.registry import build
 from lagviz.models.trial import Trial
-from tests.support import panel
+from tests.support import blas_threads, panel
 
 DATA = panel(400, 60)
 KS = [1, 5, 20, 40, 50]
@@ -69,15 +68,16 @@ def test_threads_give_the_same_results(alone, monkeypatch):
     assert_equal(results(), alone)
 
 
-def test_pieces_run_side_by_side_each_with_one_blas_thread(monkeypatch):
+def test_pieces_run_side_by_side_each_with_one_blas_thread(three_blas_threads, monkeypatch):
     monkeypatch.setattr(parallel, "cores", lambda: 3)
     together = threading.Barrier(3, timeout=60)
 
     def work(shared, piece, progress):
         together.wait()
-        return piece, {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+        return piece, blas_threads()
 
     assert parallel.spread(work, None, range(3)) == [(0, {1}), (1, {1}), (2, {1})]
+    assert blas_threads() == {3}
 
 
 def test_a_cluster_gets_the_data_once_and_survives_a_stopped_worker(alone, workers, monkeypatch):

@@ -96,7 +96,7 @@ def test_pooled_equals_a_plain_version():
 def test_flawed_series_and_missing_coordinates_are_no_obstacle(method):
     result = lagviz.backtest(DATA.values.assign(s2=5.0, s3=DATA.values["s0"]), method, 2)
     assert np.isfinite(result.upper).all(axis=None)
-    assert method not in ("gnar", "pooled") or mentions(result.notes, "most correlated")
+    assert mentions(result.notes, "most correlated") == (method in ("gnar", "pooled"))
 
 
 def test_test_rows_choose_no_setting_and_no_model():
