@@ -108,7 +108,7 @@ def traces(spec):
         ("correlations", {}, lambda data: lagviz.acf(data.values["s0"])),
         ("lead_and_lag", {}, lagviz.scan),
         ("lag_regression", {}, lambda data: lagviz.regress(data, "s1")),
-        ("network", {"network_method": "corr", "network_k": 2}, lambda data: lagviz.network(data, k=2)),
+        ("network", {"network_method": "corr", "network_k": 2}, lambda data: lagviz.network(data, p=5, k=2)),
         ("irregular_sampling", {}, lambda data: lagviz.reconstruct(data.values["s0"], "auto")),
     ],
 )
