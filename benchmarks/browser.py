@@ -39,7 +39,11 @@ class Server:
 
 
 def chromium() -> str | None:
-    return shutil.which("chromium") or shutil.which("chromium-browser")
+    # The headless shell leaves out the browser's own interface, and takes a fifth less time.
+    for name in ("chromium-headless-shell", "chromium", "chromium-browser"):
+        if path := shutil.which(name):
+            return path
+    return None
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from benchmarks.sewage import RECIPE
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.models.linear.nested_solver import Design
 from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
+from tests import shortcuts
 from tests.support import blas_threads, real
 from tests.visit import Visit
 
@@ -21,6 +22,13 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(100_000)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _shortcuts():
+    with pytest.MonkeyPatch.context() as patch:
+        shortcuts.apply(patch)
+        yield
 
 
 @pytest.fixture(scope="session")
