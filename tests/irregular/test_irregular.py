@@ -257,7 +257,8 @@ def test_bands_at_uneven_times_flag_one_lag_in_twenty(memory, prewhiten):
         flagged.append((table["value"].abs() > table["upper"]).mean())
         own.append((alone["value"].abs() > alone["upper"]).mean())
     assert 0.02 <= np.mean(flagged) <= 0.08
-    assert memory or 0.02 <= np.mean(own) <= 0.08
+    if not memory:
+        assert 0.02 <= np.mean(own) <= 0.08
 
 
 @pytest.mark.parametrize(("step", "days"), [(None, 1), ("3D", 3)])

@@ -86,7 +86,8 @@ def test_coefficients_and_errors_agree_with_statsmodels(method, expand):
     result, rows = solution.result, solution.equation.rows
     model = sm.OLS(values["y"][rows], sm.add_constant(design(values, terms_of(result))[rows].to_numpy()))
     hac = model.fit(cov_type="HAC", cov_kwds={"maxlags": solution.equation.bandwidth, "use_correction": True})
-    assert expand or rows.sum() == len(values) - 10
+    if not expand:
+        assert rows.sum() == len(values) - 10
     np.testing.assert_allclose([result.intercept, *result.terms["coefficient"]], hac.params)
     np.testing.assert_allclose(result.terms["standard_error"], model.fit().bse[1:])
     np.testing.assert_allclose(result.terms["hac_error"], hac.bse[1:])
