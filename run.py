@@ -62,6 +62,7 @@ class Environment:
             sys.exit(f"{attempt.stdout}\nThe installation failed. {cause_of_failure(attempt.stdout)}")
         if self._pip(*optional).returncode:
             print("celerite2 was not installed. All pages work without it; Irregular sampling is slower.")
+        self._compile()
         for done in {".", target}:
             (self.folder / f"installed{done}").write_text(wanted)
 
@@ -73,8 +74,13 @@ class Environment:
         except OSError as error:
             sys.exit(f"{error}\nThe installation failed. {cause_of_failure(str(error))}")
 
+    def _compile(self) -> None:
+        """Twice as quick as leaving it to pip, which uses one core and also compiles each package's tests."""
+        options = ["-qq", "-j0", "-x", r"[/\\]tests[/\\]"]
+        subprocess.call([self.program("python"), "-m", "compileall", *options, str(self.folder)])
+
     def _pip(self, *requirements: str) -> "subprocess.CompletedProcess[str]":
-        options = ["--quiet", "--disable-pip-version-check", *WHEELS_ONLY]
+        options = ["--quiet", "--no-compile", "--disable-pip-version-check", *WHEELS_ONLY]
         return subprocess.run(
             [self.program("python"), "-m", "pip", "install", *options, *requirements],
             cwd=ROOT,

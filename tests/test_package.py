@@ -44,6 +44,7 @@ def test_the_public_names():
     ]
 
 
+@pytest.mark.slow
 def test_importing_loads_nothing_heavy():
     heavy = {"streamlit", "plotly", "scipy", "geopandas", "statsmodels"}
     code = f"import sys, lagviz; print(*{heavy} & set(sys.modules))"

@@ -11,6 +11,8 @@ from lagviz.data.recipe import Recipe
 from lagviz.data.suggestions import suggest, with_suggestions
 from tests.support import mentions, real
 
+pytestmark = pytest.mark.slow
+
 SWEEPS = {
     "knn": {
         0: (0.03151, 0.37666, 69.665),

@@ -25,6 +25,7 @@ def pip(tmp_path, monkeypatch):
             return subprocess.CompletedProcess(command, 1 if output else 0, output)
 
     monkeypatch.setattr(run.venv, "create", lambda *arguments, **options: None)
+    monkeypatch.setattr(run.subprocess, "call", lambda command: 0)
     monkeypatch.setattr(run.subprocess, "run", stand_in := Pip())
     return stand_in
 

@@ -142,6 +142,7 @@ def test_the_surface_equals_refitting(monkeypatch):
     assert tuning.baseline[3] == pytest.approx(np.sqrt((y.diff(3)[7:] ** 2).mean()))
 
 
+@pytest.mark.slow
 def test_each_rolling_error_is_that_of_a_fit_that_ends_at_its_origin():
     y, x = walk(90, gaps=0.1), walk(90, 1, 0.05, "x")
     model = {"lags": 2, "harmonics": 1, "period": 6, "inputs": x, "input_lags": [0, 2]}
@@ -163,6 +164,7 @@ def test_a_forecast_feeds_itself_and_holds_the_inputs():
     assert mentions(result.notes, "Beyond 2 steps", "x will stay")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("factor", "lags", "least", "most"), [(1, 0, 0.93, 0.97), (1, 1, 0.92, 0.97), (0.9, 0, 0.93, 0.99)]
 )

@@ -8,6 +8,8 @@ from lagviz.data.prepare import apply_recipe
 from lagviz.examples.catalogue import EXAMPLES
 from tests.support import panel
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_cell_of_the_heat_map_sets_lag_order_and_k(open_tab, address):
     tab = open_tab(address, "selection")

@@ -1,4 +1,7 @@
+import pytest
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_fit_moves_before_the_mouse_is_released_and_the_page_follows_after(open_tab, address):

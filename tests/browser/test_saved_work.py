@@ -3,11 +3,14 @@
 import re
 from xml.etree import ElementTree
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import serving
 from tests.browser.tab import CURRENT, Tab
 from tests.support import AWKWARD_NAMES, panel
+
+pytestmark = pytest.mark.slow
 
 
 def upload(tab, folder, data, name="mine.csv"):

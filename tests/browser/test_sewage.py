@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 from benchmarks.sewage import RECIPE
 from tests.support import real
 
+pytestmark = pytest.mark.slow
+
 
 def follow_the_recipe(tab):
     page = tab.page

@@ -1,10 +1,13 @@
 import subprocess
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import serving
 from tests.support import ROOT, panel
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_installed_wheel_opens_files_from_any_folder_at_a_deep_link(open_tab, tmp_path):

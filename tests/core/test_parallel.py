@@ -63,6 +63,7 @@ def workers(alone, monkeypatch):
             client.close()
 
 
+@pytest.mark.slow
 def test_threads_give_the_same_results(alone, monkeypatch):
     monkeypatch.setattr(parallel, "cores", lambda: 4)
     assert_equal(results(), alone)
@@ -80,6 +81,7 @@ def test_pieces_run_side_by_side_each_with_one_blas_thread(three_blas_threads, m
     assert blas_threads() == {3}
 
 
+@pytest.mark.slow
 def test_a_cluster_gets_the_data_once_and_survives_a_stopped_worker(alone, workers, monkeypatch):
     with Client(workers) as client:
         sent, scatter = [], client.scatter
@@ -100,6 +102,7 @@ def test_a_cluster_gets_the_data_once_and_survives_a_stopped_worker(alone, worke
         assert not victims
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_goes_away_is_named(workers, monkeypatch):
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 2)
     address = cluster.connect(workers.scheduler_address).scheduler.address

@@ -58,6 +58,7 @@ def test_the_direction_is_put_in_words(pair):
     assert backward.finding.startswith("s0 leads s1 by 2 days")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gaps", [0, 0.2])
 @pytest.mark.parametrize("prewhiten", [False, True])
 def test_bands_hold_for_unrelated_series(prewhiten, gaps):
@@ -66,6 +67,7 @@ def test_bands_hold_for_unrelated_series(prewhiten, gaps):
     assert quiet >= 0.93
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gaps", [0, 0.2])
 @pytest.mark.parametrize("function", [lagviz.acf, lagviz.pacf])
 def test_bands_hold_for_white_noise(function, gaps):
@@ -75,6 +77,7 @@ def test_bands_hold_for_white_noise(function, gaps):
     assert 0.03 <= (tables["value"].abs() > tables["upper"]).mean() <= 0.07
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000), st.floats(0, 0.6), st.floats(1e-6, 1e6))
 def test_raw_ccf_is_bounded_mirrored_and_free_of_units(seed, gaps, scale):
     random = np.random.default_rng(seed)

@@ -19,6 +19,7 @@ from lagviz.simulate.noise import arma
 from tests.support import ar1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sums", "verdict"), [(0, "is stationary"), (1, "is not stationary")])
 def test_stationarity_verdicts_are_mostly_right(sums, verdict):
     columns = pd.DataFrame(ar1(np.random.default_rng(0), 500, 40, 0.5))
@@ -26,6 +27,7 @@ def test_stationarity_verdicts_are_mostly_right(sums, verdict):
     assert np.mean([verdict in result.finding and result.differences == sums for result in results]) >= 0.8
 
 
+@pytest.mark.slow
 def test_arima_finds_the_order_and_forecasts_as_statsmodels_does_in_the_original_units(monkeypatch):
     series = pd.Series(1000 + 5 * (1 + arma(np.random.default_rng(1), 500, [0.7])).cumsum(), name="x")
     model = arima.identify(series, PLAIN_STEP, 4)
@@ -43,6 +45,7 @@ def test_arima_finds_the_order_and_forecasts_as_statsmodels_does_in_the_original
     assert list(model.forecast.index) == [500, 501, 502, 503]
 
 
+@pytest.mark.slow
 def test_arima_intervals_cover(monkeypatch):
     monkeypatch.setattr(arima, "_MOST_ORDER", 1)
     covered = []
@@ -65,6 +68,7 @@ def test_the_moving_window_equals_a_plain_one_and_follows_a_drift():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tails", [2, 100])
 def test_the_moving_window_seldom_sees_a_lag_in_unrelated_series(tails):
     random = np.random.default_rng(0)

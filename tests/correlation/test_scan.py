@@ -23,6 +23,7 @@ def test_fitting_many_filters_equals_fitting_each(seed, rows, phi, noise):
         np.testing.assert_allclose(fast, fit_filter(x), atol=1e-8)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.sampled_from([0, 0.1]))
 def test_the_scan_equals_a_loop_over_pairs_and_lags(seed, gaps):
     values = panel(series=4, seed=seed).values
@@ -50,11 +51,13 @@ def test_discoveries_agree_with_statsmodels(p):
     assert list(found) == [*multipletests(p, 0.05, "fdr_bh")[0], False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("remove_shared", [False, True])
 def test_unrelated_series_seldom_give_any_pair(remove_shared):
     assert scan_alarms(300, 80, remove_shared=remove_shared) <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("smooth", [None, 3])
 def test_filling_between_the_same_sampling_days_links_nothing(smooth):
     random, alarms = np.random.default_rng(0), []
@@ -65,6 +68,7 @@ def test_filling_between_the_same_sampling_days_links_nothing(smooth):
     assert np.mean(alarms) <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "rows"), [(0.1, 400), (0.02, 2000)])
 def test_rare_events_link_nothing_unless_they_coincide(rate, rows):
     random = np.random.default_rng(0)

@@ -38,6 +38,7 @@ CALLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", CALLS)
 def test_every_function_takes_every_kind_of_dates(function):
     for kind, times in DATED.items():
@@ -74,6 +75,7 @@ def test_a_missing_arrow_time_is_named():
         lagviz.Dataset(VALUES.set_axis(DATED["Arrow timestamps"].where(np.arange(80) != 3)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("whole", [np.int64, np.int8, np.uint8, np.array])
 def test_numpy_integers_serve_as_arguments(whole):
     steps = VALUES.reset_index(drop=True)

@@ -55,6 +55,7 @@ def test_a_line_is_straight_in_time_not_in_rows():
     assert lagviz.prepare(data, fill="linear").values["a"].iloc[1] == pytest.approx(0.77)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.floats(0, 0.8), st.sampled_from(["linear", "last"]))
 def test_filling_marks_exactly_the_gaps_and_changes_nothing_else(seed, share, fill):
     values = panel(40, 3, seed).values

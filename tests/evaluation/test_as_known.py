@@ -36,6 +36,7 @@ def sampled(seed=0, gaps=0.4):
     return lagviz.Dataset(values, data.sites)
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000), RECIPES, st.integers(70, 95))
 def test_a_replay_equals_preparing_the_earlier_samples(seed, recipe, start):
     data, lag = sampled(seed), recipe["difference"] or 0
@@ -49,6 +50,7 @@ def test_a_replay_equals_preparing_the_earlier_samples(seed, recipe, start):
     np.testing.assert_allclose(replay.recent(np.array([start]), start)[:, 0], later, atol=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", MODELS)
 @settings(max_examples=6)
 @given(
@@ -121,6 +123,7 @@ def test_a_recipe_in_several_calls_is_replayed_or_refused():
         lagviz.backtest(lagviz.prepare(filled, log10=True), as_known=True)
 
 
+@pytest.mark.slow
 @given(RECIPES, st.booleans())
 def test_perfect_forecasts_come_back_as_the_original_values(recipe, as_known):
     data = sampled(gaps=0).values.iloc[:, :3]

@@ -110,17 +110,20 @@ def test_levenberg_marquardt_reaches_the_minimum_that_scipy_finds():
     assert (residuals(ours) ** 2).sum() < 0.5 * (residuals(start.parameters) ** 2).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "expected"), [("tpca", 0.392), ("spca", 0.441)])
 def test_the_reference_errors_on_the_pacific(pacific, method, expected):
     assert pacific.shape == (399, 768)
     np.testing.assert_allclose(mean_errors(pacific, method=method, p=6), [expected, 0.494, 0.565], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_wavelet_networks_beat_persistence_on_the_pacific(pacific):
     errors = mean_errors(pacific, (339, 363, 387), method="tpca", forecaster="wavelet-nn")
     assert errors["forecast"] < errors["persistence"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("process", PROCESSES)
 @pytest.mark.parametrize("forecaster", ["ar", "wavelet-nn"])
 def test_no_combination_blows_up_on_the_simulated_processes(process, forecaster):
@@ -209,6 +212,7 @@ def test_wrong_settings_are_named(settings):
         lagviz.forecast_field(SMALL, **settings)
 
 
+@pytest.mark.slow
 def test_many_cells_never_build_a_cells_by_cells_matrix():
     values = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 8000)))
     assert peak_bytes(values) < 8 * 8000**2 / 5

@@ -50,6 +50,7 @@ def against_ar(data, model):
     return weigh(*(on_validation(data, each, Trial(2)) for each in (model, build("ar", model.p))))
 
 
+@pytest.mark.slow
 def test_noise_is_rarely_said_to_help_and_a_planted_lead_is():
     def verdict(data):
         curves = [lagviz.sweep(data, method, p=3, horizon=2) for method in ("corr", "pca")]

@@ -81,6 +81,7 @@ def test_a_figure_is_the_callers_own_and_keeps_names_as_text(kind):
     assert lagviz.plot(result_of(kind)).to_json() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "values",
     [
@@ -100,6 +101,7 @@ def traces(spec):
     return json.loads(spec)["data"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("page", "choices", "compute"),
     [

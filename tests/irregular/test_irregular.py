@@ -143,6 +143,7 @@ def test_hac_gls_and_bayes_equal_dense_versions_on_uneven_times():
     )
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_simulated_truth_where_plain_ones_do_not():
     shares = coverage(100)
     assert shares.loc["process", ["signal", "day − night"]].between(0.90, 0.98).all()
@@ -163,6 +164,7 @@ def test_the_band_widens_where_data_is_thin_and_the_parts_add_up():
     assert day.loc["day", "mean"] == pytest.approx(fit.day_and_night().loc["night", "mean"])
 
 
+@pytest.mark.slow
 def test_the_periodogram_agrees_with_scipy_and_suggests_only_real_cycles():
     readings = as_readings(WEEK)
     power = periodogram(readings)
@@ -212,6 +214,7 @@ def test_what_cannot_work_is_explained(work, message):
         work()
 
 
+@pytest.mark.slow
 def test_slots_equal_a_loop_over_all_pairs_and_find_the_planted_lead():
     pulse, pressure = (pressure_week().data.values[name].dropna() for name in ("Heart rate", SERIES))
     table = lagviz.ccf(pulse, pressure, 5, prewhiten=False, step="1h").table
@@ -241,6 +244,7 @@ def test_slots_equal_a_loop_over_all_pairs_and_find_the_planted_lead():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("memory", "prewhiten"), [(0, False), (0.99, False), (0.99, True)])
 def test_bands_at_uneven_times_flag_one_lag_in_twenty(memory, prewhiten):
     random, flagged, own = np.random.default_rng(0), [], []
@@ -261,6 +265,7 @@ def test_bands_at_uneven_times_flag_one_lag_in_twenty(memory, prewhiten):
         assert 0.02 <= np.mean(own) <= 0.08
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("step", "days"), [(None, 1), ("3D", 3)])
 def test_evaporation_leads_the_groundwater_level_by_two_months(step, days):
     evap, head = (lagviz.read(real(f"irregular/{name}.csv")).values[name] for name in ("evap", "head"))
@@ -270,6 +275,7 @@ def test_evaporation_leads_the_groundwater_level_by_two_months(step, days):
     assert lagviz.ccf(evap, head).table["pairs"].min() > 600
 
 
+@pytest.mark.slow
 def test_intervals_cover_with_a_dozen_readings():
     shares = []
     for seed in range(40):
@@ -281,6 +287,7 @@ def test_intervals_cover_with_a_dozen_readings():
     assert 0.90 <= np.mean(shares) <= 0.98
 
 
+@pytest.mark.slow
 def test_an_absent_cycle_is_not_ruled_out_more_firmly_than_the_noise_allows():
     for seed in range(10):
         noise = pd.Series(np.random.default_rng(seed).normal(size=len(WEEK)), WEEK.index)
@@ -303,6 +310,7 @@ def test_days_stay_local_across_a_change_of_the_clocks():
     np.testing.assert_allclose(fit.predict(times[:30]), fit.predict(times)[:30])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("period", [None, "7D"])
 def test_day_and_night_may_differ_whichever_cycle_was_chosen(period):
     random = np.random.default_rng(0)

@@ -67,6 +67,7 @@ def test_a_reconstruction_is_the_same_with_either_solver(solver, monkeypatch):
     pd.testing.assert_frame_equal(*found, rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_a_reconstruction_needs_no_celerite2():
     code = (
         "import sys; sys.modules['celerite2'] = None; import lagviz; "

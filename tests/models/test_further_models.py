@@ -109,6 +109,7 @@ def test_test_rows_choose_no_setting_and_no_model():
         assert (one.k, one.penalty, one.validation_rmse) == (other.k, other.penalty, other.validation_rmse)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from([("ar", None), ("knn", 2), ("var", None), ("pca", 2)]),
     st.integers(7, 90),
@@ -150,6 +151,7 @@ def test_refitting_helps_after_a_change():
     assert max(errors[1:]) < 0.85 * errors[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("series", "level", "growth"), [(1, 0.9, 1), (8, 0.9, 1), (8, 0.5, 1), (8, 0.9, 4)])
 def test_intervals_cover_at_every_horizon_and_scale(series, level, growth):
     random, inside = np.random.default_rng(0), []
@@ -163,6 +165,7 @@ def test_intervals_cover_at_every_horizon_and_scale(series, level, growth):
     np.testing.assert_allclose(np.mean(inside, axis=(0, 1)), level, atol=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("origins", "horizon"), [(93, 7), (40, 7), (300, 1)])
 def test_equally_good_models_are_told_apart_at_the_stated_rate(origins, horizon):
     random = np.random.default_rng(1)

@@ -32,6 +32,7 @@ def assert_sweep_is_plain(data, method, ks, p, horizon=3, **limits):
     pd.testing.assert_frame_equal(fast, slow, rtol=1e-6, atol=1e-8, check_dtype=False)
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(selection_methods()),
     st.integers(25, 70),

@@ -61,6 +61,7 @@ def test_its_setting_is_refused_for_other_models():
         lagviz.backtest(GOOD, "toy", quantil=0.9)
 
 
+@pytest.mark.slow
 def test_it_joins_the_comparison_and_the_map(visit_with):
     expected = lagviz.backtest(GOOD, "toy", horizon=6)
     visit = visit_with(GOOD.values, GOOD.sites).go("forecast")

@@ -56,6 +56,7 @@ def with_manifest(**changes):
     return rewritten(SAVED, "lagviz.json", lambda text: json.dumps(json.loads(text) | changes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_example_comes_back_the_same(tmp_path, name):
     lagviz.save(tmp_path / "a.lagviz", data := lagviz.example(name))
@@ -72,6 +73,7 @@ def test_prepared_data_keeps_its_raw_values_marks_and_recipes(tmp_path, start):
     assert {name.rpartition(".")[2] for name in names} == {"json", "parquet"}
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.text(min_size=1), min_size=1, max_size=4, unique=True),
     st.sampled_from(["s", "us", "ns", None]),
@@ -95,6 +97,7 @@ def test_a_failed_write_leaves_the_earlier_file_and_no_litter(tmp_path, monkeypa
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -150,6 +153,7 @@ def test_the_version_1_file_opens_whole(monkeypatch):
     assert visit.app.text_area[0].value == "The first caption."
 
 
+@pytest.mark.slow
 def test_a_recipe_that_fails_or_comes_from_python_is_shown_on_prepare():
     failing = Analysis(lagviz.Dataset(GOOD.values - 10), pending=Recipe(log10=True))
     assert (
@@ -160,6 +164,7 @@ def test_a_recipe_that_fails_or_comes_from_python_is_shown_on_prepare():
     assert Visit().upload("data", "a.lagviz", own).go("prepare").widget("recipe_step").value == "3D"
 
 
+@pytest.mark.slow
 def test_opening_a_file_sets_the_work_aside_and_keeps_its_pins():
     visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv()).pin_all()
     other = replace(lagviz.load(VERSION_1), title="other")

@@ -94,6 +94,7 @@ def test_every_kind_of_file_reads_the_same(kind, edge_lines, monkeypatch):
     assert_same(lagviz.read(FILES[kind]).values, TABLE)
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(
     st.sampled_from(sorted(FILES)),
@@ -120,6 +121,7 @@ def test_any_damaged_file_reads_or_raises_input_error(kind, edits):
         assert values.index.is_monotonic_increasing and not np.isinf(values).any(axis=None)
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     st.sampled_from(["wide", "long", "across"]),
@@ -149,6 +151,7 @@ def test_a_table_in_a_random_dialect_reads_back(layout, marks, gap, dates, form,
     assert_same(lagviz.read((title + table.to_csv(sep=delimiter) + footer).encode(encoding)).values, TABLE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["", "\n", "2031-01-01,1\n", "# a remark\n", '2031-01-01,"1\n",2,3\n'])
 def test_the_quick_way_through_a_long_file_equals_the_plain_one(fault, monkeypatch):
     values = panel(2000, 3).values
@@ -252,6 +255,7 @@ def serial(times):
     return np.round((times - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1), 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("times", "columns"),
     [
@@ -376,6 +380,7 @@ def test_code_pages(name, encoding):
     assert lagviz.read(content).values.columns[1] == name
 
 
+@pytest.mark.slow
 def test_limits_are_refused_before_the_memory_is_taken(tmp_path, monkeypatch):
     with (path := tmp_path / "big.csv").open("wb") as file:
         file.truncate(limits.MOST_BYTES + 1)

@@ -168,6 +168,7 @@ def test_anomalies_are_suggested_only_where_there_is_a_yearly_cycle(sea):
     assert not suggest(pacific)
 
 
+@pytest.mark.slow
 def test_every_view_of_the_page_follows_a_box_and_blocks():
     visit = Visit().set("data_set", "sea").go("prepare").set("box_0", -170.0).set("recipe_coarsen", 2)
     assert "blocks of 2 × 2" in visit.text
@@ -217,6 +218,7 @@ def test_a_block_at_the_edge_lies_where_its_cells_are(sea):
     assert tuple(lagviz.prepare(sea, coarsen=3).sites.max()) == (3, 184)
 
 
+@pytest.mark.slow
 def test_an_index_beside_a_field_is_no_cell(sea, visit_with):
     index = pd.Series(np.cos(np.arange(60)), pd.date_range("1999-12-20", periods=60), name="index")
     joined = lagviz.Dataset(sea.values.join(index, how="outer"), sea.sites)

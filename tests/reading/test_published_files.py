@@ -62,6 +62,7 @@ def test_fred():
     assert "by 1 weekday" in lagviz.ccf(price, price.shift().rename("later")).finding
 
 
+@pytest.mark.slow
 def test_jhu():
     data = published("jhu.csv")
     assert (data.values.shape[1], ends(data.values)) == (269, ["2020-01-22", "2020-11-13"])

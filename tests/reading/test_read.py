@@ -16,6 +16,7 @@ def read(text, sites=None, **hints):
     return lagviz.read(io.BytesIO(text.encode()), sites and io.BytesIO(sites.encode()), **hints)
 
 
+@pytest.mark.slow
 @given(
     long=st.booleans(),
     marks=st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("|", ".")]),

@@ -67,6 +67,7 @@ def test_shapes_without_a_coordinate_system_lie_on_a_plane_until_it_is_given(fil
     )
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(["shapefile", "geopackage", "geojson"]),
     st.floats(0, 1),

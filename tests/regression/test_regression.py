@@ -105,6 +105,7 @@ def test_the_checks_agree_with_statsmodels():
     assert breusch_pagan(unit_columns(columns)[0], errors) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("memory", "expand"), [(0.0, False), (0.8, False), (0.8, True)])
 def test_intervals_cover_the_true_coefficient_and_total_effect(memory, expand):
     covered = []
@@ -134,6 +135,7 @@ def test_each_method_has_its_pool():
     assert terms_of(lagviz.regress(values, "Y", "manual", 3, lags={"X": [6, 2]})) == [("x", 2), ("x", 6)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("planting", "cse", "mce"), list(zip(PLANTINGS, [0.88, 0.74, 0.64], [0.84, 0.79, 0.81], strict=False))
 )
@@ -172,6 +174,7 @@ def test_an_exact_fit_and_no_fit_at_all():
     assert nothing.terms.empty and nothing.finding.startswith("No lag")
 
 
+@pytest.mark.slow
 @given(st.integers(-40, 40), st.integers(-40, 40))
 def test_units_change_nothing_but_the_coefficients(input_power, output_power):
     values = furnace_like(rows=120)
@@ -247,6 +250,7 @@ def test_a_few_gaps_in_many_inputs_do_not_eat_the_rows():
     assert result.fitted.count() > 900 and result.adjusted_r2 == pytest.approx(0.8, abs=0.03)
 
 
+@pytest.mark.slow
 def test_unrelated_random_walks_are_called_drift_and_related_ones_are_not():
     walks = [
         pd.DataFrame(ar1(np.random.default_rng(seed), 300, 2, 1), columns=["x", "y"]) for seed in range(30)

@@ -20,6 +20,8 @@ from lagviz.project.report import report_html
 from tests.support import AWKWARD_NAMES, ROOT, panel
 from tests.visit import GOOD, PAGES, Visit, with_gaps
 
+pytestmark = pytest.mark.slow
+
 NAMED = panel(150, 5)
 NAMED = lagviz.Dataset(
     with_gaps(NAMED.values).set_axis(AWKWARD_NAMES, axis=1), NAMED.sites.set_axis(AWKWARD_NAMES)

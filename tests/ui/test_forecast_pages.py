@@ -7,6 +7,8 @@ from lagviz.core.phrases import number
 from lagviz.models.registry import MODELS
 from tests.visit import AWKWARD, GOOD, with_gaps
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit_with):
     visit = visit_with(GOOD.values, GOOD.sites).go("forecast")

@@ -3,6 +3,8 @@ import pytest
 from lagviz.simulate.pressure import pressure_week
 from tests.visit import AWKWARD, Visit
 
+pytestmark = pytest.mark.slow
+
 TABS = ("Means", "Components", "Sampling", "Regression intervals")
 
 

@@ -7,6 +7,8 @@ from lagviz.regression.pools import METHODS
 from tests.support import real
 from tests.visit import AWKWARD, GOOD, Visit
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_gas_furnace_has_a_delay_of_three_and_is_offered_ar_expansion(visit_with):
     visit = visit_with(pd.read_csv(real("classic/gas_furnace.csv"))).go("lag_regression")

@@ -6,17 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lagviz.examples.catalogue import EXAMPLES
 from tests.visit import AWKWARD, GOOD, PAGES, Visit, with_gaps
 
-
-@pytest.mark.parametrize("example", EXAMPLES)
-def test_every_page_has_a_result_for_every_example(example):
-    visit = Visit().set("data_set", example)
-    for page in PAGES:
-        assert visit.go(page).charts
-        assert not visit.app.error
-        assert not visit.app.warning
+pytestmark = pytest.mark.slow
 
 
 def test_the_opening_example_shows_a_plain_lag():

@@ -27,6 +27,7 @@ def words_in_the_frontend():
     return {word for path in scripts for word in re.findall(r"[\w-]{4,}", path.read_text(encoding="utf-8"))}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SELECTORS)
 def test_the_frontend_still_has_the_selector(name):
     gone = set(re.findall(r"[\w-]+", SELECTORS[name])) - words_in_the_frontend()

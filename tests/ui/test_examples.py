@@ -1,0 +1,18 @@
+"""Every page on every built-in example."""
+
+import pytest
+
+from lagviz.examples.catalogue import EXAMPLES
+from tests.visit import PAGES, Visit
+
+# One small example belongs to the quick tests.
+CASES = [pytest.param(name, marks=[] if name == "economy" else pytest.mark.slow) for name in EXAMPLES]
+
+
+@pytest.mark.parametrize("example", CASES)
+def test_every_page_has_a_result_for_every_example(example):
+    visit = Visit().set("data_set", example)
+    for page in PAGES:
+        assert visit.go(page).charts
+        assert not visit.app.error
+        assert not visit.app.warning
