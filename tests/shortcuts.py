@@ -26,13 +26,16 @@ def _in_streamlit(patch):
             raise TimeoutError(f"The page did not finish in {seconds} s.")
 
     patch.setattr(local_script_runner, "require_widgets_deltas", wait)
-    # Each run would compile the scripts, search for components and build a mock of the server again.
+    # Each run would compile the scripts and build a mock of the server again.
     for module in (app_test, local_script_runner):
         patch.setattr(module, "ScriptCache", cache(ScriptCache))
     patch.setattr(app_test, "MagicMock", cache(app_test.MagicMock))
 
 
 def _in_plotly(patch):
+    # Plotly's version has no cap. If it drops these private names, the tests are slower but still run.
+    if not (hasattr(basedatatypes, "_str_to_dict_path_full") and hasattr(basevalidators, "nw")):
+        return
     # Splits a name such as "line_width". It takes a sixth of the time of building a figure.
     patch.setattr(basedatatypes, "_str_to_dict_path_full", cache(basedatatypes._str_to_dict_path_full))
     as_table = basevalidators.nw.from_native

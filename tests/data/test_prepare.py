@@ -158,5 +158,5 @@ def test_records_that_follow_each_other_are_neither_cropped_nor_called_ready():
     data = lagviz.Dataset(
         pd.concat([values.iloc[30 * at : 30 * at + 30 + 50 * (at == 4), at] for at in range(5)], axis=1)
     )
-    assert not any("start" in each.changes for each in suggest(data))
+    assert [each.changes for each in suggest(data)] == [{"fill": "linear"}]
     assert "overlap too little" in readiness(lagviz.prepare(data, fill="last"), needs_steps=False)

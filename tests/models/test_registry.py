@@ -73,4 +73,4 @@ def test_it_joins_the_comparison_and_the_map(visit_with):
     picker.set_value("toy")
     assert "toy" in visit.run().finding
     deck = visit.app.get("deck_gl_json_chart")[0].proto.json
-    assert all(number(error) in deck for error in expected.by_site)
+    assert [number(error) in deck for error in expected.by_site] == [True] * 5

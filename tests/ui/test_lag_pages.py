@@ -33,7 +33,7 @@ def test_every_tab_copes_with_awkward_data(visit_with, case):
     if case == "duplicate":
         visit.set("output", "s2").set("expand", True)
     for tab in ("Best subsets", "Methods", "Diagnostics"):
-        assert visit.open("regression_tab", tab).charts or visit.app.warning
+        assert visit.open("regression_tab", tab).charts
         assert not visit.app.error and "undefined" not in visit.text
     visit.go("correlations").open("pair_tab", "Does the delay drift?")
     for tab in ("Is it stationary?", "ARIMA"):
