@@ -10,7 +10,8 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import number
 
 _MOST_CHARACTERS = 240
-_MOST_ROWS, _MOST_COLUMNS = 50, 12
+# As in pandas, a table that is too long to show whole shows only its first and last few rows.
+_MOST_ROWS, _ROWS_WHEN_CUT, _MOST_COLUMNS = 50, 10, 12
 
 
 class Result(ABC):
@@ -35,8 +36,9 @@ class Result(ABC):
         return f"<{type(self).__name__}: {headline}>"
 
     def _repr_html_(self) -> str:
-        table = self._main_table().to_html(
-            max_rows=_MOST_ROWS,
+        main = self._main_table()
+        table = main.to_html(
+            max_rows=_ROWS_WHEN_CUT if len(main) > _MOST_ROWS else None,
             max_cols=_MOST_COLUMNS,
             show_dimensions="truncate",
             float_format=lambda value: number(value, 4),

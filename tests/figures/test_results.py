@@ -60,7 +60,7 @@ def test_a_notebook_shows_the_finding_a_table_and_the_notes_as_text(kind):
 
 def test_a_large_table_is_cut_short_in_a_notebook():
     shown = lagviz.Dataset(panel(500, 40).values)._repr_html_()
-    assert shown.count("<tr") < 60 and "500 rows × 40 columns" in shown
+    assert shown.count("<tr") < 15 and "500 rows × 40 columns" in shown
 
 
 def test_a_saved_analysis_shows_itself_and_points_to_its_data(tmp_path):
