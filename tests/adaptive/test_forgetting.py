@@ -64,6 +64,7 @@ def test_vehicles_tuning(vehicles):
     assert mentions(tuning.notes, "horizon 12", "0.99", "edge")
 
 
+@pytest.mark.slow
 @given(
     seed=st.integers(0, 999),
     rows=st.integers(40, 200),
@@ -184,6 +185,7 @@ def test_intervals_cover_in_simulation(factor, lags, least, most):
     assert np.mean(slopes) >= least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [0.01, 0.3, 0.9, 0.999, 1])
 def test_long_gaps_and_a_long_constant_regressor_stay_finite(factor):
     x = walk(9000, 1, name="x")

@@ -72,6 +72,7 @@ def test_a_saved_analysis_shows_itself_and_points_to_its_data(tmp_path):
             lagviz.plot(wrong)
 
 
+@pytest.mark.slow
 @every_type
 def test_a_figure_is_the_callers_own_and_keeps_names_as_text(kind):
     figure = lagviz.plot(result_of(kind))

@@ -151,6 +151,7 @@ def test_intervals_cover_the_simulated_truth_where_plain_ones_do_not():
     assert shares.loc["plain", "mean"] + 0.05 < shares.loc[["HAC", "GLS"], "mean"].min()
 
 
+@pytest.mark.slow
 def test_the_band_widens_where_data_is_thin_and_the_parts_add_up():
     fit = lagviz.reconstruct(WEEK.drop(WEEK["2024-03-06":"2024-03-07"].index), "24h")
     times = [WEEK.index[30], "2024-03-07 00:00"]
@@ -326,6 +327,7 @@ def test_nights_without_readings_are_not_estimated():
         lagviz.reconstruct(WEEK.between_time("08:00", "18:00")).day_and_night()
 
 
+@pytest.mark.slow
 def test_a_suggested_period_can_be_fitted_and_does_not_drift():
     random, times = np.random.default_rng(0), pd.date_range("2024-01-01 08:00", periods=40, freq="12h")
     twice_daily = pd.Series(np.tile([1, -1], 20) + random.normal(0, 0.2, 40), times)
@@ -341,6 +343,7 @@ def test_periods_in_words():
     assert {name: as_readings(WEEK).length(name) for name in days} == days
 
 
+@pytest.mark.slow
 def test_the_peak_is_a_time_among_the_readings_with_the_digits_it_needs():
     def peak(times, period):
         values = np.cos(2 * np.pi * (np.arange(100) - 3) / 11) + np.random.default_rng(0).normal(0, 0.01, 100)
@@ -375,6 +378,7 @@ def test_lags_of_readings_in_bursts_reach_from_burst_to_burst():
     assert found.table["value"][6] < -0.4 and found.table["value"][12] > 0.4
 
 
+@pytest.mark.slow
 def test_a_lone_outlier_is_no_cycle():
     for seed in range(20):
         at = np.sort(np.random.default_rng(seed).uniform(0, 10, 30))

@@ -99,6 +99,7 @@ def test_flawed_series_and_missing_coordinates_are_no_obstacle(method):
     assert mentions(result.notes, "most correlated") == (method in ("gnar", "pooled"))
 
 
+@pytest.mark.slow
 def test_test_rows_choose_no_setting_and_no_model():
     changed = lagviz.Dataset(pd.concat([DATA.values[:80], DATA.values[80:] * -7]), DATA.sites)
     first, second = (

@@ -50,6 +50,7 @@ def test_long_series_take_the_compressed_path_to_the_same_result():
     assert_sweep_is_plain(panel(900, 8), "knn", [1, 4, 6], 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [30, 200])
 @pytest.mark.parametrize("flaw", ["constant", "duplicate", "sum", "line"])
 def test_singular_designs_get_the_solution_of_smallest_norm(flaw, rows):
@@ -103,6 +104,7 @@ def test_backtest_errors_are_pooled_as_in_the_plain_loop():
     np.testing.assert_allclose(result.by_origin**2, squares.mean(axis=(0, 2)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", MODELS)
 def test_no_forecast_depends_on_rows_after_its_origin(method):
     data = panel(100, 6)

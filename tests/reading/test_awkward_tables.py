@@ -15,6 +15,7 @@ def dated(header, *rows):
     return header + "\n" + "".join(row.format(day) + "\n" for row, day in zip(rows, DAYS, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "expected"),
     [
@@ -76,6 +77,7 @@ def test_names_and_values(content, expected):
     assert list(values.index) == list(pd.to_datetime(DAYS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("header", "cells", "expected"),
     [
