@@ -75,7 +75,7 @@ class Environment:
             sys.exit(f"{error}\nThe installation failed. {cause_of_failure(str(error))}")
 
     def _compile(self) -> None:
-        """Twice as quick as leaving it to pip, which uses one core and also compiles each package's tests."""
+        """Quicker than leaving it to pip, which uses one core and also compiles each package's tests."""
         options = ["-qq", "-j0", "-x", r"[/\\]tests[/\\]"]
         subprocess.call([self.program("python"), "-m", "compileall", *options, str(self.folder)])
 

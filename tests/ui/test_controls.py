@@ -8,7 +8,7 @@ from tests.visit import PAGES, Visit
 
 pytestmark = pytest.mark.slow
 
-# test_pages opens each example whole. Here the large ones keep a few sites, or this would take an hour.
+# test_examples opens each example whole. Here the large ones keep a few sites, or this would take an hour.
 STEPS = {
     "wastewater": '{"log10": true, "fill": "last", "box": [4.3, 51.9, 5.1, 52.1]}',
     "flights": '{"fill": "last", "box": [-84, 24, -80, 31]}',

@@ -1,0 +1,49 @@
+"""Numbers, flags and gap codes, in the ways that files spell them."""
+
+import numpy as np
+import pytest
+
+import lagviz
+from tests.support import mentions
+
+
+def column(*cells, **hints):
+    data = lagviz.read("t;a\n" + "".join(f"{at};{cell}\n" for at, cell in enumerate(cells)), **hints)
+    return [None if np.isnan(value) else value for value in data.values["a"]], data.notes
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "note"),
+    [
+        (["78115 b", "12.5*", "7 (p)", ": c", "3"], [78115, 12.5, 7, None, 3], "Flags"),
+        (["<10", "14", "> 90", "< 0.5"], [5, 14, 90, 0.25], "below a limit"),
+        (["1.2k", "3", "4", "5"], [None, 3, 4, 5], "not numbers"),
+        (["1 234,5", "1'000", "(3,5)", "12 %", "€ 4"], [1234.5, 1000, -3.5, 12, 4], None),
+        (["1.234.567", "1.234", "12"], [1234567, 1234, 12], None),
+        (["1.234", "2.500", "3.125"], [1.234, 2.5, 3.125], "not as thousands"),
+        (["-99.99", "24.5", "26.1"], [None, 24.5, 26.1], "gap codes"),
+        (["-999", "-3", "2", "-888", "1"], [None, -3, 2, None, 1], "gap codes"),
+        (["9999", "3", "5", "4", "6", "8"], [None, 3, 5, 4, 6, 8], "gap codes"),
+        (["-200", "3", "5", "-200", "4", "6", "8"], [None, 3, 5, None, 4, 6, 8], "gap codes"),
+        (["-1", "0", "35", "-1", "4", "6", "8"], [-1, 0, 35, -1, 4, 6, 8], None),
+        (["-200", "-150", "30", "-200", "-90", "6", "80"], [-200, -150, 30, -200, -90, 6, 80], None),
+        (["999", "870", "650", "999", "400", "910", "700"], [999, 870, 650, 999, 400, 910, 700], None),
+    ],
+)
+def test_numbers_flags_limits_and_codes(cells, expected, note):
+    values, notes = column(*cells)
+    assert values == expected
+    assert mentions(notes, note) if note else not notes
+
+
+def test_detected_codes_can_be_undone_and_a_doubtful_point_is_asked():
+    assert column("-999", "3", "4", missing=[])[0] == [-999, 3, 4]
+    with pytest.raises(lagviz.InputError, match="decimals or thousands"):
+        column("987", "1.234", "2.001")
+    assert column("987", "1.234", decimal=",")[0] == [987, 1234]
+
+
+def test_a_blank_in_one_column_is_a_gap_and_one_between_spaces_is_never_guessed():
+    assert lagviz.read("a\n1\n5\n\n2\n7\n").values["a"].isna().tolist() == [False, False, True, False, False]
+    with pytest.raises(lagviz.InputError, match="Row 3 has 2 values"):
+        lagviz.read("t a b\n1 10.5 3\n2 4\n3 7 1.25\n4 8 2\n")

@@ -1,0 +1,85 @@
+"""Times, in the ways that files spell them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lagviz
+from tests.support import assert_same, mentions
+
+HOURS = pd.date_range("2023-12-30 18:00", periods=400, freq="h")
+DAYS = pd.date_range("2023-12-20", periods=60)
+MONTHS = pd.date_range("1961-03-01", periods=130, freq="MS")
+WEEKS = pd.date_range("2020-11-02", periods=30, freq="W-MON")
+QUARTERS = pd.date_range("2001-01-01", periods=12, freq="QS")
+
+
+def serial(times):
+    return np.round((times - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1), 6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("times", "columns"),
+    [
+        (HOURS, {"when": "%Y%m%d%H"}),
+        (HOURS, {"when": "%Y%m%dT%H%M%SZ"}),
+        (HOURS, {"when": "%m/%d/%Y %I:%M %p"}),
+        (HOURS, {"when": "%a, %d %b %Y %H:%M:%S GMT"}),
+        (HOURS, {"when": "%d%b%Y:%H:%M:%S"}),
+        (HOURS, {"Date": "%d/%m/%Y", "Time": "%H.%M.%S"}),
+        (HOURS, {"Time": "%H:%M", "Date": "%Y-%m-%d"}),
+        (HOURS, {"date": "%Y%m%d", "HH": "%H"}),
+        (HOURS, {"date": "%Y-%m-%d", "time": "%H%M"}),
+        (HOURS, {"year": "%Y", "month": "%m", "day": "%d", "time": "%H:%M"}),
+        (HOURS, {"YY": "%y", "MM": "%m", "DD": "%d", "hh": "%H", "mm": "%M"}),
+        (HOURS, {"Year": "%Y", "DOY": "%j", "Hour": "%H"}),
+        (HOURS, {"time": serial}),
+        (HOURS, {"timestamp": lambda times: times.as_unit("s").asi8}),
+        (HOURS, {"ts": lambda times: times.as_unit("ms").asi8}),
+        (DAYS, {"Datum": serial}),
+        (DAYS, {"day": "%d", "month": "%B", "year": "%Y"}),
+        (DAYS, {"when": "%d. %B %Y"}),
+        (DAYS, {"when": "%G-W%V-%u"}),
+        (MONTHS, {"month": "%Y%m"}),
+        (MONTHS, {"when": "%b-%y"}),
+        (MONTHS, {"when": "%Y %b"}),
+        (MONTHS, {"when": "%YM%m"}),
+        (MONTHS, {"when": "%d/%m/%Y"}),
+        (MONTHS, {"when": "%m/%d/%y"}),
+        (MONTHS, {"Jahr": "%Y", "Monat": "%m"}),
+        (WEEKS, {"when": "%G-W%V"}),
+        (WEEKS, {"yearweek": "%G%V"}),
+        (WEEKS, {"year": "%G", "week": "%V"}),
+        (QUARTERS, {"when": lambda times: times.to_period("Q").strftime("Q%q %Y")}),
+        (QUARTERS, {"year": "%Y", "quarter": lambda times: times.to_period("Q").strftime("Q%q")}),
+    ],
+)
+@pytest.mark.parametrize("order", [1, -1])
+def test_times_in_every_spelling(times, columns, order):
+    expected = pd.DataFrame({"level": np.random.default_rng(0).normal(size=len(times))}, times)
+    table = {
+        name: times.strftime(form) if isinstance(form, str) else form(times) for name, form in columns.items()
+    }
+    content = pd.DataFrame(table | {"level": expected["level"].to_numpy()})[::order].to_csv(index=False)
+    assert_same(lagviz.read(content).values, expected)
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d %H:%M%z", "%d.%m.%Y %H:%M %Z"])
+def test_a_change_of_the_clocks_repeats_no_hour(form):
+    times = pd.date_range("2023-10-28 20:00", periods=12, freq="h", tz="UTC")
+    data = lagviz.read(
+        pd.Series(range(12), times.tz_convert("Europe/Amsterdam").strftime(form), name="a").to_csv()
+    )
+    assert list(data.values.index) == list(times.tz_localize(None))
+    assert mentions(data.notes, "UTC")
+
+
+def test_midnight_as_24_and_numbers_that_are_no_dates():
+    assert lagviz.read("time,a\n2024-01-31 23:00,1\n2024-01-31 24:00,2\n").values.index[1] == pd.Timestamp(
+        "2024-02-01"
+    )
+    counting = "time,a\n45000,1\n45001,5\n45002,2\n"
+    assert mentions(lagviz.read(counting).notes, "Excel", "2023-03-15")
+    assert list(lagviz.read(counting, epoch="none").values.index) == [45000, 45001, 45002]
+    assert lagviz.read(counting.replace("time", "step")).values.index[0] == 45000
