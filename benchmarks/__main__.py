@@ -3,6 +3,8 @@
 from benchmarks import (
     as_known,
     bands,
+    claims,
+    direct_links,
     fields,
     forgetting,
     irregular,
@@ -18,4 +20,4 @@ from benchmarks.runner import run
 
 if __name__ == "__main__":
     speed = (sweep, scale, pages, visitors, lags, forgetting, fields, irregular, as_known, reading)
-    run(*(each.main for each in (*speed, bands, recovery)))
+    run(*(each.main for each in (*speed, bands, claims, direct_links, recovery)))

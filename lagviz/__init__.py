@@ -8,6 +8,8 @@ from lagviz.adaptive.track import Track, track
 from lagviz.core.errors import InputError
 from lagviz.correlation.autocorrelation import Autocorrelation, acf, pacf
 from lagviz.correlation.cross_correlation import CrossCorrelation, ccf
+from lagviz.correlation.direct.links import Links, links
+from lagviz.correlation.direct.response import Response, response
 from lagviz.correlation.scan import Scan, scan
 from lagviz.data.dataset import Dataset
 from lagviz.data.prepare import prepare
@@ -31,9 +33,11 @@ __all__ = [
     "Dataset",
     "FieldForecast",
     "InputError",
+    "Links",
     "Network",
     "Reconstruction",
     "Regression",
+    "Response",
     "Scan",
     "Sweep",
     "Track",
@@ -43,6 +47,7 @@ __all__ = [
     "ccf",
     "example",
     "forecast_field",
+    "links",
     "load",
     "network",
     "pacf",
@@ -51,6 +56,7 @@ __all__ = [
     "read",
     "reconstruct",
     "regress",
+    "response",
     "save",
     "scan",
     "sweep",

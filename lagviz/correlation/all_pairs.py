@@ -1,122 +1,185 @@
-"""The lagged correlations of all pairs, as matrix products."""
+"""The evidence for a lead between pairs of series: for one pair at every lag, or for many at their peaks."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress
-from lagviz.correlation.lagged import LEAST_PAIRS, centred, long_acf, overlap
-from lagviz.data.autoregression import (
-    across_gaps,
-    affordable_order,
-    apply_filter,
-    fit_filters,
-    is_predictable,
-)
+from lagviz.correlation import evidence, peaks
+from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, band_table, overlap
+from lagviz.correlation.shocks import Shocks
 
-_MOST_DEVIATIONS = 2
-_LONGEST_MEMORY = 200
+_CELLS_AT_ONCE = 2_000_000
 _TINY = 1e-30
 
 
-def whitened(values: pd.DataFrame, progress: Progress = no_progress) -> tuple[pd.DataFrame, list[str]]:
-    """What each series' own past does not predict."""
-    series, names = np.ascontiguousarray(values.to_numpy().T), values.columns
-    result, unbroken = np.full(series.shape, np.nan), np.array([affordable_order(x, 1) > 0 for x in series])
-    for at in np.flatnonzero(~unbroken):
-        result[at] = across_gaps(series[at])[1]
-    for at, coefficients in zip(np.flatnonzero(unbroken), fit_filters(series[unbroken]), strict=True):
-        progress(at / len(series))
-        result[at, len(coefficients) :] = apply_filter(series[at], coefficients)
-    predictable = names[is_predictable(series, result)]
-    notes = []
-    if len(predictable):
-        notes.append(f"Left out, following exactly from their own past: {listing(predictable)}.")
-    return pd.DataFrame(result.T, values.index, names).drop(columns=predictable), notes
+@dataclass(frozen=True, eq=False)
+class Pairing:
+    """Shocks that are ready to be paired. Series are given by number, and a positive lag has the first lead.
 
-
-def without_outliers(series: np.ndarray) -> np.ndarray:
-    """Cut back to 2 standard deviations, then `centred`."""
-    limit = _MOST_DEVIATIONS * np.nanstd(series, axis=-1, keepdims=True)
-    return centred(np.clip(series - np.nanmean(series, axis=-1, keepdims=True), -limit, limit))
-
-
-def best_lags(white: pd.DataFrame, lags: range, induced: float, progress: Progress) -> pd.DataFrame:
-    """A row per pair: leader, follower, lag, value, p and pairs. A correlation at lag 0 is no evidence
-    unless it is positive or below −`induced`.
-
-    The test is a t-test on the products of the values with their outliers cut back. So one storm or
-    outbreak in two series proves nothing, and hides nothing. Many that coincide pass Bennett's bound instead.
+    Attributes:
+        inside: per time, whether a follower's shock counts there.
+        induced: a negative correlation of up to this size at lag 0 is no evidence.
     """
-    from scipy.special import ndtr
 
-    columns, count = np.ascontiguousarray(white.to_numpy().T), white.shape[1]
-    unit, seen = centred(columns), ~np.isnan(columns)
-    tamed = without_outliers(columns)
-    strength, value, lag, pairs = _strongest(unit, tamed, seen, lags, induced, progress)
-    first, second = np.triu_indices(count, 1)
-    turned = (strength[second, first] > strength[first, second]) & (lag[second, first] > 0)
-    pair = np.where(turned, second, first), np.where(turned, first, second)
-    # Whitening can leave some memory, most of all between gaps. Bartlett's formula allows for it.
-    memory = long_acf(np.where(seen, tamed, np.nan), min(len(white) // 4, _LONGEST_MEMORY))[:, 1:]
-    inflation = np.maximum(1 + 2 * (memory @ memory.T)[pair], 1)
-    # Student's t as a normal score, from t² = n·strength / (n − strength).
-    n = np.where(strength[pair] < 0, np.nan, pairs[pair])
-    score = np.sqrt((1.5 - n) * np.log1p(-np.minimum(strength[pair] / n, 1 - 1e-15)) / inflation)
-    counts, peaks = seen.sum(axis=1), np.abs(unit).max(axis=1)
-    both = counts[pair[0]] * counts[pair[1]]
-    total = (np.abs(value[pair]) - induced).clip(min=0) * n / np.sqrt(both)
-    tail = np.minimum(ndtr(-score), _bennett(total, inflation * n / both, peaks[pair[0]] * peaks[pair[1]]))
-    tries = len({*lags, *(-lag for lag in lags)})
-    return pd.DataFrame(
-        {
-            "leader": white.columns[pair[0]],
-            "follower": white.columns[pair[1]],
-            "lag": lag[pair],
-            "value": np.clip(value[pair], -1, 1),
-            "p": np.minimum(2 * tries * tail, 1),
-            "pairs": pairs[pair],
-        }
-    )
+    shocks: Shocks
+    inside: np.ndarray
+    induced: float = 0.0
+
+    @cached_property
+    def leading(self) -> np.ndarray:
+        # Single precision halves the time, and is ample for a correlation.
+        return self.shocks.values.astype(np.float32)
+
+    @cached_property
+    def following(self) -> np.ndarray:
+        if self.inside.all():
+            return self.leading
+        kept = np.where(self.inside, self.leading, np.float32(np.nan))
+        counts = np.maximum((~np.isnan(kept)).sum(axis=1, keepdims=True), 1)
+        return (kept - np.nansum(kept, axis=1, keepdims=True) / counts).astype(np.float32)
+
+    @cached_property
+    def memory(self) -> np.ndarray:
+        return evidence.memory_of(self.shocks.values)
+
+    @cached_property
+    def inflation(self) -> np.ndarray:
+        """Series × series."""
+        later, spent = self.memory[:, 1:].astype(np.float32), self.shocks.spent.astype(np.float32)
+        return evidence.inflation(later @ later.T, np.minimum.outer(spent, spent))
+
+    def curve(self, first: int, second: int, lags: np.ndarray) -> pd.DataFrame:
+        """The table of a cross-correlation, whose band comes from the full test at every lag."""
+        one, other = np.full(len(lags), first), np.full(len(lags), second)
+        r, _, errors = self.tested(one, other, lags)
+        return band_table(lags, r, errors, self._correlations(one[:1], other[:1], lags)[1][0])
+
+    def tested(self, first: np.ndarray, second: np.ndarray, lag: np.ndarray) -> np.ndarray:
+        """`evidence.scores` of each pair at its own lag, as 3 × pair."""
+        leader, follower = np.where(lag < 0, second, first), np.where(lag < 0, first, second)
+        length = len(self.inside)
+        result = np.full((3, len(lag)), np.nan)
+        for distance in np.unique(np.abs(lag)):
+            early, late = overlap(distance, length)
+            chosen = np.flatnonzero(np.abs(lag) == distance)
+            for part in np.array_split(chosen, len(chosen) * length // _CELLS_AT_ONCE + 1):
+                result[:, part] = evidence.scores(
+                    (self.leading if distance else self.following)[leader[part], early],
+                    self.following[follower[part], late],
+                    self.inflation[leader[part], follower[part]].astype(float),
+                    self.shocks.calendar,
+                )
+        result[1] *= self._beyond_induced(result[0], lag)
+        return result
+
+    def leads(
+        self, first: np.ndarray, second: np.ndarray, lags: np.ndarray, progress: Progress = no_progress
+    ) -> pd.DataFrame:
+        """A row per pair at its peak, and then one per pair that also has a clear lead the other way.
+
+        The columns are first, second, lag, value, p, pairs, lower, upper, at_edge and further, which marks
+        the second kind of row. At a peak at lag 0, that row may be a lead either way. `first` must be sorted.
+        """
+        leaders = np.unique(first)
+        batches = min(len(leaders) * len(self.leading) * len(lags) // _CELLS_AT_ONCE + 1, len(leaders))
+        starts = np.searchsorted(first, [each[0] for each in np.array_split(leaders, batches)])
+        parts = []
+        for done, part in enumerate(np.split(np.arange(len(first)), starts[1:])):
+            progress(done / batches)
+            parts += self._leads(first[part], second[part], lags)
+        table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+        return table.sort_values("further", kind="stable", ignore_index=True)
+
+    def _leads(self, first: np.ndarray, second: np.ndarray, lags: np.ndarray) -> list[dict[str, np.ndarray]]:
+        r, pairs = self._correlations(first, second, lags)
+        curves = evidence.plain_score(r, pairs, self.inflation[first, second][:, None])
+        if self.induced:
+            curves *= self._beyond_induced(r, lags)
+
+        def rows(which: np.ndarray, peak: np.ndarray, *, further: bool) -> dict[str, np.ndarray]:
+            lag, score = lags[peak], curves[which, peak].astype(float)
+            # The full test is never more lenient than the plain one, so only those that pass need it.
+            hopeful = np.flatnonzero(evidence.chance(score, len(lags)) < LEVEL)
+            tested = self.tested(first[which][hopeful], second[which][hopeful], lag[hopeful])[1]
+            score[hopeful] = np.minimum(np.abs(tested), np.abs(score[hopeful]))
+            lower, upper, edge = (
+                np.full(len(lag), np.nan),
+                np.full(len(lag), np.nan),
+                np.zeros(len(lag), bool),
+            )
+            shapes = curves[which[hopeful]], lags, peak[hopeful]
+            (lower[hopeful], upper[hopeful]), edge[hopeful] = peaks.interval(*shapes), peaks.at_edge(*shapes)
+            if further:
+                score *= self._beyond_echo(first[which], second[which], r[which], lags, top[which], peak)
+            return {
+                "first": first[which],
+                "second": second[which],
+                "lag": lag,
+                "value": r[which, peak].astype(float),
+                "p": evidence.chance(score, len(lags)),
+                "pairs": pairs[which, peak].astype(int),
+                "lower": lower,
+                "upper": upper,
+                "at_edge": edge,
+                "further": np.full(len(lag), further),
+            }
+
+        top = peaks.peaks(curves)
+        main = rows(np.arange(len(first)), top, further=False)
+        linked = np.flatnonzero(main["p"] < LEVEL)
+        elsewhere = peaks.other_side(lags, *(main[name][linked] for name in ("lag", "lower", "upper")))
+        some = elsewhere.any(axis=1)
+        other = rows(linked[some], peaks.peaks(curves[linked[some]], elsewhere[some]), further=True)
+        return [main, {name: column[other["p"] < LEVEL] for name, column in other.items()}]
+
+    def _correlations(
+        self, first: np.ndarray, second: np.ndarray, lags: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Pair × lag: the cosine between the paired shocks, and their number; from matrix products."""
+        (ones, one), (others, other) = (np.unique(each, return_inverse=True) for each in (first, second))
+        sides = [
+            [_moments(shocks[which]) for shocks in (self.leading, self.following)] for which in (ones, others)
+        ]
+        cells = one * len(others) + other
+        r, pairs = (np.empty((len(lags), len(first)), dtype=np.float32) for _ in range(2))
+        for at, lag in enumerate(lags):
+            early, late = overlap(lag, len(self.inside))
+            x, x_squares, x_seen = (each[:, early] for each in sides[0][int(lag <= 0)])
+            y, y_squares, y_seen = (each[:, late] for each in sides[1][int(lag >= 0)])
+            size = np.sqrt(np.maximum((x_squares @ y_seen.T) * (x_seen @ y_squares.T), _TINY))
+            r[at], pairs[at] = (x @ y.T / size).ravel()[cells], (x_seen @ y_seen.T).ravel()[cells]
+        r[pairs < LEAST_PAIRS] = np.nan
+        return np.clip(r.T, -1, 1), pairs.T
+
+    def _beyond_induced(self, r: np.ndarray, lag: np.ndarray) -> np.ndarray:
+        """The share of each correlation that counts."""
+        return np.where((lag == 0) & (r < 0), _share_beyond(r, self.induced), 1)
+
+    def _beyond_echo(
+        self,
+        first: np.ndarray,
+        second: np.ndarray,
+        r: np.ndarray,
+        lags: np.ndarray,
+        top: np.ndarray,
+        peak: np.ndarray,
+    ) -> np.ndarray:
+        """The share of each second peak that the first, and the memory left in the shocks, do not explain."""
+        apart = np.minimum(np.abs(lags[top] - lags[peak]), self.memory.shape[1] - 1)
+        memory = np.maximum(np.abs(self.memory[first, apart]), np.abs(self.memory[second, apart]))
+        pair = np.arange(len(r))
+        return _share_beyond(r[pair, peak], np.abs(r[pair, top]) * memory)
 
 
-def _bennett(total: np.ndarray, variance: np.ndarray, largest: np.ndarray) -> np.ndarray:
-    """A bound on the chance of such a sum of independent terms, none above `largest`."""
-    ratio = largest * total / variance
-    return np.exp(-variance / largest**2 * ((1 + ratio) * np.log1p(ratio) - ratio))
+def _moments(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The values, their squares and ones; each with zeros in the gaps."""
+    seen = ~np.isnan(shocks)
+    values = np.where(seen, shocks, 0)
+    return values, values**2, seen.astype(np.float32)
 
 
-def _strongest(
-    unit: np.ndarray, tamed: np.ndarray, seen: np.ndarray, lags: range, induced: float, progress: Progress
-) -> tuple[np.ndarray, ...]:
-    """Leader × follower: the largest (Σ products)² / Σ products² of `tamed`; and its r, lag and pairs.
-
-    r is that of `lagged.correlate`.
-    """
-    # Single precision halves the time, and is ample for a correlation.
-    unit, tamed, seen = (each.astype(np.float32) for each in (unit, tamed, seen))
-    shape, squares, tamed_squares = (len(unit),) * 2, unit**2, tamed**2
-    by_chance = np.outer(*[1 / seen.sum(axis=1)] * 2)
-    best, values = np.full(shape, -1.0), np.full(shape, np.nan)
-    at_lag, counts = np.zeros(shape, dtype=int), np.zeros(shape, dtype=int)
-    for done, lag in enumerate(lags):
-        progress(done / len(lags))
-        sums, spread, pairs = (_products(each, each, lag) for each in (tamed, tamed_squares, seen))
-        beyond = np.maximum(sums, -sums - induced).clip(min=0) if induced and not lag else sums
-        # Rare events that happen never to coincide would leave next to no spread.
-        strength = beyond**2 / np.maximum(spread, np.maximum(pairs * by_chance, _TINY))
-        better = np.flatnonzero((strength > best) & (pairs >= LEAST_PAIRS) & (spread > _TINY))
-        early, late = overlap(lag, unit.shape[1])
-        whole = np.outer(squares[:, early].sum(axis=1), squares[:, late].sum(axis=1))
-        paired = np.maximum(_products(squares, seen, lag) * _products(seen, squares, lag), _TINY)
-        found = strength, _products(unit, unit, lag) * np.sqrt(whole / paired), pairs
-        for kept, new in zip((best, values, counts), found, strict=True):
-            kept.ravel()[better] = new.ravel()[better]
-        at_lag.ravel()[better] = lag
-    return best, values, at_lag, counts
-
-
-def _products(leaders: np.ndarray, followers: np.ndarray, lag: int) -> np.ndarray:
-    """From two series × time arrays, leader × follower: Σ leader[t − lag] · follower[t]."""
-    early, late = overlap(lag, leaders.shape[1])
-    return leaders[:, early] @ followers[:, late].T
+def _share_beyond(r: np.ndarray, size: np.ndarray | float) -> np.ndarray:
+    return np.maximum(1 - size / np.maximum(np.abs(r), _TINY), 0)

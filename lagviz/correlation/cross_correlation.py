@@ -1,21 +1,31 @@
 """Which of two series leads, and by how long."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
-from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import coefficient_r
+from lagviz.core.errors import InputError, one_of, whole_number
 from lagviz.core.result import Result
-from lagviz.correlation import lagged, slots
-from lagviz.data.autoregression import apply_filter, fit_filter, is_predictable
-from lagviz.data.timegrid import Step
+from lagviz.correlation import evidence, lagged, peaks, slots
+from lagviz.correlation.all_pairs import Pairing
+from lagviz.correlation.classic_curves import Curve, classic_curve
+from lagviz.correlation.lead import Lead, leads_described
+from lagviz.correlation.shared_cycle import SharedCycle, shared_cycle
+from lagviz.correlation.shocks import shocks_of
+from lagviz.data.calendar import Part, Season, season_from
+from lagviz.data.fill_marks import observed, remembered_fills
+from lagviz.data.periods import mean_per_step, on_common_step
+from lagviz.data.timegrid import Step, check_size, fixed_step, on_grid
 
-# Above this ratio of Bartlett's variance to 1/n, the filter has not done its job.
-_STILL_CORRELATED = 1.5
+CLASSIC = "classic"
+# If the two series share a smaller part of their steps than this, most lags would have no pairs.
+_LEAST_PAIRED = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,9 +34,14 @@ class CrossCorrelation(Result):
 
     Attributes:
         table: index lag; value, lower, upper (the 95% band around zero), pairs.
-        best_lag: the strongest lag if it is significant after allowing for the number of lags, or None.
-        finding: the result in one sentence.
-        order: the order of the prewhitening filter; None for a raw correlation.
+        best_lag: the strongest lag if it is significant after allowing for the number of lags, and does not
+            lie at the end of their range; or None.
+        lead_lower, lead_upper: the 95% interval of `best_lag`, or None.
+        second_lag: a significant lag on the other side of zero, as with feedback; or None.
+        p: the p-value of the strongest lag, with that allowance.
+        cycle, cycle_shift: a cycle that both have, and the steps by which y's comes after x's; or None.
+        finding: the result in a sentence or two.
+        order: the number of x's earlier values that were filtered out; None for a raw correlation.
         step: the length of one lag.
     """
 
@@ -37,14 +52,30 @@ class CrossCorrelation(Result):
     y: str
     min_lag: int
     max_lag: int
-    prewhiten: bool
+    prewhiten: bool | str
     order: int | None
     step: object
     notes: tuple[str, ...]
     _step: Step
+    lead_lower: int | None = None
+    lead_upper: int | None = None
+    second_lag: int | None = None
+    p: float = np.nan
+    cycle: str | None = None
+    cycle_shift: float | None = None
 
     def _main_table(self) -> pd.DataFrame:
         return self.table
+
+
+@dataclass(frozen=True, eq=False)
+class _Reading:
+    """What a curve says. `leads` holds its significant peaks, the stronger first."""
+
+    curve: Curve
+    leads: list[Lead]
+    p: float
+    shared: SharedCycle | None = None
 
 
 @plain_arguments
@@ -52,106 +83,173 @@ def ccf(
     x: pd.Series,
     y: pd.Series,
     max_lag: int = 20,
-    prewhiten: bool = True,
+    prewhiten: bool | str = True,
     *,
     min_lag: int | None = None,
     order: int | None = None,
     step: object = None,
+    months: Part = None,
+    weekdays: Part = None,
+    hours: Part = None,
 ) -> CrossCorrelation:
     """The correlation of x[t − lag] with y[t], for lags from `min_lag` (default −max_lag) to `max_lag`.
 
-    With `prewhiten`, both series first pass through an AR filter fitted to x, of the given `order` or
-    one chosen by BIC. Without it, the band is widened for the autocorrelation of both.
+    Series with different steps are compared on the coarser one.
 
-    At uneven times a lag counts in steps of about the sparser series' spacing, or of `step`, such as "1h".
+    Args:
+        prewhiten: True correlates their shocks: what neither the calendar, a trend nor a series' own past
+            foretold, at the times that were observed. "classic" passes both through one AR filter that is
+            fitted to x. False gives the raw correlation, with a band that allows for the memory of both.
+        order: the order of the classic filter, which it implies. By default BIC chooses it.
+        step: the length of a lag at uneven times, such as "1h". By default about the sparser series' spacing.
+        months, weekdays, hours: count only the follower's shocks at these times, as in months=[6, 7, 8] or
+            weekdays=["Sat", "Sun"]. Monday is 0.
     """
-    series, notes = lagged.checked({"x": x, "y": y})
-    names, grid = [str(each.name) for each in series], lagged.aligned(series) if step is None else None
+    prewhiten = one_of("prewhiten", prewhiten, [CLASSIC]) if isinstance(prewhiten, str) else bool(prewhiten)
     order = whole_number("order", order, least=0) if prewhiten and order is not None else None
-    if grid and prewhiten:
-        coefficients = fit_filter(grid[0][0], order)
-        filtered = [apply_filter(each, coefficients) for each in grid[0]]
-        if order is None and min(np.isfinite(each).sum() for each in filtered) < lagged.LEAST_PAIRS:
-            # Too few unbroken runs for a filter: these are scattered readings that happen to lie on a grid.
-            step = grid[1].size if isinstance(grid[1].size, pd.Timedelta | int | float) else None
-            grid = None
-        else:
-            grid = (
-                [_whiten(each, name, coefficients) for each, name in zip(grid[0], names, strict=True)],
-                *grid[1:],
-            )
-            order = len(coefficients)
-    if grid:
-        notes, unit = notes + grid[2], grid[1]
-        table = _on_a_grid(grid[0], _lags(min_lag, max_lag, len(grid[0][0]), notes), prewhiten, notes)
+    season, by_shocks = season_from(months, weekdays, hours), prewhiten is True and order is None
+    if season and not by_shocks:
+        raise InputError("Only the default curve can be limited to months, weekdays or hours. Use that one.")
+    series, notes = lagged.checked({"x": x, "y": y})
+    names = [str(each.name) for each in series]
+    series = _comparable([x, y], series, notes, drop_filled=by_shocks, by_period=step is None)
+    lags_for = partial(_lags, min_lag, max_lag, notes=notes)
+    if by_shocks:
+        reading = _by_shocks(series, lags_for, notes, step, season)
     else:
-        readings, unit, length = slots.scattered(series, step)
-        notes.append(slots.slot_note(unit))
-        table, order = _in_slots(readings, _lags(min_lag, max_lag, length, notes), prewhiten, notes), 1
-    if table["value"].isna().all():
-        raise InputError(
-            f"{names[0]} and {names[1]} have fewer than {lagged.LEAST_PAIRS} pairs of values at every lag. "
-            "Choose series that overlap, a longer step, or fill the gaps."
-        )
-    best = lagged.best_lag(table)
+        curve = classic_curve(series, lags_for, notes, prewhiten=bool(prewhiten), order=order, step=step)
+        reading = _by_band(curve, names, both_ways=bool(prewhiten))
+    table, unit, shared = reading.curve.table, reading.curve.step, reading.shared
+    if shared and reading.leads:
+        notes.append(f"Apart from that link, the two {shared.described(names[0], names[1], unit)}.")
+    inside = [lead for lead in reading.leads if not lead.at_edge]
     return CrossCorrelation(
         table=table,
-        best_lag=best,
-        finding=_finding(table, best, names, unit, prewhiten),
+        best_lag=inside[0].lag if inside else None,
+        lead_lower=inside[0].lower if inside else None,
+        lead_upper=inside[0].upper if inside else None,
+        second_lag=inside[1].lag if len(inside) > 1 else None,
+        p=reading.p,
+        cycle=shared.cycle.described(unit) if shared else None,
+        cycle_shift=shared.shift if shared else None,
+        finding=season.framing(_finding(reading, names)),
         x=names[0],
         y=names[1],
         min_lag=int(table.index[0]),
         max_lag=int(table.index[-1]),
-        prewhiten=bool(prewhiten),
-        order=order if prewhiten else None,
+        prewhiten=prewhiten,
+        order=reading.curve.order,
         step=unit.size,
-        notes=(*notes, *lagged.too_few_note(table["pairs"].to_numpy())),
+        notes=(*dict.fromkeys(notes), *season.notes, *lagged.too_few_note(table["pairs"].to_numpy())),
         _step=unit,
     )
 
 
-def _on_a_grid(series: list[np.ndarray], lags: np.ndarray, whitened: bool, notes: list[str]) -> pd.DataFrame:
-    """The table of two equally long series with a row per step. Lags count in those steps."""
-    first, second = series
-    values, pairs = lagged.correlate(first, second, lags)
-    reach = len(first) // 4
-    products = (lagged.long_acf(first, reach) * lagged.long_acf(second, reach))[1:]
-    if whitened and 1 + 2 * products.sum() <= _STILL_CORRELATED:
-        products = np.empty(0)
-    elif whitened:
-        notes.append("Prewhitening left some autocorrelation, so the band is widened to allow for it.")
-    errors = np.array([lagged.standard_error(first, second, lag, products) for lag in lags])
-    return lagged.band_table(lags, values, errors, pairs)
+def _comparable(
+    given: list[object], series: list[pd.Series], notes: list[str], *, drop_filled: bool, by_period: bool
+) -> list[pd.Series]:
+    """The tidy `series` on one axis of times, and on one step if they have steps. Adds to `notes`."""
+    names = [str(each.name) for each in series]
+    # The two may have the same name.
+    labels = names if names[0] != names[1] else [names[0], f"the other {names[1]}"]
+    marks = [remembered_fills(each, tidy.to_frame()) for each, tidy in zip(given, series, strict=True)]
+    pair = pd.concat(series, axis=1, sort=True).set_axis(labels, axis=1)
+    filled = pd.concat(marks, axis=1, sort=True).eq(True).set_axis(labels, axis=1)
+    if drop_filled:
+        pair, fill_notes = observed(pair, filled)
+        notes += fill_notes
+    else:
+        notes += lagged.filled_note(filled)
+    if by_period and pair.count().min() >= lagged.LEAST_PAIRS:
+        pair, period_notes = on_common_step(pair)
+        notes += period_notes
+    series = [pair[label].rename(name) for label, name in zip(labels, names, strict=True)]
+    for each in series:
+        lagged.check_varies(each)
+    return series
 
 
-def _in_slots(
-    series: list[slots.Scattered], lags: np.ndarray, whiten: bool, notes: list[str]
-) -> pd.DataFrame:
-    """The table of two series at uneven times. Lags count in slots."""
-    first, second = (each.whitened() if whiten else each for each in series)
-    if whiten:
-        notes.append(
-            "Each series is whitened by its own AR(1) from reading to reading, which blurs a lag by their "
-            "spacing."
-        )
-    values, pairs = slots.correlate(first, second, lags)
-    return lagged.band_table(lags, values, slots.cross_errors(first, second, pairs), pairs)
+def _by_shocks(
+    series: list[pd.Series],
+    lags_for: Callable[[int], np.ndarray],
+    notes: list[str],
+    step: object,
+    season: Season,
+) -> _Reading:
+    values, unit = _with_a_row_per_step(series, step, notes)
+    lags, shocks = lags_for(len(values)), shocks_of(values, unit)
+    notes += [*lagged.gap_notes(values), *shocks.notes]
+    pairing = Pairing(shocks, season.rows(values.index, unit))
+    curve = Curve(pairing.curve(0, 1, lags), unit, int(shocks.orders[0]))
+    _check_overlap(curve.table, list(values.columns))
+    x, y = values.columns
+    found = pairing.leads(np.array([0]), np.array([1]), lags)
+    leads = [
+        Lead(x, y, int(row.lag), row.value, int(row.lower), int(row.upper), row.at_edge)
+        for row in found[found["p"] < lagged.LEVEL].itertuples()
+    ]
+    return _Reading(curve, leads, float(found["p"].iloc[0]), shared_cycle(values, shocks, 0, 1))
 
 
-def _whiten(values: np.ndarray, name: str, coefficients: np.ndarray) -> np.ndarray:
-    """`values` through the AR filter, and so shorter by its order."""
-    left = apply_filter(values, coefficients)
-    if (~np.isnan(left)).sum() < lagged.LEAST_PAIRS:
+def _with_a_row_per_step(
+    series: list[pd.Series], step: object, notes: list[str]
+) -> tuple[pd.DataFrame, Step]:
+    """Uneven readings become means per step."""
+    pair = pd.concat(series, axis=1)
+    seen = np.flatnonzero(pair.notna().any(axis=1))
+    pair = pair.iloc[seen[0] : seen[-1] + 1]
+    if step is None:
+        with suppress(InputError):
+            values, unit = on_grid(pair)
+            if _is_dense(values):
+                return values, unit
+    unit = slots.usual_step(series) if step is None else fixed_step(step, pair.index)
+    check_size((pair.index[-1] - pair.index[0]) / unit.size, 2, "Choose a longer step.")
+    notes.append(
+        f"The times are uneven. A lag counts in steps of {unit.span(1)}, and each step has the mean of its "
+        "readings. Nothing is interpolated."
+    )
+    values = mean_per_step(pair, unit)
+    for at in range(2):
+        lagged.check_varies(values.iloc[:, at])
+    return values, unit
+
+
+def _is_dense(pair: pd.DataFrame) -> bool:
+    """Whether the series fill enough of their own records for lags of one step to have pairs."""
+    rows = [np.flatnonzero(seen) for seen in pair.notna().to_numpy().T]
+    return bool(np.prod([len(each) / (each[-1] - each[0] + 1) for each in rows]) >= _LEAST_PAIRED)
+
+
+def _by_band(curve: Curve, names: list[str], *, both_ways: bool) -> _Reading:
+    """Only after prewhitening is a second peak more than the first one smeared."""
+    _check_overlap(curve.table, names)
+    lags, r = curve.table.index.to_numpy(), curve.table["value"].to_numpy()
+    scores = (lagged.Z * r / curve.table["upper"].to_numpy())[None]
+    tries = int((~np.isnan(scores)).sum())
+
+    def lead_at(peak: np.ndarray) -> list[Lead]:
+        if not evidence.chance(scores[0, peak], tries)[0] < lagged.LEVEL:
+            return []
+        lower, upper = (int(end[0]) for end in peaks.interval(scores, lags, peak))
+        edge = bool(peaks.at_edge(scores, lags, peak)[0])
+        return [Lead(names[0], names[1], int(lags[peak[0]]), r[peak[0]], lower, upper, edge)]
+
+    top = peaks.peaks(scores)
+    leads = lead_at(top)
+    if leads and both_ways:
+        allowed = peaks.other_side(lags, lags[top], np.array([leads[0].lower]), np.array([leads[0].upper]))
+        if allowed.any():
+            leads += lead_at(peaks.peaks(scores, allowed))
+    return _Reading(curve, leads, float(evidence.chance(scores[0, top], tries)[0]))
+
+
+def _check_overlap(table: pd.DataFrame, names: list[str]) -> None:
+    if table["value"].isna().all():
         raise InputError(
-            f"{name} has too few unbroken runs of values to be prewhitened. "
-            "Fill its gaps, choose a longer step, or use the raw correlation (prewhiten=False)."
+            f"{names[0]} and {names[1]} have fewer than {lagged.LEAST_PAIRS} pairs of values at every lag. "
+            "Choose series that overlap, a longer period or a longer step."
         )
-    if is_predictable(values, left):
-        raise InputError(
-            f"{name} follows exactly from its own past, so prewhitening leaves nothing. "
-            "Use the raw correlation (prewhiten=False)."
-        )
-    return left
 
 
 def _lags(min_lag: int | None, max_lag: int, length: int, notes: list[str]) -> np.ndarray:
@@ -166,21 +264,11 @@ def _lags(min_lag: int | None, max_lag: int, length: int, notes: list[str]) -> n
     return np.arange(low, high + 1)
 
 
-def _finding(table: pd.DataFrame, best: int | None, names: list[str], step: Step, whitened: bool) -> str:
-    x, y = names
-    if best is None:
-        return f"No lag between {x} and {y} stands out from chance."
-    r = table.loc[best, "value"]
-    # Only after prewhitening is a second lag more than the first one smeared.
-    second = lagged.best_lag(table.drop(0)) if whitened and best == 0 else None
-    besides = "." if second is None else f"; besides, {_finding(table, second, names, step, whitened)}"
-    return relation(x, y, best, r, step) + besides
-
-
-def relation(x: str, y: str, lag: int, r: float, step: Step) -> str:
-    """'A leads B by 2 days (r = 0.80)'."""
-    if lag == 0:
-        direction = "together" if r > 0 else "in opposite directions"
-        return f"{x} and {y} move {direction}, with no lag ({coefficient_r(r)})"
-    leader, follower = (x, y) if lag > 0 else (y, x)
-    return f"{leader} leads {follower} by {step.span(abs(lag))} ({coefficient_r(r)})"
+def _finding(reading: _Reading, names: list[str]) -> str:
+    (x, y), step = names, reading.curve.step
+    if reading.leads:
+        return leads_described(reading.leads, step)
+    nothing = f"No lag between {x} and {y} stands out from chance."
+    if reading.shared is None:
+        return nothing
+    return f"{nothing} They merely {reading.shared.described(x, y, step)}."

@@ -9,8 +9,8 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import moment
-from lagviz.correlation.all_pairs import whitened, without_outliers
-from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, centred, long_acf
+from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, long_acf
+from lagviz.correlation.shocks import shocks_of
 from lagviz.data.timegrid import Step
 
 _MOST_WINDOWS = 240
@@ -23,40 +23,35 @@ class MovingCorrelation:
     table: pd.DataFrame
     best: pd.Series
     finding: str
-    notes: list[str]
 
 
 def moving_ccf(pair: pd.DataFrame, step: Step, lags: tuple[int, int], window: int) -> MovingCorrelation:
-    """Each series is whitened by its own filter: a window is too short to allow for memory otherwise."""
-    white, notes = whitened(pair)
-    if white.shape[1] < 2:
-        raise InputError(f"{notes[0]} Choose another pair.")
+    """From the shocks of the whole record: a window is too short to learn a calendar or a memory from."""
+    shocks = shocks_of(pair, step)
+    if shocks.foretold.any():
+        raise InputError(f"{shocks.notes[-1]} Choose another pair.")
     ends = np.arange(len(pair), window - 1, -math.ceil((len(pair) - window + 1) / _MOST_WINDOWS))[::-1]
-    x, y = (pd.Series(centred(each)).where(~np.isnan(each)) for each in white.to_numpy().T)
+    x, y = (pd.Series(each) for each in shocks.values)
     memory = (long_acf(x.to_numpy(), window // 4) * long_acf(y.to_numpy(), window // 4))[1:].sum()
-    tamed = [pd.Series(each) for each in without_outliers(white.to_numpy().T)]
-
-    def sums(first: pd.Series, second: pd.Series, lag: int) -> np.ndarray:
-        """Per window: Σab, Σa², Σb², Σ(ab)² and the number of pairs."""
-        both = x.shift(lag).notna() & y.notna()
-        a, b = first.shift(lag).where(both, 0), second.where(both, 0)
-        totals = np.pad(np.cumsum([a * b, a * a, b * b, (a * b) ** 2, both], axis=1), ((0, 0), (1, 0)))
-        return totals[:, ends] - totals[:, ends - window]
 
     values, scores = {}, {}
     for lag in range(lags[0], lags[1] + 1):
-        products, first, second, _, pairs = sums(x, y, lag)
+        both = x.shift(lag).notna() & y.notna()
+        a, b = x.shift(lag).where(both, 0), y.where(both, 0)
+        totals = np.pad(np.cumsum([a * b, a * a, b * b, (a * b) ** 2, both], axis=1), ((0, 0), (1, 0)))
+        products, first, second, squares, pairs = totals[:, ends] - totals[:, ends - window]
         usable = (pairs >= max(LEAST_PAIRS, pairs.max() / 3)) & (first * second > 0)
         values[lag] = np.clip(products / np.sqrt(np.where(usable, first * second, np.nan)), -1, 1)
-        # The test of the scan, which one outlier in each series cannot pass.
-        products, first, second, squares, _ = sums(tamed[0], tamed[1], lag)
+        # Σ(ab)² keeps one outlier in each series from passing.
         spread = np.maximum(squares, first * second / np.maximum(pairs, 1)) * max(1 + 2 * memory, 1)
         scores[lag] = np.abs(products) / np.sqrt(np.where(usable & (spread > 0), spread, np.nan))
     middles = pair.index[ends - 1 - window // 2]
     table, strength = pd.DataFrame(values, middles), pd.DataFrame(scores, middles).fillna(0)
     clear = strength.max(axis=1) > NormalDist().inv_cdf(1 - LEVEL / (2 * table.shape[1]))
     best = strength.idxmax(axis=1)[clear].rename("lag")
-    return MovingCorrelation(table.rename_axis(columns="lag"), best, _finding(best, len(table), step), notes)
+    # A peak at the end of the range may lie beyond it.
+    best = best[~best.isin(lags) | (best.abs() <= 1)]
+    return MovingCorrelation(table.rename_axis(columns="lag"), best, _finding(best, len(table), step))
 
 
 def _finding(best: pd.Series, windows: int, step: Step) -> str:

@@ -7,14 +7,19 @@ import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import counted, percent
+from lagviz.core.phrases import counted, listing
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.core.result import Result
-from lagviz.correlation.all_pairs import best_lags, whitened
-from lagviz.correlation.cross_correlation import relation
-from lagviz.correlation.lagged import LEVEL, usable_lag, varying
-from lagviz.data.dataset import Dataset, as_dataset
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.correlation.all_pairs import Pairing
+from lagviz.correlation.lagged import LEVEL, usable_lag
+from lagviz.correlation.lead import Lead, leads_described
+from lagviz.correlation.observations import observations_of, with_fills
+from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
+from lagviz.correlation.shared_cycle import shared_cycle
+from lagviz.correlation.shocks import shocks_of
+from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
+from lagviz.data.dataset import Dataset
+from lagviz.data.timegrid import Step
 
 MOST_SERIES = 5000
 LEAST_SHARING = 5
@@ -26,9 +31,10 @@ class Scan(Result):
 
     Attributes:
         table: a row per pair, significant ones first, by strength: leader, follower, lag, value, p,
-            significant and pairs. At lag 0 neither leads. `p` allows for the number of lags, and
-            `significant` holds the false discovery rate at 5% across the pairs.
-        finding: the result in one sentence.
+            significant, pairs, lead_lower, lead_upper and at_edge. At lag 0 neither leads. `p` allows for the
+            number of lags, and `significant` holds the false discovery rate at 5% across the pairs. A link
+            that peaks at the end of the range is `at_edge` instead. With feedback, a pair has a row each way.
+        finding: the result in a sentence or two.
     """
 
     table: pd.DataFrame
@@ -38,48 +44,108 @@ class Scan(Result):
     remove_shared: bool
     notes: tuple[str, ...]
     _step: Step
+    among: str | tuple[str, ...] | None = None
 
     def _main_table(self) -> pd.DataFrame:
         return self.table
 
 
 @plain_arguments
-def scan(data: Dataset, max_lag: int = 14, *, min_lag: int = 0, remove_shared: bool = False) -> Scan:
-    """Whiten each series by its own AR filter, and find each pair's strongest lag in either direction.
+def scan(
+    data: Dataset,
+    max_lag: int = 14,
+    *,
+    min_lag: int = 0,
+    remove_shared: bool = False,
+    among: Among = None,
+    months: Part = None,
+    weekdays: Part = None,
+    hours: Part = None,
+) -> Scan:
+    """Find each pair's strongest lag in either direction, by the same evidence as `ccf`.
 
-    `min_lag=1` looks past what moves at the same time. `remove_shared` first takes the mean of all
-    standardised series out of each.
+    Args:
+        min_lag: 1 looks past what moves at the same time.
+        remove_shared: first take the mean of all standardised series out of each.
+        among: test only pairs at the same "site", pairs of "neighbours", or those within a list of series.
+        months, weekdays, hours: as in `ccf`.
     """
-    return run_scan(as_dataset(data), min_lag, max_lag, bool(remove_shared))
+    season = season_from(months, weekdays, hours)
+    return run_scan(with_fills(data), min_lag, max_lag, bool(remove_shared), among, season)
 
 
 def run_scan(
-    data: Dataset, min_lag: int, max_lag: int, remove_shared: bool, progress: Progress = no_progress
+    data: Dataset,
+    min_lag: int,
+    max_lag: int,
+    remove_shared: bool,
+    among: Among = None,
+    season: Season = ALL_YEAR,
+    progress: Progress = no_progress,
 ) -> Scan:
     whole_number("max_lag", max_lag, least=whole_number("min_lag", min_lag, least=0))
-    if data.values.shape[1] > MOST_SERIES:
+    among = checked_among(among, data)
+    if len(group_of(among) or data.values.columns) > MOST_SERIES:
         raise InputError(f"A scan takes up to {MOST_SERIES:,} series. Drop some, or coarsen the data.")
-    values, notes = varying(data.values.mask(data.filled))
-    _need_two(values, notes)
-    values, step = on_grid(values)
-    if share := data.filled.to_numpy().mean():
-        notes.append(f"The filled values, {percent(share)} of all, are left out: they could fake a lag.")
+    seen = observations_of(data, group_of(among), "A scan needs")
+    values, step, notes = seen.values, seen.step, seen.notes
+    allowed, pair_notes = allowed_pairs(values.columns, data.sites, among)
     if remove_shared:
         values = _without_shared(values)
         notes.append("The shared signal is removed, which also hides a lead that holds over all series.")
-    white, white_notes = whitened(values, part_of(progress, 0, 2))
-    _need_two(white, notes := notes + white_notes)
-    max_lag = usable_lag("max_lag", max_lag, len(white), notes)
-    lags = range(min(min_lag, max_lag), max_lag + 1)
+    shocks = shocks_of(values, step, part_of(progress, 0, 2))
+    notes += [*pair_notes, *shocks.notes, *season.notes]
+    max_lag = usable_lag("max_lag", max_lag, len(values), notes)
+    min_lag = min(min_lag, max_lag)
     # What is left after a mean of N is taken out correlates at −1 / (N − 1).
-    induced = 1 / (white.shape[1] - 1) if remove_shared else 0.0
-    table = best_lags(white, lags, induced, part_of(progress, 1, 2))
+    induced = 1 / (values.shape[1] - 1) if remove_shared else 0.0
+    pairing = Pairing(shocks, season.rows(values.index, step), induced)
+    table = scan_table(pairing, allowed, min_lag, max_lag, part_of(progress, 1, 2))
     if untested := int(table["value"].isna().sum()):
         notes.append(f"Not tested, as they overlap too little: {counted(untested, 'pair')}.")
-    table.insert(5, "significant", discoveries(table["p"].to_numpy()))
+    if len(edge := table[table["at_edge"]]):
+        named = listing(edge["leader"] + " and " + edge["follower"], 2)
+        notes.append(f"Linked most strongly at the end of the range, so no lead is given: {named}. Widen it.")
+    finding = _finding(table, int(allowed.sum()) // 2, step)
+    unlinked_pair = values.shape[1] == 2 and not (table["significant"] | table["at_edge"]).any()
+    if unlinked_pair and (shared := shared_cycle(values, shocks, 0, 1)):
+        finding += f" They merely {shared.described(values.columns[0], values.columns[1], step)}."
+    return Scan(table, season.framing(finding), min_lag, max_lag, remove_shared, tuple(notes), step, among)
+
+
+def scan_table(
+    pairing: Pairing, allowed: np.ndarray, min_lag: int, max_lag: int, progress: Progress = no_progress
+) -> pd.DataFrame:
+    """The table of a `Scan`, for the pairs that are true in the series × series array `allowed`."""
+    lags = np.arange(-max_lag, max_lag + 1)
+    first, second = np.nonzero(np.triu(allowed))
+    found = pairing.leads(first, second, lags[np.abs(lags) >= min_lag], progress)
+    # The second row of a pair must pass the bar that the first rows have set.
+    main = found["p"][~found["further"]].to_numpy()
+    linked = discoveries(main)
+    bar = LEVEL * linked.sum() / max((~np.isnan(main)).sum(), 1)
+    found["linked"] = np.append(linked, found["p"][found["further"]] <= bar)
+    pair = found["first"] * len(allowed) + found["second"]
+    leading = pair[~found["further"] & found["linked"] & (found["lag"] != 0)]
+    found = found[~found["further"] | (found["linked"] & pair.isin(leading))]
+
+    names, turned = pairing.shocks.names, found["lag"] < 0
+    table = pd.DataFrame(
+        {
+            "leader": names[np.where(turned, found["second"], found["first"])],
+            "follower": names[np.where(turned, found["first"], found["second"])],
+            "lag": found["lag"].abs(),
+            "value": found["value"],
+            "p": found["p"],
+            "significant": found["linked"] & ~found["at_edge"],
+            "pairs": found["pairs"],
+            "lead_lower": found["lower"].mask(turned, -found["upper"]).where(found["linked"]) + 0,
+            "lead_upper": found["upper"].mask(turned, -found["lower"]).where(found["linked"]) + 0,
+            "at_edge": found["linked"] & found["at_edge"],
+        }
+    )
     order = np.lexsort((-table["value"].abs(), table["p"].mask(table["significant"], -1)))
-    table = table.iloc[order].reset_index(drop=True)
-    return Scan(table, _finding(table, step), lags[0], max_lag, remove_shared, tuple(notes), step)
+    return table.iloc[order].reset_index(drop=True)
 
 
 def discoveries(p: np.ndarray) -> np.ndarray:
@@ -87,11 +153,6 @@ def discoveries(p: np.ndarray) -> np.ndarray:
     ranked = np.sort(p[~np.isnan(p)])
     passing = ranked[ranked * len(ranked) <= LEVEL * np.arange(1, len(ranked) + 1)]
     return p <= passing.max(initial=-1)
-
-
-def _need_two(values: pd.DataFrame, notes: list[str]) -> None:
-    if values.shape[1] < 2:
-        raise InputError(" ".join(["A scan needs two series that vary. Open data with more.", *notes]))
 
 
 def _without_shared(values: pd.DataFrame) -> pd.DataFrame:
@@ -112,16 +173,22 @@ def _without_shared(values: pd.DataFrame) -> pd.DataFrame:
     return left
 
 
-def _finding(table: pd.DataFrame, step: Step) -> str:
-    links = table[table["significant"]]
+def _finding(table: pd.DataFrame, pairs: int, step: Step) -> str:
+    links = table[table["significant"] | table["at_edge"]]
     if links.empty:
-        return f"Among {counted(len(table), 'pair')}, no lag stands out from chance."
-    leads = links[links["lag"] > 0]
-    top = (leads if len(leads) else links).iloc[0]
-    strongest = relation(top["leader"], top["follower"], top["lag"], top["value"], step)
-    if len(table) == 1:
-        return f"{strongest}."
-    linked = f"Of {counted(len(table), 'pair')}, {len(links):,} {'is' if len(links) == 1 else 'are'} linked"
+        return f"Among {counted(pairs, 'pair')}, no lag stands out from chance."
+    leads = links[links["significant"] & (links["lead_lower"] > 0)]
+    ends = (leads if len(leads) else links).iloc[0][["leader", "follower"]]
+    own = links[links["leader"].isin(ends) & links["follower"].isin(ends)]
+    strongest = leads_described([Lead.of_scan(row) for row in own.itertuples()], step)
+    if pairs == 1:
+        return strongest
+    count = _distinct_pairs(links)
+    linked = f"Of {counted(pairs, 'pair')}, {count:,} {'is' if count == 1 else 'are'} linked"
     if leads.empty:
-        return f"{linked}, but in none does one lead. Strongest: {strongest}."
-    return f"{linked}, {len(leads):,} with a lead. Strongest: {strongest}."
+        return f"{linked}, but in none is there a clear lead. Strongest: {strongest}"
+    return f"{linked}, {_distinct_pairs(leads):,} with a lead. Strongest: {strongest}"
+
+
+def _distinct_pairs(table: pd.DataFrame) -> int:
+    return len(set(map(frozenset, zip(table["leader"], table["follower"], strict=True))))

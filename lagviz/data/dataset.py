@@ -9,6 +9,7 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment
 from lagviz.core.result import Result
 from lagviz.data.descriptions import data_finding
+from lagviz.data.fill_marks import mark
 from lagviz.data.names import distinct
 from lagviz.data.quality import quality_notes
 from lagviz.data.recipe import Recipe
@@ -48,6 +49,7 @@ class Dataset(Result):
         if self.filled is not None:
             marks = self.filled.set_axis(time_axis(self.filled.index)[0])
             filled = marks.reindex_like(filled).eq(True)
+        mark(values, filled)
         every_note = tuple(dict.fromkeys([*self.notes, *notes]))
         for name, value in {"values": values, "sites": sites, "filled": filled, "notes": every_note}.items():
             object.__setattr__(self, name, value)

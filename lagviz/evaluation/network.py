@@ -30,7 +30,7 @@ _FEW_EDGES = 60
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Links:
+class Graph:
     """The tables of a `Network`."""
 
     edges: pd.DataFrame
@@ -39,7 +39,7 @@ class Links:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Network(Links, Result):
+class Network(Graph, Result):
     """Who predicts whom.
 
     Attributes:
@@ -112,7 +112,7 @@ def network_of(panel: Panel, model: LinearModel, trial: Trial, progress: Progres
     return Network(*tables, tuple(_caveats(seen, model, fit_end)), panel, model, trial)
 
 
-def build_network(model: LinearFit, names: pd.Index) -> Links:
+def build_network(model: LinearFit, names: pd.Index) -> Graph:
     """A link's weight is its largest |coefficient| over the lags, as a share of all in its equation."""
     sizes = np.abs(model.coefficients)
     totals = sizes.sum(axis=(1, 2))
@@ -132,7 +132,7 @@ def build_network(model: LinearFit, names: pd.Index) -> Links:
     edges = links[(sources != targets) & (links["weight"] > 0)]
     edges = edges.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
     influence = edges.groupby("source")["weight"].sum().reindex(names, fill_value=0.0)
-    return Links(edges, links[sources == targets], influence.rename("influence").rename_axis("series"))
+    return Graph(edges, links[sources == targets], influence.rename("influence").rename_axis("series"))
 
 
 def coefficients_of(model: LinearFit, names: pd.Index, target: str) -> pd.DataFrame:
@@ -142,14 +142,14 @@ def coefficients_of(model: LinearFit, names: pd.Index, target: str) -> pd.DataFr
     return pd.DataFrame(model.coefficients[at], names[model.sources[at]].rename("source"), lags)
 
 
-def default_threshold(graph: Links, most: int) -> float:
+def default_threshold(graph: Graph, most: int) -> float:
     """Keeps the top quarter of the edges, or more where a small graph would be bare, up to `most`."""
     edges = len(graph.edges)
     count = min(edges, max(math.ceil(edges / 4), min(len(graph.influence), _FEW_EDGES)), most)
     return float(graph.edges["weight"].iloc[count - 1]) if count else 0.0
 
 
-def network_finding(network: Links, step: Step, evidence: Evidence) -> str:
+def network_finding(network: Graph, step: Step, evidence: Evidence) -> str:
     """Names the link into the series that gains most: a weight alone says little about which way helps."""
     edges = network.edges
     if edges.empty:
@@ -165,7 +165,7 @@ def network_finding(network: Links, step: Step, evidence: Evidence) -> str:
     return f"{lead}, and {link['target']} {most}.{luck}"
 
 
-def _equal_links_finding(model: LinearModel, network: Links, step: Step, evidence: Evidence) -> str:
+def _equal_links_finding(model: LinearModel, network: Graph, step: Step, evidence: Evidence) -> str:
     """With one equation for all, no link stands out."""
     verdict = versus(evidence.error, evidence.baseline_error, "ar")
     if network.edges.empty:

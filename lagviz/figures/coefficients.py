@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 from lagviz.core.colours import BLUE, GREY, VERMILION
 from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
-from lagviz.evaluation.network import Links
+from lagviz.evaluation.network import Graph
 from lagviz.figures.cache import remembered
 from lagviz.figures.placement import Placement, neighbourly_order
 from lagviz.figures.style import end_tick, faded, finish, labels, named_rows, spaced, whole_ticks
@@ -15,7 +15,7 @@ from lagviz.figures.style import end_tick, faded, finish, labels, named_rows, sp
 _MOST_TICKS = 32
 
 
-def coefficient_matrix(network: Links, placement: Placement) -> pd.DataFrame:
+def coefficient_matrix(network: Graph, placement: Placement) -> pd.DataFrame:
     """Target × source: the largest coefficient over the lags, with near series side by side."""
     placed = placement.points.index[neighbourly_order(placement.points.to_numpy())]
     order = placed.append(network.influence.index.difference(placed))

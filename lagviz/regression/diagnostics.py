@@ -76,18 +76,19 @@ def compare(
     All are scored on the same held-back rows. A method that cannot be fitted on the early ones has no row.
     """
     values, output, end = problem.values, problem.output, training_rows(problem)
-    training, actual = varying(values.iloc[:end])[0], values[output]
+    inside = problem.inside
+    training, actual = varying(values.iloc[:end])[0], values[output].where(inside)
     methods = [*AUTOMATIC, "manual"] if search.method == "manual" else AUTOMATIC
     equations = {}
     for done, method in enumerate(methods if output in training and training.shape[1] > 1 else ()):
         progress(done / len(methods))
         try:
-            equation = choose(training, output, replace(search, method=method)).equation
+            equation = choose(training, output, replace(search, method=method), inside[:end]).equation
         except InputError:
             continue
         equations[method] = expanded(training, output, equation)[0] if expand else equation
     predicted = {method: equation.predict(values) for method, equation in equations.items()}
-    baselines = {"mean": actual.iloc[:end].mean(), "last": actual.shift()}
+    baselines = {"mean": actual.iloc[:end].mean(), "last": values[output].shift()}
     errors = pd.DataFrame(predicted | baselines, values.index).sub(actual, axis=0).iloc[end:].dropna()
     columns = {
         "terms": pd.Series({method: len(each.terms) for method, each in equations.items()}, dtype="Int64"),

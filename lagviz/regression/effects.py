@@ -9,10 +9,10 @@ from lagviz.core.phrases import number, percent
 from lagviz.correlation.lagged import LEVEL
 from lagviz.data.autoregression import largest_root
 from lagviz.data.timegrid import Step
-from lagviz.regression.equation import Equation, lagged_columns, unit_columns
+from lagviz.regression.equation import Equation
+from lagviz.regression.lead_evidence import Support
 
 _SIZEABLE = 0.2
-_WANDERING, _DRIFT_LEVEL = 0.7, 0.01
 
 
 def term_table(equation: Equation) -> pd.DataFrame:
@@ -55,46 +55,72 @@ def _delays(terms: pd.DataFrame) -> pd.Series:
     return ranked.groupby("series")["lag"].first()
 
 
-def regression_finding(equation: Equation, effects: pd.DataFrame, output: str, step: Step) -> str:
-    if effects.empty:
-        return f"No lag of any input explains {output} better than chance would."
-    name, delay, total = effects.index[0], effects["delay"].iloc[0], effects["total"].iloc[0]
+def with_support(effects: pd.DataFrame, support: dict[str, Support]) -> pd.DataFrame:
+    """With the columns significant and shock_p, and the significant inputs first.
+
+    A delay that the shocks do not bear out gives way to the lag that they do.
+    """
+    found, delays = [support[name] for name in effects.index], effects["delay"].to_numpy(dtype=int, copy=True)
+    for at, each in enumerate(found):
+        if each.linked and (delays[at] not in each.clear or delays[at] > each.peak):
+            delays[at] = each.peak
+    effects = effects.assign(
+        delay=delays,
+        significant=np.array(
+            [
+                each.linked and not _beyond_range(each, delay)
+                for each, delay in zip(found, delays, strict=True)
+            ],
+            dtype=bool,
+        ),
+        shock_p=np.array([each.p for each in found], dtype=float),
+    )
+    return effects.sort_values("significant", ascending=False, kind="stable")
+
+
+def _beyond_range(support: Support, delay: int) -> bool:
+    return support.linked and support.at_edge and delay == support.peak
+
+
+def regression_finding(
+    equation: Equation, effects: pd.DataFrame, support: dict[str, Support], output: str, step: Step
+) -> str:
+    """Names only the inputs that are significant."""
+    named = effects[effects["significant"]]
+    if named.empty:
+        return _nothing_found(effects, support, output, step)
+    name, delay, total = named.index[0], named["delay"].iloc[0], named["total"].iloc[0]
     link = f"{output} follows {name}"
-    if len(effects) > 1:
-        link += f", the strongest of {len(effects):,} inputs,"
+    if len(named) > 1:
+        link += f", the strongest of {len(named):,} inputs,"
     link += f" with a delay of {step.span(delay)}" if delay else " with no delay"
+    if shared := support[name].shared:
+        return (
+            f"{link}. They also share a {shared.cycle.described(step)}, which is part of the equation's "
+            "coefficients and fit."
+        )
     if np.isfinite(total):
         link += f" and a total effect of {number(total)}"
     nearly_all = not equation.exact and equation.adjusted_r2 > 0.995
     share = "over 99%" if nearly_all else percent(max(equation.adjusted_r2, 0))
     fit = "With its own past, the fit" if any(series == output for series, _ in equation.terms) else "The fit"
-    clear = term_table(equation).groupby("series")["p"].min()[name] < LEVEL
-    if not (clear or effects["p"].iloc[0] < LEVEL):
-        link += ", which could be chance"
     return f"{link}. {fit} explains {share} of its variance."
 
 
-def is_drift(equation: Equation, values: pd.DataFrame, output: str, name: str) -> bool:
-    """Whether the errors wander, and the link with the input `name` is gone once all are taken as changes.
-
-    Two unrelated series that both wander nearly always seem to follow each other.
-    """
-    from scipy.special import fdtrc
-
-    errors = np.nan_to_num(equation.residuals)
-    if equation.exact or errors[1:] @ errors[:-1] < _WANDERING * errors @ errors:
-        return False
-    changes = np.diff(np.column_stack([values[output], lagged_columns(values, equation.terms)]), axis=0)
-    changes = unit_columns(changes[equation.rows[1:] & equation.rows[:-1]])[0]
-    others = [at for at, (series, _) in enumerate(equation.terms, start=1) if series != name]
-    full, without = (
-        ((changes[:, 0] - columns @ np.linalg.lstsq(columns, changes[:, 0])[0]) ** 2).sum()
-        for columns in (changes[:, 1:], changes[:, others])
-    )
-    tested, spare = len(equation.terms) - len(others), max(len(changes) - len(equation.terms) - 1, 1)
-    return bool(
-        fdtrc(tested, spare, max(without - full, 0) / tested / max(full / spare, 1e-300)) > _DRIFT_LEVEL
-    )
+def _nothing_found(effects: pd.DataFrame, support: dict[str, Support], output: str, step: Step) -> str:
+    nothing = f"No lag of any input explains {output} better than chance would"
+    if effects.empty:
+        return f"{nothing}."
+    if any(_beyond_range(support[name], delay) for name, delay in effects["delay"].items()):
+        return (
+            f"The link with {output} is strongest at the end of the range of lags, so its delay is not "
+            "known: widen the range."
+        )
+    nothing += ", once trend, calendar and own past are allowed for."
+    if shared := support[effects.index[0]].shared:
+        cycle = shared.described("the input" if len(effects) == 1 else "the strongest input", output, step)
+        return f"{nothing} Input and output merely {cycle}."
+    return f"{nothing} The equation may be mere drift or chance."
 
 
 def equation_lines(equation: Equation, output: str, inputs: pd.Index) -> list[list[str]]:

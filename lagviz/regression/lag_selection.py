@@ -35,16 +35,18 @@ class Choice:
     notes: list[str]
 
 
-def choose(values: pd.DataFrame, output: str, search: Search) -> Choice:
-    """Every series other than `output` is an input."""
+def choose(values: pd.DataFrame, output: str, search: Search, inside: np.ndarray | None = None) -> Choice:
+    """Every series other than `output` is an input. `inside` marks the rows that may be explained."""
+    inside = np.ones(len(values), dtype=bool) if inside is None else inside
     check_rows(
         len(values) - max([search.max_lag, *(lag for _, lag in search.manual)]), LEAST_ROWS, len(values)
     )
-    table = candidates(values[output], values.drop(columns=output), search)
+    _check_target(values[output][inside].dropna().to_numpy(), output, LEAST_ROWS, len(values))
+    table = candidates(values[output].where(inside), values.drop(columns=output), search)
     pool = list(table.index[table["pool"]])
     columns, target = lagged_columns(values, pool), values[output].to_numpy()
     # The same start for every method, so that their fits can be compared.
-    possible = ~np.isnan(target) & (np.arange(len(values)) >= search.max_lag)
+    possible = inside & ~np.isnan(target) & (np.arange(len(values)) >= search.max_lag)
     rows = possible & ~np.isnan(columns).any(axis=1)
     if patched := rows.sum() < _ENOUGH_COMPLETE * possible.sum():
         rows, columns = possible, _gaps_at_the_mean(columns)
@@ -80,7 +82,7 @@ def choose(values: pd.DataFrame, output: str, search: Search) -> Choice:
         _check_target(target[rows], output, max(LEAST_ROWS, 2 * len(terms)), len(values))
         kept, repeats = independent(terms, unit_columns(kept_columns[rows])[0])
         terms, notes = [terms[at] for at in kept], notes + repeats
-    if lost := len(values) - search.max_lag - int(rows.sum()):
+    if lost := int(inside[search.max_lag :].sum() - rows.sum()):
         notes.append(f"Left out for a gap in the output or in a lag: {counted(lost, 'row')}.")
     return Choice(
         equation=fit_equation(values, output, terms, rows),

@@ -32,6 +32,14 @@ class Search:
         whole_number("max_lag", self.max_lag, least=whole_number("min_lag", self.min_lag, least=0))
         whole_number("delta", self.delta, least=0)
 
+    def lags(self, name: str) -> np.ndarray:
+        """Those that the method could give this input."""
+        if self.method == "manual":
+            return np.array([lag for series, lag in self.manual if series == name])
+        if self.method == "simple":
+            return np.array([0])
+        return np.arange(self.min_lag, self.max_lag + 1)
+
 
 def manual_terms(lags: object, names: list[str]) -> tuple[Term, ...]:
     if not isinstance(lags, Mapping) or not lags:

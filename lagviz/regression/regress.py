@@ -10,14 +10,19 @@ from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.result import Result
-from lagviz.correlation.lagged import check_varies, filled_note, varying
-from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.correlation.lagged import check_varies, varying
+from lagviz.correlation.observations import with_fills
+from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
+from lagviz.data.dataset import Dataset
+from lagviz.data.fill_marks import observed
 from lagviz.data.names import find, find_all
+from lagviz.data.periods import on_common_step
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.regression.ar_expansion import expanded
-from lagviz.regression.effects import effect_table, is_drift, regression_finding, term_table
+from lagviz.regression.effects import effect_table, regression_finding, term_table, with_support
 from lagviz.regression.equation import Equation, unit_columns
 from lagviz.regression.lag_selection import Choice, choose
+from lagviz.regression.lead_evidence import support_of
 from lagviz.regression.pools import Search, Term, manual_terms
 from lagviz.regression.subsets import repeated_columns, too_many
 
@@ -30,7 +35,9 @@ class Regression(Result):
 
     Attributes:
         terms: series, lag, coefficient, standard_error, hac_error, lower, upper (95%) and p.
-        effects: per input its delay, and its total effect with lower, upper and p.
+        effects: per input its delay, and its total effect with lower, upper and p. `significant` says whether
+            the input's shocks bear the link out, as in `ccf`, with a delay inside the range. `shock_p` is
+            their p-value, which allows for all the inputs and lags.
         candidates: index series and lag; the raw correlation (value), its limit (upper), pool and kept.
         fitted, residuals: by time, with gaps on the rows that the fit left out.
         finding: the result in a sentence or two.
@@ -69,12 +76,19 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The output and its usable inputs, with a row for every step."""
+    """The output and its usable inputs, with a row for every step. `observed` lacks the filled values."""
 
     values: pd.DataFrame
+    observed: pd.DataFrame
+    season: Season
     output: str
     step: Step
     notes: list[str]
+
+    @property
+    def inside(self) -> np.ndarray:
+        """Per row, whether the output is to be explained there."""
+        return self.season.rows(self.values.index, self.step)
 
 
 @plain_arguments
@@ -89,6 +103,9 @@ def regress(
     delta: int = 2,
     lags: Mapping[str, Iterable[int]] | None = None,
     expand: bool = False,
+    months: Part = None,
+    weekdays: Part = None,
+    hours: Part = None,
 ) -> Regression:
     """Regress `output` on the lags of `inputs` (default: all other series) that earn their place.
 
@@ -98,8 +115,9 @@ def regress(
             "significant": the significant ones; "cse": the first significant one to the last.
             "manual": those in `lags`, such as {"rain": [3, 4]}.
         expand: add the output's own past, and further lags, to take up autocorrelated errors.
+        months, weekdays, hours: explain the output only at these times, as in `ccf`.
     """
-    data = as_dataset(data)
+    data = with_fills(data)
     if lags is not None and method != "manual":
         raise InputError('lags belong to method="manual". Choose that method, or leave them out.')
     names = list(data.values.columns)
@@ -109,11 +127,11 @@ def regress(
         manual = manual_terms(lags, names if inputs is None else inputs)
     if manual and inputs is None:
         inputs = [name for name, _ in manual]
-    problem = pose(data, output, inputs)
+    problem = pose(data, output, inputs, season_from(months, weekdays, hours))
     return solve(problem, Search(method, min_lag, max_lag, delta, manual), expand=bool(expand)).result
 
 
-def pose(data: Dataset, output: str, inputs: Iterable[str] | None) -> Problem:
+def pose(data: Dataset, output: str, inputs: Iterable[str] | None, season: Season = ALL_YEAR) -> Problem:
     names = list(data.values.columns)
     output = find(output, names, "series")
     chosen = (
@@ -127,22 +145,34 @@ def pose(data: Dataset, output: str, inputs: Iterable[str] | None) -> Problem:
         raise InputError(
             " ".join([*notes, f"There is no input to explain {output}. Add a series that varies."])
         )
-    values, step = on_grid(data.values[[output, *usable.columns]])
-    return Problem(
-        values, output, step, [*notes, *_collinear(usable), *filled_note(data.filled[values.columns])]
-    )
+    given = data.values[[output, *usable.columns]]
+    seen, fill_notes = observed(given, data.filled[given.columns])
+    periods, period_notes = on_common_step(seen, needed=output)
+    if periods.shape[1] < 2:
+        raise InputError(f"Every input has a longer step than {output}. Prepare the data on that step first.")
+    if not periods.index.equals(given.index):
+        given = periods
+        check_varies(given[output])
+    elif fill_notes:
+        fill_notes.append("The equation itself is fitted to all values, the filled ones too.")
+    values, step = on_grid(given[periods.columns])
+    notes += [*_collinear(usable), *fill_notes, *period_notes, *season.notes]
+    return Problem(values, on_grid(periods)[0], season, output, step, notes)
 
 
 def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution:
     values, output = problem.values, problem.output
-    choice = choose(values, output, search)
+    choice = choose(values, output, search, problem.inside)
     equation, notes = expanded(values, output, choice.equation) if expand else (choice.equation, [])
     effects = effect_table(equation, values, output)
     if effects["total"].isna().any():
         notes.append(f"By this equation {output} never settles, so no input has a total effect.")
-    finding = regression_finding(equation, effects, output, problem.step)
-    if len(effects) and is_drift(choice.equation, values, output, effects.index[0]):
-        finding += " But the link is gone in their changes, so it may be mere drift: try differencing."
+    terms = choice.equation.terms
+    support, shock_notes = support_of(problem.observed, problem.step, problem.inside, terms, search)
+    effects = with_support(effects, support)
+    finding = problem.season.framing(regression_finding(equation, effects, support, output, problem.step))
+    if len(doubtful := effects.index[~effects["significant"]]):
+        notes.append(f"In the equation, but with no clear lead in their shocks: {listing(doubtful)}.")
     residuals = pd.Series(equation.residuals, values.index, name="residual")
     result = Regression(
         terms=term_table(equation),
@@ -160,7 +190,7 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
         max_lag=search.max_lag,
         delta=search.delta,
         expand=expand,
-        notes=(*problem.notes, *choice.notes, *notes, _OPTIMISTIC),
+        notes=(*problem.notes, *choice.notes, *notes, *shock_notes, _OPTIMISTIC),
         _step=problem.step,
     )
     return Solution(result, choice, equation)

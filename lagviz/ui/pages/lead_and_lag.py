@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.core.phrases import counted, number, p_value
-from lagviz.correlation.cross_correlation import relation
 from lagviz.correlation.lagged import longest_lag
+from lagviz.correlation.lead import relation
 from lagviz.correlation.leaders import MOST_DRAWN, both_ways, grouped_order, links_to_draw, strongest_series
 from lagviz.correlation.scan import LEAST_SHARING, Scan, run_scan
 from lagviz.data.timegrid import Step

@@ -8,8 +8,9 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import number
-from lagviz.correlation.cross_correlation import CrossCorrelation, ccf, relation
+from lagviz.correlation.cross_correlation import CrossCorrelation, ccf
 from lagviz.correlation.lagged import check_varies
+from lagviz.correlation.lead import relation
 from lagviz.correlation.moving_window import moving_ccf
 from lagviz.correlation.slots import usual_step
 from lagviz.data.quality import outside_records

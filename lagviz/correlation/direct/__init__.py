@@ -1,0 +1,1 @@
+"""Direct links between many series, and how a shock spreads along them."""

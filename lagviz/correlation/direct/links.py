@@ -1,0 +1,171 @@
+"""`links`: which series lead another directly, and which only through others."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arguments import plain_arguments
+from lagviz.core.errors import InputError, whole_number
+from lagviz.core.phrases import counted, listing
+from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.core.result import Result
+from lagviz.correlation.all_pairs import Pairing
+from lagviz.correlation.direct.equations import System, fit_system
+from lagviz.correlation.direct.indirect import SAME_STEP, UNEXPLAINED, indirect_table
+from lagviz.correlation.lagged import longest_lag
+from lagviz.correlation.observations import observations_of, with_fills
+from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
+from lagviz.correlation.scan import scan_table
+from lagviz.correlation.shocks import shocks_of
+from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
+from lagviz.data.dataset import Dataset
+from lagviz.data.timegrid import Step
+
+USUAL_LAG = 12
+MOST_SERIES = 2000
+_UNMEASURED = (
+    "Direct means that no other series in the data explains a link. One that was never measured could."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Links(Result):
+    """Who leads whom directly.
+
+    Attributes:
+        table: a row per direct link, the strongest first: leader, follower, lag, coefficient, p and value.
+            The coefficient is in the follower's units per unit of the leader, and value is the partial
+            correlation. A link with several lags has the strongest.
+        indirect: a row per link that `scan` finds and that is not direct: leader, follower, lag, value and
+            explanation, such as "through m" or "both follow d".
+    """
+
+    table: pd.DataFrame
+    indirect: pd.DataFrame
+    finding: str
+    max_lag: int
+    among: str | tuple[str, ...] | None
+    notes: tuple[str, ...]
+    _step: Step
+    _names: pd.Index
+    _sites: pd.DataFrame | None
+    _system: System
+    _season: Season
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table
+
+
+@plain_arguments
+def links(
+    data: Dataset,
+    max_lag: int = USUAL_LAG,
+    *,
+    among: Among = None,
+    months: Part = None,
+    weekdays: Part = None,
+    hours: Part = None,
+) -> Links:
+    """Find the series whose past explains another's future, given the past of all the rest.
+
+    Args:
+        max_lag: the longest lag of a link. The shortest is 1.
+        among, months, weekdays, hours: as in `scan`.
+    """
+    return find_links(with_fills(data), max_lag, among, season_from(months, weekdays, hours))
+
+
+def find_links(
+    data: Dataset,
+    max_lag: int,
+    among: Among = None,
+    season: Season = ALL_YEAR,
+    progress: Progress = no_progress,
+) -> Links:
+    whole_number("max_lag", max_lag, least=1)
+    among = checked_among(among, data)
+    if len(group_of(among) or data.values.columns) > MOST_SERIES:
+        raise InputError(f"Direct links take up to {MOST_SERIES:,} series. Drop some, or coarsen the data.")
+    seen = observations_of(data, group_of(among), "Direct links need")
+    names, step, notes = seen.values.columns, seen.step, seen.notes
+    if max_lag > (longest := max(len(seen.values) // 3, longest_lag(len(seen.values)))):
+        notes.append(f"Lags stop at {longest}, a third of the record.")
+        max_lag = longest
+    allowed, pair_notes = allowed_pairs(names, data.sites, among)
+    shocks = shocks_of(seen.values, step, part_of(progress, 0, 3))
+    inside = season.rows(seen.values.index, step)
+    # One lag more, to tell a link at the last lag from one that lies beyond it.
+    system = fit_system(shocks, allowed, inside, max_lag + 1, part_of(progress, 1, 3))
+    table = _table(system, names)
+    beyond, table = table[table["lag"] > max_lag], table[table["lag"] <= max_lag]
+    scanned = scan_table(Pairing(shocks, inside), allowed, 0, max_lag, part_of(progress, 2, 3))
+    indirect = indirect_table(scanned, table)
+    notes += [
+        *pair_notes,
+        *shocks.notes,
+        *season.notes,
+        *_notes(system, names, beyond, indirect),
+        _UNMEASURED,
+    ]
+    finding = season.framing(_finding(table, indirect, len(beyond), len(names), step))
+    table = table.reset_index(drop=True)
+    return Links(
+        table, indirect, finding, max_lag, among, tuple(notes), step, names, data.sites, system, season
+    )
+
+
+def _table(system: System, names: pd.Index) -> pd.DataFrame:
+    def column(name: str, kind: type) -> np.ndarray:
+        return np.array([getattr(link, name) for link in system.links], dtype=kind)
+
+    leader, follower = column("leader", int), column("follower", int)
+    table = pd.DataFrame(
+        {
+            "leader": names[leader],
+            "follower": names[follower],
+            "lag": column("lag", int),
+            "coefficient": column("coefficient", float) * system.spreads[follower] / system.spreads[leader],
+            "p": column("p", float),
+            "value": column("r", float),
+        }
+    )
+    return table.sort_values("value", key=abs, ascending=False, kind="stable")
+
+
+def _notes(system: System, names: pd.Index, beyond: pd.DataFrame, indirect: pd.DataFrame) -> list[str]:
+    notes = []
+    if len(unexplained := names.delete(list(system.equations))):
+        notes.append(f"With too few values, or no shocks, to be explained by others: {listing(unexplained)}.")
+    if sharing := sum(equation.uses_shared for equation in system.equations.values()):
+        notes.append(f"The mean of all series helps to explain {sharing:,} of them. That counts as no link.")
+    if len(beyond):
+        named = listing(beyond["leader"] + " → " + beyond["follower"], 2)
+        notes.append(f"Strongest beyond the end of the range, so not listed: {named}. Widen the range.")
+    if len(explained := _explained(indirect)):
+        reasons = explained["leader"] + " → " + explained["follower"] + " (" + explained["explanation"] + ")"
+        notes.append(f"Not direct: {listing(reasons, 3)}.")
+    return notes
+
+
+def _explained(indirect: pd.DataFrame) -> pd.DataFrame:
+    return indirect[~indirect["explanation"].isin([UNEXPLAINED, SAME_STEP])]
+
+
+def _finding(table: pd.DataFrame, indirect: pd.DataFrame, beyond: int, series: int, step: Step) -> str:
+    if table.empty:
+        finding = f"Among {series:,} series, no direct link within the range of lags stands out from chance."
+        return f"{finding} Widen it: {counted(beyond, 'link')} may lie beyond." if beyond else finding
+    top = table.iloc[0]
+    finding = (
+        f"Among {series:,} series there {'is' if len(table) == 1 else 'are'} "
+        f"{counted(len(table), 'direct link')}. Strongest: {top['leader']} leads {top['follower']} by "
+        f"{step.span(top['lag'])}."
+    )
+    explained = _explained(indirect)
+    if len(explained) == 1:
+        leader, follower, why = explained.iloc[0][["leader", "follower", "explanation"]]
+        return f"{finding} The link from {leader} to {follower} is indirect: {why}."
+    if len(explained):
+        return f"{finding} They explain {len(explained):,} more pairs that are linked only indirectly."
+    return finding

@@ -1,0 +1,140 @@
+"""How surely two rows of shocks go together. This is the one test behind every lead that lagviz names."""
+
+import numpy as np
+
+from lagviz.correlation.lagged import LEAST_PAIRS, long_acf
+from lagviz.correlation.wild_values import tamed
+from lagviz.data.calendar import Calendar
+
+_NEARBY = 21
+_LEAST_STRETCHES = 12
+_TURNS = (-3, -2, -1, 1, 2, 3)
+_RIDGE, _TINY = 1e-9, 1e-30
+
+
+def memory_of(shocks: np.ndarray) -> np.ndarray:
+    """Series × lag from 0: the autocorrelation that is left, up to a quarter of the record."""
+    alive = (np.abs(shocks) > 0).any(axis=1)
+    memory = np.zeros((len(shocks), shocks.shape[1] // 4 + 1))
+    if alive.any():
+        memory[alive] = long_acf(shocks[alive], shocks.shape[1] // 4)
+    return memory
+
+
+def inflation(shared_memory: np.ndarray, spent: np.ndarray | float) -> np.ndarray:
+    """The factor by which a sum of products varies more than one of independent values would.
+
+    `shared_memory` is Σ ρu(j)·ρv(j) over j ≥ 1, for Bartlett's formula. `spent` is the share of the values
+    that fits of the same cycles to both series used up.
+    """
+    return np.maximum(1 + 2 * shared_memory, 1 / np.maximum(1 - spent, 0.1))
+
+
+def plain_score(r: np.ndarray, pairs: np.ndarray, inflated: np.ndarray) -> np.ndarray:
+    """The t-test of a correlation, as a normal score with the sign of r."""
+    share = np.minimum(r * r, 1 - 1e-7)
+    return np.sign(r) * np.sqrt(np.maximum(pairs - 2.5, 0) * -np.log1p(-share) / inflated)
+
+
+def scores(
+    first: np.ndarray, second: np.ndarray, inflated: np.ndarray, calendar: Calendar
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Per row of two test × time arrays: r, its normal score, and its standard error under no link.
+
+    With products w, the score is Σw over the root of the largest of three variances: that of unrelated
+    series; Σw², which is large if one event or a stormy spell makes up the sum; and the variance between
+    stretches of time, which is large if one episode does. All are NaN with too few pairs.
+    """
+    both = ~(np.isnan(first) | np.isnan(second))
+    u, v = np.where(both, first, 0), np.where(both, second, 0)
+    products, pairs = u * v, both.sum(axis=1)
+    total, count = products.sum(axis=1, dtype=float), np.where(pairs >= LEAST_PAIRS, pairs, np.nan)
+    size = np.maximum(_dot(u, u) * _dot(v, v), _TINY)
+    by_chance, squares = size / count, _dot(products, products)
+    by_value = np.maximum(by_chance, squares)
+    by_stretch = _between_stretches(products, both, total / count, calendar.day)
+    # The variance between stretches is taken around their mean, and the other two around zero.
+    variance = np.maximum(by_value, by_stretch / inflated + total**2 / count)
+    score = plain_score(total / np.sqrt(variance * count), count, inflated)
+    r, error = total / np.sqrt(size), np.sqrt(variance * inflated / size)
+
+    rare = np.flatnonzero(squares > 2 * by_chance)
+    if len(rare):
+        period = round(calendar.main[0].period) if calendar.main else 0
+        expected = np.maximum(_squares_nearby(u[rare], second[rare], period), by_chance[rare])
+        largest = np.abs(u[rare]).max(axis=1) * np.abs(v[rare]).max(axis=1)
+        coinciding = _bennett(np.abs(total[rare]), expected * inflated[rare], largest)
+        score[rare] = np.sign(total[rare]) * np.maximum(np.abs(score[rare]), coinciding)
+    clear = np.abs(score) > 1
+    error[clear] = r[clear] / score[clear]
+    return np.clip(np.where(np.isnan(count), np.nan, r), -1, 1), score, error
+
+
+def partial_scores(
+    leading: np.ndarray,
+    target: np.ndarray,
+    controls: np.ndarray,
+    rows: np.ndarray,
+    spent: float,
+    calendar: Calendar,
+) -> tuple[np.ndarray, np.ndarray]:
+    """r and the score of each row of `leading` (shocks × time) with `target`, given the controls.
+
+    Only the times marked in `rows` count, and `controls` has a column for each of those.
+    """
+    if rows.sum() < LEAST_PAIRS + len(controls):
+        return np.full(len(leading), np.nan), np.full(len(leading), np.nan)
+    columns = np.vstack([np.ones(rows.sum()), controls])
+    both = np.vstack([leading[:, rows], target[rows]])
+    ridge = _RIDGE * np.eye(len(columns))
+    both = both - np.linalg.solve(columns @ columns.T + ridge, columns @ np.nan_to_num(both).T).T @ columns
+    left = np.full((len(both), len(rows)), np.nan)
+    left[:-1, rows], left[-1, rows] = both[:-1], tamed(both[-1])
+    memory = memory_of(left)[:, 1:]
+    inflated = inflation(memory[:-1] @ memory[-1], spent + len(controls) / rows.sum())
+    return scores(left[:-1], np.broadcast_to(left[-1], left[:-1].shape), inflated, calendar)[:2]
+
+
+def chance(score: np.ndarray, tries: int) -> np.ndarray:
+    """The two-sided p-value, with Bonferroni's allowance for the number of tries."""
+    from scipy.special import ndtr
+
+    return np.minimum(2 * tries * ndtr(-np.abs(score)), 1)
+
+
+def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", first, second).astype(float)
+
+
+def _between_stretches(products: np.ndarray, both: np.ndarray, mean: np.ndarray, day: int) -> np.ndarray:
+    """The variance of Σw, from how the sums of its stretches differ."""
+    length = products.shape[1]
+    width = max(min(max(int(np.sqrt(length) / 2), day), length // _LEAST_STRETCHES), 1)
+    starts = np.arange(0, length, width)
+    sums = np.add.reduceat(products, starts, axis=1)
+    counts = np.add.reduceat(both, starts, axis=1, dtype=np.int32)
+    return ((sums - mean[:, None] * counts) ** 2).sum(axis=1)
+
+
+def _squares_nearby(u: np.ndarray, second: np.ndarray, period: int) -> np.ndarray:
+    """What Σw² would be by chance, given that events crowd into spells, or into one part of a cycle."""
+    from scipy.ndimage import uniform_filter1d
+
+    seen, squares = (~np.isnan(second)).astype(float), np.nan_to_num(second).astype(float) ** 2
+    total, count = (uniform_filter1d(each, _NEARBY, mode="constant") for each in (squares, seen))
+    expected = _dot(u * u, total / np.maximum(count, 1 / _NEARBY))
+    if period < 2:
+        return expected
+    total, count = (sum(np.roll(each, turn * period, axis=1) for turn in _TURNS) for each in (squares, seen))
+    return np.maximum(expected, _dot(u * u, total / np.maximum(count, 1)))
+
+
+def _bennett(total: np.ndarray, variance: np.ndarray, largest: np.ndarray) -> np.ndarray:
+    """As a normal score, Bennett's bound on the chance of such a sum of terms, none above `largest`.
+
+    Σw² treats ten rare events that coincide as ten tosses of a coin. This counts how rare they are.
+    """
+    from scipy.special import ndtri_exp
+
+    ratio = largest * total / variance
+    return np.maximum(-ndtri_exp(-variance / largest**2 * ((1 + ratio) * np.log1p(ratio) - ratio)), 0)

@@ -1,0 +1,48 @@
+"""The values that may count as evidence: observed ones, on one step."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.correlation.lagged import varying
+from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.fill_marks import observed, remembered_fills
+from lagviz.data.periods import on_common_step
+from lagviz.data.timegrid import Step, on_grid
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """`values` has a row for every step, and every series in it varies."""
+
+    values: pd.DataFrame
+    step: Step
+    notes: list[str]
+
+
+def with_fills(data: object) -> Dataset:
+    """As a Dataset. A table that was taken out of a prepared one still knows which values were filled."""
+    if isinstance(data, Dataset):
+        return data
+    plain = as_dataset(data)
+    filled = remembered_fills(data, plain.values)
+    return Dataset(plain.values, filled=filled) if filled.to_numpy().any() else plain
+
+
+def observations_of(data: Dataset, names: list[str] | None, task: str) -> Observations:
+    """Of these series, or of all. `task` starts the message if fewer than two are left: 'A scan needs'."""
+    chosen = data.values.columns if names is None else names
+    values, notes = observed(data.values[chosen], data.filled[chosen])
+    values, notes = _two_that_vary(values, notes, task)
+    periods, period_notes = on_common_step(values)
+    if periods is not values:
+        periods, notes = _two_that_vary(periods, notes + period_notes, task)
+    return Observations(*on_grid(periods), notes)
+
+
+def _two_that_vary(values: pd.DataFrame, notes: list[str], task: str) -> tuple[pd.DataFrame, list[str]]:
+    values, left_out = varying(values)
+    if values.shape[1] < 2:
+        raise InputError(" ".join([f"{task} two series that vary. Open data with more.", *notes, *left_out]))
+    return values, notes + left_out

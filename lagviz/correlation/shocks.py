@@ -1,0 +1,269 @@
+"""Shocks: what neither the calendar, a trend nor a series' own past foretold.
+
+Two series that share a season, or that both drift, correlate at many lags without any link. Their shocks
+do not, so all evidence for a lead comes from shocks.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from lagviz.core.phrases import listing
+from lagviz.core.progress import Progress, no_progress
+from lagviz.correlation.cycles import steady_cycles, waves
+from lagviz.correlation.wild_values import tamed, without_spikes
+from lagviz.data.calendar import YEARLY, Calendar, Pattern, calendar_of
+from lagviz.data.timegrid import Step
+
+STEADY = "steady cycle"
+
+_MOST_LAGS, _ROWS_PER_LAG = 8, 12
+_PATTERN_LEVEL = 0.02
+_YEARLY_WAVES = (3, 10)
+# Two whole years of days fall just short of two years of 365.25.
+_LEAST_TURNS = 1.9
+_ECHOES = 6
+_RIDGE = 1e-11
+_NOTHING_LEFT = 1e-4
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """A cycle of `period` steps that was taken out of a series."""
+
+    name: str
+    period: float
+
+    def described(self, step: Step) -> str:
+        return f"cycle of {step.about(self.period)}" if self.name == STEADY else self.name
+
+
+@dataclass(frozen=True, eq=False)
+class Shocks:
+    """Arrays are series × time, with NaN in the gaps.
+
+    Attributes:
+        values: the shocks, tamed, with a mean of 0 and a variance of 1. All zero if nothing is left.
+        levels: the series in their own units, without spikes, trend and cycles but with their memory.
+        orders: per series, the number of its own earlier values that were used.
+        spent: per series, the share of its values that fitting the cycles used up.
+    """
+
+    names: pd.Index
+    times: pd.Index
+    step: Step
+    calendar: Calendar
+    values: np.ndarray
+    levels: np.ndarray
+    cycles: list[list[Cycle]]
+    orders: np.ndarray
+    spent: np.ndarray
+
+    @property
+    def foretold(self) -> np.ndarray:
+        """Per series, whether it has no shocks at all."""
+        return ~(np.abs(self.values) > 0).any(axis=1)
+
+    @property
+    def notes(self) -> list[str]:
+        owners: dict[str, list[str]] = {}
+        for name, cycles in zip(self.names, self.cycles, strict=True):
+            for kind in dict.fromkeys(self._kind(cycle) for cycle in cycles):
+                owners.setdefault(kind, []).append(name)
+        note = "Evidence comes from shocks: what is left of each series without its trend and its own past."
+        if owners:
+            taken = listing(f"the {kind} of {listing(names, 2)}" for kind, names in owners.items())
+            note += f" Also taken out: {taken}."
+        if self.foretold.any():
+            exact = listing(self.names[self.foretold])
+            return [note, f"No shocks, following exactly from the calendar and their own past: {exact}."]
+        return [note]
+
+    def _kind(self, cycle: Cycle) -> str:
+        return cycle.described(self.step) if len(self.names) <= 2 else cycle.name
+
+
+def shocks_of(values: pd.DataFrame, step: Step, progress: Progress = no_progress) -> Shocks:
+    """`values` holds observed values alone, with a row for every step, and every series varies."""
+    calendar = calendar_of(values.index, step)
+    series = np.ascontiguousarray(values.to_numpy().T)
+    yearly = np.empty((0, len(values)))
+    if calendar.year and len(values) >= _LEAST_TURNS * calendar.year:
+        overtones = np.arange(1, min(_YEARLY_WAVES[-1], int(calendar.year / 2 - 0.5)) + 1)
+        yearly = waves(np.arange(len(values)), calendar.year / overtones)
+    shocks, levels = np.full(series.shape, np.nan), np.full(series.shape, np.nan)
+    cycles, orders, spent = [], [], []
+    for at, each in enumerate(series):
+        progress(at / len(series))
+        rows = np.flatnonzero(~np.isnan(each))
+        # Dividing twice keeps the squares of very large or small values finite.
+        deviations = each[rows] - each[rows].mean()
+        largest = np.abs(deviations).max()
+        observed = without_spikes(deviations / largest)
+        spread = observed.std()
+        fit = _fit(observed / spread, rows, calendar, yearly)
+        levels[at, rows] = fit.level * spread * largest
+        later = rows[len(rows) - len(fit.shocks) :]
+        shocks[at, later], patterns = _polished(fit.shocks, later, calendar)
+        found = [*fit.cycles, *(Cycle(pattern.name, pattern.period) for pattern in patterns)]
+        cycles.append(list(dict.fromkeys(found)))
+        orders.append(fit.order)
+        used = max([fit.parameters, *(_distinct(pattern.places[later]) for pattern in patterns)])
+        spent.append(used / len(later))
+    return Shocks(
+        values.columns,
+        values.index,
+        step,
+        calendar,
+        shocks,
+        levels,
+        cycles,
+        np.array(orders),
+        np.array(spent),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """`level` has an entry per observation. `shocks` lacks the first few, which have no past."""
+
+    level: np.ndarray
+    shocks: np.ndarray
+    cycles: list[Cycle]
+    order: int
+    parameters: int
+
+
+def _fit(values: np.ndarray, rows: np.ndarray, calendar: Calendar, yearly: np.ndarray) -> _Fit:
+    """Cycles off the calendar are looked for in what a first fit leaves."""
+    fit = _regression(values, rows, calendar, yearly, [])
+    periods = steady_cycles(rows, fit.level) if fit.level.std() > _NOTHING_LEFT else []
+    return _regression(values, rows, calendar, yearly, periods) if periods else fit
+
+
+def _regression(
+    values: np.ndarray, rows: np.ndarray, calendar: Calendar, yearly: np.ndarray, periods: list[float]
+) -> _Fit:
+    """One fit on the trend, the cycles and the previous observations. A cycle must pass an F-test."""
+    most = min(_MOST_LAGS, max(len(values) // _ROWS_PER_LAG, 1))
+    # Row j holds the observation j before each one that is explained.
+    history = sliding_window_view(values, len(values) - most)[::-1]
+    own, target, later = history[1:], history[:1], rows[most:]
+    fixed = np.vstack([(rows - rows.mean()) / rows.std(), waves(rows, periods)])
+    yearly = yearly[: len(later) // 8 * 2, rows]
+
+    everything = np.vstack([fixed[:, most:], own, yearly[:, most:], target])
+    pattern, left, count = _main_pattern(everything, later, calendar)
+    before, kept = len(fixed) + most, 0
+    for size in (min(2 * each, len(yearly)) for each in _YEARLY_WAVES):
+        spare = len(later) - count - before - size
+        if _explains(left[before + kept], left[before + size], size - kept, spare):
+            kept = size
+    fixed = np.vstack([fixed, yearly[:kept]])
+
+    places = np.zeros(len(rows), dtype=int) if pattern is None else pattern.places[rows]
+    columns = _within(np.vstack([fixed[:, most:], own, target]), places[most:])
+    akaike = len(later) * np.log(_unexplained(columns)[len(fixed) :]) + 2 * np.arange(most + 1)
+    order = int(akaike.argmin())
+    shocks = _residuals(columns[: len(fixed) + order], columns[-1])
+    whole = _within(np.vstack([fixed, values]), places)
+
+    cycles = [Cycle(STEADY, period) for period in periods]
+    if pattern is not None:
+        coarser = calendar.main[: calendar.main.index(pattern) + 1]
+        cycles += [Cycle(each.name, each.period) for each in coarser]
+    if kept and calendar.year:
+        cycles.append(Cycle(YEARLY, calendar.year))
+    if shocks.std() < _NOTHING_LEFT:
+        shocks = np.zeros(len(shocks))
+    return _Fit(_residuals(whole[:-1], whole[-1]), shocks, cycles, order, count + len(fixed))
+
+
+def _main_pattern(
+    columns: np.ndarray, rows: np.ndarray, calendar: Calendar
+) -> tuple[Pattern | None, np.ndarray, int]:
+    """The finest pattern that explains more of the last column; `_unexplained` with it; and its means."""
+    chosen, count = None, 1
+    left = _unexplained(columns - columns.mean(axis=1, keepdims=True))
+    for pattern in calendar.main:
+        places = pattern.places[rows]
+        means = _distinct(places)
+        if len(rows) < _LEAST_TURNS * means:
+            break
+        with_it = _unexplained(_within(columns, places))
+        # A pattern that is strong enough shows without the own past, which could stand in for it.
+        passes = any(
+            _explains(left[used], with_it[used], means - count, len(rows) - means - used)
+            for used in (1, len(columns) - 1)
+        )
+        if passes:
+            chosen, left, count = pattern, with_it, means
+    return chosen, left, count
+
+
+def _polished(shocks: np.ndarray, rows: np.ndarray, calendar: Calendar) -> tuple[np.ndarray, list[Pattern]]:
+    """Tamed and standardised, and without the patterns that are then still in them."""
+    if not shocks.any():
+        return shocks, []
+    shocks, found = tamed(shocks), []
+    # Taming skewed shocks moves their mean, most of all in the stormy part of a cycle.
+    for pattern in (*calendar.main, *calendar.minor):
+        places = pattern.places[rows]
+        means = _distinct(places)
+        left = _within(shocks[None], places)[0]
+        enough = len(rows) >= _LEAST_TURNS * means and left.any()
+        if enough and _explains(shocks @ shocks, left @ left, means - 1, len(rows) - means):
+            shocks = left
+            found.append(pattern)
+    for pattern in calendar.main:
+        shocks = _without_echo(shocks, rows, round(pattern.period))
+    return (shocks - shocks.mean()) / shocks.std(), found
+
+
+def _without_echo(shocks: np.ndarray, rows: np.ndarray, period: int) -> np.ndarray:
+    """Less what the last few cycles foretell: a day has another shape in June than in December."""
+    if period < 2 or rows[-1] - rows[0] < _ECHOES * period:
+        return shocks
+    by_row = np.zeros(rows[-1] + 1 + _ECHOES * period)
+    by_row[rows] = shocks
+    # Rows before the start wrap around to the zeros at the end.
+    earlier = by_row[rows - period * np.arange(1, _ECHOES + 1)[:, None]]
+    columns = np.vstack([earlier[0], earlier[1:].mean(axis=0)])
+    if columns.sum(axis=0) @ shocks <= 0:
+        return shocks
+    left = _residuals(columns, shocks)
+    return left if _explains(shocks @ shocks, left @ left, 2, len(rows) - 3) else shocks
+
+
+def _distinct(places: np.ndarray) -> int:
+    return int(np.count_nonzero(np.bincount(places)))
+
+
+def _within(columns: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Each row less its mean at each place, which is a regression on a column per place."""
+    counts = np.maximum(np.bincount(places), 1)
+    means = np.array([np.bincount(places, each) for each in columns]) / counts
+    return columns - means[:, places]
+
+
+def _unexplained(columns: np.ndarray) -> np.ndarray:
+    """The sum of squares left of the last row by the first 0, 1, 2, … of the others."""
+    ridge = _RIDGE * columns.shape[1] * np.eye(len(columns))
+    shares = np.linalg.cholesky(columns @ columns.T + ridge)[-1] ** 2
+    return np.cumsum(shares[::-1])[::-1]
+
+
+def _residuals(columns: np.ndarray, target: np.ndarray) -> np.ndarray:
+    ridge = _RIDGE * len(target) * np.eye(len(columns))
+    return target - np.linalg.solve(columns @ columns.T + ridge, columns @ target) @ columns
+
+
+def _explains(before: float, after: float, added: int, spare: int) -> bool:
+    """An F-test of `added` parameters, from the sums of squares left without them and with them."""
+    from scipy.special import fdtrc
+
+    if added < 1 or spare < 1 or after >= before:
+        return False
+    return bool(fdtrc(added, spare, (before - after) / added / (after / spare)) < _PATTERN_LEVEL)

@@ -1,0 +1,168 @@
+"""What the calendar says about a time: its place in the day, the week and the year."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing, runs
+from lagviz.data.timegrid import Step
+
+MONTHS = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+YEARLY = "yearly cycle"
+DAYS_PER_YEAR = 365.25
+Part = Iterable[int | str] | int | str | None
+
+_DAY = pd.Timedelta(days=1)
+_SHORTEST_MONTH = 28
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """A mean for each place in a cycle of `period` steps. `places` numbers the place of each row."""
+
+    name: str
+    period: float
+    places: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """The patterns that regular times can show.
+
+    Attributes:
+        main: those that are often large, each a refinement of the one before.
+        minor: those of holidays and paydays.
+        year: the steps in a year, where the yearly cycle is best drawn as a few waves.
+        day: the steps in a day, or 1 if a step is longer.
+    """
+
+    main: tuple[Pattern, ...] = ()
+    minor: tuple[Pattern, ...] = ()
+    year: float | None = None
+    day: int = 1
+
+
+def calendar_of(times: pd.Index, step: Step) -> Calendar:
+    """`times` has a row for every step. Plain numbers have no calendar."""
+    if not isinstance(times, pd.DatetimeIndex) or len(times) < 2:
+        return Calendar()
+    days = (times[-1] - times[0]) / _DAY / (len(times) - 1)
+    year = DAYS_PER_YEAR / days
+    if days >= _SHORTEST_MONTH:
+        by_month = Pattern(YEARLY, year, times.month.to_numpy())
+        return Calendar(main=(by_month,)) if round(year) > 1 else Calendar()
+    weekday, date = times.day_of_week.to_numpy(), (times.month * 31 + times.day).to_numpy()
+    if days < 1:
+        per_day = int(np.ceil(1 / days - 1e-6))
+        clock = np.asarray((times - times.normalize()) // step.size)
+        daily = Pattern("daily cycle", 1 / days, clock)
+        weekly = Pattern("weekday pattern", 7 / days, weekday * per_day + clock)
+        return Calendar((daily, weekly), year=year, day=per_day)
+    if step.unit == "week":
+        return Calendar(minor=(Pattern(YEARLY, year, times.day_of_year.to_numpy() // 7),), year=year)
+    weekly = Pattern("weekday pattern", 5 if step.unit == "weekday" else 7 / days, weekday)
+    monthly = Pattern("pattern within the month", year / 12, times.day.to_numpy())
+    return Calendar((weekly,), (monthly, Pattern(YEARLY, year, date)), year)
+
+
+@dataclass(frozen=True)
+class Season:
+    """The times that an analysis is limited to. An empty field sets no limit. Monday is 0."""
+
+    months: tuple[int, ...] = ()
+    weekdays: tuple[int, ...] = ()
+    hours: tuple[int, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.months or self.weekdays or self.hours)
+
+    def rows(self, times: pd.Index, step: Step) -> np.ndarray:
+        """Whether each time lies in the season."""
+        inside = np.ones(len(times), dtype=bool)
+        if not self:
+            return inside
+        possible = season_parts(times, step)
+        for part, attribute in (("months", "month"), ("weekdays", "day_of_week"), ("hours", "hour")):
+            if not (chosen := getattr(self, part)):
+                continue
+            if part not in possible:
+                raise InputError(f"Steps of {step.span(1)} cannot be told apart by {part}. Leave those out.")
+            inside &= np.isin(getattr(times, attribute), chosen)
+        if not inside.any():
+            raise InputError(f"The data has no times {self.described}. Choose others.")
+        return inside
+
+    @property
+    def described(self) -> str:
+        """'in June and July on Mondays'."""
+        parts = []
+        if self.months:
+            parts.append(f"in {listing((MONTHS[month - 1] for month in self.months), 12)}")
+        if self.weekdays:
+            parts.append(f"on {listing((f'{WEEKDAYS[day]}s' for day in self.weekdays), 7)}")
+        if self.hours:
+            parts.append(f"at hours {runs(self.hours)}")
+        return " ".join(parts)
+
+    def framing(self, finding: str) -> str:
+        """A finding that holds in the season alone must say so."""
+        if not self:
+            return finding
+        return f"{self.described[0].upper()}{self.described[1:]}: {finding}"
+
+    @property
+    def notes(self) -> list[str]:
+        if not self:
+            return []
+        return [f"Only times {self.described} count. The value that leads may lie before them."]
+
+
+ALL_YEAR = Season()
+
+
+def season_parts(times: pd.Index, step: Step) -> list[str]:
+    """Which of months, weekdays and hours these regular times can be limited to."""
+    if not isinstance(times, pd.DatetimeIndex) or step.unit == "year":
+        return []
+    if step.unit in ("quarter", "month", "week"):
+        return ["months"]
+    if step.unit in ("day", "weekday"):
+        return ["months", "weekdays"]
+    return ["months", "weekdays", "hours"]
+
+
+def season_from(months: Part, weekdays: Part, hours: Part) -> Season:
+    """From the keywords of a public function."""
+    return Season(
+        _numbers("months", months, range(1, 13), MONTHS),
+        _numbers("weekdays", weekdays, range(7), WEEKDAYS),
+        _numbers("hours", hours, range(24), ()),
+    )
+
+
+def _numbers(keyword: str, given: Part, allowed: range, names: Sequence[str]) -> tuple[int, ...]:
+    if given is None:
+        return ()
+    spellings = {
+        spelling.lower(): number
+        for number, name in zip(allowed, names, strict=False)
+        for spelling in (name, name[:3])
+    }
+    numbers = set[int]()
+    for each in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        number = spellings.get(each.lower()) if isinstance(each, str) else each
+        if isinstance(number, bool) or not isinstance(number, Integral) or number not in allowed:
+            named = f", or names such as {names[0]!r} for {allowed[0]}" if names else ""
+            raise InputError(
+                f"{keyword} takes numbers from {allowed[0]} to {allowed[-1]}{named}, not {each!r}."
+            )
+        numbers.add(int(number))
+    return tuple(sorted(numbers))

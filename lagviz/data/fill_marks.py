@@ -1,0 +1,87 @@
+"""Which values were filled rather than observed, also in a series that was taken out of its Dataset."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.phrases import listing, percent
+from lagviz.data.timegrid import infer_step
+
+_KEY = "lagviz_filled"
+_LEAST_ON_LINES = 0.3
+_ROUNDING = 1e-9
+
+
+class _Marks(str):
+    """Travels in `attrs`, which pandas copies at every operation and writes to Parquet as JSON.
+
+    So it is text to pandas, and is never really copied.
+    """
+
+    values: pd.DataFrame
+    filled: pd.DataFrame
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+
+def mark(values: pd.DataFrame, filled: pd.DataFrame) -> None:
+    """Lets every column of `values` remember where it was filled."""
+    if filled.to_numpy().any():
+        marks = _Marks("Some values were filled by lagviz.prepare.")
+        marks.values, marks.filled = values.copy(deep=False), filled
+        values.attrs[_KEY] = marks
+
+
+def remembered_fills(given: object, values: pd.DataFrame) -> pd.DataFrame:
+    """True where `values`, the tidy form of the series or table `given`, was filled by `prepare`."""
+    filled = np.zeros(values.shape, dtype=bool)
+    marks = getattr(given, "attrs", {}).get(_KEY)
+    if isinstance(marks, _Marks) and _same_times(values.index, marks.filled.index):
+        rows = marks.filled.index.get_indexer(values.index)
+        for at, (name, column) in enumerate(values.items()):
+            source = (
+                name if name in marks.filled else _renamed_from(column.to_numpy(), marks.values.iloc[rows])
+            )
+            if source is not None:
+                filled[:, at] = marks.filled[source].to_numpy()[rows] & (rows >= 0)
+    return pd.DataFrame(filled, values.index, values.columns)
+
+
+def observed(values: pd.DataFrame, filled: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """With gaps in place of the filled values, and of any that were interpolated before lagviz got them."""
+    numbers, notes = np.where(filled, np.nan, values), []
+    if share := filled.to_numpy().mean():
+        notes.append(f"The filled values, {percent(share)} of all, are no evidence: they could fake a lag.")
+    on_lines = np.column_stack([_on_lines(each) for each in numbers.T])
+    if on_lines.any():
+        names = listing(values.columns[on_lines.any(axis=0)])
+        notes.append(f"Values on straight lines between others are taken as filled, and left out: {names}.")
+    return pd.DataFrame(np.where(on_lines, np.nan, numbers), values.index, values.columns), notes
+
+
+def _same_times(times: pd.Index, marked: pd.Index) -> bool:
+    """The marks say nothing about a series that has since been put on another step."""
+    if isinstance(times, pd.DatetimeIndex) != isinstance(marked, pd.DatetimeIndex):
+        return False
+    return infer_step(times) == infer_step(marked)
+
+
+def _renamed_from(column: np.ndarray, originals: pd.DataFrame) -> str | None:
+    same = np.isclose(originals, column[:, None], rtol=1e-12, atol=0, equal_nan=True).all(axis=0)
+    return originals.columns[same.argmax()] if same.any() else None
+
+
+def _on_lines(values: np.ndarray) -> np.ndarray:
+    """Where much of a series lies exactly on sloping lines, those values."""
+    slopes = np.diff(values)
+    bends, tolerance = np.abs(np.diff(slopes)), _ROUNDING * np.abs(np.nan_to_num(slopes)).max(initial=0)
+    straight = (bends <= tolerance) & (np.abs(slopes[1:]) > tolerance)
+    result = np.zeros(len(values), dtype=bool)
+    if straight.sum() < max(_LEAST_ON_LINES * len(values), 1):
+        return result
+    # Rounded readings fall on lines by chance, and then bend by the same few amounts.
+    corners = np.round(bends[bends > tolerance] / tolerance / 100)
+    result[1:-1] = straight & (len(np.unique(corners)) > max(len(corners) / 2, 8))
+    return result

@@ -1,0 +1,77 @@
+"""Whether the shocks of an input bear out the place that it has in an equation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.correlation import evidence, peaks
+from lagviz.correlation.lagged import LEVEL, Z, varying
+from lagviz.correlation.shared_cycle import SharedCycle, shared_cycle
+from lagviz.correlation.shocks import Shocks, shocks_of
+from lagviz.data.timegrid import Step
+from lagviz.regression.equation import lagged_columns
+from lagviz.regression.pools import Search, Term
+
+_ROWS_PER_CONTROL = 4
+
+
+@dataclass(frozen=True)
+class Support:
+    """What the shocks say of one input. `p` allows for all the inputs and lags that were searched.
+
+    Attributes:
+        peak: the lag with the most evidence, and `clear` those that have some by themselves.
+        shared: a cycle that the input has in common with the output.
+    """
+
+    p: float = np.nan
+    peak: int = 0
+    clear: tuple[int, ...] = ()
+    at_edge: bool = False
+    shared: SharedCycle | None = None
+
+    @property
+    def linked(self) -> bool:
+        return self.p < LEVEL
+
+
+def support_of(
+    observed: pd.DataFrame, step: Step, inside: np.ndarray, terms: list[Term], search: Search
+) -> tuple[dict[str, Support], list[str]]:
+    """Per input among the terms; and notes. The output is the first column of `observed`."""
+    output, inputs = observed.columns[0], list(dict.fromkeys(name for name, _ in terms))
+    values = varying(observed[[output, *inputs]])[0]
+    support = dict.fromkeys(inputs, Support())
+    if not inputs or output not in values:
+        return support, []
+    shocks = shocks_of(values, step)
+    table = pd.DataFrame(shocks.values.T, columns=values.columns)
+    tries = (
+        len(search.manual) if search.method == "manual" else (observed.shape[1] - 1) * len(search.lags(""))
+    )
+    for at, name in enumerate(values.columns[1:], start=1):
+        others = [term for term in terms if term[0] != name and term[0] in table]
+        lags = search.lags(name)
+        plain, scores = _curves(shocks, table, at, lags, others, inside)
+        peak = peaks.peaks(plain[None])
+        support[name] = Support(
+            p=float(evidence.chance(scores[peak[0]], tries)),
+            peak=int(lags[peak[0]]),
+            clear=tuple(lags[np.abs(scores) > Z].tolist()),
+            at_edge=search.method != "manual" and bool(peaks.at_edge(plain[None], lags, peak)[0]),
+            shared=shared_cycle(values, shocks, at, 0),
+        )
+    return support, shocks.notes
+
+
+def _curves(
+    shocks: Shocks, table: pd.DataFrame, at: int, lags: np.ndarray, others: list[Term], inside: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Per lag, the plain and the full score of series `at` with the output, given the `others`."""
+    rows = inside & ~np.isnan(shocks.values[0])
+    controls = np.nan_to_num(lagged_columns(table, others[: rows.sum() // _ROWS_PER_CONTROL]).T)[:, rows]
+    leading = lagged_columns(table, [(table.columns[at], lag) for lag in lags]).T
+    spent = min(shocks.spent[0], shocks.spent[at])
+    r, scores = evidence.partial_scores(leading, shocks.values[0], controls, rows, spent, shocks.calendar)
+    return evidence.plain_score(r, (rows & ~np.isnan(leading)).sum(axis=1), np.ones(1)), scores
