@@ -11,6 +11,8 @@ from lagviz.correlation import evidence, peaks
 from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, band_table, overlap
 from lagviz.correlation.shocks import Shocks
 
+Columns = dict[str, np.ndarray]
+
 _CELLS_AT_ONCE = 2_000_000
 _TINY = 1e-30
 
@@ -77,7 +79,7 @@ class Pairing:
 
     def leads(
         self, first: np.ndarray, second: np.ndarray, lags: np.ndarray, progress: Progress = no_progress
-    ) -> pd.DataFrame:
+    ) -> Columns:
         """A row per pair at its peak, and then one per pair that also has a clear lead the other way.
 
         The columns are first, second, lag, value, p, pairs, lower, upper, at_edge and further, which marks
@@ -90,16 +92,15 @@ class Pairing:
         for done, part in enumerate(np.split(np.arange(len(first)), starts[1:])):
             progress(done / batches)
             parts += self._leads(first[part], second[part], lags)
-        table = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-        return table.sort_values("further", kind="stable", ignore_index=True)
+        return {name: np.concatenate([part[name] for part in parts[::2] + parts[1::2]]) for name in parts[0]}
 
-    def _leads(self, first: np.ndarray, second: np.ndarray, lags: np.ndarray) -> list[dict[str, np.ndarray]]:
+    def _leads(self, first: np.ndarray, second: np.ndarray, lags: np.ndarray) -> list[Columns]:
         r, pairs = self._correlations(first, second, lags)
         curves = evidence.plain_score(r, pairs, self.inflation[first, second][:, None])
         if self.induced:
             curves *= self._beyond_induced(r, lags)
 
-        def rows(which: np.ndarray, peak: np.ndarray, *, further: bool) -> dict[str, np.ndarray]:
+        def rows(which: np.ndarray, peak: np.ndarray, *, further: bool) -> Columns:
             lag, score = lags[peak], curves[which, peak].astype(float)
             # The full test is never more lenient than the plain one, so only those that pass need it.
             hopeful = np.flatnonzero(evidence.chance(score, len(lags)) < LEVEL)

@@ -183,7 +183,7 @@ def _by_shocks(
     curve = Curve(pairing.curve(0, 1, lags), unit, int(shocks.orders[0]))
     _check_overlap(curve.table, list(values.columns))
     x, y = values.columns
-    found = pairing.leads(np.array([0]), np.array([1]), lags)
+    found = pd.DataFrame(pairing.leads(np.array([0]), np.array([1]), lags))
     leads = [
         Lead(x, y, int(row.lag), row.value, int(row.lower), int(row.upper), row.at_edge)
         for row in found[found["p"] < lagged.LEVEL].itertuples()

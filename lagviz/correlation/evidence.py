@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lagviz.correlation.lagged import LEAST_PAIRS, long_acf
+from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, long_acf
 from lagviz.correlation.wild_values import tamed
 from lagviz.data.calendar import Calendar
 
@@ -41,9 +41,9 @@ def scores(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Per row of two test × time arrays: r, its normal score, and its standard error under no link.
 
-    With products w, the score is Σw over the root of the largest of three variances: that of unrelated
-    series; Σw², which is large if one event or a stormy spell makes up the sum; and the variance between
-    stretches of time, which is large if one episode does. All are NaN with too few pairs.
+    The score is the t-test of r, weakened where the products w vary more than those of normal shocks would:
+    by Σw², if one event or a stormy spell makes up their sum, and by the variance between stretches of time,
+    if one episode does. All are NaN with too few pairs.
     """
     both = ~(np.isnan(first) | np.isnan(second))
     u, v = np.where(both, first, 0), np.where(both, second, 0)
@@ -51,14 +51,13 @@ def scores(
     total, count = products.sum(axis=1, dtype=float), np.where(pairs >= LEAST_PAIRS, pairs, np.nan)
     size = np.maximum(_dot(u, u) * _dot(v, v), _TINY)
     by_chance, squares = size / count, _dot(products, products)
-    by_value = np.maximum(by_chance, squares)
-    by_stretch = _between_stretches(products, both, total / count, calendar.day)
-    # The variance between stretches is taken around their mean, and the other two around zero.
-    variance = np.maximum(by_value, by_stretch / inflated + total**2 / count)
-    score = plain_score(total / np.sqrt(variance * count), count, inflated)
-    r, error = total / np.sqrt(size), np.sqrt(variance * inflated / size)
+    r = total / np.sqrt(size)
+    by_stretch = _between_stretches(products, both, total / count, calendar.day) / inflated
+    # For normal shocks with this r, the two ratios would be 1 + 2r² and 1 + r².
+    excess = np.maximum(np.maximum(squares / by_chance - 2 * r**2, by_stretch / by_chance - r**2), 1)
+    score, error = plain_score(r / np.sqrt(excess), count, inflated), np.sqrt(excess * inflated / count)
 
-    rare = np.flatnonzero(squares > 2 * by_chance)
+    rare = np.flatnonzero(excess > 2)
     if len(rare):
         period = round(calendar.main[0].period) if calendar.main else 0
         expected = np.maximum(_squares_nearby(u[rare], second[rare], period), by_chance[rare])
@@ -100,6 +99,13 @@ def chance(score: np.ndarray, tries: int) -> np.ndarray:
     from scipy.special import ndtr
 
     return np.minimum(2 * tries * ndtr(-np.abs(score)), 1)
+
+
+def discoveries(p: np.ndarray, tests: int | None = None) -> np.ndarray:
+    """Benjamini and Hochberg's rule over the p-values that exist, which may be the best of more `tests`."""
+    ranked = np.sort(p[~np.isnan(p)])
+    passing = ranked[ranked * (tests or len(ranked)) <= LEVEL * np.arange(1, len(ranked) + 1)]
+    return p <= passing.max(initial=-1)
 
 
 def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -191,8 +191,10 @@ def too_few_note(pairs: np.ndarray) -> list[str]:
 
 def varying(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     """Without the series that can have no correlation, which a note names."""
-    few = values.count() < LEAST_PAIRS
-    flat = ~few & (values.max() - values.min() <= _ROUNDING * values.abs().max())
+    numbers = values.to_numpy(dtype=float)
+    high, low = (extreme.reduce(numbers, initial=np.nan) for extreme in (np.fmax, np.fmin))
+    few = (~np.isnan(numbers)).sum(axis=0) < LEAST_PAIRS
+    flat = ~few & (high - low <= _ROUNDING * np.maximum(np.abs(high), np.abs(low)))
     reasons = {f"with under {LEAST_PAIRS} values": few, "being constant": flat}
     notes = [f"Left out, {why}: {listing(values.columns[out])}." for why, out in reasons.items() if out.any()]
     return values.loc[:, ~few & ~flat], notes

@@ -63,5 +63,5 @@ def leads_described(leads: list[Lead], step: Step) -> str:
     if not rest:
         return f"{first.described(step)}."
     if first.is_clear and rest[0].is_clear:
-        return f"{first.described(step)}, and {rest[0].described(step)}: each feeds back on the other."
+        return f"{first.described(step)}, and {rest[0].described(step)}, as with feedback."
     return f"{first.described(step)}; besides, {rest[0].described(step)}."

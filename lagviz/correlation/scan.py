@@ -11,6 +11,7 @@ from lagviz.core.phrases import counted, listing
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.core.result import Result
 from lagviz.correlation.all_pairs import Pairing
+from lagviz.correlation.evidence import discoveries
 from lagviz.correlation.lagged import LEVEL, usable_lag
 from lagviz.correlation.lead import Lead, leads_described
 from lagviz.correlation.observations import observations_of, with_fills
@@ -120,39 +121,31 @@ def scan_table(
     lags = np.arange(-max_lag, max_lag + 1)
     first, second = np.nonzero(np.triu(allowed))
     found = pairing.leads(first, second, lags[np.abs(lags) >= min_lag], progress)
+    p, further, pair = found["p"], found["further"], found["first"] * len(allowed) + found["second"]
+    linked = discoveries(np.where(further, np.nan, p))
     # The second row of a pair must pass the bar that the first rows have set.
-    main = found["p"][~found["further"]].to_numpy()
-    linked = discoveries(main)
-    bar = LEVEL * linked.sum() / max((~np.isnan(main)).sum(), 1)
-    found["linked"] = np.append(linked, found["p"][found["further"]] <= bar)
-    pair = found["first"] * len(allowed) + found["second"]
-    leading = pair[~found["further"] & found["linked"] & (found["lag"] != 0)]
-    found = found[~found["further"] | (found["linked"] & pair.isin(leading))]
+    bar = LEVEL * linked.sum() / max((~np.isnan(p[~further])).sum(), 1)
+    linked |= further & (p <= bar) & np.isin(pair, pair[linked & (found["lag"] != 0)])
 
     names, turned = pairing.shocks.names, found["lag"] < 0
-    table = pd.DataFrame(
-        {
-            "leader": names[np.where(turned, found["second"], found["first"])],
-            "follower": names[np.where(turned, found["first"], found["second"])],
-            "lag": found["lag"].abs(),
-            "value": found["value"],
-            "p": found["p"],
-            "significant": found["linked"] & ~found["at_edge"],
-            "pairs": found["pairs"],
-            "lead_lower": found["lower"].mask(turned, -found["upper"]).where(found["linked"]) + 0,
-            "lead_upper": found["upper"].mask(turned, -found["lower"]).where(found["linked"]) + 0,
-            "at_edge": found["linked"] & found["at_edge"],
-        }
-    )
-    order = np.lexsort((-table["value"].abs(), table["p"].mask(table["significant"], -1)))
-    return table.iloc[order].reset_index(drop=True)
-
-
-def discoveries(p: np.ndarray) -> np.ndarray:
-    """Benjamini and Hochberg's rule, over the p-values that exist."""
-    ranked = np.sort(p[~np.isnan(p)])
-    passing = ranked[ranked * len(ranked) <= LEVEL * np.arange(1, len(ranked) + 1)]
-    return p <= passing.max(initial=-1)
+    ends = np.where(turned, [-found["upper"], -found["lower"]], [found["lower"], found["upper"]])
+    # Adding zero turns −0 into 0.
+    lower, upper = np.where(linked, ends + 0.0, np.nan)
+    columns = {
+        "leader": names[np.where(turned, found["second"], found["first"])],
+        "follower": names[np.where(turned, found["first"], found["second"])],
+        "lag": np.abs(found["lag"]),
+        "value": found["value"],
+        "p": p,
+        "significant": linked & ~found["at_edge"],
+        "pairs": found["pairs"],
+        "lead_lower": lower,
+        "lead_upper": upper,
+        "at_edge": linked & found["at_edge"],
+    }
+    order = np.lexsort((-np.abs(found["value"]), np.where(columns["significant"], -1, p)))
+    order = order[(linked | ~further)[order]]
+    return pd.DataFrame({name: column[order] for name, column in columns.items()})
 
 
 def _without_shared(values: pd.DataFrame) -> pd.DataFrame:

@@ -34,6 +34,8 @@ def on_common_step(values: pd.DataFrame, needed: str | None = None) -> tuple[pd.
     Of many series, a few that are coarser than the rest are left out instead, unless one is `needed`.
     """
     ticks, seen = _ticks(values.index), values.notna().to_numpy().T
+    if seen.all() and len(np.unique(np.diff(ticks))) <= 1:
+        return values, []
     dated = isinstance(values.index, pd.DatetimeIndex)
     own = {name: _own_period(ticks[rows], dated) for name, rows in zip(values.columns, seen, strict=True)}
     coarsest = sorted(filter(None, own.values()), reverse=True)

@@ -55,14 +55,15 @@ def _delays(terms: pd.DataFrame) -> pd.Series:
     return ranked.groupby("series")["lag"].first()
 
 
-def with_support(effects: pd.DataFrame, support: dict[str, Support]) -> pd.DataFrame:
+def with_support(effects: pd.DataFrame, support: dict[str, Support], *, averaged: bool) -> pd.DataFrame:
     """With the columns significant and shock_p, and the significant inputs first.
 
-    A delay that the shocks do not bear out gives way to the lag that they do.
+    A delay that the shocks do not bear out gives way to the lag that they do. So does any delay between
+    `averaged` series, as a mean over a period leaks into the lag before.
     """
     found, delays = [support[name] for name in effects.index], effects["delay"].to_numpy(dtype=int, copy=True)
     for at, each in enumerate(found):
-        if each.linked and (delays[at] not in each.clear or delays[at] > each.peak):
+        if each.linked and (averaged or delays[at] not in each.clear or delays[at] > each.peak):
             delays[at] = each.peak
     effects = effects.assign(
         delay=delays,

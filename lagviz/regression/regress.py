@@ -76,10 +76,14 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The output and its usable inputs, with a row for every step. `observed` lacks the filled values."""
+    """The output and its usable inputs, with a row for every step. `observed` lacks the filled values.
+
+    `averaged` says that some series became means over the periods of another.
+    """
 
     values: pd.DataFrame
     observed: pd.DataFrame
+    averaged: bool
     season: Season
     output: str
     step: Step
@@ -150,6 +154,7 @@ def pose(data: Dataset, output: str, inputs: Iterable[str] | None, season: Seaso
     periods, period_notes = on_common_step(seen, needed=output)
     if periods.shape[1] < 2:
         raise InputError(f"Every input has a longer step than {output}. Prepare the data on that step first.")
+    averaged = bool((periods.count() < seen[periods.columns].count()).any())
     if not periods.index.equals(given.index):
         given = periods
         check_varies(given[output])
@@ -157,7 +162,7 @@ def pose(data: Dataset, output: str, inputs: Iterable[str] | None, season: Seaso
         fill_notes.append("The equation itself is fitted to all values, the filled ones too.")
     values, step = on_grid(given[periods.columns])
     notes += [*_collinear(usable), *fill_notes, *period_notes, *season.notes]
-    return Problem(values, on_grid(periods)[0], season, output, step, notes)
+    return Problem(values, on_grid(periods)[0], averaged, season, output, step, notes)
 
 
 def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution:
@@ -169,7 +174,7 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
         notes.append(f"By this equation {output} never settles, so no input has a total effect.")
     terms = choice.equation.terms
     support, shock_notes = support_of(problem.observed, problem.step, problem.inside, terms, search)
-    effects = with_support(effects, support)
+    effects = with_support(effects, support, averaged=problem.averaged)
     finding = problem.season.framing(regression_finding(equation, effects, support, output, problem.step))
     if len(doubtful := effects.index[~effects["significant"]]):
         notes.append(f"In the equation, but with no clear lead in their shocks: {listing(doubtful)}.")

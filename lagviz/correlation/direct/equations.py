@@ -1,14 +1,18 @@
 """Each series' equation: the terms that pay, of the leaders whose shocks bear them out."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Self
 
 import numpy as np
 
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation import evidence
 from lagviz.correlation.direct.search import Candidates, candidates_of, forward, penalties
-from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL
+from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.correlation.shocks import Shocks
+from lagviz.correlation.wild_values import tamed
 
 _CELLS_AT_ONCE = 1_000_000
 _ENOUGH_COMPLETE = 0.7
@@ -31,17 +35,24 @@ class Equation:
     influence: np.ndarray
     uses_shared: bool
 
+    def coefficient(self, source: int, lag: int) -> float:
+        return float(self.coefficients[(self.sources == source) & (self.lags == lag)][0])
+
 
 @dataclass(frozen=True)
 class Link:
-    """Series are given by number. `r` is the partial correlation with the leader's shocks."""
+    """Series are given by number. `r` is the partial correlation with the leader's shocks.
+
+    `p` is from the leader's levels or shocks, whichever are clearer, and `shock_p` from its shocks alone. Both
+    allow for the number of lags.
+    """
 
     leader: int
     follower: int
     lag: int
-    coefficient: float
     r: float
     p: float
+    shock_p: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,46 +74,101 @@ def fit_system(
     candidates, allowed = candidates_of(scores, reach), allowed & ~shocks.foretold
     rows = ~np.isnan(scores) & inside & (np.arange(len(inside)) >= reach)
     usable = np.flatnonzero((rows.sum(axis=1) >= LEAST_PAIRS) & ~shocks.foretold)
-    equations: dict[int, Equation] = {}
-    links = []
+    fitters: list[_Fitter] = []
     for targets in np.array_split(usable, len(usable) * len(candidates.columns) // _CELLS_AT_ONCE + 1):
+        progress(len(fitters) / max(len(usable), 1))
         penalty = penalties(candidates, targets, allowed[targets], rows[targets])
         found = forward(candidates, targets, scores[targets], rows[targets], penalty)
         for target, terms, costs in zip(targets, found, penalty, strict=True):
-            progress(len(equations) / len(usable))
-            fitter = _Fitter(candidates, shocks, int(target), scores[target], rows[target])
-            equations[int(target)], own_links = fitter.settled(terms, costs)
-            links += own_links
-    return System(equations, links, spreads)
+            fitter = _Fitter(candidates, shocks, int(target), scores[target], rows[target], terms)
+            fitters.append(fitter.pruned(costs))
+    links = _confirmed([link for fitter in fitters for link in fitter.trials()], int(allowed[usable].sum()))
+    leaders = defaultdict(list)
+    for link in links:
+        leaders[link.follower].append(link.leader)
+    return System({each.target: each.equation(leaders[each.target]) for each in fitters}, links, spreads)
+
+
+def _confirmed(trials: list[Link], pairs: int) -> list[Link]:
+    """The levels hold the false discovery rate over all `pairs`, and the shocks over the links chosen."""
+    by_levels = evidence.discoveries(np.array([link.p for link in trials]), pairs)
+    by_shocks = evidence.discoveries(np.array([link.shock_p for link in trials]))
+    return list(compress(trials, by_levels & by_shocks))
 
 
 @dataclass(frozen=True, eq=False)
 class _Fitter:
-    """Least squares for one target, whose standardised `values` are explained on `rows`."""
+    """Least squares for one target, whose standardised `values` are explained on `rows` by `terms`."""
 
     candidates: Candidates
     shocks: Shocks
     target: int
     values: np.ndarray
     rows: np.ndarray
+    terms: list[int]
 
-    def settled(self, terms: list[int], costs: np.ndarray) -> tuple[Equation, list[Link]]:
-        terms = self._pruned(terms, costs)
-        sources = self.candidates.source(terms)
-        leaders = set(sources.tolist()) - {self.target, self.candidates.shared}
-        strongest = {
-            leader: max(self._borne_out(terms, term) for term in np.array(terms)[sources == leader])
-            for leader in sorted(leaders)
-        }
-        confirmed = {leader: best for leader, best in strongest.items() if best.p < LEVEL}
-        kept = [
-            term for term, source in zip(terms, sources, strict=True) if source not in leaders - {*confirmed}
+    def pruned(self, costs: np.ndarray) -> Self:
+        """Without the terms that no longer pay beside the later ones. The own first lag stays."""
+        terms, rows = list(self.terms), self._rows_for(self.terms)
+        while len(terms) > 1:
+            coefficients, residuals, solver = self._solved(terms, rows)
+            added = coefficients**2 / np.maximum((solver**2).sum(axis=1), _RIDGE)
+            gain = (rows.sum() * np.log1p(added / max(residuals @ residuals, _RIDGE)) - costs[terms])[1:]
+            if gain.min() > 0:
+                break
+            del terms[gain.argmin() + 1]
+        return replace(self, terms=terms)
+
+    def trials(self) -> list[Link]:
+        """For each other series among the terms, the test of its strongest lag."""
+        sources = set(self.candidates.source(self.terms).tolist())
+        return [self._trial(leader) for leader in sorted(sources - {self.target, self.candidates.shared})]
+
+    def equation(self, leaders: list[int]) -> Equation:
+        """Fitted again, without the terms of any other series."""
+        candidates, kept = self.candidates, {*leaders, self.target, self.candidates.shared}
+        terms = [
+            term
+            for term, source in zip(self.terms, candidates.source(self.terms), strict=True)
+            if source in kept
         ]
-        equation, links = self._equation(kept), []
-        for leader, best in confirmed.items():
-            at = np.flatnonzero((equation.sources == leader) & (equation.lags == best.lag))[0]
-            links.append(Link(leader, self.target, best.lag, equation.coefficients[at], best.r, best.p))
-        return equation, links
+        rows = self._rows_for(terms)
+        coefficients, left, solver = self._solved(terms, rows)
+        left = left * np.sqrt(len(left) / max(len(left) - len(terms) - 1, 1))
+        residuals, influence = np.full(len(rows), np.nan), np.zeros((len(terms), len(rows)), np.float32)
+        residuals[rows], influence[:, rows] = left, solver * left
+        sources, lags = candidates.source(terms), candidates.lag(terms)
+        real = sources != candidates.shared
+        return Equation(
+            sources[real], lags[real], coefficients[real], residuals, influence[real], not real.all()
+        )
+
+    def _trial(self, leader: int) -> Link:
+        """Tests the leader's levels and its shocks, given the own past and the terms of the other series.
+
+        Levels alone would link any two series that changed regime together.
+        """
+        candidates, terms, rows = self.candidates, np.array(self.terms), self._rows_for(self.terms)
+        tested = terms[candidates.source(terms) == leader]
+        lags, order = candidates.lag(tested), min(self.shocks.orders[self.target], candidates.reach)
+        others = sorted({*self.terms, *(self.target * candidates.reach + np.arange(order))} - {*tested})
+        shocks = [np.append(np.full(lag, np.nan), self.shocks.values[leader, :-lag]) for lag in lags]
+        levels = [np.where(candidates.seen[term], tamed(candidates.columns[term]), np.nan) for term in tested]
+        spent = min(self.shocks.spent[leader], self.shocks.spent[self.target])
+        controls = candidates.columns[others][:, rows]
+        found = evidence.partial_scores(
+            np.array(shocks + levels), self.values, controls, rows, spent, self.shocks.calendar
+        )
+        (r, _), (by_shocks, by_levels) = np.nan_to_num(found).reshape(2, 2, -1)
+        at = int(np.abs(r).argmax())
+        return Link(
+            leader=leader,
+            follower=self.target,
+            lag=int(lags[at]),
+            r=float(r[at]),
+            p=float(evidence.chance(np.abs([by_shocks, by_levels]).max(), candidates.reach)),
+            shock_p=float(evidence.chance(by_shocks[at], 2 * candidates.reach)),
+        )
 
     def _rows_for(self, terms: list[int]) -> np.ndarray:
         """Those on which every term was observed, unless that would cost too many."""
@@ -118,55 +184,3 @@ class _Fitter:
         solver = np.linalg.solve(columns @ columns.T + _RIDGE * np.eye(len(terms)), columns)
         coefficients = solver @ target
         return coefficients, target - coefficients @ columns, solver
-
-    def _pruned(self, terms: list[int], costs: np.ndarray) -> list[int]:
-        """Without the terms that no longer pay beside the later ones. The own first lag stays."""
-        terms, rows = list(terms), self._rows_for(terms)
-        while len(terms) > 1:
-            coefficients, residuals, solver = self._solved(terms, rows)
-            added = coefficients**2 / np.maximum((solver**2).sum(axis=1), _RIDGE)
-            gain = (rows.sum() * np.log1p(added / max(residuals @ residuals, _RIDGE)) - costs[terms])[1:]
-            if gain.min() > 0:
-                break
-            del terms[gain.argmin() + 1]
-        return terms
-
-    def _borne_out(self, terms: list[int], term: int) -> "_Trial":
-        """Tests the leader's shock at this lag, given the own past and the terms of the other series.
-
-        Levels alone would link any two series that changed regime together.
-        """
-        candidates = self.candidates
-        leader, lag = int(candidates.source([term])[0]), int(candidates.lag([term])[0])
-        shock = np.append(np.full(lag, np.nan), self.shocks.values[leader, :-lag])
-        rows = self._rows_for(terms) & ~np.isnan(shock)
-        own = self.target * candidates.reach + np.arange(
-            min(self.shocks.orders[self.target], candidates.reach)
-        )
-        others = np.union1d(own, np.array(terms)[candidates.source(terms) != leader])
-        controls = candidates.columns[others][:, rows]
-        spent = min(self.shocks.spent[leader], self.shocks.spent[self.target])
-        (r,), (score,) = evidence.partial_scores(
-            shock[None], self.values, controls, rows, spent, self.shocks.calendar
-        )
-        return _Trial(abs(np.nan_to_num(r)), lag, r, float(evidence.chance(score, 2 * candidates.reach)))
-
-    def _equation(self, terms: list[int]) -> Equation:
-        rows = self._rows_for(terms)
-        coefficients, left, solver = self._solved(terms, rows)
-        left = left * np.sqrt(len(left) / max(len(left) - len(terms) - 1, 1))
-        residuals, influence = np.full(len(rows), np.nan), np.zeros((len(terms), len(rows)), np.float32)
-        residuals[rows], influence[:, rows] = left, solver * left
-        sources, lags = self.candidates.source(terms), self.candidates.lag(terms)
-        own = sources != self.candidates.shared
-        return Equation(sources[own], lags[own], coefficients[own], residuals, influence[own], not own.all())
-
-
-@dataclass(frozen=True, order=True)
-class _Trial:
-    """The test of one term. The largest is the strongest."""
-
-    strength: float
-    lag: int
-    r: float
-    p: float

@@ -1,53 +1,92 @@
 """Why the scan finds a link between two series that have no direct one."""
 
 from collections import defaultdict, deque
-from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from lagviz.core.phrases import listing
+from lagviz.correlation.direct.equations import Link, System
+from lagviz.correlation.lagged import overlap
 
-UNEXPLAINED = "no path of direct links"
-SAME_STEP = "at the same step, which has no direction"
+UNEXPLAINED = "not explained by the direct links"
+SAME_STEP = "within one step, so with no direction"
+
+# Direct links explain a correlation if their residuals keep less than this share of it.
+_MOST_LEFT = 0.5
 
 
-def indirect_table(scanned: pd.DataFrame, direct: pd.DataFrame) -> pd.DataFrame:
+def indirect_table(
+    scanned: pd.DataFrame, direct: list[Link], system: System, names: pd.Index
+) -> pd.DataFrame:
     """The scan's significant rows that are no direct link: leader, follower, lag, value and explanation."""
-    leaders: dict[str, list[str]] = defaultdict(list)
-    for leader, follower in zip(direct["leader"], direct["follower"], strict=True):
-        leaders[follower].append(leader)
+    graph, found = _Graph(direct), scanned[scanned["significant"]]
+    first, second = (names.get_indexer(found[end]) for end in ("leader", "follower"))
+    lags, values = found["lag"].to_numpy(), found["value"].to_numpy()
+    stays = np.abs(_left_over(system, len(names), first, second, lags)) > _MOST_LEFT * np.abs(values)
+    rows, explanations = [], []
+    for row, (leader, follower, lag) in enumerate(zip(first, second, lags, strict=True)):
+        if leader in graph.leaders[follower] or (not lag and follower in graph.leaders[leader]):
+            continue
+        reason = None if stays[row] else graph.explanation(leader, follower, names)
+        rows.append(row)
+        explanations.append(reason or (UNEXPLAINED if lag else SAME_STEP))
+    columns = {"leader": names[first[rows]], "follower": names[second[rows]], "lag": lags[rows]}
+    return pd.DataFrame(columns | {"value": values[rows], "explanation": pd.array(explanations, dtype="str")})
 
-    @cache
-    def upstream(name: str) -> dict[str, tuple[str, ...]]:
-        """Every series that reaches this one, nearest first, with the series on its shortest way here."""
-        ways, waiting = {name: tuple[str, ...]()}, deque([name])
-        while waiting:
-            here = waiting.popleft()
-            for leader in leaders[here]:
-                if leader not in ways:
-                    ways[leader] = (here, *ways[here])
-                    waiting.append(leader)
-        return ways
 
-    def explanation(leader: str, follower: str, lag: int) -> str | None:
-        """None for a direct link."""
-        to_follower, to_leader = upstream(follower), upstream(leader)
-        path = to_follower.get(leader, ()) if lag else ()
-        if len(path) == 1:
-            return None
+def _left_over(
+    system: System, series: int, first: np.ndarray, second: np.ndarray, lags: np.ndarray
+) -> np.ndarray:
+    """Per pair, the correlation at its lag between the residuals of the two equations."""
+    result = np.zeros(len(lags))
+    if not system.equations:
+        return result
+    residuals = np.array([each.residuals for each in system.equations.values()])
+    scores = np.full((series, residuals.shape[1]), np.nan)
+    scores[list(system.equations)] = residuals / np.maximum(
+        np.nanstd(residuals, axis=1, keepdims=True), 1e-30
+    )
+    values, seen = np.nan_to_num(scores).astype(np.float32), (~np.isnan(scores)).astype(np.float32)
+    for lag in np.unique(lags):
+        (early, late), at = overlap(lag, values.shape[1]), lags == lag
+        sums, pairs = ((each[:, early] @ each[:, late].T)[first[at], second[at]] for each in (values, seen))
+        result[at] = sums / np.maximum(pairs, 1)
+    return result
+
+
+class _Graph:
+    """The direct links, with series by number."""
+
+    def __init__(self, links: list[Link]) -> None:
+        self.leaders: dict[int, list[int]] = defaultdict(list)
+        self._ways: dict[int, dict[int, tuple[int, ...]]] = {}
+        for link in links:
+            self.leaders[link.follower].append(link.leader)
+
+    def explanation(self, leader: int, follower: int, names: pd.Index) -> str | None:
+        """The shorter of a path from one to the other, and two paths from a common leader."""
+        to_follower, to_leader = self._ways_to(follower), self._ways_to(leader)
         common = min(
-            (name for name in to_follower if name in to_leader and name not in (leader, follower)),
-            key=lambda name: len(to_follower[name]) + len(to_leader[name]),
+            (each for each in to_follower if each in to_leader and each != follower),
+            key=lambda each: len(to_follower[each]) + len(to_leader[each]),
             default=None,
         )
-        if path and (common is None or len(path) <= len(to_follower[common]) + len(to_leader[common])):
-            return f"through {listing(path[:-1], 3)}"
-        if common is not None:
-            return f"both follow {common}"
-        return UNEXPLAINED if lag else SAME_STEP
+        if common is None:
+            return None
+        if common == leader:
+            return f"through {listing(names[list(to_follower[leader][:-1])], 3)}"
+        return f"both follow {names[common]}"
 
-    found = scanned.loc[scanned["significant"], ["leader", "follower", "lag", "value"]]
-    explained = [
-        explanation(*row) for row in zip(found["leader"], found["follower"], found["lag"], strict=True)
-    ]
-    return found.assign(explanation=pd.array(explained, dtype="str")).dropna().reset_index(drop=True)
+    def _ways_to(self, end: int) -> dict[int, tuple[int, ...]]:
+        """Every series that reaches `end`, with the series after it on its shortest way there."""
+        if end not in self._ways:
+            ways, waiting = {end: tuple[int, ...]()}, deque([end])
+            while waiting:
+                here = waiting.popleft()
+                for leader in self.leaders[here]:
+                    if leader not in ways:
+                        ways[leader] = (here, *ways[here])
+                        waiting.append(leader)
+            self._ways[end] = ways
+        return self._ways[end]

@@ -1,6 +1,7 @@
 """`links`: which series lead another directly, and which only through others."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,8 @@ from lagviz.core.phrases import counted, listing
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.core.result import Result
 from lagviz.correlation.all_pairs import Pairing
-from lagviz.correlation.direct.equations import System, fit_system
+from lagviz.correlation.direct.equations import Link, System, fit_system
 from lagviz.correlation.direct.indirect import SAME_STEP, UNEXPLAINED, indirect_table
-from lagviz.correlation.lagged import longest_lag
 from lagviz.correlation.observations import observations_of, with_fills
 from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
 from lagviz.correlation.scan import scan_table
@@ -89,7 +89,7 @@ def find_links(
         raise InputError(f"Direct links take up to {MOST_SERIES:,} series. Drop some, or coarsen the data.")
     seen = observations_of(data, group_of(among), "Direct links need")
     names, step, notes = seen.values.columns, seen.step, seen.notes
-    if max_lag > (longest := max(len(seen.values) // 3, longest_lag(len(seen.values)))):
+    if max_lag > (longest := max(len(seen.values) // 3, 1)):
         notes.append(f"Lags stop at {longest}, a third of the record.")
         max_lag = longest
     allowed, pair_notes = allowed_pairs(names, data.sites, among)
@@ -97,62 +97,59 @@ def find_links(
     inside = season.rows(seen.values.index, step)
     # One lag more, to tell a link at the last lag from one that lies beyond it.
     system = fit_system(shocks, allowed, inside, max_lag + 1, part_of(progress, 1, 3))
-    table = _table(system, names)
-    beyond, table = table[table["lag"] > max_lag], table[table["lag"] <= max_lag]
+    strongest = sorted(system.links, key=lambda link: -abs(link.r))
+    within = [link for link in strongest if link.lag <= max_lag]
+    beyond = [f"{names[link.leader]} → {names[link.follower]}" for link in strongest if link.lag > max_lag]
     scanned = scan_table(Pairing(shocks, inside), allowed, 0, max_lag, part_of(progress, 2, 3))
-    indirect = indirect_table(scanned, table)
-    notes += [
-        *pair_notes,
-        *shocks.notes,
-        *season.notes,
-        *_notes(system, names, beyond, indirect),
-        _UNMEASURED,
-    ]
-    finding = season.framing(_finding(table, indirect, len(beyond), len(names), step))
-    table = table.reset_index(drop=True)
+    table, indirect = _table(system, within, names), indirect_table(scanned, within, system, names)
+    explained = [row for row in indirect.itertuples() if row.explanation not in (UNEXPLAINED, SAME_STEP)]
+    notes += [*pair_notes, *shocks.notes, *season.notes, *_notes(system, names, beyond, explained)]
     return Links(
-        table, indirect, finding, max_lag, among, tuple(notes), step, names, data.sites, system, season
+        table=table,
+        indirect=indirect,
+        finding=season.framing(_finding(table, explained, len(beyond), len(names), step)),
+        max_lag=max_lag,
+        among=among,
+        notes=(*notes, _UNMEASURED),
+        _step=step,
+        _names=names,
+        _sites=data.sites,
+        _system=system,
+        _season=season,
     )
 
 
-def _table(system: System, names: pd.Index) -> pd.DataFrame:
-    def column(name: str, kind: type) -> np.ndarray:
-        return np.array([getattr(link, name) for link in system.links], dtype=kind)
-
-    leader, follower = column("leader", int), column("follower", int)
-    table = pd.DataFrame(
-        {
-            "leader": names[leader],
-            "follower": names[follower],
-            "lag": column("lag", int),
-            "coefficient": column("coefficient", float) * system.spreads[follower] / system.spreads[leader],
-            "p": column("p", float),
-            "value": column("r", float),
-        }
+def _table(system: System, found: list[Link], names: pd.Index) -> pd.DataFrame:
+    leader, follower, lag = (
+        np.array([(each.leader, each.follower, each.lag) for each in found], int).reshape(-1, 3).T
     )
-    return table.sort_values("value", key=abs, ascending=False, kind="stable")
+    scaled = [system.equations[each.follower].coefficient(each.leader, each.lag) for each in found]
+    columns = {
+        "leader": names[leader],
+        "follower": names[follower],
+        "lag": lag,
+        "coefficient": scaled * system.spreads[follower] / system.spreads[leader],
+        "p": np.array([max(each.p, each.shock_p) for each in found], dtype=float),
+        "value": np.array([each.r for each in found], dtype=float),
+    }
+    return pd.DataFrame(columns)
 
 
-def _notes(system: System, names: pd.Index, beyond: pd.DataFrame, indirect: pd.DataFrame) -> list[str]:
+def _notes(system: System, names: pd.Index, beyond: list[str], explained: list[Any]) -> list[str]:
     notes = []
     if len(unexplained := names.delete(list(system.equations))):
         notes.append(f"With too few values, or no shocks, to be explained by others: {listing(unexplained)}.")
     if sharing := sum(equation.uses_shared for equation in system.equations.values()):
         notes.append(f"The mean of all series helps to explain {sharing:,} of them. That counts as no link.")
-    if len(beyond):
-        named = listing(beyond["leader"] + " → " + beyond["follower"], 2)
-        notes.append(f"Strongest beyond the end of the range, so not listed: {named}. Widen the range.")
-    if len(explained := _explained(indirect)):
-        reasons = explained["leader"] + " → " + explained["follower"] + " (" + explained["explanation"] + ")"
+    if beyond:
+        notes.append(f"Strongest beyond the range of lags, so not listed: {listing(beyond, 2)}. Widen it.")
+    if explained:
+        reasons = (f"{row.leader} → {row.follower} ({row.explanation})" for row in explained)
         notes.append(f"Not direct: {listing(reasons, 3)}.")
     return notes
 
 
-def _explained(indirect: pd.DataFrame) -> pd.DataFrame:
-    return indirect[~indirect["explanation"].isin([UNEXPLAINED, SAME_STEP])]
-
-
-def _finding(table: pd.DataFrame, indirect: pd.DataFrame, beyond: int, series: int, step: Step) -> str:
+def _finding(table: pd.DataFrame, explained: list[Any], beyond: int, series: int, step: Step) -> str:
     if table.empty:
         finding = f"Among {series:,} series, no direct link within the range of lags stands out from chance."
         return f"{finding} Widen it: {counted(beyond, 'link')} may lie beyond." if beyond else finding
@@ -162,10 +159,9 @@ def _finding(table: pd.DataFrame, indirect: pd.DataFrame, beyond: int, series: i
         f"{counted(len(table), 'direct link')}. Strongest: {top['leader']} leads {top['follower']} by "
         f"{step.span(top['lag'])}."
     )
-    explained = _explained(indirect)
     if len(explained) == 1:
-        leader, follower, why = explained.iloc[0][["leader", "follower", "explanation"]]
-        return f"{finding} The link from {leader} to {follower} is indirect: {why}."
-    if len(explained):
-        return f"{finding} They explain {len(explained):,} more pairs that are linked only indirectly."
+        row = explained[0]
+        return f"{finding} The link between {row.leader} and {row.follower} is indirect: {row.explanation}."
+    if explained:
+        return f"{finding} Another {len(explained):,} are indirect."
     return finding
