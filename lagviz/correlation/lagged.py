@@ -13,16 +13,6 @@ from lagviz.data.timegrid import Step, on_grid
 LEAST_PAIRS = 8
 LEVEL = 0.05
 _LONGEST_LAG = 200
-_USUAL_REACH = {
-    "minute": 24 * 60,
-    "hour": 96,
-    "day": 28,
-    "weekday": 20,
-    "week": 16,
-    "month": 18,
-    "quarter": 12,
-}
-_FEWEST_STEPS, _USUAL_STEPS, _MOST_STEPS = 12, 20, 96
 _ROUNDING = 1e-14
 Z = NormalDist().inv_cdf(1 - LEVEL / 2)
 
@@ -83,13 +73,6 @@ def is_flat(values: np.ndarray) -> bool:
 def longest_lag(length: int) -> int:
     """As far as a slider should reach."""
     return max(1, min(_LONGEST_LAG, length // 3, length - LEAST_PAIRS))
-
-
-def usual_lag(step: Step, length: int) -> int:
-    """As far as a page looks at first: a few days of hours, some weeks of days, and so on."""
-    reach = _USUAL_REACH.get(step.unit)
-    steps = _USUAL_STEPS if reach is None else int(np.clip(reach / step.count, _FEWEST_STEPS, _MOST_STEPS))
-    return min(steps, longest_lag(length))
 
 
 def usable_lag(name: str, lag: int, length: int, notes: list[str]) -> int:

@@ -38,7 +38,7 @@ class Lead:
         if self.lower == self.upper:
             return relation(self.x, self.y, self.lag, self.r, step)
         low, high = (self.lower, self.upper) if self.lag >= 0 else (-self.upper, -self.lower)
-        ends = f"{low * step.count:,.10g} to {step.span(high)}".replace("-", "−")
+        ends = step.between(low, high)
         strongest = relation(self.x, self.y, self.lag, self.r, step)
         if self.is_clear:
             return f"{strongest.removesuffix(')')}; 95% interval {ends})"

@@ -10,16 +10,25 @@ _NEAREST_MISSES = 15
 def links_to_draw(table: pd.DataFrame) -> pd.DataFrame:
     """Of a scan's table, the significant pairs or, if there are none, those that come nearest."""
     links = table[table["significant"]]
-    return links if len(links) else table.dropna().head(_NEAREST_MISSES)
+    return links if len(links) else table.dropna(subset="value").head(_NEAREST_MISSES)
 
 
 def both_ways(links: pd.DataFrame) -> pd.DataFrame:
-    """series, other, lag and value, twice per pair. At a positive lag, `series` leads."""
+    """series, other, lag and value, twice per pair. At a positive lag, `series` leads.
+
+    A pair with feedback has each of its leads once.
+    """
     forward = links.rename(columns={"leader": "series", "follower": "other"})[
         ["series", "other", "lag", "value"]
     ]
     backward = forward.assign(series=forward["other"], other=forward["series"], lag=-forward["lag"])
-    return pd.concat([forward, backward], ignore_index=True)
+    return pd.concat([forward, backward]).drop_duplicates(["series", "other"], ignore_index=True)
+
+
+def partners(links: pd.DataFrame, name: str) -> pd.DataFrame:
+    """As `both_ways`, but of one series, and with both leads of a pair with feedback."""
+    ways = [both_ways(links[links[end] == name]) for end in ("leader", "follower")]
+    return pd.concat([each[each["series"] == name] for each in ways], ignore_index=True)
 
 
 def strongest_series(links: pd.DataFrame, most: int) -> pd.DataFrame:
@@ -35,9 +44,10 @@ def grouped_order(links: pd.DataFrame) -> pd.Index:
 
     ways = both_ways(links)
     strength, lags = (ways.pivot(index="series", columns="other", values=name) for name in ("value", "lag"))
-    tree = linkage(squareform(1 - strength.abs().fillna(0).to_numpy(), checks=False), "average")
+    sizes = strength.abs().fillna(0).to_numpy()
+    tree = linkage(squareform(1 - np.maximum(sizes, sizes.T), checks=False), "average")
     leaves = leaves_list(tree)
     groups = fcluster(tree, 1 - links["value"].abs().median() / 4, "distance")
     lead = lags.where(groups[:, None] == groups).mean(axis=1).fillna(0).round(1).to_numpy()
-    sizes = np.bincount(groups)[groups]
-    return strength.index[np.lexsort((np.argsort(leaves), -lead, groups, -sizes))]
+    members = np.bincount(groups)[groups]
+    return strength.index[np.lexsort((np.argsort(leaves), -lead, groups, -members))]

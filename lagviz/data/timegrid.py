@@ -46,6 +46,10 @@ class Step:
     def span(self, steps: float) -> str:
         return counted(steps * self.count, self.unit)
 
+    def between(self, lower: float, upper: float) -> str:
+        """'−3 to 9 days'."""
+        return f"{lower * self.count:,.10g} to {self.span(upper)}".replace("-", "−")
+
     def shift(self, steps: int) -> str:
         """'3 days later' or, for a negative number, '3 days earlier'."""
         return f"{self.span(abs(steps))} {'later' if steps > 0 else 'earlier'}"

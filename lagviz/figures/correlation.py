@@ -16,11 +16,13 @@ from lagviz.figures.style import NEVER_FADED, faded, finish, label, time_title, 
 
 
 @remembered
-def correlogram(table: pd.DataFrame, step: Step, best_lag: int | None = None, height: int = 250) -> go.Figure:
+def correlogram(
+    table: pd.DataFrame, step: Step, marked: tuple[int | None, ...] = (), height: int = 250
+) -> go.Figure:
     """Bars inside the band are grey: they could be chance."""
     lags = table.index.to_numpy()
     outside = table["value"].abs() > table["upper"]
-    colours = np.where(lags == best_lag, VERMILION, np.where(outside, BLUE, GREY))
+    colours = np.where([lag in marked for lag in lags], VERMILION, np.where(outside, BLUE, GREY))
     edges = np.column_stack([lags - 0.5, lags + 0.5]).ravel()
     upper = table["upper"].fillna(0).clip(upper=1).to_numpy().repeat(2)
     bars = go.Bar(
@@ -38,8 +40,11 @@ def correlogram(table: pd.DataFrame, step: Step, best_lag: int | None = None, he
 
 
 @remembered
-def cross_correlogram(result: CrossCorrelation, step: Step) -> go.Figure:
-    figure = correlogram(result.table, step, result.best_lag, height=280)
+def cross_correlogram(result: CrossCorrelation, step: Step, *, marked: bool = True) -> go.Figure:
+    """`marked` draws the lags that the finding names in red."""
+    figure = correlogram(
+        result.table, step, (result.best_lag, result.second_lag) if marked else (), height=280
+    )
     sides = (
         (result.min_lag < 0, 0, "left", f"← {label(result.y, 22)} leads"),
         (result.max_lag > 0, 1, "right", f"{label(result.x, 22)} leads →"),

@@ -12,6 +12,8 @@ from lagviz.adaptive.track import Track
 from lagviz.core.errors import InputError
 from lagviz.correlation.autocorrelation import Autocorrelation
 from lagviz.correlation.cross_correlation import CrossCorrelation
+from lagviz.correlation.direct.links import Links
+from lagviz.correlation.direct.response import Response
 from lagviz.correlation.leaders import MOST_DRAWN, both_ways, grouped_order, links_to_draw, strongest_series
 from lagviz.correlation.scan import Scan
 from lagviz.correlation.striking_pair import opening_series
@@ -21,7 +23,7 @@ from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.network import Network
 from lagviz.evaluation.sweep import MANY_SERIES, Sweep, reference_errors
 from lagviz.field.forecast import FieldForecast
-from lagviz.figures import forgetting, regression
+from lagviz.figures import direct_links, forgetting, regression
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import correlogram, cross_correlogram
 from lagviz.figures.errors import by_horizon_figure
@@ -65,6 +67,19 @@ def _scan(result: Scan) -> go.Figure:
     if links.empty:
         raise InputError("No pair overlaps enough to be tested, so there is nothing to draw. Fill the gaps.")
     return lag_matrix(both_ways(links), grouped_order(links), result._step)
+
+
+@main_figure.register
+def _links(found: Links) -> go.Figure:
+    placement = direct_links.links_placement(found, site_rings(found._sites))
+    return direct_links.links_figure(
+        found, direct_links.legible(direct_links.edges_of(found), placement), placement
+    )
+
+
+@main_figure.register
+def _response(result: Response) -> go.Figure:
+    return direct_links.response_figure(result)
 
 
 @main_figure.register

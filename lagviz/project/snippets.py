@@ -10,6 +10,7 @@ import pandas as pd
 
 from lagviz.adaptive.terms import Terms
 from lagviz.correlation.cross_correlation import CrossCorrelation
+from lagviz.correlation.direct.response import Response
 from lagviz.data.recipe import Recipe
 from lagviz.field.forecast import FieldForecast
 from lagviz.irregular.reconstruction import Reconstruction
@@ -58,7 +59,7 @@ def recipe_line(recipe: Recipe, target: str = "ready") -> str:
     return call(target, "prepare", Code("data"), **changed_steps(recipe))
 
 
-def correlation(result: CrossCorrelation, slot: object, *, prewhitened: bool) -> list[str]:
+def correlation(result: CrossCorrelation, slot: object, scope: Mapping[str, object]) -> list[str]:
     pair = (_series(result.x), _series(result.y))
     line = call(
         "result",
@@ -66,8 +67,8 @@ def correlation(result: CrossCorrelation, slot: object, *, prewhitened: bool) ->
         *pair,
         max_lag=result.max_lag,
         min_lag=result.min_lag,
-        prewhiten=prewhitened,
         step=slot,
+        **scope,
     )
     return [line, "print(result.finding)", "print(result.table)"]
 
@@ -78,14 +79,32 @@ def own_past(name: str, most: int, slot: object) -> list[str]:
     return [*lines, "print(own_acf.table)"]
 
 
-def scan(low: int, high: int, remove_shared: bool) -> list[str]:
+def scan(low: int, high: int, remove_shared: bool, scope: Mapping[str, object]) -> list[str]:
     line = call(
-        "result", "scan", _READY, max_lag=high, min_lag=low or None, remove_shared=remove_shared or None
+        "result",
+        "scan",
+        _READY,
+        max_lag=high,
+        min_lag=low or None,
+        remove_shared=remove_shared or None,
+        **scope,
     )
     return [line, "print(result.finding)", "print(result.table)"]
 
 
-def regression(output: str, inputs: Sequence[str] | None, search: Search, expand: bool) -> list[str]:
+def links(max_lag: int, scope: Mapping[str, object]) -> list[str]:
+    line = call("result", "links", _READY, max_lag=max_lag, **scope)
+    return [line, "print(result.finding)", "print(result.table)", "print(result.indirect)"]
+
+
+def response(result: Response, max_lag: int, scope: Mapping[str, object]) -> list[str]:
+    line = call("shock", "response", _READY, result.series, horizon=result.horizon, max_lag=max_lag, **scope)
+    return [line, "print(shock.finding)", "print(shock.table)"]
+
+
+def regression(
+    output: str, inputs: Sequence[str] | None, search: Search, expand: bool, scope: Mapping[str, object]
+) -> list[str]:
     pool = {name: [lag for other, lag in search.manual if other == name] for name, _ in search.manual}
     keywords = {
         "max_lag": search.max_lag,
@@ -96,7 +115,7 @@ def regression(output: str, inputs: Sequence[str] | None, search: Search, expand
         "expand": expand or None,
     }
     return [
-        call("result", "regress", _READY, output, search.method, **keywords),
+        call("result", "regress", _READY, output, search.method, **keywords, **scope),
         "print(result.finding)",
         "print(result.terms)",
     ]

@@ -11,9 +11,9 @@ STOPS = {
     "prepare": "The loads are skewed and have gaps, so the recipe takes the log and fills them. Every other "
     "page uses the result.",
     "correlations": "One pair first. The raw correlation, on the right, is smeared over many lags. "
-    "Prewhitening, on the left, leaves the true one standing.",
+    "The shocks, on the left, leave the true one standing.",
     "lead_and_lag": "Now all pairs at once. A blue mark means that the row leads the column, and the cities’ "
-    "rows are blue.",
+    "rows are blue. Switch to direct links, and only theirs are left.",
     "selection": "Do other sites help a forecast? A few do. Too many make it worse, until there are far more "
     "variables than rows. Click a point to use that model.",
     "network": "The chosen model as arrows. They run from each city to its towns, as they were planted.",

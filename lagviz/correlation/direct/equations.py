@@ -43,8 +43,8 @@ class Equation:
 class Link:
     """Series are given by number. `r` is the partial correlation with the leader's shocks.
 
-    `p` is from the leader's levels or shocks, whichever are clearer, and `shock_p` from its shocks alone. Both
-    allow for the number of lags.
+    `p` is from the leader's levels or shocks, whichever are clearer, and `shock_p` from its shocks alone.
+    Both allow for the number of lags.
     """
 
     leader: int

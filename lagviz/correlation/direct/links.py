@@ -48,7 +48,7 @@ class Links(Result):
     among: str | tuple[str, ...] | None
     notes: tuple[str, ...]
     _step: Step
-    _names: pd.Index
+    _values: pd.DataFrame
     _sites: pd.DataFrame | None
     _system: System
     _season: Season
@@ -112,7 +112,7 @@ def find_links(
         among=among,
         notes=(*notes, _UNMEASURED),
         _step=step,
-        _names=names,
+        _values=seen.values,
         _sites=data.sites,
         _system=system,
         _season=season,

@@ -77,7 +77,7 @@ def response(
 
 
 def response_of(found: Links, name: str, horizon: int) -> Response:
-    names, system = found._names, found._system
+    names, system = found._values.columns, found._system
     if name not in names or names.get_loc(name) not in system.equations:
         raise InputError(
             f"{name} has too few observed values, or no shocks, to follow. Choose another series."

@@ -10,7 +10,7 @@ import streamlit as st
 from lagviz.core.cache import RESULTS
 from lagviz.core.phrases import counted, number
 from lagviz.correlation.autocorrelation import acf, pacf
-from lagviz.correlation.cross_correlation import ccf
+from lagviz.correlation.cross_correlation import CLASSIC, ccf
 from lagviz.data.dataset import Dataset
 from lagviz.data.recipe import Recipe
 from lagviz.data.timegrid import PLAIN_STEP
@@ -159,7 +159,7 @@ def _prewhitening(seed: int) -> Simulation:
     with columns[4]:
         rows = Count("lab_pair_rows", 50, 2000, 500).slider("Rows", "More rows narrow the bands.")
     data = delayed_pair(rows, memory, (delay, delay + drift), noise, seed)
-    raw, white = (ccf(data.values["input"], data.values["output"], prewhiten=on) for on in (False, True))
+    raw, white = (ccf(data.values["input"], data.values["output"], prewhiten=on) for on in (False, CLASSIC))
     charts = [
         (
             raw,

@@ -1,17 +1,18 @@
 """The cross-correlation of a pair, and each series' correlation with its own past."""
 
+import math
+
 import streamlit as st
 
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import listing, percent
-from lagviz.correlation.lagged import longest_lag
+from lagviz.correlation.lagged import LEVEL, longest_lag
+from lagviz.data.calendar import Season
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.choices import Pick, Span
 from lagviz.ui.pages.correlations import pair_views, series_views
 from lagviz.ui.pages.correlations.pair_views import Timed
-
-MUCH_FILLED = 0.25
+from lagviz.ui.scope import Scope, scope_control
 
 
 def show() -> None:
@@ -19,12 +20,12 @@ def show() -> None:
     with remedies.preparation_on_failure():
         names = list(workspace.ready().values.columns)
     usual = names if len(names) == 2 else list(workspace.opening_pair())
-    pair, lags = _controls(names, usual)
+    pair, lags, scope = _controls(names, usual)
     chosen, most = list(pair.values.columns), max(*map(abs, lags), 1)
     own, code = chosen[0], []
     if len(chosen) > 1:
         try:
-            code = _pair(top, pair, lags, searched=len(names) > 2 and chosen == usual)
+            code = _pair(top, pair, lags, scope, math.comb(len(names), 2) if chosen == usual else 1)
         except InputError as error:
             st.warning(display.message(error))
         st.subheader("A series and its own past", anchor=False)
@@ -47,10 +48,10 @@ def show() -> None:
     python_code.show([*code, *snippets.own_past(own, most, alone.slot)])
 
 
-def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int]]:
-    """The chosen pair, or the only series; and the range of lags."""
+def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int], Scope]:
+    """The chosen pair, or the only series; the range of lags; and the times that count."""
     leader, follower = usual
-    first, second, lag_range = st.columns([1, 1, 1.5], gap="medium")
+    first, second, lag_range, limits = st.columns([1, 1, 1.4, 0.52], vertical_alignment="center")
     with first:
         x = Pick("x", names, leader).selectbox("First series", "At a positive lag, this series leads.")
     others, chosen = [name for name in names if name != x], [x]
@@ -63,39 +64,42 @@ def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int
     pair = pair_views.timed(chosen)
     with lag_range:
         reach = longest_lag(pair.length)
-        lags = Span("lags", -reach, reach, pair_views.USUAL_LAGS).slider(
+        lags = Span("lags", -reach, reach, (-pair.opening_lag, pair.opening_lag)).slider(
             f"Lags ({pair.step.units})",
             "The lags to look at. The more there are, the stronger one must be to stand out.",
         )
-    return pair, lags
+    with limits:
+        scope = scope_control(pair.values.index, pair.step) if others else Scope(Season())
+    return pair, lags, scope
 
 
-def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], *, searched: bool) -> list[str]:
-    """Returns its code. `searched` says that the pair was picked as the most striking of many."""
-    result, raw = pair_views.cross_correlations(pair, lags)
-    filled = workspace.ready().filled[pair.values.columns].mean()
-    finding = pair_views.pair_finding(result, raw, pair.step)
-    if result.best_lag is not None and filled.max() > MUCH_FILLED:
-        finding += " Much of this is filled, which can fake a lag."
-    display.finding(top, finding)
+def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], scope: Scope, searched: int) -> list[str]:
+    """Returns its code. The pair was picked as the most striking of `searched` pairs."""
+    result, raw = pair_views.cross_correlations(pair, lags, scope)
+    best_lag = None if result is None else result.best_lag
     choices.tabs(
         "pair_tab",
         {
-            "Overlaid": lambda: pair_views.overlay(pair, raw, pair_views.lag_to_show(result, raw)),
-            "Pairs at each lag": lambda: pair_views.pair_counts(pair, raw),
-            "Does the delay drift?": lambda: pair_views.moving(pair.regular(), pair.step, lags),
+            "Overlaid": lambda: pair_views.overlay(pair, raw, best_lag),
+            "Does the delay drift?": lambda: pair_views.moving(pair, lags),
+            "Classic prewhitening": lambda: pair_views.classic(pair, lags),
+            "Pairs at each lag": lambda: pair_views.pair_counts(pair, result or raw),
         },
     )
-    notes = list(result.notes)
-    if result.best_lag is None and raw.best_lag is not None:
-        notes.append(
-            f"The raw correlation does stand out, which a slow or shared drift can cause: {raw.finding}"
+    if result is None:
+        display.finding(top, f"There is too little to tell whether {raw.x} or {raw.y} comes first.")
+        return []
+    finding, notes = result.finding, list(result.notes)
+    if result.p < LEVEL <= result.p * searched:
+        finding = (
+            f"{result.x} and {result.y} were picked as the most striking of {searched:,} pairs, and show no "
+            "more than such a search finds by chance."
         )
-    if searched:
-        notes.append(
-            "The page opened on the most striking of all pairs, and the bands do not allow for that search."
-        )
-    if shares := [f"{percent(share)} of {name}" for name, share in filled.items() if share]:
-        notes.append(f"The bands count filled values as observed: {listing(shares)}.")
+        notes.append(f"Had you chosen this pair beforehand, the finding would be: {result.finding}")
+    elif searched > 1:
+        notes.append("The page opened on the most striking of all pairs. Lead and lag tests them all.")
+    if result.p >= LEVEL > raw.p:
+        notes.append("The raw correlation does stand out, which a shared cycle, a drift or a fill can cause.")
+    display.finding(top, finding)
     display.notes(notes)
-    return snippets.correlation(result, pair.slot, prewhitened=result is not raw)
+    return snippets.correlation(result, pair.slot, scope.keywords)

@@ -2,17 +2,20 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import number
-from lagviz.correlation.cross_correlation import CrossCorrelation, ccf
-from lagviz.correlation.lagged import check_varies
-from lagviz.correlation.lead import relation
+from lagviz.correlation.cross_correlation import CLASSIC, CrossCorrelation, ccf
+from lagviz.correlation.lagged import LEAST_PAIRS, check_varies
 from lagviz.correlation.moving_window import moving_ccf
+from lagviz.correlation.reach import suited_lag, usual_lag
 from lagviz.correlation.slots import usual_step
+from lagviz.data.fill_marks import observed
+from lagviz.data.periods import on_common_step
 from lagviz.data.quality import outside_records
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.figures.correlation import (
@@ -24,30 +27,37 @@ from lagviz.figures.correlation import (
 )
 from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Count, Pick
+from lagviz.ui.scope import Scope
 
-USUAL_LAGS = (-20, 20)
-_STRONG = 0.5
 _LEAST_WINDOW = 20
 # With less of its steps filled, most lags of a series would have no pairs.
 _LEAST_ON_A_GRID = 0.12
 _CLOSE_UP = 120
-_WHITENED_HELP = (
-    "Both series are filtered by an autoregressive model of the first, which takes out its memory. What is "
-    "left shows at which lag a change arrives. Bars within the grey 95% band could be chance; red marks "
-    "the lag that still stands out after allowing for the number of lags. The result depends somewhat on "
-    "which series is first. Click a bar to overlay the series at that lag."
+_SHOCKS_HELP = (
+    "A shock is what neither the calendar, a trend nor a series' own past foretold. Their correlation shows "
+    "at which lag a change arrives. Bars within the grey 95% band could be chance; red marks a lag that "
+    "still stands out after allowing for the number of lags. Click a bar to overlay the series at that lag."
+)
+_CLASSIC_HELP = (
+    "Box and Jenkins' method: both series pass through an autoregressive filter fitted to the first. The "
+    "bars then have the shape of the response. Shared cycles, filled values and wild ones can all fool it."
 )
 _RAW_HELP = (
     "The plain correlation at each lag. A series that changes slowly smears it over many lags, so the 95% "
-    "band is widened by Bartlett's formula for the memory of both."
+    "band is widened by Bartlett's formula for the memory of both. Shared cycles and filled values count "
+    "here, so it is no evidence of a lead."
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Timed:
-    """Series with the step that their lags count in. Unless `uneven`, `values` has a row for every step."""
+    """Series with the step that their lags count in. Unless `uneven`, `values` has a row for every step.
+
+    `observed` is `values` without those that were filled.
+    """
 
     values: pd.DataFrame
+    observed: pd.DataFrame
     step: Step
     uneven: bool
 
@@ -67,66 +77,84 @@ class Timed:
             raise InputError("This needs evenly spaced values. Choose a regular step on the Prepare page.")
         return self.values
 
+    @cached_property
+    def opening_lag(self) -> int:
+        if self.uneven:
+            return usual_lag(self.step, self.length)
+        return suited_lag(self.observed, self.step)
+
 
 def timed(names: list[str]) -> Timed:
+    """A pair is put on the coarser of its two steps."""
+
     def compute() -> Timed:
-        values = workspace.ready().values[names]
+        values = seen = workspace.ready().values[names]
         for _, series in values.items():
             check_varies(series)
-        own = values.dropna(how="all")
+        if len(names) > 1:
+            seen = observed(values, workspace.ready().filled[names])[0]
+            if seen.count().min() < LEAST_PAIRS:
+                seen = values
+            elif not (seen := on_common_step(seen)[0]).index.equals(values.index):
+                values = seen
         with suppress(InputError):
-            grid, step = on_grid(values)
+            grid, step = on_grid(seen)
             if (grid.count() / (~outside_records(grid)).sum()).min() >= _LEAST_ON_A_GRID:
-                return Timed(grid, step, uneven=False)
-        return Timed(own, usual_step([own[name] for name in names]), uneven=True)
+                return Timed(on_grid(values)[0], grid, step, uneven=False)
+        own = seen.dropna(how="all")
+        return Timed(own, own, usual_step([own[name] for name in names]), uneven=True)
 
     return workspace.remember(("timed", *names), compute)
 
 
-def cross_correlations(timed_pair: Timed, lags: tuple[int, int]) -> tuple[CrossCorrelation, CrossCorrelation]:
-    """The result to go by, which is the prewhitened one where that can be had, and the raw one."""
-    pair, step = timed_pair.values, timed_pair.step
-    x, y = pair.columns
-
-    def draw(kind: str, help: str) -> CrossCorrelation:
-        result = workspace.remember(
-            (kind, x, y, lags),
-            lambda: ccf(pair[x], pair[y], lags[1], kind != "raw", min_lag=lags[0], step=timed_pair.slot),
-        )
-        figure = cross_correlogram(result, step)
-        display.chart(
-            f"Cross-correlation, {kind}",
-            f"ccf_{kind}",
-            figure,
-            result.table,
-            help,
-            lambda point: choices.put(_shift_choice(pair), round(point["x"])),
-        )
-        return result
-
+def cross_correlations(
+    pair: Timed, lags: tuple[int, int], scope: Scope
+) -> tuple[CrossCorrelation | None, CrossCorrelation]:
+    """Draws that of the shocks, where it can be had, and the raw one."""
     left, right = st.columns(2, gap="medium")
     with right:
-        raw = draw("raw", _RAW_HELP)
+        raw = _older_curve(pair, lags, prewhiten=False)
+        _correlogram(pair, raw, "Raw cross-correlation", "ccf_raw", _RAW_HELP, marked=False)
+    x, y = (workspace.ready().values[name] for name in pair.values.columns)
+    season = {part: chosen for part, chosen in scope.keywords.items() if chosen}
     with left:
         try:
-            return draw("prewhitened", _WHITENED_HELP), raw
+            result = workspace.remember(
+                ("ccf", x.name, y.name, lags, scope),
+                lambda: ccf(x, y, lags[1], min_lag=lags[0], step=pair.slot, **season),
+            )
         except InputError as error:
             st.warning(display.message(error))
-            return raw, raw
+            return None, raw
+        _correlogram(pair, result, "Cross-correlation of the shocks", "ccf_shocks", _SHOCKS_HELP, marked=True)
+    return result, raw
 
 
-def lag_to_show(result: CrossCorrelation, raw: CrossCorrelation) -> int | None:
-    """The best lag or, failing that, one with a strong raw correlation."""
-    strength = raw.table["value"].abs()
-    return int(strength.idxmax()) if result.best_lag is None and strength.max() > _STRONG else result.best_lag
+def classic(pair: Timed, lags: tuple[int, int]) -> None:
+    result = _older_curve(pair, lags, prewhiten=CLASSIC)
+    title = f"Cross-correlation after an AR({result.order}) filter fitted to {result.x}"
+    _correlogram(pair, result, title, "ccf_prewhitened", _CLASSIC_HELP, marked=False)
 
 
-def pair_finding(result: CrossCorrelation, raw: CrossCorrelation, step: Step) -> str:
-    lag = lag_to_show(result, raw)
-    if lag is None or result.best_lag is not None:
-        return result.finding
-    strongest = relation(raw.x, raw.y, lag, raw.table.loc[lag, "value"], step)
-    return f"{result.finding} In the raw correlation {strongest}, as a shared cycle or drift can cause."
+def _older_curve(pair: Timed, lags: tuple[int, int], *, prewhiten: bool | str) -> CrossCorrelation:
+    x, y = (series for _, series in pair.values.items())
+    return workspace.remember(
+        ("older ccf", prewhiten, x.name, y.name, lags),
+        lambda: ccf(x, y, lags[1], prewhiten, min_lag=lags[0], step=pair.slot),
+    )
+
+
+def _correlogram(
+    pair: Timed, result: CrossCorrelation, title: str, key: str, help: str, *, marked: bool
+) -> None:
+    display.chart(
+        title,
+        key,
+        cross_correlogram(result, result._step, marked=marked),
+        result.table,
+        help,
+        lambda point: choices.put(_shift_choice(pair.values), round(point["x"])),
+    )
 
 
 def overlay(timed_pair: Timed, raw: CrossCorrelation, best_lag: int | None) -> None:
@@ -138,7 +166,8 @@ def overlay(timed_pair: Timed, raw: CrossCorrelation, best_lag: int | None) -> N
             "Moves the first series later by this much. At the right lag the two line up.",
         )
         r, lower = raw.table.loc[lag, ["value", "lower"]]
-        display.caption(f"At this shift the raw correlation is {number(round(r, 2), 2)}.")
+        if pd.notna(r):
+            display.caption(f"At this shift the raw correlation is {number(round(r, 2), 2)}.")
         table = shown = overlay_table(pair, lag, timed_pair.slot, flip=r < lower)
         if len(table) > 1.5 * _CLOSE_UP:
             view = Pick("overlay_view", [f"Last {_CLOSE_UP}", "All"], f"Last {_CLOSE_UP}")
@@ -165,7 +194,10 @@ def pair_counts(pair: Timed, result: CrossCorrelation) -> None:
     )
 
 
-def moving(pair: pd.DataFrame, step: Step, lags: tuple[int, int]) -> None:
+def moving(timed_pair: Timed, lags: tuple[int, int]) -> None:
+    pair, step = timed_pair.regular().where(timed_pair.observed.notna()), timed_pair.step
+    for _, series in pair.items():
+        check_varies(series)
     if len(pair) < 2 * _LEAST_WINDOW:
         raise InputError(f"A moving window needs {2 * _LEAST_WINDOW} rows. Choose a longer period.")
     picture, control = st.columns([3.6, 1], vertical_alignment="center", gap="medium")
@@ -183,9 +215,8 @@ def moving(pair: pd.DataFrame, step: Step, lags: tuple[int, int]) -> None:
             "moving",
             moving_figure(result, step),
             result.table,
-            "Each series is whitened by its own autoregressive model. A steady delay is a level stripe.",
+            "From the shocks of the two series, at all times. A steady delay is a level stripe.",
         )
-    display.notes(result.notes)
 
 
 def _shift_choice(pair: pd.DataFrame) -> str:

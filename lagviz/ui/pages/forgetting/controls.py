@@ -12,7 +12,7 @@ from lagviz.adaptive.terms import Terms
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import quoted
 from lagviz.correlation.cross_correlation import ccf
-from lagviz.data.timegrid import Step
+from lagviz.data.timegrid import Step, infer_step
 from lagviz.figures.forgetting_fit import PIN_COLOURS
 from lagviz.ui import choices, workspace
 from lagviz.ui.choices import Count, Pick, Picks, Span
@@ -202,10 +202,12 @@ def _inputs(training: pd.DataFrame, name: str, step: Step) -> tuple[tuple[str, .
 
 def _leading_lag(x: pd.Series, y: pd.Series, most: int) -> int:
     try:
-        # Changes, since the trends that forgetting is for would drown the lag.
-        return ccf(x.diff(), y.diff(), most, min_lag=1).best_lag or 1
+        # Changes, since the trends that forgetting is for would drown the lag. One lag more, so that the last
+        # one is not at the end of the range.
+        result = ccf(x.diff(), y.diff(), most + 1, min_lag=1)
     except InputError:
         return 1
+    return (result.best_lag or 1) if result._step == infer_step(x.index) else 1
 
 
 def _start() -> tuple[float | None, list[float] | None]:

@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from lagviz.correlation.lagged import longest_lag
-from lagviz.data.timegrid import Step
+from lagviz.correlation.reach import suited_lag
+from lagviz.data.calendar import ALL_YEAR, Season
 from lagviz.regression.pools import METHODS, Search, Term
 from lagviz.regression.regress import Problem, Solution, pose, solve
-from lagviz.ui import workspace
+from lagviz.ui import remedies, workspace
 from lagviz.ui.choices import Count, Pick, Picks, Span
+from lagviz.ui.scope import scope_control
 
+_MOST_CANDIDATES = 200
 POOLS = {
     "auto": "all lags",
     "cse": "first to last significant",
@@ -32,11 +35,13 @@ class Setup:
     output: str
     inputs: tuple[str, ...]
     search: Search
+    season: Season = ALL_YEAR
 
     @property
     def problem(self) -> Problem:
         return workspace.remember(
-            ("problem", self.output, self.inputs), lambda: pose(workspace.ready(), self.output, self.inputs)
+            ("problem", self.output, self.inputs, self.season),
+            lambda: pose(workspace.ready(), self.output, self.inputs, self.season),
         )
 
     def fit(self, *, expand: bool = False) -> Solution:
@@ -49,8 +54,10 @@ def method_label(method: str) -> str:
     return f"{method}: {POOLS[method]}"
 
 
-def setup_controls(names: list[str], rows: int, step: Step) -> Setup:
-    output_column, input_column, lag_column, method_column = st.columns([2, 3, 2.2, 2.6], gap="medium")
+def setup_controls(names: list[str]) -> Setup:
+    output_column, input_column, lag_column, method_column, limits = st.columns(
+        [2, 2.4, 2.1, 2.2, 1.3], vertical_alignment="center"
+    )
     with output_column:
         output = Pick("output", names, workspace.opening_pair()[1]).selectbox(
             "Output", "The series to explain."
@@ -62,15 +69,21 @@ def setup_controls(names: list[str], rows: int, step: Step) -> Setup:
             "The series whose past may explain it.",
             placeholder=others[0] if len(others) == 1 else f"All {len(others):,} others",
         )
+    setup = Setup(output, tuple(inputs or others), Search())
+    with remedies.preparation_on_failure():
+        problem = setup.problem
+    usual = workspace.remember(("opening lags", setup), lambda: _opening_lag(problem))
+    with limits:
+        season = scope_control(problem.values.index, problem.step).season
     with lag_column:
-        lags = Span("regression_lags", 0, longest_lag(rows), (0, min(10, rows // 6))).slider(
-            f"Lags ({step.units})", "The lags to search. Start at 1 for a fit that could forecast."
+        lags = Span("regression_lags", 0, longest_lag(len(problem.values)), (0, usual)).slider(
+            f"Lags ({problem.step.units})", "The lags to search. Start at 1 for a fit that could forecast."
         )
     with method_column:
         method = Pick("regression_method", METHODS, "auto").selectbox(
             "Method", METHOD_HELP, format_func=method_label
         )
-    setup = Setup(output, tuple(inputs or others), Search("auto", *lags))
+    setup = replace(setup, search=Search("auto", *lags), season=season)
     delta = Count("delta", 0, 10, setup.search.delta)
     with st.container():
         if method == "mce":
@@ -78,6 +91,13 @@ def setup_controls(names: list[str], rows: int, step: Step) -> Setup:
                 delta.slider("Lags either side of the peak", "Δ: how wide the pool of mce is.")
         manual = _manual_pool(setup) if method == "manual" else ()
     return replace(setup, search=Search(method, *lags, delta.value, manual))
+
+
+def _opening_lag(problem: Problem) -> int:
+    """As suits the data, as far as the rows and the number of inputs allow."""
+    rows, inputs = len(problem.values), problem.values.shape[1] - 1
+    affordable = max(Search().max_lag, _MOST_CANDIDATES // inputs)
+    return min(suited_lag(problem.observed, problem.step), affordable, rows // 6)
 
 
 def _manual_pool(setup: Setup) -> tuple[Term, ...]:

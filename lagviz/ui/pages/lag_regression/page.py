@@ -1,23 +1,28 @@
 """One output, explained from lagged inputs."""
 
 from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies
+from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.pages.lag_regression import views
 from lagviz.ui.pages.lag_regression.controls import setup_controls
+from lagviz.ui.scope import Scope
 
 
 def show() -> None:
     top = display.start_page("Lag regression")
-    values, step = remedies.grid_or_stop()
-    remedies.require_several_series(values.columns)
-    setup = setup_controls(list(values.columns), len(values), step)
+    with remedies.preparation_on_failure():
+        names = workspace.ready().values.columns
+    remedies.require_several_series(names)
+    setup = setup_controls(list(names))
+    values, step = setup.problem.values, setup.problem.step
     with remedies.preparation_on_failure():
         plain = setup.fit().result
     expand = views.expansion_offer(setup)
     solution = setup.fit(expand=expand)
     fit = solution.result
     compared = views.comparison(setup, expand)
-    display.finding(top, fit.finding + views.doubt(compared, fit))
+    # The page opens on the follower of the most striking pair.
+    searched = len(names) if len(names) > 2 and setup.output == workspace.opening_pair()[1] else 1
+    display.finding(top, views.headline(compared, fit, searched))
 
     views.per_input(fit, step)
     views.equation(solution)
@@ -36,5 +41,7 @@ def show() -> None:
         },
     )
     display.notes(fit.notes)
-    inputs = setup.inputs if len(setup.inputs) < values.shape[1] - 1 else None
-    python_code.show(snippets.regression(setup.output, inputs, setup.search, expand))
+    inputs = setup.inputs if len(setup.inputs) < len(names) - 1 else None
+    python_code.show(
+        snippets.regression(setup.output, inputs, setup.search, expand, Scope(setup.season).keywords)
+    )

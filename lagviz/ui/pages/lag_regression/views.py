@@ -9,6 +9,7 @@ import streamlit as st
 from lagviz.core.phrases import listing, moment, number, runs
 from lagviz.core.verdicts import BASELINES, beats, versus
 from lagviz.correlation.autocorrelation import acf
+from lagviz.correlation.lagged import LEVEL
 from lagviz.data.timegrid import Step
 from lagviz.figures import regression as figures
 from lagviz.regression.diagnostics import checks, compare, training_rows
@@ -109,6 +110,7 @@ def effects(fit: Regression, step: Step) -> None:
         return
     readable = {
         "Input": table.index,
+        "Linked": table["significant"].map({True: "✓ Yes", False: "Not clearly"}),
         "Delay": table["delay"].map(step.span),
         "Lags": fit.terms.groupby("series")["lag"].agg(runs)[table.index],
         "Total effect": table["total"].map(number),
@@ -116,6 +118,7 @@ def effects(fit: Regression, step: Step) -> None:
         "In standard deviations": table["standardised"].map(lambda value: number(value, 2)),
     }
     help = (
+        "An input is linked if its shocks show in the output, as on Correlations. "
         "The delay is the shortest lag with a clear and sizeable coefficient; the correlation often peaks "
         "later. The total effect is how far the output ends up moving when the input rises by one unit and "
         "stays there."
@@ -174,10 +177,23 @@ def held_back_verdict(table: pd.DataFrame, method: str) -> str:
     return f"On held-back rows its error is {number(errors[method])}: {against}."
 
 
-def doubt(table: pd.DataFrame, fit: Regression) -> str:
+def headline(table: pd.DataFrame, fit: Regression, searched: int) -> str:
+    """The output was picked as the most striking of `searched` series."""
+    named = fit.effects[fit.effects["significant"]]
+    if named.empty:
+        return fit.finding
+    if named["shock_p"].min() * searched >= LEVEL:
+        return (
+            f"{fit.output} was picked as the most striking of {searched:,} outputs, and its inputs explain "
+            "no more of it than such a search finds by chance."
+        )
+    return fit.finding + _doubt(table, fit)
+
+
+def _doubt(table: pd.DataFrame, fit: Regression) -> str:
     """What the finding must not be read without."""
     errors = table["rmse"].dropna()
-    if fit.terms.empty or fit.method not in errors:
+    if fit.method not in errors:
         return ""
     if errors[fit.method] > _LITTLE_GAIN * errors["mean"]:
         return " On held-back rows it does little or no better than the mean, so do not rely on these lags."

@@ -1,7 +1,9 @@
 """The controls of the Network page."""
 
 import math
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -11,15 +13,27 @@ from lagviz.evaluation.sweep import selection_methods
 from lagviz.figures.network_view import opening_threshold, weight_scale
 from lagviz.figures.placement import Placement
 from lagviz.models.registry import MODELS
-from lagviz.ui import choices
+from lagviz.ui import choices, display
+from lagviz.ui.choices import Pick
 from lagviz.ui.model_controls import method_help
 from lagviz.ui.model_settings import Study, choose_model
 from lagviz.ui.page_record import setting
 
+MODEL, DIRECT = "Forecast model", "Direct links"
 
-def network_controls(study: Study, network: Network, placement: Placement) -> tuple[float, str | None]:
+
+def source_control() -> str:
+    return Pick("network_source", [MODEL, DIRECT], MODEL).selectbox(
+        "Links from",
+        "The forecast model gives every series the links that its method chooses. Direct links are only "
+        "those that stand out from chance, and that no other series explains.",
+    )
+
+
+def network_controls(
+    study: Study, network: Network, placement: Placement, columns: list[display.Place]
+) -> tuple[float, str | None]:
     """The smallest weight to show, and the series whose links alone are wanted."""
-    columns = st.columns([2.6, 2.3, 2.4, 2.4], gap="medium")
     with columns[0]:
         _method(study)
     with columns[1]:
@@ -28,10 +42,18 @@ def network_controls(study: Study, network: Network, placement: Placement) -> tu
         model = study.current_with_links
         threshold = _threshold(network, placement, f"threshold {model.label} p = {model.p}")
     with columns[3]:
-        return threshold, _focus(study.panel.names)
+        help = "Its incoming and outgoing links, whatever the threshold, and how a shock to it spreads."
+        return threshold, focus_control(study.panel.names, "Links of one series", help)
 
 
-def set_focus(name: str | None) -> None:
+def focus_clicked(names: pd.Index) -> Callable[[dict[str, Any]], None]:
+    """A second click on a series lets go of it."""
+    return display.series_clicked(
+        names, lambda name: _set_focus(None if name == choices.get("focus") else name)
+    )
+
+
+def _set_focus(name: str | None) -> None:
     choices.put("focus", name)
 
 
@@ -93,14 +115,14 @@ def _threshold(network: Network, placement: Placement, choice: str) -> float:
     return threshold
 
 
-def _focus(names: pd.Index) -> str | None:
+def focus_control(names: pd.Index, label: str, help: str) -> str | None:
     focus = choices.get("focus") if choices.get("focus") in names else None
     st.selectbox(
-        "Links of one series",
+        label,
         list(names),
         index=None,
         placeholder="All; or click one",
-        help="Its incoming and outgoing links, whatever the threshold.",
-        **choices.bind("focus", focus, set_focus, list(names)),
+        help=help,
+        **choices.bind("focus", focus, _set_focus, list(names)),
     )
     return focus

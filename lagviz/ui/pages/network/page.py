@@ -1,4 +1,4 @@
-"""The current model's coefficients as a graph."""
+"""The current model's coefficients as a graph, or the direct links."""
 
 from functools import partial
 
@@ -18,7 +18,8 @@ from lagviz.project import snippets
 from lagviz.project.exports import graphml_bytes
 from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.model_settings import Study, open_study
-from lagviz.ui.pages.network.controls import network_controls, set_focus
+from lagviz.ui.pages.network import direct
+from lagviz.ui.pages.network.controls import DIRECT, focus_clicked, network_controls, source_control
 
 MOST_PREDICTORS = 15
 MOST_IN_MATRIX = 32
@@ -32,6 +33,19 @@ GRAPH_HELP = (
 
 def show() -> None:
     top = display.start_page("Network")
+    is_direct = choices.get("network_source") == DIRECT
+    source, *columns = st.columns(
+        [2, 2.6, 1.3, 2.6, 1.9] if is_direct else [2, 2.4, 1.9, 2.1, 2], vertical_alignment="center"
+    )
+    with source:
+        source_control()
+    if is_direct:
+        direct.show(top, columns)
+    else:
+        _of_the_model(top, columns)
+
+
+def _of_the_model(top: display.Place, columns: list[display.Place]) -> None:
     study = open_study()
     remedies.require_several_series(study.panel.names)
     model = study.current_with_links
@@ -39,10 +53,11 @@ def show() -> None:
         network = network_of(study.panel, model, study.trial, bar.part(0, 1))
     display.finding(top, network.finding)
     placement = placement_of(network, workspace.site_areas())
-    view = NetworkView(network, placement, *network_controls(study, network, placement))
+    view = NetworkView(network, placement, *network_controls(study, network, placement, columns))
     _graph(view, study, model)
     display.notes([*_notes(view, study, model), *network.notes, study.settings_text()])
     if view.focus is not None:
+        direct.shock_to(view.focus)
         _equation(study, model, view.focus)
     matrix = workspace.remember(
         ("matrix", model, study.training_panel.key, study.ends[0]),
@@ -54,9 +69,7 @@ def show() -> None:
 
 def _graph(view: NetworkView, study: Study, model: LinearModel) -> None:
     network, focus = view.network, view.focus
-    on_click = display.series_clicked(
-        study.panel.names, lambda name: set_focus(None if name == focus else name)
-    )
+    on_click = focus_clicked(study.panel.names)
     graph, ranking = st.columns([2.2, 1], gap="medium")
     with graph:
         graphml = partial(graphml_bytes, network.edges, network.influence, study.panel.data.sites)

@@ -1,0 +1,1 @@
+"""The Lead and lag page."""

@@ -1,0 +1,137 @@
+"""The Network page with direct links as its source, and the spread of a shock."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted
+from lagviz.correlation.direct.links import Links
+from lagviz.correlation.direct.response import Response, response_of
+from lagviz.data.calendar import Season
+from lagviz.figures import direct_links as figures
+from lagviz.figures.network import influence_ranking
+from lagviz.figures.placement import Placement
+from lagviz.project import snippets
+from lagviz.project.exports import graphml_bytes
+from lagviz.ui import direct_links, display, python_code, remedies, workspace
+from lagviz.ui.pages.network.controls import focus_clicked, focus_control
+from lagviz.ui.scope import Scope, scope_control
+
+_HORIZONS = (14, 120)
+_GRAPH_HELP = (
+    "An arrow runs from a series to one whose future it explains, given the past of all the others. Its "
+    "width is the partial correlation, and its colour the lag. Click a series to follow a shock to it."
+)
+
+
+def show(top: display.Place, columns: list[display.Place]) -> None:
+    """`columns` are the places of its three controls."""
+    remedies.require_several_series(workspace.source().data.values.columns)
+    with remedies.preparation_on_failure():
+        seen = direct_links.observations()
+    with columns[0]:
+        max_lag = direct_links.lag_slider()
+    with columns[1]:
+        scope = scope_control(seen.values.index, seen.step, pairs=True)
+    found = direct_links.found(max_lag, scope)
+    with columns[2]:
+        focus = focus_control(
+            found._values.columns, "Follow a shock to", "Shows how it spreads along the links."
+        )
+    result = None if focus is None else _response(found, focus)
+    display.finding(top, (result or found).finding)
+    code = snippets.links(max_lag, scope.keywords)
+    if result is None:
+        _graph(found)
+    else:
+        _spread(found, result)
+        code += snippets.response(result, max_lag, scope.keywords)
+    display.notes((result or found).notes)
+    python_code.show(code)
+
+
+def shock_to(focus: str) -> None:
+    """For the page's other source, whose model was chosen to forecast and not to tell the links apart."""
+    st.subheader("How a shock spreads", anchor=False)
+    try:
+        found = direct_links.found(direct_links.longest_link().value, Scope(Season()))
+    except InputError as error:
+        st.info(display.message(error))
+        return
+    if result := _response(found, focus):
+        display.statement(result.finding)
+        _spread(found, result)
+        display.caption(
+            "This follows the direct links of all the data, which can differ from the model's above."
+        )
+
+
+def _response(found: Links, name: str) -> Response | None:
+    horizon = int(np.clip(3 * found.table["lag"].to_numpy().max(initial=0), *_HORIZONS))
+    try:
+        return workspace.remember(("response", _key(found), name), lambda: response_of(found, name, horizon))
+    except InputError as error:
+        st.info(display.message(error))
+        return None
+
+
+def _graph(found: Links) -> None:
+    placement, edges, influence = _placement(found), figures.edges_of(found), figures.influence_of(found)
+    drawn, on_click = figures.legible(edges, placement), focus_clicked(influence.index)
+    title = counted(len(edges), "direct link")
+    if len(drawn) < len(edges):
+        title += f"; the strongest {len(drawn):,} with a place drawn"
+    graph, ranking = st.columns([2.2, 1], gap="medium")
+    with graph:
+        files = {"GraphML": ("graphml", partial(graphml_bytes, edges, influence, found._sites))}
+        figure = figures.links_figure(found, drawn, placement)
+        display.chart(title, "direct_network", figure, found.table, _GRAPH_HELP, on_click, files)
+    if len(edges):
+        with ranking:
+            display.chart(
+                "Most influential",
+                "direct_influence",
+                influence_ranking(influence, None),
+                influence.sort_values(ascending=False),
+                "The weights of all a series' outgoing links, added up. Click a bar to follow a shock to it.",
+                on_click,
+            )
+
+
+def _spread(found: Links, result: Response) -> None:
+    placement = _placement(found)
+    on_the_map, over_time = st.columns([1.25, 1], gap="medium")
+    with on_the_map:
+        display.chart(
+            f"Where a shock to {result.series} goes",
+            "spread",
+            workspace.remember(
+                ("spread", _key(found), result.series),
+                lambda: figures.spread_figure(found, result, placement),
+            ),
+            result.peaks,
+            "Drag the slider through the steps. A circle's area is the change in standard deviations of its "
+            "series: orange for a rise, blue for a fall. Click the series again to see all links.",
+            focus_clicked(found._values.columns),
+        )
+    with over_time:
+        display.chart(
+            "Responses, with 95% bands",
+            "response",
+            figures.response_figure(result),
+            result.table,
+            f"The series itself, and up to {figures.MOST_PANELS - 1} that move most, each in its own units. "
+            "The download has all.",
+        )
+
+
+def _placement(found: Links) -> Placement:
+    return workspace.remember(
+        ("links placement", found.among), lambda: figures.links_placement(found, workspace.site_areas())
+    )
+
+
+def _key(found: Links) -> tuple[object, ...]:
+    return found.max_lag, found.among, found._season
