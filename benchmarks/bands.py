@@ -12,7 +12,7 @@ from benchmarks.runner import Report, run
 _WARM_UP = 200
 
 
-def false_alarms(rows: int, pairs: int, *, prewhiten: bool, gaps: float = 0.0) -> tuple[float, float]:
+def false_alarms(rows: int, pairs: int, *, prewhiten: bool | str, gaps: float = 0.0) -> tuple[float, float]:
     """The share of lags −20..20 outside the 95% band, and the share of pairs with no best lag."""
     random = np.random.default_rng(rows)
     flagged, quiet = [], []
@@ -26,9 +26,9 @@ def false_alarms(rows: int, pairs: int, *, prewhiten: bool, gaps: float = 0.0) -
 
 
 def main(report: Report, data: Path) -> None:
-    print("rows  gaps  prewhitened  lags flagged  no best lag")
+    print("rows  gaps  prewhiten    lags flagged  no best lag")
     for rows, gaps in ((100, 0), (200, 0), (500, 0), (2000, 0), (500, 0.2)):
-        for prewhiten in (False, True):
+        for prewhiten in (False, "classic", True):
             flagged, quiet = false_alarms(rows, 1000, prewhiten=prewhiten, gaps=gaps)
             print(f"{rows:4}  {gaps:4.0%}  {prewhiten!s:11}  {flagged:12.1%}  {quiet:11.1%}")
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import lagviz
-from benchmarks import plain
+from benchmarks import plain, real_pairs
+from benchmarks.claims import claim_rates
 from benchmarks.sewage import SETTINGS
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
@@ -118,7 +119,31 @@ def test_gas_furnace():
     whitened = [-0.002, 0.054, -0.025, -0.283, -0.331, -0.456, -0.268, -0.168]
     np.testing.assert_allclose(lagviz.ccf(rate, co2, prewhiten=False).table["value"].loc[0:7], raw, atol=5e-5)
     np.testing.assert_allclose(lagviz.ccf(rate, co2, order=3).table["value"].loc[0:7], whitened, atol=5e-4)
-    assert lagviz.ccf(rate, co2).finding == "GasRate(ft3/min) leads CO2% by 5 steps (r = −0.46)."
+    classic_finding = lagviz.ccf(rate, co2, prewhiten="classic").finding
+    assert classic_finding.startswith("GasRate(ft3/min) leads CO2% by 5 steps (r = −0.46")
+
+
+@pytest.mark.parametrize(
+    ("name", "leader", "lag"),
+    [("gas_furnace", "GasRate(ft3/min)", 5), ("bjsales", "lead", 3), ("soi_rec", "soi", 5)],
+)
+def test_the_classic_leads_stand(name, leader, lag):
+    values = classic(name)
+    follower = values.columns.drop(leader)[0]
+    result = lagviz.ccf(values[leader], values[follower])
+    assert (result.best_lag, result.second_lag) == (lag, None)
+    assert result.finding.startswith(f"{leader} leads {follower} by {lag} ")
+    assert lagviz.scan(values).finding == result.finding
+
+
+def test_real_series_from_different_periods_seldom_lead_each_other():
+    pairs = [
+        lagviz.Dataset(pair)
+        for kind in real_pairs.kinds(real("SOURCES.md").parent).values()
+        for pair in real_pairs.moved_pairs(*kind, count=4)
+    ]
+    assert len(pairs) == 52
+    assert claim_rates(pairs).max() <= 0.08
 
 
 def test_sales_and_recruitment():

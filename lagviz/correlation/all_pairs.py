@@ -14,6 +14,8 @@ from lagviz.correlation.shocks import Shocks
 Columns = dict[str, np.ndarray]
 
 _CELLS_AT_ONCE = 2_000_000
+# What a nearly exact link leaves over is mostly the effect of taming, which should not be magnified.
+_MOST_TAKEN_OUT = 0.5
 _TINY = 1e-30
 
 
@@ -114,7 +116,7 @@ class Pairing:
             shapes = curves[which[hopeful]], lags, peak[hopeful]
             (lower[hopeful], upper[hopeful]), edge[hopeful] = peaks.interval(*shapes), peaks.at_edge(*shapes)
             if further:
-                score *= self._beyond_echo(first[which], second[which], r[which], lags, top[which], peak)
+                score *= self._given_first(first[which], second[which], r[which], lags, top[which], peak)
             return {
                 "first": first[which],
                 "second": second[which],
@@ -157,9 +159,9 @@ class Pairing:
 
     def _beyond_induced(self, r: np.ndarray, lag: np.ndarray) -> np.ndarray:
         """The share of each correlation that counts."""
-        return np.where((lag == 0) & (r < 0), _share_beyond(r, self.induced), 1)
+        return np.where((lag == 0) & (r < 0), np.maximum(1 - self.induced / np.maximum(-r, _TINY), 0), 1)
 
-    def _beyond_echo(
+    def _given_first(
         self,
         first: np.ndarray,
         second: np.ndarray,
@@ -168,11 +170,15 @@ class Pairing:
         top: np.ndarray,
         peak: np.ndarray,
     ) -> np.ndarray:
-        """The share of each second peak that the first, and the memory left in the shocks, do not explain."""
-        apart = np.minimum(np.abs(lags[top] - lags[peak]), self.memory.shape[1] - 1)
-        memory = np.maximum(np.abs(self.memory[first, apart]), np.abs(self.memory[second, apart]))
-        pair = np.arange(len(r))
-        return _share_beyond(r[pair, peak], np.abs(r[pair, top]) * memory)
+        """The factor by which each second peak changes once the link at `top` is taken out of its follower.
+
+        A strong link echoes at other lags, through any memory that is left in its leader's shocks.
+        """
+        pair, apart = np.arange(len(r)), np.minimum(np.abs(lags[top] - lags[peak]), self.memory.shape[1] - 1)
+        leader = np.where(np.where(lags[top] == 0, lags[peak], lags[top]) > 0, first, second)
+        strong, weak = r[pair, top], r[pair, peak]
+        left = (weak - strong * self.memory[leader, apart]) * np.sign(weak) / np.maximum(np.abs(weak), _TINY)
+        return np.maximum(left, 0) / np.sqrt(1 - np.minimum(strong**2, _MOST_TAKEN_OUT))
 
 
 def _moments(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -180,7 +186,3 @@ def _moments(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     seen = ~np.isnan(shocks)
     values = np.where(seen, shocks, 0)
     return values, values**2, seen.astype(np.float32)
-
-
-def _share_beyond(r: np.ndarray, size: np.ndarray | float) -> np.ndarray:
-    return np.maximum(1 - size / np.maximum(np.abs(r), _TINY), 0)

@@ -51,3 +51,13 @@ def grouped_order(links: pd.DataFrame) -> pd.Index:
     lead = lags.where(groups[:, None] == groups).mean(axis=1).fillna(0).round(1).to_numpy()
     members = np.bincount(groups)[groups]
     return strength.index[np.lexsort((np.argsort(leaves), -lead, groups, -members))]
+
+
+def flowing_order(links: pd.DataFrame) -> pd.Index:
+    """For direct links, which are too few to cluster: each series is followed by those that it leads."""
+    import networkx
+
+    graph = networkx.DiGraph(zip(links["leader"], links["follower"], strict=True))
+    # A walk from every series at once, those with the fewest leaders first.
+    graph.add_edges_from(((), name) for name in sorted(graph, key=graph.in_degree))
+    return pd.Index(list(networkx.dfs_preorder_nodes(graph, ()))[1:])

@@ -45,7 +45,7 @@ def test_prewhitening_matches_statsmodels(pair):
     order = len(ar_select_order(x, 30, ic="bic").ar_lags)
     taps = np.append(1, -AutoReg(x, order).fit().params[1:])
     expected = stattools.ccf(np.convolve(y, taps, "valid"), np.convolve(x, taps, "valid"), adjusted=False)
-    result = lagviz.ccf(*pair, max_lag=8)
+    result = lagviz.ccf(*pair, max_lag=8, prewhiten="classic")
     assert result.order == order
     np.testing.assert_allclose(result.table["value"].loc[0:], expected[:9], atol=1e-10)
 
@@ -60,7 +60,7 @@ def test_the_direction_is_put_in_words(pair):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("gaps", [0, 0.2])
-@pytest.mark.parametrize("prewhiten", [False, True])
+@pytest.mark.parametrize("prewhiten", [False, "classic", True])
 def test_bands_hold_for_unrelated_series(prewhiten, gaps):
     flagged, quiet = false_alarms(500, 400, prewhiten=prewhiten, gaps=gaps)
     assert 0.03 <= flagged <= 0.07

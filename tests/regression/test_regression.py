@@ -216,7 +216,7 @@ def test_the_classic_delays_and_ar_expansion(file, output, difference, delay):
     before, after = (solve(problem, Search(), expand=on) for on in (False, True))
     assert list(before.result.effects["delay"]) == list(after.result.effects["delay"]) == [delay]
     assert abs(after.result.residuals.autocorr()) < min(0.1, abs(before.result.residuals.autocorr()) / 2)
-    assert "drift" not in before.result.finding
+    assert before.result.effects["significant"].all() and "follows" in before.result.finding
     assert checks(problem, before.equation)[0].passed is False
 
 
@@ -251,14 +251,14 @@ def test_a_few_gaps_in_many_inputs_do_not_eat_the_rows():
 
 
 @pytest.mark.slow
-def test_unrelated_random_walks_are_called_drift_and_related_ones_are_not():
+def test_unrelated_random_walks_do_not_follow_each_other_and_related_ones_do():
     walks = [
         pd.DataFrame(ar1(np.random.default_rng(seed), 300, 2, 1), columns=["x", "y"]) for seed in range(30)
     ]
     findings = [lagviz.regress(each, "y").finding for each in walks]
-    assert sum("follows" in each and "mere drift" not in each for each in findings) <= 2
-    assert not any(
-        "drift" in lagviz.regress(each.assign(y=each["y"] + 2 * each["x"].shift(2)), "y").finding
+    assert sum("follows" in each for each in findings) <= 2
+    assert all(
+        "y follows x" in lagviz.regress(each.assign(y=each["y"] + 2 * each["x"].shift(2)), "y").finding
         for each in walks
     )
 
@@ -267,3 +267,19 @@ def test_every_size_that_is_drawn_is_the_best_of_its_size():
     problem = pose(lagviz.read(real("classic/gas_furnace.csv")), "CO2%", None)
     subsets = solve(problem, Search()).choice.subsets
     assert [lag for _, lag in subsets.columns[subsets.loc[1]]] == [5]
+
+
+def test_only_inputs_with_evidence_are_named():
+    random, times = np.random.default_rng(0), pd.date_range("2020-01-01", periods=500)
+    x, z, noise = ar1(random, 500, 3, 0.5).T
+    weekend = 6.0 * (times.day_of_week > 4)
+    values = pd.DataFrame({"y": weekend + 0.6 * np.roll(x, 3) + noise, "x": x, "z": weekend + z / 4}, times)
+    result = lagviz.regress(values, "y")
+    assert result.effects["significant"].to_dict() == {"x": True, "z": False}
+    assert result.finding.startswith("y follows x with a delay of 3 days") and " z" not in result.finding
+    assert mentions(result.notes, "no clear lead", "z")
+
+
+def test_each_of_many_small_inputs_is_significant_given_the_others():
+    planted = planted_lags(500, 30)
+    assert lagviz.regress(planted.data, "y").effects["significant"].sum() >= 29

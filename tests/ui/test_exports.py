@@ -68,6 +68,25 @@ def plain(text):
     return text.replace("\u2060", "")
 
 
+@pytest.mark.parametrize(
+    ("page", "choices", "name"),
+    [
+        ("correlations", {"x": "s0", "y": "s1"}, "result"),
+        ("lag_regression", {}, "result"),
+        ("lead_and_lag", {"among": "group", "group": ["s0", "s1", "s3"]}, "result"),
+        ("lead_and_lag", {"direct": True, "longest_link": 5}, "result"),
+        ("network", {"network_source": "Direct links", "focus": "s0"}, "shock"),
+    ],
+)
+def test_the_code_repeats_a_pages_limits(visit_with, page, choices, name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    visit = visit_with(panel(200, 4).values)
+    visit.app.session_state["choices"].update(choices, only_weekdays=["Monday", "Tuesday", "Friday"])
+    visit.go(page)
+    assert visit.finding.startswith("On Mondays, Tuesdays and Fridays: ")
+    assert run_code(visit)[name].finding == visit.finding
+
+
 @pytest.mark.parametrize("page", CHECKS)
 def test_a_pages_code_gives_its_numbers(visit_with, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from lagviz.regression.pools import METHODS
-from tests.support import real
+from tests.correlation.test_leads import delayed
+from tests.support import panel, real
 from tests.visit import AWKWARD, GOOD, Visit
 
 pytestmark = pytest.mark.slow
@@ -79,3 +80,47 @@ def test_no_slider_of_the_lab_raises(experiment):
             slider.set_value(type(slider.value)(getattr(slider, end)))
         assert visit.run().charts >= 2
         assert not visit.app.error
+
+
+def test_direct_links_are_a_switch_on_lead_and_lag():
+    visit = Visit().go("lead_and_lag").set("direct", True)
+    assert "there are 56 direct links" in visit.finding
+    assert "both follow City A" in visit.column("Why it appears")
+
+
+def test_a_shock_can_be_followed_from_either_source_of_the_network():
+    visit = Visit().go("network").set("focus", "City A")
+    assert "in City A reaches 7 other series" in visit.text
+    assert "in City A reaches 7 other series" in visit.set("network_source", "Direct links").finding
+    assert "56 direct links" in visit.set("focus", None).finding
+
+
+@pytest.mark.parametrize("case", AWKWARD)
+def test_direct_links_cope_with_awkward_data(visit_with, case):
+    visit = visit_with(*AWKWARD[case][:2]).go("lead_and_lag").open("direct", True)
+    assert not visit.app.error and "undefined" not in visit.text
+    visit.go("network").open("network_source", "Direct links").open("focus", "s0")
+    assert not visit.app.error and "undefined" not in visit.text
+
+
+@pytest.mark.parametrize(
+    ("step", "lag", "y_times", "span"),
+    [
+        ("MS", 2, lambda y: y.set_axis(y.index + pd.offsets.MonthEnd()), "2 months"),
+        ("MS", 6, lambda y: y.resample("QS").mean(), "2 quarters"),
+        ("h", 72, lambda y: y[::12], "72 hours"),
+        ("D", 50, lambda y: y, "50 days"),
+    ],
+)
+def test_the_pages_open_on_a_step_and_a_range_that_suit_the_data(visit_with, step, lag, y_times, span):
+    values = delayed(900, lag, step, memory=0.9, start="1940-01-01")
+    visit = visit_with(pd.concat([values["x"], y_times(values["y"])], axis=1, sort=True))
+    for page in ("correlations", "lead_and_lag"):
+        assert f"x leads y by {span}" in visit.go(page).finding
+    assert f"y follows x with a delay of {span}" in visit.go("lag_regression").set("output", "y").finding
+
+
+def test_the_most_striking_of_many_unrelated_pairs_is_no_finding(visit_with):
+    visit = visit_with(panel(150, 60).values.drop(columns="s1"))
+    for page in ("correlations", "lag_regression"):
+        assert "leads" not in visit.go(page).finding and "follows" not in visit.finding

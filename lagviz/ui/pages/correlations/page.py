@@ -11,7 +11,7 @@ from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.choices import Pick, Span
 from lagviz.ui.pages.correlations import pair_views, series_views
-from lagviz.ui.pages.correlations.pair_views import Timed
+from lagviz.ui.pages.correlations.timed import Timed, timed
 from lagviz.ui.scope import Scope, scope_control
 
 
@@ -32,7 +32,7 @@ def show() -> None:
         own = Pick("own_past", chosen, own).selectbox(
             "Series", "The series that the tabs below are about.", width=320
         )
-    alone = pair_views.timed([own])
+    alone = timed([own])
     if len(chosen) == 1:
         display.finding(top, series_views.autocorrelations(alone, most)[1].finding)
     choices.tabs(
@@ -61,7 +61,7 @@ def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int
                 "Second series", "At a positive lag, this series follows."
             )
         chosen.append(y)
-    pair = pair_views.timed(chosen)
+    pair = timed(chosen)
     with lag_range:
         reach = longest_lag(pair.length)
         lags = Span("lags", -reach, reach, (-pair.opening_lag, pair.opening_lag)).slider(

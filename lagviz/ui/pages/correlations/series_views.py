@@ -13,7 +13,7 @@ from lagviz.figures.forecast import future_figure
 from lagviz.figures.series import series_figure
 from lagviz.ui import display, workspace
 from lagviz.ui.choices import Count
-from lagviz.ui.pages.correlations.pair_views import Timed
+from lagviz.ui.pages.correlations.timed import Timed
 from lagviz.ui.residual_checks import check_table, residual_plots
 
 _MOST_AHEAD = 60

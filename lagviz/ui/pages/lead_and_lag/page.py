@@ -3,6 +3,7 @@
 import streamlit as st
 
 from lagviz.correlation.lagged import longest_lag
+from lagviz.correlation.leaders import flowing_order
 from lagviz.correlation.scan import LEAST_SHARING, run_scan
 from lagviz.project import snippets
 from lagviz.ui import choices, direct_links, display, python_code, remedies, workspace
@@ -76,7 +77,7 @@ def _direct(top: display.Place, lags: display.Place, pair: display.Place, scope:
     table = found.table.assign(significant=True, at_edge=False)
     with pair:
         views.chosen_pair(table, found.max_lag, found._step)
-    views.linked(table, found._values.shape[1], found._step, ("direct", max_lag, scope))
+    views.linked(table, found._values.shape[1], found._step, ("direct", max_lag, scope), flowing_order)
     views.direct_tables(found)
     display.notes([*found.notes, "Of the direct links, up to 5% may be chance. Leading is not causing."])
     python_code.show(snippets.links(max_lag, scope.keywords))

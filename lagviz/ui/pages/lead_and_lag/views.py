@@ -22,6 +22,8 @@ from lagviz.data.timegrid import Step
 from lagviz.figures.leaders import lag_matrix, leaders_and_followers
 from lagviz.ui import choices, display, workspace
 
+Ordering = Callable[[pd.DataFrame], pd.Index]
+
 _MOST_LINKS = 15_000
 _MOST_PARTNERS = 16
 _MOST_RANKED = 500
@@ -42,14 +44,14 @@ def scanned(result: Scan, series: int, settings: Hashable) -> None:
         display.caption(
             "Most pairs move at the same time. Start the lags at 1 to see the weaker leads behind that."
         )
-    linked(links, series, result._step, settings)
+    linked(links, series, result._step, settings, grouped_order)
 
 
-def linked(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> None:
+def linked(links: pd.DataFrame, series: int, step: Step, settings: Hashable, ordering: Ordering) -> None:
     if len(links):
         left, right = st.columns([1.7, 1], gap="medium")
         with left:
-            _matrix(links, series, step, settings)
+            _matrix(links, series, step, settings, ordering)
         with right:
             _one_series(links, step)
 
@@ -69,8 +71,8 @@ def chosen_pair(table: pd.DataFrame, max_lag: int, step: Step) -> None:
             text = f"{pair['leader']} and {pair['follower']}: {verdict}"
         display.statement(text, bold=False)
         opened = st.button(
-            "Open pair",
-            help="Opens it in Correlations. Click a mark or a row to choose another pair.",
+            "Open in Correlations",
+            help="Click a mark or a row to choose another pair.",
             on_click=choices.put_all,
             args=({"x": pair["leader"], "y": pair["follower"], "lags": (-max_lag - 1, max_lag + 1)},),
         )
@@ -78,13 +80,13 @@ def chosen_pair(table: pd.DataFrame, max_lag: int, step: Step) -> None:
         st.switch_page("pages/correlations.py")
 
 
-def _matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable) -> None:
+def _matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable, ordering: Ordering) -> None:
     in_pairs = len(names_in(links))
     whole = choices.is_on("whole_scan")
 
     def draw() -> tuple[pd.DataFrame, pd.Index]:
         shown = links.head(_MOST_LINKS) if whole else strongest_series(links, MOST_DRAWN)
-        return both_ways(shown), grouped_order(shown)
+        return both_ways(shown), ordering(shown)
 
     ways, order = workspace.remember(("lag matrix", settings, whole), draw)
     display.chart(
