@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation import evidence, peaks
-from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, band_table, overlap
+from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, band_table, long_acf, overlap
 from lagviz.correlation.shocks import Shocks
 
 Columns = dict[str, np.ndarray]
@@ -17,6 +18,16 @@ _CELLS_AT_ONCE = 2_000_000
 # What a nearly exact link leaves over is mostly the effect of taming, which should not be magnified.
 _MOST_TAKEN_OUT = 0.5
 _TINY = 1e-30
+
+
+class _Curves(NamedTuple):
+    """Per pair its two series; and as pair × lag the correlation, the count of pairs and the plain score."""
+
+    first: np.ndarray
+    second: np.ndarray
+    r: np.ndarray
+    pairs: np.ndarray
+    scores: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +57,10 @@ class Pairing:
         return (kept - np.nansum(kept, axis=1, keepdims=True) / counts).astype(np.float32)
 
     @cached_property
-    def memory(self) -> np.ndarray:
-        return evidence.memory_of(self.shocks.values)
-
-    @cached_property
     def inflation(self) -> np.ndarray:
         """Series × series."""
-        later, spent = self.memory[:, 1:].astype(np.float32), self.shocks.spent.astype(np.float32)
+        later = evidence.memory_of(self.shocks.values)[:, 1:].astype(np.float32)
+        spent = self.shocks.spent.astype(np.float32)
         return evidence.inflation(later @ later.T, np.minimum.outer(spent, spent))
 
     def curve(self, first: int, second: int, lags: np.ndarray) -> pd.DataFrame:
@@ -97,46 +105,48 @@ class Pairing:
         return {name: np.concatenate([part[name] for part in parts[::2] + parts[1::2]]) for name in parts[0]}
 
     def _leads(self, first: np.ndarray, second: np.ndarray, lags: np.ndarray) -> list[Columns]:
+        """The rows at each pair's peak, and the further ones."""
         r, pairs = self._correlations(first, second, lags)
-        curves = evidence.plain_score(r, pairs, self.inflation[first, second][:, None])
+        scores = evidence.plain_score(r, pairs, self.inflation[first, second][:, None])
         if self.induced:
-            curves *= self._beyond_induced(r, lags)
+            scores *= self._beyond_induced(r, lags)
+        curves, top = _Curves(first, second, r, pairs, scores), peaks.peaks(scores)
+        main = self._rows(curves, lags, top, np.ones(len(top)), further=False)
 
-        def rows(which: np.ndarray, peak: np.ndarray, *, further: bool) -> Columns:
-            lag, score = lags[peak], curves[which, peak].astype(float)
-            # The full test is never more lenient than the plain one, so only those that pass need it.
-            hopeful = np.flatnonzero(evidence.chance(score, len(lags)) < LEVEL)
-            tested = self.tested(first[which][hopeful], second[which][hopeful], lag[hopeful])[1]
-            score[hopeful] = np.minimum(np.abs(tested), np.abs(score[hopeful]))
-            lower, upper, edge = (
-                np.full(len(lag), np.nan),
-                np.full(len(lag), np.nan),
-                np.zeros(len(lag), bool),
-            )
-            shapes = curves[which[hopeful]], lags, peak[hopeful]
-            (lower[hopeful], upper[hopeful]), edge[hopeful] = peaks.interval(*shapes), peaks.at_edge(*shapes)
-            if further:
-                score *= self._given_first(first[which], second[which], r[which], lags, top[which], peak)
-            return {
-                "first": first[which],
-                "second": second[which],
-                "lag": lag,
-                "value": r[which, peak].astype(float),
-                "p": evidence.chance(score, len(lags)),
-                "pairs": pairs[which, peak].astype(int),
-                "lower": lower,
-                "upper": upper,
-                "at_edge": edge,
-                "further": np.full(len(lag), further),
-            }
-
-        top = peaks.peaks(curves)
-        main = rows(np.arange(len(first)), top, further=False)
-        linked = np.flatnonzero(main["p"] < LEVEL)
-        elsewhere = peaks.other_side(lags, *(main[name][linked] for name in ("lag", "lower", "upper")))
-        some = elsewhere.any(axis=1)
-        other = rows(linked[some], peaks.peaks(curves[linked[some]], elsewhere[some]), further=True)
+        elsewhere = peaks.other_side(lags, main["lag"], main["lower"], main["upper"])
+        linked = (main["p"] < LEVEL) & elsewhere.any(axis=1)
+        curves = _Curves(*(each[linked] for each in curves))
+        peak = peaks.peaks(curves.scores, elsewhere[linked])
+        other = self._rows(
+            curves, lags, peak, self._given_first(curves, lags, top[linked], peak), further=True
+        )
         return [main, {name: column[other["p"] < LEVEL] for name, column in other.items()}]
+
+    def _rows(
+        self, curves: _Curves, lags: np.ndarray, peak: np.ndarray, factor: np.ndarray, *, further: bool
+    ) -> Columns:
+        """Tests each pair at its `peak`, a place among the lags. Each score is multiplied by its `factor`."""
+        pair, lag = np.arange(len(peak)), lags[peak]
+        score = np.abs(curves.scores[pair, peak]).astype(float)
+        # The full test can only lower a score, so only those that pass the plain one need it.
+        hopeful = evidence.chance(score * factor, len(lags)) < LEVEL
+        tested = self.tested(curves.first[hopeful], curves.second[hopeful], lag[hopeful])[1]
+        score[hopeful] = np.minimum(np.abs(tested), score[hopeful])
+        ends, at_edge = np.full((2, len(lag)), np.nan), np.zeros(len(lag), dtype=bool)
+        ends[:, hopeful] = peaks.interval(curves.scores[hopeful], lags, peak[hopeful])
+        at_edge[hopeful] = peaks.at_edge(curves.scores[hopeful], lags, peak[hopeful])
+        return {
+            "first": curves.first,
+            "second": curves.second,
+            "lag": lag,
+            "value": curves.r[pair, peak].astype(float),
+            "p": evidence.chance(score * factor, len(lags)),
+            "pairs": curves.pairs[pair, peak].astype(int),
+            "lower": ends[0],
+            "upper": ends[1],
+            "at_edge": at_edge,
+            "further": np.full(len(lag), further),
+        }
 
     def _correlations(
         self, first: np.ndarray, second: np.ndarray, lags: np.ndarray
@@ -162,23 +172,31 @@ class Pairing:
         return np.where((lag == 0) & (r < 0), np.maximum(1 - self.induced / np.maximum(-r, _TINY), 0), 1)
 
     def _given_first(
-        self,
-        first: np.ndarray,
-        second: np.ndarray,
-        r: np.ndarray,
-        lags: np.ndarray,
-        top: np.ndarray,
-        peak: np.ndarray,
+        self, curves: _Curves, lags: np.ndarray, top: np.ndarray, peak: np.ndarray
     ) -> np.ndarray:
         """The factor by which each second peak changes once the link at `top` is taken out of its follower.
 
         A strong link echoes at other lags, through any memory that is left in its leader's shocks.
         """
-        pair, apart = np.arange(len(r)), np.minimum(np.abs(lags[top] - lags[peak]), self.memory.shape[1] - 1)
-        leader = np.where(np.where(lags[top] == 0, lags[peak], lags[top]) > 0, first, second)
-        strong, weak = r[pair, top], r[pair, peak]
-        left = (weak - strong * self.memory[leader, apart]) * np.sign(weak) / np.maximum(np.abs(weak), _TINY)
+        pair, apart = np.arange(len(top)), np.abs(lags[top] - lags[peak])
+        leader = np.where(np.where(lags[top] == 0, lags[peak], lags[top]) > 0, curves.first, curves.second)
+        strong, weak = curves.r[pair, top], curves.r[pair, peak]
+        left = (
+            (weak - strong * self._own_correlation(leader, apart))
+            * np.sign(weak)
+            / np.maximum(np.abs(weak), _TINY)
+        )
         return np.maximum(left, 0) / np.sqrt(1 - np.minimum(strong**2, _MOST_TAKEN_OUT))
+
+    def _own_correlation(self, series: np.ndarray, apart: np.ndarray) -> np.ndarray:
+        """Of each series with itself, so many steps apart. A removed pattern leaves some, a cycle apart."""
+        length, result = len(self.inside), np.zeros(len(series))
+        usable = apart <= length - LEAST_PAIRS
+        if usable.any():
+            distinct, which = np.unique(series[usable], return_inverse=True)
+            tapered = long_acf(self.shocks.values[distinct], int(apart[usable].max()))
+            result[usable] = tapered[which, apart[usable]] / (1 - apart[usable] / length)
+        return result
 
 
 def _moments(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, long_acf
 from lagviz.correlation.wild_values import tamed
 from lagviz.data.calendar import Calendar
 
-_NEARBY = 21
+_NEARBY = 41
 _LEAST_STRETCHES = 12
 _TURNS = (-3, -2, -1, 1, 2, 3)
 _RIDGE, _TINY = 1e-9, 1e-30

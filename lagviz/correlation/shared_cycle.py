@@ -32,9 +32,10 @@ def shared_cycle(values: pd.DataFrame, shocks: Shocks, first: int, second: int) 
     """The one that matters most to both series. `values` are those that the shocks were taken from."""
     x, y = values.iloc[:, first].to_numpy(), values.iloc[:, second].to_numpy()
     best, most = None, _LEAST_SHARE
-    for cycle in shocks.cycles[first]:
+    cycles, others = ([each for each in shocks.cycles[at] if not each.doubtful] for at in (first, second))
+    for cycle in cycles:
         # Two cycles are the same if they drift apart by less than half a turn over the record.
-        turns = np.array([len(x) / other.period for other in shocks.cycles[second]])
+        turns = np.array([len(x) / other.period for other in others])
         if not (np.abs(turns - len(x) / cycle.period) < 0.5).any():
             continue
         (x_shape, x_share), (y_shape, y_share) = (cycle_shape(each, cycle.period) for each in (x, y))

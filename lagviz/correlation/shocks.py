@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from lagviz.core.phrases import listing
+from lagviz.core.phrases import counted, listing
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.cycles import steady_cycles, waves
 from lagviz.correlation.wild_values import tamed, without_spikes
@@ -20,7 +20,7 @@ from lagviz.data.timegrid import Step
 STEADY = "steady cycle"
 
 _MOST_LAGS, _ROWS_PER_LAG = 8, 12
-_PATTERN_LEVEL = 0.02
+_PATTERN_LEVEL, _BEYOND_DOUBT = 0.01, 0.0002
 _YEARLY_WAVES = (3, 10)
 # Two whole years of days fall just short of two years of 365.25.
 _LEAST_TURNS = 1.9
@@ -31,13 +31,15 @@ _NOTHING_LEFT = 1e-4
 
 @dataclass(frozen=True)
 class Cycle:
-    """A cycle of `period` steps that was taken out of a series."""
+    """A cycle of `period` steps that was taken out of a series. A `doubtful` one may be slow drift."""
 
     name: str
     period: float
+    doubtful: bool = False
 
     def described(self, step: Step) -> str:
-        return f"cycle of {step.about(self.period)}" if self.name == STEADY else self.name
+        length = float(f"{self.period * step.count:.3g}")
+        return f"cycle of {counted(length, step.unit)}" if self.name == STEADY else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,6 +163,9 @@ def _regression(
         spare = len(later) - count - before - size
         if _explains(left[before + kept], left[before + size], size - kept, spare):
             kept = size
+    # In a record of two or three years, a slow drift easily passes for a yearly cycle.
+    spare = len(later) - count - before - kept
+    doubtful = not _explains(left[before], left[before + kept], kept, spare, _BEYOND_DOUBT)
     fixed = np.vstack([fixed, yearly[:kept]])
 
     places = np.zeros(len(rows), dtype=int) if pattern is None else pattern.places[rows]
@@ -175,7 +180,7 @@ def _regression(
         coarser = calendar.main[: calendar.main.index(pattern) + 1]
         cycles += [Cycle(each.name, each.period) for each in coarser]
     if kept and calendar.year:
-        cycles.append(Cycle(YEARLY, calendar.year))
+        cycles.append(Cycle(YEARLY, calendar.year, doubtful))
     if shocks.std() < _NOTHING_LEFT:
         shocks = np.zeros(len(shocks))
     return _Fit(_residuals(whole[:-1], whole[-1]), shocks, cycles, order, count + len(fixed))
@@ -260,10 +265,10 @@ def _residuals(columns: np.ndarray, target: np.ndarray) -> np.ndarray:
     return target - np.linalg.solve(columns @ columns.T + ridge, columns @ target) @ columns
 
 
-def _explains(before: float, after: float, added: int, spare: int) -> bool:
+def _explains(before: float, after: float, added: int, spare: int, level: float = _PATTERN_LEVEL) -> bool:
     """An F-test of `added` parameters, from the sums of squares left without them and with them."""
     from scipy.special import fdtrc
 
     if added < 1 or spare < 1 or after >= before:
         return False
-    return bool(fdtrc(added, spare, (before - after) / added / (after / spare)) < _PATTERN_LEVEL)
+    return bool(fdtrc(added, spare, (before - after) / added / (after / spare)) < level)

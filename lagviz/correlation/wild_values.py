@@ -6,7 +6,7 @@ _MOST_DEVIATIONS = 2.5
 _SPIKE_IN_STEPS = 4
 # So many of the largest values may be one or two events, and so do not count towards the spread.
 _FEW, _VALUES_PER_WILD_ONE = 6, 20
-_FAR_BEYOND_THE_BULK = 15
+_FAR_BEYOND_THE_BULK = 30
 
 
 def tamed(values: np.ndarray) -> np.ndarray:

@@ -195,3 +195,11 @@ def test_a_limit_that_cannot_apply_is_explained(limit, message):
     values = delayed(100, 2)
     with pytest.raises(lagviz.InputError, match=message):
         lagviz.ccf(values["x"], values["y"], **limit)
+
+
+def test_the_echo_that_a_removed_pattern_leaves_is_no_feedback():
+    values = delayed(600, 5, "h")
+    values["x"] += np.resize(np.random.default_rng(1).normal(0, 3, 168), 600)
+    result = lagviz.ccf(values["x"], values["y"], 200)
+    assert abs(result.table.loc[5 - 168, "value"]) > 2 * result.table.loc[5 - 168, "upper"]
+    assert (result.best_lag, result.second_lag) == (5, None)

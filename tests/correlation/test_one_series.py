@@ -9,8 +9,8 @@ from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import ArmaProcess
 
 from lagviz.correlation import arima
-from lagviz.correlation.all_pairs import whitened
 from lagviz.correlation.moving_window import moving_ccf
+from lagviz.correlation.shocks import shocks_of
 from lagviz.correlation.stationarity import stationarity
 from lagviz.data.timegrid import PLAIN_STEP
 from lagviz.simulate.ar2 import AR2
@@ -57,8 +57,8 @@ def test_arima_intervals_cover(monkeypatch):
 
 def test_the_moving_window_equals_a_plain_one_and_follows_a_drift():
     pair = delayed_pair(600, 0.9, (2, 6), 0.2).values
-    result, white = moving_ccf(pair, PLAIN_STEP, (-8, 8), 100), whitened(pair)[0]
-    white = white - white.mean()
+    result = moving_ccf(pair, PLAIN_STEP, (-8, 8), 100)
+    white = pd.DataFrame(shocks_of(pair, PLAIN_STEP).values.T, columns=pair.columns)
     x, y = white["input"].shift(6)[-100:], white["output"][-100:]
     assert result.table[6].iloc[-1] == pytest.approx(x @ y / np.sqrt((x @ x) * (y @ y)))
     assert "moves from 2 steps" in result.finding and "to 6 steps" in result.finding

@@ -76,7 +76,7 @@ def test_a_shared_cycle_is_named_and_is_no_lead(scenario, cycle):
     [
         ("D", 365.25, 40, "yearly cycle, in which y comes about"),
         ("MS", 12, -2, "x comes about 2 months after y"),
-        ("h", 12.42, 3, "cycle of 12 hours, in which y comes about 3 hours after x"),
+        ("h", 12.42, 3, "cycle of 12.4 hours, in which y comes about 3 hours after x"),
     ],
 )
 def test_the_shift_between_two_cycles_is_a_fact_of_its_own(step, period, shift, words):
