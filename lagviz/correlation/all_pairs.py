@@ -60,8 +60,8 @@ class Pairing:
     def inflation(self) -> np.ndarray:
         """Series × series."""
         later = evidence.memory_of(self.shocks.values)[:, 1:].astype(np.float32)
-        spent = self.shocks.spent.astype(np.float32)
-        return evidence.inflation(later @ later.T, np.minimum.outer(spent, spent))
+        series = np.arange(len(later))
+        return self.shocks.inflation(series[:, None], series, later @ later.T).astype(np.float32)
 
     def curve(self, first: int, second: int, lags: np.ndarray) -> pd.DataFrame:
         """The table of a cross-correlation, whose band comes from the full test at every lag."""
@@ -174,19 +174,15 @@ class Pairing:
     def _given_first(
         self, curves: _Curves, lags: np.ndarray, top: np.ndarray, peak: np.ndarray
     ) -> np.ndarray:
-        """The factor by which each second peak changes once the link at `top` is taken out of its follower.
+        """The factor by which each second peak changes once the link at `top` is taken out.
 
-        A strong link echoes at other lags, through any memory that is left in its leader's shocks.
+        A strong link echoes at other lags, through any memory that is left in the shocks of either.
         """
         pair, apart = np.arange(len(top)), np.abs(lags[top] - lags[peak])
-        leader = np.where(np.where(lags[top] == 0, lags[peak], lags[top]) > 0, curves.first, curves.second)
         strong, weak = curves.r[pair, top], curves.r[pair, peak]
-        left = (
-            (weak - strong * self._own_correlation(leader, apart))
-            * np.sign(weak)
-            / np.maximum(np.abs(weak), _TINY)
-        )
-        return np.maximum(left, 0) / np.sqrt(1 - np.minimum(strong**2, _MOST_TAKEN_OUT))
+        echoes = [strong * self._own_correlation(each, apart) * np.sign(weak) for each in curves[:2]]
+        left = np.maximum(1 - np.maximum(*echoes) / np.maximum(np.abs(weak), _TINY), 0)
+        return left / np.sqrt(1 - np.minimum(strong**2, _MOST_TAKEN_OUT))
 
     def _own_correlation(self, series: np.ndarray, apart: np.ndarray) -> np.ndarray:
         """Of each series with itself, so many steps apart. A removed pattern leaves some, a cycle apart."""

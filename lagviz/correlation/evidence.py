@@ -3,6 +3,7 @@
 import numpy as np
 
 from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, long_acf
+from lagviz.correlation.shocks import Shocks
 from lagviz.correlation.wild_values import tamed
 from lagviz.data.calendar import Calendar
 
@@ -19,15 +20,6 @@ def memory_of(shocks: np.ndarray) -> np.ndarray:
     if alive.any():
         memory[alive] = long_acf(shocks[alive], shocks.shape[1] // 4)
     return memory
-
-
-def inflation(shared_memory: np.ndarray, spent: np.ndarray | float) -> np.ndarray:
-    """The factor by which a sum of products varies more than one of independent values would.
-
-    `shared_memory` is Σ ρu(j)·ρv(j) over j ≥ 1, for Bartlett's formula. `spent` is the share of the values
-    that fits of the same cycles to both series used up.
-    """
-    return np.maximum(1 + 2 * shared_memory, 1 / np.maximum(1 - spent, 0.1))
 
 
 def plain_score(r: np.ndarray, pairs: np.ndarray, inflated: np.ndarray) -> np.ndarray:
@@ -74,12 +66,13 @@ def partial_scores(
     target: np.ndarray,
     controls: np.ndarray,
     rows: np.ndarray,
-    spent: float,
-    calendar: Calendar,
+    shocks: Shocks,
+    pair: tuple[int, int],
 ) -> tuple[np.ndarray, np.ndarray]:
     """r and the score of each row of `leading` (shocks × time) with `target`, given the controls.
 
-    Only the times marked in `rows` count, and `controls` has a column for each of those.
+    Only the times marked in `rows` count, and `controls` has a column for each of those. `pair` holds the
+    numbers of the two series among the `shocks`.
     """
     if rows.sum() < LEAST_PAIRS + len(controls):
         return np.full(len(leading), np.nan), np.full(len(leading), np.nan)
@@ -90,8 +83,8 @@ def partial_scores(
     left = np.full((len(both), len(rows)), np.nan)
     left[:-1, rows], left[-1, rows] = both[:-1], tamed(both[-1])
     memory = memory_of(left)[:, 1:]
-    inflated = inflation(memory[:-1] @ memory[-1], spent + len(controls) / rows.sum())
-    return scores(left[:-1], np.broadcast_to(left[-1], left[:-1].shape), inflated, calendar)[:2]
+    inflated = shocks.inflation(*pair, memory[:-1] @ memory[-1]) / (1 - len(controls) / rows.sum())
+    return scores(left[:-1], np.broadcast_to(left[-1], left[:-1].shape), inflated, shocks.calendar)[:2]
 
 
 def chance(score: np.ndarray, tries: int) -> np.ndarray:

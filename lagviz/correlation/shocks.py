@@ -5,6 +5,7 @@ do not, so all evidence for a lead comes from shocks.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,8 @@ _PATTERN_LEVEL, _BEYOND_DOUBT = 0.01, 0.0002
 _YEARLY_WAVES = (3, 10)
 # Two whole years of days fall just short of two years of 365.25.
 _LEAST_TURNS = 1.9
-_ECHOES = 6
+_CYCLES_AROUND, _LEAST_TURNS_APART = 7, 3
+_CALENDAR_LEFT = 0.02
 _RIDGE = 1e-11
 _NOTHING_LEFT = 1e-4
 
@@ -67,6 +69,26 @@ class Shocks:
     def foretold(self) -> np.ndarray:
         """Per series, whether it has no shocks at all."""
         return ~(np.abs(self.values) > 0).any(axis=1)
+
+    def inflation(
+        self, first: np.ndarray | int, second: np.ndarray | int, shared_memory: np.ndarray
+    ) -> np.ndarray:
+        """The factor by which Σuv of two series varies more than that of independent values would.
+
+        `shared_memory` is Σ ρu(j)·ρv(j) over j ≥ 1, for Bartlett's formula. Besides, two fits of the same
+        pattern err alike. And holidays and clock changes, which no pattern holds, leave a small correlation
+        between series that keep a calendar, however long the record.
+        """
+        spent = np.minimum(self.spent[first], self.spent[second])
+        leftover = np.minimum(self._calendar_values[first], self._calendar_values[second]) * _CALENDAR_LEFT**2
+        return np.maximum(1 + 2 * shared_memory, 1 / np.maximum(1 - spent, 0.1)) + leftover
+
+    @cached_property
+    def _calendar_values(self) -> np.ndarray:
+        """Per series its number of shocks, or zero if it has no daily, weekly or monthly pattern."""
+        main = {pattern.name for pattern in self.calendar.main}
+        keeps = [any(cycle.name in main for cycle in cycles) for cycles in self.cycles]
+        return np.where(keeps, (~np.isnan(self.values)).sum(axis=1), 0)
 
     @property
     def notes(self) -> list[str]:
@@ -142,6 +164,13 @@ def _fit(values: np.ndarray, rows: np.ndarray, calendar: Calendar, yearly: np.nd
     """Cycles off the calendar are looked for in what a first fit leaves."""
     fit = _regression(values, rows, calendar, yearly, [])
     periods = steady_cycles(rows, fit.level) if fit.level.std() > _NOTHING_LEFT else []
+    # A pattern whose shape changes slowly has lines beside its own, which are no cycles in their own right.
+    for cycle in fit.cycles:
+        overtones = cycle.period / np.array(periods)
+        beside = (
+            np.abs(overtones - overtones.round()) * (rows[-1] - rows[0]) / cycle.period < _LEAST_TURNS_APART
+        )
+        periods = list(np.array(periods)[~beside | (overtones.round() == 0)])
     return _regression(values, rows, calendar, yearly, periods) if periods else fit
 
 
@@ -223,23 +252,31 @@ def _polished(shocks: np.ndarray, rows: np.ndarray, calendar: Calendar) -> tuple
             shocks = left
             found.append(pattern)
     for pattern in calendar.main:
-        shocks = _without_echo(shocks, rows, round(pattern.period))
+        shocks = _without_local_shape(shocks, rows, round(pattern.period))
     return (shocks - shocks.mean()) / shocks.std(), found
 
 
-def _without_echo(shocks: np.ndarray, rows: np.ndarray, period: int) -> np.ndarray:
-    """Less what the last few cycles foretell: a day has another shape in June than in December."""
-    if period < 2 or rows[-1] - rows[0] < _ECHOES * period:
+def _without_local_shape(shocks: np.ndarray, rows: np.ndarray, period: int) -> np.ndarray:
+    """Less the mean at the same place in the cycles around it, where that foretells it.
+
+    A day has another shape in June than in December, and has so every year. The cycles on both sides are
+    used, as those before would lag behind the season, and leave the same error in every series.
+    """
+    if period < 2 or rows[-1] - rows[0] < 3 * period:
         return shocks
-    by_row = np.zeros(rows[-1] + 1 + _ECHOES * period)
+    by_row = np.full(rows[-1] + 1 + _CYCLES_AROUND * period, np.nan)
     by_row[rows] = shocks
-    # Rows before the start wrap around to the zeros at the end.
-    earlier = by_row[rows - period * np.arange(1, _ECHOES + 1)[:, None]]
-    columns = np.vstack([earlier[0], earlier[1:].mean(axis=0)])
-    if columns.sum(axis=0) @ shocks <= 0:
-        return shocks
-    left = _residuals(columns, shocks)
-    return left if _explains(shocks @ shocks, left @ left, 2, len(rows) - 3) else shocks
+    turns = np.delete(np.arange(-_CYCLES_AROUND, _CYCLES_AROUND + 1), _CYCLES_AROUND)
+    # Rows before the start wrap around to the gaps at the end.
+    around = by_row[rows + period * turns[:, None]]
+    shape = np.nansum(around, axis=0) / np.maximum((~np.isnan(around)).sum(axis=0), _CYCLES_AROUND)
+    # Each pair of shocks is in this sum twice.
+    explained = max(shape @ shocks, 0) ** 2 / max(shape @ shape, _RIDGE) / 2
+    return (
+        shocks - shape
+        if _explains(shocks @ shocks, shocks @ shocks - explained, 1, len(rows) - 2)
+        else shocks
+    )
 
 
 def _distinct(places: np.ndarray) -> int:

@@ -72,6 +72,5 @@ def _curves(
     rows = inside & ~np.isnan(shocks.values[0])
     controls = np.nan_to_num(lagged_columns(table, others[: rows.sum() // _ROWS_PER_CONTROL]).T)[:, rows]
     leading = lagged_columns(table, [(table.columns[at], lag) for lag in lags]).T
-    spent = min(shocks.spent[0], shocks.spent[at])
-    r, scores = evidence.partial_scores(leading, shocks.values[0], controls, rows, spent, shocks.calendar)
+    r, scores = evidence.partial_scores(leading, shocks.values[0], controls, rows, shocks, (at, 0))
     return evidence.plain_score(r, (rows & ~np.isnan(leading)).sum(axis=1), np.ones(1)), scores

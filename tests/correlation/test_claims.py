@@ -55,3 +55,14 @@ def test_a_short_record_keeps_its_power_and_its_level():
 def test_many_unrelated_series_have_no_direct_link(name):
     values = pd.concat([simulated(name, seed).values.add_suffix(str(seed)) for seed in range(30)], axis=1)
     assert lagviz.links(values).table.empty
+
+
+def test_a_day_whose_shape_follows_the_season_is_no_lead():
+    random, times = np.random.default_rng(0), pd.date_range("2020-01-01", periods=24 * 365, freq="h")
+    dusk = 19 - 2.5 * np.cos(2 * np.pi * times.day_of_year.to_numpy() / 365)
+    lights = 4 * np.exp(-((times.hour.to_numpy() - dusk) ** 2))
+    for _ in range(3):
+        values = pd.DataFrame(ar1(random, len(times), 3) + lights[:, None], times, ["x", "y", "z"])
+        values["z"] += 0.3 * values["x"].shift(5)
+        assert lagviz.ccf(values["x"], values["y"], 30).best_lag is None
+        assert lagviz.ccf(values["x"], values["z"], 30).best_lag == 5

@@ -154,10 +154,9 @@ class _Fitter:
         others = sorted({*self.terms, *(self.target * candidates.reach + np.arange(order))} - {*tested})
         shocks = [np.append(np.full(lag, np.nan), self.shocks.values[leader, :-lag]) for lag in lags]
         levels = [np.where(candidates.seen[term], tamed(candidates.columns[term]), np.nan) for term in tested]
-        spent = min(self.shocks.spent[leader], self.shocks.spent[self.target])
         controls = candidates.columns[others][:, rows]
         found = evidence.partial_scores(
-            np.array(shocks + levels), self.values, controls, rows, spent, self.shocks.calendar
+            np.array(shocks + levels), self.values, controls, rows, self.shocks, (leader, self.target)
         )
         (r, _), (by_shocks, by_levels) = np.nan_to_num(found).reshape(2, 2, -1)
         at = int(np.abs(r).argmax())
