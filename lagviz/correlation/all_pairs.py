@@ -114,6 +114,7 @@ class Pairing:
         main = self._rows(curves, lags, top, np.ones(len(top)), further=False)
 
         elsewhere = peaks.other_side(lags, main["lag"], main["lower"], main["upper"])
+        elsewhere &= ~peaks.flanks(scores, lags, main["lag"])
         linked = (main["p"] < LEVEL) & elsewhere.any(axis=1)
         curves = _Curves(*(each[linked] for each in curves))
         peak = peaks.peaks(curves.scores, elsewhere[linked])

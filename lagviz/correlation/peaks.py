@@ -6,6 +6,7 @@ import numpy as np
 _CLEARLY_LOWER = 2.33
 # A lag elsewhere is a rival if it is at least a twentieth as likely: 2·log 20.
 _RIVAL = 6.0
+_CLEAR = 3.0
 
 
 def peaks(curves: np.ndarray, allowed: np.ndarray | bool = True) -> np.ndarray:
@@ -45,3 +46,12 @@ def other_side(lags: np.ndarray, lag: np.ndarray, lower: np.ndarray, upper: np.n
     """Pair × lag: where a second lead may lie, given each pair's first and the ends of its interval."""
     beyond = (lags < lower[:, None]) | (lags > upper[:, None])
     return beyond & (lags != 0) & (lags * lag[:, None] <= 0)
+
+
+def flanks(curves: np.ndarray, lags: np.ndarray, lag: np.ndarray) -> np.ndarray:
+    """Pair × lag: where lag ±1 is no lead of its own, beside a clear link at lag 0 and a peak at `lag`.
+
+    Taking out the own past gives such a link a lobe of the other sign. And a broad peak spills across zero.
+    """
+    at_zero = np.nan_to_num(curves[:, lags == 0]).sum(axis=1, keepdims=True)
+    return (np.abs(lags) == 1) & (np.abs(at_zero) > _CLEAR) & ((lag != 0)[:, None] | (curves * at_zero < 0))

@@ -1,6 +1,7 @@
 """Direct links as a graph, and the spread of a shock along them."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -62,15 +63,16 @@ def spread_figure(found: Links, result: Response, placement: Placement) -> go.Fi
     A mark's custom data is its position among all the series.
     """
     names, edges = pd.Index([result.series, *result.peaks.index]), edges_of(found)
-    taken = edges[edges["source"].isin(names) | (edges["target"] == result.series)]
+    taken = edges[edges["source"].isin(names)]
     # The links of the series itself come first, so that they are the last to be left out.
-    own = (taken["source"] == result.series) | (taken["target"] == result.series)
+    own = taken["source"] == result.series
     drawn = legible(pd.concat([taken[own], taken[~own]]), placement)
-    places = _places(found)
-    placement = close_up(placement, places[places.index.isin([*drawn["source"], *drawn["target"]])])
+    names, places = names[names.isin(placement.points.index)], _places(found)
+    if len(names) > 1:
+        # The names of the series that it never reaches would hide those that it does.
+        placement = close_up(replace(placement, points=placement.points.loc[names]), places.reindex(names))
     figure = go.Figure(links_figure(found, drawn, placement, result.series))
 
-    names = names[names.isin(placement.points.index)]
     means = result.table["mean"].unstack("step").loc[names]
     sizes = means.div(result._spreads[names], axis=0)
     largest = sizes.abs().to_numpy().max(initial=1e-300)

@@ -203,3 +203,9 @@ def test_the_echo_that_a_removed_pattern_leaves_is_no_feedback():
     result = lagviz.ccf(values["x"], values["y"], 200)
     assert abs(result.table.loc[5 - 168, "value"]) > 2 * result.table.loc[5 - 168, "upper"]
     assert (result.best_lag, result.second_lag) == (5, None)
+
+
+def test_a_peak_that_spills_across_zero_is_no_feedback():
+    x, noise = (pd.Series(each) for each in np.random.default_rng(0).normal(size=(2, 3000)))
+    result = lagviz.ccf(x, 0.3 * x.shift(-1) + 0.6 * x + 0.9 * x.shift(1) + 2 * noise)
+    assert (result.best_lag, result.second_lag) == (1, None)
