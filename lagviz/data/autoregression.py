@@ -1,7 +1,5 @@
 """Autoregressive models of one series with gaps, and the filter that takes its own memory out of it."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -10,8 +8,6 @@ from lagviz.core.errors import InputError
 _MOST_LAGS = 30
 _ROWS_PER_LAG = 8
 _MEMORIES = np.append(np.linspace(0, 0.98, 99), 1 - np.logspace(-2, -5, 16))
-# The ridge only keeps Cholesky from failing; a series that needs it falls short of well posed.
-_RIDGE, _WELL_POSED = 1e-12, 1e-5
 
 
 def fit_filter(x: np.ndarray, order: int | None = None) -> np.ndarray:
@@ -25,27 +21,6 @@ def fit_filter(x: np.ndarray, order: int | None = None) -> np.ndarray:
             f"Too few unbroken runs of values to fit an AR({order}) filter. Choose a lower order."
         )
     return np.linalg.lstsq(design, target)[0][1:]
-
-
-def fit_filters(series: np.ndarray) -> Iterator[np.ndarray]:
-    """`fit_filter` for each row. Without gaps, one small Gram matrix per series gives every order."""
-    length, most = series.shape[1], affordable_order(np.zeros(series.shape[1]))
-    for x in series:
-        if np.isnan(x).any():
-            yield fit_filter(x)
-            continue
-        # Rows 1..most + 1 hold lags 1..most and then the series itself; row 0 is the intercept.
-        padded = np.append(np.zeros(most), (x - x.mean()) / x.std())
-        columns = np.ones((most + 2, length))
-        columns[1:-1], columns[-1] = sliding_window_view(padded, length)[-2::-1][:most], padded[most:]
-        gram = columns[:, most:] @ columns[:, most:].T
-        squares = np.linalg.cholesky(gram + _RIDGE * length * np.eye(most + 2)) ** 2
-        if squares.diagonal().min() < _WELL_POSED * length:
-            yield fit_filter(x)
-            continue
-        order = int(np.argmin(_bic(squares[-1], length - most)))
-        design = columns[: order + 1, order:]
-        yield np.linalg.solve(design @ design.T, design @ columns[-1, order:])[1:]
 
 
 def apply_filter(values: np.ndarray, coefficients: np.ndarray) -> np.ndarray:

@@ -33,6 +33,12 @@ def test_a_node_shows_its_links(open_tab, address):
         until="City A: 1 incoming and 7 outgoing",
     )
     tab.sees("What predicts City A")
+    tab.sees("in City A reaches 7 other series")
+    expect(tab.plot("response")).to_contain_text("Town A5")
+    # The slider runs in the browser.
+    rail = tab.plot("spread").locator(".slider-rail-touch-rect")
+    rail.click(position={"x": 2, "y": 8}, force=True)
+    expect(tab.plot("spread").locator(".slider-label").first).to_have_text("At the shock")
 
 
 def test_a_site_on_the_map_has_a_tooltip_and_shows_its_forecasts(open_tab, address, tmp_path):

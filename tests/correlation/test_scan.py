@@ -11,17 +11,9 @@ from benchmarks.recovery import scan_alarms
 from lagviz.correlation.evidence import discoveries
 from lagviz.correlation.leaders import grouped_order
 from lagviz.correlation.shocks import shocks_of
-from lagviz.data.autoregression import fit_filter, fit_filters
 from lagviz.data.timegrid import on_grid
 from lagviz.simulate.network import wastewater_network
 from tests.support import ar1, mentions, panel
-
-
-@given(st.integers(0, 10**6), st.integers(8, 300), st.sampled_from([0, 0.9, 1]), st.sampled_from([1, 1e-7]))
-def test_fitting_many_filters_equals_fitting_each(seed, rows, phi, noise):
-    series = noise * ar1(np.random.default_rng(seed), rows, 2, phi).T + np.sin(np.arange(rows))
-    for fast, x in zip(fit_filters(series), series, strict=True):
-        np.testing.assert_allclose(fast, fit_filter(x), atol=1e-8)
 
 
 @pytest.mark.slow

@@ -155,3 +155,12 @@ def test_a_file_that_was_interpolated_elsewhere_is_recognised_and_rounded_readin
     assert mentions(result.notes, "straight lines", "x and y") and result.table["pairs"].max() <= 101
     rounded = (values.cumsum() / 4).round()
     assert not mentions(lagviz.ccf(rounded["x"], rounded["y"]).notes, "straight lines")
+
+
+def test_a_tide_is_told_from_the_daily_and_the_yearly_cycle():
+    hours = np.arange(24 * 760)[:, None]
+    waves = sum(5 * np.sin(2 * np.pi * hours / period) for period in (12.42, 24, 24 * 365.25))
+    for days in (30, 760):
+        values = (ar1(np.random.default_rng(0), len(hours), 2, 0.5) + waves)[: 24 * days]
+        notes = lagviz.ccf(*pair_of(values, "h")).notes
+        assert mentions(notes, "the cycle of 12.4 hours of x and y", "the daily cycle of x and y")
