@@ -78,8 +78,8 @@ def partial_scores(
         return np.full(len(leading), np.nan), np.full(len(leading), np.nan)
     columns = np.vstack([np.ones(rows.sum()), controls])
     both = np.vstack([leading[:, rows], target[rows]])
-    ridge = _RIDGE * np.eye(len(columns))
-    both = both - np.linalg.solve(columns @ columns.T + ridge, columns @ np.nan_to_num(both).T).T @ columns
+    gram = columns @ columns.T + _RIDGE * np.eye(len(columns))
+    both = both - np.linalg.solve(gram, columns @ np.where(np.isnan(both), 0, both).T).T @ columns
     left = np.full((len(both), len(rows)), np.nan)
     left[:-1, rows], left[-1, rows] = both[:-1], tamed(both[-1])
     memory = memory_of(left)[:, 1:]

@@ -90,7 +90,7 @@ def overlap(lag: int, length: int) -> tuple[slice, slice]:
 
 def centred(values: np.ndarray) -> np.ndarray:
     """Of unit length along the last axis, with zeros in the gaps."""
-    deviations = np.nan_to_num(values - np.nanmean(values, axis=-1, keepdims=True))
+    deviations = np.where(np.isnan(values), 0, values - np.nanmean(values, axis=-1, keepdims=True))
     deviations /= np.abs(deviations).max(axis=-1, keepdims=True)
     return deviations / np.linalg.norm(deviations, axis=-1, keepdims=True)
 

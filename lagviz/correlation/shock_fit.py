@@ -211,6 +211,8 @@ def _distinct(places: np.ndarray) -> int:
 
 def _within(columns: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Each row less its mean at each place, which is a regression on a column per place."""
+    if not places.any():
+        return columns - columns.mean(axis=1, keepdims=True)
     counts = np.maximum(np.bincount(places), 1)
     means = np.array([np.bincount(places, each) for each in columns]) / counts
     return columns - means[:, places]
@@ -218,14 +220,19 @@ def _within(columns: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 def _unexplained(columns: np.ndarray) -> np.ndarray:
     """The sum of squares left of the last row by the first 0, 1, 2, … of the others."""
-    ridge = _RIDGE * columns.shape[1] * np.eye(len(columns))
-    shares = np.linalg.cholesky(columns @ columns.T + ridge)[-1] ** 2
+    shares = np.linalg.cholesky(_gram(columns))[-1] ** 2
     return np.cumsum(shares[::-1])[::-1]
 
 
 def _residuals(columns: np.ndarray, target: np.ndarray) -> np.ndarray:
-    ridge = _RIDGE * len(target) * np.eye(len(columns))
-    return target - np.linalg.solve(columns @ columns.T + ridge, columns @ target) @ columns
+    return target - np.linalg.solve(_gram(columns), columns @ target) @ columns
+
+
+def _gram(columns: np.ndarray) -> np.ndarray:
+    """The ridge only keeps a series that follows exactly from its past from making it singular."""
+    gram = columns @ columns.T
+    gram.flat[:: len(gram) + 1] += _RIDGE * columns.shape[1]
+    return gram
 
 
 def _explains(before: float, after: float, added: int, spare: int, level: float = _PATTERN_LEVEL) -> bool:

@@ -76,7 +76,7 @@ def _renamed_from(column: np.ndarray, originals: pd.DataFrame) -> str | None:
 def _on_lines(values: np.ndarray) -> np.ndarray:
     """Where much of a series lies exactly on sloping lines, those values."""
     slopes = np.diff(values)
-    bends, tolerance = np.abs(np.diff(slopes)), _ROUNDING * np.abs(np.nan_to_num(slopes)).max(initial=0)
+    bends, tolerance = np.abs(np.diff(slopes)), _ROUNDING * np.fmax.reduce(np.abs(slopes), initial=0)
     straight = (bends <= tolerance) & (np.abs(slopes[1:]) > tolerance)
     result = np.zeros(len(values), dtype=bool)
     if straight.sum() < max(_LEAST_ON_LINES * len(values), 1):

@@ -26,7 +26,11 @@ def quality_notes(values: pd.DataFrame, where: str = "") -> list[str]:
     """Names the empty, constant and duplicated series."""
     # A series that varies in its first rows is neither, which spares most a full pass.
     head = values.iloc[:_FIRST_ROWS]
-    doubtful = values.loc[:, ~(head.max() > head.min())]
+    early = head.to_numpy(dtype=float)
+    varies = np.fmax.reduce(early, initial=np.nan) > np.fmin.reduce(early, initial=np.nan)
+    if varies.all() and not _identical(head):
+        return []
+    doubtful = values.loc[:, ~varies]
     empty = doubtful.isna().all().reindex(values.columns, fill_value=False)
     constant = (doubtful.max() == doubtful.min()).reindex(values.columns, fill_value=False)
     notes = []

@@ -8,7 +8,7 @@ import pandas as pd
 from lagviz.correlation import evidence, peaks
 from lagviz.correlation.lagged import LEVEL, Z, varying
 from lagviz.correlation.shared_cycle import SharedCycle, shared_cycle
-from lagviz.correlation.shocks import Shocks, shocks_of
+from lagviz.correlation.shocks import shocks_of
 from lagviz.data.timegrid import Step
 from lagviz.regression.equation import lagged_columns
 from lagviz.regression.pools import Search, Term
@@ -39,7 +39,10 @@ class Support:
 def support_of(
     observed: pd.DataFrame, step: Step, inside: np.ndarray, terms: list[Term], search: Search
 ) -> tuple[dict[str, Support], list[str]]:
-    """Per input among the terms; and notes. The output is the first column of `observed`."""
+    """Per input among the terms, given the terms of the others; and notes.
+
+    The output is the first column of `observed`.
+    """
     output, inputs = observed.columns[0], list(dict.fromkeys(name for name, _ in terms))
     values = varying(observed[[output, *inputs]])[0]
     support = dict.fromkeys(inputs, Support())
@@ -50,10 +53,16 @@ def support_of(
     tries = (
         len(search.manual) if search.method == "manual" else (observed.shape[1] - 1) * len(search.lags(""))
     )
+    rows = inside & ~np.isnan(shocks.values[0])
+    usable = [term for term in terms if term[0] in table][: rows.sum() // _ROWS_PER_CONTROL]
+    controls = np.nan_to_num(lagged_columns(table, usable).T[:, rows])
     for at, name in enumerate(values.columns[1:], start=1):
-        others = [term for term in terms if term[0] != name and term[0] in table]
-        lags = search.lags(name)
-        plain, scores = _curves(shocks, table, at, lags, others, inside)
+        others, lags = np.array([series != name for series, _ in usable], dtype=bool), search.lags(name)
+        leading = lagged_columns(table, [(name, lag) for lag in lags]).T
+        r, scores = evidence.partial_scores(
+            leading, shocks.values[0], controls[others], rows, shocks, (at, 0)
+        )
+        plain = evidence.plain_score(r, (rows & ~np.isnan(leading)).sum(axis=1), np.ones(1))
         peak = peaks.peaks(plain[None])
         support[name] = Support(
             p=float(evidence.chance(scores[peak[0]], tries)),
@@ -63,14 +72,3 @@ def support_of(
             shared=shared_cycle(values, shocks, at, 0),
         )
     return support, shocks.notes
-
-
-def _curves(
-    shocks: Shocks, table: pd.DataFrame, at: int, lags: np.ndarray, others: list[Term], inside: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Per lag, the plain and the full score of series `at` with the output, given the `others`."""
-    rows = inside & ~np.isnan(shocks.values[0])
-    controls = np.nan_to_num(lagged_columns(table, others[: rows.sum() // _ROWS_PER_CONTROL]).T)[:, rows]
-    leading = lagged_columns(table, [(table.columns[at], lag) for lag in lags]).T
-    r, scores = evidence.partial_scores(leading, shocks.values[0], controls, rows, shocks, (at, 0))
-    return evidence.plain_score(r, (rows & ~np.isnan(leading)).sum(axis=1), np.ones(1)), scores

@@ -20,15 +20,16 @@ def indirect_table(
     scanned: pd.DataFrame, direct: list[Link], system: System, names: pd.Index
 ) -> pd.DataFrame:
     """The scan's significant rows that are no direct link: leader, follower, lag, value and explanation."""
-    graph, found = _Graph(direct), scanned[scanned["significant"]]
-    first, second = (names.get_indexer(found[end]) for end in ("leader", "follower"))
-    lags, values = found["lag"].to_numpy(), found["value"].to_numpy()
+    graph, found = _Graph(direct), scanned["significant"].to_numpy()
+    first, second = (names.get_indexer(scanned[end])[found] for end in ("leader", "follower"))
+    lags, values = (scanned[column].to_numpy()[found] for column in ("lag", "value"))
+    labels = list(names)
     stays = np.abs(_left_over(system, len(names), first, second, lags)) > _MOST_LEFT * np.abs(values)
     rows, explanations = [], []
     for row, (leader, follower, lag) in enumerate(zip(first, second, lags, strict=True)):
         if leader in graph.leaders[follower] or (not lag and follower in graph.leaders[leader]):
             continue
-        reason = None if stays[row] else graph.explanation(leader, follower, names)
+        reason = None if stays[row] else graph.explanation(leader, follower, labels)
         rows.append(row)
         explanations.append(reason or (UNEXPLAINED if lag else SAME_STEP))
     columns = {"leader": names[first[rows]], "follower": names[second[rows]], "lag": lags[rows]}
@@ -64,7 +65,7 @@ class _Graph:
         for link in links:
             self.leaders[link.follower].append(link.leader)
 
-    def explanation(self, leader: int, follower: int, names: pd.Index) -> str | None:
+    def explanation(self, leader: int, follower: int, names: list[str]) -> str | None:
         """The shorter of a path from one to the other, and two paths from a common leader."""
         to_follower, to_leader = self._ways_to(follower), self._ways_to(leader)
         common = min(
@@ -75,7 +76,7 @@ class _Graph:
         if common is None:
             return None
         if common == leader:
-            return f"through {listing(names[list(to_follower[leader][:-1])], 3)}"
+            return f"through {listing((names[each] for each in to_follower[leader][:-1]), 3)}"
         return f"both follow {names[common]}"
 
     def _ways_to(self, end: int) -> dict[int, tuple[int, ...]]:
