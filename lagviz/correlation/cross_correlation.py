@@ -195,9 +195,7 @@ def _with_a_row_per_step(
     series: list[pd.Series], step: object, notes: list[str]
 ) -> tuple[pd.DataFrame, Step]:
     """Uneven readings become means per step."""
-    pair = pd.concat(series, axis=1)
-    seen = np.flatnonzero(pair.notna().any(axis=1))
-    pair = pair.iloc[seen[0] : seen[-1] + 1]
+    pair = lagged.side_by_side(series)
     if step is None:
         with suppress(InputError):
             values, unit = on_grid(pair)

@@ -35,12 +35,17 @@ def checked(series: dict[str, object]) -> tuple[list[pd.Series], list[str]]:
     return [frame.iloc[:, 0] for frame in frames], list(dict.fromkeys(notes))
 
 
-def aligned(series: list[pd.Series]) -> tuple[list[np.ndarray], Step, list[str]] | None:
-    """The series on one regular grid, with its step and notes; None if they lie on none."""
+def side_by_side(series: list[pd.Series]) -> pd.DataFrame:
+    """As one table, from the first value of any to the last."""
     joined = pd.concat(series, axis=1, sort=True)
     seen = np.flatnonzero(joined.notna().any(axis=1))
+    return joined.iloc[seen[0] : seen[-1] + 1]
+
+
+def aligned(series: list[pd.Series]) -> tuple[list[np.ndarray], Step, list[str]] | None:
+    """The series on one regular grid, with its step and notes; None if they lie on none."""
     try:
-        joined, step = on_grid(joined.iloc[seen[0] : seen[-1] + 1])
+        joined, step = on_grid(side_by_side(series))
     except InputError:
         return None
     return list(joined.to_numpy().T), step, gap_notes(joined)

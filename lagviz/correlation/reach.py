@@ -13,7 +13,7 @@ from lagviz.data.timegrid import Step
 # In the step's own unit: a few days of hours, some weeks of days, and so on.
 _USUAL = {"minute": 24 * 60, "hour": 96, "day": 28, "weekday": 20, "week": 20, "month": 20, "quarter": 12}
 _FEWEST_STEPS, _PLAIN_STEPS, _MOST_STEPS = 12, 20, 96
-FEW_SERIES = 12
+_FEW_SERIES = 12
 _MOST_ROWS = 20_000
 # A first look must be strict, or it would be a second chance for a false lead.
 _BEYOND_DOUBT = 0.001
@@ -33,7 +33,7 @@ def suited_lag(values: pd.DataFrame, step: Step) -> int:
     with a row for every step.
     """
     usual, longest = usual_lag(step, len(values)), longest_lag(len(values))
-    if values.shape[1] > FEW_SERIES:
+    if values.shape[1] > _FEW_SERIES:
         return min(max(usual // 2, _FEWEST_STEPS), longest)
     recent = varying(values.iloc[-_MOST_ROWS:])[0]
     if recent.shape[1] < 2 or usual == longest:

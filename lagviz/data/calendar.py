@@ -1,8 +1,9 @@
 """What the calendar says about a time: its place in the day, the week and the year."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -111,6 +112,11 @@ class Season:
         if self.hours:
             parts.append(f"at hours {runs(self.hours)}")
         return " ".join(parts)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """For the public functions."""
+        return {part: chosen or None for part, chosen in asdict(self).items()}
 
     def framing(self, finding: str) -> str:
         """A finding that holds in the season alone must say so."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -89,7 +90,7 @@ class Problem:
     step: Step
     notes: list[str]
 
-    @property
+    @cached_property
     def inside(self) -> np.ndarray:
         """Per row, whether the output is to be explained there."""
         return self.season.rows(self.values.index, self.step)

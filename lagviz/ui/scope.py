@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.correlation.pair_choice import NEAREST, NEIGHBOURS, SITE, site_numbers
-from lagviz.data.calendar import MONTHS, WEEKDAYS, Season, season_parts
+from lagviz.data.calendar import ALL_YEAR, MONTHS, WEEKDAYS, Season, season_parts
 from lagviz.data.coordinates import coordinates
 from lagviz.data.timegrid import Step
 from lagviz.ui import choices, workspace
@@ -25,20 +25,20 @@ _PARTS = {
 
 @dataclass(frozen=True)
 class Scope:
-    season: Season
+    season: Season = ALL_YEAR
     among: str | tuple[str, ...] | None = None
 
     @property
     def keywords(self) -> dict[str, Any]:
         """For the public functions."""
-        return {"among": self.among} | {part: getattr(self.season, part) or None for part in _PARTS}
+        return {"among": self.among} | self.season.keywords
 
 
 def scope_control(times: pd.Index, step: Step, *, pairs: bool = False) -> Scope:
     """A button that opens the limits. `pairs` offers those on the pairs as well as those on the times."""
     parts, pairs = season_parts(times, step), pairs and workspace.ready().values.shape[1] > 2
     if not parts and not pairs:
-        return Scope(Season())
+        return Scope()
     with choices.folded(st.popover, "Limit to", icon=":material/filter_alt:"):
         among = _among() if pairs else None
         season = Season(**{part: _part(part, times) for part in parts})

@@ -6,13 +6,13 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEVEL, longest_lag
-from lagviz.data.calendar import Season
+from lagviz.data.calendar import ALL_YEAR, Season
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.choices import Pick, Span
 from lagviz.ui.pages.correlations import pair_views, series_views
 from lagviz.ui.pages.correlations.timed import Timed, timed
-from lagviz.ui.scope import Scope, scope_control
+from lagviz.ui.scope import scope_control
 
 
 def show() -> None:
@@ -20,12 +20,12 @@ def show() -> None:
     with remedies.preparation_on_failure():
         names = list(workspace.ready().values.columns)
     usual = names if len(names) == 2 else list(workspace.opening_pair())
-    pair, lags, scope = _controls(names, usual)
+    pair, lags, season = _controls(names, usual)
     chosen, most = list(pair.values.columns), max(*map(abs, lags), 1)
     own, code = chosen[0], []
     if len(chosen) > 1:
         try:
-            code = _pair(top, pair, lags, scope, math.comb(len(names), 2) if chosen == usual else 1)
+            code = _pair(top, pair, lags, season, math.comb(len(names), 2) if chosen == usual else 1)
         except InputError as error:
             st.warning(display.message(error))
         st.subheader("A series and its own past", anchor=False)
@@ -48,7 +48,7 @@ def show() -> None:
     python_code.show([*code, *snippets.own_past(own, most, alone.slot)])
 
 
-def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int], Scope]:
+def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int], Season]:
     """The chosen pair, or the only series; the range of lags; and the times that count."""
     leader, follower = usual
     first, second, lag_range, limits = st.columns([1, 1, 1.4, 0.52], vertical_alignment="center")
@@ -69,13 +69,13 @@ def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int
             "The lags to look at. The more there are, the stronger one must be to stand out.",
         )
     with limits:
-        scope = scope_control(pair.values.index, pair.step) if others else Scope(Season())
-    return pair, lags, scope
+        season = scope_control(pair.values.index, pair.step).season if others else ALL_YEAR
+    return pair, lags, season
 
 
-def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], scope: Scope, searched: int) -> list[str]:
+def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], season: Season, searched: int) -> list[str]:
     """Returns its code. The pair was picked as the most striking of `searched` pairs."""
-    result, raw = pair_views.cross_correlations(pair, lags, scope)
+    result, raw = pair_views.cross_correlations(pair, lags, season)
     best_lag = None if result is None else result.best_lag
     choices.tabs(
         "pair_tab",
@@ -102,4 +102,4 @@ def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], scope: Scope, 
         notes.append("The raw correlation does stand out, which a shared cycle, a drift or a fill can cause.")
     display.finding(top, finding)
     display.notes(notes)
-    return snippets.correlation(result, pair.slot, scope.keywords)
+    return snippets.correlation(result, pair.slot, season.keywords)

@@ -8,6 +8,7 @@ from lagviz.core.phrases import number
 from lagviz.correlation.cross_correlation import CLASSIC, CrossCorrelation, ccf
 from lagviz.correlation.lagged import check_varies
 from lagviz.correlation.moving_window import moving_ccf
+from lagviz.data.calendar import Season
 from lagviz.figures.correlation import (
     cross_correlogram,
     moving_figure,
@@ -18,7 +19,6 @@ from lagviz.figures.correlation import (
 from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Count, Pick
 from lagviz.ui.pages.correlations.timed import Timed
-from lagviz.ui.scope import Scope
 
 _LEAST_WINDOW = 20
 _CLOSE_UP = 120
@@ -39,7 +39,7 @@ _RAW_HELP = (
 
 
 def cross_correlations(
-    pair: Timed, lags: tuple[int, int], scope: Scope
+    pair: Timed, lags: tuple[int, int], season: Season
 ) -> tuple[CrossCorrelation | None, CrossCorrelation]:
     """Draws that of the shocks, where it can be had, and the raw one."""
     left, right = st.columns(2, gap="medium")
@@ -47,12 +47,11 @@ def cross_correlations(
         raw = _older_curve(pair, lags, prewhiten=False)
         _correlogram(pair, raw, "Raw cross-correlation", "ccf_raw", _RAW_HELP, marked=False)
     x, y = (workspace.ready().values[name] for name in pair.values.columns)
-    season = {part: chosen for part, chosen in scope.keywords.items() if chosen}
     with left:
         try:
             result = workspace.remember(
-                ("ccf", x.name, y.name, lags, scope),
-                lambda: ccf(x, y, lags[1], min_lag=lags[0], step=pair.slot, **season),
+                ("ccf", x.name, y.name, lags, season),
+                lambda: ccf(x, y, lags[1], min_lag=lags[0], step=pair.slot, **season.keywords),
             )
         except InputError as error:
             st.warning(display.message(error))

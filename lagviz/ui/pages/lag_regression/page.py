@@ -4,7 +4,6 @@ from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.pages.lag_regression import views
 from lagviz.ui.pages.lag_regression.controls import setup_controls
-from lagviz.ui.scope import Scope
 
 
 def show() -> None:
@@ -42,6 +41,4 @@ def show() -> None:
     )
     display.notes(fit.notes)
     inputs = setup.inputs if len(setup.inputs) < len(names) - 1 else None
-    python_code.show(
-        snippets.regression(setup.output, inputs, setup.search, expand, Scope(setup.season).keywords)
-    )
+    python_code.show(snippets.regression(setup.output, inputs, setup.search, expand, setup.season.keywords))

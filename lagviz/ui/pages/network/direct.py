@@ -9,7 +9,6 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted
 from lagviz.correlation.direct.links import Links
 from lagviz.correlation.direct.response import Response, response_of
-from lagviz.data.calendar import Season
 from lagviz.figures import direct_links as figures
 from lagviz.figures.network import influence_ranking
 from lagviz.figures.placement import Placement
@@ -56,7 +55,7 @@ def shock_to(focus: str) -> None:
     """For the page's other source, whose model was chosen to forecast and not to tell the links apart."""
     st.subheader("How a shock spreads", anchor=False)
     try:
-        found = direct_links.found(direct_links.longest_link().value, Scope(Season()))
+        found = direct_links.found(direct_links.longest_link().value, Scope())
     except InputError as error:
         st.info(display.message(error))
         return
