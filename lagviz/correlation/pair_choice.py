@@ -1,6 +1,5 @@
 """Which pairs of series are worth testing. Each pointless pair costs the others power."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,15 +9,13 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset
+from lagviz.data.labels import FILE_SUFFIX, labels_in
 from lagviz.data.names import alike, find_all
 from lagviz.data.sites import SEPARATOR
 
 SITE, NEIGHBOURS = "site", "neighbours"
 NEAREST = 5
 Among = str | Iterable[str] | None
-
-# Series of the same name in two files are named after their files.
-_FILE_SUFFIX = re.compile(r" \([^()]+\.\w+\)$")
 
 
 def checked_among(among: Among, data: Dataset) -> str | tuple[str, ...] | None:
@@ -47,6 +44,9 @@ def allowed_pairs(
     else:
         allowed = _neighbouring(names, sites, site)[np.ix_(site, site)]
         note = f"Each series is paired only with those at its own site and the {NEAREST} nearest."
+    if (labels := labels_in(sites)) is not None and (general := labels["site"][names].isna()).any():
+        allowed |= general.to_numpy()[:, None] | general.to_numpy()
+        note += f" With no site, so paired with all: {listing(names[general])}."
     allowed &= others
     if not allowed.any():
         raise InputError(
@@ -59,7 +59,14 @@ def allowed_pairs(
 
 
 def site_numbers(names: pd.Index, sites: pd.DataFrame | None) -> np.ndarray:
-    """Series are at one site if their names differ only in the variable, or their coordinates are equal."""
+    """By the series' labels, where one with no site stands alone.
+
+    Without labels, series are at one site if their names differ only in the variable, or their coordinates
+    are equal.
+    """
+    if (labels := labels_in(sites)) is not None:
+        numbers = pd.factorize(labels["site"][names])[0]
+        return np.where(numbers < 0, numbers.max() + np.cumsum(numbers < 0), numbers)
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -75,7 +82,7 @@ def site_numbers(names: pd.Index, sites: pd.DataFrame | None) -> np.ndarray:
 
 def _site_name(name: str) -> str:
     """The last part of a name is the variable."""
-    plain = _FILE_SUFFIX.sub("", name)
+    plain = FILE_SUFFIX.sub("", name)
     return alike(plain.rpartition(SEPARATOR)[0] or plain)
 
 

@@ -23,11 +23,14 @@ class Dataset(Result):
 
     Attributes:
         values: time × series, float, NaN in gaps, sorted by time (dates, or plain numbers).
-        sites: lat, lon and further attributes, indexed by series; or None.
+        sites: lat, lon and further attributes, indexed by series; or None. With several variables it also
+            has each series' `variable` and `site`, which is missing for a variable with no site.
         notes: sentences about anything assumed, dropped or doubtful.
         filled: like `values`, True where `prepare` filled a gap.
         raw: the Dataset that `prepare` made this one from, or None.
         recipe: the steps that `prepare` took, or None.
+        variable: the name of the one variable that all series measure, if it is known.
+        unread: time × (variable, site), the other measures of long tables that `read` passed over; or None.
     """
 
     values: pd.DataFrame
@@ -37,6 +40,8 @@ class Dataset(Result):
     filled: pd.DataFrame = field(default=None)
     raw: "Dataset | None" = None
     recipe: Recipe | None = None
+    variable: str | None = None
+    unread: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         values, notes = tidy(self.values)

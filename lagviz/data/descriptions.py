@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import counted, moment, percent
+from lagviz.core.phrases import counted, listing, moment, percent
+from lagviz.data.labels import SITE, VARIABLE, is_labelled
 from lagviz.data.quality import outside_records
 from lagviz.data.recipe import Recipe
 from lagviz.data.timegrid import infer_step, on_grid
@@ -29,7 +30,7 @@ def extent(data: "Dataset") -> str:
     """'64 series, every day from 2023-01-01 to 2023-12-31'."""
     times = data.values.index
     if len(times) == 1:
-        return f"{counted(data.values.shape[1], 'series')} at one time, {moment(times[0])}"
+        return f"{_contents(data)} at one time, {moment(times[0])}"
     step = infer_step(times)
     if step is None:
         spacing = f"at {len(times):,} uneven times"
@@ -37,9 +38,20 @@ def extent(data: "Dataset") -> str:
         spacing = f"at {len(times):,} scattered times"
     else:
         spacing = f"every {step.span(1).removeprefix('1 ')}"
-    return (
-        f"{counted(data.values.shape[1], 'series')}, {spacing} from {moment(times[0])} to {moment(times[-1])}"
-    )
+    return f"{_contents(data)}, {spacing} from {moment(times[0])} to {moment(times[-1])}"
+
+
+def _contents(data: "Dataset") -> str:
+    """'110 series of cases and deaths at 55 sites'."""
+    series = counted(data.values.shape[1], "series")
+    if data.sites is None or not is_labelled(data.sites):
+        return series
+    sited = data.sites[SITE].notna()
+    local, general = (listing(data.sites[VARIABLE][rows].unique(), 3) for rows in (sited, ~sited))
+    if not local:
+        return f"{series} of {general}"
+    text = f"{series} of {local} at {counted(data.sites[SITE].nunique(), 'site')}"
+    return f"{text} and of {general}" if general else text
 
 
 def data_finding(data: "Dataset") -> str:

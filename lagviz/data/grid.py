@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.data.coordinates import Areas, coordinates, is_planar, positions
+from lagviz.data.labels import VARIABLE, labels_in
 from lagviz.data.recipe import Box
 
 # Sites that fill less of their grid than this are scattered.
@@ -65,6 +66,9 @@ def plane_of(sites: pd.DataFrame | None) -> pd.DataFrame:
 def grid_of(sites: pd.DataFrame | None) -> Grid | None:
     points = plane_of(sites).round(6)
     if len(points) < _FEWEST_CELLS or points.duplicated().any():
+        return None
+    # Variables that are measured in different places make no grid together.
+    if (labels := labels_in(sites)) is not None and labels.loc[points.index, VARIABLE].nunique() > 1:
         return None
     if points["x"].nunique() * points["y"].nunique() > len(points) / _LEAST_FILL:
         return None

@@ -12,6 +12,7 @@ from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.names import find, find_all
 from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Box, Recipe, Time
 from lagviz.data.time_index import as_date
+from lagviz.data.variables import find_variable
 
 LATER_SAMPLES_NOTE = "The fill uses later samples, so these errors are lower than real forecasts would have."
 
@@ -20,6 +21,7 @@ LATER_SAMPLES_NOTE = "The fill uses later samples, so these errors are lower tha
 def prepare(
     data: Dataset,
     *,
+    variable: str | None = None,
     start: Time | None = None,
     end: Time | None = None,
     drop: Iterable[str] | None = None,
@@ -41,6 +43,7 @@ def prepare(
     """Clean and transform the data. The steps run in the order of the arguments.
 
     Args:
+        variable: of data with several variables, the one whose series are kept.
         start, end: the period to keep, both included.
         drop: series to leave out, in any letter case.
         box: (west, south, east, north) of the sites to keep. It may cross the date line.
@@ -62,6 +65,8 @@ def prepare(
     """
     given = dict(locals())
     data = as_dataset(data)
+    if variable is not None:
+        given["variable"] = find_variable(variable, data)
     return apply_recipe(data, checked_recipe(list(data.values.columns), given))
 
 
@@ -79,6 +84,7 @@ def checked_recipe(names: list[str], given: Mapping[str, Any]) -> Recipe:
         raise InputError('fill_seed adds noise to fill="ar". Choose that fill, or leave the seed out.')
     return Recipe(
         **{name: as_date(given.get(name)) for name in ("start", "end", "base_end")},
+        variable=None if given.get("variable") is None else str(given["variable"]),
         step=given.get("step"),
         drop=() if drop is None else tuple(find_all(drop, names, "series")),
         box=None if box is None else _box(box),
@@ -97,11 +103,20 @@ def checked_recipe(names: list[str], given: Mapping[str, Any]) -> Recipe:
 
 
 def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
+    variable = data.variable if recipe.variable is None else find_variable(recipe.variable, data)
     work = steps.Work(data.values, data.filled, data.sites)
     for apply in steps.IN_ORDER:
         apply(work, recipe)
     sites = None if work.sites is None else work.sites.loc[work.values.columns]
-    return Dataset(work.values, sites, notes=tuple(work.notes), filled=work.filled, raw=data, recipe=recipe)
+    return Dataset(
+        work.values,
+        sites,
+        notes=tuple(work.notes),
+        filled=work.filled,
+        raw=data,
+        recipe=recipe,
+        variable=variable,
+    )
 
 
 def learnt_until(data: Dataset) -> pd.Timestamp | float | None:

@@ -25,6 +25,7 @@ TRAINING_SHARE = 0.6
 class Recipe:
     """The arguments of `prepare`, in the order their steps run. Each is off by default."""
 
+    variable: str | None = None
     start: Time | None = None
     end: Time | None = None
     drop: tuple[str, ...] = ()

@@ -166,9 +166,13 @@ def _one_recipe(data: Dataset) -> tuple[Dataset, Recipe]:
     if data.raw is None or data.recipe is None:
         return data, Recipe()
     raw, earlier = _one_recipe(data.raw)
+    later = replace(data.recipe, drop=())
+    if len(data.values) == len(data.raw.values):
+        # Like dropping, keeping one variable changes no value.
+        later = replace(later, variable=None)
     done, new = (
         [at for at, name in enumerate(_ORDER) if getattr(each, name) != getattr(Recipe(), name)]
-        for each in (earlier, replace(data.recipe, drop=()))
+        for each in (earlier, later)
     )
     if max(done, default=0) < _FILL:
         return data.raw, data.recipe

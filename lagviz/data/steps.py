@@ -13,9 +13,12 @@ from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import is_planar, positions
 from lagviz.data.fills import by_curve, by_lines, by_own_past
 from lagviz.data.grid import blocks, grid_of, inside
+from lagviz.data.labels import SITE, VARIABLE, is_labelled, labels_in, one_per_site
+from lagviz.data.names import find
 from lagviz.data.quality import outside_records, without_empty
 from lagviz.data.recipe import CURVES, FILLS, TRAINING_SHARE, Recipe, Time
 from lagviz.data.resample import resample
+from lagviz.data.sites import SEPARATOR
 from lagviz.data.timegrid import infer_step, on_grid
 
 _LEARNING_FILLS = (*CURVES, "ar")
@@ -61,10 +64,24 @@ class Work:
 Apply = Callable[[Work, Recipe], None]
 
 
+def keep_variable(work: Work, recipe: Recipe) -> None:
+    if recipe.variable is None or (labels := labels_in(work.sites)) is None:
+        return
+    variable = find(recipe.variable, list(labels[VARIABLE].unique()), "variable")
+    kept = work.values.loc[:, labels[VARIABLE] == variable]
+    work.notes.append(f"Kept {variable}: {kept.shape[1]:,} of {work.values.shape[1]:,} series.")
+    # The other variables may have a finer step or a longer record.
+    work.values = kept.dropna(how="all")
+    if work.values.empty:
+        raise InputError(f"{variable} has no values. Choose another variable.")
+    if unused := len(kept) - len(work.values):
+        work.notes.append(f"Left out, having no value of {variable}: {counted(unused, 'time')}.")
+
+
 def crop(work: Work, recipe: Recipe) -> None:
-    if recipe.drop:
-        work.values = work.values.drop(columns=list(recipe.drop))
-        work.notes.append(f"Dropped {listing(recipe.drop)}.")
+    if dropped := [name for name in recipe.drop if name in work.values.columns]:
+        work.values = work.values.drop(columns=dropped)
+        work.notes.append(f"Dropped {listing(dropped)}.")
         if work.values.empty:
             raise InputError("Every series is dropped. Keep at least one.")
     if recipe.start is None and recipe.end is None:
@@ -110,18 +127,33 @@ def coarsen(work: Work, recipe: Recipe) -> None:
     if size == 1:
         return
     sites = None if work.sites is None else work.sites.loc[work.values.columns]
-    if sites is None or (grid := grid_of(sites)) is None:
+    if sites is None or (grid := grid_of(one_per_site(sites, sites))) is None:
         raise InputError("Only cells on a grid can be coarsened, and these sites form none. Leave that off.")
     names, coarse = blocks(grid, min(size, max(len(grid.x), len(grid.y))), planar=is_planar(sites))
+    cells, count = len(names), len(coarse)
+    if is_labelled(sites):
+        names, coarse = _blocks_by_variable(sites, names, coarse)
     # A series that is no cell, such as an index beside the field, stays as it is.
     groups = names.reindex(sites.index).fillna(sites.index.to_series())
     work.filled = work.marks().T.groupby(groups, sort=False).all().T
     work.values = work.values.T.groupby(groups, sort=False).mean().T
     work.sites = coarse.reindex(work.values.columns)
     work.notes.append(
-        f"{len(names):,} cells became {counted(len(coarse), 'block')} of {size} × {size}, "
+        f"{cells:,} cells became {counted(count, 'block')} of {size} × {size}, "
         "each the mean of those that have a value."
     )
+
+
+def _blocks_by_variable(
+    sites: pd.DataFrame, names: pd.Series, coarse: pd.DataFrame
+) -> tuple[pd.Series, pd.DataFrame]:
+    """Each series' new name, and the new sites table. Variables never share a block."""
+    block = sites[SITE].map(names.set_axis(sites.loc[names.index, SITE])).dropna()
+    variable = sites.loc[block.index, VARIABLE]
+    renamed = block + SEPARATOR + variable
+    table = coarse.loc[block].set_axis(block.index).assign(**{SITE: block, VARIABLE: variable})
+    apart = sites.drop(index=block.index)[[SITE, VARIABLE]]
+    return renamed, pd.concat([table.set_axis(list(renamed))[~renamed.duplicated().to_numpy()], apart])
 
 
 def replace_zeros(work: Work, recipe: Recipe) -> None:
@@ -263,6 +295,7 @@ def standardise(work: Work, recipe: Recipe) -> None:
 
 
 IN_ORDER: tuple[Apply, ...] = (
+    keep_variable,
     crop,
     crop_to_box,
     accept,

@@ -14,7 +14,7 @@ from lagviz.reading.limits import check_cells, check_unpacked
 def packed(data: Dataset) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The facts, and the tables by name."""
     times, names = data.values.index, list(data.values.columns)
-    facts = {
+    facts: dict[str, Any] = {
         "time": {
             "name": None if times.name is None else str(times.name),
             "unit": getattr(times, "unit", None),
@@ -23,6 +23,8 @@ def packed(data: Dataset) -> tuple[dict[str, Any], dict[str, bytes]]:
         "notes": data.notes,
         "recipe": None if data.recipe is None or data.raw is None else changed_steps(data.recipe),
     }
+    if data.variable is not None:
+        facts["variable"] = data.variable
     heading = distinct([*names, "time"])[0][-1]
     tables = {"values": _parquet([heading, *names], [times.to_numpy(), *data.values.to_numpy().T])}
     if data.filled.any(axis=None):
@@ -52,6 +54,7 @@ def unpacked(facts: dict[str, Any], tables: dict[str, bytes], raw: Dataset | Non
         notes=tuple(map(str, facts["notes"])),
         filled=pd.DataFrame(filled, *values.axes),
         raw=raw,
+        variable=None if facts.get("variable") is None else str(facts["variable"]),
         recipe=None if raw is None else recipe_from(facts["recipe"], list(raw.values.columns)),
     )
 

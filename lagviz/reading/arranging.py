@@ -24,12 +24,15 @@ from lagviz.reading.layout import (
     placed_cells,
     shared_names,
 )
-from lagviz.reading.limits import check_series
+from lagviz.reading.limits import MOST_SERIES, check_series
+from lagviz.reading.long_labels import kinds_only, row_labels, series_labels
+from lagviz.reading.measures import real_measures
 from lagviz.reading.numbers import Numbers, all_as_text, as_text, parse_numbers
 from lagviz.reading.row_times import read_times
 from lagviz.reading.table import Table
 from lagviz.reading.time_columns import guess_time
 from lagviz.reading.times import YEAR, parse_dates
+from lagviz.reading.unread import as_unread, room_for
 from lagviz.reading.widening import widen
 
 Columns = str | Sequence[str] | Literal[False] | None
@@ -62,12 +65,22 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Arranged:
-    """`sites` holds the columns that describe each series, if coordinates are among them."""
+    """One table's series.
+
+    Attributes:
+        sites: the columns that describe each series, if coordinates are among them.
+        labels: series × (site, variable), if the table's columns say so. No site is an empty one.
+        unread: time × (variable, site), of the measures that a guess passed over.
+        measures: the columns of values worth reading together, where one of them was guessed.
+    """
 
     values: pd.DataFrame
     layout: Layout
     notes: list[str] = field(default_factory=list)
     sites: pd.DataFrame | None = None
+    labels: pd.DataFrame | None = None
+    unread: pd.DataFrame | None = None
+    measures: tuple[str, ...] = ()
 
 
 def arrange(table: Table, hints: Hints) -> Arranged:
@@ -130,6 +143,7 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
     notes += numbers.notes(value_columns)
     used, sites = {*series_columns, *value_columns}, None
     unused = [name for name in cells.columns if name not in used]
+    labelled, unread, measures = None, None, []
     if labels is None:
         check_series(len(value_columns))
         values = numeric[value_columns].set_axis(pd.Index(times))
@@ -141,6 +155,8 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
         measured, code_notes = _without_codes(numeric[value_columns], hints)
         values, long_notes = widen(times, labels, measured)
         notes += code_notes + long_notes
+        rows = row_labels(cells[series_columns], labels)
+        labelled = series_labels(rows, values.columns, value_columns)
         coded = [name for name in series_columns if name in numbers.values.columns or is_time_name(name)]
         if coded and hints.series is None and not placing:
             notes.append(f"The times repeat, and {listing(coded)} was taken to name the series (series=).")
@@ -161,12 +177,23 @@ def _times_down(table: Table, hints: Hints) -> Arranged:
                 f"The values are those of {value_columns[0]}. You can choose {listing(more, 4)} as well or "
                 "instead (value=)."
             )
+            varying = numeric[[name for name in numeric.columns if name in (*value_columns, *more)]]
+            measures = real_measures(varying, value_columns[0], labels)[: MOST_SERIES // values.shape[1]]
+            if value_columns[0] not in measures:
+                measures = []
+            if kept := sorted(more, key=lambda name: name not in measures)[: room_for(values)]:
+                others, other_notes = _without_codes(numeric[kept], hints)
+                widened = widen(times, labels, others)[0]
+                unread = as_unread(widened, series_labels(rows, widened.columns, kept), other_notes)
     notes += [f"Columns not used: {listing(unused)}."] * bool(unused)
     return Arranged(
         values,
         Layout("series", tuple(time_columns), tuple(series_columns), tuple(value_columns)),
         notes,
         sites,
+        labelled,
+        unread,
+        tuple(measures),
     )
 
 
@@ -225,9 +252,11 @@ def _times_across(table: Table, hints: Hints) -> Arranged:
         else None
     )
     notes += [f"Columns not used: {listing(rest.columns)}."] * (sites is None and not rest.columns.empty)
-    return Arranged(
-        values[values.index.notna()], Layout("times", (), tuple(series_columns), ()), notes, sites
-    )
+    labelled = None
+    if series_columns and labels.is_unique:
+        labelled = kinds_only(row_labels(about[series_columns], labels), values.columns)
+    layout = Layout("times", (), tuple(series_columns), ())
+    return Arranged(values[values.index.notna()], layout, notes, sites, labelled)
 
 
 def _months_across(table: Table, hints: Hints) -> Arranged:
@@ -273,7 +302,10 @@ def _months_across(table: Table, hints: Hints) -> Arranged:
         )
     unused = [name for name in about.columns if name not in series_columns]
     notes += [f"Columns not used: {listing(unused)}."] * bool(unused)
-    return Arranged(values, Layout("months", (year,), tuple(series_columns), ()), notes)
+    labelled = None
+    if series_columns:
+        labelled = kinds_only(row_labels(about[series_columns], labels), values.columns)
+    return Arranged(values, Layout("months", (year,), tuple(series_columns), ()), notes, labels=labelled)
 
 
 def _months_and_year(table: Table, *, insist: bool = False) -> tuple[dict[str, int], str] | None:

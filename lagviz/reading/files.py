@@ -10,18 +10,21 @@ from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.data.dataset import Dataset, tidy
+from lagviz.data.labels import VARIABLE, labels_in
 from lagviz.data.names import distinct, loose
 from lagviz.data.quality import without_empty
 from lagviz.data.sites import match_sites
 from lagviz.data.timegrid import stray_time_note
 from lagviz.reading.arranging import Arranged, Columns, Hints, arrange
 from lagviz.reading.joining import join_on_time
+from lagviz.reading.labelling import label_series, stems, understanding
 from lagviz.reading.loading import load
 from lagviz.reading.netcdf import Variables, arrange_variables
 from lagviz.reading.numbers import gap_codes
 from lagviz.reading.site_files import load_sites
 from lagviz.reading.sources import Source, name_of
 from lagviz.reading.table import Table
+from lagviz.reading.unread import join_unread
 
 
 @plain_arguments
@@ -47,7 +50,7 @@ def read(
     Args:
         path: a path, an open file or the text itself; or a list of them, to join on time. A column that
             is named then counts for the files that have it.
-        sites: a table or DataFrame with a row per series, or GeoJSON, GeoPackage or a zipped shapefile.
+        sites: a table or DataFrame with a row per site, or GeoJSON, GeoPackage or a zipped shapefile.
         time: the time column, or the columns that make it up; False to take the rows as steps.
         series: the column or columns that name the series; False for a wide table.
         value: the column or columns of values to keep; of a NetCDF file, the variable.
@@ -69,7 +72,7 @@ def read(
     for name, source in zip(names, sources, strict=True):
         try:
             table = load(source, sheet, encoding, delimiter)
-            parts[name] = take(table, _as_far_as_they_apply(hints, table) if len(sources) > 1 else hints)
+            parts[name] = take(table, as_far_as_they_apply(hints, table) if len(sources) > 1 else hints)
         except InputError as error:
             if len(sources) == 1:
                 raise
@@ -107,13 +110,21 @@ def combine(
     if sites is None and within:
         table = pd.concat(within)
         sites = table[~table.index.duplicated()], []
-    if sites is None:
-        return Dataset(values, notes=tuple(notes))
-    matched, site_notes = match_sites(sites[0], list(values.columns), crs)
-    return Dataset(values, matched, notes=(*notes, *sites[1], *site_notes))
+    labels = label_series(parts, values, None if sites is None else sites[0])
+    passed_over = {name: part.unread for name, part in parts.items() if part.unread is not None}
+    unread = join_unread(passed_over, labels, stems(parts))
+    matched = labels_in(labels)
+    variable = None if labels is None or matched is not None else labels[VARIABLE].iloc[0]
+    if sites is not None:
+        matched, site_notes = match_sites(sites[0], list(values.columns), crs, matched)
+        notes += sites[1] + site_notes
+    if (final := labels_in(matched)) is not None:
+        notes.append(understanding(final))
+        variable = None
+    return Dataset(values, matched, notes=tuple(notes), variable=variable, unread=unread)
 
 
-def _as_far_as_they_apply(hints: Hints, table: Table | Variables) -> Hints:
+def as_far_as_they_apply(hints: Hints, table: Table | Variables) -> Hints:
     present = set(map(loose, table.cells.columns if isinstance(table, Table) else table.layers))
 
     def kept(columns: Columns) -> Columns:

@@ -27,7 +27,7 @@ def join_on_time(tables: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[st
     continued, renamed = [], []
     for name, by_file in pieces.items():
         if len(by_file) > 1 and not _continues(list(by_file.values())):
-            columns |= {f"{name} ({file})": piece for file, piece in by_file.items()}
+            columns |= {_after_file(name, file): piece for file, piece in by_file.items()}
             renamed.append(name)
         else:
             whole = pd.concat(by_file.values())
@@ -43,6 +43,15 @@ def join_on_time(tables: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[st
         renamed
     )
     return pd.DataFrame({name: column.reindex(times) for name, column in columns.items()}), notes
+
+
+def joined_name(name: str, file: str, joined: pd.Index) -> str:
+    """What a file's series is called among the `joined` ones."""
+    return _after_file(name, file) if _after_file(name, file) in joined else name
+
+
+def _after_file(name: str, file: str) -> str:
+    return f"{name} ({file})"
 
 
 def _continues(pieces: list[pd.Series]) -> bool:

@@ -14,6 +14,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
 from lagviz.core.thread_warnings import warnings_ignored
+from lagviz.data.labels import SITE, VARIABLE
 from lagviz.data.names import distinct, find_all, words
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.timegrid import check_size
@@ -89,7 +90,7 @@ def arrange_variables(variables: Variables, hints: Hints) -> Arranged:
         others = listing((name for name in names if name not in chosen), 4)
         notes.append(f"Read {listing(chosen)}. You can choose {others} instead (value=).")
     tables: list[pd.DataFrame] = []
-    places = []
+    places, labels = [], []
     with _opened(variables.content) as file:
         for name in chosen:
             values, sites, layer_notes = _layer(
@@ -98,6 +99,7 @@ def arrange_variables(variables: Variables, hints: Hints) -> Arranged:
             suffix = f"{SEPARATOR}{name}" * (len(chosen) > 1 and list(values.columns) != [name])
             tables.append(values.add_suffix(suffix))
             places += [] if sites is None else [sites.add_suffix(suffix, axis=0)]
+            labels += [("" if cell == variables.layers[name][0] else cell, name) for cell in values.columns]
             notes += layer_notes
     if any(not table.index.equals(tables[0].index) for table in tables):
         raise InputError(f"{listing(chosen)} have different times. Choose one of them.")
@@ -108,7 +110,11 @@ def arrange_variables(variables: Variables, hints: Hints) -> Arranged:
     else:
         values = values.mask(values.isin(pd.to_numeric(list(gap_codes(hints.missing)), errors="coerce")))
     return Arranged(
-        values, Layout("series", (), (), tuple(chosen)), notes, pd.concat(places) if places else None
+        values,
+        Layout("series", (), (), tuple(chosen)),
+        notes,
+        pd.concat(places) if places else None,
+        pd.DataFrame(labels, values.columns, [SITE, VARIABLE]),
     )
 
 

@@ -1,13 +1,17 @@
 """Showing the Python that reproduces a page."""
 
+from typing import Any
+
 import streamlit as st
 
 from lagviz.data.recipe import Recipe
 from lagviz.examples.catalogue import EXAMPLES
 from lagviz.project.snippets import call, recipe_line
+from lagviz.reading.arranging import Hints
+from lagviz.reading.files import as_far_as_they_apply
 from lagviz.ui import saved_analysis, workspace
 from lagviz.ui.page_record import shown
-from lagviz.ui.uploads import PASTED
+from lagviz.ui.uploads import PASTED, Part
 
 
 def show(lines: list[str], recipe: Recipe | None = None) -> None:
@@ -30,12 +34,8 @@ def _reading() -> str | None:
         return call("data", "example", source.origin)
     if (upload := source.upload) is None:
         return None
-    names, hints = [part.file.name for part in upload.parts], upload.parts[0].hints
-    if (
-        PASTED in names
-        or names != upload.names
-        or (len(names) > 1 and any(part.hints for part in upload.parts))
-    ):
+    names, hints = [part.file.name for part in upload.parts], _shared_hints(upload.parts)
+    if PASTED in names or names != upload.names or hints is None:
         return None
     return call(
         "data",
@@ -45,3 +45,23 @@ def _reading() -> str | None:
         crs=upload.crs,
         **hints,
     )
+
+
+def _shared_hints(parts: tuple[Part, ...]) -> dict[str, Any] | None:
+    """Keywords that read every file as it was read. A named column counts for all files that have it."""
+    if len(parts) == 1:
+        return parts[0].hints
+    if any(hint is not None for part in parts for name, hint in part.hints.items() if name != "value"):
+        return None
+    hinted = [name for part in parts for name in part.hints.get("value") or ()]
+    used = [list(part.layout.value) if part.layout else [] for part in parts]
+    # A file that was read by a guess may hold another file's column, and must then have its own named too.
+    for wanted in (hinted, [name for each in used for name in each]):
+        hints = Hints(value=list(dict.fromkeys(wanted)) or None)
+        applied = [as_far_as_they_apply(hints, part.table()).value for part in parts]
+        if all(
+            found in (part.hints.get("value"), own)
+            for part, found, own in zip(parts, applied, used, strict=True)
+        ):
+            return {"value": hints.value}
+    return None

@@ -119,7 +119,7 @@ def _open_given_files() -> None:
     if data and is_analysis(data.name, data.content):
         uploads.add_analysis([data])
     elif data:
-        uploads.attempt(uploads.Upload((uploads.Part(data),), sites))
+        uploads.attempt(uploads.Upload((uploads.new_part(data),), sites))
 
 
 def _given(name: str) -> uploads.File | None:

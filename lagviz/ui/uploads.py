@@ -75,6 +75,18 @@ class Upload:
         return distinct(part.file.name for part in self.parts)[0]
 
 
+def new_part(file: File) -> Part:
+    """A long table is opened with all its measures, where `read` alone takes one."""
+    try:
+        measures = Part(file).arranged().measures
+        part = Part(file, {"value": list(measures)} if len(measures) > 1 else {})
+        part.arranged()
+    except InputError:
+        # All together may be too large. Any other fault is reported when the file is opened.
+        return Part(file)
+    return part
+
+
 def latest() -> Upload:
     """What was last tried, whether or not it could be read."""
     return st.session_state.get("attempt") or workspace.source().upload or Upload()
@@ -85,7 +97,7 @@ def add_data(files: Sequence[File]) -> None:
     if any(is_analysis(file.name, file.content) for file in files):
         add_analysis(files)
         return
-    before, new = latest(), Upload(tuple(map(Part, files)))
+    before, new = latest(), Upload(tuple(map(new_part, files)))
     known, waiting = workspace.own_sources().get(new.origin), None if before.opened else before.sites
     if known and not waiting:
         workspace.take_back(known.origin)
@@ -109,7 +121,7 @@ def add_analysis(files: Sequence[File]) -> None:
 
 def join_data(files: Sequence[File]) -> None:
     before = latest()
-    attempt(replace(before, parts=(*before.parts, *map(Part, files)), shown=len(before.parts)))
+    attempt(replace(before, parts=(*before.parts, *map(new_part, files)), shown=len(before.parts)))
 
 
 def remove_shown() -> None:

@@ -11,12 +11,13 @@ import streamlit as st
 from lagviz.core.cache import RESULTS, digest, size_of
 from lagviz.core.errors import InputError
 from lagviz.correlation.striking_pair import striking_pair
-from lagviz.data.coordinates import Areas, site_rings
+from lagviz.data.coordinates import Areas, coordinates, site_rings
 from lagviz.data.dataset import Dataset
 from lagviz.data.grid import cell_areas, grid_of
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.data.suggestions import Suggestion, repairs, suggest, with_suggestions
+from lagviz.data.variables import variables_of
 from lagviz.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 
 T = TypeVar("T")
@@ -42,7 +43,8 @@ class Source:
             self.data.values,
             self.data.sites,
             self.data.filled.to_numpy(),
-            repr((self.data.notes, self.data.recipe)).encode(),
+            self.data.unread,
+            repr((self.data.notes, self.data.recipe, self.data.variable)).encode(),
         )
 
     @cached_property
@@ -86,8 +88,10 @@ def reread(new: Source) -> None:
     names, kept = set(new.data.values.columns), recipe()
     if (new.data.values.index.dtype.kind == "M") != (source().data.values.index.dtype.kind == "M"):
         change_recipe(start=None, end=None, step=None, base_end=None)
-    if new.data.sites is None:
+    if coordinates(new.data.sites) is None:
         change_recipe(box=None, coarsen=None)
+    if kept.variable not in variables_of(new.data):
+        change_recipe(variable=None)
     st.session_state["source"] = new
     change_recipe(
         drop=tuple(name for name in kept.drop if name in names),
