@@ -13,6 +13,9 @@ from lagviz.correlation.direct.response import Response, response
 from lagviz.correlation.scan import Scan, scan
 from lagviz.data.dataset import Dataset
 from lagviz.data.prepare import prepare
+from lagviz.drivers.explain import explain
+from lagviz.drivers.explanation import Explanation
+from lagviz.drivers.sentinels import Sentinels, sentinels
 from lagviz.evaluation.backtest import Backtest, backtest
 from lagviz.evaluation.network import Network, network
 from lagviz.evaluation.sweep import Sweep, sweep
@@ -31,6 +34,7 @@ __all__ = [
     "Backtest",
     "CrossCorrelation",
     "Dataset",
+    "Explanation",
     "FieldForecast",
     "InputError",
     "Links",
@@ -39,6 +43,7 @@ __all__ = [
     "Regression",
     "Response",
     "Scan",
+    "Sentinels",
     "Sweep",
     "Track",
     "Tuning",
@@ -46,6 +51,7 @@ __all__ = [
     "backtest",
     "ccf",
     "example",
+    "explain",
     "forecast_field",
     "links",
     "load",
@@ -59,6 +65,7 @@ __all__ = [
     "response",
     "save",
     "scan",
+    "sentinels",
     "sweep",
     "track",
     "tune_forgetting",

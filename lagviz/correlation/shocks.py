@@ -4,8 +4,9 @@ Two series that share a season, or that both drift, correlate at many lags witho
 do not, so all evidence for a lead comes from shocks.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from lagviz.correlation.shock_fit import Cycle, SeriesFit, fit_series, yearly_wa
 from lagviz.data.calendar import Calendar, calendar_of
 from lagviz.data.timegrid import Step
 
-_CALENDAR_LEFT = 0.02
+CALENDAR_LEFT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,15 +55,29 @@ class Shocks:
         between series that keep a calendar, however long the record.
         """
         spent = np.minimum(self.spent[first], self.spent[second])
-        leftover = np.minimum(self._calendar_values[first], self._calendar_values[second]) * _CALENDAR_LEFT**2
+        leftover = np.minimum(self._calendar_values[first], self._calendar_values[second]) * CALENDAR_LEFT**2
         return np.maximum(1 + 2 * shared_memory, 1 / np.maximum(1 - spent, 0.1)) + leftover
 
     @cached_property
     def _calendar_values(self) -> np.ndarray:
-        """Per series its number of shocks, or zero if it has no daily, weekly or monthly pattern."""
+        """Per series its number of shocks, or zero if it keeps no calendar."""
+        return np.where(self.keeps_calendar, (~np.isnan(self.values)).sum(axis=1), 0)
+
+    @property
+    def keeps_calendar(self) -> np.ndarray:
+        """Per series, whether it has a daily, weekly or monthly pattern."""
         main = {pattern.name for pattern in self.calendar.main}
-        keeps = [any(cycle.name in main for cycle in cycles) for cycles in self.cycles]
-        return np.where(keeps, (~np.isnan(self.values)).sum(axis=1), 0)
+        return np.array([any(cycle.name in main for cycle in cycles) for cycles in self.cycles])
+
+    def beside(self, other: "Shocks") -> "Shocks":
+        """These series and then the other's, which lie on the same times."""
+        arrays: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name), getattr(other, name)])
+            for name in ("values", "levels", "orders", "spent")
+        }
+        return replace(
+            self, names=self.names.append(other.names), cycles=self.cycles + other.cycles, **arrays
+        )
 
     @property
     def notes(self) -> list[str]:

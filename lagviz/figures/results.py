@@ -19,11 +19,13 @@ from lagviz.correlation.scan import Scan
 from lagviz.correlation.striking_pair import opening_series
 from lagviz.data.coordinates import site_rings
 from lagviz.data.dataset import Dataset
+from lagviz.drivers.explanation import Explanation
+from lagviz.drivers.sentinels import Sentinels
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.network import Network
 from lagviz.evaluation.sweep import MANY_SERIES, Sweep, reference_errors
 from lagviz.field.forecast import FieldForecast
-from lagviz.figures import direct_links, forgetting, regression
+from lagviz.figures import direct_links, drivers, forgetting, regression
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import correlogram, cross_correlogram
 from lagviz.figures.errors import by_horizon_figure
@@ -33,6 +35,7 @@ from lagviz.figures.irregular import SIGNAL_POINTS, signal_figure
 from lagviz.figures.leaders import lag_matrix
 from lagviz.figures.network_view import NetworkView, opening_threshold, placement_of
 from lagviz.figures.selection import selection_curve
+from lagviz.figures.sentinels import sentinel_curve
 from lagviz.figures.series import series_figure
 from lagviz.irregular.reconstruction import Reconstruction
 from lagviz.regression.regress import Regression
@@ -80,6 +83,16 @@ def _links(found: Links) -> go.Figure:
 @main_figure.register
 def _response(result: Response) -> go.Figure:
     return direct_links.response_figure(result)
+
+
+@main_figure.register
+def _explanation(result: Explanation) -> go.Figure:
+    return drivers.gain_figure(result.by_horizon, result.horizon, result._step)
+
+
+@main_figure.register
+def _sentinels(result: Sentinels) -> go.Figure:
+    return sentinel_curve(result.table, len(result.chosen))
 
 
 @main_figure.register

@@ -3,7 +3,7 @@
 import html
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -75,6 +75,10 @@ def skill_scale(skills: pd.Series, baseline: str) -> Scale:
     reach = float(np.clip(np.ceil(20 * skills.abs().fillna(0).quantile(0.95)) / 20, 0.05, 1))
     ticks = (f"{reach:.0%} worse", "level", f"{reach:.0%} better")
     return Scale(f"Skill against {baseline}", -reach, reach, (VERMILION, "#E4E4E4", BLUE), ticks)
+
+
+def gain_scale(gains: pd.Series) -> Scale:
+    return replace(skill_scale(gains, ""), title="Gain on the test period")
 
 
 def factor_scale(factors: pd.Series) -> Scale:

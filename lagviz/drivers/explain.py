@@ -1,0 +1,239 @@
+"""`explain`: whether drivers lead a target, by how long, and whether they improve its forecast."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arguments import plain_arguments
+from lagviz.core.blas import one_blas_thread
+from lagviz.core.errors import InputError, whole_number
+from lagviz.core.phrases import listing, moment
+from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.correlation.lagged import LEVEL
+from lagviz.correlation.observations import with_fills
+from lagviz.data.dataset import Dataset
+from lagviz.data.timegrid import Step
+from lagviz.drivers import findings, reaches
+from lagviz.drivers.comparison import holm
+from lagviz.drivers.contest import Contest, Round
+from lagviz.drivers.explanation import Explanation
+from lagviz.drivers.movements import calendar_note
+from lagviz.drivers.preparation import Prepared, prepare_question
+from lagviz.drivers.question import Question, pose
+from lagviz.drivers.relation import Relation, relation_of
+from lagviz.drivers.treatment import overrides_of, per_variable, scale_name
+
+_PROMISING = 0.1
+_COLUMNS = [
+    *("lead", "lower", "upper", "p", "gain", "gain_p", "verdict"),
+    *("scale", "r", "at_edge", "gain_lower", "gain_upper", "gain_over_others", "over_others_p"),
+]
+
+
+@plain_arguments
+def explain(
+    data: Dataset,
+    target: str,
+    drivers: str | Iterable[str] | None = None,
+    horizon: int | None = None,
+    max_lag: int | None = None,
+    delay: int | Mapping[str, int] | None = None,
+    *,
+    cumulative: bool | Mapping[str, bool] | None = None,
+    weekly_mean: bool | Mapping[str, bool] | None = None,
+    transform: str | Mapping[str, str] | None = None,
+    calendar: bool = True,
+    step: str | float | None = None,
+) -> Explanation:
+    """Whether each driver leads the target, by how long, and whether it improves the target's forecast.
+
+    It prepares the data by itself, and the notes say how. `cumulative`, `weekly_mean` and `transform`
+    overrule that, each with one value for all variables or a mapping from some.
+
+    Args:
+        data: as it was read.
+        target, drivers: names of variables, or of single series. By default, all others are drivers.
+        horizon: the steps ahead that the verdict is about. By default, that of the largest validation gain.
+        max_lag: the longest lead to look for, either way.
+        delay: the steps by which the drivers' values arrive late; or a mapping, which may name the target.
+        cumulative: whether the values are running totals, whose changes should be used.
+        weekly_mean: whether to take trailing 7-day means of daily values.
+        transform: "log", "root" or "plain".
+        calendar: whether to allow for daily, weekly and yearly patterns.
+        step: such as "1W". By default, that of the coarsest variable.
+    """
+    question = pose(with_fills(data), target, drivers)
+    wanted = overrides_of([question.name, *question.drivers], cumulative, weekly_mean, transform)
+    prepared = prepare_question(question, wanted, step)
+    return answer(question, prepared, horizon, max_lag, delay, calendar=bool(calendar))
+
+
+@one_blas_thread()
+def answer(
+    question: Question,
+    prepared: Prepared,
+    horizon: int | None,
+    max_lag: int | None,
+    delay: int | Mapping[str, int] | None,
+    progress: Progress = no_progress,
+    *,
+    calendar: bool,
+) -> Explanation:
+    notes = [*question.notes, *prepared.notes, *prepared.unusable.values()]
+    max_lag, lag_notes = reaches.checked_lag(max_lag, prepared)
+    contest = Contest(prepared, _delays(delay, question), max_lag, calendar)
+    horizons = reaches.horizons(prepared, horizon)
+    names = list(prepared.drivers)
+    relations = {
+        name: relation_of(prepared, name, max_lag, part_of(progress, at, 2 * len(names)), calendar=calendar)
+        for at, name in enumerate(names)
+    }
+    rounds = contest.rounds(horizons, part_of(progress, 1, 2))
+    if horizon is None:
+        horizon, horizon_note = _best_horizon(rounds, prepared.step)
+        lag_notes.append(horizon_note)
+    played = {name: rounds[name][horizon] for name in names}
+    by_horizon, by_scale = _by_horizon(rounds), _by_scale(relations)
+    table = _table(relations, by_horizon, horizon).join(_over_others(contest, horizon, played))
+    table = table.reindex(pd.Index(question.drivers, name="driver"))
+    table["verdict"] = [findings.verdict(*row) for row in table[["p", "gain", "gain_p"]].to_numpy()]
+    table["at_edge"] = table["at_edge"].eq(True)
+    variables = {each.name: each for each in (prepared.target, *prepared.drivers.values())}
+    return Explanation(
+        table=table[_COLUMNS],
+        by_horizon=by_horizon,
+        by_scale=by_scale,
+        target=question.name,
+        horizon=horizon,
+        max_lag=max_lag,
+        step=prepared.step.span(1),
+        delay=contest.delays,
+        preparation=pd.DataFrame(
+            [(each.cumulative, each.weekly_mean, each.transform) for each in variables.values()],
+            pd.Index(variables, name="variable"),
+            ["cumulative", "weekly_mean", "transform"],
+        ),
+        notes=tuple(dict.fromkeys([*notes, *lag_notes, *_method_notes(contest, relations, played, table)])),
+        _contest=contest,
+        _relations=relations,
+        _rounds=played,
+        _series=question.series,
+    )
+
+
+def _delays(delay: int | Mapping[str, int] | None, question: Question) -> dict[str, int]:
+    names = [question.name, *question.drivers]
+    given = per_variable("delay", delay, names)
+    if not isinstance(delay, Mapping):
+        given[question.name] = None
+    try:
+        return {
+            name: whole_number("delay", 0 if late is None else late, least=0) for name, late in given.items()
+        }
+    except InputError as error:
+        raise InputError(f"{error} It counts in steps of the data.") from error
+
+
+def _best_horizon(rounds: dict[str, dict[int, Round]], step: Step) -> tuple[int, str]:
+    """A long horizon's gain is mostly noise, so it counts only if it stands out from that."""
+    promising = [
+        (played.validation.gain, horizon)
+        for by_horizon in rounds.values()
+        for horizon, played in by_horizon.items()
+        if played.validation.gain >= findings.LEAST_GAIN and played.validation.p < _PROMISING
+    ]
+    if not promising:
+        return (
+            1,
+            f"No horizon showed a clear gain on the validation rows, so the verdict is for {step.span(1)}.",
+        )
+    horizon = max(promising)[1]
+    return horizon, f"The horizon of {step.span(horizon)} had the largest clear gain on the validation rows."
+
+
+def _by_horizon(rounds: dict[str, dict[int, Round]]) -> pd.DataFrame:
+    rows = {
+        (name, horizon): (*asdict(played.test).values(), played.validation.gain)
+        for name, by_horizon in rounds.items()
+        for horizon, played in by_horizon.items()
+    }
+    index = pd.MultiIndex.from_tuples(rows, names=["driver", "horizon"])
+    table = pd.DataFrame(
+        rows.values(), index, ["gain", "gain_lower", "gain_upper", "gain_p", "validation_gain"]
+    )
+    table["gain_p"] = table["gain_p"].groupby("horizon").transform(lambda p: holm(p.to_numpy()))
+    return table
+
+
+def _by_scale(relations: dict[str, Relation]) -> pd.DataFrame:
+    rows = {
+        (name, scale): asdict(peak) | {"significant": relation.p < LEVEL and peak.p < LEVEL}
+        for name, relation in relations.items()
+        for scale, peak in relation.peaks.items()
+    }
+    table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["driver", "scale"]))
+    return table.astype(dict.fromkeys(["lead", "lower", "upper"], float))
+
+
+def _table(relations: dict[str, Relation], by_horizon: pd.DataFrame, horizon: int) -> pd.DataFrame:
+    """Where no link shows, no lead is named, and no lag that was tried can be ruled out."""
+    chances, rows = holm(np.array([each.p for each in relations.values()])), {}
+    for (name, relation), p in zip(relations.items(), chances, strict=True):
+        scale = relation.scale_for(horizon)
+        rows[name] = asdict(relation.peaks[scale]) | {"p": p, "scale": scale}
+        if not p < LEVEL:
+            rows[name] |= {
+                "lead": np.nan,
+                "lower": -relation.max_lag,
+                "upper": relation.max_lag,
+                "at_edge": False,
+            }
+    leads = pd.DataFrame(rows.values(), list(rows)).astype(dict.fromkeys(["lead", "lower", "upper"], float))
+    return leads.join(by_horizon.xs(horizon, level="horizon"))
+
+
+def _over_others(contest: Contest, horizon: int, played: dict[str, Round]) -> pd.DataFrame:
+    gains = contest.over_others(horizon, played).values()
+    columns = {
+        "gain_over_others": [each.gain for each in gains],
+        "over_others_p": holm(np.array([each.p for each in gains])),
+    }
+    return pd.DataFrame(columns, list(played))
+
+
+def _method_notes(
+    contest: Contest, relations: dict[str, Relation], played: dict[str, Round], table: pd.DataFrame
+) -> list[str]:
+    prepared, notes = contest.prepared, []
+    for name, relation in relations.items():
+        for owner, movements in zip((name, prepared.target.name), relation.movements, strict=True):
+            notes += calendar_note(owner, movements)
+        if table.loc[name, "local"] and table.loc[name, "p"] < LEVEL:
+            notes.append(
+                f"The lead of {name} is timed from how each site departs from the mean of all sites."
+            )
+        if (chosen := played[name].transform) != prepared.drivers[name].transform:
+            notes.append(
+                f"In the forecast, {name} is on a {scale_name(chosen)} scale, which did best on validation."
+            )
+    for name, late in contest.delays.items():
+        if late:
+            notes.append(f"The forecasts get each value of {name} {prepared.step.span(late)} late.")
+    periods = {
+        f"{moment(prepared.times[split.test])} to {moment(prepared.times[split.end - 1])}"
+        for split in prepared.splits.values()
+    }
+    notes.append(
+        f"Gains are over a model of {prepared.target.name} from its own past"
+        f"{' and the calendar' if contest.calendar else ''}, tested on {listing(sorted(periods))} with only "
+        "what was known at the time."
+    )
+    if len(prepared.sites) > 1:
+        notes.append(f"The {len(prepared.sites):,} sites are pooled, each in units of its own usual change.")
+    if len(edge := table.index[table["at_edge"]]):
+        notes.append(
+            f"The lead of {listing(edge)} may be longer than was tried. Try longer leads (max_lag=)."
+        )
+    return notes

@@ -1,0 +1,98 @@
+"""A driver's verdict, and how it reads in a sentence."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.phrases import listing, p_value
+from lagviz.correlation.lagged import LEVEL
+from lagviz.data.timegrid import Step
+
+HELPS, RELATED, NONE, TOO_LITTLE = "helps", "related", "none", "too little data"
+LEAST_GAIN = 0.02
+_IN_BRIEF = {
+    HELPS: "Also helping",
+    RELATED: "Related, with no clear gain",
+    NONE: "No link",
+    TOO_LITTLE: "Too little data",
+}
+
+
+def is_gain(gain: Any, p: Any) -> Any:
+    """Both significant and large enough to matter. It takes numbers or columns."""
+    return (gain >= LEAST_GAIN) & (p < LEVEL)
+
+
+def verdict(p: float, gain: float, gain_p: float) -> str:
+    if is_gain(gain, gain_p):
+        return HELPS
+    if p < LEVEL:
+        return RELATED
+    return TOO_LITTLE if np.isnan(gain_p) else NONE
+
+
+def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
+    """`row` is a driver's row of an Explanation's table."""
+    driver, ahead = row.name, f"{step.span(horizon)} ahead"
+    if row.verdict == TOO_LITTLE:
+        return f"There is too little data to tell whether {driver} helps to forecast {target} {ahead}."
+    if row.verdict == NONE:
+        return f"No: {driver} shows no link with {target}, and does not clearly improve its forecast {ahead}."
+    if not row.p < LEVEL:
+        return (
+            f"{driver} improves the forecast of {target} {ahead} by {row.gain:.0%} ({p_value(row.gain_p)}), "
+            "but by how long it leads is not clear."
+        )
+    timing, leads = _timing(row, target, step), row.lower > 0 and not row.at_edge
+    if np.isnan(row.gain_p):
+        return f"{timing}; there is too little data to test a forecast {ahead}."
+    if row.verdict == HELPS:
+        by = f"{ahead} by {row.gain:.0%} ({p_value(row.gain_p)})"
+        return (
+            f"{timing}, and improves its forecast {by}."
+            if leads
+            else f"{timing}; {driver} improves the forecast {by}."
+        )
+    if leads:
+        return f"{timing}, but does not clearly improve its forecast {ahead}."
+    return f"{timing}; {driver} does not clearly improve the forecast {ahead}."
+
+
+def headline(table: pd.DataFrame, sentences: dict[str, str], target: str) -> str:
+    """The sentence of the driver with most to say, and the others' verdicts in brief."""
+    first, *others = ranked(table)
+    if others and (table["verdict"] == NONE).all():
+        return (
+            f"No: none of {listing(table.index, 4)} shows a link with {target}, "
+            "or clearly improves its forecast."
+        )
+    rest = [
+        f"{words}: {listing(names, 3)}."
+        for kind, words in _IN_BRIEF.items()
+        if (names := [name for name in others if table.loc[name, "verdict"] == kind])
+    ]
+    return " ".join([sentences[first], *rest])
+
+
+def ranked(table: pd.DataFrame) -> list[str]:
+    """The drivers by their verdict, and then by their gain."""
+    order = table["verdict"].map(list(_IN_BRIEF).index)
+    return list(table.assign(order=order).sort_values(["order", "gain"], ascending=[True, False]).index)
+
+
+def _timing(row: Any, target: str, step: Step) -> str:
+    driver, inversely = row.name, " inversely" if row.r < 0 else ""
+    if row.at_edge:
+        return (
+            f"{driver} and {target} are{inversely} linked, most strongly at the longest lead that was tried"
+        )
+    if row.lower > 0 or row.upper < 0:
+        low, high = sorted([abs(row.lower), abs(row.upper)])
+        interval = f" (95% interval {step.between(low, high)})" if low < high else ""
+        verb = "leads" if row.lead > 0 else "follows"
+        return f"{driver} {verb} {target}{inversely} by {step.span(abs(row.lead))}{interval}"
+    together = f"{driver} and {target} move {'in opposite directions' if row.r < 0 else 'together'}"
+    if row.lower == row.upper:
+        return f"{together}, with no lead"
+    return f"{together}, with no clear lead (95% interval {step.between(row.lower, row.upper)})"

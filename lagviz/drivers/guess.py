@@ -1,0 +1,71 @@
+"""The question that a data set most likely asks."""
+
+from dataclasses import dataclass
+
+from lagviz.correlation.striking_pair import striking_pair
+from lagviz.data.coordinates import coordinates
+from lagviz.data.names import words
+from lagviz.drivers.catalogue import Catalogue
+from lagviz.drivers.sentinels import LEAST_SITES
+
+# Stands for every series of data that does not name its one variable.
+ALL_SERIES = "All series"
+
+_MOST_GUESSED = 6
+_MANY_SERIES = 16
+# From what tends to come first to what tends to follow. A name with none of these words lies in between.
+_EARLY = (
+    {"rain", "rainfall", "precip", "precipitation", "prcp", "snow", "evap", "evaporation", "pet"},
+    {"temp", "temperature", "wind", "humidity", "advertising", "spend", "price", "mobility", "input"},
+    {"wastewater", "sewage", "copies", "rna", "viral", "tests", "searches", "lead", "leading"},
+)
+_LATE = (
+    {"case", "cases", "confirmed", "positive", "infections", "incidence"},
+    {"hospital", "hospitalised", "hospitalized", "hospitalizations", "admissions", "icu"},
+    {"death", "deaths", "deceased", "mortality", "flow", "streamflow", "discharge", "runoff", "head"}
+    | {"sales", "revenue", "demand", "load", "output", "target", "y"},
+)
+
+
+@dataclass(frozen=True)
+class Guess:
+    """`targets` and `drivers` are all that can be chosen. A target among `sited` needs no driver."""
+
+    target: str
+    targets: list[str]
+    drivers: list[str]
+    sited: list[str]
+    peers: list[str]
+
+    def drivers_for(self, target: str) -> list[str]:
+        """The other variables, or the other series of a few. The likeliest come first."""
+        if target not in self.peers:
+            return []
+        return sorted((name for name in self.peers if name != target), key=_lateness)[:_MOST_GUESSED]
+
+
+def guess_question(catalogue: Catalogue) -> Guess:
+    """By the names alone: a pair that was picked for its strong link would pass any test of that link."""
+    data, variables = catalogue.data, catalogue.variables
+    series = [name for name in data.values.columns if name not in variables]
+    sited = [name for name, sites in variables.items() if len(sites) >= LEAST_SITES]
+    if not variables and len(series) >= LEAST_SITES and ALL_SERIES not in series:
+        sited = [ALL_SERIES]
+    targets = list(dict.fromkeys([*sited, *variables, *series]))
+    drivers = [*variables, *series]
+    at_sites = bool(variables) or coordinates(data.sites) is not None or len(series) > _MANY_SERIES
+    if len(variables) < 2 and sited and at_sites:
+        return Guess(sited[0], targets, drivers, sited, [])
+    peers = list(variables) if len(variables) > 1 else series
+    # A variable with no site is more often a driver of those with sites than the other way round.
+    target = max(reversed(peers), key=lambda name: (name in sited, _lateness(name)))
+    if peers == series and len(peers) == 2 and _lateness(peers[0]) == _lateness(peers[1]):
+        # The test of one pair is the same either way round, so here the values may decide.
+        target = striking_pair(data.values)[1]
+    return Guess(target, targets, drivers, sited, peers)
+
+
+def _lateness(name: str) -> int:
+    own = words(name)
+    ranked = [*enumerate(_EARLY, start=-len(_EARLY)), *enumerate(_LATE, start=1)]
+    return max((rank for rank, known in ranked if own & known), default=0)

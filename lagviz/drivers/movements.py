@@ -1,0 +1,92 @@
+"""A variable's movements at each time scale: its shocks, and its slower changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arrays import mean_of_known
+from lagviz.core.cache import RESULTS
+from lagviz.core.phrases import listing
+from lagviz.core.progress import Progress
+from lagviz.correlation.shocks import Shocks, shocks_of
+from lagviz.data.timegrid import Step
+from lagviz.drivers.traits import WEEK
+from lagviz.drivers.treatment import Treated
+
+LEAST_SITES = 3
+_SCALES = {
+    "hour": (1, 3, 6, 12, 24, 48),
+    "day": (1, 2, 4, 7, 14, 28),
+    "weekday": (1, 2, 5, 10, 20),
+    "month": (1, 3, 6, 12),
+}
+_PLAIN_SCALES = (1, 2, 4, 8, 16)
+_ROWS_PER_SCALE = 12
+# Changes closer than this share of their spread count as equal, or rounding would rank a run of zeros.
+_TIE = 0.1
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Movements:
+    """`levels` is time × site, without trend and cycles."""
+
+    shocks: Shocks
+    levels: pd.DataFrame
+
+    def at(self, scale: int, *, local: bool = False) -> pd.DataFrame:
+        """Time × site, as normal scores. `local` ones are without what the sites do together."""
+        if scale == 1:
+            changes = pd.DataFrame(self.shocks.values.T, self.levels.index, self.levels.columns)
+        else:
+            changes = self.levels.rolling(scale, min_periods=1).mean().diff(scale)
+        scores = normal_scores(changes)
+        if not local:
+            return scores
+        together = scores.mean(axis=1).where(scores.count(axis=1) >= LEAST_SITES)
+        return normal_scores(scores.sub(together, axis=0))
+
+
+def movements_of(variable: Treated, step: Step, progress: Progress, *, calendar: bool) -> Movements:
+    def fitted(values: pd.DataFrame) -> Shocks:
+        scaled = variable.scaled(values)
+        return shocks_of(scaled if calendar else scaled.reset_index(drop=True), step, progress)
+
+    def compute() -> Movements:
+        shocks = fitted(variable.steps)
+        levels = fitted(variable.values).levels if variable.weekly_mean else shocks.levels
+        table = pd.DataFrame(levels.T, variable.values.index, variable.values.columns)
+        return Movements(shocks, table * ~shocks.foretold)
+
+    return RESULTS.remember(("movements", variable.key, calendar), compute)
+
+
+def calendar_note(name: str, movements: Movements) -> list[str]:
+    """Names what was taken out at a fair share of the sites."""
+    per_site = [{cycle.name for cycle in cycles} for cycles in movements.shocks.cycles]
+    counts = pd.Series([cycle for found in per_site for cycle in sorted(found)]).value_counts()
+    if not len(common := counts.index[counts >= len(per_site) / 4]):
+        return []
+    return [f"Taken out of {name} before looking for a lead: its {listing(['trend', *common])}."]
+
+
+def scales_for(step: Step, rows: int, *, weekly_mean: bool) -> list[int]:
+    """A scale needs a dozen changes that do not overlap. 7-day means have none between a day and a week."""
+    usual = _SCALES.get(step.unit, _PLAIN_SCALES) if step.count == 1 else _PLAIN_SCALES
+    least = WEEK if weekly_mean else 2
+    return [1, *(scale for scale in usual if least <= scale <= rows / _ROWS_PER_SCALE)]
+
+
+def normal_scores(values: pd.DataFrame) -> pd.DataFrame:
+    """Ranks, spaced as normal values are, so that no single episode outweighs the rest."""
+    from scipy.special import ndtri
+
+    def standardised(numbers: np.ndarray) -> np.ndarray:
+        deviations = numbers - mean_of_known(numbers, 0)
+        deviations /= np.fmax.reduce(np.abs(deviations), initial=_TINY)
+        return deviations / np.fmax(np.sqrt(mean_of_known(deviations**2, 0)), _TINY)
+
+    ranks = pd.DataFrame(np.round(standardised(values.to_numpy()) / _TIE)).rank().to_numpy()
+    scores = ndtri(ranks / ((~np.isnan(ranks)).sum(axis=0) + 1))
+    return pd.DataFrame(standardised(scores), values.index, values.columns)

@@ -1,0 +1,170 @@
+"""The model to beat: the target's change from its own past and the calendar."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arrays import mean_of_known
+from lagviz.correlation.cycles import steady_cycles
+from lagviz.correlation.shocks import shocks_of
+from lagviz.data.timegrid import Step
+from lagviz.drivers.features import Cycle, Past, calendar_cycles, moved_later, past_of, stacked
+from lagviz.drivers.preparation import LEAST_VALUES, Split
+from lagviz.drivers.refits import Setting, refit_origins, rolling_forecasts
+from lagviz.drivers.traits import LOG, WEEK
+from lagviz.drivers.treatment import Treated
+
+_FREE, _MILD = 0.01, 3.0
+_PENALTIES = (_MILD, 0.1, 30.0)
+_SHARE_WITH_CYCLE = 0.4
+_USUAL_REACH, _ROWS_PER_LAG = 28, 6
+_HALF_LIVES_PER_RECORD = 6
+_SITES_SEARCHED, _MOST_STEADY = 5, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """At one horizon. `outcome` is the change as time × site; `forecasts` starts at validation."""
+
+    features: np.ndarray
+    outcome: np.ndarray
+    setting: Setting
+    forecasts: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class OwnPast:
+    """An origin is the row of the target's last known value."""
+
+    target: Treated
+    step: Step
+    split: Split
+    calendar: bool
+
+    @cached_property
+    def past(self) -> Past:
+        scaled = self.target.scaled(self.target.values).to_numpy()[: self.split.end]
+        return past_of(scaled, self.split.validation, alike=self.target.transform == LOG)
+
+    @property
+    def reach(self) -> int:
+        return max(min(_USUAL_REACH, len(self.split) // _ROWS_PER_LAG), 2)
+
+    def validation(self, ahead: int) -> slice:
+        """Among the held-back origins: those whose outcome comes before the test period."""
+        return slice(0, max(self.split.test - ahead - self.split.validation, 0))
+
+    @property
+    def test(self) -> slice:
+        return slice(self.split.test - self.split.validation, None)
+
+    def best(self, errors: np.ndarray, ahead: int) -> int:
+        """Of origin × site × setting, the setting with the least validation error; else the first."""
+        squares = mean_of_known(errors[self.validation(ahead)].astype(float) ** 2, (0, 1))
+        return int(np.nan_to_num(squares, nan=np.inf).argmin())
+
+    def baseline(self, ahead: int) -> Baseline:
+        past = self.past
+        outcome = np.where(past.fresh, moved_later(past.observed, -ahead, np.nan) - past.last, np.nan)
+        blocks = [
+            self._own_features,
+            *(block for cycle in self.cycles for block in self._cycle_features(cycle, ahead)),
+        ]
+        features, settings = (
+            np.concatenate(blocks, axis=2),
+            self._settings([each.shape[2] for each in blocks]),
+        )
+        forecasts = rolling_forecasts(features, outcome, refit_origins(self.split), ahead, settings)
+        best = self.best(outcome[self.split.validation :, :, None] - forecasts, ahead)
+        used = np.isfinite(settings[best].penalties)
+        setting = Setting(settings[best].penalties[used], settings[best].half_life)
+        return Baseline(features[:, :, used], outcome, setting, forecasts[:, :, best])
+
+    @cached_property
+    def cycles(self) -> list[Cycle]:
+        """Those of the calendar that come round often enough, and any steady ones in the training rows."""
+        if not self.calendar:
+            return []
+        cycles = calendar_cycles(self.target.values.index, self.step, self.split.test)
+        steady = [
+            period
+            for period in self._steady_periods()
+            if not any(abs(each.period / period - round(each.period / period)) < 0.05 for each in cycles)
+        ]
+        return [*(Cycle(period, yearly=False) for period in steady[:_MOST_STEADY]), *cycles]
+
+    def _steady_periods(self) -> list[float]:
+        early = pd.DataFrame(self.past.observed[: self.split.validation])
+        fullest = early[early.count().nlargest(_SITES_SEARCHED).index]
+        mean = (fullest - fullest.mean()).mean(axis=1).dropna()
+        if not mean.std() > 0:
+            return []
+        rows = mean.index.to_numpy()
+        return steady_cycles(rows, mean.to_numpy() - np.polyval(np.polyfit(rows, mean, 1), rows))
+
+    @cached_property
+    def _own_features(self) -> np.ndarray:
+        past = self.past
+        anomaly, latest, *earlier = past.lagged(self.reach)
+        # A rise need not fade as a fall does, nor a high level as a low one.
+        bends = [np.abs(latest), latest * np.tanh(anomaly), np.abs(anomaly)]
+        features = [np.ones_like(anomaly), anomaly, latest, *earlier, *bends]
+        if self.target.weekly_mean:
+            # The days that are about to leave the 7-day mean are known already.
+            days = self.target.scaled(self.target.steps).to_numpy()[: self.split.end] / past.unit
+            features += [np.nan_to_num(moved_later(days, lag, np.nan) - past.last) for lag in range(WEEK)]
+        return stacked(features)
+
+    @cached_property
+    def _proven(self) -> set[Cycle]:
+        """The cycles that pass an F-test on the rows before the test period, at a fair share of the sites.
+
+        Validation would often reject a real yearly cycle, as its fits have seen a year or two at most. An
+        unrelated driver with the same season would then seem to help.
+        """
+        early = pd.DataFrame(self.past.observed, self.target.values.index[: self.split.end]).iloc[
+            : self.split.test
+        ]
+        early = early.loc[:, (early.count() >= LEAST_VALUES) & (early.std() > 0)]
+        if early.empty or not self.cycles:
+            return set()
+        found = shocks_of(early[early.count().nlargest(_SITES_SEARCHED).index], self.step).cycles
+        return {
+            cycle
+            for cycle in self.cycles
+            if np.mean([any(np.isclose(each.period, cycle.period, 0.05) for each in own) for own in found])
+            >= _SHARE_WITH_CYCLE
+        }
+
+    def _cycle_features(self, cycle: Cycle, ahead: int) -> list[np.ndarray]:
+        """The waves that all sites share, and each site's own shape."""
+        own = stacked(cycle.own_shape(self.past, ahead))
+        waves = cycle.shared_waves(len(own)).astype(np.float32)
+        return [np.broadcast_to(waves[:, None], (*own.shape[:2], waves.shape[1])), own]
+
+    def _settings(self, widths: list[int]) -> list[Setting]:
+        """Validation chooses the penalty, the forgetting, the unproven cycles and the sites' own shapes."""
+        proven = self._proven
+        short = proven | {cycle for cycle in self.cycles if not cycle.yearly}
+        kinds = dict.fromkeys(
+            tuple(
+                penalty
+                for cycle in self.cycles
+                for penalty in (
+                    (_FREE if cycle in proven else _MILD) if cycle in used else np.inf,
+                    _MILD if cycle in used and shapes else np.inf,
+                )
+            )
+            for used, shapes in product((proven, short, set(self.cycles)), (False, True))
+        )
+        half_lives = (np.inf, len(self.split) / _HALF_LIVES_PER_RECORD)
+        settings = []
+        for of_cycles, penalty, half_life in product(kinds, _PENALTIES, half_lives):
+            penalties = np.repeat([penalty, *of_cycles], widths)
+            # The constant and the pull towards the mean are nearly free.
+            penalties[:2] = _FREE
+            settings.append(Setting(penalties, half_life))
+        return settings

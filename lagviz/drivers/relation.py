@@ -1,0 +1,138 @@
+"""How one driver and the target move together, over all time scales."""
+
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.cache import RESULTS
+from lagviz.core.parallel import spread
+from lagviz.core.progress import Progress, part_of
+from lagviz.correlation.all_pairs import Pairing
+from lagviz.correlation.lagged import LEVEL
+from lagviz.correlation.shocks import CALENDAR_LEFT, Shocks
+from lagviz.drivers.lead import NO_PEAK, Peak, Products
+from lagviz.drivers.movements import LEAST_SITES, Movements, movements_of, scales_for
+from lagviz.drivers.preparation import Prepared
+
+# The shocks get this share of the chance of a false finding, and the slower scales share the rest.
+_SHARE_OF_SHOCKS = 0.5
+_ABOUT_AS_STRONG = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Relation:
+    """By scale: the peak, and the correlation at each lag."""
+
+    prepared: Prepared
+    driver: str
+    movements: tuple[Movements, Movements]
+    max_lag: int
+    peaks: dict[int, Peak]
+    curves: dict[int, np.ndarray]
+
+    @cached_property
+    def chances(self) -> dict[int, float]:
+        """Each scale's p, with its allowance for the other scales."""
+        tested = {scale: peak.p for scale, peak in self.peaks.items() if not np.isnan(peak.p)}
+        slow = len(tested.keys() - {1})
+        of_shocks = (_SHARE_OF_SHOCKS if slow else 1) if 1 in tested else 0
+        return {
+            scale: min(p / (of_shocks if scale == 1 else (1 - of_shocks) / slow), 1)
+            for scale, p in tested.items()
+        }
+
+    @property
+    def p(self) -> float:
+        return min(self.chances.values(), default=np.nan)
+
+    def scale_for(self, horizon: int) -> int:
+        """Of the slower scales that show the link, the one nearest to the horizon.
+
+        A clear lead in the shocks takes its place, as they time it best. Shocks that coincide do not: two
+        counts that are reported together share their errors, whichever leads.
+        """
+        by_nearness = sorted(self.chances.keys() - {1}, key=lambda each: abs(np.log(each / horizon)))
+        if not by_nearness:
+            return 1
+        scale = next((each for each in by_nearness if self.peaks[each].p < LEVEL), by_nearness[0])
+        quick, slow = self.peaks[1], self.peaks[scale]
+        if not quick.p < LEVEL:
+            return scale
+        leads = quick.lower > 0 or quick.upper < 0
+        if slow.p < LEVEL:
+            return 1 if leads and abs(quick.r) >= _ABOUT_AS_STRONG * abs(slow.r) else scale
+        return 1 if leads or abs(quick.r) > abs(slow.r) else scale
+
+    def products(self, scale: int, *, local: bool = False) -> Products:
+        split, (driver, target) = self.prepared.splits[self.driver], self.movements
+        rows = slice(split.start, split.end)
+        shared = all(each.shocks.keeps_calendar.mean() >= 0.5 for each in self.movements)
+        return Products(
+            self.prepared.at_sites(driver.at(scale, local=local))[rows],
+            target.at(scale, local=local).to_numpy()[rows],
+            scale,
+            self.max_lag,
+            CALENDAR_LEFT if shared else 0.0,
+        )
+
+    def measured(self, scale: int) -> tuple[Peak, np.ndarray]:
+        """The peak and the curve: of the movements as they are, or of the local ones if those are clearer.
+
+        One wave that passes through all sites is a single event, but each site's own timing is a new one.
+        """
+        whole = self.products(scale)
+        peak, (driver, target) = whole.peak(), self.movements
+        if scale == 1 and len(self.prepared.sites) == 1 and peak is not NO_PEAK:
+            peak = _of_one_pair(driver.shocks, target.shocks, whole.lags, peak)
+        if len(driver.levels.columns.intersection(target.levels.columns)) < LEAST_SITES:
+            return peak, whole.r
+        local = self.products(scale, local=True)
+        views = [(peak, whole.r), (replace(local.peak(), local=True), local.r)]
+        (best, curve), (other, _) = sorted(views, key=lambda view: np.nan_to_num(view[0].p, nan=np.inf))
+        if other.p < LEVEL:
+            best = replace(best, lower=min(best.lower, other.lower), upper=max(best.upper, other.upper))
+        return replace(best, p=float(np.minimum(len(views) * best.p, 1))), curve
+
+    def by_site(self, scale: int) -> pd.DataFrame:
+        if len(self.prepared.sites) == 1:
+            return pd.DataFrame([asdict(self.peaks[scale])], self.prepared.sites)
+        pooled = self.products(scale)
+        found = [
+            replace(pooled, driver=pooled.driver[:, [site]], target=pooled.target[:, [site]]).peak()
+            for site in range(len(self.prepared.sites))
+        ]
+        return pd.DataFrame(map(asdict, found), self.prepared.sites)
+
+
+def relation_of(
+    prepared: Prepared, name: str, max_lag: int, progress: Progress, *, calendar: bool
+) -> Relation:
+    driver, target = prepared.drivers[name], prepared.target
+    driver_moves, target_moves = (
+        movements_of(each, prepared.step, part_of(progress, at, 2), calendar=calendar)
+        for at, each in enumerate((driver, target))
+    )
+    relation = Relation(prepared, name, (driver_moves, target_moves), max_lag, {}, {})
+
+    def compute() -> tuple[dict[int, Peak], dict[int, np.ndarray]]:
+        weekly_mean = driver.weekly_mean or target.weekly_mean
+        scales = scales_for(prepared.step, len(prepared.splits[name]), weekly_mean=weekly_mean)
+        peaks, curves = zip(
+            *spread(lambda each, scale, _: each.measured(scale), relation, scales), strict=True
+        )
+        return dict(zip(scales, peaks, strict=True)), dict(zip(scales, curves, strict=True))
+
+    peaks, curves = RESULTS.remember(("relation", target.key, driver.key, max_lag, calendar), compute)
+    return replace(relation, peaks=peaks, curves=curves)
+
+
+def _of_one_pair(driver: Shocks, target: Shocks, lags: np.ndarray, pooled: Peak) -> Peak:
+    """Two series get the test of a cross-correlation, which knows how to weigh rare events."""
+    both = driver.beside(target)
+    pairing = Pairing(both, np.ones(both.values.shape[1], dtype=bool))
+    found = {name: column[0] for name, column in pairing.leads(np.array([0]), np.array([1]), lags).items()}
+    if np.isnan(found["lower"]):
+        return replace(pooled, p=found["p"])
+    return Peak(found["lag"], found["lower"], found["upper"], found["value"], found["p"], found["at_edge"])

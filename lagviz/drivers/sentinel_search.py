@@ -1,0 +1,117 @@
+"""Predicting every site from a few, and choosing those few one at a time."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arrays import mean_of_known
+from lagviz.core.phrases import listing
+from lagviz.core.progress import Progress
+from lagviz.data.timegrid import Step
+from lagviz.drivers.features import calendar_cycles
+from lagviz.drivers.preparation import Split
+from lagviz.drivers.treatment import Treated
+
+# A sentinel gives its mean over each of these stretches of lags.
+_STRETCHES = ((0, 1), (1, 1), (2, 1), (3, 2), (5, 3))
+_PENALTY = 3.0
+_LEAST_TRAINING_VALUES = 8
+_MOST_CANDIDATES = 200
+_WILDEST = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """`values` is time × site, standardised on the training rows. `calendar` is time × feature."""
+
+    values: np.ndarray
+    calendar: np.ndarray
+    sites: pd.Index
+    times: pd.Index
+    split: Split
+
+    def errors(self, chosen: list[int], *, test: bool) -> np.ndarray:
+        """Time × site on the validation or test rows, of a fit on the rows before."""
+        start, end = (self.split.test, self.split.end) if test else (self.split.validation, self.split.test)
+        features = self._features(chosen)
+        coefficients = self._solver(features, start) @ self._complete[:start]
+        return self.values[start:end] - features[start:end] @ coefficients
+
+    def forward_order(self, most: int, progress: Progress) -> list[int]:
+        """Each time, the site that most lowers the validation error at the others."""
+        seen = (~np.isnan(self.values[: self.split.validation])).sum(axis=0)
+        # Of very many sites, those with the most values are tried, and evenly spread among equals.
+        spread_out = np.arange(len(seen)) % -(-len(seen) // _MOST_CANDIDATES)
+        candidates = np.sort(np.lexsort((spread_out, -seen))[:_MOST_CANDIDATES]).tolist()
+        usual, order = np.nansum(self.errors([], test=False) ** 2, axis=0), list[int]()
+        while len(order) < most:
+            progress(len(order) / most)
+            others = ~np.isin(np.arange(len(self.sites)), order) & (
+                np.arange(len(self.sites)) != np.c_[candidates]
+            )
+            own = (self._squares_with_each(order, candidates) * others).sum(axis=1)
+            order.append(candidates.pop(int(np.argmin(own / np.maximum(others @ usual, 1e-30)))))
+        return order
+
+    def _squares_with_each(self, chosen: list[int], candidates: list[int]) -> np.ndarray:
+        """Candidate × site: the squared validation error with that site added.
+
+        Only what the chosen sites leave of a candidate can be new, so each needs just a small fit.
+        """
+        start, end = self.split.validation, self.split.test
+        features, errors = self._features(chosen), self.errors(chosen, test=False)
+        hat = self._solver(features, start)
+        left = self._complete[:start] - features[:start] @ (hat @ self._complete[:start])
+        seen, errors, squares = ~np.isnan(errors), np.nan_to_num(errors), []
+        for site in candidates:
+            own = self._recent[site]
+            new = own[:end] - features[:end] @ (hat @ own[:start])
+            gram = own[:start].T @ new[:start] + _PENALTY * np.eye(own.shape[1])
+            remaining = errors - new[start:] @ (np.linalg.inv(gram) @ (own[:start].T @ left))
+            remaining *= seen
+            squares.append(np.einsum("ts,ts->s", remaining, remaining))
+        return np.array(squares)
+
+    def _features(self, chosen: list[int]) -> np.ndarray:
+        return np.hstack([self.calendar, *(self._recent[site] for site in chosen)])
+
+    def _solver(self, features: np.ndarray, end: int) -> np.ndarray:
+        """Feature × time: it turns the rows below `end` of any series into their ridge coefficients."""
+        gram = features[:end].T @ features[:end]
+        penalties = np.where(np.arange(len(gram)) < self.calendar.shape[1], 1e-6, _PENALTY)
+        return np.linalg.solve(gram + np.diag(penalties), features[:end].T)
+
+    @cached_property
+    def _recent(self) -> np.ndarray:
+        """Site × time × stretch, from each site's last known values."""
+        last = pd.DataFrame(self.values).ffill().fillna(0)
+        means = [last.rolling(width, min_periods=1).mean().shift(lag).fillna(0) for lag, width in _STRETCHES]
+        return np.stack([each.to_numpy().T for each in means], axis=2)
+
+    @cached_property
+    def _complete(self) -> np.ndarray:
+        """For fitting alone, a gap takes the mean of the other sites, so that one fit serves all sites."""
+        together = np.nan_to_num(mean_of_known(self.values, 1))
+        return np.where(np.isnan(self.values), together[:, None], self.values)
+
+
+def panel_of(variable: Treated, step: Step) -> tuple[Panel, list[str]]:
+    """From the time at which half of the sites have begun."""
+    scaled = variable.scaled(variable.values)
+    scaled = scaled.iloc[int(np.median(scaled.notna().to_numpy().argmax(axis=0))) :]
+    split = Split(0, len(scaled))
+    early = scaled.iloc[: split.validation]
+    usable = (early.count() >= _LEAST_TRAINING_VALUES) & (early.std() > 0)
+    notes = []
+    if not usable.all():
+        notes.append(f"Left out, with too little in the training rows: {listing(scaled.columns[~usable])}.")
+    if not usable.all() or scaled.isna().any(axis=None):
+        notes.append(
+            "In fitting, a gap takes the mean of the other sites. Errors are against real values only."
+        )
+    standard = ((scaled - early.mean()) / early.std()).loc[:, usable].clip(-_WILDEST, _WILDEST)
+    cycles = calendar_cycles(scaled.index, step, split.validation)
+    calendar = np.hstack([np.ones((len(scaled), 1)), *(each.shared_waves(len(scaled)) for each in cycles)])
+    return Panel(standard.to_numpy(), calendar, standard.columns, scaled.index, split), notes

@@ -1,0 +1,135 @@
+"""`sentinels`: the few sites from which all the others can be told."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arguments import plain_arguments
+from lagviz.core.arrays import mean_of_known
+from lagviz.core.blas import one_blas_thread
+from lagviz.core.errors import InputError, whole_number
+from lagviz.core.phrases import counted, listing, moment, p_value
+from lagviz.core.progress import Progress, no_progress
+from lagviz.core.result import Result
+from lagviz.correlation.observations import with_fills
+from lagviz.data.dataset import Dataset
+from lagviz.drivers.catalogue import Catalogue
+from lagviz.drivers.comparison import Gain, compared
+from lagviz.drivers.findings import LEAST_GAIN, is_gain
+from lagviz.drivers.preparation import prepare_alone
+from lagviz.drivers.question import at_own_sites
+from lagviz.drivers.sentinel_search import Panel, panel_of
+
+LEAST_SITES = 3
+USUAL_MOST = 10
+# Errors in a level last long, so the test period counts as only a few independent stretches.
+_STRETCHES = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sentinels(Result):
+    """Sites in the order that they were chosen. Each error is a share of that without any sentinel.
+
+    Attributes:
+        table: index sentinels, from 0; the site that was added, validation_error and test_error.
+        chosen: the fewest sites whose validation error comes within 2 points of the lowest.
+        gain, p: 1 − their test error, and the chance of so steady a gain by luck.
+        by_site: that gain at each other site.
+    """
+
+    table: pd.DataFrame
+    chosen: tuple[str, ...]
+    gain: float
+    p: float
+    by_site: pd.Series
+    variable: str
+    notes: tuple[str, ...]
+    _series: pd.Series
+
+    @property
+    def finding(self) -> str:
+        """Whether a few sites predict the others, in one sentence."""
+        if not is_gain(self.gain, self.p):
+            return "No few sites clearly predict the others better than those sites’ usual levels do."
+        others = f"the other {counted(len(self.by_site), 'site')}"
+        result = f"with {self.gain:.0%} less error than their usual levels give ({p_value(self.p)})"
+        if len(self.chosen) == 1:
+            return f"{self.chosen[0]} alone predicts {others}, {result}."
+        return f"{len(self.chosen)} sites predict {others}, {result}: {listing(self.chosen, 4)}."
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table
+
+
+@plain_arguments
+def sentinels(data: Dataset, variable: str | None = None, most: int = USUAL_MOST) -> Sentinels:
+    """Which few sites predict all the others, were those no longer measured. It prepares as `explain` does.
+
+    Args:
+        variable: needed if the data has several.
+        most: the longest list of sites to try.
+    """
+    return find_sentinels(with_fills(data), variable, whole_number("most", most, least=1))
+
+
+@one_blas_thread()
+def find_sentinels(
+    data: Dataset, variable: str | None, most: int, progress: Progress = no_progress
+) -> Sentinels:
+    catalogue = Catalogue(data)
+    named, notes = (catalogue.only_variable(), []) if variable is None else catalogue.named(variable)
+    _check_sites(len(named.sites))
+    values, series, fill_notes = at_own_sites(named, list(named.sites))
+    treated, step, preparation_notes = prepare_alone(named.name, values)
+    panel, panel_notes = panel_of(treated, step)
+    _check_sites(len(panel.sites))
+    order = panel.forward_order(min(most, len(panel.sites) // 2), progress)
+
+    validation = [_gain(panel, order[:count], test=False)[0].gain for count in range(1, len(order) + 1)]
+    tests = [_gain(panel, order[:count], test=True) for count in range(1, len(order) + 1)]
+    if np.isnan([*validation, *(test.gain for test, _ in tests)]).any():
+        raise InputError(
+            f"{named.name} has too few values in its later rows to test on. Use a longer period."
+        )
+    enough = next(at for at, gain in enumerate(validation) if gain >= max(validation) - LEAST_GAIN)
+    table = pd.DataFrame(
+        {
+            "site": [None, *panel.sites[order]],
+            "validation_error": 1 - np.array([0, *validation]),
+            "test_error": 1 - np.array([0, *(test.gain for test, _ in tests)]),
+        }
+    ).rename_axis("sentinels")
+    method = (
+        "Each other site is predicted from the sentinels’ values up to the same time, without its own. "
+        f"The sentinels are chosen on {moment(panel.times[panel.split.validation])} to "
+        f"{moment(panel.times[panel.split.test - 1])}, and tested on the rows after that."
+    )
+    gain, by_site = tests[enough]
+    return Sentinels(
+        table=table,
+        chosen=tuple(panel.sites[order[: enough + 1]]),
+        gain=float(gain.gain),
+        p=gain.p,
+        by_site=by_site,
+        variable=named.name,
+        notes=(*notes, *fill_notes, *preparation_notes, *panel_notes, method),
+        _series=series,
+    )
+
+
+def _check_sites(count: int) -> None:
+    if count < LEAST_SITES:
+        raise InputError(
+            f"Sentinels need one variable with enough values at {LEAST_SITES} sites or more, and there "
+            f"{'is' if count == 1 else 'are'} {count}. Name a driver instead."
+        )
+
+
+def _gain(panel: Panel, chosen: list[int], *, test: bool) -> tuple[Gain, pd.Series]:
+    """At the sites that are no sentinels: pooled, and at each."""
+    own, usual = (np.delete(panel.errors(each, test=test), chosen, axis=1) for each in (chosen, []))
+    squares = mean_of_known(usual**2, 0)
+    by_site = 1 - np.sqrt(mean_of_known(own**2, 0) / np.where(squares > 0, squares, np.nan))
+    sites = panel.sites.delete(chosen).rename("site")
+    return compared(own, usual, max(len(own) // _STRETCHES, 1)), pd.Series(by_site, sites, name="gain")

@@ -1,0 +1,157 @@
+"""How each variable is prepared: the caller's overrides, what was done, and the notes that say so."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.cache import digest
+from lagviz.core.errors import InputError, one_of
+from lagviz.core.phrases import counted, moment
+from lagviz.data.names import find
+from lagviz.drivers import traits
+from lagviz.drivers.traits import LOG, PLAIN, ROOT, TRANSFORMS, WEEK
+
+_LEAST_DAYS_OF_WEEK = 4
+_OFFSET_QUANTILE = 0.05
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """For one variable. What is None is decided from its training rows."""
+
+    cumulative: bool | None = None
+    weekly_mean: bool | None = None
+    transform: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Treated:
+    """A variable as time × site, with a row for every step.
+
+    Attributes:
+        steps: the value of each single step, such as a day's new counts.
+        values: the same, or their trailing 7-day means.
+        offset: per site, what is added before the log.
+        transforms: those that validation may choose from for a driver; the usual one comes first.
+    """
+
+    name: str
+    steps: pd.DataFrame
+    values: pd.DataFrame
+    offset: np.ndarray
+    transforms: tuple[str, ...]
+    cumulative: bool
+    weekly_mean: bool
+
+    @property
+    def transform(self) -> str:
+        return self.transforms[0]
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.steps, self.offset, repr((self.transforms, self.weekly_mean)).encode())
+
+    @property
+    def title(self) -> str:
+        """For an axis."""
+        done = [word for word, on in (("new", self.cumulative), ("7-day mean", self.weekly_mean)) if on]
+        return f"{self.name} ({', '.join(done)})" if done else self.name
+
+    def scaled(self, values: pd.DataFrame, transform: str | None = None) -> pd.DataFrame:
+        transform = transform or self.transform
+        if transform == LOG:
+            return np.log(values.clip(lower=0) + self.offset)
+        return np.sqrt(values.clip(lower=0)) if transform == ROOT else values
+
+    def unscaled(self, values: np.ndarray) -> np.ndarray:
+        if self.transform == LOG:
+            return np.maximum(np.exp(values) - self.offset, 0)
+        return np.maximum(values, 0) ** 2 if self.transform == ROOT else values
+
+
+def per_variable(keyword: str, given: object, names: list[str]) -> dict[str, Any]:
+    """A keyword's value for each variable, from one value for all or a mapping from some."""
+    if not isinstance(given, Mapping):
+        return dict.fromkeys(names, given)
+    return dict.fromkeys(names) | {
+        find(name, names, f"target or driver (in {keyword})"): value for name, value in given.items()
+    }
+
+
+def overrides_of(
+    names: list[str], cumulative: object, weekly_mean: object, transform: object
+) -> dict[str, Overrides]:
+    totals, means = (
+        per_variable(keyword, given, names)
+        for keyword, given in (("cumulative", cumulative), ("weekly_mean", weekly_mean))
+    )
+    for keyword, values in (("cumulative", totals), ("weekly_mean", means)):
+        if wrong := [value for value in values.values() if not isinstance(value, bool | None)]:
+            raise InputError(f"{keyword} must be True, False or None, not {wrong[0]!r}.")
+    transforms = per_variable("transform", transform, names)
+    for value in transforms.values():
+        if value is not None:
+            one_of("transform", value, TRANSFORMS)
+    return {name: Overrides(totals[name], means[name], transforms[name]) for name in names}
+
+
+def as_amounts(
+    name: str, values: pd.DataFrame, until: Any, wanted: Overrides
+) -> tuple[pd.DataFrame, bool, list[str]]:
+    """New counts in place of totals, without corrections; and whether they were totals."""
+    notes, cumulative = [], wanted.cumulative
+    if cumulative is None:
+        cumulative = traits.is_cumulative(values[values.index <= until])
+    if cumulative:
+        values = traits.new_counts(values)
+        notes.append(f"{name} is taken as a running total, so its new counts are used.")
+    early = values[values.index <= until]
+    if wanted.transform in (LOG, ROOT) and not traits.is_amount(early):
+        raise InputError(
+            f"{name} is often negative, or never positive up to {moment(until)}, so it has no "
+            f"{wanted.transform}. Keep it on its plain scale."
+        )
+    transform = wanted.transform or traits.suited_transform(early)
+    negative = values < 0
+    if negative.any(axis=None) and (transform != PLAIN or (cumulative and traits.is_amount(early))):
+        count = counted(negative.to_numpy().sum(), "negative value")
+        notes.append(f"Taken as corrections, and left out: {count} of {name}.")
+        values = values.mask(negative)
+    return values, cumulative, notes
+
+
+def treat(
+    name: str, steps: pd.DataFrame, until: Any, wanted: Overrides, *, cumulative: bool, daily: bool
+) -> tuple[Treated, list[str]]:
+    """`steps` is from `as_amounts`, on the common step. Only times up to `until` decide anything."""
+    early, notes, weekly_mean = steps.index <= until, [], wanted.weekly_mean
+    if weekly_mean is None:
+        weekly_mean = daily and traits.is_counted(steps[early]) and traits.has_weekly_rhythm(steps[early])
+    values = steps
+    if weekly_mean:
+        if not daily:
+            raise InputError(f"{name} is not daily here, so it has no 7-day means. Leave those off.")
+        values = steps.rolling(WEEK, min_periods=_LEAST_DAYS_OF_WEEK).mean().round(12)
+        notes.append(f"{name} is taken as trailing 7-day means, which evens out its weekly rhythm.")
+    transforms = [wanted.transform or traits.suited_transform(steps[early])]
+    if wanted.transform is None and transforms != [PLAIN]:
+        transforms += [each for each in TRANSFORMS if each not in transforms]
+    if transforms[0] != PLAIN:
+        reason = "" if wanted.transform else ", being skewed"
+        notes.append(f"{name} is on a {scale_name(transforms[0])} scale{reason}.")
+    offset = _offset(values[early])
+    return Treated(name, steps, values, offset, tuple(transforms), cumulative, weekly_mean), notes
+
+
+def scale_name(transform: str) -> str:
+    return "square-root" if transform == ROOT else transform
+
+
+def _offset(values: pd.DataFrame) -> np.ndarray:
+    """A low positive value of each site, or else of all sites, so that zeros have a log."""
+    low = values.where(values > 0).quantile(_OFFSET_QUANTILE)
+    return low.fillna(low.median() if low.notna().any() else 1.0).to_numpy()
