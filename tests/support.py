@@ -62,3 +62,18 @@ def assert_same(values, expected):
     assert list(values.columns) == list(expected.columns)
     assert list(values.index) == list(expected.index)
     np.testing.assert_allclose(values, expected)
+
+
+def rain_and_flow():
+    """Two variables at three sites. Flow follows rain by a day, in a unit a thousand times as small."""
+    rng, towns = np.random.default_rng(0), ["Ede", "Goes", "Urk"]
+    rain = rng.normal(10, 1, (121, 3))
+    flow = 1000 * (rain[:-1] + rng.normal(0, 0.3, (120, 3)))
+    sites = pd.DataFrame(
+        [(town, kind) for kind in ("rain", "flow") for town in towns], columns=["site", "variable"]
+    )
+    names = list(sites["site"] + " · " + sites["variable"])
+    values = pd.DataFrame(
+        np.hstack([rain[1:], flow]), pd.date_range("2024-01-01", periods=120, name="date"), names
+    )
+    return lagviz.Dataset(values, sites.set_axis(names))

@@ -38,6 +38,12 @@ def one_spelling(names: pd.Series) -> pd.Series:
     return text.mask(text == "")
 
 
+def share_sites(sites: pd.DataFrame | None, names: pd.Index) -> bool:
+    """Whether any of these series would hide another on a map."""
+    labels = labels_in(sites)
+    return labels is not None and bool(labels[SITE][names].dropna().duplicated().any())
+
+
 def one_per_site(table: pd.DataFrame, sites: pd.DataFrame | None) -> pd.DataFrame:
     """Of a table with a row per series, the last row of each site, so that a map has one dot there."""
     if (labels := labels_in(sites)) is None:

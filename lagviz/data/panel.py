@@ -12,10 +12,18 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset, as_dataset
-from lagviz.data.prepare import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed, learnt_until
+from lagviz.data.labels import VARIABLE
+from lagviz.data.prepare import (
+    LATER_SAMPLES_NOTE,
+    fills_from_later,
+    is_smoothed,
+    is_standardised,
+    learnt_until,
+)
 from lagviz.data.quality import quality_notes, without_empty
 from lagviz.data.replay import Replay
 from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.variables import find_variable, labels_of, main_variable
 
 _MUCH_FILLED = 0.05
 _UNLIKE_SPREAD = 5
@@ -27,6 +35,7 @@ class Panel:
 
     Forecasts are scored against `actual`. With a `replay` the panel is as known: `actual` holds the real
     samples, and `values` what the recipe gave at the end of the fit or, for later rows, at that row.
+    Errors are pooled over the series that are `scored`: all, or those of `variable`.
     """
 
     data: Dataset
@@ -42,6 +51,8 @@ class Panel:
     learnt_until: pd.Timestamp | float | None
     notes: tuple[str, ...]
     key: str
+    scored: np.ndarray
+    variable: str | None
     replay: Replay | None = None
     _as_known: dict[int, "Panel"] = field(default_factory=dict, init=False)
 
@@ -53,6 +64,19 @@ class Panel:
     @property
     def differenced(self) -> bool:
         return bool(self.data.recipe and self.data.recipe.difference)
+
+    @property
+    def scoring_notes(self) -> list[str]:
+        if self.variable is None:
+            return []
+        return [
+            f"Errors in different units are not pooled, so pooled figures cover {self.variable} alone "
+            "(variable=). All series are forecast."
+        ]
+
+    def pooled(self, errors: np.ndarray) -> np.ndarray:
+        """Of errors with series along the last axis, those that count in a pooled figure."""
+        return errors if self.variable is None else errors[..., self.scored]
 
     @cached_property
     def units(self) -> Replay:
@@ -106,7 +130,7 @@ class Panel:
     def fit_caveats(self, fit_end: int) -> list[str]:
         """What weakens a fit on the rows below `fit_end`."""
         training = pd.DataFrame(self.values[:fit_end], columns=self.names).loc[:, self.modelled]
-        notes = [*self.notes, *quality_notes(training, " in the training period")]
+        notes = [*self.notes, *self.scoring_notes, *quality_notes(training, " in the training period")]
         if not self.modelled.all():
             notes.append(
                 "No sample before the period that is scored, so left out: "
@@ -159,8 +183,8 @@ def windows(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
     return values[starts + np.arange(-length, 0)[:, None]]
 
 
-def as_panel(data: Dataset, *, gaps: bool = False) -> Panel:
-    """With `gaps`, they stay in `actual`."""
+def as_panel(data: Dataset, *, gaps: bool = False, variable: str | None = None) -> Panel:
+    """With `gaps`, they stay in `actual`. `variable` is the one whose errors are pooled."""
     data = as_dataset(data)
     values, notes = without_empty(data.values)
     if values.empty:
@@ -178,6 +202,7 @@ def as_panel(data: Dataset, *, gaps: bool = False) -> Panel:
     places = np.full((values.shape[1], 2), np.nan)
     if located is not None:
         places = located.reindex(values.columns).to_numpy()
+    variable, scored = _scored(data, values.columns, variable)
     return Panel(
         data=data,
         values=_complete(actual, 1),
@@ -192,7 +217,21 @@ def as_panel(data: Dataset, *, gaps: bool = False) -> Panel:
         learnt_until=learnt_until(data),
         notes=tuple(notes),
         key=digest(values, places),
+        scored=scored,
+        variable=variable,
     )
+
+
+def _scored(data: Dataset, names: pd.Index, wanted: str | None) -> tuple[str | None, np.ndarray]:
+    """The variable whose errors are pooled, or None for all; and which series are its own."""
+    variable, labels = None if wanted is None else find_variable(wanted, data), labels_of(data)
+    if labels is None or (variable is None and is_standardised(data)):
+        return None, np.ones(len(names), dtype=bool)
+    variable = variable or main_variable(labels.loc[names])
+    scored = (labels.loc[names, VARIABLE] == variable).to_numpy()
+    if not scored.any():
+        raise InputError(f"{variable} has no values. Choose another variable.")
+    return variable, scored
 
 
 def _complete(values: np.ndarray, fit_end: int) -> np.ndarray:

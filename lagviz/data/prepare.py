@@ -141,6 +141,12 @@ def is_smoothed(data: Dataset) -> bool:
     return (data.recipe.smooth or 1) > 1 or is_smoothed(data.raw)
 
 
+def is_standardised(data: Dataset) -> bool:
+    if data.recipe is None or data.raw is None:
+        return False
+    return data.recipe.standardise or is_standardised(data.raw)
+
+
 def _box(box: object) -> Box:
     if isinstance(box, str) or not isinstance(box, Collection) or len(box) != 4:
         raise InputError(f"box must be four numbers, west, south, east and north, not {box!r}.")

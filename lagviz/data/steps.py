@@ -127,7 +127,8 @@ def coarsen(work: Work, recipe: Recipe) -> None:
     if size == 1:
         return
     sites = None if work.sites is None else work.sites.loc[work.values.columns]
-    if sites is None or (grid := grid_of(one_per_site(sites, sites))) is None:
+    places = None if sites is None else one_per_site(sites, sites).drop(columns=VARIABLE, errors="ignore")
+    if sites is None or (grid := grid_of(places)) is None:
         raise InputError("Only cells on a grid can be coarsened, and these sites form none. Leave that off.")
     names, coarse = blocks(grid, min(size, max(len(grid.x), len(grid.y))), planar=is_planar(sites))
     cells, count = len(names), len(coarse)

@@ -11,10 +11,12 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.dataset import Dataset
 from lagviz.data.grid import grid_of
+from lagviz.data.labels import VARIABLE
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import TRAINING_SHARE, Recipe
 from lagviz.data.steps import base_period
 from lagviz.data.timegrid import MAX_VALUES, infer_step, on_grid
+from lagviz.data.variables import labels_of, main_variable
 
 _FEWEST_TO_DROP_FROM = 5
 STEPS = {
@@ -54,12 +56,12 @@ def suggest(ready: Dataset) -> list[Suggestion]:
     cropped = _observed(ready.raw or ready, replace(recipe, **late_start.changes)) if late_start else observed
     found = [
         late_start,
-        _sparse_series(cropped, recipe),
+        _sparse_series(_by_variable(cropped, ready.raw or ready), recipe),
         _logarithm(observed, recipe),
         _regular_step(observed, recipe),
         _fill(ready.values, recipe),
         _anomalies(ready, recipe),
-        _common_scale(ready.values, recipe),
+        _common_scale(_by_variable(ready.values, ready)[-1], recipe),
     ]
     suggestions = [suggestion for suggestion in found if suggestion]
     if any("log10" in suggestion.changes for suggestion in suggestions):
@@ -118,7 +120,26 @@ def _late_start(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     )
 
 
-def _sparse_series(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
+def _by_variable(values: pd.DataFrame, data: Dataset) -> list[pd.DataFrame]:
+    """Each at its own times, with the main one last. Variables are not held against each other."""
+    if (labels := labels_of(data)) is None:
+        return [values]
+    variables, main = labels[VARIABLE][values.columns], main_variable(labels)
+    order = sorted(variables.unique(), key=lambda variable: variable == main)
+    return [values.loc[:, variables == variable].dropna(how="all") for variable in order]
+
+
+def _sparse_series(tables: list[pd.DataFrame], recipe: Recipe) -> Suggestion | None:
+    if not (short := [name for values in tables if not values.empty for name in _patchy(values)]):
+        return None
+    return Suggestion(
+        f"Drop {counted(len(short), 'patchy series')}",
+        f"Much of {listing(short, 3)} would be filled rather than observed.",
+        {"drop": (*recipe.drop, *short)},
+    )
+
+
+def _patchy(values: pd.DataFrame) -> list[str]:
     seen = values.notna().to_numpy()
     span = len(values) - seen.argmax(axis=0) - seen[::-1].argmax(axis=0)
     ends_early = ~seen[int(0.8 * len(values)) :].any(axis=0)
@@ -126,12 +147,8 @@ def _sparse_series(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     short = values.columns[(span < 0.6 * len(values)) | ends_early | rare]
     # Among a few series, each was put there on purpose.
     if values.shape[1] < _FEWEST_TO_DROP_FROM or not 0 < len(short) <= values.shape[1] - 2:
-        return None
-    return Suggestion(
-        f"Drop {counted(len(short), 'patchy series')}",
-        f"Much of {listing(short, 3)} would be filled rather than observed.",
-        {"drop": (*recipe.drop, *short)},
-    )
+        return []
+    return list(short)
 
 
 def _logarithm(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:

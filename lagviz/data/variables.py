@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.data.labels import VARIABLE, is_labelled, labels_in
+from lagviz.data.labels import SITE, VARIABLE, is_labelled, labels_in
 from lagviz.data.names import find
 
 if TYPE_CHECKING:
@@ -22,6 +22,19 @@ def variables_of(data: "Dataset") -> list[str]:
     if data.sites is not None and is_labelled(data.sites):
         return list(data.sites[VARIABLE].unique())
     return [] if data.variable is None else [data.variable]
+
+
+def main_variable(labels: pd.DataFrame) -> str:
+    """The one to take where none is named: the last that has sites."""
+    sited = labels.dropna()
+    return (labels if sited.empty else sited)[VARIABLE].unique()[-1]
+
+
+def beside(name: str, labels: pd.DataFrame) -> list[str]:
+    """The other series at this one's site, and those with no site. For one with no site, all others."""
+    site = labels[SITE]
+    near = site.isna() | (site == site[name]) | pd.isna(site[name])
+    return [other for other in labels.index[near] if other != name]
 
 
 def find_variable(wanted: object, data: "Dataset") -> str:

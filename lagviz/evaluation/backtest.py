@@ -34,7 +34,8 @@ class Backtest(Result):
     """One model on the test period. An origin is the last time that a forecast has seen.
 
     Attributes:
-        rmse: pooled over all series, origins and steps.
+        rmse: pooled over series, origins and steps.
+        variable: the one that all pooled figures cover, if the data has several; or else None.
         by_site, by_horizon, by_origin: the RMSE per series, per step ahead and per origin.
         forecasts, lower, upper: (origin, horizon) × series, with the prediction interval at `level`.
         coverage, coverage_by_horizon: the share of the test values within the interval.
@@ -68,6 +69,7 @@ class Backtest(Result):
     window: int | None
     forgetting: float | None
     level: float
+    variable: str | None
     notes: tuple[str, ...]
     _model: Model
     _step: Step
@@ -101,6 +103,7 @@ def backtest(
     window: int | None = None,
     forgetting: float | None = None,
     level: float = USUAL_LEVEL,
+    variable: str | None = None,
     **settings: Any,
 ) -> Backtest:
     """Fit on the training and validation rows, and score forecasts on the test rows.
@@ -120,7 +123,7 @@ def backtest(
     trial = Trial(horizon, clip, max_step, split, bool(as_known), window, forgetting)
     if not 0 < finite_number("level", level) < 1:
         raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
-    panel = as_panel(data, gaps=model.takes_gaps)
+    panel = as_panel(data, gaps=model.takes_gaps, variable=variable)
     trial.check_rows(len(panel.times), model.lags, trial.ends(len(panel.times))[1], len(panel.times))
     model, notes = settled(panel, model, trial)
     return run_backtest(panel, model, trial, level, notes=notes)
@@ -146,11 +149,12 @@ def run_backtest(
         validation_rmse, widths = np.nan, np.full(errors.shape, np.nan)
         notes.append(f"There are no intervals, as the model cannot be validated. {error}")
     last = on_test(panel, baseline(panel), trial)
-    inside = np.where(np.isnan(errors + widths), np.nan, np.abs(errors) <= widths)
+    inside = panel.pooled(np.where(np.isnan(errors + widths), np.nan, np.abs(errors) <= widths))
+    ours, theirs = panel.pooled(errors), panel.pooled(last.errors)
     origins = panel.times[test.starts - 1].rename("origin")
     steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
 
-    def by(index: pd.Index, pooled: tuple[int, int], errors: np.ndarray = errors) -> pd.Series:
+    def by(index: pd.Index, pooled: tuple[int, int], errors: np.ndarray = ours) -> pd.Series:
         """The RMSE of origin × step × series errors, pooled over two of those axes."""
         return pd.Series(np.sqrt(mean_of_known(errors**2, pooled)), index, name="rmse")
 
@@ -160,7 +164,7 @@ def run_backtest(
 
     return Backtest(
         rmse=test.rmse,
-        by_site=by(panel.names.rename("series"), (0, 1)),
+        by_site=by(panel.names.rename("series"), (0, 1), errors),
         by_horizon=by(steps, (0, 2)),
         by_origin=by(origins, (1, 2)),
         forecasts=frame(test.values),
@@ -170,7 +174,7 @@ def run_backtest(
         coverage_by_horizon=pd.Series(mean_of_known(inside, (0, 2)), steps, name="coverage"),
         validation_rmse=validation_rmse,
         baseline_rmse=last.rmse,
-        p_value=lead_p_value(errors, last.errors),
+        p_value=lead_p_value(ours, theirs),
         variables=model.variables_in_fit(test.panel, test.starts[0]),
         method=model.name,
         p=model.p,
@@ -184,10 +188,11 @@ def run_backtest(
         window=trial.window,
         forgetting=trial.forgetting,
         level=level,
+        variable=panel.variable,
         notes=tuple(notes),
         _model=model,
         _step=panel.step,
-        _baseline_by_horizon=by(steps, (0, 2), last.errors),
+        _baseline_by_horizon=by(steps, (0, 2), theirs),
     )
 
 
@@ -205,7 +210,9 @@ def backtest_finding(test: Backtest, own_past: Backtest | None = None) -> str:
     if own_past and against_own_past:
         verdicts.append(versus(test.rmse, own_past.rmse, own_past.method))
     ahead = test._step.span(test.horizon)
-    sentence = f"Up to {ahead} ahead, {test._model.label} has a test error of {number(test.rmse)}"
+    sentence = f"Up to {ahead} ahead, {test._model.full_label} has a test error of {number(test.rmse)}"
+    if test.variable is not None:
+        sentence += f" for {test.variable}"
     if test.as_known:
         sentence += " as known"
     if verdicts:
@@ -219,10 +226,13 @@ def _test_notes(test: Forecasts, model: Model, trial: Trial) -> list[str]:
     notes += trial.limit_notes(panel.values[:fit_end])
     if model.is_direct and trial.max_step:
         notes.append(
-            f"{model.name} forecasts each step directly, so the largest change per step does not hold it."
+            f"{model.full_label} forecasts each step directly, so the largest change per step does not "
+            "hold it."
         )
     if test.held:
-        notes.append(f"Of the forecasts of {model.name}, {percent(test.held)} were held at a limit.")
+        notes.append(f"Of the forecasts of {model.full_label}, {percent(test.held)} were held at a limit.")
     if test.rmse > _DIVERGING * np.ptp(panel.values) > 0:
-        notes.append(f"The forecasts of {model.name} diverge. Use fewer variables, or set forecast limits.")
+        notes.append(
+            f"The forecasts of {model.full_label} diverge. Use fewer variables, or set forecast limits."
+        )
     return notes

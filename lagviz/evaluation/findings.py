@@ -8,19 +8,20 @@ from lagviz.data.panel import Panel
 from lagviz.data.timegrid import Step
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.significance import certainty
+from lagviz.models.base import Model
 
 
-def site_finding(name: str, errors: pd.Series, baseline_errors: pd.Series, baseline: str) -> str:
+def site_finding(model: Model, errors: pd.Series, baseline_errors: pd.Series, baseline: str) -> str:
     largest = (
         f"largest for {errors.idxmax()}, {number(errors.max())} against a median of {number(errors.median())}"
     )
-    if name == baseline:
+    if model.name == baseline:
         return f"With {BASELINES[baseline]}, the error is {largest}."
     wins = int((errors < baseline_errors).sum())
     share = f"{wins:,} of {counted(len(errors), 'series')}"
     if 0 < wins < len(errors) / 2:
         share = f"only {share}"
-    return f"{name} beats {BASELINES[baseline]} for {share}; its error is {largest}."
+    return f"{model.full_label} beats {BASELINES[baseline]} for {share}; its error is {largest}."
 
 
 def lead_verdict(test: Backtest) -> str:

@@ -35,7 +35,7 @@ class Forecasts:
 
     @property
     def rmse(self) -> float:
-        return rmse(self.errors)
+        return rmse(self.panel.pooled(self.errors))
 
 
 def actuals(values: np.ndarray, starts: np.ndarray, horizon: int) -> np.ndarray:
@@ -63,7 +63,7 @@ def past_the_end(panel: Panel, model: Model, trial: Trial, progress: Progress = 
 def scored_starts(panel: Panel, p: int, trial: Trial, fit_end: int, score_end: int) -> range:
     """`panel` is the one that is seen from `fit_end`."""
     trial.check_rows(len(panel.times), p, fit_end, score_end)
-    if np.isnan(panel.actual[fit_end:score_end]).all():
+    if np.isnan(panel.pooled(panel.actual[fit_end:score_end])).all():
         raise InputError(
             "No real sample is left to score forecasts against: a change needs two samples that far apart. "
             "Choose a longer step, leave the differencing off, or move the split."

@@ -82,6 +82,7 @@ def network(
     own: bool = False,
     components: int | None = None,
     penalty: float | None = None,
+    variable: str | None = None,
 ) -> Network:
     """Who predicts whom in a model fitted on the training rows. The arguments are those of `backtest`.
 
@@ -89,7 +90,7 @@ def network(
     """
     one_of("method", method, methods_with_links())
     asked = build(method, p, k=k, own=own or None, components=components, penalty=penalty)
-    panel, trial = as_panel(data), Trial(1, split=split, as_known=bool(as_known))
+    panel, trial = as_panel(data, variable=variable), Trial(1, split=split, as_known=bool(as_known))
     trial.check_rows(len(panel.times), p, *trial.ends(len(panel.times)))
     model, notes = settled(panel, asked, trial)
     assert isinstance(model, LinearModel)
@@ -169,10 +170,11 @@ def _equal_links_finding(model: LinearModel, network: Graph, step: Step, evidenc
     """With one equation for all, no link stands out."""
     verdict = versus(evidence.error, evidence.baseline_error, "ar")
     if network.edges.empty:
-        return f"{model.label} uses no neighbours. With the overall mean it is {verdict}."
+        return f"{model.full_label} uses no neighbours. With the overall mean it is {verdict}."
     lag = step.span(network.edges["lag"].iloc[0])
     return (
-        f"{model.label} gives all neighbours the same weight, most of it at a lag of {lag}. It is {verdict}."
+        f"{model.full_label} gives all neighbours the same weight, most of it at a lag of {lag}. "
+        f"It is {verdict}."
     )
 
 
@@ -187,8 +189,8 @@ def _caveats(panel: Panel, model: LinearModel, fit_end: int) -> list[str]:
         )
     if model.has_equal_links:
         notes.append(
-            f"With {model.name}, influence counts how often a series is a neighbour. The overall mean is not "
-            "drawn."
+            f"With {model.full_label}, influence counts how often a series is a neighbour. The overall mean "
+            "is not drawn."
         )
     notes.append(
         "A weight is a share of one series’ equation, so links into a series with a strong own past look "

@@ -66,11 +66,11 @@ def _scores(
     def score(_: None, fitted: tuple[int, LinearFit], __: Progress) -> Score:
         k, fit = fitted
         errors = fit.forecast(panel, starts, trial)[0] - actual
-        train_rmse = fit.train_rmse(panel.values[:fit_end])
+        train_rmse = fit.train_rmse(panel.values[:fit_end], panel.scored)
         return (
             model.at(k).variables(len(panel.names)),
             train_rmse,
-            rmse(errors),
+            rmse(panel.pooled(errors)),
             float(np.linalg.norm(fit.coefficients)),
         )
 
@@ -82,7 +82,7 @@ def _scores(
 
 
 def _key(panel: Panel, model: SelectionModel, k: int, trial: Trial) -> tuple[object, ...]:
-    return "validation", trial.training_panel(panel).key, model.at(k), trial
+    return "validation", trial.training_panel(panel).key, panel.scored.tobytes(), model.at(k), trial
 
 
 def _batches(panel: Panel, model: SelectionModel, ks: list[int], trial: Trial) -> list[list[int]]:

@@ -25,7 +25,7 @@ def tuned(panel: Panel, model: Model, trial: Trial, progress: Progress = no_prog
     if isinstance(model, SelectionModel):
         table = score_table(panel, model, [each.tuned_to for each in candidates], trial, progress)
         return model.at(int(table["validation_rmse"].idxmin()))
-    key = ("tuned", trial.training_panel(panel).key, model, trial)
+    key = ("tuned", trial.training_panel(panel).key, panel.scored.tobytes(), model, trial)
     return RESULTS.remember(key, lambda: _best(panel, candidates, trial, progress))
 
 

@@ -46,7 +46,8 @@ def weigh(model: Forecasts, baseline: Forecasts) -> Evidence:
     own, other = (
         pd.Series(np.sqrt(mean_of_known(each**2, (0, 1))), model.panel.names) for each in (ours, theirs)
     )
-    return Evidence(model.rmse, baseline.rmse, skill(own, other), lead_p_value(ours, theirs))
+    p = lead_p_value(model.panel.pooled(ours), model.panel.pooled(theirs))
+    return Evidence(model.rmse, baseline.rmse, skill(own, other)[model.panel.scored], p)
 
 
 def weigh_on_validation(panel: Panel, model: Model, baseline: Model, trial: Trial) -> Evidence:

@@ -35,6 +35,7 @@ class Sweep(Result):
         table: index k; variables, train_rmse, validation_rmse, norm.
         best_k: the k of the lowest validation error.
         training_rows: the error peaks where the variables equal this number.
+        variable: the one that the errors cover, if the data has several; or else None.
     """
 
     table: pd.DataFrame
@@ -47,6 +48,7 @@ class Sweep(Result):
     max_step: float | None
     as_known: bool
     split: tuple[float, float]
+    variable: str | None
     notes: tuple[str, ...]
     _panel: Panel
     _best: SelectionModel
@@ -75,6 +77,7 @@ def sweep(
     split: tuple[float, float] = DEFAULT_SPLIT,
     own: bool = False,
     components: int | None = None,
+    variable: str | None = None,
 ) -> Sweep:
     """Fit on the training rows for each k, and score recursive forecasts on the validation rows.
 
@@ -88,10 +91,12 @@ def sweep(
         split: the shares of the rows at which training and validation end.
         own: for pca, also give each series its own past.
         components: for pca; by default the fewest that explain 75%.
+        variable: of several, the one whose errors are pooled. By default it is the last that has sites, or
+            all if the data is standardised.
     """
     model = build(one_of("method", method, selection_methods()), p, own=own or None, components=components)
     assert isinstance(model, SelectionModel)
-    trial, panel = Trial(horizon, clip, max_step, split, bool(as_known)), as_panel(data)
+    trial, panel = Trial(horizon, clip, max_step, split, bool(as_known)), as_panel(data, variable=variable)
     fit_end, score_end = trial.ends(len(panel.times))
     if ks is None:
         ks = model.ladder(panel, fit_end)
@@ -114,6 +119,7 @@ def sweep(
         max_step=max_step,
         as_known=trial.as_known,
         split=trial.split,
+        variable=panel.variable,
         notes=tuple(notes),
         _panel=panel,
         _best=model.at(best_k),
@@ -142,7 +148,7 @@ def sweep_finding(panel: Panel, best: Model, trial: Trial) -> str:
 
 def selection_finding(best: Model, evidence: Evidence, rival: str) -> str:
     verdict = versus(evidence.error, evidence.baseline_error, rival)
-    result = f"at best, {best.label} has a validation error of {number(evidence.error)}, {verdict}"
+    result = f"at best, {best.full_label} has a validation error of {number(evidence.error)}, {verdict}"
     if evidence.clear(VALIDATION_LEVEL):
         return f"Other series help: {result}."
     if evidence.ahead:

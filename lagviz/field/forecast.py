@@ -18,6 +18,7 @@ from lagviz.data.timegrid import Step, check_size
 from lagviz.field.components import KINDS
 from lagviz.field.maps import Field
 from lagviz.field.models import FORECASTERS, FieldModel, Settings
+from lagviz.field.titles import titled
 from lagviz.field.validation import (
     BASELINES,
     LEAST_ROWS,
@@ -201,7 +202,7 @@ def run_forecast(
 
 def forecast_finding(result: FieldForecast, errors: pd.DataFrame | None) -> str:
     """`errors` are those against the later data, if there is any."""
-    name, span = f"{result.method} with {result.forecaster}", result._step.span(result.horizon)
+    name, span = titled(f"{result.method}, {result.forecaster}"), result._step.span(result.horizon)
     if errors is None and result.validation.empty:
         return f"{name} forecasts {span} past the end. The data is too short to tell how well."
     rolling = result.validation.mean().rename({f"{result.method}, {result.forecaster}": "forecast"})

@@ -13,6 +13,7 @@ from lagviz.core.phrases import number
 from lagviz.correlation.direct.links import Links
 from lagviz.correlation.direct.response import Response
 from lagviz.data.coordinates import Areas, coordinates
+from lagviz.data.labels import share_sites
 from lagviz.figures.cache import remembered
 from lagviz.figures.network import legible_count, network_figure
 from lagviz.figures.placement import Placement, by_likeness, close_up, on_map
@@ -24,7 +25,7 @@ _LARGEST_MARK = 34
 
 
 def links_placement(found: Links, areas: Areas) -> Placement:
-    """On a map if any series has coordinates, or else by likeness."""
+    """On a map if any series has coordinates and none hides another, or else by likeness."""
     places = _places(found)
     return on_map(places, areas) if len(places) else by_likeness(found._values)
 
@@ -146,6 +147,6 @@ def _panels(table: pd.DataFrame, names: list[str], x_title: str, height: int) ->
 
 
 def _places(found: Links) -> pd.DataFrame:
-    known = coordinates(found._sites)
+    known = None if share_sites(found._sites, found._values.columns) else coordinates(found._sites)
     known = pd.DataFrame(columns=["lat", "lon"]) if known is None else known
     return known[known.index.isin(found._values.columns)]

@@ -21,7 +21,7 @@ from lagviz.figures.style import (
     log_axis,
     whole_ticks,
 )
-from lagviz.models.registry import MODELS
+from lagviz.models.registry import MODELS, full_name
 
 _MOST_ORIGINS = 100
 
@@ -37,7 +37,7 @@ def by_horizon_figure(errors: pd.DataFrame, in_focus: list[str], step: Step) -> 
         figure.add_scatter(
             x=column.index,
             y=shown,
-            name=method,
+            name=full_name(method),
             mode="lines",
             line=line,
             showlegend=False,
@@ -96,7 +96,7 @@ def refitting_figure(
         line: dict[str, Any] = {"color": colour, "dash": "dot", "width": 1.5}
         if name in MODELS:
             line |= {"color": MODELS[name].colour, "dash": MODELS[name].dash}
-        figure.add_scatter(x=places, y=[error] * len(places), name=name, mode="lines", line=line)
+        figure.add_scatter(x=places, y=[error] * len(places), name=full_name(name), mode="lines", line=line)
     title = f"Window w ({step.units})" if errors.index.name == "window" else "Forgetting factor λ"
     y_axis = {"title": "RMSE", "hoverformat": ".3g", **error_axis([*errors, *references])}
     return finish(
@@ -109,17 +109,18 @@ def box_plots(errors: pd.DataFrame) -> go.Figure:
     """`errors` is series × method."""
     boxes = [
         go.Box(
-            y=column,
-            name=method,
+            x=column,
+            name=full_name(method),
             marker={"color": MODELS[method].colour, "size": 4},
             line_width=1.5,
             hovertext=labels(errors.index),
-            yhoverformat=".3g",
+            xhoverformat=".3g",
         )
         for method, column in errors.items()
     ]
-    y_axis = {"title": "Test RMSE per site", **error_axis(errors.to_numpy().ravel())}
-    return finish(go.Figure(boxes), 320, xaxis_title="Model", yaxis=y_axis, showlegend=False)
+    x_axis = {"title": "Test RMSE per site", **error_axis(errors.to_numpy().ravel())}
+    y_axis = {"title": "Model", "autorange": "reversed", "dtick": 1}
+    return finish(go.Figure(boxes), 320, xaxis=x_axis, yaxis=y_axis, showlegend=False)
 
 
 def against_attribute(
@@ -168,7 +169,7 @@ def _error_lines(errors: pd.DataFrame, x_axis: dict[str, Any], mode: str) -> go.
         figure.add_scatter(
             x=column.index,
             y=column,
-            name=method,
+            name=full_name(method),
             mode=mode,
             yhoverformat=".3g",
             line={"color": MODELS[method].colour, "dash": MODELS[method].dash, "width": 1.8},

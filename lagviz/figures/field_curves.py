@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from lagviz.core.colours import BLUE, GREY
 from lagviz.data.timegrid import Step
+from lagviz.field.titles import titled
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import line_traces
 from lagviz.figures.style import faded, finish, log_axis, method_colour, time_title, whole_ticks
@@ -43,7 +44,9 @@ def horizon_figure(errors: pd.DataFrame, step: Step, measure: str) -> go.Figure:
         line = {"color": method_colour(name.split(",")[0]), "dash": dash}
         mode = "lines" if name in _DASHES and len(errors) > 1 else "lines+markers"
         symbol = "diamond-open" if "wavelet" in name else "circle"
-        figure.add_scatter(x=errors.index, y=column, name=name, mode=mode, line=line, marker_symbol=symbol)
+        figure.add_scatter(
+            x=errors.index, y=column, name=titled(name), mode=mode, line=line, marker_symbol=symbol
+        )
     return finish(
         figure, 330, xaxis=_ahead(step, len(errors)), yaxis={"title": measure, "rangemode": "tozero"}
     )

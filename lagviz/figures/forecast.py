@@ -9,6 +9,7 @@ from lagviz.evaluation.outlook import Paths
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, line_traces, shaded
 from lagviz.figures.style import finish, method_colour, time_title
+from lagviz.models.registry import full_name
 
 _MOST_PATHS = 16
 _FEWEST_STEPS = 60
@@ -40,7 +41,7 @@ def paths_figure(
     figure.add_scatter(
         x=times,
         y=values,
-        name=f"{method} forecasts",
+        name=full_name(method),
         mode="lines+markers",
         yhoverformat=".5g",
         line={"color": method_colour(method), "width": 2.2},
@@ -65,7 +66,7 @@ def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: st
     colour = method_colour(method)
     figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
     figure.add_scatter(
-        x=times, y=middle, name=method, line_color=colour, mode="lines+markers", yhoverformat=".5g"
+        x=times, y=middle, name=full_name(method), line_color=colour, mode="lines+markers", yhoverformat=".5g"
     )
     figure.add_trace(band_trace(times, lower, upper, colour, band))
     y_axis = _value_axis(recent, future["mean"], unit)

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from lagviz.core.cache import RESULTS
 from lagviz.data.coordinates import Areas
+from lagviz.data.labels import share_sites
 from lagviz.evaluation.network import Network, default_threshold
 from lagviz.figures.network import LEGIBLE_EDGES, legible_count, network_figure
 from lagviz.figures.placement import Placement, by_likeness, close_up, on_map
@@ -67,7 +68,7 @@ class NetworkView:
 
 
 def placement_of(network: Network, areas: Areas) -> Placement:
-    """On a map if any series has coordinates, or else by likeness in the training rows."""
+    """On a map if the series have places of their own, or else by likeness in the training rows."""
     if len(places := _places(network)):
         return on_map(places, areas)
     panel, fit_end = network._training
@@ -88,4 +89,6 @@ def opening_threshold(network: Network, placement: Placement) -> float:
 
 
 def _places(network: Network) -> pd.DataFrame:
-    return pd.DataFrame(network._panel.places, network._panel.names, ["lat", "lon"]).dropna()
+    panel = network._panel
+    places = pd.DataFrame(panel.places, panel.names, ["lat", "lon"]).dropna()
+    return places[:0] if share_sites(panel.data.sites, panel.names) else places

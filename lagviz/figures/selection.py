@@ -13,7 +13,7 @@ from lagviz.data.timegrid import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.style import NEVER_FADED, end_tick, finish, log_axis
 from lagviz.models.base import Model
-from lagviz.models.registry import MODELS
+from lagviz.models.registry import MODELS, full_name
 
 # Errors this many times the best have diverged, and would flatten the rest.
 _OFF_SCALE = 30
@@ -44,7 +44,7 @@ def selection_curve(
     for method, table in tables.items():
         figure.add_traces(_method_traces(method, table, ceiling))
     for method, error in references.items():
-        name = f"{method} {number(error)}"
+        name = f"{full_name(method)} {number(error)}"
         if error > top:
             name += " ↑"
         figure.add_scatter(
@@ -164,7 +164,8 @@ def _method_traces(method: str, table: pd.DataFrame, ceiling: float) -> list[go.
         if row.validation_rmse > ceiling:
             error += " (off the scale)"
         hover.append(
-            f"<b>{method}, k = {row.Index}</b> ({row.variables:,} variables)<br>Validation RMSE {error}<br>"
+            f"<b>{full_name(method)}, k = {row.Index}</b> ({row.variables:,} variables)<br>"
+            f"Validation RMSE {error}<br>"
             f"Training RMSE {number(round(row.train_rmse, 10))}<br>Coefficient norm {number(row.norm)}"
         )
     shown = table.assign(validation_rmse=table["validation_rmse"].clip(upper=ceiling))
@@ -175,7 +176,7 @@ def _method_traces(method: str, table: pd.DataFrame, ceiling: float) -> list[go.
             y=shown[column],
             xaxis=f"x{panel}",
             yaxis=f"y{panel}",
-            name=method,
+            name=full_name(method),
             legendgroup=method,
             showlegend=not panel,
             mode="lines+markers",

@@ -12,7 +12,7 @@ from lagviz.models.linear.least_squares import LeastSquaresModel
 @dataclass(frozen=True)
 class Ar(LeastSquaresModel):
     name = "ar"
-    title = "Own past only"
+    title = "Own past"
     colour = ORANGE
     dash = "dot"
     is_reference = True

@@ -73,7 +73,7 @@ class Model(ABC):
     """
 
     name: ClassVar[str]  # as in backtest(method=)
-    title: ClassVar[str]  # a few plain words, for tables and pickers
+    title: ClassVar[str]  # a few plain words, shown beside the name
     description: ClassVar[str] = ""  # for help texts
 
     colour: ClassVar[str] = TEAL
@@ -163,6 +163,13 @@ class Model(ABC):
         if self.tuned_to is None:
             return self.name
         return f"{self.name} ({self.setting_text})"
+
+    @property
+    def full_label(self) -> str:
+        """'Nearest sites (knn, k = 3)', or 'Own past (ar)'."""
+        if self.tuned_to is None:
+            return f"{self.title} ({self.name})"
+        return f"{self.title} ({self.name}, {self.setting_text})"
 
     def checked_k(self, k: object, series: int) -> int:
         allowed = self.k_range(series)

@@ -13,7 +13,7 @@ from lagviz.models.neighbours import lagged_correlation
 @dataclass(frozen=True)
 class Corr(SelectionModel):
     name = "corr"
-    title = "Most correlated series"
+    title = "Most correlated"
     description = "itself and the k whose past correlates most with it."
     colour = GREEN
     symbol = "square"

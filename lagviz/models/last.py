@@ -14,7 +14,7 @@ from lagviz.models.trial import Trial
 @dataclass(frozen=True)
 class Last(Model):
     name = "last"
-    title = "Repeat the last value"
+    title = "Last value"
     colour = GREY
     dash = "dash"
     is_reference = True

@@ -28,6 +28,11 @@ MODELS: dict[str, type[Model]] = {
 BASELINE_MODELS = ("last", "ar")
 
 
+def full_name(method: str) -> str:
+    """'Own past (ar)'. Any other name stays as it is."""
+    return f"{MODELS[method].title} ({method})" if method in MODELS else method
+
+
 def build(method: object, p: int, **settings: Any) -> Model:
     """The model that a caller names. A setting of None keeps its default."""
     model = MODELS[one_of("method", method, MODELS)]

@@ -19,6 +19,8 @@ from lagviz.ui.display import message
 from lagviz.ui.page_record import setting
 
 T = TypeVar("T")
+# The choices of these pages bear on no analysis.
+_APART = ("lab_", "report_")
 
 
 def get(name: str, default: Any = None) -> Any:
@@ -43,6 +45,15 @@ def put_all(values: Mapping[str, object]) -> None:
 
 def forget(name: str) -> None:
     every().pop(name, None)
+
+
+def are_changed() -> bool:
+    return any(not name.startswith(_APART) for name in every())
+
+
+def reset() -> None:
+    for name in [name for name in every() if not name.startswith(_APART)]:
+        forget(name)
 
 
 def note_page(title: str) -> None:
@@ -214,11 +225,11 @@ class Picks:
         st.multiselect(label, self.options, help=help, **options, **self._bound(label, options))
         return self.value
 
-    def buttons(self, label: str, help: str) -> list[str]:
+    def buttons(self, label: str, help: str, **options: Any) -> list[str]:
         """The last one cannot be switched off."""
         bound = bind(self.name, self.value, lambda chosen: put(self.name, chosen or self.value), self.options)
-        setting(label, listing(self.value))
-        st.segmented_control(label, self.options, selection_mode="multi", help=help, **bound)
+        setting(label, listing(map(options.get("format_func", str), self.value)))
+        st.segmented_control(label, self.options, selection_mode="multi", help=help, **options, **bound)
         return self.value
 
     def _bound(self, label: str, options: dict[str, Any]) -> dict[str, Any]:

@@ -9,22 +9,19 @@ from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.comparison import recommended
 from lagviz.evaluation.sweep import selection_methods
 from lagviz.models.base import Model
-from lagviz.models.registry import MODELS
+from lagviz.models.registry import MODELS, full_name
 from lagviz.ui import choices, display
 from lagviz.ui.model_settings import SPLIT_STEP, Study, methods_on_all_series
 
 
 def method_help(methods: Iterable[str]) -> str:
-    lines = [f"- **{method}**: {MODELS[method].description}" for method in methods]
+    lines = [f"- **{full_name(method)}**: {MODELS[method].description}" for method in methods]
     return "\n".join(["Which series predict each series.\n", *lines])
 
 
 def study_controls(study: Study) -> None:
-    methods, order, ks, horizon, more = st.columns(
-        [2.1, 2, 2, 2, 1.9], vertical_alignment="center", gap="medium"
-    )
-    with methods:
-        study.method_choice.buttons("Methods", method_help(selection_methods()))
+    study.method_choice.buttons("Methods", method_help(selection_methods()), format_func=full_name)
+    order, ks, horizon, more = st.columns([2, 2, 2, 1.5], vertical_alignment="center", gap="medium")
     with order:
         order_slider(study)
     with ks:
@@ -92,17 +89,17 @@ def split_and_limits(study: Study) -> None:
         if study.is_large:
             choices.switch(
                 "on_all_series",
-                f"Also try {listing(methods_on_all_series())}",
+                f"Also try {listing(map(full_name, methods_on_all_series()))}",
                 "They use all series for each, which takes minutes when there are so many.",
             )
         choices.switch(
             "pca_own",
-            "pca also uses each series’ own past",
+            f"{full_name('pca')} also uses each series’ own past",
             "Without it, all series are predicted from the principal ones alone.",
         )
         choices.amount(
             "pca_components",
-            "Components for pca",
+            f"Components for {full_name('pca')}",
             "Empty means the fewest that explain 75% of the variance.",
             min_value=1,
             format="%d",
@@ -119,9 +116,7 @@ def model_picker(study: Study, models: dict[str, Model], tests: dict[str, Backte
         "Model",
         "It starts at the model you chose on Selection or Network, or else at the one with the lowest "
         "validation error.",
-        format_func=lambda method: (
-            f"{models[method].label}: " + (praise if method == best else models[method].title.lower())
-        ),
+        format_func=lambda method: models[method].full_label + (f": {praise}" if method == best else ""),
     )
 
 

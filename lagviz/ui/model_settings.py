@@ -20,7 +20,7 @@ from lagviz.evaluation.sweep import MANY_SERIES, selection_methods
 from lagviz.models.base import Model
 from lagviz.models.linear.model import LinearModel
 from lagviz.models.linear.selection import SelectionModel
-from lagviz.models.registry import BASELINE_MODELS, MODELS, build
+from lagviz.models.registry import BASELINE_MODELS, MODELS, build, full_name
 from lagviz.models.trial import DEFAULT_SPLIT, LEAST_TRAINING_ROWS, Trial
 from lagviz.ui import choices, display, remedies, workspace
 from lagviz.ui.choices import Count, Picks, Span
@@ -149,7 +149,7 @@ class Study:
     def tuned(self, method: str) -> Model:
         if method in selection_methods():
             return self.best_of([method])
-        with display.ProgressBar(f"Tuning {method} on the validation period…") as bar:
+        with display.ProgressBar(f"Tuning {full_name(method)} on the validation period…") as bar:
             return tuned(self.panel, self.model(method), self.trial, bar.part(0, 1))
 
     @property
@@ -192,13 +192,13 @@ class Study:
         for at, method in enumerate(methods):
             try:
                 model = picked.get(method) or self.tuned(method)
-                with display.ProgressBar(f"Testing {method}…") as bar:
+                with display.ProgressBar(f"Testing {full_name(method)}…") as bar:
                     tests[method] = self._backtest(model, bar.part(at, len(methods)))
                 models[method] = model
             except InputError as error:
                 if method in BASELINE_MODELS:
                     raise
-                left_out.append(f"{method} is left out. {error}")
+                left_out.append(f"{full_name(method)} is left out. {error}")
         return models, tests, left_out
 
     def prepared_errors(self, models: dict[str, Model]) -> dict[str, float]:
@@ -234,7 +234,7 @@ class Study:
             f"ahead, {', '.join(stated) or 'without limits'}."
         )
         if self.skipped:
-            skipped = listing(self.skipped)
+            skipped = listing(map(full_name, self.skipped))
             text += f" With so many series, {skipped} run only on request: see Split and limits."
         return text
 

@@ -26,7 +26,7 @@ def set_pins(new: Iterable[Pin]) -> None:
 
 
 def add(title: str, figure: go.Figure, page: Shown) -> None:
-    source, steps = workspace.source(), changed_steps(workspace.recipe())
+    source, steps = workspace.source(), changed_steps(workspace.page_recipe())
     data = {
         "Data": f"{source.title}: {extent(source.data)}. {source.about}".strip(),
         "Preparation": ", ".join(f"{name} = {literal(value)}" for name, value in steps.items()) or "None",

@@ -19,7 +19,7 @@ def show(lines: list[str], recipe: Recipe | None = None) -> None:
     reading = _reading()
     opening = reading or f"data = lagviz.load({saved_analysis.file_name()!r}).source"
     shown().code = "\n".join(
-        ["import lagviz", "", opening, recipe_line(recipe or workspace.recipe()), *lines]
+        ["import lagviz", "", opening, recipe_line(recipe or workspace.page_recipe()), *lines]
     )
     with st.container(key="python"), st.expander("Python for this result", icon=":material/code:"):
         st.code(shown().code, wrap_lines=True)

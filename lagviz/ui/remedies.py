@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from lagviz.core.errors import InputError
+from lagviz.data.labels import VARIABLE
+from lagviz.data.recipe import Recipe
 from lagviz.data.suggestions import Suggestion
 from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.variables import labels_of
 from lagviz.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
-from lagviz.ui import display, workspace
+from lagviz.ui import choices, display, upload_controls, uploads, workspace
 from lagviz.ui.plain_text import markdown
 
 
@@ -28,6 +32,19 @@ def example_button(name: str) -> None:
     )
 
 
+def offer_sites() -> None:
+    """Where a map would stand."""
+    if workspace.source().upload is None:
+        offer_example("The map needs coordinates, and this data has none.")
+        return
+    st.info("The map needs coordinates. Add a table with each site's name, lat and lon.")
+    upload_controls.uploader(
+        "sites", "Your sites", uploads.add_sites_to_open_data, "Or GeoJSON, GeoPackage or a zipped shapefile."
+    )
+    if uploads.latest().opened:
+        upload_controls.show_problem()
+
+
 def offer_each(suggestions: list[Suggestion]) -> None:
     if not suggestions:
         return
@@ -35,15 +52,60 @@ def offer_each(suggestions: list[Suggestion]) -> None:
         for at, suggestion in enumerate(suggestions):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(_described(suggestion), width="stretch")
-                st.button("Apply", key=f"suggestion_{at}", on_click=workspace.follow, args=([suggestion],))
+                st.button(
+                    "Apply",
+                    key=f"suggestion_{at}",
+                    type="primary" if len(suggestions) == 1 and suggestion.needed else "secondary",
+                    on_click=workspace.follow,
+                    args=([suggestion],),
+                )
         if len(suggestions) > 1:
             st.button("Apply all suggestions", type="primary", on_click=workspace.follow, args=(suggestions,))
 
 
+def offer_way_forward() -> None:
+    """One button for a page that stopped. It undoes the likeliest cause."""
+    if _recipe_works() and choices.are_changed():
+        st.button(
+            "Go back to the usual settings",
+            type="primary",
+            on_click=choices.reset,
+            help="Of every page. The data, its preparation and the pins stay.",
+        )
+    elif workspace.recipe() != Recipe():
+        st.button("Undo the preparation", type="primary", on_click=workspace.set_recipe, args=(Recipe(),))
+    else:
+        example_button(DEFAULT_EXAMPLE)
+
+
+def _recipe_works() -> bool:
+    try:
+        workspace.ready()
+    except InputError:
+        return False
+    return True
+
+
 def require_several_series(names: pd.Index) -> None:
-    if len(names) < 2:
+    if len(names) > 1:
+        return
+    variable = workspace.page_recipe().variable
+    if variable is None or (labels := labels_of(workspace.source().data)) is None:
         offer_example("This page is about series predicting each other, and the data has only one.")
         st.stop()
+    st.info(markdown(f"This page is about series predicting each other, and {variable} has only one."))
+    counts = labels[VARIABLE].value_counts()
+    if counts.max() > 1 and (other := counts.idxmax()) != variable:
+        st.button(
+            markdown(f"Use {other}"),
+            type="primary",
+            on_click=partial(workspace.change_recipe, variable=other),
+        )
+    else:
+        st.page_link(
+            "pages/drivers.py", label="Relate the variables on Drivers", icon=":material/arrow_forward:"
+        )
+    st.stop()
 
 
 @contextmanager
@@ -53,7 +115,10 @@ def preparation_on_failure() -> Iterator[None]:
         yield
     except InputError as error:
         st.warning(display.message(error))
-        offer_each(workspace.suggestions())
+        if any(each.needed for each in workspace.suggestions()):
+            offer_each(workspace.suggestions())
+        else:
+            offer_way_forward()
         st.page_link("pages/prepare.py", label="Open Prepare", icon=":material/tune:")
         st.stop()
 

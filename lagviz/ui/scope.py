@@ -10,6 +10,7 @@ from lagviz.correlation.pair_choice import NEAREST, NEIGHBOURS, SITE, site_numbe
 from lagviz.data.calendar import ALL_YEAR, MONTHS, WEEKDAYS, Season, season_parts
 from lagviz.data.coordinates import coordinates
 from lagviz.data.timegrid import Step
+from lagviz.data.variables import labels_of
 from lagviz.ui import choices, workspace
 from lagviz.ui.choices import Pick, Picks
 
@@ -67,7 +68,8 @@ def _among() -> str | tuple[str, ...] | None:
         SITE: 1 < sites < len(names),
         NEIGHBOURS: sites > NEAREST + 1 and coordinates(data.sites) is not None,
     }
-    kind = Pick("among", [each for each in _PAIRINGS if offered.get(each, True)], _ALL).buttons(
+    usual = SITE if offered[SITE] and labels_of(data) is not None else _ALL
+    kind = Pick("among", [each for each in _PAIRINGS if offered.get(each, True)], usual).buttons(
         "Pairs",
         "The fewer pairs are tested, the weaker a link can be and still stand out. Neighbours are the "
         f"{NEAREST} nearest sites.",

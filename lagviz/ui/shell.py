@@ -15,9 +15,11 @@ from lagviz.ui import (
     choices,
     display,
     presentation,
+    remedies,
     saved_analysis,
     tour,
     uploads,
+    variable_choice,
     visits,
     workspace,
 )
@@ -62,6 +64,7 @@ def run() -> None:
         early.empty()
     if (wanted := state.pop("go_to", name)) != name:
         st.switch_page(_file_of(wanted))
+    variable_choice.sidebar_control(name)
     _sidebar()
     visits.keep()
     address.update()
@@ -72,6 +75,7 @@ def run() -> None:
         page.run()
     except InputError as error:
         st.error(display.message(error))
+        remedies.offer_way_forward()
 
 
 def enter() -> None:

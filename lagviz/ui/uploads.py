@@ -137,6 +137,12 @@ def add_sites(files: Sequence[File]) -> None:
     attempt(replace(latest(), sites=files[0] if files else None, crs=None))
 
 
+def add_sites_to_open_data(files: Sequence[File]) -> None:
+    """Away from the Data page, a file that failed to open there is not the one meant."""
+    discard()
+    add_sites(files)
+
+
 def set_crs(crs: int | str | None) -> None:
     attempt(replace(latest(), crs=crs))
 

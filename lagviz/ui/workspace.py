@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -14,13 +14,16 @@ from lagviz.correlation.striking_pair import striking_pair
 from lagviz.data.coordinates import Areas, coordinates, site_rings
 from lagviz.data.dataset import Dataset
 from lagviz.data.grid import cell_areas, grid_of
+from lagviz.data.labels import VARIABLE
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.data.suggestions import Suggestion, repairs, suggest, with_suggestions
-from lagviz.data.variables import variables_of
+from lagviz.data.variables import labels_of, main_variable, variables_of
 from lagviz.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 
 T = TypeVar("T")
+# A page works on exactly one variable, on any that the visitor keeps, or always on the whole data.
+VariableUse = Literal["one", "any", "whole"]
 
 SIMULATION = "simulation"
 _MOST_KEPT = 3
@@ -112,16 +115,42 @@ def change_recipe(**changes: Any) -> None:
     set_recipe(replace(recipe(), **changes))
 
 
+def set_variable_use(use: VariableUse) -> None:
+    st.session_state["variable_use"] = use
+
+
+def page_recipe() -> Recipe:
+    """The visitor's recipe, with the variable that the current page works on."""
+    use, steps = st.session_state.get("variable_use", "any"), recipe()
+    if use == "whole":
+        return replace(steps, variable=None)
+    if use == "one" and steps.variable is None:
+        return replace(steps, variable=usual_variable())
+    return steps
+
+
+def usual_variable() -> str | None:
+    """None unless there are several."""
+
+    def usual() -> str | None:
+        if (labels := labels_of(source().data)) is None:
+            return None
+        kept = labels.drop(index=list(recipe().drop), errors="ignore")
+        return main_variable(labels if kept.empty else kept)
+
+    return RESULTS.remember(("usual variable", source().key, recipe().drop), usual)
+
+
 def ready() -> Dataset:
     """The data after its recipe, which is what every analysis uses."""
-    return remember("ready", lambda: apply_recipe(source().data, recipe()))
+    return remember("ready", lambda: apply_recipe(source().data, page_recipe()))
 
 
 def before_steps() -> pd.DataFrame:
     """The values as read, or the blocks of them that have taken their place."""
     if not recipe().coarsen:
         return source().data.values
-    return remember("blocks", lambda: apply_recipe(source().data, recipe().before("zero_to")).values)
+    return remember("blocks", lambda: apply_recipe(source().data, page_recipe().before("zero_to")).values)
 
 
 def site_areas() -> Areas:
@@ -134,19 +163,25 @@ def coloured_areas() -> Areas:
 
 
 def is_gridded() -> bool:
-    return remember("gridded", lambda: grid_of(source().data.sites) is not None)
+    def gridded() -> bool:
+        sites = source().data.sites
+        if sites is None or labels_of(source().data) is None:
+            return grid_of(sites) is not None
+        return any(grid_of(part) is not None for _, part in sites.groupby(VARIABLE))
+
+    return remember("gridded", gridded)
 
 
 def opening_pair() -> tuple[str, str]:
-    """The leader and follower that a page starts with."""
-    return remember("pair", lambda: striking_pair(ready().values.mask(ready().filled)))
+    """The leader and follower that a page starts with. Of several variables, two at one site."""
+    return remember("pair", lambda: striking_pair(ready().values.mask(ready().filled), labels_of(ready())))
 
 
 def suggestions() -> list[Suggestion]:
     try:
         return remember("suggestions", lambda: suggest(ready()))
     except InputError:
-        return remember("repairs", lambda: repairs(source().data, recipe()))
+        return remember("repairs", lambda: repairs(source().data, page_recipe()))
 
 
 def follow(chosen: list[Suggestion]) -> None:
@@ -155,7 +190,7 @@ def follow(chosen: list[Suggestion]) -> None:
 
 def remember(what: Hashable, compute: Callable[[], T]) -> T:
     """Computes something of the prepared data once."""
-    return RESULTS.remember(("workspace", source().key, recipe(), what), compute)
+    return RESULTS.remember(("workspace", source().key, page_recipe(), what), compute)
 
 
 def _switch_to(work: dict[str, Any]) -> None:

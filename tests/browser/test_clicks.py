@@ -17,10 +17,10 @@ def test_a_cell_of_the_heat_map_sets_lag_order_and_k(open_tab, address):
     tab.sees("Best for corr")
     tab.click_on(
         tab.plot("search").locator(".scatterlayer .trace").first.locator(".point").nth(2),
-        until="Current model: corr (k = 3)",
+        until="Current model: Most correlated (corr, k = 3)",
     )
     tab.go("Forecast")
-    tab.sees("corr (k = 3) has a test error")
+    tab.sees("Most correlated (corr, k = 3) has a test error")
     expect(tab.control("order").get_by_role("slider")).to_have_value("1")
 
 

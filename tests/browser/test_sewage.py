@@ -58,17 +58,17 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
         tab.type_number(label, limit)
         tab.sees(f"{shown} {limit}")
     page.keyboard.press("Escape")
-    expect(tab.finding).to_contain_text("knn (k = 1) has a validation error of 0.377")
+    expect(tab.finding).to_contain_text("Nearest sites (knn, k = 1) has a validation error of 0.377")
     expect(tab.plot("curve")).to_contain_text("287 training rows")
     table = pd.read_csv(tab.export("curve", "csv", tmp_path), index_col=["method", "k"])
     assert table.loc[("corr", 20), "validation_rmse"] == pytest.approx(0.76994, abs=5e-6)
 
     tab.click_on(
         tab.plot("curve").locator(".subplot.xy .trace").nth(2).locator(".point").nth(4),
-        until="Current model: pca (k = 5)",
+        until="Current model: Principal series (pca, k = 5)",
     )
     tab.go("Network")
-    tab.sees("of the 1,545 links of pca (k = 5)")
+    tab.sees("of the 1,545 links of Principal series (pca, k = 5)")
     expect(tab.plot("network").locator(".annotation").first).to_be_visible()
 
     tab.go("Error map")

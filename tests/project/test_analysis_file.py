@@ -145,7 +145,7 @@ def test_the_version_1_file_opens_whole(monkeypatch):
     assert analysis.data.filled.any(axis=None) and not analysis.notes
     monkeypatch.setenv(DATA_VARIABLE, str(VERSION_1))
     visit = Visit()
-    assert "Current model: **knn (k = 2)**" in visit.go("selection").text
+    assert "Current model: **Nearest sites (knn, k = 2)**" in visit.go("selection").text
     assert (visit.widget("order").value, visit.widget("split").value) == (3, (50, 75))
     assert visit.go("correlations").widget("x").value == "s1"
     assert visit.go("forgetting").widget("trend").value == "Level"

@@ -1,5 +1,7 @@
 """Scores as known, the further models, and the tabs of the Forecast page."""
 
+import re
+
 import pytest
 
 import lagviz
@@ -13,7 +15,7 @@ pytestmark = pytest.mark.slow
 def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit_with):
     visit = visit_with(GOOD.values, GOOD.sites).go("forecast")
     models = visit.column("Model")
-    assert sorted(name.split()[0] for name in models) == sorted(MODELS)
+    assert sorted(re.search(r"\((\w+)", name)[1] for name in models) == sorted(MODELS)
     assert visit.column("Validation") == sorted(visit.column("Validation"))
     assert f"{models[0].removesuffix(' ★')} has a test error" in visit.text
     assert "as known" not in visit.text
@@ -23,7 +25,7 @@ def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit
 def test_a_recipe_that_looks_ahead_gets_both_scores_and_the_switch(visit_with):
     values = with_gaps(GOOD.values)
     visit = visit_with(values, GOOD.sites).go("prepare").set("recipe_fill", "Smooth curve").go("forecast")
-    row, ready = visit.column("Model").index("last"), lagviz.prepare(values, fill="spline")
+    row, ready = visit.column("Model").index("Last value (last)"), lagviz.prepare(values, fill="spline")
     for title, known in (("Test, as known", True), ("Test, prepared", False)):
         assert visit.column(title)[row] == number(
             lagviz.backtest(ready, "last", horizon=6, as_known=known).rmse
@@ -38,11 +40,11 @@ def test_a_recipe_that_looks_ahead_gets_both_scores_and_the_switch(visit_with):
 @pytest.mark.parametrize("method", ["ridge", "lasso", "pcr", "gnar"])
 def test_a_further_model_has_a_network_and_becomes_the_current_one(visit_with, method):
     visit = visit_with(GOOD.values).go("network").set("network_method", method)
-    assert f"links of {method} (" in visit.text
+    assert f"links of {MODELS[method].title} ({method}, " in visit.text
     slider = visit.widget("network_k")
     setting = type(slider.value)(slider.options[1])
     assert f"= {setting:g}) has a test error" in visit.set("network_k", setting).go("forecast").text
-    assert f"Current model: **{method}" in visit.go("selection").text
+    assert f"Current model: **{MODELS[method].title} ({method}, " in visit.go("selection").text
 
 
 @pytest.mark.parametrize("case", ["constant", "gaps", "twelve rows", "one series"])

@@ -51,17 +51,17 @@ def test_the_guessed_columns_are_shown_and_can_be_changed():
     table = GOOD.values.melt(var_name="site", value_name="load", ignore_index=False)
     visit = Visit().upload("data", "long.csv", table.assign(rounded=table["load"].round()).to_csv())
     roles = [visit.widget(f"column_{role}").value for role in ("time", "series", "value")]
-    assert roles == [["date"], ["site"], ["load"]]
-    assert "10 series" in visit.set("column_value", ["load", "rounded"]).text
+    assert roles == [["date"], ["site"], ["load", "rounded"]]
+    assert "10 series" in visit.text
     visit.set("column_value", ["rounded"])
     np.testing.assert_array_equal(visit.app.session_state["source"].data.values, GOOD.values.round())
 
 
 def test_an_example_sets_the_visitors_work_aside_and_gives_it_back(visit_with):
     visit = (
-        visit_with(GOOD.values).go("prepare").set("recipe_smooth", 4).go("error_map").press("Open an example")
+        visit_with(GOOD.values).go("prepare").set("recipe_smooth", 4).go("fields").press("Open an example")
     )
-    assert "of 64 series" in visit.text
+    assert "Pacific sea temperature" in visit.text
     visit.go("data").set("data_set", next(iter(visit.app.session_state["kept"])))
     assert visit.go("prepare").widget("recipe_smooth").value == 4
 
@@ -82,13 +82,13 @@ def test_a_log_of_zero_names_the_series_and_is_repaired_in_one_click(visit_with)
 def test_choices_survive_a_change_of_page_and_nothing_is_refitted(visit_with, solves):
     visit = visit_with(GOOD.values, GOOD.sites).go("selection").set("order", 2).set("search", True)
     visit.go("network").set("network_method", "knn").set("network_k", 3).go("forecast")
-    assert "knn (k = 3) has a test error" in visit.text
+    assert "Nearest sites (knn, k = 3) has a test error" in visit.text
     visit.go("selection").set("order", 3)
     solves.clear()
     visit.set("order", 2).go("network").go("error_map").go("forecast").go("selection")
     assert not solves
     assert visit.widget("order").value == 2
-    assert "Current model: **knn (k = 3)**" in visit.text
+    assert "Current model: **Nearest sites (knn, k = 3)**" in visit.text
 
 
 def test_forgetting_clearly_helps_on_its_example():
@@ -157,8 +157,8 @@ def test_picking_a_column_replaces_the_guess():
 
 def test_a_method_that_is_switched_off_is_not_the_current_model(visit_with):
     visit = visit_with(GOOD.values, GOOD.sites).go("network").set("network_method", "pca")
-    assert "Current model: **corr" in visit.go("selection").set("methods", ["corr"]).text
-    assert "links of knn" in visit.go("network").set("network_method", "knn").text
+    assert "Current model: **Most correlated (corr" in visit.go("selection").set("methods", ["corr"]).text
+    assert "links of Nearest sites (knn" in visit.go("network").set("network_method", "knn").text
 
 
 def test_unsuitable_limits_get_a_warning(visit_with):

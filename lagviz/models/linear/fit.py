@@ -29,10 +29,10 @@ class LinearFit:
     def p(self) -> int:
         return self.coefficients.shape[2]
 
-    def train_rmse(self, training: np.ndarray) -> float:
-        """On time × series, one step ahead and without limits."""
+    def train_rmse(self, training: np.ndarray, scored: np.ndarray) -> float:
+        """On time × series, one step ahead and without limits, over the series that are `scored`."""
         recent = windows(training, np.arange(self.p, len(training)), self.p)
-        return rmse(self._run(recent, Trial(horizon=1))[0][:, 0] - training[self.p :])
+        return rmse((self._run(recent, Trial(horizon=1))[0][:, 0] - training[self.p :])[:, scored])
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
         """Start × step × series, from the rows before each start; and the share held at a limit."""

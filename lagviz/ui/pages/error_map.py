@@ -17,9 +17,9 @@ from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute, box_plots
 from lagviz.figures.forecast import paths_figure
 from lagviz.models.base import Model
-from lagviz.models.registry import BASELINE_MODELS
+from lagviz.models.registry import BASELINE_MODELS, full_name
 from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies, workspace
+from lagviz.ui import choices, display, python_code, remedies, variable_choice, workspace
 from lagviz.ui.choices import Pick
 from lagviz.ui.model_controls import as_known_switch, model_picker
 from lagviz.ui.model_settings import Study, open_study
@@ -59,18 +59,19 @@ def show() -> None:
     if len(unobserved) < len(table):
         table = table.drop(unobserved)
     sites = None if sites is None else sites.reindex(table.index)
-    model_column, colour_column, baseline_column, size_column = st.columns([2.8, 1.5, 2.1, 2.2])
+    model_column, colour_column, baseline_column, size_column = st.columns([3.1, 1.4, 2.7, 1.6])
     with model_column:
         method = model_picker(study, models, tests)
     with baseline_column:
         baseline = Pick("baseline", BASELINE_MODELS, "last").buttons(
             "Baseline",
-            "What the model is compared with: **last** or **ar**.",
-            format_func={"last": "Last value", "ar": "Own past"}.get,
+            "What the model is compared with.",
+            format_func=full_name,
         )
     as_known_switch(study)
     errors = SiteErrors(table, sites, method, baseline)
-    display.finding(top, site_finding(models[method].label, errors.of_model, errors.of_baseline, baseline))
+    finding = site_finding(models[method], errors.of_model, errors.of_baseline, baseline)
+    display.finding(top, variable_choice.named(finding))
     _figures(errors, study, models[method], (colour_column, size_column))
     notes, places = [], coordinates(sites)
     if places is not None and len(unplaced := table.index.difference(places.index)):
@@ -91,9 +92,7 @@ def _figures(
     left, right = st.columns([1.1, 1], gap="medium")
     with left:
         if places is None or sites is None:
-            remedies.offer_example(
-                "The map needs coordinates. Add a sites table with lat and lon on the Data page."
-            )
+            remedies.offer_sites()
         else:
             _map(errors, places, sites, *map_controls)
     with right:

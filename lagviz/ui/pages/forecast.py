@@ -20,9 +20,9 @@ from lagviz.figures.errors import by_horizon_figure, by_origin_figure, coverage_
 from lagviz.figures.forecast import future_figure, paths_figure
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
-from lagviz.models.registry import BASELINE_MODELS
+from lagviz.models.registry import BASELINE_MODELS, full_name
 from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, workspace
+from lagviz.ui import choices, display, python_code, variable_choice, workspace
 from lagviz.ui.choices import Pick, Picks
 from lagviz.ui.model_controls import (
     horizon_slider,
@@ -54,7 +54,7 @@ def show() -> None:
     with model_column:
         method = model_picker(study, models, tests)
     model = models[method]
-    display.finding(top, backtest_finding(tests[method], own_past=tests["ar"]))
+    display.finding(top, variable_choice.named(backtest_finding(tests[method], own_past=tests["ar"])))
     with st.container():
         if prepared:
             display.caption(two_scores(prepared[method], study.panel))
@@ -101,14 +101,15 @@ def _table(
             "Test, as known": scores["Test"],
             "Test, prepared": numbers["rmse_on_prepared_data"].map(number),
         }
-    best, *others = (models[name].label for name in numbers.index)
+    best, *others = (models[name].full_label for name in numbers.index)
     readable = {
         "Model": [f"{best} ★", *others],
-        "Predicts from": [models[name].title for name in numbers.index],
         "Variables": numbers["variables"].map("{:,}".format),
         "Validation": numbers["validation_rmse"].map(number),
         **scores,
-        "Against last": ["" if name == "last" else lead_verdict(tests[name]) for name in numbers.index],
+        "Against the last value": [
+            "" if name == "last" else lead_verdict(tests[name]) for name in numbers.index
+        ],
         f"In {INTERVAL}": numbers["coverage"].map(percent),
     }
     times = study.panel.times
@@ -173,7 +174,9 @@ def _forecasts(study: Study, model: Model) -> None:
 
 
 def _coverage(study: Study, test: Backtest) -> None:
-    display.statement(f"The {INTERVAL}s of {test.method} hold {percent(test.coverage)} of the test values.")
+    display.statement(
+        f"The {INTERVAL}s of {full_name(test.method)} hold {percent(test.coverage)} of the test values."
+    )
     display.chart(
         "Coverage by horizon",
         "coverage",
@@ -207,7 +210,11 @@ def _refitting(study: Study, model: Model) -> None:
                 study.panel.step,
             )
             display.chart(
-                f"{model.label} on the {period} period", f"refitting_{period}", figure, curve[period], help
+                f"{model.full_label} on the {period} period",
+                f"refitting_{period}",
+                figure,
+                curve[period],
+                help,
             )
     if every > 1:
         display.caption(f"Every line is from one origin in {every:,}, so its level differs from the table's.")

@@ -72,12 +72,12 @@ def show() -> None:
     lines = snippets.reconstruction(
         str(subject.readings.series.name), subject.fit, dated=subject.readings.origin is not None
     )
-    python_code.show(lines, workspace.recipe().before("step"))
+    python_code.show(lines, workspace.page_recipe().before("step"))
 
 
 def _observed() -> pd.DataFrame:
     """The readings at their own times: cropped, cleaned and logged, but not stepped, filled or smoothed."""
-    early = workspace.recipe().before("step")
+    early = workspace.page_recipe().before("step")
     return workspace.remember("readings", lambda: apply_recipe(workspace.source().data, early).values)
 
 

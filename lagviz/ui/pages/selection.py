@@ -12,16 +12,16 @@ from lagviz.evaluation.score_table import score_table
 from lagviz.evaluation.sweep import reference_errors, selection_methods, sweep_finding
 from lagviz.figures.selection import search_heatmap, selection_curve
 from lagviz.models.base import Model
-from lagviz.models.registry import MODELS
+from lagviz.models.registry import full_name
 from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies
+from lagviz.ui import choices, display, python_code, remedies, variable_choice
 from lagviz.ui.model_controls import as_known_switch, method_help, study_controls, warn_about_limits
 from lagviz.ui.model_settings import Study, choose_model, open_study
 
 CURVE_HELP = (
     "Each point is a model fitted on the training period and scored on the validation period; lower is "
-    "better. The level lines are **last** (repeat the last value), **ar** (own past only) and **var** (all "
-    "series). Training error is one step ahead. The norm is the size of all coefficients together."
+    "better. The level lines repeat the last value, use each series’ own past alone, or use all "
+    "series. Training error is one step ahead. The norm is the size of all coefficients together."
 )
 FLATTERED = "The best of many models owes something to luck. The Forecast page scores it on fresh rows."
 
@@ -62,9 +62,8 @@ def show() -> None:
     curve = Curve(references, (min(sizes), max(sizes)), study.ends[0] - p)
     finding_place = _draw_growing(curve, study, top)
     best = study.best_of(methods)
-    display.finding(finding_place, sweep_finding(panel, best, study.trial))
+    display.finding(finding_place, variable_choice.named(sweep_finding(panel, best, study.trial)))
     _current_model(study, best)
-    st.caption(" · ".join(f"**{name}** {MODELS[name].title.lower()}" for name in (*methods, *references)))
     _explain_peak(curve)
     display.notes([*study.notes(methods), study.settings_text(), FLATTERED])
     _search(study, best)
@@ -94,7 +93,7 @@ def _point_clicked(point: dict[str, Any]) -> None:
 
 
 def _current_model(study: Study, best: Model) -> None:
-    name = f"**{study.current.label}**"
+    name = f"**{study.current.full_label}**"
     if study.current == best:
         name += ", the best"
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -127,7 +126,7 @@ def _explain_peak(curve: Curve) -> None:
 
 def _search(study: Study, best: Model) -> None:
     st.subheader("Lag order and k together", anchor=False)
-    switch, method_column, order_column = st.columns([2, 2, 3], vertical_alignment="center")
+    switch, method_column, order_column = st.columns([1.3, 5.5, 2.2], vertical_alignment="center")
     with switch:
         choices.switch(
             "search", "Search both", "Repeats the curve for every lag order, which takes some times as long."
@@ -136,7 +135,7 @@ def _search(study: Study, best: Model) -> None:
         return
     with method_column:
         method = choices.Pick("search_method", study.methods, best.name).buttons(
-            "Method", method_help(selection_methods())
+            "Method", method_help(selection_methods()), format_func=full_name
         )
     with order_column:
         most = choices.Count("search_orders", 1, study.order.high, study.order.default).slider(
@@ -166,7 +165,7 @@ def _search_heatmap(study: Study, method: str, most: int) -> None:
     best_p, best_k = errors.stack().idxmin()
     with heatmap:
         display.chart(
-            f"Best for {method}: lag order {best_p} and k = {best_k}, with error "
+            f"Best for {full_name(method)}: lag order {best_p} and k = {best_k}, with error "
             f"{number(errors.min(axis=None))}",
             "search",
             search_heatmap(errors, panel.step, current),

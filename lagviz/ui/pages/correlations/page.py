@@ -1,12 +1,12 @@
 """The cross-correlation of a pair, and each series' correlation with its own past."""
 
-import math
-
 import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEVEL, longest_lag
+from lagviz.correlation.striking_pair import pairs_searched
 from lagviz.data.calendar import ALL_YEAR, Season
+from lagviz.data.variables import beside, labels_of
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.choices import Pick, Span
@@ -25,7 +25,7 @@ def show() -> None:
     own, code = chosen[0], []
     if len(chosen) > 1:
         try:
-            code = _pair(top, pair, lags, season, math.comb(len(names), 2) if chosen == usual else 1)
+            code = _pair(top, pair, lags, season, _searched() if chosen == usual else 1)
         except InputError as error:
             st.warning(display.message(error))
         st.subheader("A series and its own past", anchor=False)
@@ -48,6 +48,13 @@ def show() -> None:
     python_code.show([*code, *snippets.own_past(own, most, alone.slot)])
 
 
+def _searched() -> int:
+    ready = workspace.ready()
+    return workspace.remember(
+        "pairs searched", lambda: pairs_searched(ready.values.columns, labels_of(ready))
+    )
+
+
 def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int], Season]:
     """The chosen pair, or the only series; the range of lags; and the times that count."""
     leader, follower = usual
@@ -57,7 +64,7 @@ def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int
     others, chosen = [name for name in names if name != x], [x]
     if others:
         with second:
-            y = Pick("y", others, next(name for name in (follower, leader) if name != x)).selectbox(
+            y = Pick("y", others, _partner(x, leader, follower)).selectbox(
                 "Second series", "At a positive lag, this series follows."
             )
         chosen.append(y)
@@ -71,6 +78,13 @@ def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int
     with limits:
         season = scope_control(pair.values.index, pair.step).season if others else ALL_YEAR
     return pair, lags, season
+
+
+def _partner(x: str, leader: str, follower: str) -> str:
+    """The second series follows the first to its site."""
+    labels = labels_of(workspace.ready())
+    near = [] if labels is None else beside(x, labels)
+    return next(name for name in (follower, leader, *near[::-1]) if name != x and (name in near or not near))
 
 
 def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], season: Season, searched: int) -> list[str]:
@@ -97,7 +111,8 @@ def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], season: Season
         )
         notes.append(f"Had you chosen this pair beforehand, the finding would be: {result.finding}")
     elif searched > 1:
-        notes.append("The page opened on the most striking of all pairs. Lead and lag tests them all.")
+        among = "all pairs" if labels_of(workspace.ready()) is None else "the pairs it searched"
+        notes.append(f"The page opened on the most striking of {among}. Lead and lag tests them all.")
     if result.p >= LEVEL > raw.p:
         notes.append("The raw correlation does stand out, which a shared cycle, a drift or a fill can cause.")
     display.finding(top, finding)

@@ -16,6 +16,7 @@ from lagviz.data.timegrid import Step
 from lagviz.field.findings import weights_finding
 from lagviz.field.forecast import METHODS, FieldForecast, forecast_finding, run_forecast
 from lagviz.field.models import FORECASTERS, Settings
+from lagviz.field.titles import titled
 from lagviz.field.validation import LEAST_ROWS
 from lagviz.figures import field_curves, field_maps
 from lagviz.figures.canvas import Canvas
@@ -112,17 +113,18 @@ def show_errors(result: FieldForecast, errors: pd.DataFrame | None, step: Step) 
 def _controls(data: Dataset, values: pd.DataFrame, step: Step) -> tuple[str, str | None, int, int]:
     rows = len(values)
     first, second, third, fourth, more = st.columns(
-        [1.7, 2.1, 2.2, 3, 1.5], gap="medium", vertical_alignment="center"
+        [2.9, 2.3, 1.8, 2.4, 1.3], gap="medium", vertical_alignment="center"
     )
     with first:
         methods = METHODS if values.shape[1] > 2 else METHODS[:2]
-        method = Pick("field_method", methods, "auto").selectbox("Method", METHOD_HELP)
+        method = Pick("field_method", methods, "auto").selectbox("Method", METHOD_HELP, format_func=titled)
     with second:
         forecasters = (*FORECASTERS, _BOTH) if method == "auto" else FORECASTERS
         forecaster = Pick("field_forecaster", forecasters, "ar").selectbox(
             "Forecaster",
             "Of each component: ar is a linear autoregression. wavelet-nn splits it into three bands and "
             "fits a small neural network to each, which takes longer.",
+            format_func=titled,
         )
     with third:
         horizon = Count(

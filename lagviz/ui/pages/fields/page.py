@@ -4,7 +4,7 @@ import streamlit as st
 
 from lagviz.field.maps import cells_alone
 from lagviz.figures.canvas import Canvas
-from lagviz.ui import choices, display, remedies, workspace
+from lagviz.ui import choices, display, remedies, variable_choice, workspace
 from lagviz.ui.pages.fields import forecast_views, map_views
 
 
@@ -25,7 +25,7 @@ def show() -> None:
             ),
         },
     )
-    display.finding(top, finding or "This view does not apply to the data as it is.")
+    display.finding(top, variable_choice.named(finding or "This view does not apply to the data as it is."))
     display.notes(notes)
     if canvas.grid is None:
         st.caption(

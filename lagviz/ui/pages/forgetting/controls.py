@@ -13,6 +13,7 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import quoted
 from lagviz.correlation.cross_correlation import ccf
 from lagviz.data.timegrid import Step, infer_step
+from lagviz.data.variables import beside, labels_of
 from lagviz.figures.forgetting_fit import PIN_COLOURS
 from lagviz.ui import choices, workspace
 from lagviz.ui.choices import Count, Pick, Picks, Span
@@ -57,7 +58,7 @@ def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
         [2.6, 2, 2, 1.25, 1.25], gap="medium", vertical_alignment="center"
     )
     with series:
-        name = Pick("tracked", names, values.count().idxmax()).selectbox(
+        name = Pick("tracked", names, _opening_series(values)).selectbox(
             "Series", "The series to follow and forecast."
         )
     with split:
@@ -91,6 +92,13 @@ def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
         horizon,
         use_filled,
     )
+
+
+def _opening_series(values: pd.DataFrame) -> str:
+    """Of several variables, one that follows another."""
+    if labels_of(workspace.ready()) is None:
+        return values.count().idxmax()
+    return workspace.opening_pair()[1]
 
 
 def adopt(factor: float | None) -> None:
@@ -182,7 +190,9 @@ def _own_terms(step: Step, rows: int) -> tuple[int, int, float | None, int]:
 
 
 def _inputs(training: pd.DataFrame, name: str, step: Step) -> tuple[tuple[str, ...], range]:
-    others = [other for other in training if other != name]
+    labels = labels_of(workspace.ready())
+    near = [] if labels is None else beside(name, labels)
+    others = list(dict.fromkeys([*near, *training.columns.drop(name)]))
     inputs = Picks("tracked_inputs", others, []).multiselect(
         "Inputs", "Other series whose effect on this one may strengthen or fade.", placeholder="None"
     )

@@ -16,6 +16,7 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, number
 from lagviz.correlation.autocorrelation import acf
 from lagviz.data.coordinates import coordinates, positions
+from lagviz.data.variables import labels_of
 from lagviz.figures import forgetting as figures
 from lagviz.figures import site_map as maps
 from lagviz.figures.correlation import correlogram
@@ -152,13 +153,17 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
     )
     places = coordinates(workspace.ready().sites)
     places = None if places is None else places[places.index.isin(table.index)]
+    title = "Best λ per site"
+    if places is not None and (labels := labels_of(workspace.ready())) is not None:
+        variable = labels.loc[setup.name, "variable"]
+        places, title = places[labels["variable"][places.index] == variable], f"{title}, for {variable}"
     left, right = (None, st.container()) if places is None or places.empty else st.columns(2, gap="medium")
     if left and places is not None:
         with left:
             details = "Best λ " + table["factor"].map("{:g}".format) + "\nRMSE " + table["rmse"].map(number)
             scale, areas = maps.factor_scale(table["factor"]), workspace.coloured_areas()
             site_map(
-                "Best λ per site",
+                title,
                 "factor_map",
                 maps.SiteMap(places, table["factor"], scale, details, setup.name, areas),
                 positions(workspace.ready().sites).join(table, how="inner"),

@@ -7,6 +7,7 @@ import streamlit as st
 from lagviz.correlation.lagged import longest_lag
 from lagviz.correlation.reach import suited_lag
 from lagviz.data.calendar import ALL_YEAR, Season
+from lagviz.data.variables import beside, labels_of
 from lagviz.regression.pools import METHODS, Search, Term
 from lagviz.regression.regress import Problem, Solution, pose, solve
 from lagviz.ui import remedies, workspace
@@ -63,13 +64,15 @@ def setup_controls(names: list[str]) -> Setup:
             "Output", "The series to explain."
         )
     others = [name for name in names if name != output]
+    labels = labels_of(workspace.ready())
+    usual_inputs = others if labels is None else beside(output, labels) or others
     with input_column:
         inputs = Picks("inputs", others, []).multiselect(
             "Inputs",
             "The series whose past may explain it.",
-            placeholder=others[0] if len(others) == 1 else f"All {len(others):,} others",
+            placeholder=_described(usual_inputs, others),
         )
-    setup = Setup(output, tuple(inputs or others), Search())
+    setup = Setup(output, tuple(inputs or usual_inputs), Search())
     with remedies.preparation_on_failure():
         problem = setup.problem
     usual = workspace.remember(("opening lags", setup), lambda: _opening_lag(problem))
@@ -91,6 +94,12 @@ def setup_controls(names: list[str]) -> Setup:
                 delta.slider("Lags either side of the peak", "Δ: how wide the pool of mce is.")
         manual = _manual_pool(setup) if method == "manual" else ()
     return replace(setup, search=Search(method, *lags, delta.value, manual))
+
+
+def _described(inputs: list[str], others: list[str]) -> str:
+    if len(inputs) == 1:
+        return inputs[0]
+    return f"All {len(others):,} others" if len(inputs) == len(others) else f"The {len(inputs):,} at its site"
 
 
 def _opening_lag(problem: Problem) -> int:

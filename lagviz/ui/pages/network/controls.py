@@ -12,14 +12,15 @@ from lagviz.evaluation.network import Network, methods_with_links
 from lagviz.evaluation.sweep import selection_methods
 from lagviz.figures.network_view import opening_threshold, weight_scale
 from lagviz.figures.placement import Placement
-from lagviz.models.registry import MODELS
+from lagviz.models.registry import MODELS, full_name
 from lagviz.ui import choices, display
 from lagviz.ui.choices import Pick
 from lagviz.ui.model_controls import method_help
 from lagviz.ui.model_settings import Study, choose_model
 from lagviz.ui.page_record import setting
+from lagviz.ui.variable_choice import DIRECT_LINKS
 
-MODEL, DIRECT = "Forecast model", "Direct links"
+MODEL, DIRECT = "Forecast model", DIRECT_LINKS
 
 
 def source_control() -> str:
@@ -75,7 +76,7 @@ def _method(study: Study) -> None:
     st.selectbox(
         "Method",
         methods,
-        format_func=lambda method: f"{method}: {MODELS[method].title.lower()}",
+        format_func=full_name,
         help=method_help(methods),
         **choices.bind("network_method", current.name, choose, methods),
     )

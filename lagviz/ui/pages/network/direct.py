@@ -27,14 +27,15 @@ _GRAPH_HELP = (
 
 def show(top: display.Place, columns: list[display.Place]) -> None:
     """`columns` are the places of its three controls."""
-    remedies.require_several_series(workspace.source().data.values.columns)
     with remedies.preparation_on_failure():
+        remedies.require_several_series(workspace.ready().values.columns)
         seen = direct_links.observations()
     with columns[0]:
         max_lag = direct_links.lag_slider()
     with columns[1]:
         scope = scope_control(seen.values.index, seen.step, pairs=True)
-    found = direct_links.found(max_lag, scope)
+    with remedies.preparation_on_failure():
+        found = direct_links.found(max_lag, scope)
     with columns[2]:
         focus = focus_control(
             found._values.columns, "Follow a shock to", "Shows how it spreads along the links."

@@ -16,7 +16,7 @@ from lagviz.models.base import Training
 from lagviz.models.linear.model import LinearModel
 from lagviz.project import snippets
 from lagviz.project.exports import graphml_bytes
-from lagviz.ui import choices, display, python_code, remedies, workspace
+from lagviz.ui import choices, display, python_code, remedies, variable_choice, workspace
 from lagviz.ui.model_settings import Study, open_study
 from lagviz.ui.pages.network import direct
 from lagviz.ui.pages.network.controls import DIRECT, focus_clicked, network_controls, source_control
@@ -51,7 +51,7 @@ def _of_the_model(top: display.Place, columns: list[display.Place]) -> None:
     model = study.current_with_links
     with display.ProgressBar("Fitting the model…") as bar:
         network = network_of(study.panel, model, study.trial, bar.part(0, 1))
-    display.finding(top, network.finding)
+    display.finding(top, variable_choice.named(network.finding))
     placement = placement_of(network, workspace.site_areas())
     view = NetworkView(network, placement, *network_controls(study, network, placement, columns))
     _graph(view, study, model)
@@ -91,7 +91,7 @@ def _graph(view: NetworkView, study: Study, model: LinearModel) -> None:
 def _title(view: NetworkView, model: LinearModel) -> str:
     wanted, drawn = len(view.wanted), len(view.drawn)
     if view.focus is None:
-        title = f"{wanted:,} of the {counted(len(view.network.edges), 'link')} of {model.label}"
+        title = f"{wanted:,} of the {counted(len(view.network.edges), 'link')} of {model.full_label}"
     else:
         incoming = int((view.wanted["target"] == view.focus).sum())
         title = f"{view.focus}: {incoming:,} incoming and {wanted - incoming:,} outgoing"
