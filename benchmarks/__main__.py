@@ -5,6 +5,7 @@ from benchmarks import (
     bands,
     claims,
     direct_links,
+    drivers,
     fields,
     forgetting,
     irregular,
@@ -20,4 +21,4 @@ from benchmarks.runner import run
 
 if __name__ == "__main__":
     speed = (sweep, scale, pages, visitors, lags, forgetting, fields, irregular, as_known, reading)
-    run(*(each.main for each in (*speed, bands, claims, direct_links, recovery)))
+    run(*(each.main for each in (*speed, bands, claims, direct_links, drivers, recovery)))

@@ -56,7 +56,9 @@ def yearly_waves(calendar: Calendar, length: int) -> np.ndarray:
     return waves(np.arange(length), calendar.year / overtones)
 
 
-def fit_series(values: np.ndarray, calendar: Calendar, yearly: np.ndarray) -> SeriesFit:
+def fit_series(
+    values: np.ndarray, calendar: Calendar, yearly: np.ndarray, *, steady: bool = True
+) -> SeriesFit:
     """`values` has an entry for every step, and `yearly` is from `yearly_waves`."""
     rows = np.flatnonzero(~np.isnan(values))
     # Dividing twice keeps the squares of very large or small values finite.
@@ -64,7 +66,9 @@ def fit_series(values: np.ndarray, calendar: Calendar, yearly: np.ndarray) -> Se
     largest = np.abs(deviations).max()
     observed = without_spikes(deviations / largest)
     spread = observed.std()
-    fit = _fit(observed / spread, rows, calendar, yearly)
+    fit = _regression(observed / spread, rows, calendar, yearly, [])
+    if steady:
+        fit = _with_steady_cycles(fit, observed / spread, rows, calendar, yearly)
     shocks, level = np.full((2, len(values)), np.nan)
     level[rows], later = fit.level * spread * largest, rows[len(rows) - len(fit.shocks) :]
     shocks[later], patterns = _polished(fit.shocks, later, calendar)
@@ -84,9 +88,10 @@ class _Fit:
     parameters: int
 
 
-def _fit(values: np.ndarray, rows: np.ndarray, calendar: Calendar, yearly: np.ndarray) -> _Fit:
+def _with_steady_cycles(
+    fit: _Fit, values: np.ndarray, rows: np.ndarray, calendar: Calendar, yearly: np.ndarray
+) -> _Fit:
     """Cycles off the calendar are looked for in what a first fit leaves."""
-    fit = _regression(values, rows, calendar, yearly, [])
     periods = steady_cycles(rows, fit.level) if fit.level.std() > _NOTHING_LEFT else []
     length = rows[-1] - rows[0]
     periods = [each for each in periods if not any(_is_beside(each, cycle, length) for cycle in fit.cycles)]

@@ -98,13 +98,18 @@ class Shocks:
         return cycle.described(self.step) if len(self.names) <= 2 else cycle.name
 
 
-def shocks_of(values: pd.DataFrame, step: Step, progress: Progress = no_progress) -> Shocks:
-    """`values` holds observed values alone, with a row for every step, and every series varies."""
+def shocks_of(
+    values: pd.DataFrame, step: Step, progress: Progress = no_progress, *, steady: bool = True
+) -> Shocks:
+    """`values` holds observed values alone, with a row for every step, and every series varies.
+
+    With `steady`, cycles that the calendar does not know are looked for too.
+    """
     calendar = calendar_of(values.index, step)
     yearly, fits = yearly_waves(calendar, len(values)), list[SeriesFit]()
     for series in np.ascontiguousarray(values.to_numpy().T):
         progress(len(fits) / values.shape[1])
-        fits.append(fit_series(series, calendar, yearly))
+        fits.append(fit_series(series, calendar, yearly, steady=steady))
     return Shocks(
         names=values.columns,
         step=step,

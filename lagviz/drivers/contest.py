@@ -85,7 +85,7 @@ class Contest:
         outcome, forecasts = _with_drivers(
             own, baseline, list(known.features.values()), known.fresh, added, ahead
         )
-        best = own.best(outcome[:, :, None] - forecasts, ahead)
+        best = own.best(outcome[:, :, None] - forecasts, ahead, len(_PENALTIES))
         with_driver, without = forecasts[:, :, best], baseline.forecasts
         validation, test = (
             compared((outcome - with_driver)[rows], (outcome - without)[rows], self.overlap(horizon))

@@ -14,7 +14,6 @@ from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
-from lagviz.data.timegrid import Step
 from lagviz.drivers import findings, reaches
 from lagviz.drivers.comparison import holm
 from lagviz.drivers.contest import Contest, Round
@@ -23,6 +22,7 @@ from lagviz.drivers.movements import calendar_note
 from lagviz.drivers.preparation import Prepared, prepare_question
 from lagviz.drivers.question import Question, pose
 from lagviz.drivers.relation import Relation, relation_of
+from lagviz.drivers.traits import WEEK
 from lagviz.drivers.treatment import overrides_of, per_variable, scale_name
 
 _PROMISING = 0.1
@@ -92,7 +92,7 @@ def answer(
     }
     rounds = contest.rounds(horizons, part_of(progress, 1, 2))
     if horizon is None:
-        horizon, horizon_note = _best_horizon(rounds, prepared.step)
+        horizon, horizon_note = _best_horizon(rounds, prepared)
         lag_notes.append(horizon_note)
     played = {name: rounds[name][horizon] for name in names}
     by_horizon, by_scale = _by_horizon(rounds), _by_scale(relations)
@@ -136,21 +136,20 @@ def _delays(delay: int | Mapping[str, int] | None, question: Question) -> dict[s
         raise InputError(f"{error} It counts in steps of the data.") from error
 
 
-def _best_horizon(rounds: dict[str, dict[int, Round]], step: Step) -> tuple[int, str]:
-    """A long horizon's gain is mostly noise, so it counts only if it stands out from that."""
+def _best_horizon(rounds: dict[str, dict[int, Round]], prepared: Prepared) -> tuple[int, str]:
+    """A long horizon's gain is noisy, so gains that stand out from their noise come first."""
     promising = [
-        (played.validation.gain, horizon)
+        (played.validation.p < _PROMISING, played.validation.gain, horizon)
         for by_horizon in rounds.values()
         for horizon, played in by_horizon.items()
-        if played.validation.gain >= findings.LEAST_GAIN and played.validation.p < _PROMISING
+        if played.validation.gain >= findings.LEAST_GAIN
     ]
-    if not promising:
-        return (
-            1,
-            f"No horizon showed a clear gain on the validation rows, so the verdict is for {step.span(1)}.",
-        )
-    horizon = max(promising)[1]
-    return horizon, f"The horizon of {step.span(horizon)} had the largest clear gain on the validation rows."
+    if promising:
+        horizon = max(promising)[-1]
+        return horizon, f"The horizon of {prepared.step.span(horizon)} did best on the validation rows."
+    horizon = WEEK if prepared.target.weekly_mean and WEEK in next(iter(rounds.values())) else 1
+    ahead = prepared.step.span(horizon)
+    return horizon, f"No horizon showed a gain on the validation rows, so the verdict is for {ahead} ahead."
 
 
 def _by_horizon(rounds: dict[str, dict[int, Round]]) -> pd.DataFrame:
@@ -179,19 +178,17 @@ def _by_scale(relations: dict[str, Relation]) -> pd.DataFrame:
 
 def _table(relations: dict[str, Relation], by_horizon: pd.DataFrame, horizon: int) -> pd.DataFrame:
     """Where no link shows, no lead is named, and no lag that was tried can be ruled out."""
-    chances, rows = holm(np.array([each.p for each in relations.values()])), {}
+    gains, rows = by_horizon.xs(horizon, level="horizon"), {}
+    chances = holm(np.array([each.p for each in relations.values()]))
     for (name, relation), p in zip(relations.items(), chances, strict=True):
         scale = relation.scale_for(horizon)
-        rows[name] = asdict(relation.peaks[scale]) | {"p": p, "scale": scale}
-        if not p < LEVEL:
-            rows[name] |= {
-                "lead": np.nan,
-                "lower": -relation.max_lag,
-                "upper": relation.max_lag,
-                "at_edge": False,
-            }
-    leads = pd.DataFrame(rows.values(), list(rows)).astype(dict.fromkeys(["lead", "lower", "upper"], float))
-    return leads.join(by_horizon.xs(horizon, level="horizon"))
+        peak, helps = relation.peaks[scale], findings.is_gain(*gains.loc[name, ["gain", "gain_p"]])
+        rows[name] = asdict(peak) | {"p": p, "scale": scale}
+        if not (p < LEVEL or (helps and peak.p < _PROMISING)):
+            reach = relation.max_lag
+            rows[name] |= {"lead": np.nan, "lower": -reach, "upper": reach, "at_edge": False, "local": False}
+    leads = pd.DataFrame(rows.values(), list(rows))
+    return leads.astype(dict.fromkeys(["lead", "lower", "upper"], float)).join(gains)
 
 
 def _over_others(contest: Contest, horizon: int, played: dict[str, Round]) -> pd.DataFrame:
@@ -210,7 +207,7 @@ def _method_notes(
     for name, relation in relations.items():
         for owner, movements in zip((name, prepared.target.name), relation.movements, strict=True):
             notes += calendar_note(owner, movements)
-        if table.loc[name, "local"] and table.loc[name, "p"] < LEVEL:
+        if table.loc[name, "local"]:
             notes.append(
                 f"The lead of {name} is timed from how each site departs from the mean of all sites."
             )

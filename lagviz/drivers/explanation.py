@@ -119,7 +119,7 @@ class Explanation(Result):
         relation, scale = self._relations[driver], int(self.table.loc[driver, "scale"])
         products = relation.products(scale, local=relation.peaks[scale].local)
         middles, correlations, width = products.in_windows()
-        times = self._prepared.times[self._prepared.splits[driver].start + middles]
+        times = self._prepared.times[relation.rows][middles]
         return pd.DataFrame(correlations, times, products.lags), width
 
     @property

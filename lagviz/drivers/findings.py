@@ -14,7 +14,7 @@ LEAST_GAIN = 0.02
 _IN_BRIEF = {
     HELPS: "Also helping",
     RELATED: "Related, with no clear gain",
-    NONE: "No link",
+    NONE: "No clear link",
     TOO_LITTLE: "Too little data",
 }
 
@@ -38,8 +38,11 @@ def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
     if row.verdict == TOO_LITTLE:
         return f"There is too little data to tell whether {driver} helps to forecast {target} {ahead}."
     if row.verdict == NONE:
-        return f"No: {driver} shows no link with {target}, and does not clearly improve its forecast {ahead}."
-    if not row.p < LEVEL:
+        return (
+            f"No: {driver} shows no clear link with {target}, "
+            f"and does not clearly improve its forecast {ahead}."
+        )
+    if np.isnan(row.lead):
         return (
             f"{driver} improves the forecast of {target} {ahead} by {row.gain:.0%} ({p_value(row.gain_p)}), "
             "but by how long it leads is not clear."
@@ -64,7 +67,7 @@ def headline(table: pd.DataFrame, sentences: dict[str, str], target: str) -> str
     first, *others = ranked(table)
     if others and (table["verdict"] == NONE).all():
         return (
-            f"No: none of {listing(table.index, 4)} shows a link with {target}, "
+            f"No: none of {listing(table.index, 4)} shows a clear link with {target}, "
             "or clearly improves its forecast."
         )
     rest = [
@@ -76,9 +79,10 @@ def headline(table: pd.DataFrame, sentences: dict[str, str], target: str) -> str
 
 
 def ranked(table: pd.DataFrame) -> list[str]:
-    """The drivers by their verdict, and then by their gain."""
+    """The drivers by their verdict; then by their gain if they help, and else by the evidence of a link."""
     order = table["verdict"].map(list(_IN_BRIEF).index)
-    return list(table.assign(order=order).sort_values(["order", "gain"], ascending=[True, False]).index)
+    within = (-table["gain"]).where(table["verdict"] == HELPS, table["p"])
+    return list(pd.DataFrame({"order": order, "within": within}).sort_values(["order", "within"]).index)
 
 
 def _timing(row: Any, target: str, step: Step) -> str:

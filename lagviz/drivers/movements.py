@@ -1,6 +1,6 @@
 """A variable's movements at each time scale: its shocks, and its slower changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,10 @@ class Movements:
     shocks: Shocks
     levels: pd.DataFrame
 
+    def as_weekly_means(self) -> "Movements":
+        """A trailing mean comes three days late, so beside one the other variable needs one too."""
+        return replace(self, levels=self.levels.rolling(WEEK, min_periods=1).mean())
+
     def at(self, scale: int, *, local: bool = False) -> pd.DataFrame:
         """Time × site, as normal scores. `local` ones are without what the sites do together."""
         if scale == 1:
@@ -49,13 +53,14 @@ class Movements:
 
 
 def movements_of(variable: Treated, step: Step, progress: Progress, *, calendar: bool) -> Movements:
-    def fitted(values: pd.DataFrame) -> Shocks:
+    def fitted(values: pd.DataFrame, *, steady: bool) -> Shocks:
         scaled = variable.scaled(values)
-        return shocks_of(scaled if calendar else scaled.reset_index(drop=True), step, progress)
+        return shocks_of(scaled if calendar else scaled.reset_index(drop=True), step, progress, steady=steady)
 
     def compute() -> Movements:
-        shocks = fitted(variable.steps)
-        levels = fitted(variable.values).levels if variable.weekly_mean else shocks.levels
+        shocks = fitted(variable.steps, steady=calendar)
+        # In a smoothed series, a few waves would pass for a steady cycle.
+        levels = fitted(variable.values, steady=False).levels if variable.weekly_mean else shocks.levels
         table = pd.DataFrame(levels.T, variable.values.index, variable.values.columns)
         return Movements(shocks, table * ~shocks.foretold)
 

@@ -9,8 +9,10 @@ import pandas as pd
 
 from lagviz.core.arrays import mean_of_known
 from lagviz.correlation.cycles import steady_cycles
+from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.timegrid import Step
+from lagviz.drivers.comparison import compared
 from lagviz.drivers.features import Cycle, Past, calendar_cycles, moved_later, past_of, stacked
 from lagviz.drivers.preparation import LEAST_VALUES, Split
 from lagviz.drivers.refits import Setting, refit_origins, rolling_forecasts
@@ -61,10 +63,18 @@ class OwnPast:
     def test(self) -> slice:
         return slice(self.split.test - self.split.validation, None)
 
-    def best(self, errors: np.ndarray, ahead: int) -> int:
-        """Of origin × site × setting, the setting with the least validation error; else the first."""
-        squares = mean_of_known(errors[self.validation(ahead)].astype(float) ** 2, (0, 1))
-        return int(np.nan_to_num(squares, nan=np.inf).argmin())
+    def best(self, errors: np.ndarray, ahead: int, among: int | None = None) -> int:
+        """Of origin × site × setting, the one with the least validation error.
+
+        With `among`, only so many count, unless a later one clearly beats them. A transform that wins by
+        luck can go badly wrong on larger values than validation saw.
+        """
+        errors = errors[self.validation(ahead)]
+        squares = np.nan_to_num(mean_of_known(errors.astype(float) ** 2, (0, 1)), nan=np.inf)
+        usual, lowest = int(squares[:among].argmin()), int(squares.argmin())
+        if lowest == usual:
+            return usual
+        return lowest if compared(errors[:, :, lowest], errors[:, :, usual], ahead).p < LEVEL else usual
 
     def baseline(self, ahead: int) -> Baseline:
         past = self.past
@@ -146,7 +156,7 @@ class OwnPast:
         return [np.broadcast_to(waves[:, None], (*own.shape[:2], waves.shape[1])), own]
 
     def _settings(self, widths: list[int]) -> list[Setting]:
-        """Validation chooses the penalty, the forgetting, the unproven cycles and the sites' own shapes."""
+        """Validation chooses the forgetting, the penalty, the unproven cycles and the sites' own shapes."""
         proven = self._proven
         short = proven | {cycle for cycle in self.cycles if not cycle.yearly}
         kinds = dict.fromkeys(
@@ -162,7 +172,7 @@ class OwnPast:
         )
         half_lives = (np.inf, len(self.split) / _HALF_LIVES_PER_RECORD)
         settings = []
-        for of_cycles, penalty, half_life in product(kinds, _PENALTIES, half_lives):
+        for half_life, of_cycles, penalty in product(half_lives, kinds, _PENALTIES):
             penalties = np.repeat([penalty, *of_cycles], widths)
             # The constant and the pull towards the mean are nearly free.
             penalties[:2] = _FREE

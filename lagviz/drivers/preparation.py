@@ -13,7 +13,7 @@ from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.resample import resample
 from lagviz.data.timegrid import Step, infer_step, on_grid, round_step
 from lagviz.drivers.question import EVERYWHERE, Question
-from lagviz.drivers.treatment import Overrides, Treated, as_amounts, treat
+from lagviz.drivers.treatment import Overrides, Treated, as_amounts, treat, with_weekly_means
 
 # Validation starts after this share of the time that two variables have in common, and the test after that.
 TRAINING, BEFORE_TEST = 0.4, 0.7
@@ -109,7 +109,7 @@ def _treat_all(
     aligned, common, step_notes = _on_one_step(amounts, step)
     notes += step_notes
 
-    treated, lost, daily = {}, {}, common.unit == "day" and common.count == 1
+    treated, lost, smoothed = {}, {}, with_weekly_means(aligned, until, wanted, common)
     for name, table in aligned.items():
         if problem := _problem(name, table):
             lost[name] = (
@@ -122,7 +122,12 @@ def _treat_all(
                 f"Left out, as {name} is constant or hardly known there: {listing(table.columns[~usable])}."
             )
         treated[name], own_notes = treat(
-            name, table.loc[:, usable], until[name], wanted[name], cumulative=totals[name], daily=daily
+            name,
+            table.loc[:, usable],
+            until[name],
+            wanted[name],
+            cumulative=totals[name],
+            weekly_mean=name in smoothed,
         )
         notes += own_notes
     return treated, common, lost, notes

@@ -18,7 +18,8 @@ from lagviz.drivers.preparation import Prepared
 
 # The shocks get this share of the chance of a false finding, and the slower scales share the rest.
 _SHARE_OF_SHOCKS = 0.5
-_ABOUT_AS_STRONG = 0.5
+# Of the correlation of the slower changes, the shocks need this share: with a clear lead, and without one.
+_STRONG_ENOUGH, _AS_STRONG = 0.5, 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +35,12 @@ class Relation:
 
     @cached_property
     def chances(self) -> dict[int, float]:
-        """Each scale's p, with its allowance for the other scales."""
+        """Each scale's p, with its allowance for the others. Slow scales overlap, so m count as √m."""
         tested = {scale: peak.p for scale, peak in self.peaks.items() if not np.isnan(peak.p)}
         slow = len(tested.keys() - {1})
         of_shocks = (_SHARE_OF_SHOCKS if slow else 1) if 1 in tested else 0
         return {
-            scale: min(p / (of_shocks if scale == 1 else (1 - of_shocks) / slow), 1)
+            scale: min(p / (of_shocks if scale == 1 else (1 - of_shocks) / slow**0.5), 1)
             for scale, p in tested.items()
         }
 
@@ -50,8 +51,8 @@ class Relation:
     def scale_for(self, horizon: int) -> int:
         """Of the slower scales that show the link, the one nearest to the horizon.
 
-        A clear lead in the shocks takes its place, as they time it best. Shocks that coincide do not: two
-        counts that are reported together share their errors, whichever leads.
+        Shocks that show it about as well take its place, as they time it best. Shocks that coincide in
+        reported counts never do: those share their errors, whichever leads.
         """
         by_nearness = sorted(self.chances.keys() - {1}, key=lambda each: abs(np.log(each / horizon)))
         if not by_nearness:
@@ -60,14 +61,19 @@ class Relation:
         quick, slow = self.peaks[1], self.peaks[scale]
         if not quick.p < LEVEL:
             return scale
-        leads = quick.lower > 0 or quick.upper < 0
-        if slow.p < LEVEL:
-            return 1 if leads and abs(quick.r) >= _ABOUT_AS_STRONG * abs(slow.r) else scale
-        return 1 if leads or abs(quick.r) > abs(slow.r) else scale
+        if quick.lower > 0 or quick.upper < 0:
+            return 1 if not slow.p < LEVEL or abs(quick.r) >= _STRONG_ENOUGH * abs(slow.r) else scale
+        reported = self.prepared.target.weekly_mean or self.prepared.drivers[self.driver].weekly_mean
+        return 1 if abs(quick.r) >= _AS_STRONG * abs(slow.r) and not reported else scale
+
+    @property
+    def rows(self) -> slice:
+        """The overlap, and the values just outside it that a lag pairs with some inside."""
+        split = self.prepared.splits[self.driver]
+        return slice(max(split.start - self.max_lag, 0), split.end + self.max_lag)
 
     def products(self, scale: int, *, local: bool = False) -> Products:
-        split, (driver, target) = self.prepared.splits[self.driver], self.movements
-        rows = slice(split.start, split.end)
+        rows, (driver, target) = self.rows, self.movements
         shared = all(each.shocks.keeps_calendar.mean() >= 0.5 for each in self.movements)
         return Products(
             self.prepared.at_sites(driver.at(scale, local=local))[rows],
@@ -114,6 +120,10 @@ def relation_of(
         movements_of(each, prepared.step, part_of(progress, at, 2), calendar=calendar)
         for at, each in enumerate((driver, target))
     )
+    if driver.weekly_mean and not target.weekly_mean:
+        target_moves = target_moves.as_weekly_means()
+    if target.weekly_mean and not driver.weekly_mean:
+        driver_moves = driver_moves.as_weekly_means()
     relation = Relation(prepared, name, (driver_moves, target_moves), max_lag, {}, {})
 
     def compute() -> tuple[dict[int, Peak], dict[int, np.ndarray]]:

@@ -1,6 +1,6 @@
 """`sentinels`: the few sites from which all the others can be told."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -34,7 +34,7 @@ class Sentinels(Result):
     Attributes:
         table: index sentinels, from 0; the site that was added, validation_error and test_error.
         chosen: the fewest sites whose validation error comes within 2 points of the lowest.
-        gain, p: 1 − their test error, and the chance of so steady a gain by luck.
+        gain, p: 1 − their test error, and the chance of so steady a gain by luck, in levels and in changes.
         by_site: that gain at each other site.
     """
 
@@ -132,4 +132,14 @@ def _gain(panel: Panel, chosen: list[int], *, test: bool) -> tuple[Gain, pd.Seri
     squares = mean_of_known(usual**2, 0)
     by_site = 1 - np.sqrt(mean_of_known(own**2, 0) / np.where(squares > 0, squares, np.nan))
     sites = panel.sites.delete(chosen).rename("site")
-    return compared(own, usual, max(len(own) // _STRETCHES, 1)), pd.Series(by_site, sites, name="gain")
+    stretch = max(len(own) // _STRETCHES, 1)
+    gain = compared(own, usual, stretch)
+    if test:
+        # Two sites that merely drift the same way predict each other's level, but not its changes.
+        scale = max(stretch // 2, 1)
+        changes = (
+            pd.DataFrame(each).rolling(scale, min_periods=1).mean().diff(scale) for each in (own, usual)
+        )
+        own_changes, usual_changes = (each.to_numpy() for each in changes)
+        gain = replace(gain, p=float(np.maximum(gain.p, compared(own_changes, usual_changes, scale).p)))
+    return gain, pd.Series(by_site, sites, name="gain")

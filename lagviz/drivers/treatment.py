@@ -12,6 +12,7 @@ from lagviz.core.cache import digest
 from lagviz.core.errors import InputError, one_of
 from lagviz.core.phrases import counted, moment
 from lagviz.data.names import find
+from lagviz.data.timegrid import Step
 from lagviz.drivers import traits
 from lagviz.drivers.traits import LOG, PLAIN, ROOT, TRANSFORMS, WEEK
 
@@ -124,20 +125,30 @@ def as_amounts(
     return values, cumulative, notes
 
 
+def with_weekly_means(
+    tables: dict[str, pd.DataFrame], until: dict[str, Any], wanted: dict[str, Overrides], step: Step
+) -> list[str]:
+    """The variables to take 7-day means of: all daily counts, if any of them has a weekly rhythm."""
+    asked = [name for name in tables if wanted[name].weekly_mean]
+    if step.unit != "day" or step.count != 1:
+        if asked:
+            raise InputError(f"{asked[0]} is not daily here, so it has no 7-day means. Leave those off.")
+        return []
+    early = {name: table[table.index <= until[name]] for name, table in tables.items()}
+    counts = [name for name in tables if wanted[name].weekly_mean is None and traits.is_counted(early[name])]
+    return asked + counts if any(traits.has_weekly_rhythm(early[name]) for name in counts) else asked
+
+
 def treat(
-    name: str, steps: pd.DataFrame, until: Any, wanted: Overrides, *, cumulative: bool, daily: bool
+    name: str, steps: pd.DataFrame, until: Any, wanted: Overrides, *, cumulative: bool, weekly_mean: bool
 ) -> tuple[Treated, list[str]]:
     """`steps` is from `as_amounts`, on the common step. Only times up to `until` decide anything."""
-    early, notes, weekly_mean = steps.index <= until, [], wanted.weekly_mean
-    if weekly_mean is None:
-        weekly_mean = daily and traits.is_counted(steps[early]) and traits.has_weekly_rhythm(steps[early])
+    early, notes = steps.index <= until, []
     values = steps
     if weekly_mean:
-        if not daily:
-            raise InputError(f"{name} is not daily here, so it has no 7-day means. Leave those off.")
         values = steps.rolling(WEEK, min_periods=_LEAST_DAYS_OF_WEEK).mean().round(12)
-        notes.append(f"{name} is taken as trailing 7-day means, which evens out its weekly rhythm.")
-    transforms = [wanted.transform or traits.suited_transform(steps[early])]
+        notes.append(f"{name} is taken as trailing 7-day means, which even out a weekly rhythm.")
+    transforms = [wanted.transform or traits.suited_transform(values[early])]
     if wanted.transform is None and transforms != [PLAIN]:
         transforms += [each for each in TRANSFORMS if each not in transforms]
     if transforms[0] != PLAIN:

@@ -21,6 +21,8 @@ MAKERS = {
     lagviz.Scan: lagviz.scan,
     lagviz.Links: lagviz.links,
     lagviz.Response: lambda data: lagviz.response(data, data.values.columns[0]),
+    lagviz.Explanation: lambda data: lagviz.explain(data, data.values.columns[1], data.values.columns[0]),
+    lagviz.Sentinels: lagviz.sentinels,
     lagviz.Regression: lambda data: lagviz.regress(data, data.values.columns[1]),
     lagviz.Sweep: lambda data: lagviz.sweep(data, "corr", 2, horizon=3),
     lagviz.Backtest: lambda data: lagviz.backtest(data, "corr", 2, horizon=3),
