@@ -61,13 +61,18 @@ class Catalogue:
         return Variable(self.data.variable or "Every series", self.data.values, self.data.filled, sites)
 
     def named(self, wanted: object) -> tuple[Variable, list[str]]:
-        """The variable or series, and a note if the name was not quite its own."""
+        """The variable or series, and notes on how it was found."""
         if not isinstance(wanted, str | int):
             raise InputError(f"Give the name of a variable or series, not a {type(wanted).__name__}.")
-        names = [*self._groups, *self.data.values.columns, *self.unread]
-        if loose(wanted) not in map(loose, names) and (meant := self._described_by(str(wanted))):
-            return self._variable(meant), [f"{quoted(wanted)} was taken to mean {meant}."]
-        return self._variable(find(wanted, names, "variable or series")), []
+        names = [*self.variables, *self.unread, *self._groups, *self.data.values.columns]
+        names = list(dict.fromkeys(names))
+        if loose(wanted) not in map(loose, names) and (name := self._described_by(str(wanted))):
+            notes = [f"{quoted(wanted)} was taken to mean {name}."]
+        else:
+            name, notes = find(wanted, names, "variable or series"), []
+        if self.data.unread is not None and name in self.unread:
+            notes += self.data.unread.attrs.get("notes", ())
+        return self._variable(name), notes
 
     @cached_property
     def _groups(self) -> dict[str, Sites]:

@@ -1,22 +1,25 @@
 """Forecasts with and without each driver, at each horizon."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
 from itertools import product
 
 import numpy as np
 
+from lagviz.core.arrays import rmse
 from lagviz.core.cache import RESULTS
 from lagviz.core.parallel import spread
 from lagviz.core.progress import Progress
 from lagviz.drivers.comparison import NO_GAIN, Gain, compared
 from lagviz.drivers.features import moved_later, past_of, stacked
 from lagviz.drivers.own_past import Baseline, OwnPast
-from lagviz.drivers.preparation import LEAST_VALUES, Prepared, Split
+from lagviz.drivers.preparation import Prepared, Split
 from lagviz.drivers.refits import Setting, refit_origins, rolling_forecasts
 from lagviz.drivers.traits import LOG, WEEK
 
 _PENALTIES = (10.0, 0.3, 100.0)
+# As a share of the target's usual change.
+_NEGLIGIBLE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +91,7 @@ class Contest:
         best = own.best(outcome[:, :, None] - forecasts, ahead, len(_PENALTIES))
         with_driver, without = forecasts[:, :, best], baseline.forecasts
         validation, test = (
-            compared((outcome - with_driver)[rows], (outcome - without)[rows], self.overlap(horizon))
+            _gain(outcome[rows], with_driver[rows], without[rows], self.overlap(horizon))
             for rows in (own.validation(ahead), own.test)
         )
         tested = (each[own.test].astype(np.float32) for each in (outcome, with_driver, without))
@@ -96,9 +99,9 @@ class Contest:
 
     def over_others(self, horizon: int, rounds: dict[str, Round]) -> dict[str, Gain]:
         """Each driver's gain over a model that has all the others, on the time that all share."""
-        splits = self.prepared.splits.values()
-        shared = Split(max(each.start for each in splits), min(each.end for each in splits))
-        if len(rounds) < 2 or shared.end - shared.start < LEAST_VALUES:
+        starts, validations, tests, ends = zip(*map(astuple, self.prepared.splits.values()), strict=True)
+        shared = Split(max(starts), max(validations), max(tests), min(ends))
+        if len(rounds) < 2 or shared.test >= shared.end:
             return dict.fromkeys(rounds, NO_GAIN)
 
         def compute() -> dict[str, Gain]:
@@ -123,7 +126,16 @@ class Contest:
     def _key(self, name: str, horizon: int) -> tuple[object, ...]:
         target, driver = self.prepared.target, self.prepared.drivers[name]
         delays = self.delays[target.name], self.delays[name]
-        return "round", target.key, driver.key, horizon, delays, self.max_lag, self.calendar
+        return (
+            "round",
+            target.key,
+            driver.key,
+            self.prepared.splits[name],
+            horizon,
+            delays,
+            self.max_lag,
+            self.calendar,
+        )
 
     def _own_past_on(self, split: Split) -> OwnPast:
         return OwnPast(self.prepared.target, self.prepared.step, split, self.calendar)
@@ -153,6 +165,14 @@ class Contest:
             # An effect may depend on the target's state, as rain does more on wet ground.
             features[transform] = stacked([*lagged, lagged[0] * state, lagged[1] * state])
         return _Known(features, moved_later(past.fresh, late, False))
+
+
+def _gain(outcome: np.ndarray, with_driver: np.ndarray, without: np.ndarray, overlap: int) -> Gain:
+    """A target that stands still, or follows exactly from its past, leaves nothing to gain."""
+    gain = compared(outcome - with_driver, outcome - without, overlap)
+    if np.isnan(gain.gain) or min(rmse(outcome), rmse(outcome - without)) > _NEGLIGIBLE:
+        return gain
+    return Gain(0.0, 0.0, 0.0, 1.0)
 
 
 def _play(contest: Contest, work: tuple[int, list[str]], progress: Progress) -> list[Round]:

@@ -18,7 +18,7 @@ from lagviz.drivers import findings, reaches
 from lagviz.drivers.comparison import holm
 from lagviz.drivers.contest import Contest, Round
 from lagviz.drivers.explanation import Explanation
-from lagviz.drivers.movements import calendar_note
+from lagviz.drivers.movements import calendar_notes
 from lagviz.drivers.preparation import Prepared, prepare_question
 from lagviz.drivers.question import Question, pose
 from lagviz.drivers.relation import Relation, relation_of
@@ -203,10 +203,11 @@ def _over_others(contest: Contest, horizon: int, played: dict[str, Round]) -> pd
 def _method_notes(
     contest: Contest, relations: dict[str, Relation], played: dict[str, Round], table: pd.DataFrame
 ) -> list[str]:
-    prepared, notes = contest.prepared, []
+    prepared, moves = contest.prepared, {}
     for name, relation in relations.items():
-        for owner, movements in zip((name, prepared.target.name), relation.movements, strict=True):
-            notes += calendar_note(owner, movements)
+        moves[name], moves[prepared.target.name] = relation.movements
+    notes = calendar_notes(moves)
+    for name in relations:
         if table.loc[name, "local"]:
             notes.append(
                 f"The lead of {name} is timed from how each site departs from the mean of all sites."

@@ -77,7 +77,7 @@ class Products:
     def in_windows(self) -> tuple[np.ndarray, np.ndarray, int]:
         """The middle row of each moving window, window × lag of r, and the rows in a window."""
         length = len(self.target)
-        width = min(max(length // 5, 8 * self.scale, 40), length * 2 // 3)
+        width = min(max(length // 5, 5 * self.scale, 40), length // 2)
         starts = np.unique(np.linspace(0, length - width, _WINDOWS).astype(int))
         running = np.pad(self._by_time, ((0, 0), (1, 0), (0, 0))).cumsum(axis=1)
         sums, pairs = running[:, starts + width] - running[:, starts]

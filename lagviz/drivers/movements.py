@@ -1,5 +1,6 @@
 """A variable's movements at each time scale: its shocks, and its slower changes."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -67,13 +68,18 @@ def movements_of(variable: Treated, step: Step, progress: Progress, *, calendar:
     return RESULTS.remember(("movements", variable.key, calendar), compute)
 
 
-def calendar_note(name: str, movements: Movements) -> list[str]:
-    """Names what was taken out at a fair share of the sites."""
-    per_site = [{cycle.name for cycle in cycles} for cycles in movements.shocks.cycles]
-    counts = pd.Series([cycle for found in per_site for cycle in sorted(found)]).value_counts()
-    if not len(common := counts.index[counts >= len(per_site) / 4]):
-        return []
-    return [f"Taken out of {name} before looking for a lead: its {listing(['trend', *common])}."]
+def calendar_notes(variables: dict[str, Movements]) -> list[str]:
+    """They name the cycles that were taken out at a fair share of a variable's sites."""
+    owners: dict[str, list[str]] = {}
+    for name, movements in variables.items():
+        per_site = [{cycle.name for cycle in cycles} for cycles in movements.shocks.cycles]
+        counts = Counter(cycle for found in per_site for cycle in found)
+        common = sorted(cycle for cycle, count in counts.items() if count >= len(per_site) / 4)
+        owners.setdefault(listing(["trend", *common]), []).append(name)
+    return [
+        f"Before looking for a lead, taken out of {listing(names)}: the {taken}."
+        for taken, names in owners.items()
+    ]
 
 
 def scales_for(step: Step, rows: int, *, weekly_mean: bool) -> list[int]:

@@ -20,7 +20,7 @@ from lagviz.drivers.traits import LOG, WEEK
 from lagviz.drivers.treatment import Treated
 
 _FREE, _MILD = 0.01, 3.0
-_PENALTIES = (_MILD, 0.1, 30.0)
+_PENALTIES = (_MILD, 0.1, 30.0, 0.001)
 _SHARE_WITH_CYCLE = 0.4
 _USUAL_REACH, _ROWS_PER_LAG = 28, 6
 _HALF_LIVES_PER_RECORD = 6

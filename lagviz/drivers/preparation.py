@@ -13,29 +13,24 @@ from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.resample import resample
 from lagviz.data.timegrid import Step, infer_step, on_grid, round_step
 from lagviz.drivers.question import EVERYWHERE, Question
-from lagviz.drivers.treatment import Overrides, Treated, as_amounts, treat, with_weekly_means
+from lagviz.drivers.treatment import Overrides, Treated, as_amounts, treat, treatment_notes, with_weekly_means
 
-# Validation starts after this share of the time that two variables have in common, and the test after that.
+# Validation starts after this share of the times that two variables have in common, and the test after that.
 TRAINING, BEFORE_TEST = 0.4, 0.7
 LEAST_VALUES = 20
 _MOST_STEPS_APART = 8
+_STALE_GAPS = 3
 _MOST_CELLS, _MOST_ROWS, _LEAST_ROWS_KEPT = 600_000, 30_000, 300
 
 
 @dataclass(frozen=True)
 class Split:
-    """Rows. Target and driver overlap from `start` until before `end`."""
+    """Rows. Target and driver overlap from `start` until before `end`, and the two periods start between."""
 
     start: int
+    validation: int
+    test: int
     end: int
-
-    @property
-    def validation(self) -> int:
-        return self.start + int(TRAINING * len(self))
-
-    @property
-    def test(self) -> int:
-        return self.start + int(BEFORE_TEST * len(self))
 
     def __len__(self) -> int:
         return self.end - self.start
@@ -76,13 +71,14 @@ def prepare_question(question: Question, wanted: dict[str, Overrides], step: obj
     tables, unusable = _overlapping(tables, unusable)
     drivers = list(tables)[1:]
 
-    until = {driver: _training_end(tables[name], tables[driver]) for driver in drivers}
+    ends = {driver: _period_ends(tables[name], tables[driver]) for driver in drivers}
+    until = {driver: training for driver, (training, _) in ends.items()}
     until[name] = min(until.values())
-    treated, common, lost, treatment_notes = _treat_all(tables, until, wanted, step)
+    treated, common, lost, more_notes = _treat_all(tables, until, wanted, step)
     if name in lost:
         raise InputError(f"{lost[name]} Choose another target, or drivers with a shorter step.")
     return _with_splits(
-        Prepared(treated.pop(name), treated, {}, common, unusable | lost, notes + treatment_notes)
+        Prepared(treated.pop(name), treated, {}, common, unusable | lost, notes + more_notes), ends
     )
 
 
@@ -91,11 +87,11 @@ def prepare_alone(name: str, values: pd.DataFrame) -> tuple[Treated, Step, list[
     if problem := _problem(name, values):
         raise InputError(f"{problem} Choose another variable.")
     tables, notes = _within_limits({name: values})
-    until = {name: _training_end(tables[name], tables[name])}
-    treated, common, lost, treatment_notes = _treat_all(tables, until, {name: Overrides()}, None)
+    until = {name: _period_ends(tables[name], tables[name])[0]}
+    treated, common, lost, more_notes = _treat_all(tables, until, {name: Overrides()}, None)
     if lost:
         raise InputError(f"{lost[name]} Choose another variable.")
-    return treated[name], common, notes + treatment_notes
+    return treated[name], common, notes + more_notes
 
 
 def _treat_all(
@@ -121,7 +117,7 @@ def _treat_all(
             notes.append(
                 f"Left out, as {name} is constant or hardly known there: {listing(table.columns[~usable])}."
             )
-        treated[name], own_notes = treat(
+        treated[name] = treat(
             name,
             table.loc[:, usable],
             until[name],
@@ -129,8 +125,7 @@ def _treat_all(
             cumulative=totals[name],
             weekly_mean=name in smoothed,
         )
-        notes += own_notes
-    return treated, common, lost, notes
+    return treated, common, lost, notes + treatment_notes(treated.values())
 
 
 def _usable_sites(values: pd.DataFrame) -> np.ndarray:
@@ -183,9 +178,16 @@ def _check_any(usable: dict[str, Any], unusable: dict[str, str]) -> None:
         raise InputError(" ".join([*unusable.values(), "Choose another driver, or a longer period."]))
 
 
-def _training_end(target: pd.DataFrame, driver: pd.DataFrame) -> Any:
+def _period_ends(target: pd.DataFrame, driver: pd.DataFrame) -> tuple[Any, Any]:
+    """The last times of training and validation. They share out the values, so no period lies in a gap."""
+    own, other = (table.index[table.notna().any(axis=1)] for table in (target, driver))
     start, end = _shared_period(target, driver)
-    return start + (end - start) * TRAINING
+    own = own[(own >= start) & (own <= end)]
+    age = own - other[other.searchsorted(own, "right") - 1]
+    shared = own[age <= _STALE_GAPS * other.to_series().diff().median()]
+    if len(shared) < LEAST_VALUES:
+        shared = own
+    return shared[int(TRAINING * len(shared)) - 1], shared[int(BEFORE_TEST * len(shared)) - 1]
 
 
 def _within_limits(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], list[str]]:
@@ -237,7 +239,7 @@ def _spacing(values: pd.DataFrame) -> Any:
     return values[values.count().idxmax()].dropna().index.to_series().diff().median()
 
 
-def _with_splits(prepared: Prepared) -> Prepared:
+def _with_splits(prepared: Prepared, ends: dict[str, tuple[Any, Any]]) -> Prepared:
     """Keeps the drivers that overlap the target at some site."""
     target, splits, unusable = prepared.target, {}, dict(prepared.unusable)
     for name, driver in prepared.drivers.items():
@@ -252,7 +254,8 @@ def _with_splits(prepared: Prepared) -> Prepared:
             )
         else:
             rows = np.flatnonzero(both.any(axis=1))
-            splits[name] = Split(int(rows[0]), int(rows[-1]) + 1)
+            starts = np.clip(prepared.times.searchsorted(list(ends[name]), "right"), rows[0] + 1, rows[-1])
+            splits[name] = Split(int(rows[0]), int(starts[0]), int(starts[1]), int(rows[-1]) + 1)
     _check_any(splits, unusable)
     drivers = {name: prepared.drivers[name] for name in splits}
     return replace(prepared, drivers=drivers, splits=splits, unusable=unusable)

@@ -134,7 +134,9 @@ def relation_of(
         )
         return dict(zip(scales, peaks, strict=True)), dict(zip(scales, curves, strict=True))
 
-    peaks, curves = RESULTS.remember(("relation", target.key, driver.key, max_lag, calendar), compute)
+    peaks, curves = RESULTS.remember(
+        ("relation", target.key, driver.key, prepared.splits[name], max_lag, calendar), compute
+    )
     return replace(relation, peaks=peaks, curves=curves)
 
 

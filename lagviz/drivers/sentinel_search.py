@@ -11,14 +11,14 @@ from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress
 from lagviz.data.timegrid import Step
 from lagviz.drivers.features import calendar_cycles
-from lagviz.drivers.preparation import Split
+from lagviz.drivers.preparation import BEFORE_TEST, TRAINING, Split
 from lagviz.drivers.treatment import Treated
 
 # A sentinel gives its mean over each of these stretches of lags.
 _STRETCHES = ((0, 1), (1, 1), (2, 1), (3, 2), (5, 3))
 _PENALTY = 3.0
 _LEAST_TRAINING_VALUES = 8
-_MOST_CANDIDATES = 200
+_LEAST_CANDIDATES, _MOST_CELLS_TRIED = 40, 20_000_000
 _WILDEST = 10
 
 
@@ -39,14 +39,19 @@ class Panel:
         coefficients = self._solver(features, start) @ self._complete[:start]
         return self.values[start:end] - features[start:end] @ coefficients
 
+    @property
+    def candidates(self) -> list[int]:
+        """Of very many sites, those with the most values; evenly spread among equals."""
+        seen = (~np.isnan(self.values[: self.split.validation])).sum(axis=0)
+        most = max(_MOST_CELLS_TRIED // self.values.size, _LEAST_CANDIDATES)
+        spread_out = np.arange(len(seen)) % -(-len(seen) // most)
+        return np.sort(np.lexsort((spread_out, -seen))[:most]).tolist()
+
     def forward_order(self, most: int, progress: Progress) -> list[int]:
         """Each time, the site that most lowers the validation error at the others."""
-        seen = (~np.isnan(self.values[: self.split.validation])).sum(axis=0)
-        # Of very many sites, those with the most values are tried, and evenly spread among equals.
-        spread_out = np.arange(len(seen)) % -(-len(seen) // _MOST_CANDIDATES)
-        candidates = np.sort(np.lexsort((spread_out, -seen))[:_MOST_CANDIDATES]).tolist()
+        candidates = self.candidates
         usual, order = np.nansum(self.errors([], test=False) ** 2, axis=0), list[int]()
-        while len(order) < most:
+        while len(order) < most and candidates:
             progress(len(order) / most)
             others = ~np.isin(np.arange(len(self.sites)), order) & (
                 np.arange(len(self.sites)) != np.c_[candidates]
@@ -101,7 +106,7 @@ def panel_of(variable: Treated, step: Step) -> tuple[Panel, list[str]]:
     """From the time at which half of the sites have begun."""
     scaled = variable.scaled(variable.values)
     scaled = scaled.iloc[int(np.median(scaled.notna().to_numpy().argmax(axis=0))) :]
-    split = Split(0, len(scaled))
+    split = Split(0, int(TRAINING * len(scaled)), int(BEFORE_TEST * len(scaled)), len(scaled))
     early = scaled.iloc[: split.validation]
     usable = (early.count() >= _LEAST_TRAINING_VALUES) & (early.std() > 0)
     notes = []
@@ -114,4 +119,7 @@ def panel_of(variable: Treated, step: Step) -> tuple[Panel, list[str]]:
     standard = ((scaled - early.mean()) / early.std()).loc[:, usable].clip(-_WILDEST, _WILDEST)
     cycles = calendar_cycles(scaled.index, step, split.validation)
     calendar = np.hstack([np.ones((len(scaled), 1)), *(each.shared_waves(len(scaled)) for each in cycles)])
-    return Panel(standard.to_numpy(), calendar, standard.columns, scaled.index, split), notes
+    panel = Panel(standard.to_numpy(), calendar, standard.columns, scaled.index, split)
+    if usable.any() and len(panel.candidates) < len(panel.sites):
+        notes.append(f"The data is large, so {len(panel.candidates):,} of its sites were tried as sentinels.")
+    return panel, notes

@@ -51,7 +51,10 @@ class Sentinels(Result):
     def finding(self) -> str:
         """Whether a few sites predict the others, in one sentence."""
         if not is_gain(self.gain, self.p):
-            return "No few sites clearly predict the others better than those sites’ usual levels do."
+            no = "No few sites clearly predict the others better than their usual levels do"
+            if self.gain >= LEAST_GAIN:
+                return f"{no}: the gain of {self.gain:.0%} could be luck ({p_value(self.p)})."
+            return f"{no}."
         others = f"the other {counted(len(self.by_site), 'site')}"
         result = f"with {self.gain:.0%} less error than their usual levels give ({p_value(self.p)})"
         if len(self.chosen) == 1:
@@ -88,7 +91,7 @@ def find_sentinels(
 
     validation = [_gain(panel, order[:count], test=False)[0].gain for count in range(1, len(order) + 1)]
     tests = [_gain(panel, order[:count], test=True) for count in range(1, len(order) + 1)]
-    if np.isnan([*validation, *(test.gain for test, _ in tests)]).any():
+    if np.isnan([*validation, *(test.p for test, _ in tests)]).any():
         raise InputError(
             f"{named.name} has too few values in its later rows to test on. Use a longer period."
         )

@@ -1,8 +1,9 @@
 """How each variable is prepared: the caller's overrides, what was done, and the notes that say so."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from lagviz.core.cache import digest
 from lagviz.core.errors import InputError, one_of
-from lagviz.core.phrases import counted, moment
+from lagviz.core.phrases import counted, listing, moment
 from lagviz.data.names import find
 from lagviz.data.timegrid import Step
 from lagviz.drivers import traits
@@ -109,7 +110,6 @@ def as_amounts(
         cumulative = traits.is_cumulative(values[values.index <= until])
     if cumulative:
         values = traits.new_counts(values)
-        notes.append(f"{name} is taken as a running total, so its new counts are used.")
     early = values[values.index <= until]
     if wanted.transform in (LOG, ROOT) and not traits.is_amount(early):
         raise InputError(
@@ -141,21 +141,30 @@ def with_weekly_means(
 
 def treat(
     name: str, steps: pd.DataFrame, until: Any, wanted: Overrides, *, cumulative: bool, weekly_mean: bool
-) -> tuple[Treated, list[str]]:
+) -> Treated:
     """`steps` is from `as_amounts`, on the common step. Only times up to `until` decide anything."""
-    early, notes = steps.index <= until, []
+    early = steps.index <= until
     values = steps
     if weekly_mean:
         values = steps.rolling(WEEK, min_periods=_LEAST_DAYS_OF_WEEK).mean().round(12)
-        notes.append(f"{name} is taken as trailing 7-day means, which even out a weekly rhythm.")
     transforms = [wanted.transform or traits.suited_transform(values[early])]
     if wanted.transform is None and transforms != [PLAIN]:
         transforms += [each for each in TRANSFORMS if each not in transforms]
-    if transforms[0] != PLAIN:
-        reason = "" if wanted.transform else ", being skewed"
-        notes.append(f"{name} is on a {scale_name(transforms[0])} scale{reason}.")
     offset = _offset(values[early])
-    return Treated(name, steps, values, offset, tuple(transforms), cumulative, weekly_mean), notes
+    return Treated(name, steps, values, offset, tuple(transforms), cumulative, weekly_mean)
+
+
+def treatment_notes(variables: Collection[Treated]) -> list[str]:
+    done = {
+        "Taken as a running total, of which the new counts are used": [each.cumulative for each in variables],
+        "Taken as trailing 7-day means, which even out a weekly rhythm": [
+            each.weekly_mean for each in variables
+        ],
+        "On a log scale": [each.transform == LOG for each in variables],
+        "On a square-root scale": [each.transform == ROOT for each in variables],
+    }
+    names = [each.name for each in variables]
+    return [f"{what}: {listing(compress(names, which), 12)}." for what, which in done.items() if any(which)]
 
 
 def scale_name(transform: str) -> str:

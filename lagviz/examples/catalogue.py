@@ -38,6 +38,13 @@ EXAMPLES = {
         cache(lambda: wastewater_network().data),
         Recipe(log10=True, fill="last"),
     ),
+    "rivers": Example(
+        "Rain and river flow",
+        "Daily rain and flow, both in mm, of ten US rivers from 1987 to 1989. Made for the Drivers page. "
+        "Data: MOPEX, by NOAA and the US Geological Survey (public domain).",
+        cache(lambda: read(_FOLDER / "rivers.csv", _FOLDER / "river_gauges.csv", value=["rain", "flow"])),
+        Recipe(),
+    ),
     "flights": Example(
         "Flight delays from New York",
         "Mean arrival delay in minutes, per day of 2013 and destination. Data: US Bureau of Transportation "
@@ -89,6 +96,6 @@ def true_signal(origin: str, name: str, times: pd.Index) -> pd.Series | None:
 
 
 def example(name: str = DEFAULT_EXAMPLE) -> Dataset:
-    """A built-in data set, unprepared: wastewater, flights, economy, drift, pressure, sea or field."""
+    """A built-in data set, as read: wastewater, rivers, flights, economy, drift, pressure, sea or field."""
     data = EXAMPLES[one_of("name", name, EXAMPLES)].load()
     return Dataset(data.values, data.sites, notes=data.notes)

@@ -139,13 +139,19 @@ def scale_figure(by_scale: pd.DataFrame, step: Step) -> go.Figure:
             ],
             hoverinfo="text",
         )
-    reach = max(table["upper"].max() - table["lower"].min(), 1) if len(table) else 1
+    low, high = min([0, *table["lower"]]), max([1, *table["upper"]])
+    margin = 0.06 * (high - low)
     return finish(
         figure,
         HEIGHT,
         showlegend=True,
         xaxis=_steps_axis(f"Time scale of the changes ({step.units})", by_scale.index),
-        yaxis={"title": f"Lead ({step.units})", "rangemode": "tozero", **_ZERO_LINE, **_whole(reach)},
+        yaxis={
+            "title": f"Lead ({step.units})",
+            "range": [low - margin, high + margin],
+            **_ZERO_LINE,
+            **_whole(high - low),
+        },
     )
 
 

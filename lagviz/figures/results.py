@@ -19,6 +19,7 @@ from lagviz.correlation.scan import Scan
 from lagviz.correlation.striking_pair import opening_series
 from lagviz.data.coordinates import site_rings
 from lagviz.data.dataset import Dataset
+from lagviz.data.variables import labels_of
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.sentinels import Sentinels
 from lagviz.evaluation.backtest import Backtest
@@ -51,7 +52,7 @@ def main_figure(result: object) -> go.Figure:
 
 @main_figure.register
 def _dataset(data: Dataset) -> go.Figure:
-    return series_figure(data.values[opening_series(data.values)])
+    return series_figure(data.values[opening_series(data.values, labels_of(data))])
 
 
 @main_figure.register

@@ -102,6 +102,19 @@ def response(result: Response, max_lag: int, scope: Mapping[str, object]) -> lis
     return [line, "print(shock.finding)", "print(shock.table)"]
 
 
+def explain(target: str, drivers: Sequence[str], keywords: Mapping[str, object]) -> list[str]:
+    line = call("result", "explain", _READY, target, drivers, **keywords)
+    return [line, "print(result.finding)", "print(result.table)"]
+
+
+def sentinels(variable: str | None) -> list[str]:
+    return [
+        call("result", "sentinels", _READY, variable=variable),
+        "print(result.finding)",
+        "print(result.table)",
+    ]
+
+
 def regression(
     output: str, inputs: Sequence[str] | None, search: Search, expand: bool, scope: Mapping[str, object]
 ) -> list[str]:

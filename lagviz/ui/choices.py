@@ -76,9 +76,13 @@ def bind(key: str, value: object, save: Callable[[Any], None], bounds: object = 
 @contextmanager
 def folded(container: Callable[..., Any], label: str, **options: Any) -> Iterator[None]:
     """A popover or expander. Its widgets miss any value that is sent only once while it is shut."""
-    fold = container(label, key=_on_this_page(f"fold {label}"), on_change="rerun", **options)
+    key = _on_this_page(f"fold {label}")
+    fold = container(label, key=key, on_change="rerun", **options)
     state = st.session_state
-    state["out_of_sight"] = not fold.open
+    # The run that opens it may overtake the last shut one, so that run must send the values too.
+    was_open = state.setdefault("open_folds", {})
+    state["out_of_sight"] = not (fold.open and was_open.get(key))
+    was_open[key] = fold.open
     with fold:
         yield
     state["out_of_sight"] = False

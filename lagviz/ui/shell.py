@@ -33,19 +33,18 @@ _HOME = "data"
 _UNBROKEN_HYPHEN = "\u2011"
 # No icons: the browser would fetch a page's icon from the web for its tab.
 _PAGES = {
-    "Data": ["data", "prepare"],
-    "Explore": ["correlations", "lead_and_lag"],
-    "Model": [
+    "Main path": ["data", "drivers", "forecast", "report"],
+    "Look closer": ["prepare", "correlations", "lead_and_lag"],
+    "Specialist": [
         "lag_regression",
         "selection",
         "network",
         "error_map",
-        "forecast",
         "forgetting",
         "irregular_sampling",
         "fields",
+        "lab",
     ],
-    "Present": ["lab", "report"],
 }
 
 
@@ -92,11 +91,10 @@ def _navigation() -> st.Page:
 
     st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=220)
     groups = {group: [page(name) for name in names] for group, names in _PAGES.items()}
-    home = groups["Data"][0]
+    main_path = next(iter(groups.values()))
+    home = main_path[0]
     # The default page answers only to the bare address, so its file name needs a page of its own.
-    groups["Data"].append(
-        st.Page(lambda: st.switch_page(home), title="Home", url_path=_HOME, visibility="hidden")
-    )
+    main_path.append(st.Page(lambda: st.switch_page(home), title="Home", url_path=_HOME, visibility="hidden"))
     return st.navigation(groups, expanded=True)
 
 

@@ -13,15 +13,28 @@ from lagviz.ui import display, presentation, workspace
 
 
 def site_map(
-    title: str, key: str, drawn: SiteMap, numbers: pd.DataFrame, help: str, on_click: Callable[[str], None]
+    title: str,
+    key: str,
+    drawn: SiteMap,
+    numbers: pd.DataFrame,
+    help: str,
+    on_click: Callable[[str], None],
+    sites: pd.DataFrame | None = None,
 ) -> None:
+    """`sites` is needed where the rows of `numbers` are not the prepared data's series."""
+
     def clicked() -> None:
         objects = st.session_state[f"deck_{key}"].selection.objects
         for picked in (*objects.get(AREAS_LAYER, []), *objects.get(SITES_LAYER, [])):
             on_click(picked["name"])
 
-    height, sites = presentation.height(MAP_HEIGHT), workspace.ready().sites
-    files = {"GeoJSON": ("geojson", partial(geojson_bytes, numbers, sites))}
+    height = presentation.height(MAP_HEIGHT)
+    files = {
+        "GeoJSON": (
+            "geojson",
+            partial(geojson_bytes, numbers, workspace.ready().sites if sites is None else sites),
+        )
+    }
     with st.container(gap="xsmall"):
         display.heading(
             title, key, numbers, f"{help} Outlines: Natural Earth.", partial(still_map, drawn), files

@@ -8,8 +8,10 @@ from lagviz.ui import workspace
 STOPS = {
     "data": "These are simulated virus loads at 64 plants. Each town repeats its city a few days later. "
     "Does lagviz find that out?",
-    "prepare": "The loads are skewed and have gaps, so the recipe takes the log and fills them. Every other "
-    "page uses the result.",
+    "drivers": "The quick answer. With one variable, it asks which few plants would do for all: the cities, "
+    "which come first. With two, it times the lead and tests the forecast.",
+    "prepare": "The loads are skewed and have gaps, so the recipe takes the log and fills them. Later pages "
+    "use the result.",
     "correlations": "One pair first. The raw correlation, on the right, is smeared over many lags. "
     "The shocks, on the left, leave the true one standing.",
     "lead_and_lag": "Now all pairs at once. A blue mark means that the row leads the column, and the cities’ "

@@ -147,6 +147,21 @@ def test_too_few_rows_for_a_test_is_a_verdict_of_its_own():
     assert result.table.loc["x", "verdict"] == "too little data" and "too little data" in result.finding
 
 
+@pytest.mark.parametrize(
+    "target", [np.sin(np.arange(120)), np.minimum(np.arange(120) ** 2 % 17, np.arange(120) < 60)]
+)
+def test_a_target_with_nothing_left_to_forecast_is_not_helped(target):
+    found = row(pd.DataFrame({"x": np.cos(np.arange(120)), "y": target}), horizon=1)
+    assert not found.gain > 0 and found.verdict != "helps"
+
+
+def test_a_long_gap_does_not_swallow_the_test_rows():
+    data = quick_lead(np.random.default_rng(0), 3, rows=400, sites=1)
+    values = data.values.copy()
+    values.iloc[275:395, 0] = np.nan
+    assert row(lagviz.Dataset(values, data.sites), horizon=1).verdict == "helps"
+
+
 def test_a_lead_beyond_the_lags_is_not_named():
     result = lagviz.explain(LED, "y", max_lag=3)
     assert "longest lead that was tried" in result.finding and mentions(result.notes, "may be longer")

@@ -30,6 +30,7 @@ NAMED = lagviz.Dataset(
 # By page: choices to make, and what the page must say, from the names that its code defines.
 CHECKS = {
     "prepare": ({}, lambda ready, **_: ready.notes[-1]),
+    "drivers": ({}, lambda result, **_: result.finding),
     "correlations": ({"lags": (-4, 9)}, lambda result, **_: result.finding),
     "lead_and_lag": ({"scan_lags": (1, 6), "remove_shared": True}, lambda result, **_: result.finding),
     "lag_regression": ({"regression_method": "manual", "expand": True}, lambda result, **_: result.finding),

@@ -3,13 +3,15 @@
 import pandas as pd
 import streamlit as st
 
+from lagviz.core.errors import InputError
 from lagviz.correlation.striking_pair import opening_series
 from lagviz.data.coordinates import GEOMETRY, coordinates
 from lagviz.data.dataset import Dataset
 from lagviz.data.descriptions import data_finding
+from lagviz.data.variables import labels_of
 from lagviz.figures.placement import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
-from lagviz.ui import choices, display, workspace
+from lagviz.ui import choices, display, question, workspace
 from lagviz.ui.pages.data.sources import choose_data
 
 MOST_SHOWN = 8
@@ -21,6 +23,7 @@ def show() -> None:
     data = workspace.source().data
     display.finding(top, data_finding(data))
     choose_data()
+    _question()
     _next_step()
     _series_and_sites(data)
     display.notes(data.notes)
@@ -34,11 +37,31 @@ def show() -> None:
     _tables(data)
 
 
+def _question() -> None:
+    try:
+        if len(question.guess().targets) < 2:
+            return
+    except InputError:
+        return  # The sidebar says that a step fails, and Prepare says why.
+    with st.container(border=True, key="question"):
+        target, drivers, go = st.columns([3, 4.5, 2], vertical_alignment="bottom")
+        question.ask(target, drivers)
+        go.button(
+            "Get the answer",
+            type="primary",
+            icon=":material/arrow_forward:",
+            width="stretch",
+            on_click=st.session_state.update,
+            args=({"go_to": "drivers"},),
+            help="Whether it leads, by how long, and whether it improves the forecast.",
+        )
+
+
 def _next_step() -> None:
     if any(suggestion.needed for suggestion in workspace.suggestions()):
         st.page_link(
             "pages/prepare.py",
-            label="Next: the models need this data prepared. See the suggested steps.",
+            label="For the forecasting models, this data needs preparing. See the suggested steps.",
             icon=":material/arrow_forward:",
         )
     elif workspace.is_gridded():
@@ -51,7 +74,7 @@ def _next_step() -> None:
 
 def _series_and_sites(data: Dataset) -> None:
     places = coordinates(data.sites)
-    first_shown = workspace.remember("opening series", lambda: opening_series(data.values))
+    first_shown = workspace.remember("opening series", lambda: opening_series(data.values, labels_of(data)))
     shown = choices.Picks("shown_series", list(data.values.columns), first_shown)
     left, right = (st.container(), None) if places is None else st.columns([2, 1])
     with left:

@@ -1,0 +1,74 @@
+"""With one variable at many sites: which few of them predict the others."""
+
+import streamlit as st
+
+from lagviz.data.coordinates import coordinates
+from lagviz.drivers.findings import is_gain
+from lagviz.drivers.guess import ALL_SERIES
+from lagviz.drivers.sentinels import USUAL_MOST, Sentinels, find_sentinels
+from lagviz.figures.drivers import site_bars
+from lagviz.figures.placement import on_map
+from lagviz.figures.sentinels import sentinel_curve, sentinel_map
+from lagviz.project import snippets
+from lagviz.ui import display, python_code, question, remedies, workspace
+
+
+def show(top: display.Place, target: str, notes: list[str]) -> None:
+    variable = target if target in question.guess().drivers or target != ALL_SERIES else None
+    with display.ProgressBar("Choosing sentinel sites…") as bar:
+        result = workspace.remember(
+            ("sentinels", variable),
+            lambda: find_sentinels(question.cleaned(), variable, USUAL_MOST, bar.part(0, 1)),
+        )
+    display.finding(top, result.finding)
+    left, right = st.columns([1, 1.15], gap="medium")
+    with left:
+        display.chart(
+            "Error against the number of sentinel sites",
+            "sentinel_curve",
+            sentinel_curve(result.table, len(result.chosen)),
+            result.table,
+            "Sites are added one at a time, by their validation error. The dotted line marks the fewest that "
+            "come within 2 points of the lowest.",
+        )
+    with right:
+        _map(result)
+    added = result.table.iloc[1:]
+    display.table(
+        "Sentinels, in the order chosen",
+        "sentinels",
+        {
+            "Number": added.index,
+            "Site": added["site"],
+            "Validation error": added["validation_error"].map("{:.0%}".format),
+            "Test error": added["test_error"].map("{:.0%}".format),
+        },
+        result.table,
+        "Each error is that at the other sites, with this sentinel and those above it.",
+    )
+    display.notes([*result.notes, *notes])
+    python_code.show(snippets.sentinels(variable), question.cleaning())
+
+
+def _map(result: Sentinels) -> None:
+    sites = question.cleaned().sites
+    places = coordinates(
+        None if sites is None else sites.reindex(result._series).set_axis(result._series.index)
+    )
+    help = "How much less error each other site has with the sentinels, on the test period."
+    if places is None:
+        display.chart(
+            "Error saved per site", "sentinel_sites", site_bars(result.by_site, None), result.by_site, help
+        )
+        if workspace.source().upload:
+            with st.expander("Show them on a map"):
+                remedies.offer_sites()
+        return
+    title = "The sentinels" if is_gain(result.gain, result.p) else "The sites that were tried"
+    display.chart(
+        f"{title}, and the error saved elsewhere",
+        "sentinel_sites",
+        sentinel_map(on_map(places), result.by_site, result.chosen),
+        result.by_site,
+        f"{help} Outlines: Natural Earth.",
+    )

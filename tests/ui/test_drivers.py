@@ -1,0 +1,93 @@
+"""The question on Data, and its answer on Drivers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import lagviz
+from benchmarks.driven import quick_lead
+from lagviz.project import analysis_file
+from lagviz.project.analysis import Analysis
+from lagviz.project.report import report_html
+from tests.support import AWKWARD_NAMES
+from tests.ui.test_exports import run_code
+from tests.visit import GOOD, Visit
+
+pytestmark = pytest.mark.slow
+
+LED = quick_lead(np.random.default_rng(0), 3, rows=200, sites=4)
+LONG = (
+    LED.values.set_axis(pd.MultiIndex.from_frame(LED.sites[["site", "variable"]]), axis=1)
+    .stack("site")
+    .rename(columns={"x": "rain", "y": "flow"})[["flow", "rain"]]
+    .to_csv()
+)
+SITES = "site,lat,lon\ns0,52,5\ns1,52.5,5.5\ns2,51.5,6\ns3,53,6.5\n"
+
+
+@pytest.fixture
+def uploaded(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rivers.csv").write_text(LONG)
+    return Visit().upload("data", "rivers.csv", LONG)
+
+
+def test_one_click_after_an_upload_gives_the_answer(uploaded):
+    assert (uploaded.widget("target").value, uploaded.widget("drivers flow").value) == ("flow", ["rain"])
+    uploaded.press("Get the answer")
+    assert uploaded.app.title[0].value == "Drivers" and uploaded.charts == 6
+    assert uploaded.finding.startswith("rain leads flow by 3 days, and improves its forecast")
+
+
+def test_a_delay_and_an_override_reach_the_answer_and_its_code(uploaded):
+    visit = uploaded.go("drivers").set("drivers_horizon", 1).set("drivers_delay rain", 4)
+    assert "but does not clearly improve" in visit.finding and "rain 4 days late" in visit.text
+    visit.set("drivers_step", "1D").set("drivers_weekly_mean flow", "Yes").set("drivers_lag", 9)
+    result = run_code(visit)["result"]
+    assert (result.finding, result.max_lag) == (visit.finding, 9)
+    assert result.preparation.loc["flow", "weekly_mean"]
+
+
+def test_without_a_driver_it_finds_sentinels(uploaded):
+    visit = uploaded.go("drivers").set("drivers flow", [])
+    assert run_code(visit)["result"].finding == visit.finding and "usual levels" in visit.finding
+
+
+def test_the_sites_of_the_map_can_be_added_in_place(uploaded):
+    visit = uploaded.go("drivers").upload("sites", "sites.csv", SITES)
+    assert len(visit.app.get("deck_gl_json_chart")) == 1
+
+
+def test_a_question_that_fails_has_a_way_back(uploaded):
+    visit = uploaded.go("drivers").set("drivers_transform rain", "Log")
+    assert "often negative" in visit.text
+    assert visit.press("Back to the suggested question").finding.startswith("rain leads flow")
+
+
+def test_it_crops_as_prepare_says_and_transforms_by_itself(uploaded):
+    visit = uploaded.go("prepare").set("recipe_smooth", 5).go("drivers")
+    assert "This page prepares by itself" in visit.text and "smooth" not in visit.app.code[0].value
+    assert visit.finding == lagviz.explain(lagviz.read("rivers.csv"), "flow").finding
+
+
+def test_the_question_and_its_pins_are_saved_and_reported(uploaded):
+    visit = uploaded.upload("sites", "sites.csv", SITES).go("drivers").set("drivers_delay rain", 1).pin_all()
+    state = visit.app.session_state
+    analysis = Analysis(state["source"].data, settings=dict(state["choices"]), pins=tuple(state["pins"]))
+    other = Visit().upload("data", "saved.lagviz", analysis_file.as_bytes(analysis)).go("drivers")
+    assert other.finding == visit.finding and other.widget("drivers_delay rain").value == 1
+    assert (
+        len(analysis.pins) == 6 and visit.finding.split(" (p")[0] in report_html("", analysis.pins).decode()
+    )
+
+
+def test_several_drivers_get_a_verdict_each_whatever_their_names(visit_with):
+    visit = (
+        visit_with(GOOD.values.set_axis(AWKWARD_NAMES, axis=1)).go("drivers").set("target", AWKWARD_NAMES[1])
+    )
+    assert sorted(visit.column("Driver")) == sorted({*AWKWARD_NAMES} - {AWKWARD_NAMES[1]})
+    assert visit.finding.startswith("<b>x</b> leads [a](b) by 2 days")
+
+
+def test_the_rivers_example_answers_with_no_choice_made():
+    assert Visit(example="rivers").go("drivers").finding.startswith("rain leads flow by 1 day, and improves")
