@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 def test_a_cell_of_the_heat_map_sets_lag_order_and_k(open_tab, address):
     tab = open_tab(address, "selection")
     tab.page.get_by_text("Search both").click()
-    tab.sees("Best for corr")
+    tab.sees("Best for Most correlated (corr)")
     tab.click_on(
         tab.plot("search").locator(".scatterlayer .trace").first.locator(".point").nth(2),
         until="Current model: Most correlated (corr, k = 3)",

@@ -72,6 +72,6 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
     expect(tab.plot("network").locator(".annotation").first).to_be_visible()
 
     tab.go("Error map")
-    tab.choose("shown_model_pca", "ar: own")
+    tab.choose("shown_model_pca", "Own past (ar)")
     tab.sees("correlates with log population at r = −0.69")
     expect(page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first).to_be_visible()
