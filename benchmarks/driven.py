@@ -72,6 +72,7 @@ def epidemic(rng: Generator, lead: int | None, rows: int = 450, sites: int = 8) 
 UNRELATED: dict[str, Callable[[Generator], lagviz.Dataset]] = {
     "sites that move together": lambda rng: quick_lead(rng, None),
     "a season per site": seasons,
+    "a season per site, 16 months": lambda rng: seasons(rng, 500),
     "epidemic waves": lambda rng: epidemic(rng, None),
     "epidemic waves at one site": lambda rng: epidemic(rng, None, sites=1),
 }

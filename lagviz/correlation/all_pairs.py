@@ -69,6 +69,11 @@ class Pairing:
         r, _, errors = self.tested(one, other, lags)
         return band_table(lags, r, errors, self._correlations(one[:1], other[:1], lags)[1][0])
 
+    def plain_scores(self, first: int, second: int, lags: np.ndarray) -> np.ndarray:
+        """Of one pair at each lag, before the full test."""
+        r, pairs = self._correlations(np.array([first]), np.array([second]), lags)
+        return evidence.plain_score(r[0], pairs[0], self.inflation[first, second])
+
     def tested(self, first: np.ndarray, second: np.ndarray, lag: np.ndarray) -> np.ndarray:
         """`evidence.scores` of each pair at its own lag, as 3 × pair."""
         leader, follower = np.where(lag < 0, second, first), np.where(lag < 0, first, second)

@@ -87,7 +87,7 @@ def partial_scores(
     return scores(left[:-1], np.broadcast_to(left[-1], left[:-1].shape), inflated, shocks.calendar)[:2]
 
 
-def chance(score: np.ndarray, tries: int) -> np.ndarray:
+def chance(score: np.ndarray, tries: float) -> np.ndarray:
     """The two-sided p-value, with Bonferroni's allowance for the number of tries."""
     from scipy.special import ndtr
 

@@ -10,6 +10,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, quoted
 from lagviz.data.dataset import Dataset
+from lagviz.data.labels import FILE_SUFFIX, SITE, VARIABLE, is_labelled
 from lagviz.data.names import find, loose, words
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.variables import labels_of
@@ -19,7 +20,6 @@ Sites = dict[str, str | None]
 
 _JOINERS = (SEPARATOR, "_", " - ", ".", " ")
 _LEAST_GRID_FILL = 0.7
-_FILE_SUFFIX = re.compile(r" \(([^()]+)\.\w+\)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,8 @@ class Catalogue:
         """Those that were read. A table with a column per series may have none."""
         groups: dict[str, Sites] = defaultdict(dict)
         names = list(self.data.values.columns)
-        if (labels := labels_of(self.data)) is not None:
-            for name, site, variable in zip(labels.index, labels["site"], labels["variable"], strict=True):
+        if (table := self.data.sites) is not None and is_labelled(table):
+            for name, site, variable in zip(table.index, table[SITE], table[VARIABLE], strict=True):
                 groups[str(variable)][name] = None if pd.isna(site) else site
             return dict(groups)
         if self.data.variable and len(names) > 1:
@@ -109,7 +109,7 @@ class Catalogue:
             return None
         described = {name: words(name) for name in self.unread}
         for name, sites in self.variables.items():
-            files = {found[1] for series in sites if (found := _FILE_SUFFIX.search(series))}
+            files = {found[0] for series in sites if (found := FILE_SUFFIX.search(series))}
             described[name] = words(" ".join([name, *files]))
         matches = [name for name, own in described.items() if wanted_words <= own]
         return matches[0] if len(matches) == 1 else None

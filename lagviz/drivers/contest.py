@@ -1,6 +1,6 @@
 """Forecasts with and without each driver, at each horizon."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -14,7 +14,7 @@ from lagviz.drivers.comparison import NO_GAIN, Gain, compared
 from lagviz.drivers.features import moved_later, past_of, stacked
 from lagviz.drivers.own_past import Baseline, OwnPast
 from lagviz.drivers.preparation import Prepared, Split
-from lagviz.drivers.refits import Setting, refit_origins, rolling_forecasts
+from lagviz.drivers.refits import refit_origins, rolling_forecasts
 from lagviz.drivers.traits import LOG, WEEK
 
 _PENALTIES = (10.0, 0.3, 100.0)
@@ -198,10 +198,12 @@ def _with_drivers(
     """The outcome at the held-back origins, and its forecast under each list of the blocks' penalties."""
     widths, base = [block.shape[2] for block in blocks], baseline.setting
     settings = [
-        Setting(np.concatenate([base.penalties, np.repeat(each, widths)]), base.half_life)
+        replace(base, penalties=np.concatenate([base.penalties, np.repeat(each, widths)]))
         for each in penalties
     ]
     features = np.concatenate([baseline.features, *blocks], axis=2)
     outcome = np.where(fresh, baseline.outcome, np.nan)
-    forecasts = rolling_forecasts(features, outcome, refit_origins(own.split), ahead, settings)
+    forecasts = rolling_forecasts(
+        features, outcome, own.yearly_waves, refit_origins(own.split), ahead, settings
+    )
     return outcome[own.split.validation :], forecasts

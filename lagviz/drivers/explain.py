@@ -95,7 +95,7 @@ def answer(
         horizon, horizon_note = _best_horizon(rounds, prepared)
         lag_notes.append(horizon_note)
     played = {name: rounds[name][horizon] for name in names}
-    by_horizon, by_scale = _by_horizon(rounds), _by_scale(relations)
+    by_horizon = _by_horizon(rounds)
     table = _table(relations, by_horizon, horizon).join(_over_others(contest, horizon, played))
     table = table.reindex(pd.Index(question.drivers, name="driver"))
     table["verdict"] = [findings.verdict(*row) for row in table[["p", "gain", "gain_p"]].to_numpy()]
@@ -104,7 +104,7 @@ def answer(
     return Explanation(
         table=table[_COLUMNS],
         by_horizon=by_horizon,
-        by_scale=by_scale,
+        by_scale=_by_scale(relations, table["lead"].notna()),
         target=question.name,
         horizon=horizon,
         max_lag=max_lag,
@@ -166,9 +166,9 @@ def _by_horizon(rounds: dict[str, dict[int, Round]]) -> pd.DataFrame:
     return table
 
 
-def _by_scale(relations: dict[str, Relation]) -> pd.DataFrame:
+def _by_scale(relations: dict[str, Relation], linked: pd.Series) -> pd.DataFrame:
     rows = {
-        (name, scale): asdict(peak) | {"significant": relation.p < LEVEL and peak.p < LEVEL}
+        (name, scale): asdict(peak) | {"significant": linked[name] and peak.p < LEVEL}
         for name, relation in relations.items()
         for scale, peak in relation.peaks.items()
     }
@@ -182,7 +182,10 @@ def _table(relations: dict[str, Relation], by_horizon: pd.DataFrame, horizon: in
     chances = holm(np.array([each.p for each in relations.values()]))
     for (name, relation), p in zip(relations.items(), chances, strict=True):
         scale = relation.scale_for(horizon)
-        peak, helps = relation.peaks[scale], findings.is_gain(*gains.loc[name, ["gain", "gain_p"]])
+        peak, helps = (
+            relation.peaks[scale],
+            findings.verdict(p, *gains.loc[name, ["gain", "gain_p"]]) == findings.HELPS,
+        )
         rows[name] = asdict(peak) | {"p": p, "scale": scale}
         if not (p < LEVEL or (helps and peak.p < _PROMISING)):
             reach = relation.max_lag

@@ -11,6 +11,7 @@ from lagviz.data.timegrid import Step
 
 HELPS, RELATED, NONE, TOO_LITTLE = "helps", "related", "none", "too little data"
 LEAST_GAIN = 0.02
+_TRACE_OF_A_LINK = 0.25
 _IN_BRIEF = {
     HELPS: "Also helping",
     RELATED: "Related, with no clear gain",
@@ -25,7 +26,8 @@ def is_gain(gain: Any, p: Any) -> Any:
 
 
 def verdict(p: float, gain: float, gain_p: float) -> str:
-    if is_gain(gain, gain_p):
+    """A gain with no trace of a link comes from a season or a trend that the baseline could not learn."""
+    if is_gain(gain, gain_p) and not p >= _TRACE_OF_A_LINK:
         return HELPS
     if p < LEVEL:
         return RELATED
@@ -37,6 +39,11 @@ def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
     driver, ahead = row.name, f"{step.span(horizon)} ahead"
     if row.verdict == TOO_LITTLE:
         return f"There is too little data to tell whether {driver} helps to forecast {target} {ahead}."
+    if row.verdict == NONE and is_gain(row.gain, row.gain_p):
+        return (
+            f"No: {driver} shows no link with {target}. Its gain of {row.gain:.0%} in the forecast {ahead} "
+            "may come from a shared season or trend."
+        )
     if row.verdict == NONE:
         return (
             f"No: {driver} shows no clear link with {target}, "
@@ -65,11 +72,9 @@ def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
 def headline(table: pd.DataFrame, sentences: dict[str, str], target: str) -> str:
     """The sentence of the driver with most to say, and the others' verdicts in brief."""
     first, *others = ranked(table)
-    if others and (table["verdict"] == NONE).all():
-        return (
-            f"No: none of {listing(table.index, 4)} shows a clear link with {target}, "
-            "or clearly improves its forecast."
-        )
+    if others and (table["verdict"] == NONE).all() and not is_gain(table["gain"], table["gain_p"]).any():
+        drivers = listing(table.index) if len(table) <= 3 else f"the {len(table)} drivers"
+        return f"No: none of {drivers} shows a clear link with {target}, or clearly improves its forecast."
     rest = [
         f"{words}: {listing(names, 3)}."
         for kind, words in _IN_BRIEF.items()

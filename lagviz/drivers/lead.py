@@ -72,7 +72,12 @@ class Products:
         else:
             lower, upper = self._resampled_interval(at)
         at_edge = bool(peaks.at_edge(curve, self.lags, top)[0])
-        return Peak(self.lags[at], lower, upper, self.r[at], self._chance(score), at_edge)
+        p = min(self._chance(score) / self.weight(self.lags[at]), 1)
+        return Peak(self.lags[at], lower, upper, self.r[at], p, at_edge)
+
+    def weight(self, lag: float) -> float:
+        """This lag's share of the test's level, against an even share. Short leads are the likelier ones."""
+        return float(1 / (self.scale + abs(lag)) / np.mean(1 / (self.scale + np.abs(self.lags))))
 
     def in_windows(self) -> tuple[np.ndarray, np.ndarray, int]:
         """The middle row of each moving window, window × lag of r, and the rows in a window."""
@@ -142,7 +147,7 @@ class Products:
         tries, sums = (~np.isnan(self.r)).sum(), self._shifted[0]
         roughness = np.sqrt(np.mean(np.diff(sums) ** 2) / np.mean(sums**2))
         crossings = len(self.lags) * roughness / np.pi * (1 + score**2 / freedom) ** ((1 - freedom) / 2)
-        return float(min(tries * at_one_lag, at_one_lag + crossings, 1))
+        return float(min(tries * at_one_lag, at_one_lag + crossings))
 
     def _resampled_interval(self, at: int) -> tuple[int, int]:
         """Where the peak lies when blocks of time are drawn again, the same blocks for every site."""

@@ -1,6 +1,7 @@
 """The model to beat: the target's change from its own past and the calendar."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -21,7 +22,7 @@ from lagviz.drivers.treatment import Treated
 
 _FREE, _MILD = 0.01, 3.0
 _PENALTIES = (_MILD, 0.1, 30.0, 0.001)
-_SHARE_WITH_CYCLE = 0.4
+_SHARE_WITH_CYCLE, _LEFT_BY_A_YEAR = 0.4, 0.5
 _USUAL_REACH, _ROWS_PER_LAG = 28, 6
 _HALF_LIVES_PER_RECORD = 6
 _SITES_SEARCHED, _MOST_STEADY = 5, 2
@@ -87,10 +88,12 @@ class OwnPast:
             np.concatenate(blocks, axis=2),
             self._settings([each.shape[2] for each in blocks]),
         )
-        forecasts = rolling_forecasts(features, outcome, refit_origins(self.split), ahead, settings)
+        forecasts = rolling_forecasts(
+            features, outcome, self.yearly_waves, refit_origins(self.split), ahead, settings
+        )
         best = self.best(outcome[self.split.validation :, :, None] - forecasts, ahead)
         used = np.isfinite(settings[best].penalties)
-        setting = Setting(settings[best].penalties[used], settings[best].half_life)
+        setting = replace(settings[best], penalties=settings[best].penalties[used])
         return Baseline(features[:, :, used], outcome, setting, forecasts[:, :, best])
 
     @cached_property
@@ -142,12 +145,19 @@ class OwnPast:
         if early.empty or not self.cycles:
             return set()
         found = shocks_of(early[early.count().nlargest(_SITES_SEARCHED).index], self.step).cycles
-        return {
-            cycle
-            for cycle in self.cycles
-            if np.mean([any(np.isclose(each.period, cycle.period, 0.05) for each in own) for own in found])
-            >= _SHARE_WITH_CYCLE
-        }
+        proven = set()
+        for cycle in self.cycles:
+            shown = [any(np.isclose(each.period, cycle.period, 0.05) for each in own) for own in found]
+            if np.mean(shown) >= _SHARE_WITH_CYCLE or (cycle.yearly and _comes_round(early, cycle.period)):
+                proven.add(cycle)
+        return proven
+
+    @cached_property
+    def yearly_waves(self) -> np.ndarray:
+        """Time × wave. With one site, the shared waves are its own already."""
+        length, sites = self.past.last.shape
+        yearly = [cycle.shared_waves(length) for cycle in self.cycles if cycle.yearly and sites > 1]
+        return np.hstack([np.ones((length, 1)), *yearly]) if yearly else np.empty((length, 0))
 
     def _cycle_features(self, cycle: Cycle, ahead: int) -> list[np.ndarray]:
         """The waves that all sites share, and each site's own shape."""
@@ -157,24 +167,32 @@ class OwnPast:
 
     def _settings(self, widths: list[int]) -> list[Setting]:
         """Validation chooses the forgetting, the penalty, the unproven cycles and the sites' own shapes."""
-        proven = self._proven
-        short = proven | {cycle for cycle in self.cycles if not cycle.yearly}
-        kinds = dict.fromkeys(
-            tuple(
-                penalty
-                for cycle in self.cycles
-                for penalty in (
-                    (_FREE if cycle in proven else _MILD) if cycle in used else np.inf,
-                    _MILD if cycle in used and shapes else np.inf,
-                )
-            )
-            for used, shapes in product((proven, short, set(self.cycles)), (False, True))
+        short = self._proven | {cycle for cycle in self.cycles if not cycle.yearly}
+        calendars = dict.fromkeys(
+            (tuple(self._cycle_penalties(used, shapes=shapes)), any(cycle.yearly for cycle in used))
+            for used, shapes in product((self._proven, short, set(self.cycles)), (False, True))
         )
         half_lives = (np.inf, len(self.split) / _HALF_LIVES_PER_RECORD)
         settings = []
-        for half_life, of_cycles, penalty in product(half_lives, kinds, _PENALTIES):
+        for half_life, (of_cycles, yearly), penalty in product(half_lives, calendars, _PENALTIES):
             penalties = np.repeat([penalty, *of_cycles], widths)
             # The constant and the pull towards the mean are nearly free.
             penalties[:2] = _FREE
-            settings.append(Setting(penalties, half_life))
+            settings.append(Setting(penalties, half_life, yearly and self.yearly_waves.size > 0))
         return settings
+
+    def _cycle_penalties(self, used: set[Cycle], *, shapes: bool) -> Iterator[float]:
+        """For each block of `_cycle_features`."""
+        for cycle in self.cycles:
+            if cycle not in used:
+                yield from (np.inf, np.inf)
+                continue
+            yield _FREE if cycle in self._proven else _MILD
+            yield _MILD if shapes else np.inf
+
+
+def _comes_round(values: pd.DataFrame, period: float) -> bool:
+    """Under two years are too few for an F-test. Then the second must stay close to the first."""
+    if len(values) >= 2 * period:
+        return False
+    return bool(((values.diff(round(period)) ** 2).mean() / (2 * values.var())).median() < _LEFT_BY_A_YEAR)

@@ -10,7 +10,8 @@ from lagviz.core.phrases import listing
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset
 from lagviz.data.fill_marks import observed
-from lagviz.data.names import alike, distinct
+from lagviz.data.labels import site_key
+from lagviz.data.names import distinct
 from lagviz.data.quality import outside_records
 from lagviz.drivers.catalogue import Catalogue, Variable
 
@@ -101,8 +102,8 @@ def _at_sites(
     values: pd.DataFrame, driver: Variable, sites: pd.Series, places: pd.DataFrame | None
 ) -> tuple[pd.DataFrame, list[str]]:
     """The driver at each site of the target: there, or else nearby, or else its mean over its own sites."""
-    by_site = {alike(driver.sites[name] or name): name for name in values.columns}
-    matched = {site: by_site[alike(site)] for site in sites.index if alike(site) in by_site}
+    by_site = {site_key(driver.sites[name] or name): name for name in values.columns}
+    matched = {site: by_site[site_key(site)] for site in sites.index if site_key(site) in by_site}
     if values.shape[1] == 1:
         notes = [f"The one series of {driver.name} serves all sites."] if len(sites) > 1 else []
         return values.set_axis([EVERYWHERE], axis=1), notes

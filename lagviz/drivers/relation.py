@@ -9,7 +9,9 @@ import pandas as pd
 from lagviz.core.cache import RESULTS
 from lagviz.core.parallel import spread
 from lagviz.core.progress import Progress, part_of
+from lagviz.correlation import peaks
 from lagviz.correlation.all_pairs import Pairing
+from lagviz.correlation.evidence import chance
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.shocks import CALENDAR_LEFT, Shocks
 from lagviz.drivers.lead import NO_PEAK, Peak, Products
@@ -91,14 +93,16 @@ class Relation:
         whole = self.products(scale)
         peak, (driver, target) = whole.peak(), self.movements
         if scale == 1 and len(self.prepared.sites) == 1 and peak is not NO_PEAK:
-            peak = _of_one_pair(driver.shocks, target.shocks, whole.lags, peak)
+            peak = _of_one_pair(driver.shocks, target.shocks, whole)
         if len(driver.levels.columns.intersection(target.levels.columns)) < LEAST_SITES:
             return peak, whole.r
         local = self.products(scale, local=True)
         views = [(peak, whole.r), (replace(local.peak(), local=True), local.r)]
         (best, curve), (other, _) = sorted(views, key=lambda view: np.nan_to_num(view[0].p, nan=np.inf))
         if other.p < LEVEL:
-            best = replace(best, lower=min(best.lower, other.lower), upper=max(best.upper, other.upper))
+            # A slow interval that is merely wider is no sign that the two disagree.
+            covered = [best.lower, best.upper, *([other.lower, other.upper] if scale == 1 else [other.lead])]
+            best = replace(best, lower=min(covered), upper=max(covered))
         return replace(best, p=float(np.minimum(len(views) * best.p, 1))), curve
 
     def by_site(self, scale: int) -> pd.DataFrame:
@@ -129,22 +133,28 @@ def relation_of(
     def compute() -> tuple[dict[int, Peak], dict[int, np.ndarray]]:
         weekly_mean = driver.weekly_mean or target.weekly_mean
         scales = scales_for(prepared.step, len(prepared.splits[name]), weekly_mean=weekly_mean)
-        peaks, curves = zip(
+        found, curves = zip(
             *spread(lambda each, scale, _: each.measured(scale), relation, scales), strict=True
         )
-        return dict(zip(scales, peaks, strict=True)), dict(zip(scales, curves, strict=True))
+        return dict(zip(scales, found, strict=True)), dict(zip(scales, curves, strict=True))
 
-    peaks, curves = RESULTS.remember(
+    found, curves = RESULTS.remember(
         ("relation", target.key, driver.key, prepared.splits[name], max_lag, calendar), compute
     )
-    return replace(relation, peaks=peaks, curves=curves)
+    return replace(relation, peaks=found, curves=curves)
 
 
-def _of_one_pair(driver: Shocks, target: Shocks, lags: np.ndarray, pooled: Peak) -> Peak:
+def _of_one_pair(driver: Shocks, target: Shocks, products: Products) -> Peak:
     """Two series get the test of a cross-correlation, which knows how to weigh rare events."""
-    both = driver.beside(target)
+    both, lags = driver.beside(target), products.lags
     pairing = Pairing(both, np.ones(both.values.shape[1], dtype=bool))
-    found = {name: column[0] for name, column in pairing.leads(np.array([0]), np.array([1]), lags).items()}
-    if np.isnan(found["lower"]):
-        return replace(pooled, p=found["p"])
-    return Peak(found["lag"], found["lower"], found["upper"], found["value"], found["p"], found["at_edge"])
+    plain = pairing.plain_scores(0, 1, lags)[None]
+    if np.isnan(plain).all():
+        return NO_PEAK
+    top = peaks.peaks(plain)
+    lag = lags[top[0]]
+    r, score, _ = pairing.tested(np.array([0]), np.array([1]), lags[top])[:, 0]
+    score = np.minimum(abs(score), abs(plain[0, top[0]]))
+    p = float(chance(score, len(lags) / products.weight(lag)))
+    lower, upper = (ends[0] for ends in peaks.interval(plain, lags, top))
+    return Peak(lag, lower, upper, r, p, bool(peaks.at_edge(plain, lags, top)[0]))

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from lagviz.core.colours import BLUE, BROWN, CLEAR, GREEN, GREY, ORANGE, PINK, SKY, VERMILION, VIOLET
+from lagviz.core.colours import BLUE, CLEAR, GREEN, GREY, ORANGE, PINK, VERMILION
 from lagviz.core.phrases import coefficient_r
 from lagviz.data.timegrid import Step
 from lagviz.drivers.findings import is_gain
@@ -23,7 +23,7 @@ from lagviz.figures.style import (
 
 TOP_HEIGHT, HEIGHT = 350, 300
 _TARGET, _DRIVER = BLUE, ORANGE
-_DRIVER_COLOURS = (ORANGE, GREEN, PINK, SKY, VERMILION, VIOLET, BROWN)
+_DRIVER_COLOURS = (ORANGE, GREEN, PINK)
 _ZERO_LINE = {"zeroline": True, "zerolinecolor": faded(GREY, 0.8), "zerolinewidth": 1}
 _MOST_SHIFTS = 45
 _LEAST_ROWS, _MOST_ROWS, _ROWS_PER_SCALE = 120, 450, 30
@@ -84,17 +84,23 @@ def shift_figure(pair: pd.DataFrame, curve: pd.Series, lead: float, scale: int, 
 
 @remembered
 def gain_figure(by_horizon: pd.DataFrame, horizon: int, step: Step, focus: str | None = None) -> go.Figure:
-    """A line per driver, with the interval of the `focus`. A filled dot is a clear gain."""
+    """A line per driver, with the interval of the `focus`. A filled dot is a clear gain.
+
+    Only the best few get a colour and a place in the legend.
+    """
     figure, names = go.Figure(), list(by_horizon.index.unique("driver"))
     focus = focus or names[0]
-    for at, name in enumerate([focus, *(name for name in names if name != focus)]):
-        table, colour = by_horizon.loc[name].dropna(subset="gain"), _DRIVER_COLOURS[at % len(_DRIVER_COLOURS)]
+    others = by_horizon["gain"].groupby("driver").max().drop(focus).sort_values(ascending=False).index
+    for at, name in enumerate([focus, *others]):
+        table, named = by_horizon.loc[name].dropna(subset="gain"), at < len(_DRIVER_COLOURS)
+        colour = _DRIVER_COLOURS[at] if named else GREY
         if name == focus:
             figure.add_trace(band_trace(table.index, table["gain_lower"], table["gain_upper"], colour))
         figure.add_scatter(
             x=table.index,
             y=table["gain"],
-            name=label(name, 24),
+            name=label(name, 18),
+            showlegend=named,
             mode="lines+markers",
             line={"color": colour, "width": 2.2 if name == focus else 1.2},
             marker=_dots(is_gain(table["gain"], table["gain_p"]), colour),

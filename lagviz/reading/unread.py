@@ -8,7 +8,7 @@ from lagviz.data.dataset import tidy
 from lagviz.data.labels import SITE, VARIABLE, site_key
 from lagviz.reading.limits import MOST_SERIES
 
-_MOST_MEASURES = 8
+_MOST_MEASURES = 40
 _MOST_VALUES = 4_000_000
 
 

@@ -1,10 +1,9 @@
 """What to explain, and with what. Data and Drivers share the question."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from lagviz.data.dataset import Dataset
 from lagviz.data.prepare import apply_recipe
-from lagviz.data.recipe import Recipe
 from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.guess import Guess, guess_question
 from lagviz.drivers.question import MOST_DRIVERS
@@ -21,13 +20,8 @@ class Asked:
     sited: bool
 
 
-def cleaning() -> Recipe:
-    """The steps of the recipe that choose values. Drivers does the transforming itself."""
-    return replace(workspace.recipe().before("zero_to"), variable=None)
-
-
 def cleaned() -> Dataset:
-    return workspace.remember("cleaned", lambda: apply_recipe(workspace.source().data, cleaning()))
+    return workspace.remember("cleaned", lambda: apply_recipe(workspace.source().data, workspace.cleaning()))
 
 
 def guess() -> Guess:

@@ -9,7 +9,8 @@ from lagviz.ui.workspace import VariableUse
 DIRECT_LINKS = "Direct links"
 # Pages that are not listed pool errors or draw one quantity.
 _USES: dict[str, VariableUse] = {
-    **dict.fromkeys(("data", "drivers", "lab", "report"), "whole"),
+    **dict.fromkeys(("data", "lab", "report"), "whole"),
+    "drivers": "cleaned",
     **dict.fromkeys(
         ("prepare", "correlations", "lead_and_lag", "lag_regression", "forgetting", "irregular_sampling"),
         "any",
@@ -28,7 +29,7 @@ def sidebar_control(page: str) -> None:
         use = "any"
     workspace.set_variable_use(use)
     data = workspace.source().data
-    if use == "whole" or labels_of(data) is None:
+    if use in ("whole", "cleaned") or labels_of(data) is None:
         return
     # Places in the list, as a variable may have any name.
     options: list[str | None] = [*variables_of(data)] if use == "one" else [None, *variables_of(data)]

@@ -22,8 +22,9 @@ from lagviz.data.variables import labels_of, main_variable, variables_of
 from lagviz.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 
 T = TypeVar("T")
-# A page works on exactly one variable, on any that the visitor keeps, or always on the whole data.
-VariableUse = Literal["one", "any", "whole"]
+# A page works on exactly one variable, on any that the visitor keeps, or always on the whole data;
+# on that either prepared, or only cleaned.
+VariableUse = Literal["one", "any", "whole", "cleaned"]
 
 SIMULATION = "simulation"
 _MOST_KEPT = 3
@@ -124,9 +125,16 @@ def page_recipe() -> Recipe:
     use, steps = st.session_state.get("variable_use", "any"), recipe()
     if use == "whole":
         return replace(steps, variable=None)
+    if use == "cleaned":
+        return cleaning()
     if use == "one" and steps.variable is None:
         return replace(steps, variable=usual_variable())
     return steps
+
+
+def cleaning() -> Recipe:
+    """The steps of the recipe that choose values, without those that transform them."""
+    return replace(recipe().before("zero_to"), variable=None)
 
 
 def usual_variable() -> str | None:

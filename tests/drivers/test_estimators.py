@@ -25,7 +25,9 @@ def test_the_refits_are_ridge_regressions_on_what_was_known(ahead):
     outcome = features @ [1, -1, 0.5, 0] + rng.normal(size=(120, 3))
     outcome[rng.random(outcome.shape) < 0.2] = np.nan
     origins, penalties = np.array([50, 70, 95, 120]), np.array([0.5, 30, np.inf, 3])
-    forecasts = rolling_forecasts(features, outcome, origins, ahead, [Setting(penalties, np.inf)])
+    forecasts = rolling_forecasts(
+        features, outcome, np.empty((120, 0)), origins, ahead, [Setting(penalties, np.inf)]
+    )
     used = features[:, :, [0, 1, 3]].astype(float)
     for start, end in pairwise(origins):
         known = ~np.isnan(outcome) & (np.arange(120)[:, None] + ahead <= start)
@@ -36,11 +38,25 @@ def test_the_refits_are_ridge_regressions_on_what_was_known(ahead):
         )
 
 
+def test_the_waves_of_each_site_are_as_in_one_large_fit():
+    rng = np.random.default_rng(0)
+    features, waves = rng.normal(size=(90, 3, 2)).astype(np.float32), rng.normal(size=(90, 2))
+    outcome = features @ [1, -1] + waves @ rng.normal(size=(2, 3)) + rng.normal(size=(90, 3))
+    outcome[rng.random(outcome.shape) < 0.2] = np.nan
+    setting = Setting(np.zeros(2), np.inf, site_waves=True)
+    forecasts = rolling_forecasts(features, outcome, waves, np.array([60, 90]), 1, [setting])
+    columns = np.concatenate([features, np.einsum("tw,sk->tskw", waves, np.eye(3)).reshape(90, 3, 6)], axis=2)
+    known = ~np.isnan(outcome) & (np.arange(90)[:, None] < 60)
+    gram = columns[known].T @ columns[known] + np.diag([0, 0, *[0.5] * 6])
+    plain = columns[60:] @ np.linalg.solve(gram, columns[known].T @ outcome[known])
+    np.testing.assert_allclose(forecasts[:, :, 0], plain, atol=1e-4)
+
+
 def test_forgetting_follows_a_change():
     features = np.random.default_rng(0).normal(size=(400, 2, 1)).astype(np.float32)
     outcome = features[:, :, 0] * np.where(np.arange(400) < 200, 1, -1)[:, None]
     settings = [Setting(np.array([0.01]), half_life) for half_life in (np.inf, 20)]
-    forecasts = rolling_forecasts(features, outcome, np.arange(200, 401, 10), 1, settings)
+    forecasts = rolling_forecasts(features, outcome, np.empty((400, 0)), np.arange(200, 401, 10), 1, settings)
     np.testing.assert_allclose(forecasts[-1, 0] / features[-1, 0, 0], [0, -1], atol=0.15)
 
 

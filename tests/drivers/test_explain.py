@@ -174,6 +174,12 @@ def test_unrelated_series_are_seldom_claimed():
     assert claimed(tables(pairs))["not none"] <= 0.1
 
 
+@pytest.mark.parametrize("rows", [500, 800])
+def test_a_season_that_each_site_shares_with_its_driver_is_no_help(rows):
+    found = tables(driven.seasons(np.random.default_rng(seed), rows) for seed in range(2))
+    assert list(found["verdict"]) == ["none", "none"]
+
+
 def test_the_interval_holds_a_slow_lead():
     epidemics = (
         driven.epidemic(np.random.default_rng(seed), driven.SLOW_LEAD, rows=350, sites=4)

@@ -90,4 +90,6 @@ def test_several_drivers_get_a_verdict_each_whatever_their_names(visit_with):
 
 
 def test_the_rivers_example_answers_with_no_choice_made():
-    assert Visit(example="rivers").go("drivers").finding.startswith("rain leads flow by 1 day, and improves")
+    visit = Visit(example="rivers")
+    assert "**10 sites**" in visit.text
+    assert visit.go("drivers").finding.startswith("rain leads flow by 1 day, and improves")

@@ -8,6 +8,7 @@ from lagviz.correlation.striking_pair import opening_series
 from lagviz.data.coordinates import GEOMETRY, coordinates
 from lagviz.data.dataset import Dataset
 from lagviz.data.descriptions import data_finding
+from lagviz.data.labels import SITE, one_per_site
 from lagviz.data.variables import labels_of
 from lagviz.figures.placement import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
@@ -94,13 +95,24 @@ def _series_and_sites(data: Dataset) -> None:
 
 
 def _sites(data: Dataset, places: pd.DataFrame, shown: choices.Picks) -> None:
-    def show_site(name: str) -> None:
-        choices.put(shown.name, [*(other for other in shown.value if other != name), name][-MOST_SHOWN:])
+    places, labels = one_per_site(places, data.sites), labels_of(data)
 
+    def at_its_site(name: str) -> list[str]:
+        if labels is None or pd.isna(labels.loc[name, SITE]):
+            return [name]
+        return list(labels.index[labels[SITE] == labels.loc[name, SITE]])
+
+    def show_site(name: str) -> None:
+        added = at_its_site(name)
+        choices.put(
+            shown.name, [*(other for other in shown.value if other not in added), *added][-MOST_SHOWN:]
+        )
+
+    marked = [each for name in shown.value for each in at_its_site(name)]
     display.chart(
         f"{len(places):,} sites",
         "sites",
-        sites_figure(on_map(places, workspace.site_areas()), shown.value),
+        sites_figure(on_map(places, workspace.site_areas()), marked),
         data.sites,
         "Click a site to show its series. Outlines: Natural Earth.",
         display.series_clicked(places.index, show_site),

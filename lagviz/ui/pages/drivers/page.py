@@ -1,5 +1,6 @@
 """Does a driver lead the target, by how long, and does it improve the forecast?"""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -69,9 +70,7 @@ def _explained(
         "delay": delay,
         "calendar": None if calendar else False,
     }
-    python_code.show(
-        snippets.explain(asked.target, asked.drivers, keywords | preparation), question.cleaning()
-    )
+    python_code.show(snippets.explain(asked.target, asked.drivers, keywords | preparation))
 
 
 def _prepared(asked: Asked, preparation: dict[str, Any]) -> tuple[Question, Prepared]:
@@ -82,7 +81,7 @@ def _prepared(asked: Asked, preparation: dict[str, Any]) -> tuple[Question, Prep
 
 
 def _recipe_notes() -> list[str]:
-    if workspace.page_recipe() == question.cleaning():
+    if replace(workspace.recipe(), variable=None) == workspace.cleaning():
         return []
     return ["This page prepares by itself. Of the steps on Prepare, it uses only those that crop and clean."]
 

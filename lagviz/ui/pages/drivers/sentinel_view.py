@@ -47,7 +47,7 @@ def show(top: display.Place, target: str, notes: list[str]) -> None:
         "Each error is that at the other sites, with this sentinel and those above it.",
     )
     display.notes([*result.notes, *notes])
-    python_code.show(snippets.sentinels(variable), question.cleaning())
+    python_code.show(snippets.sentinels(variable))
 
 
 def _map(result: Sentinels) -> None:
