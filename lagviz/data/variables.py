@@ -6,10 +6,23 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.data.labels import SITE, VARIABLE, is_labelled, labels_in
-from lagviz.data.names import find
+from lagviz.data.names import find, words
 
 if TYPE_CHECKING:
     from lagviz.data.dataset import Dataset
+
+# From what tends to come first to what tends to follow. A name with none of these words lies in between.
+_EARLY = (
+    {"rain", "rainfall", "precip", "precipitation", "prcp", "snow", "evap", "evaporation", "pet"},
+    {"temp", "temperature", "wind", "humidity", "advertising", "spend", "price", "mobility", "input"},
+    {"wastewater", "sewage", "copies", "rna", "viral", "tests", "searches", "lead", "leading"},
+)
+_LATE = (
+    {"case", "cases", "confirmed", "positive", "infections", "incidence"},
+    {"hospital", "hospitalised", "hospitalized", "hospitalizations", "admissions", "icu"},
+    {"death", "deaths", "deceased", "mortality", "flow", "streamflow", "discharge", "runoff", "head"}
+    | {"sales", "revenue", "demand", "load", "output", "target", "y"},
+)
 
 
 def labels_of(data: "Dataset") -> pd.DataFrame | None:
@@ -25,9 +38,16 @@ def variables_of(data: "Dataset") -> list[str]:
 
 
 def main_variable(labels: pd.DataFrame) -> str:
-    """The one to take where none is named: the last that has sites."""
+    """The one to take where none is named: of those with sites, the likeliest to follow, or the last."""
     sited = labels.dropna()
-    return (labels if sited.empty else sited)[VARIABLE].unique()[-1]
+    return max((labels if sited.empty else sited)[VARIABLE].unique()[::-1], key=lateness)
+
+
+def lateness(name: str) -> int:
+    """Above zero if the name is of something that tends to follow, and below if it tends to lead."""
+    own = words(name)
+    ranked = [*enumerate(_EARLY, start=-len(_EARLY)), *enumerate(_LATE, start=1)]
+    return max((rank for rank, known in ranked if own & known), default=0)
 
 
 def beside(name: str, labels: pd.DataFrame) -> list[str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lagviz.correlation.striking_pair import striking_pair
 from lagviz.data.coordinates import coordinates
-from lagviz.data.names import words
+from lagviz.data.variables import lateness
 from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.sentinels import LEAST_SITES
 
@@ -13,18 +13,6 @@ ALL_SERIES = "All series"
 
 _MOST_GUESSED = 6
 _MANY_SERIES = 16
-# From what tends to come first to what tends to follow. A name with none of these words lies in between.
-_EARLY = (
-    {"rain", "rainfall", "precip", "precipitation", "prcp", "snow", "evap", "evaporation", "pet"},
-    {"temp", "temperature", "wind", "humidity", "advertising", "spend", "price", "mobility", "input"},
-    {"wastewater", "sewage", "copies", "rna", "viral", "tests", "searches", "lead", "leading"},
-)
-_LATE = (
-    {"case", "cases", "confirmed", "positive", "infections", "incidence"},
-    {"hospital", "hospitalised", "hospitalized", "hospitalizations", "admissions", "icu"},
-    {"death", "deaths", "deceased", "mortality", "flow", "streamflow", "discharge", "runoff", "head"}
-    | {"sales", "revenue", "demand", "load", "output", "target", "y"},
-)
 
 
 @dataclass(frozen=True)
@@ -41,7 +29,7 @@ class Guess:
         """The other variables, or the other series of a few. The likeliest come first."""
         if target not in self.peers:
             return []
-        return sorted((name for name in self.peers if name != target), key=_lateness)[:_MOST_GUESSED]
+        return sorted((name for name in self.peers if name != target), key=lateness)[:_MOST_GUESSED]
 
 
 def guess_question(catalogue: Catalogue) -> Guess:
@@ -58,14 +46,8 @@ def guess_question(catalogue: Catalogue) -> Guess:
         return Guess(sited[0], targets, drivers, sited, [])
     peers = list(variables) if len(variables) > 1 else series
     # A variable with no site is more often a driver of those with sites than the other way round.
-    target = max(reversed(peers), key=lambda name: (name in sited, _lateness(name)))
-    if peers == series and len(peers) == 2 and _lateness(peers[0]) == _lateness(peers[1]):
+    target = max(reversed(peers), key=lambda name: (name in sited, lateness(name)))
+    if peers == series and len(peers) == 2 and lateness(peers[0]) == lateness(peers[1]):
         # The test of one pair is the same either way round, so here the values may decide.
         target = striking_pair(data.values)[1]
     return Guess(target, targets, drivers, sited, peers)
-
-
-def _lateness(name: str) -> int:
-    own = words(name)
-    ranked = [*enumerate(_EARLY, start=-len(_EARLY)), *enumerate(_LATE, start=1)]
-    return max((rank for rank, known in ranked if own & known), default=0)

@@ -31,26 +31,31 @@ _TINY = 1e-300
 
 @dataclass(frozen=True, eq=False)
 class Movements:
-    """`levels` is time × site, without trend and cycles."""
+    """`levels` is time × site, without trend and cycles. `key` stands for it in the cache."""
 
     shocks: Shocks
     levels: pd.DataFrame
+    key: tuple[object, ...]
 
     def as_weekly_means(self) -> "Movements":
         """A trailing mean comes three days late, so beside one the other variable needs one too."""
-        return replace(self, levels=self.levels.rolling(WEEK, min_periods=1).mean())
+        return replace(
+            self, levels=self.levels.rolling(WEEK, min_periods=1).mean(), key=(*self.key, "weekly")
+        )
 
     def at(self, scale: int, *, local: bool = False) -> pd.DataFrame:
         """Time × site, as normal scores. `local` ones are without what the sites do together."""
+        compute = self._local if local else self._whole
+        return RESULTS.remember((*self.key, scale, local), lambda: normal_scores(compute(scale)))
+
+    def _whole(self, scale: int) -> pd.DataFrame:
         if scale == 1:
-            changes = pd.DataFrame(self.shocks.values.T, self.levels.index, self.levels.columns)
-        else:
-            changes = self.levels.rolling(scale, min_periods=1).mean().diff(scale)
-        scores = normal_scores(changes)
-        if not local:
-            return scores
-        together = scores.mean(axis=1).where(scores.count(axis=1) >= LEAST_SITES)
-        return normal_scores(scores.sub(together, axis=0))
+            return pd.DataFrame(self.shocks.values.T, self.levels.index, self.levels.columns)
+        return self.levels.rolling(scale, min_periods=1).mean().diff(scale)
+
+    def _local(self, scale: int) -> pd.DataFrame:
+        scores = self.at(scale)
+        return scores.sub(scores.mean(axis=1).where(scores.count(axis=1) >= LEAST_SITES), axis=0)
 
 
 def movements_of(variable: Treated, step: Step, progress: Progress, *, calendar: bool) -> Movements:
@@ -63,9 +68,10 @@ def movements_of(variable: Treated, step: Step, progress: Progress, *, calendar:
         # In a smoothed series, a few waves would pass for a steady cycle.
         levels = fitted(variable.values, steady=False).levels if variable.weekly_mean else shocks.levels
         table = pd.DataFrame(levels.T, variable.values.index, variable.values.columns)
-        return Movements(shocks, table * ~shocks.foretold)
+        return Movements(shocks, table * ~shocks.foretold, key)
 
-    return RESULTS.remember(("movements", variable.key, calendar), compute)
+    key = ("movements", variable.key, calendar)
+    return RESULTS.remember(key, compute)
 
 
 def calendar_notes(variables: dict[str, Movements]) -> list[str]:

@@ -91,8 +91,8 @@ def sweep(
         split: the shares of the rows at which training and validation end.
         own: for pca, also give each series its own past.
         components: for pca; by default the fewest that explain 75%.
-        variable: of several, the one whose errors are pooled. By default it is the last that has sites, or
-            all if the data is standardised.
+        variable: of several, the one whose errors are pooled. By default it is the one whose name says
+            that it follows, or else the last; and all if the data is standardised.
     """
     model = build(one_of("method", method, selection_methods()), p, own=own or None, components=components)
     assert isinstance(model, SelectionModel)

@@ -21,7 +21,7 @@ from lagviz.figures.style import (
     time_title,
 )
 
-TOP_HEIGHT, HEIGHT = 350, 300
+TOP_HEIGHT, HEIGHT = 370, 300
 _TARGET, _DRIVER = BLUE, ORANGE
 _DRIVER_COLOURS = (ORANGE, GREEN, PINK)
 _ZERO_LINE = {"zeroline": True, "zerolinecolor": faded(GREY, 0.8), "zerolinewidth": 1}
@@ -72,11 +72,12 @@ def shift_figure(pair: pd.DataFrame, curve: pd.Series, lead: float, scale: int, 
             for at, shift in enumerate(shifts)
         ],
     )
+    below_two_lines = {"pad": {"t": 44}}
     everything = np.concatenate([moving.iloc[shown].dropna(), scores[target].iloc[shown].dropna(), [-1, 1]])
     return finish(
         figure,
         TOP_HEIGHT,
-        sliders=[frame_slider([described(shift) for shift in shifts], shifts.index(start))],
+        sliders=[frame_slider([described(shift) for shift in shifts], shifts.index(start)) | below_two_lines],
         xaxis_title=None if isinstance(pair.index, pd.DatetimeIndex) else time_title(pair.index),
         yaxis={"title": "Standard deviations", "range": [1.1 * everything.min(), 1.1 * everything.max()]},
     )

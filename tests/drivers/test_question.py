@@ -183,6 +183,7 @@ def test_the_guess_goes_by_the_names():
     noise = np.random.default_rng(0).normal(size=(40, 3))
     guess = guess_question(Catalogue(at_sites(deaths=noise, cases=noise + 1, tests=noise + 2)))
     assert (guess.target, guess.drivers_for("deaths")) == ("deaths", ["tests", "cases"])
+    assert lagviz.backtest(at_sites(flow=noise, rain=noise + 1), p=1, horizon=1).variable == "flow"
     guess = guess_question(Catalogue(panel()))
     assert (guess.target, guess.drivers_for(guess.target)) == (ALL_SERIES, [])
     assert guess_question(Catalogue(lagviz.Dataset(panel().values[["s1", "s0"]]))).target == "s1"

@@ -11,10 +11,13 @@ pytestmark = pytest.mark.slow
 # test_examples opens each example whole. Here the large ones keep a few sites, or this would take an hour.
 STEPS = {
     "wastewater": '{"log10": true, "fill": "last", "box": [4.3, 51.9, 5.1, 52.1]}',
+    "rivers": '{"start": "1989-06-01", "box": [-85, 35, -79, 40]}',
     "flights": '{"fill": "last", "box": [-84, 24, -80, 31]}',
     "sea": '{"season": 12, "box": [200, -1.2, 207, 1]}',
     "field": '{"box": [1, 1, 3, 2]}',
 }
+# Drivers refits at every move, so it is tried on one example of each kind: by site, by series, and uneven.
+WITH_DRIVERS = ("rivers", "drift", "pressure")
 WITH_OPTIONS = ("selectbox", "select_slider", "multiselect", "segmented_control")
 
 
@@ -107,6 +110,8 @@ def test_no_control_raises_at_its_extremes(example, monkeypatch):
     explorer = Explorer(example, monkeypatch)
     # The Lab is the same whatever the data.
     for page in [page for page in PAGES if page != "lab" or example == "drift"]:
+        if page == "drivers" and example not in WITH_DRIVERS:
+            continue
         explorer.visit.go(page)
         explorer.explore()
     assert len(explorer.tried) > 80

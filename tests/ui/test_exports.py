@@ -194,7 +194,7 @@ def test_the_network_and_site_errors_open_in_other_programs():
 
 def test_the_tour_passes_its_pages_and_keeps_an_upload():
     visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv()).press("Tour").press("Next")
-    assert "Tour, 2 of 8" in visit.text and visit.app.title[0].value == "Prepare"
+    assert "Tour, 2 of 9" in visit.text and visit.app.title[0].value == "Drivers"
     assert "Tour" not in visit.press("End tour").text
     assert "Your file: mine.csv" in visit.go("data").widget("data_set").options
 
