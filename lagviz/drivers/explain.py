@@ -1,9 +1,7 @@
 """`explain`: whether drivers lead a target, by how long, and whether they improve its forecast."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 
-import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
@@ -11,11 +9,9 @@ from lagviz.core.blas import one_blas_thread
 from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import listing, moment
 from lagviz.core.progress import Progress, no_progress, part_of
-from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
-from lagviz.drivers import findings, reaches
-from lagviz.drivers.comparison import holm
+from lagviz.drivers import findings, reaches, tables
 from lagviz.drivers.contest import Contest, Round
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.movements import calendar_notes
@@ -24,12 +20,6 @@ from lagviz.drivers.question import Question, pose
 from lagviz.drivers.relation import Relation, relation_of
 from lagviz.drivers.traits import WEEK
 from lagviz.drivers.treatment import overrides_of, per_variable, scale_name
-
-_PROMISING = 0.1
-_COLUMNS = [
-    *("lead", "lower", "upper", "p", "gain", "gain_p", "verdict"),
-    *("scale", "r", "at_edge", "gain_lower", "gain_upper", "gain_over_others", "over_others_p"),
-]
 
 
 @plain_arguments
@@ -95,16 +85,15 @@ def answer(
         horizon, horizon_note = _best_horizon(rounds, prepared)
         lag_notes.append(horizon_note)
     played = {name: rounds[name][horizon] for name in names}
-    by_horizon = _by_horizon(rounds)
-    table = _table(relations, by_horizon, horizon).join(_over_others(contest, horizon, played))
-    table = table.reindex(pd.Index(question.drivers, name="driver"))
-    table["verdict"] = [findings.verdict(*row) for row in table[["p", "gain", "gain_p"]].to_numpy()]
-    table["at_edge"] = table["at_edge"].eq(True)
+    by_horizon = tables.by_horizon(rounds)
+    table = tables.verdicts(
+        list(question.drivers), relations, by_horizon, horizon, contest.over_others(horizon, played)
+    )
     variables = {each.name: each for each in (prepared.target, *prepared.drivers.values())}
     return Explanation(
-        table=table[_COLUMNS],
+        table=table,
         by_horizon=by_horizon,
-        by_scale=_by_scale(relations, table["lead"].notna()),
+        by_scale=tables.by_scale(relations, table["lead"].notna()),
         target=question.name,
         horizon=horizon,
         max_lag=max_lag,
@@ -139,7 +128,7 @@ def _delays(delay: int | Mapping[str, int] | None, question: Question) -> dict[s
 def _best_horizon(rounds: dict[str, dict[int, Round]], prepared: Prepared) -> tuple[int, str]:
     """A long horizon's gain is noisy, so gains that stand out from their noise come first."""
     promising = [
-        (played.validation.p < _PROMISING, played.validation.gain, horizon)
+        (played.validation.p < findings.PROMISING, played.validation.gain, horizon)
         for by_horizon in rounds.values()
         for horizon, played in by_horizon.items()
         if played.validation.gain >= findings.LEAST_GAIN
@@ -150,57 +139,6 @@ def _best_horizon(rounds: dict[str, dict[int, Round]], prepared: Prepared) -> tu
     horizon = WEEK if prepared.target.weekly_mean and WEEK in next(iter(rounds.values())) else 1
     ahead = prepared.step.span(horizon)
     return horizon, f"No horizon showed a gain on the validation rows, so the verdict is for {ahead} ahead."
-
-
-def _by_horizon(rounds: dict[str, dict[int, Round]]) -> pd.DataFrame:
-    rows = {
-        (name, horizon): (*asdict(played.test).values(), played.validation.gain)
-        for name, by_horizon in rounds.items()
-        for horizon, played in by_horizon.items()
-    }
-    index = pd.MultiIndex.from_tuples(rows, names=["driver", "horizon"])
-    table = pd.DataFrame(
-        rows.values(), index, ["gain", "gain_lower", "gain_upper", "gain_p", "validation_gain"]
-    )
-    table["gain_p"] = table["gain_p"].groupby("horizon").transform(lambda p: holm(p.to_numpy()))
-    return table
-
-
-def _by_scale(relations: dict[str, Relation], linked: pd.Series) -> pd.DataFrame:
-    rows = {
-        (name, scale): asdict(peak) | {"significant": linked[name] and peak.p < LEVEL}
-        for name, relation in relations.items()
-        for scale, peak in relation.peaks.items()
-    }
-    table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["driver", "scale"]))
-    return table.astype(dict.fromkeys(["lead", "lower", "upper"], float))
-
-
-def _table(relations: dict[str, Relation], by_horizon: pd.DataFrame, horizon: int) -> pd.DataFrame:
-    """Where no link shows, no lead is named, and no lag that was tried can be ruled out."""
-    gains, rows = by_horizon.xs(horizon, level="horizon"), {}
-    chances = holm(np.array([each.p for each in relations.values()]))
-    for (name, relation), p in zip(relations.items(), chances, strict=True):
-        scale = relation.scale_for(horizon)
-        peak, helps = (
-            relation.peaks[scale],
-            findings.verdict(p, *gains.loc[name, ["gain", "gain_p"]]) == findings.HELPS,
-        )
-        rows[name] = asdict(peak) | {"p": p, "scale": scale}
-        if not (p < LEVEL or (helps and peak.p < _PROMISING)):
-            reach = relation.max_lag
-            rows[name] |= {"lead": np.nan, "lower": -reach, "upper": reach, "at_edge": False, "local": False}
-    leads = pd.DataFrame(rows.values(), list(rows))
-    return leads.astype(dict.fromkeys(["lead", "lower", "upper"], float)).join(gains)
-
-
-def _over_others(contest: Contest, horizon: int, played: dict[str, Round]) -> pd.DataFrame:
-    gains = contest.over_others(horizon, played).values()
-    columns = {
-        "gain_over_others": [each.gain for each in gains],
-        "over_others_p": holm(np.array([each.p for each in gains])),
-    }
-    return pd.DataFrame(columns, list(played))
 
 
 def _method_notes(

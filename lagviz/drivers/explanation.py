@@ -22,8 +22,8 @@ class Explanation(Result):
     A positive lead has the driver first. A gain is 1 − RMSE with the driver / RMSE without, on the test rows.
 
     Attributes:
-        table: index driver; lead, lower, upper, p, gain, gain_p, verdict; then the lead's scale, r and
-            at_edge, gain_lower and gain_upper, and gain_over_others with its over_others_p.
+        table: index driver; lead, lower, upper, p, gain, gain_p, verdict; then the lead's scale, r, at_edge
+            and local; gain_lower and gain_upper, and gain_over_others with its over_others_p.
         by_horizon: index (driver, horizon); gain, gain_lower, gain_upper, gain_p, validation_gain.
         by_scale: index (driver, scale); lead, lower, upper, r, p, at_edge, significant, and local, which
             marks a lead between the sites' departures from their mean.

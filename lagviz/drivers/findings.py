@@ -11,7 +11,8 @@ from lagviz.data.timegrid import Step
 
 HELPS, RELATED, NONE, TOO_LITTLE = "helps", "related", "none", "too little data"
 LEAST_GAIN = 0.02
-_TRACE_OF_A_LINK = 0.25
+# Levels of p that are enough to choose a horizon or name a lead, and to believe a gain.
+PROMISING, _TRACE_OF_A_LINK = 0.1, 0.25
 _IN_BRIEF = {
     HELPS: "Also helping",
     RELATED: "Related, with no clear gain",

@@ -14,8 +14,9 @@ from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.timegrid import Step
 from lagviz.drivers.comparison import compared
+from lagviz.drivers.coverage import LEAST_VALUES
 from lagviz.drivers.features import Cycle, Past, calendar_cycles, moved_later, past_of, stacked
-from lagviz.drivers.preparation import LEAST_VALUES, Split
+from lagviz.drivers.preparation import Split
 from lagviz.drivers.refits import Setting, refit_origins, rolling_forecasts
 from lagviz.drivers.traits import LOG, WEEK
 from lagviz.drivers.treatment import Treated
@@ -23,6 +24,7 @@ from lagviz.drivers.treatment import Treated
 _FREE, _MILD = 0.01, 3.0
 _PENALTIES = (_MILD, 0.1, 30.0, 0.001)
 _SHARE_WITH_CYCLE, _LEFT_BY_A_YEAR = 0.4, 0.5
+_SAME_PERIOD = 0.05
 _USUAL_REACH, _ROWS_PER_LAG = 28, 6
 _HALF_LIVES_PER_RECORD = 6
 _SITES_SEARCHED, _MOST_STEADY = 5, 2
@@ -84,10 +86,8 @@ class OwnPast:
             self._own_features,
             *(block for cycle in self.cycles for block in self._cycle_features(cycle, ahead)),
         ]
-        features, settings = (
-            np.concatenate(blocks, axis=2),
-            self._settings([each.shape[2] for each in blocks]),
-        )
+        features = np.concatenate(blocks, axis=2)
+        settings = self._settings([each.shape[2] for each in blocks])
         forecasts = rolling_forecasts(
             features, outcome, self.yearly_waves, refit_origins(self.split), ahead, settings
         )
@@ -102,11 +102,7 @@ class OwnPast:
         if not self.calendar:
             return []
         cycles = calendar_cycles(self.target.values.index, self.step, self.split.test)
-        steady = [
-            period
-            for period in self._steady_periods()
-            if not any(abs(each.period / period - round(each.period / period)) < 0.05 for each in cycles)
-        ]
+        steady = [each for each in self._steady_periods() if not any(_is_overtone(each, of) for of in cycles)]
         return [*(Cycle(period, yearly=False) for period in steady[:_MOST_STEADY]), *cycles]
 
     def _steady_periods(self) -> list[float]:
@@ -138,16 +134,18 @@ class OwnPast:
         Validation would often reject a real yearly cycle, as its fits have seen a year or two at most. An
         unrelated driver with the same season would then seem to help.
         """
-        early = pd.DataFrame(self.past.observed, self.target.values.index[: self.split.end]).iloc[
-            : self.split.test
-        ]
+        early = pd.DataFrame(
+            self.past.observed[: self.split.test], self.target.values.index[: self.split.test]
+        )
         early = early.loc[:, (early.count() >= LEAST_VALUES) & (early.std() > 0)]
         if early.empty or not self.cycles:
             return set()
         found = shocks_of(early[early.count().nlargest(_SITES_SEARCHED).index], self.step).cycles
         proven = set()
         for cycle in self.cycles:
-            shown = [any(np.isclose(each.period, cycle.period, 0.05) for each in own) for own in found]
+            shown = [
+                any(np.isclose(each.period, cycle.period, _SAME_PERIOD) for each in own) for own in found
+            ]
             if np.mean(shown) >= _SHARE_WITH_CYCLE or (cycle.yearly and _comes_round(early, cycle.period)):
                 proven.add(cycle)
         return proven
@@ -189,6 +187,11 @@ class OwnPast:
                 continue
             yield _FREE if cycle in self._proven else _MILD
             yield _MILD if shapes else np.inf
+
+
+def _is_overtone(period: float, cycle: Cycle) -> bool:
+    ratio = cycle.period / period
+    return abs(ratio - max(round(ratio), 1)) < _SAME_PERIOD
 
 
 def _comes_round(values: pd.DataFrame, period: float) -> bool:

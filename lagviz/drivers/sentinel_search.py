@@ -10,8 +10,9 @@ from lagviz.core.arrays import mean_of_known
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress
 from lagviz.data.timegrid import Step
+from lagviz.drivers.coverage import BEFORE_TEST, TRAINING
 from lagviz.drivers.features import calendar_cycles
-from lagviz.drivers.preparation import BEFORE_TEST, TRAINING, Split
+from lagviz.drivers.preparation import Split
 from lagviz.drivers.treatment import Treated
 
 # A sentinel gives its mean over each of these stretches of lags.

@@ -1,0 +1,74 @@
+"""The tables of an Explanation."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+
+from lagviz.correlation.lagged import LEVEL
+from lagviz.drivers import findings
+from lagviz.drivers.comparison import Gain, holm
+from lagviz.drivers.contest import Round
+from lagviz.drivers.relation import Relation
+
+_COLUMNS = [
+    *("lead", "lower", "upper", "p", "gain", "gain_p", "verdict"),
+    *("scale", "r", "at_edge", "local", "gain_lower", "gain_upper", "gain_over_others", "over_others_p"),
+]
+
+
+def by_horizon(rounds: dict[str, dict[int, Round]]) -> pd.DataFrame:
+    rows = {
+        (name, horizon): (*asdict(played.test).values(), played.validation.gain)
+        for name, own in rounds.items()
+        for horizon, played in own.items()
+    }
+    index = pd.MultiIndex.from_tuples(rows, names=["driver", "horizon"])
+    table = pd.DataFrame(
+        rows.values(), index, ["gain", "gain_lower", "gain_upper", "gain_p", "validation_gain"]
+    )
+    table["gain_p"] = table["gain_p"].groupby("horizon").transform(lambda p: holm(p.to_numpy()))
+    return table
+
+
+def by_scale(relations: dict[str, Relation], linked: pd.Series) -> pd.DataFrame:
+    rows = {
+        (name, scale): asdict(peak) | {"significant": linked[name] and peak.p < LEVEL}
+        for name, relation in relations.items()
+        for scale, peak in relation.peaks.items()
+    }
+    table = pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["driver", "scale"]))
+    return table.astype(dict.fromkeys(["lead", "lower", "upper"], float))
+
+
+def verdicts(
+    drivers: list[str],
+    relations: dict[str, Relation],
+    gains: pd.DataFrame,
+    horizon: int,
+    over_others: dict[str, Gain],
+) -> pd.DataFrame:
+    """`gains` is from `by_horizon`. A driver that could not be studied gets an empty row."""
+    table = _leads_and_gains(relations, gains.xs(horizon, level="horizon"), horizon).assign(
+        gain_over_others=[over_others[name].gain for name in relations],
+        over_others_p=holm(np.array([over_others[name].p for name in relations])),
+    )
+    table = table.reindex(pd.Index(drivers, name="driver"))
+    table["verdict"] = [findings.verdict(*row) for row in table[["p", "gain", "gain_p"]].to_numpy()]
+    return table.assign(at_edge=table["at_edge"].eq(True), local=table["local"].eq(True))[_COLUMNS]
+
+
+def _leads_and_gains(relations: dict[str, Relation], gains: pd.DataFrame, horizon: int) -> pd.DataFrame:
+    """Where no link shows, no lead is named, and no lag that was tried can be ruled out."""
+    rows = {}
+    chances = holm(np.array([each.p for each in relations.values()]))
+    for (name, relation), p in zip(relations.items(), chances, strict=True):
+        scale = relation.scale_for(horizon)
+        peak = relation.peaks[scale]
+        helps = findings.verdict(p, *gains.loc[name, ["gain", "gain_p"]]) == findings.HELPS
+        rows[name] = asdict(peak) | {"p": p, "scale": scale}
+        if not (p < LEVEL or (helps and peak.p < findings.PROMISING)):
+            reach = relation.max_lag
+            rows[name] |= {"lead": np.nan, "lower": -reach, "upper": reach, "at_edge": False, "local": False}
+    leads = pd.DataFrame(rows.values(), list(rows))
+    return leads.astype(dict.fromkeys(["lead", "lower", "upper"], float)).join(gains)
