@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
@@ -126,12 +127,15 @@ def _delays(delay: int | Mapping[str, int] | None, question: Question) -> dict[s
 
 
 def _best_horizon(rounds: dict[str, dict[int, Round]], prepared: Prepared) -> tuple[int, str]:
-    """A long horizon's gain is noisy, so gains that stand out from their noise come first."""
+    """A long horizon's gain is noisy, so gains that stand out from their noise come first.
+
+    Gaps can leave a horizon too few test rows. It is passed over.
+    """
     promising = [
         (played.validation.p < findings.PROMISING, played.validation.gain, horizon)
         for by_horizon in rounds.values()
         for horizon, played in by_horizon.items()
-        if played.validation.gain >= findings.LEAST_GAIN
+        if played.validation.gain >= findings.LEAST_GAIN and not np.isnan(played.test.p)
     ]
     if promising:
         horizon = max(promising)[-1]
