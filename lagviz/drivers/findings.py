@@ -43,7 +43,7 @@ def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
     if row.verdict == NONE and is_gain(row.gain, row.gain_p):
         return (
             f"No: {driver} shows no link with {target}. Its gain of {row.gain:.0%} in the forecast {ahead} "
-            "may come from a shared season or trend."
+            "may be luck, or a shared season or trend."
         )
     if row.verdict == NONE:
         return (

@@ -162,6 +162,10 @@ def test_a_long_gap_does_not_swallow_the_test_rows():
     assert row(lagviz.Dataset(values, data.sites), horizon=1).verdict == "helps"
 
 
+def test_the_default_horizon_is_one_that_can_be_tested():
+    assert row(simulated("long_gaps_filled", 2)).verdict == "none"
+
+
 def test_a_lead_beyond_the_lags_is_not_named():
     result = lagviz.explain(LED, "y", max_lag=3)
     assert "longest lead that was tried" in result.finding and mentions(result.notes, "may be longer")
