@@ -11,8 +11,8 @@ from lagviz.data.timegrid import Step
 
 HELPS, RELATED, NONE, TOO_LITTLE = "helps", "related", "none", "too little data"
 LEAST_GAIN = 0.02
-# Levels of p that are enough to choose a horizon or name a lead, and to believe a gain.
-PROMISING, _TRACE_OF_A_LINK = 0.1, 0.25
+# A p that proves nothing alone, but is enough to choose a horizon or to back a significant gain.
+PROMISING = 0.1
 _IN_BRIEF = {
     HELPS: "Also helping",
     RELATED: "Related, with no clear gain",
@@ -27,8 +27,8 @@ def is_gain(gain: Any, p: Any) -> Any:
 
 
 def verdict(p: float, gain: float, gain_p: float) -> str:
-    """A gain with no trace of a link comes from a season or a trend that the baseline could not learn."""
-    if is_gain(gain, gain_p) and not p >= _TRACE_OF_A_LINK:
+    """A gain with hardly a sign of a link comes from a season or a trend that the baseline could not learn."""
+    if is_gain(gain, gain_p) and not p >= PROMISING:
         return HELPS
     if p < LEVEL:
         return RELATED
@@ -42,8 +42,8 @@ def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
         return f"There is too little data to tell whether {driver} helps to forecast {target} {ahead}."
     if row.verdict == NONE and is_gain(row.gain, row.gain_p):
         return (
-            f"No: {driver} shows no link with {target}. Its gain of {row.gain:.0%} in the forecast {ahead} "
-            "may be luck, or a shared season or trend."
+            f"No: {driver} shows no clear link with {target}. Its gain of {row.gain:.0%} in the forecast "
+            f"{ahead} may be luck, or a shared season or trend."
         )
     if row.verdict == NONE:
         return (
