@@ -27,7 +27,7 @@ def is_gain(gain: Any, p: Any) -> Any:
 
 
 def verdict(p: float, gain: float, gain_p: float) -> str:
-    """A gain with hardly a sign of a link comes from a season or a trend that the baseline could not learn."""
+    """A gain with hardly a sign of a link comes from a season or trend that the baseline could not learn."""
     if is_gain(gain, gain_p) and not p >= PROMISING:
         return HELPS
     if p < LEVEL:
