@@ -81,10 +81,10 @@ def write_sea(wheel: Path) -> None:
 
 
 def write_rivers(rivers: Path, gauges: Path) -> None:
-    """The last three years, under plain headings."""
+    """The last three years under plain headings, and just enough of each position to draw a map."""
     table = pd.read_csv(rivers).rename(columns={"rain_mm": "rain", "flow_mm": "flow"})
     table[table["date"] >= "1987"].round({"rain": 1, "flow": 3}).to_csv(FOLDER / "rivers.csv", index=False)
-    pd.read_csv(gauges).to_csv(FOLDER / "river_gauges.csv", index=False)
+    pd.read_csv(gauges)[["river", "lat", "lon"]].round(1).to_csv(FOLDER / "river_places.csv", index=False)
 
 
 if __name__ == "__main__":

@@ -42,7 +42,7 @@ EXAMPLES = {
         "Rain and river flow",
         "Daily rain and flow, both in mm, of ten US rivers from 1987 to 1989. Made for the Drivers page. "
         "Data: MOPEX, by NOAA and the US Geological Survey (public domain).",
-        cache(lambda: read(_FOLDER / "rivers.csv", _FOLDER / "river_gauges.csv", value=["rain", "flow"])),
+        cache(lambda: read(_FOLDER / "rivers.csv", _FOLDER / "river_places.csv", value=["rain", "flow"])),
         Recipe(),
     ),
     "flights": Example(
