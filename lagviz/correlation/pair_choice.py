@@ -7,7 +7,7 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
-from lagviz.data.coordinates import coordinates
+from lagviz.data.coordinates import coordinates, on_sphere
 from lagviz.data.dataset import Dataset
 from lagviz.data.labels import FILE_SUFFIX, labels_in
 from lagviz.data.names import alike, find_all
@@ -98,8 +98,7 @@ def _neighbouring(names: pd.Index, sites: pd.DataFrame | None, site: np.ndarray)
     places = _places(names, sites).groupby(site).first().dropna()
     if len(places) < 2:
         raise InputError("Neighbours need sites with coordinates. Add a sites table, or pair all series.")
-    lat, lon = np.radians(places[["lat", "lon"]].to_numpy().T)
-    points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    points = on_sphere(places)
     nearest = KDTree(points).query(points, min(NEAREST + 1, len(points)))[1]
     near, numbers = np.eye(site.max() + 1, dtype=bool), places.index.to_numpy()
     near[numbers[:, None], numbers[nearest]] = True

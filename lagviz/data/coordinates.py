@@ -115,6 +115,12 @@ def coordinates(sites: pd.DataFrame | None) -> pd.DataFrame | None:
     return pd.DataFrame(_onto_map(known.to_numpy(), sites)[:, ::-1], known.index, ["lat", "lon"])
 
 
+def on_sphere(places: pd.DataFrame) -> np.ndarray:
+    """Site × 3: each place as a unit vector, so that straight distances rank as those on the globe do."""
+    lat, lon = np.radians(places[["lat", "lon"]].to_numpy().T)
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
 def site_rings(sites: pd.DataFrame | None) -> Areas:
     """For maps."""
     import shapely

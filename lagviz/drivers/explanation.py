@@ -87,18 +87,13 @@ class Explanation(Result):
         for name, played in self._rounds.items():
             own = self._contest.own_past(name)
             origins = np.arange(own.split.test, own.split.end - ahead)
-            changes = {"actual": played.outcome, "with_driver": played.with_driver, "without": played.without}
-            columns = {
-                column: target.unscaled(
-                    (own.past.last[origins] + change[: len(origins)]) * own.past.unit
-                ).T.ravel()
-                for column, change in changes.items()
-            }
+            last, rows = own.past.last[origins], len(origins)
+            columns = {"actual": target.values.iloc[origins + ahead].to_numpy()}
+            for column, change in (("with_driver", played.with_driver), ("without", played.without)):
+                columns[column] = target.unscaled((last + change[:rows]) * own.past.unit)
             index = pd.MultiIndex.from_product([self._prepared.sites, self._prepared.times[origins + ahead]])
-            table = pd.DataFrame(columns, index).assign(
-                actual=target.values.iloc[origins + ahead].to_numpy().T.ravel()
-            )
-            tables[name] = table[~np.isnan(columns["actual"])]
+            table = pd.DataFrame({column: values.T.ravel() for column, values in columns.items()}, index)
+            tables[name] = table[~np.isnan(played.outcome[:rows]).T.ravel()]
         return pd.concat(tables, names=["driver", "site", "time"])
 
     def _side_by_side(self, driver: str, site: str) -> pd.DataFrame:
@@ -116,11 +111,7 @@ class Explanation(Result):
 
     def _in_windows(self, driver: str) -> tuple[pd.DataFrame, int]:
         """That correlation as the middle of each moving window × lag, and the steps in a window."""
-        relation, scale = self._relations[driver], int(self.table.loc[driver, "scale"])
-        products = relation.products(scale, local=relation.peaks[scale].local)
-        middles, correlations, width = products.in_windows()
-        times = self._prepared.times[relation.rows][middles]
-        return pd.DataFrame(correlations, times, products.lags), width
+        return self._relations[driver].in_windows(int(self.table.loc[driver, "scale"]))
 
     @property
     def _prepared(self) -> Prepared:

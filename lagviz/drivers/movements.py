@@ -51,7 +51,7 @@ class Movements:
     def _whole(self, scale: int) -> pd.DataFrame:
         if scale == 1:
             return pd.DataFrame(self.shocks.values.T, self.levels.index, self.levels.columns)
-        return self.levels.rolling(scale, min_periods=1).mean().diff(scale)
+        return slow_changes(self.levels, scale)
 
     def _local(self, scale: int) -> pd.DataFrame:
         scores = self.at(scale)
@@ -93,6 +93,11 @@ def scales_for(step: Step, rows: int, *, weekly_mean: bool) -> list[int]:
     usual = _SCALES.get(step.unit, _PLAIN_SCALES) if step.count == 1 else _PLAIN_SCALES
     least = WEEK if weekly_mean else 2
     return [1, *(scale for scale in usual if least <= scale <= rows / _ROWS_PER_SCALE)]
+
+
+def slow_changes(values: pd.DataFrame, scale: int) -> pd.DataFrame:
+    """The change over `scale` steps of the trailing mean of as many."""
+    return values.rolling(scale, min_periods=1).mean().diff(scale)
 
 
 def normal_scores(values: pd.DataFrame) -> pd.DataFrame:

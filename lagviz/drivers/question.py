@@ -7,7 +7,7 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
-from lagviz.data.coordinates import coordinates
+from lagviz.data.coordinates import coordinates, on_sphere
 from lagviz.data.dataset import Dataset
 from lagviz.data.fill_marks import observed
 from lagviz.data.labels import site_key
@@ -132,10 +132,5 @@ def _nearest(sites: pd.Series, names: pd.Index, places: pd.DataFrame | None) -> 
     wanted, offered = sites[sites.isin(places.index)], names.intersection(places.index)
     if wanted.empty or offered.empty:
         return {}
-
-    def on_sphere(series: object) -> np.ndarray:
-        lat, lon = np.radians(places.loc[series, ["lat", "lon"]].to_numpy().T)
-        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-    closest = (on_sphere(wanted.to_numpy()) @ on_sphere(offered).T).argmax(axis=1)
+    closest = (on_sphere(places.loc[wanted]) @ on_sphere(places.loc[offered]).T).argmax(axis=1)
     return dict(zip(wanted.index, offered[closest], strict=True))

@@ -105,6 +105,18 @@ class Relation:
             best = replace(best, lower=min(covered), upper=max(covered))
         return replace(best, p=float(np.minimum(len(views) * best.p, 1))), curve
 
+    def in_windows(self, scale: int) -> tuple[pd.DataFrame, int]:
+        """The correlation as the middle of each moving window × lag, and the steps in a window."""
+
+        def compute() -> tuple[pd.DataFrame, int]:
+            products = self.products(scale, local=self.peaks[scale].local)
+            middles, correlations, width = products.in_windows()
+            return pd.DataFrame(correlations, self.prepared.times[self.rows][middles], products.lags), width
+
+        driver, target = self.movements
+        split = self.prepared.splits[self.driver]
+        return RESULTS.remember(("windows", driver.key, target.key, split, self.max_lag, scale), compute)
+
     def by_site(self, scale: int) -> pd.DataFrame:
         if len(self.prepared.sites) == 1:
             return pd.DataFrame([asdict(self.peaks[scale])], self.prepared.sites)

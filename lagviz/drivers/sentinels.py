@@ -17,6 +17,7 @@ from lagviz.data.dataset import Dataset
 from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.comparison import Gain, compared
 from lagviz.drivers.findings import LEAST_GAIN, is_gain
+from lagviz.drivers.movements import slow_changes
 from lagviz.drivers.preparation import prepare_alone
 from lagviz.drivers.question import at_own_sites
 from lagviz.drivers.sentinel_search import Panel, panel_of
@@ -140,9 +141,8 @@ def _gain(panel: Panel, chosen: list[int], *, test: bool) -> tuple[Gain, pd.Seri
     if test:
         # Two sites that merely drift the same way predict each other's level, but not its changes.
         scale = max(stretch // 2, 1)
-        changes = (
-            pd.DataFrame(each).rolling(scale, min_periods=1).mean().diff(scale) for each in (own, usual)
+        own_changes, usual_changes = (
+            slow_changes(pd.DataFrame(each), scale).to_numpy() for each in (own, usual)
         )
-        own_changes, usual_changes = (each.to_numpy() for each in changes)
         gain = replace(gain, p=float(np.maximum(gain.p, compared(own_changes, usual_changes, scale).p)))
     return gain, pd.Series(by_site, sites, name="gain")

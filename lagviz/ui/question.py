@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from lagviz.data.dataset import Dataset
-from lagviz.data.prepare import apply_recipe
 from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.guess import Guess, guess_question
 from lagviz.drivers.question import MOST_DRIVERS
@@ -21,7 +20,7 @@ class Asked:
 
 
 def cleaned() -> Dataset:
-    return workspace.remember("cleaned", lambda: apply_recipe(workspace.source().data, workspace.cleaning()))
+    return workspace.after(workspace.cleaning())
 
 
 def guess() -> Guess:

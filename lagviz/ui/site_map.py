@@ -29,12 +29,9 @@ def site_map(
             on_click(picked["name"])
 
     height = presentation.height(MAP_HEIGHT)
-    files = {
-        "GeoJSON": (
-            "geojson",
-            partial(geojson_bytes, numbers, workspace.ready().sites if sites is None else sites),
-        )
-    }
+    if sites is None:
+        sites = workspace.ready().sites
+    files = {"GeoJSON": ("geojson", partial(geojson_bytes, numbers, sites))}
     with st.container(gap="xsmall"):
         display.heading(
             title, key, numbers, f"{help} Outlines: Natural Earth.", partial(still_map, drawn), files

@@ -151,14 +151,18 @@ def usual_variable() -> str | None:
 
 def ready() -> Dataset:
     """The data after its recipe, which is what every analysis uses."""
-    return remember("ready", lambda: apply_recipe(source().data, page_recipe()))
+    return after(page_recipe())
+
+
+def after(steps: Recipe) -> Dataset:
+    return RESULTS.remember(("prepared", source().key, steps), lambda: apply_recipe(source().data, steps))
 
 
 def before_steps() -> pd.DataFrame:
     """The values as read, or the blocks of them that have taken their place."""
     if not recipe().coarsen:
         return source().data.values
-    return remember("blocks", lambda: apply_recipe(source().data, page_recipe().before("zero_to")).values)
+    return after(page_recipe().before("zero_to")).values
 
 
 def site_areas() -> Areas:

@@ -10,7 +10,8 @@ from lagviz.figures.drivers import site_bars
 from lagviz.figures.placement import on_map
 from lagviz.figures.sentinels import sentinel_curve, sentinel_map
 from lagviz.project import snippets
-from lagviz.ui import display, python_code, question, remedies, workspace
+from lagviz.ui import display, python_code, question, workspace
+from lagviz.ui.pages.drivers.sites import offer_map, sites_table
 
 
 def show(top: display.Place, target: str, notes: list[str]) -> None:
@@ -51,18 +52,13 @@ def show(top: display.Place, target: str, notes: list[str]) -> None:
 
 
 def _map(result: Sentinels) -> None:
-    sites = question.cleaned().sites
-    places = coordinates(
-        None if sites is None else sites.reindex(result._series).set_axis(result._series.index)
-    )
+    places = coordinates(sites_table(result._series))
     help = "How much less error each other site has with the sentinels, on the test period."
     if places is None:
         display.chart(
             "Error saved per site", "sentinel_sites", site_bars(result.by_site, None), result.by_site, help
         )
-        if workspace.source().upload:
-            with st.expander("Show them on a map"):
-                remedies.offer_sites()
+        offer_map()
         return
     title = "The sentinels" if is_gain(result.gain, result.p) else "The sites that were tried"
     display.chart(

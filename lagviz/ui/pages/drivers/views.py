@@ -13,8 +13,9 @@ from lagviz.drivers.findings import ranked
 from lagviz.drivers.traits import LOG
 from lagviz.figures import drivers as figures
 from lagviz.figures.site_map import SiteMap, gain_scale
-from lagviz.ui import choices, display, question, remedies, workspace
+from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Pick
+from lagviz.ui.pages.drivers.sites import offer_map, sites_table
 from lagviz.ui.site_map import site_map
 
 _WIDTHS = [1.35, 1]
@@ -180,17 +181,13 @@ def _sites(result: Explanation, by_site: pd.DataFrame, site: Pick[str]) -> None:
     if gains.isna().all():
         return
     help = "Click a site to see it in the other figures."
-    table = question.cleaned().sites
-    if table is not None:
-        table = table.reindex(result._series[gains.index]).set_axis(gains.index)
+    table = sites_table(result._series[gains.index])
     if (places := coordinates(table)) is None:
         figure = figures.site_bars(gains, site.value)
         display.chart(
             "Gain per site", "site_gains", figure, by_site, help, display.series_clicked(gains.index, choose)
         )
-        if workspace.source().upload:
-            with st.expander("Show them on a map"):
-                remedies.offer_sites()
+        offer_map()
         return
     details = pd.Series(
         [
