@@ -15,6 +15,7 @@ _SECONDS_TO_CONNECT = 5
 _SECONDS_FOR_A_WORKER = 20
 _SECONDS_BETWEEN_LOOKS = 0.02
 _MOST_SENT = 6
+_MOST_SENDINGS = 4
 
 _lock = threading.RLock()
 _named: dict[str, Any] = {}
@@ -60,22 +61,24 @@ def run(
     pieces: Sequence[object],
     progress: Progress,
 ) -> list[Any]:
-    """`task(work, shared, piece)` for each piece. The scheduler reruns those of a worker that stops."""
+    """`task(work, shared, piece)` for each piece. The scheduler reruns those of a worker that stops.
+
+    It cancels them if that worker held the only copy of `shared`, which is then sent again.
+    """
     from distributed import KilledWorker
 
-    address, futures = getattr(client.scheduler, "address", "its address"), []
+    address, futures = getattr(client.scheduler, "address", "its address"), {}
     try:
-        _wait_for_a_worker(client)
-        data = _on_workers(client, shared, key)
-        futures = [client.submit(task, work, data, piece, pure=False) for piece in pieces]
-        looked = time.monotonic()
-        while (done := sum(future.done() for future in futures)) < len(futures):
-            progress(done / len(futures))
-            time.sleep(_SECONDS_BETWEEN_LOOKS)
-            if time.monotonic() > looked + 1:
-                _wait_for_a_worker(client)
-                looked = time.monotonic()
-        return client.gather(futures)
+        waiting, data = list(range(len(pieces))), None
+        for _ in range(_MOST_SENDINGS):
+            _wait_for_a_worker(client)
+            data = _on_workers(client, shared, key, lost=data)
+            futures |= {at: client.submit(task, work, data, pieces[at], pure=False) for at in waiting}
+            _wait_until_done(client, list(futures.values()), progress)
+            waiting = [at for at, future in futures.items() if future.cancelled()]
+            if not waiting:
+                break
+        return client.gather(list(futures.values()))
     except (KilledWorker, ImportError) as error:
         raise InputError(
             "The cluster's workers fail on this work. Check their memory, and that they have this lagviz."
@@ -83,21 +86,31 @@ def run(
     except (OSError, CancelledError, RuntimeError) as error:
         raise _gone(address) from error
     finally:
-        for future in futures:
+        for future in futures.values():
             future.release()
 
 
-def _on_workers(client: Any, shared: object, key: Hashable) -> Any:
-    """Sent once, and copied to every worker so that losing one loses nothing."""
+def _on_workers(client: Any, shared: object, key: Hashable, lost: Any) -> Any:
+    """Sent once to every worker, though Dask drops the copies that no task needs."""
     with _lock:
         sent = _sent.setdefault(client, {})
         future = sent.pop(key, None)
-        if future is None or future.status != "finished":
+        if future is None or future is lost or future.status != "finished":
             (future,) = client.scatter([shared], broadcast=True, hash=False)
         sent[key] = future
         for old in list(sent)[:-_MOST_SENT]:
             del sent[old]
         return future
+
+
+def _wait_until_done(client: Any, futures: Sequence[Any], progress: Progress) -> None:
+    looked = time.monotonic()
+    while (done := sum(future.done() for future in futures)) < len(futures):
+        progress(done / len(futures))
+        time.sleep(_SECONDS_BETWEEN_LOOKS)
+        if time.monotonic() > looked + 1:
+            _wait_for_a_worker(client)
+            looked = time.monotonic()
 
 
 def _wait_for_a_worker(client: Any) -> None:

@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import time
 import types
 
 import pandas as pd
@@ -99,6 +100,34 @@ def test_a_cluster_gets_the_data_once_and_survives_a_stopped_worker(alone, worke
         FITS.clear()
         RESULTS.clear()
         assert_equal([score_table(as_panel(DATA), build("knn", 7), KS, Trial(), stop_one)], alone[1:2])
+        assert not victims
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("stops", ["before", "during"])
+def test_data_is_sent_again_when_its_only_holder_stops(workers, stops):
+    """Dask drops copies that no task needs, so data that went to all workers may be left on one."""
+
+    def work(shared, piece, progress):
+        time.sleep(0.1)
+        return shared[piece]
+
+    letters = list("abcdefgh")
+    with Client(workers) as client:
+        assert parallel.spread(work, letters, [0], key="letters") == ["a"]
+        sent = cluster._sent[client]["letters"]
+        holder, *others = client.run(os.getpid)
+        client.retire_workers(others, close_workers=True)
+        assert client.who_has([sent])[sent.key] in ([holder], (holder,))
+        victims = list(client.run(os.getpid, workers=[holder]).values())
+
+        def stop_holder(done):
+            if victims and done > 0:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        if stops == "before":
+            stop_holder(1)
+        assert parallel.spread(work, letters, range(8), stop_holder, key="letters") == letters
         assert not victims
 
 
