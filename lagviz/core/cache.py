@@ -81,8 +81,12 @@ def digest(*parts: pd.DataFrame | np.ndarray | bytes | None) -> str:
 
 
 def size_of(value: object) -> int:
-    if isinstance(value, pd.DataFrame | pd.Series):
-        return int(np.sum(value.memory_usage()))
+    if isinstance(value, str | float | int):
+        return sys.getsizeof(value)
+    if isinstance(value, pd.DataFrame):
+        return _size_of_table(value)
+    if isinstance(value, pd.Series):
+        return value.memory_usage()
     if hasattr(value, "nbytes"):
         return value.nbytes
     if hasattr(value, "to_plotly_json"):
@@ -94,3 +98,11 @@ def size_of(value: object) -> int:
     if isinstance(value, list | tuple):
         return sys.getsizeof(value) + sum(map(size_of, value))
     return sys.getsizeof(value)
+
+
+def _size_of_table(table: pd.DataFrame) -> int:
+    """pandas makes a Series of each column to measure it, which is slow for thousands of them."""
+    kinds = table.dtypes.tolist()
+    if all(isinstance(kind, np.dtype) for kind in kinds):
+        return table.index.memory_usage() + len(table) * sum(kind.itemsize for kind in kinds)
+    return int(table.memory_usage().sum())
