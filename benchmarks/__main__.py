@@ -10,6 +10,7 @@ from benchmarks import (
     forgetting,
     irregular,
     lags,
+    long_tests,
     pages,
     reading,
     recovery,
@@ -21,4 +22,4 @@ from benchmarks.runner import run
 
 if __name__ == "__main__":
     speed = (sweep, scale, pages, visitors, lags, forgetting, fields, irregular, as_known, reading)
-    run(*(each.main for each in (*speed, bands, claims, direct_links, drivers, recovery)))
+    run(*(each.main for each in (*speed, bands, claims, direct_links, drivers, recovery, long_tests)))

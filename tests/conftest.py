@@ -26,11 +26,18 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="leave out the tests that are marked as slow")
+    parser.addoption(
+        "--long", action="store_true", help="run the tests that are marked as long, and no others"
+    )
 
 
 def pytest_configure(config):
-    if config.option.quick:
-        config.option.markexpr = "not slow"
+    if config.option.long:
+        config.option.markexpr = "long"
+    elif config.option.quick:
+        config.option.markexpr = "not slow and not long"
+    elif not config.option.markexpr:
+        config.option.markexpr = "not long"
 
 
 @pytest.fixture(scope="session", autouse=True)

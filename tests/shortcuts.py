@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 from _plotly_utils import basevalidators
 from plotly import basedatatypes
+from streamlit.components.v2 import manifest_scanner
 from streamlit.runtime.scriptrunner.script_cache import ScriptCache
 from streamlit.testing.v1 import app_test, local_script_runner
 
@@ -30,6 +31,9 @@ def _in_streamlit(patch):
     for module in (app_test, local_script_runner):
         patch.setattr(module, "ScriptCache", cache(ScriptCache))
     patch.setattr(app_test, "MagicMock", cache(app_test.MagicMock))
+    # Each visit would search all installed packages for components again.
+    search = cache(manifest_scanner.scan_component_manifests)
+    patch.setattr(manifest_scanner, "scan_component_manifests", search)
 
 
 def _in_plotly(patch):

@@ -19,6 +19,11 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
 
+def long_case(*values):
+    """A further case of a test, which runs only with the long tests."""
+    return pytest.param(*values, marks=pytest.mark.long)
+
+
 def real(name):
     path = REAL_DATA / name
     if not path.is_file():

@@ -9,7 +9,7 @@ from scipy import stats
 import lagviz
 from benchmarks.forgetting import refitted
 from lagviz.adaptive import recursion
-from tests.support import ar1, mentions, real
+from tests.support import ar1, long_case, mentions, real
 
 
 @pytest.fixture
@@ -167,7 +167,8 @@ def test_a_forecast_feeds_itself_and_holds_the_inputs():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("factor", "lags", "least", "most"), [(1, 0, 0.93, 0.97), (1, 1, 0.92, 0.97), (0.9, 0, 0.93, 0.99)]
+    ("factor", "lags", "least", "most"),
+    [long_case(1, 0, 0.93, 0.97), (1, 1, 0.92, 0.97), long_case(0.9, 0, 0.93, 0.99)],
 )
 def test_intervals_cover_in_simulation(factor, lags, least, most):
     """Below 1, the memory understates the rows behind a fit, so intervals for a steady truth are cautious."""

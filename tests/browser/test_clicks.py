@@ -75,19 +75,18 @@ def test_folded_controls_show_their_values_after_a_rerun(open_tab, address):
     expect(tab.control("split").get_by_role("slider").first).to_have_value("60")
 
 
-@pytest.mark.parametrize(
-    "name", ["<i>x</i> **y** :smile: $z$ [a](b) -> c", "www.example.test me@example.test :red[x]"]
-)
-def test_markup_in_a_name_stays_text(open_tab, address, name):
-    text = panel(series=2).values.rename(columns={"s0": name}).to_csv()
+def test_markup_in_a_name_stays_text(open_tab, address):
     tab = open_tab(address)
-    tab.upload("data", {"name": "names.csv", "mimeType": "text/csv", "buffer": text.encode()})
-    tab.sees("2 series")
-    expect(tab.plot("series")).to_contain_text(name)
-    tab.go("Correlations")
-    tab.sees("leads s1 by 2 days")
-    assert tab.finding.inner_text().replace("\u2060", "").startswith(name)
-    expect(tab.finding.locator("*")).to_have_count(0)
+    for name in ("<i>x</i> **y** :smile: $z$ [a](b) -> c", "www.example.test me@example.test :red[x]"):
+        text = panel(series=2).values.rename(columns={"s0": name}).to_csv()
+        tab.go("Data")
+        tab.upload("data", {"name": "names.csv", "mimeType": "text/csv", "buffer": text.encode()})
+        expect(tab.plot("series")).to_contain_text(name)
+        tab.sees("2 series")
+        tab.go("Correlations")
+        tab.sees("leads s1 by 2 days")
+        assert tab.finding.inner_text().replace("\u2060", "").startswith(name)
+        expect(tab.finding.locator("*")).to_have_count(0)
 
 
 def test_the_data_page_has_an_address(open_tab, address):
@@ -108,6 +107,7 @@ def test_a_mark_of_the_matrix_chooses_a_pair_that_opens_in_correlations(open_tab
     expect(tab.finding).to_contain_text(lead)
 
 
+@pytest.mark.long
 def test_a_click_in_the_triangle_places_the_process(open_tab, address):
     tab = open_tab(address, "lab")
     tab.sees("is a wave")

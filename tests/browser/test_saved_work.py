@@ -61,6 +61,7 @@ def test_two_visitors_stay_apart_even_with_one_address(open_tab, address, tmp_pa
     expect(stranger.page.get_by_test_id("stSidebar")).to_contain_text("Simulated wastewater")
 
 
+@pytest.mark.long
 def test_an_address_reproduces_its_view_on_a_cold_server(open_tab, address, tmp_path):
     tab = open_tab(address)
     tab.choose("data_set", "US economy")
@@ -102,6 +103,7 @@ def test_names_stay_text_in_images_and_a_report_that_opens_offline(open_tab, bro
     assert reader.outside == []
 
 
+@pytest.mark.long
 def test_presenting_tucks_the_controls_away_until_they_are_wanted(open_tab, address):
     tab = open_tab(address, "correlations")
     tab.settled()

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from benchmarks.sewage import RECIPE
 from tests.support import real
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.long
 
 
 def follow_the_recipe(tab):

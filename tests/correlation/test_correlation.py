@@ -9,7 +9,7 @@ from statsmodels.tsa.ar_model import AutoReg, ar_select_order
 import lagviz
 from benchmarks.bands import false_alarms
 from lagviz.correlation.striking_pair import striking_pair
-from tests.support import ar1, mentions, panel
+from tests.support import ar1, long_case, mentions, panel
 
 
 @pytest.fixture
@@ -59,8 +59,8 @@ def test_the_direction_is_put_in_words(pair):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("gaps", [0, 0.2])
-@pytest.mark.parametrize("prewhiten", [False, "classic", True])
+@pytest.mark.parametrize("gaps", [long_case(0), 0.2])
+@pytest.mark.parametrize("prewhiten", [False, long_case("classic"), True])
 def test_bands_hold_for_unrelated_series(prewhiten, gaps):
     flagged, quiet = false_alarms(500, 400, prewhiten=prewhiten, gaps=gaps)
     assert 0.03 <= flagged <= 0.07

@@ -13,7 +13,7 @@ from lagviz.correlation.leaders import grouped_order
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.timegrid import on_grid
 from lagviz.simulate.network import wastewater_network
-from tests.support import ar1, mentions, panel
+from tests.support import ar1, long_case, mentions, panel
 
 
 @pytest.mark.slow
@@ -66,7 +66,7 @@ def test_discoveries_agree_with_statsmodels(p):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("remove_shared", [False, True])
+@pytest.mark.parametrize("remove_shared", [False, long_case(True)])
 def test_unrelated_series_seldom_give_any_pair(remove_shared):
     assert scan_alarms(300, 80, remove_shared=remove_shared) <= 0.1
 

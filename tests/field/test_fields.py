@@ -117,7 +117,7 @@ def test_the_reference_errors_on_the_pacific(pacific, method, expected):
     np.testing.assert_allclose(mean_errors(pacific, method=method, p=6), [expected, 0.494, 0.565], atol=1e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_wavelet_networks_beat_persistence_on_the_pacific(pacific):
     errors = mean_errors(pacific, (339, 363, 387), method="tpca", forecaster="wavelet-nn")
     assert errors["forecast"] < errors["persistence"]

@@ -276,7 +276,7 @@ def test_evaporation_leads_the_groundwater_level_by_two_months(step, days):
     assert lagviz.ccf(evap, head).table["pairs"].min() > 600
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_intervals_cover_with_a_dozen_readings():
     shares = []
     for seed in range(40):

@@ -19,7 +19,7 @@ from lagviz.regression.regress import pose, solve
 from lagviz.regression.subsets import best_subsets
 from lagviz.simulate.lag_recovery import mean_scores
 from lagviz.simulate.planted import planted_lags
-from tests.support import ar1, mentions, real
+from tests.support import ar1, long_case, mentions, real
 
 
 def furnace_like(seed=0, rows=400, memory=0.0):
@@ -106,7 +106,7 @@ def test_the_checks_agree_with_statsmodels():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("memory", "expand"), [(0.0, False), (0.8, False), (0.8, True)])
+@pytest.mark.parametrize(("memory", "expand"), [long_case(0.0, False), long_case(0.8, False), (0.8, True)])
 def test_intervals_cover_the_true_coefficient_and_total_effect(memory, expand):
     covered = []
     for seed in range(120):
@@ -137,7 +137,8 @@ def test_each_method_has_its_pool():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("planting", "cse", "mce"), list(zip(PLANTINGS, [0.88, 0.74, 0.64], [0.84, 0.79, 0.81], strict=False))
+    ("planting", "cse", "mce"),
+    [long_case(PLANTINGS[0], 0.88, 0.84), (PLANTINGS[1], 0.74, 0.79), long_case(PLANTINGS[2], 0.64, 0.81)],
 )
 def test_planted_lags_are_recovered(planting, cse, mce):
     f1 = mean_scores(planting, RUNS, METHODS)["f1"]

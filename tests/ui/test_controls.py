@@ -1,4 +1,4 @@
-"""Every control of every page at its extremes, on every example."""
+"""Every control of every page at its extremes."""
 
 import pytest
 import streamlit as st
@@ -18,6 +18,17 @@ STEPS = {
 }
 # Drivers refits at every move, so it is tried on one example of each kind: by site, by series, and uneven.
 WITH_DRIVERS = ("rivers", "drift", "pressure")
+# The example that brings out most of a page's controls. The other pages get the economy, which is quick.
+SUITED = {
+    "data": "rivers",
+    "prepare": "wastewater",
+    "network": "wastewater",
+    "error_map": "wastewater",
+    "drivers": "drift",
+    "forgetting": "drift",
+    "irregular_sampling": "pressure",
+    "fields": "field",
+}
 WITH_OPTIONS = ("selectbox", "select_slider", "multiselect", "segmented_control")
 
 
@@ -105,8 +116,17 @@ class Explorer:
         return noted
 
 
+@pytest.mark.parametrize("page", PAGES)
+def test_no_control_raises_on_an_example_that_suits_its_page(page, monkeypatch):
+    explorer = Explorer(SUITED.get(page, "economy"), monkeypatch)
+    explorer.visit.go(page)
+    explorer.explore()
+    assert len(explorer.tried) >= 5
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("example", EXAMPLES)
-def test_no_control_raises_at_its_extremes(example, monkeypatch):
+def test_no_control_raises_on_any_example(example, monkeypatch):
     explorer = Explorer(example, monkeypatch)
     # The Lab is the same whatever the data.
     for page in [page for page in PAGES if page != "lab" or example == "drift"]:

@@ -5,8 +5,9 @@ import pytest
 from lagviz.examples.catalogue import EXAMPLES
 from tests.visit import PAGES, Visit
 
-# One small example belongs to the quick tests.
-CASES = [pytest.param(name, marks=[] if name == "economy" else pytest.mark.slow) for name in EXAMPLES]
+# One small example belongs to the quick tests. The grids have so many cells that every model is slow.
+MARKS = {"economy": [], "field": pytest.mark.long, "sea": pytest.mark.long}
+CASES = [pytest.param(name, marks=MARKS.get(name, pytest.mark.slow)) for name in EXAMPLES]
 
 
 @pytest.mark.parametrize("example", CASES)

@@ -72,6 +72,7 @@ def test_any_simulation_becomes_the_data_set_and_keeps_the_visitors_file(
     assert visit.widget("data_set").options[0].startswith("Your file")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("experiment", ["Prewhitening", "Planted lags"])
 def test_no_slider_of_the_lab_raises(experiment):
     visit = Visit().go("lab").set("lab_experiment", experiment)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support import long_case
 from tests.visit import AWKWARD, GOOD, PAGES, Visit, with_gaps
 
 pytestmark = pytest.mark.slow
@@ -111,7 +112,13 @@ def test_the_best_factor_owes_nothing_to_held_back_rows(visit_with):
 
 
 @pytest.mark.parametrize(
-    "case", ["constant", "all constant", "gaps", "twelve rows", "some unplaced", "huge", "two series"]
+    "case",
+    [
+        "all constant",
+        "gaps",
+        "twelve rows",
+        *map(long_case, ["constant", "some unplaced", "huge", "two series"]),
+    ],
 )
 def test_every_forgetting_tab_copes_with_awkward_data_and_extreme_factors(visit_with, case):
     visit = visit_with(*AWKWARD[case][:2]).go("forgetting")
