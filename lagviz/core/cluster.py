@@ -67,7 +67,8 @@ def run(
     """
     from distributed import KilledWorker
 
-    address, futures = getattr(client.scheduler, "address", "its address"), {}
+    address = getattr(client.scheduler, "address", "its address")
+    futures: dict[int, Any] = {}
     try:
         waiting, data = list(range(len(pieces))), None
         for _ in range(_MOST_SENDINGS):
