@@ -33,6 +33,7 @@ def explain(
     delay: int | Mapping[str, int] | None = None,
     *,
     cumulative: bool | Mapping[str, bool] | None = None,
+    corrections: bool | Mapping[str, bool] | None = None,
     weekly_mean: bool | Mapping[str, bool] | None = None,
     transform: str | Mapping[str, str] | None = None,
     calendar: bool = True,
@@ -40,8 +41,8 @@ def explain(
 ) -> Explanation:
     """Whether each driver leads the target, by how long, and whether it improves the target's forecast.
 
-    It prepares the data by itself, and the notes say how. `cumulative`, `weekly_mean` and `transform`
-    overrule that, each with one value for all variables or a mapping from some.
+    It prepares the data by itself, and the notes say how. `cumulative`, `corrections`, `weekly_mean` and
+    `transform` overrule that, each with one value for all variables or a mapping from some.
 
     Args:
         data: as it was read.
@@ -50,13 +51,20 @@ def explain(
         max_lag: the longest lead to look for, either way.
         delay: the steps by which the drivers' values arrive late; or a mapping, which may name the target.
         cumulative: whether the values are running totals, whose changes should be used.
+        corrections: whether negative values are corrections, which should be left out.
         weekly_mean: whether to take trailing 7-day means of daily values.
         transform: "log", "root" or "plain".
         calendar: whether to allow for daily, weekly and yearly patterns.
         step: such as "1W". By default, that of the coarsest variable.
     """
     question = pose(with_fills(data), target, drivers)
-    wanted = overrides_of([question.name, *question.drivers], cumulative, weekly_mean, transform)
+    wanted = overrides_of(
+        [question.name, *question.drivers],
+        cumulative=cumulative,
+        corrections=corrections,
+        weekly_mean=weekly_mean,
+        transform=transform,
+    )
     prepared = prepare_question(question, wanted, step)
     return answer(question, prepared, horizon, max_lag, delay, calendar=bool(calendar))
 

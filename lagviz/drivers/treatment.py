@@ -26,6 +26,7 @@ class Overrides:
     """For one variable. What is None is decided from its training rows."""
 
     cumulative: bool | None = None
+    corrections: bool | None = None
     weekly_mean: bool | None = None
     transform: str | None = None
 
@@ -84,45 +85,42 @@ def per_variable(keyword: str, given: object, names: list[str]) -> dict[str, Any
     }
 
 
-def overrides_of(
-    names: list[str], cumulative: object, weekly_mean: object, transform: object
-) -> dict[str, Overrides]:
-    totals, means = (
-        per_variable(keyword, given, names)
-        for keyword, given in (("cumulative", cumulative), ("weekly_mean", weekly_mean))
-    )
-    for keyword, values in (("cumulative", totals), ("weekly_mean", means)):
-        if wrong := [value for value in values.values() if not isinstance(value, bool | None)]:
-            raise InputError(f"{keyword} must be True, False or None, not {wrong[0]!r}.")
-    transforms = per_variable("transform", transform, names)
-    for value in transforms.values():
-        if value is not None:
-            one_of("transform", value, TRANSFORMS)
-    return {name: Overrides(totals[name], means[name], transforms[name]) for name in names}
+def overrides_of(names: list[str], **keywords: object) -> dict[str, Overrides]:
+    """The keywords are the fields of `Overrides`, each in a form that `per_variable` takes."""
+    given = {keyword: per_variable(keyword, value, names) for keyword, value in keywords.items()}
+    for keyword, values in given.items():
+        for value in values.values():
+            if keyword != "transform" and not isinstance(value, bool | None):
+                raise InputError(f"{keyword} must be True, False or None, not {value!r}.")
+            if keyword == "transform" and value is not None:
+                one_of("transform", value, TRANSFORMS)
+    return {name: Overrides(**{keyword: values[name] for keyword, values in given.items()}) for name in names}
 
 
 def as_amounts(
     name: str, values: pd.DataFrame, until: Any, wanted: Overrides
 ) -> tuple[pd.DataFrame, bool, list[str]]:
     """New counts in place of totals, without corrections; and whether they were totals."""
-    notes, cumulative = [], wanted.cumulative
+    cumulative = wanted.cumulative
     if cumulative is None:
         cumulative = traits.is_cumulative(values[values.index <= until])
     if cumulative:
         values = traits.new_counts(values)
-    early = values[values.index <= until]
+    negative = values < 0
+    early = (values.mask(negative) if wanted.corrections else values)[values.index <= until]
     if wanted.transform in (LOG, ROOT) and not traits.is_amount(early):
         raise InputError(
             f"{name} is often negative, or never positive up to {moment(until)}, so it has no "
             f"{wanted.transform}. Keep it on its plain scale."
         )
-    transform = wanted.transform or traits.suited_transform(early)
-    negative = values < 0
-    if negative.any(axis=None) and (transform != PLAIN or (cumulative and traits.is_amount(early))):
-        count = counted(negative.to_numpy().sum(), "negative value")
-        notes.append(f"Taken as corrections, and left out: {count} of {name}.")
-        values = values.mask(negative)
-    return values, cumulative, notes
+    corrections = wanted.corrections
+    if corrections is None:
+        transform = wanted.transform or traits.suited_transform(early)
+        corrections = transform != PLAIN or (cumulative and traits.is_amount(early))
+    if not (corrections and negative.any(axis=None)):
+        return values, cumulative, []
+    count = counted(negative.to_numpy().sum(), "negative value")
+    return values.mask(negative), cumulative, [f"Taken as corrections, and left out: {count} of {name}."]
 
 
 def with_weekly_means(
@@ -162,6 +160,9 @@ def treatment_notes(variables: Collection[Treated]) -> list[str]:
         ],
         "On a log scale": [each.transform == LOG for each in variables],
         "On a square-root scale": [each.transform == ROOT for each in variables],
+        "Values below zero count as zero on a log or root scale": [
+            each.transform != PLAIN and (each.values < 0).any(axis=None) for each in variables
+        ],
     }
     names = [each.name for each in variables]
     return [f"{what}: {listing(compress(names, which), 12)}." for what, which in done.items() if any(which)]

@@ -17,9 +17,9 @@ from tests.support import mentions, panel
 LED = quick_lead(np.random.default_rng(0), 3, rows=150, sites=3)
 
 
-def prepared(data, target="y", drivers="x", step=None, cumulative=None, weekly_mean=None, transform=None):
+def prepared(data, target="y", drivers="x", step=None, **overrides):
     question = pose(data, target, drivers)
-    wanted = overrides_of([question.name, *question.drivers], cumulative, weekly_mean, transform)
+    wanted = overrides_of([question.name, *question.drivers], **overrides)
     return prepare_question(question, wanted, step)
 
 
@@ -82,6 +82,31 @@ def test_totals_become_new_counts_and_one_correction_keeps_the_log():
     np.testing.assert_allclose(ready.target.steps["s0"], expected)
     np.testing.assert_allclose(ready.target.values["s0"].iloc[50], expected.iloc[44:51].mean())
     assert ready.target.transform == "log" and mentions(ready.notes, "corrections", "1 negative value of y")
+
+
+def test_a_kept_correction_cancels_the_report_that_it_corrects():
+    data = epidemic(np.random.default_rng(0), 5, rows=200, sites=2)
+    values = data.values.copy()
+    values.loc[values.index[100], "s0 · y"] += 1e6
+    misreported = lagviz.Dataset(values, data.sites)
+    true, kept, usual = (
+        prepared(each, corrections=wanted, weekly_mean=True, cumulative=True, transform="log")
+        for each, wanted in ((data, None), (misreported, False), (misreported, None))
+    )
+    assert kept.target.values["s0"].iloc[104] == pytest.approx(true.target.values["s0"].iloc[104])
+    assert usual.target.values["s0"].iloc[104] > 1e5
+    assert mentions(kept.notes, "below zero count as zero", "y") and not mentions(kept.notes, "corrections")
+    assert not mentions(usual.notes, "below zero")
+
+
+def test_negative_values_that_are_too_many_for_corrections_can_be_left_out():
+    values = LED.values - LED.values.median()
+    centred = lagviz.Dataset(values, LED.sites)
+    assert prepared(centred).target.values.notna().all(axis=None)
+    ready = prepared(centred, corrections={"y": True}, transform={"y": "log"})
+    np.testing.assert_allclose(ready.target.steps["s0"], values["s0 · y"].where(values["s0 · y"] >= 0))
+    assert ready.drivers["x"].values.notna().all(axis=None)
+    assert mentions(ready.notes, "corrections", "225 negative values of y")
 
 
 def test_each_choice_can_be_overruled():

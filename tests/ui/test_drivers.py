@@ -46,6 +46,8 @@ def test_a_delay_and_an_override_reach_the_answer_and_its_code(uploaded):
     result = run_code(visit)["result"]
     assert (result.finding, result.max_lag) == (visit.finding, 9)
     assert result.preparation.loc["flow", "weekly_mean"]
+    visit.set("drivers_cumulative rain", "Yes").set("drivers_corrections rain", "Leave out")
+    assert "Taken as corrections" in visit.text and run_code(visit)["result"].finding == visit.finding
 
 
 def test_without_a_driver_it_finds_sentinels(uploaded):

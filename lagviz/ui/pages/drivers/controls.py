@@ -14,8 +14,13 @@ from lagviz.ui.choices import Count, Pick
 _AUTOMATIC = "Automatic"
 _YES_OR_NO = {_AUTOMATIC: None, "Yes": True, "No": False}
 # Per keyword of `explain`: its label, its help, and its values by name.
-_PER_VARIABLE: dict[str, tuple[str, str, dict[str, Any]]] = {
+PER_VARIABLE: dict[str, tuple[str, str, dict[str, Any]]] = {
     "cumulative": ("Running total", "If so, its new counts are used.", _YES_OR_NO),
+    "corrections": (
+        "Negative values",
+        "A negative count usually corrects an earlier report. If kept, it cancels that report in a mean.",
+        {_AUTOMATIC: None, "Leave out": True, "Keep": False},
+    ),
     "weekly_mean": ("7-day means", "They even out a weekly rhythm in daily reports.", _YES_OR_NO),
     "transform": (
         "Scale",
@@ -60,11 +65,11 @@ def _longest_lead(prepared: Prepared) -> int | None:
 
 def preparation(names: list[str]) -> dict[str, Any]:
     """As keywords of `explain`. The notes say what the automatic choices came to."""
-    chosen: dict[str, dict[str, Any]] = {keyword: {} for keyword in _PER_VARIABLE}
+    chosen: dict[str, dict[str, Any]] = {keyword: {} for keyword in PER_VARIABLE}
     for name in names:
         display.statement(name)
         for column, (keyword, (label, help, values)) in zip(
-            st.columns(3, width=480), _PER_VARIABLE.items(), strict=True
+            st.columns(len(PER_VARIABLE), width=640), PER_VARIABLE.items(), strict=True
         ):
             with column:
                 picked = Pick(f"drivers_{keyword} {name}", list(values), _AUTOMATIC).selectbox(label, help)

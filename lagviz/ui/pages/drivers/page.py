@@ -75,8 +75,8 @@ def _explained(
 
 def _prepared(asked: Asked, preparation: dict[str, Any]) -> tuple[Question, Prepared]:
     posed = pose(question.cleaned(), asked.target, asked.drivers)
-    per_variable = (preparation[keyword] for keyword in ("cumulative", "weekly_mean", "transform"))
-    wanted = overrides_of([posed.name, *posed.drivers], *per_variable)
+    per_variable = {keyword: preparation[keyword] for keyword in controls.PER_VARIABLE}
+    wanted = overrides_of([posed.name, *posed.drivers], **per_variable)
     return posed, prepare_question(posed, wanted, preparation["step"])
 
 
