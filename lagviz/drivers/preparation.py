@@ -82,13 +82,13 @@ def prepare_question(question: Question, wanted: dict[str, Overrides], step: obj
     )
 
 
-def prepare_alone(name: str, values: pd.DataFrame) -> tuple[Treated, Step, list[str]]:
+def prepare_alone(name: str, values: pd.DataFrame, wanted: Overrides) -> tuple[Treated, Step, list[str]]:
     """One variable, with no driver."""
     if problem := problem_with(name, values):
         raise InputError(f"{problem} Choose another variable.")
     tables, notes = within_limits({name: values})
     until = {name: period_ends(tables[name], tables[name])[0]}
-    treated, common, lost, more_notes = _treat_all(tables, until, {name: Overrides()}, None)
+    treated, common, lost, more_notes = _treat_all(tables, until, {name: wanted}, None)
     if lost:
         raise InputError(f"{lost[name]} Choose another variable.")
     return treated[name], common, notes + more_notes

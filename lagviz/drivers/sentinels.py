@@ -21,6 +21,7 @@ from lagviz.drivers.movements import slow_changes
 from lagviz.drivers.preparation import prepare_alone
 from lagviz.drivers.question import at_own_sites
 from lagviz.drivers.sentinel_search import Panel, panel_of
+from lagviz.drivers.treatment import Overrides
 
 LEAST_SITES = 3
 USUAL_MOST = 10
@@ -67,25 +68,36 @@ class Sentinels(Result):
 
 
 @plain_arguments
-def sentinels(data: Dataset, variable: str | None = None, most: int = USUAL_MOST) -> Sentinels:
+def sentinels(
+    data: Dataset,
+    variable: str | None = None,
+    most: int = USUAL_MOST,
+    *,
+    cumulative: bool | None = None,
+    corrections: bool | None = None,
+    weekly_mean: bool | None = None,
+    transform: str | None = None,
+) -> Sentinels:
     """Which few sites predict all the others, were those no longer measured. It prepares as `explain` does.
 
     Args:
         variable: needed if the data has several.
         most: the longest list of sites to try.
+        cumulative, corrections, weekly_mean, transform: they overrule the preparation, as in `explain`.
     """
-    return find_sentinels(with_fills(data), variable, whole_number("most", most, least=1))
+    wanted = Overrides(cumulative, corrections, weekly_mean, transform)
+    return find_sentinels(with_fills(data), variable, whole_number("most", most, least=1), wanted)
 
 
 @one_blas_thread()
 def find_sentinels(
-    data: Dataset, variable: str | None, most: int, progress: Progress = no_progress
+    data: Dataset, variable: str | None, most: int, wanted: Overrides, progress: Progress = no_progress
 ) -> Sentinels:
     catalogue = Catalogue(data)
     named, notes = (catalogue.only_variable(), []) if variable is None else catalogue.named(variable)
     _check_sites(len(named.sites))
     values, series, fill_notes = at_own_sites(named, list(named.sites))
-    treated, step, preparation_notes = prepare_alone(named.name, values)
+    treated, step, preparation_notes = prepare_alone(named.name, values, wanted)
     panel, panel_notes = panel_of(treated, step)
     _check_sites(len(panel.sites))
     order = panel.forward_order(min(most, len(panel.sites) // 2), progress)

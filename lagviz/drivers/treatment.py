@@ -30,6 +30,13 @@ class Overrides:
     weekly_mean: bool | None = None
     transform: str | None = None
 
+    def __post_init__(self) -> None:
+        for keyword in ("cumulative", "corrections", "weekly_mean"):
+            if not isinstance(value := getattr(self, keyword), bool | None):
+                raise InputError(f"{keyword} must be True, False or None, not {value!r}.")
+        if self.transform is not None:
+            one_of("transform", self.transform, TRANSFORMS)
+
 
 @dataclass(frozen=True, eq=False)
 class Treated:
@@ -88,12 +95,6 @@ def per_variable(keyword: str, given: object, names: list[str]) -> dict[str, Any
 def overrides_of(names: list[str], **keywords: object) -> dict[str, Overrides]:
     """The keywords are the fields of `Overrides`, each in a form that `per_variable` takes."""
     given = {keyword: per_variable(keyword, value, names) for keyword, value in keywords.items()}
-    for keyword, values in given.items():
-        for value in values.values():
-            if keyword != "transform" and not isinstance(value, bool | None):
-                raise InputError(f"{keyword} must be True, False or None, not {value!r}.")
-            if keyword == "transform" and value is not None:
-                one_of("transform", value, TRANSFORMS)
     return {name: Overrides(**{keyword: values[name] for keyword, values in given.items()}) for name in names}
 
 

@@ -107,9 +107,9 @@ def explain(target: str, drivers: Sequence[str], keywords: Mapping[str, object])
     return [line, "print(result.finding)", "print(result.table)"]
 
 
-def sentinels(variable: str | None) -> list[str]:
+def sentinels(variable: str | None, overrides: Mapping[str, object]) -> list[str]:
     return [
-        call("result", "sentinels", _READY, variable=variable),
+        call("result", "sentinels", _READY, variable=variable, **overrides),
         "print(result.finding)",
         "print(result.table)",
     ]

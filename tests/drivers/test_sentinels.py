@@ -6,6 +6,7 @@ import lagviz
 from benchmarks.driven import moving_together, quick_lead
 from lagviz.drivers.preparation import prepare_alone
 from lagviz.drivers.sentinel_search import panel_of
+from lagviz.drivers.treatment import Overrides
 
 
 def groups(seed=0, rows=400):
@@ -26,6 +27,15 @@ def test_the_sources_are_the_sentinels():
     assert list(result.table.index) == list(range(8)) and result.table.loc[0, "test_error"] == 1
 
 
+def test_totals_that_are_not_recognised_can_be_declared():
+    totals = groups().cumsum()
+    declared, new = lagviz.sentinels(totals, cumulative=True), lagviz.sentinels(totals.diff())
+    pd.testing.assert_frame_equal(declared.table, new.table)
+    assert lagviz.sentinels(totals).gain != pytest.approx(new.gain)
+    with pytest.raises(lagviz.InputError, match="True, False or None"):
+        lagviz.sentinels(totals, cumulative="yes")
+
+
 def test_the_test_rows_do_not_choose():
     changed = groups()
     changed.iloc[280:] = np.random.default_rng(1).normal(size=(120, 15))
@@ -36,7 +46,7 @@ def test_the_test_rows_do_not_choose():
 
 def test_the_quick_search_is_the_plain_one():
     values = groups().mask(np.random.default_rng(0).random((400, 15)) < 0.2)
-    panel = panel_of(*prepare_alone("v", values)[:2])[0]
+    panel = panel_of(*prepare_alone("v", values, Overrides())[:2])[0]
     plain = [np.nansum(panel.errors([12, 3, site], test=False) ** 2, axis=0) for site in (0, 7, 14)]
     np.testing.assert_allclose(panel._squares_with_each([12, 3], [0, 7, 14]), plain)
 

@@ -53,6 +53,8 @@ def test_a_delay_and_an_override_reach_the_answer_and_its_code(uploaded):
 def test_without_a_driver_it_finds_sentinels(uploaded):
     visit = uploaded.go("drivers").set("drivers flow", [])
     assert run_code(visit)["result"].finding == visit.finding and "usual levels" in visit.finding
+    visit.set("drivers_cumulative flow", "Yes")
+    assert "running total" in visit.text and run_code(visit)["result"].finding == visit.finding
 
 
 def test_the_sites_of_the_map_can_be_added_in_place(uploaded):

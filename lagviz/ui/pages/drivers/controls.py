@@ -63,18 +63,26 @@ def _longest_lead(prepared: Prepared) -> int | None:
     return None if chosen == usual else chosen
 
 
+def overrides(name: str) -> dict[str, Any]:
+    """For one variable, by keyword: the choices that are not automatic."""
+    display.statement(name)
+    chosen = {}
+    for column, (keyword, (label, help, values)) in zip(
+        st.columns(len(PER_VARIABLE), width=640), PER_VARIABLE.items(), strict=True
+    ):
+        with column:
+            picked = Pick(f"drivers_{keyword} {name}", list(values), _AUTOMATIC).selectbox(label, help)
+        if picked != _AUTOMATIC:
+            chosen[keyword] = values[picked]
+    return chosen
+
+
 def preparation(names: list[str]) -> dict[str, Any]:
     """As keywords of `explain`. The notes say what the automatic choices came to."""
     chosen: dict[str, dict[str, Any]] = {keyword: {} for keyword in PER_VARIABLE}
     for name in names:
-        display.statement(name)
-        for column, (keyword, (label, help, values)) in zip(
-            st.columns(len(PER_VARIABLE), width=640), PER_VARIABLE.items(), strict=True
-        ):
-            with column:
-                picked = Pick(f"drivers_{keyword} {name}", list(values), _AUTOMATIC).selectbox(label, help)
-            if picked != _AUTOMATIC:
-                chosen[keyword][name] = values[picked]
+        for keyword, value in overrides(name).items():
+            chosen[keyword][name] = value
     step = Pick("drivers_step", [_AUTOMATIC, *_longer_steps()], _AUTOMATIC).selectbox(
         "Step",
         "Automatic takes that of the coarsest variable. A longer one has the mean of the values in it.",

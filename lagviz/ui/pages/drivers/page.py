@@ -32,7 +32,7 @@ def show() -> None:
         if asked.drivers:
             _explained(top, asked, *rest)
         elif asked.sited:
-            sentinel_view.show(top, asked.target, _recipe_notes())
+            sentinel_view.show(top, rest[-1], asked.target, _recipe_notes())
         else:
             raise InputError(f"Choose what may lead {asked.target}.")
     except InputError as error:

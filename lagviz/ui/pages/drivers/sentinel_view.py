@@ -6,20 +6,25 @@ from lagviz.data.coordinates import coordinates
 from lagviz.drivers.findings import is_gain
 from lagviz.drivers.guess import ALL_SERIES
 from lagviz.drivers.sentinels import USUAL_MOST, Sentinels, find_sentinels
+from lagviz.drivers.treatment import Overrides
 from lagviz.figures.drivers import site_bars
 from lagviz.figures.placement import on_map
 from lagviz.figures.sentinels import sentinel_curve, sentinel_map
 from lagviz.project import snippets
-from lagviz.ui import display, python_code, question, workspace
+from lagviz.ui import choices, display, python_code, question, workspace
+from lagviz.ui.pages.drivers import controls
 from lagviz.ui.pages.drivers.sites import offer_map, sites_table
 
 
-def show(top: display.Place, target: str, notes: list[str]) -> None:
+def show(top: display.Place, more: display.Place, target: str, notes: list[str]) -> None:
     variable = target if target in question.guess().drivers or target != ALL_SERIES else None
+    with more, choices.folded(st.popover, "Preparation", width="stretch"):
+        overrides = controls.overrides(target)
+    wanted = Overrides(**overrides)
     with display.ProgressBar("Choosing sentinel sites…") as bar:
         result = workspace.remember(
-            ("sentinels", variable),
-            lambda: find_sentinels(question.cleaned(), variable, USUAL_MOST, bar.part(0, 1)),
+            ("sentinels", variable, wanted),
+            lambda: find_sentinels(question.cleaned(), variable, USUAL_MOST, wanted, bar.part(0, 1)),
         )
     display.finding(top, result.finding)
     left, right = st.columns([1, 1.15], gap="medium")
@@ -48,7 +53,7 @@ def show(top: display.Place, target: str, notes: list[str]) -> None:
         "Each error is that at the other sites, with this sentinel and those above it.",
     )
     display.notes([*result.notes, *notes])
-    python_code.show(snippets.sentinels(variable))
+    python_code.show(snippets.sentinels(variable, overrides))
 
 
 def _map(result: Sentinels) -> None:
