@@ -21,14 +21,16 @@ def show_problem() -> None:
 
 def uploader(kind: str, label: str, add: Callable[[list[File]], None], help: str) -> None:
     # A new key empties the widget: the files are ours from here on, and outlive the page.
-    key = f"upload_{kind}_{st.session_state.get(f'uploads_of_{kind}', 0)}"
+    counts = st.session_state.setdefault("upload_counts", {})
+    count = counts.setdefault(kind, 0)
+    key = f"upload_{kind}_{count}"
 
     def received() -> None:
-        if given := st.session_state[key]:
-            add(
-                [File(file.name, file.getvalue()) for file in (given if isinstance(given, list) else [given])]
-            )
-            st.session_state[f"uploads_of_{kind}"] = st.session_state.get(f"uploads_of_{kind}", 0) + 1
+        # A browser that lags behind reports the same files again.
+        if counts[kind] == count and (given := st.session_state[key]):
+            files = given if isinstance(given, list) else [given]
+            add([File(file.name, file.getvalue()) for file in files])
+            counts[kind] += 1
 
     st.file_uploader(
         label, accept_multiple_files=kind in ("data", "more"), key=key, help=help, on_change=received
