@@ -31,7 +31,9 @@ class Visit:
         return self.run()
 
     def widget(self, name):
-        return self.app.get_by_key(f"{name}_on_{self.app.title[0].value}")
+        page = self.app.title[0].value
+        edition = self.app.session_state["widgets"][f"{name}_on_{page}"].edition
+        return self.app.get_by_key(f"{name}_on_{page}_{edition}")
 
     def set(self, name, value):
         self.widget(name).set_value(value)

@@ -4,8 +4,7 @@ A choice lives here rather than in its widget. So it survives a change of page, 
 one that no longer fits the data is brought back into range instead of raising.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
@@ -15,6 +14,7 @@ import streamlit as st
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.project.settings import is_number
+from lagviz.ui.binding import bind
 from lagviz.ui.display import message
 from lagviz.ui.page_record import setting
 
@@ -56,43 +56,6 @@ def reset() -> None:
         forget(name)
 
 
-def note_page(title: str) -> None:
-    """Each visit to a page has new widgets, which must be given their values afresh."""
-    st.session_state["out_of_sight"] = False
-    last, visits = st.session_state.get("page_visit", (None, 0))
-    st.session_state["page_visit"] = (title, visits + (title != last))
-
-
-def bind(key: str, value: object, save: Callable[[Any], None], bounds: object = None) -> dict[str, Any]:
-    """Arguments that make a widget show `value` and hand each edit to `save`."""
-    state, drawn = st.session_state, st.session_state.setdefault("widget_bounds", {})
-    key, bounds = _on_this_page(key), (bounds, state["page_visit"])
-    # Writing on every run would overwrite what the visitor is typing.
-    if state.get("out_of_sight") or key not in state or state[key] != value or drawn.get(key) != bounds:
-        state[key], drawn[key] = value, bounds
-    return {"key": key, "on_change": lambda: save(st.session_state[key])}
-
-
-@contextmanager
-def folded(container: Callable[..., Any], label: str, **options: Any) -> Iterator[None]:
-    """A popover or expander. Its widgets miss any value that is sent only once while it is shut."""
-    key = _on_this_page(f"fold {label}")
-    fold = container(label, key=key, on_change="rerun", **options)
-    state = st.session_state
-    # The run that opens it may overtake the last shut one, so that run must send the values too.
-    was_open = state.setdefault("open_folds", {})
-    state["out_of_sight"] = not (fold.open and was_open.get(key))
-    was_open[key] = fold.open
-    with fold:
-        yield
-    state["out_of_sight"] = False
-
-
-def _on_this_page(key: str) -> str:
-    """A key that two pages share loses its value on the way from one to the other."""
-    return f"{key}_on_{st.session_state['page_visit'][0]}"
-
-
 def _bind(name: str, value: object, bounds: object = None) -> dict[str, Any]:
     return bind(name, value, partial(put, name), bounds)
 
@@ -129,7 +92,7 @@ class Level:
         value = float(max(self.low, min(_number(self.name, self.default), self.high)))
         setting(label, f"{value:g}")
         ends = float(self.low), float(self.high)
-        st.slider(label, *ends, step=self.step, help=help, **_bind(self.name, value))
+        st.slider(label, *ends, step=self.step, help=help, **_bind(self.name, value, (ends, self.step)))
         return value
 
 

@@ -11,6 +11,7 @@ from lagviz.evaluation.sweep import selection_methods
 from lagviz.models.base import Model
 from lagviz.models.registry import MODELS, full_name
 from lagviz.ui import choices, display
+from lagviz.ui.binding import folded
 from lagviz.ui.model_settings import SPLIT_STEP, Study, methods_on_all_series
 
 
@@ -46,7 +47,7 @@ def horizon_slider(study: Study) -> None:
 
 
 def split_and_limits(study: Study) -> None:
-    with choices.folded(st.popover, "Split and limits", width="stretch"):
+    with folded(st.popover, "Split and limits", width="stretch"):
         study.split.slider(
             "Validation period (% of the rows)",
             "Models train on the rows before it and are chosen on it. The rows after it are kept for the "

@@ -11,7 +11,8 @@ from lagviz.data.calendar import ALL_YEAR, MONTHS, WEEKDAYS, Season, season_part
 from lagviz.data.coordinates import coordinates
 from lagviz.data.timegrid import Step
 from lagviz.data.variables import labels_of
-from lagviz.ui import choices, workspace
+from lagviz.ui import workspace
+from lagviz.ui.binding import folded
 from lagviz.ui.choices import Pick, Picks
 
 _ALL, _GROUP = "all", "group"
@@ -40,7 +41,7 @@ def scope_control(times: pd.Index, step: Step, *, pairs: bool = False) -> Scope:
     parts, pairs = season_parts(times, step), pairs and workspace.ready().values.shape[1] > 2
     if not parts and not pairs:
         return Scope()
-    with choices.folded(st.popover, "Limit to", icon=":material/filter_alt:"):
+    with folded(st.popover, "Limit to", icon=":material/filter_alt:"):
         among = _among() if pairs else None
         season = Season(**{part: _part(part, times) for part in parts})
     return Scope(season, among)

@@ -12,7 +12,6 @@ from lagviz.project.analysis_file import is_analysis
 from lagviz.ui import (
     address,
     browser,
-    choices,
     display,
     presentation,
     remedies,
@@ -23,6 +22,7 @@ from lagviz.ui import (
     visits,
     workspace,
 )
+from lagviz.ui.binding import note_page
 from lagviz.ui.plain_text import markdown
 from lagviz.ui.streamlit_internals import asset
 
@@ -54,7 +54,7 @@ def run() -> None:
     st.set_page_config(f"{page.title} · lagviz")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.html(f"<style>{asset('style.css')}</style>")
-    choices.note_page(page.title)
+    note_page(page.title)
     early = st.container(key="early").empty()
     if not state.get("begun"):
         # The browser fetches Plotly on meeting its first chart, and can do that while the data is read.

@@ -10,6 +10,7 @@ from functools import cache
 
 from streamlit import net_util
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.state import get_session_state
 
 from lagviz.core.app_files import ASSETS
 
@@ -44,6 +45,12 @@ def asset(name: str) -> str:
     """A style sheet or script, with Streamlit's selectors filled in."""
     text = (ASSETS / name).read_text(encoding="utf-8")
     return re.sub(r":--([a-z-]+)", lambda found: SELECTORS[found[1]], text)
+
+
+def is_in_browser(key: str) -> bool:
+    """Whether the request behind this run reported the widget. Ask before the widget is drawn."""
+    state = get_session_state()._state
+    return state._get_widget_id(key) in state._new_widget_state.states
 
 
 def never_ask_for_external_address() -> None:

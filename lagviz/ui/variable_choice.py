@@ -4,6 +4,7 @@ import streamlit as st
 
 from lagviz.data.variables import labels_of, variables_of
 from lagviz.ui import choices, workspace
+from lagviz.ui.binding import bind
 from lagviz.ui.workspace import VariableUse
 
 DIRECT_LINKS = "Direct links"
@@ -39,7 +40,7 @@ def sidebar_control(page: str) -> None:
         range(len(options)),
         format_func=lambda at: options[at] or "All variables",
         help=_HELP[use],
-        **choices.bind(
+        **bind(
             "which_variable",
             options.index(shown) if shown in options else 0,
             lambda at: workspace.change_recipe(variable=options[at]),

@@ -1,5 +1,7 @@
 """Every control of every page at its extremes."""
 
+import re
+
 import pytest
 import streamlit as st
 
@@ -30,6 +32,10 @@ SUITED = {
     "fields": "field",
 }
 WITH_OPTIONS = ("selectbox", "select_slider", "multiselect", "segmented_control")
+
+
+def without_edition(key):
+    return key and re.sub(r"_\d+$", "", key)
 
 
 class Explorer:
@@ -73,7 +79,9 @@ class Explorer:
             "button_group",
         )
         widgets = [each for kind in kinds for each in self.visit.app.get(kind)]
-        return {each.key: each for each in widgets if not each.disabled and each.key != "data_set_on_Data"}
+        usable = {without_edition(each.key): each for each in widgets if not each.disabled}
+        usable.pop("data_set_on_Data", None)
+        return usable
 
     def _extremes(self, widget):
         usual = widget.value
@@ -87,7 +95,7 @@ class Explorer:
                 type(usual[0] if isinstance(usual, tuple) else usual)(end) for end in (widget.min, widget.max)
             ]
         else:
-            options = self.options.get(widget.key, widget.options)
+            options = self.options.get(without_edition(widget.key), widget.options)
         if isinstance(usual, tuple):
             first, last = options[0], options[-1]
             ranges = [(first, first), (last, last)]
@@ -110,7 +118,7 @@ class Explorer:
     @staticmethod
     def _noting(widget, found, place):
         def noted(*arguments, **keywords):
-            found[keywords["key"]] = list(arguments[place])
+            found[without_edition(keywords["key"])] = list(arguments[place])
             return widget(*arguments, **keywords)
 
         return noted

@@ -10,6 +10,7 @@ from lagviz.project.analysis import Pin
 from lagviz.project.figure_json import thawed
 from lagviz.project.report import report_html
 from lagviz.ui import choices, display, pins, saved_analysis, uploads, visits, workspace
+from lagviz.ui.binding import bind
 from lagviz.ui.plain_text import markdown
 from lagviz.ui.upload_controls import show_problem, uploader
 
@@ -51,7 +52,7 @@ def _files(pinned: tuple[Pin, ...]) -> None:
     naming.text_input(
         "Title",
         help="The report's heading.",
-        **choices.bind("report_title", title, partial(choices.put, "report_title")),
+        **bind("report_title", title, partial(choices.put, "report_title")),
     )
     exporting.download_button(
         "Export the report",
@@ -107,7 +108,7 @@ def _pinned_figure(pin: Pin, at: int, count: int) -> None:
             "Caption",
             placeholder="What should the reader see in it?",
             height="content",
-            **choices.bind(f"caption_{key}", pin.caption, partial(pins.set_caption, at)),
+            **bind(f"caption_{key}", pin.caption, partial(pins.set_caption, at)),
         )
         if pin.caption:
             st.container(key=f"spoken_{key}").text(pin.caption)

@@ -11,7 +11,7 @@ from lagviz.reading.codes import NOTE_START
 from lagviz.reading.netcdf import Variables
 from lagviz.reading.table import Table
 from lagviz.ui import uploads, workspace
-from lagviz.ui.choices import bind, folded
+from lagviz.ui.binding import bind, folded
 from lagviz.ui.plain_text import markdown
 from lagviz.ui.uploads import Part, Upload
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from lagviz.examples.catalogue import EXAMPLES
 from lagviz.ui import display, uploads, workspace
-from lagviz.ui.choices import bind, folded
+from lagviz.ui.binding import bind, folded
 from lagviz.ui.pages.data.hints import reading_controls
 from lagviz.ui.plain_text import markdown
 from lagviz.ui.upload_controls import show_problem, uploader

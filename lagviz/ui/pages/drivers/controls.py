@@ -9,6 +9,7 @@ from lagviz.data.suggestions import STEPS
 from lagviz.drivers import reaches
 from lagviz.drivers.preparation import Prepared
 from lagviz.ui import choices, display, question
+from lagviz.ui.binding import folded
 from lagviz.ui.choices import Count, Pick
 
 _AUTOMATIC = "Automatic"
@@ -44,7 +45,7 @@ def horizon(prepared: Prepared) -> int | None:
 def timing(prepared: Prepared) -> tuple[dict[str, int] | None, int | None]:
     """The delays and the longest lead, each None while it is the usual one."""
     most, late = max(reaches.horizons(prepared, None)), {}
-    with choices.folded(st.popover, "Delays", width="stretch"), st.container(width=340):
+    with folded(st.popover, "Delays", width="stretch"), st.container(width=340):
         for name in [*prepared.drivers, prepared.target.name]:
             late[name] = Count(f"drivers_delay {name}", 0, most, 0).slider(
                 display.message(f"{name} arrives late by ({prepared.step.units})"),

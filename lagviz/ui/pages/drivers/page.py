@@ -12,6 +12,7 @@ from lagviz.drivers.question import Question, pose
 from lagviz.drivers.treatment import overrides_of
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, question, remedies, workspace
+from lagviz.ui.binding import folded
 from lagviz.ui.pages.drivers import controls, sentinel_view, views
 from lagviz.ui.question import Asked
 
@@ -44,7 +45,7 @@ def _explained(
     top: display.Place, asked: Asked, horizon_place: display.Place, delays: display.Place, more: display.Place
 ) -> None:
     names = [asked.target, *asked.drivers]
-    with more, choices.folded(st.popover, "Preparation", width="stretch"):
+    with more, folded(st.popover, "Preparation", width="stretch"):
         preparation = controls.preparation(names)
     calendar = preparation.pop("calendar")
     posed, prepared = workspace.remember(

@@ -11,14 +11,15 @@ from lagviz.figures.drivers import site_bars
 from lagviz.figures.placement import on_map
 from lagviz.figures.sentinels import sentinel_curve, sentinel_map
 from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, question, workspace
+from lagviz.ui import display, python_code, question, workspace
+from lagviz.ui.binding import folded
 from lagviz.ui.pages.drivers import controls
 from lagviz.ui.pages.drivers.sites import offer_map, sites_table
 
 
 def show(top: display.Place, more: display.Place, target: str, notes: list[str]) -> None:
     variable = target if target in question.guess().drivers or target != ALL_SERIES else None
-    with more, choices.folded(st.popover, "Preparation", width="stretch"):
+    with more, folded(st.popover, "Preparation", width="stretch"):
         overrides = controls.overrides(target)
     wanted = Overrides(**overrides)
     with display.ProgressBar("Choosing sentinel sites…") as bar:

@@ -23,6 +23,7 @@ from lagviz.figures.canvas import Canvas
 from lagviz.figures.style import time_labels
 from lagviz.project import snippets
 from lagviz.ui import choices, display, live_slider, python_code, workspace
+from lagviz.ui.binding import folded
 from lagviz.ui.choices import Count, Pick
 
 METHOD_HELP = (
@@ -143,7 +144,7 @@ def _controls(data: Dataset, values: pd.DataFrame, step: Step) -> tuple[str, str
             "Later maps are held back to compare with. At the far right, the forecast runs past the end.",
             format_func=names.__getitem__,
         )
-    with more, choices.folded(st.popover, "More", width="stretch"):
+    with more, folded(st.popover, "More", width="stretch"):
         components_control()
         choices.switch(
             "field_recompute",

@@ -16,6 +16,7 @@ from lagviz.data.timegrid import Step, infer_step
 from lagviz.data.variables import beside, labels_of
 from lagviz.figures.forgetting_fit import PIN_COLOURS
 from lagviz.ui import choices, workspace
+from lagviz.ui.binding import bind, folded
 from lagviz.ui.choices import Count, Pick, Picks, Span
 
 _TRENDS = ("Level", "Line", "Quadratic", "Cubic")
@@ -72,7 +73,7 @@ def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
         horizon = Count("tracked_horizon", 1, most, step.usual_reach).slider(
             f"Horizon ({step.units})", "How far ahead to forecast. The best λ depends on it."
         )
-    with model, choices.folded(st.popover, "Model", width="stretch"):
+    with model, folded(st.popover, "Model", width="stretch"):
         degree, harmonics, period, lags = _own_terms(step, end)
         inputs, input_lags = _inputs(values.iloc[:end], name, step)
         if workspace.ready().filled.any(axis=None):
@@ -80,7 +81,7 @@ def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
                 "use_filled", "Use filled values", "Own lags and inputs need unbroken runs of values."
             )
     use_filled = choices.is_on("use_filled")
-    with start, choices.folded(st.popover, "Start", width="stretch"):
+    with start, folded(st.popover, "Start", width="stretch"):
         r0, theta0 = _start()
     terms = Terms.given(degree, harmonics, period, lags, input_lags, r0, theta0)
     return Setup(
@@ -126,7 +127,7 @@ def factor_controls(current: float, best: float, view: Pick[int]) -> None:
             format="%g",
             label_visibility="collapsed",
             width=130,
-            **choices.bind("factor", float(current), lambda factor: adopt(round(factor, 6))),
+            **bind("factor", float(current), lambda factor: adopt(round(factor, 6))),
         )
         st.button(
             f"Use the best, {best:g}",
@@ -235,7 +236,7 @@ def _start() -> tuple[float | None, list[float] | None]:
         disabled=r0 is None,
         help="One number for all terms, or one each with spaces between. Dates count in years, so the "
         "intercept is the value in the year 0.",
-        **choices.bind("theta0", text, partial(choices.put, "theta0")),
+        **bind("theta0", text, partial(choices.put, "theta0")),
     )
     if r0 is None:
         return None, None

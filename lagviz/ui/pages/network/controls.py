@@ -14,6 +14,7 @@ from lagviz.figures.network_view import opening_threshold, weight_scale
 from lagviz.figures.placement import Placement
 from lagviz.models.registry import MODELS, full_name
 from lagviz.ui import choices, display
+from lagviz.ui.binding import bind
 from lagviz.ui.choices import Pick
 from lagviz.ui.model_controls import method_help
 from lagviz.ui.model_settings import Study, choose_model
@@ -78,7 +79,7 @@ def _method(study: Study) -> None:
         methods,
         format_func=full_name,
         help=method_help(methods),
-        **choices.bind("network_method", current.name, choose, methods),
+        **bind("network_method", current.name, choose, methods),
     )
 
 
@@ -94,7 +95,7 @@ def _setting(study: Study) -> None:
         format_func="{:g}".format,
         disabled=len(settings) == 1,
         help="Changes the current model, here and on the other pages.",
-        **choices.bind("network_k", current.tuned_to, partial(choose_model, current.name), settings),
+        **bind("network_k", current.tuned_to, partial(choose_model, current.name), settings),
     )
 
 
@@ -111,7 +112,7 @@ def _threshold(network: Network, placement: Placement, choice: str) -> float:
         step=1 / scale,
         format=f"%.{decimals}f",
         help="Lighter links are hidden. It starts at the top quarter, as far as that stays legible.",
-        **choices.bind("threshold", threshold, partial(choices.put, choice), (heaviest, decimals)),
+        **bind("threshold", threshold, partial(choices.put, choice), (heaviest, decimals)),
     )
     return threshold
 
@@ -124,6 +125,6 @@ def focus_control(names: pd.Index, label: str, help: str) -> str | None:
         index=None,
         placeholder="All; or click one",
         help=help,
-        **choices.bind("focus", focus, _set_focus, list(names)),
+        **bind("focus", focus, _set_focus, list(names)),
     )
     return focus

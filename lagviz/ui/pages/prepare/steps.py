@@ -14,7 +14,8 @@ from lagviz.data.suggestions import STEPS
 from lagviz.data.timegrid import infer_step
 from lagviz.project.settings import is_number
 from lagviz.ui import workspace
-from lagviz.ui.choices import Pick, bind, folded, optional_number
+from lagviz.ui.binding import bind, folded
+from lagviz.ui.choices import Pick, optional_number
 from lagviz.ui.pages.prepare.region import box_controls, coarsen_control
 
 _FILLS = {
