@@ -12,6 +12,7 @@ from benchmarks import (
     lags,
     long_tests,
     pages,
+    panels,
     reading,
     recovery,
     scale,
@@ -22,4 +23,4 @@ from benchmarks.runner import run
 
 if __name__ == "__main__":
     speed = (sweep, scale, pages, visitors, lags, forgetting, fields, irregular, as_known, reading)
-    run(*(each.main for each in (*speed, bands, claims, direct_links, drivers, recovery, long_tests)))
+    run(*(each.main for each in (*speed, bands, claims, direct_links, drivers, panels, recovery, long_tests)))

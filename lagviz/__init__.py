@@ -17,6 +17,7 @@ from lagviz.drivers.explain import explain
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.sentinels import Sentinels, sentinels
 from lagviz.evaluation.backtest import Backtest, backtest
+from lagviz.evaluation.future import Forecast, forecast
 from lagviz.evaluation.network import Network, network
 from lagviz.evaluation.sweep import Sweep, sweep
 from lagviz.examples.catalogue import example
@@ -36,6 +37,7 @@ __all__ = [
     "Dataset",
     "Explanation",
     "FieldForecast",
+    "Forecast",
     "InputError",
     "Links",
     "Network",
@@ -52,6 +54,7 @@ __all__ = [
     "ccf",
     "example",
     "explain",
+    "forecast",
     "forecast_field",
     "links",
     "load",

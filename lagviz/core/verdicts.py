@@ -7,6 +7,7 @@ from lagviz.core.phrases import number, percent
 
 BASELINES = {
     "last": "repeating the last value",
+    "seasonal_last": "repeating last season",
     "ar": "own past alone",
     "ols": "not forgetting",
     "mean": "the training mean",
@@ -17,15 +18,15 @@ BASELINES = {
 _LEVEL = 0.005
 
 
-def gain(skill: float) -> str:
+def gain(share: float) -> str:
     """'12% better'."""
-    if math.isnan(skill):
+    if math.isnan(share):
         return "undefined"
-    if abs(skill) <= _LEVEL:
+    if abs(share) <= _LEVEL:
         return "level"
-    if skill < -2:
+    if share < -2:
         return "far worse"
-    return f"{percent(abs(skill))} {'better' if skill > 0 else 'worse'}"
+    return f"{percent(abs(share))} {'better' if share > 0 else 'worse'}"
 
 
 def versus(error: float, baseline_error: float, baseline: str) -> str:

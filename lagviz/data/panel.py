@@ -96,7 +96,7 @@ class Panel:
             replay = Replay(self.data, self.names, fit_end)
             later = replay.recent(np.arange(fit_end, len(self.times)) + 1, 1)[0]
             values = _complete(np.vstack([replay.training, later]), fit_end)
-            key = digest(self.places, replay.key.encode())
+            key = digest(self.key.encode(), replay.key.encode())
             self._as_known[fit_end] = replace(
                 self, values=values, actual=replay.samples, key=key, replay=replay
             )
@@ -119,10 +119,19 @@ class Panel:
         """The series that have only filled values in these rows."""
         return self.names[self.filled[start:end].all(axis=0)]
 
-    def unlike_spreads(self, fit_end: int) -> str | None:
+    @cached_property
+    def has_gaps(self) -> bool:
+        return bool(np.isnan(self.actual).any())
+
+    def differs_in_size(self, fit_end: int) -> bool:
+        """Whether a few of the scored series would rule a pooled error, going by the rows below `fit_end`."""
+        return self.unlike_spreads(fit_end, self.scored) is not None
+
+    def unlike_spreads(self, fit_end: int, among: np.ndarray | bool = True) -> str | None:
         """Half a sentence, if the series differ much in scale on the rows below `fit_end`."""
         deviations = pd.DataFrame(centre(self.values[:fit_end])[0], columns=self.names)
-        spread = deviations.mask(self.filled[:fit_end]).std().loc[lambda each: each > 0]
+        spread = deviations.mask(self.filled[:fit_end] | np.isnan(self.actual[:fit_end])).std()
+        spread = spread[(spread > 0) & among]
         if spread.max() > _UNLIKE_SPREAD * spread.min():
             return f"{spread.idxmin()} varies far less than {spread.idxmax()}"
         return None
@@ -156,6 +165,11 @@ class Panel:
                 *notes,
                 f"As known: forecasts see only earlier samples, and are scored against {samples}.",
             ]
+        if self.has_gaps:
+            notes.append(
+                f"Of the values, {percent(np.isnan(self.actual).mean())} are missing. They are not filled, and "
+                "forecasts are scored against the samples alone."
+            )
         if share := self.filled[fit_end:score_end].mean():
             notes.append(f"Of the values that forecasts are scored against, {percent(share)} were filled.")
         if len(unscored := self.unobserved(fit_end, score_end)):
@@ -216,7 +230,7 @@ def as_panel(data: Dataset, *, gaps: bool = False, variable: str | None = None) 
         smoothed=is_smoothed(data),
         learnt_until=learnt_until(data),
         notes=tuple(notes),
-        key=digest(values, places),
+        key=digest(values, places, labels_of(data)),
         scored=scored,
         variable=variable,
     )

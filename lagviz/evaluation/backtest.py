@@ -1,14 +1,14 @@
 """Errors on the test period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
-from lagviz.core.arrays import mean_of_known
-from lagviz.core.errors import InputError, finite_number
+from lagviz.core.arrays import mean_of_known, rmse
+from lagviz.core.errors import InputError
 from lagviz.core.phrases import number, percent
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.core.result import Result
@@ -17,9 +17,11 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Panel, as_panel
 from lagviz.data.timegrid import Step
 from lagviz.evaluation.forecasts import Forecasts, on_test, on_validation
-from lagviz.evaluation.intervals import USUAL_LEVEL, half_widths
+from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
+from lagviz.evaluation.outlook import Outlook
 from lagviz.evaluation.setting_search import settled
 from lagviz.evaluation.significance import certainty, lead_p_value
+from lagviz.evaluation.skill import alongside, in_units_of_last, skill, skill_on_validation
 from lagviz.models.base import Model
 from lagviz.models.last import Last, baseline
 from lagviz.models.registry import build
@@ -29,22 +31,36 @@ from lagviz.models.trial import DEFAULT_SPLIT, Trial
 _DIVERGING = 10
 
 
+@dataclass(frozen=True, eq=False)
+class Relative:
+    """Test figures in which each series' errors are divided by its RMSE of last, so that all count alike."""
+
+    by_horizon: pd.Series
+    by_origin: pd.Series
+    p_value: float
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest(Result):
     """One model on the test period. An origin is the last time that a forecast has seen.
 
     Attributes:
         rmse: pooled over series, origins and steps.
+        skill: the geometric mean over series of their RMSE / that of last. Below 1 is better than last.
+        chosen: the methods that made the forecasts, each with its weight. Only auto has several.
         variable: the one that all pooled figures cover, if the data has several; or else None.
         by_site, by_horizon, by_origin: the RMSE per series, per step ahead and per origin.
         forecasts, lower, upper: (origin, horizon) × series, with the prediction interval at `level`.
         coverage, coverage_by_horizon: the share of the test values within the interval.
-        validation_rmse: of the same model, fitted on the training rows. Choose between models by this.
+        validation_rmse, validation_skill: of the same model, fitted on the training rows. Choose between
+            models by these: by skill if the series differ in size.
         baseline_rmse: of repeating the last value; for differenced data, of a change of zero.
         p_value: the chance of so steady a lead over that baseline by luck; NaN if the period is too short.
     """
 
     rmse: float
+    skill: float
+    chosen: dict[str, float]
     by_site: pd.Series
     by_horizon: pd.Series
     by_origin: pd.Series
@@ -54,6 +70,7 @@ class Backtest(Result):
     coverage: float
     coverage_by_horizon: pd.Series
     validation_rmse: float
+    validation_skill: float
     baseline_rmse: float
     p_value: float
     variables: int
@@ -74,11 +91,13 @@ class Backtest(Result):
     _model: Model
     _step: Step
     _baseline_by_horizon: pd.Series
+    _relative: Relative
+    _by_skill: bool
 
     @property
     def finding(self) -> str:
         """The test error beside that of repeating the last value, in one sentence."""
-        return backtest_finding(self)
+        return backtest_finding(self, by_skill=self._by_skill)
 
     def _main_table(self) -> pd.DataFrame:
         baseline_rmse = self._baseline_by_horizon.rename("baseline_rmse")
@@ -111,18 +130,18 @@ def backtest(
     The arguments that are not listed are those of `sweep`.
 
     Args:
-        method: "last", "ar", "var", "knn", "corr", "pca", "ridge", "lasso", "pcr", "gnar" or "pooled".
+        method: "auto", which blends those that suit the data; or "last", "seasonal_last", "ar", "var", "knn",
+            "corr", "pca", "ridge", "lasso", "pcr", "gnar", "pooled", "ets" or "direct".
         k: other series for knn, corr and pca; neighbours for gnar and pooled; components for pcr.
         penalty: for ridge and lasso. It and k default to that of the lowest validation error.
         window: refit at each origin, on this many steps before it.
         forgetting: refit at each origin, with a row of age a weighted by this to the power a.
         level: of the prediction intervals.
-        settings: any further ones that the method declares.
+        settings: any further ones that the method declares, such as `drivers` for auto and direct.
     """
     model = build(method, p, k=k, own=own or None, components=components, penalty=penalty, **settings)
     trial = Trial(horizon, clip, max_step, split, bool(as_known), window, forgetting)
-    if not 0 < finite_number("level", level) < 1:
-        raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
+    checked_level(level)
     panel = as_panel(data, gaps=model.takes_gaps, variable=variable)
     trial.check_rows(len(panel.times), model.lags, trial.ends(len(panel.times))[1], len(panel.times))
     model, notes = settled(panel, model, trial)
@@ -137,20 +156,22 @@ def run_backtest(
     progress: Progress = no_progress,
     notes: list[str] | None = None,
 ) -> Backtest:
-    test = on_test(panel, model, trial, part_of(progress, 0, 2))
+    test, last = on_test(panel, model, trial, part_of(progress, 0, 2)), on_test(panel, baseline(panel), trial)
     errors, notes = test.errors, [*_test_notes(test, model, trial), *(notes or [])]
+    lower = upper = np.full(errors.shape, np.nan)
+    validation_rmse = validation_skill = np.nan
     try:
-        validation = on_validation(panel, model, trial, part_of(progress, 1, 2))
-        validation_rmse = validation.rmse
-        widths = half_widths(
-            (validation.starts, validation.errors), (test.starts, errors), test.starts, level
-        )
+        outlook = replace(Outlook.of(panel, model, trial, part_of(progress, 1, 2)), level=level)
+        _, lower, upper = outlook.with_interval(test).values()
+        validation_rmse = on_validation(panel, model, trial).rmse
+        validation_skill = skill_on_validation(panel, model, trial)
     except InputError as error:
-        validation_rmse, widths = np.nan, np.full(errors.shape, np.nan)
-        notes.append(f"There are no intervals, as the model cannot be validated. {error}")
-    last = on_test(panel, baseline(panel), trial)
-    inside = panel.pooled(np.where(np.isnan(errors + widths), np.nan, np.abs(errors) <= widths))
-    ours, theirs = panel.pooled(errors), panel.pooled(last.errors)
+        lacking = "There are no intervals" if np.isnan(lower).all() else "There is no validation error"
+        notes.append(f"{lacking}, as the model cannot be validated. {error}")
+    actual = test.against(test.panel.actual)
+    inside = panel.pooled(np.where(np.isnan(errors + lower), np.nan, (lower <= actual) & (actual <= upper)))
+    ours, theirs = panel.pooled(errors), panel.pooled(alongside(errors, last.errors))
+    relative = in_units_of_last(ours, theirs)
     origins = panel.times[test.starts - 1].rename("origin")
     steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
 
@@ -164,16 +185,19 @@ def run_backtest(
 
     return Backtest(
         rmse=test.rmse,
+        skill=skill(ours, theirs),
+        chosen=model.shares,
         by_site=by(panel.names.rename("series"), (0, 1), errors),
         by_horizon=by(steps, (0, 2)),
         by_origin=by(origins, (1, 2)),
         forecasts=frame(test.values),
-        lower=frame(test.values - widths),
-        upper=frame(test.values + widths),
+        lower=frame(lower),
+        upper=frame(upper),
         coverage=float(mean_of_known(inside)),
         coverage_by_horizon=pd.Series(mean_of_known(inside, (0, 2)), steps, name="coverage"),
         validation_rmse=validation_rmse,
-        baseline_rmse=last.rmse,
+        validation_skill=validation_skill,
+        baseline_rmse=rmse(theirs),
         p_value=lead_p_value(ours, theirs),
         variables=model.variables_in_fit(test.panel, test.starts[0]),
         method=model.name,
@@ -193,24 +217,34 @@ def run_backtest(
         _model=model,
         _step=panel.step,
         _baseline_by_horizon=by(steps, (0, 2), theirs),
+        _relative=Relative(
+            by(steps, (0, 2), relative),
+            by(origins, (1, 2), relative),
+            lead_p_value(relative, in_units_of_last(theirs, theirs)),
+        ),
+        _by_skill=model.knows_shape and panel.differs_in_size(trial.ends(len(panel.times))[0]),
     )
 
 
-def backtest_finding(test: Backtest, own_past: Backtest | None = None) -> str:
-    """Beside repeating the last value and, if its test is given, own past alone."""
+def backtest_finding(test: Backtest, rival: Backtest | None = None, *, by_skill: bool = False) -> str:
+    """Beside repeating the last value and, if its test is given, a second baseline."""
+    error, of_last = test.rmse, test.baseline_rmse
+    if by_skill:
+        error, of_last = test.skill, 1.0
     verdicts = []
-    against_own_past = own_past is not None and own_past.method != test.method
+    if rival is not None and rival.method == test.method:
+        rival = None
     if not isinstance(test._model, Last):
-        verdict = versus(test.rmse, test.baseline_rmse, "last")
-        if beats(test.rmse, test.baseline_rmse):
-            verdict += f", {certainty(test.p_value)[1]}"
-            if against_own_past:
+        verdict = versus(error, of_last, "last")
+        if beats(error, of_last):
+            verdict += f", {certainty(test._relative.p_value if by_skill else test.p_value)[1]}"
+            if rival:
                 verdict += ","
         verdicts.append(verdict)
-    if own_past and against_own_past:
-        verdicts.append(versus(test.rmse, own_past.rmse, own_past.method))
-    ahead = test._step.span(test.horizon)
-    sentence = f"Up to {ahead} ahead, {test._model.full_label} has a test error of {number(test.rmse)}"
+    if rival:
+        verdicts.append(versus(error, rival.skill if by_skill else rival.rmse, rival.method))
+    score = f"a test {'skill' if by_skill else 'error'} of {number(error)}"
+    sentence = f"Up to {test._step.span(test.horizon)} ahead, {test._model.full_label} has {score}"
     if test.variable is not None:
         sentence += f" for {test.variable}"
     if test.as_known:

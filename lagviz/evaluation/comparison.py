@@ -12,7 +12,7 @@ from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.forecasts import on_test, on_validation
-from lagviz.evaluation.significance import skill
+from lagviz.evaluation.score_table import score_column
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
 from lagviz.models.trial import Trial
@@ -20,27 +20,33 @@ from lagviz.models.trial import Trial
 _FACTORS = (0.9, 0.95, 0.98, 0.99, 0.995, 1.0)
 _WINDOWS = 6
 _SHORTEST_WINDOW = 15
-_MOST_ORIGINS = 24
+_MOST_ORIGINS, _MOST_COSTLY_ORIGINS = 24, 6
 
 
 def comparison(tests: Mapping[str, Backtest]) -> pd.DataFrame:
     """A row per method. `wins` is the share of the scored series on which it beats last."""
     last = tests["last"]
-    columns = ["k", "penalty", "variables", "validation_rmse", "rmse", "p_value", "coverage"]
+    columns = [
+        "k",
+        "penalty",
+        "variables",
+        "validation_rmse",
+        "rmse",
+        "validation_skill",
+        "skill",
+        "p_value",
+        "coverage",
+    ]
     table = pd.DataFrame(
         [[getattr(test, name) for name in columns] for test in tests.values()], list(tests), columns
     )
     wins = [(test.by_site < last.by_site).sum() / last.by_site.count() for test in tests.values()]
-    return (
-        table.assign(skill=skill(table["rmse"], last.rmse), wins=wins)
-        .astype({"k": "Int64"})
-        .rename_axis("method")
-    )
+    return table.assign(wins=wins).astype({"k": "Int64"}).rename_axis("method")
 
 
-def recommended(tests: Mapping[str, Backtest]) -> str:
-    """By validation error alone. Of equals, the first."""
-    return min(tests, key=lambda method: tests[method].validation_rmse)
+def recommended(tests: Mapping[str, Backtest], *, by_skill: bool = False) -> str:
+    """By validation RMSE or skill alone. Of equals, the first."""
+    return min(tests, key=lambda method: getattr(tests[method], score_column(by_skill)))
 
 
 def refitting_curve(
@@ -51,7 +57,8 @@ def refitting_curve(
     Each origin costs a fit, so only every so many are used. That number comes third.
     """
     fit_end, score_end = trial.ends(len(panel.times))
-    every = math.ceil((score_end - fit_end - trial.horizon + 1) / _MOST_ORIGINS)
+    most = _MOST_COSTLY_ORIGINS if model.is_costly else _MOST_ORIGINS
+    every = math.ceil((score_end - fit_end - trial.horizon + 1) / most)
     shortest = min(max(_SHORTEST_WINDOW, 3 * model.lags, 2 * trial.horizon), fit_end)
     windows = np.unique(np.geomspace(shortest, fit_end, _WINDOWS).round().astype(int)).tolist()
     levels: list[Any] = windows if setting == "window" else list(_FACTORS)

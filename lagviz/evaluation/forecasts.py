@@ -1,6 +1,6 @@
 """A model's forecasts from every origin of a period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from lagviz.core.errors import InputError
 from lagviz.core.parallel import slices, spread
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
+from lagviz.models.auto import Blend
 from lagviz.models.base import Model, Training
 from lagviz.models.trial import Trial
 
@@ -21,17 +22,33 @@ _ROLLING_PIECES = 12
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
-    """`values` is start × step × series; `held` is the share at a limit. `panel` is what they could see."""
+    """`values` is start × step × series; `held` is the share at a limit. `panel` is what they could see.
+
+    Steps that fall on row `end` or later are not scored.
+    """
 
     panel: Panel
     starts: np.ndarray
     values: np.ndarray
     held: float
+    end: int | None = None
 
     @property
     def errors(self) -> np.ndarray:
         """With gaps where there is no sample to score against."""
-        return self.values - actuals(self.panel.actual, self.starts, self.values.shape[1])
+        return self.values - self.against(self.panel.actual)
+
+    def against(self, values: np.ndarray) -> np.ndarray:
+        """From time × series, what these forecasts are compared with."""
+        return actuals(values[: self.end], self.starts, self.values.shape[1])
+
+    @property
+    def whole(self) -> "Forecasts":
+        """Those from the origins whose steps all lie in the period."""
+        if self.end is None:
+            return self
+        count = np.count_nonzero(self.starts + self.values.shape[1] <= self.end)
+        return Forecasts(self.panel, self.starts[:count], self.values[:count], self.held)
 
     @property
     def rmse(self) -> float:
@@ -40,7 +57,10 @@ class Forecasts:
 
 def actuals(values: np.ndarray, starts: np.ndarray, horizon: int) -> np.ndarray:
     """From time × series, what forecasts from `starts` are compared with: start × step × series."""
-    return values[starts[:, None] + np.arange(horizon)]
+    rows = starts[:, None] + np.arange(horizon)
+    if rows.max() < len(values):
+        return values[rows]
+    return np.where((rows < len(values))[..., None], values[np.minimum(rows, len(values) - 1)], np.nan)
 
 
 def on_validation(
@@ -53,6 +73,17 @@ def on_test(
     panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress, every: int = 1
 ) -> Forecasts:
     return _scored(panel, model, trial, trial.ends(len(panel.times))[1], len(panel.times), progress, every)
+
+
+def through_validation(
+    panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress
+) -> Forecasts:
+    """From every origin of the period, also those whose later steps lie beyond it. Short data needs them."""
+    return _through(panel, model, trial, *trial.ends(len(panel.times)), progress)
+
+
+def through_test(panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> Forecasts:
+    return _through(panel, model, trial, trial.ends(len(panel.times))[1], len(panel.times), progress)
 
 
 def past_the_end(panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> Forecasts:
@@ -68,9 +99,13 @@ def scored_starts(panel: Panel, p: int, trial: Trial, fit_end: int, score_end: i
             "No real sample is left to score forecasts against: a change needs two samples that far apart. "
             "Choose a longer step, leave the differencing off, or move the split."
         )
-    if (longest := _MOST_FORECASTS // ((score_end - fit_end) * len(panel.names))) < trial.horizon:
-        raise InputError(f"So many forecasts are too large for memory. Use a horizon of at most {longest}.")
+    _check_memory(panel, score_end - fit_end, trial.horizon)
     return range(fit_end, score_end - trial.horizon + 1)
+
+
+def _check_memory(panel: Panel, starts: int, horizon: int) -> None:
+    if (longest := _MOST_FORECASTS // (starts * len(panel.names))) < horizon:
+        raise InputError(f"So many forecasts are too large for memory. Use a horizon of at most {longest}.")
 
 
 def _scored(
@@ -78,13 +113,28 @@ def _scored(
 ) -> Forecasts:
     trial.check_rows(len(panel.times), model.lags, fit_end, score_end)
     seen = trial.seen(panel, fit_end)
-    return _forecasts(
-        seen, model, trial, scored_starts(seen, model.lags, trial, fit_end, score_end)[::every], progress
-    )
+    starts = scored_starts(seen, model.lags, trial, fit_end, score_end)[::every]
+    if model.knows_shape and every == 1:
+        # Its intervals need the forecasts from the later origins too.
+        return _through(panel, model, trial, fit_end, score_end, progress).whole
+    return _forecasts(seen, model, trial, starts, progress)
+
+
+def _through(
+    panel: Panel, model: Model, trial: Trial, fit_end: int, score_end: int, progress: Progress
+) -> Forecasts:
+    replace(trial, horizon=1).check_rows(len(panel.times), model.lags, fit_end, score_end)
+    _check_memory(panel, score_end - fit_end, trial.horizon)
+    found = _forecasts(trial.seen(panel, fit_end), model, trial, range(fit_end, score_end), progress)
+    return replace(found, end=score_end)
 
 
 def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress: Progress) -> Forecasts:
     def fixed() -> tuple[np.ndarray, float]:
+        if isinstance(model, Blend):
+            # Part by part, as the choice of weights and the other models' rows have made most of them already.
+            found = spread(_part, seen, [(each, trial, starts) for each, _ in model.parts], progress)
+            return model.mix(found, seen, np.array(starts), trial)
         fitted = model.fit(Training.before(seen, starts[0], trial.horizon, progress))
         return fitted.forecast(seen, np.array(starts), trial)
 
@@ -97,6 +147,11 @@ def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress:
         compute = rolling if trial.rolls and model.learns else fixed
         values, held = RESULTS.remember(("forecasts", seen.key, model, trial, starts), compute)
     return Forecasts(seen, np.array(starts), values, held)
+
+
+def _part(seen: Panel, piece: tuple[Model, Trial, range], progress: Progress) -> tuple[np.ndarray, float]:
+    found = _forecasts(seen, *piece, progress)
+    return found.values, found.held
 
 
 def _refitted(

@@ -9,9 +9,13 @@ import pandas as pd
 from lagviz.core.arrays import mean_of_known, rmse
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
+from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
-from lagviz.evaluation.forecasts import Forecasts, actuals
-from lagviz.evaluation.intervals import USUAL_LEVEL, Record, half_widths
+from lagviz.evaluation.forecasts import Forecasts, on_test, on_validation, through_test, through_validation
+from lagviz.evaluation.intervals import USUAL_LEVEL, Period, even_bounds, shaped_bounds
+from lagviz.models.base import Model
+from lagviz.models.scale import floors
+from lagviz.models.trial import Trial
 
 _LARGEST_POWER = 100
 
@@ -56,7 +60,8 @@ class Paths:
 class Outlook:
     """One model's forecasts as they are shown. `weights` make one mean of the series; None keeps each.
 
-    Intervals are made before the logarithm is undone, so they stay positive.
+    Intervals are made before the logarithm is undone, so they stay positive. They are `shaped` for a model
+    that knows a series' shape.
     """
 
     panel: Panel
@@ -65,16 +70,33 @@ class Outlook:
     weights: pd.Series | None
     original: bool = False
     level: float = USUAL_LEVEL
+    shaped: bool = False
+
+    @classmethod
+    def of(cls, panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> "Outlook":
+        """Of each series, in the prepared units."""
+        periods = (through_validation, through_test) if model.knows_shape else (on_validation, on_test)
+        validation, test = (
+            each(panel, model, trial, part_of(progress, at, 2)) for at, each in enumerate(periods)
+        )
+        return cls(panel, validation, test, None, shaped=model.knows_shape)
+
+    def history(self) -> pd.DataFrame:
+        """Time × series: what the forecasts are held against, in the units shown. For `weights` of None."""
+        return pd.DataFrame(self._shown(self._actual(self.test)), self.panel.times, self.panel.names)
+
+    def times_ahead(self, horizon: int) -> pd.Index:
+        return self.panel.step.after(self.panel.times[-1], horizon).rename(self.panel.times.name)
 
     def paths(self) -> Paths:
-        test, times = self.test, self.panel.times
+        test, times = self.test.whole, self.panel.times
         horizons = pd.RangeIndex(1, test.values.shape[1] + 1, name="horizon")
         origins, rows = (
             times[test.starts - 1].rename("origin"),
             (test.starts[:, None] + horizons.to_numpy() - 1).ravel(),
         )
         actual = self._shown(self._actual(test))[:, 0]
-        table = {name: values.ravel() for name, values in self._with_interval(test).items()}
+        table = {name: values.ravel() for name, values in self.with_interval(test).items()}
         if self.original:
             known = test.panel.units.levels_before(test.starts)
         else:
@@ -90,29 +112,32 @@ class Outlook:
 
     def future(self, ahead: Forecasts) -> pd.DataFrame:
         """Mean, lower and upper by time, and by series if each is kept."""
-        index = self.panel.step.after(self.panel.times[-1], ahead.values.shape[1]).rename(
-            self.panel.times.name
-        )
+        index = self.times_ahead(ahead.values.shape[1])
         if self.weights is None:
             index = pd.MultiIndex.from_product([index, self.panel.names.rename("series")])
         return pd.DataFrame(
-            {name: values.ravel() for name, values in self._with_interval(ahead).items()}, index
+            {name: values.ravel() for name, values in self.with_interval(ahead).items()}, index
         )
 
-    def _with_interval(self, forecasts: Forecasts) -> dict[str, np.ndarray]:
+    def with_interval(self, forecasts: Forecasts) -> dict[str, np.ndarray]:
         """Mean, lower and upper, each start × step × series, in the units shown."""
-        middle = self._forecast(forecasts)
-        widths = half_widths(
-            self._record(self.validation), self._record(self.test), forecasts.starts, self.level
-        )
+        validation, test, wanted = (self._period(each) for each in (self.validation, self.test, forecasts))
+        if self.shaped:
+            lower, upper = shaped_bounds(validation, test, wanted, self.level, self._actual(forecasts))
+        else:
+            lower, upper = even_bounds(validation, test, wanted, self.level)
         return {
-            name: self._shown(middle + side * widths)
-            for name, side in (("mean", 0), ("lower", -1), ("upper", 1))
+            "mean": self._shown(wanted.forecasts),
+            "lower": self._shown(lower),
+            "upper": self._shown(upper),
         }
 
-    def _record(self, forecasts: Forecasts) -> Record:
-        actual = actuals(self._actual(forecasts), forecasts.starts, forecasts.values.shape[1])
-        return forecasts.starts, self._forecast(forecasts) - actual
+    def _period(self, forecasts: Forecasts) -> Period:
+        values, actual = self._forecast(forecasts), self._actual(forecasts)
+        if self.shaped:
+            # Undoing a difference or a season can take a count below zero.
+            values = np.maximum(values, floors(actual, forecasts.starts))
+        return Period(forecasts.starts, values, forecasts.against(actual))
 
     def _forecast(self, forecasts: Forecasts) -> np.ndarray:
         """Start × step × series. If `original`, all of the recipe is undone but its logarithm."""
@@ -127,7 +152,7 @@ class Outlook:
         return self._combined(forecasts.panel.units.levels() if self.original else forecasts.panel.actual)
 
     @property
-    def _logged(self) -> bool:
+    def is_logged(self) -> bool:
         return self.original and self.panel.data.recipe is not None and self.panel.data.recipe.log10
 
     def _combined(self, values: np.ndarray) -> np.ndarray:
@@ -138,7 +163,7 @@ class Outlook:
             self._shown(values[..., self.panel.names.get_indexer(self.weights.index)])
             @ self.weights.to_numpy()
         )
-        return (np.log10(mean) if self._logged else mean)[..., None]
+        return (np.log10(mean) if self.is_logged else mean)[..., None]
 
     def _shown(self, values: np.ndarray) -> np.ndarray:
-        return 10 ** np.clip(values, -_LARGEST_POWER, _LARGEST_POWER) if self._logged else values
+        return 10 ** np.clip(values, -_LARGEST_POWER, _LARGEST_POWER) if self.is_logged else values

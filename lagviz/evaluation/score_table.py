@@ -10,23 +10,29 @@ from lagviz.core.cache import RESULTS
 from lagviz.core.parallel import spread
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
-from lagviz.evaluation.forecasts import actuals, scored_starts
+from lagviz.evaluation.forecasts import actuals, on_validation, scored_starts
+from lagviz.evaluation.skill import skill
+from lagviz.models.last import baseline
 from lagviz.models.linear.fit import LinearFit
 from lagviz.models.linear.least_squares import fit_nested
 from lagviz.models.linear.selection import SelectionModel
 from lagviz.models.trial import Trial
 
-COLUMNS = ["variables", "train_rmse", "validation_rmse", "norm"]
-Score = tuple[int, float, float, float]
+COLUMNS = ["variables", "train_rmse", "validation_rmse", "norm", "validation_skill"]
+Score = tuple[int, float, float, float, float]
 _QUICK_VARIABLES = 50
 _WIDE_BATCH = 4
 _COEFFICIENTS_AT_ONCE = 30_000_000
 
 
+def score_column(by_skill: bool) -> str:
+    return "validation_skill" if by_skill else "validation_rmse"
+
+
 def score_table(
     panel: Panel, model: SelectionModel, ks: Sequence[int], trial: Trial, progress: Progress = no_progress
 ) -> pd.DataFrame:
-    """Index k, and the columns of `Sweep.table`."""
+    """Index k, and COLUMNS."""
     if sum(ks) * model.p * len(panel.names) <= _COEFFICIENTS_AT_ONCE:
         return _as_table(dict(zip(ks, _scores(panel, model, ks, trial, progress), strict=True)))
     *_, table = growing_table(panel, model, ks, trial, progress)
@@ -62,6 +68,7 @@ def _scores(
     panel = trial.seen(panel, fit_end)
     starts = np.array(scored_starts(panel, model.p, trial, fit_end, score_end))
     actual = actuals(panel.actual, starts, trial.horizon)
+    of_last = panel.pooled(on_validation(panel, baseline(panel), trial).errors)
 
     def score(_: None, fitted: tuple[int, LinearFit], __: Progress) -> Score:
         k, fit = fitted
@@ -72,6 +79,7 @@ def _scores(
             train_rmse,
             rmse(panel.pooled(errors)),
             float(np.linalg.norm(fit.coefficients)),
+            skill(panel.pooled(errors), of_last),
         )
 
     fits = fit_nested(panel, [model.at(k) for k in ks], fit_end, progress)

@@ -3,9 +3,13 @@
 from lagviz.core.cache import RESULTS
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
-from lagviz.evaluation.forecasts import on_validation
-from lagviz.evaluation.score_table import score_table
+from lagviz.evaluation.blending import blended
+from lagviz.evaluation.forecasts import on_validation, through_validation
+from lagviz.evaluation.score_table import score_column, score_table
+from lagviz.evaluation.skill import skill
+from lagviz.models.auto import Auto
 from lagviz.models.base import Model
+from lagviz.models.last import baseline
 from lagviz.models.linear.selection import SelectionModel
 from lagviz.models.trial import Trial
 
@@ -17,34 +21,47 @@ def options(panel: Panel, model: Model, trial: Trial) -> list[Model]:
     return [model.at(value) for value in model.ladder(panel, trial.ends(len(panel.times))[0])]
 
 
-def tuned(panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> Model:
-    """The option with the lowest validation error, each fitted once on the training rows."""
+def tuned(
+    panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress, *, by_skill: bool = False
+) -> Model:
+    """The option with the lowest validation RMSE or skill, each fitted once on the training rows."""
+    by_skill = by_skill or model.knows_shape
     trial, candidates = trial.fixed, options(panel, model, trial)
+    key = ("tuned", panel.key, panel.scored.tobytes(), model, trial, by_skill)
+    if isinstance(model, Auto):
+        return RESULTS.remember(key, lambda: blended(panel, model, trial, progress))
     if len(candidates) == 1:
         return candidates[0]
     if isinstance(model, SelectionModel):
         table = score_table(panel, model, [each.tuned_to for each in candidates], trial, progress)
-        return model.at(int(table["validation_rmse"].idxmin()))
-    key = ("tuned", trial.training_panel(panel).key, panel.scored.tobytes(), model, trial)
-    return RESULTS.remember(key, lambda: _best(panel, candidates, trial, progress))
+        return model.at(int(table[score_column(by_skill)].idxmin()))
+    return RESULTS.remember(key, lambda: _best(panel, candidates, trial, progress, by_skill))
 
 
 def settled(panel: Panel, model: Model, trial: Trial) -> tuple[Model, list[str]]:
     """The model that a caller asked for, tuned if its setting was left open; and a note on that."""
-    if model.tuned_setting and model.tuned_to is None:
+    if isinstance(model, Auto) or (model.tuned_setting and model.tuned_to is None):
         best = tuned(panel, model, trial)
         if len(options(panel, model, trial)) == 1:
             return best, []
-        return best, [f"{best.setting_text} has the lowest validation error."]
+        return best, [best.choice_note]
     if model.tuned_setting == "k":
         return model.at(model.checked_k(model.tuned_to, len(panel.names))), []
     return model, []
 
 
-def _best(panel: Panel, candidates: list[Model], trial: Trial, progress: Progress) -> Model:
+def _best(panel: Panel, candidates: list[Model], trial: Trial, progress: Progress, by_skill: bool) -> Model:
     errors: list[float] = []
     for at, candidate in enumerate(candidates):
-        errors.append(on_validation(panel, candidate, trial, part_of(progress, at, len(candidates))).rmse)
+        errors.append(_score(panel, candidate, trial, part_of(progress, at, len(candidates)), by_skill))
         if candidate.stops_when_worse and errors[-1] > min(errors):
             break
     return candidates[errors.index(min(errors))]
+
+
+def _score(panel: Panel, model: Model, trial: Trial, progress: Progress, by_skill: bool) -> float:
+    period = through_validation if model.knows_shape else on_validation
+    found = period(panel, model, trial, progress)
+    if not by_skill:
+        return found.rmse
+    return skill(panel.pooled(found.errors), panel.pooled(period(panel, baseline(panel), trial).errors))

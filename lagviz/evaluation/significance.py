@@ -1,6 +1,6 @@
 """Whether a model's lead over a baseline is more than luck, and where it comes from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,9 @@ from lagviz.core.arrays import mean_of_known
 from lagviz.core.verdicts import beats
 from lagviz.data.panel import Panel
 from lagviz.evaluation.forecasts import Forecasts, on_validation
+from lagviz.evaluation.skill import in_units_of_last, skill
 from lagviz.models.base import Model
+from lagviz.models.last import baseline as last_value
 from lagviz.models.trial import Trial
 
 _MOST_STRETCHES = 8
@@ -19,7 +21,7 @@ VALIDATION_LEVEL, TEST_LEVEL = 0.01, 0.05
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """`gains` is each series' skill against the baseline. `p` is one-sided, and NaN for a short period."""
+    """`gains` is each series' gain over the baseline. `p` is one-sided, and NaN for a short period."""
 
     error: float
     baseline_error: float
@@ -34,10 +36,10 @@ class Evidence:
         return self.ahead and self.p < level
 
 
-def skill(errors: pd.Series, baseline: pd.Series | float) -> pd.Series:
+def gains(errors: pd.Series, baseline: pd.Series | float) -> pd.Series:
     """The share of the baseline's error that is gone; undefined where the baseline makes none."""
     against = pd.Series(baseline, errors.index)
-    return (1 - errors / against.where(against > 0)).rename("skill")
+    return (1 - errors / against.where(against > 0)).rename("gain")
 
 
 def weigh(model: Forecasts, baseline: Forecasts) -> Evidence:
@@ -47,11 +49,19 @@ def weigh(model: Forecasts, baseline: Forecasts) -> Evidence:
         pd.Series(np.sqrt(mean_of_known(each**2, (0, 1))), model.panel.names) for each in (ours, theirs)
     )
     p = lead_p_value(model.panel.pooled(ours), model.panel.pooled(theirs))
-    return Evidence(model.rmse, baseline.rmse, skill(own, other)[model.panel.scored], p)
+    return Evidence(model.rmse, baseline.rmse, gains(own, other)[model.panel.scored], p)
 
 
-def weigh_on_validation(panel: Panel, model: Model, baseline: Model, trial: Trial) -> Evidence:
-    return weigh(on_validation(panel, model, trial), on_validation(panel, baseline, trial))
+def weigh_on_validation(
+    panel: Panel, model: Model, baseline: Model, trial: Trial, *, by_skill: bool = False
+) -> Evidence:
+    found = [on_validation(panel, each, trial) for each in (model, baseline)]
+    if not by_skill:
+        return weigh(*found)
+    last = panel.pooled(on_validation(panel, last_value(panel), trial).errors)
+    ours, theirs = (panel.pooled(each.errors) for each in found)
+    p = lead_p_value(in_units_of_last(ours, last), in_units_of_last(theirs, last))
+    return replace(weigh(*found), error=skill(ours, last), baseline_error=skill(theirs, last), p=p)
 
 
 def certainty(p: float) -> tuple[str, str]:

@@ -16,6 +16,7 @@ from lagviz.data.panel import Panel, as_panel
 from lagviz.evaluation.forecasts import on_validation
 from lagviz.evaluation.score_table import score_table
 from lagviz.evaluation.significance import VALIDATION_LEVEL, Evidence, weigh_on_validation
+from lagviz.evaluation.skill import skill_on_validation
 from lagviz.models.ar import Ar
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
@@ -33,12 +34,14 @@ class Sweep(Result):
 
     Attributes:
         table: index k; variables, train_rmse, validation_rmse, norm.
+        skill: per k, the validation error as `Backtest.skill`, for series that differ in size.
         best_k: the k of the lowest validation error.
         training_rows: the error peaks where the variables equal this number.
         variable: the one that the errors cover, if the data has several; or else None.
     """
 
     table: pd.DataFrame
+    skill: pd.Series
     best_k: int
     training_rows: int
     method: str
@@ -109,7 +112,8 @@ def sweep(
     notes = [*seen.caveats(fit_end, score_end), *model.notes(seen, fit_end)]
     notes += trial.limit_notes(seen.values[:fit_end])
     return Sweep(
-        table=table,
+        table=table.drop(columns="validation_skill"),
+        skill=table["validation_skill"].rename("skill"),
         best_k=best_k,
         training_rows=fit_end - p,
         method=method,
@@ -131,24 +135,32 @@ def selection_methods() -> list[str]:
     return [name for name, model in MODELS.items() if issubclass(model, SelectionModel)]
 
 
-def reference_errors(panel: Panel, p: int, trial: Trial, *, on_all_series: bool) -> dict[str, float]:
-    """The validation RMSE of each model that stands beside a sweep as a level line."""
-    errors = {}
-    for name, kind in MODELS.items():
-        if kind.is_reference and (on_all_series or not kind.uses_all_series):
-            errors[name] = on_validation(panel, kind(p).adapted(panel), trial).rmse
-    return errors
+def reference_errors(
+    panel: Panel, p: int, trial: Trial, *, on_all_series: bool, by_skill: bool = False
+) -> dict[str, float]:
+    """The validation RMSE or skill of each model that stands beside a sweep as a level line."""
+    return {
+        name: _validation_score(panel, kind(p).adapted(panel), trial, by_skill)
+        for name, kind in MODELS.items()
+        if kind.is_reference and (on_all_series or not kind.uses_all_series)
+    }
 
 
-def sweep_finding(panel: Panel, best: Model, trial: Trial) -> str:
+def _validation_score(panel: Panel, model: Model, trial: Trial, by_skill: bool) -> float:
+    return skill_on_validation(panel, model, trial) if by_skill else on_validation(panel, model, trial).rmse
+
+
+def sweep_finding(panel: Panel, best: Model, trial: Trial, *, by_skill: bool = False) -> str:
     """Against whichever of repeating the last value and own past alone does better on validation."""
-    rival = min((baseline(panel), Ar(best.p)), key=lambda each: on_validation(panel, each, trial).rmse)
-    return selection_finding(best, weigh_on_validation(panel, best, rival, trial), rival.name)
+    rivals = (baseline(panel), Ar(best.p))
+    rival = min(rivals, key=lambda each: _validation_score(panel, each, trial, by_skill))
+    evidence = weigh_on_validation(panel, best, rival, trial, by_skill=by_skill)
+    return selection_finding(best, evidence, rival.name, "skill" if by_skill else "error")
 
 
-def selection_finding(best: Model, evidence: Evidence, rival: str) -> str:
+def selection_finding(best: Model, evidence: Evidence, rival: str, score: str = "error") -> str:
     verdict = versus(evidence.error, evidence.baseline_error, rival)
-    result = f"at best, {best.full_label} has a validation error of {number(evidence.error)}, {verdict}"
+    result = f"at best, {best.full_label} has a validation {score} of {number(evidence.error)}, {verdict}"
     if evidence.clear(VALIDATION_LEVEL):
         return f"Other series help: {result}."
     if evidence.ahead:

@@ -23,6 +23,7 @@ from lagviz.data.variables import labels_of
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.sentinels import Sentinels
 from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.future import Forecast
 from lagviz.evaluation.network import Network
 from lagviz.evaluation.sweep import MANY_SERIES, Sweep, reference_errors
 from lagviz.field.forecast import FieldForecast
@@ -31,6 +32,7 @@ from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import correlogram, cross_correlogram
 from lagviz.figures.errors import by_horizon_figure
 from lagviz.figures.field_maps import forecast_maps
+from lagviz.figures.forecast import future_figure
 from lagviz.figures.forgetting_fit import factor_colours
 from lagviz.figures.irregular import SIGNAL_POINTS, signal_figure
 from lagviz.figures.leaders import lag_matrix
@@ -38,6 +40,7 @@ from lagviz.figures.network_view import NetworkView, opening_threshold, placemen
 from lagviz.figures.selection import selection_curve
 from lagviz.figures.sentinels import sentinel_curve
 from lagviz.figures.series import series_figure
+from lagviz.figures.style import label
 from lagviz.irregular.reconstruction import Reconstruction
 from lagviz.regression.regress import Regression
 
@@ -123,6 +126,15 @@ def _sweep(result: Sweep) -> go.Figure:
 def _backtest(test: Backtest) -> go.Figure:
     errors = pd.DataFrame({"last": test._baseline_by_horizon, test.method: test.by_horizon})
     return by_horizon_figure(errors, list(errors.columns), test._step)
+
+
+@main_figure.register
+def _forecast(result: Forecast) -> go.Figure:
+    """Of the series with the most samples; of equals, the first."""
+    name = result._history.count().idxmax()
+    future = pd.DataFrame({part: getattr(result, part)[name] for part in ("mean", "lower", "upper")})
+    band = f"{result.level:.0%} interval"
+    return future_figure(result._history[name], future, result.method, label(name, 40), band)
 
 
 @main_figure.register

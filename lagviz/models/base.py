@@ -89,6 +89,8 @@ class Model(ABC):
     uses_all_series: ClassVar[bool] = False  # so on a large panel it runs only on request
     takes_gaps: ClassVar[bool] = False  # it reads `panel.actual`, and needs no filling
     is_direct: ClassVar[bool] = False  # no step feeds the next, so max_step does not apply
+    knows_shape: ClassVar[bool] = False  # its intervals follow a series' skew, and respect a floor of zero
+    is_costly: ClassVar[bool] = False  # so the curve of refits uses few origins
     learns: ClassVar[bool] = True  # or else there is nothing to refit
 
     p: int
@@ -130,6 +132,10 @@ class Model(ABC):
         """Whether the pages should offer it for this data."""
         return len(panel.names) > 1 or not cls.needs_several_series
 
+    def is_worth_showing(self, panel: Panel, fit_end: int) -> bool:
+        """Whether it adds to a comparison, going by the rows below `fit_end`."""
+        return True
+
     def adapted(self, panel: Panel) -> "Model":
         """The form in which it enters a comparison on this panel."""
         return self
@@ -141,6 +147,11 @@ class Model(ABC):
     @property
     def settings(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.setting_names()}
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """The methods that make up its forecasts, each with its weight; the heaviest first."""
+        return {self.name: 1.0}
 
     @property
     def tuned_to(self) -> Any:
@@ -156,6 +167,11 @@ class Model(ABC):
     def setting_text(self) -> str:
         """'k = 3'."""
         return f"{self.tuned_setting} = {self.tuned_to:g}"
+
+    @property
+    def choice_note(self) -> str:
+        """What validation chose, once it has."""
+        return f"{self.setting_text} has the lowest validation error."
 
     @property
     def label(self) -> str:

@@ -18,6 +18,7 @@ class Last(Model):
     colour = GREY
     dash = "dash"
     is_reference = True
+    takes_gaps = True
     learns = False
 
     @property

@@ -10,6 +10,7 @@ from lagviz.models.base import Model
 # A line per model, as file:class. Where two models tie, the earlier one is recommended.
 _CLASSES = (
     "last:Last",
+    "seasonal_last:SeasonalLast",
     "ar:Ar",
     "var:Var",
     "knn:Knn",
@@ -20,6 +21,9 @@ _CLASSES = (
     "pcr:Pcr",
     "gnar:Gnar",
     "pooled:Pooled",
+    "ets:Ets",
+    "direct.model:Direct",
+    "auto:Auto",
 )
 MODELS: dict[str, type[Model]] = {
     model.name: model for model in (resolve_name(f"lagviz.models.{each}") for each in _CLASSES)

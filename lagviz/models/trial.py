@@ -80,7 +80,7 @@ class Trial:
         if self.clip is None:
             return forecasts, 0.0
         limited = np.clip(forecasts, *self.clip)
-        return limited, float(np.mean(limited != forecasts))
+        return limited, float(np.mean(np.abs(limited - forecasts) > 0))
 
     def limit_notes(self, training: np.ndarray) -> list[str]:
         """Limits set for other units, say before a log was taken, would silently ruin every forecast."""

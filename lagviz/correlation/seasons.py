@@ -1,0 +1,149 @@
+"""Which seasons a panel has: the day, the week, the year, or a steady cycle off the calendar."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arrays import mean_of_known
+from lagviz.core.cache import RESULTS
+from lagviz.core.phrases import listing
+from lagviz.data.calendar import DAYS_PER_YEAR
+from lagviz.data.panel import Panel
+from lagviz.data.timegrid import Step
+
+LEAST_TURNS = 2
+DAY, WEEK, YEAR = "day", "week", "year"
+_LEVEL = 0.005
+_LEAST_SHARE = 0.2
+_MOST_SERIES = 200
+_WAVES = 2
+_LONGEST_OFF_THE_CALENDAR = 400
+# The parts that a turn is averaged into, so that a shorter season within it drops out.
+_PARTS = {DAY: 24, WEEK: 7, YEAR: 12}
+_ADJECTIVES = {DAY: "daily", WEEK: "weekly", YEAR: "yearly"}
+_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """A season of `period` steps. `name` is DAY, WEEK or YEAR, or None for one off the calendar."""
+
+    period: float
+    name: str | None = None
+
+    @property
+    def steps(self) -> int:
+        return round(self.period)
+
+    def length(self, step: Step) -> str:
+        """'a week', or '12 steps'."""
+        return f"a {self.name}" if self.name else step.about(self.period)
+
+
+def calendar_cycles(step: Step) -> list[Cycle]:
+    """The seasons that such steps can show, the shortest first."""
+    if step.unit in _MONTHS_IN:
+        periods = {YEAR: 12 / (_MONTHS_IN[step.unit] * step.count)}
+    elif step.unit == "weekday":
+        periods = {WEEK: 5, YEAR: DAYS_PER_YEAR * 5 / 7}
+    elif isinstance(step.size, pd.Timedelta):
+        day = pd.Timedelta(days=1) / step.size
+        periods = {DAY: day, WEEK: 7 * day, YEAR: (365 if step.no_leap_days else DAYS_PER_YEAR) * day}
+    else:
+        return []
+    return [Cycle(period, name) for name, period in periods.items() if period >= 2]
+
+
+def seasons_of(panel: Panel, end: int) -> tuple[Cycle, ...]:
+    """Those that show in the samples of the rows below `end`, the shortest first."""
+    return RESULTS.remember(
+        ("seasons", panel.key, panel.step, end), lambda: find_seasons(panel.actual[:end], panel.step)
+    )
+
+
+def find_seasons(values: np.ndarray, step: Step) -> tuple[Cycle, ...]:
+    """Of time × series with gaps. A season needs two whole turns, and a fifth of the series or their mean."""
+    table = pd.DataFrame(values[:, :: -(-values.shape[1] // _MOST_SERIES)])
+    table = table.loc[:, table.max() > table.min()]
+    if table.empty:
+        return ()
+    scores = ((table - table.mean()) / table.std()).to_numpy()
+    possible = [cycle for cycle in calendar_cycles(step) if len(scores) >= LEAST_TURNS * cycle.steps]
+    if found := tuple(cycle for cycle in possible if _shows(scores, cycle)):
+        return found
+    return tuple(cycle for cycle in _off_the_calendar(scores) if _shows(scores, cycle))
+
+
+def seasons_note(seasons: Sequence[Cycle], step: Step, rows: int) -> list[str]:
+    """What was found in so many rows, and for which season they were too few."""
+    notes = []
+    if seasons and seasons[0].name is None:
+        notes.append(f"The data has a season of {seasons[0].length(step)}.")
+    elif seasons:
+        kinds = listing(f"a {_ADJECTIVES[str(cycle.name)]}" for cycle in seasons)
+        notes.append(f"The data has {kinds} season.")
+    unseen = [cycle for cycle in calendar_cycles(step) if rows < LEAST_TURNS * cycle.steps]
+    if unseen:
+        name = str(unseen[0].name)
+        notes.append(
+            f"The {step.span(rows)} of the fit are too short for a {_ADJECTIVES[name]} season, which takes "
+            f"{LEAST_TURNS} {name}s to show. The models do without it."
+        )
+    return notes or ["The data shows no season."]
+
+
+def _off_the_calendar(scores: np.ndarray) -> list[Cycle]:
+    """The whole period whose means per place fit the changes of the series' mean best by BIC, if any does."""
+    changes = np.diff(mean_of_known(scores, axis=1), prepend=np.nan)
+    at = np.flatnonzero(~np.isnan(changes))
+
+    def bic(period: int) -> float:
+        places = at % period
+        means = np.bincount(places, changes[at]) / np.maximum(np.bincount(places), 1)
+        misfit = ((changes[at] - means[places]) ** 2).sum() + 1e-12
+        return len(at) * np.log(misfit) + period * np.log(len(at))
+
+    best = min(range(1, min(len(at) // 3, _LONGEST_OFF_THE_CALENDAR) + 1), key=bic, default=1)
+    return [Cycle(best)] if best > 1 else []
+
+
+def _shows(scores: np.ndarray, cycle: Cycle) -> bool:
+    parts = min(_PARTS.get(str(cycle.name), _PARTS[DAY]), int(cycle.period))
+    place = (np.arange(len(scores)) * parts / cycle.period + 1e-9).astype(int)
+    means = pd.DataFrame(scores).groupby(place).mean().to_numpy()
+    if _p_value(mean_of_known(means, axis=1), parts) < _LEVEL:
+        return True
+    if means.shape[1] == 1:
+        return False
+    return bool(np.mean([_p_value(each, parts) < _LEVEL for each in means.T]) >= _LEAST_SHARE)
+
+
+def _p_value(means: np.ndarray, parts: int) -> float:
+    """Of F tests that the part of the turn tells more than a trend and the two values before.
+
+    One tries a mean for each part, and one a few waves, which a short series shows sooner.
+    """
+    from scipy.special import fdtrc
+
+    at = np.flatnonzero(~np.isnan(means))
+    values, at = means[at], at[2:]
+    if len(at) < 6:
+        return 1.0
+    wanted = values[2:]
+    plain = np.column_stack([np.ones(len(at)), at / len(means), values[1:-1], values[:-2]])
+    angles = 2 * np.pi * np.outer(at, np.arange(1, _WAVES + 1)) / parts
+    shapes = [np.eye(parts)[at % parts], np.hstack([np.cos(angles), np.sin(angles)])]
+
+    def misfit(columns: np.ndarray) -> tuple[float, int]:
+        solution, _, rank, _ = np.linalg.lstsq(columns, wanted, rcond=1e-9)
+        return float(((wanted - columns @ solution) ** 2).sum()) + 1e-12, int(rank)
+
+    (before, used), chances = misfit(plain), [1.0]
+    for shape in shapes:
+        after, rank = misfit(np.hstack([plain, shape]))
+        if used < rank < len(at):
+            ratio = max(before - after, 0) / (rank - used) / (after / (len(at) - rank))
+            chances.append(len(shapes) * fdtrc(rank - used, len(at) - rank, ratio))
+    return min(chances)

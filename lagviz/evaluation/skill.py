@@ -1,0 +1,42 @@
+"""A score that is free of units, so that the largest series does not rule it."""
+
+import numpy as np
+
+from lagviz.core.arrays import mean_of_known
+from lagviz.core.progress import Progress, no_progress
+from lagviz.data.panel import Panel
+from lagviz.evaluation.forecasts import on_validation
+from lagviz.models.base import Model
+from lagviz.models.last import baseline
+from lagviz.models.trial import Trial
+
+
+def skill(errors: np.ndarray, of_last: np.ndarray) -> float:
+    """Of origin × step × series errors: the geometric mean over series of RMSE / the RMSE of last.
+
+    A single ratio of zero or infinity would decide the mean, so series with either are left out.
+    """
+    ours, theirs = (
+        np.sqrt(mean_of_known(each**2, axis=(0, 1))) for each in (errors, alongside(errors, of_last))
+    )
+    # Rounding leaves a forecast that is exact some 1e-16 off.
+    counts = (theirs > 0) & (ours > 1e-9 * theirs)
+    if not counts.any():
+        return 0.0 if (theirs > 0).any() else np.nan
+    return float(np.exp(np.log(ours[counts] / theirs[counts]).mean()))
+
+
+def skill_on_validation(panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> float:
+    ours, last = on_validation(panel, model, trial, progress), on_validation(panel, baseline(panel), trial)
+    return skill(panel.pooled(ours.errors), panel.pooled(last.errors))
+
+
+def alongside(errors: np.ndarray, of_last: np.ndarray) -> np.ndarray:
+    """The errors of last, but only where the model made a forecast too."""
+    return np.where(np.isnan(errors), np.nan, of_last)
+
+
+def in_units_of_last(errors: np.ndarray, of_last: np.ndarray) -> np.ndarray:
+    """Each series' errors over its RMSE of last, so that all count alike when they are pooled."""
+    size = np.sqrt(mean_of_known(of_last**2, axis=(0, 1)))
+    return errors / np.where(size > 0, size, np.nan)

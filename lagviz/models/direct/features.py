@@ -1,0 +1,179 @@
+"""What the direct model knows at an origin. All of it is in scores, and most is relative to the last one."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arrays import mean_of_known
+from lagviz.correlation.seasons import YEAR, Cycle
+from lagviz.data.panel import Panel
+from lagviz.data.timegrid import Step
+from lagviz.models.direct.holidays import LONGEST_HORIZON_DAYS, holiday_effects
+from lagviz.models.direct.means import fading_mean, mean_of_turns, median_of_turns, window_mean
+from lagviz.models.scale import changes, earlier, held
+
+_OWN_LAGS = 2
+_HALF_LIVES = (1, 3, 9, 27)
+_DRIFT_HALF_LIFE, _TURBULENCE_HALF_LIFE, _PROFILE_HALF_LIFE = 40, 20, 3
+_LONG_MEMORY, _TURNS_IN_MEDIAN = 0.85, 5
+_MONTHS = 12
+_FEWEST_IN_A_CROWD, _CROWD_HALF_LIFE = 3, 2
+# The lags, the means and the drift.
+FEWEST_FEATURES = _OWN_LAGS + len(_HALF_LIVES) + 1
+
+
+@dataclass(frozen=True)
+class Design:
+    """Which features there are. `drivers` is series × place: positions of series, or −1 for none."""
+
+    seasons: tuple[Cycle, ...]
+    reverts: bool
+    drivers: np.ndarray
+    driver_lags: int
+    holidays: bool
+    sparse: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`values` is time × series: what earlier turns of a season say of a row. It is known `lead` steps ahead."""
+
+    values: np.ndarray
+    period: float
+    lead: int
+
+    def ahead(self, origins: np.ndarray, step: int) -> np.ndarray:
+        """Origin × series. Where that row is not yet known, the same place in an earlier turn stands in."""
+        turns = 0
+        while step - round(turns * self.period) > self.lead:
+            turns += 1
+        return self.values[np.maximum(origins + step - round(turns * self.period), 0)]
+
+
+class Features:
+    """At some origins. `base` is the last score and `turbulence` the recent squared change: series × origin."""
+
+    def __init__(self, design: Design, panel: Panel, scores: np.ndarray, origins: np.ndarray, horizon: int):
+        self._design, self._origins, self._scores, self._last = design, origins, scores, held(scores)
+        padded = np.vstack([scores, np.full((horizon, scores.shape[1]), np.nan)])
+        self._profiles = [each for cycle in design.seasons for each in _profiles(padded, cycle)]
+        self._holidays = _holidays(padded, panel) if design.holidays else None
+        self.base = self._last[origins].T
+        recent = fading_mean(changes(scores) ** 2, _TURBULENCE_HALF_LIFE)
+        self.turbulence = np.nan_to_num(recent[origins].T, nan=1)
+        # As the base is the last sample, a profile is read at the times of the samples.
+        self._sampled = [
+            np.where(np.isnan(scores), np.nan, each.values[: len(scores)]) for each in self._profiles
+        ]
+        self._anchors = [held(each)[origins] for each in self._sampled]
+        recent_past = self._stacked(self._recent_past())
+        own = [recent_past, self._crowd(recent_past), self._stacked(self._slow_past()), self._stacked(self._beside_the_crowd())]
+        of_drivers = self._of_drivers()
+        self._fixed, self.driver_count = (
+            np.concatenate([*of_drivers, *own], axis=1),
+            sum(each.shape[1] for each in of_drivers),
+        )
+
+    def at(self, step: int) -> np.ndarray:
+        """Series × feature × origin for so many steps ahead. The first `driver_count` are the drivers'."""
+        pairs = zip(self._profiles, self._anchors, strict=True)
+        seasonal = self._stacked(profile.ahead(self._origins, step) - anchor for profile, anchor in pairs)
+        parts = [self._fixed, seasonal, self._crowd(seasonal)]
+        if self._holidays is not None:
+            parts.append(self._stacked(self._holidays[self._origins + ahead] for ahead in (0, step)))
+        return np.concatenate(parts, axis=1)
+
+    def _recent_past(self) -> Iterator[np.ndarray]:
+        means = [earlier(self._last, lag) for lag in range(1, _OWN_LAGS + 1)]
+        for each in (*means, *(fading_mean(self._scores, half_life) for half_life in _HALF_LIVES)):
+            yield each[self._origins] - self.base.T
+
+    def _slow_past(self) -> Iterator[np.ndarray]:
+        origins, base = self._origins, self.base.T
+        yield fading_mean(changes(self._scores), _DRIFT_HALF_LIFE)[origins] * np.minimum(self._count / 10, 1)
+        if self._design.reverts:
+            yield np.nancumsum(self._scores, axis=0)[origins] / np.maximum(self._count, 1) - base
+            # The intercept shrinks with the changes, or a drift from wild times would swamp calm ones.
+            yield np.sqrt(self.turbulence.T)
+        for cycle in self._design.seasons:
+            yield window_mean(self._scores, cycle.steps)[origins] - base
+        for profile, sampled, anchor in zip(self._profiles, self._sampled, self._anchors, strict=True):
+            yield anchor - base
+            yield earlier(held(sampled), 1)[origins] - anchor
+            yield fading_mean(sampled, _PROFILE_HALF_LIFE)[origins] - anchor
+            yield window_mean(sampled, round(profile.period))[origins] - anchor
+
+    def _beside_the_crowd(self) -> Iterator[np.ndarray]:
+        """Where a series would be if it had kept its distance from the others, whose samples may be fresher."""
+        if not self._design.sparse or len(self.base) < _FEWEST_IN_A_CROWD:
+            return
+        level = fading_mean(mean_of_known(self._scores, axis=1)[:, None], _CROWD_HALF_LIFE)
+        for half_life in _HALF_LIVES:
+            yield (level + fading_mean(self._scores - level, half_life))[self._origins] - self.base.T
+        for half_life in _HALF_LIVES[1:3]:
+            yield np.broadcast_to((level - fading_mean(level, half_life))[self._origins], self.base.T.shape)
+
+    @property
+    def _count(self) -> np.ndarray:
+        return np.cumsum(~np.isnan(self._scores), axis=0)[self._origins]
+
+    def _of_drivers(self) -> list[np.ndarray]:
+        """Per place: the driver's latest changes and its distance from its means, less those of its season."""
+        drivers = self._design.drivers
+        if not drivers.size:
+            return []
+        odd = self._scores
+        if self._profiles:
+            odd = odd - np.where(np.isnan(usual := self._sampled[-1]), odd, usual)
+        last, origins = held(odd), self._origins
+        moves = last - earlier(last, 1)
+        latest = [earlier(moves, lag)[origins] for lag in range(self._design.driver_lags)]
+        slow = [(fading_mean(odd, half_life) - last)[origins] for half_life in _HALF_LIVES[1:]]
+        of_each = self._stacked([*latest, *slow])
+        return [of_each[place] * (place >= 0)[:, None, None] for place in drivers.T]
+
+    def _crowd(self, features: np.ndarray) -> np.ndarray:
+        """Their mean over the series that have begun."""
+        if len(features) < _FEWEST_IN_A_CROWD:
+            return features[:, :0]
+        begun = np.maximum((~np.isnan(self.base)).sum(axis=0), 1)
+        return np.broadcast_to(features.sum(axis=0) / begun, features.shape)
+
+    def _stacked(self, tables: Iterator[np.ndarray] | Sequence[np.ndarray]) -> np.ndarray:
+        """From origin × series tables, series × feature × origin. What is not known yet counts as zero."""
+        columns = [np.where(np.isnan(each), 0, each).T for each in tables]
+        return np.stack(columns, axis=1) if columns else np.zeros((len(self.base), 0, len(self._origins)))
+
+
+def knows_holidays(step: Step, rows: int, horizon: int) -> bool:
+    """Whether these are whole parts of a day, with over a year of them to learn from."""
+    if not isinstance(step.size, pd.Timedelta) or step.no_leap_days or pd.Timedelta(days=1) % step.size:
+        return False
+    day = pd.Timedelta(days=1) // step.size
+    return rows > 400 * day and horizon <= LONGEST_HORIZON_DAYS * day
+
+
+def _holidays(padded: np.ndarray, panel: Panel) -> np.ndarray:
+    size = pd.Timedelta(panel.step.size)
+    times = pd.date_range(panel.step.due(panel.times)[0], periods=len(padded), freq=size)
+    return holiday_effects(padded, times, pd.Timedelta(days=1) // size)
+
+
+def _profiles(scores: np.ndarray, cycle: Cycle) -> list[Profile]:
+    """Views of one season, from the freshest to the steadiest. The regression weighs them."""
+    period, turn = cycle.period, int(cycle.period)
+    if cycle.name == YEAR and cycle.steps > _MONTHS:
+        # One day or week says little of its time of year, so it is averaged with those around it.
+        near, far = max(turn // 104, 1), max(turn // 26, 1)
+        return [
+            Profile(
+                mean_of_turns(window_mean(scores, 2 * reach + 1), period, memory, reach), period, turn - reach
+            )
+            for reach, memory in ((near, 0), (0, _LONG_MEMORY), (far, _LONG_MEMORY))
+        ]
+    views = [mean_of_turns(scores, period, memory) for memory in (0, _LONG_MEMORY)]
+    if cycle.name != YEAR:
+        views.insert(1, median_of_turns(scores, period, _TURNS_IN_MEDIAN))
+    return [Profile(view, period, turn) for view in views]

@@ -1,0 +1,85 @@
+"""What the models that work on the samples themselves, with their seasons, have in common."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lagviz.correlation.seasons import Cycle, find_seasons, seasons_note, seasons_of
+from lagviz.data.panel import Panel
+from lagviz.models.base import Model, Training
+from lagviz.models.scale import POWERS, checked_power, floors
+from lagviz.models.trial import Trial
+
+_SPARSE = 0.25
+
+
+@dataclass(frozen=True)
+class SampleModel(Model):
+    """It takes gaps as they come. Its fit passes its forecasts through `finished`."""
+
+    takes_gaps = True
+    is_direct = True
+    knows_shape = True
+
+    @property
+    def lags(self) -> int:
+        return 1
+
+    def notes(self, panel: Panel, fit_end: int) -> list[str]:
+        return seasons_note(seasons_of(panel, fit_end), panel.step, fit_end)
+
+
+@dataclass(frozen=True)
+class ScaledModel(SampleModel):
+    """On the values, their square roots or their logs: a `power` of 1, 0.5 or 0."""
+
+    tuned_setting = "power"
+    is_costly = True
+
+    power: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.power is not None:
+            object.__setattr__(self, "power", checked_power(self.power))
+
+    def ladder(self, panel: Panel, fit_end: int) -> list[Any]:
+        return list(POWERS) if can_bend(panel, fit_end) else [1.0]
+
+    @property
+    def setting_text(self) -> str:
+        return f"on {POWERS[self.tuned_to]}"
+
+    @property
+    def choice_note(self) -> str:
+        return f"{self.title} has its lowest validation error {self.setting_text} (power = {self.power:g})."
+
+
+def can_bend(panel: Panel, fit_end: int) -> bool:
+    """Whether some series has no negative sample in the rows below `fit_end`."""
+    return not (panel.actual[:fit_end] < 0).any(axis=0).all()
+
+
+def is_sparse(panel: Panel, fit_end: int) -> bool:
+    """Whether so many samples are missing that other series are often fresher than a series itself."""
+    return bool(np.isnan(panel.actual[:fit_end]).mean() > _SPARSE)
+
+
+def training_seasons(training: Training) -> tuple[Cycle, ...]:
+    """Every refit has those of the period's first fit, unless its window is too short to show them."""
+    panel, rows = training.panel, training.rows
+    if rows.start:
+        return find_seasons(panel.actual[rows.start : rows.stop], panel.step)
+    return seasons_of(panel, training.first_end)
+
+
+def finished(
+    forecasts: np.ndarray, panel: Panel, starts: np.ndarray, trial: Trial
+) -> tuple[np.ndarray, float]:
+    """A missing forecast becomes the last value, if there is one. A series that was never negative stays so."""
+    if np.isnan(forecasts).any():
+        forecasts = np.where(np.isnan(forecasts), panel.recent(starts, 1)[0][:, None], forecasts)
+    has_begun = np.logical_or.accumulate(~np.isnan(panel.actual))[starts - 1, None]
+    forecasts = np.where(has_begun | (panel.replay is not None), forecasts, np.nan)
+    return trial.clipped(np.maximum(forecasts, floors(panel.actual, starts)))
