@@ -37,10 +37,6 @@ class Cycle:
     def steps(self) -> int:
         return round(self.period)
 
-    def length(self, step: Step) -> str:
-        """'a week', or '12 steps'."""
-        return f"a {self.name}" if self.name else step.about(self.period)
-
 
 def calendar_cycles(step: Step) -> list[Cycle]:
     """The seasons that such steps can show, the shortest first."""
@@ -76,22 +72,25 @@ def find_seasons(values: np.ndarray, step: Step) -> tuple[Cycle, ...]:
     return tuple(cycle for cycle in _off_the_calendar(scores) if _shows(scores, cycle))
 
 
-def seasons_note(seasons: Sequence[Cycle], step: Step, rows: int) -> list[str]:
-    """What was found in so many rows, and for which season they were too few."""
-    notes = []
-    if seasons and seasons[0].name is None:
-        notes.append(f"The data has a season of {seasons[0].length(step)}.")
-    elif seasons:
-        kinds = listing(f"a {_ADJECTIVES[str(cycle.name)]}" for cycle in seasons)
-        notes.append(f"The data has {kinds} season.")
-    unseen = [cycle for cycle in calendar_cycles(step) if rows < LEAST_TURNS * cycle.steps]
-    if unseen:
-        name = str(unseen[0].name)
-        notes.append(
-            f"The {step.span(rows)} of the fit are too short for a {_ADJECTIVES[name]} season, which takes "
-            f"{LEAST_TURNS} {name}s to show. The models do without it."
-        )
-    return notes or ["The data shows no season."]
+def seasons_sentence(seasons: Sequence[Cycle], step: Step) -> str:
+    if not seasons:
+        return "No season shows in the data."
+    if seasons[0].name is None:
+        return f"The data has a season of {step.span(seasons[0].steps)}."
+    return f"The data has {listing(f'a {_ADJECTIVES[str(cycle.name)]}' for cycle in seasons)} season."
+
+
+def seasons_notes(seasons: Sequence[Cycle], step: Step, rows: int) -> list[str]:
+    """What was found in so many rows, and the first season for which they are too few."""
+    unseen = [str(cycle.name) for cycle in calendar_cycles(step) if rows < LEAST_TURNS * cycle.steps]
+    return [
+        seasons_sentence(seasons, step),
+        *(
+            f"The {step.span(rows)} of the fit are too short to show a {_ADJECTIVES[name]} season, which "
+            f"takes {LEAST_TURNS} {name}s, so the forecasts do without one."
+            for name in unseen[:1]
+        ),
+    ]
 
 
 def _off_the_calendar(scores: np.ndarray) -> list[Cycle]:
@@ -117,7 +116,9 @@ def _shows(scores: np.ndarray, cycle: Cycle) -> bool:
         return True
     if means.shape[1] == 1:
         return False
-    return bool(np.mean([_p_value(each, parts) < _LEVEL for each in means.T]) >= _LEAST_SHARE)
+    # Where one series is share enough, each is one more chance of a false season.
+    level = _LEVEL / means.shape[1] if means.shape[1] * _LEAST_SHARE <= 1 else _LEVEL
+    return bool(np.mean([_p_value(each, parts) < level for each in means.T]) >= _LEAST_SHARE)
 
 
 def _p_value(means: np.ndarray, parts: int) -> float:

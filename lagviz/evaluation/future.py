@@ -13,7 +13,7 @@ from lagviz.core.result import Result
 from lagviz.core.verdicts import gain
 from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Panel, as_panel
-from lagviz.evaluation.forecasts import Forecasts, past_the_end, through_test
+from lagviz.evaluation.forecasts import Forecasts, on_test, past_the_end, through_test
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
 from lagviz.evaluation.outlook import Outlook
 from lagviz.evaluation.setting_search import settled
@@ -33,7 +33,7 @@ class Forecast(Result):
     Attributes:
         mean, lower, upper: time × series, with the prediction interval at `level`.
         chosen: the methods that made the forecasts, each with its weight. Only auto has several.
-        skill: as in `Backtest`, of the same model's forecasts from every origin of the test period.
+        skill: of the same model in the test period, as in `Backtest`.
     """
 
     mean: pd.DataFrame
@@ -106,7 +106,9 @@ def forecast(
     mean, lower, upper = (
         pd.DataFrame(each[0], times, panel.names) for each in outlook.with_interval(ahead).values()
     )
-    ours, last = (panel.pooled(through_test(panel, each, trial).errors) for each in (model, baseline(panel)))
+    # Where the test period is shorter than the horizon, its forecasts are scored as far as they can be.
+    period = on_test if len(panel.times) - trial.ends(len(panel.times))[1] >= horizon else through_test
+    ours, last = (panel.pooled(period(panel, each, trial).errors) for each in (model, baseline(panel)))
     if outlook.is_logged:
         notes.append(MIDDLE_VALUE_NOTE)
     return Forecast(

@@ -62,6 +62,8 @@ def shaped_bounds(
         (each.starts, scale.scores(each.forecasts) - scale.scores(each.actual)) for each in (validation, test)
     ]
     widths = _adapting_widths(records[0], records[1], level, is_known)[wanted.starts - test.starts[0]]
+    # An exact forecast must not miss by a rounding error.
+    widths = widths + 1e-9
     lower, upper = (scale.values(scale.scores(wanted.forecasts) + side * widths) for side in (-1, 1))
     lower = np.maximum(lower, floors(samples, wanted.starts))
     return np.minimum(lower, wanted.forecasts), np.maximum(upper, wanted.forecasts)

@@ -23,6 +23,8 @@ from lagviz.models.trial import Trial
 Parts = tuple[tuple[Model, float], ...]
 _NEIGHBOURS = 10
 _ROWS_PER_LAG = 5
+# With so few, the shared models have little to share, and a second smoothing costs little.
+_FEW_SERIES = 15
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class Auto(SampleModel):
         trusted: list[Model] = [Direct(self.p, 1, self.drivers)]
         if can_bend(panel, fit_end):
             trusted += [Direct(self.p, 0.5, self.drivers), Direct(self.p, 0, self.drivers), Ets(self.p, 0.5)]
+            if len(panel.names) <= _FEW_SERIES:
+                trusted.append(Ets(self.p, 1))
         else:
             trusted += [Direct(self.p, 1, self.drivers, reverts=False), Ets(self.p, 1)]
         others: list[Model] = [baseline(panel)]

@@ -20,7 +20,10 @@ from lagviz.models.trial import Trial
 _LEAST_SAMPLES = 8
 # The weights come from the latest rows: this many, or a few turns of the season if that is more.
 _LATEST_ROWS, _LATEST_TURNS = 600, 8
-_NEARLY_WHOLE = 0.9
+_NEARLY_WHOLE, _STRAIGHT = 0.9, 0.5
+# In parameters, for the AIC. Real trends seldom last, and one that is wrongly kept costs much.
+_DOUBT_OF_LASTING = 3
+_STEADY = (1e-4, 0.02)
 _MONTHS = 12
 _WAVES = 6
 # statsmodels' time grows with the season. A longer one takes this share of what the level leaves.
@@ -30,9 +33,9 @@ _WEIGHTS = ("smoothing_level", "smoothing_trend", "smoothing_seasonal", "damping
 
 @dataclass(frozen=True, eq=False)
 class EtsFit:
-    """Additive errors, damped trend and season, for scores less a fixed `pattern`, which is time × series.
+    """Additive errors, trend and season, for scores less a fixed `pattern`, which is time × series.
 
-    `weights` is _WEIGHTS × series. The states are run from row `first`, where they are `level` and zeros.
+    `weights` is _WEIGHTS × series. The states are run from row `first`, with `level` and `trend`.
     """
 
     scale: Scale
@@ -40,17 +43,19 @@ class EtsFit:
     season: int
     weights: np.ndarray
     level: np.ndarray
+    trend: np.ndarray
     first: int
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
         """statsmodels takes no gaps and forecasts from one origin, so one pass here serves all of them."""
         left = self.scale.scores(panel.actual) - self.pattern[: len(panel.actual)]
         alpha, beta, gamma, damping = self.weights
-        level, trend, season = self.level, np.zeros(len(alpha)), np.zeros((self.season, len(alpha)))
+        level, trend, season = self.level, self.trend, np.zeros((self.season, len(alpha)))
         steps, wanted, found = np.arange(1, trial.horizon + 1), set(starts.tolist()), {}
         reach, is_gap = np.cumsum(damping ** steps[:, None], axis=0), np.isnan(left)
+        has_begun = np.logical_or.accumulate(~is_gap[self.first :])
         for row in range(self.first, starts.max()):
-            level, trend = level + damping * trend, damping * trend
+            level, trend = np.where(has_begun[row - self.first], (level + damping * trend, damping * trend), (level, trend))
             error = np.where(is_gap[row], 0, left[row] - level - season[row % self.season])
             level, trend = level + alpha * error, trend + beta * error
             season[row % self.season] += gamma * error
@@ -86,8 +91,8 @@ class Ets(ScaledModel):
         for at, series in enumerate((scores - pattern[: rows.stop]).T):
             training.progress(at / scores.shape[1])
             found.append(_of_series(series, first, season))
-        level, *weights = np.array(found).T
-        return EtsFit(scale, pattern, season, np.array(weights), level, first)
+        level, trend, *weights = np.array(found).T
+        return EtsFit(scale, pattern, season, np.array(weights), level, trend, first)
 
 
 def _pattern(scores: np.ndarray, season: int, smooth: Sequence[Cycle], first: int, length: int) -> np.ndarray:
@@ -129,32 +134,40 @@ def _of_series(series: np.ndarray, first: int, season: int) -> list[float]:
 
 
 def _may_trend(values: np.ndarray) -> bool:
-    """Whether the changes have a mean, or keep their direction. If not, a trend is not worth its fit."""
+    """Whether a line fits well, or the changes keep their direction. If not, a trend is not worth its fit."""
     moves = np.diff(values)
-    return bool(abs(moves.sum()) > np.linalg.norm(moves) or moves[1:] @ moves[:-1] > 0)
+    if not moves.any():
+        return False
+    return bool(np.corrcoef(np.arange(len(values)), values)[0, 1] ** 2 > _STRAIGHT or moves[1:] @ moves[:-1] > 0)
 
 
 def _estimated(values: np.ndarray, season: int, *, may_trend: bool) -> list[float]:
-    """The first level, and then the weights of the form with the lower AIC: with a damped trend or none."""
+    """The first level and trend, and then the weights, of the form with the lowest AIC.
+
+    The forms have no trend, a damped one that starts level, or a lasting one that stays near the best line.
+    """
     from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
     level = float(values[:3].mean()) if len(values) else np.nan
     if len(values) < _LEAST_SAMPLES or not np.ptp(values):
-        return [level, 1, 0, 0, 0]
-    form: dict[str, Any] = {"initialization_method": "known", "initial_level": level}
-    if 1 < season <= _LONGEST_FITTED_SEASON and len(values) > LEAST_TURNS * season:
-        form |= {"seasonal": "add", "seasonal_periods": season, "initial_seasonal": np.zeros(season)}
-    trends: list[dict[str, Any]] = [{}]
+        return [level, 0, 1, 0, 0, 0]
+    forms: list[tuple[int, dict[str, Any]]] = [(0, {"initial_level": level})]
     if may_trend:
-        trends.append({"trend": "add", "damped_trend": True, "initial_trend": 0.0})
+        slope = np.polyfit(np.arange(len(values)), values, 1)[0]
+        damped = {"initial_level": level, "initial_trend": 0.0, "damped_trend": True}
+        lasting = {"initial_level": level - 2 * slope, "initial_trend": slope, "bounds": {"smoothing_trend": _STEADY}}
+        forms += [(1, damped | {"trend": "add"}), (_DOUBT_OF_LASTING, lasting | {"trend": "add"})]
+    seasonal: dict[str, Any] = {}
+    if 1 < season <= _LONGEST_FITTED_SEASON and len(values) > LEAST_TURNS * season:
+        seasonal = {"seasonal": "add", "seasonal_periods": season, "initial_seasonal": np.zeros(season)}
     fits = []
     with warnings_ignored():
-        for trend in trends:
-            model = ETSModel(values, **form, **trend)
+        for doubt, form in forms:
+            model = ETSModel(values, initialization_method="known", **form, **seasonal)
             found = model.fit(disp=False, return_params=True)
-            aic = 2 * (len(found) + bool(trend) - model.loglike(found))
-            fits.append((np.nan_to_num(aic, nan=np.inf), dict(zip(model.param_names, found, strict=True))))
-    weights = min(fits, key=lambda fit: fit[0])[1]
+            aic = 2 * (len(found) + doubt - model.loglike(found))
+            fits.append((np.nan_to_num(aic, nan=np.inf), form | dict(zip(model.param_names, found, strict=True))))
+    best = {"damping_trend": 1.0} | min(fits, key=lambda fit: fit[0])[1]
     if season > _LONGEST_FITTED_SEASON:
-        weights["smoothing_seasonal"] = _USUAL_SEASON_WEIGHT * (1 - weights["smoothing_level"])
-    return [level, *(weights.get(name, 0.0) for name in _WEIGHTS)]
+        best["smoothing_seasonal"] = _USUAL_SEASON_WEIGHT * (1 - best["smoothing_level"])
+    return [best.get(name, 0.0) for name in ("initial_level", "initial_trend", *_WEIGHTS)]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lagviz.correlation.seasons import Cycle, find_seasons, seasons_note, seasons_of
+from lagviz.correlation.seasons import Cycle, find_seasons, seasons_notes, seasons_of
 from lagviz.data.panel import Panel
 from lagviz.models.base import Model, Training
 from lagviz.models.scale import POWERS, checked_power, floors
@@ -27,7 +27,7 @@ class SampleModel(Model):
         return 1
 
     def notes(self, panel: Panel, fit_end: int) -> list[str]:
-        return seasons_note(seasons_of(panel, fit_end), panel.step, fit_end)
+        return seasons_notes(seasons_of(panel, fit_end), panel.step, fit_end)
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ class Features:
     def __init__(self, design: Design, panel: Panel, scores: np.ndarray, origins: np.ndarray, horizon: int):
         self._design, self._origins, self._scores, self._last = design, origins, scores, held(scores)
         padded = np.vstack([scores, np.full((horizon, scores.shape[1]), np.nan)])
-        self._profiles = [each for cycle in design.seasons for each in _profiles(padded, cycle)]
+        self._profiles = [each for cycle in design.seasons for each in _profiles(padded, cycle, design.reverts)]
         self._holidays = _holidays(padded, panel) if design.holidays else None
         self.base = self._last[origins].T
         recent = fading_mean(changes(scores) ** 2, _TURBULENCE_HALF_LIFE)
@@ -161,7 +161,7 @@ def _holidays(padded: np.ndarray, panel: Panel) -> np.ndarray:
     return holiday_effects(padded, times, pd.Timedelta(days=1) // size)
 
 
-def _profiles(scores: np.ndarray, cycle: Cycle) -> list[Profile]:
+def _profiles(scores: np.ndarray, cycle: Cycle, reverts: bool) -> list[Profile]:
     """Views of one season, from the freshest to the steadiest. The regression weighs them."""
     period, turn = cycle.period, int(cycle.period)
     if cycle.name == YEAR and cycle.steps > _MONTHS:
@@ -171,9 +171,11 @@ def _profiles(scores: np.ndarray, cycle: Cycle) -> list[Profile]:
             Profile(
                 mean_of_turns(window_mean(scores, 2 * reach + 1), period, memory, reach), period, turn - reach
             )
-            for reach, memory in ((near, 0), (0, _LONG_MEMORY), (far, _LONG_MEMORY))
+            for reach, memory in ((near, 0), (0, _LONG_MEMORY), (far, 1))
         ]
     views = [mean_of_turns(scores, period, memory) for memory in (0, _LONG_MEMORY)]
     if cycle.name != YEAR:
         views.insert(1, median_of_turns(scores, period, _TURNS_IN_MEDIAN))
+    elif reverts:
+        views.append(mean_of_turns(scores, period, memory=1))
     return [Profile(view, period, turn) for view in views]

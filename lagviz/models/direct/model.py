@@ -24,6 +24,7 @@ _VALUES_AT_ONCE = 500_000
 # The search for leaders grows with the square of the number of series.
 _MOST_SERIES_TO_SEARCH, _MOST_ROWS_TO_SEARCH = 350, 5000
 _CALMEST = 0.25
+_SHORTEST_PAST = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +146,7 @@ def _shocks(panel: Panel, end: int) -> np.ndarray:
 
 def _origins(training: Training, design: Design) -> np.ndarray:
     """The rows to learn from. Those of the first turn, which has no season behind it, go if they can."""
-    rows, turn = training.rows, design.seasons[0].steps if design.seasons else 0
+    rows, turn = training.rows, design.seasons[0].steps if design.seasons else _SHORTEST_PAST
     first = max(rows.start, turn) if len(rows) > 3 * turn else rows.start
     origins = np.arange(first, rows.stop - 1)
     most = max(_MOST_EXAMPLES // len(training.panel.names), _FEWEST_ORIGINS)
