@@ -54,27 +54,35 @@ def peer_forecasts(values: pd.DataFrame, starts: np.ndarray, horizon: int) -> di
             horizon=horizon,
         )
         one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-        subprocess.run([python, Path(__file__).with_name("peers.py"), task, result], check=True, env=one_thread)
+        subprocess.run(
+            [python, Path(__file__).with_name("peers.py"), task, result], check=True, env=one_thread
+        )
         with np.load(result) as found:
             return dict(found)
 
 
 def compared(values: pd.DataFrame, horizon: int) -> dict[str, float]:
-    """Skills on the same origins, spread over the test period; and auto's coverage and time on all origins."""
+    """Skills on the same origins, spread over the test period; and auto's coverage and time on all."""
     values = on_grid(values)[0]
     values = values.loc[:, values[: int(0.8 * len(values))].count() > 0]
     seconds = cold_time(lambda: lagviz.backtest(values, "auto", horizon=horizon))
-    tests = {name: lagviz.backtest(values, name, horizon=horizon) for name in ("last", "seasonal_last", "auto")}
+    tests = {
+        name: lagviz.backtest(values, name, horizon=horizon) for name in ("last", "seasonal_last", "auto")
+    }
     origins = tests["auto"].by_origin.index
     chosen = np.unique(np.linspace(0, len(origins) - 1, ORIGINS).astype(int))
     starts = values.index.get_indexer(origins[chosen]) + 1
     peers = peer_forecasts(values, starts, horizon)
     forecasts = {
-        name: test.forecasts.to_numpy().reshape(len(origins), horizon, -1)[chosen] for name, test in tests.items()
+        name: test.forecasts.to_numpy().reshape(len(origins), horizon, -1)[chosen]
+        for name, test in tests.items()
     } | {name: peers[name] for name in PEERS}
     actual = values.to_numpy()[starts[:, None] + np.arange(horizon)]
     errors = pd.DataFrame(
-        {name: pd.DataFrame((each - actual).reshape(-1, values.shape[1]) ** 2).mean() for name, each in forecasts.items()}
+        {
+            name: pd.DataFrame((each - actual).reshape(-1, values.shape[1]) ** 2).mean()
+            for name, each in forecasts.items()
+        }
     )
     errors = errors[(errors > 1e-12).all(axis=1)]
     skills = np.exp(np.log(errors.div(errors["last"], axis=0)).mean() / 2).drop("last")
@@ -95,19 +103,25 @@ def judge(report: Report, table: pd.DataFrame) -> None:
     report.figure("auto over the worse baseline, on its worst panel", over_baselines.max(), most=1)
     report.figure("mean coverage of 90% intervals", table["coverage"].mean(), least=0.87, most=0.93)
     report.figure("lowest coverage", table["coverage"].min(), least=0.82)
-    report.figure("the peers' time over auto's", table["peer_seconds"].sum() / table["seconds"].sum(), least=10)
+    report.figure(
+        "the peers' time over auto's", table["peer_seconds"].sum() / table["seconds"].sum(), least=10
+    )
 
 
 def on_sewage(report: Report, data: Path) -> None:
     ready = sewage.ready(data)
-    auto, pooled = (lagviz.backtest(ready, each, as_known=True, **sewage.SETTINGS) for each in ("auto", "pooled"))
+    auto, pooled = (
+        lagviz.backtest(ready, each, as_known=True, **sewage.SETTINGS) for each in ("auto", "pooled")
+    )
     report.figure(f"sewage as known: auto's {auto.rmse:.4f} over pooled's", auto.rmse / pooled.rmse, most=1)
 
 
 def simulated_time(report: Report) -> None:
     random, days = np.random.default_rng(0), pd.date_range("2020-01-01", periods=1000)
     weeks = random.normal(size=(7, 100))[days.day_of_week]
-    values = 100 + 3 * weeks + random.normal(size=weeks.shape).cumsum(axis=0) / 3 + random.normal(size=weeks.shape)
+    values = (
+        100 + 3 * weeks + random.normal(size=weeks.shape).cumsum(axis=0) / 3 + random.normal(size=weeks.shape)
+    )
     seconds = cold_time(lambda: lagviz.backtest(pd.DataFrame(values, days), "auto", horizon=12))
     report.figure("auto on 100 simulated series of 1,000 days", seconds, "s")
 

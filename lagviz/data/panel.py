@@ -167,8 +167,8 @@ class Panel:
             ]
         if self.has_gaps:
             notes.append(
-                f"Of the values, {percent(np.isnan(self.actual).mean())} are missing. They are not filled, and "
-                "forecasts are scored against the samples alone."
+                f"Of the values, {percent(np.isnan(self.actual).mean())} are missing. They are not filled, "
+                "and forecasts are scored against the samples alone."
             )
         if share := self.filled[fit_end:score_end].mean():
             notes.append(f"Of the values that forecasts are scored against, {percent(share)} were filled.")

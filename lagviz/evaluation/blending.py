@@ -43,7 +43,7 @@ def blended(panel: Panel, auto: Auto, trial: Trial, progress: Progress) -> Blend
 def best_weights(errors: np.ndarray, before: np.ndarray) -> np.ndarray:
     """From model × origin × step × series errors with gaps: weights of at least 0 that sum to 1.
 
-    They minimise the log of skill, plus a penalty on their distance from `before` that fades as the evidence
+    They minimise the log of skill, plus a penalty on their distance from `before` that fades as evidence
     grows. Half of that skill is over stretches of the period, so that one stormy spell does not decide.
     """
     _, origins, horizon, series = errors.shape

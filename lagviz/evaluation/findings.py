@@ -7,11 +7,13 @@ from lagviz.core.verdicts import BASELINES, beats, gain, versus
 from lagviz.data.panel import Panel
 from lagviz.data.timegrid import Step
 from lagviz.evaluation.backtest import Backtest
-from lagviz.evaluation.significance import certainty
+from lagviz.evaluation.significance import certainty, gains
 from lagviz.models.base import Model
 
 
-def site_finding(model: Model, errors: pd.Series, baseline_errors: pd.Series, baseline: str) -> str:
+def site_finding(
+    model: Model, errors: pd.Series, baseline_errors: pd.Series, baseline: str, *, by_skill: bool = False
+) -> str:
     largest = (
         f"largest for {errors.idxmax()}, {number(errors.max())} against a median of {number(errors.median())}"
     )
@@ -21,13 +23,22 @@ def site_finding(model: Model, errors: pd.Series, baseline_errors: pd.Series, ba
     share = f"{wins:,} of {counted(len(errors), 'series')}"
     if 0 < wins < len(errors) / 2:
         share = f"only {share}"
-    return f"{model.full_label} beats {BASELINES[baseline]} for {share}; its error is {largest}."
+    beaten, saved = (
+        f"{model.full_label} beats {BASELINES[baseline]} for {share}",
+        gains(errors, baseline_errors),
+    )
+    if by_skill and saved.count():
+        return f"{beaten}; it does worst for {saved.idxmin()}, where it is {gain(saved.min())}."
+    return f"{beaten}; its error is {largest}."
 
 
-def lead_verdict(test: Backtest) -> str:
+def lead_verdict(test: Backtest, *, by_skill: bool = False) -> str:
     """'12% better, clearly'."""
-    verdict = gain(1 - test.rmse / test.baseline_rmse) if test.baseline_rmse else ""
-    return f"{verdict}, {certainty(test.p_value)[0]}" if beats(test.rmse, test.baseline_rmse) else verdict
+    error, of_last, p = test.rmse, test.baseline_rmse, test.p_value
+    if by_skill:
+        error, of_last, p = test.skill, 1.0, test._relative.p_value
+    verdict = gain(1 - error / of_last) if of_last else ""
+    return f"{verdict}, {certainty(p)[0]}" if beats(error, of_last) else verdict
 
 
 def two_scores(prepared: float, panel: Panel) -> str:

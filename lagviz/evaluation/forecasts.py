@@ -132,7 +132,7 @@ def _through(
 def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress: Progress) -> Forecasts:
     def fixed() -> tuple[np.ndarray, float]:
         if isinstance(model, Blend):
-            # Part by part, as the choice of weights and the other models' rows have made most of them already.
+            # Part by part, as choosing the weights has cached most of them.
             found = spread(_part, seen, [(each, trial, starts) for each, _ in model.parts], progress)
             return model.mix(found, seen, np.array(starts), trial)
         fitted = model.fit(Training.before(seen, starts[0], trial.horizon, progress))

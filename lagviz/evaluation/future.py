@@ -98,7 +98,7 @@ def forecast(
     trial = Trial(horizon, clip, max_step, split, panel.flattered if as_known is None else bool(as_known))
     if horizon > len(panel.times):
         raise InputError(
-            f"A horizon of {horizon:,} is longer than the data, which has {len(panel.times):,} steps. Shorten it."
+            f"A horizon of {horizon:,} is longer than the data's {len(panel.times):,} steps. Shorten it."
         )
     model, notes = settled(panel, model, trial)
     outlook = replace(Outlook.of(panel, model, trial), original=bool(original), level=level)
@@ -135,8 +135,8 @@ def _notes(panel: Panel, model: Model, ahead: Forecasts, trial: Trial) -> list[s
         notes.append("Gaps are not filled: each forecast starts from the samples that there are.")
     if test_start - fit_end < trial.horizon:
         notes.append(
-            f"Only {panel.step.span(test_start - fit_end)} could be held back to measure errors, so the later "
-            "intervals are extrapolated."
+            f"Only {panel.step.span(test_start - fit_end)} could be held back to measure errors, so the "
+            "later intervals are extrapolated."
         )
     if len(stale := panel.names[np.isnan(ahead.panel.actual[test_start:]).all(axis=0)]):
         notes.append(

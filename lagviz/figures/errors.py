@@ -24,12 +24,13 @@ from lagviz.figures.style import (
 from lagviz.models.registry import MODELS, full_name
 
 _MOST_ORIGINS = 100
+_RMSE = "Test RMSE"
 
 
 @remembered
-def by_horizon_figure(errors: pd.DataFrame, in_focus: list[str], step: Step) -> go.Figure:
+def by_horizon_figure(errors: pd.DataFrame, in_focus: list[str], step: Step, title: str = _RMSE) -> go.Figure:
     """`errors` is horizon × method. Those not in focus are faint, and may leave the picture."""
-    figure = _error_lines(errors[in_focus], _horizon_axis(len(errors), step), "lines+markers")
+    figure = _error_lines(errors[in_focus], _horizon_axis(len(errors), step), title, "lines+markers")
     ceiling = 1.5 * errors[in_focus].max(axis=None)
     for method, column in errors.drop(columns=in_focus).items():
         line = {"color": faded(GREY, 0.35), "width": 1}
@@ -47,16 +48,16 @@ def by_horizon_figure(errors: pd.DataFrame, in_focus: list[str], step: Step) -> 
 
 
 @remembered
-def by_origin_figure(errors: pd.DataFrame) -> go.Figure:
+def by_origin_figure(errors: pd.DataFrame, title: str = _RMSE) -> go.Figure:
     """`errors` is origin × method."""
     width = math.ceil(len(errors) / _MOST_ORIGINS)
     pooled = np.sqrt((errors**2).groupby(np.arange(len(errors)) // width).mean()).set_axis(
         errors.index[::width]
     )
-    title = "Origin of the forecast"
+    across = "Origin of the forecast"
     if width > 1:
-        title += f", {width:,} pooled to a point"
-    return _error_lines(pooled, {"title": title}, "lines" if len(errors) > 1 else "markers")
+        across += f", {width:,} pooled to a point"
+    return _error_lines(pooled, {"title": across}, title, "lines" if len(errors) > 1 else "markers")
 
 
 @remembered
@@ -105,7 +106,7 @@ def refitting_figure(
 
 
 @remembered
-def box_plots(errors: pd.DataFrame) -> go.Figure:
+def box_plots(errors: pd.DataFrame, title: str = "Test RMSE per site") -> go.Figure:
     """`errors` is series × method."""
     boxes = [
         go.Box(
@@ -118,9 +119,9 @@ def box_plots(errors: pd.DataFrame) -> go.Figure:
         )
         for method, column in errors.items()
     ]
-    x_axis = {"title": "Test RMSE per site", **error_axis(errors.to_numpy().ravel())}
+    x_axis = {"title": title, **error_axis(errors.to_numpy().ravel())}
     y_axis = {"title": "Model", "autorange": "reversed", "dtick": 1}
-    return finish(go.Figure(boxes), 320, xaxis=x_axis, yaxis=y_axis, showlegend=False)
+    return finish(go.Figure(boxes), max(320, 26 * len(boxes)), xaxis=x_axis, yaxis=y_axis, showlegend=False)
 
 
 def against_attribute(
@@ -163,7 +164,7 @@ def _horizon_axis(count: int, step: Step) -> dict[str, Any]:
     return {"title": f"Horizon ({step.units} ahead)", **whole_ticks(count)}
 
 
-def _error_lines(errors: pd.DataFrame, x_axis: dict[str, Any], mode: str) -> go.Figure:
+def _error_lines(errors: pd.DataFrame, x_axis: dict[str, Any], title: str, mode: str) -> go.Figure:
     figure = go.Figure()
     for method, column in errors.items():
         figure.add_scatter(
@@ -178,5 +179,5 @@ def _error_lines(errors: pd.DataFrame, x_axis: dict[str, Any], mode: str) -> go.
                 "size": 6 if MODELS[method].symbol else 4,
             },
         )
-    y_axis = {"title": "Test RMSE", **error_axis(errors.to_numpy().ravel())}
+    y_axis = {"title": title, **error_axis(errors.to_numpy().ravel())}
     return finish(figure, 290, xaxis=x_axis, yaxis=y_axis, hovermode="x unified", legend_font_size=12)

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from lagviz.core.colours import CLEAR, GREY
 from lagviz.core.phrases import number
 from lagviz.data.timegrid import Step
+from lagviz.evaluation.score_table import score_column
 from lagviz.figures.cache import remembered
 from lagviz.figures.style import NEVER_FADED, end_tick, finish, log_axis
 from lagviz.models.base import Model
@@ -17,7 +18,7 @@ from lagviz.models.registry import MODELS, full_name
 
 # Errors this many times the best have diverged, and would flatten the rest.
 _OFF_SCALE = 30
-_PANELS = {"validation_rmse": "", "train_rmse": "2", "norm": "3"}
+_PANELS = {"error": "", "train_rmse": "2", "norm": "3"}
 
 
 @remembered
@@ -28,11 +29,12 @@ def selection_curve(
     variables: tuple[int, int],
     training_rows: int,
     current: Model | None = None,
+    by_skill: bool = False,
 ) -> go.Figure:
     """`variables` fixes the axis while the tables grow. A point's custom data is its method and k."""
-    errors = np.concatenate(
-        [list(references.values()), *(table["validation_rmse"] for table in tables.values())]
-    )
+    score = "skill" if by_skill else "RMSE"
+    tables = {method: table.assign(error=table[score_column(by_skill)]) for method, table in tables.items()}
+    errors = np.concatenate([list(references.values()), *(table["error"] for table in tables.values())])
     ceiling = _OFF_SCALE * float(np.quantile(errors, 0.1) or errors.max() or 1)
     curves = np.minimum(errors[len(references) :], ceiling)
     # A reference far above every curve would squash them. The better baseline always stays in view.
@@ -42,7 +44,7 @@ def selection_curve(
     in_view += [error for error in references.values() if error <= top]
     figure = go.Figure()
     for method, table in tables.items():
-        figure.add_traces(_method_traces(method, table, ceiling))
+        figure.add_traces(_method_traces(method, table, ceiling, score))
     for method, error in references.items():
         name = f"{full_name(method)} {number(error)}"
         if error > top:
@@ -65,7 +67,7 @@ def selection_curve(
         }
         figure.add_scatter(
             x=[row["variables"]],
-            y=[min(row["validation_rmse"], ceiling)],
+            y=[min(row["error"], ceiling)],
             mode="markers",
             marker=ring,
             name="current",
@@ -82,7 +84,7 @@ def selection_curve(
         xaxis={"domain": [0, 0.67], "title": title, **log_axis(variables)},
         xaxis2={"domain": side, "anchor": "y2", "showticklabels": False, **log_axis(variables, 4)},
         xaxis3={"domain": side, "anchor": "y3", "title": "Variables", **log_axis(variables, 4)},
-        yaxis={"title": "Validation RMSE (log scale)", **log_axis(in_view, headroom=0.13)},
+        yaxis={"title": f"Validation {score} (log scale)", **log_axis(in_view, headroom=0.13)},
         yaxis2={"domain": [0.55, 1], "anchor": "x2", "title": "Training RMSE", "rangemode": "tozero"},
         yaxis3={"domain": [0, 0.45], "anchor": "x3", "title": "Coefficient norm", **log_axis(norms, 5)},
         hovermode="closest",
@@ -90,7 +92,9 @@ def selection_curve(
 
 
 @remembered
-def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | None] | None) -> go.Figure:
+def search_heatmap(
+    errors: pd.DataFrame, step: Step, current: tuple[int, int | None] | None, score: str = "RMSE"
+) -> go.Figure:
     """`errors` is p × k, with NaN where not yet known. A point's custom data is its p and k."""
     known = errors.stack().dropna()
     ps, ks = (known.index.get_level_values(level) for level in (0, 1))
@@ -108,7 +112,12 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
         colorscale="Viridis_r",
         xgap=2,
         ygap=2,
-        colorbar={"title": "Validation<br>RMSE", "thickness": 12, "tickvals": ticks, "ticktext": tick_text},
+        colorbar={
+            "title": f"Validation<br>{score}",
+            "thickness": 12,
+            "tickvals": ticks,
+            "ticktext": tick_text,
+        },
         hoverinfo="skip",
     )
     # Heat map cells cannot be clicked, but unseen markers on top of them can.
@@ -156,19 +165,19 @@ def search_heatmap(errors: pd.DataFrame, step: Step, current: tuple[int, int | N
     )
 
 
-def _method_traces(method: str, table: pd.DataFrame, ceiling: float) -> list[go.Scatter]:
-    off_scale = table["validation_rmse"] > ceiling
+def _method_traces(method: str, table: pd.DataFrame, ceiling: float, score: str) -> list[go.Scatter]:
+    off_scale = table["error"] > ceiling
     hover = []
     for row in table.itertuples():
-        error = number(row.validation_rmse, 4)
-        if row.validation_rmse > ceiling:
+        error = number(row.error, 4)
+        if row.error > ceiling:
             error += " (off the scale)"
         hover.append(
             f"<b>{full_name(method)}, k = {row.Index}</b> ({row.variables:,} variables)<br>"
-            f"Validation RMSE {error}<br>"
+            f"Validation {score} {error}<br>"
             f"Training RMSE {number(round(row.train_rmse, 10))}<br>Coefficient norm {number(row.norm)}"
         )
-    shown = table.assign(validation_rmse=table["validation_rmse"].clip(upper=ceiling))
+    shown = table.assign(error=table["error"].clip(upper=ceiling))
     symbols = np.where(off_scale, "triangle-up-open", _symbol(method))
     return [
         go.Scatter(

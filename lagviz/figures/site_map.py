@@ -12,6 +12,7 @@ from pydeck.bindings.json_tools import default_serialize
 
 from lagviz.core.colours import BLUE, GREEN, GREY, VERMILION
 from lagviz.core.phrases import number
+from lagviz.core.verdicts import gain
 from lagviz.data.coordinates import Areas
 from lagviz.figures.outlines import beside, bounds_of, mercator, outlines_around, unwrapped, with_corners
 from lagviz.figures.style import dot_size, end_tick, rgb
@@ -71,8 +72,9 @@ def error_scale(errors: pd.Series) -> Scale:
     return Scale("Test RMSE", low, high, ("#F8EFA6", "#FCA636", "#E16462", "#9C179E"), ticks)
 
 
-def skill_scale(skills: pd.Series, baseline: str) -> Scale:
-    reach = float(np.clip(np.ceil(20 * skills.abs().fillna(0).quantile(0.95)) / 20, 0.05, 1))
+def skill_scale(gains: pd.Series, baseline: str) -> Scale:
+    """A gain is 1 − skill."""
+    reach = float(np.clip(np.ceil(20 * gains.abs().fillna(0).quantile(0.95)) / 20, 0.05, 1))
     ticks = (f"{reach:.0%} worse", "level", f"{reach:.0%} better")
     return Scale(f"Skill against {baseline}", -reach, reach, (VERMILION, "#E4E4E4", BLUE), ticks)
 
@@ -220,10 +222,10 @@ def legend_html(drawn: SiteMap) -> str:
 
 
 def tooltips(
-    errors: pd.Series, baseline: pd.Series, skills: pd.Series, attribute: pd.Series | None
+    errors: pd.Series, baseline: pd.Series, gains: pd.Series, attribute: pd.Series | None
 ) -> pd.Series:
     text = "RMSE " + errors.map(number) + f"\n{baseline.name} " + baseline.map(number)
-    text += skills.map(lambda share: "" if math.isnan(share) else f"\nSkill {share:+.0%}")
+    text += gains.map(lambda share: "" if math.isnan(share) else f"\nSkill {1 - share:.2f}, {gain(share)}")
     if attribute is None:
         return text
     return text + f"\n{attribute.name} " + attribute.astype(float).map(number).replace("undefined", "unknown")

@@ -55,7 +55,9 @@ class EtsFit:
         reach, is_gap = np.cumsum(damping ** steps[:, None], axis=0), np.isnan(left)
         has_begun = np.logical_or.accumulate(~is_gap[self.first :])
         for row in range(self.first, starts.max()):
-            level, trend = np.where(has_begun[row - self.first], (level + damping * trend, damping * trend), (level, trend))
+            level, trend = np.where(
+                has_begun[row - self.first], (level + damping * trend, damping * trend), (level, trend)
+            )
             error = np.where(is_gap[row], 0, left[row] - level - season[row % self.season])
             level, trend = level + alpha * error, trend + beta * error
             season[row % self.season] += gamma * error
@@ -96,7 +98,7 @@ class Ets(ScaledModel):
 
 
 def _pattern(scores: np.ndarray, season: int, smooth: Sequence[Cycle], first: int, length: int) -> np.ndarray:
-    """`length` × series: a mean per place in the season from row `first` on, and waves for `smooth` cycles."""
+    """`length` × series: a mean per place in the season from row `first` on, and waves for the `smooth`."""
     rows, pattern = np.arange(length), np.zeros((length, scores.shape[1]))
     if season > 1:
         recent = pd.DataFrame(_detrended(scores, season))[first:]
@@ -123,7 +125,7 @@ def _detrended(scores: np.ndarray, season: int) -> np.ndarray:
 
 
 def _of_series(series: np.ndarray, first: int, season: int) -> list[float]:
-    """As `_estimated`, from the rows from `first` on of a series with gaps, which statsmodels does not take."""
+    """As `_estimated`, from row `first` on of a series with gaps, which statsmodels does not take."""
     at = np.flatnonzero(~np.isnan(series))
     at = at[at >= first] if len(at) and at[-1] >= first else at[-1:]
     if not len(at) or len(at) < _NEARLY_WHOLE * (at[-1] - at[0] + 1):
@@ -138,7 +140,9 @@ def _may_trend(values: np.ndarray) -> bool:
     moves = np.diff(values)
     if not moves.any():
         return False
-    return bool(np.corrcoef(np.arange(len(values)), values)[0, 1] ** 2 > _STRAIGHT or moves[1:] @ moves[:-1] > 0)
+    return bool(
+        np.corrcoef(np.arange(len(values)), values)[0, 1] ** 2 > _STRAIGHT or moves[1:] @ moves[:-1] > 0
+    )
 
 
 def _estimated(values: np.ndarray, season: int, *, may_trend: bool) -> list[float]:
@@ -155,7 +159,11 @@ def _estimated(values: np.ndarray, season: int, *, may_trend: bool) -> list[floa
     if may_trend:
         slope = np.polyfit(np.arange(len(values)), values, 1)[0]
         damped = {"initial_level": level, "initial_trend": 0.0, "damped_trend": True}
-        lasting = {"initial_level": level - 2 * slope, "initial_trend": slope, "bounds": {"smoothing_trend": _STEADY}}
+        lasting = {
+            "initial_level": level - 2 * slope,
+            "initial_trend": slope,
+            "bounds": {"smoothing_trend": _STEADY},
+        }
         forms += [(1, damped | {"trend": "add"}), (_DOUBT_OF_LASTING, lasting | {"trend": "add"})]
     seasonal: dict[str, Any] = {}
     if 1 < season <= _LONGEST_FITTED_SEASON and len(values) > LEAST_TURNS * season:
@@ -166,7 +174,9 @@ def _estimated(values: np.ndarray, season: int, *, may_trend: bool) -> list[floa
             model = ETSModel(values, initialization_method="known", **form, **seasonal)
             found = model.fit(disp=False, return_params=True)
             aic = 2 * (len(found) + doubt - model.loglike(found))
-            fits.append((np.nan_to_num(aic, nan=np.inf), form | dict(zip(model.param_names, found, strict=True))))
+            fits.append(
+                (np.nan_to_num(aic, nan=np.inf), form | dict(zip(model.param_names, found, strict=True)))
+            )
     best = {"damping_trend": 1.0} | min(fits, key=lambda fit: fit[0])[1]
     if season > _LONGEST_FITTED_SEASON:
         best["smoothing_seasonal"] = _USUAL_SEASON_WEIGHT * (1 - best["smoothing_level"])

@@ -28,8 +28,9 @@ _CLASSES = (
 MODELS: dict[str, type[Model]] = {
     model.name: model for model in (resolve_name(f"lagviz.models.{each}") for each in _CLASSES)
 }
-# Every comparison has these, and states its errors beside theirs.
-BASELINE_MODELS = ("last", "ar")
+# A comparison states its errors beside those of these, as far as they suit the data.
+BASELINE_MODELS = ("last", "seasonal_last", "ar")
+USUAL_MODEL = "auto"
 
 
 def full_name(method: str) -> str:

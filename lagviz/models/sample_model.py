@@ -77,7 +77,7 @@ def training_seasons(training: Training) -> tuple[Cycle, ...]:
 def finished(
     forecasts: np.ndarray, panel: Panel, starts: np.ndarray, trial: Trial
 ) -> tuple[np.ndarray, float]:
-    """A missing forecast becomes the last value, if there is one. A series that was never negative stays so."""
+    """A missing forecast becomes the last value, if any. A series that was never negative stays so."""
     if np.isnan(forecasts).any():
         forecasts = np.where(np.isnan(forecasts), panel.recent(starts, 1)[0][:, None], forecasts)
     has_begun = np.logical_or.accumulate(~np.isnan(panel.actual))[starts - 1, None]

@@ -154,6 +154,11 @@ def backtest(model: Model, trial: Trial, shown: str) -> list[str]:
     ]
 
 
+def forecast(model: Model, trial: Trial, *, original: bool) -> list[str]:
+    keywords = _model(model) | _trial(trial) | {"original": original or None}
+    return [call("ahead", "forecast", _READY, model.name, **keywords), "print(ahead.mean)"]
+
+
 def forgetting(
     name: str,
     inputs: Sequence[str],
@@ -231,7 +236,7 @@ def _model(model: Model) -> dict[str, Any]:
     return {
         each.name: model.settings[each.name]
         for each in fields(model)
-        if model.settings[each.name] != each.default
+        if each.name in model.settings and model.settings[each.name] != each.default
     }
 
 

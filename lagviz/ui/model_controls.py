@@ -9,10 +9,13 @@ from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.comparison import recommended
 from lagviz.evaluation.sweep import selection_methods
 from lagviz.models.base import Model
-from lagviz.models.registry import MODELS, full_name
+from lagviz.models.registry import MODELS, USUAL_MODEL, full_name
 from lagviz.ui import choices, display
 from lagviz.ui.binding import folded
 from lagviz.ui.model_settings import SPLIT_STEP, Study, methods_on_all_series
+
+SKILL_HELP = "Skill is each series’ RMSE divided by that of repeating its last value, as a geometric mean "
+    "over the series."
 
 
 def method_help(methods: Iterable[str]) -> str:
@@ -110,20 +113,36 @@ def split_and_limits(study: Study) -> None:
 
 def model_picker(study: Study, models: dict[str, Model], tests: dict[str, Backtest]) -> str:
     """Looks at another model without changing the chosen one, and follows that when it changes."""
-    best, chosen = recommended(tests), study.chosen
+    best, chosen = recommended(tests, by_skill=study.by_skill), study.chosen
     praise = "best on prepared data" if study.panel.flattered and not study.as_known else "recommended"
     own = chosen.name if chosen and chosen.name in models else None
-    return choices.Pick(f"shown_model_{own}", list(models), own or best).selectbox(
+    usual = USUAL_MODEL if USUAL_MODEL in models else best
+    return choices.Pick(f"shown_model_{own}", list(models), own or usual).selectbox(
         "Model",
-        "It starts at the model you chose on Selection or Network, or else at the one with the lowest "
-        "validation error.",
+        "It starts at the model you chose on Selection or Network, or else at a blend of those that did "
+        "well in the validation period.",
         format_func=lambda method: models[method].full_label + (f": {praise}" if method == best else ""),
     )
 
 
+def score_buttons(study: Study) -> None:
+    """Only where the choice makes a difference."""
+    with st.container():
+        if not study.differs_in_size:
+            return
+        with st.container(horizontal=True, vertical_alignment="center"):
+            study.score.buttons("Score", SKILL_HELP, label_visibility="collapsed")
+            st.caption(
+                "The series differ in size, so the largest rule the RMSE. Skill counts each alike: below 1 "
+                "beats the last value.",
+                help=SKILL_HELP,
+                width="stretch",
+            )
+
+
 def as_known_switch(study: Study) -> None:
     with st.container():
-        if study.panel.flattered:
+        if study.panel.flattered and not study.panel.has_gaps:
             choices.switch(
                 "as_known",
                 "Score as known: only earlier samples in, only real samples as the truth",

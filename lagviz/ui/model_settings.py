@@ -10,25 +10,30 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress
+from lagviz.correlation.seasons import calendar_cycles
 from lagviz.data.panel import Panel, as_panel
 from lagviz.evaluation.backtest import Backtest, run_backtest
-from lagviz.evaluation.forecasts import on_test, on_validation
+from lagviz.evaluation.forecasts import on_test
 from lagviz.evaluation.outlook import Outlook
-from lagviz.evaluation.score_table import growing_table, score_table
+from lagviz.evaluation.score_table import growing_table, score_column, score_table
 from lagviz.evaluation.setting_search import options, tuned
 from lagviz.evaluation.sweep import MANY_SERIES, selection_methods
 from lagviz.models.base import Model
 from lagviz.models.linear.model import LinearModel
 from lagviz.models.linear.selection import SelectionModel
-from lagviz.models.registry import BASELINE_MODELS, MODELS, build, full_name
+from lagviz.models.registry import MODELS, build, full_name
 from lagviz.models.trial import DEFAULT_SPLIT, LEAST_TRAINING_ROWS, Trial
 from lagviz.ui import choices, display, remedies, workspace
-from lagviz.ui.choices import Count, Picks, Span
+from lagviz.ui.choices import Count, Pick, Picks, Span
 
 SPLIT_STEP = 5
 _MOST_LAGS = 30
 _MOST_AHEAD = 60
+_LONGEST_USUAL_HORIZON, _MOST_USUAL_LAGS = 48, 24
 _USUAL_K_OF_MANY = 100
+_WITH_GAPS = (
+    "Only the models that take gaps as they come are shown. Fill the gaps on Prepare to try the others."
+)
 
 
 @dataclass(frozen=True)
@@ -53,16 +58,37 @@ class Study:
         return Trial(split=self.shares).ends(len(self.panel.times))
 
     @property
+    def usual_reach(self) -> int:
+        """One turn of the shortest season that the step can have, if that is not too many steps."""
+        turns = [
+            each.steps
+            for each in calendar_cycles(self.panel.step)[:1]
+            if each.steps <= _LONGEST_USUAL_HORIZON
+        ]
+        return max([*turns, self.panel.step.usual_reach])
+
+    @cached_property
+    def differs_in_size(self) -> bool:
+        return self.panel.differs_in_size(self.ends[0])
+
+    @property
+    def score(self) -> Pick[str]:
+        return Pick("score", ["Skill", "RMSE"], "Skill")
+
+    @property
+    def by_skill(self) -> bool:
+        """Whether models are chosen and shown by skill rather than by RMSE."""
+        return self.differs_in_size and self.score.value == "Skill"
+
+    @property
     def order(self) -> Count:
         most = min(_MOST_LAGS, self.ends[0] // 2, self.ends[0] - LEAST_TRAINING_ROWS)
-        return Count("order", 1, most, min(self.panel.step.usual_reach, self.ends[0] // 10))
+        return Count("order", 1, most, min(self.usual_reach, _MOST_USUAL_LAGS, self.ends[0] // 10))
 
     @property
     def horizon(self) -> Count:
         held_back = min(self.ends[1] - self.ends[0], len(self.panel.times) - self.ends[1])
-        return Count(
-            "horizon", 1, min(_MOST_AHEAD, held_back), min(self.panel.step.usual_reach, held_back // 3)
-        )
+        return Count("horizon", 1, min(_MOST_AHEAD, held_back), min(self.usual_reach, held_back // 3))
 
     @property
     def is_large(self) -> bool:
@@ -98,7 +124,8 @@ class Study:
     @cached_property
     def trial(self) -> Trial:
         given = choices.get("max_step")
-        max_step = self.largest_training_step if given is None else given
+        # No model that takes gaps feeds on its own forecasts.
+        max_step = self.largest_training_step if given is None and not self.panel.has_gaps else given
         clip = (choices.get("clip_low"), choices.get("clip_high"))
         trial = Trial(self.horizon.value, clip, max_step, self.shares, self.as_known)
         trial.check_rows(len(self.panel.times), self.order.value, *self.ends)
@@ -140,9 +167,8 @@ class Study:
         with display.ProgressBar("Finding the best k on the validation period…") as bar:
             for at, method in enumerate(methods):
                 model, progress = self.selection(method), bar.part(at, len(methods))
-                errors = score_table(self.panel, model, self.ks(method), self.trial, progress)[
-                    "validation_rmse"
-                ]
+                errors = score_table(self.panel, model, self.ks(method), self.trial, progress)
+                errors = errors[score_column(self.by_skill)].fillna(np.inf)
                 lowest[model.at(int(errors.idxmin()))] = errors.min()
         return min(lowest, key=lowest.__getitem__)
 
@@ -150,13 +176,17 @@ class Study:
         if method in selection_methods():
             return self.best_of([method])
         with display.ProgressBar(f"Tuning {full_name(method)} on the validation period…") as bar:
-            return tuned(self.panel, self.model(method), self.trial, bar.part(0, 1))
+            return tuned(self.panel, self.model(method), self.trial, bar.part(0, 1), by_skill=self.by_skill)
 
     @property
     def available(self) -> list[str]:
         """Every model that suits the data, but for the selection methods that are switched off."""
         off = set(selection_methods()) - set(self.methods)
-        return [name for name, kind in MODELS.items() if kind.suits(self.panel) and name not in off]
+        return [
+            name
+            for name, kind in MODELS.items()
+            if kind.suits(self.panel) and name not in off and (kind.takes_gaps or not self.panel.has_gaps)
+        ]
 
     @cached_property
     def chosen(self) -> Model | None:
@@ -189,14 +219,18 @@ class Study:
         models, tests, left_out = {}, {}, []
         picked = {self.chosen.name: self.chosen} if self.chosen else {}
         methods = [each for each in self.available if each not in self.skipped or each in picked]
+        if self.panel.has_gaps:
+            left_out.append(_WITH_GAPS)
         for at, method in enumerate(methods):
             try:
                 model = picked.get(method) or self.tuned(method)
+                if not model.is_worth_showing(self.trial.seen(self.panel, self.ends[1]), self.ends[1]):
+                    continue
                 with display.ProgressBar(f"Testing {full_name(method)}…") as bar:
                     tests[method] = self._backtest(model, bar.part(at, len(methods)))
                 models[method] = model
             except InputError as error:
-                if method in BASELINE_MODELS:
+                if MODELS[method].is_reference and not MODELS[method].uses_all_series:
                     raise
                 left_out.append(f"{full_name(method)} is left out. {error}")
         return models, tests, left_out
@@ -210,8 +244,7 @@ class Study:
             }
 
     def outlook(self, model: Model, weights: pd.Series, *, original: bool = False) -> Outlook:
-        validation, test = (period(self.panel, model, self.trial) for period in (on_validation, on_test))
-        return Outlook(self.panel, validation, test, weights, original)
+        return replace(Outlook.of(self.panel, model, self.trial), weights=weights, original=original)
 
     def notes(self, methods: list[str]) -> list[str]:
         """About fits on the training rows."""
@@ -230,8 +263,8 @@ class Study:
         }
         stated = [words.format(limit) for words, limit in limits.items() if limit is not None]
         text = (
-            f"Models look back {step.span(self.order.value)}. Forecasts run {step.span(trial.horizon)} "
-            f"ahead, {', '.join(stated) or 'without limits'}."
+            f"Models on lags look back {step.span(self.order.value)}. Forecasts run "
+            f"{step.span(trial.horizon)} ahead, {', '.join(stated) or 'without limits'}."
         )
         if self.skipped:
             skipped = listing(map(full_name, self.skipped))
@@ -259,8 +292,12 @@ def choose_model(method: str, setting: float | None) -> None:
         choices.put("methods", [*switched_on, method])
 
 
-def open_study(*, as_known: bool = False) -> Study:
-    """Scores are as known if that makes a difference, and the page or the visitor asks for it."""
+def open_study(*, as_known: bool = False, gaps: bool = False) -> Study:
+    """Scores are as known if that makes a difference, and the page or the visitor asks for it.
+
+    With `gaps`, the page can do with the models that take them.
+    """
     with remedies.preparation_on_failure():
-        panel = workspace.remember("panel", lambda: as_panel(workspace.ready()))
-    return Study(panel, panel.flattered and (as_known or choices.is_on("as_known")))
+        panel = workspace.remember(("panel", gaps), lambda: as_panel(workspace.ready(), gaps=gaps))
+    # Only as known does a series that begins after a fit stay out of its score.
+    return Study(panel, panel.has_gaps or (panel.flattered and (as_known or choices.is_on("as_known"))))

@@ -38,7 +38,7 @@ class Design:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """`values` is time × series: what earlier turns of a season say of a row. It is known `lead` steps ahead."""
+    """`values` is time × series: what earlier turns of a season say of a row, known `lead` steps ahead."""
 
     values: np.ndarray
     period: float
@@ -53,12 +53,14 @@ class Profile:
 
 
 class Features:
-    """At some origins. `base` is the last score and `turbulence` the recent squared change: series × origin."""
+    """`base` is the last score, and `turbulence` the recent squared change; both series × origin."""
 
     def __init__(self, design: Design, panel: Panel, scores: np.ndarray, origins: np.ndarray, horizon: int):
         self._design, self._origins, self._scores, self._last = design, origins, scores, held(scores)
         padded = np.vstack([scores, np.full((horizon, scores.shape[1]), np.nan)])
-        self._profiles = [each for cycle in design.seasons for each in _profiles(padded, cycle, design.reverts)]
+        self._profiles = [
+            each for cycle in design.seasons for each in _profiles(padded, cycle, design.reverts)
+        ]
         self._holidays = _holidays(padded, panel) if design.holidays else None
         self.base = self._last[origins].T
         recent = fading_mean(changes(scores) ** 2, _TURBULENCE_HALF_LIFE)
@@ -69,7 +71,12 @@ class Features:
         ]
         self._anchors = [held(each)[origins] for each in self._sampled]
         recent_past = self._stacked(self._recent_past())
-        own = [recent_past, self._crowd(recent_past), self._stacked(self._slow_past()), self._stacked(self._beside_the_crowd())]
+        own = [
+            recent_past,
+            self._crowd(recent_past),
+            self._stacked(self._slow_past()),
+            self._stacked(self._beside_the_crowd()),
+        ]
         of_drivers = self._of_drivers()
         self._fixed, self.driver_count = (
             np.concatenate([*of_drivers, *own], axis=1),
@@ -106,7 +113,7 @@ class Features:
             yield window_mean(sampled, round(profile.period))[origins] - anchor
 
     def _beside_the_crowd(self) -> Iterator[np.ndarray]:
-        """Where a series would be if it had kept its distance from the others, whose samples may be fresher."""
+        """Where a series would be at its usual distance from the others, whose samples may be fresher."""
         if not self._design.sparse or len(self.base) < _FEWEST_IN_A_CROWD:
             return
         level = fading_mean(mean_of_known(self._scores, axis=1)[:, None], _CROWD_HALF_LIFE)
@@ -120,7 +127,7 @@ class Features:
         return np.cumsum(~np.isnan(self._scores), axis=0)[self._origins]
 
     def _of_drivers(self) -> list[np.ndarray]:
-        """Per place: the driver's latest changes and its distance from its means, less those of its season."""
+        """Per place: the driver's latest changes and its distance from its means, without its season."""
         drivers = self._design.drivers
         if not drivers.size:
             return []

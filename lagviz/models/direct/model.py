@@ -67,6 +67,8 @@ class Direct(ScaledModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "drivers", as_names(self.drivers))
+        if self.reverts is not None:
+            object.__setattr__(self, "reverts", bool(self.reverts))
 
     @property
     def setting_text(self) -> str:
@@ -123,7 +125,7 @@ class Direct(ScaledModel):
     def _design(self, training: Training) -> Design:
         return Design(
             seasons=training_seasons(training),
-            reverts=self.power == 1 if self.reverts is None else bool(self.reverts),
+            reverts=self.power == 1 if self.reverts is None else self.reverts,
             drivers=self._drivers(training),
             driver_lags=min(self.p, _MOST_DRIVER_LAGS),
             holidays=knows_holidays(training.panel.step, len(training.rows), training.horizon),

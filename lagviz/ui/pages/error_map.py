@@ -12,7 +12,7 @@ from lagviz.data.descriptions import value_title
 from lagviz.data.sites import is_quantity, numeric_attributes
 from lagviz.evaluation.findings import site_finding
 from lagviz.evaluation.intervals import INTERVAL
-from lagviz.evaluation.significance import skill
+from lagviz.evaluation.significance import gains
 from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute, box_plots
 from lagviz.figures.forecast import paths_figure
@@ -21,7 +21,7 @@ from lagviz.models.registry import BASELINE_MODELS, full_name
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, remedies, variable_choice, workspace
 from lagviz.ui.choices import Pick
-from lagviz.ui.model_controls import as_known_switch, model_picker
+from lagviz.ui.model_controls import as_known_switch, model_picker, score_buttons
 from lagviz.ui.model_settings import Study, open_study
 from lagviz.ui.site_map import site_map
 
@@ -34,6 +34,7 @@ class SiteErrors:
     sites: pd.DataFrame | None
     method: str
     baseline: str
+    by_skill: bool
 
     @property
     def of_model(self) -> pd.Series:
@@ -44,13 +45,18 @@ class SiteErrors:
         return self.table[self.baseline]
 
     @property
+    def gains(self) -> pd.Series:
+        return gains(self.of_model, self.of_baseline)
+
+    @property
     def site(self) -> Pick[str]:
-        return Pick("map_site", list(self.table.index), self.of_model.idxmax())
+        worst = self.gains.idxmin() if self.by_skill and self.gains.count() else self.of_model.idxmax()
+        return Pick("map_site", list(self.table.index), worst)
 
 
 def show() -> None:
     top = display.start_page("Error map")
-    study = open_study()
+    study = open_study(gaps=True)
     models, tests, left_out = study.backtests()
     panel, sites = study.panel, workspace.ready().sites
     table = pd.DataFrame({method: test.by_site for method, test in tests.items()})
@@ -59,18 +65,21 @@ def show() -> None:
     if len(unobserved) < len(table):
         table = table.drop(unobserved)
     sites = None if sites is None else sites.reindex(table.index)
-    model_column, colour_column, baseline_column, size_column = st.columns([3.1, 1.4, 2.7, 1.6])
+    model_column, colour_column, baseline_column, size_column = st.columns([3.1, 1.4, 2.3, 2])
     with model_column:
         method = model_picker(study, models, tests)
     with baseline_column:
-        baseline = Pick("baseline", BASELINE_MODELS, "last").buttons(
+        baseline = Pick("baseline", [name for name in BASELINE_MODELS if name in tests], "last").selectbox(
             "Baseline",
             "What the model is compared with.",
             format_func=full_name,
         )
     as_known_switch(study)
-    errors = SiteErrors(table, sites, method, baseline)
-    finding = site_finding(models[method], errors.of_model, errors.of_baseline, baseline)
+    score_buttons(study)
+    errors = SiteErrors(table, sites, method, baseline, study.by_skill)
+    finding = site_finding(
+        models[method], errors.of_model, errors.of_baseline, baseline, by_skill=study.by_skill
+    )
     display.finding(top, variable_choice.named(finding))
     _figures(errors, study, models[method], (colour_column, size_column))
     notes, places = [], coordinates(sites)
@@ -99,11 +108,15 @@ def _figures(
         _site_forecasts(errors, study, model)
     below, right = st.columns([1.1, 1], gap="medium")
     with left if places is None else below:
+        table, title = errors.table, "Test RMSE per site"
+        if errors.by_skill:
+            table = table.div(errors.of_baseline.where(errors.of_baseline > 0), axis=0)
+            title = f"Skill against {errors.baseline}, per site"
         display.chart(
             "Errors per model",
             "errors_per_model",
-            box_plots(errors.table),
-            errors.table,
+            box_plots(table, title),
+            table,
             "Each box holds the middle half of the sites; its line is the median.",
         )
     if sites is not None and numeric_attributes(sites):
@@ -122,11 +135,11 @@ def _map(
     colour_column: display.Place,
     size_column: display.Place,
 ) -> None:
-    attributes, skills = numeric_attributes(sites), skill(errors.of_model, errors.of_baseline)
+    attributes, saved = numeric_attributes(sites), errors.gains
     areas = workspace.coloured_areas()
     with colour_column:
-        shown = Pick("map_colour", ["RMSE", "Skill"], "RMSE").buttons(
-            "Colour by", "Skill is the share of the baseline's error that the model takes away."
+        shown = Pick("map_colour", ["RMSE", "Skill"], "Skill" if errors.by_skill else "RMSE").buttons(
+            "Colour by", "Skill is the model's RMSE divided by the baseline's. Below 1 is better."
         )
     with size_column:
         options = range(-1, len(attributes))
@@ -137,10 +150,10 @@ def _map(
             format_func=lambda at: "Nothing" if at < 0 else attributes[at],
         )
     attribute = sites[attributes[at]] if at >= 0 and not areas else None
-    values = errors.of_model if shown == "RMSE" else skills
+    values = errors.of_model if shown == "RMSE" else saved
     scale = maps.error_scale(values) if shown == "RMSE" else maps.skill_scale(values, errors.baseline)
-    details = maps.tooltips(errors.of_model, errors.of_baseline, skills, attribute)
-    numbers = positions(sites).assign(rmse=errors.of_model, baseline_rmse=errors.of_baseline, skill=skills)
+    details = maps.tooltips(errors.of_model, errors.of_baseline, saved, attribute)
+    numbers = positions(sites).assign(rmse=errors.of_model, baseline_rmse=errors.of_baseline, skill=1 - saved)
     drawn = maps.SiteMap(places, values, scale, details, errors.site.value, areas, attribute)
     title = f"{shown} per site, on the test period"
     site_map(title, "site_errors", drawn, numbers, "Click a site to see its forecasts.", _choose_site)
@@ -167,7 +180,7 @@ def _site_forecasts(errors: SiteErrors, study: Study, model: Model) -> None:
     error, baseline_error = errors.of_model[site], errors.of_baseline[site]
     display.caption(f"Test RMSE {number(error)}: {versus(error, baseline_error, errors.baseline)}.")
     errors.site.selectbox(
-        "Site", "It starts at the site with the largest error. A click on the map changes it too."
+        "Site", "It starts at the site where the model does worst. A click on the map changes it too."
     )
 
 

@@ -6,18 +6,22 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from lagviz.core.phrases import counted, moment, number, percent
+from lagviz.core.phrases import counted, listing, moment, number, percent
 from lagviz.core.verdicts import versus
+from lagviz.correlation.seasons import seasons_of, seasons_sentence
 from lagviz.data.descriptions import value_title
 from lagviz.data.sites import is_quantity, numeric_attributes
 from lagviz.evaluation.backtest import Backtest, backtest_finding
 from lagviz.evaluation.comparison import comparison, recommended, refitting_curve
 from lagviz.evaluation.findings import lead_verdict, refitting_finding, two_scores
 from lagviz.evaluation.forecasts import past_the_end
+from lagviz.evaluation.future import MIDDLE_VALUE_NOTE
 from lagviz.evaluation.intervals import INTERVAL
 from lagviz.evaluation.outlook import mean_weights
+from lagviz.evaluation.score_table import score_column
 from lagviz.figures.errors import by_horizon_figure, by_origin_figure, coverage_figure, refitting_figure
 from lagviz.figures.forecast import future_figure, paths_figure
+from lagviz.models.auto import Blend
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
 from lagviz.models.registry import BASELINE_MODELS, full_name
@@ -28,6 +32,7 @@ from lagviz.ui.model_controls import (
     horizon_slider,
     model_picker,
     order_slider,
+    score_buttons,
     split_and_limits,
     warn_about_limits,
 )
@@ -38,7 +43,7 @@ _SETTINGS = {"window": "The last w steps", "forgetting": "Forgetting factor λ"}
 
 def show() -> None:
     top = display.start_page("Forecast")
-    study = open_study(as_known=True)
+    study = open_study(as_known=True, gaps=True)
     model_column, order_column, horizon_column, more_column = st.columns(
         [3.6, 2, 2, 1.8], vertical_alignment="center", gap="medium"
     )
@@ -50,14 +55,19 @@ def show() -> None:
         split_and_limits(study)
     warn_about_limits(study)
     models, tests, left_out = study.backtests()
-    prepared = study.prepared_errors(models) if study.as_known else {}
+    prepared = study.prepared_errors(models) if study.panel.flattered else {}
     with model_column:
         method = model_picker(study, models, tests)
     model = models[method]
-    display.finding(top, variable_choice.named(backtest_finding(tests[method], own_past=tests["ar"])))
+    rival = tests.get("seasonal_last") or tests.get("ar")
+    display.finding(
+        top, variable_choice.named(backtest_finding(tests[method], rival, by_skill=study.by_skill))
+    )
     with st.container():
+        display.caption(_how_it_was_made(study, model))
         if prepared:
             display.caption(two_scores(prepared[method], study.panel))
+    score_buttons(study)
 
     _errors(study, tests, method)
     _table(study, models, tests, prepared)
@@ -70,21 +80,46 @@ def show() -> None:
         },
     )
     display.notes([*left_out, *tests[method].notes, study.settings_text()])
-    python_code.show(snippets.backtest(model, study.trial, "result.rmse, result.baseline_rmse"))
+    python_code.show(
+        [
+            *snippets.backtest(model, study.trial, "result.rmse, result.baseline_rmse, result.skill"),
+            *snippets.forecast(model, study.trial, original=_in_original_units()),
+        ]
+    )
+
+
+def _how_it_was_made(study: Study, model: Model) -> str:
+    end = study.ends[1]
+    seasons = seasons_sentence(seasons_of(study.trial.seen(study.panel, end), end), study.panel.step)
+    if not isinstance(model, Blend):
+        return seasons
+    parts = [f"{percent(weight)} {full_name(name)}" for name, weight in model.shares.items()]
+    return f"{seasons} Going by the validation period, the blend is {listing(parts)}."
 
 
 def _errors(study: Study, tests: Mapping[str, Backtest], method: str) -> None:
-    in_focus = list(dict.fromkeys([*BASELINE_MODELS, recommended(tests), method]))
+    baselines = [name for name in BASELINE_MODELS if name in tests]
+    in_focus = list(dict.fromkeys([*baselines, recommended(tests, by_skill=study.by_skill), method]))
+    errors = {name: test._relative if study.by_skill else test for name, test in tests.items()}
+    title, scaled = "Test RMSE", ""
+    if study.by_skill:
+        title, scaled = "Relative error", " Each series’ errors are divided by its RMSE of the last value."
     left, right = st.columns(2, gap="medium")
     with left:
-        by_horizon = pd.DataFrame({name: test.by_horizon for name, test in tests.items()})
-        figure = by_horizon_figure(by_horizon, in_focus, study.panel.step)
-        help = "Over all series and origins of the test period. The faint lines are the other models."
+        by_horizon = pd.DataFrame({name: each.by_horizon for name, each in errors.items()})
+        figure = by_horizon_figure(by_horizon, in_focus, study.panel.step, title)
+        help = (
+            f"Over all series and origins of the test period. The faint lines are the other models.{scaled}"
+        )
         display.chart("Error by horizon", "by_horizon", figure, by_horizon, help)
     with right:
-        by_origin = pd.DataFrame({name: test.by_origin for name, test in tests.items()})
-        help = "An origin is the last time that a forecast has seen. Over all series and steps ahead."
-        display.chart("Error by origin", "by_origin", by_origin_figure(by_origin[in_focus]), by_origin, help)
+        by_origin = pd.DataFrame({name: each.by_origin for name, each in errors.items()})
+        help = (
+            f"An origin is the last time that a forecast has seen. Over all series and steps ahead.{scaled}"
+        )
+        display.chart(
+            "Error by origin", "by_origin", by_origin_figure(by_origin[in_focus], title), by_origin, help
+        )
 
 
 def _table(
@@ -93,35 +128,44 @@ def _table(
     tests: Mapping[str, Backtest],
     prepared: Mapping[str, float],
 ) -> None:
-    numbers = comparison(tests).sort_values("validation_rmse", kind="stable")
-    scores = {"Test": numbers["rmse"].map(number)}
+    numbers = comparison(tests).sort_values(score_column(study.by_skill), kind="stable")
     if prepared:
         numbers["rmse_on_prepared_data"] = pd.Series(prepared)
-        scores = {
-            "Test, as known": scores["Test"],
-            "Test, prepared": numbers["rmse_on_prepared_data"].map(number),
-        }
     best, *others = (models[name].full_label for name in numbers.index)
     readable = {
         "Model": [f"{best} ★", *others],
         "Variables": numbers["variables"].map("{:,}".format),
-        "Validation": numbers["validation_rmse"].map(number),
-        **scores,
+        **{title: numbers[column].map(number) for title, column in _score_columns(study, prepared).items()},
         "Against the last value": [
-            "" if name == "last" else lead_verdict(tests[name]) for name in numbers.index
+            "" if name == "last" else lead_verdict(tests[name], by_skill=study.by_skill)
+            for name in numbers.index
         ],
         f"In {INTERVAL}": numbers["coverage"].map(percent),
     }
-    times = study.panel.times
+    times, scores = study.panel.times, "Skill and RMSE" if study.differs_in_size else "RMSE"
     display.table(
-        f"RMSE of every model; the test runs from {moment(times[study.ends[1]])} to {moment(times[-1])}",
+        f"{scores} of every model; the test runs from {moment(times[study.ends[1]])} to {moment(times[-1])}",
         "test_errors",
         readable,
         numbers,
-        "The star marks the recommended model, which has the lowest validation error. Each k and penalty was "
-        "chosen on that period too, and the models were then refitted for the test. A lead is clear if it "
-        "holds across the test period, at the 5% level.",
+        "The star marks the recommended model, which has the lowest validation error. Each setting and the "
+        "blend were chosen on that period too, and the models were then refitted for the test. A lead is "
+        "clear if it holds across the test period, at the 5% level.",
     )
+
+
+def _score_columns(study: Study, prepared: Mapping[str, float]) -> dict[str, str]:
+    """The table's titles, each with its column of the comparison."""
+    if study.differs_in_size:
+        first = "Validation skill" if study.by_skill else "Validation RMSE"
+        return {first: score_column(study.by_skill), "Test skill": "skill", "Test RMSE": "rmse"}
+    if prepared:
+        return {
+            "Validation": "validation_rmse",
+            "Test, as known": "rmse",
+            "Test, prepared": "rmse_on_prepared_data",
+        }
+    return {"Validation": "validation_rmse", "Test": "rmse"}
 
 
 def _forecasts(study: Study, model: Model) -> None:
@@ -165,11 +209,10 @@ def _forecasts(study: Study, model: Model) -> None:
             "A row per time and series, with the interval, in the units shown.",
         )
     if original and workspace.recipe().log10:
-        notes.append("With the log undone, a forecast is the middle value to expect rather than the mean.")
+        notes.append(MIDDLE_VALUE_NOTE)
     if study.as_known and len(weights) > 1:
-        notes.append(
-            "A mean is held against the prepared values, as the series are seldom all sampled at once."
-        )
+        truth = "each series’ latest sample" if study.panel.has_gaps else "the prepared values"
+        notes.append(f"A mean is held against {truth}, as the series are seldom all sampled at once.")
     display.notes(notes)
 
 
@@ -221,13 +264,16 @@ def _refitting(study: Study, model: Model) -> None:
 
 
 def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
-    sites, recipe, seen = workspace.ready().sites, workspace.recipe(), study.training_panel
+    sites, seen = workspace.ready().sites, study.training_panel
     names, quantities = list(seen.names[seen.modelled]), list(filter(is_quantity, numeric_attributes(sites)))
     series_column, weight_column, unit_column = st.columns([2.6, 1.1, 1], vertical_alignment="bottom")
     with series_column:
         # A mean needs series in one unit, and as known it has no real samples to be held against.
-        samples = pd.Series((~seen.filled[study.ends[0] :]).sum(axis=0), seen.names)[names]
-        usual = [] if sites is not None and not study.as_known else [samples.idxmax()]
+        samples = (
+            pd.DataFrame(seen.actual, columns=seen.names).mask(seen.filled)[study.ends[0] :].count()[names]
+        )
+        averages = sites is not None and not study.as_known and not study.differs_in_size
+        usual = [] if averages else [samples.idxmax()]
         picked = Picks("forecast_series", names, usual).multiselect(
             "Series", "One series, or several for their mean.", placeholder=f"The mean of all {len(names):,}"
         )
@@ -239,11 +285,19 @@ def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
             disabled=len(chosen) == 1 or not quantities,
             format_func=lambda at: "Equal weights" if at < 0 else quantities[at],
         )
-    transformed = bool(recipe.log10 or recipe.difference or recipe.season or recipe.standardise)
-    if transformed:
+    if _is_transformed():
         with unit_column:
             choices.switch(
                 "original_units", "Original units", "Undoes the log, differencing, season and scale."
             )
     weights, notes = mean_weights(chosen, sites[quantities[at]] if sites is not None and at >= 0 else None)
-    return weights, transformed and choices.is_on("original_units"), notes
+    return weights, _in_original_units(), notes
+
+
+def _is_transformed() -> bool:
+    recipe = workspace.recipe()
+    return bool(recipe.log10 or recipe.difference or recipe.season or recipe.standardise)
+
+
+def _in_original_units() -> bool:
+    return _is_transformed() and choices.is_on("original_units")

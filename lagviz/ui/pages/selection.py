@@ -8,14 +8,20 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.core.phrases import number
-from lagviz.evaluation.score_table import score_table
+from lagviz.evaluation.score_table import score_column, score_table
 from lagviz.evaluation.sweep import reference_errors, selection_methods, sweep_finding
 from lagviz.figures.selection import search_heatmap, selection_curve
 from lagviz.models.base import Model
 from lagviz.models.registry import full_name
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, remedies, variable_choice
-from lagviz.ui.model_controls import as_known_switch, method_help, study_controls, warn_about_limits
+from lagviz.ui.model_controls import (
+    as_known_switch,
+    method_help,
+    score_buttons,
+    study_controls,
+    warn_about_limits,
+)
 from lagviz.ui.model_settings import Study, choose_model, open_study
 
 CURVE_HELP = (
@@ -33,6 +39,7 @@ class Curve:
     references: dict[str, float]
     variables: tuple[int, int]
     training_rows: int
+    by_skill: bool
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def draw(self, key: str, current: Model | None = None) -> None:
@@ -43,6 +50,7 @@ class Curve:
             variables=self.variables,
             training_rows=self.training_rows,
             current=current,
+            by_skill=self.by_skill,
         )
         numbers = pd.concat(self.tables, names=["method"])
         on_click = _point_clicked if current else None
@@ -55,14 +63,19 @@ def show() -> None:
     remedies.require_several_series(study.panel.names)
     study_controls(study)
     as_known_switch(study)
+    score_buttons(study)
     warn_about_limits(study)
     panel, methods, p = study.panel, study.methods, study.order.value
     sizes = [model.variables(len(panel.names)) for method in methods for model in study.options(method)]
-    references = reference_errors(panel, p, study.trial, on_all_series=not study.skipped)
-    curve = Curve(references, (min(sizes), max(sizes)), study.ends[0] - p)
+    references = reference_errors(
+        panel, p, study.trial, on_all_series=not study.skipped, by_skill=study.by_skill
+    )
+    curve = Curve(references, (min(sizes), max(sizes)), study.ends[0] - p, study.by_skill)
     finding_place = _draw_growing(curve, study, top)
     best = study.best_of(methods)
-    display.finding(finding_place, variable_choice.named(sweep_finding(panel, best, study.trial)))
+    display.finding(
+        finding_place, variable_choice.named(sweep_finding(panel, best, study.trial, by_skill=study.by_skill))
+    )
     _current_model(study, best)
     _explain_peak(curve)
     display.notes([*study.notes(methods), study.settings_text(), FLATTERED])
@@ -154,22 +167,22 @@ def _search_heatmap(study: Study, method: str, most: int) -> None:
     ks = study.selection(method).round_ks(len(panel.names), *study.k_range.value)
     errors = pd.DataFrame(np.nan, pd.RangeIndex(1, most + 1, name="p"), pd.Index(ks, name="k"))
     current = (study.order.value, study.current.tuned_to) if study.current.name == method else None
-    heatmap = st.empty()
+    heatmap, score = st.empty(), "skill" if study.by_skill else "RMSE"
     with display.ProgressBar("Searching lag orders…") as bar:
         for p in errors.index:
             table = score_table(panel, study.selection(method, p), ks, trial, bar.part(p - 1, most))
-            errors.loc[p] = table["validation_rmse"]
+            errors.loc[p] = table[score_column(study.by_skill)]
             if bar.shown and p < most:
                 with heatmap:
-                    display.plot(search_heatmap(errors, panel.step, None), f"search_{p}")
+                    display.plot(search_heatmap(errors, panel.step, None, score), f"search_{p}")
     best_p, best_k = errors.stack().idxmin()
     with heatmap:
         display.chart(
-            f"Best for {full_name(method)}: lag order {best_p} and k = {best_k}, with error "
+            f"Best for {full_name(method)}: lag order {best_p} and k = {best_k}, with {score} "
             f"{number(errors.min(axis=None))}",
             "search",
-            search_heatmap(errors, panel.step, current),
+            search_heatmap(errors, panel.step, current, score),
             errors,
-            "Validation RMSE; brighter is better. Click a cell to use its lag order and k.",
+            f"Validation {score}; brighter is better. Click a cell to use its lag order and k.",
             cell_clicked,
         )
