@@ -52,7 +52,7 @@ def _per_series(task: Task, model: Any) -> np.ndarray:
     """These take no gaps: one inside the known rows is bridged by a line, and one at their end is held."""
     forecasts = np.full((len(task.starts), task.horizon, task.values.shape[1]), np.nan)
     for at, series in enumerate(task.values.T):
-        pasts = [pd.Series(series[:start][-_MOST_ROWS:]).interpolate().dropna() for start in task.starts]
+        pasts = [pd.Series(series[:start]).interpolate().dropna()[-_MOST_ROWS:] for start in task.starts]
         if len(pasts[0]) < 12 or not pasts[0].std():
             forecasts[:, :, at] = [[past.iloc[-1] if len(past) else np.nan] for past in pasts]
             continue

@@ -55,6 +55,16 @@ def panel(rows=120, series=6, seed=0, placed=True):
     return lagviz.Dataset(frame, sites if placed else None)
 
 
+def seasonal(rows, series, step, periods, seed=0, noise=1.0):
+    """Positive series s0, s1, …: a wandering level, a pattern of their own per whole period, and noise."""
+    random = np.random.default_rng(seed)
+    values = 100 + noise * (ar1(random, rows, series, 0.9) / 3 + random.normal(size=(rows, series)))
+    for period in periods:
+        values += 4 * random.normal(size=(period, series))[np.arange(rows) % period]
+    times = pd.date_range("2015-01-01", periods=rows, freq=step) if step else None
+    return pd.DataFrame(values, times, [f"s{number}" for number in range(series)])
+
+
 def blas_threads():
     return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
 

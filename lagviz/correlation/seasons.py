@@ -16,6 +16,8 @@ from lagviz.data.timegrid import Step
 LEAST_TURNS = 2
 DAY, WEEK, YEAR = "day", "week", "year"
 _LEVEL = 0.005
+# For a period that was picked as the best of many.
+_STRICT_LEVEL = 0.0001
 _LEAST_SHARE = 0.2
 _MOST_SERIES = 200
 _WAVES = 2
@@ -67,9 +69,14 @@ def find_seasons(values: np.ndarray, step: Step) -> tuple[Cycle, ...]:
         return ()
     scores = ((table - table.mean()) / table.std()).to_numpy()
     possible = [cycle for cycle in calendar_cycles(step) if len(scores) >= LEAST_TURNS * cycle.steps]
-    if found := tuple(cycle for cycle in possible if _shows(scores, cycle)):
-        return found
-    return tuple(cycle for cycle in _off_the_calendar(scores) if _shows(scores, cycle))
+    found = []
+    for cycle in possible:
+        if _shows(scores, cycle, _LEVEL):
+            found.append(cycle)
+            # With gaps, a mean over a longer part would depend on which places happen to be sampled.
+            places = (np.arange(len(scores)) % cycle.period).astype(int)
+            scores = scores - pd.DataFrame(scores).groupby(places).transform("mean").to_numpy()
+    return tuple(found or (each for each in _off_the_calendar(scores) if _shows(scores, each, _STRICT_LEVEL)))
 
 
 def seasons_sentence(seasons: Sequence[Cycle], step: Step) -> str:
@@ -108,16 +115,17 @@ def _off_the_calendar(scores: np.ndarray) -> list[Cycle]:
     return [Cycle(best)] if best > 1 else []
 
 
-def _shows(scores: np.ndarray, cycle: Cycle) -> bool:
+def _shows(scores: np.ndarray, cycle: Cycle, level: float) -> bool:
     parts = min(_PARTS.get(str(cycle.name), _PARTS[DAY]), int(cycle.period))
     place = (np.arange(len(scores)) * parts / cycle.period + 1e-9).astype(int)
     means = pd.DataFrame(scores).groupby(place).mean().to_numpy()
-    if _p_value(mean_of_known(means, axis=1), parts) < _LEVEL:
+    if _p_value(mean_of_known(means, axis=1), parts) < level:
         return True
     if means.shape[1] == 1:
         return False
     # Where one series is share enough, each is one more chance of a false season.
-    level = _LEVEL / means.shape[1] if means.shape[1] * _LEAST_SHARE <= 1 else _LEVEL
+    if means.shape[1] * _LEAST_SHARE <= 1:
+        level /= means.shape[1]
     return bool(np.mean([_p_value(each, parts) < level for each in means.T]) >= _LEAST_SHARE)
 
 

@@ -125,7 +125,7 @@ class Panel:
 
     def differs_in_size(self, fit_end: int) -> bool:
         """Whether a few of the scored series would rule a pooled error, going by the rows below `fit_end`."""
-        return self.unlike_spreads(fit_end, self.scored) is not None
+        return fit_end > 1 and self.unlike_spreads(fit_end, self.scored) is not None
 
     def unlike_spreads(self, fit_end: int, among: np.ndarray | bool = True) -> str | None:
         """Half a sentence, if the series differ much in scale on the rows below `fit_end`."""

@@ -43,7 +43,7 @@ def blended(panel: Panel, auto: Auto, trial: Trial, progress: Progress) -> Blend
 def best_weights(errors: np.ndarray, before: np.ndarray) -> np.ndarray:
     """From model × origin × step × series errors with gaps: weights of at least 0 that sum to 1.
 
-    They minimise the log of skill, plus a penalty on their distance from `before` that fades as evidence
+    They minimise the log of skill, plus a penalty on leaving `before` that fades as the evidence
     grows. Half of that skill is over stretches of the period, so that one stormy spell does not decide.
     """
     _, origins, horizon, series = errors.shape
@@ -52,7 +52,7 @@ def best_weights(errors: np.ndarray, before: np.ndarray) -> np.ndarray:
     by_stretch = [_products(part) for part in parts]
     products = np.concatenate([*by_stretch, *[np.sum(by_stretch, axis=0)] * len(parts)])
     sizes = np.einsum("sii->si", products)
-    # As in skill, one exact forecast of a quiet series must not decide, unless there is nothing else to go by.
+    # As in skill, one exact forecast of a quiet series must not decide, unless all are exact.
     counts = sizes.min(axis=1) > _EXACT * sizes.max(axis=1)
     if not counts.any():
         counts = sizes.any(axis=1)

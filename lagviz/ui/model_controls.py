@@ -14,8 +14,10 @@ from lagviz.ui import choices, display
 from lagviz.ui.binding import folded
 from lagviz.ui.model_settings import SPLIT_STEP, Study, methods_on_all_series
 
-SKILL_HELP = "Skill is each series’ RMSE divided by that of repeating its last value, as a geometric mean "
-    "over the series."
+SKILL_HELP = (
+    "Skill is each series’ RMSE divided by that of repeating its last value, as a geometric mean over the "
+    "series."
+)
 
 
 def method_help(methods: Iterable[str]) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy.signal import lfilter
 from statsmodels.tsa.arima.model import ARIMA
 from statsmodels.tsa.arima_process import ArmaProcess
 
@@ -12,11 +13,11 @@ from lagviz.correlation import arima
 from lagviz.correlation.moving_window import moving_ccf
 from lagviz.correlation.shocks import shocks_of
 from lagviz.correlation.stationarity import stationarity
-from lagviz.data.timegrid import PLAIN_STEP
+from lagviz.data.timegrid import PLAIN_STEP, infer_step
 from lagviz.simulate.ar2 import AR2
 from lagviz.simulate.delayed import delayed_pair
 from lagviz.simulate.noise import arma
-from tests.support import ar1
+from tests.support import ar1, mentions
 
 
 @pytest.mark.slow
@@ -92,3 +93,27 @@ def test_the_ar2_theory_agrees_with_statsmodels(first, second):
     assert process.period == (
         pytest.approx(2 * np.pi / abs(np.angle(root))) if abs(root.imag) > 1e-6 else None
     )
+
+
+@pytest.mark.slow
+def test_arima_finds_the_airline_model_and_forecasts_as_statsmodels_does(monkeypatch):
+    monkeypatch.setattr(arima, "_MOST_SEASONAL_ORDER", 1)
+    random, quarters = np.random.default_rng(0), pd.date_range("1960-01-01", periods=240, freq="QS")
+    shocks = lfilter([1, -0.5, 0, 0, -0.6, 0.3], [1, -1, 0, 0, -1, 1], random.normal(size=240))
+    series = pd.Series(shocks + np.tile([9, -4, 2, -7], 60), quarters, name="x")
+    model = arima.identify(series, infer_step(quarters), 8)
+    assert (model.order, model.seasonal_order) == ((0, 1, 1), (0, 1, 1, 4))
+    assert model.finding.startswith("ARIMA(0, 1, 1)(0, 1, 1)[4] suits x") and model.checks[0].passed
+    expected = ARIMA(series, order=(0, 1, 1), seasonal_order=(0, 1, 1, 4)).fit().get_forecast(8)
+    np.testing.assert_allclose(model.forecast.iloc[:, 1:], expected.conf_int(), atol=0.05)
+
+
+@pytest.mark.slow
+def test_arima_takes_a_year_of_weeks_out_as_waves(monkeypatch):
+    monkeypatch.setattr(arima, "_MOST_ORDER", 1)
+    weeks = pd.date_range("2015-01-04", periods=340, freq="W")
+    truth = 10 * np.sin(2 * np.pi * np.arange(340) * 7 / 365.25)
+    series = pd.Series(truth + np.random.default_rng(0).normal(size=340), weeks, name="x")
+    model = arima.identify(series[:310], infer_step(weeks), 30)
+    np.testing.assert_allclose(model.forecast["mean"], truth[310:], atol=0.7)
+    assert mentions(model.notes, "52 weeks", "waves")

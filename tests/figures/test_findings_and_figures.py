@@ -75,7 +75,9 @@ def test_the_network_names_the_link_that_helps_even_if_another_is_heavier():
 def test_the_comparison_is_against_last():
     tests = {method: lagviz.backtest(panel(), method, p=2) for method in ("last", "ar")}
     table = comparison(tests)
-    assert list(table["skill"]) == pytest.approx([0, 1 - tests["ar"].rmse / tests["last"].rmse])
+    ratios = tests["ar"].by_site / tests["last"].by_site
+    assert list(table["skill"]) == pytest.approx([1, ratios.prod() ** (1 / len(ratios))])
+    assert list(table["wins"]) == [0, (ratios < 1).mean()]
 
 
 def test_paths_of_one_series_and_of_a_weighted_mean():

@@ -2,11 +2,13 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import lagviz
 from lagviz.core.phrases import number
 from lagviz.models.registry import MODELS
+from tests.support import seasonal
 from tests.visit import AWKWARD, GOOD, with_gaps
 
 pytestmark = pytest.mark.slow
@@ -15,9 +17,12 @@ pytestmark = pytest.mark.slow
 def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit_with):
     visit = visit_with(GOOD.values, GOOD.sites).go("forecast")
     models = visit.column("Model")
-    assert sorted(re.search(r"\((\w+)", name)[1] for name in models) == sorted(MODELS)
+    assert sorted(re.search(r"\((\w+)", name)[1] for name in models) == sorted(
+        set(MODELS) - {"seasonal_last"}
+    )
     assert visit.column("Validation") == sorted(visit.column("Validation"))
-    assert f"{models[0].removesuffix(' ★')} has a test error" in visit.text
+    assert models[0].endswith("★") and "Best blend (auto) has a test error" in visit.finding
+    assert "No season shows in the data" in visit.text and "Test skill" not in visit.app.dataframe[0].value
     assert "as known" not in visit.text
     assert not visit.go("selection").app.toggle[0].label.startswith("Score as known")
 
@@ -56,3 +61,38 @@ def test_every_forecast_tab_copes_with_awkward_data(visit_with, case):
         assert visit.open("forecast_tab", tab).charts >= 2
         assert not visit.app.error and "undefined" not in visit.text
     assert visit.open("refitting", "forgetting").charts >= 2
+
+
+def test_gaps_need_no_preparing_on_forecast_and_error_map(visit_with):
+    values = with_gaps(seasonal(120, 5, "MS", [12]))
+    visit = visit_with(values, GOOD.sites).go("forecast")
+    expected = lagviz.backtest(values, "auto", horizon=8, as_known=True)
+    assert f"(auto) has a test error of {number(expected.rmse)}" in visit.finding
+    assert "repeating last season" in visit.finding and "The data has a yearly season" in visit.text
+    assert "Fill the gaps on Prepare" in visit.text and "Own past (ar)" not in visit.column("Model")
+    assert "(auto) beats repeating the last value for 5 of 5" in visit.go("error_map").finding
+    assert "repeating last season" in visit.set("baseline", "seasonal_last").finding
+
+
+@pytest.mark.parametrize(("step", "rows", "reach"), [("h", 400, 24), ("MS", 200, 12), ("QS", 80, 4)])
+def test_the_usual_lags_and_horizon_follow_the_step(visit_with, step, rows, reach):
+    visit = visit_with(seasonal(rows, 2, step, []), None).go("selection")
+    assert visit.widget("order").value == visit.widget("horizon").value == reach
+
+
+def test_series_of_different_sizes_are_compared_by_skill(visit_with):
+    values = GOOD.values * 10.0 ** np.arange(5)
+    visit = visit_with(values, GOOD.sites).go("forecast")
+    skills = list(map(float, visit.column("Validation skill")))
+    assert skills == sorted(skills) and "has a test skill" in visit.finding
+    row = visit.column("Model").index("Last value (last)")
+    assert visit.column("Test RMSE")[row] == number(lagviz.backtest(values, "last", horizon=6).rmse)
+    assert visit.go("error_map").widget("map_colour").value == "Skill"
+    assert "it does worst for" in visit.finding
+
+    data = lagviz.Dataset(values, GOOD.sites)
+    visit.go("selection").set("methods", ["corr"]).open("limited", False)
+    swept = lagviz.sweep(data, "corr", 5, horizon=6)
+    assert f"validation skill of {number(swept.skill.min())}" in visit.finding
+    visit.set("score", "RMSE")
+    assert f"validation error of {number(swept.table['validation_rmse'].min())}" in visit.finding

@@ -24,8 +24,8 @@ def holiday_effects(scores: np.ndarray, times: pd.DatetimeIndex, day: int) -> np
     usual = earlier(pd.DataFrame(odd**2).expanding().mean().to_numpy(), 350 * day)
     sums = np.stack([~np.isnan(odd), np.nan_to_num(odd), np.nan_to_num(odd) ** 2])
     years = np.split(np.arange(len(times)), np.flatnonzero(np.diff(times.year)) + 1)
-    effects = np.zeros(scores.shape)
-    for date in _ways_to_name_a_date(times):
+    effects, ways = np.zeros(scores.shape), _ways_to_name_a_date(times)
+    for date in ways:
         places = np.unique(date * day + np.arange(len(times)) % day, return_inverse=True)[1]
         so_far = np.zeros((3, places.max() + 1, scores.shape[1]))
         for rows in years:
@@ -33,6 +33,8 @@ def holiday_effects(scores: np.ndarray, times: pd.DatetimeIndex, day: int) -> np
             mean = total / np.maximum(count, 1)
             variance = (np.maximum(squares - total * mean, 0) + usual[rows]) / np.maximum(count, 1) ** 2
             shrunk = mean * mean**2 / (mean**2 + _SQUARED_T_FOR_HALF * variance + 1e-12)
+            # One year does not tell which way to name the date is the right one.
+            shrunk /= np.where(count == 1, len(ways), 1)
             effects[rows] = np.where(np.abs(shrunk) > np.abs(effects[rows]), shrunk, effects[rows])
             so_far[:, places[rows]] += sums[:, rows]
     return effects
