@@ -112,7 +112,7 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
     scores = (left - centre) / scale
     fits = _search(scores[:end], form, progress)
     terms = min(fits, key=lambda each: fits[each].aicc, default=None)
-    fit = terms and (form.fit(scores[:end], terms) if form.seasonal_d else fits[terms])
+    fit = None if terms is None else _undifferenced(fits[terms], scores[:end], form, terms)
     if terms is None or fit is None:
         raise InputError(f"No ARIMA model fits {series.name}, which is too regular. Choose another series.")
     aicc = pd.Series({each[:2]: fits[each].aicc for each in fits if each[2:] == terms[2:]}).rename_axis(
@@ -208,6 +208,16 @@ def _differenced(values: np.ndarray, form: _Form) -> np.ndarray:
     if form.seasonal_d:
         values = values[form.season :] - values[: -form.season]
     return np.diff(values[~np.isnan(values)], form.d)
+
+
+def _undifferenced(searched: Any, training: np.ndarray, form: _Form, terms: Terms) -> Any:
+    """The fit of `_search` as a model of the values themselves."""
+    if not form.seasonal_d:
+        return searched
+    start = searched.params.copy()
+    if form.has_mean:
+        start[0] /= form.season
+    return form.fit(training, terms, start)
 
 
 def _search(training: np.ndarray, form: _Form, progress: Progress) -> dict[Terms, Any]:

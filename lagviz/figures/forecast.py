@@ -9,7 +9,7 @@ from lagviz.evaluation.outlook import Paths
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, line_traces, shaded
 from lagviz.figures.style import finish, method_colour, time_title
-from lagviz.models.registry import full_name
+from lagviz.models.registry import MODELS, full_name
 
 _MOST_PATHS = 16
 _FEWEST_STEPS = 60
@@ -34,7 +34,7 @@ def paths_figure(
         upper, lower = (list(zip(path["time"], path[side], strict=True)) for side in ("upper", "lower"))
         outline += [start, *upper, *lower[::-1], (None, None)]
     figure = go.Figure(line_traces(actual, "actual", GREY, legend=True))
-    figure.add_trace(shaded([x for x, _ in outline], [y for _, y in outline], method_colour(method), band))
+    figure.add_trace(shaded([x for x, _ in outline], [y for _, y in outline], _colour(method), band))
     if filled is not None and len(marked := actual[filled.loc[actual.index]]):
         marker = {"color": ORANGE, "size": 4, "symbol": "diamond"}
         figure.add_scatter(x=marked.index, y=marked, mode="markers", marker=marker, name="filled")
@@ -44,7 +44,7 @@ def paths_figure(
         name=full_name(method),
         mode="lines+markers",
         yhoverformat=".5g",
-        line={"color": method_colour(method), "width": 2.2},
+        line={"color": _colour(method), "width": 2.2},
         marker={"size": dots, "color": GREY, "opacity": 1, "line_width": 0},
     )
     return finish(
@@ -63,7 +63,7 @@ def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: st
     start = recent.iloc[-1:].dropna()
     times = start.index.append(future.index)
     middle, lower, upper = (np.append(start, future[name]) for name in ("mean", "lower", "upper"))
-    colour = method_colour(method)
+    colour = _colour(method)
     figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
     figure.add_scatter(
         x=times, y=middle, name=full_name(method), line_color=colour, mode="lines+markers", yhoverformat=".5g"
@@ -71,6 +71,11 @@ def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: st
     figure.add_trace(band_trace(times, lower, upper, colour, band))
     y_axis = _value_axis(recent, future["mean"], unit)
     return finish(figure, 320, xaxis_title=time_title(recent.index), yaxis=y_axis, legend_traceorder="normal")
+
+
+def _colour(method: str) -> str:
+    """Lag regression has an auto too, in another colour."""
+    return MODELS[method].colour if method in MODELS else method_colour(method)
 
 
 def _value_axis(actual: pd.Series, forecasts: pd.Series, title: str) -> dict[str, object]:

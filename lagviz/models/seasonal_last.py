@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import mean_of_known
-from lagviz.core.colours import SLATE
+from lagviz.core.colours import STEEL
 from lagviz.core.errors import whole_number
 from lagviz.correlation.seasons import LEAST_TURNS, Cycle, calendar_cycles, seasons_of
 from lagviz.data.panel import Panel
@@ -34,7 +34,7 @@ class SeasonalLast(SampleModel):
 
     name = "seasonal_last"
     title = "Last season"
-    colour = SLATE
+    colour = STEEL
     dash = "longdash"
     learns = False
 

@@ -75,7 +75,9 @@ def show() -> None:
             format_func=full_name,
         )
     as_known_switch(study)
-    score_buttons(study)
+    if coordinates(sites) is None:
+        # The map has its own choice between the two.
+        score_buttons(study)
     errors = SiteErrors(table, sites, method, baseline, study.by_skill)
     finding = site_finding(
         models[method], errors.of_model, errors.of_baseline, baseline, by_skill=study.by_skill
