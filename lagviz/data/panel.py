@@ -207,9 +207,9 @@ def as_panel(data: Dataset, *, gaps: bool = False, variable: str | None = None) 
     missing = values.isna()
     if not gaps and missing.any(axis=None):
         raise InputError(
-            f"Models need a value at every step, and {listing(values.columns[missing.any()], 3)} "
+            f"Most models need a value at every step, and {listing(values.columns[missing.any()], 3)} "
             f"{'has' if missing.any().sum() == 1 else 'have'} {counted(missing.to_numpy().sum(), 'gap')}. "
-            'Fill them first (Prepare page, or prepare(fill="linear")).'
+            'Fill them first (Prepare page, or prepare(fill="linear")), or forecast with auto.'
         )
     actual = np.ascontiguousarray(values.to_numpy(dtype=float, copy=True))
     located = coordinates(data.sites)

@@ -203,9 +203,9 @@ def _fill(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     if recipe.fill:
         return None
     if infer_step(values.index) is None:
-        reason = "A regular step can leave gaps, and models need a value at every step."
+        reason = "A regular step can leave gaps, and most models need a value at every step."
     elif share := on_grid(values)[0].isna().to_numpy().mean():
-        reason = f"Models need a value at every step, and {percent(share)} are missing."
+        reason = f"Most models need a value at every step, and {percent(share)} are missing."
     else:
         return None
     return Suggestion("Fill the gaps", reason, {"fill": "linear"}, needed=True)

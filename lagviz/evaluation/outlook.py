@@ -12,7 +12,8 @@ from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
 from lagviz.evaluation.forecasts import Forecasts, on_test, on_validation, through_test, through_validation
-from lagviz.evaluation.intervals import USUAL_LEVEL, Period, even_bounds, shaped_bounds
+from lagviz.evaluation.intervals import USUAL_LEVEL, Period, even_bounds
+from lagviz.evaluation.shaped_intervals import shaped_bounds
 from lagviz.models.base import Model
 from lagviz.models.scale import floors
 from lagviz.models.trial import Trial

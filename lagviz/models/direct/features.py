@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import mean_of_known
-from lagviz.correlation.seasons import YEAR, Cycle
+from lagviz.correlation.seasons import DAY, WEEK, YEAR, Cycle
 from lagviz.data.panel import Panel
 from lagviz.data.timegrid import Step
 from lagviz.models.direct.holidays import LONGEST_HORIZON_DAYS, holiday_effects
@@ -17,7 +17,7 @@ from lagviz.models.scale import changes, earlier, held
 _OWN_LAGS = 2
 _HALF_LIVES = (1, 3, 9, 27)
 _DRIFT_HALF_LIFE, _TURBULENCE_HALF_LIFE, _PROFILE_HALF_LIFE = 40, 20, 3
-_LONG_MEMORY, _TURNS_IN_MEDIAN = 0.85, 5
+_SHORT_MEMORY, _LONG_MEMORY, _TURNS_IN_MEDIAN = 0.7, 0.85, 5
 _MONTHS = 12
 _FEWEST_IN_A_CROWD, _CROWD_HALF_LIFE = 3, 2
 # The lags, the means and the drift.
@@ -58,9 +58,7 @@ class Features:
     def __init__(self, design: Design, panel: Panel, scores: np.ndarray, origins: np.ndarray, horizon: int):
         self._design, self._origins, self._scores, self._last = design, origins, scores, held(scores)
         padded = np.vstack([scores, np.full((horizon, scores.shape[1]), np.nan)])
-        self._profiles = [
-            each for cycle in design.seasons for each in _profiles(padded, cycle, design.reverts)
-        ]
+        self._profiles = _all_profiles(padded, design)
         self._holidays = _holidays(padded, panel) if design.holidays else None
         self.base = self._last[origins].T
         recent = fading_mean(changes(scores) ** 2, _TURBULENCE_HALF_LIFE)
@@ -166,6 +164,20 @@ def _holidays(padded: np.ndarray, panel: Panel) -> np.ndarray:
     size = pd.Timedelta(panel.step.size)
     times = pd.date_range(panel.step.due(panel.times)[0], periods=len(padded), freq=size)
     return holiday_effects(padded, times, pd.Timedelta(days=1) // size)
+
+
+def _all_profiles(scores: np.ndarray, design: Design) -> list[Profile]:
+    """The steadiest view of the longest season comes last."""
+    found = {cycle.name: _profiles(scores, cycle, design.reverts) for cycle in design.seasons}
+    between = []
+    if DAY in found and WEEK in found:
+        # How the last days differed from their weekdays: a weekend says little of a Monday as it stands.
+        day, unusual = found[DAY][0], scores - found[WEEK][-1].values
+        between = [
+            Profile(mean_of_turns(unusual, day.period, each), day.period, day.lead)
+            for each in (0, _SHORT_MEMORY)
+        ]
+    return [*between, *(profile for profiles in found.values() for profile in profiles)]
 
 
 def _profiles(scores: np.ndarray, cycle: Cycle, reverts: bool) -> list[Profile]:

@@ -8,6 +8,7 @@ from lagviz.core.cache import RESULTS
 from lagviz.core.colours import INDIGO
 from lagviz.core.parallel import slices
 from lagviz.core.phrases import listing
+from lagviz.correlation.seasons import YEAR
 from lagviz.data.panel import Panel
 from lagviz.models.base import Training
 from lagviz.models.direct.drivers import as_names, leaders, named_drivers
@@ -147,9 +148,13 @@ def _shocks(panel: Panel, end: int) -> np.ndarray:
 
 
 def _origins(training: Training, design: Design) -> np.ndarray:
-    """The rows to learn from. Those of the first turn, which has no season behind it, go if they can."""
-    rows, turn = training.rows, design.seasons[0].steps if design.seasons else _SHORTEST_PAST
-    first = max(rows.start, turn) if len(rows) > 3 * turn else rows.start
+    """The rows to learn from. Those with no turn of a season behind them would teach it to ignore the season.
+
+    The first of a few years is kept all the same, as it is too much to lose.
+    """
+    rows = training.rows
+    turns = [each.steps for each in design.seasons if each.name != YEAR or len(rows) > 3 * each.steps]
+    first = max(rows.start, sum(turns), min(_SHORTEST_PAST, len(rows) // 4))
     origins = np.arange(first, rows.stop - 1)
     most = max(_MOST_EXAMPLES // len(training.panel.names), _FEWEST_ORIGINS)
     if len(origins) <= most:

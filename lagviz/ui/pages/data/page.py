@@ -59,12 +59,11 @@ def _question() -> None:
 
 
 def _next_step() -> None:
-    if any(suggestion.needed for suggestion in workspace.suggestions()):
-        st.page_link(
-            "pages/prepare.py",
-            label="For the forecasting models, this data needs preparing. See the suggested steps.",
-            icon=":material/arrow_forward:",
-        )
+    if needed := {name for each in workspace.suggestions() if each.needed for name in each.changes}:
+        label = "For the forecasting models, this data needs preparing. See the suggested steps."
+        if needed == {"fill"}:
+            label = "Forecast takes the gaps as they are. For Selection and Network, see the suggested steps."
+        st.page_link("pages/prepare.py", label=label, icon=":material/arrow_forward:")
     elif workspace.is_gridded():
         st.page_link(
             "pages/fields.py",
