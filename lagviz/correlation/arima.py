@@ -89,8 +89,13 @@ class _Form:
         return terms[2], self.seasonal_d, terms[3], self.season
 
 
-def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = no_progress) -> Arima:
-    """The order comes from the early rows, so that the later ones can score it. The forecast uses all."""
+def identify(
+    series: pd.Series, step: Step, horizon: int, progress: Progress = no_progress, *, has_zero: bool = True
+) -> Arima:
+    """The order comes from the early rows, so that the later ones can score it. The forecast uses all.
+
+    If the series `has_zero`, and no value below it, the forecast stops there too.
+    """
     values, notes = recent_part(series, _MOST_VALUES)
     end = _training_end(values)
     seasons = find_seasons(values.to_numpy()[:end, None], step)
@@ -129,6 +134,11 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
     forecast = (
         np.column_stack([ahead.predicted_mean, ahead.conf_int()]) * scale + centre + pattern[-horizon:, None]
     )
+    if has_zero and series.min() >= 0 > forecast.min():
+        forecast = np.maximum(forecast, 0)
+        notes.append(
+            f"{series.name} is never negative, so the forecast and its interval are cut off at zero."
+        )
     error, last = (
         float(np.sqrt(np.nanmean(each[end:] ** 2)))
         for each in (held.resid * scale, (values - values.ffill().shift()).to_numpy())
@@ -143,6 +153,8 @@ def identify(series: pd.Series, step: Step, horizon: int, progress: Progress = n
         name += f"{seasonal_order[:3]}[{season}]"
     if form.has_mean and form.d + form.seasonal_d:
         name += " with drift"
+    if smooth:
+        name += " around a seasonal curve"
     if seasons:
         notes.insert(0, seasons_sentence(seasons, step))
     if smooth:

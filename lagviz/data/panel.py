@@ -18,6 +18,7 @@ from lagviz.data.prepare import (
     fills_from_later,
     is_smoothed,
     is_standardised,
+    keeps_its_zero,
     learnt_until,
 )
 from lagviz.data.quality import quality_notes, without_empty
@@ -35,7 +36,8 @@ class Panel:
 
     Forecasts are scored against `actual`. With a `replay` the panel is as known: `actual` holds the real
     samples, and `values` what the recipe gave at the end of the fit or, for later rows, at that row.
-    Errors are pooled over the series that are `scored`: all, or those of `variable`.
+    Errors are pooled over the series that are `scored`: all, or those of `variable`. Without `has_zero` the
+    values are logs, changes or scores, for which zero is no floor.
     """
 
     data: Dataset
@@ -48,6 +50,7 @@ class Panel:
     places: np.ndarray
     interpolated: bool
     smoothed: bool
+    has_zero: bool
     learnt_until: pd.Timestamp | float | None
     notes: tuple[str, ...]
     key: str
@@ -228,9 +231,10 @@ def as_panel(data: Dataset, *, gaps: bool = False, variable: str | None = None) 
         places=places,
         interpolated=fills_from_later(data),
         smoothed=is_smoothed(data),
+        has_zero=keeps_its_zero(data),
         learnt_until=learnt_until(data),
         notes=tuple(notes),
-        key=digest(values, places, labels_of(data)),
+        key=digest(values, places, labels_of(data), bytes([keeps_its_zero(data)])),
         scored=scored,
         variable=variable,
     )

@@ -141,6 +141,13 @@ def is_smoothed(data: Dataset) -> bool:
     return (data.recipe.smooth or 1) > 1 or is_smoothed(data.raw)
 
 
+def keeps_its_zero(data: Dataset) -> bool:
+    """Whether zero still means none. A log or a change that has been positive can well turn negative."""
+    if data.recipe is None or data.raw is None:
+        return True
+    return not data.recipe.transforms and keeps_its_zero(data.raw)
+
+
 def is_standardised(data: Dataset) -> bool:
     if data.recipe is None or data.raw is None:
         return False

@@ -44,6 +44,11 @@ class Recipe:
     standardise: bool = False
     base_end: Time | None = None
 
+    @property
+    def transforms(self) -> bool:
+        """Whether the prepared values are in other units than the data."""
+        return bool(self.log10 or self.difference or self.season or self.standardise)
+
     def before(self, step: str) -> "Recipe":
         """Without that step and all later ones."""
         names = [field.name for field in fields(self)]

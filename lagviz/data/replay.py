@@ -84,10 +84,18 @@ class Replay:
         offset, scale = self._scaling(rows)
         paths = list(forecasts.transpose(1, 0, 2)[..., self.seen] * scale + offset)
         if self._lag:
-            paths = [*self._levels(starts, self._lag), *paths]
+            paths = [*self._latest_levels(starts), *paths]
             for at in range(self._lag, len(paths)):
                 paths[at] = paths[at] + paths[at - self._lag]
         return self._all_series(np.stack(paths[self._lag :], axis=1))
+
+    def _latest_levels(self, starts: np.ndarray) -> np.ndarray:
+        """As `_levels`, for one lag of rows. In a gap stands the last sample of that place, or else any."""
+        levels = self._levels(starts, self._lag)
+        if not np.isnan(levels).any():
+            return levels
+        latest = self._grid.groupby(self._grid.index % self._lag).ffill().fillna(self._grid.ffill())
+        return np.where(np.isnan(levels), latest.to_numpy()[starts + np.arange(self._lag)[:, None]], levels)
 
     def _run(self, values: pd.DataFrame, some_steps: tuple[steps.Apply, ...]) -> steps.Work:
         work = steps.Work(values, values.isna() & False)

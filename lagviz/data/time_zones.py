@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+IN_UTC = "The times have different offsets from UTC, so all are given in UTC."
+
 
 def without_zone(times: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, list[str]]:
     if times.tz is None:
@@ -14,4 +16,4 @@ def one_clock(local: pd.DatetimeIndex, utc: pd.DatetimeIndex) -> tuple[pd.Dateti
     known = local.dropna()
     if (local - utc).nunique() <= 1 or (known - known.normalize()).nunique() == 1:
         return local, []
-    return utc, ["The times have different offsets from UTC, so all are given in UTC."]
+    return utc, [IN_UTC]

@@ -21,7 +21,7 @@ from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
 from lagviz.evaluation.outlook import Outlook
 from lagviz.evaluation.setting_search import settled
 from lagviz.evaluation.significance import certainty, lead_p_value
-from lagviz.evaluation.skill import alongside, in_units_of_last, skill, skill_on_validation
+from lagviz.evaluation.skill import alongside, relative_errors, skill, skill_on_validation
 from lagviz.models.base import Model
 from lagviz.models.last import Last, baseline
 from lagviz.models.registry import build
@@ -33,7 +33,7 @@ _DIVERGING = 10
 
 @dataclass(frozen=True, eq=False)
 class Relative:
-    """Test figures in which each series' errors are divided by its RMSE of last, so that all count alike."""
+    """Test figures in which all series count alike, as they do in skill."""
 
     by_horizon: pd.Series
     by_origin: pd.Series
@@ -171,7 +171,6 @@ def run_backtest(
     actual = test.against(test.panel.actual)
     inside = panel.pooled(np.where(np.isnan(errors + lower), np.nan, (lower <= actual) & (actual <= upper)))
     ours, theirs = panel.pooled(errors), panel.pooled(alongside(errors, last.errors))
-    relative = in_units_of_last(ours, theirs)
     origins = panel.times[test.starts - 1].rename("origin")
     steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
 
@@ -218,9 +217,9 @@ def run_backtest(
         _step=panel.step,
         _baseline_by_horizon=by(steps, (0, 2), theirs),
         _relative=Relative(
-            by(steps, (0, 2), relative),
-            by(origins, (1, 2), relative),
-            lead_p_value(relative, in_units_of_last(theirs, theirs)),
+            pd.Series(relative_errors(ours, theirs, over=0), steps),
+            pd.Series(relative_errors(ours, theirs, over=1), origins),
+            lead_p_value(ours, theirs, by_series=True),
         ),
         _by_skill=model.knows_shape and panel.differs_in_size(trial.ends(len(panel.times))[0]),
     )
@@ -257,16 +256,21 @@ def backtest_finding(test: Backtest, rival: Backtest | None = None, *, by_skill:
 def _test_notes(test: Forecasts, model: Model, trial: Trial) -> list[str]:
     panel, fit_end = test.panel, test.starts[0]
     notes = [*panel.caveats(fit_end, len(panel.times)), *model.notes(panel, fit_end)]
-    notes += trial.limit_notes(panel.values[:fit_end])
+    notes += limit_notes(test, model, trial)
+    if test.rmse > _DIVERGING * np.ptp(panel.values) > 0:
+        notes.append(
+            f"The forecasts of {model.full_label} diverge. Use fewer variables, or set forecast limits."
+        )
+    return notes
+
+
+def limit_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
+    notes = trial.limit_notes(found.panel.values[: found.starts[0]])
     if model.is_direct and trial.max_step:
         notes.append(
             f"{model.full_label} forecasts each step directly, so the largest change per step does not "
             "hold it."
         )
-    if test.held:
-        notes.append(f"Of the forecasts of {model.full_label}, {percent(test.held)} were held at a limit.")
-    if test.rmse > _DIVERGING * np.ptp(panel.values) > 0:
-        notes.append(
-            f"The forecasts of {model.full_label} diverge. Use fewer variables, or set forecast limits."
-        )
+    if found.held:
+        notes.append(f"Of the forecasts of {model.full_label}, {percent(found.held)} were held at a limit.")
     return notes

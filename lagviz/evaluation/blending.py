@@ -32,6 +32,10 @@ def blended(panel: Panel, auto: Auto, trial: Trial, progress: Progress) -> Blend
     found = spread(_errors, panel, pieces, progress)
     errors = {model: each for model, each in zip(trusted, found, strict=True) if each is not None}
     stacked, before = np.stack(list(errors.values())), np.array([trusted[model] for model in errors])
+    if not (np.abs(stacked) > 0).any():
+        return replace(
+            auto.blend(dict(zip(errors, (before / before.sum()).tolist(), strict=True))), is_validated=False
+        )
     weights = best_weights(stacked, before / before.sum())
     last = errors[baseline(panel)]
     # A season that only the longer fit of the test period can show makes validation a poor guide.

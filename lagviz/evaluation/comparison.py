@@ -13,6 +13,7 @@ from lagviz.data.panel import Panel
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.forecasts import on_test, on_validation
 from lagviz.evaluation.score_table import score_column
+from lagviz.evaluation.skill import skill
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
 from lagviz.models.trial import Trial
@@ -50,9 +51,15 @@ def recommended(tests: Mapping[str, Backtest], *, by_skill: bool = False) -> str
 
 
 def refitting_curve(
-    panel: Panel, model: Model, trial: Trial, setting: str, progress: Progress = no_progress
+    panel: Panel,
+    model: Model,
+    trial: Trial,
+    setting: str,
+    progress: Progress = no_progress,
+    *,
+    by_skill: bool = False,
 ) -> tuple[pd.DataFrame, pd.DataFrame, int]:
-    """The validation and test RMSE against "window" or "forgetting", and those of the one fit and of last.
+    """The validation and test RMSE or skill against "window" or "forgetting"; and of the one fit and last.
 
     Each origin costs a fit, so only every so many are used. That number comes third.
     """
@@ -64,11 +71,14 @@ def refitting_curve(
     levels: list[Any] = windows if setting == "window" else list(_FACTORS)
 
     def errors(each: Model, how: Trial, report: Progress = no_progress) -> dict[str, float]:
-        periods = {"validation": on_validation, "test": on_test}
-        return {
-            name: run(panel, each, how, part_of(report, at, 2), every).rmse
-            for at, (name, run) in enumerate(periods.items())
-        }
+        scores = {}
+        for at, (name, run) in enumerate({"validation": on_validation, "test": on_test}.items()):
+            found = run(panel, each, how, part_of(report, at, 2), every)
+            scores[name] = found.rmse
+            if by_skill:
+                last = run(panel, baseline(panel), trial, no_progress, every)
+                scores[name] = skill(panel.pooled(found.errors), panel.pooled(last.errors))
+        return scores
 
     curve = [
         errors(model, replace(trial, **{setting: level}), part_of(progress, at, len(levels)))

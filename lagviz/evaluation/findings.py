@@ -17,11 +17,18 @@ def site_finding(
     largest = (
         f"largest for {errors.idxmax()}, {number(errors.max())} against a median of {number(errors.median())}"
     )
+    if len(errors) == 1:
+        verdict = versus(errors.iloc[0], baseline_errors.iloc[0], baseline)
+        return f"{model.full_label} has a test error of {number(errors.iloc[0])}: {verdict}."
     if model.name == baseline:
         return f"With {BASELINES[baseline]}, the error is {largest}."
     wins = int((errors < baseline_errors).sum())
-    share = f"{wins:,} of {counted(len(errors), 'series')}"
-    if 0 < wins < len(errors) / 2:
+    # Where both are exact, as for a constant series, there is nothing to win.
+    contested = int(((errors > 0) | (baseline_errors > 0)).sum()) or len(errors)
+    share = f"{wins:,} of {counted(contested, 'series')}"
+    if contested < len(errors):
+        share += " that vary"
+    if 0 < wins < contested / 2:
         share = f"only {share}"
     beaten, saved = (
         f"{model.full_label} beats {BASELINES[baseline]} for {share}",

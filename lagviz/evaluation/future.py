@@ -13,6 +13,8 @@ from lagviz.core.result import Result
 from lagviz.core.verdicts import gain
 from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Panel, as_panel
+from lagviz.data.time_zones import IN_UTC
+from lagviz.evaluation.backtest import limit_notes
 from lagviz.evaluation.forecasts import Forecasts, on_test, past_the_end, through_test
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
 from lagviz.evaluation.outlook import Outlook
@@ -33,7 +35,7 @@ class Forecast(Result):
     Attributes:
         mean, lower, upper: time × series, with the prediction interval at `level`.
         chosen: the methods that made the forecasts, each with its weight. Only auto has several.
-        skill: of the same model in the test period, as in `Backtest`.
+        skill: of the same model in the test period, as in `Backtest`; with `original`, in those units.
     """
 
     mean: pd.DataFrame
@@ -80,6 +82,8 @@ def forecast(
     max_step: float | None = None,
     as_known: bool | None = None,
     split: tuple[float, float] = DEFAULT_SPLIT,
+    window: int | None = None,
+    forgetting: float | None = None,
     variable: str | None = None,
     **settings: Any,
 ) -> Forecast:
@@ -95,7 +99,8 @@ def forecast(
     model = build(method, p, **settings)
     checked_level(level)
     panel = as_panel(data, gaps=model.takes_gaps, variable=variable)
-    trial = Trial(horizon, clip, max_step, split, panel.flattered if as_known is None else bool(as_known))
+    as_known = panel.flattered if as_known is None else bool(as_known)
+    trial = Trial(horizon, clip, max_step, split, as_known, window, forgetting)
     if horizon > len(panel.times):
         raise InputError(
             f"A horizon of {horizon:,} is longer than the data's {len(panel.times):,} steps. Shorten it."
@@ -106,9 +111,6 @@ def forecast(
     mean, lower, upper = (
         pd.DataFrame(each[0], times, panel.names) for each in outlook.with_interval(ahead).values()
     )
-    # Where the test period is shorter than the horizon, its forecasts are scored as far as they can be.
-    period = on_test if len(panel.times) - trial.ends(len(panel.times))[1] >= horizon else through_test
-    ours, last = (panel.pooled(period(panel, each, trial).errors) for each in (model, baseline(panel)))
     if outlook.is_logged:
         notes.append(MIDDLE_VALUE_NOTE)
     return Forecast(
@@ -116,7 +118,7 @@ def forecast(
         lower=lower,
         upper=upper,
         chosen=model.shares,
-        skill=skill(ours, last),
+        skill=outlook.test_skill() if original else _skill(panel, model, trial),
         method=model.name,
         horizon=horizon,
         level=level,
@@ -128,9 +130,19 @@ def forecast(
     )
 
 
+def _skill(panel: Panel, model: Model, trial: Trial) -> float:
+    """A test period that is shorter than the horizon is scored as far as it goes."""
+    period = on_test if len(panel.times) - trial.ends(len(panel.times))[1] >= trial.horizon else through_test
+    ours, last = (panel.pooled(period(panel, each, trial).errors) for each in (model, baseline(panel)))
+    return skill(ours, last)
+
+
 def _notes(panel: Panel, model: Model, ahead: Forecasts, trial: Trial) -> list[str]:
     rows, (fit_end, test_start) = len(panel.times), trial.ends(len(panel.times))
     notes = [*panel.notes, *panel.scoring_notes, *model.notes(ahead.panel, rows)]
+    notes += limit_notes(ahead, model, trial)
+    if IN_UTC in panel.data.notes:
+        notes.append(IN_UTC)
     if panel.has_gaps:
         notes.append("Gaps are not filled: each forecast starts from the samples that there are.")
     if test_start - fit_end < trial.horizon:

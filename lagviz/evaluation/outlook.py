@@ -11,11 +11,13 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
+from lagviz.data.prepare import keeps_its_zero
 from lagviz.evaluation.forecasts import Forecasts, on_test, on_validation, through_test, through_validation
 from lagviz.evaluation.intervals import USUAL_LEVEL, Period, even_bounds
 from lagviz.evaluation.shaped_intervals import shaped_bounds
+from lagviz.evaluation.skill import skill
 from lagviz.models.base import Model
-from lagviz.models.scale import floors
+from lagviz.models.scale import floors, held
 from lagviz.models.trial import Trial
 
 _LARGEST_POWER = 100
@@ -86,6 +88,16 @@ class Outlook:
         """Time × series: what the forecasts are held against, in the units shown. For `weights` of None."""
         return pd.DataFrame(self._shown(self._actual(self.test)), self.panel.times, self.panel.names)
 
+    def test_skill(self) -> float:
+        """In the units shown. A test period that is shorter than the horizon is scored as far as it goes."""
+        test = self.test.whole if len(self.test.whole.starts) else self.test
+        history = self._shown(self._actual(test))
+        last = held(history)[test.starts - 1, None]
+        ours, theirs = (
+            each - test.against(history) for each in (self._shown(self._period(test).forecasts), last)
+        )
+        return skill(self.panel.pooled(ours), self.panel.pooled(theirs))
+
     def times_ahead(self, horizon: int) -> pd.Index:
         return self.panel.step.after(self.panel.times[-1], horizon).rename(self.panel.times.name)
 
@@ -124,7 +136,9 @@ class Outlook:
         """Mean, lower and upper, each start × step × series, in the units shown."""
         validation, test, wanted = (self._period(each) for each in (self.validation, self.test, forecasts))
         if self.shaped:
-            lower, upper = shaped_bounds(validation, test, wanted, self.level, self._actual(forecasts))
+            lower, upper = shaped_bounds(
+                validation, test, wanted, self.level, self._actual(forecasts), self._has_zero
+            )
         else:
             lower, upper = even_bounds(validation, test, wanted, self.level)
         return {
@@ -135,7 +149,7 @@ class Outlook:
 
     def _period(self, forecasts: Forecasts) -> Period:
         values, actual = self._forecast(forecasts), self._actual(forecasts)
-        if self.shaped:
+        if self.shaped and self._has_zero and not self.panel.has_zero:
             # Undoing a difference or a season can take a count below zero.
             values = np.maximum(values, floors(actual, forecasts.starts))
         return Period(forecasts.starts, values, forecasts.against(actual))
@@ -151,6 +165,13 @@ class Outlook:
         if self.weights is not None and len(self.weights) > 1:
             return self._combined(self.panel.units.levels() if self.original else self.panel.values)
         return self._combined(forecasts.panel.units.levels() if self.original else forecasts.panel.actual)
+
+    @property
+    def _has_zero(self) -> bool:
+        """As `Panel.has_zero`, for the units that intervals are made in."""
+        if not self.original:
+            return self.panel.has_zero
+        return not self.is_logged and keeps_its_zero(self.panel.data.raw or self.panel.data)
 
     @property
     def is_logged(self) -> bool:

@@ -12,17 +12,20 @@ _LEAST_OWN_HALF_LIFE = 8
 _LEANING = 0.3
 # With fewer horizons than this, counting N series as √N, one step's errors are too few for a quantile.
 _FEW_HORIZONS = 30
+_TINY = 1e-9
+# One series that wakes up must not widen the intervals of all.
+_LARGEST_SHARED_SIZE = 20
 _TRUSTED_ORIGINS, _CORRECTION, _CORRECTION_RANGE = 5, 0.75, (0.8, 2)
 
 
 def shaped_bounds(
-    validation: Period, test: Period, wanted: Period, level: float, samples: np.ndarray
+    validation: Period, test: Period, wanted: Period, level: float, samples: np.ndarray, has_zero: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """Lower and upper, equally far in square roots for the time × series `samples` that are never negative.
 
-    So they widen with the level, reach further up than down, and stop at zero.
+    So they widen with the level, reach further up than down, and stop at zero; all if the data `has_zero`.
     """
-    scale = Scale.learnt(samples[: test.starts[0]], 0.5)
+    scale = Scale.learnt(samples[: test.starts[0]], 0.5 if has_zero else 1)
     is_known = ~np.isnan(scale.usual_change)
     typical = np.median(scale.usual_change[is_known]) if is_known.any() else 1
     scale = Scale(scale.bend, np.zeros(len(is_known)), np.where(is_known, scale.usual_change, typical))
@@ -31,9 +34,10 @@ def shaped_bounds(
     ]
     widths = _adapting_widths(records[0], records[1], level, is_known)[wanted.starts - test.starts[0]]
     # An exact forecast must not miss by a rounding error.
-    widths = widths + 1e-9
+    widths = widths + _TINY
     lower, upper = (scale.values(scale.scores(wanted.forecasts) + side * widths) for side in (-1, 1))
-    lower = np.maximum(lower, floors(samples, wanted.starts))
+    if has_zero:
+        lower = np.maximum(lower, floors(samples, wanted.starts))
     return np.minimum(lower, wanted.forecasts), np.maximum(upper, wanted.forecasts)
 
 
@@ -43,22 +47,28 @@ def _adapting_widths(validation: Record, test: Record, level: float, has_moved: 
     As `half_widths`, but each series follows its own recent errors too, few errors widen the quantile, and
     so do misses in the test period so far.
     """
-    scales = series_scales(validation[1])
+    # With no validation error at all, the errors are taken to be of a series' usual change.
+    scales = np.nan_to_num(series_scales(validation[1]), nan=1)
     if (scales > 0).any():
         # A quiet spell does not show that a series will stay quiet.
         scales[has_moved & (scales == 0)] = scales[scales > 0].min()
-    sizes = [
-        (rows, np.abs(errors) / np.where(scales > 0, scales, np.nan)) for rows, errors in (validation, test)
+    # A series that never moved has no width until its own errors give it one, and says nothing of the others.
+    is_flat, scales = scales == 0, np.where(scales == 0, _TINY, scales)
+    sizes = [(rows, np.abs(errors) / scales) for rows, errors in (validation, test)]
+    shared = [
+        (rows, np.where(is_flat, np.nan, np.minimum(each, _LARGEST_SHARED_SIZE))) for rows, each in sizes
     ]
-    turbulence, starts = _own_turbulence(sizes), np.append(test[0], test[0][-1] + 1)
-    quantiles = _steadied_quantiles(sizes[0][1] / turbulence[validation[0], None], level)
+    turbulence, starts = _own_turbulence(sizes, shared), np.append(test[0], test[0][-1] + 1)
+    quantiles = _steadied_quantiles(shared[0][1] / turbulence[validation[0], None], level)
     widths = turbulence[starts, None] * quantiles[:, None] * scales
     return widths * _correction(test, widths[:-1], level)[starts, None, None]
 
 
-def _own_turbulence(sizes: list[Record]) -> np.ndarray:
-    """Row × series: `turbulence_of` from each series' own errors, leaning on that of all."""
-    of_all, usual = turbulence_of(sizes), mean_of_known(sizes[0][1], (0, 2))
+def _own_turbulence(sizes: list[Record], shared: list[Record]) -> np.ndarray:
+    """Row × series: `turbulence_of` each series' own `sizes`, leaning on that of the `shared` ones."""
+    of_all, usual = turbulence_of(shared), mean_of_known(shared[0][1], (0, 2))
+    if not (usual > 0).any():
+        usual = np.sqrt(2 / np.pi * np.arange(1, len(usual) + 1))
     relative = [(rows, errors / np.where(usual > 0, usual, np.nan)[:, None]) for rows, errors in sizes]
     half_life = max(_LEAST_OWN_HALF_LIFE, 2 * len(usual))
     total, count = (
@@ -85,7 +95,9 @@ def _steadied_quantiles(sizes: np.ndarray, level: float) -> np.ndarray:
     _, horizon, series = sizes.shape
     steps, usual = np.arange(1, horizon + 1), mean_of_known(sizes, (0, 2))
     independent, known = np.isfinite(sizes[:, 0]).any(axis=1).sum() * np.sqrt(series), usual > 0
-    if known.all() and (horizon <= 2 or independent >= _FEW_HORIZONS * horizon):
+    if not known.any():
+        quantiles = ndtri((1 + level) / 2) * np.sqrt(steps)
+    elif known.all() and (horizon <= 2 or independent >= _FEW_HORIZONS * horizon):
         quantiles = np.array([conformal_quantile(step, level) for step in sizes.swapaxes(0, 1)])
     else:
         # With nothing to go by, errors grow as those of a random walk do.

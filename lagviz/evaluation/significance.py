@@ -9,7 +9,7 @@ from lagviz.core.arrays import mean_of_known
 from lagviz.core.verdicts import beats
 from lagviz.data.panel import Panel
 from lagviz.evaluation.forecasts import Forecasts, on_validation
-from lagviz.evaluation.skill import in_units_of_last, skill
+from lagviz.evaluation.skill import skill
 from lagviz.models.base import Model
 from lagviz.models.last import baseline as last_value
 from lagviz.models.trial import Trial
@@ -60,7 +60,7 @@ def weigh_on_validation(
         return weigh(*found)
     last = panel.pooled(on_validation(panel, last_value(panel), trial).errors)
     ours, theirs = (panel.pooled(each.errors) for each in found)
-    p = lead_p_value(in_units_of_last(ours, last), in_units_of_last(theirs, last))
+    p = lead_p_value(ours, theirs, by_series=True)
     return replace(weigh(*found), error=skill(ours, last), baseline_error=skill(theirs, last), p=p)
 
 
@@ -73,11 +73,12 @@ def certainty(p: float) -> tuple[str, str]:
     return "maybe noise", "which could be noise"
 
 
-def lead_p_value(ours: np.ndarray, theirs: np.ndarray) -> float:
+def lead_p_value(ours: np.ndarray, theirs: np.ndarray, *, by_series: bool = False) -> float:
     """For origin × step × series errors: a t-test over stretches of origins, each pooled over the series.
 
     So series count as one, however they correlate, and a stretch is two horizons long, since forecasts
-    overlap. Errors are compared relatively, or one turbulent stretch would drown a steady lead.
+    overlap. Errors are compared relatively, or one turbulent stretch would drown a steady lead. For
+    skill they are compared `by_series`, and then averaged.
     """
     from scipy.special import stdtr
 
@@ -85,9 +86,13 @@ def lead_p_value(ours: np.ndarray, theirs: np.ndarray) -> float:
     if count < 2:
         return np.nan
     own, other = (
-        np.array([np.nansum(part**2) for part in np.array_split(each, count)]) for each in (ours, theirs)
+        np.array([np.nansum(part**2, axis=(0, 1)) for part in np.array_split(each, count)])
+        for each in (ours, theirs)
     )
-    leads = (other - own)[other + own > 0] / (other + own)[other + own > 0]
+    if not by_series:
+        own, other = own.sum(axis=1, keepdims=True), other.sum(axis=1, keepdims=True)
+    leads = mean_of_known((other - own) / np.where(other + own > 0, other + own, np.nan), axis=1)
+    leads = leads[~np.isnan(leads)]
     if len(leads) < 2:
         return np.nan
     return float(stdtr(len(leads) - 1, -leads.mean() * np.sqrt(len(leads)) / max(leads.std(ddof=1), 1e-12)))

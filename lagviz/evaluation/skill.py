@@ -10,6 +10,9 @@ from lagviz.models.base import Model
 from lagviz.models.last import baseline
 from lagviz.models.trial import Trial
 
+# Few errors can all be zero by chance.
+_SMALLEST_RATIO = 0.02
+
 
 def skill(errors: np.ndarray, of_last: np.ndarray) -> float:
     """Of origin × step × series errors: the geometric mean over series of RMSE / the RMSE of last.
@@ -36,7 +39,11 @@ def alongside(errors: np.ndarray, of_last: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(errors), np.nan, of_last)
 
 
-def in_units_of_last(errors: np.ndarray, of_last: np.ndarray) -> np.ndarray:
-    """Each series' errors over its RMSE of last, so that all count alike when they are pooled."""
+def relative_errors(errors: np.ndarray, of_last: np.ndarray, over: int) -> np.ndarray:
+    """Skill's parts: per step if the RMSE is `over` axis 0, and per origin if over axis 1.
+
+    Each series' RMSE there is divided by its whole RMSE of last, so that the growth with the step shows.
+    """
     size = np.sqrt(mean_of_known(of_last**2, axis=(0, 1)))
-    return errors / np.where(size > 0, size, np.nan)
+    ratios = np.sqrt(mean_of_known(errors**2, axis=over)) / np.where(size > 0, size, np.nan)
+    return np.exp(mean_of_known(np.log(np.maximum(ratios, _SMALLEST_RATIO)), axis=1))

@@ -82,7 +82,7 @@ def coverage_figure(coverage: pd.Series, level: float, method: str, step: Step) 
 
 @remembered
 def refitting_figure(
-    errors: pd.Series, references: pd.Series, best: float, method: str, step: Step
+    errors: pd.Series, references: pd.Series, best: float, method: str, step: Step, score: str = "RMSE"
 ) -> go.Figure:
     """The settings are evenly spaced, as they are far apart in size."""
     places, colour = [f"{level:,g}" for level in errors.index], MODELS[method].colour
@@ -99,7 +99,7 @@ def refitting_figure(
             line |= {"color": MODELS[name].colour, "dash": MODELS[name].dash}
         figure.add_scatter(x=places, y=[error] * len(places), name=full_name(name), mode="lines", line=line)
     title = f"Window w ({step.units})" if errors.index.name == "window" else "Forgetting factor λ"
-    y_axis = {"title": "RMSE", "hoverformat": ".3g", **error_axis([*errors, *references])}
+    y_axis = {"title": score, "hoverformat": ".3g", **error_axis([*errors, *references])}
     return finish(
         figure, 290, xaxis={"title": title, "type": "category"}, yaxis=y_axis, hovermode="x unified"
     )

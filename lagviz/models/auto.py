@@ -80,6 +80,7 @@ class Blend(Auto):
     """`parts` are models with their weights, the heaviest first. The weights sum to 1."""
 
     parts: Parts = ()
+    is_validated: bool = True
 
     @classmethod
     def setting_names(cls) -> list[str]:
@@ -97,14 +98,22 @@ class Blend(Auto):
 
     def notes(self, panel: Panel, fit_end: int) -> list[str]:
         own = [note for model, _ in self.parts for note in model.notes(panel, fit_end)]
+        if self.drivers and Direct.name not in self.shares:
+            own.append(f"Only direct takes drivers, and it got no weight. Unused: {listing(self.drivers)}.")
         return list(dict.fromkeys([*super().notes(panel, fit_end), self.choice_note, *own]))
+
+    @property
+    def grounds(self) -> str:
+        if self.is_validated:
+            return "Going by the validation period"
+        return "With no validation error to go by"
 
     @property
     def choice_note(self) -> str:
         if len(self.parts) == 1:
-            return f"Going by the validation period, auto uses {self.parts[0][0].label} alone."
+            return f"{self.grounds}, auto uses {self.parts[0][0].label} alone."
         parts = listing((f"{percent(weight)} {model.label}" for model, weight in self.parts), len(self.parts))
-        return f"Going by the validation period, auto blends {parts}."
+        return f"{self.grounds}, auto blends {parts}."
 
     def fit(self, training: Training) -> Fit:
         return BlendFit(self, [model.fit(training) for model, _ in self.parts])

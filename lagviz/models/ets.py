@@ -13,7 +13,7 @@ from lagviz.correlation.cycles import waves
 from lagviz.correlation.seasons import LEAST_TURNS, YEAR, Cycle
 from lagviz.data.panel import Panel
 from lagviz.models.base import Training
-from lagviz.models.sample_model import ScaledModel, finished, training_seasons
+from lagviz.models.sample_model import ScaledModel, from_scores, training_seasons
 from lagviz.models.scale import Scale
 from lagviz.models.trial import Trial
 
@@ -64,7 +64,7 @@ class EtsFit:
             if row + 1 in wanted:
                 ahead = row + steps
                 found[row + 1] = level + reach * trend + season[ahead % self.season] + self.pattern[ahead]
-        return finished(self.scale.values(np.array([found[start] for start in starts])), panel, starts, trial)
+        return from_scores(np.array([found[start] for start in starts]), self.scale, panel, starts, trial)
 
 
 @dataclass(frozen=True)

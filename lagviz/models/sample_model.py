@@ -8,7 +8,7 @@ import numpy as np
 from lagviz.correlation.seasons import Cycle, find_seasons, seasons_notes, seasons_of
 from lagviz.data.panel import Panel
 from lagviz.models.base import Model, Training
-from lagviz.models.scale import POWERS, checked_power, floors
+from lagviz.models.scale import POWERS, Scale, checked_power, floors
 from lagviz.models.trial import Trial
 
 _SPARSE = 0.25
@@ -58,7 +58,7 @@ class ScaledModel(SampleModel):
 
 def can_bend(panel: Panel, fit_end: int) -> bool:
     """Whether some series has no negative sample in the rows below `fit_end`."""
-    return not (panel.actual[:fit_end] < 0).any(axis=0).all()
+    return panel.has_zero and not (panel.actual[:fit_end] < 0).any(axis=0).all()
 
 
 def is_sparse(panel: Panel, fit_end: int) -> bool:
@@ -82,4 +82,17 @@ def finished(
         forecasts = np.where(np.isnan(forecasts), panel.recent(starts, 1)[0][:, None], forecasts)
     has_begun = np.logical_or.accumulate(~np.isnan(panel.actual))[starts - 1, None]
     forecasts = np.where(has_begun | (panel.replay is not None), forecasts, np.nan)
-    return trial.clipped(np.maximum(forecasts, floors(panel.actual, starts)))
+    if panel.has_zero:
+        forecasts = np.maximum(forecasts, floors(panel.actual, starts))
+    return trial.clipped(forecasts)
+
+
+def from_scores(
+    scores: np.ndarray, scale: Scale, panel: Panel, starts: np.ndarray, trial: Trial
+) -> tuple[np.ndarray, float]:
+    """As `finished`. A steep rise in logs would run away, so each step may add one highest sample at most."""
+    highest = np.fmax.accumulate(np.abs(panel.actual))[starts - 1, None]
+    ceiling = np.where(scale.bend.bends, highest * np.arange(2, trial.horizon + 2)[:, None], np.inf)
+    free = scale.values(scores)
+    forecasts, clipped = finished(np.minimum(free, ceiling), panel, starts, trial)
+    return forecasts, max(clipped, float(np.mean(free > ceiling)))

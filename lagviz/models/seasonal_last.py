@@ -7,7 +7,7 @@ import pandas as pd
 
 from lagviz.core.arrays import mean_of_known
 from lagviz.core.colours import STEEL
-from lagviz.core.errors import whole_number
+from lagviz.core.errors import InputError, whole_number
 from lagviz.correlation.seasons import LEAST_TURNS, Cycle, calendar_cycles, seasons_of
 from lagviz.data.panel import Panel
 from lagviz.models.base import Fit, Training
@@ -45,10 +45,6 @@ class SeasonalLast(SampleModel):
         if self.season is not None:
             whole_number("season", self.season, least=1)
 
-    @property
-    def lags(self) -> int:
-        return self.season or 1
-
     def variables(self, series: int) -> int:
         return 0
 
@@ -57,6 +53,11 @@ class SeasonalLast(SampleModel):
 
     def fit(self, training: Training) -> Fit:
         cycle = self._cycle(training.panel, training.first_end)
+        if cycle and cycle.steps > training.first_end:
+            raise InputError(
+                f"A season of {cycle.steps:,} steps is longer than the {training.first_end:,} rows before "
+                "the forecasts. Give a shorter one."
+            )
         return SeasonalFit(cycle.steps if cycle else 1)
 
     def notes(self, panel: Panel, fit_end: int) -> list[str]:

@@ -99,10 +99,11 @@ class Trial:
     def check_rows(self, rows: int, p: int, fit_end: int, score_end: int) -> None:
         if fit_end - p < LEAST_TRAINING_ROWS:
             remedies = "a longer period or a shorter step"
+            model = "a model"
             if p > 1:
-                remedies = f"a lower lag order, {remedies}"
+                model, remedies = f"lag order {p}", f"a lower lag order, {remedies}"
             raise InputError(
-                f"Too few rows: {fit_end} of the {rows} are for training, and lag order {p} needs "
+                f"Too few rows: {fit_end} of the {rows} are for training, and {model} needs "
                 f"{p + LEAST_TRAINING_ROWS}. Use {remedies}."
             )
         if self.window is not None and self.window - p < LEAST_TRAINING_ROWS:

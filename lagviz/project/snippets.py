@@ -136,7 +136,7 @@ def regression(
 
 def sweep(model: Model, ks: list[int], trial: Trial) -> list[str]:
     line = call("result", "sweep", _READY, model.name, ks=ks, **_model(model) | {"k": None}, **_trial(trial))
-    return [line, "print(result.table)"]
+    return [line, "print(result.table.join(result.skill))"]
 
 
 def network(model: Model, trial: Trial) -> list[str]:

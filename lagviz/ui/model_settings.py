@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import listing
+from lagviz.core.phrases import listing, number
 from lagviz.core.progress import Progress
 from lagviz.correlation.seasons import calendar_cycles
 from lagviz.data.panel import Panel, as_panel
@@ -257,11 +257,11 @@ class Study:
         trial, step = self.trial, self.panel.step
         low, high = trial.clip or (None, None)
         limits = {
-            "changing by at most {:.4g} a step": trial.max_step,
-            "not below {:.4g}": low,
-            "not above {:.4g}": high,
+            "changing by at most {} a step where each feeds the next": trial.max_step,
+            "not below {}": low,
+            "not above {}": high,
         }
-        stated = [words.format(limit) for words, limit in limits.items() if limit is not None]
+        stated = [words.format(number(limit, 4)) for words, limit in limits.items() if limit is not None]
         text = (
             f"Models on lags look back {step.span(self.order.value)}. Forecasts run "
             f"{step.span(trial.horizon)} ahead, {', '.join(stated) or 'without limits'}."

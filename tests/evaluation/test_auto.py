@@ -193,3 +193,67 @@ def test_a_series_that_ended_long_ago_is_named():
 def test_what_cannot_be_forecast_is_explained(rows, settings, message):
     with pytest.raises(lagviz.InputError, match=message):
         lagviz.forecast(panel(rows), **settings)
+
+
+def test_a_steep_rise_does_not_run_away():
+    cases = np.append(np.random.default_rng(0).poisson(0.1, 36), [3, 9, 30, 90])
+    values = pd.DataFrame(np.outer(cases, [1, 2, 5]))
+    for method, settings in (("auto", {}), ("direct", {"power": 0}), ("ets", {"power": 0})):
+        future = lagviz.forecast(values, method, **settings)
+        assert (future.mean.to_numpy() <= np.outer(np.arange(2, 14), values.max()) + 1e-9).all()
+
+
+@pytest.mark.parametrize("series", [1, 4])
+def test_a_series_that_wakes_up_in_the_test_period_gets_a_width_and_leaves_the_others_theirs(series):
+    values = seasonal(160, series, "D", [])
+    usual = lagviz.forecast(values, "ets", 3)
+    values.iloc[:135, 0] = 0.0
+    future = lagviz.forecast(values, "ets", 3)
+    ratios = ((future.upper - future.lower) / (usual.upper - usual.lower)).mean()
+    assert ratios["s0"] > 0.5 and ratios.drop("s0").between(0.7, 1.4).all()
+
+
+def test_with_no_sample_in_the_validation_period_there_are_intervals_and_a_note():
+    values = seasonal(120, 3, "MS", [12])
+    values.iloc[70:98] = np.nan
+    future = lagviz.forecast(values)
+    assert (future.lower < future.upper).all(axis=None) and mentions(future.notes, "no validation error")
+
+
+@pytest.mark.parametrize("difference", [1, 12])
+def test_a_gap_at_the_end_does_not_empty_a_forecast_of_changes(difference):
+    values = seasonal(120, 2, "MS", [12])
+    values.iloc[-1, 0] = np.nan
+    future = lagviz.forecast(lagviz.prepare(values, difference=difference), original=True)
+    assert future.mean.stack().between(70, 130).all() and future.upper.notna().all(axis=None)
+
+
+def test_logs_may_fall_below_zero_so_the_unit_does_not_matter():
+    decay = pd.DataFrame(
+        {"x": 100 * np.exp(-0.045 * np.arange(100) + ar1(np.random.default_rng(0), 100)[:, 0] / 300)}
+    )
+    small, large = (
+        lagviz.forecast(lagviz.prepare(each, log10=True), horizon=20, original=True)
+        for each in (decay, 1000 * decay)
+    )
+    assert small.mean["x"].iloc[-1] < 0.7
+    np.testing.assert_allclose(1000 * small.lower, large.lower, rtol=1e-3)
+
+
+def test_in_original_units_skill_is_against_the_last_original_value():
+    values = seasonal(120, 3, "MS", [12])
+    undone = lagviz.forecast(lagviz.prepare(values, season=12), original=True)
+    assert undone.skill == pytest.approx(lagviz.forecast(values).skill, abs=0.05)
+
+
+def test_times_that_became_utc_are_noted():
+    values = seasonal(200, 1, None, [])
+    hours = pd.date_range("2021-03-25", periods=200, freq="h", tz="Europe/Amsterdam")
+    assert mentions(lagviz.forecast(values.set_axis(hours), "last").notes, "UTC")
+
+
+def test_the_figures_by_skill_agree_with_it():
+    values = panel(200, 6).values * 10.0 ** np.arange(6)
+    values.iloc[170:, 0] *= 1 + np.arange(30) ** 2
+    result = lagviz.backtest(values, "ar", horizon=1)
+    assert result._relative.by_horizon[1] == pytest.approx(result.skill)

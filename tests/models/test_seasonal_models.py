@@ -119,15 +119,22 @@ def test_the_solver_equals_two_ridge_regressions(monkeypatch):
         size=(3, 50)
     )
 
+    wanted += random.normal(size=50)
+
     def ridge(penalty, columns, values, counted):
         return Ridge(penalty, fit_intercept=False).fit(columns, values, counted).coef_
 
     stacked = features.transpose(0, 2, 1).reshape(-1, 4)
-    squares = (wanted - ridge(0.3, stacked, wanted.ravel(), weights.ravel()) @ features) ** 2
+    left = wanted - ridge(0.3, stacked, wanted.ravel(), weights.ravel()) @ features
+    squares, products = left**2, (left * weights**0.5) @ (left * weights**0.5).T
+    alike = products.sum() / products.trace()
+    assert alike > 1.2
     noise = np.average(squares, axis=1, weights=weights)
     counted = weights / np.sqrt(noise)[:, None]
     counted /= counted.mean()
-    shared = ridge(15 * 2 * np.average(squares, weights=weights), stacked, wanted.ravel(), counted.ravel())
+    shared = ridge(
+        8 * 4 * alike * np.average(squares, weights=weights), stacked, wanted.ravel(), counted.ravel()
+    )
     own = [
         ridge(500 * 2 * noise[at], features[at].T, wanted[at] - shared @ features[at], counted[at])
         for at in range(3)
@@ -253,3 +260,14 @@ def test_the_same_values_on_other_dates_are_fitted_afresh():
     monthly = values.set_axis(pd.date_range("2000-01-01", periods=150, freq="MS"))
     for data, expected in ((values, "weekly season"), (monthly, "season of 7 months")):
         assert mentions(lagviz.backtest(data, "direct", as_known=True).notes, "The data has", expected)
+
+
+@pytest.mark.slow
+def test_direct_adds_the_last_days_shape_to_that_of_the_week():
+    """Each hour of the day drifts by itself, so last week is stale, and yesterday is another weekday."""
+    random = np.random.default_rng(0)
+    drift = random.normal(size=(70, 24)).cumsum(axis=0).reshape(-1, 1)
+    result = lagviz.backtest(
+        seasonal(70 * 24, 1, "h", [168], noise=0.1) + drift, "direct", horizon=24, power=1
+    )
+    assert result.rmse < 1.3, "a day's drift is 1, and a week's 2.6"

@@ -14,7 +14,7 @@ from lagviz.models.base import Training
 from lagviz.models.direct.drivers import as_names, leaders, named_drivers
 from lagviz.models.direct.features import FEWEST_FEATURES, Design, Features, knows_holidays
 from lagviz.models.direct.solver import coefficients
-from lagviz.models.sample_model import ScaledModel, finished, is_sparse, training_seasons
+from lagviz.models.sample_model import ScaledModel, from_scores, is_sparse, training_seasons
 from lagviz.models.scale import Scale
 from lagviz.models.trial import Trial
 
@@ -37,7 +37,7 @@ class DirectFit:
     coefficients: np.ndarray
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
-        return finished(self.scale.values(self.scores_ahead(panel, starts)), panel, starts, trial)
+        return from_scores(self.scores_ahead(panel, starts), self.scale, panel, starts, trial)
 
     def scores_ahead(self, panel: Panel, starts: np.ndarray) -> np.ndarray:
         """Start × step × series."""

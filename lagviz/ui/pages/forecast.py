@@ -79,7 +79,9 @@ def show() -> None:
             "Does refitting help?": lambda: _refitting(study, model),
         },
     )
-    display.notes([*left_out, *tests[method].notes, study.settings_text()])
+    said_above = (_seasons(study), model.choice_note if isinstance(model, Blend) else "")
+    notes = [note for note in tests[method].notes if note not in said_above]
+    display.notes([*left_out, *notes, study.settings_text()])
     python_code.show(
         [
             *snippets.backtest(model, study.trial, "result.rmse, result.baseline_rmse, result.skill"),
@@ -88,13 +90,16 @@ def show() -> None:
     )
 
 
-def _how_it_was_made(study: Study, model: Model) -> str:
+def _seasons(study: Study) -> str:
     end = study.ends[1]
-    seasons = seasons_sentence(seasons_of(study.trial.seen(study.panel, end), end), study.panel.step)
+    return seasons_sentence(seasons_of(study.trial.seen(study.panel, end), end), study.panel.step)
+
+
+def _how_it_was_made(study: Study, model: Model) -> str:
     if not isinstance(model, Blend):
-        return seasons
+        return _seasons(study)
     parts = [f"{percent(weight)} {full_name(name)}" for name, weight in model.shares.items()]
-    return f"{seasons} Going by the validation period, the blend is {listing(parts)}."
+    return f"{_seasons(study)} {model.grounds}, the blend is {listing(parts)}."
 
 
 def _errors(study: Study, tests: Mapping[str, Backtest], method: str) -> None:
@@ -103,7 +108,10 @@ def _errors(study: Study, tests: Mapping[str, Backtest], method: str) -> None:
     errors = {name: test._relative if study.by_skill else test for name, test in tests.items()}
     title, scaled = "Test RMSE", ""
     if study.by_skill:
-        title, scaled = "Relative error", " Each series’ errors are divided by its RMSE of the last value."
+        title, scaled = (
+            "Relative error",
+            " As in skill, each series’ RMSE is divided by that of its last value.",
+        )
     left, right = st.columns(2, gap="medium")
     with left:
         by_horizon = pd.DataFrame({name: each.by_horizon for name, each in errors.items()})
@@ -231,6 +239,11 @@ def _coverage(study: Study, test: Backtest) -> None:
 
 
 def _refitting(study: Study, model: Model) -> None:
+    if isinstance(model, Blend):
+        model = model.parts[0][0]
+        display.caption(
+            f"To keep this quick, only the largest part of the blend is refitted: {model.full_label}."
+        )
     if not model.learns:
         display.caption("This model has nothing to refit. Choose another model above.")
         return
@@ -240,7 +253,9 @@ def _refitting(study: Study, model: Model) -> None:
         format_func=_SETTINGS.get,
     )
     with display.ProgressBar("Refitting at each origin…") as bar:
-        curve, references, every = refitting_curve(study.panel, model, study.trial, setting, bar.part(0, 1))
+        curve, references, every = refitting_curve(
+            study.panel, model, study.trial, setting, bar.part(0, 1), by_skill=study.by_skill
+        )
     display.statement(refitting_finding(curve, references, study.panel.step))
     helps = {"validation": "Choose by this one.", "test": "Fresh rows, to check that choice."}
     for column, (period, help) in zip(st.columns(2, gap="medium"), helps.items(), strict=True):
@@ -251,6 +266,7 @@ def _refitting(study: Study, model: Model) -> None:
                 curve["validation"].idxmin(),
                 model.name,
                 study.panel.step,
+                "Skill" if study.by_skill else "RMSE",
             )
             display.chart(
                 f"{model.full_label} on the {period} period",
@@ -285,7 +301,7 @@ def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
             disabled=len(chosen) == 1 or not quantities,
             format_func=lambda at: "Equal weights" if at < 0 else quantities[at],
         )
-    if _is_transformed():
+    if workspace.recipe().transforms:
         with unit_column:
             choices.switch(
                 "original_units", "Original units", "Undoes the log, differencing, season and scale."
@@ -294,10 +310,5 @@ def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
     return weights, _in_original_units(), notes
 
 
-def _is_transformed() -> bool:
-    recipe = workspace.recipe()
-    return bool(recipe.log10 or recipe.difference or recipe.season or recipe.standardise)
-
-
 def _in_original_units() -> bool:
-    return _is_transformed() and choices.is_on("original_units")
+    return workspace.recipe().transforms and choices.is_on("original_units")

@@ -7,6 +7,7 @@ from lagviz.correlation.arima import identify
 from lagviz.correlation.autocorrelation import Autocorrelation, acf, pacf
 from lagviz.correlation.stationarity import stationarity
 from lagviz.data.descriptions import baseline_note, value_title
+from lagviz.data.prepare import keeps_its_zero
 from lagviz.data.timegrid import Step
 from lagviz.figures.correlation import correlogram, order_heatmap
 from lagviz.figures.forecast import future_figure
@@ -65,7 +66,10 @@ def stationary(series: pd.Series) -> None:
 def arima(series: pd.Series, step: Step) -> None:
     with display.ProgressBar("Trying ARIMA orders…") as bar:
         model = workspace.remember(
-            ("arima", series.name), lambda: identify(series, step, _MOST_AHEAD, bar.part(0, 1))
+            ("arima", series.name),
+            lambda: identify(
+                series, step, _MOST_AHEAD, bar.part(0, 1), has_zero=keeps_its_zero(workspace.ready())
+            ),
         )
     display.statement(model.finding)
     left, right = st.columns([2.2, 1], gap="medium")
