@@ -1,6 +1,6 @@
 """auto beside statsforecast's AutoETS and MSTL and a global LightGBM, on real panels from hourly to monthly.
 
-The first run installs those peers into .venv/peers. They take about ten minutes.
+The first run installs those peers into .venv/peers. They take about ten minutes to run.
 """
 
 import os

@@ -32,7 +32,7 @@ class Auto(SampleModel):
     """`drivers` go to the direct models."""
 
     name = "auto"
-    title = "Best blend"
+    title = "Automatic blend"
     colour = CRIMSON
     is_costly = True
 

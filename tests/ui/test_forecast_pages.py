@@ -21,7 +21,7 @@ def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit
         set(MODELS) - {"seasonal_last"}
     )
     assert visit.column("Validation") == sorted(visit.column("Validation"))
-    assert models[0].endswith("★") and "Best blend (auto) has a test error" in visit.finding
+    assert models[0].endswith("★") and "Automatic blend (auto) has a test error" in visit.finding
     assert "No season shows in the data" in visit.text and "Test skill" not in visit.app.dataframe[0].value
     assert "as known" not in visit.text
     assert not visit.go("selection").app.toggle[0].label.startswith("Score as known")
