@@ -166,7 +166,7 @@ def identify(
         aicc=aicc.sort_index().unstack(),
         residuals=residuals,
         checks=[
-            independence(residuals.to_numpy(), sum(terms), "A season may be left: see Prepare."),
+            independence(residuals.to_numpy(), sum(terms), "Longer lags or a season may be left."),
             normality(residuals.to_numpy()),
         ],
         forecast=pd.DataFrame(forecast, step.after(values.index[-1], horizon), ["mean", "lower", "upper"]),

@@ -99,7 +99,8 @@ def test_a_cluster_gets_the_data_once_and_survives_a_stopped_worker(alone, worke
 
         FITS.clear()
         RESULTS.clear()
-        assert_equal([score_table(as_panel(DATA), build("knn", 7), KS, Trial(), stop_one)], alone[1:2])
+        table = score_table(as_panel(DATA), build("knn", 7), KS, Trial(), stop_one)
+        assert_equal([table.drop(columns="validation_skill")], alone[1:2])
         assert not victims
 
 

@@ -92,7 +92,7 @@ def test_series_of_different_sizes_are_compared_by_skill(visit_with):
 
     data = lagviz.Dataset(values, GOOD.sites)
     visit.go("selection").set("methods", ["corr"]).open("limited", False)
-    swept = lagviz.sweep(data, "corr", 5, horizon=6)
+    swept = lagviz.sweep(data, "corr", 5, range(1, 5), horizon=6)
     assert f"validation skill of {number(swept.skill.min())}" in visit.finding
     visit.set("score", "RMSE")
     assert f"validation error of {number(swept.table['validation_rmse'].min())}" in visit.finding

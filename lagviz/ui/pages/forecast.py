@@ -23,6 +23,7 @@ from lagviz.figures.errors import by_horizon_figure, by_origin_figure, coverage_
 from lagviz.figures.forecast import future_figure, paths_figure
 from lagviz.models.auto import Blend
 from lagviz.models.base import Model
+from lagviz.models.ets import Ets
 from lagviz.models.last import baseline
 from lagviz.models.registry import BASELINE_MODELS, full_name
 from lagviz.project import snippets
@@ -252,6 +253,9 @@ def _refitting(study: Study, model: Model) -> None:
         "If relationships drift, recent rows alone forecast better. If not, they only add noise.",
         format_func=_SETTINGS.get,
     )
+    if setting == "forgetting" and isinstance(model, Ets):
+        display.caption("Exponential smoothing chooses its own forgetting, so λ does not change it.")
+        return
     with display.ProgressBar("Refitting at each origin…") as bar:
         curve, references, every = refitting_curve(
             study.panel, model, study.trial, setting, bar.part(0, 1), by_skill=study.by_skill
