@@ -22,3 +22,14 @@ def centre(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     shifted = values - values[0]
     offset = shifted.mean(axis=0)
     return shifted - offset, values[0] + offset
+
+
+def moved_later(values: np.ndarray, steps: int, gap: float = np.nan) -> np.ndarray:
+    """Row t gets row t − steps. `steps` may be negative."""
+    result = np.full_like(values, gap)
+    kept = max(len(values) - abs(steps), 0)
+    if steps >= 0:
+        result[len(values) - kept :] = values[:kept]
+    else:
+        result[:kept] = values[len(values) - kept :]
+    return result

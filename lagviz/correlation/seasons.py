@@ -9,9 +9,10 @@ import pandas as pd
 from lagviz.core.arrays import mean_of_known
 from lagviz.core.cache import RESULTS
 from lagviz.core.phrases import listing
+from lagviz.correlation.cycles import waves
 from lagviz.data.calendar import DAYS_PER_YEAR
 from lagviz.data.panel import Panel
-from lagviz.data.timegrid import Step
+from lagviz.data.timegrid import MONTHS_IN, Step
 
 LEAST_TURNS = 2
 DAY, WEEK, YEAR = "day", "week", "year"
@@ -25,7 +26,6 @@ _LONGEST_OFF_THE_CALENDAR = 400
 # The parts that a turn is averaged into, so that a shorter season within it drops out.
 _PARTS = {DAY: 24, WEEK: 7, YEAR: 12}
 _ADJECTIVES = {DAY: "daily", WEEK: "weekly", YEAR: "yearly"}
-_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,16 @@ class Cycle:
     def steps(self) -> int:
         return round(self.period)
 
+    @property
+    def is_fine_year(self) -> bool:
+        """Whether it is a year of weeks or days, which has too many places to learn each by itself."""
+        return self.name == YEAR and self.steps > MONTHS_IN[YEAR]
+
 
 def calendar_cycles(step: Step) -> list[Cycle]:
     """The seasons that such steps can show, the shortest first."""
-    if step.unit in _MONTHS_IN:
-        periods = {YEAR: 12 / (_MONTHS_IN[step.unit] * step.count)}
+    if step.unit in MONTHS_IN:
+        periods = {YEAR: 12 / (MONTHS_IN[step.unit] * step.count)}
     elif step.unit == "weekday":
         periods = {WEEK: 5, YEAR: DAYS_PER_YEAR * 5 / 7}
     elif isinstance(step.size, pd.Timedelta):
@@ -52,6 +57,11 @@ def calendar_cycles(step: Step) -> list[Cycle]:
     else:
         return []
     return [Cycle(period, name) for name, period in periods.items() if period >= 2]
+
+
+def possible_cycles(step: Step, rows: int) -> list[Cycle]:
+    """Those of the calendar that come round often enough in so many rows."""
+    return [cycle for cycle in calendar_cycles(step) if rows >= LEAST_TURNS * cycle.steps]
 
 
 def seasons_of(panel: Panel, end: int) -> tuple[Cycle, ...]:
@@ -68,9 +78,8 @@ def find_seasons(values: np.ndarray, step: Step) -> tuple[Cycle, ...]:
     if table.empty:
         return ()
     scores = ((table - table.mean()) / table.std()).to_numpy()
-    possible = [cycle for cycle in calendar_cycles(step) if len(scores) >= LEAST_TURNS * cycle.steps]
     found = []
-    for cycle in possible:
+    for cycle in possible_cycles(step, len(scores)):
         if _shows(scores, cycle, _LEVEL):
             found.append(cycle)
             # With gaps, a mean over a longer part would depend on which places happen to be sampled.
@@ -89,7 +98,7 @@ def seasons_sentence(seasons: Sequence[Cycle], step: Step) -> str:
 
 def seasons_notes(seasons: Sequence[Cycle], step: Step, rows: int) -> list[str]:
     """What was found in so many rows, and the first season for which they are too few."""
-    unseen = [str(cycle.name) for cycle in calendar_cycles(step) if rows < LEAST_TURNS * cycle.steps]
+    unseen = [str(cycle.name) for cycle in calendar_cycles(step) if cycle not in possible_cycles(step, rows)]
     return [
         seasons_sentence(seasons, step),
         *(
@@ -142,8 +151,7 @@ def _p_value(means: np.ndarray, parts: int) -> float:
         return 1.0
     wanted = values[2:]
     plain = np.column_stack([np.ones(len(at)), at / len(means), values[1:-1], values[:-2]])
-    angles = 2 * np.pi * np.outer(at, np.arange(1, _WAVES + 1)) / parts
-    shapes = [np.eye(parts)[at % parts], np.hstack([np.cos(angles), np.sin(angles)])]
+    shapes = [np.eye(parts)[at % parts], waves(at, parts / np.arange(1, _WAVES + 1)).T]
 
     def misfit(columns: np.ndarray) -> tuple[float, int]:
         solution, _, rank, _ = np.linalg.lstsq(columns, wanted, rcond=1e-9)

@@ -126,6 +126,17 @@ class Panel:
     def has_gaps(self) -> bool:
         return bool(np.isnan(self.actual).any())
 
+    def refuse_gaps(self) -> None:
+        if not self.has_gaps:
+            return
+        missing = np.isnan(self.actual)
+        names = self.names[missing.any(axis=0)]
+        raise InputError(
+            f"Most models need a value at every step, and {listing(names, 3)} "
+            f"{'has' if len(names) == 1 else 'have'} {counted(missing.sum(), 'gap')}. "
+            'Fill them first (Prepare page, or prepare(fill="linear")), or forecast with auto.'
+        )
+
     def differs_in_size(self, fit_end: int) -> bool:
         """Whether a few of the scored series would rule a pooled error, going by the rows below `fit_end`."""
         return fit_end > 1 and self.unlike_spreads(fit_end, self.scored) is not None
@@ -207,20 +218,13 @@ def as_panel(data: Dataset, *, gaps: bool = False, variable: str | None = None) 
     if values.empty:
         raise InputError("Every series is empty. Open data that has values.")
     values, step = on_grid(values)
-    missing = values.isna()
-    if not gaps and missing.any(axis=None):
-        raise InputError(
-            f"Most models need a value at every step, and {listing(values.columns[missing.any()], 3)} "
-            f"{'has' if missing.any().sum() == 1 else 'have'} {counted(missing.to_numpy().sum(), 'gap')}. "
-            'Fill them first (Prepare page, or prepare(fill="linear")), or forecast with auto.'
-        )
     actual = np.ascontiguousarray(values.to_numpy(dtype=float, copy=True))
     located = coordinates(data.sites)
     places = np.full((values.shape[1], 2), np.nan)
     if located is not None:
         places = located.reindex(values.columns).to_numpy()
     variable, scored = _scored(data, values.columns, variable)
-    return Panel(
+    panel = Panel(
         data=data,
         values=_complete(actual, 1),
         actual=actual,
@@ -238,6 +242,9 @@ def as_panel(data: Dataset, *, gaps: bool = False, variable: str | None = None) 
         scored=scored,
         variable=variable,
     )
+    if not gaps:
+        panel.refuse_gaps()
+    return panel
 
 
 def _scored(data: Dataset, names: pd.Index, wanted: str | None) -> tuple[str | None, np.ndarray]:

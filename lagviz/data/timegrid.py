@@ -34,7 +34,7 @@ _ROUND_SECONDS = [
 ]
 _USUAL_REACH = {"day": 7, "weekday": 5, "week": 4, "month": 6, "quarter": 4, "year": 2}
 _PER_YEAR = {"day": 365, "weekday": 261, "week": 52, "month": 12, "quarter": 4}
-_CALENDAR_UNITS = {"year": 12, "quarter": 3, "month": 1}
+MONTHS_IN = {"year": 12, "quarter": 3, "month": 1}
 
 
 @dataclass(frozen=True)
@@ -245,8 +245,8 @@ def _calendar_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray] | None:
 
 
 def _month_step(size: pd.DateOffset, months: int) -> Step:
-    unit = next(name for name, length in _CALENDAR_UNITS.items() if months % length == 0)
-    return Step(size, months // _CALENDAR_UNITS[unit], unit)
+    unit = next(name for name, length in MONTHS_IN.items() if months % length == 0)
+    return Step(size, months // MONTHS_IN[unit], unit)
 
 
 def _scheduled_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray] | None:

@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from lagviz.core.arrays import rmse
+from lagviz.core.arrays import moved_later, rmse
 from lagviz.core.cache import RESULTS
 from lagviz.core.parallel import spread
 from lagviz.core.progress import Progress
 from lagviz.drivers.comparison import NO_GAIN, Gain, compared
-from lagviz.drivers.features import moved_later, past_of, stacked
+from lagviz.drivers.features import past_of, stacked
 from lagviz.drivers.own_past import Baseline, OwnPast
 from lagviz.drivers.preparation import Prepared, Split
 from lagviz.drivers.refits import refit_origins, rolling_forecasts

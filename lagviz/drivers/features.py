@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arrays import moved_later
 from lagviz.correlation.cycles import waves
 from lagviz.data.calendar import YEARLY, calendar_of
 from lagviz.data.timegrid import Step
@@ -130,17 +131,6 @@ def past_of(
     fresh = (age <= max(_STALE_GAPS * usual_gap, _STALE_STEPS)) & ((settled < training) | (rows >= settled))
     fresh &= np.maximum.accumulate(seen)
     return Past(values / unit, last.bfill().fillna(0).to_numpy() / unit, fresh, unit)
-
-
-def moved_later(values: np.ndarray, steps: int, gap: float) -> np.ndarray:
-    """Row t gets row t − steps. `steps` may be negative."""
-    result = np.full_like(values, gap)
-    kept = max(len(values) - abs(steps), 0)
-    if steps >= 0:
-        result[len(values) - kept :] = values[:kept]
-    else:
-        result[:kept] = values[len(values) - kept :]
-    return result
 
 
 def stacked(features: list[np.ndarray]) -> np.ndarray:

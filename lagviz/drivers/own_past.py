@@ -8,14 +8,14 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known
+from lagviz.core.arrays import mean_of_known, moved_later
 from lagviz.correlation.cycles import steady_cycles
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.timegrid import Step
 from lagviz.drivers.comparison import compared
 from lagviz.drivers.coverage import LEAST_VALUES
-from lagviz.drivers.features import Cycle, Past, calendar_cycles, moved_later, past_of, stacked
+from lagviz.drivers.features import Cycle, Past, calendar_cycles, past_of, stacked
 from lagviz.drivers.preparation import Split
 from lagviz.drivers.refits import Setting, refit_origins, rolling_forecasts
 from lagviz.drivers.traits import LOG, WEEK

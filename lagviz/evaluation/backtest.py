@@ -21,7 +21,7 @@ from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
 from lagviz.evaluation.outlook import Outlook
 from lagviz.evaluation.setting_search import settled
 from lagviz.evaluation.significance import certainty, lead_p_value
-from lagviz.evaluation.skill import alongside, relative_errors, skill, skill_on_validation
+from lagviz.evaluation.skill import alongside, relative_errors, score_on, skill
 from lagviz.models.base import Model
 from lagviz.models.last import Last, baseline
 from lagviz.models.registry import build
@@ -99,6 +99,12 @@ class Backtest(Result):
         """The test error beside that of repeating the last value, in one sentence."""
         return backtest_finding(self, by_skill=self._by_skill)
 
+    def _against_last(self, by_skill: bool) -> tuple[float, float, float]:
+        """Its test score, that of last, and the p-value of the lead."""
+        if by_skill:
+            return self.skill, 1.0, self._relative.p_value
+        return self.rmse, self.baseline_rmse, self.p_value
+
     def _main_table(self) -> pd.DataFrame:
         baseline_rmse = self._baseline_by_horizon.rename("baseline_rmse")
         return pd.concat([self.by_horizon, baseline_rmse, self.coverage_by_horizon], axis=1)
@@ -164,7 +170,7 @@ def run_backtest(
         outlook = replace(Outlook.of(panel, model, trial, part_of(progress, 1, 2)), level=level)
         _, lower, upper = outlook.with_interval(test).values()
         validation_rmse = on_validation(panel, model, trial).rmse
-        validation_skill = skill_on_validation(panel, model, trial)
+        validation_skill = score_on(on_validation, panel, model, trial, by_skill=True)
     except InputError as error:
         lacking = "There are no intervals" if np.isnan(lower).all() else "There is no validation error"
         notes.append(f"{lacking}, as the model cannot be validated. {error}")
@@ -227,21 +233,19 @@ def run_backtest(
 
 def backtest_finding(test: Backtest, rival: Backtest | None = None, *, by_skill: bool = False) -> str:
     """Beside repeating the last value and, if its test is given, a second baseline."""
-    error, of_last = test.rmse, test.baseline_rmse
-    if by_skill:
-        error, of_last = test.skill, 1.0
+    error, of_last, p = test._against_last(by_skill)
     verdicts = []
     if rival is not None and rival.method == test.method:
         rival = None
     if not isinstance(test._model, Last):
         verdict = versus(error, of_last, "last")
         if beats(error, of_last):
-            verdict += f", {certainty(test._relative.p_value if by_skill else test.p_value)[1]}"
+            verdict += f", {certainty(p)[1]}"
             if rival:
                 verdict += ","
         verdicts.append(verdict)
     if rival:
-        verdicts.append(versus(error, rival.skill if by_skill else rival.rmse, rival.method))
+        verdicts.append(versus(error, rival._against_last(by_skill)[0], rival.method))
     score = f"a test {'skill' if by_skill else 'error'} of {number(error)}"
     sentence = f"Up to {test._step.span(test.horizon)} ahead, {test._model.full_label} has {score}"
     if test.variable is not None:

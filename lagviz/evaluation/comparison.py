@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from lagviz.data.panel import Panel
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.forecasts import on_test, on_validation
 from lagviz.evaluation.score_table import score_column
-from lagviz.evaluation.skill import skill
+from lagviz.evaluation.skill import score_on
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
 from lagviz.models.trial import Trial
@@ -71,14 +72,13 @@ def refitting_curve(
     levels: list[Any] = windows if setting == "window" else list(_FACTORS)
 
     def errors(each: Model, how: Trial, report: Progress = no_progress) -> dict[str, float]:
-        scores = {}
-        for at, (name, run) in enumerate({"validation": on_validation, "test": on_test}.items()):
-            found = run(panel, each, how, part_of(report, at, 2), every)
-            scores[name] = found.rmse
-            if by_skill:
-                last = run(panel, baseline(panel), trial, no_progress, every)
-                scores[name] = skill(panel.pooled(found.errors), panel.pooled(last.errors))
-        return scores
+        periods = {"validation": on_validation, "test": on_test}
+        return {
+            name: score_on(
+                partial(run, every=every), panel, each, how, part_of(report, at, 2), by_skill=by_skill
+            )
+            for at, (name, run) in enumerate(periods.items())
+        }
 
     curve = [
         errors(model, replace(trial, **{setting: level}), part_of(progress, at, len(levels)))

@@ -30,10 +30,8 @@ def site_finding(
         share += " that vary"
     if 0 < wins < contested / 2:
         share = f"only {share}"
-    beaten, saved = (
-        f"{model.full_label} beats {BASELINES[baseline]} for {share}",
-        gains(errors, baseline_errors),
-    )
+    beaten = f"{model.full_label} beats {BASELINES[baseline]} for {share}"
+    saved = gains(errors, baseline_errors)
     if by_skill and saved.count():
         return f"{beaten}; it does worst for {saved.idxmin()}, where it is {gain(saved.min())}."
     return f"{beaten}; its error is {largest}."
@@ -41,9 +39,7 @@ def site_finding(
 
 def lead_verdict(test: Backtest, *, by_skill: bool = False) -> str:
     """'12% better, clearly'."""
-    error, of_last, p = test.rmse, test.baseline_rmse, test.p_value
-    if by_skill:
-        error, of_last, p = test.skill, 1.0, test._relative.p_value
+    error, of_last, p = test._against_last(by_skill)
     verdict = gain(1 - error / of_last) if of_last else ""
     return f"{verdict}, {certainty(p)[0]}" if beats(error, of_last) else verdict
 

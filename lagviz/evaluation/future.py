@@ -19,9 +19,9 @@ from lagviz.evaluation.forecasts import Forecasts, on_test, past_the_end, throug
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
 from lagviz.evaluation.outlook import Outlook
 from lagviz.evaluation.setting_search import settled
-from lagviz.evaluation.skill import skill
+from lagviz.evaluation.skill import score_on
 from lagviz.models.base import Model
-from lagviz.models.last import Last, baseline
+from lagviz.models.last import Last
 from lagviz.models.registry import build
 from lagviz.models.trial import DEFAULT_SPLIT, Trial
 
@@ -133,8 +133,7 @@ def forecast(
 def _skill(panel: Panel, model: Model, trial: Trial) -> float:
     """A test period that is shorter than the horizon is scored as far as it goes."""
     period = on_test if len(panel.times) - trial.ends(len(panel.times))[1] >= trial.horizon else through_test
-    ours, last = (panel.pooled(period(panel, each, trial).errors) for each in (model, baseline(panel)))
-    return skill(ours, last)
+    return score_on(period, panel, model, trial, by_skill=True)
 
 
 def _notes(panel: Panel, model: Model, ahead: Forecasts, trial: Trial) -> list[str]:

@@ -6,10 +6,9 @@ from lagviz.data.panel import Panel
 from lagviz.evaluation.blending import blended
 from lagviz.evaluation.forecasts import on_validation, through_validation
 from lagviz.evaluation.score_table import score_column, score_table
-from lagviz.evaluation.skill import skill
+from lagviz.evaluation.skill import score_on
 from lagviz.models.auto import Auto
 from lagviz.models.base import Model
-from lagviz.models.last import baseline
 from lagviz.models.linear.selection import SelectionModel
 from lagviz.models.trial import Trial
 
@@ -52,16 +51,10 @@ def settled(panel: Panel, model: Model, trial: Trial) -> tuple[Model, list[str]]
 
 def _best(panel: Panel, candidates: list[Model], trial: Trial, progress: Progress, by_skill: bool) -> Model:
     errors: list[float] = []
+    period = through_validation if candidates[0].knows_shape else on_validation
     for at, candidate in enumerate(candidates):
-        errors.append(_score(panel, candidate, trial, part_of(progress, at, len(candidates)), by_skill))
+        report = part_of(progress, at, len(candidates))
+        errors.append(score_on(period, panel, candidate, trial, report, by_skill=by_skill))
         if candidate.stops_when_worse and errors[-1] > min(errors):
             break
     return candidates[errors.index(min(errors))]
-
-
-def _score(panel: Panel, model: Model, trial: Trial, progress: Progress, by_skill: bool) -> float:
-    period = through_validation if model.knows_shape else on_validation
-    found = period(panel, model, trial, progress)
-    if not by_skill:
-        return found.rmse
-    return skill(panel.pooled(found.errors), panel.pooled(period(panel, baseline(panel), trial).errors))

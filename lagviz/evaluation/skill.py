@@ -1,11 +1,13 @@
 """A score that is free of units, so that the largest series does not rule it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from lagviz.core.arrays import mean_of_known
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
-from lagviz.evaluation.forecasts import on_validation
+from lagviz.evaluation.forecasts import Forecasts
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
 from lagviz.models.trial import Trial
@@ -29,9 +31,21 @@ def skill(errors: np.ndarray, of_last: np.ndarray) -> float:
     return float(np.exp(np.log(ours[counts] / theirs[counts]).mean()))
 
 
-def skill_on_validation(panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> float:
-    ours, last = on_validation(panel, model, trial, progress), on_validation(panel, baseline(panel), trial)
-    return skill(panel.pooled(ours.errors), panel.pooled(last.errors))
+def score_on(
+    period: Callable[[Panel, Model, Trial, Progress], Forecasts],
+    panel: Panel,
+    model: Model,
+    trial: Trial,
+    progress: Progress = no_progress,
+    *,
+    by_skill: bool,
+) -> float:
+    """The model's skill, or else its RMSE, in a period such as `on_validation`."""
+    found = period(panel, model, trial, progress)
+    if not by_skill:
+        return found.rmse
+    last = period(panel, baseline(panel), trial, no_progress)
+    return skill(panel.pooled(found.errors), panel.pooled(last.errors))
 
 
 def alongside(errors: np.ndarray, of_last: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from lagviz.data.panel import Panel, as_panel
 from lagviz.evaluation.forecasts import on_validation
 from lagviz.evaluation.score_table import score_table
 from lagviz.evaluation.significance import VALIDATION_LEVEL, Evidence, weigh_on_validation
-from lagviz.evaluation.skill import skill_on_validation
+from lagviz.evaluation.skill import score_on
 from lagviz.models.ar import Ar
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
@@ -140,20 +140,16 @@ def reference_errors(
 ) -> dict[str, float]:
     """The validation RMSE or skill of each model that stands beside a sweep as a level line."""
     return {
-        name: _validation_score(panel, kind(p).adapted(panel), trial, by_skill)
+        name: score_on(on_validation, panel, kind(p).adapted(panel), trial, by_skill=by_skill)
         for name, kind in MODELS.items()
         if kind.is_reference and (on_all_series or not kind.uses_all_series)
     }
 
 
-def _validation_score(panel: Panel, model: Model, trial: Trial, by_skill: bool) -> float:
-    return skill_on_validation(panel, model, trial) if by_skill else on_validation(panel, model, trial).rmse
-
-
 def sweep_finding(panel: Panel, best: Model, trial: Trial, *, by_skill: bool = False) -> str:
     """Against whichever of repeating the last value and own past alone does better on validation."""
     rivals = (baseline(panel), Ar(best.p))
-    rival = min(rivals, key=lambda each: _validation_score(panel, each, trial, by_skill))
+    rival = min(rivals, key=lambda each: score_on(on_validation, panel, each, trial, by_skill=by_skill))
     evidence = weigh_on_validation(panel, best, rival, trial, by_skill=by_skill)
     return selection_finding(best, evidence, rival.name, "skill" if by_skill else "error")
 

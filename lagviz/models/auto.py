@@ -21,7 +21,6 @@ from lagviz.models.seasonal_last import SeasonalLast
 from lagviz.models.trial import Trial
 
 Parts = tuple[tuple[Model, float], ...]
-_NEIGHBOURS = 10
 _ROWS_PER_LAG = 5
 # With so few, the shared models have little to share, and a second smoothing costs little.
 _FEW_SERIES = 15
@@ -34,7 +33,6 @@ class Auto(SampleModel):
     name = "auto"
     title = "Automatic blend"
     colour = CRIMSON
-    is_costly = True
 
     drivers: tuple[str, ...] | None = None
 
@@ -60,7 +58,7 @@ class Auto(SampleModel):
         if not np.isnan(panel.actual[:fit_end]).any() and fit_end >= _ROWS_PER_LAG * (self.p + 1):
             others.append(Ar(self.p))
         if len(panel.names) > 2 and panel.variable is None and not panel.unlike_spreads(fit_end):
-            pooled = Pooled(self.p, min(_NEIGHBOURS, len(panel.names) - 1))
+            pooled = Pooled(self.p).at(Pooled(self.p).ladder(panel, fit_end)[0])
             (trusted if is_sparse(panel, fit_end) else others).append(pooled)
         return dict.fromkeys(trusted, 1 / len(trusted)) | dict.fromkeys(others, 0.0)
 

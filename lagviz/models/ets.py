@@ -10,7 +10,7 @@ import pandas as pd
 from lagviz.core.colours import TEAL
 from lagviz.core.thread_warnings import warnings_ignored
 from lagviz.correlation.cycles import waves
-from lagviz.correlation.seasons import LEAST_TURNS, YEAR, Cycle
+from lagviz.correlation.seasons import LEAST_TURNS, Cycle
 from lagviz.data.panel import Panel
 from lagviz.models.base import Training
 from lagviz.models.sample_model import ScaledModel, from_scores, training_seasons
@@ -24,7 +24,6 @@ _NEARLY_WHOLE, _STRAIGHT = 0.9, 0.5
 # In parameters, for the AIC. Real trends seldom last, and one that is wrongly kept costs much.
 _DOUBT_OF_LASTING = 3
 _STEADY = (1e-4, 0.02)
-_MONTHS = 12
 _WAVES = 6
 # statsmodels' time grows with the season. A longer one takes this share of what the level leaves.
 _LONGEST_FITTED_SEASON, _USUAL_SEASON_WEIGHT = 24, 0.1
@@ -84,8 +83,7 @@ class Ets(ScaledModel):
         )
         scores = scale.scores(samples[: rows.stop])
         scores[: rows.start] = np.nan
-        # A year of weeks or days has too many places for each to get a state.
-        smooth = [each for each in cycles if each.period % 1 or (each.name == YEAR and each.steps > _MONTHS)]
+        smooth = [each for each in cycles if each.period % 1 or each.is_fine_year]
         season = max((each.steps for each in cycles if each not in smooth), default=1)
         first = max(rows.start, rows.stop - max(_LATEST_ROWS, _LATEST_TURNS * season))
         pattern = _pattern(scores, season, smooth, first, len(samples) + training.horizon)

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known
+from lagviz.core.arrays import mean_of_known, moved_later
 from lagviz.core.errors import InputError
 
 POWERS = {1.0: "the values", 0.5: "square roots", 0.0: "logs"}
@@ -96,16 +96,9 @@ def held(samples: np.ndarray) -> np.ndarray:
     return pd.DataFrame(samples).ffill().to_numpy() if np.isnan(samples).any() else samples
 
 
-def earlier(values: np.ndarray, steps: int) -> np.ndarray:
-    """Time × series, in which each row holds the one so many steps before it."""
-    shifted = np.full(values.shape, np.nan)
-    shifted[steps:] = values[: max(len(values) - steps, 0)]
-    return shifted
-
-
 def changes(samples: np.ndarray) -> np.ndarray:
     """Time × series: each sample less the one before it, however long ago that was."""
-    return samples - earlier(held(samples), 1)
+    return samples - moved_later(held(samples), 1)
 
 
 def floors(samples: np.ndarray, starts: np.ndarray) -> np.ndarray:

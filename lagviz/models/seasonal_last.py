@@ -8,7 +8,7 @@ import pandas as pd
 from lagviz.core.arrays import mean_of_known
 from lagviz.core.colours import STEEL
 from lagviz.core.errors import InputError, whole_number
-from lagviz.correlation.seasons import LEAST_TURNS, Cycle, calendar_cycles, seasons_of
+from lagviz.correlation.seasons import Cycle, possible_cycles, seasons_of
 from lagviz.data.panel import Panel
 from lagviz.models.base import Fit, Training
 from lagviz.models.sample_model import SampleModel, finished
@@ -70,8 +70,7 @@ class SeasonalLast(SampleModel):
         """If no season shows, the calendar's shortest is what the caller would have in mind."""
         if self.season:
             return Cycle(self.season)
-        possible = [each for each in calendar_cycles(panel.step) if fit_end >= LEAST_TURNS * each.steps]
-        cycles = seasons_of(panel, fit_end) or possible[:1]
+        cycles = seasons_of(panel, fit_end) or possible_cycles(panel.step, fit_end)[:1]
         samples = panel.actual[:fit_end]
         scores = Scale.learnt(samples, 1).scores(samples)
 

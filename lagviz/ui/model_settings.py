@@ -298,6 +298,8 @@ def open_study(*, as_known: bool = False, gaps: bool = False) -> Study:
     With `gaps`, the page can do with the models that take them.
     """
     with remedies.preparation_on_failure():
-        panel = workspace.remember(("panel", gaps), lambda: as_panel(workspace.ready(), gaps=gaps))
+        panel = workspace.remember("panel", lambda: as_panel(workspace.ready(), gaps=True))
+        if not gaps:
+            panel.refuse_gaps()
     # Only as known does a series that begins after a fit stay out of its score.
     return Study(panel, panel.has_gaps or (panel.flattered and (as_known or choices.is_on("as_known"))))

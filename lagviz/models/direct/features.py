@@ -6,19 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known
+from lagviz.core.arrays import mean_of_known, moved_later
 from lagviz.correlation.seasons import DAY, WEEK, YEAR, Cycle
 from lagviz.data.panel import Panel
 from lagviz.data.timegrid import Step
 from lagviz.models.direct.holidays import LONGEST_HORIZON_DAYS, holiday_effects
 from lagviz.models.direct.means import fading_mean, mean_of_turns, median_of_turns, window_mean
-from lagviz.models.scale import changes, earlier, held
+from lagviz.models.scale import changes, held
 
 _OWN_LAGS = 2
 _HALF_LIVES = (1, 3, 9, 27)
 _DRIFT_HALF_LIFE, _TURBULENCE_HALF_LIFE, _PROFILE_HALF_LIFE = 40, 20, 3
 _SHORT_MEMORY, _LONG_MEMORY, _TURNS_IN_MEDIAN = 0.7, 0.85, 5
-_MONTHS = 12
 _FEWEST_IN_A_CROWD, _CROWD_HALF_LIFE = 3, 2
 # The lags, the means and the drift.
 FEWEST_FEATURES = _OWN_LAGS + len(_HALF_LIVES) + 1
@@ -76,10 +75,8 @@ class Features:
             self._stacked(self._beside_the_crowd()),
         ]
         of_drivers = self._of_drivers()
-        self._fixed, self.driver_count = (
-            np.concatenate([*of_drivers, *own], axis=1),
-            sum(each.shape[1] for each in of_drivers),
-        )
+        self._fixed = np.concatenate([*of_drivers, *own], axis=1)
+        self.driver_count = sum(each.shape[1] for each in of_drivers)
 
     def at(self, step: int) -> np.ndarray:
         """Series × feature × origin for so many steps ahead. The first `driver_count` are the drivers'."""
@@ -91,7 +88,7 @@ class Features:
         return np.concatenate(parts, axis=1)
 
     def _recent_past(self) -> Iterator[np.ndarray]:
-        means = [earlier(self._last, lag) for lag in range(1, _OWN_LAGS + 1)]
+        means = [moved_later(self._last, lag) for lag in range(1, _OWN_LAGS + 1)]
         for each in (*means, *(fading_mean(self._scores, half_life) for half_life in _HALF_LIVES)):
             yield each[self._origins] - self.base.T
 
@@ -106,7 +103,7 @@ class Features:
             yield window_mean(self._scores, cycle.steps)[origins] - base
         for profile, sampled, anchor in zip(self._profiles, self._sampled, self._anchors, strict=True):
             yield anchor - base
-            yield earlier(held(sampled), 1)[origins] - anchor
+            yield moved_later(held(sampled), 1)[origins] - anchor
             yield fading_mean(sampled, _PROFILE_HALF_LIFE)[origins] - anchor
             yield window_mean(sampled, round(profile.period))[origins] - anchor
 
@@ -133,8 +130,8 @@ class Features:
         if self._profiles:
             odd = odd - np.where(np.isnan(usual := self._sampled[-1]), odd, usual)
         last, origins = held(odd), self._origins
-        moves = last - earlier(last, 1)
-        latest = [earlier(moves, lag)[origins] for lag in range(self._design.driver_lags)]
+        moves = last - moved_later(last, 1)
+        latest = [moved_later(moves, lag)[origins] for lag in range(self._design.driver_lags)]
         slow = [(fading_mean(odd, half_life) - last)[origins] for half_life in _HALF_LIVES[1:]]
         of_each = self._stacked([*latest, *slow])
         return [of_each[place] * (place >= 0)[:, None, None] for place in drivers.T]
@@ -183,7 +180,7 @@ def _all_profiles(scores: np.ndarray, design: Design) -> list[Profile]:
 def _profiles(scores: np.ndarray, cycle: Cycle, reverts: bool) -> list[Profile]:
     """Views of one season, from the freshest to the steadiest. The regression weighs them."""
     period, turn = cycle.period, int(cycle.period)
-    if cycle.name == YEAR and cycle.steps > _MONTHS:
+    if cycle.is_fine_year:
         # One day or week says little of its time of year, so it is averaged with those around it.
         near, far = max(turn // 104, 1), max(turn // 26, 1)
         return [

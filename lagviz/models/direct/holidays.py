@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arrays import moved_later
 from lagviz.models.direct.means import median_of
-from lagviz.models.scale import earlier
 
 # An effect is measured against the same weekday in the weeks around it, so it is known that much later.
 _WEEKS_AROUND = 3
@@ -18,10 +18,11 @@ def holiday_effects(scores: np.ndarray, times: pd.DatetimeIndex, day: int) -> np
 
     `times` and `scores` have the same rows, and there are `day` of them to a day.
     """
-    lags = [7 * day * weeks for weeks in range(1, _WEEKS_AROUND + 1)]
-    around = [earlier(scores, lag) for lag in lags] + [earlier(scores[::-1], lag)[::-1] for lag in lags]
+    around = [
+        moved_later(scores, 7 * day * weeks) for weeks in range(-_WEEKS_AROUND, _WEEKS_AROUND + 1) if weeks
+    ]
     odd = scores - median_of(around)
-    usual = earlier(pd.DataFrame(odd**2).expanding().mean().to_numpy(), 350 * day)
+    usual = moved_later(pd.DataFrame(odd**2).expanding().mean().to_numpy(), 350 * day)
     sums = np.stack([~np.isnan(odd), np.nan_to_num(odd), np.nan_to_num(odd) ** 2])
     years = np.split(np.arange(len(times)), np.flatnonzero(np.diff(times.year)) + 1)
     effects, ways = np.zeros(scores.shape), _ways_to_name_a_date(times)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lagviz.models.scale import earlier
+from lagviz.core.arrays import moved_later
 
 _MOST_TURNS = 30
 _LEAST_WEIGHT = 0.02
@@ -35,7 +35,7 @@ def mean_of_turns(values: np.ndarray, period: float, memory: float, shift: int =
 
 def median_of_turns(values: np.ndarray, period: float, turns: int) -> np.ndarray:
     """The median at the same place in the last few turns, which one odd day does not move."""
-    return median_of([earlier(values, round(turn * period)) for turn in range(1, turns + 1)])
+    return median_of([moved_later(values, round(turn * period)) for turn in range(1, turns + 1)])
 
 
 def median_of(tables: list[np.ndarray]) -> np.ndarray:

@@ -92,14 +92,11 @@ class Direct(ScaledModel):
         links = [
             f"{panel.names[places[at, rank]]} → {panel.names[at]}" for at, rank in np.argwhere(places >= 0)
         ]
-        return (
-            [
-                *notes,
-                f"direct takes as drivers the series that foretold others in its fit: {listing(links, 3)}.",
-            ]
-            if links
-            else notes
-        )
+        if links:
+            notes.append(
+                f"direct takes as drivers the series that foretold others in its fit: {listing(links, 3)}."
+            )
+        return notes
 
     def fit(self, training: Training) -> DirectFit:
         panel, rows, design = training.panel, training.rows, self._design(training)
