@@ -91,6 +91,10 @@ class Study:
         return Count("horizon", 1, min(_MOST_AHEAD, held_back), min(self.usual_reach, held_back // 3))
 
     @property
+    def drivers(self) -> Picks:
+        return Picks("forecast_drivers", list(self.panel.names), [])
+
+    @property
     def is_large(self) -> bool:
         return len(self.panel.names) > MANY_SERIES
 
@@ -140,6 +144,8 @@ class Study:
         kind = MODELS[method]
         names = [name for name in kind.setting_names() if name not in ("p", kind.tuned_setting)]
         settings = {name: choices.get(f"{method}_{name}") for name in names}
+        if "drivers" in settings:
+            settings["drivers"] = self.drivers.value or None
         return build(method, p or self.order.value, **settings).adapted(self.panel)
 
     def selection(self, method: str, p: int | None = None) -> SelectionModel:

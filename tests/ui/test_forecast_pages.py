@@ -96,3 +96,10 @@ def test_series_of_different_sizes_are_compared_by_skill(visit_with):
     assert f"validation skill of {number(swept.skill.min())}" in visit.finding
     visit.set("score", "RMSE")
     assert f"validation error of {number(swept.table['validation_rmse'].min())}" in visit.finding
+
+
+def test_named_drivers_reach_the_blend_and_its_python(visit_with):
+    visit = visit_with(GOOD.values, GOOD.sites).go("forecast").set("forecast_drivers", ["s3"])
+    named, found = (lagviz.backtest(GOOD, "auto", 5, horizon=6, drivers=each) for each in (["s3"], None))
+    assert number(named.rmse) != number(found.rmse) and f"error of {number(named.rmse)}" in visit.finding
+    assert any("drivers=['s3']" in each.value for each in visit.app.code)

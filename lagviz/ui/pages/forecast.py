@@ -45,9 +45,17 @@ _SETTINGS = {"window": "The last w steps", "forgetting": "Forgetting factor λ"}
 def show() -> None:
     top = display.start_page("Forecast")
     study = open_study(as_known=True, gaps=True)
-    model_column, order_column, horizon_column, more_column = st.columns(
-        [3.6, 2, 2, 1.8], vertical_alignment="center", gap="medium"
+    model_column, drivers_column, order_column, horizon_column, more_column = st.columns(
+        [3.5, 2.3, 1.8, 1.8, 1.9], vertical_alignment="center"
     )
+    with drivers_column:
+        study.drivers.multiselect(
+            "Drivers",
+            f"Series whose past {full_name('direct')} uses for all the others, also within the blend. If "
+            "you name none, each series gets those that clearly lead it.",
+            placeholder="Found in the data",
+            disabled=len(study.panel.names) == 1,
+        )
     with order_column:
         order_slider(study)
     with horizon_column:
