@@ -18,6 +18,14 @@ LOCAL = "127.0.0.1"
 
 def main(arguments: Sequence[str] | None = None) -> None:
     options = _parse(arguments)
+    from lagviz.ui import kept_work
+
+    if not options.no_keep:
+        kept_work.keep_in(options.keep, if_own_browser=True)
+    _serve(options)
+
+
+def _serve(options: argparse.Namespace) -> None:
     from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
     from lagviz.ui.streamlit_internals import never_ask_for_external_address
 
@@ -48,6 +56,13 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="a Dask scheduler for sweeps and rolling refits"
     )
+    parser.add_argument(
+        "--keep",
+        type=_folder,
+        metavar="DIR",
+        help="keep work and fits in this folder; default: your user folder, if lagviz opens your own browser",
+    )
+    parser.add_argument("--no-keep", action="store_true", help="keep nothing on disk, even with --keep")
     options = parser.parse_args(arguments)
     if options.sites and not options.file:
         parser.error("--sites needs a data FILE as well")
@@ -65,6 +80,13 @@ def _file(text: str) -> Path:
         raise argparse.ArgumentTypeError(f"{text} is not a file that can be read")
     if path.stat().st_size > (most := MOST_UNPACKED if path.suffix == SUFFIX else MOST_BYTES):
         raise argparse.ArgumentTypeError(f"{text} is over the limit of {most // 2**20:,} MB")
+    return path
+
+
+def _folder(text: str) -> Path:
+    path = Path(text).expanduser().resolve()
+    if not text or (path.exists() and not path.is_dir()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a folder")
     return path
 
 

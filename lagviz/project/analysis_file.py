@@ -34,7 +34,7 @@ _UPLOAD_DAMAGED = (
 _MANIFEST = "lagviz.json"
 _DAMAGED = "The file is damaged, or is no saved lagviz analysis. Use another copy, or save it again."
 # Whatever a missing, mistyped or misshapen part of the file can raise on its way in.
-_FAULTS = (
+FAULTS = (
     ValueError,
     KeyError,
     TypeError,
@@ -165,7 +165,7 @@ def from_bytes(content: bytes) -> Analysis:
         return _analysis(manifest, archive)
     except InputError:
         raise
-    except _FAULTS as error:
+    except FAULTS as error:
         raise InputError(_DAMAGED) from error
 
 
@@ -187,7 +187,8 @@ def _analysis(manifest: dict[str, Any], archive: Archive) -> Analysis:
         about=str(manifest["about"]),
         settings=settings,
         pins=tuple(
-            _pin(entry, archive.read(f"pins/{at}.json").decode()) for at, entry in enumerate(manifest["pins"])
+            pin_from(entry, archive.read(f"pins/{at}.json").decode())
+            for at, entry in enumerate(manifest["pins"])
         ),
         pending=None if pending is None else recipe_from(pending, list(data.values.columns)),
         notes=(*notes, *upload_notes),
@@ -203,11 +204,11 @@ def _upload(manifest: dict[str, Any], archive: Archive) -> tuple[StoredUpload | 
         return None, []
     try:
         return stored_upload.unpacked(manifest["upload"], archive)
-    except (InputError, *_FAULTS):
+    except (InputError, *FAULTS):
         return None, [_UPLOAD_DAMAGED]
 
 
-def _pin(entry: dict[str, Any], figure: str) -> Pin:
+def pin_from(entry: dict[str, Any], figure: str) -> Pin:
     check_figure(figure)
     return Pin(
         figure=figure,

@@ -10,7 +10,7 @@ from lagviz.core.errors import InputError
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.examples.catalogue import EXAMPLES
-from lagviz.project.analysis import Analysis
+from lagviz.project.analysis import Analysis, Pin
 from lagviz.project.analysis_file import SUFFIX, UPLOAD_LEFT_OUT, as_bytes, leaves_out_upload
 from lagviz.project.stored_upload import File
 from lagviz.reading.limits import MOST_UNPACKED
@@ -67,17 +67,27 @@ def _prepared(analysis: Analysis, recipe: Recipe) -> Analysis:
 
 
 def open_analysis(file: File, analysis: Analysis, upload: "Upload | None", notes: list[str]) -> None:
-    """What was open is set aside, and its pins stay."""
     origin = upload.origin if upload else file.key
     source = workspace.Source(origin, analysis.title or file.name, analysis.source, upload, analysis.about)
     for origin, example in EXAMPLES.items():
         if example.title == source.title and example.load().values.equals(source.data.values):
             source = replace(source, origin=origin)
-    workspace.open_source(source, analysis.recipe)
-    choices.put_all(analysis.settings)
-    saved = {(pin.figure, pin.caption) for pin in analysis.pins} | {(pin.figure, "") for pin in analysis.pins}
+    take_up(source, analysis.recipe, analysis.settings, analysis.pins, notes)
+
+
+def take_up(
+    source: workspace.Source,
+    recipe: Recipe,
+    chosen: dict[str, Any],
+    pinned: tuple[Pin, ...],
+    notes: list[str],
+) -> None:
+    """What was open is set aside, and its pins stay."""
+    workspace.open_source(source, recipe)
+    choices.put_all(chosen)
+    saved = {(pin.figure, pin.caption) for pin in pinned} | {(pin.figure, "") for pin in pinned}
     earlier = [pin for pin in pins.pins() if (pin.figure, pin.caption) not in saved]
-    pins.set_pins([*analysis.pins, *earlier])
+    pins.set_pins([*pinned, *earlier])
     notices = list(notes)
     if earlier:
         notices.append("The figures that you had pinned are still on the Report page.")

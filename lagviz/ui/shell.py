@@ -13,6 +13,7 @@ from lagviz.ui import (
     address,
     browser,
     display,
+    kept_work,
     presentation,
     remedies,
     saved_analysis,
@@ -30,6 +31,11 @@ from lagviz.ui.streamlit_internals import asset
 DATA_VARIABLE, SITES_VARIABLE = "LAGVIZ_DATA", "LAGVIZ_SITES"
 
 _HOME = "data"
+_NOT_HERE = (
+    "This address belongs to data that is not here: it is kept for one browser only, and until the app "
+    "stops. Upload it again, or open a saved analysis."
+)
+_KEPT_ON_DISK = "The work of this address is not open. Look for it among the recent analyses, on Data."
 _UNBROKEN_HYPHEN = "\u2011"
 # No icons: the browser would fetch a page's icon from the web for its tab.
 _PAGES = {
@@ -65,6 +71,7 @@ def run() -> None:
         st.switch_page(_file_of(wanted))
     variable_choice.sidebar_control(name)
     _sidebar()
+    kept_work.keep(name)
     visits.keep()
     address.update()
     _toolbar(name)
@@ -103,15 +110,14 @@ def _file_of(page: str) -> Path:
 
 
 def _begin_visit() -> None:
+    # Before anything is computed, so that the kept fits are found.
+    kept_work.store()
     resumed, exact = visits.resume(st.query_params.get("tab"))
     if not resumed:
         _open_given_files()
     notices = [*st.session_state.get("notices", []), *address.follow()]
     if "tab" in st.query_params and "example" not in st.query_params and not exact:
-        notices.append(
-            "This address belongs to data that is not here: it is kept for one browser only, and until the "
-            "app stops. Upload it again, or open a saved analysis."
-        )
+        notices.append(_KEPT_ON_DISK if kept_work.recent()[0] else _NOT_HERE)
     # Last, as Streamlit may break a run off at any point.
     st.session_state.update(notices=notices, begun=True)
 

@@ -10,6 +10,7 @@ import streamlit as st
 from lagviz.core.cache import RESULTS
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
+from lagviz.data.dataset import Dataset
 from lagviz.data.names import distinct
 from lagviz.data.recipe import Recipe
 from lagviz.project.analysis_file import from_bytes, is_analysis
@@ -130,7 +131,7 @@ def add_analysis(files: Sequence[File]) -> None:
         analysis, upload = from_bytes(files[0].content), None
         notes = list(analysis.notes)
         if analysis.upload:
-            upload, upload_notes = _restored(analysis.upload, files[0].key)
+            upload, upload_notes = restored(analysis.upload, files[0].key)
             notes += upload_notes
         saved_analysis.open_analysis(files[0], analysis, upload, notes)
     except InputError as error:
@@ -139,7 +140,7 @@ def add_analysis(files: Sequence[File]) -> None:
         )
 
 
-def _restored(stored: StoredUpload, saved_in: str) -> tuple[Upload, list[str]]:
+def restored(stored: StoredUpload, saved_in: str) -> tuple[Upload, list[str]]:
     """The files are read only so that their controls can show the columns in use."""
     parts, notes = [], []
     for file, hints in stored.parts:
@@ -155,6 +156,15 @@ def _restored(stored: StoredUpload, saved_in: str) -> tuple[Upload, list[str]]:
         parts.append(part)
     upload = Upload(tuple(parts), stored.sites, stored.crs, opened=not notes)
     return replace(upload, saved_in=saved_in, as_saved=True), notes
+
+
+def data_of(upload: Upload) -> Dataset | None:
+    """The files read once more, if they can be."""
+    try:
+        arranged = {name: part.arranged() for name, part in zip(upload.names, upload.parts, strict=True)}
+        return combine(arranged, _site_table(upload.sites) if upload.sites else None, upload.crs)
+    except InputError:
+        return None
 
 
 def join_data(files: Sequence[File]) -> None:

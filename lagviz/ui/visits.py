@@ -10,13 +10,13 @@ from typing import Any
 
 import streamlit as st
 
-from lagviz.ui import pins, workspace
+from lagviz.ui import kept_work, pins, workspace
 from lagviz.ui.visit_store import Keeper
 
 KEPT_HOURS = 24
 KEEPER = Keeper(most_bytes=2**30, most_seconds=KEPT_HOURS * 3600)
 _COOKIE = "lagviz_visitor"
-_WORK = ("source", "recipe", "choices", "kept", "pins", "attempt", "presenting", "tour")
+_WORK = ("source", "recipe", "choices", "kept_as", "kept", "pins", "attempt", "presenting", "tour")
 _OVERHEAD_BYTES = 2**18
 
 
@@ -40,6 +40,7 @@ def keep() -> None:
 
 
 def forget() -> None:
+    kept_work.forget()
     KEEPER.forget(st.session_state["visitor"])
     for name in (*_WORK, "removed_pin"):
         st.session_state.pop(name, None)

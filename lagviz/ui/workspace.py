@@ -28,7 +28,7 @@ VariableUse = Literal["one", "any", "whole", "cleaned"]
 
 SIMULATION = "simulation"
 _MOST_KEPT = 3
-_WORK = ("source", "recipe", "choices")
+_WORK = ("source", "recipe", "choices", "kept_as")
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ def open_example(name: str) -> None:
 
 
 def open_source(new: Source, steps: Recipe) -> None:
-    _switch_to({"source": new, "recipe": steps, "choices": {}})
+    _switch_to({"source": new, "recipe": steps, "choices": {}, "kept_as": None})
 
 
 def take_back(origin: str) -> None:

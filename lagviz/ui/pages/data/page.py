@@ -13,6 +13,7 @@ from lagviz.data.variables import labels_of
 from lagviz.figures.placement import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
 from lagviz.ui import choices, display, question, workspace
+from lagviz.ui.pages.data.recent import recent_analyses
 from lagviz.ui.pages.data.sources import choose_data
 
 MOST_SHOWN = 8
@@ -24,6 +25,7 @@ def show() -> None:
     data = workspace.source().data
     display.finding(top, data_finding(data))
     choose_data()
+    recent_analyses()
     _question()
     _next_step()
     _series_and_sites(data)
