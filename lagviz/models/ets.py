@@ -1,18 +1,19 @@
-"""Exponential smoothing of each series by itself. statsmodels chooses its form and its weights."""
+"""Exponential smoothing of each series by itself, in the form with the lowest AIC."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.colours import TEAL
-from lagviz.core.thread_warnings import warnings_ignored
+from lagviz.core.progress import Progress, part_of
 from lagviz.correlation.cycles import waves
 from lagviz.correlation.seasons import LEAST_TURNS, Cycle
 from lagviz.data.panel import Panel
 from lagviz.models.base import Training
+from lagviz.models.ets_weights import Smoothings
 from lagviz.models.sample_model import ScaledModel, from_scores, training_seasons
 from lagviz.models.scale import Scale
 from lagviz.models.trial import Trial
@@ -23,11 +24,11 @@ _LATEST_ROWS, _LATEST_TURNS = 600, 8
 _NEARLY_WHOLE, _STRAIGHT = 0.9, 0.5
 # In parameters, for the AIC. Real trends seldom last, and one that is wrongly kept costs much.
 _DOUBT_OF_LASTING = 3
-_STEADY = (1e-4, 0.02)
 _WAVES = 6
-# statsmodels' time grows with the season. A longer one takes this share of what the level leaves.
+# A longer season takes this share of what the level leaves.
 _LONGEST_FITTED_SEASON, _USUAL_SEASON_WEIGHT = 24, 0.1
-_WEIGHTS = ("smoothing_level", "smoothing_trend", "smoothing_seasonal", "damping_trend")
+_WEIGHTS = ("level", "trend", "season", "damping")
+_SERIES_AT_ONCE = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class EtsFit:
     first: int
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
-        """statsmodels takes no gaps and forecasts from one origin, so one pass here serves all of them."""
+        """One pass serves all origins, and skips each gap."""
         left = self.scale.scores(panel.actual) - self.pattern[: len(panel.actual)]
         alpha, beta, gamma, damping = self.weights
         level, trend, season = self.level, self.trend, np.zeros((self.season, len(alpha)))
@@ -87,11 +88,11 @@ class Ets(ScaledModel):
         season = max((each.steps for each in cycles if each not in smooth), default=1)
         first = max(rows.start, rows.stop - max(_LATEST_ROWS, _LATEST_TURNS * season))
         pattern = _pattern(scores, season, smooth, first, len(samples) + training.horizon)
-        found = []
-        for at, series in enumerate((scores - pattern[: rows.stop]).T):
-            training.progress(at / scores.shape[1])
-            found.append(_of_series(series, first, season))
-        level, trend, *weights = np.array(found).T
+        left, found = (scores - pattern[: rows.stop]).T, []
+        parts = np.array_split(left, -(-len(left) // _SERIES_AT_ONCE))
+        for at, part in enumerate(parts):
+            found.append(_estimated(part, first, season, part_of(training.progress, at, len(parts))))
+        level, trend, *weights = np.concatenate(found).T
         return EtsFit(scale, pattern, season, np.array(weights), level, trend, first)
 
 
@@ -122,60 +123,75 @@ def _detrended(scores: np.ndarray, season: int) -> np.ndarray:
     return left
 
 
-def _of_series(series: np.ndarray, first: int, season: int) -> list[float]:
-    """As `_estimated`, from row `first` on of a series with gaps, which statsmodels does not take."""
+class _Form(NamedTuple):
+    """One way to smooth a series: its values without gaps, its first states, and its terms."""
+
+    series: int
+    values: np.ndarray
+    level: float
+    trend: float = 0.0
+    season: int = 1
+    damped: bool = False
+    lasting: bool = False
+
+    def aic(self, squares: float) -> float:
+        """But for what all forms of a series share."""
+        parameters = 3 * self.damped + (1 + _DOUBT_OF_LASTING) * self.lasting
+        return len(self.values) * np.log(max(squares, np.finfo(float).tiny)) + 2 * parameters
+
+
+def _estimated(left: np.ndarray, first: int, season: int, progress: Progress) -> np.ndarray:
+    """From series × time with gaps: series × (first level, first trend, _WEIGHTS) of the best form."""
+    found, forms = np.zeros((len(left), 2 + len(_WEIGHTS))), []
+    for at, series in enumerate(left):
+        values, is_whole = _without_gaps(series, first)
+        plain = _Form(at, values, float(values[:3].mean()) if len(values) else np.nan)
+        found[at, :3] = plain.level, 0, 1
+        if len(values) >= _LEAST_SAMPLES and np.ptp(values):
+            forms += _forms(plain._replace(season=season)) if is_whole else [plain]
+    if not forms:
+        return found
+    lowest = np.full(len(left), np.inf)
+    for form, weights, squares in zip(forms, *_smoothings(forms, season).best(progress), strict=True):
+        if (aic := form.aic(squares)) < lowest[form.series]:
+            if form.season > _LONGEST_FITTED_SEASON:
+                weights[2] = _USUAL_SEASON_WEIGHT * (1 - weights[0])
+            lowest[form.series], found[form.series] = aic, [form.level, form.trend, *weights]
+    return found
+
+
+def _without_gaps(series: np.ndarray, first: int) -> tuple[np.ndarray, bool]:
+    """From row `first` on, and whether each value still is one step from the next."""
     at = np.flatnonzero(~np.isnan(series))
     at = at[at >= first] if len(at) and at[-1] >= first else at[-1:]
     if not len(at) or len(at) < _NEARLY_WHOLE * (at[-1] - at[0] + 1):
         # Lines through many gaps would look like smooth trends, so the samples are closed up instead.
-        return _estimated(series[at], season=1, may_trend=False)
-    bridged = np.interp(np.arange(at[0], at[-1] + 1), at, series[at])
-    return _estimated(bridged, season, may_trend=_may_trend(bridged))
+        return series[at], False
+    return np.interp(np.arange(at[0], at[-1] + 1), at, series[at]), True
 
 
-def _may_trend(values: np.ndarray) -> bool:
-    """Whether a line fits well, or the changes keep their direction. If not, a trend is not worth its fit."""
-    moves = np.diff(values)
-    if not moves.any():
-        return False
-    return bool(
-        np.corrcoef(np.arange(len(values)), values)[0, 1] ** 2 > _STRAIGHT or moves[1:] @ moves[:-1] > 0
-    )
+def _forms(plain: _Form) -> list[_Form]:
+    """No trend, a damped one that starts level, and a lasting one that stays near the best line.
 
-
-def _estimated(values: np.ndarray, season: int, *, may_trend: bool) -> list[float]:
-    """The first level and trend, and then the weights, of the form with the lowest AIC.
-
-    The forms have no trend, a damped one that starts level, or a lasting one that stays near the best line.
+    A trend is worth its fit only if that line fits well, or the changes keep their direction.
     """
-    from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+    moves, deviations = np.diff(plain.values), plain.values - plain.values.mean()
+    steps = np.arange(len(deviations)) - len(moves) / 2
+    slope = steps @ deviations / (steps @ steps)
+    if slope * (steps @ deviations) <= _STRAIGHT * (deviations @ deviations) and moves[1:] @ moves[:-1] <= 0:
+        return [plain]
+    lasting = plain._replace(level=plain.level - 2 * slope, trend=slope, lasting=True)
+    return [plain, plain._replace(damped=True), lasting]
 
-    level = float(values[:3].mean()) if len(values) else np.nan
-    if len(values) < _LEAST_SAMPLES or not np.ptp(values):
-        return [level, 0, 1, 0, 0, 0]
-    forms: list[tuple[int, dict[str, Any]]] = [(0, {"initial_level": level})]
-    if may_trend:
-        slope = np.polyfit(np.arange(len(values)), values, 1)[0]
-        damped = {"initial_level": level, "initial_trend": 0.0, "damped_trend": True}
-        lasting = {
-            "initial_level": level - 2 * slope,
-            "initial_trend": slope,
-            "bounds": {"smoothing_trend": _STEADY},
-        }
-        forms += [(1, damped | {"trend": "add"}), (_DOUBT_OF_LASTING, lasting | {"trend": "add"})]
-    seasonal: dict[str, Any] = {}
-    if 1 < season <= _LONGEST_FITTED_SEASON and len(values) > LEAST_TURNS * season:
-        seasonal = {"seasonal": "add", "seasonal_periods": season, "initial_seasonal": np.zeros(season)}
-    fits = []
-    with warnings_ignored():
-        for doubt, form in forms:
-            model = ETSModel(values, initialization_method="known", **form, **seasonal)
-            found = model.fit(disp=False, return_params=True)
-            aic = 2 * (len(found) + doubt - model.loglike(found))
-            fits.append(
-                (np.nan_to_num(aic, nan=np.inf), form | dict(zip(model.param_names, found, strict=True)))
-            )
-    best = {"damping_trend": 1.0} | min(fits, key=lambda fit: fit[0])[1]
-    if season > _LONGEST_FITTED_SEASON:
-        best["smoothing_seasonal"] = _USUAL_SEASON_WEIGHT * (1 - best["smoothing_level"])
-    return [best.get(name, 0.0) for name in ("initial_level", "initial_trend", *_WEIGHTS)]
+
+def _smoothings(forms: list[_Form], season: int) -> Smoothings:
+    """Each form's values less the line that its first states draw, so that those can start at zero."""
+    values = np.zeros((max(len(form.values) for form in forms), len(forms)))
+    for column, form in zip(values.T, forms, strict=True):
+        steps = np.arange(1, len(form.values) + 1)
+        column[-len(steps) :] = form.values - form.level - form.trend * steps
+    seasonal = [
+        1 < form.season <= _LONGEST_FITTED_SEASON and len(form.values) > LEAST_TURNS * season for form in forms
+    ]
+    damped, lasting = np.array([(form.damped, form.lasting) for form in forms]).T
+    return Smoothings(values, season, np.array(seasonal), damped, lasting)

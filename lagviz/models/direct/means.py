@@ -1,20 +1,48 @@
 """Running means of time × series with gaps. A row of a result comes from that row and earlier ones alone."""
 
 import numpy as np
-import pandas as pd
 
 from lagviz.core.arrays import moved_later
+from lagviz.models.scale import held
 
+_BLOCK = 16
 _MOST_TURNS = 30
 _LEAST_WEIGHT = 0.02
 
 
 def fading_mean(values: np.ndarray, half_life: float) -> np.ndarray:
-    return pd.DataFrame(values).ewm(halflife=half_life).mean().to_numpy()
+    """Exponentially weighted. In a gap it stays as it was, however long the gap."""
+    is_gap, decay = np.isnan(values), 0.5 ** (1 / half_life)
+    if not is_gap.any():
+        return fading_sum(values, decay) / fading_sum(np.ones((len(values), 1)), decay)
+    weights = fading_sum((~is_gap).astype(float), decay)
+    weights[is_gap] = np.nan
+    return held(fading_sum(np.where(is_gap, 0, values), decay) / weights)
+
+
+def fading_sum(values: np.ndarray, decay: float) -> np.ndarray:
+    """Without gaps: each row plus `decay` times the sum before it.
+
+    pandas takes a series at a time. Here one product sums within all blocks of rows, and the blocks' own
+    totals are summed in the same way.
+    """
+    rows, series = values.shape
+    blocks = np.zeros((-(-rows // _BLOCK), _BLOCK, series))
+    blocks.reshape(-1, series)[:rows] = values
+    ages = np.arange(_BLOCK)[:, None] - np.arange(_BLOCK)
+    weights = np.tril(decay ** np.abs(ages))
+    if len(blocks) > 1:
+        blocks[1:, 0] += decay * fading_sum(weights[-1] @ blocks[:-1], decay**_BLOCK)
+    return (weights @ blocks).reshape(-1, series)[:rows]
 
 
 def window_mean(values: np.ndarray, width: int) -> np.ndarray:
-    return pd.DataFrame(values).rolling(width, min_periods=1).mean().to_numpy()
+    is_known = ~np.isnan(values)
+    total, count = np.where(is_known, values, 0).cumsum(axis=0), is_known.cumsum(axis=0, dtype=float)
+    for running in (total, count):
+        running[width:] = running[width:] - running[:-width]
+    count[count == 0] = np.nan
+    return total / count
 
 
 def mean_of_turns(values: np.ndarray, period: float, memory: float, shift: int = 0) -> np.ndarray:
