@@ -2,6 +2,15 @@
 
 import numpy as np
 
+# Work on this many values at a time stays in the processor's cache, and needs no large copies.
+_CELLS_AT_ONCE = 2**18
+
+
+def row_blocks(rows: int, cells_a_row: int, most_cells: int = _CELLS_AT_ONCE) -> list[slice]:
+    """At least one, so that an empty array has a result too."""
+    size = max(most_cells // max(cells_a_row, 1), 1)
+    return [slice(first, min(first + size, rows)) for first in range(0, max(rows, 1), size)]
+
 
 def mean_of_known(values: np.ndarray, axis: int | tuple[int, ...] | None = None) -> np.ndarray:
     """The mean of the values that are no gaps. NaN, without a warning, where all are."""
@@ -9,9 +18,33 @@ def mean_of_known(values: np.ndarray, axis: int | tuple[int, ...] | None = None)
     return np.nansum(values, axis=axis) / np.where(counts > 0, counts, np.nan)
 
 
+def squares_of_known(values: np.ndarray, axis: int | tuple[int, ...] | None = None) -> np.ndarray:
+    """(Sum of squares, count) × the other axes, of the values that are no gaps."""
+    found = []
+    for rows in row_blocks(len(values), values[:1].size):
+        squares = np.square(values[rows], dtype=float)
+        sums = squares.sum(axis=axis)
+        if np.isnan(sums).any():
+            found.append([np.fmax(squares, 0).sum(axis=axis), (squares >= 0).sum(axis=axis)])
+        else:
+            found.append([sums, np.full_like(sums, squares.size / max(sums.size, 1))])
+    return (
+        np.sum(found, axis=0) if axis is None or 0 in np.atleast_1d(axis) else np.concatenate(found, axis=1)
+    )
+
+
+def root_mean(squares: np.ndarray) -> np.ndarray:
+    """From `squares_of_known`. NaN, without a warning, where there are no values."""
+    return np.sqrt(squares[0] / np.where(squares[1] > 0, squares[1], np.nan))
+
+
+def rmse_over(errors: np.ndarray, axis: int | tuple[int, ...]) -> np.ndarray:
+    return root_mean(squares_of_known(errors, axis))
+
+
 def rmse(errors: np.ndarray) -> float:
     """The root mean square of errors of any shape, in their own unit."""
-    return float(np.sqrt(mean_of_known(errors**2)))
+    return float(root_mean(squares_of_known(errors)))
 
 
 def centre(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
-from lagviz.core.arrays import mean_of_known, rmse
+from lagviz.core.arrays import rmse, rmse_over
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import number, percent
 from lagviz.core.progress import Progress, no_progress, part_of
@@ -162,48 +162,45 @@ def run_backtest(
     progress: Progress = no_progress,
     notes: list[str] | None = None,
 ) -> Backtest:
-    test, last = on_test(panel, model, trial, part_of(progress, 0, 2)), on_test(panel, baseline(panel), trial)
-    errors, notes = test.errors, [*_test_notes(test, model, trial), *(notes or [])]
-    lower = upper = np.full(errors.shape, np.nan)
-    validation_rmse = validation_skill = np.nan
+    test = on_test(panel, model, trial, part_of(progress, 0, 2))
+    notes = [*_test_notes(test, model, trial), *(notes or [])]
+    origins = panel.times[test.starts - 1].rename("origin")
+    steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
+    figures = _error_figures(test, on_test(panel, baseline(panel), trial), panel, origins, steps)
+    outlook, validation_rmse, validation_skill = None, np.nan, np.nan
     try:
         outlook = replace(Outlook.of(panel, model, trial, part_of(progress, 1, 2)), level=level)
-        _, lower, upper = outlook.with_interval(test).values()
         validation_rmse = on_validation(panel, model, trial).rmse
         validation_skill = score_on(on_validation, panel, model, trial, by_skill=True)
     except InputError as error:
-        lacking = "There are no intervals" if np.isnan(lower).all() else "There is no validation error"
+        lacking = "There is no validation error" if outlook else "There are no intervals"
         notes.append(f"{lacking}, as the model cannot be validated. {error}")
+    if outlook:
+        _, lower, upper = outlook.with_interval(test).values()
+    else:
+        lower, upper = np.full((2, *test.values.shape), np.nan)
     actual = test.against(test.panel.actual)
-    inside = panel.pooled(np.where(np.isnan(errors + lower), np.nan, (lower <= actual) & (actual <= upper)))
-    ours, theirs = panel.pooled(errors), panel.pooled(alongside(errors, last.errors))
-    origins = panel.times[test.starts - 1].rename("origin")
-    steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
-
-    def by(index: pd.Index, pooled: tuple[int, int], errors: np.ndarray = ours) -> pd.Series:
-        """The RMSE of origin × step × series errors, pooled over two of those axes."""
-        return pd.Series(np.sqrt(mean_of_known(errors**2, pooled)), index, name="rmse")
+    inside, known = (
+        np.count_nonzero(panel.pooled(each), axis=(0, 2))
+        for each in ((lower <= actual) & (actual <= upper), ~(np.isnan(actual) | np.isnan(lower)))
+    )
+    index = pd.MultiIndex.from_product([origins, steps])
 
     def frame(values: np.ndarray) -> pd.DataFrame:
-        rows = np.where(test.panel.modelled, values, np.nan).reshape(-1, len(panel.names))
-        return pd.DataFrame(rows, pd.MultiIndex.from_product([origins, steps]), panel.names)
+        """It takes over the array."""
+        values[..., ~test.panel.modelled] = np.nan
+        return pd.DataFrame(values.reshape(-1, len(panel.names)), index, panel.names, copy=False)
 
     return Backtest(
-        rmse=test.rmse,
-        skill=skill(ours, theirs),
+        **figures,
         chosen=model.shares,
-        by_site=by(panel.names.rename("series"), (0, 1), errors),
-        by_horizon=by(steps, (0, 2)),
-        by_origin=by(origins, (1, 2)),
-        forecasts=frame(test.values),
+        forecasts=frame(test.values.copy()),
         lower=frame(lower),
         upper=frame(upper),
-        coverage=float(mean_of_known(inside)),
-        coverage_by_horizon=pd.Series(mean_of_known(inside, (0, 2)), steps, name="coverage"),
+        coverage=float(inside.sum() / (known.sum() or np.nan)),
+        coverage_by_horizon=pd.Series(inside / np.where(known > 0, known, np.nan), steps, name="coverage"),
         validation_rmse=validation_rmse,
         validation_skill=validation_skill,
-        baseline_rmse=rmse(theirs),
-        p_value=lead_p_value(ours, theirs),
         variables=model.variables_in_fit(test.panel, test.starts[0]),
         method=model.name,
         p=model.p,
@@ -221,14 +218,35 @@ def run_backtest(
         notes=tuple(notes),
         _model=model,
         _step=panel.step,
-        _baseline_by_horizon=by(steps, (0, 2), theirs),
-        _relative=Relative(
+        _by_skill=model.knows_shape and panel.differs_in_size(trial.ends(len(panel.times))[0]),
+    )
+
+
+def _error_figures(
+    test: Forecasts, last: Forecasts, panel: Panel, origins: pd.Index, steps: pd.Index
+) -> dict[str, Any]:
+    """The fields of a Backtest that come from the test errors alone."""
+    errors = test.errors
+    ours, theirs = panel.pooled(errors), panel.pooled(alongside(errors, last.errors))
+
+    def by(index: pd.Index, pooled: tuple[int, int], errors: np.ndarray = ours) -> pd.Series:
+        return pd.Series(rmse_over(errors, pooled), index, name="rmse")
+
+    return {
+        "rmse": rmse(ours),
+        "skill": skill(ours, theirs),
+        "by_site": by(panel.names.rename("series"), (0, 1), errors),
+        "by_horizon": by(steps, (0, 2)),
+        "by_origin": by(origins, (1, 2)),
+        "baseline_rmse": rmse(theirs),
+        "p_value": lead_p_value(ours, theirs),
+        "_baseline_by_horizon": by(steps, (0, 2), theirs),
+        "_relative": Relative(
             pd.Series(relative_errors(ours, theirs, over=0), steps),
             pd.Series(relative_errors(ours, theirs, over=1), origins),
             lead_p_value(ours, theirs, by_series=True),
         ),
-        _by_skill=model.knows_shape and panel.differs_in_size(trial.ends(len(panel.times))[0]),
-    )
+    }
 
 
 def backtest_finding(test: Backtest, rival: Backtest | None = None, *, by_skill: bool = False) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from lagviz.core.arrays import rmse
 from lagviz.core.blas import one_blas_thread
@@ -57,6 +58,9 @@ class Forecasts:
 
 def actuals(values: np.ndarray, starts: np.ndarray, horizon: int) -> np.ndarray:
     """From time × series, what forecasts from `starts` are compared with: start × step × series."""
+    if starts[-1] + horizon <= len(values) and (np.diff(starts) == 1).all():
+        # A view, where a copy would be as many times the size of the data as there are steps.
+        return sliding_window_view(values, horizon, axis=0)[starts[0] : starts[-1] + 1].transpose(0, 2, 1)
     rows = starts[:, None] + np.arange(horizon)
     if rows.max() < len(values):
         return values[rows]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known
+from lagviz.core.arrays import mean_of_known, rmse_over
 from lagviz.core.errors import InputError, finite_number
 
 USUAL_LEVEL = 0.9
@@ -35,23 +35,25 @@ def even_bounds(
     validation: Period, test: Period, wanted: Period, level: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Lower and upper, equally far from the `wanted` forecasts."""
-    records = [(each.starts, each.forecasts - each.actual) for each in (validation, test)]
-    widths = half_widths(records[0], records[1], wanted.starts, level)
-    return wanted.forecasts - widths, wanted.forecasts + widths
+    widths = _half_widths(validation, test, wanted.starts, level)
+    return wanted.forecasts - widths, np.add(wanted.forecasts, widths, out=widths)
 
 
-def half_widths(validation: Record, test: Record, starts: np.ndarray, level: float) -> np.ndarray:
+def _half_widths(validation: Period, test: Period, starts: np.ndarray, level: float) -> np.ndarray:
     """Start × step × series, in the errors' unit. A start sees only the test errors known by then.
 
     A width is the series' scale, times how turbulent the recent errors were, times a quantile per step
     ahead of the validation errors measured in those two.
     """
-    scales = series_scales(validation[1])
-    sizes = [
-        (rows, np.abs(errors) / np.where(scales > 0, scales, np.nan)) for rows, errors in (validation, test)
-    ]
+    # These are large for long data, so they are changed in place.
+    sizes = [(each.starts, each.forecasts - each.actual) for each in (validation, test)]
+    measured = sizes[0][1]
+    scales = series_scales(measured)
+    for _, errors in sizes:
+        np.abs(errors, out=errors)
+        errors /= np.where(scales > 0, scales, np.nan)
     turbulence = turbulence_of(sizes)
-    measured = sizes[0][1] / turbulence[validation[0], None, None]
+    measured /= turbulence[validation.starts, None, None]
     quantiles = [
         conformal_quantile(step if np.isfinite(step).any() else measured, level)
         for step in measured.swapaxes(0, 1)
@@ -71,10 +73,9 @@ def turbulence_of(sizes: list[Record]) -> np.ndarray:
     usual, horizon = mean_of_known(first, (0, 2)), first.shape[1]
     totals = np.zeros((2, sizes[-1][0][-1] + horizon + 1))
     for rows, errors in sizes:
-        relative = errors / np.where(usual > 0, usual, np.nan)[:, None]
-        known_from = rows[:, None] + np.arange(1, horizon + 1)
-        np.add.at(totals[0], known_from, np.nansum(relative, axis=2))
-        np.add.at(totals[1], known_from, (~np.isnan(relative)).sum(axis=2))
+        for step, size in enumerate(np.where(usual > 0, usual, np.nan)):
+            relative = errors[:, step] / size
+            totals[:, rows + step + 1] += np.nansum(relative, axis=1), (~np.isnan(relative)).sum(axis=1)
     half_life = max(horizon, _HALF_LIFE_OF_ONE_SERIES / np.sqrt(first.shape[2]))
     # It starts from 1, as if half a half-life of usual errors had gone before.
     totals[:, starts[0]] += max(int(np.isfinite(first).sum()), 1) / len(starts) * half_life / 2
@@ -84,12 +85,12 @@ def turbulence_of(sizes: list[Record]) -> np.ndarray:
 
 def series_scales(errors: np.ndarray) -> np.ndarray:
     """From origin × step × series: each series' RMSE, drawn towards the usual one as far as that is noise."""
-    own = np.sqrt(mean_of_known(errors**2, axis=(0, 1)))
+    own = rmse_over(errors, (0, 1))
     measured = own > 0
     if not measured.any():
         return own
     logs = np.log(own[measured])
-    noise = errors.shape[1] / (~np.isnan(errors[..., measured])).sum(axis=(0, 1))
+    noise = errors.shape[1] / (~np.isnan(errors)).sum(axis=(0, 1))[measured]
     real = max(logs.var() - noise.mean(), 0)
     scales = np.where(own == 0, 0, np.exp(logs.mean()))
     scales[measured] *= np.exp((logs - logs.mean()) * real / (real + noise))

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import rmse
+from lagviz.core.arrays import rmse_over, root_mean, squares_of_known
 from lagviz.core.cache import RESULTS
 from lagviz.core.parallel import spread
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
 from lagviz.evaluation.forecasts import actuals, on_validation, scored_starts
-from lagviz.evaluation.skill import skill
+from lagviz.evaluation.skill import skill_from
 from lagviz.models.last import baseline
 from lagviz.models.linear.fit import LinearFit
 from lagviz.models.linear.least_squares import fit_nested
@@ -68,18 +68,21 @@ def _scores(
     panel = trial.seen(panel, fit_end)
     starts = np.array(scored_starts(panel, model.p, trial, fit_end, score_end))
     actual = actuals(panel.actual, starts, trial.horizon)
-    of_last = panel.pooled(on_validation(panel, baseline(panel), trial).errors)
+    of_last = panel.pooled(rmse_over(on_validation(panel, baseline(panel), trial).errors, (0, 1)))
 
     def score(_: None, fitted: tuple[int, LinearFit], __: Progress) -> Score:
         k, fit = fitted
-        errors = fit.forecast(panel, starts, trial)[0] - actual
-        train_rmse = fit.train_rmse(panel.values[:fit_end], panel.scored)
+        assert fit.mean_squares is not None
+        blocks = fit.in_blocks(panel, starts, trial)
+        squares = np.sum(
+            [squares_of_known(found - actual[part], (0, 1)) for part, found, _ in blocks], axis=0
+        )
         return (
             model.at(k).variables(len(panel.names)),
-            train_rmse,
-            rmse(panel.pooled(errors)),
+            float(np.sqrt(fit.mean_squares[panel.scored].mean())),
+            float(root_mean(panel.pooled(squares).sum(axis=1))),
             float(np.linalg.norm(fit.coefficients)),
-            skill(panel.pooled(errors), of_last),
+            skill_from(root_mean(panel.pooled(squares)), of_last),
         )
 
     fits = fit_nested(panel, [model.at(k) for k in ks], fit_end, progress)

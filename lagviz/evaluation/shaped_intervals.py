@@ -44,7 +44,7 @@ def shaped_bounds(
 def _adapting_widths(validation: Record, test: Record, level: float, has_moved: np.ndarray) -> np.ndarray:
     """Start × step × series, for each row of the test period and the one after it.
 
-    As `half_widths`, but each series follows its own recent errors too, few errors widen the quantile, and
+    As `even_bounds`, but each series follows its own recent errors too, few errors widen the quantile, and
     so do misses in the test period so far.
     """
     # With no validation error at all, the errors are taken to be of a series' usual change.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known
+from lagviz.core.arrays import mean_of_known, rmse_over, squares_of_known
 from lagviz.core.verdicts import beats
 from lagviz.data.panel import Panel
 from lagviz.evaluation.forecasts import Forecasts, on_validation
@@ -45,9 +45,7 @@ def gains(errors: pd.Series, baseline: pd.Series | float) -> pd.Series:
 def weigh(model: Forecasts, baseline: Forecasts) -> Evidence:
     """Of two models' forecasts from the same origins."""
     ours, theirs = model.errors, baseline.errors
-    own, other = (
-        pd.Series(np.sqrt(mean_of_known(each**2, (0, 1))), model.panel.names) for each in (ours, theirs)
-    )
+    own, other = (pd.Series(rmse_over(each, (0, 1)), model.panel.names) for each in (ours, theirs))
     p = lead_p_value(model.panel.pooled(ours), model.panel.pooled(theirs))
     return Evidence(model.rmse, baseline.rmse, gains(own, other)[model.panel.scored], p)
 
@@ -86,7 +84,7 @@ def lead_p_value(ours: np.ndarray, theirs: np.ndarray, *, by_series: bool = Fals
     if count < 2:
         return np.nan
     own, other = (
-        np.array([np.nansum(part**2, axis=(0, 1)) for part in np.array_split(each, count)])
+        np.array([squares_of_known(part, (0, 1))[0] for part in np.array_split(each, count)])
         for each in (ours, theirs)
     )
     if not by_series:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from lagviz.core.arrays import mean_of_known
+from lagviz.core.arrays import mean_of_known, rmse_over
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
 from lagviz.evaluation.forecasts import Forecasts
@@ -17,13 +17,12 @@ _SMALLEST_RATIO = 0.02
 
 
 def skill(errors: np.ndarray, of_last: np.ndarray) -> float:
-    """Of origin × step × series errors: the geometric mean over series of RMSE / the RMSE of last.
+    """Of origin × step × series errors: the geometric mean over series of RMSE / the RMSE of last."""
+    return skill_from(rmse_over(errors, (0, 1)), rmse_over(alongside(errors, of_last), (0, 1)))
 
-    A single ratio of zero or infinity would decide the mean, so series with either are left out.
-    """
-    ours, theirs = (
-        np.sqrt(mean_of_known(each**2, axis=(0, 1))) for each in (errors, alongside(errors, of_last))
-    )
+
+def skill_from(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """From each series' RMSE. A single ratio of zero or infinity would decide the mean, so it is left out."""
     # Rounding leaves a forecast that is exact some 1e-16 off.
     counts = (theirs > 0) & (ours > 1e-9 * theirs)
     if not counts.any():
@@ -50,7 +49,8 @@ def score_on(
 
 def alongside(errors: np.ndarray, of_last: np.ndarray) -> np.ndarray:
     """The errors of last, but only where the model made a forecast too."""
-    return np.where(np.isnan(errors), np.nan, of_last)
+    lacking = np.isnan(errors) & ~np.isnan(of_last)
+    return np.where(lacking, np.nan, of_last) if lacking.any() else of_last
 
 
 def relative_errors(errors: np.ndarray, of_last: np.ndarray, over: int) -> np.ndarray:
@@ -58,6 +58,6 @@ def relative_errors(errors: np.ndarray, of_last: np.ndarray, over: int) -> np.nd
 
     Each series' RMSE there is divided by its whole RMSE of last, so that the growth with the step shows.
     """
-    size = np.sqrt(mean_of_known(of_last**2, axis=(0, 1)))
-    ratios = np.sqrt(mean_of_known(errors**2, axis=over)) / np.where(size > 0, size, np.nan)
+    size = rmse_over(of_last, (0, 1))
+    ratios = rmse_over(errors, over) / np.where(size > 0, size, np.nan)
     return np.exp(mean_of_known(np.log(np.maximum(ratios, _SMALLEST_RATIO)), axis=1))

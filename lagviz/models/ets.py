@@ -191,7 +191,8 @@ def _smoothings(forms: list[_Form], season: int) -> Smoothings:
         steps = np.arange(1, len(form.values) + 1)
         column[-len(steps) :] = form.values - form.level - form.trend * steps
     seasonal = [
-        1 < form.season <= _LONGEST_FITTED_SEASON and len(form.values) > LEAST_TURNS * season for form in forms
+        1 < form.season <= _LONGEST_FITTED_SEASON and len(form.values) > LEAST_TURNS * season
+        for form in forms
     ]
     damped, lasting = np.array([(form.damped, form.lasting) for form in forms]).T
     return Smoothings(values, season, np.array(seasonal), damped, lasting)

@@ -11,7 +11,7 @@ import numpy as np
 
 from lagviz.core.progress import Progress
 
-# The search is in shares, whose bounds are fixed: α, β / α, γ / (1 − α) and the damping.
+# The search is in shares, whose bounds are fixed: alpha, beta / alpha, gamma / (1 − alpha), damping.
 _LEVEL, _TREND, _SEASON, _DAMPING = range(4)
 _ANY_SHARE, _ANY_DAMPING, _STEADY = (1e-4, 1 - 1e-4), (0.8, 0.98), (1e-4, 0.02)
 _STARTS = np.array(list(product((0.02, 0.1, 0.3, 0.6, 0.95), (0.01, 0.1, 0.6), (0.02,), (0.9,))))
@@ -36,7 +36,7 @@ class Smoothings:
     lasting: np.ndarray
 
     def best(self, progress: Progress) -> tuple[np.ndarray, np.ndarray]:
-        """Series × (α, β, γ, damping), and each series' sum of squared one-step errors."""
+        """Series × (alpha, beta, gamma, damping), and each series' sum of squared one-step errors."""
         low, high = self._bounds()
         open_ = np.arange(len(low))
         starts = np.clip(_STARTS[:, None], low, high)

@@ -7,7 +7,6 @@ import numpy as np
 from lagviz.core.colours import GREY
 from lagviz.data.panel import Panel
 from lagviz.models.base import Fit, Model, Training
-from lagviz.models.linear.fit import LinearFit
 from lagviz.models.trial import Trial
 
 
@@ -32,16 +31,19 @@ class Last(Model):
         return baseline(panel)
 
     def fit(self, training: Training) -> Fit:
-        series = len(training.panel.names)
-        return LinearFit(np.arange(series)[:, None], np.ones((series, 1, 1)), np.zeros(series))
+        return self
+
+    def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
+        """A limit holds the first step alone, as the others repeat that."""
+        last, held = trial.clipped(panel.recent(starts, 1)[0])
+        return np.broadcast_to(
+            last[:, None], (len(starts), trial.horizon, last.shape[1])
+        ), held / trial.horizon
 
 
 @dataclass(frozen=True)
 class NoChange(Last):
     """Repeats the last level of data that was differenced. Its last change would be too easy to beat."""
-
-    def fit(self, training: Training) -> Fit:
-        return self
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
         return np.nan_to_num(panel.units.no_change(starts, trial.horizon)), 0.0

@@ -62,7 +62,11 @@ def test_gnar_equals_one_regression_with_a_level_per_series():
     np.testing.assert_allclose(lagviz.backtest(DATA, "gnar", 2, 2, 3).forecasts[:3], path[2:])
 
 
-def test_pooled_equals_a_plain_version():
+@pytest.mark.parametrize("streamed", [False, True])
+def test_pooled_equals_a_plain_version(monkeypatch, solves, streamed):
+    if streamed:
+        monkeypatch.setattr("lagviz.models.pooled_features._MOST_HELD_SAMPLES", 0)
+        monkeypatch.setattr("lagviz.models.pooled_features._SAMPLES_AT_ONCE", 35)
     samples = np.where(np.random.default_rng(0).random(VALUES.shape) < 0.3, np.nan, VALUES)
     near = np.array(plain.sources("knn", DATA.values, DATA.sites, 1, 2))[:, 1:]
 

@@ -8,6 +8,7 @@ from statsmodels.tsa.ar_model import AutoReg
 
 import lagviz
 from benchmarks import plain
+from lagviz.core.arrays import rmse_over
 from lagviz.core.cache import Cache, digest
 from lagviz.data.panel import as_panel
 from lagviz.evaluation.forecasts import past_the_end
@@ -46,7 +47,11 @@ def test_the_sweep_equals_the_plain_loop_on_both_sides_of_the_peak(method, rows,
     )
 
 
-def test_long_series_take_the_compressed_path_to_the_same_result():
+@pytest.mark.parametrize("in_blocks", [False, True])
+def test_long_series_take_the_compressed_path_to_the_same_result(monkeypatch, solves, in_blocks):
+    if in_blocks:
+        for limit in ("nested_solver._MOST_CELLS", "nested_solver._CELLS_AT_ONCE", "fit._CELLS_AT_ONCE"):
+            monkeypatch.setattr(f"lagviz.models.linear.{limit}", 1000)
     assert_sweep_is_plain(panel(900, 8), "knn", [1, 4, 6], 3)
 
 
@@ -168,6 +173,13 @@ def test_the_cache_drops_what_was_used_longest_ago():
     for name in "abac":
         cache.remember(name, lambda: np.zeros(100))
     assert [name for name in "abc" if cache.get(name) is not None] == ["a", "c"]
+
+
+@pytest.mark.parametrize("axis", [0, 1, (0, 1), (0, 2), (1, 2)])
+def test_the_rmse_of_a_large_array_with_gaps_equals_the_plain_one(axis):
+    errors = np.random.default_rng(0).normal(size=(30_000, 5, 4))
+    errors[:20_000:3, 1:, 2] = np.nan
+    np.testing.assert_allclose(rmse_over(errors, axis), np.sqrt(np.nanmean(errors**2, axis)))
 
 
 def test_the_digest_sees_labels():

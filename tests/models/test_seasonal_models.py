@@ -10,12 +10,14 @@ from sklearn.linear_model import Ridge
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
 import lagviz
+from lagviz.core.progress import no_progress
 from lagviz.data.panel import as_panel
 from lagviz.models.base import Training
 from lagviz.models.direct import solver
 from lagviz.models.direct.holidays import holiday_effects
-from lagviz.models.direct.means import mean_of_turns, median_of_turns
+from lagviz.models.direct.means import fading_mean, mean_of_turns, median_of_turns, window_mean
 from lagviz.models.ets import Ets
+from lagviz.models.ets_weights import Smoothings
 from lagviz.models.scale import Bend
 from lagviz.models.trial import Trial
 from tests.support import ar1, mentions, panel, rain_and_flow, seasonal
@@ -93,6 +95,36 @@ def test_ets_forecasts_from_every_origin_as_statsmodels_does_from_one(trend):
         )
         expected = model.smooth([alpha, beta, gamma, damping]).forecast(6) + fit.pattern[start : start + 6, 0]
         np.testing.assert_allclose(ours, fit.scale.values(expected[:, None]), rtol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seasonal_term", [False, True])
+@pytest.mark.parametrize("form", ["level", "damped", "lasting"])
+def test_the_smoothing_weights_fit_as_well_as_those_that_statsmodels_finds(form, seasonal_term):
+    random = np.random.default_rng(5)
+    slopes = ar1(random, 120, 4, 0.9) * [0, 0.1, 0.5, 1]
+    values = (slopes + random.normal(size=(120, 4)) / 2).cumsum(axis=0) + random.normal(size=(120, 4))
+    values += seasonal_term * np.tile(random.normal(size=(4, 4)), (30, 1))
+    terms = (np.full(4, each) for each in (seasonal_term, form == "damped", form == "lasting"))
+    weights, squares = Smoothings(values, 4, *terms).best(no_progress)
+    options = {"initialization_method": "known", "initial_level": 0}
+    if form != "level":
+        options |= {"trend": "add", "initial_trend": 0, "damped_trend": form == "damped"}
+    if seasonal_term:
+        options |= {"seasonal": "add", "seasonal_periods": 4, "initial_seasonal": np.zeros(4)}
+    used = [True, form != "level", seasonal_term, form == "damped"]
+    for series, found, least in zip(values.T, weights, squares, strict=True):
+        model = ETSModel(
+            series, bounds={"smoothing_trend": (1e-4, 0.02)} if form == "lasting" else None, **options
+        )
+        assert least == pytest.approx(model.smooth(found[used]).sse)
+        assert least <= 1.0001 * model.fit(disp=False).sse
+
+
+def test_the_running_means_equal_those_of_pandas():
+    for values in (whole := seasonal(700, 3, None, []), with_gaps(whole)):
+        np.testing.assert_allclose(fading_mean(values.to_numpy(), 3), values.ewm(halflife=3).mean())
+        np.testing.assert_allclose(window_mean(values.to_numpy(), 3), values.rolling(3, min_periods=1).mean())
 
 
 def test_ets_does_not_mistake_lines_through_gaps_for_trends():

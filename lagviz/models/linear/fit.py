@@ -1,46 +1,56 @@
 """A fitted linear model and its recursive forecasts."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from lagviz.core.arrays import rmse
-from lagviz.data.panel import Panel, windows
-from lagviz.models.linear.predictor import predictor
+from lagviz.core.arrays import row_blocks
+from lagviz.data.panel import Panel
+from lagviz.models.linear.predictor import Predictor, predictor
 from lagviz.models.trial import Trial
 
 # Holds a diverging forecast where its square is still a finite number.
 DIVERGED = 1e100
+_CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class LinearFit:
     """Series i is intercept[i] + Σ coefficients[i, s, lag − 1] × series sources[i, s] at that lag.
 
-    `overall` holds further coefficients, per lag, on the mean of all series.
+    `overall` holds further coefficients, per lag, on the mean of all series. `mean_squares` has each series'
+    mean squared residual, from a solver that has those at hand.
     """
 
     sources: np.ndarray
     coefficients: np.ndarray
     intercept: np.ndarray
     overall: np.ndarray | None = None
+    mean_squares: np.ndarray | None = None
 
     @property
     def p(self) -> int:
         return self.coefficients.shape[2]
 
-    def train_rmse(self, training: np.ndarray, scored: np.ndarray) -> float:
-        """On time × series, one step ahead and without limits, over the series that are `scored`."""
-        recent = windows(training, np.arange(self.p, len(training)), self.p)
-        return rmse((self._run(recent, Trial(horizon=1))[0][:, 0] - training[self.p :])[:, scored])
-
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
         """Start × step × series, from the rows before each start; and the share held at a limit."""
-        return self._run(panel.recent(starts, self.p), trial)
+        values, held = np.empty((len(starts), trial.horizon, len(self.sources))), 0
+        for part, found, count in self.in_blocks(panel, starts, trial):
+            values[part], held = found, held + count
+        return values, held / values.size
 
-    def _run(self, recent: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
+    def in_blocks(
+        self, panel: Panel, starts: np.ndarray, trial: Trial
+    ) -> Iterator[tuple[slice, np.ndarray, int]]:
+        """Some of the starts at a time: which, their forecasts, and how many of those were held."""
+        predict = predictor(self.sources, self.coefficients)
+        for part in row_blocks(len(starts), len(self.sources) * (self.p + trial.horizon), _CELLS_AT_ONCE):
+            yield part, *self._run(predict, panel.recent(starts[part], self.p), trial)
+
+    def _run(self, predict: Predictor, recent: np.ndarray, trial: Trial) -> tuple[np.ndarray, int]:
         """From lag × start × series, oldest first. Each step is limited, and then feeds the next."""
-        (p, starts, series), predict = recent.shape, predictor(self.sources, self.coefficients)
+        p, starts, series = recent.shape
         paths = np.empty((p + trial.horizon, series, starts))
         paths[:p] = recent.transpose(0, 2, 1)
         held = 0
@@ -56,5 +66,5 @@ class LinearFit:
             if trial.clip is not None:
                 limited = np.clip(limited, *trial.clip)
             held += int(np.count_nonzero(limited != free))
-            paths[step + p] = np.clip(limited, -DIVERGED, DIVERGED)
-        return paths[p:].transpose(2, 0, 1), held / paths[p:].size
+            np.clip(limited, -DIVERGED, DIVERGED, out=paths[step + p])
+        return paths[p:].transpose(2, 0, 1), held

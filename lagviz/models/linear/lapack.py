@@ -25,6 +25,19 @@ def triangularise(matrix: np.ndarray) -> None:
     _call("dgeqrt", rows, columns, block, matrix, reflectors, work, 0)
 
 
+def solve_upper(upper: np.ndarray, wanted: np.ndarray) -> None:
+    """Overwrites `wanted`. Only the upper triangle is read."""
+    assert len(upper) == upper.shape[1] == len(wanted)
+    _call("dtrsm", b"L", b"U", b"N", b"N", *wanted.shape, 1.0, upper, wanted)
+
+
+def reciprocal_condition(upper: np.ndarray) -> float:
+    """An estimate for the upper triangle, in the 1-norm."""
+    found, work, whole = np.zeros(1), np.empty(3 * len(upper)), np.empty(len(upper))
+    _call("dtrcon", b"1", b"U", b"N", len(upper), upper, found, work, whole, 0)
+    return found[0]
+
+
 def add_products(lower: np.ndarray, columns: np.ndarray) -> None:
     """Adds columns @ columns.T to the lower triangle."""
     assert len(lower) == len(columns) == lower.shape[1]

@@ -1,5 +1,6 @@
 """Models that are fitted by plain least squares. Fits on more and more of one ranking share their work."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ from lagviz.models.linear.rows import Rows, least_squares
 
 # In multiplications. Smaller work is quicker in one thread.
 _WORTH_A_PIECE = 50_000_000
+_designing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -80,26 +82,30 @@ def _fit_sizes(
     solved = spread(_solve_piece, panel, pieces, progress, key=panel.key)
     fits = []
     for size, found in zip(sizes, zip(*solved, strict=True), strict=True):
-        coefficients, intercepts = map(np.concatenate, zip(*found, strict=True))
+        coefficients, intercepts, mean_squares = map(np.concatenate, zip(*found, strict=True))
         sources = np.broadcast_to(order[:, :size].copy(), (series, size))
-        fits.append(LinearFit(sources, coefficients, intercepts))
+        fits.append(LinearFit(sources, coefficients, intercepts, mean_squares=mean_squares))
     return fits
 
 
 def _solve_piece(
     panel: Panel, piece: tuple[int, int, np.ndarray, np.ndarray, list[int]], progress: Progress
-) -> list[tuple[np.ndarray, np.ndarray]]:
-    """Per size, the coefficients and intercepts of some groups of series that each share their sources."""
+) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Per size, for some groups of series that each share their sources: the parts of a LinearFit."""
     p, fit_end, order, groups, sizes = piece
-    design = FITS.remember(("design", panel.key, p, fit_end), lambda: Design(panel.values[:fit_end], p))
+    with _designing:
+        # Each part of the work would otherwise make its own, all at the same time.
+        design = FITS.remember(("design", panel.key, p, fit_end), lambda: Design(panel.values[:fit_end], p))
     stores = [np.empty((*groups.shape, size, p)) for size in sizes]
+    squares = np.empty((len(sizes), *groups.shape))
     for at, (sources, targets) in enumerate(zip(order, groups, strict=True)):
         progress(at / len(order))
-        for store, solution in zip(stores, design.solve(sources, targets, sizes), strict=True):
-            store[at] = solution.T.reshape(len(targets), -1, p)
+        solutions, squares[:, at] = design.solve(sources, targets, sizes)
+        for store, solution in zip(stores, solutions, strict=True):
+            store[at] = solution
     solved = []
-    for size, store in zip(sizes, stores, strict=True):
+    for size, store, left in zip(sizes, stores, squares, strict=True):
         at_the_means = np.einsum("gtsl,gsl->gt", store, design.lag_means[order[:, :size]])
         intercepts = design.target_means[groups] - at_the_means
-        solved.append((store.reshape(-1, size, p), intercepts.ravel()))
+        solved.append((store.reshape(-1, size, p), intercepts.ravel(), left.ravel() / design.rows))
     return solved

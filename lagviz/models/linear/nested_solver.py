@@ -5,10 +5,16 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
-from lagviz.core.arrays import centre
-from lagviz.models.linear.lapack import add_products, solve_positive, triangularise
+from lagviz.core.arrays import centre, row_blocks
+from lagviz.models.linear.lapack import (
+    add_products,
+    reciprocal_condition,
+    solve_positive,
+    solve_upper,
+    triangularise,
+)
 
 # Past these a fast path could keep fewer than about seven digits: a reciprocal condition number, and
 # the relative size of a correction, whose square is the error that remains.
@@ -16,99 +22,137 @@ _QR_LIMIT = 1e-9
 _GRAM_LIMIT = 1e-4
 # A relative residual that needs no correction.
 _EXACT = 1e-9
+_MOST_CELLS, _CELLS_AT_ONCE = 4_000_000, 100_000
 _thread = threading.local()
 
 
 class Design:
-    """The centred training rows of one panel at one lag order.
+    """The training rows of one panel at one lag order, each lag of each series centred.
 
-    `lags` is series × lag × row and `targets` is series × row, so that choosing series copies whole blocks.
+    Solutions are target × series × lag. Each comes with its sum of squared residuals per target.
     """
 
     def __init__(self, training: np.ndarray, p: int) -> None:
         self.p, self.rows = p, len(training) - p
-        centred = [centre(training[p - lag : len(training) - lag]) for lag in range(p + 1)]
-        self.targets, self.target_means = centred[0][0].T.copy(), centred[0][1]
-        self.lags = np.stack([deviations.T for deviations, _ in centred[1:]], axis=1).copy()
-        self.lag_means = np.stack([means for _, means in centred[1:]], axis=1)
-        self._lengths = np.linalg.norm(self.lags, axis=2)
-        self._series = centre(training[:-1])[0].T.copy()
+        self._training = training
+        # Each is series × lag 0..p. Measured from its first value, a constant comes out exactly zero.
+        self._firsts = training[p::-1].T
+        self._offsets, lengths = np.empty((2, *self._firsts.shape))
+        for lag in range(p + 1):
+            deviations = training[p - lag : len(training) - lag] - training[p - lag]
+            self._offsets[:, lag] = deviations.mean(axis=0)
+            deviations -= self._offsets[:, lag]
+            lengths[:, lag] = np.sqrt(np.einsum("ts,ts->s", deviations, deviations))
+        means = self._firsts + self._offsets
+        self.target_means, self.lag_means, self._lengths = means[:, 0], means[:, 1:], lengths[:, 1:]
 
     @property
     def nbytes(self) -> int:
-        return self.lags.nbytes + self.targets.nbytes + self._series.nbytes
+        return self._training.nbytes * (1 if self._is_long else self.p + 2)
 
     def is_tall(self, sources: int) -> bool:
         """Whether there are fewer coefficients than the rows that centring leaves."""
         return sources * self.p < self.rows
 
-    def solve(self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]) -> list[np.ndarray]:
-        """Per size, ascending: (size × p) × targets coefficients on the first `size` series of `order`."""
+    def solve(
+        self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]
+    ) -> tuple[list[np.ndarray], np.ndarray]:
+        """Per size, ascending: the solution on the first `size` series of `order`, and its squares."""
         tall = [size for size in sizes if self.is_tall(size)]
-        wide = sizes[len(tall) :]
-        solutions = []
-        if tall:
-            solutions += self._by_qr(order, targets, tall)
-        if wide:
-            solutions += self._by_gram(order, targets, wide)
-        return solutions
+        parts = [
+            method(order, targets, some)
+            for method, some in ((self._by_qr, tall), (self._by_gram, sizes[len(tall) :]))
+            if some
+        ]
+        return [each for found, _ in parts for each in found], np.concatenate([left for _, left in parts])
+
+    @property
+    def _is_long(self) -> bool:
+        """Whether the lagged columns are too large to hold, and far smaller once compressed."""
+        return self.rows > 8 * self._firsts.size and self.rows * self._firsts.size > _MOST_CELLS
+
+    def _block(self, rows: slice) -> np.ndarray:
+        """Series × lag 0..p × row, so that choosing series copies whole blocks."""
+        windows = sliding_window_view(self._training[rows.start : rows.stop + self.p], self.p + 1, axis=0)
+        block = np.subtract(windows[..., ::-1].transpose(1, 2, 0), self._firsts[..., None], order="C")
+        block -= self._offsets[..., None]
+        return block
 
     @cached_property
-    def _compressed(self) -> tuple[np.ndarray, np.ndarray]:
-        """`lags` and `targets` rotated onto one row per lagged column, which changes no solution."""
-        columns = self.lags.reshape(-1, self.rows)
-        factor = np.asarray(np.linalg.qr(np.vstack([columns, self.targets]).T, mode="r"))
-        rotated = factor[: len(columns)].T.copy()
-        return rotated[: len(columns)].reshape(*self.lags.shape[:2], -1), rotated[len(columns) :]
+    def _columns(self) -> np.ndarray:
+        return self._block(slice(0, self.rows))
 
-    def _by_qr(self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]) -> list[np.ndarray]:
+    @cached_property
+    def _series(self) -> np.ndarray:
+        return centre(self._training[:-1])[0].T.copy()
+
+    @cached_property
+    def _compressed(self) -> np.ndarray:
+        """`_columns` rotated onto as many rows as there are columns, which changes no solution."""
+        count = self._firsts.size
+        rotated = np.zeros((count, 0))
+        for rows in row_blocks(self.rows, count, max(8 * count**2, _CELLS_AT_ONCE)):
+            stacked = np.hstack([rotated, self._block(rows).reshape(count, -1)])
+            triangularise(stacked.T)
+            rotated = np.tril(stacked[:, :count])
+        return rotated.reshape(*self._firsts.shape, -1)
+
+    def _by_qr(
+        self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]
+    ) -> tuple[list[np.ndarray], np.ndarray]:
         """The leading block of one R factor is the factor of each smaller set."""
-        from scipy.linalg import lapack
-
-        series, largest = len(self.lags), sizes[-1]
+        series, largest = len(self._firsts), sizes[-1]
         worth_compressing = self.rows > 2 * series * self.p and largest**2 > 2 * series > 2 * len(targets)
-        lags, all_targets = self._compressed if worth_compressing else (self.lags, self.targets)
+        columns = self._compressed if worth_compressing or self._is_long else self._columns
         lengths = self._lengths[order[:largest]].ravel()
         # A constant series gets no weight; without it the rest usually has full rank.
         live = np.flatnonzero(lengths)
-        wanted = (order[:largest, None] * self.p + np.arange(self.p)).ravel()[live]
-        stacked = np.empty((lags.shape[2], len(live) + len(targets)), order="F")
-        lags.reshape(-1, lags.shape[2]).take(wanted, axis=0, out=stacked.T[: len(live)], mode="clip")
-        stacked.T[len(live) :] = all_targets[targets]
+        places = (order[:largest, None] * (self.p + 1) + np.arange(1, self.p + 1)).ravel()[live]
+        stacked = columns.reshape(-1, columns.shape[2])[np.append(places, targets * (self.p + 1))].T
         triangularise(stacked)
-        upper, projected = stacked[: len(live), : len(live)], stacked[: len(live), len(live) :]
+        projected = np.triu(stacked[: stacked.shape[1], len(live) :], -len(live))
         counts = np.searchsorted(live, np.multiply(sizes, self.p))
         # A leading block is never worse conditioned than the whole, so the search starts at the largest.
         sound = next(
-            (at + 1 for at in reversed(range(len(sizes))) if _is_sound(upper, lengths[live], counts[at])), 0
+            (at + 1 for at in reversed(range(len(sizes))) if _is_sound(stacked, lengths[live], counts[at])), 0
         )
-        solutions = [np.zeros((size * self.p, len(targets))) for size in sizes]
-        for at, (solution, count) in enumerate(zip(solutions, counts, strict=True)):
-            if count and at < sound:
-                solution[live[:count]] = lapack.dtrtrs(
-                    stacked[:, :count], projected[:count], lda=len(stacked)
-                )[0]
-            elif count:
-                solution[live[:count]] = self._by_svd(np.triu(upper[:count, :count]), projected[:count])
-        return solutions
+        is_used = np.arange(len(projected)) < counts[:, None]
+        squares, found = ~is_used @ projected**2, np.multiply(projected.T, is_used[:, None], order="C")
+        if sound and (count := counts[sound - 1]):
+            # With zeros below its count, each size is solved by the same triangle.
+            solve_upper(stacked[:count, :count], found[:sound].reshape(-1, len(projected)).T[:count])
+        for at, count in enumerate(counts[sound:], sound):
+            solution, left = self._by_svd(np.triu(stacked[:count, :count]), projected[:count])
+            found[at, :, :count] = solution
+            squares[at] += left
+        solutions = np.zeros((len(sizes), len(targets), largest, self.p))
+        solutions.reshape(*squares.shape, -1)[..., live] = found[..., : len(live)]
+        return [each[:, :size] for each, size in zip(solutions, sizes, strict=True)], squares
 
-    def _by_gram(self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]) -> list[np.ndarray]:
+    def _by_gram(
+        self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]
+    ) -> tuple[list[np.ndarray], np.ndarray]:
         """Solves in the dual, where the matrix is rows × rows however many series there are.
 
         That squares the condition number. A step on the true residual wins the digits back, and its size
         tells whether the matrix was too near to singular for that.
         """
-        chosen, wanted = self._series[order[: sizes[-1]]], self.targets[targets]
+        chosen, wanted = self._series[order[: sizes[-1]]], self._columns[targets, 0]
         solutions, residuals = self._dual(chosen, sizes, wanted)
+        squares = np.vecdot(residuals, residuals)
         for at in np.flatnonzero(~_is_within(residuals, _EXACT, wanted)).tolist():
             size, solution = sizes[at], solutions[at]
             near = _is_within(residuals[at], _GRAM_LIMIT, wanted)
             if near:
-                (correction,), _ = self._dual(chosen[:size], [size], residuals[at])
-                near, solutions[at] = _is_within(correction.T, _GRAM_LIMIT, solution.T), solution + correction
+                (correction,), (left,) = self._dual(chosen[:size], [size], residuals[at])
+                change, whole = (each.reshape(len(targets), -1) for each in (correction, solution))
+                near = _is_within(change, _GRAM_LIMIT, whole)
+                solutions[at], squares[at] = solution + correction, np.vecdot(left, left)
             if not near:
-                solutions[at] = self._by_svd(self.lags[order[:size]].reshape(-1, self.rows).T, wanted.T)
-        return solutions
+                matrix = self._columns[order[:size], 1:].reshape(-1, self.rows).T
+                solution, squares[at] = self._by_svd(matrix, wanted.T)
+                solutions[at] = solution.reshape(len(targets), size, self.p)
+        return solutions, squares
 
     def _dual(
         self, series: np.ndarray, sizes: Sequence[int], wanted: np.ndarray
@@ -133,10 +177,7 @@ class Design:
         coefficients *= np.less.outer(np.arange(len(series)), sizes).T[:, None, None]
         np.matmul(coefficients.reshape(-1, len(series)), series, out=by_lag.reshape(-1, series.shape[1]))
         fitted = self._at_their_times(by_lag).sum(axis=2)
-        solutions = [
-            each[..., :size].T.reshape(-1, len(wanted))
-            for each, size in zip(coefficients, sizes, strict=True)
-        ]
+        solutions = [each[..., :size].swapaxes(1, 2) for each, size in zip(coefficients, sizes, strict=True)]
         return solutions, wanted - fitted + fitted.mean(axis=2, keepdims=True)
 
     def _at_their_times(self, by_lag: np.ndarray) -> np.ndarray:
@@ -146,16 +187,17 @@ class Design:
             by_lag[..., self.p - 1 :], (*by_lag.shape[:-1], self.rows), (*outer, lag - time, time)
         )
 
-    def _by_svd(self, matrix: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-        """From row × column and row × target, the column × target solution of smallest norm."""
-        return np.linalg.lstsq(matrix, wanted, rcond=np.finfo(float).eps * max(self.rows, matrix.shape[1]))[0]
+    def _by_svd(self, matrix: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """From row × column and row × target: the target × column shortest solution, and its squares."""
+        rcond = np.finfo(float).eps * max(self.rows, matrix.shape[1])
+        solution = np.linalg.lstsq(matrix, wanted, rcond=rcond)[0]
+        return solution.T, ((wanted - matrix @ solution) ** 2).sum(axis=0)
 
 
 def _is_sound(upper: np.ndarray, lengths: np.ndarray, count: int) -> bool:
     """Whether the first `count` columns of an R factor, scaled to length 1, are well conditioned."""
-    from scipy.linalg import lapack
-
-    return not count or lapack.dtrcon(upper[:count, :count] / lengths[:count])[0] > _QR_LIMIT
+    scaled = np.multiply(upper[:count, :count], 1 / lengths[:count], order="F")
+    return not count or reciprocal_condition(scaled) > _QR_LIMIT
 
 
 def _is_within(change: np.ndarray, share: float, whole: np.ndarray) -> np.ndarray:
