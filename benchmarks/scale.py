@@ -45,7 +45,7 @@ class Cost(NamedTuple):
 def _paired(data: lagviz.Dataset) -> lagviz.Dataset:
     """Two variables at each site, of which the second follows the first."""
     rain = data.values
-    flow = rain.shift(3).bfill() + simulated(*rain.shape, seed=1).values
+    flow = rain.shift(3).bfill() + simulated(len(rain), rain.shape[1], seed=1).values
     table = pd.concat({"rain": rain, "flow": flow}, axis=1, names=["variable", "site"])
     labels = table.columns.to_frame().set_axis([" at ".join(pair) for pair in table.columns])
     return lagviz.Dataset(table.set_axis(labels.index, axis=1), labels)

@@ -9,6 +9,7 @@ import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, Protocol, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,7 @@ class Cache:
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._bytes = 0
         self._lock = threading.Lock()
+        self._turns: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     def get(self, key: Hashable, default: Any = None) -> Any:
         with self._lock:
@@ -52,11 +54,15 @@ class Cache:
             self.behind.put(key, value, size, seconds)
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        value = self.get(key, _ABSENT)
-        if value is _ABSENT:
-            start = time.perf_counter()
-            value = compute()
-            self.put(key, value, time.perf_counter() - start)
+        """A thread that asks for what another is computing waits for that."""
+        with self._lock:
+            turn = self._turns.setdefault(key, threading.RLock())
+        with turn:
+            value = self.get(key, _ABSENT)
+            if value is _ABSENT:
+                start = time.perf_counter()
+                value = compute()
+                self.put(key, value, time.perf_counter() - start)
         return value
 
     def clear(self) -> None:

@@ -1,5 +1,6 @@
 """Spreading independent pieces of work over the cores, or over a Dask cluster."""
 
+import secrets
 import threading
 from collections.abc import Callable, Hashable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
@@ -25,15 +26,17 @@ def spread(
     progress: Progress = no_progress,
     *,
     key: Hashable = None,
+    in_threads: bool = True,
 ) -> list[Result]:
     """The results, in the order of the pieces. Only the caller's thread calls `progress`.
 
-    With a `key` that identifies `shared`, the work goes to the cluster if there is one.
+    With a `key` that identifies `shared`, the work goes to the cluster if there is one. Work that holds
+    Python's lock most of the time is slower `in_threads` than in one.
     """
     nested = getattr(_worker, "busy", False)
-    if key is not None and not nested and (client := cluster.client()):
+    if key is not None and pieces and not nested and (client := cluster.client()):
         return cluster.run(client, _as_worker, work, shared, key, pieces, progress)
-    if nested or len(pieces) < 2 or cores() == 1:
+    if nested or not in_threads or len(pieces) < 2 or cores() == 1:
         with one_blas_thread():
             return [
                 work(shared, piece, part_of(progress, at, len(pieces))) for at, piece in enumerate(pieces)
@@ -55,6 +58,11 @@ def spread(
     finally:
         abandoned.set()
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def fresh_key(pieces: Sequence[object]) -> Hashable:
+    """For data that serves one call of `spread`. A single piece is not worth sending."""
+    return secrets.token_hex(16) if len(pieces) > 1 else None
 
 
 def slices(count: int, least: int, most_parts: int = 32) -> list[slice]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from lagviz.core.parallel import fresh_key, spread
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation import evidence, peaks
 from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, band_table, long_acf, overlap
@@ -103,11 +104,13 @@ class Pairing:
         leaders = np.unique(first)
         batches = min(len(leaders) * len(self.leading) * len(lags) // _CELLS_AT_ONCE + 1, len(leaders))
         starts = np.searchsorted(first, [each[0] for each in np.array_split(leaders, batches)])
-        parts = []
-        for done, part in enumerate(np.split(np.arange(len(first)), starts[1:])):
-            progress(done / batches)
-            parts += self._leads(first[part], second[part], lags)
-        return {name: np.concatenate([part[name] for part in parts[::2] + parts[1::2]]) for name in parts[0]}
+        pieces = [
+            (*pairs, lags)
+            for pairs in zip(np.split(first, starts[1:]), np.split(second, starts[1:]), strict=True)
+        ]
+        _ = self.following, self.inflation  # Once here, rather than once in each thread.
+        main, further = zip(*spread(_leads_of, self, pieces, progress, key=fresh_key(pieces)), strict=True)
+        return {name: np.concatenate([part[name] for part in main + further]) for name in main[0]}
 
     def _leads(self, first: np.ndarray, second: np.ndarray, lags: np.ndarray) -> list[Columns]:
         """The rows at each pair's peak, and the further ones."""
@@ -199,6 +202,12 @@ class Pairing:
             tapered = long_acf(self.shocks.values[distinct], int(apart[usable].max()))
             result[usable] = tapered[which, apart[usable]] / (1 - apart[usable] / length)
         return result
+
+
+def _leads_of(
+    pairing: Pairing, piece: tuple[np.ndarray, np.ndarray, np.ndarray], _: Progress
+) -> list[Columns]:
+    return pairing._leads(*piece)
 
 
 def _moments(shocks: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.core.parallel import fresh_key, slices, spread
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.shock_fit import Cycle, SeriesFit, fit_series, yearly_waves
@@ -18,6 +19,8 @@ from lagviz.data.calendar import Calendar, calendar_of
 from lagviz.data.timegrid import Step
 
 CALENDAR_LEFT = 0.02
+# In values.
+_WORTH_A_PIECE, _LONG = 30_000, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +109,11 @@ def shocks_of(
     With `steady`, cycles that the calendar does not know are looked for too.
     """
     calendar = calendar_of(values.index, step)
-    yearly, fits = yearly_waves(calendar, len(values)), list[SeriesFit]()
-    for series in np.ascontiguousarray(values.to_numpy().T):
-        progress(len(fits) / values.shape[1])
-        fits.append(fit_series(series, calendar, yearly, steady=steady))
+    series = np.ascontiguousarray(values.to_numpy().T)
+    shared = (series, calendar, yearly_waves(calendar, len(values)), steady)
+    parts = slices(len(series), least=1 + _WORTH_A_PIECE // len(values))
+    found = spread(_fit_some, shared, parts, progress, key=fresh_key(parts), in_threads=len(values) >= _LONG)
+    fits = [fit for part in found for fit in part]
     return Shocks(
         names=values.columns,
         step=step,
@@ -120,3 +124,13 @@ def shocks_of(
         orders=np.array([fit.order for fit in fits]),
         spent=np.array([fit.spent for fit in fits]),
     )
+
+
+def _fit_some(
+    shared: tuple[np.ndarray, Calendar, np.ndarray, bool], part: slice, progress: Progress
+) -> list[SeriesFit]:
+    (series, calendar, yearly, steady), fits = shared, list[SeriesFit]()
+    for each in series[part]:
+        progress(len(fits) / len(series[part]))
+        fits.append(fit_series(each, calendar, yearly, steady=steady))
+    return fits

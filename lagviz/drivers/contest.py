@@ -71,7 +71,8 @@ class Contest:
         work = [(horizon, lacking) for horizon, lacking in work if lacking]
         if work:
             _ = self._known  # Once here, rather than once in each thread.
-        for (horizon, lacking), done in zip(work, spread(_play, self, work, progress), strict=True):
+        key = tuple((name, self._key(name, 0)) for name in names)
+        for (horizon, lacking), done in zip(work, spread(_play, self, work, progress, key=key), strict=True):
             for name, played in zip(lacking, done, strict=True):
                 kept[name, horizon] = played
                 RESULTS.put(self._key(name, horizon), played)

@@ -109,6 +109,13 @@ def normal_scores(values: pd.DataFrame) -> pd.DataFrame:
         deviations /= np.fmax.reduce(np.abs(deviations), initial=_TINY)
         return deviations / np.fmax(np.sqrt(mean_of_known(deviations**2, 0)), _TINY)
 
-    ranks = pd.DataFrame(np.round(standardised(values.to_numpy()) / _TIE)).rank().to_numpy()
-    scores = ndtri(ranks / ((~np.isnan(ranks)).sum(axis=0) + 1))
+    # Rounding leaves few distinct values, so they are counted instead of sorted. Place 0 is for the gaps.
+    rounded = np.round(standardised(values.to_numpy()) / _TIE)
+    places = np.fmax(rounded - np.fmin.reduce(rounded, axis=None, initial=0) + 1, 0).astype(int)
+    width = places.max(initial=0) + 1
+    places += width * np.arange(values.shape[1])
+    counts = np.bincount(places.ravel(), minlength=width * values.shape[1]).reshape(-1, width)[:, 1:]
+    ranks = counts.cumsum(axis=1) - (counts - 1) / 2
+    scores = ndtri(ranks / (counts.sum(axis=1, keepdims=True) + 1))
+    scores = np.pad(scores, ((0, 0), (1, 0)), constant_values=np.nan).take(places)
     return pd.DataFrame(standardised(scores), values.index, values.columns)

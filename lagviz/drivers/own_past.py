@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known, moved_later
+from lagviz.core.arrays import moved_later, rmse_over
 from lagviz.correlation.cycles import steady_cycles
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.shocks import shocks_of
@@ -73,8 +73,8 @@ class OwnPast:
         luck can go badly wrong on larger values than validation saw.
         """
         errors = errors[self.validation(ahead)]
-        squares = np.nan_to_num(mean_of_known(errors.astype(float) ** 2, (0, 1)), nan=np.inf)
-        usual, lowest = int(squares[:among].argmin()), int(squares.argmin())
+        sizes = np.nan_to_num(rmse_over(errors, (0, 1)), nan=np.inf)
+        usual, lowest = int(sizes[:among].argmin()), int(sizes.argmin())
         if lowest == usual:
             return usual
         return lowest if compared(errors[:, :, lowest], errors[:, :, usual], ahead).p < LEVEL else usual

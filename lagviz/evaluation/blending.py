@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from lagviz.core.errors import InputError
-from lagviz.core.parallel import spread
 from lagviz.core.progress import Progress
 from lagviz.correlation.seasons import seasons_of
 from lagviz.data.panel import Panel
-from lagviz.evaluation.forecasts import through_validation
+from lagviz.evaluation.forecasts import each_through_validation
 from lagviz.models.auto import Auto, Blend
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
@@ -28,9 +27,7 @@ def blended(panel: Panel, auto: Auto, trial: Trial, progress: Progress) -> Blend
     fit_end, score_end = trial.ends(len(panel.times))
     replace(trial, horizon=1).check_rows(len(panel.times), auto.lags, fit_end, score_end)
     trusted = auto.candidates(trial.seen(panel, fit_end), fit_end)
-    pieces = [(model, trial) for model in trusted]
-    found = spread(_errors, panel, pieces, progress)
-    errors = {model: each for model, each in zip(trusted, found, strict=True) if each is not None}
+    errors = _errors(panel, list(trusted), trial, progress)
     stacked, before = np.stack(list(errors.values())), np.array([trusted[model] for model in errors])
     if not (np.abs(stacked) > 0).any():
         return replace(
@@ -100,14 +97,15 @@ def _minimised(products: np.ndarray, before: np.ndarray, caution: float, allowed
     return min(found, key=lambda weights: loss(weights)[0])
 
 
-def _errors(panel: Panel, piece: tuple[Model, Trial], progress: Progress) -> np.ndarray | None:
-    """None if pooled has too few samples or too many series. The blend can do without it."""
-    try:
-        return panel.pooled(through_validation(panel, *piece, progress).errors)
-    except InputError:
-        if isinstance(piece[0], Pooled):
-            return None
-        raise
+def _errors(panel: Panel, models: list[Model], trial: Trial, progress: Progress) -> dict[Model, np.ndarray]:
+    """Without pooled if that has too few samples or too many series. The blend can do without it."""
+    errors = {}
+    for model, found in zip(models, each_through_validation(panel, models, trial, progress), strict=True):
+        if not isinstance(found, InputError):
+            errors[model] = panel.pooled(found.errors)
+        elif not isinstance(model, Pooled):
+            raise found
+    return errors
 
 
 def _is_near(errors: np.ndarray, last: np.ndarray) -> bool:

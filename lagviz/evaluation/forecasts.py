@@ -1,5 +1,6 @@
 """A model's forecasts from every origin of a period."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -90,6 +91,16 @@ def through_test(panel: Panel, model: Model, trial: Trial, progress: Progress = 
     return _through(panel, model, trial, trial.ends(len(panel.times))[1], len(panel.times), progress)
 
 
+def each_through_validation(
+    panel: Panel, models: Sequence[Model], trial: Trial, progress: Progress
+) -> list[Forecasts | InputError]:
+    """As `through_validation`, for several models side by side."""
+    fit_end, score_end = trial.ends(len(panel.times))
+    _check_through(panel, max(model.lags for model in models), trial, fit_end, score_end)
+    found = _of_each(trial.seen(panel, fit_end), models, trial, range(fit_end, score_end), progress)
+    return [each if isinstance(each, InputError) else replace(each, end=score_end) for each in found]
+
+
 def past_the_end(panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> Forecasts:
     rows = len(panel.times)
     return _forecasts(trial.seen(panel, rows), model, trial, range(rows, rows + 1), progress)
@@ -124,11 +135,15 @@ def _scored(
     return _forecasts(seen, model, trial, starts, progress)
 
 
+def _check_through(panel: Panel, lags: int, trial: Trial, fit_end: int, score_end: int) -> None:
+    replace(trial, horizon=1).check_rows(len(panel.times), lags, fit_end, score_end)
+    _check_memory(panel, score_end - fit_end, trial.horizon)
+
+
 def _through(
     panel: Panel, model: Model, trial: Trial, fit_end: int, score_end: int, progress: Progress
 ) -> Forecasts:
-    replace(trial, horizon=1).check_rows(len(panel.times), model.lags, fit_end, score_end)
-    _check_memory(panel, score_end - fit_end, trial.horizon)
+    _check_through(panel, model.lags, trial, fit_end, score_end)
     found = _forecasts(trial.seen(panel, fit_end), model, trial, range(fit_end, score_end), progress)
     return replace(found, end=score_end)
 
@@ -137,7 +152,11 @@ def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress:
     def fixed() -> tuple[np.ndarray, float]:
         if isinstance(model, Blend):
             # Part by part, as choosing the weights has cached most of them.
-            found = spread(_part, seen, [(each, trial, starts) for each, _ in model.parts], progress)
+            found = []
+            for each in _of_each(seen, [part for part, _ in model.parts], trial, starts, progress):
+                if isinstance(each, InputError):
+                    raise each
+                found.append((each.values, each.held))
             return model.mix(found, seen, np.array(starts), trial)
         fitted = model.fit(Training.before(seen, starts[0], trial.horizon, progress))
         return fitted.forecast(seen, np.array(starts), trial)
@@ -149,12 +168,37 @@ def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress:
 
     with one_blas_thread():
         compute = rolling if trial.rolls and model.learns else fixed
-        values, held = RESULTS.remember(("forecasts", seen.key, model, trial, starts), compute)
+        values, held = RESULTS.remember(_key(seen, model, trial, starts), compute)
     return Forecasts(seen, np.array(starts), values, held)
 
 
-def _part(seen: Panel, piece: tuple[Model, Trial, range], progress: Progress) -> tuple[np.ndarray, float]:
-    found = _forecasts(seen, *piece, progress)
+def _key(seen: Panel, model: Model, trial: Trial, starts: range) -> tuple[object, ...]:
+    return "forecasts", seen.key, model, trial, starts
+
+
+def _of_each(
+    seen: Panel, models: Sequence[Model], trial: Trial, starts: range, progress: Progress
+) -> list[Forecasts | InputError]:
+    """Per model its forecasts, or why it cannot be fitted. What a cluster computes is cached here too."""
+    found = {model: RESULTS.get(_key(seen, model, trial, starts)) for model in models}
+    pieces = [(model, trial, starts) for model in models if found[model] is None]
+    for piece, each in zip(pieces, spread(_part, seen, pieces, progress, key=seen.key), strict=True):
+        found[piece[0]] = each
+        if not isinstance(each, InputError) and RESULTS.get(_key(seen, *piece)) is None:
+            RESULTS.put(_key(seen, *piece), each)
+    return [
+        each if isinstance(each, InputError) else Forecasts(seen, np.array(starts), *each)
+        for each in found.values()
+    ]
+
+
+def _part(
+    seen: Panel, piece: tuple[Model, Trial, range], progress: Progress
+) -> tuple[np.ndarray, float] | InputError:
+    try:
+        found = _forecasts(seen, *piece, progress)
+    except InputError as error:
+        return error
     return found.values, found.held
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from lagviz.core.arrays import mean_of_known, moved_later
 from lagviz.core.errors import InputError
@@ -93,7 +92,12 @@ def checked_power(power: object) -> float:
 
 def held(samples: np.ndarray) -> np.ndarray:
     """Time × series, with the latest sample in each gap."""
-    return pd.DataFrame(samples).ffill().to_numpy() if np.isnan(samples).any() else samples
+    is_gap = np.isnan(samples)
+    if not is_gap.any():
+        return samples
+    places = np.arange(samples.size).reshape(samples.shape)
+    places[1:] *= ~is_gap[1:]
+    return samples.take(np.maximum.accumulate(places))
 
 
 def changes(samples: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 import types
+from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
 import pytest
@@ -15,7 +16,7 @@ import lagviz
 from benchmarks.browser import free_port
 from lagviz.cli import main
 from lagviz.core import cluster, parallel
-from lagviz.core.cache import FITS, RESULTS
+from lagviz.core.cache import FITS, RESULTS, Cache
 from lagviz.data.panel import as_panel
 from lagviz.evaluation.score_table import score_table
 from lagviz.models.registry import build
@@ -102,6 +103,37 @@ def test_a_cluster_gets_the_data_once_and_survives_a_stopped_worker(alone, worke
         table = score_table(as_panel(DATA), build("knn", 7), KS, Trial(), stop_one)
         assert_equal([table.drop(columns="validation_skill")], alone[1:2])
         assert not victims
+
+
+@pytest.mark.slow
+def test_explain_links_and_auto_run_on_a_cluster_with_the_same_results(workers, monkeypatch):
+    def tables():
+        FITS.clear()
+        RESULTS.clear()
+        return [
+            lagviz.explain(DATA, "s1", ["s0"]).by_horizon,
+            lagviz.links(panel(400, 90), 3).table,
+            lagviz.backtest(panel(150, 4), "auto").forecasts,
+        ]
+
+    expected, ran, run = tables(), set(), cluster.run
+    monkeypatch.setattr(cluster, "run", lambda *given: ran.add(given[2].__name__) or run(*given))
+    with Client(workers):
+        assert_equal(tables(), expected)
+    assert ran >= {"_play", "_fit_some", "_searched", "_part"}
+
+
+def test_threads_that_want_the_same_result_compute_it_once():
+    cache, computed = Cache(1000), []
+
+    def compute():
+        time.sleep(0.05)
+        computed.append(True)
+        return "result"
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda _: cache.remember("key", compute), range(4))) == ["result"] * 4
+    assert computed == [True]
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.stats import norm
 
 from benchmarks.driven import moving_together
 from lagviz.drivers.comparison import compared, holm
@@ -140,3 +141,13 @@ def test_the_stretches_of_the_past_are_plain_means():
     np.testing.assert_allclose(features[0][:, 0], series - series.expanding().mean(), atol=1e-12)
     last = series.rolling(3).mean().shift(8) - series.rolling(4).mean().shift(11)
     np.testing.assert_allclose(features[-1][14:, 0], last[14:], atol=1e-12)
+
+
+def test_normal_scores_equal_those_from_plain_ranks():
+    random = np.random.default_rng(0)
+    values = pd.DataFrame(random.lognormal(size=(300, 3))).mask(random.random((300, 3)) < 0.2)
+    ranks = (10 * (values - values.mean()) / values.std(ddof=0)).round().rank()
+    scores = pd.DataFrame(norm.ppf(ranks / (ranks.count() + 1)))
+    found = normal_scores(values.assign(empty=np.nan, flat=1.0))
+    np.testing.assert_allclose(found.iloc[:, :3], (scores - scores.mean()) / scores.std(ddof=0))
+    assert found["empty"].isna().all() and not found["flat"].any()

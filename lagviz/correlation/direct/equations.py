@@ -7,6 +7,7 @@ from typing import Self
 
 import numpy as np
 
+from lagviz.core.parallel import fresh_key, spread
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation import evidence
 from lagviz.correlation.direct.search import Candidates, candidates_of, forward, penalties
@@ -14,7 +15,7 @@ from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.correlation.shocks import Shocks
 from lagviz.correlation.wild_values import tamed
 
-_CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE, _MOST_AT_ONCE = 1_000_000, 80
 _ENOUGH_COMPLETE = 0.7
 _RIDGE = 1e-10
 
@@ -74,19 +75,48 @@ def fit_system(
     candidates, allowed = candidates_of(scores, reach), allowed & ~shocks.foretold
     rows = ~np.isnan(scores) & inside & (np.arange(len(inside)) >= reach)
     usable = np.flatnonzero((rows.sum(axis=1) >= LEAST_PAIRS) & ~shocks.foretold)
-    fitters: list[_Fitter] = []
-    for targets in np.array_split(usable, len(usable) * len(candidates.columns) // _CELLS_AT_ONCE + 1):
-        progress(len(fitters) / max(len(usable), 1))
-        penalty = penalties(candidates, targets, allowed[targets], rows[targets])
-        found = forward(candidates, targets, scores[targets], rows[targets], penalty)
-        for target, terms, costs in zip(targets, found, penalty, strict=True):
-            fitter = _Fitter(candidates, shocks, int(target), scores[target], rows[target], terms)
-            fitters.append(fitter.pruned(costs))
-    links = _confirmed([link for fitter in fitters for link in fitter.trials()], int(allowed[usable].sum()))
+    search = _Search(candidates, shocks, scores, rows, allowed)
+    at_once = max(min(_MOST_AT_ONCE, _CELLS_AT_ONCE // len(candidates.columns)), 1)
+    pieces = np.array_split(usable, len(usable) // at_once + 1)
+    found = [
+        each for part in spread(_searched, search, pieces, progress, key=fresh_key(pieces)) for each in part
+    ]
+    fitters = [
+        search.fitter(target, terms) for target, (terms, _) in zip(usable.tolist(), found, strict=True)
+    ]
+    links = _confirmed([link for _, trials in found for link in trials], int(allowed[usable].sum()))
     leaders = defaultdict(list)
     for link in links:
         leaders[link.follower].append(link.leader)
     return System({each.target: each.equation(leaders[each.target]) for each in fitters}, links, spreads)
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """`scores` and `rows` are series × time."""
+
+    candidates: Candidates
+    shocks: Shocks
+    scores: np.ndarray
+    rows: np.ndarray
+    allowed: np.ndarray
+
+    def fitter(self, target: int, terms: list[int]) -> "_Fitter":
+        return _Fitter(
+            self.candidates, self.shocks, int(target), self.scores[target], self.rows[target], terms
+        )
+
+
+def _searched(search: _Search, targets: np.ndarray, progress: Progress) -> list[tuple[list[int], list[Link]]]:
+    """Per target, the terms that pay and the tests of their series."""
+    rows, result = search.rows[targets], list[tuple[list[int], list[Link]]]()
+    penalty = penalties(search.candidates, targets, search.allowed[targets], rows)
+    found = forward(search.candidates, targets, search.scores[targets], rows, penalty)
+    for target, terms, costs in zip(targets, found, penalty, strict=True):
+        progress(len(result) / len(targets))
+        fitter = search.fitter(target, terms).pruned(costs)
+        result.append((fitter.terms, fitter.trials()))
+    return result
 
 
 def _confirmed(trials: list[Link], pairs: int) -> list[Link]:

@@ -75,17 +75,29 @@ class Features:
             self._stacked(self._beside_the_crowd()),
         ]
         of_drivers = self._of_drivers()
-        self._fixed = np.concatenate([*of_drivers, *own], axis=1)
+        self._all = np.concatenate([*of_drivers, *own, *self._of_step(1)], axis=1)
+        self._step = 1
         self.driver_count = sum(each.shape[1] for each in of_drivers)
 
     def at(self, step: int) -> np.ndarray:
-        """Series × feature × origin for so many steps ahead. The first `driver_count` are the drivers'."""
+        """Series × feature × origin for so many steps ahead. The first `driver_count` are the drivers'.
+
+        Most are the same at each step, so the next call writes over this array.
+        """
+        if step != self._step:
+            parts = self._of_step(step)
+            first = self._all.shape[1] - sum(part.shape[1] for part in parts)
+            np.concatenate(parts, axis=1, out=self._all[:, first:])
+            self._step = step
+        return self._all
+
+    def _of_step(self, step: int) -> list[np.ndarray]:
         pairs = zip(self._profiles, self._anchors, strict=True)
         seasonal = self._stacked(profile.ahead(self._origins, step) - anchor for profile, anchor in pairs)
-        parts = [self._fixed, seasonal, self._crowd(seasonal)]
+        parts = [seasonal, self._crowd(seasonal)]
         if self._holidays is not None:
             parts.append(self._stacked(self._holidays[self._origins + ahead] for ahead in (0, step)))
-        return np.concatenate(parts, axis=1)
+        return parts
 
     def _recent_past(self) -> Iterator[np.ndarray]:
         means = [moved_later(self._last, lag) for lag in range(1, _OWN_LAGS + 1)]
@@ -145,8 +157,12 @@ class Features:
 
     def _stacked(self, tables: Iterator[np.ndarray] | Sequence[np.ndarray]) -> np.ndarray:
         """From origin × series tables, series × feature × origin. What is not known yet counts as zero."""
-        columns = [np.where(np.isnan(each), 0, each).T for each in tables]
-        return np.stack(columns, axis=1) if columns else np.zeros((len(self.base), 0, len(self._origins)))
+        listed = list(tables)
+        stacked = np.empty((len(self.base), len(listed), len(self._origins)))
+        for at, each in enumerate(listed):
+            stacked[:, at] = each.T
+        stacked[np.isnan(stacked)] = 0
+        return stacked
 
 
 def knows_holidays(step: Step, rows: int, horizon: int) -> bool:

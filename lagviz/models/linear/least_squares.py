@@ -1,6 +1,5 @@
 """Models that are fitted by plain least squares. Fits on more and more of one ranking share their work."""
 
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,7 +17,6 @@ from lagviz.models.linear.rows import Rows, least_squares
 
 # In multiplications. Smaller work is quicker in one thread.
 _WORTH_A_PIECE = 50_000_000
-_designing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -93,9 +91,7 @@ def _solve_piece(
 ) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Per size, for some groups of series that each share their sources: the parts of a LinearFit."""
     p, fit_end, order, groups, sizes = piece
-    with _designing:
-        # Each part of the work would otherwise make its own, all at the same time.
-        design = FITS.remember(("design", panel.key, p, fit_end), lambda: Design(panel.values[:fit_end], p))
+    design = FITS.remember(("design", panel.key, p, fit_end), lambda: Design(panel.values[:fit_end], p))
     stores = [np.empty((*groups.shape, size, p)) for size in sizes]
     squares = np.empty((len(sizes), *groups.shape))
     for at, (sources, targets) in enumerate(zip(order, groups, strict=True)):
