@@ -1,11 +1,13 @@
-"""The app in Chromium on the sewage data: its start, the curve's first points, and each page's redraw."""
+"""The app in Chromium on the sewage data: its start, and each page's opening and redraw."""
 
 import statistics
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
 import lagviz
 from benchmarks import sewage
@@ -51,17 +53,28 @@ _STOPWATCH = """() => { window.redrawn = new Promise((done) => {
   }, 50);
 }); }"""
 _ROUNDS = 5
+_IDLE = '[data-test-script-state="notRunning"]'
+_FIGURE = '.js-plotly-plot :is(.trace, .hm), [data-testid="stDeckGlJsonChart"] canvas'
+_IN_SIX_SECONDS = ("Forecast", "Error map")
+_READING_MILLISECONDS = 2000
+
+
+def until(page: Page, selector: str) -> None:
+    """Playwright's own waits look only twice a second."""
+    page.wait_for_function("(selector) => document.querySelector(selector)", arg=selector, polling=40)
 
 
 def settle(page: Page) -> None:
     for _ in range(2):
         page.wait_for_timeout(300)
-        page.wait_for_selector('[data-test-script-state="notRunning"]', state="attached")
+        page.wait_for_selector(_IDLE, state="attached")
 
 
 def go(page: Page, title: str) -> None:
     page.get_by_test_id("stSidebarNav").get_by_role("link", name=title).click()
-    page.locator("h1", has_text=title).wait_for()
+    page.wait_for_function(
+        "(title) => document.querySelector('h1')?.textContent === title", arg=title, polling=40
+    )
 
 
 def redraw_time(page: Page, title: str) -> float:
@@ -71,7 +84,7 @@ def redraw_time(page: Page, title: str) -> float:
     for turn in range(2 + _ROUNDS):
         page.evaluate(_STOPWATCH)
         if title == "Error map":
-            page.get_by_text(("Own past", "Last value")[turn % 2], exact=True).first.click()
+            page.get_by_text(("Skill", "RMSE")[turn % 2], exact=True).first.click()
         else:
             slider = (
                 page.get_by_test_id("stSlider")
@@ -83,37 +96,81 @@ def redraw_time(page: Page, title: str) -> float:
     return statistics.median(times[2:])
 
 
-def main(report: Report, data: Path) -> None:
-    with tempfile.TemporaryDirectory() as scratch, browsing() as browser:
-        folder = Path(scratch)
-        (script := folder / "app.py").write_text(TRIVIAL)
-        with serving(folder, script=script) as server:
-            (page := guarded_page(browser, server.address, [])).goto(server.address)
-            report.figure("a trivial page's redraw", trivial := redraw_time(page, ""), "s")
-            page.context.close()
-        files = (data / "sewage").resolve()
+def opening_times(page: Page, title: str) -> tuple[float, float]:
+    """From the click on a page to its first figure, and until it is complete."""
+    start = time.perf_counter()
+    go(page, title)
+    until(page, _FIGURE)
+    first = time.perf_counter() - start
+    until(page, _IDLE)
+    return first, time.perf_counter() - start
+
+
+@contextmanager
+def with_empty_caches(browser: Browser, folder: Path, file: Path) -> Iterator[Page]:
+    """On Report, which has no figure and after which nothing is computed ahead."""
+    with serving(folder, file) as server:
+        (page := guarded_page(browser, server.address, [])).goto(f"{server.address}/report")
+        page.locator(".st-key-finding p").wait_for()
+        page.wait_for_timeout(_READING_MILLISECONDS)
+        yield page
+        page.context.close()
+
+
+def launch(report: Report, browser: Browser, folder: Path, files: Path) -> None:
+    times = []
+    for _ in range(3):
         start = time.perf_counter()
         with serving(folder, files / "rivm.csv", "--sites", files / "plants.csv") as server:
-            (page := guarded_page(browser, server.address, [])).goto(server.address)
-            page.locator(".st-key-finding p").wait_for()
-            report.figure("from launch to the first finding", time.perf_counter() - start, "s")
-            page.locator(".st-key-plot_series .trace").first.wait_for(state="attached")
-            report.figure("from launch to the first figure", time.perf_counter() - start, "s", most=5)
+            (page := guarded_page(browser, server.address, [])).goto(server.address, wait_until="commit")
+            until(page, _FIGURE)
+            times.append(time.perf_counter() - start)
             page.context.close()
+    report.figure("from launch to the first figure", statistics.median(times), "s", most=4)
+
+
+def openings(report: Report, browser: Browser, folder: Path, saved: Path) -> None:
+    for title in ("Data", "Drivers", *SLIDERS, "Error map"):
+        with with_empty_caches(browser, folder, saved) as page:
+            first, whole = opening_times(page, title)
+            report.figure(f"{title}: first figure", first, "s", most=2)
+            report.figure(f"{title}: complete", whole, "s", most=6 if title in _IN_SIX_SECONDS else None)
+            if title == "Forecast":
+                start = time.perf_counter()
+                page.get_by_role("tab", name="Compare all models").click()
+                page.locator(".st-key-table_test_errors").wait_for()
+                report.figure("Forecast: then all other models", time.perf_counter() - start, "s")
+
+
+def after_a_pause(report: Report, browser: Browser, folder: Path, saved: Path) -> None:
+    with with_empty_caches(browser, folder, saved) as page:
+        opening_times(page, "Data")
+        page.wait_for_timeout(10_000)
+        report.figure("Forecast: complete, after 10 s on Data", opening_times(page, "Forecast")[1], "s")
+
+
+def redraws(report: Report, browser: Browser, folder: Path, saved: Path) -> None:
+    (script := folder / "app.py").write_text(TRIVIAL)
+    with serving(folder, script=script) as server:
+        (page := guarded_page(browser, server.address, [])).goto(server.address)
+        report.figure("a trivial page's redraw", trivial := redraw_time(page, ""), "s")
+        page.context.close()
+    with with_empty_caches(browser, folder, saved) as page:
+        for title in (*SLIDERS, "Error map"):
+            go(page, title)
+            seconds = redraw_time(page, title)
+            report.figure(f"{title}: {seconds:.2f} s, over the trivial page", seconds / trivial, most=3)
+
+
+def main(report: Report, data: Path) -> None:
+    with tempfile.TemporaryDirectory() as scratch, browsing() as browser:
+        folder, data = Path(scratch), data.resolve()
         lagviz.save(saved := folder / "sewage.lagviz", sewage.ready(data))
-        with serving(folder, saved) as server:
-            (page := guarded_page(browser, server.address, [])).goto(server.address)
-            page.locator(".js-plotly-plot").first.wait_for()
-            settle(page)
-            start = time.perf_counter()
-            go(page, "Selection")
-            page.locator('[class*="st-key-plot_curve"] .point').first.wait_for(state="attached")
-            report.figure("the curve's first points", time.perf_counter() - start, "s", most=1)
-            settle(page)
-            for title in (*SLIDERS, "Error map"):
-                go(page, title)
-                seconds = redraw_time(page, title)
-                report.figure(f"{title}: {seconds:.2f} s, over the trivial page", seconds / trivial, most=3)
+        launch(report, browser, folder, data / "sewage")
+        for part in (openings, after_a_pause, redraws):
+            part(report, browser, folder, saved)
+        with with_empty_caches(browser, folder, data / "fields/pacific_sst.nc") as page:
+            report.figure("Selection on the Pacific field", opening_times(page, "Selection")[1], "s", most=8)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ import lagviz
 from benchmarks.sewage import RECIPE
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.models.linear.nested_solver import Design
+from lagviz.ui import next_pages
 from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
 from tests import shortcuts
 from tests.support import blas_threads, real
@@ -44,6 +45,8 @@ def pytest_configure(config):
 def _shortcuts():
     with pytest.MonkeyPatch.context() as patch:
         shortcuts.apply(patch)
+        # Work in the background would disturb the tests that count fits. The browser tests have it.
+        patch.setattr(next_pages, "_NEXT", {})
         yield
 
 

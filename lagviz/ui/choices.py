@@ -14,6 +14,7 @@ import streamlit as st
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.project.settings import is_number
+from lagviz.ui import idle
 from lagviz.ui.binding import bind
 from lagviz.ui.display import message
 from lagviz.ui.page_record import setting
@@ -28,7 +29,7 @@ def get(name: str, default: Any = None) -> Any:
 
 
 def every() -> dict[str, Any]:
-    return st.session_state.setdefault("choices", {})
+    return idle.state().setdefault("choices", {})
 
 
 def is_on(name: str, *, default: bool = False) -> bool:

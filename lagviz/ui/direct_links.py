@@ -4,9 +4,10 @@ from lagviz.correlation.direct.links import Links, find_links
 from lagviz.correlation.lagged import longest_lag
 from lagviz.correlation.observations import Observations, observations_of
 from lagviz.correlation.reach import suited_lag
-from lagviz.ui import display, workspace
+from lagviz.ui import workspace
 from lagviz.ui.choices import Count
 from lagviz.ui.scope import Scope
+from lagviz.ui.waiting import ProgressBar
 
 
 def observations() -> Observations:
@@ -31,7 +32,7 @@ def lag_slider() -> int:
 
 
 def found(max_lag: int, scope: Scope) -> Links:
-    with display.ProgressBar("Looking for direct links…") as bar:
+    with ProgressBar("Looking for direct links…") as bar:
         return workspace.remember(
             ("direct links", max_lag, scope),
             lambda: find_links(workspace.ready(), max_lag, scope.among, scope.season, bar.part(0, 1)),

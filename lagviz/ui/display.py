@@ -1,16 +1,13 @@
 """The parts that every page is made of."""
 
 import re
-import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from lagviz.core.errors import InputError
-from lagviz.core.progress import Progress
 from lagviz.project.exports import Numbers
 from lagviz.ui import page_record, presentation
 from lagviz.ui.figure_buttons import Drawing, Files, actions
@@ -22,8 +19,6 @@ _PLOTLY = {
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
 }
 _ROWS_UNSCROLLED = 14
-_QUIET_SECONDS = 0.3
-_SECONDS_BETWEEN_UPDATES = 0.15
 # Hints for a program, such as (zero_to=), mean nothing on a page.
 _KEYWORD_HINT = re.compile(r" \((?:\w+=[^()]*|clip|max_step)\)|, or prepare\([^()]*\)")
 
@@ -34,12 +29,16 @@ def start_page(title: str) -> Place:
     page_record.start(title)
     # One place for every bar, which floats: a bar that moved the controls would take the keyboard from them.
     st.session_state["progress_place"] = st.container(key="progress").empty()
+    for name in ("finding_place", "meanwhile"):
+        st.session_state.pop(name, None)
     return st.container(key="finding")
 
 
 def finding(place: Place, sentence: str) -> None:
+    """It takes the place of any that the page has stated so far."""
+    state = st.session_state
     page_record.shown().finding = sentence
-    place.markdown(markdown(sentence))
+    state["finding_place"] = state.get("finding_place", place).markdown(markdown(sentence))
 
 
 def statement(sentence: str, *, bold: bool = True) -> None:
@@ -145,29 +144,3 @@ def series_clicked(names: pd.Index, choose: Callable[[str], None]) -> Callable[[
             choose(names[position])
 
     return on_click
-
-
-class ProgressBar:
-    """Appears once the work takes a while. At each update Streamlit may abandon the work."""
-
-    def __init__(self, text: str) -> None:
-        self.shown = False
-        self._text, self._place = text, st.session_state["progress_place"]
-        self._due = time.monotonic() + _QUIET_SECONDS
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
-        if kind is None or issubclass(kind, InputError):
-            self._place.empty()
-
-    def part(self, part: int, parts: int) -> Progress:
-        """Takes the share that is done of one of several equal parts."""
-
-        def report(done: float) -> None:
-            if time.monotonic() >= self._due:
-                self._place.progress(min((part + done) / parts, 1.0), self._text)
-                self.shown, self._due = True, time.monotonic() + _SECONDS_BETWEEN_UPDATES
-
-        return report

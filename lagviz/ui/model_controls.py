@@ -5,11 +5,8 @@ from collections.abc import Iterable
 import streamlit as st
 
 from lagviz.core.phrases import listing, moment
-from lagviz.evaluation.backtest import Backtest
-from lagviz.evaluation.comparison import recommended
 from lagviz.evaluation.sweep import selection_methods
-from lagviz.models.base import Model
-from lagviz.models.registry import MODELS, USUAL_MODEL, full_name
+from lagviz.models.registry import MODELS, full_name
 from lagviz.ui import choices, display
 from lagviz.ui.binding import folded
 from lagviz.ui.model_settings import SPLIT_STEP, Study, methods_on_all_series
@@ -111,20 +108,6 @@ def split_and_limits(study: Study) -> None:
             format="%d",
             placeholder="Enough for 75%",
         )
-
-
-def model_picker(study: Study, models: dict[str, Model], tests: dict[str, Backtest]) -> str:
-    """Looks at another model without changing the chosen one, and follows that when it changes."""
-    best, chosen = recommended(tests, by_skill=study.by_skill), study.chosen
-    praise = "best on prepared data" if study.panel.flattered and not study.as_known else "recommended"
-    own = chosen.name if chosen and chosen.name in models else None
-    usual = USUAL_MODEL if USUAL_MODEL in models else best
-    return choices.Pick(f"shown_model_{own}", list(models), own or usual).selectbox(
-        "Model",
-        "It starts at the model you chose on Selection or Network, or else at a blend of those that did "
-        "well in the validation period.",
-        format_func=lambda method: models[method].full_label + (f": {praise}" if method == best else ""),
-    )
 
 
 def score_buttons(study: Study) -> None:

@@ -7,13 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, number
 from lagviz.core.progress import Progress
 from lagviz.correlation.seasons import calendar_cycles
 from lagviz.data.panel import Panel, as_panel
-from lagviz.evaluation.backtest import Backtest, run_backtest
-from lagviz.evaluation.forecasts import on_test
 from lagviz.evaluation.outlook import Outlook
 from lagviz.evaluation.score_table import growing_table, score_column, score_table
 from lagviz.evaluation.setting_search import options, tuned
@@ -23,17 +20,15 @@ from lagviz.models.linear.model import LinearModel
 from lagviz.models.linear.selection import SelectionModel
 from lagviz.models.registry import MODELS, build, full_name
 from lagviz.models.trial import DEFAULT_SPLIT, LEAST_TRAINING_ROWS, Trial
-from lagviz.ui import choices, display, remedies, workspace
+from lagviz.ui import choices, remedies, workspace
 from lagviz.ui.choices import Count, Pick, Picks, Span
+from lagviz.ui.waiting import ProgressBar
 
 SPLIT_STEP = 5
 _MOST_LAGS = 30
 _MOST_AHEAD = 60
 _LONGEST_USUAL_HORIZON, _MOST_USUAL_LAGS = 48, 24
 _USUAL_K_OF_MANY = 100
-_WITH_GAPS = (
-    "Only the models that take gaps as they come are shown. Fill the gaps on Prepare to try the others."
-)
 
 
 @dataclass(frozen=True)
@@ -167,13 +162,14 @@ class Study:
             return [self.model(method).at(k) for k in self.ks(method)]
         return options(self.panel, self.model(method), self.trial)
 
-    def best_of(self, methods: list[str]) -> SelectionModel:
+    def best_of(self, methods: list[str], most_k: float = np.inf) -> SelectionModel:
         """Of these selection methods, the model with the lowest validation error."""
         lowest = {}
-        with display.ProgressBar("Finding the best k on the validation period…") as bar:
+        with ProgressBar("Finding the best k on the validation period…") as bar:
             for at, method in enumerate(methods):
                 model, progress = self.selection(method), bar.part(at, len(methods))
-                errors = score_table(self.panel, model, self.ks(method), self.trial, progress)
+                ks = [k for k in self.ks(method) if k <= most_k] or self.ks(method)[:1]
+                errors = score_table(self.panel, model, ks, self.trial, progress)
                 errors = errors[score_column(self.by_skill)].fillna(np.inf)
                 lowest[model.at(int(errors.idxmin()))] = errors.min()
         return min(lowest, key=lowest.__getitem__)
@@ -181,7 +177,7 @@ class Study:
     def tuned(self, method: str) -> Model:
         if method in selection_methods():
             return self.best_of([method])
-        with display.ProgressBar(f"Tuning {full_name(method)} on the validation period…") as bar:
+        with ProgressBar(f"Tuning {full_name(method)} on the validation period…") as bar:
             return tuned(self.panel, self.model(method), self.trial, bar.part(0, 1), by_skill=self.by_skill)
 
     @property
@@ -220,35 +216,6 @@ class Study:
             current if isinstance(current, LinearModel) and current.has_links else self.best_of(self.methods)
         )
 
-    def backtests(self) -> tuple[dict[str, Model], dict[str, Backtest], list[str]]:
-        """The chosen model and each other method at its best; and notes on those that cannot be fitted."""
-        models, tests, left_out = {}, {}, []
-        picked = {self.chosen.name: self.chosen} if self.chosen else {}
-        methods = [each for each in self.available if each not in self.skipped or each in picked]
-        if self.panel.has_gaps:
-            left_out.append(_WITH_GAPS)
-        for at, method in enumerate(methods):
-            try:
-                model = picked.get(method) or self.tuned(method)
-                if not model.is_worth_showing(self.trial.seen(self.panel, self.ends[1]), self.ends[1]):
-                    continue
-                with display.ProgressBar(f"Testing {full_name(method)}…") as bar:
-                    tests[method] = self._backtest(model, bar.part(at, len(methods)))
-                models[method] = model
-            except InputError as error:
-                if MODELS[method].is_reference and not MODELS[method].uses_all_series:
-                    raise
-                left_out.append(f"{full_name(method)} is left out. {error}")
-        return models, tests, left_out
-
-    def prepared_errors(self, models: dict[str, Model]) -> dict[str, float]:
-        trial = replace(self.trial, as_known=False)
-        with display.ProgressBar("Testing on the prepared data…") as bar:
-            return {
-                method: on_test(self.panel, model, trial, bar.part(at, len(models))).rmse
-                for at, (method, model) in enumerate(models.items())
-            }
-
     def outlook(self, model: Model, weights: pd.Series, *, original: bool = False) -> Outlook:
         return replace(Outlook.of(self.panel, model, self.trial), weights=weights, original=original)
 
@@ -277,12 +244,6 @@ class Study:
             text += f" With so many series, {skipped} run only on request: see Split and limits."
         return text
 
-    def _backtest(self, model: Model, progress: Progress) -> Backtest:
-        return workspace.remember(
-            ("backtest", model, self.trial),
-            lambda: run_backtest(self.panel, model, self.trial, progress=progress),
-        )
-
 
 def methods_on_all_series() -> list[str]:
     return [name for name, kind in MODELS.items() if kind.uses_all_series]
@@ -304,8 +265,13 @@ def open_study(*, as_known: bool = False, gaps: bool = False) -> Study:
     With `gaps`, the page can do with the models that take them.
     """
     with remedies.preparation_on_failure():
-        panel = workspace.remember("panel", lambda: as_panel(workspace.ready(), gaps=True))
-        if not gaps:
-            panel.refuse_gaps()
+        return study_of(as_known=as_known, gaps=gaps)
+
+
+def study_of(*, as_known: bool = False, gaps: bool = False) -> Study:
+    """As `open_study`, but it draws nothing."""
+    panel = workspace.remember("panel", lambda: as_panel(workspace.ready(), gaps=True))
+    if not gaps:
+        panel.refuse_gaps()
     # Only as known does a series that begins after a fit stay out of its score.
     return Study(panel, panel.has_gaps or (panel.flattered and (as_known or choices.is_on("as_known"))))

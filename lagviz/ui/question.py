@@ -27,22 +27,32 @@ def guess() -> Guess:
     return workspace.remember("question", lambda: guess_question(Catalogue(cleaned())))
 
 
+def asked() -> Asked:
+    target = _target().value
+    return Asked(target, tuple(_drivers(target).value), target in guess().sited)
+
+
 def ask(target_place: display.Place, drivers_place: display.Place) -> Asked:
-    guessed = guess()
     with target_place:
-        target = Pick("target", guessed.targets, guessed.target).selectbox(
-            "What to explain", "A variable at all its sites, or a single series."
-        )
-    sited = target in guessed.sited
-    # Each target keeps its own drivers.
-    choice = Picks(
-        f"drivers {target}", [name for name in guessed.drivers if name != target], guessed.drivers_for(target)
-    )
+        target = _target().selectbox("What to explain", "A variable at all its sites, or a single series.")
+    drivers = _drivers(target)
     with drivers_place:
-        drivers = choice.multiselect(
+        drivers.multiselect(
             "With what",
             "What may lead it. With none, a variable is explained by a few of its own sites.",
-            placeholder="A few of its own sites" if sited else "Choose a driver",
-            max_selections=MOST_DRIVERS if len(choice.value) <= MOST_DRIVERS else None,
+            placeholder="A few of its own sites" if target in guess().sited else "Choose a driver",
+            max_selections=MOST_DRIVERS if len(drivers.value) <= MOST_DRIVERS else None,
         )
-    return Asked(target, tuple(drivers), sited)
+    return asked()
+
+
+def _target() -> Pick[str]:
+    return Pick("target", guess().targets, guess().target)
+
+
+def _drivers(target: str) -> Picks:
+    """Each target keeps its own."""
+    guessed = guess()
+    return Picks(
+        f"drivers {target}", [name for name in guessed.drivers if name != target], guessed.drivers_for(target)
+    )

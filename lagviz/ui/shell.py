@@ -13,7 +13,9 @@ from lagviz.ui import (
     address,
     browser,
     display,
+    idle,
     kept_work,
+    next_pages,
     presentation,
     remedies,
     saved_analysis,
@@ -55,6 +57,13 @@ _PAGES = {
 
 
 def run() -> None:
+    with idle.page_running():
+        name = _run_page()
+    idle.work_ahead(next_pages.tasks_after(name))
+
+
+def _run_page() -> str:
+    """Returns its name."""
     page, state = _navigation(), st.session_state
     name = page.url_path or _HOME
     st.set_page_config(f"{page.title} · lagviz")
@@ -82,6 +91,7 @@ def run() -> None:
     except InputError as error:
         st.error(display.message(error))
         remedies.offer_way_forward()
+    return name
 
 
 def enter() -> None:

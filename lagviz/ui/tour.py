@@ -19,7 +19,7 @@ STOPS = {
     "selection": "Do other sites help a forecast? A few do. Too many make it worse, until there are far more "
     "variables than rows. Click a point to use that model.",
     "network": "The chosen model as arrows. They run from each city to its towns, as they were planted.",
-    "forecast": "The honest test: every model on rows that none has seen, beside repeating the last value.",
+    "forecast": "The honest test: forecasts of rows that no fit has seen, beside repeating the last value.",
     "report": "Pin any figure, and it comes here to caption and export. Your own file goes in on Data.",
 }
 

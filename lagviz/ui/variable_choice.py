@@ -23,11 +23,15 @@ _HELP = {
 }
 
 
+def use_of(page: str) -> VariableUse:
+    if page == "network" and choices.get("network_source") == DIRECT_LINKS:
+        return "any"
+    return _USES.get(page, "one")
+
+
 def sidebar_control(page: str) -> None:
     """Also tells the workspace how the page takes variables, so it comes before any use of the data."""
-    use = _USES.get(page, "one")
-    if page == "network" and choices.get("network_source") == DIRECT_LINKS:
-        use = "any"
+    use = use_of(page)
     workspace.set_variable_use(use)
     data = workspace.source().data
     if use in ("whole", "cleaned") or labels_of(data) is None:

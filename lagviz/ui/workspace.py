@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any, Literal, TypeVar
 
 import pandas as pd
-import streamlit as st
 
 from lagviz.core.cache import RESULTS, digest, size_of
 from lagviz.core.errors import InputError
@@ -20,6 +19,7 @@ from lagviz.data.recipe import Recipe
 from lagviz.data.suggestions import Suggestion, repairs, suggest, with_suggestions
 from lagviz.data.variables import labels_of, main_variable, variables_of
 from lagviz.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
+from lagviz.ui import idle
 
 T = TypeVar("T")
 # A page works on exactly one variable, on any that the visitor keeps, or always on the whole data;
@@ -61,14 +61,14 @@ class Source:
 
 
 def source() -> Source:
-    if "source" not in st.session_state:
+    if "source" not in idle.state():
         open_example(DEFAULT_EXAMPLE)
-    return st.session_state["source"]
+    return idle.state()["source"]
 
 
 def own_sources() -> dict[str, Source]:
     """The visitor's latest files, each kept with its recipe and choices."""
-    sources = [*(work["source"] for work in st.session_state.get("kept", {}).values()), source()]
+    sources = [*(work["source"] for work in idle.state().get("kept", {}).values()), source()]
     return {each.origin: each for each in sources if each.is_own}
 
 
@@ -83,7 +83,7 @@ def open_source(new: Source, steps: Recipe) -> None:
 
 def take_back(origin: str) -> None:
     if origin != source().origin:
-        _switch_to(st.session_state["kept"].pop(origin))
+        _switch_to(idle.state()["kept"].pop(origin))
 
 
 def reread(new: Source) -> None:
@@ -96,7 +96,7 @@ def reread(new: Source) -> None:
         change_recipe(box=None, coarsen=None)
     if kept.variable not in variables_of(new.data):
         change_recipe(variable=None)
-    st.session_state["source"] = new
+    idle.state()["source"] = new
     change_recipe(
         drop=tuple(name for name in kept.drop if name in names),
         accept=tuple(entry for entry in kept.accept if entry[0] in names),
@@ -105,11 +105,11 @@ def reread(new: Source) -> None:
 
 def recipe() -> Recipe:
     source()
-    return st.session_state["recipe"]
+    return idle.state()["recipe"]
 
 
 def set_recipe(new: Recipe) -> None:
-    st.session_state["recipe"] = new
+    idle.state()["recipe"] = new
 
 
 def change_recipe(**changes: Any) -> None:
@@ -117,12 +117,12 @@ def change_recipe(**changes: Any) -> None:
 
 
 def set_variable_use(use: VariableUse) -> None:
-    st.session_state["variable_use"] = use
+    idle.state()["variable_use"] = use
 
 
 def page_recipe() -> Recipe:
     """The visitor's recipe, with the variable that the current page works on."""
-    use, steps = st.session_state.get("variable_use", "any"), recipe()
+    use, steps = idle.state().get("variable_use", "any"), recipe()
     if use == "whole":
         return replace(steps, variable=None)
     if use == "cleaned":
@@ -206,7 +206,7 @@ def remember(what: Hashable, compute: Callable[[], T]) -> T:
 
 
 def _switch_to(work: dict[str, Any]) -> None:
-    state = st.session_state
+    state = idle.state()
     kept = state.get("kept", {})
     if "source" in state and source().is_own:
         kept[source().origin] = {name: state[name] for name in _WORK}

@@ -19,10 +19,11 @@ from lagviz.figures.forecast import paths_figure
 from lagviz.models.base import Model
 from lagviz.models.registry import BASELINE_MODELS, full_name
 from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies, variable_choice, workspace
+from lagviz.ui import choices, display, model_tests, python_code, remedies, variable_choice, workspace
 from lagviz.ui.choices import Pick
-from lagviz.ui.model_controls import as_known_switch, model_picker, score_buttons
-from lagviz.ui.model_settings import Study, open_study
+from lagviz.ui.model_controls import as_known_switch, score_buttons
+from lagviz.ui.model_settings import Study, open_study, study_of
+from lagviz.ui.model_tests import Tested
 from lagviz.ui.site_map import site_map
 
 
@@ -57,48 +58,54 @@ class SiteErrors:
 def show() -> None:
     top = display.start_page("Error map")
     study = open_study(gaps=True)
-    models, tests, left_out = study.backtests()
-    panel, sites = study.panel, workspace.ready().sites
-    table = pd.DataFrame({method: test.by_site for method, test in tests.items()})
-    # Against nothing but filled values, an error says nothing about a site.
-    unobserved = panel.unobserved(study.ends[1], len(panel.times)).union(table.index[table["last"].isna()])
-    if len(unobserved) < len(table):
-        table = table.drop(unobserved)
-    sites = None if sites is None else sites.reindex(table.index)
     model_column, colour_column, baseline_column, size_column = st.columns([3.1, 1.4, 2.3, 2])
     with model_column:
-        method = model_picker(study, models, tests)
-    with baseline_column:
-        baseline = Pick("baseline", [name for name in BASELINE_MODELS if name in tests], "last").selectbox(
-            "Baseline",
-            "What the model is compared with.",
-            format_func=full_name,
-        )
+        method = model_tests.model_picker(study)
     as_known_switch(study)
+    panel, sites = study.panel, workspace.ready().sites
     if coordinates(sites) is None:
         # The map has its own choice between the two.
         score_buttons(study)
+    tested, method, place = model_tests.baselines_first(top, study, method)
+    with baseline_column:
+        baseline = Pick(
+            "baseline", [name for name in BASELINE_MODELS if name in tested.tests], "last"
+        ).selectbox("Baseline", "What the model is compared with.", format_func=full_name)
+    table, model = _by_site(tested), tested.models[method]
+    sites = None if sites is None else sites.reindex(table.index)
     errors = SiteErrors(table, sites, method, baseline, study.by_skill)
-    finding = site_finding(
-        models[method], errors.of_model, errors.of_baseline, baseline, by_skill=study.by_skill
-    )
+    finding = site_finding(model, errors.of_model, errors.of_baseline, baseline, by_skill=study.by_skill)
     display.finding(top, variable_choice.named(finding))
-    _figures(errors, study, models[method], (colour_column, size_column))
+    with place:
+        _figures(errors, tested, (colour_column, size_column))
     notes, places = [], coordinates(sites)
     if places is not None and len(unplaced := table.index.difference(places.index)):
         notes.append(f"No coordinates, so left off the map: {listing(unplaced)}.")
     if len(table) < len(panel.names):
         notes.append(
             "Left off this page, with no observation in the test period, or none before it: "
-            f"{listing(unobserved)}."
+            f"{listing(panel.names.difference(table.index))}."
         )
-    display.notes([*notes, *left_out, *tests[method].notes, study.settings_text()])
-    python_code.show(snippets.backtest(models[method], study.trial, "result.by_site"))
+    display.notes([*notes, *tested.notes, *tested.tests[method].notes, study.settings_text()])
+    python_code.show(snippets.backtest(model, study.trial, "result.by_site"))
 
 
-def _figures(
-    errors: SiteErrors, study: Study, model: Model, map_controls: tuple[display.Place, display.Place]
-) -> None:
+def compute_ahead() -> None:
+    study = study_of(gaps=True)
+    model_tests.with_baselines(study, model_tests.shown_model(study).value)
+
+
+def _by_site(tested: Tested) -> pd.DataFrame:
+    panel = tested.study.panel
+    table = pd.DataFrame({method: test.by_site for method, test in tested.in_order.items()})
+    # Against nothing but filled values, an error says nothing about a site.
+    unobserved = panel.unobserved(tested.study.ends[1], len(panel.times)).union(
+        table.index[table["last"].isna()]
+    )
+    return table.drop(unobserved) if len(unobserved) < len(table) else table
+
+
+def _figures(errors: SiteErrors, tested: Tested, map_controls: tuple[display.Place, display.Place]) -> None:
     sites, places = errors.sites, coordinates(errors.sites)
     left, right = st.columns([1.1, 1], gap="medium")
     with left:
@@ -107,23 +114,32 @@ def _figures(
         else:
             _map(errors, places, sites, *map_controls)
     with right:
-        _site_forecasts(errors, study, model)
+        _site_forecasts(errors, tested.study, tested.models[errors.method])
     below, right = st.columns([1.1, 1], gap="medium")
-    with left if places is None else below:
-        table, title = errors.table, "Test RMSE per site"
-        if errors.by_skill:
-            table = table.div(errors.of_baseline.where(errors.of_baseline > 0), axis=0)
-            title = f"Skill against {errors.baseline}, per site"
-        display.chart(
-            "Errors per model",
-            "errors_per_model",
-            box_plots(table, title),
-            table,
-            "Each box holds the middle half of the sites; its line is the median.",
-        )
     if sites is not None and numeric_attributes(sites):
         with right:
             _against_attribute(errors, sites)
+    with left if places is None else below:
+        _per_model(errors, tested)
+
+
+def _per_model(errors: SiteErrors, tested: Tested) -> None:
+    title = f"Skill against {errors.baseline}, per site" if errors.by_skill else "Test RMSE per site"
+
+    def scores() -> pd.DataFrame:
+        table = _by_site(tested)
+        return (
+            table.div(errors.of_baseline.where(errors.of_baseline > 0), axis=0) if errors.by_skill else table
+        )
+
+    place = st.container()
+    choices.switch("all_models", "Compare all models", "With many series, fitting them all takes a while.")
+    if choices.is_on("all_models"):
+        with place:
+            place = tested.add_all(lambda key: display.plot(box_plots(scores(), title), key))
+    with place:
+        help = "Each box holds the middle half of the sites; its line is the median."
+        display.chart("Errors per model", "errors_per_model", box_plots(scores(), title), scores(), help)
 
 
 def _choose_site(name: str) -> None:

@@ -19,6 +19,7 @@ from lagviz.irregular.reconstruction import USUAL_DAY, Reconstruction, fit_readi
 from lagviz.project import snippets
 from lagviz.ui import choices, display, python_code, remedies, workspace
 from lagviz.ui.choices import Pick, Span
+from lagviz.ui.waiting import ProgressBar
 
 _MOST_WEEKS_PER_READING = 3
 _KERNELS = {
@@ -111,7 +112,7 @@ def _subject_controls(values: pd.DataFrame) -> Subject:
             format_func=_KERNELS.get,
         )
     period = (choices.get("cycle_length") or None) if chosen == "Another length" else periods.get(chosen)
-    with display.ProgressBar("Fitting the Gaussian process…") as bar:
+    with ProgressBar("Fitting the Gaussian process…") as bar:
         fit = workspace.remember(
             ("reconstruction", name, period, kernel),
             lambda: fit_readings(readings, period, kernel, bar.part(0, 1)),

@@ -30,6 +30,7 @@ from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Count, Level, Pick
 from lagviz.ui.pages.fields.forecast_views import show_errors, show_maps
 from lagviz.ui.pages.lag_regression.controls import METHOD_HELP, method_label
+from lagviz.ui.waiting import ProgressBar
 
 _ACF_LAGS = 24
 _RUNS = 3
@@ -203,7 +204,7 @@ def _planted(seed: int) -> Simulation:
         )
     varied = Pick("lab_varied", list(_VARIED), "Noise")
     levels = _VARIED[varied.value]
-    with right, display.ProgressBar("Simulating…") as bar:
+    with right, ProgressBar("Simulating…") as bar:
         scores = {
             level: mean_scores(
                 replace(planting, **{varied.value.lower(): level}), _RUNS, progress=bar.part(at, len(levels))

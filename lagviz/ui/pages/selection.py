@@ -22,7 +22,8 @@ from lagviz.ui.model_controls import (
     study_controls,
     warn_about_limits,
 )
-from lagviz.ui.model_settings import Study, choose_model, open_study
+from lagviz.ui.model_settings import Study, choose_model, open_study, study_of
+from lagviz.ui.waiting import Meanwhile, ProgressBar
 
 CURVE_HELP = (
     "Each point is a model fitted on the training period and scored on the validation period; lower is "
@@ -71,10 +72,10 @@ def show() -> None:
         panel, p, study.trial, on_all_series=not study.skipped, by_skill=study.by_skill
     )
     curve = Curve(references, (min(sizes), max(sizes)), study.ends[0] - p, study.by_skill)
-    finding_place = _draw_growing(curve, study, top)
+    _draw_growing(curve, study, top)
     best = study.best_of(methods)
     display.finding(
-        finding_place, variable_choice.named(sweep_finding(panel, best, study.trial, by_skill=study.by_skill))
+        top, variable_choice.named(sweep_finding(panel, best, study.trial, by_skill=study.by_skill))
     )
     _current_model(study, best)
     _explain_peak(curve)
@@ -83,21 +84,24 @@ def show() -> None:
     python_code.show(snippets.sweep(best, study.ks(best.name), study.trial))
 
 
-def _draw_growing(curve: Curve, study: Study, top: display.Place) -> display.Place:
-    """Returns the place for the finding, which replaces any request for patience."""
-    place, waiting = st.empty(), None
-    with display.ProgressBar("Fitting models…") as bar:
+def compute_ahead() -> None:
+    study = study_of()
+    if len(study.panel.names) > 1:
+        study.best_of(study.methods)
+
+
+def _draw_growing(curve: Curve, study: Study, top: display.Place) -> None:
+    def draw(key: str) -> None:
+        display.finding(top, "The curve fills in as the models are fitted, small ones first.")
+        curve.draw(f"curve_{key}")
+
+    with Meanwhile() as meanwhile, ProgressBar("Fitting models…") as bar:
         for at, method in enumerate(study.methods):
             for table in study.growing(method, bar.part(at, len(study.methods))):
                 curve.tables[method] = table
-                if bar.shown or (len(table) < len(study.ks(method)) and not waiting):
-                    waiting = waiting or top.empty()
-                    display.finding(waiting, "The curve fills in as the models are fitted, small ones first.")
-                    with place:
-                        curve.draw(f"curve_{method}_{len(table)}")
-    with place:
+                meanwhile.offer(draw)
+    with meanwhile.place():
         curve.draw("curve", study.current)
-    return waiting or top
 
 
 def _point_clicked(point: dict[str, Any]) -> None:
@@ -168,7 +172,7 @@ def _search_heatmap(study: Study, method: str, most: int) -> None:
     errors = pd.DataFrame(np.nan, pd.RangeIndex(1, most + 1, name="p"), pd.Index(ks, name="k"))
     current = (study.order.value, study.current.tuned_to) if study.current.name == method else None
     heatmap, score = st.empty(), "skill" if study.by_skill else "RMSE"
-    with display.ProgressBar("Searching lag orders…") as bar:
+    with ProgressBar("Searching lag orders…") as bar:
         for p in errors.index:
             table = score_table(panel, study.selection(method, p), ks, trial, bar.part(p - 1, most))
             errors.loc[p] = table[score_column(study.by_skill)]

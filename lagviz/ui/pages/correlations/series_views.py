@@ -16,6 +16,7 @@ from lagviz.ui import display, workspace
 from lagviz.ui.choices import Count
 from lagviz.ui.pages.correlations.timed import Timed
 from lagviz.ui.residual_checks import check_table, residual_plots
+from lagviz.ui.waiting import ProgressBar
 
 _MOST_AHEAD = 60
 _ACF_HELP = "The correlation with the series' own past. The grey band is Bartlett's, at 95%."
@@ -64,7 +65,7 @@ def stationary(series: pd.Series) -> None:
 
 
 def arima(series: pd.Series, step: Step) -> None:
-    with display.ProgressBar("Trying ARIMA orders…") as bar:
+    with ProgressBar("Trying ARIMA orders…") as bar:
         model = workspace.remember(
             ("arima", series.name),
             lambda: identify(

@@ -7,6 +7,7 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.drivers.explain import answer
+from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.preparation import Prepared, prepare_question
 from lagviz.drivers.question import Question, pose
 from lagviz.drivers.treatment import overrides_of
@@ -15,6 +16,7 @@ from lagviz.ui import choices, display, python_code, question, remedies, workspa
 from lagviz.ui.binding import folded
 from lagviz.ui.pages.drivers import controls, sentinel_view, views
 from lagviz.ui.question import Asked
+from lagviz.ui.waiting import ProgressBar
 
 EXAMPLE = "rivers"
 
@@ -48,18 +50,12 @@ def _explained(
     with more, folded(st.popover, "Preparation", width="stretch"):
         preparation = controls.preparation(names)
     calendar = preparation.pop("calendar")
-    posed, prepared = workspace.remember(
-        ("posed", asked, repr(preparation)), lambda: _prepared(asked, preparation)
-    )
+    prepared = _prepared(asked, preparation)[1]
     with horizon_place:
         horizon = controls.horizon(prepared)
     with delays:
         delay, max_lag = controls.timing(prepared)
-    with display.ProgressBar("Timing the leads and testing the forecasts…") as bar:
-        result = workspace.remember(
-            ("explained", asked, repr((preparation, horizon, max_lag, delay, calendar))),
-            lambda: answer(posed, prepared, horizon, max_lag, delay, bar.part(0, 1), calendar=calendar),
-        )
+    result = _answer(asked, preparation, horizon, max_lag, delay, calendar=calendar)
     display.finding(top, result.finding)
     views.show(result)
     display.notes(
@@ -74,11 +70,42 @@ def _explained(
     python_code.show(snippets.explain(asked.target, asked.drivers, keywords | preparation))
 
 
+def compute_ahead() -> None:
+    """With the usual settings. Whoever has changed those has seen their result."""
+    if len(question.guess().targets) < 2:
+        return
+    asked = question.asked()
+    if asked.drivers:
+        _answer(asked, dict.fromkeys([*controls.PER_VARIABLE, "step"]), None, None, None, calendar=True)
+    elif asked.sited:
+        sentinel_view.found(asked.target, {})
+
+
 def _prepared(asked: Asked, preparation: dict[str, Any]) -> tuple[Question, Prepared]:
-    posed = pose(question.cleaned(), asked.target, asked.drivers)
-    per_variable = {keyword: preparation[keyword] for keyword in controls.PER_VARIABLE}
-    wanted = overrides_of([posed.name, *posed.drivers], **per_variable)
-    return posed, prepare_question(posed, wanted, preparation["step"])
+    def compute() -> tuple[Question, Prepared]:
+        posed = pose(question.cleaned(), asked.target, asked.drivers)
+        per_variable = {keyword: preparation[keyword] for keyword in controls.PER_VARIABLE}
+        wanted = overrides_of([posed.name, *posed.drivers], **per_variable)
+        return posed, prepare_question(posed, wanted, preparation["step"])
+
+    return workspace.remember(("posed", asked, repr(preparation)), compute)
+
+
+def _answer(
+    asked: Asked,
+    preparation: dict[str, Any],
+    horizon: int | None,
+    max_lag: int | None,
+    delay: dict[str, int] | None,
+    *,
+    calendar: bool,
+) -> Explanation:
+    posed, prepared = _prepared(asked, preparation)
+    with ProgressBar("Timing the leads and testing the forecasts…") as bar:
+        return workspace.remember(
+            ("explained", asked, repr((preparation, horizon, max_lag, delay, calendar))),
+            lambda: answer(posed, prepared, horizon, max_lag, delay, bar.part(0, 1), calendar=calendar),
+        )
 
 
 def _recipe_notes() -> list[str]:

@@ -1,5 +1,7 @@
 """With one variable at many sites: which few of them predict the others."""
 
+from typing import Any
+
 import streamlit as st
 
 from lagviz.data.coordinates import coordinates
@@ -15,18 +17,26 @@ from lagviz.ui import display, python_code, question, workspace
 from lagviz.ui.binding import folded
 from lagviz.ui.pages.drivers import controls
 from lagviz.ui.pages.drivers.sites import offer_map, sites_table
+from lagviz.ui.waiting import ProgressBar
 
 
-def show(top: display.Place, more: display.Place, target: str, notes: list[str]) -> None:
-    variable = target if target in question.guess().drivers or target != ALL_SERIES else None
-    with more, folded(st.popover, "Preparation", width="stretch"):
-        overrides = controls.overrides(target)
-    wanted = Overrides(**overrides)
-    with display.ProgressBar("Choosing sentinel sites…") as bar:
-        result = workspace.remember(
+def found(target: str, overrides: dict[str, Any]) -> Sentinels:
+    variable, wanted = _variable(target), Overrides(**overrides)
+    with ProgressBar("Choosing sentinel sites…") as bar:
+        return workspace.remember(
             ("sentinels", variable, wanted),
             lambda: find_sentinels(question.cleaned(), variable, USUAL_MOST, wanted, bar.part(0, 1)),
         )
+
+
+def _variable(target: str) -> str | None:
+    return target if target in question.guess().drivers or target != ALL_SERIES else None
+
+
+def show(top: display.Place, more: display.Place, target: str, notes: list[str]) -> None:
+    with more, folded(st.popover, "Preparation", width="stretch"):
+        overrides = controls.overrides(target)
+    result = found(target, overrides)
     display.finding(top, result.finding)
     left, right = st.columns([1, 1.15], gap="medium")
     with left:
@@ -54,7 +64,7 @@ def show(top: display.Place, more: display.Place, target: str, notes: list[str])
         "Each error is that at the other sites, with this sentinel and those above it.",
     )
     display.notes([*result.notes, *notes])
-    python_code.show(snippets.sentinels(variable, overrides))
+    python_code.show(snippets.sentinels(_variable(target), overrides))
 
 
 def _map(result: Sentinels) -> None:

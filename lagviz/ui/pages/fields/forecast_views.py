@@ -25,6 +25,7 @@ from lagviz.project import snippets
 from lagviz.ui import choices, display, live_slider, python_code, workspace
 from lagviz.ui.binding import folded
 from lagviz.ui.choices import Count, Pick
+from lagviz.ui.waiting import ProgressBar
 
 METHOD_HELP = (
     "tpca forecasts the time series of the patterns that cells share. spca does the same for the patterns "
@@ -52,7 +53,7 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     settings, recompute = Settings(kept_components()), choices.is_on("field_recompute")
 
     def run() -> FieldForecast:
-        with display.ProgressBar("Fitting and validating…") as bar:
+        with ProgressBar("Fitting and validating…") as bar:
             known = replace(data, values=values.iloc[:end])
             return run_forecast(
                 known, method, horizon, forecaster, settings, recompute, bar.part(0, 1), compare=True

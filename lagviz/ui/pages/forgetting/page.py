@@ -21,6 +21,7 @@ from lagviz.ui.pages.forgetting.controls import (
     pinned,
     setup_controls,
 )
+from lagviz.ui.waiting import ProgressBar
 
 FIT_HELP = (
     "Drag the slider under the figure. The line is the weighted fit at the end of the training period, "
@@ -36,7 +37,7 @@ def show() -> None:
     setup = setup_controls(values, step)
     series, inputs, horizon = values[setup.name], values[list(setup.inputs)], setup.horizon
     factors = tuple(sorted({*SLIDER_FACTORS, *pinned(), choices.get("factor") or 1.0}))
-    with display.ProgressBar("Trying every λ…") as bar:
+    with ProgressBar("Trying every λ…") as bar:
         tried = workspace.remember(
             ("what if", setup.model, setup.training_end, setup.horizons, factors),
             lambda: what_if(

@@ -24,6 +24,7 @@ from lagviz.figures.forgetting_fit import factor_colours, factor_name
 from lagviz.ui import choices, display, workspace
 from lagviz.ui.pages.forgetting.controls import Setup, adopt, pinned
 from lagviz.ui.site_map import site_map
+from lagviz.ui.waiting import ProgressBar
 
 _PERIODS = "Grey is the burn-in, which no score counts. The dotted line ends the training period."
 
@@ -132,7 +133,7 @@ def errors(what_if: WhatIf, setup: Setup, current: float) -> None:
 
 def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
     step, training = what_if.whole.step, values.iloc[: setup.training_end]
-    with display.ProgressBar("Tuning every series…") as bar:
+    with ProgressBar("Tuning every series…") as bar:
         table, notes = workspace.remember(
             (
                 "factor per series",

@@ -18,21 +18,21 @@ def show() -> None:
     expand = views.expansion_offer(setup)
     solution = setup.fit(expand=expand)
     fit = solution.result
+    views.per_input(fit, step)
+    views.equation(solution)
+    # After the figures, as it fits every method once more.
     compared = views.comparison(setup, expand)
     # The page opens on the follower of the most striking pair.
     searched = len(names) if len(names) > 2 and setup.output == workspace.opening_pair()[1] else 1
     display.finding(top, views.headline(compared, fit, searched))
-
-    views.per_input(fit, step)
-    views.equation(solution)
     display.caption(views.held_back_verdict(compared, fit.method))
     if solution.equation is not solution.choice.equation and not solution.equation.exact:
         display.caption("The red bars above are the lags that were chosen before AR expansion added to them.")
         views.before_and_after(plain, fit, step)
-    views.effects(fit, step)
     choices.tabs(
         "regression_tab",
         {
+            "Delay and total effect": lambda: views.effects(fit, step),
             "Fitted and actual": lambda: views.fitted(fit, values[fit.output]),
             "Best subsets": lambda: views.subsets(solution),
             "Methods": lambda: views.methods(compared, setup, expand),

@@ -19,6 +19,7 @@ from lagviz.ui import choices, display, workspace
 from lagviz.ui.choices import Pick
 from lagviz.ui.pages.lag_regression.controls import POOLS, Setup
 from lagviz.ui.residual_checks import check_table, residual_correlogram, residual_plots
+from lagviz.ui.waiting import ProgressBar
 
 _LINES_WRITTEN = 7
 _SUBSET_COLUMNS = 40
@@ -107,6 +108,7 @@ def per_input(fit: Regression, step: Step) -> None:
 def effects(fit: Regression, step: Step) -> None:
     table = fit.effects
     if table.empty:
+        display.caption("No lag was kept, so there is no effect to show.")
         return
     readable = {
         "Input": table.index,
@@ -123,7 +125,7 @@ def effects(fit: Regression, step: Step) -> None:
         "later. The total effect is how far the output ends up moving when the input rises by one unit and "
         "stays there."
     )
-    display.table("Delay and total effect", "effects", readable, table, help)
+    display.table("Per input", "effects", readable, table, help)
 
 
 def fitted(fit: Regression, actual: pd.Series) -> None:
@@ -162,7 +164,7 @@ def subsets(fit: Solution) -> None:
 
 def comparison(setup: Setup, expand: bool) -> pd.DataFrame:
     search = setup.search if setup.search.method == "manual" else replace(setup.search, method="auto")
-    with display.ProgressBar("Comparing the methods…") as bar:
+    with ProgressBar("Comparing the methods…") as bar:
         return workspace.remember(
             ("comparison", replace(setup, search=search), expand),
             lambda: compare(setup.problem, search, expand=expand, progress=bar.part(0, 1)),

@@ -9,6 +9,7 @@ from lagviz.project import snippets
 from lagviz.ui import choices, direct_links, display, python_code, remedies, workspace
 from lagviz.ui.pages.lead_and_lag import views
 from lagviz.ui.scope import Scope, scope_control
+from lagviz.ui.waiting import ProgressBar
 
 CAVEAT = (
     "Of the linked pairs, up to 5% may be chance. Two series that follow a third also lead each other: "
@@ -55,7 +56,7 @@ def _all_pairs(
             f"Lags, either way ({seen.step.units})", "Start at 1 to look past what moves at the same time."
         )
     settings = (low, high, without_shared, scope.among, scope.season)
-    with remedies.preparation_on_failure(), display.ProgressBar("Scanning all pairs…") as bar:
+    with remedies.preparation_on_failure(), ProgressBar("Scanning all pairs…") as bar:
         result = workspace.remember(
             ("scan", settings), lambda: run_scan(workspace.ready(), *settings, bar.part(0, 1))
         )

@@ -11,7 +11,7 @@ from lagviz.evaluation.forecasts import on_validation
 from lagviz.evaluation.network import coefficients_of, network_of
 from lagviz.figures import network as figures
 from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, matrix_heatmap, strongest_part
-from lagviz.figures.network_view import NetworkView, placement_of
+from lagviz.figures.network_view import NetworkView, opening_threshold, placement_of
 from lagviz.models.base import Training
 from lagviz.models.linear.model import LinearModel
 from lagviz.project import snippets
@@ -20,9 +20,11 @@ from lagviz.ui import choices, display, python_code, remedies, variable_choice, 
 from lagviz.ui.model_settings import Study, open_study
 from lagviz.ui.pages.network import direct
 from lagviz.ui.pages.network.controls import DIRECT, focus_clicked, network_controls, source_control
+from lagviz.ui.waiting import Meanwhile, ProgressBar
 
 MOST_PREDICTORS = 15
 MOST_IN_MATRIX = 32
+_SMALL_K = 3
 GRAPH_HELP = (
     "An arrow runs from a series to one that it helps predict. Each series' coefficients are scaled to an "
     "absolute sum of 1; a link's weight, drawn as width, is its largest over the lags, and its colour is "
@@ -48,13 +50,16 @@ def show() -> None:
 def _of_the_model(top: display.Place, columns: list[display.Place]) -> None:
     study = open_study()
     remedies.require_several_series(study.panel.names)
-    model = study.current_with_links
-    with display.ProgressBar("Fitting the model…") as bar:
+    with Meanwhile() as meanwhile:
+        meanwhile.offer(partial(_of_a_small_model, top, study))
+        model = study.current_with_links
+    with ProgressBar("Fitting the model…") as bar:
         network = network_of(study.panel, model, study.trial, bar.part(0, 1))
     display.finding(top, variable_choice.named(network.finding))
     placement = placement_of(network, workspace.site_areas())
     view = NetworkView(network, placement, *network_controls(study, network, placement, columns))
-    _graph(view, study, model)
+    with meanwhile.place():
+        _graph(view, study, model)
     display.notes([*_notes(view, study, model), *network.notes, study.settings_text()])
     if view.focus is not None:
         direct.shock_to(view.focus)
@@ -65,6 +70,14 @@ def _of_the_model(top: display.Place, columns: list[display.Place]) -> None:
     )
     _matrix(matrix, network.edges)
     python_code.show(snippets.network(model, study.trial))
+
+
+def _of_a_small_model(top: display.Place, study: Study, key: str) -> None:
+    model = study.best_of(study.methods[:1], _SMALL_K)
+    network = network_of(study.panel, model, study.trial)
+    placement = placement_of(network, workspace.site_areas())
+    display.finding(top, f"These are the links of {model.full_label}, while larger models are being tried.")
+    display.plot(NetworkView(network, placement, opening_threshold(network, placement)).figure(), key)
 
 
 def _graph(view: NetworkView, study: Study, model: LinearModel) -> None:

@@ -1,0 +1,42 @@
+"""What the visitor is likely to open next, and the costly work that each of those pages begins with."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+
+from lagviz.ui import variable_choice, workspace
+
+# By page, the likeliest first.
+_NEXT = {
+    "data": ["drivers", "forecast"],
+    "drivers": ["forecast"],
+    "forecast": ["error_map", "other_models"],
+    "prepare": ["forecast", "selection"],
+    "lead_and_lag": ["selection"],
+    "lag_regression": ["selection"],
+    "selection": ["error_map", "forecast"],
+    "network": ["error_map", "forecast"],
+    "error_map": ["forecast"],
+}
+_WORK = {
+    "drivers": "drivers.page:compute_ahead",
+    "forecast": "forecast.page:compute_ahead",
+    "other_models": "forecast.page:compute_other_models",
+    "error_map": "error_map:compute_ahead",
+    "selection": "selection:compute_ahead",
+}
+# On more values than this, a guess would cost too much memory and push real results out of the caches.
+_MOST_VALUES = 1_000_000
+
+
+def tasks_after(page: str) -> list[Callable[[], None]]:
+    if workspace.source().data.values.size > _MOST_VALUES:
+        return []
+    return [partial(_compute, name) for name in _NEXT.get(page, ())]
+
+
+def _compute(name: str) -> None:
+    """The page is imported here too, which would otherwise be part of the wait for it."""
+    module, function = _WORK[name].split(":")
+    workspace.set_variable_use(variable_choice.use_of(name))
+    getattr(import_module(f"lagviz.ui.pages.{module}"), function)()

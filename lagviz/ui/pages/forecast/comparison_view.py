@@ -1,0 +1,109 @@
+"""All models on the test period, side by side."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from lagviz.core.phrases import moment, number, percent
+from lagviz.evaluation.comparison import comparison, recommended
+from lagviz.evaluation.findings import lead_verdict, two_scores
+from lagviz.evaluation.intervals import INTERVAL
+from lagviz.evaluation.score_table import score_column
+from lagviz.figures.errors import by_horizon_figure, by_origin_figure
+from lagviz.models.registry import BASELINE_MODELS
+from lagviz.ui import choices, display, model_tests
+from lagviz.ui.model_controls import (
+    score_buttons,
+)
+from lagviz.ui.model_settings import Study
+from lagviz.ui.model_tests import Tested
+
+
+def show(tested: Tested, method: str) -> None:
+    study = tested.study
+    score_buttons(study)
+    with tested.add_all(lambda key: display.plot(_by_horizon(tested, method), key)):
+        _errors(tested, method)
+    prepared = tested.prepared_errors()
+    _table(tested, prepared)
+    if prepared:
+        display.caption(two_scores(prepared[method], study.panel))
+
+
+def _in_focus(tested: Tested, method: str) -> list[str]:
+    baselines = [name for name in BASELINE_MODELS if name in tested.tests]
+    return list(
+        dict.fromkeys([*baselines, recommended(tested.in_order, by_skill=tested.study.by_skill), method])
+    )
+
+
+def _by_horizon(tested: Tested, method: str) -> go.Figure:
+    step = tested.study.panel.step
+    return by_horizon_figure(tested.by_horizon(), _in_focus(tested, method), step, tested.error_title)
+
+
+def _errors(tested: Tested, method: str) -> None:
+    by_skill = tested.study.by_skill
+    scaled = " As in skill, each series’ RMSE is divided by that of its last value." if by_skill else ""
+    left, right = st.columns(2, gap="medium")
+    with left:
+        help = (
+            f"Over all series and origins of the test period. The faint lines are the other models.{scaled}"
+        )
+        display.chart(
+            "Error by horizon", "by_horizon", _by_horizon(tested, method), tested.by_horizon(), help
+        )
+    with right:
+        by_origin = pd.DataFrame(
+            {name: (test._relative if by_skill else test).by_origin for name, test in tested.in_order.items()}
+        )
+        figure = by_origin_figure(by_origin[_in_focus(tested, method)], tested.error_title)
+        help = (
+            f"An origin is the last time that a forecast has seen. Over all series and steps ahead.{scaled}"
+        )
+        display.chart("Error by origin", "by_origin", figure, by_origin, help)
+
+
+def _table(tested: Tested, prepared: Mapping[str, float]) -> None:
+    study, models, tests = tested.study, tested.models, tested.in_order
+    numbers = comparison(tests).sort_values(score_column(study.by_skill), kind="stable")
+    if prepared:
+        numbers["rmse_on_prepared_data"] = pd.Series(prepared)
+    best, *others = (models[name].full_label for name in numbers.index)
+    readable = {
+        "Model": [f"{best} ★", *others],
+        "Variables": numbers["variables"].map("{:,}".format),
+        **{title: numbers[column].map(number) for title, column in _score_columns(study, prepared).items()},
+        "Against the last value": [
+            "" if name == "last" else lead_verdict(tests[name], by_skill=study.by_skill)
+            for name in numbers.index
+        ],
+        f"In {INTERVAL}": numbers["coverage"].map(percent),
+    }
+    times, scores = study.panel.times, "Skill and RMSE" if study.differs_in_size else "RMSE"
+    display.table(
+        f"{scores} of every model; the test runs from {moment(times[study.ends[1]])} to {moment(times[-1])}",
+        "test_errors",
+        readable,
+        numbers,
+        "The star marks the recommended model, which has the lowest validation error. Each setting and the "
+        "blend were chosen on that period too, and the models were then refitted for the test. A lead is "
+        "clear if it holds across the test period, at the 5% level. Click a row to show that model.",
+        lambda row: choices.put(model_tests.shown_model(study).name, numbers.index[row]),
+    )
+
+
+def _score_columns(study: Study, prepared: Mapping[str, float]) -> dict[str, str]:
+    """The table's titles, each with its column of the comparison."""
+    if study.differs_in_size:
+        first = "Validation skill" if study.by_skill else "Validation RMSE"
+        return {first: score_column(study.by_skill), "Test skill": "skill", "Test RMSE": "rmse"}
+    if prepared:
+        return {
+            "Validation": "validation_rmse",
+            "Test, as known": "rmse",
+            "Test, prepared": "rmse_on_prepared_data",
+        }
+    return {"Validation": "validation_rmse", "Test": "rmse"}

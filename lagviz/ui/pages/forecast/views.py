@@ -1,0 +1,177 @@
+"""One model: its forecasts, whether its intervals hold, and whether refitting helps it."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.core.phrases import counted, number, percent
+from lagviz.core.verdicts import versus
+from lagviz.data.descriptions import value_title
+from lagviz.data.sites import is_quantity, numeric_attributes
+from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.comparison import refitting_curve
+from lagviz.evaluation.findings import refitting_finding
+from lagviz.evaluation.forecasts import Forecasts, past_the_end
+from lagviz.evaluation.future import MIDDLE_VALUE_NOTE
+from lagviz.evaluation.intervals import INTERVAL
+from lagviz.evaluation.outlook import mean_weights
+from lagviz.figures.errors import coverage_figure, refitting_figure
+from lagviz.figures.forecast import future_figure, paths_figure
+from lagviz.models.auto import Blend
+from lagviz.models.base import Model
+from lagviz.models.ets import Ets
+from lagviz.models.last import baseline
+from lagviz.models.registry import full_name
+from lagviz.ui import choices, display, workspace
+from lagviz.ui.choices import Pick, Picks
+from lagviz.ui.model_settings import Study
+from lagviz.ui.waiting import ProgressBar
+
+_SETTINGS = {"window": "The last w steps", "forgetting": "Forgetting factor λ"}
+
+
+def refitted_on_all_rows(study: Study, model: Model) -> Forecasts:
+    with ProgressBar("Refitting on all rows…") as bar:
+        return past_the_end(study.panel, model, study.trial, bar.part(0, 1))
+
+
+def forecasts(study: Study, model: Model) -> None:
+    weights, original, notes = _subject_controls(study)
+    outlook, method = study.outlook(model, weights, original=original), model.name
+    subject = weights.index[0] if len(weights) == 1 else f"Mean of {counted(len(weights), 'series')}"
+    paths, unit = outlook.paths(), "Value" if original else value_title(workspace.ready())
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        display.chart(
+            f"{subject}: the latest test forecasts",
+            "paths",
+            paths_figure(paths, method, unit, INTERVAL),
+            paths.forecasts,
+            "Each path starts at a grey dot, the value as it was known then. The download has every origin.",
+        )
+        if paths.forecasts.dropna().empty:
+            display.caption(
+                "There are too few samples in the later periods to score this or give it an interval."
+            )
+        else:
+            last = study.outlook(baseline(study.panel), weights, original=original).paths().rmse
+            display.caption(
+                f"Test RMSE {number(paths.rmse)}: {versus(paths.rmse, last, 'last')}. The interval holds "
+                f"{percent(paths.coverage)} of the values."
+            )
+    with right:
+        ahead = refitted_on_all_rows(study, model)
+        future = outlook.future(ahead)
+        display.chart(
+            "Past the end of the data",
+            "future",
+            future_figure(paths.actual, future, method, unit, INTERVAL),
+            future.assign(series=subject, model=model.label, unit=unit),
+            "From a fit on all rows.",
+        )
+        display.heading(
+            "Download them for every series",
+            "all_forecasts",
+            lambda: replace(outlook, weights=None).future(ahead).assign(model=model.label, unit=unit),
+            "A row per time and series, with the interval, in the units shown.",
+        )
+    if original and workspace.recipe().log10:
+        notes.append(MIDDLE_VALUE_NOTE)
+    if study.as_known and len(weights) > 1:
+        truth = "each series’ latest sample" if study.panel.has_gaps else "the prepared values"
+        notes.append(f"A mean is held against {truth}, as the series are seldom all sampled at once.")
+    display.notes(notes)
+
+
+def coverage(study: Study, test: Backtest) -> None:
+    display.statement(
+        f"The {INTERVAL}s of {full_name(test.method)} hold {percent(test.coverage)} of the test values."
+    )
+    display.chart(
+        "Coverage by horizon",
+        "coverage",
+        coverage_figure(test.coverage_by_horizon, test.level, test.method, study.panel.step),
+        test.coverage_by_horizon,
+        "The widths come from the validation errors at each step ahead. They are scaled to each series, and "
+        "widen or narrow with the errors seen up to each origin. Below the line, they promise too much.",
+    )
+
+
+def refitting(study: Study, model: Model) -> None:
+    if isinstance(model, Blend):
+        model = model.parts[0][0]
+        display.caption(
+            f"To keep this quick, only the largest part of the blend is refitted: {model.full_label}."
+        )
+    if not model.learns:
+        display.caption("This model has nothing to refit. Choose another model above.")
+        return
+    setting = Pick("refitting", list(_SETTINGS), "window").buttons(
+        "Refit at each origin on",
+        "If relationships drift, recent rows alone forecast better. If not, they only add noise.",
+        format_func=_SETTINGS.get,
+    )
+    if setting == "forgetting" and isinstance(model, Ets):
+        display.caption("Exponential smoothing chooses its own forgetting, so λ does not change it.")
+        return
+    with ProgressBar("Refitting at each origin…") as bar:
+        curve, references, every = refitting_curve(
+            study.panel, model, study.trial, setting, bar.part(0, 1), by_skill=study.by_skill
+        )
+    display.statement(refitting_finding(curve, references, study.panel.step))
+    helps = {"validation": "Choose by this one.", "test": "Fresh rows, to check that choice."}
+    for column, (period, help) in zip(st.columns(2, gap="medium"), helps.items(), strict=True):
+        with column:
+            figure = refitting_figure(
+                curve[period],
+                references[period],
+                curve["validation"].idxmin(),
+                model.name,
+                study.panel.step,
+                "Skill" if study.by_skill else "RMSE",
+            )
+            display.chart(
+                f"{model.full_label} on the {period} period",
+                f"refitting_{period}",
+                figure,
+                curve[period],
+                help,
+            )
+    if every > 1:
+        display.caption(f"Every line is from one origin in {every:,}, so its level differs from the table's.")
+
+
+def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
+    sites, seen = workspace.ready().sites, study.training_panel
+    names, quantities = list(seen.names[seen.modelled]), list(filter(is_quantity, numeric_attributes(sites)))
+    series_column, weight_column, unit_column = st.columns([2.6, 1.1, 1], vertical_alignment="bottom")
+    with series_column:
+        # A mean needs series in one unit, and as known it has no real samples to be held against.
+        samples = (
+            pd.DataFrame(seen.actual, columns=seen.names).mask(seen.filled)[study.ends[0] :].count()[names]
+        )
+        averages = sites is not None and not study.as_known and not study.differs_in_size
+        usual = [] if averages else [samples.idxmax()]
+        picked = Picks("forecast_series", names, usual).multiselect(
+            "Series", "One series, or several for their mean.", placeholder=f"The mean of all {len(names):,}"
+        )
+    chosen = picked or names
+    with weight_column:
+        at = Pick("weights", range(-1, len(quantities)), 0 if quantities else -1).selectbox(
+            "Weighted by",
+            "A numeric column of the sites table.",
+            disabled=len(chosen) == 1 or not quantities,
+            format_func=lambda at: "Equal weights" if at < 0 else quantities[at],
+        )
+    if workspace.recipe().transforms:
+        with unit_column:
+            choices.switch(
+                "original_units", "Original units", "Undoes the log, differencing, season and scale."
+            )
+    weights, notes = mean_weights(chosen, sites[quantities[at]] if sites is not None and at >= 0 else None)
+    return weights, in_original_units(), notes
+
+
+def in_original_units() -> bool:
+    return workspace.recipe().transforms and choices.is_on("original_units")
