@@ -3,31 +3,21 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
-from lagviz.adaptive.factor_search import Tuning, tune_forgetting
-from lagviz.adaptive.track import Track, track
-from lagviz.core.errors import InputError
-from lagviz.correlation.autocorrelation import Autocorrelation, acf, pacf
-from lagviz.correlation.cross_correlation import CrossCorrelation, ccf
-from lagviz.correlation.direct.links import Links, links
-from lagviz.correlation.direct.response import Response, response
-from lagviz.correlation.scan import Scan, scan
-from lagviz.data.dataset import Dataset
-from lagviz.data.prepare import prepare
-from lagviz.drivers.explain import explain
-from lagviz.drivers.explanation import Explanation
-from lagviz.drivers.sentinels import Sentinels, sentinels
-from lagviz.evaluation.backtest import Backtest, backtest
-from lagviz.evaluation.future import Forecast, forecast
-from lagviz.evaluation.network import Network, network
-from lagviz.evaluation.sweep import Sweep, sweep
-from lagviz.examples.catalogue import example
-from lagviz.field.forecast import FieldForecast, forecast_field
-from lagviz.figures.plot import plot
-from lagviz.irregular.reconstruction import Reconstruction, reconstruct
-from lagviz.project.analysis import Analysis
-from lagviz.project.analysis_file import load, save
-from lagviz.reading.files import read
-from lagviz.regression.regress import Regression, regress
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from lagviz.api import *  # noqa: F403
+else:
+    # On first use, so that the command can start its server while pandas is still being imported.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'lagviz' has no attribute {name!r}")
+        return getattr(import_module("lagviz.api"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
 
 __all__ = [
     "Analysis",

@@ -8,30 +8,35 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lagviz.core import cluster
+from lagviz.core.allocator import reuse_freed_memory
 from lagviz.core.app_files import APP_ROOT
 from lagviz.core.errors import InputError
-from lagviz.project.analysis_file import SUFFIX
-from lagviz.reading.limits import MOST_BYTES, MOST_UNPACKED
+from lagviz.core.limits import ANALYSIS_SUFFIX, MOST_BYTES, MOST_UNPACKED
 
 LOCAL = "127.0.0.1"
+# While a page computes, each step of sending to the browser waits this long for Python's lock.
+_SECONDS_A_TURN = 0.0005
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     options = _parse(arguments)
-    from lagviz.ui import kept_work
+    from lagviz.ui import launch
 
     if not options.no_keep:
-        kept_work.keep_in(options.keep, if_own_browser=True)
+        launch.keep_in(options.keep, if_own_browser=True)
     _serve(options)
 
 
 def _serve(options: argparse.Namespace) -> None:
-    from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
+    from lagviz.ui.launch import DATA_VARIABLE, SITES_VARIABLE, warm_up
     from lagviz.ui.streamlit_internals import never_ask_for_external_address
 
     for variable, path in ((DATA_VARIABLE, options.file), (SITES_VARIABLE, options.sites)):
         os.environ[variable] = str(path or "")
     never_ask_for_external_address()
+    reuse_freed_memory()
+    sys.setswitchinterval(_SECONDS_A_TURN)
+    warm_up()
     settings = {
         "server.address": options.address,
         "server.fileWatcherType": "none",
@@ -53,9 +58,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("--sites", type=_file, metavar="FILE", help="its sites: a table, or a file of shapes")
     parser.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free one")
     parser.add_argument("--address", default=LOCAL, metavar="A", help=f"default: {LOCAL}, this machine only")
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="a Dask scheduler for sweeps and rolling refits"
-    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler for the costly work")
     parser.add_argument(
         "--keep",
         type=_folder,
@@ -78,7 +81,7 @@ def _file(text: str) -> Path:
     path = Path(text).expanduser().resolve()
     if not (path.is_file() and os.access(path, os.R_OK)):
         raise argparse.ArgumentTypeError(f"{text} is not a file that can be read")
-    if path.stat().st_size > (most := MOST_UNPACKED if path.suffix == SUFFIX else MOST_BYTES):
+    if path.stat().st_size > (most := MOST_UNPACKED if path.suffix == ANALYSIS_SUFFIX else MOST_BYTES):
         raise argparse.ArgumentTypeError(f"{text} is over the limit of {most // 2**20:,} MB")
     return path
 

@@ -12,7 +12,7 @@ from benchmarks.sewage import RECIPE
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.models.linear.nested_solver import Design
 from lagviz.ui import next_pages
-from lagviz.ui.shell import DATA_VARIABLE, SITES_VARIABLE
+from lagviz.ui.launch import DATA_VARIABLE, SITES_VARIABLE
 from tests import shortcuts
 from tests.support import blas_threads, real
 from tests.visit import Visit

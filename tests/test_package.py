@@ -57,8 +57,14 @@ def test_the_public_names():
 @pytest.mark.slow
 def test_importing_loads_nothing_heavy():
     heavy = {"streamlit", "plotly", "scipy", "geopandas", "statsmodels"}
-    code = f"import sys, lagviz; print(*{heavy} & set(sys.modules))"
+    code = f"import sys; from lagviz import *; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+@pytest.mark.slow
+def test_the_command_can_start_its_server_before_pandas_is_imported():
+    code = "import sys, lagviz.cli, lagviz.ui.launch; print('pandas' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
 @pytest.mark.parametrize(
@@ -67,6 +73,7 @@ def test_importing_loads_nothing_heavy():
         (["absent.csv"], "not a file"),
         (["--sites", __file__], "needs a data FILE"),
         (["--port", "0"], "not a port"),
+        (["--keep", __file__], "not a folder"),
     ],
 )
 def test_the_command_explains_wrong_arguments(arguments, message, capsys):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
+from lagviz.core.limits import MAX_VALUES
 from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.dataset import Dataset
 from lagviz.data.grid import grid_of
@@ -15,7 +16,7 @@ from lagviz.data.labels import VARIABLE
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import TRAINING_SHARE, Recipe
 from lagviz.data.steps import base_period
-from lagviz.data.timegrid import MAX_VALUES, infer_step, on_grid, skipped_times
+from lagviz.data.timegrid import infer_step, on_grid, skipped_times
 from lagviz.data.variables import labels_of, main_variable
 
 _FEWEST_TO_DROP_FROM = 5

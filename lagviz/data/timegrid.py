@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError, LimitError
+from lagviz.core.limits import MAX_VALUES
 from lagviz.core.phrases import counted, moment
 from lagviz.data import leap_days
 from lagviz.data.schedule import Schedule, find_schedule
 
 Timed = TypeVar("Timed", pd.DataFrame, pd.Series)
 
-MAX_VALUES = 50_000_000
 # Times that fill less of their grid than this are uneven, not regular with gaps.
 _LEAST_FILL = 1 / 20
 _FEWEST_TO_STRAY_FROM = 6

@@ -113,7 +113,7 @@ class Canvas:
     def land(self) -> list[Trace]:
         if not self.on_earth:
             return []
-        lon, lat = as_one_line(outlines_around(self.view))
+        lon, lat = as_one_line(outlines_around(self.view, close=True))
         line = {
             "mode": "lines",
             "line": {"color": GREY, "width": 0.8},

@@ -51,7 +51,7 @@ def paths_figure(
         figure,
         height,
         xaxis_title=time_title(actual.index),
-        yaxis=_value_axis(actual, paths.forecasts["mean"], unit),
+        yaxis=_value_axis(actual, paths.forecasts["mean"].loc[origins[0] :], paths.actual, unit),
         legend_traceorder="normal",
     )
 
@@ -64,12 +64,12 @@ def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: st
     times = start.index.append(future.index)
     middle, lower, upper = (np.append(start, future[name]) for name in ("mean", "lower", "upper"))
     colour = _colour(method)
-    figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
+    figure = go.Figure(line_traces(recent, "actual", GREY))
     figure.add_scatter(
         x=times, y=middle, name=full_name(method), line_color=colour, mode="lines+markers", yhoverformat=".5g"
     )
     figure.add_trace(band_trace(times, lower, upper, colour, band))
-    y_axis = _value_axis(recent, future["mean"], unit)
+    y_axis = _value_axis(recent, future["mean"], actual, unit)
     return finish(figure, 320, xaxis_title=time_title(recent.index), yaxis=y_axis, legend_traceorder="normal")
 
 
@@ -78,10 +78,9 @@ def _colour(method: str) -> str:
     return MODELS[method].colour if method in MODELS else method_colour(method)
 
 
-def _value_axis(actual: pd.Series, forecasts: pd.Series, title: str) -> dict[str, object]:
-    """A diverging forecast leaves the picture instead of flattening the data."""
-    low, high = actual.min(), actual.max()
-    span = high - low
-    if span and not forecasts.between(low - 3 * span, high + 3 * span).all():
-        return {"title": title, "range": [low - span, high + span]}
+def _value_axis(shown: pd.Series, forecasts: pd.Series, history: pd.Series, title: str) -> dict[str, object]:
+    """A forecast far outside the whole history diverges. It leaves the picture, or it would flatten the data."""
+    reach, span = 3 * (history.max() - history.min()), shown.max() - shown.min()
+    if span and not forecasts.dropna().between(history.min() - reach, history.max() + reach).all():
+        return {"title": title, "range": [shown.min() - span, shown.max() + span]}
     return {"title": title}

@@ -76,13 +76,16 @@ def mercator(lat: np.ndarray | pd.Series | float) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
-def outlines_around(view: Bounds) -> list[np.ndarray]:
-    """A (lon, lat) ring per piece of land, reaching well past the view and as fine as the view can show."""
+def outlines_around(view: Bounds, *, close: bool = False) -> list[np.ndarray]:
+    """A (lon, lat) ring per piece of land, as fine as the view can show.
+
+    They reach well past the view, unless the map is cut `close` to it.
+    """
     span = max(view.east - view.west, view.north - view.south)
-    reach = max(1.5 * span, 4.0)
+    reach = 0.1 * span if close else max(span, 2.0)
     south, north = max(view.south - reach, -_POLE), min(view.north + reach, _POLE)
     west, east = max(view.west - reach, view.east - 400), min(view.east + reach, view.west + 400)
-    tolerance = span / 1200
+    tolerance = span / 800
     rings = []
     for turn in (-360, 0, 360):
         pieces = shapely.get_parts(shapely.clip_by_rect(_land(), west - turn, south, east - turn, north))

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from lagviz.core.errors import InputError
+from lagviz.core.limits import ANALYSIS_SUFFIX
 from lagviz.core.phrases import listing
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.project import parquet, stored_upload
@@ -21,7 +22,7 @@ from lagviz.project.stored_upload import StoredUpload
 from lagviz.reading.decode.sources import ZIP_START, Archive, content_of
 from lagviz.reading.limits import MOST_UNPACKED, check_unpacked
 
-SUFFIX = ".lagviz"
+SUFFIX = ANALYSIS_SUFFIX
 VERSION = 2
 UPLOAD_LEFT_OUT = (
     "The analysis was saved without the uploaded files, which would take it past the limit of 1 GB. "

@@ -1,10 +1,8 @@
 """How much can be read. Each is checked before the memory is taken."""
 
 from lagviz.core.errors import LimitError
-from lagviz.data.timegrid import MAX_VALUES
+from lagviz.core.limits import MAX_VALUES, MOST_BYTES, MOST_UNPACKED
 
-MOST_BYTES = 200 * 2**20
-MOST_UNPACKED = 2**30
 MOST_SERIES = 20_000
 
 

@@ -217,6 +217,13 @@ def tabs(name: str, views: dict[str, Callable[[], T]]) -> T | None:
     return None
 
 
+def fold(name: str, label: str, draw: Callable[[], object]) -> None:
+    """An expander whose content is made only while it is open."""
+    with st.expander(label, **_bind(name, is_on(name))):
+        if is_on(name):
+            draw()
+
+
 def switch(name: str, label: str, help: str, *, default: bool = False) -> None:
     on = is_on(name, default=default)
     setting(label, "Yes" if on else "No")

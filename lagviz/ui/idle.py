@@ -14,8 +14,8 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 
-# The browser is still drawing then, perhaps on the same cores.
-PAUSE_SECONDS = 0.7
+# The browser is still drawing then, perhaps on the same cores; on a visit's first page it loads Plotly too.
+PAUSE_SECONDS, FIRST_PAUSE_SECONDS = 1.5, 3.5
 
 
 class _Activity:
@@ -59,19 +59,23 @@ def page_running() -> Iterator[None]:
 def work_ahead(tasks: Sequence[Callable[[], object]]) -> threading.Thread | None:
     session = st.session_state
     copied = {"source": session["source"], "recipe": session["recipe"], "choices": dict(session["choices"])}
+    pause = PAUSE_SECONDS if session.get("has_drawn") else FIRST_PAUSE_SECONDS
+    session["has_drawn"] = True
     with _activity.lock:
         if _activity.pages_running or not tasks:
             return None
         _activity.given_up.set()
         _activity.given_up = threading.Event()
-        thread = threading.Thread(target=_work, args=(tasks, copied, _activity.given_up), daemon=True)
+        thread = threading.Thread(target=_work, args=(tasks, copied, _activity.given_up, pause), daemon=True)
     thread.start()
     return thread
 
 
-def _work(tasks: Sequence[Callable[[], object]], copied: dict[str, Any], given_up: threading.Event) -> None:
+def _work(
+    tasks: Sequence[Callable[[], object]], copied: dict[str, Any], given_up: threading.Event, pause: float
+) -> None:
     _ahead.state, _ahead.given_up = copied, given_up
-    given_up.wait(PAUSE_SECONDS)
+    given_up.wait(pause)
     try:
         for task in tasks:
             check()

@@ -1,9 +1,6 @@
 """Keeping the visitor's work on disk, if this server does, and reopening it."""
 
-import ipaddress
-import threading
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -14,23 +11,14 @@ from lagviz.core.errors import InputError
 from lagviz.data.recipe import Recipe
 from lagviz.examples.catalogue import EXAMPLES
 from lagviz.keeping.analyses import Recent, Work
-from lagviz.keeping.folder import usual_path
 from lagviz.keeping.store import Store
 from lagviz.project.analysis import Analysis
 from lagviz.ui import choices, pins, saved_analysis, uploads, workspace
+from lagviz.ui.launch import is_loopback, store
 from lagviz.ui.workspace import Source
 
 _LOCAL_OWNER = "this machine"
 _PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-Ip")
-
-
-@dataclass
-class _Keeping:
-    """What the command line asked for. Only the running server knows whether it opened a browser."""
-
-    folder: Path | None = None
-    if_own_browser: bool = False
-    store: Store | None = None
 
 
 @dataclass(frozen=True)
@@ -42,36 +30,14 @@ class _Kept:
     name: str | None
 
 
-_keeping = _Keeping()
-_lock = threading.Lock()
-
-
-def keep_in(folder: Path | None, *, if_own_browser: bool = False) -> None:
-    """With no folder, nothing is kept, unless `if_own_browser` lets the platform's user folder stand in."""
-    with _lock:
-        if _keeping.store:
-            _keeping.store.close()
-        _keeping.folder, _keeping.if_own_browser, _keeping.store = folder, if_own_browser, None
-
-
-def store() -> Store | None:
-    with _lock:
-        if _keeping.folder is None and _keeping.if_own_browser and _opens_own_browser():
-            _keeping.folder = usual_path()
-        if _keeping.folder and not _keeping.store:
-            _keeping.store = Store(_keeping.folder)
-            _keeping.store.open()
-        return _keeping.store
-
-
 def is_at_this_machine() -> bool:
     """Such a visitor needs no cookie, which would not outlast a day, and is told where the folder is."""
     headers, address = st.context.headers, st.context.ip_address
     hosts = [f"//{headers.get('Host', 'localhost')}", headers.get("Origin", "//localhost")]
     return (
         not any(name in headers for name in _PROXY_HEADERS)
-        and all(_is_loopback(urlsplit(host).hostname) for host in hosts)
-        and (not isinstance(address, str) or _is_loopback(address))
+        and all(is_loopback(urlsplit(host).hostname) for host in hosts)
+        and (not isinstance(address, str) or is_loopback(address))
     )
 
 
@@ -138,17 +104,6 @@ def forget() -> None:
         kept_in.forget(_open_names())
     else:
         kept_in.empty(_owner())
-
-
-def _opens_own_browser() -> bool:
-    return not st.get_option("server.headless") and _is_loopback(st.get_option("server.address"))
-
-
-def _is_loopback(host: str | None) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
-    except ValueError:
-        return False
 
 
 def _owner() -> str:

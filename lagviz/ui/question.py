@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from lagviz.core.cache import RESULTS
 from lagviz.data.dataset import Dataset
 from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.guess import Guess, guess_question
@@ -24,7 +25,8 @@ def cleaned() -> Dataset:
 
 
 def guess() -> Guess:
-    return workspace.remember("question", lambda: guess_question(Catalogue(cleaned())))
+    key = ("question", workspace.source().key, workspace.cleaning())
+    return RESULTS.remember(key, lambda: guess_question(Catalogue(cleaned())))
 
 
 def asked() -> Asked:

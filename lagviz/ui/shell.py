@@ -15,6 +15,7 @@ from lagviz.ui import (
     display,
     idle,
     kept_work,
+    launch,
     next_pages,
     presentation,
     remedies,
@@ -28,9 +29,6 @@ from lagviz.ui import (
 from lagviz.ui.binding import note_page
 from lagviz.ui.plain_text import markdown
 from lagviz.ui.streamlit_internals import asset
-
-# The command line hands its files to each new visit through these.
-DATA_VARIABLE, SITES_VARIABLE = "LAGVIZ_DATA", "LAGVIZ_SITES"
 
 _HOME = "data"
 _NOT_HERE = (
@@ -121,7 +119,7 @@ def _file_of(page: str) -> Path:
 
 def _begin_visit() -> None:
     # Before anything is computed, so that the kept fits are found.
-    kept_work.store()
+    launch.store()
     resumed, exact = visits.resume(st.query_params.get("tab"))
     if not resumed:
         _open_given_files()
@@ -133,11 +131,25 @@ def _begin_visit() -> None:
 
 
 def _open_given_files() -> None:
-    data, sites = (_given(os.environ.get(variable, "")) for variable in (DATA_VARIABLE, SITES_VARIABLE))
+    data, sites = _given_files()
     if data and is_analysis(data.name, data.content):
         uploads.add_analysis([data])
     elif data:
         uploads.attempt(uploads.Upload((uploads.new_part(data),), sites))
+
+
+def read_given_files() -> None:
+    """Into the caches, before any visit."""
+    launch.store()
+    data = _given_files()[0]
+    if data and not is_analysis(data.name, data.content):
+        uploads.new_part(data)
+
+
+def _given_files() -> list[uploads.File | None]:
+    return [
+        _given(os.environ.get(variable, "")) for variable in (launch.DATA_VARIABLE, launch.SITES_VARIABLE)
+    ]
 
 
 def _given(name: str) -> uploads.File | None:

@@ -8,7 +8,7 @@ one that the installed Streamlit no longer has. Prefer a `key`, which gives an e
 import re
 from functools import cache
 
-from streamlit import net_util
+from streamlit import net_util, runtime
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.state import get_session_state
 
@@ -51,6 +51,11 @@ def is_in_browser(key: str) -> bool:
     """Whether the request behind this run reported the widget. Ask before the widget is drawn."""
     state = get_session_state()._state
     return state._get_widget_id(key) in state._new_widget_state.states
+
+
+def is_serving() -> bool:
+    """Whether the server has started, and so has read its settings."""
+    return runtime.exists() and runtime.get_instance().state.name != "INITIAL"
 
 
 def never_ask_for_external_address() -> None:

@@ -244,7 +244,7 @@ def _open(upload: Upload, arranged: dict[str, Arranged]) -> Upload:
             problem = f"{upload.sites.name} was not used. {error}"
         else:
             problem = f"The coordinates were not used. {error}"
-        if known is workspace.source() and used.parts == known.upload.parts:
+        if known and known is workspace.source() and used.parts == known.upload.parts:
             return replace(used, problem=problem)
     source = workspace.Source(
         upload.origin,

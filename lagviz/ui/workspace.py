@@ -68,8 +68,8 @@ def source() -> Source:
 
 def own_sources() -> dict[str, Source]:
     """The visitor's latest files, each kept with its recipe and choices."""
-    sources = [*(work["source"] for work in idle.state().get("kept", {}).values()), source()]
-    return {each.origin: each for each in sources if each.is_own}
+    sources = [work.get("source") for work in (*idle.state().get("kept", {}).values(), idle.state())]
+    return {each.origin: each for each in sources if each and each.is_own}
 
 
 def open_example(name: str) -> None:

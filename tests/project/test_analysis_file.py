@@ -18,7 +18,7 @@ from lagviz.data.recipe import Recipe
 from lagviz.examples.catalogue import EXAMPLES
 from lagviz.project import analysis_file
 from lagviz.project.analysis import Analysis, Pin
-from lagviz.ui.shell import DATA_VARIABLE
+from lagviz.ui.launch import DATA_VARIABLE
 from lagviz.ui.visit_store import Keeper
 from tests.support import ROOT, panel
 from tests.visit import GOOD, Visit, with_gaps

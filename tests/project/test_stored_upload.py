@@ -16,7 +16,7 @@ from lagviz.project import analysis_file
 from lagviz.project.analysis import Analysis
 from lagviz.project.stored_upload import File, StoredUpload
 from lagviz.ui import saved_analysis
-from lagviz.ui.shell import DATA_VARIABLE
+from lagviz.ui.launch import DATA_VARIABLE
 from tests.project.test_analysis_file import assert_equal_data, rewritten
 from tests.support import ROOT, real
 from tests.visit import Visit

@@ -9,7 +9,7 @@ import pytest
 import lagviz
 from lagviz.data.coordinates import is_planar
 from lagviz.data.grid import grid_of
-from lagviz.ui.shell import DATA_VARIABLE
+from lagviz.ui.launch import DATA_VARIABLE
 from tests.support import mentions
 from tests.visit import Visit
 

@@ -4,7 +4,7 @@ import pytest
 
 from lagviz import cli
 from lagviz.core.cache import FITS, RESULTS
-from lagviz.ui import kept_work, uploads
+from lagviz.ui import kept_work, launch, uploads
 from tests.support import panel
 from tests.visit import GOOD, Visit
 
@@ -12,13 +12,13 @@ from tests.visit import GOOD, Visit
 @pytest.fixture
 def restart(tmp_path):
     def restarted(folder=tmp_path / "kept"):
-        kept_work.keep_in(folder)
+        launch.keep_in(folder)
         FITS.clear()
         RESULTS.clear()
         return Visit()
 
     yield restarted
-    kept_work.keep_in(None)
+    launch.keep_in(None)
 
 
 def offered(visit):
@@ -83,7 +83,7 @@ def test_starting_afresh_forgets_this_work_and_no_other(restart):
 def test_a_folder_that_cannot_be_written_is_reported_and_the_app_goes_on(restart, tmp_path):
     (tmp_path / "file").touch()
     visit = restart(tmp_path / "file" / "kept").upload("data", "mine.csv", GOOD.values.to_csv())
-    kept_work.store().writer.finish()
+    launch.store().writer.finish()
     assert "could not be kept" in visit.run().text
     assert "test error" in visit.go("forecast").finding
 
@@ -130,11 +130,11 @@ def test_who_counts_as_being_at_this_machine(monkeypatch, headers, address, is_l
 )
 def test_when_and_where_a_server_keeps(restart, monkeypatch, tmp_path, flags, headless, address, folder):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(kept_work, "usual_path", lambda: tmp_path / "usual")
+    monkeypatch.setattr("lagviz.keeping.folder.usual_path", lambda: tmp_path / "usual")
     monkeypatch.setattr(cli, "_serve", lambda options: None)
     cli.main(flags.split())
     monkeypatch.setattr(
         kept_work.st, "get_option", {"server.headless": headless, "server.address": address}.get
     )
-    store = kept_work.store()
+    store = launch.store()
     assert (store and store.folder.path) == (folder and tmp_path / folder)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from lagviz.core.errors import InputError, one_of
+from lagviz.core.limits import MAX_VALUES
 from lagviz.core.phrases import listing
-from lagviz.data.timegrid import MAX_VALUES
 from lagviz.reading.cells.kinds import kind_of
 from lagviz.reading.cells.numbers import CLEAR_POINT, PLAIN_GAPS
 from lagviz.reading.cells.time_headings import time_headings

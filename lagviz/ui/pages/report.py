@@ -9,7 +9,7 @@ from lagviz.core.phrases import counted
 from lagviz.project.analysis import Pin
 from lagviz.project.figure_json import thawed
 from lagviz.project.report import report_html
-from lagviz.ui import choices, display, kept_work, pins, saved_analysis, uploads, visits, workspace
+from lagviz.ui import choices, display, launch, pins, saved_analysis, uploads, visits, workspace
 from lagviz.ui.binding import bind
 from lagviz.ui.plain_text import markdown
 from lagviz.ui.upload_controls import show_problem, uploader
@@ -43,7 +43,7 @@ def show() -> None:
     for at, pin in enumerate(pinned):
         _pinned_figure(pin, at, len(pinned))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(_ON_DISK if kept_work.store() else _IN_MEMORY, width="stretch")
+        st.caption(_ON_DISK if launch.store() else _IN_MEMORY, width="stretch")
         with st.popover("Start afresh"):
             st.button("Forget my data, settings and pins", on_click=visits.forget)
 

@@ -11,7 +11,7 @@ from lagviz.ui import uploads
 from lagviz.ui.binding import bind, folded
 from lagviz.ui.pages.data.formats import format_controls
 from lagviz.ui.pages.data.marks import with_columns
-from lagviz.ui.pages.data.questions import questions, settling_controls
+from lagviz.ui.pages.data.questions import is_in_doubt, questions, settling_controls
 from lagviz.ui.pages.data.raw_file import raw_file
 from lagviz.ui.uploads import Part, Upload
 
@@ -44,7 +44,7 @@ def reading_controls(upload: Upload) -> None:
     except InputError:
         choice = None
     one_choice = isinstance(choice, Variables) and len(upload.parts) == 1
-    with st.container(border=not one_choice):
+    with st.container(border=not one_choice, gap="xsmall"):
         if len(upload.parts) > 1:
             _file_picker(upload)
         if isinstance(choice, Variables):
@@ -56,7 +56,7 @@ def reading_controls(upload: Upload) -> None:
                 questions(part, choice)
             settling_controls(upload, part)
         if isinstance(choice, Choice):
-            raw_file(part, choice.best)
+            raw_file(part, choice.best, in_doubt=bool(upload.problem) or is_in_doubt(choice))
 
 
 def _file_picker(upload: Upload) -> None:

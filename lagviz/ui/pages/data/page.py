@@ -13,7 +13,6 @@ from lagviz.data.variables import labels_of
 from lagviz.figures.placement import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
 from lagviz.ui import choices, display, question, workspace
-from lagviz.ui.pages.data.recent import recent_analyses
 from lagviz.ui.pages.data.sources import choose_data
 
 MOST_SHOWN = 8
@@ -25,7 +24,6 @@ def show() -> None:
     data = workspace.source().data
     display.finding(top, data_finding(data))
     choose_data()
-    recent_analyses()
     _question()
     _next_step()
     _series_and_sites(data)
@@ -37,7 +35,7 @@ def show() -> None:
         lambda: data.values.isna().astype(int),
         "Orange is missing. In long data a cell covers several times and shows the share that is missing.",
     )
-    _tables(data)
+    choices.fold("data_tables", "Tables", lambda: _tables(data))
 
 
 def _question() -> None:
@@ -121,21 +119,20 @@ def _sites(data: Dataset, places: pd.DataFrame, shown: choices.Picks) -> None:
 
 
 def _tables(data: Dataset) -> None:
-    with st.expander("Tables"):
-        display.heading(
-            "Values",
-            "values",
-            data.values,
-            f"The first {PREVIEW_ROWS:,} rows and {PREVIEW_SERIES} series. The download has all.",
-        )
+    display.heading(
+        "Values",
+        "values",
+        data.values,
+        f"The first {PREVIEW_ROWS:,} rows and {PREVIEW_SERIES} series. The download has all.",
+    )
+    st.dataframe(
+        data.values.iloc[:PREVIEW_ROWS, :PREVIEW_SERIES], height=280, placeholder="", key="table_values"
+    )
+    if data.sites is not None:
+        display.heading("Sites", "site_table", data.sites, "The sites table, matched to the series.")
         st.dataframe(
-            data.values.iloc[:PREVIEW_ROWS, :PREVIEW_SERIES], height=280, placeholder="", key="table_values"
+            data.sites.drop(columns=GEOMETRY, errors="ignore"),
+            height=280,
+            placeholder="",
+            key="table_sites",
         )
-        if data.sites is not None:
-            display.heading("Sites", "site_table", data.sites, "The sites table, matched to the series.")
-            st.dataframe(
-                data.sites.drop(columns=GEOMETRY, errors="ignore"),
-                height=280,
-                placeholder="",
-                key="table_sites",
-            )

@@ -14,6 +14,12 @@ from lagviz.ui.plain_text import markdown
 from lagviz.ui.uploads import Part, Upload
 
 
+def is_in_doubt(choice: Choice) -> bool:
+    if choice.best.error or choice.rivals:
+        return True
+    return any(note.startswith(DOUBT_START) for note in choice.arranged().notes)
+
+
 def questions(part: Part, choice: Choice) -> None:
     """Where the file leaves a doubt, or a choice."""
     for note in choice.arranged().notes:

@@ -1,5 +1,6 @@
 """The file as it stands, coloured by how it was read. A click on a cell marks it."""
 
+from functools import partial
 from itertools import zip_longest
 
 import pandas as pd
@@ -9,9 +10,10 @@ from lagviz.core.phrases import quoted
 from lagviz.reading.apply.roles import cell_roles
 from lagviz.reading.reading import Reading
 from lagviz.reading.score.choice import Attempt
-from lagviz.ui import display, uploads
-from lagviz.ui.binding import bind, folded
+from lagviz.ui import uploads
+from lagviz.ui.binding import bind
 from lagviz.ui.pages.data.marks import NO_MARKS, marked
+from lagviz.ui.plain_text import markdown
 from lagviz.ui.uploads import Part
 
 _ROWS, _COLUMNS = 150, 60
@@ -33,24 +35,34 @@ _HELP = (
 )
 
 
-def raw_file(part: Part, attempt: Attempt) -> None:
+def raw_file(part: Part, attempt: Attempt, *, in_doubt: bool) -> None:
+    """It is folded away, unless the reading failed or is `in_doubt`."""
     reading = attempt.reading
     if not reading.grid.edges:
         return
-    with folded(st.expander, "The file, and how it was read", expanded=True, icon=":material/table_view:"):
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            pen = _pen()
-            rows = _rows_shown(reading, _from_the_top(reading))
-            if any(part.hints.get(name) is not None for name in NO_MARKS if name != "value"):
-                st.button("Clear my marks", type="tertiary", on_click=uploads.set_hints, kwargs=NO_MARKS)
-        _grid(part, attempt, rows, pen)
-        if not attempt.error and attempt.arranged and attempt.arranged.account:
-            sheet = (
-                f"This is {quoted(reading.grid.name)}. "
-                if len(part.found().sheets) > 1 and reading.grid.name
-                else ""
-            )
-            display.caption(sheet + attempt.arranged.account.note)
+    label = "The file, and how it was read"
+    if not attempt.error and attempt.arranged and attempt.arranged.account:
+        named = len(part.found().sheets) > 1 and reading.grid.name
+        sheet = f"This is {quoted(reading.grid.name)}. " if named else ""
+        label += f". :gray[{markdown(sheet + attempt.arranged.account.note)}]"
+    opened = st.session_state.setdefault("raw_opened", {})
+    if in_doubt:
+        # It then stays open, also once a mark has settled the doubt.
+        opened.setdefault(part.file.key, True)
+    is_open = opened.get(part.file.key, False)
+    bound = bind("raw_file", is_open, partial(opened.__setitem__, part.file.key))
+    with st.expander(label, icon=":material/table_view:", **bound):
+        if is_open:
+            _marking(part, attempt)
+
+
+def _marking(part: Part, attempt: Attempt) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        pen = _pen()
+        rows = _rows_shown(attempt.reading, _from_the_top(attempt.reading))
+        if any(part.hints.get(name) is not None for name in NO_MARKS if name != "value"):
+            st.button("Clear my marks", type="tertiary", on_click=uploads.set_hints, kwargs=NO_MARKS)
+    _grid(part, attempt, rows, pen)
 
 
 def _pen() -> str:

@@ -7,7 +7,7 @@ import streamlit as st
 from lagviz.core.phrases import counted
 from lagviz.keeping.analyses import Recent
 from lagviz.keeping.store import Store
-from lagviz.ui import display, kept_work
+from lagviz.ui import display, kept_work, launch
 from lagviz.ui.binding import folded
 from lagviz.ui.plain_text import markdown
 
@@ -18,7 +18,7 @@ _UNITS = {"day": 86_400, "hour": 3600, "minute": 60}
 def recent_analyses() -> None:
     """One container, so that the controls below it stay as they are when it fills."""
     with st.container(gap="xsmall"):
-        if not (store := kept_work.store()):
+        if not (store := launch.store()):
             return
         found, notes = kept_work.recent()
         with st.container(horizontal=True, vertical_alignment="center", key="recent"):

@@ -6,6 +6,7 @@ from lagviz.examples.catalogue import EXAMPLES
 from lagviz.ui import display, uploads, workspace
 from lagviz.ui.binding import bind, folded
 from lagviz.ui.pages.data.hints import reading_controls
+from lagviz.ui.pages.data.recent import recent_analyses
 from lagviz.ui.plain_text import markdown
 from lagviz.ui.upload_controls import show_problem, uploader
 from lagviz.ui.uploads import File, Upload
@@ -34,6 +35,7 @@ def choose_data() -> None:
         )
     with other:
         _other_ways_in(upload)
+    recent_analyses()
     show_problem()
     if not upload.problem and upload.sites and not upload.parts:
         st.info(markdown(f"{upload.sites.name} is waiting for its data file."))

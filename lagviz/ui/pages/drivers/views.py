@@ -54,8 +54,7 @@ def show(result: Explanation) -> None:
         )
     with right:
         _sites(result, by_site, site)
-    with st.expander("Each site"):
-        _site_table(result, by_site)
+    choices.fold("each_site", "Each site", lambda: _site_table(result, by_site))
 
 
 def _typical(gains: pd.Series) -> str | None:

@@ -23,7 +23,7 @@ from lagviz.models.base import Model
 from lagviz.models.ets import Ets
 from lagviz.models.last import baseline
 from lagviz.models.registry import full_name
-from lagviz.ui import choices, display, workspace
+from lagviz.ui import choices, display, question, workspace
 from lagviz.ui.choices import Pick, Picks
 from lagviz.ui.model_settings import Study
 from lagviz.ui.waiting import ProgressBar
@@ -41,7 +41,7 @@ def forecasts(study: Study, model: Model) -> None:
     outlook, method = study.outlook(model, weights, original=original), model.name
     subject = weights.index[0] if len(weights) == 1 else f"Mean of {counted(len(weights), 'series')}"
     paths, unit = outlook.paths(), "Value" if original else value_title(workspace.ready())
-    left, right = st.columns([3, 2], gap="medium")
+    left, right = st.columns([1.3, 1], gap="medium")
     with left:
         display.chart(
             f"{subject}: the latest test forecasts",
@@ -153,17 +153,20 @@ def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
         )
         averages = sites is not None and not study.as_known and not study.differs_in_size
         usual = [] if averages else [samples.idxmax()]
+        if (asked := question.asked()).drivers and asked.target in names:
+            usual = [asked.target]
         picked = Picks("forecast_series", names, usual).multiselect(
             "Series", "One series, or several for their mean.", placeholder=f"The mean of all {len(names):,}"
         )
     chosen = picked or names
-    with weight_column:
-        at = Pick("weights", range(-1, len(quantities)), 0 if quantities else -1).selectbox(
-            "Weighted by",
-            "A numeric column of the sites table.",
-            disabled=len(chosen) == 1 or not quantities,
-            format_func=lambda at: "Equal weights" if at < 0 else quantities[at],
-        )
+    at = -1
+    if len(chosen) > 1 and quantities:
+        with weight_column:
+            at = Pick("weights", range(-1, len(quantities)), 0).selectbox(
+                "Weighted by",
+                "A numeric column of the sites table.",
+                format_func=lambda at: "Equal weights" if at < 0 else quantities[at],
+            )
     if workspace.recipe().transforms:
         with unit_column:
             choices.switch(

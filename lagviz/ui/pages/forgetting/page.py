@@ -49,7 +49,6 @@ def show() -> None:
     display.finding(top, tried.finding(current, horizon))
     view = _fit(tried, setup, current)
     _tabs(tried, setup, current, values)
-    views.comparison(tried, setup, current)
     display.notes(_notes(view, setup, current))
     if not tried.helps(horizon) and workspace.source().origin != "drift":
         display.caption("Forgetting does not help here. It does where a trend or an effect drifts:")
@@ -83,6 +82,7 @@ def _fit(tried: WhatIf, setup: Setup, current: float) -> FitView:
 def _tabs(tried: WhatIf, setup: Setup, current: float, values: pd.DataFrame) -> None:
     series, inputs = values[setup.name], values[list(setup.inputs)]
     tabs = {
+        "Side by side": lambda: views.comparison(tried, setup, current),
         "Best λ": lambda: views.best_factor(tried, setup, current),
         "Coefficients": lambda: views.coefficients(tried, setup, current, series, inputs),
         "Errors": lambda: views.errors(tried, setup, current),

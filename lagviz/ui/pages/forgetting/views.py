@@ -199,7 +199,7 @@ def comparison(what_if: WhatIf, setup: Setup, current: float) -> None:
         "Held-back RMSE": table["held_back_rmse"].map(number),
     }
     help = "The current λ, the best, and those that are pinned."
-    display.table(f"Side by side, {step.span(setup.horizon)} ahead", "factors", readable, table, help)
+    display.table(f"Errors {step.span(setup.horizon)} ahead", "factors", readable, table, help)
 
 
 def _marks(what_if: WhatIf) -> tuple[Any, Any]:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
 from lagviz.core.phrases import counted, number
@@ -64,11 +63,7 @@ def _of_the_model(top: display.Place, columns: list[display.Place]) -> None:
     if view.focus is not None:
         direct.shock_to(view.focus)
         _equation(study, model, view.focus)
-    matrix = workspace.remember(
-        ("matrix", model, study.training_panel.key, study.ends[0]),
-        lambda: coefficient_matrix(network, placement),
-    )
-    _matrix(matrix, network.edges)
+    choices.fold("coefficients", "The coefficients as a matrix", partial(_matrix, view, study, model))
     python_code.show(snippets.network(model, study.trial))
 
 
@@ -142,10 +137,14 @@ def _equation(study: Study, model: LinearModel, focus: str) -> None:
     )
 
 
-def _matrix(matrix: pd.DataFrame, edges: pd.DataFrame) -> None:
+def _matrix(view: NetworkView, study: Study, model: LinearModel) -> None:
+    matrix = workspace.remember(
+        ("matrix", model, study.training_panel.key, study.ends[0]),
+        lambda: coefficient_matrix(view.network, view.placement),
+    )
     shown, title = matrix, "Coefficients"
     if len(matrix) > MOST_IN_MATRIX and not choices.is_on("whole_matrix"):
-        shown = strongest_part(matrix, edges, MOST_IN_MATRIX)
+        shown = strongest_part(matrix, view.network.edges, MOST_IN_MATRIX)
         title = f"Coefficients among the {len(shown)} series with the heaviest links"
     display.chart(
         title,
