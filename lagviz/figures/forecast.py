@@ -79,7 +79,7 @@ def _colour(method: str) -> str:
 
 
 def _value_axis(shown: pd.Series, forecasts: pd.Series, history: pd.Series, title: str) -> dict[str, object]:
-    """A forecast far outside the whole history diverges. It leaves the picture, or it would flatten the data."""
+    """A forecast far outside the whole history leaves the picture, instead of flattening the data."""
     reach, span = 3 * (history.max() - history.min()), shown.max() - shown.min()
     if span and not forecasts.dropna().between(history.min() - reach, history.max() + reach).all():
         return {"title": title, "range": [shown.min() - span, shown.max() + span]}

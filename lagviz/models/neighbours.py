@@ -12,6 +12,7 @@ from lagviz.data.coordinates import is_planar
 from lagviz.data.panel import Panel
 
 _MOST_RANKED = 6000
+_PLACES = 2**19
 
 
 def own_first(panel: Panel, key: Hashable, scores: Callable[[], np.ndarray]) -> np.ndarray:
@@ -40,8 +41,12 @@ def best_first(scores: np.ndarray, names: pd.Index) -> np.ndarray:
     """
     by_name = np.argsort(np.asarray(names, dtype=object))
     # Rounding lets equal distances tie whatever the last bits of their arithmetic.
-    rounded = np.round(np.clip(scores[..., by_name], -10, 10), 12)
-    return by_name[np.argsort(-rounded, axis=-1, kind="stable")]
+    rounded = np.rint(np.fmin(np.fmax(scores.take(by_name, axis=-1), -10), 10) * -1e12).astype(np.int64)
+    # With the place in the low bits, a plain sort does, which is many times quicker than a stable argsort.
+    rounded *= _PLACES
+    rounded += np.arange(len(names))
+    rounded.sort(axis=-1)
+    return by_name[rounded & (_PLACES - 1)]
 
 
 def nearness(panel: Panel, fit_end: int, p: int, *, signed: bool) -> np.ndarray:

@@ -28,7 +28,8 @@ SPLIT_STEP = 5
 _MOST_LAGS = 30
 _MOST_AHEAD = 60
 _LONGEST_USUAL_HORIZON, _MOST_USUAL_LAGS = 48, 24
-_USUAL_K_OF_MANY = 100
+# With many series, k opens up to the first of these whose fits take no more than so many multiplications.
+_USUAL_KS_OF_MANY, _AFFORDABLE = (100, 50, 20, 10, 5), 2.5e10
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,12 @@ class Study:
     @property
     def k_range(self) -> Span:
         most = len(self.panel.names) - 1
-        return Span("k_range", 1, most, (1, _USUAL_K_OF_MANY if self.is_large else most))
+        return Span("k_range", 1, most, (1, self._affordable_k() if self.is_large else most))
+
+    def _affordable_k(self) -> int:
+        rows, p, series = self.ends[0], self.order.value, len(self.panel.names)
+        costs = {k: series * rows * k * p * min(rows, k * p) for k in _USUAL_KS_OF_MANY}
+        return next((k for k, cost in costs.items() if cost <= _AFFORDABLE), _USUAL_KS_OF_MANY[-1])
 
     @property
     def possible_methods(self) -> list[str]:

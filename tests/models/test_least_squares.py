@@ -72,6 +72,13 @@ def test_singular_designs_get_the_solution_of_smallest_norm(flaw, rows):
     )
 
 
+@pytest.mark.parametrize("noise", [0, 1e-6, 1e-3, 1])
+def test_many_columns_that_nearly_repeat_get_the_plain_solution(noise):
+    data = panel(200, 14)
+    values = data.values.assign(s2=data.values["s0"] + noise * data.values["s2"])
+    assert_sweep_is_plain(lagviz.Dataset(values, data.sites), "knn", [1, 6, 12], 5, horizon=1)
+
+
 def test_a_design_with_repeated_rows_is_solved_in_the_wide_case():
     data = panel(40, 12)
     values = data.values.copy()

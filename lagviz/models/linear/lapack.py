@@ -25,10 +25,27 @@ def triangularise(matrix: np.ndarray) -> None:
     _call("dgeqrt", rows, columns, block, matrix, reflectors, work, 0)
 
 
-def solve_upper(upper: np.ndarray, wanted: np.ndarray) -> None:
-    """Overwrites `wanted`. Only the upper triangle is read."""
-    assert len(upper) == upper.shape[1] == len(wanted)
-    _call("dtrsm", b"L", b"U", b"N", b"N", *wanted.shape, 1.0, upper, wanted)
+def solve_triangular(
+    matrix: np.ndarray, wanted: np.ndarray, *, lower: bool, transposed: bool = False
+) -> None:
+    """Overwrites `wanted`. Only that triangle is read."""
+    assert len(matrix) == matrix.shape[1] == len(wanted)
+    _call(
+        "dtrsm",
+        b"L",
+        b"L" if lower else b"U",
+        b"T" if transposed else b"N",
+        b"N",
+        *wanted.shape,
+        1.0,
+        matrix,
+        wanted,
+    )
+
+
+def factorise(lower: np.ndarray) -> bool:
+    """Leaves its Cholesky factor in the lower triangle. Says whether the matrix was positive definite."""
+    return _call("dpotrf", b"L", len(lower), lower, 0) == 0
 
 
 def reciprocal_condition(upper: np.ndarray) -> float:

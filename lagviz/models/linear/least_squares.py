@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lagviz.core.arrays import row_blocks
 from lagviz.core.cache import FITS
 from lagviz.core.parallel import slices, spread
 from lagviz.core.progress import Progress, no_progress
@@ -94,11 +95,11 @@ def _solve_piece(
     design = FITS.remember(("design", panel.key, p, fit_end), lambda: Design(panel.values[:fit_end], p))
     stores = [np.empty((*groups.shape, size, p)) for size in sizes]
     squares = np.empty((len(sizes), *groups.shape))
-    for at, (sources, targets) in enumerate(zip(order, groups, strict=True)):
-        progress(at / len(order))
-        solutions, squares[:, at] = design.solve(sources, targets, sizes)
+    for some in row_blocks(len(order), design.rows * min(p * sizes[-1], design.rows)):
+        progress(some.start / len(order))
+        solutions, squares[:, some] = design.solve(order[some], groups[some], sizes)
         for store, solution in zip(stores, solutions, strict=True):
-            store[at] = solution
+            store[some] = solution
     solved = []
     for size, store, left in zip(sizes, stores, squares, strict=True):
         at_the_means = np.einsum("gtsl,gsl->gt", store, design.lag_means[order[:, :size]])

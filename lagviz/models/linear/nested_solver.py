@@ -10,16 +10,11 @@ from numpy.lib.stride_tricks import as_strided, sliding_window_view
 from lagviz.core.arrays import centre, row_blocks
 from lagviz.models.linear.lapack import (
     add_products,
-    reciprocal_condition,
     solve_positive,
-    solve_upper,
     triangularise,
 )
+from lagviz.models.linear.tall_solvers import GRAM_LIMIT, Solved, by_cholesky, by_qr, by_svd
 
-# Past these a fast path could keep fewer than about seven digits: a reciprocal condition number, and
-# the relative size of a correction, whose square is the error that remains.
-_QR_LIMIT = 1e-9
-_GRAM_LIMIT = 1e-4
 # A relative residual that needs no correction.
 _EXACT = 1e-9
 _MOST_CELLS, _CELLS_AT_ONCE = 4_000_000, 100_000
@@ -55,16 +50,24 @@ class Design:
         return sources * self.p < self.rows
 
     def solve(
-        self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]
+        self, orders: np.ndarray, groups: np.ndarray, sizes: Sequence[int]
     ) -> tuple[list[np.ndarray], np.ndarray]:
-        """Per size, ascending: the solution on the first `size` series of `order`, and its squares."""
+        """For some groups of targets, each on the first series of its row of `orders`.
+
+        Per size, ascending: the groups' solutions, and their squares.
+        """
         tall = [size for size in sizes if self.is_tall(size)]
-        parts = [
-            method(order, targets, some)
-            for method, some in ((self._by_qr, tall), (self._by_gram, sizes[len(tall) :]))
-            if some
-        ]
-        return [each for found, _ in parts for each in found], np.concatenate([left for _, left in parts])
+        solutions = [np.empty((*groups.shape, size, self.p)) for size in sizes]
+        squares = np.empty((len(sizes), *groups.shape))
+        if tall:
+            found, squares[: len(tall)] = self._by_triangle(orders[:, : tall[-1]], groups, tall)
+            for store, solution, size in zip(solutions, found, tall, strict=False):
+                store[:] = solution.reshape(*groups.shape, -1, self.p)[:, :, :size]
+        for at in range(len(groups)) if len(tall) < len(sizes) else ():
+            wide, squares[len(tall) :, at] = self._by_gram(orders[at], groups[at], sizes[len(tall) :])
+            for store, solution in zip(solutions[len(tall) :], wide, strict=True):
+                store[at] = solution
+        return solutions, squares
 
     @property
     def _is_long(self) -> bool:
@@ -97,37 +100,26 @@ class Design:
             rotated = np.tril(stacked[:, :count])
         return rotated.reshape(*self._firsts.shape, -1)
 
-    def _by_qr(
-        self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]
-    ) -> tuple[list[np.ndarray], np.ndarray]:
-        """The leading block of one R factor is the factor of each smaller set."""
+    def _by_triangle(self, orders: np.ndarray, groups: np.ndarray, sizes: Sequence[int]) -> Solved:
+        """Size × group × target × column. The leading block of one factor is that of each smaller set."""
         series, largest = len(self._firsts), sizes[-1]
-        worth_compressing = self.rows > 2 * series * self.p and largest**2 > 2 * series > 2 * len(targets)
+        worth_compressing = self.rows > 2 * series * self.p and largest**2 > 2 * series > 2 * groups.shape[1]
         columns = self._compressed if worth_compressing or self._is_long else self._columns
-        lengths = self._lengths[order[:largest]].ravel()
-        # A constant series gets no weight; without it the rest usually has full rank.
-        live = np.flatnonzero(lengths)
-        places = (order[:largest, None] * (self.p + 1) + np.arange(1, self.p + 1)).ravel()[live]
-        stacked = columns.reshape(-1, columns.shape[2])[np.append(places, targets * (self.p + 1))].T
-        triangularise(stacked)
-        projected = np.triu(stacked[: stacked.shape[1], len(live) :], -len(live))
-        counts = np.searchsorted(live, np.multiply(sizes, self.p))
-        # A leading block is never worse conditioned than the whole, so the search starts at the largest.
-        sound = next(
-            (at + 1 for at in reversed(range(len(sizes))) if _is_sound(stacked, lengths[live], counts[at])), 0
-        )
-        is_used = np.arange(len(projected)) < counts[:, None]
-        squares, found = ~is_used @ projected**2, np.multiply(projected.T, is_used[:, None], order="C")
-        if sound and (count := counts[sound - 1]):
-            # With zeros below its count, each size is solved by the same triangle.
-            solve_upper(stacked[:count, :count], found[:sound].reshape(-1, len(projected)).T[:count])
-        for at, count in enumerate(counts[sound:], sound):
-            solution, left = self._by_svd(np.triu(stacked[:count, :count]), projected[:count])
-            found[at, :, :count] = solution
-            squares[at] += left
-        solutions = np.zeros((len(sizes), len(targets), largest, self.p))
-        solutions.reshape(*squares.shape, -1)[..., live] = found[..., : len(live)]
-        return [each[:, :size] for each, size in zip(solutions, sizes, strict=True)], squares
+        lags = (orders[..., None] * (self.p + 1) + np.arange(1, self.p + 1)).reshape(len(orders), -1)
+        stacked = columns.reshape(-1, columns.shape[2])[np.hstack([lags, groups * (self.p + 1)])]
+        lengths, counts = self._lengths[orders].reshape(lags.shape), np.multiply(sizes, self.p)
+        solutions = np.zeros((len(sizes), *groups.shape, lags.shape[1]))
+        squares, is_solved = np.empty(solutions.shape[:3]), np.zeros(len(groups), bool)
+        if groups.shape[1] == 1:
+            (solutions[:, :, 0], squares[..., 0]), is_solved = by_cholesky(stacked, lengths, counts)
+        for at in np.flatnonzero(~is_solved):
+            # A constant series gets no weight; without it the rest usually has full rank.
+            live = np.flatnonzero(lengths[at])
+            kept = stacked[at, np.append(live, np.arange(-groups.shape[1], 0))]
+            found, squares[:, at] = by_qr(kept, lengths[at, live], np.searchsorted(live, counts), self.rows)
+            solutions[:, at] = 0
+            solutions[:, at][..., live] = found
+        return solutions, squares
 
     def _by_gram(
         self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]
@@ -142,15 +134,15 @@ class Design:
         squares = np.vecdot(residuals, residuals)
         for at in np.flatnonzero(~_is_within(residuals, _EXACT, wanted)).tolist():
             size, solution = sizes[at], solutions[at]
-            near = _is_within(residuals[at], _GRAM_LIMIT, wanted)
+            near = _is_within(residuals[at], GRAM_LIMIT, wanted)
             if near:
                 (correction,), (left,) = self._dual(chosen[:size], [size], residuals[at])
                 change, whole = (each.reshape(len(targets), -1) for each in (correction, solution))
-                near = _is_within(change, _GRAM_LIMIT, whole)
+                near = _is_within(change, GRAM_LIMIT, whole)
                 solutions[at], squares[at] = solution + correction, np.vecdot(left, left)
             if not near:
                 matrix = self._columns[order[:size], 1:].reshape(-1, self.rows).T
-                solution, squares[at] = self._by_svd(matrix, wanted.T)
+                solution, squares[at] = by_svd(matrix, wanted.T, self.rows)
                 solutions[at] = solution.reshape(len(targets), size, self.p)
         return solutions, squares
 
@@ -186,18 +178,6 @@ class Design:
         return as_strided(
             by_lag[..., self.p - 1 :], (*by_lag.shape[:-1], self.rows), (*outer, lag - time, time)
         )
-
-    def _by_svd(self, matrix: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """From row × column and row × target: the target × column shortest solution, and its squares."""
-        rcond = np.finfo(float).eps * max(self.rows, matrix.shape[1])
-        solution = np.linalg.lstsq(matrix, wanted, rcond=rcond)[0]
-        return solution.T, ((wanted - matrix @ solution) ** 2).sum(axis=0)
-
-
-def _is_sound(upper: np.ndarray, lengths: np.ndarray, count: int) -> bool:
-    """Whether the first `count` columns of an R factor, scaled to length 1, are well conditioned."""
-    scaled = np.multiply(upper[:count, :count], 1 / lengths[:count], order="F")
-    return not count or reciprocal_condition(scaled) > _QR_LIMIT
 
 
 def _is_within(change: np.ndarray, share: float, whole: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from lagviz.models.linear.least_squares import LeastSquaresModel
 from lagviz.models.neighbours import best_first, own_first
 
 _LADDER = (1, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500, 1000, 2000, 5000)
-_MOST_FOR_EVERY_K = 16
+_MOST_FOR_EVERY_K, _MOST_SERIES_FOR_EVERY_K = 16, 1000
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,6 @@ class SelectionModel(LeastSquaresModel):
         allowed = self.k_range(series)
         high = allowed[-1] if high is None else min(high, allowed[-1])
         low = min(max(low, allowed[0]), high)
-        if high - low < _MOST_FOR_EVERY_K:
+        if high - low < _MOST_FOR_EVERY_K and series <= _MOST_SERIES_FOR_EVERY_K:
             return list(range(low, high + 1))
-        return [low, *(k for k in _LADDER if low < k < high), high]
+        return sorted({low, *(k for k in _LADDER if low < k < high), high})

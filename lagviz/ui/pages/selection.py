@@ -79,7 +79,10 @@ def show() -> None:
     )
     _current_model(study, best)
     _explain_peak(curve)
-    display.notes([*study.notes(methods), study.settings_text(), FLATTERED])
+    notes = [*study.notes(methods), study.settings_text(), FLATTERED]
+    if study.is_large and study.k_range.value == study.k_range.default:
+        notes.append(f"With so many series, k stops at {study.k_range.value[1]}. A wider range takes longer.")
+    display.notes(notes)
     _search(study, best)
     python_code.show(snippets.sweep(best, study.ks(best.name), study.trial))
 

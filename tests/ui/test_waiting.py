@@ -1,0 +1,90 @@
+"""Working ahead while the app is idle, and what a page shows until its result is there."""
+
+import threading
+
+import pytest
+
+from lagviz.core.cache import FITS, RESULTS
+from lagviz.ui import display, idle, next_pages, waiting
+from lagviz.ui.waiting import ProgressBar
+from tests.visit import GOOD
+
+
+@pytest.fixture
+def ahead(monkeypatch):
+    """The threads that work ahead, which here start without a pause."""
+    threads, start = [], idle.work_ahead
+    monkeypatch.setattr(idle, "work_ahead", lambda tasks: threads.append(start(tasks)))
+    for pause in ("PAUSE_SECONDS", "FIRST_PAUSE_SECONDS"):
+        monkeypatch.setattr(idle, pause, 0)
+    return threads
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("work", "page", "choices"),
+    [
+        ("drivers", "drivers", {}),
+        ("drivers", "drivers", {"target": "s1", "drivers s1": ["s0"]}),
+        ("forecast", "forecast", {}),
+        ("other_models", "forecast", {"forecast_tab": "Compare all models"}),
+        ("error_map", "error_map", {}),
+        ("selection", "selection", {}),
+    ],
+)
+def test_a_page_that_was_worked_ahead_has_no_long_work_left(
+    visit_with, ahead, monkeypatch, work, page, choices
+):
+    def report(self, part, parts):
+        return lambda done: left.append(self._text)
+
+    FITS.clear()
+    RESULTS.clear()
+    visit, left = visit_with(GOOD.values, GOOD.sites), []
+    visit.app.session_state["choices"].update(choices)
+    monkeypatch.setattr(next_pages, "_NEXT", {"data": [work]})
+    visit.run()
+    ahead[-1].join()
+    monkeypatch.setattr(ProgressBar, "part", report)
+    assert visit.go(page).charts
+    assert left == []
+
+
+def test_work_ahead_is_given_up_when_the_visitor_acts(visit_with, ahead, monkeypatch):
+    begun, later = threading.Event(), []
+
+    def endless():
+        report = ProgressBar("").part(0, 1)
+        while True:
+            begun.set()
+            report(0)
+
+    visit = visit_with(GOOD.values)
+    with monkeypatch.context() as patch:
+        patch.setattr(next_pages, "tasks_after", lambda page: [endless, lambda: later.append(True)])
+        visit.run()
+    thread = ahead[-1]
+    assert begun.wait(60)
+    visit.go("report")
+    thread.join(60)
+    assert not thread.is_alive() and not later
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("page", "first"),
+    [
+        ("forecast", "Last value (last) has a test error"),
+        ("error_map", "Last value (last) has a test error"),
+        ("network", "while larger models are being tried"),
+    ],
+)
+def test_a_slow_page_shows_something_cheap_first_and_leaves_none_of_it(visit_with, monkeypatch, page, first):
+    visit, findings, state = visit_with(GOOD.values, GOOD.sites), [], display.finding
+    FITS.clear()
+    RESULTS.clear()
+    monkeypatch.setattr(waiting, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(display, "finding", lambda top, text: findings.append(text) or state(top, text))
+    slow = visit.go(page).text, visit.charts
+    assert first in findings[0] and first not in visit.text
+    assert (visit.run().text, visit.charts) == slow
