@@ -56,7 +56,7 @@ _ROUNDS = 5
 _IDLE = '[data-test-script-state="notRunning"]'
 _FIGURE = '.js-plotly-plot :is(.trace, .hm), [data-testid="stDeckGlJsonChart"] canvas'
 _IN_SIX_SECONDS = ("Forecast", "Error map")
-_READING_MILLISECONDS = 2000
+_READING_MILLISECONDS = 5000
 
 
 def until(page: Page, selector: str) -> None:
@@ -108,7 +108,7 @@ def opening_times(page: Page, title: str) -> tuple[float, float]:
 
 @contextmanager
 def with_empty_caches(browser: Browser, folder: Path, file: Path) -> Iterator[Page]:
-    """On Report, which has no figure and after which nothing is computed ahead."""
+    """On Report, which has no figure. While it is open, libraries are imported but nothing is computed."""
     with serving(folder, file) as server:
         (page := guarded_page(browser, server.address, [])).goto(f"{server.address}/report")
         page.locator(".st-key-finding p").wait_for()

@@ -29,7 +29,7 @@ def main(report: Report, data: Path) -> None:
     slow = cache(lambda: plain.sweep(ready.values, ready.sites, "knn", KS, **SETTINGS))
     report.figure("the plain loop", baseline := best_time(slow, 1), "s")
     seconds = cold_time(fast)
-    report.figure(f"lagviz.sweep: {seconds:.2f} s, in times as fast", baseline / seconds, least=60)
+    report.figure(f"lagviz.sweep: {seconds:.2f} s, in times as fast", baseline / seconds, least=90)
     report.figure("the same again", best_time(fast), "s")
     difference = (fast().table / slow() - 1)[["validation_rmse", "norm"]].abs().max(axis=None)
     report.figure("largest relative difference in validation error and norm", difference, most=1e-6)

@@ -14,8 +14,6 @@ from lagviz.core.errors import InputError
 from lagviz.core.limits import ANALYSIS_SUFFIX, MOST_BYTES, MOST_UNPACKED
 
 LOCAL = "127.0.0.1"
-# While a page computes, each step of sending to the browser waits this long for Python's lock.
-_SECONDS_A_TURN = 0.0005
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -35,7 +33,6 @@ def _serve(options: argparse.Namespace) -> None:
         os.environ[variable] = str(path or "")
     never_ask_for_external_address()
     reuse_freed_memory()
-    sys.setswitchinterval(_SECONDS_A_TURN)
     warm_up()
     settings = {
         "server.address": options.address,

@@ -47,6 +47,7 @@ def _shortcuts():
         shortcuts.apply(patch)
         # Work in the background would disturb the tests that count fits. The browser tests have it.
         patch.setattr(next_pages, "_NEXT", {})
+        patch.setattr(next_pages, "_SLOW_IMPORTS", ())
         yield
 
 

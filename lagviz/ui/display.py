@@ -18,7 +18,7 @@ _PLOTLY = {
     "displaylogo": False,
     "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "sendChartToCloud"],
 }
-_ROWS_UNSCROLLED = 14
+_ROWS_UNSCROLLED = 16
 # Hints for a program, such as (zero_to=), mean nothing on a page.
 _KEYWORD_HINT = re.compile(r" \((?:\w+=[^()]*|clip|max_step)\)|, or prepare\([^()]*\)")
 

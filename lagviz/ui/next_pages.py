@@ -1,5 +1,6 @@
 """What the visitor is likely to open next, and the costly work that each of those pages begins with."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -25,14 +26,16 @@ _WORK = {
     "error_map": "error_map:compute_ahead",
     "selection": "selection:compute_ahead",
 }
+# Most pages need some of these, and would wait for them once.
+_SLOW_IMPORTS = ("scipy.linalg", "scipy.special", "scipy.optimize", "scipy.ndimage", "scipy.signal", "joblib")
 # On more values than this, a guess would cost too much memory and push real results out of the caches.
 _MOST_VALUES = 1_000_000
 
 
-def tasks_after(page: str) -> list[Callable[[], None]]:
-    if workspace.source().data.values.size > _MOST_VALUES:
-        return []
-    return [partial(_compute, name) for name in _NEXT.get(page, ())]
+def tasks_after(page: str) -> list[Callable[[], object]]:
+    is_small = workspace.source().data.values.size <= _MOST_VALUES
+    pages = [partial(_compute, name) for name in _NEXT.get(page, ()) if is_small]
+    return [*pages, *(partial(import_module, name) for name in _SLOW_IMPORTS if name not in sys.modules)]
 
 
 def _compute(name: str) -> None:

@@ -21,6 +21,7 @@ Place = DeltaGenerator
 SELECTORS = {
     "main": '[data-testid="stMainBlockContainer"]',
     "header": '[data-testid="stHeader"]',
+    "status": '[data-testid="stStatusWidget"]',
     "bottom": '[data-testid="stBottomBlockContainer"]',
     "sidebar": '[data-testid="stSidebar"]',
     "sidebar-header": '[data-testid="stSidebarHeader"]',

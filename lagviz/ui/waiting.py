@@ -52,7 +52,9 @@ class Meanwhile:
     """Holds the place of a result. If the work inside takes a while, what was last offered is drawn there."""
 
     def __init__(self) -> None:
-        self._outer = st.container()
+        with st.container(gap=None):
+            # Both are there in every run, so that the result keeps its place in the browser.
+            self._early, self._result = st.container(), st.container()
         self._inner: Place | None = None
         self._draw: Callable[[str], None] | None = None
         self._due = time.monotonic() + _QUIET_SECONDS
@@ -73,14 +75,13 @@ class Meanwhile:
     def draw_if_due(self) -> None:
         if self._draw and time.monotonic() >= self._due:
             draw, self._draw = self._draw, None
-            # Emptied only now, so that a quick redraw leaves the earlier result in view.
-            self._inner = self._inner or self._outer.empty()
+            self._inner = self._inner or self._early.empty()
             with self._inner.container(), suppress(InputError):
                 draw(f"so_far_{secrets.token_hex(4)}")
             self._due = time.monotonic() + _SECONDS_BETWEEN_DRAWINGS
 
     def place(self) -> Place:
-        """For the result. A container in the very place of another would keep its content for a while."""
+        """For the result."""
         if self._inner:
             self._inner.empty()
-        return self._outer.container()
+        return self._result

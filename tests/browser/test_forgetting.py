@@ -34,6 +34,7 @@ def test_the_fit_moves_before_the_mouse_is_released_and_the_page_follows_after(o
 
     assert float(opacity) < 0.5
     tab.gesture(drag)
+    tab.page.get_by_role("tab", name="Best λ").click()
     tab.click_on(tab.plot("error_surface").locator(".scatterlayer .point").first, until="At 1 month ahead")
     expect(tab.finding).to_contain_text("best in training")
     expect(plot).to_contain_text("a memory of")

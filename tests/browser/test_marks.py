@@ -14,7 +14,8 @@ def test_a_click_on_a_row_makes_it_the_header(address, open_tab, tmp_path):
     (path := tmp_path / "units.csv").write_text("\n".join([names, "unit,mm,cm,dm,m,km", *rows]))
     tab = open_tab(address)
     tab.upload("data", path)
-    tab.sees("The file, and how it was read")
+    tab.sees("units.csv")
+    tab.page.get_by_text("The file, and how it was read").click()
 
     def click(timeout):
         grid = tab.page.locator(f'[class*="st-key-raw_file_"]{CURRENT} .dvn-scroller')

@@ -47,6 +47,8 @@ class Explorer:
         for kind in WITH_OPTIONS:
             monkeypatch.setattr(st, kind, self._noting(getattr(st, kind), self.options, 1))
         monkeypatch.setattr(st, "tabs", self._noting(st.tabs, self.tabs, 0))
+        # Folded parts have controls too.
+        monkeypatch.setattr("lagviz.ui.choices.fold", lambda name, label, draw: draw())
         self.visit = Visit(example=example, **({"steps": STEPS[example]} if example in STEPS else {}))
 
     def explore(self):

@@ -1,21 +1,25 @@
 """Scores as known, the further models, and the tabs of the Forecast page."""
 
+import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import lagviz
 from lagviz.core.phrases import number
+from lagviz.figures.forecast import future_figure
 from lagviz.models.registry import MODELS
 from tests.support import seasonal
 from tests.visit import AWKWARD, GOOD, with_gaps
 
 pytestmark = pytest.mark.slow
+ALL_MODELS = ("forecast_tab", "Compare all models")
 
 
 def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit_with):
-    visit = visit_with(GOOD.values, GOOD.sites).go("forecast")
+    visit = visit_with(GOOD.values, GOOD.sites).go("forecast").open(*ALL_MODELS)
     models = visit.column("Model")
     assert sorted(re.search(r"\((\w+)", name)[1] for name in models) == sorted(
         set(MODELS) - {"seasonal_last"}
@@ -30,6 +34,7 @@ def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit
 def test_a_recipe_that_looks_ahead_gets_both_scores_and_the_switch(visit_with):
     values = with_gaps(GOOD.values)
     visit = visit_with(values, GOOD.sites).go("prepare").set("recipe_fill", "Smooth curve").go("forecast")
+    visit.open(*ALL_MODELS)
     row, ready = visit.column("Model").index("Last value (last)"), lagviz.prepare(values, fill="spline")
     for title, known in (("Test, as known", True), ("Test, prepared", False)):
         assert visit.column(title)[row] == number(
@@ -57,8 +62,8 @@ def test_every_forecast_tab_copes_with_awkward_data(visit_with, case):
     visit = visit_with(*AWKWARD[case][:2]).go("prepare").set("recipe_fill", "Straight line")
     visit.set("recipe_log10", True).set("recipe_standardise", True).go("forecast").set("original_units", True)
     assert "With the log undone" in visit.text
-    for tab in ("Do the intervals hold?", "Does refitting help?"):
-        assert visit.open("forecast_tab", tab).charts >= 2
+    for tab, charts in {ALL_MODELS[1]: 2, "Do the intervals hold?": 1, "Does refitting help?": 2}.items():
+        assert visit.open("forecast_tab", tab).charts == charts
         assert not visit.app.error and "undefined" not in visit.text
     assert visit.open("refitting", "forgetting").charts >= 2
 
@@ -69,6 +74,7 @@ def test_gaps_need_no_preparing_on_forecast_and_error_map(visit_with):
     expected = lagviz.backtest(values, "auto", horizon=8, as_known=True)
     assert f"(auto) has a test error of {number(expected.rmse)}" in visit.finding
     assert "repeating last season" in visit.finding and "The data has a yearly season" in visit.text
+    visit.open(*ALL_MODELS)
     assert "Fill the gaps on Prepare" in visit.text and "Own past (ar)" not in visit.column("Model")
     assert "(auto) beats repeating the last value for 5 of 5" in visit.go("error_map").finding
     assert "repeating last season" in visit.set("baseline", "seasonal_last").finding
@@ -82,7 +88,7 @@ def test_the_usual_lags_and_horizon_follow_the_step(visit_with, step, rows, reac
 
 def test_series_of_different_sizes_are_compared_by_skill(visit_with):
     values = GOOD.values * 10.0 ** np.arange(5)
-    visit = visit_with(values, GOOD.sites).go("forecast")
+    visit = visit_with(values, GOOD.sites).go("forecast").open(*ALL_MODELS)
     skills = list(map(float, visit.column("Validation skill")))
     assert skills == sorted(skills) and "has a test skill" in visit.finding
     row = visit.column("Model").index("Last value (last)")
@@ -103,3 +109,31 @@ def test_named_drivers_reach_the_blend_and_its_python(visit_with):
     named, found = (lagviz.backtest(GOOD, "auto", 5, horizon=6, drivers=each) for each in (["s3"], None))
     assert number(named.rmse) != number(found.rmse) and f"error of {number(named.rmse)}" in visit.finding
     assert any("drivers=['s3']" in each.value for each in visit.app.code)
+
+
+def test_the_error_map_fits_the_other_models_only_on_request(visit_with):
+    def boxes():
+        traces = (
+            trace for chart in visit.app.get("plotly_chart") for trace in json.loads(chart.proto.spec)["data"]
+        )
+        return sum(trace["type"] == "box" for trace in traces)
+
+    visit = visit_with(GOOD.values, GOOD.sites).go("error_map")
+    assert boxes() == 3
+    visit.set("all_models", True)
+    assert boxes() == len(MODELS) - 1
+
+
+def test_the_forecast_opens_on_the_series_that_is_to_be_explained(visit_with):
+    assert visit_with(GOOD.values[["s0", "s1"]]).go("forecast").widget("forecast_series").value == ["s1"]
+
+
+def test_a_rise_from_a_quiet_spell_stays_in_the_picture():
+    history = pd.Series([9.0, *np.linspace(0, 0.01, 99)])
+    rise, runaway = (
+        future_figure(
+            history, pd.DataFrame(dict.fromkeys(["mean", "lower", "upper"], top), [100]), "ar", "", ""
+        )
+        for top in (1.0, 1e6)
+    )
+    assert rise.layout.yaxis.range is None and runaway.layout.yaxis.range[1] < 1

@@ -7,7 +7,7 @@ import pytest
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.ui import display, idle, next_pages, waiting
 from lagviz.ui.waiting import ProgressBar
-from tests.visit import GOOD
+from tests.visit import GOOD, Visit
 
 
 @pytest.fixture
@@ -88,3 +88,14 @@ def test_a_slow_page_shows_something_cheap_first_and_leaves_none_of_it(visit_wit
     slow = visit.go(page).text, visit.charts
     assert first in findings[0] and first not in visit.text
     assert (visit.run().text, visit.charts) == slow
+
+
+def test_tables_and_the_raw_file_are_sent_only_once_they_are_opened(visit_with):
+    visit = visit_with(GOOD.values)
+    assert len(visit.app.dataframe) == 0
+    assert len(visit.open("data_tables", True).app.dataframe) == 1
+
+
+def test_a_file_that_cannot_be_read_is_shown_at_once():
+    visit = Visit().upload("data", "words.csv", "name,colour\nann,red\nbo,green\n")
+    assert visit.app.error and len(visit.app.dataframe) == 1

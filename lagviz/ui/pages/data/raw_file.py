@@ -50,7 +50,7 @@ def raw_file(part: Part, attempt: Attempt, *, in_doubt: bool) -> None:
         # It then stays open, also once a mark has settled the doubt.
         opened.setdefault(part.file.key, True)
     is_open = opened.get(part.file.key, False)
-    bound = bind("raw_file", is_open, partial(opened.__setitem__, part.file.key))
+    bound = bind("file_shown", is_open, partial(opened.__setitem__, part.file.key))
     with st.expander(label, icon=":material/table_view:", **bound):
         if is_open:
             _marking(part, attempt)

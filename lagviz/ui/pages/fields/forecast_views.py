@@ -68,7 +68,7 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
         "Importance weights": lambda: _weights(result, step),
     }
     if errors is not None:
-        views = {"Table of errors": partial(_error_table, result, errors, actual, step), **views}
+        views["Table of errors"] = partial(_error_table, result, errors, actual, step)
     choices.tabs("field_detail", views)
     display.notes(result.notes)
     python_code.show(
