@@ -166,7 +166,7 @@ class _Encoder:
             return ["duration", self.tree(value.asm8)]
         if type(value) is pd.DateOffset:
             return ["offset", value.n, value.normalize, self.tree(value.kwds)]
-        if isinstance(value, pd.offsets.BaseOffset):
+        if isinstance(value, pd.offsets.BaseOffset) and _is_known_by_name(value):
             return ["frequency", value.freqstr]
         if type(value) in (date, datetime):
             return [type(value).__name__, value.isoformat()]
@@ -202,6 +202,14 @@ class _Decoder:
 
 def _cells(column: pd.Series | pd.Index) -> Any:
     return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
+
+
+def _is_known_by_name(offset: pd.offsets.BaseOffset) -> bool:
+    """The name of working days with holidays, for one, leaves the holidays out."""
+    try:
+        return bool(pd.tseries.frequencies.to_offset(offset.freqstr) == offset)
+    except (ValueError, NotImplementedError):
+        return False
 
 
 @cache

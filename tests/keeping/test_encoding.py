@@ -137,6 +137,19 @@ def test_what_is_no_data_is_refused(value):
         encoded([value])
 
 
+@pytest.mark.parametrize(
+    "offset",
+    [
+        pd.offsets.CustomBusinessDay(holidays=["2024-01-02"]),
+        pd.offsets.BusinessHour(start="07:00"),
+        pd.offsets.Easter(),
+    ],
+)
+def test_a_frequency_that_would_come_back_as_another_is_refused(offset):
+    with pytest.raises(UnkeepableError):
+        encoded(offset)
+
+
 def test_any_changed_or_missing_byte_is_noticed():
     whole = content({"a": np.arange(3.0)})
     with pytest.raises(ValueError):

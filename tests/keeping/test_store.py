@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import shutil
 import stat
 import time
 from dataclasses import replace
@@ -15,7 +16,8 @@ from lagviz.keeping import analyses, fits
 from lagviz.keeping.analyses import Work
 from lagviz.keeping.store import Store
 from lagviz.project.analysis import Analysis, Pin
-from tests.support import panel
+from lagviz.project.analysis_file import load
+from tests.support import ROOT, panel
 
 PIN = Pin("A figure", json.dumps({"data": [], "layout": {}}), "=1+1", settings=(("Lags", "3"),))
 
@@ -71,6 +73,23 @@ def test_work_comes_back_after_a_restart_to_its_owner_alone(start):
     assert (found.content, found.page, found.pins) == (given.content, "forecast", (PIN,))
     assert found.data.data.values.equals(given.data.data.values)
     assert (titles(store), titles(store, "another")) == (["file 0"], [])
+
+
+def test_work_in_version_1_opens(start):
+    """Written out here, so that a change of the format cannot change the test with it."""
+    written = """{"version": 1, "page": "forecast", "title": "Mine", "source": {"key": 0},
+        "recipe": {"log10": true}, "choices": {"order": 3},
+        "pins": [{"title": "A figure", "figure": "{\\"data\\": [], \\"layout\\": {}}", "caption": "=1+1",
+            "page": "", "finding": "", "settings": [["Lags", "3"]], "notes": [], "code": ""}]}"""
+    (folder := start().folder.path / "analyses").mkdir(parents=True)
+    (folder / "291a43afb55cebe3-c678e72cea46c319-73086bc4b5c4a1d5.json").write_text(written)
+    shutil.copy(data := ROOT / "tests/fixtures/version_2.lagviz", folder / "291a43afb55cebe3.lagviz")
+    kept = start().analyses
+    (recent,), notes = kept.recent("me")
+    found = kept.read(recent.name)
+    assert (recent.title, found.page, found.pins, notes) == ("Mine", "forecast", (PIN,), [])
+    assert (found.recipe, found.choices) == (Recipe(log10=True), {"order": 3})
+    assert found.data.data.values.equals(load(data).data.values)
 
 
 def test_a_change_replaces_the_earlier_state_and_does_not_write_the_data_again(start):
