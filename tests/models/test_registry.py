@@ -64,7 +64,7 @@ def test_its_setting_is_refused_for_other_models():
 @pytest.mark.slow
 def test_it_joins_the_comparison_and_the_map(visit_with):
     expected = lagviz.backtest(GOOD, "toy", horizon=6)
-    visit = visit_with(GOOD.values, GOOD.sites).go("forecast")
+    visit = visit_with(GOOD.values, GOOD.sites).go("forecast").open("forecast_tab", "Compare all models")
     row = [name.removesuffix(" ★") for name in visit.column("Model")].index("A quantile of the past (toy)")
     assert visit.column("Test")[row] == number(expected.rmse)
 
