@@ -18,11 +18,12 @@ MOST_GROWTH = 1.5
 MEGABYTES = (12.5, 50, 150)
 # The peak that a fresh process reaches by reading, beyond what its imports take.
 _MEMORY = """
-import sys, lagviz, pyarrow.csv, pyarrow.compute
+import sys, pyarrow.csv, pyarrow.compute
+from lagviz import read
 def peak():
     return int(next(line for line in open("/proc/self/status") if line.startswith("VmHWM")).split()[1])
 before = peak()
-lagviz.read(sys.argv[1])
+read(sys.argv[1])
 print((peak() - before) / 1000)
 """
 
