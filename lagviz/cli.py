@@ -27,11 +27,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 def _serve(options: argparse.Namespace) -> None:
     from lagviz.ui.launch import DATA_VARIABLE, SITES_VARIABLE, warm_up
-    from lagviz.ui.streamlit_internals import never_ask_for_external_address
+    from lagviz.ui.streamlit_internals import never_ask_for_external_address, never_offer_skills
 
     for variable, path in ((DATA_VARIABLE, options.file), (SITES_VARIABLE, options.sites)):
         os.environ[variable] = str(path or "")
     never_ask_for_external_address()
+    never_offer_skills()
     reuse_freed_memory()
     warm_up()
     settings = {

@@ -11,6 +11,7 @@ from functools import cache
 from streamlit import net_util, runtime
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.state import get_session_state
+from streamlit.web import skills
 
 from lagviz.core.app_files import ASSETS
 
@@ -62,3 +63,12 @@ def is_serving() -> bool:
 def never_ask_for_external_address() -> None:
     """Streamlit asks a web service for our address when it listens widely or meets a foreign origin."""
     net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+
+
+def never_offer_skills() -> None:
+    """Streamlit offers tools for app developers, in a box that covers the controls.
+
+    The documented option against that also hides the app's address.
+    """
+    skills.agent_harness_present = lambda: False
+    skills.are_skills_installed = lambda: True
