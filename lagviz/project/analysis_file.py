@@ -22,7 +22,6 @@ from lagviz.project.stored_upload import StoredUpload
 from lagviz.reading.decode.sources import ZIP_START, Archive, content_of
 from lagviz.reading.limits import MOST_UNPACKED, check_unpacked
 
-SUFFIX = ANALYSIS_SUFFIX
 VERSION = 2
 UPLOAD_LEFT_OUT = (
     "The analysis was saved without the uploaded files, which would take it past the limit of 1 GB. "
@@ -80,7 +79,7 @@ def load(path: str | os.PathLike[str]) -> Analysis:
 
 
 def is_analysis(name: str, content: bytes) -> bool:
-    return name.lower().endswith(SUFFIX) or (
+    return name.lower().endswith(ANALYSIS_SUFFIX) or (
         content.startswith(ZIP_START) and content[30:].startswith(_MANIFEST.encode())
     )
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Literal
 
 import pandas as pd
 import streamlit as st
@@ -88,12 +89,18 @@ class Tested:
                 for at, (method, model) in enumerate(self.models.items())
             }
 
-    def by_horizon(self) -> pd.DataFrame:
-        """Horizon × method, relative to the last value if models are compared by skill."""
-        errors = {
-            name: test._relative if self.study.by_skill else test for name, test in self.in_order.items()
-        }
-        return pd.DataFrame({name: each.by_horizon for name, each in errors.items()})
+    def errors(self, by: Literal["by_horizon", "by_origin"]) -> pd.DataFrame:
+        """A column per method, relative to the last value if models are compared by skill."""
+        return pd.DataFrame(
+            {
+                name: getattr(test._relative if self.study.by_skill else test, by)
+                for name, test in self.in_order.items()
+            }
+        )
+
+    @property
+    def baselines(self) -> list[str]:
+        return [name for name in BASELINE_MODELS if name in self.tests]
 
     @property
     def error_title(self) -> str:
@@ -152,7 +159,7 @@ def baselines_first(top: display.Place, study: Study, method: str) -> tuple[Test
         finding = variable_choice.named(backtest_finding(tested.tests["last"], by_skill=False))
         display.finding(top, f"{finding} {full_name(method)} is being fitted.")
         display.statement("The baselines to beat: error by horizon")
-        errors = tested.by_horizon()
+        errors = tested.errors("by_horizon")
         display.plot(by_horizon_figure(errors, list(errors), study.panel.step, tested.error_title), key)
 
     with Meanwhile() as meanwhile:

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from lagviz.core.errors import InputError
+from lagviz.core.limits import ANALYSIS_SUFFIX
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.examples.catalogue import EXAMPLES
 from lagviz.project.analysis import Analysis, Pin
-from lagviz.project.analysis_file import SUFFIX, UPLOAD_LEFT_OUT, as_bytes, leaves_out_upload
+from lagviz.project.analysis_file import UPLOAD_LEFT_OUT, as_bytes, leaves_out_upload
 from lagviz.project.stored_upload import File
 from lagviz.reading.limits import MOST_UNPACKED
 from lagviz.ui import choices, pins, workspace
@@ -27,7 +28,7 @@ _SURELY_FITS = MOST_UNPACKED // 4
 
 def file_name() -> str:
     stem = re.sub(r"\.\w{2,7}$", "", workspace.source().title)
-    return ("_".join(re.findall(r"[^\W_]+", stem))[:60] or "analysis") + SUFFIX
+    return ("_".join(re.findall(r"[^\W_]+", stem))[:60] or "analysis") + ANALYSIS_SUFFIX
 
 
 def save_button(label: str, key: str, **options: Any) -> None:

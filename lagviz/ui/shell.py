@@ -131,7 +131,7 @@ def _begin_visit() -> None:
 
 
 def _open_given_files() -> None:
-    data, sites = _given_files()
+    data, sites = _given(launch.DATA_VARIABLE), _given(launch.SITES_VARIABLE)
     if data and is_analysis(data.name, data.content):
         uploads.add_analysis([data])
     elif data:
@@ -141,19 +141,13 @@ def _open_given_files() -> None:
 def read_given_files() -> None:
     """Into the caches, before any visit."""
     launch.store()
-    data = _given_files()[0]
+    data = _given(launch.DATA_VARIABLE)
     if data and not is_analysis(data.name, data.content):
         uploads.new_part(data)
 
 
-def _given_files() -> list[uploads.File | None]:
-    return [
-        _given(os.environ.get(variable, "")) for variable in (launch.DATA_VARIABLE, launch.SITES_VARIABLE)
-    ]
-
-
-def _given(name: str) -> uploads.File | None:
-    path = Path(name)
+def _given(variable: str) -> uploads.File | None:
+    path = Path(os.environ.get(variable, ""))
     return uploads.File(path.name, path.read_bytes()) if path.is_file() else None
 
 

@@ -17,7 +17,7 @@ from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute, box_plots
 from lagviz.figures.forecast import paths_figure
 from lagviz.models.base import Model
-from lagviz.models.registry import BASELINE_MODELS, full_name
+from lagviz.models.registry import full_name
 from lagviz.project import snippets
 from lagviz.ui import choices, display, model_tests, python_code, remedies, variable_choice, workspace
 from lagviz.ui.choices import Pick
@@ -68,9 +68,9 @@ def show() -> None:
         score_buttons(study)
     tested, method, place = model_tests.baselines_first(top, study, method)
     with baseline_column:
-        baseline = Pick(
-            "baseline", [name for name in BASELINE_MODELS if name in tested.tests], "last"
-        ).selectbox("Baseline", "What the model is compared with.", format_func=full_name)
+        baseline = Pick("baseline", tested.baselines, "last").selectbox(
+            "Baseline", "What the model is compared with.", format_func=full_name
+        )
     table, model = _by_site(tested), tested.models[method]
     sites = None if sites is None else sites.reindex(table.index)
     errors = SiteErrors(table, sites, method, baseline, study.by_skill)
@@ -139,7 +139,8 @@ def _per_model(errors: SiteErrors, tested: Tested) -> None:
             place = tested.add_all(lambda key: display.plot(box_plots(scores(), title), key))
     with place:
         help = "Each box holds the middle half of the sites; its line is the median."
-        display.chart("Errors per model", "errors_per_model", box_plots(scores(), title), scores(), help)
+        table = scores()
+        display.chart("Errors per model", "errors_per_model", box_plots(table, title), table, help)
 
 
 def _choose_site(name: str) -> None:

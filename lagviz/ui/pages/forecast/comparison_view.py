@@ -12,11 +12,8 @@ from lagviz.evaluation.findings import lead_verdict, two_scores
 from lagviz.evaluation.intervals import INTERVAL
 from lagviz.evaluation.score_table import score_column
 from lagviz.figures.errors import by_horizon_figure, by_origin_figure
-from lagviz.models.registry import BASELINE_MODELS
 from lagviz.ui import choices, display, model_tests
-from lagviz.ui.model_controls import (
-    score_buttons,
-)
+from lagviz.ui.model_controls import score_buttons
 from lagviz.ui.model_settings import Study
 from lagviz.ui.model_tests import Tested
 
@@ -24,7 +21,7 @@ from lagviz.ui.model_tests import Tested
 def show(tested: Tested, method: str) -> None:
     study = tested.study
     score_buttons(study)
-    with tested.add_all(lambda key: display.plot(_by_horizon(tested, method), key)):
+    with tested.add_all(lambda key: display.plot(_by_horizon(tested, method)[0], key)):
         _errors(tested, method)
     prepared = tested.prepared_errors()
     _table(tested, prepared)
@@ -33,15 +30,13 @@ def show(tested: Tested, method: str) -> None:
 
 
 def _in_focus(tested: Tested, method: str) -> list[str]:
-    baselines = [name for name in BASELINE_MODELS if name in tested.tests]
-    return list(
-        dict.fromkeys([*baselines, recommended(tested.in_order, by_skill=tested.study.by_skill), method])
-    )
+    best = recommended(tested.in_order, by_skill=tested.study.by_skill)
+    return list(dict.fromkeys([*tested.baselines, best, method]))
 
 
-def _by_horizon(tested: Tested, method: str) -> go.Figure:
-    step = tested.study.panel.step
-    return by_horizon_figure(tested.by_horizon(), _in_focus(tested, method), step, tested.error_title)
+def _by_horizon(tested: Tested, method: str) -> tuple[go.Figure, pd.DataFrame]:
+    errors, step = tested.errors("by_horizon"), tested.study.panel.step
+    return by_horizon_figure(errors, _in_focus(tested, method), step, tested.error_title), errors
 
 
 def _errors(tested: Tested, method: str) -> None:
@@ -52,13 +47,9 @@ def _errors(tested: Tested, method: str) -> None:
         help = (
             f"Over all series and origins of the test period. The faint lines are the other models.{scaled}"
         )
-        display.chart(
-            "Error by horizon", "by_horizon", _by_horizon(tested, method), tested.by_horizon(), help
-        )
+        display.chart("Error by horizon", "by_horizon", *_by_horizon(tested, method), help)
     with right:
-        by_origin = pd.DataFrame(
-            {name: (test._relative if by_skill else test).by_origin for name, test in tested.in_order.items()}
-        )
+        by_origin = tested.errors("by_origin")
         figure = by_origin_figure(by_origin[_in_focus(tested, method)], tested.error_title)
         help = (
             f"An origin is the last time that a forecast has seen. Over all series and steps ahead.{scaled}"
