@@ -1,5 +1,5 @@
 """The dashboard. Start it with `lagviz`, or with `streamlit run app.py` in a checkout."""
 
-from lagviz.ui import shell
+from lagviz.ui.shell import frame
 
-shell.run()
+frame.run()

@@ -15,11 +15,48 @@ function holdDownloadsWhileTyping() {
   };
   addEventListener("pointerdown", press, true);
   addEventListener("click", click, true);
-  return true;
+}
+
+// Streamlit reports selections, so it takes a second click on a mark for letting go of it. It knows no sliders.
+function reportGestures() {
+  const press = (event) => {
+    const plot = event.target.closest?.(".js-plotly-plot");
+    const key = plot?.closest('[class*="st-key-plot_"]')?.className.match(/st-key-plot_(\S+)/)[1];
+    if (!key) return;
+    const tell = (kind, value) => window.lagvizTell("gesture", { kind, plot: key, value });
+    if (event.target.closest(".slider-container")) {
+      const release = () => tell("release", plot.layout.sliders[0].steps[plot.layout.sliders[0].active].value);
+      addEventListener("pointerup", release, { capture: true, once: true });
+      return;
+    }
+    plot.removeListener("plotly_click", plot.lagvizClick ?? (() => {}));
+    plot.lagvizClick = ({ points }) => {
+      const { x, y, customdata } = points.find((point) => point.customdata !== undefined) ?? points[0];
+      tell("click", { x, y, customdata: ArrayBuffer.isView(customdata) ? [...customdata] : customdata });
+    };
+    plot.on("plotly_click", plot.lagvizClick);
+  };
+  addEventListener("pointerdown", press, true);
+}
+
+// Streamlit leaves the focus on the button, and puts the menu at the far end of the page.
+function focusMenusAsTheyOpen() {
+  const opened = new WeakSet();
+  const focus = () => {
+    const menu = document.querySelector(':--menu');
+    if (!menu || opened.has(menu) || !menu.checkVisibility({ visibilityProperty: true })) return;
+    opened.add(menu);
+    if (!menu.contains(document.activeElement)) {
+      menu.tabIndex = -1;
+      menu.focus({ preventScroll: true });
+    }
+  };
+  new MutationObserver(() => requestAnimationFrame(focus)).observe(document.body, { childList: true, subtree: true });
 }
 
 export default function ({ data, setTriggerValue }) {
-  window.lagvizHolding ??= holdDownloadsWhileTyping();
+  if (!window.lagvizTell) [holdDownloadsWhileTyping, reportGestures, focusMenusAsTheyOpen].forEach((start) => start());
+  window.lagvizTell = setTriggerValue;
   document.cookie = data.cookie + (location.protocol === "https:" ? "; Secure" : "");
 
   // The address follows every control. Only a change of page should be a step for the Back button.

@@ -34,7 +34,10 @@ print("Running", lagviz.cli.__file__, flush=True)
 
 @dataclass(frozen=True)
 class Server:
+    """`key` is the query that makes a browser the owner's."""
+
     address: str
+    key: str
     pid: int
 
 
@@ -75,10 +78,10 @@ def free_port() -> int:
 
 @contextmanager
 def serving(
-    folder: Path, *arguments: object, script: Path | None = None, **variables: str
+    folder: Path, *arguments: object, script: Path | None = None, port: int = 0, **variables: str
 ) -> Iterator[Server]:
     """`lagviz` with these arguments, or another Streamlit `script` with the same settings."""
-    port, log = free_port(), folder / "server.log"
+    port, log = port or free_port(), folder / "server.log"
     environment = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true", "PYTHONUNBUFFERED": "1"} | variables
     elsewhere = f"lagviz.cli.APP_ROOT = lagviz.cli.Path({str(script.parent)!r})\n" if script else ""
     command = [
@@ -93,10 +96,10 @@ def serving(
         server = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + 120
-        while f"URL: http://127.0.0.1:{port}" not in log.read_text():
+        while not (printed := re.search(rf"http://127.0.0.1:{port}/(\?key=\w+)\s", log.read_text())):
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             time.sleep(0.05)
-        yield Server(f"http://127.0.0.1:{port}", server.pid)
+        yield Server(f"http://127.0.0.1:{port}", printed[1], server.pid)
     finally:
         server.kill()
         server.wait()

@@ -27,12 +27,12 @@ SLIDERS = {
     "Correlations": "Lags",
     "Lead and lag": "Lags",
     "Lag regression": "Lags",
-    "Selection": "Horizon",
+    "Selection": "Lag order",
     "Network": "Threshold",
-    "Forecast": "Horizon",
-    "Forgetting": "Horizon",
+    "Forecast": "Lag order",
+    "Forgetting": "Held back",
     "Irregular sampling": "",
-    "Fields": "Ahead",
+    "Fields": "Last time seen",
     "Lab": "Rows",
 }
 # Resolves with the seconds from the next key or click until the script has run and every figure is drawn.
@@ -110,7 +110,7 @@ def opening_times(page: Page, title: str) -> tuple[float, float]:
 def with_empty_caches(browser: Browser, folder: Path, file: Path) -> Iterator[Page]:
     """On Report, which has no figure. While it is open, libraries are imported but nothing is computed."""
     with serving(folder, file) as server:
-        (page := guarded_page(browser, server.address, [])).goto(f"{server.address}/report")
+        (page := guarded_page(browser, server.address, [])).goto(f"{server.address}/report{server.key}")
         page.locator(".st-key-finding p").wait_for()
         page.wait_for_timeout(_READING_MILLISECONDS)
         yield page
@@ -122,7 +122,9 @@ def launch(report: Report, browser: Browser, folder: Path, files: Path) -> None:
     for _ in range(3):
         start = time.perf_counter()
         with serving(folder, files / "rivm.csv", "--sites", files / "plants.csv") as server:
-            (page := guarded_page(browser, server.address, [])).goto(server.address, wait_until="commit")
+            (page := guarded_page(browser, server.address, [])).goto(
+                f"{server.address}/{server.key}", wait_until="commit"
+            )
             until(page, _FIGURE)
             times.append(time.perf_counter() - start)
             page.context.close()

@@ -3,7 +3,6 @@
 The names in `__all__` are the public API. Every submodule is private.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -13,7 +12,9 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'lagviz' has no attribute {name!r}")
-        return getattr(import_module("lagviz.api"), name)
+        import lagviz.api
+
+        return getattr(lagviz.api, name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

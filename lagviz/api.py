@@ -21,7 +21,7 @@ from lagviz.examples.catalogue import example
 from lagviz.field.forecast import FieldForecast, forecast_field
 from lagviz.figures.plot import plot
 from lagviz.irregular.reconstruction import Reconstruction, reconstruct
-from lagviz.project.analysis import Analysis
-from lagviz.project.analysis_file import load, save
 from lagviz.reading.files import read
 from lagviz.regression.regress import Regression, regress
+from lagviz.storage.analysis import Analysis
+from lagviz.storage.analysis_file import load, save

@@ -2,50 +2,100 @@
 
 import argparse
 import os
-import runpy
+import socket
 import sys
-from collections.abc import Sequence
+import threading
+import webbrowser
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
 from pathlib import Path
 
+from lagviz.access import Gate, is_loopback
 from lagviz.core import cluster
 from lagviz.core.allocator import reuse_freed_memory
 from lagviz.core.app_files import APP_ROOT
 from lagviz.core.errors import InputError
 from lagviz.core.limits import ANALYSIS_SUFFIX, MOST_BYTES, MOST_UNPACKED
+from lagviz.ui.session.launch import LAUNCH
 
 LOCAL = "127.0.0.1"
+_EVERY_INTERFACE = ("0.0.0.0", "::")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     options = _parse(arguments)
-    from lagviz.ui import launch
+    import streamlit as st
+    from starlette.middleware import Middleware
 
-    if not options.no_keep:
-        launch.keep_in(options.keep, if_own_browser=True)
-    _serve(options)
+    @asynccontextmanager
+    async def lifespan(_: object) -> AsyncIterator[None]:
+        # Only the running server knows its port, and whether it has a screen.
+        scheme = "https" if st.get_option("server.sslCertFile") else "http"
+        path = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+        start(options, scheme, st.get_option("server.port"), path, headless=st.get_option("server.headless"))
+        threading.Thread(target=_warm_up, daemon=True).start()
+        yield
 
-
-def _serve(options: argparse.Namespace) -> None:
-    from lagviz.ui.launch import DATA_VARIABLE, SITES_VARIABLE, warm_up
-    from lagviz.ui.streamlit_internals import never_ask_for_external_address, never_offer_skills
-
-    for variable, path in ((DATA_VARIABLE, options.file), (SITES_VARIABLE, options.sites)):
-        os.environ[variable] = str(path or "")
-    never_ask_for_external_address()
-    never_offer_skills()
     reuse_freed_memory()
-    warm_up()
+    machine = socket.gethostname()
+    hosts = [options.address, machine, f"{machine.partition('.')[0]}.local"] if options.address else []
+    gate = Middleware(Gate, keys=LAUNCH.keys, hosts=hosts, proxies=options.allow_host)
     settings = {
-        "server.address": options.address,
+        "server.address": options.address or LOCAL,
         "server.fileWatcherType": "none",
-        "browser.gatherUsageStats": "false",
+        "browser.gatherUsageStats": False,
+        # The gate checks names. Streamlit would ask a web service about an origin that it is not told of.
+        "server.allowedHosts": ["*"],
+        "server.corsAllowedOrigins": [f"https://{name.lower()}" for name in options.allow_host],
+        # Its address would lack the key. This also keeps its offer of developer tools off the page.
+        "logger.hideWelcomeMessage": True,
     }
-    if options.port:
-        settings["server.port"] = options.port
-    flags = [f"--{name}={value}" for name, value in settings.items()]
-    # As `python -m streamlit run` would, but in this process, which may hold a Dask client.
-    sys.argv = ["streamlit", "run", str(APP_ROOT / "app.py"), *flags]
-    runpy.run_module("streamlit", run_name="__main__")
+    # Streamlit looks for .streamlit/ beside the script that was run.
+    sys.argv = [str(APP_ROOT / "app.py")]
+    app = st.App(APP_ROOT / "app.py", lifespan=lifespan, middleware=[gate])
+    app.run(config=settings | ({"server.port": options.port} if options.port else {}))
+
+
+def start(options: argparse.Namespace, scheme: str, port: int, path: str, *, headless: bool) -> None:
+    """Hands the app its file and folder, and the owner their key."""
+    from platformdirs import user_data_path
+
+    address, keys = options.address or LOCAL, LAUNCH.keys
+    usual = user_data_path("lagviz", appauthor=False) if is_loopback(address) and not headless else None
+    LAUNCH.file, LAUNCH.sites, LAUNCH.shared = options.file, options.sites, bool(options.address)
+    LAUNCH.folder, keys.cookie = None if options.no_keep else options.keep or usual, f"lagviz_owner_{port}"
+    if LAUNCH.folder:
+        keys.keep_secret_in(LAUNCH.folder)
+
+    def link(host: str) -> str:
+        return f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}{path}/"
+
+    own = link(LOCAL if address in _EVERY_INTERFACE else address)
+    print(f"\n  Open lagviz at this address, and keep its key to yourself:\n  {own}?key={keys.printed}\n")
+    if options.address:
+        for host in _interfaces() if address in _EVERY_INTERFACE else [address]:
+            print(f"  For visitors: {link(host)}")
+    sys.stdout.flush()
+    if not headless:
+        threading.Thread(target=webbrowser.open, args=(f"{own}?key={keys.opening}",), daemon=True).start()
+
+
+def _interfaces() -> list[str]:
+    import psutil
+
+    found = (each for own in psutil.net_if_addrs().values() for each in own if each.family == socket.AF_INET)
+    return [each.address for each in found if not is_loopback(each.address)]
+
+
+def _warm_up() -> None:
+    """Imports the app and reads the given file, while the browser is opening."""
+    from lagviz.storage.analysis_file import is_analysis
+    from lagviz.storage.upload import File
+    from lagviz.ui.session.uploads import new_part
+    from lagviz.ui.shell import frame  # noqa: F401
+
+    if LAUNCH.file and not is_analysis((file := File.at(LAUNCH.file)).name, file.content):
+        new_part(file)
 
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -55,13 +105,22 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser.add_argument("file", nargs="?", type=_file, metavar="FILE", help="a data file or saved analysis")
     parser.add_argument("--sites", type=_file, metavar="FILE", help="its sites: a table, or a file of shapes")
     parser.add_argument("--port", type=_port, metavar="N", help="default: 8501, or the next free one")
-    parser.add_argument("--address", default=LOCAL, metavar="A", help=f"default: {LOCAL}, this machine only")
+    parser.add_argument(
+        "--address", metavar="A", help=f"serve visitors there, and share FILE with them; default: {LOCAL}"
+    )
+    parser.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a further host name, such as a proxy's",
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler for the costly work")
     parser.add_argument(
         "--keep",
         type=_folder,
         metavar="DIR",
-        help="keep work and fits in this folder; default: your user folder, if lagviz opens your own browser",
+        help="keep work in this folder; default: your user folder, if lagviz opens your own browser",
     )
     parser.add_argument("--no-keep", action="store_true", help="keep nothing on disk, even with --keep")
     options = parser.parse_args(arguments)

@@ -1,7 +1,7 @@
 """Gives the Data page its address."""
 
-from lagviz.ui import shell
 from lagviz.ui.pages.data.page import show
+from lagviz.ui.shell import frame
 
-shell.enter()
+frame.enter()
 show()

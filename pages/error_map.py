@@ -1,7 +1,7 @@
 """Gives the Error map page its address."""
 
-from lagviz.ui import shell
 from lagviz.ui.pages.error_map import show
+from lagviz.ui.shell import frame
 
-shell.enter()
+frame.enter()
 show()

@@ -1,7 +1,7 @@
 """Gives the Irregular sampling page its address."""
 
-from lagviz.ui import shell
 from lagviz.ui.pages.irregular_sampling import show
+from lagviz.ui.shell import frame
 
-shell.enter()
+frame.enter()
 show()

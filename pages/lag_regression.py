@@ -1,7 +1,7 @@
 """Gives the Lag regression page its address."""
 
-from lagviz.ui import shell
 from lagviz.ui.pages.lag_regression.page import show
+from lagviz.ui.shell import frame
 
-shell.enter()
+frame.enter()
 show()

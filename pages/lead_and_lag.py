@@ -1,7 +1,7 @@
 """Gives the Lead and lag page its address."""
 
-from lagviz.ui import shell
 from lagviz.ui.pages.lead_and_lag.page import show
+from lagviz.ui.shell import frame
 
-shell.enter()
+frame.enter()
 show()

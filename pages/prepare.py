@@ -1,7 +1,7 @@
 """Gives the Prepare page its address."""
 
-from lagviz.ui import shell
 from lagviz.ui.pages.prepare.page import show
+from lagviz.ui.shell import frame
 
-shell.enter()
+frame.enter()
 show()

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 import scipy.linalg  # noqa: F401  Its BLAS must be loaded before it can be set.
 from hypothesis import settings
+from lagviz.ui.launch import DATA_VARIABLE, SITES_VARIABLE
 from threadpoolctl import threadpool_limits
 
 import lagviz
@@ -12,7 +13,6 @@ from benchmarks.sewage import RECIPE
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.models.linear.nested_solver import Design
 from lagviz.ui import next_pages
-from lagviz.ui.launch import DATA_VARIABLE, SITES_VARIABLE
 from tests import shortcuts
 from tests.support import blas_threads, real
 from tests.visit import Visit

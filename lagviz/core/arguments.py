@@ -16,12 +16,12 @@ def plain_arguments(function: Callable[Arguments, Returned]) -> Callable[Argumen
 
     @wraps(function)
     def converted(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
-        return function(*_plain(arguments), **_plain(keywords))
+        return function(*plain(arguments), **plain(keywords))
 
     return converted
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     # NumPy counts a duration among its integers.
@@ -31,7 +31,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.number | np.bool_ | np.str_):
         return value.item()
     if type(value) in (list, tuple):
-        return type(value)(map(_plain, value))
+        return type(value)(map(plain, value))
     if type(value) is dict:
-        return {name: _plain(each) for name, each in value.items()}
+        return {name: plain(each) for name, each in value.items()}
     return value

@@ -2,13 +2,11 @@
 
 import dataclasses
 import hashlib
-import math
 import sys
 import threading
-import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -18,20 +16,11 @@ T = TypeVar("T")
 _ABSENT = object()
 
 
-class Behind(Protocol):
-    """A slower and larger store, which decides by an entry's size and cost whether to take it."""
-
-    def get(self, key: Hashable, default: Any) -> Any: ...
-
-    def put(self, key: Hashable, value: object, size: int, seconds: float) -> None: ...
-
-
 class Cache:
     """Least recently used entries leave first. Callers must not change what they get back."""
 
     def __init__(self, max_bytes: int) -> None:
         self.max_bytes = max_bytes
-        self.behind: Behind | None = None
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._bytes = 0
         self._lock = threading.Lock()
@@ -42,16 +31,16 @@ class Cache:
             if key in self._entries:
                 self._entries.move_to_end(key)
                 return self._entries[key][0]
-        if self.behind is None or (value := self.behind.get(key, _ABSENT)) is _ABSENT:
-            return default
-        self._hold(key, value)
-        return value
+        return default
 
-    def put(self, key: Hashable, value: object, seconds: float = math.inf) -> None:
-        """`seconds` is how long it took to compute."""
-        size = self._hold(key, value)
-        if self.behind is not None:
-            self.behind.put(key, value, size, seconds)
+    def put(self, key: Hashable, value: object) -> None:
+        size = size_of(key) + size_of(value)
+        if size <= self.max_bytes:
+            with self._lock:
+                self._bytes += size - self._entries.pop(key, (None, 0))[1]
+                self._entries[key] = (value, size)
+                while self._bytes > self.max_bytes:
+                    self._bytes -= self._entries.popitem(last=False)[1][1]
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """A thread that asks for what another is computing waits for that."""
@@ -60,26 +49,13 @@ class Cache:
         with turn:
             value = self.get(key, _ABSENT)
             if value is _ABSENT:
-                start = time.perf_counter()
-                value = compute()
-                self.put(key, value, time.perf_counter() - start)
+                self.put(key, value := compute())
         return value
 
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
             self._bytes = 0
-
-    def _hold(self, key: Hashable, value: object) -> int:
-        """Returns its size."""
-        size = size_of(key) + size_of(value)
-        if size <= self.max_bytes:
-            with self._lock:
-                self._bytes += size - self._entries.pop(key, (None, 0))[1]
-                self._entries[key] = (value, size)
-                while self._bytes > self.max_bytes:
-                    self._bytes -= self._entries.popitem(last=False)[1][1]
-        return size
 
 
 # Apart, so that bulky coefficients never push out the small results made from them.

@@ -91,6 +91,12 @@ def run(
             future.release()
 
 
+def release_data() -> None:
+    """Lets the workers drop all that was sent to them, once no running work needs it."""
+    with _lock:
+        _sent.clear()
+
+
 def _on_workers(client: Any, shared: object, key: Hashable, lost: Any) -> Any:
     """Sent once to every worker, though Dask drops the copies that no task needs."""
     with _lock:

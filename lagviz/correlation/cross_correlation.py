@@ -102,14 +102,12 @@ def ccf(
             fitted to x. False gives the raw correlation, with a band that allows for the memory of both.
         order: the order of the classic filter, which it implies. By default BIC chooses it.
         step: the length of a lag at uneven times, such as "1h". By default about the sparser series' spacing.
-        months, weekdays, hours: count only the follower's shocks at these times, as in months=[6, 7, 8] or
+        months, weekdays, hours: count only the follower's values at these times, as in months=[6, 7, 8] or
             weekdays=["Sat", "Sun"]. Monday is 0.
     """
     prewhiten = one_of("prewhiten", prewhiten, [CLASSIC]) if isinstance(prewhiten, str) else bool(prewhiten)
     order = whole_number("order", order, least=0) if prewhiten and order is not None else None
     season, by_shocks = season_from(months, weekdays, hours), prewhiten is True and order is None
-    if season and not by_shocks:
-        raise InputError("Only the default curve can be limited to months, weekdays or hours. Use that one.")
     series, notes = lagged.checked({"x": x, "y": y})
     names = [str(each.name) for each in series]
     series = _comparable([x, y], series, notes, drop_filled=by_shocks, by_period=step is None)
@@ -117,7 +115,9 @@ def ccf(
     if by_shocks:
         reading = _by_shocks(series, lags_for, notes, step, season)
     else:
-        curve = classic_curve(series, lags_for, notes, prewhiten=bool(prewhiten), order=order, step=step)
+        curve = classic_curve(
+            series, lags_for, notes, season, prewhiten=bool(prewhiten), order=order, step=step
+        )
         reading = _by_band(curve, names, both_ways=bool(prewhiten))
     table, unit, shared = reading.curve.table, reading.curve.step, reading.shared
     if shared and reading.leads:

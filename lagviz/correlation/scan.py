@@ -18,7 +18,7 @@ from lagviz.correlation.observations import observations_of, with_fills
 from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
 from lagviz.correlation.shared_cycle import shared_cycle
 from lagviz.correlation.shocks import shocks_of
-from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
+from lagviz.data.calendar import Part, season_from
 from lagviz.data.dataset import Dataset
 from lagviz.data.timegrid import Step
 
@@ -62,6 +62,7 @@ def scan(
     months: Part = None,
     weekdays: Part = None,
     hours: Part = None,
+    progress: Progress = no_progress,
 ) -> Scan:
     """Find each pair's strongest lag in either direction, by the same evidence as `ccf`.
 
@@ -70,20 +71,9 @@ def scan(
         remove_shared: first take the mean of all standardised series out of each.
         among: test only pairs at the same "site", pairs of "neighbours", or those within a list of series.
         months, weekdays, hours: as in `ccf`.
+        progress: called with the share of the work that is done.
     """
-    season = season_from(months, weekdays, hours)
-    return run_scan(with_fills(data), min_lag, max_lag, bool(remove_shared), among, season)
-
-
-def run_scan(
-    data: Dataset,
-    min_lag: int,
-    max_lag: int,
-    remove_shared: bool,
-    among: Among = None,
-    season: Season = ALL_YEAR,
-    progress: Progress = no_progress,
-) -> Scan:
+    data, season, remove_shared = with_fills(data), season_from(months, weekdays, hours), bool(remove_shared)
     whole_number("max_lag", max_lag, least=whole_number("min_lag", min_lag, least=0))
     among = checked_among(among, data)
     if len(group_of(among) or data.values.columns) > MOST_SERIES:

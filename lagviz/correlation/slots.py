@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.data.autoregression import across_gaps
 from lagviz.data.timegrid import Step, fixed_step, round_step
@@ -28,6 +29,12 @@ class Scattered:
         spacing = np.median(np.diff(self.at))
         shocks = across_gaps(self.values, self.at / spacing)[1][1:]
         return Scattered(self.at[1:], shocks - shocks.mean())
+
+    def within(self, inside: np.ndarray) -> "Scattered":
+        """Those readings alone, around their own mean."""
+        if inside.sum() < LEAST_PAIRS:
+            raise InputError(f"Only {inside.sum()} readings lie at those times. Choose more of them.")
+        return Scattered(self.at[inside], self.values[inside] - self.values[inside].mean())
 
 
 def usual_step(series: list[pd.Series]) -> Step:

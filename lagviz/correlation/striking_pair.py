@@ -1,7 +1,5 @@
 """A pair of series worth looking at first."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
@@ -24,11 +22,11 @@ def striking_pair(values: pd.DataFrame, labels: pd.DataFrame | None = None) -> t
     return (values.columns[0], values.columns[-1]) if len(lead) < 2 else _strongest(lead)
 
 
-def pairs_searched(names: pd.Index, labels: pd.DataFrame | None) -> int:
-    """How many pairs `striking_pair` chooses from."""
-    if labels is None or (together := _meeting(labels)).empty:
-        return math.comb(len(names), 2)
-    return int(_same_site(together).sum()) // 2
+def striking_leader(values: pd.DataFrame, follower: str) -> str:
+    """The other series whose changes correlate most with this one's later changes."""
+    others = values.columns.drop(follower)
+    lead = _leads(values[[*others[:: -(-len(others) // _MOST_SERIES)], follower]])
+    return lead[follower].idxmax() if follower in lead else others[0]
 
 
 def _meeting(labels: pd.DataFrame) -> pd.DataFrame:

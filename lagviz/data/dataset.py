@@ -8,12 +8,12 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment
 from lagviz.core.result import Result
-from lagviz.data.descriptions import data_finding
 from lagviz.data.fill_marks import mark
 from lagviz.data.names import distinct
 from lagviz.data.quality import quality_notes
 from lagviz.data.recipe import Recipe
 from lagviz.data.sites import match_sites
+from lagviz.data.summary import extent_of, gaps_of
 from lagviz.data.time_index import native, time_axis
 from lagviz.data.timegrid import schedule_note
 
@@ -63,7 +63,12 @@ class Dataset(Result):
     @property
     def finding(self) -> str:
         """The series, their times and their gaps, in one sentence."""
-        return data_finding(self)
+        return f"{self.extent}, with {gaps_of(self.values, self.filled)}."
+
+    @property
+    def extent(self) -> str:
+        """Such as '64 series, every day from 2023-01-01 to 2023-12-31'."""
+        return extent_of(self.values, self.sites)
 
     def _main_table(self) -> pd.DataFrame:
         return self.values

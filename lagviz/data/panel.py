@@ -28,6 +28,7 @@ from lagviz.data.variables import find_variable, labels_of, main_variable
 
 _MUCH_FILLED = 0.05
 _UNLIKE_SPREAD = 5
+_LONGER_THAN_ANY_PAUSE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +122,13 @@ class Panel:
     def unobserved(self, start: int, end: int) -> pd.Index:
         """The series that have only filled values in these rows."""
         return self.names[self.filled[start:end].all(axis=0)]
+
+    def ended(self, test_start: int) -> pd.Index:
+        """The series with no sample in the test rows, or none for far longer than they ever paused before."""
+        rows = [np.flatnonzero(seen) for seen in ~(self.filled | np.isnan(self.actual)).T]
+        pauses = np.array([np.diff(each).max(initial=self.step.usual_reach) for each in rows])
+        last = np.array([each.max(initial=-1) for each in rows])
+        return self.names[(last < test_start) | (len(self.times) - last > _LONGER_THAN_ANY_PAUSE * pauses)]
 
     @cached_property
     def has_gaps(self) -> bool:

@@ -1,6 +1,7 @@
 """Applying a recipe to a Dataset."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.names import find, find_all
 from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Box, Recipe, Time
 from lagviz.data.time_index import as_date
-from lagviz.data.variables import find_variable
+from lagviz.data.variables import find_variable, variables_of
 
 LATER_SAMPLES_NOTE = "The fill uses later samples, so these errors are lower than real forecasts would have."
 
@@ -28,6 +29,7 @@ def prepare(
     box: Box | None = None,
     accept: Bounds | Mapping[str, Bounds] | None = None,
     coarsen: int | None = None,
+    cumulative: bool | Mapping[str, bool] = False,
     zero_to: float | None = None,
     log10: bool = False,
     step: str | float | None = None,
@@ -49,6 +51,8 @@ def prepare(
         box: (west, south, east, north) of the sites to keep. It may cross the date line.
         accept: (lowest, highest) for all series, or a mapping from series to that. Other values become gaps.
         coarsen: on a grid, take the mean of each block of this many cells by this many.
+        cumulative: whether the values are running totals, whose new counts take their place; for all series,
+            or as a mapping from some variables or series.
         zero_to: the value that replaces zeros, such as a detection limit.
         log10: take the base-10 logarithm.
         step: a regular step such as "15min", "1h", "1D", "1W", "1MS"; a number where times are numbers.
@@ -67,11 +71,15 @@ def prepare(
     data = as_dataset(data)
     if variable is not None:
         given["variable"] = find_variable(variable, data)
-    return apply_recipe(data, checked_recipe(list(data.values.columns), given))
+    if isinstance(cumulative, Mapping):
+        names = [*variables_of(data), *data.values.columns]
+        given["cumulative"] = {find(name, names, "variable or series"): on for name, on in cumulative.items()}
+    return apply_recipe(data, checked_recipe(data, given))
 
 
-def checked_recipe(names: list[str], given: Mapping[str, Any]) -> Recipe:
-    """From keywords of `prepare`, for data with these series."""
+def checked_recipe(data: Dataset, given: Mapping[str, Any]) -> Recipe:
+    """From keywords of `prepare`. Only their form is checked: a step that cannot work fails when it runs."""
+    names = list(data.values.columns)
 
     def optional(name: str, check: Callable[..., Any], **options: Any) -> Any:
         return None if given.get(name) is None else check(name, given[name], **options)
@@ -90,6 +98,7 @@ def checked_recipe(names: list[str], given: Mapping[str, Any]) -> Recipe:
         box=None if box is None else _box(box),
         accept=_accepted_ranges(given.get("accept"), names),
         coarsen=count("coarsen", 1),
+        cumulative=_running_totals(given.get("cumulative"), data),
         zero_to=optional("zero_to", finite_number),
         log10=bool(given.get("log10")),
         aggregate=one_of("aggregate", given.get("aggregate", "mean"), ("mean", "sum")),
@@ -104,7 +113,7 @@ def checked_recipe(names: list[str], given: Mapping[str, Any]) -> Recipe:
 
 def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
     variable = data.variable if recipe.variable is None else find_variable(recipe.variable, data)
-    work = steps.Work(data.values, data.filled, data.sites)
+    work = steps.Work(data.values, data.filled, data.sites, data.variable)
     for apply in steps.IN_ORDER:
         apply(work, recipe)
     sites = None if work.sites is None else work.sites.loc[work.values.columns]
@@ -117,6 +126,19 @@ def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
         recipe=recipe,
         variable=variable,
     )
+
+
+def failing_step(data: Dataset, recipe: Recipe) -> str | None:
+    """The first keyword of the recipe with which it cannot be applied, if there is one."""
+    so_far = Recipe(base_end=recipe.base_end)
+    for step in fields(Recipe):
+        if (value := getattr(recipe, step.name)) != step.default:
+            so_far = replace(so_far, **{step.name: value})
+            try:
+                apply_recipe(data, so_far)
+            except InputError:
+                return step.name
+    return None
 
 
 def learnt_until(data: Dataset) -> pd.Timestamp | float | None:
@@ -170,8 +192,15 @@ def _accepted_ranges(
     return tuple((find(name, names, "series"), _bounds(bounds)) for name, bounds in ranges.items())
 
 
+def _running_totals(cumulative: object, data: Dataset) -> tuple[tuple[str, bool], ...]:
+    given = cumulative or {}
+    if given is True:
+        given = dict.fromkeys(variables_of(data) or data.values.columns, True)
+    if not isinstance(given, Mapping) or not all(isinstance(each, bool) for each in given.values()):
+        raise InputError(f'cumulative must be True, False or such as {{"cases": True}}, not {cumulative!r}.')
+    return tuple((str(name), is_total) for name, is_total in given.items())
+
+
 def _bounds(bounds: object) -> Bounds:
     low, high = (None if end is None else finite_number("accept", end) for end in pair("accept", bounds))
-    if low is not None and high is not None and low > high:
-        raise InputError(f"The accepted range runs from {low:g} down to {high:g}. Put the lower end first.")
     return low, high

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields
 from datetime import date
+from typing import Any
 
 Time = str | date | float
 Bounds = tuple[float | None, float | None]
@@ -32,6 +33,7 @@ class Recipe:
     box: Box | None = None
     accept: tuple[tuple[str, Bounds], ...] = ()
     coarsen: int | None = None
+    cumulative: tuple[tuple[str, bool], ...] = ()
     zero_to: float | None = None
     log10: bool = False
     step: str | float | None = None
@@ -48,6 +50,12 @@ class Recipe:
     def transforms(self) -> bool:
         """Whether the prepared values are in other units than the data."""
         return bool(self.log10 or self.difference or self.season or self.standardise)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The steps that are on, for `prepare`."""
+        steps = {name: value for name, value in vars(self).items() if value != getattr(Recipe, name)}
+        return steps | {name: dict(steps[name]) for name in ("accept", "cumulative") if name in steps}
 
     def before(self, step: str) -> "Recipe":
         """Without that step and all later ones."""

@@ -30,7 +30,10 @@ class Replay:
     def __init__(self, data: Dataset, names: pd.Index, fit_end: int | None) -> None:
         raw, recipe = (data.raw or data, data.recipe or Recipe()) if fit_end is None else _one_recipe(data)
         work = steps.Work(
-            raw.values if fit_end is None else raw.values.mask(raw.filled), raw.filled, raw.sites
+            raw.values if fit_end is None else raw.values.mask(raw.filled),
+            raw.filled,
+            raw.sites,
+            raw.variable,
         )
         for apply in _BEFORE_FILL:
             apply(work, recipe)

@@ -20,6 +20,7 @@ from lagviz.data.recipe import CURVES, FILLS, TRAINING_SHARE, Recipe, Time
 from lagviz.data.resample import resample
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.timegrid import infer_step, on_grid
+from lagviz.data.totals import new_counts, said_to_be_totals
 
 _LEARNING_FILLS = (*CURVES, "ar")
 
@@ -35,6 +36,7 @@ class Work:
     values: pd.DataFrame
     filled: pd.DataFrame
     sites: pd.DataFrame | None = None
+    variable: str | None = None
     notes: list[str] = field(default_factory=list)
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
     cycle: np.ndarray = field(default_factory=lambda: np.zeros((1, 1)))
@@ -114,6 +116,11 @@ def crop_to_box(work: Work, recipe: Recipe) -> None:
 def accept(work: Work, recipe: Recipe) -> None:
     if not recipe.accept:
         return
+    for _, (low, high) in recipe.accept:
+        if low is not None and high is not None and low > high:
+            raise InputError(
+                f"The accepted range runs from {low:g} down to {high:g}. Put the lower end first."
+            )
     bounds = pd.DataFrame(dict(recipe.accept), dtype=float).reindex(columns=work.values.columns)
     outside = work.values.lt(bounds.iloc[0]) | work.values.gt(bounds.iloc[1])
     if outside.any(axis=None):
@@ -155,6 +162,23 @@ def _blocks_by_variable(
     table = coarse.loc[block].set_axis(block.index).assign(**{SITE: block, VARIABLE: variable})
     apart = sites.drop(index=block.index)[[SITE, VARIABLE]]
     return renamed, pd.concat([table.set_axis(list(renamed))[~renamed.duplicated().to_numpy()], apart])
+
+
+def take_new_counts(work: Work, recipe: Recipe) -> None:
+    said = said_to_be_totals(recipe, work.values.columns, work.sites, work.variable)
+    if not (totals := [name for name, is_total in said.items() if is_total]):
+        return
+    values = work.values.to_numpy(copy=True)
+    values[:, work.values.columns.get_indexer(totals)] = new_counts(work.values[totals])
+    # The first row has no total before it.
+    work.values = pd.DataFrame(values, *work.values.axes).iloc[1:]
+    named = listing(name for name, is_total in recipe.cumulative if is_total)
+    work.notes.append(
+        f"Taken as running totals, of which the new counts from the second row on are used: {named}."
+    )
+    work.drop_empty(" as new counts")
+    if (falls := work.values.filter(totals) < 0).any(axis=None):
+        work.notes.append(f"A total that was corrected downward gives a negative count: {work.named(falls)}.")
 
 
 def replace_zeros(work: Work, recipe: Recipe) -> None:
@@ -301,6 +325,7 @@ IN_ORDER: tuple[Apply, ...] = (
     crop_to_box,
     accept,
     coarsen,
+    take_new_counts,
     replace_zeros,
     take_log,
     regularise,

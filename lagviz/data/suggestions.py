@@ -91,7 +91,7 @@ def with_suggestions(recipe: Recipe, suggestions: list[Suggestion]) -> Recipe:
 
 
 def _observed(raw: Dataset, recipe: Recipe) -> pd.DataFrame:
-    return apply_recipe(raw, recipe.before("coarsen")).values
+    return apply_recipe(raw, replace(recipe.before("zero_to"), coarsen=None)).values
 
 
 def _floor(values: pd.DataFrame) -> float:

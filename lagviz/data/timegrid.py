@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import TypeVar
 
 import numpy as np
@@ -66,6 +67,17 @@ class Step:
         """A span that is no whole number of steps, rounded for reading."""
         length = steps * self.count
         return counted(round(length) if length >= 10 else float(f"{length:.2g}"), self.unit)
+
+    def counted_in(self, other: "Step", steps: int) -> int:
+        """So many of these steps as a whole number of the `other`, and at least one."""
+        if self.unit == other.unit:
+            return max(round(steps * self.count / other.count), 1)
+        if isinstance(self.size, Real) or isinstance(other.size, Real):
+            return steps
+        # Twelve, as months differ in length.
+        start = pd.Timestamp("2001-01-01")
+        own, others = (start + 12 * each.size - start for each in (self, other))
+        return max(round(steps * own / others), 1)
 
     @property
     def units(self) -> str:

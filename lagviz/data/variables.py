@@ -1,15 +1,11 @@
 """The variables of a Dataset, and the site of each series."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from lagviz.core.errors import InputError
+from lagviz.data.dataset import Dataset
 from lagviz.data.labels import SITE, VARIABLE, is_labelled, labels_in
 from lagviz.data.names import find, words
-
-if TYPE_CHECKING:
-    from lagviz.data.dataset import Dataset
 
 # From what tends to come first to what tends to follow. A name with none of these words lies in between.
 _EARLY = (
@@ -25,12 +21,12 @@ _LATE = (
 )
 
 
-def labels_of(data: "Dataset") -> pd.DataFrame | None:
+def labels_of(data: Dataset) -> pd.DataFrame | None:
     """Series × (site, variable), or None unless there are several variables. A site may be missing."""
     return labels_in(data.sites)
 
 
-def variables_of(data: "Dataset") -> list[str]:
+def variables_of(data: Dataset) -> list[str]:
     """In the order of the series. Empty where the data does not say what its series measure."""
     if data.sites is not None and is_labelled(data.sites):
         return list(data.sites[VARIABLE].unique())
@@ -57,7 +53,7 @@ def beside(name: str, labels: pd.DataFrame) -> list[str]:
     return [other for other in labels.index[near] if other != name]
 
 
-def find_variable(wanted: object, data: "Dataset") -> str:
+def find_variable(wanted: object, data: Dataset) -> str:
     """The variable that `wanted` means, in any letter case."""
     if not (variables := variables_of(data)):
         raise InputError("The data does not say which variable each series is. Leave the variable out.")

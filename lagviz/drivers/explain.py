@@ -16,14 +16,15 @@ from lagviz.drivers import findings, reaches, tables
 from lagviz.drivers.contest import Contest, Round
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.movements import calendar_notes
+from lagviz.drivers.posed import Posed, pose
 from lagviz.drivers.preparation import Prepared, prepare_question
-from lagviz.drivers.question import Question, pose
 from lagviz.drivers.relation import Relation, relation_of
 from lagviz.drivers.traits import WEEK
 from lagviz.drivers.treatment import overrides_of, per_variable, scale_name
 
 
 @plain_arguments
+@one_blas_thread()
 def explain(
     data: Dataset,
     target: str,
@@ -38,6 +39,7 @@ def explain(
     transform: str | Mapping[str, str] | None = None,
     calendar: bool = True,
     step: str | float | None = None,
+    progress: Progress = no_progress,
 ) -> Explanation:
     """Whether each driver leads the target, by how long, and whether it improves the target's forecast.
 
@@ -56,6 +58,7 @@ def explain(
         transform: "log", "root" or "plain".
         calendar: whether to allow for daily, weekly and yearly patterns.
         step: such as "1W". By default, that of the coarsest variable.
+        progress: called with the share of the work that is done.
     """
     question = pose(with_fills(data), target, drivers)
     wanted = overrides_of(
@@ -65,21 +68,7 @@ def explain(
         weekly_mean=weekly_mean,
         transform=transform,
     )
-    prepared = prepare_question(question, wanted, step)
-    return answer(question, prepared, horizon, max_lag, delay, calendar=bool(calendar))
-
-
-@one_blas_thread()
-def answer(
-    question: Question,
-    prepared: Prepared,
-    horizon: int | None,
-    max_lag: int | None,
-    delay: int | Mapping[str, int] | None,
-    progress: Progress = no_progress,
-    *,
-    calendar: bool,
-) -> Explanation:
+    prepared, calendar = prepare_question(question, wanted, step), bool(calendar)
     notes = [*question.notes, *prepared.notes, *prepared.unusable.values()]
     max_lag, lag_notes = reaches.checked_lag(max_lag, prepared)
     contest = Contest(prepared, _delays(delay, question), max_lag, calendar)
@@ -117,11 +106,11 @@ def answer(
         _contest=contest,
         _relations=relations,
         _rounds=played,
-        _series=question.series,
+        series=question.series,
     )
 
 
-def _delays(delay: int | Mapping[str, int] | None, question: Question) -> dict[str, int]:
+def _delays(delay: int | Mapping[str, int] | None, question: Posed) -> dict[str, int]:
     names = [question.name, *question.drivers]
     given = per_variable("delay", delay, names)
     if not isinstance(delay, Mapping):
@@ -169,9 +158,6 @@ def _method_notes(
             notes.append(
                 f"In the forecast, {name} is on a {scale_name(chosen)} scale, which did best on validation."
             )
-    for name, late in contest.delays.items():
-        if late:
-            notes.append(f"The forecasts get each value of {name} {prepared.step.span(late)} late.")
     periods = {
         f"{moment(prepared.times[split.test])} to {moment(prepared.times[split.end - 1])}"
         for split in prepared.splits.values()

@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lagviz.core.phrases import listing
 from lagviz.core.result import Result
+from lagviz.data.names import find
 from lagviz.data.timegrid import Step
-from lagviz.drivers import findings
+from lagviz.drivers import findings, tables
 from lagviz.drivers.comparison import compared
 from lagviz.drivers.contest import Contest, Round
 from lagviz.drivers.preparation import Prepared
@@ -30,6 +32,7 @@ class Explanation(Result):
         step: the length of a step in words, such as "1 day".
         delay: for the target and each driver, the steps by which its values arrive late.
         preparation: index variable; cumulative, weekly_mean and transform, as they were used.
+        series: per site, the name of the target's series there.
     """
 
     table: pd.DataFrame
@@ -45,45 +48,67 @@ class Explanation(Result):
     _contest: Contest
     _relations: dict[str, Relation]
     _rounds: dict[str, Round]
-    _series: pd.Series
+    series: pd.Series
 
     @cached_property
     def sentences(self) -> dict[str, str]:
         """Each driver's verdict, as a sentence."""
-        return {
-            name: self._prepared.unusable.get(name)
-            or findings.sentence(row, self.target, self.horizon, self._step)
-            for name, row in self.table.iterrows()
-        }
+        return self._sentences(self.table)
 
     @property
     def finding(self) -> str:
         """Whether the drivers lead the target, by how long, and whether they improve its forecast."""
-        return findings.headline(self.table, self.sentences, self.target)
+        sites = len(self._prepared.sites)
+        pooled = f" This pools all {sites:,} sites." if sites > 1 else ""
+        return findings.headline(self.table, self.sentences, self.target) + pooled + self._lateness
+
+    def table_at(self, site: str) -> pd.DataFrame:
+        """The first columns of `table`, from one site's values alone."""
+        return tables.verdicts_at(self.by_site, find(site, list(self.series.index), "site"), self.table)
+
+    def finding_at(self, site: str) -> str:
+        """The finding for one site, beside the gain over all of them."""
+        table = self.table_at(site)
+        first, sites = findings.ranked(table)[0], len(self._prepared.sites)
+        own, pooled = (each.loc[first, "gain"] for each in (table, self.table))
+        sentence = f"At {site}: {findings.headline(table, self._sentences(table), self.target)}"
+        if sites > 1 and not np.isnan(own):
+            gains = [f"{round(each, 2) + 0:.0%}".replace("-", "−") for each in (own, pooled)]
+            sentence += f" The gain from {first} is {gains[0]} here, and {gains[1]} over all {sites:,} sites."
+        return sentence + self._lateness
+
+    def _sentences(self, table: pd.DataFrame) -> dict[str, str]:
+        return {
+            name: self._prepared.unusable.get(name)
+            or findings.sentence(row, self.target, self.horizon, self._step)
+            for name, row in table.iterrows()
+        }
+
+    @property
+    def _lateness(self) -> str:
+        late = [f"{name} {self._step.span(steps)} late" for name, steps in self.delay.items() if steps]
+        return f" The forecast gets {listing(late)}." if late else ""
 
     @cached_property
     def by_site(self) -> pd.DataFrame:
-        """Index (driver, site); lead, lower, upper, r, p, gain and gain_p from that site's values alone."""
-        tables = {}
+        """Index (driver, site); lead, lower, upper, r, p, gain, gain_p and at_edge, from that site alone."""
+        found = {}
         for name, played in self._rounds.items():
-            leads = (
-                self._relations[name]
-                .by_site(int(self.table.loc[name, "scale"]))
-                .drop(columns=["at_edge", "local"])
-            )
+            leads = self._relations[name].by_site(int(self.table.loc[name, "scale"])).drop(columns="local")
             errors = [(played.outcome - each).T[:, :, None] for each in (played.with_driver, played.without)]
             overlap = self._contest.overlap(self.horizon)
             gains = pd.DataFrame(
                 [asdict(compared(own, other, overlap)) for own, other in zip(*errors, strict=True)],
                 leads.index,
             )
-            tables[name] = leads.assign(gain=gains["gain"], gain_p=gains["p"]).astype(float).dropna(how="all")
-        return pd.concat(tables, names=["driver", "site"])
+            table = leads.drop(columns="at_edge").assign(gain=gains["gain"], gain_p=gains["p"])
+            found[name] = table.astype(float).dropna(how="all").join(leads["at_edge"])
+        return pd.concat(found, names=["driver", "site"])
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
         """Index (driver, site, time); actual, with_driver and without, on the test rows at `horizon`."""
-        tables, target, ahead = {}, self._prepared.target, self._contest.ahead(self.horizon)
+        found, target, ahead = {}, self._prepared.target, self._contest.ahead(self.horizon)
         for name, played in self._rounds.items():
             own = self._contest.own_past(name)
             origins = np.arange(own.split.test, own.split.end - ahead)
@@ -93,10 +118,10 @@ class Explanation(Result):
                 columns[column] = target.unscaled((last + change[:rows]) * own.past.unit)
             index = pd.MultiIndex.from_product([self._prepared.sites, self._prepared.times[origins + ahead]])
             table = pd.DataFrame({column: values.T.ravel() for column, values in columns.items()}, index)
-            tables[name] = table[~np.isnan(played.outcome[:rows]).T.ravel()]
-        return pd.concat(tables, names=["driver", "site", "time"])
+            found[name] = table[~np.isnan(played.outcome[:rows]).T.ravel()]
+        return pd.concat(found, names=["driver", "site", "time"])
 
-    def _side_by_side(self, driver: str, site: str) -> pd.DataFrame:
+    def side_by_side(self, driver: str, site: str) -> pd.DataFrame:
         """The driver and the target at one site, prepared, over the time that they share."""
         prepared, split = self._prepared, self._prepared.splits[driver]
         variables = prepared.drivers[driver], prepared.target
@@ -104,14 +129,19 @@ class Explanation(Result):
         columns = {each.name: prepared.at_sites(each.scaled(each.values))[:, at] for each in variables}
         return pd.DataFrame(columns, prepared.times).iloc[split.start : split.end]
 
-    def _curve(self, driver: str) -> pd.Series:
+    def curve(self, driver: str) -> pd.Series:
         """By lag, the correlation that the driver's lead is the peak of."""
         curve = self._relations[driver].curves[int(self.table.loc[driver, "scale"])]
         return pd.Series(curve, range(-self.max_lag, self.max_lag + 1))
 
-    def _in_windows(self, driver: str) -> tuple[pd.DataFrame, int]:
+    def in_windows(self, driver: str) -> tuple[pd.DataFrame, int]:
         """That correlation as the middle of each moving window × lag, and the steps in a window."""
         return self._relations[driver].in_windows(int(self.table.loc[driver, "scale"]))
+
+    @property
+    def sites(self) -> pd.Index:
+        """Those that could be studied."""
+        return self._prepared.sites
 
     @property
     def _prepared(self) -> Prepared:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
 from lagviz.data.timegrid import Step
@@ -19,7 +20,7 @@ from lagviz.drivers.coverage import (
     usable_sites,
     within_limits,
 )
-from lagviz.drivers.question import EVERYWHERE, Question
+from lagviz.drivers.posed import EVERYWHERE, Posed
 from lagviz.drivers.treatment import Overrides, Treated, as_amounts, treat, treatment_notes, with_weekly_means
 
 
@@ -62,7 +63,13 @@ class Prepared:
         return values.reindex(columns=self.sites).to_numpy()
 
 
-def prepare_question(question: Question, wanted: dict[str, Overrides], step: object) -> Prepared:
+def prepare_question(question: Posed, wanted: dict[str, Overrides], step: object) -> Prepared:
+    tables = {question.name: question.target, **question.drivers}
+    key = ("prepared question", digest(*tables.values()), repr((list(tables), wanted, step)))
+    return RESULTS.remember(key, lambda: _prepared(question, wanted, step))
+
+
+def _prepared(question: Posed, wanted: dict[str, Overrides], step: object) -> Prepared:
     name = question.name
     if problem := problem_with(name, question.target):
         raise InputError(f"{problem} Choose another target.")

@@ -9,7 +9,7 @@ from lagviz.core.arguments import plain_arguments
 from lagviz.core.arrays import mean_of_known
 from lagviz.core.blas import one_blas_thread
 from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import counted, listing, moment, p_value
+from lagviz.core.phrases import counted, listing, moment, p_value, percent
 from lagviz.core.progress import Progress, no_progress
 from lagviz.core.result import Result
 from lagviz.correlation.observations import with_fills
@@ -18,8 +18,8 @@ from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.comparison import Gain, compared
 from lagviz.drivers.findings import LEAST_GAIN, is_gain
 from lagviz.drivers.movements import slow_changes
+from lagviz.drivers.posed import at_own_sites
 from lagviz.drivers.preparation import prepare_alone
-from lagviz.drivers.question import at_own_sites
 from lagviz.drivers.sentinel_search import Panel, panel_of
 from lagviz.drivers.treatment import Overrides
 
@@ -38,6 +38,7 @@ class Sentinels(Result):
         chosen: the fewest sites whose validation error comes within 2 points of the lowest.
         gain, p: 1 − their test error, and the chance of so steady a gain by luck, in levels and in changes.
         by_site: that gain at each other site.
+        series: per site, the name of its series.
     """
 
     table: pd.DataFrame
@@ -47,7 +48,7 @@ class Sentinels(Result):
     by_site: pd.Series
     variable: str
     notes: tuple[str, ...]
-    _series: pd.Series
+    series: pd.Series
 
     @property
     def finding(self) -> str:
@@ -63,11 +64,21 @@ class Sentinels(Result):
             return f"{self.chosen[0]} alone predicts {others}, {result}."
         return f"{len(self.chosen)} sites predict {others}, {result}: {listing(self.chosen, 4)}."
 
+    def finding_at(self, site: str) -> str:
+        """The finding, led by what it means for one site."""
+        if site in self.chosen:
+            return f"{site} is sentinel {self.chosen.index(site) + 1}. {self.finding}"
+        if np.isnan(saved := self.by_site.get(site, np.nan)):
+            return f"{site} has too few values to be tested. {self.finding}"
+        change = f"{percent(abs(saved))} {'less' if saved >= 0 else 'more'} error"
+        return f"The sentinels predict {site} with {change} than its usual level gives. {self.finding}"
+
     def _main_table(self) -> pd.DataFrame:
         return self.table
 
 
 @plain_arguments
+@one_blas_thread()
 def sentinels(
     data: Dataset,
     variable: str | None = None,
@@ -77,6 +88,7 @@ def sentinels(
     corrections: bool | None = None,
     weekly_mean: bool | None = None,
     transform: str | None = None,
+    progress: Progress = no_progress,
 ) -> Sentinels:
     """Which few sites predict all the others, were those no longer measured. It prepares as `explain` does.
 
@@ -84,16 +96,10 @@ def sentinels(
         variable: needed if the data has several.
         most: the longest list of sites to try.
         cumulative, corrections, weekly_mean, transform: they overrule the preparation, as in `explain`.
+        progress: called with the share of the work that is done.
     """
     wanted = Overrides(cumulative, corrections, weekly_mean, transform)
-    return find_sentinels(with_fills(data), variable, whole_number("most", most, least=1), wanted)
-
-
-@one_blas_thread()
-def find_sentinels(
-    data: Dataset, variable: str | None, most: int, wanted: Overrides, progress: Progress = no_progress
-) -> Sentinels:
-    catalogue = Catalogue(data)
+    most, catalogue = whole_number("most", most, least=1), Catalogue(with_fills(data))
     named, notes = (catalogue.only_variable(), []) if variable is None else catalogue.named(variable)
     _check_sites(len(named.sites))
     values, series, fill_notes = at_own_sites(named, list(named.sites))
@@ -130,7 +136,7 @@ def find_sentinels(
         by_site=by_site,
         variable=named.name,
         notes=(*notes, *fill_notes, *preparation_notes, *panel_notes, method),
-        _series=series,
+        series=series,
     )
 
 

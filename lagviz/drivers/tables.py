@@ -58,6 +58,16 @@ def verdicts(
     return table.assign(at_edge=table["at_edge"].eq(True), local=table["local"].eq(True))[_COLUMNS]
 
 
+def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame) -> pd.DataFrame:
+    """One site's verdicts, by the same rules as the `pooled` ones."""
+    table = by_site[by_site.index.get_level_values("site") == site].droplevel("site").reindex(pooled.index)
+    table = table.assign(p=holm(table["p"].to_numpy()), gain_p=holm(table["gain_p"].to_numpy()))
+    table["verdict"] = [findings.verdict(*row) for row in table[["p", "gain", "gain_p"]].to_numpy()]
+    linked = table["p"] < LEVEL
+    table.loc[~linked, ["lead", "lower", "upper"]] = np.nan
+    return table.assign(at_edge=table["at_edge"].eq(True) & linked)
+
+
 def _leads_and_gains(relations: dict[str, Relation], gains: pd.DataFrame, horizon: int) -> pd.DataFrame:
     """Where no link shows, no lead is named, and no lag that was tried can be ruled out."""
     rows = {}

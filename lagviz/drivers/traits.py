@@ -27,17 +27,6 @@ def is_cumulative(values: pd.DataFrame) -> bool:
     return bool(grown[values.count() > 1].mean() >= 0.5 or (is_counted(values) and _in_jerks(changes)))
 
 
-def new_counts(totals: pd.DataFrame) -> pd.DataFrame:
-    """The change since the report before. One that spans missed reports belongs to no single step."""
-
-    def changes(total: pd.Series) -> pd.Series:
-        known = total.dropna()
-        spacing = known.index.to_series().diff()
-        return known.diff().where(spacing <= 1.5 * spacing.median()) if len(known) > 1 else known.iloc[:0]
-
-    return pd.DataFrame({site: changes(total) for site, total in totals.items()}, totals.index, dtype=float)
-
-
 def is_counted(values: pd.DataFrame) -> bool:
     numbers = _known(values)
     return bool(len(numbers) and (numbers == numbers.round()).all() and is_amount(values))

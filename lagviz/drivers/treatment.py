@@ -14,6 +14,7 @@ from lagviz.core.errors import InputError, one_of
 from lagviz.core.phrases import counted, listing, moment
 from lagviz.data.names import find
 from lagviz.data.timegrid import Step
+from lagviz.data.totals import new_counts
 from lagviz.drivers import traits
 from lagviz.drivers.traits import LOG, PLAIN, ROOT, TRANSFORMS, WEEK
 
@@ -106,7 +107,7 @@ def as_amounts(
     if cumulative is None:
         cumulative = traits.is_cumulative(values[values.index <= until])
     if cumulative:
-        values = traits.new_counts(values)
+        values = new_counts(values)
     negative = values < 0
     early = (values.mask(negative) if wanted.corrections else values)[values.index <= until]
     if wanted.transform in (LOG, ROOT) and not traits.is_amount(early):

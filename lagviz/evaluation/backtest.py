@@ -251,8 +251,35 @@ def _error_figures(
 
 def backtest_finding(test: Backtest, rival: Backtest | None = None, *, by_skill: bool = False) -> str:
     """Beside repeating the last value and, if its test is given, a second baseline."""
-    error, of_last, p = test._against_last(by_skill)
-    verdicts = []
+    of_rival = rival._against_last(by_skill)[0] if rival else np.nan
+    return _sentence(test, test.variable, test._against_last(by_skill), rival, of_rival, by_skill=by_skill)
+
+
+def series_finding(test: Backtest, rival: Backtest | None, name: str, panel: Panel, trial: Trial) -> str:
+    """As `backtest_finding`, of one series alone. The test was run on `panel`, under `trial`."""
+    ours, theirs = (
+        on_test(panel, model, trial).errors[..., [panel.names.get_loc(name)]]
+        for model in (test._model, baseline(panel))
+    )
+    if np.isnan(ours).all():
+        return (
+            f"{name} has no value in the test period, or none before it, so its forecasts cannot be scored."
+        )
+    theirs = alongside(ours, theirs)
+    scores = rmse(ours), rmse(theirs), lead_p_value(ours, theirs)
+    return _sentence(test, name, scores, rival, rival.by_site[name] if rival else np.nan, by_skill=False)
+
+
+def _sentence(
+    test: Backtest,
+    subject: str | None,
+    scores: tuple[float, float, float],
+    rival: Backtest | None,
+    of_rival: float,
+    *,
+    by_skill: bool,
+) -> str:
+    (error, of_last, p), verdicts = scores, []
     if rival is not None and rival.method == test.method:
         rival = None
     if not isinstance(test._model, Last):
@@ -263,11 +290,11 @@ def backtest_finding(test: Backtest, rival: Backtest | None = None, *, by_skill:
                 verdict += ","
         verdicts.append(verdict)
     if rival:
-        verdicts.append(versus(error, rival._against_last(by_skill)[0], rival.method))
+        verdicts.append(versus(error, of_rival, rival.method))
     score = f"a test {'skill' if by_skill else 'error'} of {number(error)}"
     sentence = f"Up to {test._step.span(test.horizon)} ahead, {test._model.full_label} has {score}"
-    if test.variable is not None:
-        sentence += f" for {test.variable}"
+    if subject is not None:
+        sentence += f" for {subject}"
     if test.as_known:
         sentence += " as known"
     if verdicts:

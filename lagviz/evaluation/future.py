@@ -149,9 +149,6 @@ def _notes(panel: Panel, model: Model, ahead: Forecasts, trial: Trial) -> list[s
             f"Only {panel.step.span(test_start - fit_end)} could be held back to measure errors, so the "
             "later intervals are extrapolated."
         )
-    if len(stale := panel.names[np.isnan(ahead.panel.actual[test_start:]).all(axis=0)]):
-        notes.append(
-            f"No sample since {moment(panel.times[test_start - 1])}, so their forecasts and intervals mean "
-            f"little: {listing(stale)}."
-        )
+    if len(ended := panel.ended(test_start)):
+        notes.append(f"No recent sample, so their forecasts and intervals mean little: {listing(ended)}.")
     return notes

@@ -101,22 +101,26 @@ class Outlook:
     def times_ahead(self, horizon: int) -> pd.Index:
         return self.panel.step.after(self.panel.times[-1], horizon).rename(self.panel.times.name)
 
-    def paths(self) -> Paths:
+    def paths(self, series: str | None = None, intervals: dict[str, np.ndarray] | None = None) -> Paths:
+        """Of the mean, or of one series if each is kept. `intervals` are the test's, if they are known."""
         test, times = self.test.whole, self.panel.times
+        at = 0 if series is None else self.panel.names.get_loc(series)
         horizons = pd.RangeIndex(1, test.values.shape[1] + 1, name="horizon")
         origins, rows = (
             times[test.starts - 1].rename("origin"),
             (test.starts[:, None] + horizons.to_numpy() - 1).ravel(),
         )
-        actual = self._shown(self._actual(test))[:, 0]
-        table = {name: values.ravel() for name, values in self.with_interval(test).items()}
+        actual = self._shown(self._actual(test))[:, at]
+        table = {
+            name: values[..., at].ravel() for name, values in (intervals or self.with_interval(test)).items()
+        }
         if self.original:
             known = test.panel.units.levels_before(test.starts)
         else:
             known = test.panel.recent(test.starts, 1)[0]
         return Paths(
             pd.Series(actual, times, name="actual"),
-            pd.Series(self._shown(self._combined(known))[:, 0], origins),
+            pd.Series(self._shown(self._combined(known))[:, at], origins),
             pd.DataFrame(
                 {"time": times[rows], **table, "actual": actual[rows]},
                 pd.MultiIndex.from_product([origins, horizons]),

@@ -91,7 +91,7 @@ EXAMPLES = {
 DEFAULT_EXAMPLE = "wastewater"
 
 
-def true_signal(origin: str, name: str, times: pd.Index) -> pd.Series | None:
+def true_signal(origin: str | None, name: str, times: pd.Index) -> pd.Series | None:
     return _week().truth[name].reindex(times, method="nearest") if origin == "pressure" else None
 
 

@@ -209,8 +209,12 @@ def forecast_finding(result: FieldForecast, errors: pd.DataFrame | None) -> str:
     if errors is None:
         means, when = rolling, f"In rolling validation up to {span} ahead"
     else:
-        means = errors.xs("mae", axis=1, level="measure").mean()
-        when = f"Over the {span} from {moment(result.values.index[0])}"
+        by_step = errors.xs("mae", axis=1, level="measure")
+        means, scored = by_step.mean(), result.values.index[by_step["forecast"].notna()]
+        when = f"Over the {span} from {moment(scored[0])}"
+        if len(scored) < result.horizon:
+            checked = result._step.span(len(scored))
+            when = f"On the {checked} from {moment(scored[0])} that can be checked, of {span} forecast"
     against = " and ".join(versus(means["forecast"], means[each], each) for each in BASELINES)
     sentence = f"{when}, {name} has a mean absolute error of {number(means['forecast'])}: {against}."
     if errors is None or not rolling.get("persistence"):

@@ -33,15 +33,8 @@ _MOST_NAMED_BARS = 20
 @remembered
 def shift_figure(pair: pd.DataFrame, curve: pd.Series, lead: float, scale: int, step: Step) -> go.Figure:
     """The driver, which is the first column, slides over the target. It starts at `lead`, if there is one."""
-    driver, target = pair.columns
-    start = 0 if np.isnan(lead) else int(lead)
-    rows = int(np.clip(_ROWS_PER_SCALE * max(scale, abs(start)), _LEAST_ROWS, _MOST_ROWS))
-    seen = np.flatnonzero(pair[target].notna())
-    end = seen[-1] + 1 if len(seen) else len(pair)
-    shown = slice(max(end - rows, 0), end)
-    scores = (pair - pair.iloc[shown].mean()) / pair.iloc[shown].std().where(lambda spread: spread > 0, 1)
-    flipped = not np.isnan(lead) and curve[start] < 0
-    moving = (-scores[driver] if flipped else scores[driver]).astype(np.float32)
+    (driver, target), (scores, shown, start, flipped) = pair.columns, _lined_up(pair, curve, lead, scale)
+    moving = scores[driver].astype(np.float32)
     stride = -(-curve.index[-1] // _MOST_SHIFTS)
     shifts = sorted({0, start, *curve.index[curve.index % stride == 0]})
 
@@ -81,6 +74,29 @@ def shift_figure(pair: pd.DataFrame, curve: pd.Series, lead: float, scale: int, 
         xaxis_title=None if isinstance(pair.index, pd.DatetimeIndex) else time_title(pair.index),
         yaxis={"title": "Standard deviations", "range": [1.1 * everything.min(), 1.1 * everything.max()]},
     )
+
+
+def shift_table(pair: pd.DataFrame, curve: pd.Series, lead: float, scale: int) -> pd.DataFrame:
+    """What `shift_figure` draws at first, at all times, and the values that it is made from."""
+    scores, _, start, flipped = _lined_up(pair, curve, lead, scale)
+    driver, target = pair.columns
+    moved = f"{driver}, standardised{', upside down' if flipped else ''}, moved by {start}"
+    drawn = pd.DataFrame({moved: scores[driver].shift(start), f"{target}, standardised": scores[target]})
+    return pd.concat([drawn, pair.add_suffix(", prepared")], axis=1)
+
+
+def _lined_up(
+    pair: pd.DataFrame, curve: pd.Series, lead: float, scale: int
+) -> tuple[pd.DataFrame, slice, int, bool]:
+    """Both standardised by the rows in view; those rows; the first shift; whether the driver is flipped."""
+    start = 0 if np.isnan(lead) else int(lead)
+    rows = int(np.clip(_ROWS_PER_SCALE * max(scale, abs(start)), _LEAST_ROWS, _MOST_ROWS))
+    seen = np.flatnonzero(pair.iloc[:, 1].notna())
+    end = seen[-1] + 1 if len(seen) else len(pair)
+    shown = slice(max(end - rows, 0), end)
+    scores = (pair - pair.iloc[shown].mean()) / pair.iloc[shown].std().where(lambda spread: spread > 0, 1)
+    flipped = not np.isnan(lead) and curve[start] < 0
+    return scores * [-1 if flipped else 1, 1], shown, start, flipped
 
 
 @remembered

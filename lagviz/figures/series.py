@@ -10,7 +10,8 @@ from plotly.subplots import make_subplots
 
 from lagviz.core.colours import BLUE, GREY, ORANGE, SKY, VERMILION
 from lagviz.data.dataset import Dataset
-from lagviz.data.descriptions import value_title, with_skipped_times
+from lagviz.data.descriptions import value_title
+from lagviz.data.summary import with_skipped_times
 from lagviz.figures.cache import remembered
 from lagviz.figures.placement import Placement, backdrop
 from lagviz.figures.style import NEVER_FADED, dot_size, faded, finish, label, labels, time_title

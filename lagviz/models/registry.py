@@ -1,33 +1,45 @@
 """Every forecasting model, by name."""
 
-from pkgutil import resolve_name
 from typing import Any
 
 from lagviz.core.errors import InputError, one_of
 from lagviz.core.phrases import listing
+from lagviz.models.ar import Ar
+from lagviz.models.auto import Auto
 from lagviz.models.base import Model
+from lagviz.models.corr import Corr
+from lagviz.models.direct.model import Direct
+from lagviz.models.ets import Ets
+from lagviz.models.gnar import Gnar
+from lagviz.models.knn import Knn
+from lagviz.models.lasso import Lasso
+from lagviz.models.last import Last
+from lagviz.models.pca import Pca
+from lagviz.models.pcr import Pcr
+from lagviz.models.pooled import Pooled
+from lagviz.models.ridge import Ridge
+from lagviz.models.seasonal_last import SeasonalLast
+from lagviz.models.var import Var
 
-# A line per model, as file:class. Where two models tie, the earlier one is recommended.
-_CLASSES = (
-    "last:Last",
-    "seasonal_last:SeasonalLast",
-    "ar:Ar",
-    "var:Var",
-    "knn:Knn",
-    "corr:Corr",
-    "pca:Pca",
-    "ridge:Ridge",
-    "lasso:Lasso",
-    "pcr:Pcr",
-    "gnar:Gnar",
-    "pooled:Pooled",
-    "ets:Ets",
-    "direct.model:Direct",
-    "auto:Auto",
+# Where two models tie, the earlier one is recommended.
+_CLASSES: tuple[type[Model], ...] = (
+    Last,
+    SeasonalLast,
+    Ar,
+    Var,
+    Knn,
+    Corr,
+    Pca,
+    Ridge,
+    Lasso,
+    Pcr,
+    Gnar,
+    Pooled,
+    Ets,
+    Direct,
+    Auto,
 )
-MODELS: dict[str, type[Model]] = {
-    model.name: model for model in (resolve_name(f"lagviz.models.{each}") for each in _CLASSES)
-}
+MODELS = {model.name: model for model in _CLASSES}
 # A comparison states its errors beside those of these, as far as they suit the data.
 BASELINE_MODELS = ("last", "seasonal_last", "ar")
 USUAL_MODEL = "auto"

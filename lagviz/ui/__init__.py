@@ -1,1 +1,1 @@
-"""Streamlit state, cached calls and shared controls."""
+"""The Streamlit app. Imports run one way: shell, pages, widgets, session."""

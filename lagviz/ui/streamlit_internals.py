@@ -7,11 +7,10 @@ one that the installed Streamlit no longer has. Prefer a `key`, which gives an e
 
 import re
 from functools import cache
+from typing import Any
 
-from streamlit import net_util, runtime
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.state import get_session_state
-from streamlit.web import skills
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from lagviz.core.app_files import ASSETS
 
@@ -35,6 +34,7 @@ SELECTORS = {
     "button": '[data-testid="stButton"]',
     "download-button": '[data-testid="stDownloadButton"]',
     "popover": '[data-testid="stPopover"]',
+    "menu": '[data-testid="stPopoverBody"]',
     "expander": '[data-testid="stExpander"]',
     "upload-instructions": '[data-testid="stFileUploaderDropzoneInstructions"]',
     "out-of-date": '[data-stale="true"]',
@@ -49,26 +49,7 @@ def asset(name: str) -> str:
     return re.sub(r":--([a-z-]+)", lambda found: SELECTORS[found[1]], text)
 
 
-def is_in_browser(key: str) -> bool:
-    """Whether the request behind this run reported the widget. Ask before the widget is drawn."""
-    state = get_session_state()._state
-    return state._get_widget_id(key) in state._new_widget_state.states
-
-
-def is_serving() -> bool:
-    """Whether the server has started, and so has read its settings."""
-    return runtime.exists() and runtime.get_instance().state.name != "INITIAL"
-
-
-def never_ask_for_external_address() -> None:
-    """Streamlit asks a web service for our address when it listens widely or meets a foreign origin."""
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
-
-
-def never_offer_skills() -> None:
-    """Streamlit offers tools for app developers, in a box that covers the controls.
-
-    The documented option against that also hides the app's address.
-    """
-    skills.agent_harness_present = lambda: False
-    skills.are_skills_installed = lambda: True
+def release_upload(file_id: str) -> None:
+    """Streamlit would hold the file until the visit ends, also once its uploader is gone."""
+    context: Any = get_script_run_ctx()
+    context.uploaded_file_mgr.remove_file(context.session_id, file_id)

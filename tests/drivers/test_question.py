@@ -9,8 +9,8 @@ from benchmarks.driven import at_sites, epidemic, moving_together, quick_lead
 from lagviz.drivers import traits
 from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.guess import ALL_SERIES, guess_question
+from lagviz.drivers.posed import EVERYWHERE, pose
 from lagviz.drivers.preparation import prepare_question
-from lagviz.drivers.question import EVERYWHERE, pose
 from lagviz.drivers.treatment import overrides_of
 from tests.support import mentions, panel
 

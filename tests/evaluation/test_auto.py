@@ -183,7 +183,7 @@ def test_filled_data_gets_its_intervals_as_known():
 def test_a_series_that_ended_long_ago_is_named():
     values = panel().values.copy()
     values.iloc[60:, 2] = np.nan
-    assert mentions(lagviz.forecast(values).notes, "No sample since", "s2")
+    assert mentions(lagviz.forecast(values).notes, "No recent sample", "s2")
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from lagviz.ui.plain_text import markdown
 
 import lagviz
 from lagviz.core.verdicts import versus
@@ -27,8 +28,7 @@ from lagviz.figures.style import label
 from lagviz.models.base import Training
 from lagviz.models.registry import build
 from lagviz.models.trial import Trial
-from lagviz.project.exports import csv_bytes
-from lagviz.ui.plain_text import markdown
+from lagviz.storage.exports import csv_bytes
 from tests.support import mentions, panel
 
 

@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 import pyproj
 import pytest
+from lagviz.ui.launch import DATA_VARIABLE
 
 import lagviz
 from lagviz.data.coordinates import is_planar
 from lagviz.data.grid import grid_of
-from lagviz.ui.launch import DATA_VARIABLE
 from tests.support import mentions
 from tests.visit import Visit
 

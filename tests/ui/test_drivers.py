@@ -6,9 +6,9 @@ import pytest
 
 import lagviz
 from benchmarks.driven import quick_lead
-from lagviz.project import analysis_file
-from lagviz.project.analysis import Analysis
-from lagviz.project.report import report_html
+from lagviz.storage import analysis_file
+from lagviz.storage.analysis import Analysis
+from lagviz.storage.report import report_html
 from tests.support import AWKWARD_NAMES
 from tests.ui.test_exports import run_code
 from tests.visit import GOOD, Visit

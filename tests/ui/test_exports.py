@@ -14,9 +14,9 @@ import pytest
 
 import lagviz
 from lagviz.core.phrases import number
-from lagviz.project import analysis_file, exports
-from lagviz.project.analysis import Analysis
-from lagviz.project.report import report_html
+from lagviz.storage import analysis_file, exports
+from lagviz.storage.analysis import Analysis
+from lagviz.storage.report import report_html
 from tests.support import AWKWARD_NAMES, ROOT, panel
 from tests.visit import GOOD, PAGES, Visit, with_gaps
 

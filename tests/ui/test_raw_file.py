@@ -2,12 +2,12 @@
 
 import pandas as pd
 import pytest
+from lagviz.ui.uploads import Part
 
 import lagviz
-from lagviz.project.stored_upload import File
 from lagviz.reading.apply.roles import cell_roles
+from lagviz.storage.upload import File
 from lagviz.ui.pages.data.marks import marked
-from lagviz.ui.uploads import Part
 from tests.support import assert_same
 from tests.visit import GOOD, Visit
 

@@ -3,10 +3,10 @@
 import threading
 
 import pytest
+from lagviz.ui.waiting import ProgressBar
 
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.ui import display, idle, next_pages, waiting
-from lagviz.ui.waiting import ProgressBar
 from tests.visit import GOOD, Visit
 
 

@@ -18,7 +18,7 @@ from lagviz.correlation.observations import observations_of, with_fills
 from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
 from lagviz.correlation.scan import scan_table
 from lagviz.correlation.shocks import shocks_of
-from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
+from lagviz.data.calendar import Part, Season, season_from
 from lagviz.data.dataset import Dataset
 from lagviz.data.timegrid import Step
 
@@ -53,6 +53,11 @@ class Links(Result):
     _system: System
     _season: Season
 
+    @property
+    def series(self) -> pd.Index:
+        """Those that were searched."""
+        return self._values.columns
+
     def _main_table(self) -> pd.DataFrame:
         return self.table
 
@@ -66,23 +71,15 @@ def links(
     months: Part = None,
     weekdays: Part = None,
     hours: Part = None,
+    progress: Progress = no_progress,
 ) -> Links:
     """Find the series whose past explains another's future, given the past of all the rest.
 
     Args:
         max_lag: the longest lag of a link. The shortest is 1.
-        among, months, weekdays, hours: as in `scan`.
+        among, months, weekdays, hours, progress: as in `scan`.
     """
-    return find_links(with_fills(data), max_lag, among, season_from(months, weekdays, hours))
-
-
-def find_links(
-    data: Dataset,
-    max_lag: int,
-    among: Among = None,
-    season: Season = ALL_YEAR,
-    progress: Progress = no_progress,
-) -> Links:
+    data, season = with_fills(data), season_from(months, weekdays, hours)
     whole_number("max_lag", max_lag, least=1)
     among = checked_among(among, data)
     if len(group_of(among) or data.values.columns) > MOST_SERIES:

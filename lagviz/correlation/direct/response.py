@@ -10,10 +10,10 @@ from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import counted, number
 from lagviz.core.result import Result
 from lagviz.correlation.direct.equations import Equation
-from lagviz.correlation.direct.links import USUAL_LAG, Links, find_links
+from lagviz.correlation.direct.links import USUAL_LAG, Links, links
 from lagviz.correlation.observations import with_fills
 from lagviz.correlation.pair_choice import Among
-from lagviz.data.calendar import Part, season_from
+from lagviz.data.calendar import Part
 from lagviz.data.dataset import Dataset
 from lagviz.data.names import find
 from lagviz.data.timegrid import Step
@@ -73,7 +73,8 @@ def response(
     data = with_fills(data)
     name = find(series, list(data.values.columns), "series")
     whole_number("horizon", horizon, least=1)
-    return response_of(find_links(data, max_lag, among, season_from(months, weekdays, hours)), name, horizon)
+    found = links(data, max_lag, among=among, months=months, weekdays=weekdays, hours=hours)
+    return response_of(found, name, horizon)
 
 
 def response_of(found: Links, name: str, horizon: int) -> Response:

@@ -12,7 +12,7 @@ from lagviz.data.names import find
 from lagviz.data.panel import Panel
 from lagviz.data.variables import beside, labels_of
 
-_MOST_NAMED, _MOST_LEADERS = 10, 2
+MOST_NAMED, _MOST_LEADERS = 12, 2
 _WILD = 4
 # In standard errors, above the largest correlation that chance gives among so many.
 _MARGIN = 1.0
@@ -29,8 +29,8 @@ def as_names(drivers: object) -> tuple[str, ...] | None:
 
 def named_drivers(panel: Panel, drivers: Sequence[str]) -> np.ndarray:
     """Series × driver: positions, or −1. A variable drives each series by its own series at that site."""
-    if len(drivers) > _MOST_NAMED:
-        raise InputError(f"That is {len(drivers)} drivers. Give at most {_MOST_NAMED}.")
+    if len(drivers) > MOST_NAMED:
+        raise InputError(f"That is {len(drivers)} drivers. Give at most {MOST_NAMED}.")
     labels, names = labels_of(panel.data), panel.names
     labels = None if labels is None else labels.loc[names]
     variables = [] if labels is None else list(labels[VARIABLE].unique())

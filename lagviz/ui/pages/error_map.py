@@ -18,18 +18,22 @@ from lagviz.figures.errors import against_attribute, box_plots
 from lagviz.figures.forecast import paths_figure
 from lagviz.models.base import Model
 from lagviz.models.registry import full_name
-from lagviz.project import snippets
-from lagviz.ui import choices, display, model_tests, python_code, remedies, variable_choice, workspace
-from lagviz.ui.choices import Pick
-from lagviz.ui.model_controls import as_known_switch, score_buttons
-from lagviz.ui.model_settings import Study, open_study, study_of
-from lagviz.ui.model_tests import Tested
-from lagviz.ui.site_map import site_map
+from lagviz.storage import snippets
+from lagviz.ui.pages.models import tested as models
+from lagviz.ui.pages.models.controls import as_known_switch, score_buttons, warn_about_limits
+from lagviz.ui.pages.models.study import Study, open_study, study_of
+from lagviz.ui.pages.models.tested import Tested
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
+from lagviz.ui.streamlit_internals import Place
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
+from lagviz.ui.widgets.choices import Pick
+from lagviz.ui.widgets.site_map import site_map
 
 
 @dataclass(frozen=True, eq=False)
 class SiteErrors:
-    """`table` is site × method, test RMSE. `sites` has the same rows, and `site` picks one of them."""
+    """`table` is site × method, test RMSE. `sites` has the same rows."""
 
     table: pd.DataFrame
     sites: pd.DataFrame | None
@@ -50,23 +54,25 @@ class SiteErrors:
         return gains(self.of_model, self.of_baseline)
 
     @property
-    def site(self) -> Pick[str]:
-        worst = self.gains.idxmin() if self.by_skill and self.gains.count() else self.of_model.idxmax()
-        return Pick("map_site", list(self.table.index), worst)
+    def site(self) -> str:
+        """The question's, or else the one where the model does worst."""
+        if (name := workspace.asked().series) in self.table.index:
+            return str(name)
+        return self.gains.idxmin() if self.by_skill and self.gains.count() else self.of_model.idxmax()
 
 
 def show() -> None:
-    top = display.start_page("Error map")
     study = open_study(gaps=True)
-    model_column, colour_column, baseline_column, size_column = st.columns([3.1, 1.4, 2.3, 2])
+    model_column, colour_column, baseline_column, size_column = st.columns([3, 1.9, 2.4, 1.9])
     with model_column:
-        method = model_tests.model_picker(study)
+        method = models.model_picker(study)
     as_known_switch(study)
+    warn_about_limits(study)
     panel, sites = study.panel, workspace.ready().sites
     if coordinates(sites) is None:
         # The map has its own choice between the two.
         score_buttons(study)
-    tested, method, place = model_tests.baselines_first(top, study, method)
+    tested, method, place = models.baselines_first(study, method)
     with baseline_column:
         baseline = Pick("baseline", tested.baselines, "last").selectbox(
             "Baseline", "What the model is compared with.", format_func=full_name
@@ -75,7 +81,11 @@ def show() -> None:
     sites = None if sites is None else sites.reindex(table.index)
     errors = SiteErrors(table, sites, method, baseline, study.by_skill)
     finding = site_finding(model, errors.of_model, errors.of_baseline, baseline, by_skill=study.by_skill)
-    display.finding(top, variable_choice.named(finding))
+    if len(table) > 1 and workspace.asked().series == (site := errors.site):
+        verdict = versus(errors.of_model[site], errors.of_baseline[site], baseline)
+        display.finding(f"The test error for {site} is {number(errors.of_model[site])}: {verdict}. {finding}")
+    else:
+        display.finding(question.framed(finding))
     with place:
         _figures(errors, tested, (colour_column, size_column))
     notes, places = [], coordinates(sites)
@@ -86,18 +96,27 @@ def show() -> None:
             "Left off this page, with no observation in the test period, or none before it: "
             f"{listing(panel.names.difference(table.index))}."
         )
-    display.notes([*notes, *tested.notes, *tested.tests[method].notes, study.settings_text()])
-    python_code.show(snippets.backtest(model, study.trial, "result.by_site"))
+    display.notes(
+        [
+            *notes,
+            *tested.notes,
+            *study.driver_notes(method),
+            *tested.tests[method].notes,
+            study.settings_text(),
+        ]
+    )
+    own = study.for_method(method)
+    python_code.show(snippets.backtest(model, study.trial, own.panel.variable, "result.by_site"), own.recipe)
 
 
 def compute_ahead() -> None:
     study = study_of(gaps=True)
-    model_tests.with_baselines(study, model_tests.shown_model(study).value)
+    models.with_baselines(study, models.current_method(study))
 
 
 def _by_site(tested: Tested) -> pd.DataFrame:
     panel = tested.study.panel
-    table = pd.DataFrame({method: test.by_site for method, test in tested.in_order.items()})
+    table = pd.DataFrame({method: test.by_site for method, test in tested.in_order.items()}, panel.names)
     # Against nothing but filled values, an error says nothing about a site.
     unobserved = panel.unobserved(tested.study.ends[1], len(panel.times)).union(
         table.index[table["last"].isna()]
@@ -105,7 +124,7 @@ def _by_site(tested: Tested) -> pd.DataFrame:
     return table.drop(unobserved) if len(unobserved) < len(table) else table
 
 
-def _figures(errors: SiteErrors, tested: Tested, map_controls: tuple[display.Place, display.Place]) -> None:
+def _figures(errors: SiteErrors, tested: Tested, map_controls: tuple[Place, Place]) -> None:
     sites, places = errors.sites, coordinates(errors.sites)
     left, right = st.columns([1.1, 1], gap="medium")
     with left:
@@ -134,7 +153,7 @@ def _per_model(errors: SiteErrors, tested: Tested) -> None:
 
     place = st.container()
     choices.switch("all_models", "Compare all models", "With many series, fitting them all takes a while.")
-    if choices.is_on("all_models"):
+    if analysis().choices.all_models:
         with place:
             place = tested.add_all(lambda key: display.plot(box_plots(scores(), title), key))
     with place:
@@ -143,16 +162,12 @@ def _per_model(errors: SiteErrors, tested: Tested) -> None:
         display.chart("Errors per model", "errors_per_model", box_plots(table, title), table, help)
 
 
-def _choose_site(name: str) -> None:
-    choices.put("map_site", name)
-
-
 def _map(
     errors: SiteErrors,
     places: pd.DataFrame,
     sites: pd.DataFrame,
-    colour_column: display.Place,
-    size_column: display.Place,
+    colour_column: Place,
+    size_column: Place,
 ) -> None:
     attributes, saved = numeric_attributes(sites), errors.gains
     areas = workspace.coloured_areas()
@@ -173,17 +188,17 @@ def _map(
     scale = maps.error_scale(values) if shown == "RMSE" else maps.skill_scale(values, errors.baseline)
     details = maps.tooltips(errors.of_model, errors.of_baseline, saved, attribute)
     numbers = positions(sites).assign(rmse=errors.of_model, baseline_rmse=errors.of_baseline, skill=1 - saved)
-    drawn = maps.SiteMap(places, values, scale, details, errors.site.value, areas, attribute)
+    drawn = maps.SiteMap(places, values, scale, details, errors.site, areas, attribute)
     title = f"{shown} per site, on the test period"
-    site_map(title, "site_errors", drawn, numbers, "Click a site to see its forecasts.", _choose_site)
+    site_map(title, "site_errors", drawn, numbers, "Click a site to see its forecasts.", question.ask_about)
 
 
 def _site_forecasts(errors: SiteErrors, study: Study, model: Model) -> None:
-    panel, site = study.panel, errors.site.value
-    paths = study.outlook(model, pd.Series({site: 1.0})).paths()
+    panel, site = study.panel, errors.site
+    paths = study.for_method(model.name).paths(model, pd.Series({site: 1.0}))
     filled = pd.Series(panel.filled[:, panel.names.get_loc(site)], panel.times)
     display.chart(
-        f"Forecasts for {site}",
+        f"Forecasts for {site}" + ("" if site == workspace.asked().series else ", where it does worst"),
         "site_forecasts",
         paths_figure(
             paths,
@@ -198,9 +213,6 @@ def _site_forecasts(errors: SiteErrors, study: Study, model: Model) -> None:
     )
     error, baseline_error = errors.of_model[site], errors.of_baseline[site]
     display.caption(f"Test RMSE {number(error)}: {versus(error, baseline_error, errors.baseline)}.")
-    errors.site.selectbox(
-        "Site", "It starts at the site where the model does worst. A click on the map changes it too."
-    )
 
 
 def _against_attribute(errors: SiteErrors, sites: pd.DataFrame) -> None:
@@ -216,7 +228,7 @@ def _against_attribute(errors: SiteErrors, sites: pd.DataFrame) -> None:
         figure,
         pd.concat([across, errors.of_model], axis=1),
         "A dot per site, with a least-squares line. Click one to see its forecasts.",
-        display.series_clicked(errors.table.index, _choose_site),
+        display.series_clicked(errors.table.index, question.ask_about),
     )
     display.caption(caption)
     attribute_choice.selectbox("Attribute", "Any numeric column of the sites table.")

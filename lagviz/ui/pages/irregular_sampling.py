@@ -8,7 +8,6 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.core.errors import InputError
-from lagviz.data.prepare import apply_recipe
 from lagviz.examples.catalogue import true_signal
 from lagviz.figures import irregular as figures
 from lagviz.figures.series import series_figure
@@ -16,10 +15,12 @@ from lagviz.irregular.findings import readable_summary, why_they_differ, with_in
 from lagviz.irregular.periodogram import periodogram, suggested_period
 from lagviz.irregular.readings import YEAR, Readings, as_readings
 from lagviz.irregular.reconstruction import USUAL_DAY, Reconstruction, fit_readings
-from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies, workspace
-from lagviz.ui.choices import Pick, Span
-from lagviz.ui.waiting import ProgressBar
+from lagviz.storage import snippets
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
+from lagviz.ui.widgets.choices import Pick, Span
+from lagviz.ui.widgets.waiting import ProgressBar
 
 _MOST_WEEKS_PER_READING = 3
 _KERNELS = {
@@ -44,7 +45,6 @@ class Subject:
 
 
 def show() -> None:
-    top = display.start_page("Irregular sampling")
     with remedies.preparation_on_failure():
         values = _observed()
     try:
@@ -53,7 +53,7 @@ def show() -> None:
         st.warning(display.message(error))
         remedies.example_button("pressure")
         st.stop()
-    display.finding(top, subject.fit.finding)
+    display.finding(subject.fit.finding)
     times = _signal(subject)
     choices.tabs(
         "irregular_tab",
@@ -70,6 +70,7 @@ def show() -> None:
             "This page uses the readings as taken: no regular step, fill, smoothing or scaling.",
         ]
     )
+    question.say_which_site()
     lines = snippets.reconstruction(
         str(subject.readings.series.name), subject.fit, dated=subject.readings.origin is not None
     )
@@ -79,16 +80,13 @@ def show() -> None:
 def _observed() -> pd.DataFrame:
     """The readings at their own times: cropped, cleaned and logged, but not stepped, filled or smoothed."""
     early = workspace.page_recipe().before("step")
-    return workspace.remember("readings", lambda: apply_recipe(workspace.source().data, early).values)
+    return workspace.after(early).values
 
 
 def _subject_controls(values: pd.DataFrame) -> Subject:
-    series_column, period_column, length_column, kernel_column = st.columns([3, 2.6, 1.8, 2.6], gap="medium")
-    names = list(values.columns)
-    with series_column:
-        name = Pick("irregular_series", names, names[0]).selectbox(
-            "Series", "Its readings are used at their own times."
-        )
+    period_column, length_column, kernel_column = st.columns([3, 2, 3], gap="medium")
+    if (name := workspace.asked().shown_series) not in values:
+        raise InputError(f"{name} has no readings left. Ask about another series.")
     readings = workspace.remember(("readings", name), lambda: as_readings(values[name]))
     power = workspace.remember(("periodogram", name), lambda: periodogram(readings))
     suggested = workspace.remember(("period", name), lambda: suggested_period(readings, power))
@@ -111,7 +109,7 @@ def _subject_controls(values: pd.DataFrame) -> Subject:
             "How the signal strays from trend and cycle: the process's kernel.",
             format_func=_KERNELS.get,
         )
-    period = (choices.get("cycle_length") or None) if chosen == "Another length" else periods.get(chosen)
+    period = (analysis().choices.cycle_length or None) if chosen == "Another length" else periods.get(chosen)
     with ProgressBar("Fitting the Gaussian process…") as bar:
         fit = workspace.remember(
             ("reconstruction", name, period, kernel),
@@ -134,13 +132,13 @@ def _signal(subject: Subject) -> pd.Index:
     )
     truth = None
     if not workspace.recipe().log10:
-        truth = true_signal(workspace.source().origin, str(readings.series.name), times)
+        truth = true_signal(workspace.origin().example, str(readings.series.name), times)
     shown = readings.series.loc[times[0] : times[-1]]
     display.chart(
         "The signal behind the readings",
         "signal",
         figures.signal_figure(
-            shown, band, new, draws if choices.is_on("draws") else draws.iloc[:, :0], truth
+            shown, band, new, draws if analysis().choices.draws else draws.iloc[:, :0], truth
         ),
         band.join(new[["lower", "upper"]].add_prefix("reading_")),
         "A Gaussian process: trend, cycle, correlated deviations and noise. The blue band widens where "
@@ -166,7 +164,7 @@ def _signal(subject: Subject) -> pd.Index:
 
 def _means(subject: Subject) -> None:
     readings, fit = subject.readings, subject.fit
-    lines, numbers = readable_summary(fit.summary, readings, fit.period), fit.summary
+    lines, numbers = readable_summary(fit.summary, readings, fit.period), _as_shown(fit.summary, readings)
     left, right = st.columns(2, gap="medium")
     # Readings that all fall at one time of day say nothing about the others.
     if readings.origin is not None and readings.span >= 1 and readings.series.index.hour.nunique() > 1:
@@ -245,10 +243,8 @@ def _regression(subject: Subject) -> None:
     lines = subject.remember("regression", fit.regression)
     table = pd.concat([lines, pd.concat({_GP: fit.summary}, names=lines.index.names)])
     display.statement(why_they_differ(lines))
-    unit, length = readings.slope_unit()
-    drawn = table[table.index.get_level_values("quantity").isin(["mean", "trend", "amplitude"])]
-    drawn = drawn.mul(np.where(drawn.index.get_level_values("quantity") == "trend", length, 1), axis=0)
-    titles = {"mean": "Mean", "trend": f"Trend per {unit}", "amplitude": "Amplitude"}
+    shown = _as_shown(table, readings)
+    drawn = shown[table.index.get_level_values("quantity").isin(["mean", "trend", "amplitude"])]
     help = (
         "A line and one wave, fitted at the real times. HAC weighs pairs of errors by how near they lie. GLS "
         "models their correlation. None of the four knows how much data lies nearby; the process does."
@@ -256,8 +252,8 @@ def _regression(subject: Subject) -> None:
     display.chart(
         "95% intervals, side by side",
         "intervals",
-        figures.methods_figure(drawn.rename(index=titles)),
-        table,
+        figures.methods_figure(drawn),
+        shown,
         help,
     )
     display.caption(
@@ -269,4 +265,12 @@ def _regression(subject: Subject) -> None:
         for method in table.index.unique("method")
     }
     readable = {"Method": list(rows), **pd.DataFrame(rows).T.to_dict("list")}
-    display.table("The same in numbers", "regression", readable, table, "Estimates with their 95% intervals.")
+    display.table("The same in numbers", "regression", readable, shown, "Estimates with their 95% intervals.")
+
+
+def _as_shown(table: pd.DataFrame, readings: Readings) -> pd.DataFrame:
+    """A summary with the trend in the page's unit, and each quantity named with its own."""
+    (unit, length), quantities = readings.slope_unit(), table.index.get_level_values(-1)
+    peak = "Peak (into the cycle)" if readings.origin is None else "Peak (days into the cycle)"
+    titles = {"mean": "Mean", "trend": f"Trend per {unit}", "amplitude": "Amplitude", "peak": peak}
+    return table.mul(np.where(quantities == "trend", length, 1), axis=0).rename(index=titles)

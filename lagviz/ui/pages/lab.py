@@ -12,8 +12,9 @@ from lagviz.core.phrases import counted, number
 from lagviz.correlation.autocorrelation import acf, pacf
 from lagviz.correlation.cross_correlation import CLASSIC, ccf
 from lagviz.data.dataset import Dataset
-from lagviz.data.recipe import Recipe
+from lagviz.data.question import Question
 from lagviz.data.timegrid import PLAIN_STEP
+from lagviz.drivers.posed import MOST_DRIVERS
 from lagviz.field.findings import weights_finding
 from lagviz.field.forecast import forecast_field, forecast_finding
 from lagviz.figures import lab as figures
@@ -26,11 +27,14 @@ from lagviz.simulate.delayed import delayed_pair
 from lagviz.simulate.fields import COVARIANCES, PROCESSES, simulated_field
 from lagviz.simulate.lag_recovery import INPUT_KINDS, Planting, mean_scores, recovered
 from lagviz.simulate.planted import MOST_LAG, OUTPUT
-from lagviz.ui import choices, display, workspace
-from lagviz.ui.choices import Count, Level, Pick
+from lagviz.storage.analysis import Analysis, Origin
 from lagviz.ui.pages.fields.forecast_views import show_errors, show_maps
 from lagviz.ui.pages.lag_regression.controls import METHOD_HELP, method_label
-from lagviz.ui.waiting import ProgressBar
+from lagviz.ui.session import lines
+from lagviz.ui.session.tab import analysis, choose
+from lagviz.ui.widgets import choices, display
+from lagviz.ui.widgets.choices import Count, Level, Pick
+from lagviz.ui.widgets.waiting import ProgressBar
 
 _ACF_LAGS = 24
 _RUNS = 3
@@ -44,13 +48,13 @@ _VARIED: dict[str, tuple[Any, ...]] = {
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """`choices` set the other pages up for it."""
+    """`question` is what the other pages then ask of it."""
 
     finding: str
     title: str
     about: str
     data: Dataset
-    choices: dict[str, Any] = field(default_factory=dict)
+    question: Question = field(default_factory=Question)
 
 
 def show() -> None:
@@ -60,8 +64,7 @@ def show() -> None:
         "Planted lags": _planted,
         "Space and time": _space_and_time,
     }
-    top = display.start_page("Lab")
-    seed = choices.get("lab_seed", 0)
+    seed = analysis().choices.lab_seed
     bar = st.container(horizontal=True, vertical_alignment="center")
     with bar:
         experiment = choices.Pick("lab_experiment", list(experiments), "AR(2) process").buttons(
@@ -72,11 +75,11 @@ def show() -> None:
             "Draw again",
             icon=":material/casino:",
             help="The same settings with other random numbers.",
-            on_click=choices.put,
+            on_click=choose,
             args=("lab_seed", seed + 1),
         )
     simulation = experiments[experiment](seed)
-    display.finding(top, simulation.finding)
+    display.finding(simulation.finding)
     bar.button(
         "Use as the data set",
         help="Explore this simulation on the other pages. Your own file stays available on the Data page.",
@@ -86,9 +89,8 @@ def show() -> None:
 
 
 def _adopt(simulation: Simulation) -> None:
-    source = workspace.Source(workspace.SIMULATION, simulation.title, simulation.data, about=simulation.about)
-    workspace.open_source(source, Recipe())
-    choices.put_all(simulation.choices)
+    origin = Origin(simulation.data, simulation.title, simulation.about)
+    lines.start(Analysis(origin, question=simulation.question))
     st.toast(f"{simulation.title} is now the data set of every page.")
 
 
@@ -106,7 +108,8 @@ def _ar2_process(seed: int) -> Simulation:
     path = process.path(rows, seed)
 
     def place(point: dict[str, Any]) -> None:
-        choices.put_all({"lab_phi1": point["x"], "lab_phi2": point["y"]})
+        choose("lab_phi1", point["x"])
+        choose("lab_phi2", point["y"])
 
     left, right = st.columns(2, gap="medium")
     with left:
@@ -227,7 +230,10 @@ def _planted(seed: int) -> Simulation:
         f"{counted(len(terms) - hits, 'false one')} (F1 = {number(f1, 2)})."
     )
     about = f"A simulated output {OUTPUT}, made of {counted(len(truth.truth), 'lag')} of its inputs."
-    return Simulation(finding, "Simulated planted lags", about, truth.data, {"output": OUTPUT})
+    inputs = tuple(truth.data.values.columns.drop(OUTPUT))
+    # With no driver named, Lag regression takes all other series.
+    question = Question(OUTPUT, {OUTPUT: inputs if len(inputs) <= MOST_DRIVERS else ()})
+    return Simulation(finding, "Simulated planted lags", about, truth.data, question)
 
 
 def _planting_controls(seed: int) -> tuple[Planting, str]:

@@ -4,28 +4,24 @@ from functools import partial
 
 import streamlit as st
 
-from lagviz.core.cache import RESULTS, digest
+from lagviz.core.cache import RESULTS
 from lagviz.core.phrases import counted
-from lagviz.project.analysis import Pin
-from lagviz.project.figure_json import thawed
-from lagviz.project.report import report_html
-from lagviz.ui import choices, display, launch, pins, saved_analysis, uploads, visits, workspace
-from lagviz.ui.binding import bind
-from lagviz.ui.plain_text import markdown
-from lagviz.ui.upload_controls import show_problem, uploader
-
-_IN_MEMORY = (
-    f"Your data, settings and pins stay in the app's memory for up to {visits.KEPT_HOURS} hours, for this "
-    "browser alone, or until the app is stopped. Save the analysis to keep them."
-)
-_ON_DISK = "Your data, settings and pins are kept as you go, and Data offers them again after a restart."
+from lagviz.storage.analysis import Pin
+from lagviz.storage.figure_json import thawed
+from lagviz.storage.report import report_html
+from lagviz.ui.pages.data.recent import where_it_is_kept
+from lagviz.ui.session import lines, pins, uploads, workspace
+from lagviz.ui.session.tab import analysis, choose, tab
+from lagviz.ui.widgets import display, saving
+from lagviz.ui.widgets.binding import bind
+from lagviz.ui.widgets.plain_text import markdown
+from lagviz.ui.widgets.upload_controls import show_problem, uploader
 
 
 def show() -> None:
-    top = display.start_page("Report")
-    pinned = pins.pins()
+    pinned = analysis().pins
     display.finding(
-        top, f"The report has {counted(len(pinned), 'figure')}." if pinned else "No figure is pinned yet."
+        f"The report has {counted(len(pinned), 'figure')}." if pinned else "No figure is pinned yet."
     )
     _files(pinned)
     if not pinned:
@@ -33,7 +29,7 @@ def show() -> None:
             "Press **Pin** beside the title of any figure. It comes here as it is, with its page's finding "
             "and settings."
         )
-    if "removed_pin" in st.session_state:
+    if tab().removed_pin:
         st.button(
             "Bring back the figure that was removed",
             type="tertiary",
@@ -43,18 +39,19 @@ def show() -> None:
     for at, pin in enumerate(pinned):
         _pinned_figure(pin, at, len(pinned))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(_ON_DISK if launch.store() else _IN_MEMORY, width="stretch")
+        st.caption(where_it_is_kept(), width="stretch")
         with st.popover("Start afresh"):
-            st.button("Forget my data, settings and pins", on_click=visits.forget)
+            st.caption("Your other analyses stay, and so does this one if another tab has it open.")
+            st.button("Delete this analysis and its pins", on_click=lines.start_afresh)
 
 
 def _files(pinned: tuple[Pin, ...]) -> None:
-    title = str(choices.get("report_title") or workspace.source().title)
-    naming, exporting, saving, opening = st.columns([4, 2, 2, 2.4], vertical_alignment="bottom")
+    title = analysis().choices.report_title or workspace.origin().title
+    naming, exporting, saved, opening = st.columns([3, 2.3, 2.5, 2.6], vertical_alignment="bottom")
     naming.text_input(
         "Title",
         help="The report's heading.",
-        **bind("report_title", title, partial(choices.put, "report_title")),
+        **bind("report_title", title, partial(choose, "report_title")),
     )
     exporting.download_button(
         "Export the report",
@@ -68,20 +65,25 @@ def _files(pinned: tuple[Pin, ...]) -> None:
         on_click="ignore",
         width="stretch",
     )
-    with saving:
-        saved_analysis.save_button("Save the analysis", "save_on_report", width="stretch")
+    with_upload = workspace.origin().upload is not None and st.checkbox(
+        "Also save the uploaded files, with the columns, rows and sheets that were not read",
+        key=f"with_upload_{workspace.origin().key[:8]}",
+        help="Whoever opens the analysis can then read them in another way, and sees all that is in them.",
+    )
+    with saved:
+        saving.save_button("Save the analysis", "save_on_report", with_upload=with_upload, width="stretch")
     with opening:
         uploader(
             "saved",
             "Open a saved analysis",
             uploads.add_analysis,
-            "A .lagviz file. Your current data is set aside.",
+            "A .lagviz file. Your current analysis stays on Data.",
         )
     show_problem()
 
 
 def _pinned_figure(pin: Pin, at: int, count: int) -> None:
-    key = f"{at}_{digest(pin.figure.encode())[:12]}"
+    key = f"{at}_{pin.key}"
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{at + 1}\\. {markdown(pin.title)}** · {markdown(pin.page)}", width="stretch")
@@ -105,7 +107,7 @@ def _pinned_figure(pin: Pin, at: int, count: int) -> None:
                 args=(pin,),
             )
         display.statement(pin.finding, bold=False)
-        display.plot(RESULTS.remember(("pinned", pin.figure), partial(thawed, pin.figure)), f"pinned_{key}")
+        display.plot(RESULTS.remember(("pinned", pin.key), partial(thawed, pin.figure)), f"pinned_{key}")
         st.text_area(
             "Caption",
             placeholder="What should the reader see in it?",

@@ -8,22 +8,24 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.core.phrases import number
+from lagviz.evaluation.network import methods_with_links
 from lagviz.evaluation.score_table import score_column, score_table
 from lagviz.evaluation.sweep import reference_errors, selection_methods, sweep_finding
 from lagviz.figures.selection import search_heatmap, selection_curve
 from lagviz.models.base import Model
 from lagviz.models.registry import full_name
-from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies, variable_choice
-from lagviz.ui.model_controls import (
+from lagviz.storage import snippets
+from lagviz.ui.pages.models.controls import (
     as_known_switch,
     method_help,
     score_buttons,
     study_controls,
     warn_about_limits,
 )
-from lagviz.ui.model_settings import Study, choose_model, open_study, study_of
-from lagviz.ui.waiting import Meanwhile, ProgressBar
+from lagviz.ui.pages.models.study import Study, choose_model, open_study, study_of
+from lagviz.ui.session.tab import analysis, choose
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
+from lagviz.ui.widgets.waiting import Meanwhile, ProgressBar
 
 CURVE_HELP = (
     "Each point is a model fitted on the training period and scored on the validation period; lower is "
@@ -44,7 +46,6 @@ class Curve:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def draw(self, key: str, current: Model | None = None) -> None:
-        """Its points can be clicked once there is a current model."""
         figure = selection_curve(
             self.tables,
             self.references,
@@ -54,12 +55,10 @@ class Curve:
             by_skill=self.by_skill,
         )
         numbers = pd.concat(self.tables, names=["method"])
-        on_click = _point_clicked if current else None
-        display.chart("Validation error against model size", key, figure, numbers, CURVE_HELP, on_click)
+        display.chart("Validation error against model size", key, figure, numbers, CURVE_HELP, _point_clicked)
 
 
 def show() -> None:
-    top = display.start_page("Selection")
     study = open_study()
     remedies.require_several_series(study.panel.names)
     study_controls(study)
@@ -72,10 +71,10 @@ def show() -> None:
         panel, p, study.trial, on_all_series=not study.skipped, by_skill=study.by_skill
     )
     curve = Curve(references, (min(sizes), max(sizes)), study.ends[0] - p, study.by_skill)
-    _draw_growing(curve, study, top)
+    _draw_growing(curve, study)
     best = study.best_of(methods)
     display.finding(
-        top, variable_choice.named(sweep_finding(panel, best, study.trial, by_skill=study.by_skill))
+        question.framed(sweep_finding(panel, best, study.trial, by_skill=study.by_skill), len(panel.names))
     )
     _current_model(study, best)
     _explain_peak(curve)
@@ -93,9 +92,9 @@ def compute_ahead() -> None:
         study.best_of(study.methods)
 
 
-def _draw_growing(curve: Curve, study: Study, top: display.Place) -> None:
+def _draw_growing(curve: Curve, study: Study) -> None:
     def draw(key: str) -> None:
-        display.finding(top, "The curve fills in as the models are fitted, small ones first.")
+        display.finding("The curve fills in as the models are fitted, small ones first.")
         curve.draw(f"curve_{key}")
 
     with Meanwhile() as meanwhile, ProgressBar("Fitting models…") as bar:
@@ -104,7 +103,12 @@ def _draw_growing(curve: Curve, study: Study, top: display.Place) -> None:
                 curve.tables[method] = table
                 meanwhile.offer(draw)
     with meanwhile.place():
-        curve.draw("curve", study.current)
+        curve.draw("curve", _on_the_curve(study))
+
+
+def _on_the_curve(study: Study) -> Model | None:
+    """The current model, if it is one of these."""
+    return study.with_links if study.chosen in (None, *study.methods) else None
 
 
 def _point_clicked(point: dict[str, Any]) -> None:
@@ -113,9 +117,10 @@ def _point_clicked(point: dict[str, Any]) -> None:
 
 
 def _current_model(study: Study, best: Model) -> None:
-    name = f"**{study.current.full_label}**"
-    if study.current == best:
-        name += ", the best"
+    if study.chosen and study.chosen not in methods_with_links():
+        name = f"**{full_name(study.chosen)}**"
+    else:
+        name = f"**{study.with_links.full_label}**{', the best' if study.with_links == best else ''}"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"Current model: {name}. Click a point to use it on the other pages.", width="content")
         if study.chosen:
@@ -123,8 +128,8 @@ def _current_model(study: Study, best: Model) -> None:
                 "Follow the best",
                 type="tertiary",
                 icon=":material/undo:",
-                on_click=choices.forget,
-                args=("model",),
+                on_click=choose,
+                args=("model", None),
             )
 
 
@@ -146,15 +151,15 @@ def _explain_peak(curve: Curve) -> None:
 
 def _search(study: Study, best: Model) -> None:
     st.subheader("Lag order and k together", anchor=False)
-    switch, method_column, order_column = st.columns([1.3, 5.5, 2.2], vertical_alignment="center")
+    switch, method_column, order_column = st.columns([1.6, 5.5, 2], vertical_alignment="center")
     with switch:
         choices.switch(
             "search", "Search both", "Repeats the curve for every lag order, which takes some times as long."
         )
-    if not choices.is_on("search"):
+    if not analysis().choices.search:
         return
     with method_column:
-        method = choices.Pick("search_method", study.methods, best.name).buttons(
+        method = choices.Pick("search_method", study.methods, (_on_the_curve(study) or best).name).buttons(
             "Method", method_help(selection_methods()), format_func=full_name
         )
     with order_column:
@@ -167,13 +172,16 @@ def _search(study: Study, best: Model) -> None:
 def _search_heatmap(study: Study, method: str, most: int) -> None:
     def cell_clicked(point: dict[str, Any]) -> None:
         if cell := point.get("customdata"):
-            choices.put("order", cell[0])
+            # With another lag order, another method may be the best.
+            choose("search_method", method)
+            choose("order", cell[0])
             choose_model(method, cell[1])
 
     panel, trial = study.panel, study.trial
     ks = study.selection(method).round_ks(len(panel.names), *study.k_range.value)
     errors = pd.DataFrame(np.nan, pd.RangeIndex(1, most + 1, name="p"), pd.Index(ks, name="k"))
-    current = (study.order.value, study.current.tuned_to) if study.current.name == method else None
+    model = _on_the_curve(study)
+    current = (study.order.value, model.tuned_to) if model and model.name == method else None
     heatmap, score = st.empty(), "skill" if study.by_skill else "RMSE"
     with ProgressBar("Searching lag orders…") as bar:
         for p in errors.index:

@@ -1,40 +1,39 @@
 """The cross-correlation of a pair, and each series' correlation with its own past."""
 
+import math
+
 import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEVEL, longest_lag
-from lagviz.correlation.striking_pair import pairs_searched
+from lagviz.correlation.striking_pair import striking_leader
 from lagviz.data.calendar import ALL_YEAR, Season
-from lagviz.data.variables import beside, labels_of
-from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies, workspace
-from lagviz.ui.choices import Pick, Span
 from lagviz.ui.pages.correlations import pair_views, series_views
 from lagviz.ui.pages.correlations.timed import Timed, timed
-from lagviz.ui.scope import scope_control
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
+from lagviz.ui.widgets.choices import Pick, Span
+from lagviz.ui.widgets.scope import scope_control
 
 
 def show() -> None:
-    top = display.start_page("Correlations")
     with remedies.preparation_on_failure():
-        names = list(workspace.ready().values.columns)
-    usual = names if len(names) == 2 else list(workspace.opening_pair())
-    pair, lags, season = _controls(names, usual)
-    chosen, most = list(pair.values.columns), max(*map(abs, lags), 1)
-    own, code = chosen[0], []
-    if len(chosen) > 1:
+        workspace.ready()
+    follower, leader, searched = _opening()
+    pair, lags, season = _controls(follower, leader)
+    is_told, own, most = False, follower, max(*map(abs, lags), 1)
+    if leader:
         try:
-            code = _pair(top, pair, lags, season, _searched() if chosen == usual else 1)
+            is_told = _pair(pair, lags, season, searched if leader.value == leader.default else 1)
         except InputError as error:
             st.warning(display.message(error))
         st.subheader("A series and its own past", anchor=False)
-        own = Pick("own_past", chosen, own).selectbox(
+        own = Pick("own_past", list(pair.values.columns), follower).selectbox(
             "Series", "The series that the tabs below are about.", width=320
         )
     alone = timed([own])
-    if len(chosen) == 1:
-        display.finding(top, series_views.autocorrelations(alone, most)[1].finding)
+    if not leader:
+        display.finding(series_views.autocorrelations(alone, most)[1].finding)
     choices.tabs(
         "series_tab",
         {
@@ -43,32 +42,43 @@ def show() -> None:
             "ARIMA": lambda: series_views.arima(alone.regular()[own], alone.step),
         },
     )
-    if len(chosen) == 1:
+    if not leader:
         remedies.offer_example("A cross-correlation needs two series, and the data has only one.")
-    python_code.show([*code, *snippets.own_past(own, most, alone.slot)])
+    question.say_which_site()
+    python_code.show(["print(result.finding)", "print(result.table)"] if is_told else [])
 
 
-def _searched() -> int:
-    ready = workspace.ready()
-    return workspace.remember(
-        "pairs searched", lambda: pairs_searched(ready.values.columns, labels_of(ready))
+def _opening() -> tuple[str, Pick[str] | None, int]:
+    """The follower; the choice of its leader, if it can have one; and how many pairs were searched."""
+    asked, values = workspace.asked(), workspace.ready().values.mask(workspace.ready().filled)
+    if values.shape[1] > 1 and not (asked.drivers or asked.series):
+        leader, follower = workspace.opening_pair()
+        return (
+            follower,
+            Pick("drivers_focus", list(values.columns.drop(follower)), leader),
+            math.comb(values.shape[1], 2),
+        )
+    follower = workspace.shown_series()
+    drivers = {series: name for name, series in asked.shown_drivers.items() if series in values}
+    if not (drivers := drivers or {name: name for name in values.columns.drop(follower)}):
+        return follower, None, 1
+    leader = workspace.remember(
+        ("leader", follower, *drivers), lambda: striking_leader(values[[*drivers, follower]], follower)
     )
+    return follower, Pick("drivers_focus", list(drivers.values()), drivers[leader]), len(drivers)
 
 
-def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int], Season]:
-    """The chosen pair, or the only series; the range of lags; and the times that count."""
-    leader, follower = usual
-    first, second, lag_range, limits = st.columns([1, 1, 1.4, 0.52], vertical_alignment="center")
+def _controls(follower: str, leader: Pick[str] | None) -> tuple[Timed, tuple[int, int], Season]:
+    """The pair, or the only series; the range of lags; and the times that count."""
+    first, lag_range, limits = st.columns([1.2, 2, 0.8], vertical_alignment="center", gap="medium")
+    names = [follower]
     with first:
-        x = Pick("x", names, leader).selectbox("First series", "At a positive lag, this series leads.")
-    others, chosen = [name for name in names if name != x], [x]
-    if others:
-        with second:
-            y = Pick("y", others, _partner(x, leader, follower)).selectbox(
-                "Second series", "At a positive lag, this series follows."
+        if leader:
+            name = leader.selectbox(
+                "Driver", "At a positive lag, it leads the target.", disabled=len(leader.options) < 2
             )
-        chosen.append(y)
-    pair = timed(chosen)
+            names.insert(0, workspace.asked().shown_drivers.get(name, name))
+    pair = timed(names)
     with lag_range:
         reach = longest_lag(pair.length)
         lags = Span("lags", -reach, reach, (-pair.opening_lag, pair.opening_lag)).slider(
@@ -76,19 +86,12 @@ def _controls(names: list[str], usual: list[str]) -> tuple[Timed, tuple[int, int
             "The lags to look at. The more there are, the stronger one must be to stand out.",
         )
     with limits:
-        season = scope_control(pair.values.index, pair.step).season if others else ALL_YEAR
+        season = scope_control(pair.values.index, pair.step).season if leader else ALL_YEAR
     return pair, lags, season
 
 
-def _partner(x: str, leader: str, follower: str) -> str:
-    """The second series follows the first to its site."""
-    labels = labels_of(workspace.ready())
-    near = [] if labels is None else beside(x, labels)
-    return next(name for name in (follower, leader, *near[::-1]) if name != x and (name in near or not near))
-
-
-def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], season: Season, searched: int) -> list[str]:
-    """Returns its code. The pair was picked as the most striking of `searched` pairs."""
+def _pair(pair: Timed, lags: tuple[int, int], season: Season, searched: int) -> bool:
+    """Says whether there is a result. The pair was picked as the most striking of `searched` pairs."""
     result, raw = pair_views.cross_correlations(pair, lags, season)
     best_lag = None if result is None else result.best_lag
     choices.tabs(
@@ -96,13 +99,13 @@ def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], season: Season
         {
             "Overlaid": lambda: pair_views.overlay(pair, raw, best_lag),
             "Does the delay drift?": lambda: pair_views.moving(pair, lags),
-            "Classic prewhitening": lambda: pair_views.classic(pair, lags),
+            "Classic prewhitening": lambda: pair_views.classic(pair, lags, season),
             "Pairs at each lag": lambda: pair_views.pair_counts(pair, result or raw),
         },
     )
     if result is None:
-        display.finding(top, f"There is too little to tell whether {raw.x} or {raw.y} comes first.")
-        return []
+        display.finding(f"There is too little to tell whether {raw.x} or {raw.y} comes first.")
+        return False
     finding, notes = result.finding, list(result.notes)
     if result.p < LEVEL <= result.p * searched:
         finding = (
@@ -111,10 +114,11 @@ def _pair(top: display.Place, pair: Timed, lags: tuple[int, int], season: Season
         )
         notes.append(f"Had you chosen this pair beforehand, the finding would be: {result.finding}")
     elif searched > 1:
-        among = "all pairs" if labels_of(workspace.ready()) is None else "the pairs it searched"
-        notes.append(f"The page opened on the most striking of {among}. Lead and lag tests them all.")
+        notes.append(
+            f"The page opened on the most striking of {searched:,} pairs. Lead and lag tests them all."
+        )
     if result.p >= LEVEL > raw.p:
         notes.append("The raw correlation does stand out, which a shared cycle, a drift or a fill can cause.")
-    display.finding(top, finding)
+    display.finding(finding)
     display.notes(notes)
-    return snippets.correlation(result, pair.slot, season.keywords)
+    return True

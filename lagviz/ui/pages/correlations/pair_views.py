@@ -16,9 +16,13 @@ from lagviz.figures.correlation import (
     overlay_table,
     pairs_figure,
 )
-from lagviz.ui import choices, display, workspace
-from lagviz.ui.choices import Count, Pick
+from lagviz.storage.snippets import Column
 from lagviz.ui.pages.correlations.timed import Timed
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import choose
+from lagviz.ui.widgets import display
+from lagviz.ui.widgets.choices import Count, Pick
+from lagviz.ui.widgets.python_code import computed
 
 _LEAST_WINDOW = 20
 _CLOSE_UP = 120
@@ -44,15 +48,11 @@ def cross_correlations(
     """Draws that of the shocks, where it can be had, and the raw one."""
     left, right = st.columns(2, gap="medium")
     with right:
-        raw = _older_curve(pair, lags, prewhiten=False)
+        raw = _curve("raw", pair, lags, season, prewhiten=False)
         _correlogram(pair, raw, "Raw cross-correlation", "ccf_raw", _RAW_HELP, marked=False)
-    x, y = (workspace.ready().values[name] for name in pair.values.columns)
     with left:
         try:
-            result = workspace.remember(
-                ("ccf", x.name, y.name, lags, season),
-                lambda: ccf(x, y, lags[1], min_lag=lags[0], step=pair.slot, **season.keywords),
-            )
+            result = _curve("result", pair, lags, season)
         except InputError as error:
             st.warning(display.message(error))
             return None, raw
@@ -60,18 +60,23 @@ def cross_correlations(
     return result, raw
 
 
-def classic(pair: Timed, lags: tuple[int, int]) -> None:
-    result = _older_curve(pair, lags, prewhiten=CLASSIC)
+def classic(pair: Timed, lags: tuple[int, int], season: Season) -> None:
+    result = _curve("classic", pair, lags, season, prewhiten=CLASSIC)
     title = f"Cross-correlation after an AR({result.order}) filter fitted to {result.x}"
     _correlogram(pair, result, title, "ccf_prewhitened", _CLASSIC_HELP, marked=False)
 
 
-def _older_curve(pair: Timed, lags: tuple[int, int], *, prewhiten: bool | str) -> CrossCorrelation:
-    x, y = (series for _, series in pair.values.items())
-    return workspace.remember(
-        ("older ccf", prewhiten, x.name, y.name, lags),
-        lambda: ccf(x, y, lags[1], prewhiten, min_lag=lags[0], step=pair.slot),
-    )
+def _curve(
+    name: str, pair: Timed, lags: tuple[int, int], season: Season, prewhiten: bool | str | None = None
+) -> CrossCorrelation:
+    options = {
+        "min_lag": lags[0],
+        "max_lag": lags[1],
+        "prewhiten": prewhiten,
+        "step": pair.slot,
+        **season.keywords,
+    }
+    return computed(name, ccf, *map(Column, pair.values.columns), **options)
 
 
 def _correlogram(
@@ -83,7 +88,7 @@ def _correlogram(
         cross_correlogram(result, result._step, marked=marked),
         result.table,
         help,
-        lambda point: choices.put(_shift_choice(pair.values), round(point["x"])),
+        lambda point: choose(shift_setting(*pair.values.columns), round(point["x"])),
     )
 
 
@@ -91,7 +96,7 @@ def overlay(timed_pair: Timed, raw: CrossCorrelation, best_lag: int | None) -> N
     pair, step = timed_pair.values, timed_pair.step
     picture, control = st.columns([3.6, 1], vertical_alignment="center", gap="medium")
     with control:
-        lag = Count(_shift_choice(pair), raw.min_lag, raw.max_lag, best_lag or 0).slider(
+        lag = Count(shift_setting(*pair.columns), raw.min_lag, raw.max_lag, best_lag or 0).slider(
             f"Shift ({step.units})",
             "Moves the first series later by this much. At the right lag the two line up.",
         )
@@ -141,13 +146,13 @@ def moving(timed_pair: Timed, lags: tuple[int, int]) -> None:
         display.statement(result.finding)
     with picture:
         display.chart(
-            f"Cross-correlation in a moving window; above 0, {pair.columns[0]} leads",
+            f"Cross-correlation in a moving window, at all times; above 0, {pair.columns[0]} leads",
             "moving",
             moving_figure(result, step),
             result.table,
-            "From the shocks of the two series, at all times. A steady delay is a level stripe.",
+            "From the shocks of the two series. A steady delay is a level stripe.",
         )
 
 
-def _shift_choice(pair: pd.DataFrame) -> str:
-    return f"shift {list(pair.columns)}"
+def shift_setting(leader: str, follower: str) -> str:
+    return f"shift {[leader, follower]}"

@@ -12,23 +12,25 @@ from lagviz.data.timegrid import Step
 from lagviz.figures.correlation import correlogram, order_heatmap
 from lagviz.figures.forecast import future_figure
 from lagviz.figures.series import series_figure
-from lagviz.ui import display, workspace
-from lagviz.ui.choices import Count
+from lagviz.storage.snippets import Column
 from lagviz.ui.pages.correlations.timed import Timed
-from lagviz.ui.residual_checks import check_table, residual_plots
-from lagviz.ui.waiting import ProgressBar
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets import display, question
+from lagviz.ui.widgets.python_code import computed
+from lagviz.ui.widgets.question import MOST_AHEAD
+from lagviz.ui.widgets.residual_checks import check_table, residual_plots
+from lagviz.ui.widgets.waiting import ProgressBar
 
-_MOST_AHEAD = 60
 _ACF_HELP = "The correlation with the series' own past. The grey band is Bartlett's, at 95%."
 _PACF_HELP = "What each lag adds to the shorter ones. The last bar clear of the band suggests a lag order."
 
 
 def autocorrelations(alone: Timed, most: int) -> tuple[Autocorrelation, Autocorrelation]:
-    series = alone.values.iloc[:, 0]
-    return workspace.remember(
-        ("acf", series.name, most),
-        lambda: (acf(series, most, step=alone.slot), pacf(series, most, step=alone.slot)),
+    series = Column(alone.values.columns[0])
+    plain, partial = (
+        computed(f"own_{each.__name__}", each, series, max_lag=most, step=alone.slot) for each in (acf, pacf)
     )
+    return plain, partial
 
 
 def own_past(alone: Timed, most: int) -> None:
@@ -69,14 +71,13 @@ def arima(series: pd.Series, step: Step) -> None:
         model = workspace.remember(
             ("arima", series.name),
             lambda: identify(
-                series, step, _MOST_AHEAD, bar.part(0, 1), has_zero=keeps_its_zero(workspace.ready())
+                series, step, MOST_AHEAD, bar.part(0, 1), has_zero=keeps_its_zero(workspace.ready())
             ),
         )
     display.statement(model.finding)
     left, right = st.columns([2.2, 1], gap="medium")
     with left:
-        ahead = Count("arima_horizon", 1, _MOST_AHEAD, 2 * step.usual_reach)
-        future = model.forecast.head(ahead.value)
+        future = model.forecast.head(question.horizon_within(step, MOST_AHEAD, 2 * step.usual_reach))
         figure = future_figure(
             series.loc[: series.last_valid_index()],
             future,
@@ -85,7 +86,7 @@ def arima(series: pd.Series, step: Step) -> None:
             "95% interval",
         )
         display.chart("Forecast", "arima_forecast", figure, future, "From a fit on all rows.")
-        ahead.slider(f"Horizon ({step.units})", "How far ahead to forecast.")
+        question.say_if_shortened(step, len(future))
     with right:
         display.chart(
             "AICc above the best",

@@ -14,7 +14,7 @@ from lagviz.data.fill_marks import observed
 from lagviz.data.periods import on_common_step
 from lagviz.data.quality import outside_records
 from lagviz.data.timegrid import Step, on_grid
-from lagviz.ui import workspace
+from lagviz.ui.session import workspace
 
 # With less of its steps filled, most lags of a series would have no pairs.
 _LEAST_ON_A_GRID = 0.12

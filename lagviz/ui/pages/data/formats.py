@@ -8,10 +8,10 @@ from zoneinfo import available_timezones
 import streamlit as st
 
 from lagviz.reading.score.choice import Choice
-from lagviz.ui import uploads, workspace
-from lagviz.ui.binding import bind
+from lagviz.storage.upload import Part
 from lagviz.ui.pages.data.marks import NO_COLUMNS, NO_MARKS
-from lagviz.ui.uploads import Part
+from lagviz.ui.session import uploads, workspace
+from lagviz.ui.widgets.binding import bind, bind_among
 
 _LAYOUTS = {
     "Each row is a time": "series",
@@ -37,8 +37,10 @@ def _pick(part: Part, hint: str, label: str, options: dict[str, Any], help: str,
     """`also` are hints that a change resets."""
     options = {"Not given" if hint == "zone" else "Detect": None} | options
     shown = next(name for name, value in options.items() if value == part.hints.get(hint))
-    bound = bind(f"hint_{hint}", shown, lambda name: uploads.set_hints(**also, **{hint: options[name]}))
-    st.selectbox(label, list(options), help=help, **bound)
+    bound = bind_among(
+        f"hint_{hint}", list(options), shown, lambda name: uploads.set_hints(**also, **{hint: options[name]})
+    )
+    st.selectbox(label, help=help, **bound)
 
 
 def _date_order(part: Part) -> None:
@@ -143,7 +145,7 @@ def _row_numbers(part: Part, height: int) -> None:
         def save(number: int | None, hint: str = hint) -> None:
             uploads.set_hints(**(NO_COLUMNS if hint == "header" else {}) | {hint: number})
 
-        bound = bind(f"hint_{hint}", row and min(row, height), save, height)
+        bound = bind(f"hint_{hint}", row and min(row, height), save, height, as_=None)
         column.number_input(
             label, int(hint != "header"), max(height, 1), None, placeholder="Detect", help=help, **bound
         )
@@ -167,5 +169,5 @@ def _zone_names() -> list[str]:
 def zone_is_asked(part: Part) -> bool:
     if part.hints.get("zone"):
         return True
-    asked = uploads.latest().opened and any("(zone=" in note for note in workspace.source().data.notes)
+    asked = uploads.latest().opened and any("(zone=" in note for note in workspace.source().notes)
     return asked and part.arranged().offset is None

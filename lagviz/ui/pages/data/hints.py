@@ -7,13 +7,14 @@ from lagviz.reading.apply.parts_across import PARTS
 from lagviz.reading.netcdf.variables import Variables
 from lagviz.reading.score.choice import Choice
 from lagviz.reading.tables.table import Table
-from lagviz.ui import uploads
-from lagviz.ui.binding import bind, folded
+from lagviz.storage.upload import Part, Upload
 from lagviz.ui.pages.data.formats import format_controls
 from lagviz.ui.pages.data.marks import with_columns
 from lagviz.ui.pages.data.questions import is_in_doubt, questions, settling_controls
 from lagviz.ui.pages.data.raw_file import raw_file
-from lagviz.ui.uploads import Part, Upload
+from lagviz.ui.session import uploads
+from lagviz.ui.session.tab import Attempt
+from lagviz.ui.widgets.binding import bind, bind_among, folded
 
 _MOST_LISTED = 3
 # The roles that the headings play in each layout.
@@ -37,8 +38,9 @@ _COLUMNS = {
 }
 
 
-def reading_controls(upload: Upload) -> None:
-    part = upload.parts[upload.shown]
+def reading_controls(attempt: Attempt) -> None:
+    upload = attempt.upload
+    part = upload.parts[attempt.shown]
     try:
         choice = part.choice()
     except InputError:
@@ -46,7 +48,7 @@ def reading_controls(upload: Upload) -> None:
     one_choice = isinstance(choice, Variables) and len(upload.parts) == 1
     with st.container(border=not one_choice, gap="xsmall"):
         if len(upload.parts) > 1:
-            _file_picker(upload)
+            _file_picker(upload, attempt.shown)
         if isinstance(choice, Variables):
             _variable_picker(part, choice)
         else:
@@ -54,20 +56,19 @@ def reading_controls(upload: Upload) -> None:
         with st.container():
             if isinstance(choice, Choice) and not choice.best.error:
                 questions(part, choice)
-            settling_controls(upload, part)
+            settling_controls(attempt, part)
         if isinstance(choice, Choice):
-            raw_file(part, choice.best, in_doubt=bool(upload.problem) or is_in_doubt(choice))
+            raw_file(part, choice.best, in_doubt=bool(attempt.problem) or is_in_doubt(choice))
 
 
-def _file_picker(upload: Upload) -> None:
+def _file_picker(upload: Upload, shown: int) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox(
             "Settings of the file",
-            range(len(upload.parts)),
             format_func=upload.names.__getitem__,
             help="Each file is read in its own way, and then all are joined on time.",
             width=360,
-            **bind("shown_file", upload.shown, uploads.show, upload.names),
+            **bind_among("shown_file", range(len(upload.parts)), shown, uploads.show),
         )
         st.button("Leave this file out", type="tertiary", on_click=uploads.remove_shown)
 
@@ -86,8 +87,10 @@ def _table_controls(part: Part, choice: Choice | None) -> None:
 def _variable_picker(part: Part, variables: Variables) -> None:
     names = list(variables.layers)
     shown = next(iter(part.layout.value if part.layout else part.hints.get("value") or names))
-    bound = bind("variable", shown, lambda name: uploads.set_hints(value=[name]), names)
-    st.selectbox("Variable", names, help="Each of its cells becomes a series.", width=360, **bound)
+    bound = bind_among(
+        "variable", names, shown if shown in names else names[0], lambda name: uploads.set_hints(value=[name])
+    )
+    st.selectbox("Variable", help="Each of its cells becomes a series.", width=360, **bound)
 
 
 def _columns(part: Part, table: Table | None, hint: str) -> None:
@@ -108,5 +111,5 @@ def _columns(part: Part, table: Table | None, hint: str) -> None:
 
     options = list(dict.fromkeys([*names, *used]))
     placeholder = "Not known yet" if layout is None and given is None else empty
-    bound = bind(f"column_{hint}", used, save, options)
+    bound = bind(f"column_{hint}", used, save, options, as_="default")
     st.multiselect(label, options, placeholder=placeholder, help=help, disabled=fixed, **bound)

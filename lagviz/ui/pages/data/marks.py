@@ -4,7 +4,7 @@ from typing import Any
 
 from lagviz.reading.cells.kinds import kind_of
 from lagviz.reading.score.choice import Attempt
-from lagviz.ui.uploads import Part
+from lagviz.storage.upload import Part
 
 Marks = dict[str, Any]
 

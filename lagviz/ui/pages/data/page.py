@@ -7,22 +7,22 @@ from lagviz.core.errors import InputError
 from lagviz.correlation.striking_pair import opening_series
 from lagviz.data.coordinates import GEOMETRY, coordinates
 from lagviz.data.dataset import Dataset
-from lagviz.data.descriptions import data_finding
 from lagviz.data.labels import SITE, one_per_site
 from lagviz.data.variables import labels_of
 from lagviz.figures.placement import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
-from lagviz.ui import choices, display, question, workspace
 from lagviz.ui.pages.data.sources import choose_data
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import choose, go_to
+from lagviz.ui.widgets import choices, display, question
 
-MOST_SHOWN = 8
+MOST_SHOWN, _MOST_AT_FIRST = 8, 4
 PREVIEW_ROWS, PREVIEW_SERIES = 1000, 100
 
 
 def show() -> None:
-    top = display.start_page("Data")
-    data = workspace.source().data
-    display.finding(top, data_finding(data))
+    data = workspace.source()
+    display.finding(data.finding)
     choose_data()
     _question()
     _next_step()
@@ -39,26 +39,26 @@ def show() -> None:
 
 
 def _question() -> None:
-    try:
-        if len(question.guess().targets) < 2:
-            return
-    except InputError:
-        return  # The sidebar says that a step fails, and Prepare says why.
-    with st.container(border=True, key="question"):
-        target, drivers, go = st.columns([3, 4.5, 2], vertical_alignment="bottom")
-        question.ask(target, drivers)
-        go.button(
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key="asking"):
+        with st.container(gap="xxsmall"):
+            question.bar()
+        st.button(
             "Get the answer",
             type="primary",
             icon=":material/arrow_forward:",
-            width="stretch",
-            on_click=st.session_state.update,
-            args=({"go_to": "drivers"},),
+            on_click=go_to,
+            args=("drivers" if workspace.asked().possible_drivers else "forecast",),
             help="Whether it leads, by how long, and whether it improves the forecast.",
         )
 
 
 def _next_step() -> None:
+    try:
+        workspace.ready()
+    except InputError as error:
+        st.warning(display.message(f"A step of the preparation fails. {error}"))
+        st.page_link("pages/prepare.py", label="Correct it on Prepare", icon=":material/arrow_forward:")
+        return
     if needed := {name for each in workspace.suggestions() if each.needed for name in each.changes}:
         label = "For the forecasting models, this data needs preparing. See the suggested steps."
         if needed == {"fill"}:
@@ -74,7 +74,14 @@ def _next_step() -> None:
 
 def _series_and_sites(data: Dataset) -> None:
     places = coordinates(data.sites)
-    first_shown = workspace.remember("opening series", lambda: opening_series(data.values, labels_of(data)))
+    asked = workspace.asked()
+    first_shown = [
+        name for name in (*asked.shown_drivers.values(), asked.shown_series) if name in data.values
+    ][-_MOST_AT_FIRST:]
+    if not (asked.drivers or asked.series) or not first_shown:
+        first_shown = workspace.remember(
+            "opening series", lambda: opening_series(data.values, labels_of(data))
+        )
     shown = choices.Picks("shown_series", list(data.values.columns), first_shown)
     left, right = (st.container(), None) if places is None else st.columns([2, 1])
     with left:
@@ -103,9 +110,7 @@ def _sites(data: Dataset, places: pd.DataFrame, shown: choices.Picks) -> None:
 
     def show_site(name: str) -> None:
         added = at_its_site(name)
-        choices.put(
-            shown.name, [*(other for other in shown.value if other not in added), *added][-MOST_SHOWN:]
-        )
+        choose(shown.name, [*(other for other in shown.value if other not in added), *added][-MOST_SHOWN:])
 
     marked = [each for name in shown.value for each in at_its_site(name)]
     display.chart(

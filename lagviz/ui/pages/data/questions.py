@@ -6,12 +6,14 @@ from lagviz.core.phrases import listing
 from lagviz.data.coordinates import PLANAR, is_planar
 from lagviz.reading.cells.gap_codes import NOTE_START
 from lagviz.reading.score.choice import DOUBT_START, Choice
-from lagviz.ui import display, uploads, workspace
-from lagviz.ui.binding import bind
+from lagviz.storage.upload import Part
 from lagviz.ui.pages.data.formats import asked_control, zone_is_asked, zone_picker
 from lagviz.ui.pages.data.marks import NO_COLUMNS, NO_MARKS
-from lagviz.ui.plain_text import markdown
-from lagviz.ui.uploads import Part, Upload
+from lagviz.ui.session import uploads, workspace
+from lagviz.ui.session.tab import Attempt
+from lagviz.ui.widgets import display
+from lagviz.ui.widgets.binding import bind
+from lagviz.ui.widgets.plain_text import markdown
 
 
 def is_in_doubt(choice: Choice) -> bool:
@@ -46,18 +48,19 @@ def questions(part: Part, choice: Choice) -> None:
             )
 
 
-def settling_controls(upload: Upload, part: Part) -> None:
+def settling_controls(attempt: Attempt, part: Part) -> None:
     """What this file calls for: an answer, a way back, or a coordinate system."""
+    upload = attempt.upload
     if asked := asked_control():
         with st.container(width=280):
             asked(part)
     if zone_is_asked(part):
-        for note in workspace.source().data.notes if upload.opened else ():
+        for note in workspace.source().notes if attempt.opened else ():
             if "(zone=" in note:
                 st.info(display.message(note), icon=":material/schedule:")
         with st.container(width=280):
             zone_picker(part)
-    detected = upload.opened and any(note.startswith(NOTE_START) for note in part.arranged().notes)
+    detected = attempt.opened and any(note.startswith(NOTE_START) for note in part.arranged().notes)
     if detected or part.hints.get("missing") == []:
         st.toggle(
             "Read far-out codes such as −999 as gaps",
@@ -66,8 +69,8 @@ def settling_controls(upload: Upload, part: Part) -> None:
         )
     if (
         upload.crs
-        or "(crs=" in (upload.problem or "")
-        or (upload.opened and is_planar(workspace.source().data.sites))
+        or "(crs=" in (attempt.problem or "")
+        or (attempt.opened and is_planar(workspace.source().sites))
     ):
         st.text_input(
             "Coordinate system of the sites",
@@ -79,7 +82,7 @@ def settling_controls(upload: Upload, part: Part) -> None:
                 "hint_crs", str(upload.crs or ""), lambda text: uploads.set_crs(text.strip().lower() or None)
             ),
         )
-    if upload.sites and not upload.problem:
+    if upload.sites and not attempt.problem:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(markdown(f"Sites: {upload.sites.name}"), width="content")
             st.button("Remove", type="tertiary", on_click=uploads.add_sites, args=([],))

@@ -10,11 +10,12 @@ from lagviz.core.phrases import quoted
 from lagviz.reading.apply.roles import cell_roles
 from lagviz.reading.reading import Reading
 from lagviz.reading.score.choice import Attempt
-from lagviz.ui import uploads
-from lagviz.ui.binding import bind
+from lagviz.storage.upload import Part
 from lagviz.ui.pages.data.marks import NO_MARKS, marked
-from lagviz.ui.plain_text import markdown
-from lagviz.ui.uploads import Part
+from lagviz.ui.session import uploads
+from lagviz.ui.session.tab import tab
+from lagviz.ui.widgets.binding import bind
+from lagviz.ui.widgets.plain_text import markdown
 
 _ROWS, _COLUMNS = 150, 60
 _ROWS_ABOVE, _ROWS_AT_END = 2, 6
@@ -45,12 +46,12 @@ def raw_file(part: Part, attempt: Attempt, *, in_doubt: bool) -> None:
         named = len(part.found().sheets) > 1 and reading.grid.name
         sheet = f"This is {quoted(reading.grid.name)}. " if named else ""
         label += f". :gray[{markdown(sheet + attempt.arranged.account.note)}]"
-    opened = st.session_state.setdefault("raw_opened", {})
+    opened = tab().unfolded
     if in_doubt:
         # It then stays open, also once a mark has settled the doubt.
         opened.setdefault(part.file.key, True)
     is_open = opened.get(part.file.key, False)
-    bound = bind("file_shown", is_open, partial(opened.__setitem__, part.file.key))
+    bound = bind("file_shown", is_open, partial(opened.__setitem__, part.file.key), as_=None)
     with st.expander(label, icon=":material/table_view:", **bound):
         if is_open:
             _marking(part, attempt)
@@ -67,7 +68,7 @@ def _marking(part: Part, attempt: Attempt) -> None:
 
 def _pen() -> str:
     def save(pen: str | None) -> None:
-        st.session_state["pen"] = pen or st.session_state["pen"]
+        tab().pen = pen or tab().pen
 
     st.segmented_control(
         "Click a cell to mark it as",
@@ -75,19 +76,19 @@ def _pen() -> str:
         format_func=lambda pen: f":{_PENS[pen][1]}[■] {_PENS[pen][0]}",
         required=True,
         help=_HELP,
-        **bind("pen", st.session_state.setdefault("pen", "header"), save),
+        **bind("pen", tab().pen, save, as_="default"),
     )
-    return str(st.session_state["pen"])
+    return tab().pen
 
 
 def _from_the_top(reading: Reading) -> bool:
     """Long titles and comments are folded away, so that the table is in view."""
     if (hidden := _top(reading) - 1) < _ROWS_ABOVE:
         return True
-    shown = st.session_state.get("raw_from_top", False)
-    bound = bind("raw_from_top", shown, lambda on: st.session_state.update(raw_from_top=on))
+    shown = tab().unfolded.get("top", False)
+    bound = bind("raw_from_top", shown, lambda on: tab().unfolded.update(top=on))
     st.toggle(f"Show the {hidden:,} rows above", help="Titles and comments, or another table.", **bound)
-    return bool(shown)
+    return shown
 
 
 def _top(reading: Reading) -> int:
@@ -124,12 +125,12 @@ def _grid(part: Part, attempt: Attempt, rows: list[int], pen: str) -> None:
     styles = roles.map(lambda role: f"background-color: {_PENS[role][2]}" if role else "color: #808495")
     styles["Row"] = styles["Row"].where(roles["Row"] != "", "")
     # A new key forgets the click, so that the same cell can be clicked again.
-    key = f"raw_file_{st.session_state.setdefault('raw_file_clicks', 0) % 4}"
+    key = f"raw_file_{tab().uses.setdefault('raw_file', 0) % 4}"
 
     def clicked() -> None:
         if picked := st.session_state[key].selection.cells:
             at, letter = picked[0]
-            st.session_state["raw_file_clicks"] += 1
+            tab().uses["raw_file"] += 1
             place = letters.index(letter) if letter in letters else -1
             if marks := marked(part, attempt, pen, rows[at], place):
                 uploads.set_hints(**marks)

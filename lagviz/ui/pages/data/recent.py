@@ -1,78 +1,104 @@
-"""The analyses that were kept on disk, and the folder that they are in."""
+"""The visitor's other analyses, and where they are kept."""
 
 import time
 
 import streamlit as st
 
 from lagviz.core.phrases import counted
-from lagviz.keeping.analyses import Recent
-from lagviz.keeping.store import Store
-from lagviz.ui import display, kept_work, launch
-from lagviz.ui.binding import folded
-from lagviz.ui.plain_text import markdown
+from lagviz.data.names import distinct
+from lagviz.storage.folder import Line
+from lagviz.storage.shelf import KEPT_HOURS
+from lagviz.ui.session import lines
+from lagviz.ui.session.tab import go_to, tab
+from lagviz.ui.widgets import display
+from lagviz.ui.widgets.binding import folded
+from lagviz.ui.widgets.plain_text import markdown
 
 _MOST_IN_VIEW, _LONGEST_TITLE = 2, 32
 _UNITS = {"day": 86_400, "hour": 3600, "minute": 60}
 
 
-def recent_analyses() -> None:
+def named_lines() -> tuple[dict[Line, str], list[str]]:
+    """The latest first, each with a name of its own; and notes on any that are skipped."""
+    found, notes = lines.shelf().lines(tab().owner)
+    by_age = sorted(found, key=lambda line: line.id)
+    short = (
+        line.title if len(line.title) <= _LONGEST_TITLE else f"{line.title[:_LONGEST_TITLE]}…"
+        for line in by_age
+    )
+    names = dict(zip(by_age, distinct(short)[0], strict=True))
+    return {line: names[line] for line in found}, notes
+
+
+def where_it_is_kept() -> str:
+    if lines.shelf().folder:
+        return "Your data, settings and pins are kept as you go, for this browser, also past a restart."
+    return (
+        f"Your data, settings and pins stay in the app's memory, for this browser, for at least {KEPT_HOURS} "
+        "hours or until the app is stopped. Save an analysis to keep it."
+    )
+
+
+def recent_analyses(own: dict[Line, str], notes: list[str]) -> None:
     """One container, so that the controls below it stay as they are when it fills."""
+    here = tab()
+    others = [line for line in own if not here.line or line.id != here.line.id]
     with st.container(gap="xsmall"):
-        if not (store := launch.store()):
-            return
-        found, notes = kept_work.recent()
-        with st.container(horizontal=True, vertical_alignment="center", key="recent"):
-            st.caption("Recent analyses" if found else "Your work is kept as you go.", width="content")
-            for each in found[:_MOST_IN_VIEW]:
-                _button(each)
-            more = found[_MOST_IN_VIEW:]
-            label = f"{len(more)} more, and where they are kept" if more else "Where it is kept"
-            with folded(st.popover, label, type="tertiary", icon=":material/folder:"):
-                for each in more:
-                    _button(each)
-                _folder(store)
-        if problem := kept_work.problem():
-            st.warning(markdown(problem))
+        if others:
+            with st.container(horizontal=True, vertical_alignment="center", key="recent", gap="xsmall"):
+                st.caption("Recent", width="content")
+                for line in others[:_MOST_IN_VIEW]:
+                    _button(line, own[line])
+                with folded(st.popover, "Manage", type="tertiary", icon=":material/folder:"):
+                    _manage({line: own[line] for line in others})
+        if here.keeping_problem:
+            st.warning(markdown(here.keeping_problem))
         if notes:
             display.caption(" ".join(notes))
 
 
-def _button(analysis: Recent) -> None:
-    title = analysis.title if len(analysis.title) <= _LONGEST_TITLE else f"{analysis.title[:_LONGEST_TITLE]}…"
-    page = analysis.page.replace("_", " ").capitalize()
+def _button(line: Line, name: str) -> None:
+    def reopen() -> None:
+        if lines.reopen(line.id):
+            go_to(line.page)
+
     st.button(
-        markdown(f"{title} · {_age(time.time() - analysis.used)}"),
-        key=f"recent_{analysis.name}",
+        markdown(f"{name} · {_age(line)}"),
+        key=f"recent_{line.id}",
         icon=":material/history:",
-        help=markdown(f"Reopen {analysis.title} on {page}, with {counted(analysis.pins, 'pinned figure')}."),
-        on_click=kept_work.reopen,
-        args=(analysis.name,),
+        help=markdown(f"Reopen {line.title}: {_contents(line)}."),
+        on_click=reopen,
     )
 
 
-def _age(seconds: float) -> str:
+def _manage(others: dict[Line, str]) -> None:
+    display.caption(f"{where_it_is_kept()} Data set lists them all.")
+    if (folder := lines.shelf().folder) and tab().is_owner:
+        st.code(str(folder.path), language=None, wrap_lines=True)
+        st.caption(
+            f"It holds {folder.size() / 2**20:,.0f} MB of at most {folder.most_bytes / 2**20:,.0f} MB."
+        )
+    described = {line.id: f"{name}: {_contents(line)}" for line, name in others.items()}
+    ids = st.multiselect(
+        "Analyses to delete", list(described), format_func=described.__getitem__, key="doomed", width=560
+    )
+    st.button(
+        f"Delete {len(ids):,} for good" if ids else "Delete",
+        icon=":material/delete:",
+        disabled=not ids,
+        help="This cannot be undone. Files that you saved are not touched.",
+        on_click=lines.delete,
+        args=([line for line in others if line.id in ids],),
+    )
+
+
+def _contents(line: Line) -> str:
+    return "; ".join(filter(None, [counted(line.pins, "pin"), line.extent]))
+
+
+def _age(line: Line) -> str:
+    seconds = time.time() - line.used
     for unit, length in _UNITS.items():
         if seconds >= length:
             return f"{counted(seconds // length, unit)} ago"
     return "just now"
-
-
-def _folder(store: Store) -> None:
-    folder = store.folder
-    if kept_work.is_at_this_machine():
-        st.caption("Your data, settings, pins and fits are kept in this folder, which you alone can read:")
-        st.code(str(folder.path), language=None, wrap_lines=True)
-        st.caption(
-            f"It holds {folder.size() / 2**20:,.0f} MB of at most {folder.most_bytes / 2**20:,.0f} MB. "
-            "When it is full, the oldest fits go, and then the oldest analyses."
-        )
-        label = "Empty the folder"
-    else:
-        st.caption("Your data, settings, pins and fits are kept on the server, for this browser alone.")
-        label = "Delete my kept work"
-    st.button(
-        label,
-        icon=":material/delete:",
-        help="This cannot be undone. What is open stays open, and files that you saved are not touched.",
-        on_click=kept_work.empty,
-    )

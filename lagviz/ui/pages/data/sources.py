@@ -3,20 +3,32 @@
 import streamlit as st
 
 from lagviz.examples.catalogue import EXAMPLES
-from lagviz.ui import display, uploads, workspace
-from lagviz.ui.binding import bind, folded
+from lagviz.storage.folder import Line
+from lagviz.storage.upload import File
 from lagviz.ui.pages.data.hints import reading_controls
-from lagviz.ui.pages.data.recent import recent_analyses
-from lagviz.ui.plain_text import markdown
-from lagviz.ui.upload_controls import show_problem, uploader
-from lagviz.ui.uploads import File, Upload
+from lagviz.ui.pages.data.recent import named_lines, recent_analyses
+from lagviz.ui.session import lines, uploads, workspace
+from lagviz.ui.session.tab import Attempt, go_to, tab
+from lagviz.ui.widgets import display
+from lagviz.ui.widgets.binding import bind_among, folded
+from lagviz.ui.widgets.plain_text import markdown
+from lagviz.ui.widgets.upload_controls import show_problem, uploader
+
+# Each with its example, and the page that answers it.
+_QUESTIONS = {
+    "Does rain lead river flow?": ("rivers", "drivers"),
+    "Which plants warn first?": ("wastewater", "lead_and_lag"),
+    "Should old sales count less?": ("drift", "forgetting"),
+    "Is El Niño coming?": ("sea", "fields"),
+}
 
 
 def choose_data() -> None:
-    upload, source = uploads.latest(), workspace.source()
-    example, data, sites, other = st.columns([3.6, 2, 2.2, 1.8], vertical_alignment="bottom")
+    attempt, origin = uploads.latest(), workspace.origin()
+    upload, (own, notes) = attempt.upload, named_lines()
+    example, data, sites, other = st.columns([3.6, 1.9, 2.2, 2.1], vertical_alignment="bottom")
     with example:
-        _data_set_picker()
+        _data_set_picker(own)
     with data:
         uploader(
             "data",
@@ -28,43 +40,56 @@ def choose_data() -> None:
     with sites:
         uploader(
             "sites",
-            "Your sites (optional)",
+            "Your sites",
             uploads.add_sites,
-            "A row per series with its name, coordinates, and any attributes such as population. Or "
-            "GeoJSON, GeoPackage or a zipped shapefile.",
+            "Optional. A row per series with its name, coordinates, and any attributes such as population. "
+            "Or GeoJSON, GeoPackage or a zipped shapefile.",
         )
     with other:
-        _other_ways_in(upload)
-    recent_analyses()
+        _other_ways_in(attempt)
+    _example_questions()
+    recent_analyses(own, notes)
     show_problem()
-    if not upload.problem and upload.sites and not upload.parts:
+    if not attempt.problem and upload.sites and not upload.parts:
         st.info(markdown(f"{upload.sites.name} is waiting for its data file."))
-    if source.about:
-        display.caption(source.about)
-    if upload.parts and (upload.problem or source.upload):
-        reading_controls(upload)
+    if origin.about:
+        display.caption(origin.about)
+    if upload.parts and (attempt.problem or origin.upload):
+        reading_controls(attempt)
 
 
-def _data_set_picker() -> None:
-    own = {origin: f"Your file: {each.title}" for origin, each in workspace.own_sources().items()}
-    titles = dict(sorted(own.items(), key=lambda entry: entry[1])) | {
+def _data_set_picker(own: dict[Line, str]) -> None:
+    titles = {line.id: f"Yours: {name}" for line, name in own.items()} | {
         name: each.title for name, each in EXAMPLES.items()
     }
-    titles.setdefault(workspace.source().origin, workspace.source().title)
+    line = tab().line
+    shown = line.id if line else str(workspace.origin().example)
+    titles.setdefault(shown, workspace.origin().title)
 
-    def choose(origin: str) -> None:
-        (workspace.open_example if origin in EXAMPLES else workspace.take_back)(origin)
+    def choose(chosen: str) -> None:
+        (lines.start_example if chosen in EXAMPLES else lines.reopen)(chosen)
 
     st.selectbox(
         "Data set",
-        list(titles),
         format_func=titles.__getitem__,
-        help="A built-in example, or one of your last few files, which keep their settings.",
-        **bind("data_set", workspace.source().origin, choose, titles),
+        help="One of your analyses, each with its own settings and pins; or a built-in example.",
+        **bind_among("data_set", list(titles), shown, choose),
     )
 
 
-def _other_ways_in(upload: Upload) -> None:
+def _example_questions() -> None:
+    def answer(example: str, page: str) -> None:
+        lines.start_example(example)
+        go_to(page)
+
+    if workspace.origin().example:
+        with st.container(horizontal=True, vertical_alignment="center", key="examples", gap="xsmall"):
+            st.caption("Or try", width="content")
+            for asked, opened in _QUESTIONS.items():
+                st.button(asked, on_click=answer, args=opened)
+
+
+def _other_ways_in(attempt: Attempt) -> None:
     with folded(st.popover, "Paste or join", width="stretch"):
         with st.form("paste", clear_on_submit=True, border=False, width=460):
             st.text_area(
@@ -73,7 +98,7 @@ def _other_ways_in(upload: Upload) -> None:
                 placeholder="Cells copied from a spreadsheet, or any text table",
             )
             st.form_submit_button("Open it", on_click=_open_pasted)
-        if upload.opened:
+        if attempt.opened:
             uploader("more", "Join more files to this data", uploads.join_data, "They are matched on time.")
 
 

@@ -1,4 +1,4 @@
-"""The horizon, the delays, and the choices of preparation that can be overruled."""
+"""The delays, and the choices of preparation that can be overruled."""
 
 from typing import Any
 
@@ -8,15 +8,15 @@ import streamlit as st
 from lagviz.data.suggestions import STEPS
 from lagviz.drivers import reaches
 from lagviz.drivers.preparation import Prepared
-from lagviz.ui import choices, display, question
-from lagviz.ui.binding import folded
-from lagviz.ui.choices import Count, Pick
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets import choices, display
+from lagviz.ui.widgets.binding import bind_among
+from lagviz.ui.widgets.choices import Count, Pick, noted
 
 _AUTOMATIC = "Automatic"
 _YES_OR_NO = {_AUTOMATIC: None, "Yes": True, "No": False}
 # Per keyword of `explain`: its label, its help, and its values by name.
 PER_VARIABLE: dict[str, tuple[str, str, dict[str, Any]]] = {
-    "cumulative": ("Running total", "If so, its new counts are used.", _YES_OR_NO),
     "corrections": (
         "Negative values",
         "A negative count usually corrects an earlier report. If kept, it cancels that report in a mean.",
@@ -32,59 +32,77 @@ PER_VARIABLE: dict[str, tuple[str, str, dict[str, Any]]] = {
 _LEAST_STEPS = 40
 
 
-def horizon(prepared: Prepared) -> int | None:
-    """None leaves it to validation."""
-    chosen = Pick("drivers_horizon", [0, *reaches.horizons(prepared, None)], 0).selectbox(
-        "Forecast how far ahead",
-        "Automatic takes the horizon with the largest gain on the validation rows.",
-        format_func=lambda steps: prepared.step.span(steps) if steps else _AUTOMATIC,
-    )
-    return chosen or None
+def timing(prepared: Prepared) -> dict[str, Any]:
+    """The delays and the longest lead, as keywords of `explain`. Each is None while it is the usual one."""
+    late = {name: delay.value for name, delay in _delays(prepared).items() if delay.value}
+    lead = _longest_lead(prepared)
+    return {"max_lag": None if lead.value == lead.default else lead.value, "delay": late or None}
 
 
-def timing(prepared: Prepared) -> tuple[dict[str, int] | None, int | None]:
-    """The delays and the longest lead, each None while it is the usual one."""
-    most, late = max(reaches.horizons(prepared, None)), {}
-    with folded(st.popover, "Delays", width="stretch"), st.container(width=340):
-        for name in [*prepared.drivers, prepared.target.name]:
-            late[name] = Count(f"drivers_delay {name}", 0, most, 0).slider(
-                display.message(f"{name} arrives late by ({prepared.step.units})"),
-                "A forecast cannot use a value until it is published. The lead itself does not change.",
-            )
-        max_lag = _longest_lead(prepared)
-    return {name: steps for name, steps in late.items() if steps} or None, max_lag
-
-
-def _longest_lead(prepared: Prepared) -> int | None:
-    usual = reaches.checked_lag(None, prepared)[0]
-    chosen = Count("drivers_lag", 1, reaches.longest_lag(prepared), usual).slider(
+def timing_controls(prepared: Prepared) -> None:
+    for name, delay in _delays(prepared).items():
+        delay.slider(
+            f"{name} arrives late by ({prepared.step.units})",
+            "A forecast cannot use a value until it is published. The lead itself does not change.",
+        )
+    _longest_lead(prepared).slider(
         f"Longest lead to look for ({prepared.step.units})",
         "Either way. Each further lag costs a little power.",
     )
-    return None if chosen == usual else chosen
+
+
+def _delays(prepared: Prepared) -> dict[str, Count]:
+    most = max(reaches.horizons(prepared, None))
+    return {
+        name: Count(f"drivers_delay {name}", 0, most, 0) for name in [*prepared.drivers, prepared.target.name]
+    }
+
+
+def _longest_lead(prepared: Prepared) -> Count:
+    return Count("drivers_lag", 1, reaches.longest_lag(prepared), reaches.checked_lag(None, prepared)[0])
 
 
 def overrides(name: str) -> dict[str, Any]:
-    """For one variable, by keyword: the choices that are not automatic."""
-    display.statement(name)
-    chosen = {}
-    for column, (keyword, (label, help, values)) in zip(
-        st.columns(len(PER_VARIABLE), width=640), PER_VARIABLE.items(), strict=True
-    ):
-        with column:
-            picked = Pick(f"drivers_{keyword} {name}", list(values), _AUTOMATIC).selectbox(label, help)
-        if picked != _AUTOMATIC:
-            chosen[keyword] = values[picked]
-    return chosen
+    """For one variable, as keywords of `sentinels`. What is automatic is None."""
+    chosen = {keyword: values[_pick(keyword, name).value] for keyword, (*_, values) in PER_VARIABLE.items()}
+    return {"cumulative": workspace.asked().is_total(name), **chosen}
 
 
 def preparation(names: list[str]) -> dict[str, Any]:
-    """As keywords of `explain`. The notes say what the automatic choices came to."""
-    chosen: dict[str, dict[str, Any]] = {keyword: {} for keyword in PER_VARIABLE}
+    """As keywords of `explain`."""
+    own = {name: overrides(name) for name in names}
+    chosen = {
+        keyword: {name: own[name][keyword] for name in names if own[name][keyword] is not None} or None
+        for keyword in own[names[0]]
+    }
+    return chosen | {"step": None if _step().value == _AUTOMATIC else _step().value}
+
+
+def variable_controls(name: str) -> None:
+    def set_total(answer: str) -> None:
+        series = workspace.asked().total_names(name)
+        others = [entry for entry in workspace.recipe().cumulative if entry[0] not in (name, *series)]
+        said = [] if answer == _AUTOMATIC else [(each, _YES_OR_NO[answer]) for each in series]
+        workspace.change_recipe(cumulative=(*others, *said))
+
+    display.statement(name)
+    total, *columns = st.columns(1 + len(PER_VARIABLE), width=640)
+    answer = next(word for word, value in _YES_OR_NO.items() if value is workspace.asked().is_total(name))
+    total.selectbox(
+        noted("Running total", answer),
+        help="With Yes, its new counts are used on every page.",
+        **bind_among(f"drivers_cumulative {name}", list(_YES_OR_NO), answer, set_total),
+    )
+    for column, (keyword, (label, help, _)) in zip(columns, PER_VARIABLE.items(), strict=True):
+        with column:
+            _pick(keyword, name).selectbox(label, help)
+
+
+def preparation_controls(names: list[str]) -> None:
+    """The notes say what the automatic choices came to."""
     for name in names:
-        for keyword, value in overrides(name).items():
-            chosen[keyword][name] = value
-    step = Pick("drivers_step", [_AUTOMATIC, *_longer_steps()], _AUTOMATIC).selectbox(
+        variable_controls(name)
+    _step().selectbox(
         "Step",
         "Automatic takes that of the coarsest variable. A longer one has the mean of the values in it.",
         format_func=lambda each: STEPS[each][0] if each in STEPS else each,
@@ -93,17 +111,19 @@ def preparation(names: list[str]) -> dict[str, Any]:
         "drivers_calendar",
         "Allow for the calendar",
         "Without this, two series that merely share a season seem linked.",
-        default=True,
     )
-    return {
-        **{keyword: values or None for keyword, values in chosen.items()},
-        "step": None if step == _AUTOMATIC else step,
-        "calendar": choices.is_on("drivers_calendar", default=True),
-    }
+
+
+def _pick(keyword: str, name: str) -> Pick[str]:
+    return Pick(f"drivers_{keyword} {name}", list(PER_VARIABLE[keyword][2]), _AUTOMATIC)
+
+
+def _step() -> Pick[str]:
+    return Pick("drivers_step", [_AUTOMATIC, *workspace.remember("longer steps", _longer_steps)], _AUTOMATIC)
 
 
 def _longer_steps() -> list[str]:
-    times = question.cleaned().values.index
+    times = workspace.ready().values.index
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 2:
         return []
     spacing, span = (

@@ -1,41 +1,42 @@
 """Does a driver lead the target, by how long, and does it improve the forecast?"""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
 from lagviz.core.errors import InputError
-from lagviz.drivers.explain import answer
+from lagviz.data.question import Question
+from lagviz.drivers.explain import explain
 from lagviz.drivers.explanation import Explanation
+from lagviz.drivers.posed import pose
 from lagviz.drivers.preparation import Prepared, prepare_question
-from lagviz.drivers.question import Question, pose
 from lagviz.drivers.treatment import overrides_of
-from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, question, remedies, workspace
-from lagviz.ui.binding import folded
+from lagviz.storage.snippets import READY
 from lagviz.ui.pages.drivers import controls, sentinel_view, views
-from lagviz.ui.question import Asked
-from lagviz.ui.waiting import ProgressBar
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis, choose, update
+from lagviz.ui.streamlit_internals import Place
+from lagviz.ui.widgets import display, python_code, remedies
+from lagviz.ui.widgets.binding import folded
+from lagviz.ui.widgets.python_code import computed
 
 EXAMPLE = "rivers"
 
 
 def show() -> None:
-    top = display.start_page("Drivers")
     with remedies.preparation_on_failure():
-        guessed = question.guess()
-    if len(guessed.targets) < 2:
+        workspace.ready()
+    asked = workspace.asked()
+    if not asked.possible_drivers:
         st.info("This page explains one series with others, and the data has only one.")
         remedies.example_button(EXAMPLE)
         return
-    target, drivers, *rest = st.columns([2.4, 3, 2.2, 1.2, 1.6], vertical_alignment="bottom")
-    asked = question.ask(target, drivers)
+    row = st.container(horizontal=True, vertical_alignment="center")
     try:
         if asked.drivers:
-            _explained(top, asked, *rest)
-        elif asked.sited:
-            sentinel_view.show(top, rest[-1], asked.target, _recipe_notes())
+            _explained(row)
+        elif asked.target in asked.guess.sited:
+            sentinel_view.show(row, _recipe_notes())
         else:
             raise InputError(f"Choose what may lead {asked.target}.")
     except InputError as error:
@@ -43,88 +44,76 @@ def show() -> None:
         _offer_way_back()
 
 
-def _explained(
-    top: display.Place, asked: Asked, horizon_place: display.Place, delays: display.Place, more: display.Place
-) -> None:
-    names = [asked.target, *asked.drivers]
-    with more, folded(st.popover, "Preparation", width="stretch"):
-        preparation = controls.preparation(names)
-    calendar = preparation.pop("calendar")
-    prepared = _prepared(asked, preparation)[1]
-    with horizon_place:
-        horizon = controls.horizon(prepared)
-    with delays:
-        delay, max_lag = controls.timing(prepared)
-    result = _answer(asked, preparation, horizon, max_lag, delay, calendar=calendar)
-    display.finding(top, result.finding)
-    views.show(result)
+def _explained(row: Place) -> None:
+    asked = workspace.asked()
+    with row:
+        with folded(st.popover, "Preparation"):
+            controls.preparation_controls([asked.target, *asked.drivers])
+        prepared = _prepared()
+        with folded(st.popover, "Delays"), st.container(width=340):
+            controls.timing_controls(prepared)
+    result, at = _explanation(), "" if asked.site is None else f"_at({asked.site!r})"
+    display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
+    views.show(result, row)
     display.notes(
         [*result.notes, *_recipe_notes(), "Leading is not causing: both may follow something else."]
     )
-    keywords = {
-        "horizon": horizon,
-        "max_lag": max_lag,
-        "delay": delay,
-        "calendar": None if calendar else False,
-    }
-    python_code.show(snippets.explain(asked.target, asked.drivers, keywords | preparation))
+    python_code.show([f"print(result.finding{at})", f"print(result.table{at})"])
 
 
 def compute_ahead() -> None:
-    """With the usual settings. Whoever has changed those has seen their result."""
-    if len(question.guess().targets) < 2:
-        return
-    asked = question.asked()
+    asked = workspace.asked()
     if asked.drivers:
-        _answer(asked, dict.fromkeys([*controls.PER_VARIABLE, "step"]), None, None, None, calendar=True)
-    elif asked.sited:
-        sentinel_view.found(asked.target, {})
+        _explanation()
+    elif asked.target in asked.guess.sited:
+        sentinel_view.found()
 
 
-def _prepared(asked: Asked, preparation: dict[str, Any]) -> tuple[Question, Prepared]:
-    def compute() -> tuple[Question, Prepared]:
-        posed = pose(question.cleaned(), asked.target, asked.drivers)
-        per_variable = {keyword: preparation[keyword] for keyword in controls.PER_VARIABLE}
-        wanted = overrides_of([posed.name, *posed.drivers], **per_variable)
-        return posed, prepare_question(posed, wanted, preparation["step"])
+def _prepared() -> Prepared:
+    """The controls need its step and its length. `explain` then finds it done."""
+    asked = workspace.asked()
+    keywords = controls.preparation([asked.target, *asked.drivers])
 
-    return workspace.remember(("posed", asked, repr(preparation)), compute)
+    def compute() -> Prepared:
+        posed, step = pose(workspace.ready(), asked.target, asked.drivers), keywords["step"]
+        per_variable = {keyword: value for keyword, value in keywords.items() if keyword != "step"}
+        return prepare_question(posed, overrides_of([posed.name, *posed.drivers], **per_variable), step)
+
+    return workspace.remember(("posed", asked.target, asked.drivers, repr(keywords)), compute)
 
 
-def _answer(
-    asked: Asked,
-    preparation: dict[str, Any],
-    horizon: int | None,
-    max_lag: int | None,
-    delay: dict[str, int] | None,
-    *,
-    calendar: bool,
-) -> Explanation:
-    posed, prepared = _prepared(asked, preparation)
-    with ProgressBar("Timing the leads and testing the forecasts…") as bar:
-        return workspace.remember(
-            ("explained", asked, repr((preparation, horizon, max_lag, delay, calendar))),
-            lambda: answer(posed, prepared, horizon, max_lag, delay, bar.part(0, 1), calendar=calendar),
-        )
+def _explanation() -> Explanation:
+    asked, prepared = workspace.asked(), _prepared()
+    return computed(
+        "result",
+        explain,
+        READY,
+        asked.target,
+        asked.drivers,
+        doing="Timing the leads and testing the forecasts…",
+        horizon=asked.horizon(prepared.step),
+        calendar=None if analysis().choices.drivers_calendar else False,
+        **controls.timing(prepared),
+        **controls.preparation([asked.target, *asked.drivers]),
+    )
 
 
 def _recipe_notes() -> list[str]:
-    if replace(workspace.recipe(), variable=None) == workspace.cleaning():
+    if replace(workspace.recipe(), variable=None, cumulative=()) == workspace.cleaning():
         return []
     return ["This page prepares by itself. Of the steps on Prepare, it uses only those that crop and clean."]
 
 
 def _offer_way_back() -> None:
     """To the question that was guessed, or else to data on which the page works."""
-    chosen = [
-        name for name in choices.every() if name == "target" or name.startswith(("drivers ", "drivers_"))
-    ]
-    if not chosen:
+    chosen = [name for name in analysis().settings if name.startswith("drivers_")]
+    if not chosen and analysis().question == Question():
         remedies.example_button(EXAMPLE)
         return
 
     def forget() -> None:
+        update(question=Question())
         for name in chosen:
-            choices.forget(name)
+            choose(name, None)
 
     st.button("Back to the suggested question", type="primary", on_click=forget)

@@ -1,56 +1,53 @@
 """With one variable at many sites: which few of them predict the others."""
 
-from typing import Any
-
+import pandas as pd
 import streamlit as st
 
 from lagviz.data.coordinates import coordinates
 from lagviz.drivers.findings import is_gain
 from lagviz.drivers.guess import ALL_SERIES
-from lagviz.drivers.sentinels import USUAL_MOST, Sentinels, find_sentinels
-from lagviz.drivers.treatment import Overrides
+from lagviz.drivers.sentinels import Sentinels, sentinels
 from lagviz.figures.drivers import site_bars
 from lagviz.figures.placement import on_map
 from lagviz.figures.sentinels import sentinel_curve, sentinel_map
-from lagviz.project import snippets
-from lagviz.ui import display, python_code, question, workspace
-from lagviz.ui.binding import folded
+from lagviz.storage.snippets import READY
 from lagviz.ui.pages.drivers import controls
 from lagviz.ui.pages.drivers.sites import offer_map, sites_table
-from lagviz.ui.waiting import ProgressBar
+from lagviz.ui.session import workspace
+from lagviz.ui.streamlit_internals import Place
+from lagviz.ui.widgets import display, python_code
+from lagviz.ui.widgets.binding import folded
+from lagviz.ui.widgets.python_code import computed
 
 
-def found(target: str, overrides: dict[str, Any]) -> Sentinels:
-    variable, wanted = _variable(target), Overrides(**overrides)
-    with ProgressBar("Choosing sentinel sites…") as bar:
-        return workspace.remember(
-            ("sentinels", variable, wanted),
-            lambda: find_sentinels(question.cleaned(), variable, USUAL_MOST, wanted, bar.part(0, 1)),
-        )
+def found() -> Sentinels:
+    asked = workspace.asked()
+    variable = asked.target if asked.target in asked.guess.drivers or asked.target != ALL_SERIES else None
+    overrides = controls.overrides(asked.target)
+    return computed(
+        "result", sentinels, READY, doing="Choosing sentinel sites…", variable=variable, **overrides
+    )
 
 
-def _variable(target: str) -> str | None:
-    return target if target in question.guess().drivers or target != ALL_SERIES else None
-
-
-def show(top: display.Place, more: display.Place, target: str, notes: list[str]) -> None:
-    with more, folded(st.popover, "Preparation", width="stretch"):
-        overrides = controls.overrides(target)
-    result = found(target, overrides)
-    display.finding(top, result.finding)
+def show(row: Place, notes: list[str]) -> None:
+    asked = workspace.asked()
+    with row, folded(st.popover, "Preparation"):
+        controls.variable_controls(asked.target)
+    result, at = found(), "" if asked.site is None else f"_at({asked.site!r})"
+    display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
     left, right = st.columns([1, 1.15], gap="medium")
     with left:
         display.chart(
             "Error against the number of sentinel sites",
             "sentinel_curve",
             sentinel_curve(result.table, len(result.chosen)),
-            result.table,
+            result.table.assign(chosen=result.table["site"].isin(result.chosen)),
             "Sites are added one at a time, by their validation error. The dotted line marks the fewest that "
             "come within 2 points of the lowest.",
         )
     with right:
         _map(result)
-    added = result.table.iloc[1:]
+    added = result.table.iloc[1 : len(result.chosen) + 1]
     display.table(
         "Sentinels, in the order chosen",
         "sentinels",
@@ -60,19 +57,23 @@ def show(top: display.Place, more: display.Place, target: str, notes: list[str])
             "Validation error": added["validation_error"].map("{:.0%}".format),
             "Test error": added["test_error"].map("{:.0%}".format),
         },
-        result.table,
+        added,
         "Each error is that at the other sites, with this sentinel and those above it.",
     )
     display.notes([*result.notes, *notes])
-    python_code.show(snippets.sentinels(_variable(target), overrides))
+    python_code.show([f"print(result.finding{at})", "print(result.table)"])
 
 
 def _map(result: Sentinels) -> None:
-    places = coordinates(sites_table(result._series))
+    places = coordinates(sites_table(result.series))
     help = "How much less error each other site has with the sentinels, on the test period."
+    ranks = pd.Series(
+        range(1, len(result.chosen) + 1), pd.Index(result.chosen, name="site"), "Int64", "sentinel"
+    )
+    numbers = pd.concat([ranks, result.by_site], axis=1)
     if places is None:
         display.chart(
-            "Error saved per site", "sentinel_sites", site_bars(result.by_site, None), result.by_site, help
+            "Error saved per site", "sentinel_sites", site_bars(result.by_site, None), numbers, help
         )
         offer_map()
         return
@@ -81,6 +82,6 @@ def _map(result: Sentinels) -> None:
         f"{title}, and the error saved elsewhere",
         "sentinel_sites",
         sentinel_map(on_map(places), result.by_site, result.chosen),
-        result.by_site,
+        numbers,
         f"{help} Outlines: Natural Earth.",
     )

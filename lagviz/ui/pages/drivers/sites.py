@@ -3,17 +3,18 @@
 import pandas as pd
 import streamlit as st
 
-from lagviz.ui import question, remedies, workspace
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets import remedies
 
 
 def sites_table(series: pd.Series) -> pd.DataFrame | None:
     """With a row per site, given the name of a series at each."""
-    table = question.cleaned().sites
+    table = workspace.ready().sites
     return None if table is None else table.reindex(series).set_axis(series.index)
 
 
 def offer_map() -> None:
     """Under the bars that stand in for a map."""
-    if workspace.source().upload:
+    if workspace.origin().upload:
         with st.expander("Show them on a map"):
             remedies.offer_sites()

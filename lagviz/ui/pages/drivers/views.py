@@ -13,29 +13,46 @@ from lagviz.drivers.findings import ranked
 from lagviz.drivers.traits import LOG
 from lagviz.figures import drivers as figures
 from lagviz.figures.site_map import SiteMap, gain_scale
-from lagviz.ui import choices, display, workspace
-from lagviz.ui.choices import Pick
 from lagviz.ui.pages.drivers.sites import offer_map, sites_table
-from lagviz.ui.site_map import site_map
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import choose
+from lagviz.ui.streamlit_internals import Place
+from lagviz.ui.widgets import choices, display, question
+from lagviz.ui.widgets.choices import Pick
+from lagviz.ui.widgets.site_map import site_map
 
 _WIDTHS = [1.35, 1]
 _LEAST_LAGS_SHOWN = 10
 
 
-def show(result: Explanation) -> None:
-    studied = [name for name in ranked(result.table) if name in result._relations]
-    focus = Pick("drivers_focus", studied, studied[0])
-    if len(result.table) > 1:
-        _verdicts(result)
-        focus.selectbox("Driver in the figures", "A click on a row of the table changes it too.", width=320)
-    driver = focus.value
-    by_site = result.by_site.loc[driver] if driver in result.by_site.index else result.by_site.iloc[:0]
-    sites = list(by_site.index) or list(result._prepared.sites)
-    site = Pick("drivers_site", sites, _typical(by_site["gain"]) or sites[0])
+def show(result: Explanation, row: Place) -> None:
+    """`row` takes the choice of a driver."""
+    asked, studied = workspace.asked(), list(result.by_horizon.index.unique("driver"))
+    table = result.table if asked.site is None else result.table_at(asked.site)
+    focus = Pick("drivers_focus", studied, next(name for name in ranked(table) if name in studied))
+    if len(table) > 1:
+        _verdicts(result, table.loc[ranked(table)])
+        with row:
+            help = "A click on a row of the table changes it too."
+            focus.selectbox(
+                "Driver in the figures",
+                help,
+                width=280,
+                format_func="Figures for {}".format,
+                label_visibility="collapsed",
+            )
+    driver, sites = focus.value, result.sites
+    by_site = result.by_site[result.by_site.index.get_level_values("driver") == driver].droplevel("driver")
+    site = (
+        asked.shown_site
+        if asked.site or asked.shown_site in by_site.index
+        else next(iter([*by_site.index, *sites]))
+    )
 
     left, right = st.columns(_WIDTHS, gap="medium")
     with left:
-        _shift(result, driver, site.value)
+        if site in sites:
+            _shift(result, driver, site)
     with right:
         _gain(result, driver)
     left, right = st.columns(_WIDTHS, gap="medium")
@@ -44,44 +61,39 @@ def show(result: Explanation) -> None:
     with right:
         _scales(result, driver)
     if len(sites) == 1:
-        _forecasts(result, driver, site.value)
+        _forecasts(result, driver, site)
         return
     left, right = st.columns([1, 1.05], gap="medium")
     with left:
-        _forecasts(result, driver, site.value)
-        site.selectbox(
-            "Site", "It starts at the site with the middle gain. A click on a site changes it too."
-        )
+        _forecasts(result, driver, site)
     with right:
         _sites(result, by_site, site)
     choices.fold("each_site", "Each site", lambda: _site_table(result, by_site))
 
 
-def _typical(gains: pd.Series) -> str | None:
-    known = gains.dropna().sort_values()
-    return known.index[len(known) // 2] if len(known) else None
-
-
 def _at(result: Explanation, site: str) -> str:
-    return f", {site}" if len(result._prepared.sites) > 1 else ""
+    return f", {site}" if len(result.sites) > 1 else ""
 
 
-def _verdicts(result: Explanation) -> None:
-    table = result.table.loc[ranked(result.table)]
+def _verdicts(result: Explanation, table: pd.DataFrame) -> None:
+    site = workspace.asked().site
+    readable = {
+        "Driver": table.index,
+        "Verdict": table["verdict"].str.capitalize(),
+        "Lead (95% interval)": _leads(result, table),
+        "Gain": _gains(table["gain"], table["gain_p"]),
+    }
+    if site is None:
+        readable["Gain over the other drivers"] = _gains(table["gain_over_others"], table["over_others_p"])
+        table = table.assign(sentence=pd.Series(result.sentences))
     display.table(
-        "Verdicts",
+        f"Verdicts{_at(result, site or 'all sites')}",
         "verdicts",
-        {
-            "Driver": table.index,
-            "Verdict": table["verdict"].str.capitalize(),
-            "Lead (95% interval)": _leads(result, table),
-            "Gain": _gains(table["gain"], table["gain_p"]),
-            "Gain over the other drivers": _gains(table["gain_over_others"], table["over_others_p"]),
-        },
-        table.assign(sentence=pd.Series(result.sentences)),
+        readable,
+        table,
         "A driver with a gain, but none over the others, tells what they tell already. Each p allows for the "
         "number of drivers.",
-        lambda row: choices.put("drivers_focus", table.index[row]),
+        lambda row: choose("drivers_focus", table.index[row]),
     )
 
 
@@ -108,14 +120,15 @@ def _changes(result: Explanation, driver: str) -> str:
 
 
 def _shift(result: Explanation, driver: str, site: str) -> None:
-    row, pair = result.table.loc[driver], result._side_by_side(driver, site)
+    row, pair = result.table.loc[driver], result.side_by_side(driver, site)
+    shifted = pair, result.curve(driver), row["lead"], int(row["scale"])
     display.chart(
         f"Both series{_at(result, site)}",
         "shift",
-        figures.shift_figure(pair, result._curve(driver), row["lead"], int(row["scale"]), result._step),
-        pair,
-        "The latest values, prepared. Drag the slider to move the driver in time. r is the correlation of "
-        f"their {_changes(result, driver)}, over all times and sites.",
+        figures.shift_figure(*shifted, result._step),
+        partial(figures.shift_table, *shifted),
+        "The latest values, prepared and standardised. Drag the slider to move the driver in time. "
+        f"r is the correlation of their {_changes(result, driver)}, over all times and sites.",
     )
 
 
@@ -124,19 +137,19 @@ def _gain(result: Explanation, driver: str) -> None:
         st.info("There are too few rows to test a forecast on.")
         return
     display.chart(
-        "Forecast gain by horizon",
+        f"Forecast gain by horizon{_at(result, 'all sites')}",
         "gain",
         figures.gain_figure(result.by_horizon, result.horizon, result._step, driver),
         result.by_horizon,
         "The share of the test error that the driver takes away, with its 95% interval. A filled dot is a "
         "clear gain. Click a dot to use that horizon.",
-        lambda point: choices.put("drivers_horizon", round(point["x"])),
+        lambda point: question.ask_horizon(result._step, round(point["x"])),
     )
 
 
 def _scales(result: Explanation, driver: str) -> None:
     display.chart(
-        "Lead by time scale",
+        f"Lead by time scale{_at(result, 'all sites')}",
         "scales",
         figures.scale_figure(result.by_scale.loc[driver], result._step),
         result.by_scale,
@@ -146,12 +159,12 @@ def _scales(result: Explanation, driver: str) -> None:
 
 
 def _windows(result: Explanation, driver: str) -> None:
-    (correlations, width), row = result._in_windows(driver), result.table.loc[driver]
+    (correlations, width), row = result.in_windows(driver), result.table.loc[driver]
     sign = 0 if np.isnan(row["lead"]) else np.sign(row["r"])
     # A short lead would be a thin line among all the lags.
     reach = max(_LEAST_LAGS_SHOWN, 3 * int(row[["lower", "upper"]].abs().max()))
     display.chart(
-        f"Lead over time, in windows of {result._step.span(width)}",
+        f"Lead over time, in windows of {result._step.span(width)}{_at(result, 'all sites')}",
         "windows",
         figures.windows_figure(correlations.loc[:, -reach:reach], sign, result._step),
         correlations,
@@ -175,14 +188,17 @@ def _forecasts(result: Explanation, driver: str, site: str) -> None:
     )
 
 
-def _sites(result: Explanation, by_site: pd.DataFrame, site: Pick[str]) -> None:
-    gains, choose = by_site["gain"], partial(choices.put, site.name)
+def _sites(result: Explanation, by_site: pd.DataFrame, site: str) -> None:
+    def choose(site: str) -> None:
+        question.ask(site=site)
+
+    gains = by_site["gain"]
     if gains.isna().all():
         return
-    help = "Click a site to see it in the other figures."
-    table = sites_table(result._series[gains.index])
+    help = "Click a site to ask about it."
+    table = sites_table(result.series[gains.index])
     if (places := coordinates(table)) is None:
-        figure = figures.site_bars(gains, site.value)
+        figure = figures.site_bars(gains, site)
         display.chart(
             "Gain per site", "site_gains", figure, by_site, help, display.series_clicked(gains.index, choose)
         )
@@ -198,10 +214,10 @@ def _sites(result: Explanation, by_site: pd.DataFrame, site: Pick[str]) -> None:
     shapes = workspace.coloured_areas()
     areas = {
         name: shapes[series]
-        for name, series in result._series.items()
+        for name, series in result.series.items()
         if series in shapes and name in places.index
     }
-    drawn = SiteMap(places, gains, gain_scale(gains), details[places.index], site.value, areas)
+    drawn = SiteMap(places, gains, gain_scale(gains), details[places.index], site, areas)
     site_map("Gain per site", "site_gains", drawn, by_site, help, choose, table)
 
 

@@ -21,11 +21,13 @@ from lagviz.field.validation import LEAST_ROWS
 from lagviz.figures import field_curves, field_maps
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.style import time_labels
-from lagviz.project import snippets
-from lagviz.ui import choices, display, live_slider, python_code, workspace
-from lagviz.ui.binding import folded
-from lagviz.ui.choices import Count, Pick
-from lagviz.ui.waiting import ProgressBar
+from lagviz.storage import snippets
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis, choose
+from lagviz.ui.widgets import choices, display, python_code, question
+from lagviz.ui.widgets.binding import folded
+from lagviz.ui.widgets.choices import Count, Pick
+from lagviz.ui.widgets.waiting import ProgressBar
 
 METHOD_HELP = (
     "tpca forecasts the time series of the patterns that cells share. spca does the same for the patterns "
@@ -37,7 +39,7 @@ _MOST_AHEAD, _MOST_ORIGINS = 24, 120
 
 
 def kept_components() -> int | None:
-    return choices.get("field_components")
+    return analysis().choices.field_components
 
 
 def components_control() -> None:
@@ -50,7 +52,7 @@ def components_control() -> None:
 def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     data = workspace.ready()
     method, forecaster, horizon, end = _controls(data, values, step)
-    settings, recompute = Settings(kept_components()), choices.is_on("field_recompute")
+    settings, recompute = Settings(kept_components()), analysis().choices.field_recompute
 
     def run() -> FieldForecast:
         with ProgressBar("Fitting and validating…") as bar:
@@ -74,12 +76,13 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     python_code.show(
         snippets.field_forecast(result, values.index[end - 1], settings.components, scored=errors is not None)
     )
-    return forecast_finding(result, errors)
+    pooled = f" This pools all {values.shape[1]:,} series." if workspace.asked().series else ""
+    return forecast_finding(result, errors) + pooled
 
 
 def show_maps(canvas: Canvas, result: FieldForecast, actual: pd.DataFrame, step: Step, title: str) -> None:
     ahead = Count("field_ahead", 0, result.horizon - 1, 0)
-    live_slider.on_release("field_forecast", partial(choices.put, ahead.name))
+    display.on_release("field_forecast", partial(choose, ahead.name))
     display.chart(
         "Forecast maps",
         "field_forecast",
@@ -114,9 +117,7 @@ def show_errors(result: FieldForecast, errors: pd.DataFrame | None, step: Step) 
 
 def _controls(data: Dataset, values: pd.DataFrame, step: Step) -> tuple[str, str | None, int, int]:
     rows = len(values)
-    first, second, third, fourth, more = st.columns(
-        [2.9, 2.3, 1.8, 2.4, 1.3], gap="medium", vertical_alignment="center"
-    )
+    first, second, third, more = st.columns([3, 2.5, 2.6, 1.4], gap="medium", vertical_alignment="center")
     with first:
         methods = METHODS if values.shape[1] > 2 else METHODS[:2]
         method = Pick("field_method", methods, "auto").selectbox("Method", METHOD_HELP, format_func=titled)
@@ -128,10 +129,8 @@ def _controls(data: Dataset, values: pd.DataFrame, step: Step) -> tuple[str, str
             "fits a small neural network to each, which takes longer.",
             format_func=titled,
         )
-    with third:
-        horizon = Count(
-            "field_horizon", 1, min(_MOST_AHEAD, rows // 4), min(step.usual_reach, rows // 8)
-        ).slider(f"Ahead ({step.units})", "How far the forecast runs.")
+    horizon = question.horizon_within(step, min(_MOST_AHEAD, rows // 4), min(step.usual_reach, rows // 8))
+    question.say_if_shortened(step, horizon)
     # Whatever the recipe has learnt must lie before the forecast.
     learnt = learnt_until(data)
     earliest = max(
@@ -139,7 +138,7 @@ def _controls(data: Dataset, values: pd.DataFrame, step: Step) -> tuple[str, str
     )
     ends = list(range(min(earliest, rows), rows + 1))
     names = dict(zip(ends, time_labels(values.index[np.array(ends) - 1]), strict=True))
-    with fourth:
+    with third:
         end = Pick("field_end", ends, max(rows - horizon, ends[0])).slider(
             "Last time seen",
             "Later maps are held back to compare with. At the far right, the forecast runs past the end.",

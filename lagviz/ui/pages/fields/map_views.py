@@ -19,10 +19,12 @@ from lagviz.field.wavelets import BANDS, bands
 from lagviz.figures import field_curves, field_maps
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.series import series_figure
-from lagviz.project import snippets
-from lagviz.ui import choices, display, live_slider, python_code, workspace
-from lagviz.ui.choices import Count, Pick, Span
+from lagviz.storage import snippets
 from lagviz.ui.pages.fields.forecast_views import METHOD_HELP, components_control, kept_components
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import choose
+from lagviz.ui.widgets import display, python_code
+from lagviz.ui.widgets.choices import Count, Pick, Span
 
 _PATTERNS_SHOWN = 3
 _MOST_LAG = 24
@@ -108,8 +110,9 @@ def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
         raise InputError("No cell varies, so there is no correlation.")
     lag = Count("field_lag", -most, most, min(most, math.ceil(step.usual_reach / 2))).value
 
-    def choose(cell: str) -> None:
-        choices.put_all({"field_source": "A cell or series", "field_cell": cell})
+    def clicked(cell: str) -> None:
+        choose("field_source", None)
+        choose("field_cell", cell)
 
     display.chart(
         f"Correlation with {name}",
@@ -119,9 +122,9 @@ def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
         "Drag the slider to change the lag, or click a cell to start from there. White cells lie within what "
         "chance gives at 95%, allowing for each series' memory. Neighbours are alike, so chance comes in "
         "patches.",
-        display.series_clicked(canvas.names, choose),
+        display.series_clicked(canvas.names, clicked),
     )
-    live_slider.on_release("lag_map", partial(choices.put, "field_lag"))
+    display.on_release("lag_map", partial(choose, "field_lag"))
     display.notes(found.notes)
     python_code.show(snippets.lag_map(list(source), found.values.loc[lag].abs().fillna(0).idxmax(), most))
     return lag_map_finding(found, name, lag, step)
@@ -140,8 +143,9 @@ def _source(canvas: Canvas, values: pd.DataFrame) -> tuple[str, pd.Index]:
     if kind == kinds[0]:
         apart = values.columns.difference(canvas.points.index, sort=False)
         usual = apart[0] if canvas.placed and len(apart) else values.std().fillna(0).idxmax()
+        usual = series if (series := workspace.asked().series) in values else usual
         with first:
-            name = Pick("field_cell", [*apart, *canvas.points.index], usual).selectbox(
+            name = Pick("field_cell", [*apart, *canvas.points.index], str(usual)).selectbox(
                 "Cell or series", "Or click the map."
             )
         return name, pd.Index([name])

@@ -4,12 +4,12 @@ import streamlit as st
 
 from lagviz.field.maps import cells_alone
 from lagviz.figures.canvas import Canvas
-from lagviz.ui import choices, display, remedies, variable_choice, workspace
 from lagviz.ui.pages.fields import forecast_views, map_views
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets import choices, display, question, remedies
 
 
 def show() -> None:
-    top = display.start_page("Fields")
     every_series, step = remedies.grid_or_stop()
     values, notes = workspace.remember("cells alone", lambda: cells_alone(workspace.ready()))
     remedies.require_several_series(values.columns)
@@ -25,7 +25,7 @@ def show() -> None:
             ),
         },
     )
-    display.finding(top, variable_choice.named(finding or "This view does not apply to the data as it is."))
+    display.finding(question.framed(finding or "This view does not apply to the data as it is."))
     display.notes(notes)
     if canvas.grid is None:
         st.caption(

@@ -12,14 +12,16 @@ from lagviz.evaluation.findings import lead_verdict, two_scores
 from lagviz.evaluation.intervals import INTERVAL
 from lagviz.evaluation.score_table import score_column
 from lagviz.figures.errors import by_horizon_figure, by_origin_figure
-from lagviz.ui import choices, display, model_tests
-from lagviz.ui.model_controls import score_buttons
-from lagviz.ui.model_settings import Study
-from lagviz.ui.model_tests import Tested
+from lagviz.ui.pages.models.controls import score_buttons
+from lagviz.ui.pages.models.study import Study, choose_method
+from lagviz.ui.pages.models.tested import Tested
+from lagviz.ui.widgets import display
 
 
 def show(tested: Tested, method: str) -> None:
     study = tested.study
+    if len(study.panel.names) > 1:
+        display.caption(f"The models are compared over all {len(study.panel.names):,} series.")
     score_buttons(study)
     with tested.add_all(lambda key: display.plot(_by_horizon(tested, method)[0], key)):
         _errors(tested, method)
@@ -81,8 +83,8 @@ def _table(tested: Tested, prepared: Mapping[str, float]) -> None:
         numbers,
         "The star marks the recommended model, which has the lowest validation error. Each setting and the "
         "blend were chosen on that period too, and the models were then refitted for the test. A lead is "
-        "clear if it holds across the test period, at the 5% level. Click a row to show that model.",
-        lambda row: choices.put(model_tests.shown_model(study).name, numbers.index[row]),
+        "clear if it holds across the test period, at the 5% level. Click a row to use that model.",
+        lambda row: choose_method(numbers.index[row]),
     )
 
 

@@ -1,11 +1,9 @@
 """One model: its forecasts, whether its intervals hold, and whether refitting helps it."""
 
-from dataclasses import replace
-
 import pandas as pd
 import streamlit as st
 
-from lagviz.core.phrases import counted, number, percent
+from lagviz.core.phrases import counted, listing, number, percent
 from lagviz.core.verdicts import versus
 from lagviz.data.descriptions import value_title
 from lagviz.data.sites import is_quantity, numeric_attributes
@@ -23,10 +21,12 @@ from lagviz.models.base import Model
 from lagviz.models.ets import Ets
 from lagviz.models.last import baseline
 from lagviz.models.registry import full_name
-from lagviz.ui import choices, display, question, workspace
-from lagviz.ui.choices import Pick, Picks
-from lagviz.ui.model_settings import Study
-from lagviz.ui.waiting import ProgressBar
+from lagviz.ui.pages.models.study import Study
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
+from lagviz.ui.widgets import choices, display
+from lagviz.ui.widgets.choices import Pick, Picks
+from lagviz.ui.widgets.waiting import ProgressBar
 
 _SETTINGS = {"window": "The last w steps", "forgetting": "Forgetting factor λ"}
 
@@ -37,10 +37,16 @@ def refitted_on_all_rows(study: Study, model: Model) -> Forecasts:
 
 
 def forecasts(study: Study, model: Model) -> None:
-    weights, original, notes = _subject_controls(study)
-    outlook, method = study.outlook(model, weights, original=original), model.name
-    subject = weights.index[0] if len(weights) == 1 else f"Mean of {counted(len(weights), 'series')}"
-    paths, unit = outlook.paths(), "Value" if original else value_title(workspace.ready())
+    names, ended = _open_series(study)
+    (weights, subject, notes), original, method = (
+        _subject_controls(study, names),
+        in_original_units(),
+        model.name,
+    )
+    paths, unit = (
+        study.paths(model, weights, original=original),
+        "Value" if original else value_title(workspace.ready()),
+    )
     left, right = st.columns([1.3, 1], gap="medium")
     with left:
         display.chart(
@@ -55,26 +61,38 @@ def forecasts(study: Study, model: Model) -> None:
                 "There are too few samples in the later periods to score this or give it an interval."
             )
         else:
-            last = study.outlook(baseline(study.panel), weights, original=original).paths().rmse
+            last = study.paths(baseline(study.panel), weights, original=original).rmse
             display.caption(
                 f"Test RMSE {number(paths.rmse)}: {versus(paths.rmse, last, 'last')}. The interval holds "
                 f"{percent(paths.coverage)} of the values."
             )
     with right:
         ahead = refitted_on_all_rows(study, model)
-        future = outlook.future(ahead)
-        display.chart(
-            "Past the end of the data",
-            "future",
-            future_figure(paths.actual, future, method, unit, INTERVAL),
-            future.assign(series=subject, model=model.label, unit=unit),
-            "From a fit on all rows.",
-        )
+        key = ("future", study.recipe, model, study.trial, original)
+        each = workspace.remember(key, lambda: study.outlook(model, None, original=original).future(ahead))
+        if len(weights) > 1:
+            future = study.outlook(model, weights, original=original).future(ahead)
+        else:
+            future = each.xs(subject, level="series")
+        if subject in ended:
+            st.info(display.message(f"{subject} has no recent sample, so it is not forecast past the end."))
+        else:
+            display.chart(
+                "Past the end of the data",
+                "future",
+                future_figure(paths.actual, future, method, unit, INTERVAL),
+                future.assign(series=subject, model=model.label, unit=unit),
+                "From a fit on all rows.",
+            )
         display.heading(
             "Download them for every series",
             "all_forecasts",
-            lambda: replace(outlook, weights=None).future(ahead).assign(model=model.label, unit=unit),
+            lambda: each[each.index.isin(names, level="series")].assign(model=model.label, unit=unit),
             "A row per time and series, with the interval, in the units shown.",
+        )
+    if ended:
+        notes.append(
+            f"No recent sample, so left out of the mean and of the forecasts past the end: {listing(ended)}."
         )
     if original and workspace.recipe().log10:
         notes.append(MIDDLE_VALUE_NOTE)
@@ -142,39 +160,58 @@ def refitting(study: Study, model: Model) -> None:
         display.caption(f"Every line is from one origin in {every:,}, so its level differs from the table's.")
 
 
-def _subject_controls(study: Study) -> tuple[pd.Series, bool, list[str]]:
-    sites, seen = workspace.ready().sites, study.training_panel
-    names, quantities = list(seen.names[seen.modelled]), list(filter(is_quantity, numeric_attributes(sites)))
-    series_column, weight_column, unit_column = st.columns([2.6, 1.1, 1], vertical_alignment="bottom")
-    with series_column:
-        # A mean needs series in one unit, and as known it has no real samples to be held against.
-        samples = (
-            pd.DataFrame(seen.actual, columns=seen.names).mask(seen.filled)[study.ends[0] :].count()[names]
-        )
-        averages = sites is not None and not study.as_known and not study.differs_in_size
-        usual = [] if averages else [samples.idxmax()]
-        if (asked := question.asked()).drivers and asked.target in names:
-            usual = [asked.target]
-        picked = Picks("forecast_series", names, usual).multiselect(
-            "Series", "One series, or several for their mean.", placeholder=f"The mean of all {len(names):,}"
-        )
-    chosen = picked or names
-    at = -1
-    if len(chosen) > 1 and quantities:
+def _open_series(study: Study) -> tuple[list[str], list[str]]:
+    """Of the target's variable, those that go on, and those that have ended."""
+    panel = study.panel
+    ended = workspace.remember(("ended", study.recipe, study.ends), lambda: set(panel.ended(study.ends[1])))
+    names = list(panel.names[panel.scored])
+    return [name for name in names if name not in ended], [name for name in names if name in ended]
+
+
+def _subject_controls(study: Study, names: list[str]) -> tuple[pd.Series, str, list[str]]:
+    """The weight of each series in what is drawn, its title, and notes."""
+    asked, sites, seen = workspace.asked(), workspace.ready().sites, study.training_panel
+    names = [name for name in names if seen.modelled[seen.names.get_loc(name)]] or list(
+        seen.names[seen.modelled]
+    )
+    # A mean needs series in one unit, and as known it has no real samples to be held against.
+    averages = sites is not None and not (study.as_known or study.differs_in_size or asked.series)
+    usual = asked.shown_series if asked.shown_series in (seen.names if asked.series else names) else names[0]
+    series_column, weight_column, unit_column = st.columns([2.4, 1.2, 1.1], vertical_alignment="center")
+    picked = []
+    if len(names) > 1 and (len(asked.sites) > 1 or analysis().choices.forecast_series):
+        with series_column:
+            placeholder = (
+                "Take the mean of only some series" if averages else "Take the mean of several series"
+            )
+            picked = Picks("forecast_series", names, []).multiselect(
+                "Mean of", "", placeholder=placeholder, label_visibility="collapsed"
+            )
+    chosen, attribute = picked or (names if averages else [usual]), None
+    if (
+        sites is not None
+        and len(chosen) > 1
+        and (quantities := list(filter(is_quantity, numeric_attributes(sites))))
+    ):
         with weight_column:
             at = Pick("weights", range(-1, len(quantities)), 0).selectbox(
-                "Weighted by",
-                "A numeric column of the sites table.",
-                format_func=lambda at: "Equal weights" if at < 0 else quantities[at],
+                "Weights",
+                "",
+                format_func=lambda at: "Equal weights" if at < 0 else f"Weighted by {quantities[at]}",
+                label_visibility="collapsed",
             )
+        attribute = sites[quantities[at]] if at >= 0 else None
     if workspace.recipe().transforms:
         with unit_column:
             choices.switch(
                 "original_units", "Original units", "Undoes the log, differencing, season and scale."
             )
-    weights, notes = mean_weights(chosen, sites[quantities[at]] if sites is not None and at >= 0 else None)
-    return weights, in_original_units(), notes
+    weights, notes = mean_weights(chosen, attribute)
+    if len(weights) == 1:
+        return weights, weights.index[0], notes
+    weighted = "" if attribute is None else f", weighted by {attribute.name}"
+    return weights, f"Mean of {counted(len(weights), 'series')}{weighted}", notes
 
 
 def in_original_units() -> bool:
-    return workspace.recipe().transforms and choices.is_on("original_units")
+    return workspace.recipe().transforms and analysis().choices.original_units

@@ -13,14 +13,15 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import quoted
 from lagviz.correlation.cross_correlation import ccf
 from lagviz.data.timegrid import Step, infer_step
-from lagviz.data.variables import beside, labels_of
 from lagviz.figures.forgetting_fit import PIN_COLOURS
-from lagviz.ui import choices, workspace
-from lagviz.ui.binding import bind, folded
-from lagviz.ui.choices import Count, Pick, Picks, Span
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis, choose
+from lagviz.ui.widgets import choices, question
+from lagviz.ui.widgets.binding import bind, folded
+from lagviz.ui.widgets.choices import Count, Pick, Span
+from lagviz.ui.widgets.question import MOST_AHEAD
 
 _TRENDS = ("Level", "Line", "Quadratic", "Cubic")
-_MOST_AHEAD = 60
 _USUAL_HORIZONS = 12
 _MOST_LAG = 30
 _MOST_OWN_LAGS = 12
@@ -46,7 +47,7 @@ class Setup:
 
 def observed_values(values: pd.DataFrame) -> pd.DataFrame:
     """The recursion needs no filling, and filled values would count as evidence."""
-    if choices.is_on("use_filled"):
+    if analysis().choices.use_filled:
         return values
     return workspace.remember(
         "observed", lambda: values.mask(workspace.ready().filled.reindex_like(values).eq(True))
@@ -54,33 +55,26 @@ def observed_values(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
-    names, rows = list(values.columns), len(values)
-    series, horizon_column, split, model, start = st.columns(
-        [2.6, 2, 2, 1.25, 1.25], gap="medium", vertical_alignment="center"
-    )
-    with series:
-        name = Pick("tracked", names, _opening_series(values)).selectbox(
-            "Series", "The series to follow and forecast."
-        )
+    name, rows = workspace.shown_series(), len(values)
+    split, drivers, model, start = st.columns([3, 2.6, 1.4, 1.4], gap="medium", vertical_alignment="center")
     with split:
         held_back = Count("held_back", 1, rows // 2, rows // 5).slider(
             f"Held back ({step.units})",
             "The last rows, which neither the fit in view nor the choice of λ has seen.",
         )
     end = rows - held_back
-    most = max(1, min(_MOST_AHEAD, held_back, end // 4))
-    with horizon_column:
-        horizon = Count("tracked_horizon", 1, most, step.usual_reach).slider(
-            f"Horizon ({step.units})", "How far ahead to forecast. The best λ depends on it."
-        )
+    most = max(1, min(MOST_AHEAD, held_back, end // 4))
+    horizon = question.horizon_within(step, most, step.usual_reach)
+    with drivers:
+        inputs = _inputs(values)
     with model, folded(st.popover, "Model", width="stretch"):
         degree, harmonics, period, lags = _own_terms(step, end)
-        inputs, input_lags = _inputs(values.iloc[:end], name, step)
+        input_lags = _input_lags(values.iloc[:end], name, inputs, step)
         if workspace.ready().filled.any(axis=None):
             choices.switch(
                 "use_filled", "Use filled values", "Own lags and inputs need unbroken runs of values."
             )
-    use_filled = choices.is_on("use_filled")
+    use_filled = analysis().choices.use_filled
     with start, folded(st.popover, "Start", width="stretch"):
         r0, theta0 = _start()
     terms = Terms.given(degree, harmonics, period, lags, input_lags, r0, theta0)
@@ -95,24 +89,17 @@ def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
     )
 
 
-def _opening_series(values: pd.DataFrame) -> str:
-    """Of several variables, one that follows another."""
-    if labels_of(workspace.ready()) is None:
-        return values.count().idxmax()
-    return workspace.opening_pair()[1]
-
-
 def adopt(factor: float | None) -> None:
     """None follows the best."""
-    choices.put("factor", factor)
+    choose("factor", factor)
 
 
 def pinned() -> list[float]:
-    return choices.get("pinned", [])
+    return list(analysis().choices.pinned)
 
 
 def factor_controls(current: float, best: float, view: Pick[int]) -> None:
-    pins, set_pins = pinned(), partial(choices.put, "pinned")
+    pins, set_pins = pinned(), partial(choose, "pinned")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(
             "λ",
@@ -178,7 +165,7 @@ def _own_terms(step: Step, rows: int) -> tuple[int, int, float | None, int]:
             step=1.0,
             placeholder=f"{usual:.4g}" if usual else "Needed for waves",
         )
-    period = choices.get("period") or usual
+    period = analysis().choices.period or usual
     with waves:
         most = min(_MOST_HARMONICS, math.floor((period or 0) / 2))
         harmonics = Count("harmonics", 0, most, 0).slider(
@@ -190,25 +177,28 @@ def _own_terms(step: Step, rows: int) -> tuple[int, int, float | None, int]:
     return _TRENDS.index(trend), harmonics, period if harmonics else None, lags
 
 
-def _inputs(training: pd.DataFrame, name: str, step: Step) -> tuple[tuple[str, ...], range]:
-    labels = labels_of(workspace.ready())
-    near = [] if labels is None else beside(name, labels)
-    others = list(dict.fromkeys([*near, *training.columns.drop(name)]))
-    inputs = Picks("tracked_inputs", others, []).multiselect(
-        "Inputs", "Other series whose effect on this one may strengthen or fade.", placeholder="None"
-    )
+def _inputs(values: pd.DataFrame) -> tuple[str, ...]:
+    """Drivers that were merely guessed would hide the plain fit that the page is about."""
+    asked = workspace.asked()
+    inputs = tuple(name for name in asked.shown_drivers.values() if name in values)
+    help = "Takes them as inputs, whose effect on the target may strengthen or fade."
+    named = asked.target in asked.question.drivers
+    return inputs if inputs and choices.switch("with_drivers", "Use the drivers", help, default=named) else ()
+
+
+def _input_lags(training: pd.DataFrame, name: str, inputs: tuple[str, ...], step: Step) -> range:
     if not inputs:
-        return (), range(1, 2)
+        return range(1, 2)
     most = max(1, min(_MOST_LAG, len(training) // 8))
     lag = workspace.remember(
-        ("leading lag", choices.is_on("use_filled"), name, inputs[0], len(training)),
+        ("leading lag", analysis().choices.use_filled, name, inputs[0], len(training)),
         lambda: _leading_lag(training[inputs[0]], training[name], most),
     )
     first, last = Span("input_lags", 0, most, (lag, lag)).slider(
         f"Input lags ({step.units})",
         "It starts at the lag by which the first input leads in the training period, or at 1.",
     )
-    return tuple(inputs), range(first, last + 1)
+    return range(first, last + 1)
 
 
 def _leading_lag(x: pd.Series, y: pd.Series, most: int) -> int:
@@ -229,14 +219,14 @@ def _start() -> tuple[float | None, list[float] | None]:
     choices.amount(
         "r0", "r0", "The weight of the guess, in the original units. Try 0.1.", placeholder="Exact start"
     )
-    r0, text = choices.get("r0"), choices.get("theta0", "")
+    r0, text = analysis().choices.r0, analysis().choices.theta0
     st.text_input(
         "θ0",
         placeholder="0",
         disabled=r0 is None,
         help="One number for all terms, or one each with spaces between. Dates count in years, so the "
         "intercept is the value in the year 0.",
-        **bind("theta0", text, partial(choices.put, "theta0")),
+        **bind("theta0", text, partial(choose, "theta0")),
     )
     if r0 is None:
         return None, None

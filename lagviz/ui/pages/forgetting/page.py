@@ -10,8 +10,7 @@ from lagviz.core.phrases import moment, percent
 from lagviz.data.descriptions import baseline_note, value_title
 from lagviz.data.prepare import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
 from lagviz.figures.forgetting_fit import FitView, view_lengths
-from lagviz.project import snippets
-from lagviz.ui import choices, display, live_slider, python_code, remedies, workspace
+from lagviz.storage import snippets
 from lagviz.ui.pages.forgetting import views
 from lagviz.ui.pages.forgetting.controls import (
     Setup,
@@ -21,7 +20,10 @@ from lagviz.ui.pages.forgetting.controls import (
     pinned,
     setup_controls,
 )
-from lagviz.ui.waiting import ProgressBar
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
+from lagviz.ui.widgets.waiting import ProgressBar
 
 FIT_HELP = (
     "Drag the slider under the figure. The line is the weighted fit at the end of the training period, "
@@ -31,12 +33,11 @@ FIT_HELP = (
 
 
 def show() -> None:
-    top = display.start_page("Forgetting")
     values, step = remedies.grid_or_stop()
     values = observed_values(values)
     setup = setup_controls(values, step)
     series, inputs, horizon = values[setup.name], values[list(setup.inputs)], setup.horizon
-    factors = tuple(sorted({*SLIDER_FACTORS, *pinned(), choices.get("factor") or 1.0}))
+    factors = tuple(sorted({*SLIDER_FACTORS, *pinned(), analysis().choices.factor or 1.0}))
     with ProgressBar("Trying every λ…") as bar:
         tried = workspace.remember(
             ("what if", setup.model, setup.training_end, setup.horizons, factors),
@@ -45,12 +46,15 @@ def show() -> None:
             ),
         )
     best = tried.tuning.best[horizon]
-    current = choices.get("factor") or best
-    display.finding(top, tried.finding(current, horizon))
+    current = analysis().choices.factor or best
+    finding = tried.finding(current, horizon)
+    display.finding(f"For {setup.name}: {finding}" if values.shape[1] > 1 else finding)
+    question.say_if_shortened(step, horizon)
     view = _fit(tried, setup, current)
     _tabs(tried, setup, current, values)
     display.notes(_notes(view, setup, current))
-    if not tried.helps(horizon) and workspace.source().origin != "drift":
+    question.say_which_site()
+    if not tried.helps(horizon) and workspace.origin().example != "drift":
         display.caption("Forgetting does not help here. It does where a trend or an effect drifts:")
         remedies.example_button("drift")
     first_scored = values.index[setup.training_end - 1 + horizon]
@@ -66,7 +70,7 @@ def _fit(tried: WhatIf, setup: Setup, current: float) -> FitView:
     length = choices.Pick("steps_in_view", sorted(lengths), lengths[0])
     view = FitView(tried, setup.horizon, length.value)
     with st.container(gap=None):
-        live_slider.on_release("forgetting", adopt)
+        display.on_release("forgetting", adopt)
         figure = view.figure(current, pinned(), value_title(workspace.ready()))
         display.chart(
             f"{setup.name}: drag the slider to change λ",

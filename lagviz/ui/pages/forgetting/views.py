@@ -21,10 +21,11 @@ from lagviz.figures import forgetting as figures
 from lagviz.figures import site_map as maps
 from lagviz.figures.correlation import correlogram
 from lagviz.figures.forgetting_fit import factor_colours, factor_name
-from lagviz.ui import choices, display, workspace
 from lagviz.ui.pages.forgetting.controls import Setup, adopt, pinned
-from lagviz.ui.site_map import site_map
-from lagviz.ui.waiting import ProgressBar
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets import choices, display, question
+from lagviz.ui.widgets.site_map import site_map
+from lagviz.ui.widgets.waiting import ProgressBar
 
 _PERIODS = "Grey is the burn-in, which no score counts. The dotted line ends the training period."
 
@@ -33,7 +34,7 @@ def best_factor(what_if: WhatIf, setup: Setup, current: float) -> None:
     def clicked(point: dict[str, Any]) -> None:
         if choice := point.get("customdata"):
             adopt(float(choice[0]))
-            choices.put("tracked_horizon", int(choice[1]))
+            question.ask_horizon(step, int(choice[1]))
 
     tuning, step = what_if.tuning, what_if.whole.step
     numbers = pd.concat([tuning.table, tuning.baseline.to_frame().T]).rename_axis("factor")
@@ -169,7 +170,7 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
                 maps.SiteMap(places, table["factor"], scale, details, setup.name, areas),
                 positions(workspace.ready().sites).join(table, how="inner"),
                 "Click a site to follow it above.",
-                partial(choices.put, "tracked"),
+                question.ask_about,
             )
     with right:
         display.heading(

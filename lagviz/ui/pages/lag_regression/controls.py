@@ -7,12 +7,12 @@ import streamlit as st
 from lagviz.correlation.lagged import longest_lag
 from lagviz.correlation.reach import suited_lag
 from lagviz.data.calendar import ALL_YEAR, Season
-from lagviz.data.variables import beside, labels_of
 from lagviz.regression.pools import METHODS, Search, Term
 from lagviz.regression.regress import Problem, Solution, pose, solve
-from lagviz.ui import remedies, workspace
-from lagviz.ui.choices import Count, Pick, Picks, Span
-from lagviz.ui.scope import scope_control
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets import remedies
+from lagviz.ui.widgets.choices import Count, Pick, Picks, Span
+from lagviz.ui.widgets.scope import scope_control
 
 _MOST_CANDIDATES = 200
 POOLS = {
@@ -56,23 +56,11 @@ def method_label(method: str) -> str:
 
 
 def setup_controls(names: list[str]) -> Setup:
-    output_column, input_column, lag_column, method_column, limits = st.columns(
-        [2, 2.4, 2.1, 2.2, 1.3], vertical_alignment="center"
-    )
-    with output_column:
-        output = Pick("output", names, workspace.opening_pair()[1]).selectbox(
-            "Output", "The series to explain."
-        )
-    others = [name for name in names if name != output]
-    labels = labels_of(workspace.ready())
-    usual_inputs = others if labels is None else beside(output, labels) or others
-    with input_column:
-        inputs = Picks("inputs", others, []).multiselect(
-            "Inputs",
-            "The series whose past may explain it.",
-            placeholder=_described(usual_inputs, others),
-        )
-    setup = Setup(output, tuple(inputs or usual_inputs), Search())
+    lag_column, method_column, limits = st.columns([3, 3, 1.6], vertical_alignment="center", gap="medium")
+    asked = workspace.asked()
+    output = workspace.shown_series() if asked.drivers or asked.series else workspace.opening_pair()[1]
+    inputs = [name for name in asked.shown_drivers.values() if name in names]
+    setup = Setup(output, tuple(inputs or (name for name in names if name != output)), Search())
     with remedies.preparation_on_failure():
         problem = setup.problem
     usual = workspace.remember(("opening lags", setup), lambda: _opening_lag(problem))
@@ -94,12 +82,6 @@ def setup_controls(names: list[str]) -> Setup:
                 delta.slider("Lags either side of the peak", "Δ: how wide the pool of mce is.")
         manual = _manual_pool(setup) if method == "manual" else ()
     return replace(setup, search=Search(method, *lags, delta.value, manual))
-
-
-def _described(inputs: list[str], others: list[str]) -> str:
-    if len(inputs) == 1:
-        return inputs[0]
-    return f"All {len(others):,} others" if len(inputs) == len(others) else f"The {len(inputs):,} at its site"
 
 
 def _opening_lag(problem: Problem) -> int:

@@ -1,13 +1,13 @@
 """One output, explained from lagged inputs."""
 
-from lagviz.project import snippets
-from lagviz.ui import choices, display, python_code, remedies, workspace
+from lagviz.storage import snippets
 from lagviz.ui.pages.lag_regression import views
 from lagviz.ui.pages.lag_regression.controls import setup_controls
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
 
 
 def show() -> None:
-    top = display.start_page("Lag regression")
     with remedies.preparation_on_failure():
         names = workspace.ready().values.columns
     remedies.require_several_series(names)
@@ -22,9 +22,10 @@ def show() -> None:
     views.equation(solution)
     # After the figures, as it fits every method once more.
     compared = views.comparison(setup, expand)
-    # The page opens on the follower of the most striking pair.
-    searched = len(names) if len(names) > 2 and setup.output == workspace.opening_pair()[1] else 1
-    display.finding(top, views.headline(compared, fit, searched))
+    # With no series in the question, the output is the follower of the most striking pair.
+    asked = workspace.asked()
+    searched = len(names) if len(names) > 2 and not (asked.drivers or asked.series) else 1
+    display.finding(views.headline(compared, fit, searched))
     display.caption(views.held_back_verdict(compared, fit.method))
     if solution.equation is not solution.choice.equation and not solution.equation.exact:
         display.caption("The red bars above are the lags that were chosen before AR expansion added to them.")
@@ -40,5 +41,6 @@ def show() -> None:
         },
     )
     display.notes(fit.notes)
+    question.say_which_site()
     inputs = setup.inputs if len(setup.inputs) < len(names) - 1 else None
     python_code.show(snippets.regression(setup.output, inputs, setup.search, expand, setup.season.keywords))

@@ -15,11 +15,13 @@ from lagviz.figures import regression as figures
 from lagviz.regression.diagnostics import checks, compare, training_rows
 from lagviz.regression.effects import equation_lines
 from lagviz.regression.regress import Regression, Solution
-from lagviz.ui import choices, display, workspace
-from lagviz.ui.choices import Pick
 from lagviz.ui.pages.lag_regression.controls import POOLS, Setup
-from lagviz.ui.residual_checks import check_table, residual_correlogram, residual_plots
-from lagviz.ui.waiting import ProgressBar
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
+from lagviz.ui.widgets import choices, display
+from lagviz.ui.widgets.choices import Pick
+from lagviz.ui.widgets.residual_checks import check_table, residual_correlogram, residual_plots
+from lagviz.ui.widgets.waiting import ProgressBar
 
 _LINES_WRITTEN = 7
 _SUBSET_COLUMNS = 40
@@ -37,11 +39,11 @@ def expansion_offer(setup: Setup) -> bool:
             "Adds the output's own past, and as many further lags of each input. That turns errors that "
             "follow each other into plain noise.",
         )
-        if independent is False and not choices.is_on("expand"):
+        if independent is False and not analysis().choices.expand:
             st.markdown(
                 ":orange-badge[Suggested] The errors follow each other, so this fit misses a pattern."
             )
-    return choices.is_on("expand")
+    return analysis().choices.expand
 
 
 def before_and_after(before: Regression, after: Regression, step: Step) -> None:

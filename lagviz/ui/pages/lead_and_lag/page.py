@@ -1,15 +1,22 @@
 """All pairs at once: who leads whom, directly or through others."""
 
+import pandas as pd
 import streamlit as st
 
+from lagviz.correlation.direct.links import links
 from lagviz.correlation.lagged import longest_lag
 from lagviz.correlation.leaders import flowing_order
-from lagviz.correlation.scan import LEAST_SHARING, run_scan
-from lagviz.project import snippets
-from lagviz.ui import choices, direct_links, display, python_code, remedies, workspace
-from lagviz.ui.pages.lead_and_lag import views
-from lagviz.ui.scope import Scope, scope_control
-from lagviz.ui.waiting import ProgressBar
+from lagviz.correlation.observations import Observations, observations_of
+from lagviz.correlation.reach import suited_lag
+from lagviz.correlation.scan import LEAST_SHARING, scan
+from lagviz.storage.snippets import READY
+from lagviz.ui.pages.lead_and_lag import graph, views
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
+from lagviz.ui.streamlit_internals import Place
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
+from lagviz.ui.widgets.python_code import computed
+from lagviz.ui.widgets.scope import Scope, scope_control
 
 CAVEAT = (
     "Of the linked pairs, up to 5% may be chance. Two series that follow a third also lead each other: "
@@ -18,18 +25,18 @@ CAVEAT = (
 
 
 def show() -> None:
-    top = display.start_page("Lead and lag")
     with remedies.preparation_on_failure():
         remedies.require_several_series(workspace.ready().values.columns)
-        seen = direct_links.observations()
-    lags, switches, limits, pair = st.columns([2.1, 2.3, 1.25, 4], vertical_alignment="center")
+        seen = workspace.remember(
+            "observations", lambda: observations_of(workspace.ready(), None, "This page needs")
+        )
+    lags, switches, limits = st.columns([3, 3, 1.6], vertical_alignment="center", gap="medium")
     with switches.container(gap="xxsmall"):
-        choices.switch(
+        direct = choices.switch(
             "direct",
             "Direct links only",
             "Keeps a link only if no other series explains it, and says why each of the others appears.",
         )
-        direct = choices.is_on("direct")
         can_share = not direct and seen.values.shape[1] >= LEAST_SHARING
         if can_share:
             choices.switch(
@@ -39,46 +46,62 @@ def show() -> None:
             )
     with limits:
         scope = scope_control(seen.values.index, seen.step, pairs=True)
+    usual = workspace.remember("suited lag", lambda: suited_lag(seen.values, seen.step))
     if direct:
-        _direct(top, lags, pair, scope)
+        _direct(seen, usual, lags, scope)
     else:
-        _all_pairs(top, lags, pair, scope, without_shared=can_share and choices.is_on("remove_shared"))
+        _all_pairs(seen, usual, lags, scope, without_shared=can_share and analysis().choices.remove_shared)
 
 
-def _all_pairs(
-    top: display.Place, lags: display.Place, pair: display.Place, scope: Scope, *, without_shared: bool
-) -> None:
-    seen = direct_links.observations()
+def _all_pairs(seen: Observations, usual: int, lags: Place, scope: Scope, *, without_shared: bool) -> None:
     with lags:
         # Neighbouring cells always move together, which would drown every lead.
-        usual = (1 if workspace.is_gridded() else 0, direct_links.opening_lag())
-        low, high = choices.Span("scan_lags", 0, longest_lag(len(seen.values)), usual).slider(
+        span = choices.Span(
+            "scan_lags", 0, longest_lag(len(seen.values)), (int(workspace.is_gridded()), usual)
+        )
+        low, high = span.slider(
             f"Lags, either way ({seen.step.units})", "Start at 1 to look past what moves at the same time."
         )
-    settings = (low, high, without_shared, scope.among, scope.season)
-    with remedies.preparation_on_failure(), ProgressBar("Scanning all pairs…") as bar:
-        result = workspace.remember(
-            ("scan", settings), lambda: run_scan(workspace.ready(), *settings, bar.part(0, 1))
-        )
-    display.finding(top, result.finding)
-    with pair:
-        views.chosen_pair(result.table, result.max_lag, result._step)
-    views.scanned(result, len(views.names_in(result.table)), settings)
+    settings = {
+        "max_lag": high,
+        "min_lag": low or None,
+        "remove_shared": without_shared or None,
+        **scope.keywords,
+    }
+    with remedies.preparation_on_failure():
+        result = computed("result", scan, READY, doing="Scanning all pairs…", **settings)
+    display.finding(question.framed(result.finding))
+    views.chosen_pair(result.table, result.max_lag, seen.step)
+    views.scanned(result, len(views.names_in(result.table)), repr(settings))
     views.ranking(result)
     display.notes([*result.notes, CAVEAT])
-    python_code.show(snippets.scan(low, high, without_shared, scope.keywords))
+    python_code.show(["print(result.finding)", "print(result.table)"])
 
 
-def _direct(top: display.Place, lags: display.Place, pair: display.Place, scope: Scope) -> None:
+def _direct(seen: Observations, usual: int, lags: Place, scope: Scope) -> None:
     with lags:
-        max_lag = direct_links.lag_slider()
+        max_lag = choices.Count("longest_link", 1, longest_lag(len(seen.values)), usual).slider(
+            f"Longest lag ({seen.step.units})", "A direct link has a lag from 1 up to this."
+        )
     with remedies.preparation_on_failure():
-        found = direct_links.found(max_lag, scope)
-    display.finding(top, found.finding)
-    table = found.table.assign(significant=True, at_edge=False)
-    with pair:
-        views.chosen_pair(table, found.max_lag, found._step)
-    views.linked(table, found._values.shape[1], found._step, ("direct", max_lag, scope), flowing_order)
+        found = computed(
+            "result", links, READY, doing="Looking for direct links…", max_lag=max_lag, **scope.keywords
+        )
+    display.finding(question.framed(found.finding))
+    direct = found.table.assign(significant=True, at_edge=False, explanation=None)
+    pairs = pd.concat([direct, found.indirect.assign(significant=True, at_edge=False)])
+    views.chosen_pair(pairs, found.max_lag, found._step)
+    code = choices.tabs(
+        "direct_tab",
+        {
+            "Matrix": lambda: views.linked(
+                direct, len(found.series), found._step, (max_lag, scope), flowing_order
+            ),
+            "Graph": lambda: graph.show(found, scope),
+        },
+    )
     views.direct_tables(found)
     display.notes([*found.notes, "Of the direct links, up to 5% may be chance. Leading is not causing."])
-    python_code.show(snippets.links(max_lag, scope.keywords))
+    python_code.show(
+        ["print(result.finding)", "print(result.table)", "print(result.indirect)", *(code or [])]
+    )

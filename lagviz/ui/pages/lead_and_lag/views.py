@@ -20,7 +20,10 @@ from lagviz.correlation.leaders import (
 from lagviz.correlation.scan import Scan
 from lagviz.data.timegrid import Step
 from lagviz.figures.leaders import lag_matrix, leaders_and_followers
-from lagviz.ui import choices, display, workspace
+from lagviz.ui.pages.correlations.pair_views import shift_setting
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis, choose, go_to
+from lagviz.ui.widgets import choices, display, question
 
 Ordering = Callable[[pd.DataFrame], pd.Index]
 
@@ -57,32 +60,41 @@ def linked(links: pd.DataFrame, series: int, step: Step, settings: Hashable, ord
 
 
 def chosen_pair(table: pd.DataFrame, max_lag: int, step: Step) -> None:
-    """The pair that was clicked, or else the strongest lead."""
-    table, chosen = table.dropna(subset="value"), choices.get("scan_pair", ())
-    picked = table[table["leader"].isin(chosen) & table["follower"].isin(chosen)]
-    leads = table[table["significant"] & (table["lag"] > 0)]
+    """The pair that was clicked; or else the strongest lead, of the question's series if it has one."""
+    table, (first, second) = table.dropna(subset="value"), analysis().choices.scan_pair or ("", "")
     if table.empty:
         return
-    pair = next(rows for rows in (picked, leads, table) if len(rows)).iloc[0]
-    with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
-        text = relation(pair["leader"], pair["follower"], pair["lag"], pair["value"], step)
-        if not pair["significant"]:
-            verdict = "peak at the end of the range" if pair["at_edge"] else "could be chance"
-            text = f"{pair['leader']} and {pair['follower']}: {verdict}"
+    leads = table[table["significant"] & (table["lag"] > 0)]
+    candidates = (
+        table[(table["leader"] == first) & (table["follower"] == second)],
+        table[(table["leader"] == second) & (table["follower"] == first)],
+        leads[leads["follower"] == workspace.asked().series],
+        leads,
+        table,
+    )
+    pair = next(rows for rows in candidates if len(rows)).iloc[0]
+    text = relation(pair["leader"], pair["follower"], pair["lag"], pair["value"], step)
+    if not pair["significant"]:
+        verdict = "peak at the end of the range" if pair["at_edge"] else "could be chance"
+        text = f"{pair['leader']} and {pair['follower']}: {verdict}"
+    elif isinstance(why := pair.get("explanation"), str):
+        text += f", but not directly: {why}"
+
+    def open_it() -> None:
+        question.ask_about_pair(pair["leader"], pair["follower"])
+        choose("lags", (-max_lag - 1, max_lag + 1))
+        choose(shift_setting(pair["leader"], pair["follower"]), int(pair["lag"]))
+        go_to("correlations")
+
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="pair"):
         display.statement(text, bold=False)
-        opened = st.button(
-            "Open in Correlations",
-            help="Click a mark or a row to choose another pair.",
-            on_click=choices.put_all,
-            args=({"x": pair["leader"], "y": pair["follower"], "lags": (-max_lag - 1, max_lag + 1)},),
-        )
-    if opened:
-        st.switch_page("pages/correlations.py")
+        help = "This pair becomes the question. Click a mark or a row to choose another."
+        st.button("Open in Correlations", help=help, on_click=open_it)
 
 
 def _matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable, ordering: Ordering) -> None:
     in_pairs = len(names_in(links))
-    whole = choices.is_on("whole_scan")
+    whole = analysis().choices.whole_scan
 
     def draw() -> tuple[pd.DataFrame, pd.Index]:
         shown = links.head(_MOST_LINKS) if whole else strongest_series(links, MOST_DRAWN)
@@ -94,7 +106,7 @@ def _matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable, or
         + (" of each linked pair" if links["significant"].all() else ", none significant"),
         "lag_matrix",
         lag_matrix(ways, order, step),
-        lambda: both_ways(links).pivot(index="series", columns="other", values="lag"),
+        lambda: both_ways(links).set_index("series"),
         "Blue: the row leads the column. Orange: it follows. Grey: no lag. The larger the mark, the stronger "
         "the correlation. Click one to choose its pair, and drag to zoom in.",
         _pair_clicked(ways, focus=True),
@@ -114,8 +126,10 @@ def _matrix(links: pd.DataFrame, series: int, step: Step, settings: Hashable, or
 
 
 def _one_series(links: pd.DataFrame, step: Step) -> None:
-    first = links["leader"].iloc[(links["lag"] > 0).argmax()]
-    name = choices.Pick("scan_series", names_in(links), first).selectbox(
+    first = workspace.asked().series
+    if first not in names_in(links):
+        first = links["leader"].iloc[(links["lag"] > 0).argmax()]
+    name = choices.Pick("scan_series", names_in(links), str(first)).selectbox(
         "Leaders and followers of", "Any series that has a link."
     )
     own = partners(links, name).sort_values("value", key=abs, ascending=False)
@@ -193,16 +207,16 @@ def _table(
         readable,
         whole,
         f"{help} The download has all rows.",
-        lambda row: choices.put("scan_pair", tuple(shown.iloc[row][["leader", "follower"]])),
+        lambda row: choose("scan_pair", tuple(shown.iloc[row][["leader", "follower"]])),
     )
 
 
 def _pair_clicked(ways: pd.DataFrame, *, focus: bool) -> Callable[[dict[str, Any]], None]:
     def on_click(point: dict[str, Any]) -> None:
         if isinstance(row := point.get("customdata"), int):
-            series, other = ways.iloc[row][["series", "other"]]
-            choices.put("scan_pair", (series, other))
+            series, other, lag = ways.iloc[row][["series", "other", "lag"]]
+            choose("scan_pair", (series, other) if lag >= 0 else (other, series))
             if focus:
-                choices.put("scan_series", series)
+                choose("scan_series", series)
 
     return on_click

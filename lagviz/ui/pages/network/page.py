@@ -1,4 +1,4 @@
-"""The current model's coefficients as a graph, or the direct links."""
+"""The current model's coefficients as a graph."""
 
 from functools import partial
 
@@ -13,13 +13,16 @@ from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, ma
 from lagviz.figures.network_view import NetworkView, opening_threshold, placement_of
 from lagviz.models.base import Training
 from lagviz.models.linear.model import LinearModel
-from lagviz.project import snippets
-from lagviz.project.exports import graphml_bytes
-from lagviz.ui import choices, display, python_code, remedies, variable_choice, workspace
-from lagviz.ui.model_settings import Study, open_study
-from lagviz.ui.pages.network import direct
-from lagviz.ui.pages.network.controls import DIRECT, focus_clicked, network_controls, source_control
-from lagviz.ui.waiting import Meanwhile, ProgressBar
+from lagviz.models.registry import full_name
+from lagviz.storage import snippets
+from lagviz.storage.exports import graphml_bytes
+from lagviz.ui.pages.models.study import Study, open_study
+from lagviz.ui.pages.network.controls import network_controls
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
+from lagviz.ui.widgets.focus import Focus
+from lagviz.ui.widgets.waiting import Meanwhile, ProgressBar
 
 MOST_PREDICTORS = 15
 MOST_IN_MATRIX = 32
@@ -33,51 +36,42 @@ GRAPH_HELP = (
 
 
 def show() -> None:
-    top = display.start_page("Network")
-    is_direct = choices.get("network_source") == DIRECT
-    source, *columns = st.columns(
-        [2, 2.6, 1.3, 2.6, 1.9] if is_direct else [2, 2.4, 1.9, 2.1, 2], vertical_alignment="center"
-    )
-    with source:
-        source_control()
-    if is_direct:
-        direct.show(top, columns)
-    else:
-        _of_the_model(top, columns)
-
-
-def _of_the_model(top: display.Place, columns: list[display.Place]) -> None:
+    columns = st.columns([2.8, 1.9, 2.1, 2.4], vertical_alignment="center")
     study = open_study()
     remedies.require_several_series(study.panel.names)
     with Meanwhile() as meanwhile:
-        meanwhile.offer(partial(_of_a_small_model, top, study))
-        model = study.current_with_links
+        meanwhile.offer(partial(_of_a_small_model, study))
+        model = study.with_links
     with ProgressBar("Fitting the model…") as bar:
         network = network_of(study.panel, model, study.trial, bar.part(0, 1))
-    display.finding(top, variable_choice.named(network.finding))
+    finding = question.framed(network.finding, len(study.panel.names))
+    if study.chosen not in (None, model.name):
+        finding += (
+            f" The current model, {full_name(str(study.chosen))}, has no links, so this is the best that has."
+        )
+    display.finding(finding)
     placement = placement_of(network, workspace.site_areas())
     view = NetworkView(network, placement, *network_controls(study, network, placement, columns))
     with meanwhile.place():
         _graph(view, study, model)
     display.notes([*_notes(view, study, model), *network.notes, study.settings_text()])
     if view.focus is not None:
-        direct.shock_to(view.focus)
         _equation(study, model, view.focus)
     choices.fold("coefficients", "The coefficients as a matrix", partial(_matrix, view, study, model))
     python_code.show(snippets.network(model, study.trial))
 
 
-def _of_a_small_model(top: display.Place, study: Study, key: str) -> None:
+def _of_a_small_model(study: Study, key: str) -> None:
     model = study.best_of(study.methods[:1], _SMALL_K)
     network = network_of(study.panel, model, study.trial)
     placement = placement_of(network, workspace.site_areas())
-    display.finding(top, f"These are the links of {model.full_label}, while larger models are being tried.")
+    display.finding(f"These are the links of {model.full_label}, while larger models are being tried.")
     display.plot(NetworkView(network, placement, opening_threshold(network, placement)).figure(), key)
 
 
 def _graph(view: NetworkView, study: Study, model: LinearModel) -> None:
     network, focus = view.network, view.focus
-    on_click = focus_clicked(study.panel.names)
+    on_click = Focus("focus", study.panel.names).clicked
     graph, ranking = st.columns([2.2, 1], gap="medium")
     with graph:
         graphml = partial(graphml_bytes, network.edges, network.influence, study.panel.data.sites)
@@ -143,7 +137,7 @@ def _matrix(view: NetworkView, study: Study, model: LinearModel) -> None:
         lambda: coefficient_matrix(view.network, view.placement),
     )
     shown, title = matrix, "Coefficients"
-    if len(matrix) > MOST_IN_MATRIX and not choices.is_on("whole_matrix"):
+    if len(matrix) > MOST_IN_MATRIX and not analysis().choices.whole_matrix:
         shown = strongest_part(matrix, view.network.edges, MOST_IN_MATRIX)
         title = f"Coefficients among the {len(shown)} series with the heaviest links"
     display.chart(

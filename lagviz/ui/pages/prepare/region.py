@@ -7,9 +7,9 @@ import streamlit as st
 
 from lagviz.data.coordinates import is_planar
 from lagviz.data.grid import plane_of
-from lagviz.ui import workspace
-from lagviz.ui.binding import bind
-from lagviz.ui.choices import optional_number
+from lagviz.ui.session import workspace
+from lagviz.ui.widgets.binding import bind
+from lagviz.ui.widgets.choices import optional_number
 
 _LARGEST_BLOCK = 10
 

@@ -8,15 +8,19 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from lagviz.core.errors import InputError
 from lagviz.data.coordinates import positions
+from lagviz.data.prepare import failing_step
 from lagviz.data.recipe import Bounds, Recipe
 from lagviz.data.suggestions import STEPS
 from lagviz.data.timegrid import infer_step
-from lagviz.project.settings import is_number
-from lagviz.ui import workspace
-from lagviz.ui.binding import bind, folded
-from lagviz.ui.choices import Pick, optional_number
+from lagviz.data.variables import variables_of
 from lagviz.ui.pages.prepare.region import box_controls, coarsen_control
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import tab
+from lagviz.ui.streamlit_internals import Place
+from lagviz.ui.widgets.binding import bind, bind_among, folded
+from lagviz.ui.widgets.choices import Pick, optional_number
 
 _FILLS = {
     "None": None,
@@ -31,16 +35,25 @@ _MOST_SMOOTHING = 60
 
 
 def recipe_controls() -> None:
-    values, recipe = workspace.source().data.values, workspace.recipe()
-    sites, step = workspace.source().data.sites, infer_step(values.index)
-    with folded(st.expander, "1 · Period, series and region"):
+    values, recipe = workspace.source().values, workspace.recipe()
+    sites, step = workspace.source().sites, infer_step(values.index)
+    failing = _failing_step()
+
+    def section(label: str, steps: str, *, expanded: bool = False) -> Place:
+        """It opens by itself once, when one of its `steps` fails."""
+        if failing in steps.split():
+            tab().unfolded[label] = True
+        return folded(st.expander, label, expanded=expanded or tab().unfolded.get(label, False))
+
+    with section("1 · Period, series and region", "variable start end drop box coarsen"):
         _period_and_series(values, recipe)
         if sites is not None and (recipe.box or not positions(sites).empty):
             box_controls(sites)
         if recipe.coarsen or workspace.is_gridded():
             coarsen_control()
-    with folded(st.expander, "2 · Range, zeros and log"):
+    with section("2 · Range, totals, zeros and log", "accept cumulative zero_to log10"):
         _accepted_range(list(values.columns), recipe)
+        _running_totals(recipe)
         _number(
             "zero_to",
             "Replace zeros by",
@@ -52,9 +65,9 @@ def recipe_controls() -> None:
             help="Base 10. Suits positive values that vary by factors.",
             **_bound("log10", recipe.log10),
         )
-    with folded(st.expander, "3 · Step, gaps and smoothing", expanded=True):
+    with section("3 · Step, gaps and smoothing", "", expanded=True):
         _step_and_gaps(values, recipe)
-    with folded(st.expander, "4 · Trend, season and scale"):
+    with section("4 · Trend, season and scale", "difference season standardise"):
         whole = {"format": "%d", "step": 1}
         _number(
             "difference",
@@ -102,11 +115,39 @@ def recipe_controls() -> None:
     )
 
 
-def _bound(field: str, shown: object, read: Callable[[Any], object] = lambda value: value) -> dict[str, Any]:
+def _failing_step() -> str | None:
+    try:
+        workspace.ready()
+    except InputError:
+        return workspace.remember(
+            "failing step", lambda: failing_step(workspace.source(), workspace.page_recipe())
+        )
+    return None
+
+
+def _bound(
+    field: str, shown: object, read: Callable[[Any], object] = lambda value: value, as_: str | None = "value"
+) -> dict[str, Any]:
     def save(value: object) -> None:
         workspace.change_recipe(**{field: read(value)})
 
-    return bind(f"recipe_{field}", shown, save, workspace.source().key)
+    return bind(f"recipe_{field}", shown, save, workspace.origin().key, as_=as_)
+
+
+def _running_totals(recipe: Recipe) -> None:
+    said, data = dict(recipe.cumulative), workspace.source()
+
+    def totals(chosen: list[str]) -> tuple[tuple[str, bool], ...]:
+        # Drivers would take one that is merely left out for a total again.
+        return tuple((dict.fromkeys(said, False) | dict.fromkeys(chosen, True)).items())
+
+    st.multiselect(
+        "Running totals",
+        list(dict.fromkeys([*(variables_of(data) or data.values.columns), *said])),
+        placeholder="None",
+        help="Every page uses their new counts. Those that look like totals are chosen when a file opens.",
+        **_bound("cumulative", [name for name, is_total in said.items() if is_total], totals, "default"),
+    )
 
 
 def _number(field: str, label: str, help: str, **options: Any) -> None:
@@ -114,7 +155,9 @@ def _number(field: str, label: str, help: str, **options: Any) -> None:
         workspace.change_recipe(**{field: value})
 
     value = getattr(workspace.recipe(), field)
-    optional_number(f"recipe_{field}", value if is_number(value) else None, save, label, help, **options)
+    optional_number(
+        f"recipe_{field}", value if isinstance(value, int | float) else None, save, label, help, **options
+    )
 
 
 def _time(times: pd.Index, field: str, label: str, help: str) -> None:
@@ -127,7 +170,7 @@ def _time(times: pd.Index, field: str, label: str, help: str) -> None:
     given = pd.to_datetime(str(getattr(workspace.recipe(), field)), errors="coerce")
     chosen = None if pd.isna(given) else given.date()
     first, last = min(first, chosen or first), max(last, chosen or last)
-    st.date_input(label, None, first, last, format="YYYY-MM-DD", help=help, **_bound(field, chosen))
+    st.date_input(label, None, first, last, format="YYYY-MM-DD", help=help, **_bound(field, chosen, as_=None))
 
 
 def _period_and_series(values: pd.DataFrame, recipe: Recipe) -> None:
@@ -138,7 +181,7 @@ def _period_and_series(values: pd.DataFrame, recipe: Recipe) -> None:
         list(values.columns),
         placeholder="None",
         help="Series to leave out of every page.",
-        **_bound("drop", list(recipe.drop), tuple),
+        **_bound("drop", list(recipe.drop), tuple, "default"),
     )
 
 
@@ -179,26 +222,36 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
         if isinstance(values.index, pd.DatetimeIndex):
             st.selectbox(
                 "Regular step",
-                list(dict.fromkeys([_AS_IS, *STEPS, recipe.step or _AS_IS])),
                 help=help,
                 format_func=lambda code: STEPS[code][0] if code in STEPS else str(code),
-                **_bound("step", recipe.step or _AS_IS, lambda code: None if code == _AS_IS else code),
+                **bind_among(
+                    "recipe_step",
+                    list(dict.fromkeys([_AS_IS, *STEPS, recipe.step or _AS_IS])),
+                    recipe.step or _AS_IS,
+                    lambda code: workspace.change_recipe(step=None if code == _AS_IS else code),
+                ),
             )
         else:
             _number("step", "Regular step", help, placeholder=_AS_IS)
     aggregate.selectbox(
         "Combine by",
-        ["mean", "sum"],
         help="How values within one step become one. Sum suits counts and rainfall.",
         disabled=recipe.step is None,
-        **_bound("aggregate", recipe.aggregate),
+        **bind_among(
+            "recipe_aggregate",
+            ["mean", "sum"],
+            recipe.aggregate,
+            lambda how: workspace.change_recipe(aggregate=how),
+        ),
     )
     fill = next(label for label, code in _FILLS.items() if code == recipe.fill)
     st.selectbox(
         "Fill gaps",
-        list(_FILLS),
-        **bind(
-            "recipe_fill", fill, lambda label: workspace.change_recipe(fill=_FILLS[label], fill_seed=None)
+        **bind_among(
+            "recipe_fill",
+            list(_FILLS),
+            fill,
+            lambda label: workspace.change_recipe(fill=_FILLS[label], fill_seed=None),
         ),
         help="A line, a smooth curve (a spline) or a Gaussian process looks natural but uses later samples, "
         "which flatters forecasts. The last value does not, and neither does a prediction, which is by an "

@@ -1,0 +1,53 @@
+"""Series, their times and their gaps, in a sentence."""
+
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing, moment, percent
+from lagviz.data.labels import SITE, VARIABLE, is_labelled
+from lagviz.data.timegrid import infer_step, on_grid
+
+
+def with_skipped_times(values: pd.DataFrame) -> pd.DataFrame:
+    """Times that a regular step skips become gaps; uneven times stay as they are."""
+    try:
+        return on_grid(values)[0]
+    except InputError:
+        return values
+
+
+def extent_of(values: pd.DataFrame, sites: pd.DataFrame | None) -> str:
+    times, contents = values.index, _contents(values, sites)
+    if len(times) == 1:
+        return f"{contents} at one time, {moment(times[0])}"
+    step = infer_step(times)
+    if step is None:
+        spacing = f"at {len(times):,} uneven times"
+    elif 2 * len(times) < len(with_skipped_times(values.iloc[:, :1])):
+        spacing = f"at {len(times):,} scattered times"
+    else:
+        spacing = f"every {step.span(1).removeprefix('1 ')}"
+    return f"{contents}, {spacing} from {moment(times[0])} to {moment(times[-1])}"
+
+
+def gaps_of(values: pd.DataFrame, filled: pd.DataFrame) -> str:
+    """'2% of the values missing', or 'no gaps'."""
+    shares = {
+        "missing": with_skipped_times(values).isna().to_numpy().mean(),
+        "filled": filled.to_numpy().mean(),
+    }
+    parts = [f"{percent(share)} of the values {kind}" for kind, share in shares.items() if share]
+    return " and ".join(parts) or "no gaps"
+
+
+def _contents(values: pd.DataFrame, sites: pd.DataFrame | None) -> str:
+    """'110 series of cases and deaths at 55 sites'."""
+    series = counted(values.shape[1], "series")
+    if sites is None or not is_labelled(sites):
+        return series
+    sited = sites[SITE].notna()
+    local, general = (listing(sites[VARIABLE][rows].unique(), 3) for rows in (sited, ~sited))
+    if not local:
+        return f"{series} of {general}"
+    text = f"{series} of {local} at {counted(sites[SITE].nunique(), 'site')}"
+    return f"{text} and of {general}" if general else text

@@ -1,0 +1,174 @@
+"""A question with its open parts filled in from the data, and the series that it is about."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.data.dataset import Dataset
+from lagviz.data.labels import VARIABLE
+from lagviz.data.names import distinct
+from lagviz.data.question import Question
+from lagviz.data.recipe import TRAINING_SHARE, Recipe
+from lagviz.data.resample import resample
+from lagviz.data.timegrid import Step, infer_step
+from lagviz.data.totals import said_to_be_totals
+from lagviz.data.variables import labels_of, variables_of
+from lagviz.drivers.catalogue import Catalogue
+from lagviz.drivers.guess import Guess, guess_question
+from lagviz.drivers.traits import is_cumulative
+
+_MOST_JUDGED_SINGLY = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Asked:
+    """`recipe` is how the data of `catalogue` goes on to be prepared."""
+
+    question: Question
+    catalogue: Catalogue
+    guess: Guess
+    recipe: Recipe
+
+    @cached_property
+    def target(self) -> str:
+        named = (self.question.target, self.recipe.variable)
+        return next((name for name in named if name in self.guess.targets), self.guess.target)
+
+    @property
+    def possible_drivers(self) -> list[str]:
+        return [name for name in self.guess.drivers if name != self.target]
+
+    @cached_property
+    def drivers(self) -> tuple[str, ...]:
+        """With none, a target at many sites is explained by its own sites."""
+        by_target = self.question.drivers
+        named = by_target.get(self.target, by_target.get("") if self.target == self.guess.target else None)
+        kept = tuple(name for name in dict.fromkeys(named or ()) if name in self.possible_drivers)
+        if kept or named == ():
+            return kept
+        if self.question.target is None and self.target == self.recipe.variable:
+            return ()
+        return tuple(self.guess.drivers_for(self.target))
+
+    @cached_property
+    def sites(self) -> dict[str, str]:
+        """By site, the target's series there."""
+        own = self._series_of(self.target)
+        return dict(zip(distinct(site or name for name, site in own.items())[0], own, strict=True))
+
+    @cached_property
+    def site(self) -> str | None:
+        """None if the sites are pooled, or there is only one. It may be asked for by its series."""
+        named = [site for site, series in self.sites.items() if self.question.site in (site, series)]
+        return named[0] if named and len(self.sites) > 1 else None
+
+    @property
+    def series(self) -> str | None:
+        """The one series that the question is about, unless it pools several."""
+        return self.sites[self.shown_site] if self.site or len(self.sites) == 1 else None
+
+    @cached_property
+    def shown_site(self) -> str:
+        """For what can show only one: the site that was asked for, or else the one with most to show."""
+        if self.site or len(self.sites) == 1:
+            return self.site or next(iter(self.sites))
+        values = self.catalogue.data.values[list(self.sites.values())]
+        return list(self.sites)[(values.ffill().diff().abs() > 0).sum().argmax()]
+
+    @property
+    def shown_series(self) -> str:
+        return self.sites[self.shown_site]
+
+    @cached_property
+    def shown_drivers(self) -> dict[str, str]:
+        """By driver, its series beside `shown_series`. One that is not measured there has none."""
+        here, found = self._series_of(self.target)[self.shown_series], {}
+        for driver in self.drivers:
+            own = self._series_of(driver)
+            beside = [name for name, site in own.items() if len(own) == 1 or site == here]
+            if beside and beside[0] != self.shown_series:
+                found[driver] = beside[0]
+        return found
+
+    @property
+    def variable(self) -> str | None:
+        """The target's, if the data has several."""
+        labels = labels_of(self.catalogue.data)
+        return None if labels is None else labels.loc[next(iter(self.sites.values())), VARIABLE]
+
+    @cached_property
+    def times(self) -> pd.Index:
+        """Those at which the target has a value, once it is on the recipe's step."""
+        values = self.catalogue.data.values
+        seen = values.index[values[list(self.sites.values())].notna().any(axis=1)]
+        if self.recipe.step is None or seen.empty:
+            return seen
+        try:
+            return resample(pd.DataFrame({"seen": 1.0}, seen), self.recipe.step, "mean").index
+        except InputError:
+            return seen
+
+    @cached_property
+    def step(self) -> Step | None:
+        """What the horizon counts in. Uneven times have none."""
+        return infer_step(self.times) if len(self.times) > 1 else None
+
+    def horizon(self, step: Step) -> int | None:
+        """In this step, which need not be the question's. None leaves it to the method."""
+        steps = self.question.horizon
+        return self.step.counted_in(step, steps) if steps and self.step else steps
+
+    def is_total(self, name: str) -> bool | None:
+        """Whether the recipe takes this variable or series as a running total; None if it does not say."""
+        data, series = self.catalogue.data, pd.Index(self._series_of(name))
+        said = said_to_be_totals(self.recipe, series, data.sites, data.variable)
+        return all(said.values()) if len(said) == len(series) else dict(self.recipe.cumulative).get(name)
+
+    def total_names(self, name: str) -> list[str]:
+        """What a recipe must name to say so."""
+        return [name] if name in variables_of(self.catalogue.data) else list(self._series_of(name))
+
+    def about(self, leader: str, follower: str) -> tuple[Question, str]:
+        """The nearest question that is about these two series, and the driver that stands for the leader."""
+        for target in (self.target, *self.catalogue.variables, follower):
+            if follower not in self._series_of(target):
+                continue
+            site = self._series_of(target)[follower]
+            question = Question(target, self.question.drivers, site, self.question.horizon)
+            nearest = Asked(question, self.catalogue, self.guess, self.recipe)
+            for driver, series in nearest.shown_drivers.items():
+                if series == leader:
+                    return question, driver
+            if not nearest.drivers and leader in nearest.sites.values():
+                return question, leader
+        drivers = {**self.question.drivers, follower: (leader,)}
+        return Question(follower, drivers, None, self.question.horizon), leader
+
+    def _series_of(self, name: str) -> dict[str, str | None]:
+        """Each with its site."""
+        variables, columns = self.catalogue.variables, self.catalogue.data.values.columns
+        if name in variables:
+            return variables[name]
+        if name in columns:
+            return {name: next((own[name] for own in variables.values() if name in own), None)}
+        return {each: each for each in columns}
+
+
+def catalogued(data: Dataset) -> tuple[Catalogue, Guess]:
+    catalogue = Catalogue(data)
+    return catalogue, guess_question(catalogue)
+
+
+def running_totals(data: Dataset) -> tuple[tuple[str, bool], ...]:
+    """For a recipe: the variables or series that look like running totals in the training rows."""
+    early = data.values.iloc[: int(TRAINING_SHARE * len(data.values))]
+    groups = {name: list(series) for name, series in Catalogue(data).variables.items()}
+    if not groups and early.shape[1] > _MOST_JUDGED_SINGLY:
+        groups = {"": list(early.columns)}
+    totals = []
+    for name, series in (groups or {name: [name] for name in early.columns}).items():
+        if is_cumulative(early[series]):
+            totals += [name] if name in variables_of(data) else series
+    return tuple((name, True) for name in totals)

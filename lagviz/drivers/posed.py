@@ -1,0 +1,136 @@
+"""A target and its drivers, side by side at the target's sites."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing
+from lagviz.data.coordinates import coordinates, on_sphere
+from lagviz.data.dataset import Dataset
+from lagviz.data.fill_marks import observed
+from lagviz.data.labels import site_key
+from lagviz.data.names import distinct
+from lagviz.data.quality import outside_records
+from lagviz.drivers.catalogue import Catalogue, Variable
+
+# The one column of a driver that serves every site.
+EVERYWHERE = "all sites"
+MOST_DRIVERS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """Observed values alone, as time × site.
+
+    Attributes:
+        drivers: each has some of the target's columns, or the one column `EVERYWHERE`.
+        series: per site, the name of the target's series there.
+    """
+
+    name: str
+    target: pd.DataFrame
+    drivers: dict[str, pd.DataFrame]
+    series: pd.Series
+    notes: list[str]
+
+
+def pose(data: Dataset, target: object, drivers: object) -> Posed:
+    catalogue = Catalogue(data)
+    explained, notes = catalogue.named(target)
+    chosen: dict[str, Variable] = {}
+    for wanted in _driver_names(catalogue, explained, drivers):
+        driver, name_notes = catalogue.named(wanted)
+        if driver.sites.keys() == explained.sites.keys():
+            raise InputError(f"{driver.name} cannot be its own driver. Choose another variable or series.")
+        chosen[driver.name] = driver
+        notes += name_notes
+
+    inside = [name for each in chosen.values() if len(each.sites) == 1 for name in each.sites]
+    if inside := [name for name in inside if name in explained.sites]:
+        notes.append(f"Used as a driver, so left out of the target: {listing(inside)}.")
+    series = [name for name in explained.sites if name not in inside]
+    if not series:
+        raise InputError(f"Every series of {explained.name} is among the drivers. Choose fewer.")
+    values, sites, fill_notes = at_own_sites(explained, series)
+    notes += fill_notes
+
+    tables = {}
+    for name, driver in chosen.items():
+        own = [each for each in driver.sites if each not in series]
+        table, fill_notes = observed(driver.values[own], driver.filled[own])
+        tables[name], site_notes = _at_sites(table, driver, sites, coordinates(data.sites))
+        notes += fill_notes + site_notes
+    return Posed(explained.name, values, tables, sites, notes)
+
+
+def at_own_sites(variable: Variable, series: list[str]) -> tuple[pd.DataFrame, pd.Series, list[str]]:
+    """The observed values of these series as time × site, each site's series, and notes."""
+    sites = pd.Series(series, distinct(variable.sites[name] or name for name in series)[0])
+    values, notes = observed(variable.values[series], variable.filled[series])
+    return values.set_axis(sites.index, axis=1), sites, notes
+
+
+def _driver_names(catalogue: Catalogue, target: Variable, drivers: object) -> list[object]:
+    """By default every other variable or, in data that has none, every other series."""
+    if drivers is None:
+        variables = [*catalogue.variables, *catalogue.unread]
+        others = variables if len(variables) > 1 else catalogue.data.values.columns
+        names: list[object] = [
+            name
+            for name in others
+            if name != target.name and not target.sites.keys() & catalogue.variables.get(name, {name: None})
+        ]
+    elif isinstance(drivers, str) or not np.iterable(drivers):
+        names = [drivers]
+    else:
+        names = list(drivers)
+    if not names:
+        raise InputError(
+            f"There is no driver to explain {target.name} with. Name another variable or series. For one "
+            "variable at many sites, lagviz.sentinels finds the sites that predict the others."
+        )
+    if len(names) > MOST_DRIVERS:
+        raise InputError(
+            f"{len(names):,} drivers are too many. Name at most {MOST_DRIVERS}, or scan for leads first."
+        )
+    return names
+
+
+def _at_sites(
+    values: pd.DataFrame, driver: Variable, sites: pd.Series, places: pd.DataFrame | None
+) -> tuple[pd.DataFrame, list[str]]:
+    """The driver at each site of the target: there, or else nearby, or else its mean over its own sites."""
+    by_site = {site_key(driver.sites[name] or name): name for name in values.columns}
+    matched = {site: by_site[site_key(site)] for site in sites.index if site_key(site) in by_site}
+    if values.shape[1] == 1:
+        notes = [f"The one series of {driver.name} serves all sites."] if len(sites) > 1 else []
+        return values.set_axis([EVERYWHERE], axis=1), notes
+    notes = []
+    if not matched and (matched := _nearest(sites, values.columns, places)):
+        notes.append(f"{driver.name} is measured at other sites, so each site uses the nearest of those.")
+    if not matched and len(sites) > 1:
+        raise InputError(
+            f"{driver.name} is at {listing(driver.sites.values(), 2)}, and the target at "
+            f"{listing(sites.index, 2)}. Give the sites the same names, or add their coordinates."
+        )
+    if not matched:
+        # Without the last known values, the mean would jump whenever a site skips a time.
+        mean = values.ffill().mask(outside_records(values)).mean(axis=1).where(values.notna().any(axis=1))
+        return mean.to_frame(EVERYWHERE), [f"{driver.name} is the mean of its {values.shape[1]:,} sites."]
+    if lacking := [site for site in sites.index if site not in matched]:
+        notes.append(
+            f"{driver.name} is not measured at these sites, which it leaves out: {listing(lacking)}."
+        )
+    return values[list(matched.values())].set_axis(list(matched), axis=1), notes
+
+
+def _nearest(sites: pd.Series, names: pd.Index, places: pd.DataFrame | None) -> dict[str, str]:
+    if places is None:
+        return {}
+    wanted, offered = sites[sites.isin(places.index)], names.intersection(places.index)
+    if wanted.empty or offered.empty:
+        return {}
+    closest = (on_sphere(places.loc[wanted]) @ on_sphere(places.loc[offered]).T).argmax(axis=1)
+    return dict(zip(wanted.index, offered[closest], strict=True))

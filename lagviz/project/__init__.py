@@ -1,1 +1,0 @@
-"""What leaves the app: saved analyses, reports, downloads and code."""

@@ -1,0 +1,1 @@
+"""An analysis, and what leaves the app: saved files, kept work, reports, downloads and code."""

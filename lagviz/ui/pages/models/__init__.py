@@ -1,0 +1,1 @@
+"""What Selection, Network, Error map and Forecast share."""

@@ -1,0 +1,199 @@
+"""Models on the test period: the one that a page shows beside the baselines, and on request all of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Literal
+
+import pandas as pd
+import streamlit as st
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted
+from lagviz.core.progress import Progress
+from lagviz.evaluation.backtest import Backtest, backtest_finding, run_backtest, series_finding
+from lagviz.evaluation.comparison import recommended
+from lagviz.evaluation.forecasts import on_test
+from lagviz.evaluation.sweep import selection_methods
+from lagviz.figures.errors import by_horizon_figure
+from lagviz.models.base import Model
+from lagviz.models.registry import BASELINE_MODELS, MODELS, USUAL_MODEL, full_name
+from lagviz.models.trial import Trial
+from lagviz.ui.pages.models.study import Study, choose_method
+from lagviz.ui.session import workspace
+from lagviz.ui.streamlit_internals import Place
+from lagviz.ui.widgets import display, question
+from lagviz.ui.widgets.binding import bind_among
+from lagviz.ui.widgets.choices import noted
+from lagviz.ui.widgets.waiting import Meanwhile, ProgressBar
+
+_WITH_GAPS = (
+    "Only the models that take gaps as they come are shown. Fill the gaps on Prepare to try the others."
+)
+
+
+@dataclass(frozen=True)
+class Tested:
+    """By method: the chosen model or else the one at its best setting, its test, or why there is none."""
+
+    study: Study
+    models: dict[str, Model] = field(default_factory=dict)
+    tests: dict[str, Backtest] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def notes(self) -> list[str]:
+        return [*([_WITH_GAPS] if self.study.panel.has_gaps else []), *self.failures.values()]
+
+    def add(self, method: str) -> None:
+        study = self.study.for_method(method)
+        if method in self.tests or method in self.failures:
+            return
+        try:
+            model = study.settled(method)
+            with ProgressBar(f"Testing {full_name(method)}…") as bar:
+                self.tests[method] = workspace.remember(
+                    ("backtest", study.recipe, model, study.trial),
+                    lambda: run_backtest(study.panel, model, study.trial, progress=bar.part(0, 1)),
+                )
+            self.models[method] = model
+        except InputError as error:
+            if MODELS[method].is_reference and not MODELS[method].uses_all_series:
+                raise
+            self.failures[method] = f"{full_name(method)} is left out. {error}"
+
+    def add_all(self, draw_so_far: Callable[[str], None]) -> Place:
+        """Returns the place for the result."""
+        methods = quickest_first(self.study)
+
+        def draw(key: str) -> None:
+            left = len(set(methods) - {*self.tests, *self.failures})
+            display.statement(f"So far; {counted(left, 'model')} still to come")
+            draw_so_far(key)
+
+        with Meanwhile() as meanwhile:
+            for method in methods:
+                meanwhile.offer(draw)
+                self.add(method)
+        return meanwhile.place()
+
+    def finding(self, method: str) -> str:
+        """For the question's series, or else over all of them."""
+        study, test = self.study.for_method(method), self.tests[method]
+        rival = self.tests.get("seasonal_last") or self.tests.get("ar")
+        if len(self.study.panel.names) > 1 and (name := workspace.asked().series) in self.study.panel.names:
+            return series_finding(test, rival, str(name), study.panel, study.trial)
+        finding = backtest_finding(replace(test, variable=None), rival, by_skill=study.by_skill)
+        return question.framed(finding, len(self.study.panel.names))
+
+    def prepared_errors(self) -> dict[str, float]:
+        """Only where the prepared data flatters the models."""
+        study = self.study
+        if not study.panel.flattered:
+            return {}
+        trial = replace(study.trial, as_known=False)
+        with ProgressBar("Testing on the prepared data…") as bar:
+            return {
+                method: workspace.remember(
+                    ("test error", study.for_method(method).recipe, model, trial),
+                    partial(
+                        _test_error, study.for_method(method), model, trial, bar.part(at, len(self.models))
+                    ),
+                )
+                for at, (method, model) in enumerate(self.models.items())
+            }
+
+    def errors(self, by: Literal["by_horizon", "by_origin"]) -> pd.DataFrame:
+        """A column per method, relative to the last value if models are compared by skill."""
+        return pd.DataFrame(
+            {
+                name: getattr(test._relative if self.study.by_skill else test, by)
+                for name, test in self.in_order.items()
+            }
+        )
+
+    @property
+    def baselines(self) -> list[str]:
+        return [name for name in BASELINE_MODELS if name in self.tests]
+
+    @property
+    def error_title(self) -> str:
+        return "Relative error" if self.study.by_skill else "Test RMSE"
+
+    @property
+    def in_order(self) -> dict[str, Backtest]:
+        """The tests in the order of the registry, whichever were fitted first."""
+        return {method: self.tests[method] for method in MODELS if method in self.tests}
+
+
+def offered(study: Study) -> list[str]:
+    seen, end = study.trial.seen(study.panel, study.ends[1]), study.ends[1]
+    return [
+        method
+        for method in study.available
+        if method == study.chosen
+        or (method not in study.skipped and study.model(method).is_worth_showing(seen, end))
+    ]
+
+
+def quickest_first(study: Study) -> list[str]:
+    """Long searches for a setting come last."""
+    return sorted(
+        offered(study), key=lambda name: name in selection_methods() or MODELS[name].stops_when_worse
+    )
+
+
+def current_method(study: Study) -> str:
+    return study.chosen or USUAL_MODEL
+
+
+def model_picker(study: Study) -> str:
+    method = current_method(study)
+    st.selectbox(
+        noted("Model", full_name(method)),
+        help="The current model, which Selection, Network, Error map and Forecast share. Until you choose "
+        "one, this page takes a blend of those that did well in the validation period.",
+        format_func=full_name,
+        **bind_among("method", offered(study), method, choose_method),
+    )
+    return method
+
+
+def with_baselines(study: Study, method: str) -> Tested:
+    tested = _baselines(study)
+    tested.add(method)
+    return tested
+
+
+def baselines_first(study: Study, method: str) -> tuple[Tested, str, Place]:
+    """They stand in while the model is fitted. Also returns the method to show, and the place for it."""
+    tested = _baselines(study)
+
+    def draw(key: str) -> None:
+        finding = tested.finding("last")
+        display.finding(f"{finding} {full_name(method)} is being fitted.")
+        display.statement("The baselines to beat: error by horizon")
+        errors = tested.errors("by_horizon")
+        display.plot(by_horizon_figure(errors, list(errors), study.panel.step, tested.error_title), key)
+
+    with Meanwhile() as meanwhile:
+        meanwhile.offer(draw)
+        tested.add(method)
+    place = meanwhile.place()
+    if method in tested.failures:
+        with place:
+            st.warning(display.message(tested.failures[method]))
+        method = recommended(tested.in_order, by_skill=study.by_skill)
+    return tested, method, place
+
+
+def _baselines(study: Study) -> Tested:
+    tested = Tested(study)
+    for method in offered(study):
+        if method in BASELINE_MODELS:
+            tested.add(method)
+    return tested
+
+
+def _test_error(study: Study, model: Model, trial: Trial, progress: Progress) -> float:
+    return on_test(study.panel, model, trial, progress).rmse

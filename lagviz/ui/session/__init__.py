@@ -1,0 +1,1 @@
+"""The analysis that a tab is on, and the visitors who hold one."""

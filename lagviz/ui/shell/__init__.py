@@ -1,0 +1,1 @@
+"""What surrounds the pages: navigation, the address, the tour and working ahead."""

@@ -1,0 +1,152 @@
+"""The question that every page answers: its target, drivers, site and horizon."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from lagviz.core.phrases import listing
+from lagviz.data.question import Question
+from lagviz.data.timegrid import PLAIN_STEP, Step
+from lagviz.drivers.asked import Asked
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis, choose, update
+from lagviz.ui.widgets import display
+from lagviz.ui.widgets.binding import bind, bind_among
+from lagviz.ui.widgets.choices import noted
+
+MOST_AHEAD = 60
+_HORIZONS_IN_THE_DATA = 5
+_ALL_SITES = ""
+# Choices of a series to look at, which follow the question until they are made again.
+_OF_ONE_SERIES = ("forecast_series", "focus", "shock", "scan_pair", "scan_series", "prepare_series")
+_HELP = (
+    "Every page answers this question. The target is a variable at all its sites, or a single series. The "
+    "drivers are what may lead it. With any horizon, Drivers takes that of the largest gain, and the other "
+    "pages one that is usual for the step."
+)
+
+
+def ask(**changes: Any) -> None:
+    _put(replace(analysis().question, **changes))
+
+
+def ask_horizon(step: Step, steps: int) -> None:
+    """From a page's own step."""
+    own = workspace.asked().step
+    ask(horizon=step.counted_in(own, steps) if own else steps)
+
+
+def ask_about(series: str) -> None:
+    """By its site, if it is one of the target's."""
+    site = next((site for site, name in workspace.asked().sites.items() if name == series), None)
+    ask(**{"site": site} if site else {"target": series})
+
+
+def ask_about_pair(leader: str, follower: str) -> None:
+    question, driver = workspace.asked().about(leader, follower)
+    _put(question)
+    choose("drivers_focus", driver)
+
+
+def _put(question: Question) -> None:
+    before = analysis().question
+    if question.target != before.target and analysis().recipe.variable:
+        workspace.change_recipe(variable=None)
+    update(question=question)
+    if (question.target, question.site) != (before.target, before.site):
+        for name in _OF_ONE_SERIES:
+            choose(name, None)
+
+
+def bar() -> None:
+    asked = workspace.asked()
+    with st.container(horizontal=True, vertical_alignment="center", key="question", gap="xsmall"):
+        st.markdown("Explain", width="content", help=_HELP)
+        bound = bind_among("target", asked.guess.targets, asked.target, lambda name: ask(target=name))
+        st.selectbox(noted("What to explain", asked.target), width=180, label_visibility="collapsed", **bound)
+        if asked.possible_drivers:
+            st.markdown("with", width="content")
+            _drivers(asked)
+        if len(asked.sites) > 1:
+            st.markdown("at", width="content")
+            _site(asked)
+        _horizon(asked)
+    if totals := [name for name, is_total in analysis().recipe.cumulative if is_total]:
+        display.caption(f"Running totals, so taken as new counts: {listing(totals, 3)}. See Prepare.")
+
+
+def _drivers(asked: Asked) -> None:
+    none = "its own sites" if asked.target in asked.guess.sited else "no driver"
+
+    def save(names: list[str]) -> None:
+        ask(drivers={**analysis().question.drivers, asked.target: tuple(names)})
+
+    bound = bind("drivers", list(asked.drivers), save, asked.possible_drivers, as_="default")
+    label = noted("With what", listing(asked.drivers, 20) or none.capitalize())
+    st.multiselect(
+        label,
+        asked.possible_drivers,
+        placeholder=none,
+        select_all=False,
+        wrap=True,
+        label_visibility="collapsed",
+        **bound,
+    )
+
+
+def _site(asked: Asked) -> None:
+    pooled = f"all {len(asked.sites):,} sites"
+    bound = bind_among(
+        "site", [_ALL_SITES, *asked.sites], asked.site or _ALL_SITES, lambda site: ask(site=site or None)
+    )
+    label = noted("Site", asked.site or pooled.capitalize())
+    st.selectbox(
+        label, format_func=lambda site: site or pooled, width=150, label_visibility="collapsed", **bound
+    )
+
+
+def _horizon(asked: Asked) -> None:
+    step, chosen = asked.step or PLAIN_STEP, asked.question.horizon or 0
+    most = min(MOST_AHEAD, len(asked.times) // _HORIZONS_IN_THE_DATA)
+
+    def described(steps: int) -> str:
+        return f"{step.span(steps)} ahead" if steps else "any horizon"
+
+    bound = bind_among(
+        "horizon", sorted({*range(most + 1), chosen}), chosen, lambda steps: ask(horizon=steps or None)
+    )
+    st.selectbox(
+        noted("Horizon", described(chosen).capitalize()),
+        format_func=described,
+        width=150,
+        label_visibility="collapsed",
+        **bound,
+    )
+
+
+def horizon_within(step: Step, most: int, usual: int) -> int:
+    """The question's horizon in a page's own step."""
+    return max(min(workspace.asked().horizon(step) or usual, most), 1)
+
+
+def say_if_shortened(step: Step, horizon: int) -> None:
+    if (wanted := workspace.asked().horizon(step) or 0) > horizon:
+        display.caption(
+            f"This page cannot test as far as {step.span(wanted)} ahead, so it takes {step.span(horizon)}."
+        )
+
+
+def say_which_site() -> None:
+    """For a page that can show only one."""
+    if not workspace.asked().series:
+        display.caption(
+            "This page takes one site at a time. To see another, choose it in the question above."
+        )
+
+
+def framed(finding: str, pooled: int = 1) -> str:
+    """With the variable that it is about, if there are several, and the number of series that it pools."""
+    variable = workspace.page_recipe().variable
+    finding = finding if variable is None else f"For {variable}: {finding}"
+    return f"{finding} This pools all {pooled:,} series." if pooled > 1 else finding
