@@ -42,16 +42,20 @@ function reportGestures() {
 // Streamlit leaves the focus on the button, and puts the menu at the far end of the page.
 function focusMenusAsTheyOpen() {
   const opened = new WeakSet();
-  const focus = () => {
-    const menu = document.querySelector(':--menu');
-    if (!menu || opened.has(menu) || !menu.checkVisibility({ visibilityProperty: true })) return;
-    opened.add(menu);
-    if (!menu.contains(document.activeElement)) {
-      menu.tabIndex = -1;
-      menu.focus({ preventScroll: true });
-    }
+  const focus = (menu) => {
+    if (!menu.isConnected || menu.contains(document.activeElement)) return;
+    menu.tabIndex = -1;
+    menu.focus({ preventScroll: true });
+    // It is hidden until it has been given its place.
+    requestAnimationFrame(() => focus(menu));
   };
-  new MutationObserver(() => requestAnimationFrame(focus)).observe(document.body, { childList: true, subtree: true });
+  const look = () => {
+    const menu = document.querySelector(':--menu');
+    if (menu && !opened.has(menu)) focus(menu);
+    if (menu) opened.add(menu);
+  };
+  new MutationObserver(look).observe(document.body, { childList: true, subtree: true });
+  look();
 }
 
 export default function ({ data, setTriggerValue }) {

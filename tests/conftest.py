@@ -1,18 +1,20 @@
 import gc
 import os
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import scipy.linalg  # noqa: F401  Its BLAS must be loaded before it can be set.
 from hypothesis import settings
-from lagviz.ui.launch import DATA_VARIABLE, SITES_VARIABLE
 from threadpoolctl import threadpool_limits
 
 import lagviz
 from benchmarks.sewage import RECIPE
 from lagviz.core.cache import FITS, RESULTS
 from lagviz.models.linear.nested_solver import Design
-from lagviz.ui import next_pages
+from lagviz.ui.session import lines
+from lagviz.ui.session.launch import LAUNCH, Launch
+from lagviz.ui.shell import ahead
 from tests import shortcuts
 from tests.support import blas_threads, real
 from tests.visit import Visit
@@ -46,8 +48,8 @@ def _shortcuts():
     with pytest.MonkeyPatch.context() as patch:
         shortcuts.apply(patch)
         # Work in the background would disturb the tests that count fits. The browser tests have it.
-        patch.setattr(next_pages, "_NEXT", {})
-        patch.setattr(next_pages, "_SLOW_IMPORTS", ())
+        patch.setattr(ahead, "_MOST_VALUES", 0)
+        patch.setattr(ahead, "_import_libraries", lambda: None)
         yield
 
 
@@ -92,13 +94,24 @@ def three_blas_threads():
     in_passing_thread(limit.restore_original_limits)
 
 
+@pytest.fixture(autouse=True)
+def _fresh_server():
+    yield
+    vars(LAUNCH).update(vars(Launch()))
+    lines.SHELVES.clear()
+
+
 @pytest.fixture
-def visit_with(tmp_path, monkeypatch):
+def visit_with(tmp_path):
     def start(values, sites=None):
-        for variable, table in ((DATA_VARIABLE, values), (SITES_VARIABLE, sites)):
-            if table is not None:
-                table.to_csv(path := tmp_path / f"{variable.lower()}.csv")
-                monkeypatch.setenv(variable, str(path))
+        """`values` is a table, or the path of a file."""
+        LAUNCH.shared, LAUNCH.file, LAUNCH.sites = True, values, None
+        if not isinstance(values, Path):
+            LAUNCH.file = tmp_path / "lagviz_data.csv"
+            values.to_csv(LAUNCH.file)
+        if sites is not None:
+            LAUNCH.sites = tmp_path / "lagviz_sites.csv"
+            sites.to_csv(LAUNCH.sites)
         return Visit()
 
     return start

@@ -1,10 +1,14 @@
+import re
 import subprocess
 import sys
 
+import grimp
+import networkx
 import pytest
 
 import lagviz
 from lagviz.cli import main
+from tests.support import ROOT
 
 
 def test_the_public_names():
@@ -63,7 +67,7 @@ def test_importing_loads_nothing_heavy():
 
 @pytest.mark.slow
 def test_the_command_can_start_its_server_before_pandas_is_imported():
-    code = "import sys, lagviz.cli, lagviz.ui.launch; print('pandas' in sys.modules)"
+    code = "import sys, lagviz.cli; print('pandas' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
@@ -80,3 +84,15 @@ def test_the_command_explains_wrong_arguments(arguments, message, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(arguments)
     assert message in capsys.readouterr().err
+
+
+def test_no_module_imports_itself_in_a_cycle_or_another_by_its_name_as_text():
+    graph = grimp.build_graph("lagviz", cache_dir=None)
+    imports = [
+        (each, other) for each in graph.modules for other in graph.find_modules_directly_imported_by(each)
+    ]
+    assert list(networkx.simple_cycles(networkx.DiGraph(imports))) == []
+    by_text = re.compile(r"import_module|resolve_name|__import__|runpy")
+    assert [
+        path.name for path in (ROOT / "lagviz").rglob("*.py") if by_text.search(path.read_text("utf-8"))
+    ] == []

@@ -5,6 +5,7 @@ import pandas as pd
 from streamlit.testing.v1 import AppTest
 from streamlit.testing.v1.util import patch_config_options
 
+from lagviz.ui.session.tab import STAND_IN, Tab
 from tests.support import ROOT, panel
 
 # Report is empty until a figure is pinned.
@@ -13,8 +14,11 @@ GOOD = panel(90, 5)
 
 
 class Visit:
-    def __init__(self, **query):
+    def __init__(self, visitor=None, **query):
+        """`visitor` is "owner", or the cookie of one who has been here before."""
         self.app = AppTest.from_file(ROOT / "app.py", default_timeout=240)
+        if visitor:
+            self.app.session_state["tab"] = Tab(visitor, is_owner=visitor == "owner")
         self.app.query_params.update(query)
         self.run()
 
@@ -30,19 +34,40 @@ class Visit:
         self.app.switch_page(f"pages/{page}.py")
         return self.run()
 
+    @property
+    def tab(self):
+        return self.app.session_state["tab"]
+
+    @property
+    def analysis(self):
+        return self.tab.opened
+
     def widget(self, name):
-        page = self.app.title[0].value
-        edition = self.app.session_state["widgets"][f"{name}_on_{page}"].edition
-        return self.app.get_by_key(f"{name}_on_{page}_{edition}")
+        name = f"{name}_on_{self.tab.page}"
+        return self.app.get_by_key(f"{name}_{self.tab.widgets[name].edition}")
 
     def set(self, name, value):
         self.widget(name).set_value(value)
         return self.run()
 
     def open(self, name, value):
-        """For tabs and clicks, which have no widget to set."""
-        self.app.session_state["choices"][name] = value
+        """For tabs, which have no widget to set."""
+        return self.choose({name: value}).run()
+
+    def click(self, plot, **point):
+        """As the browser reports a click on a chart."""
+        token = STAND_IN.set(self.tab)
+        self.tab.on_gesture["click", plot](point)
+        STAND_IN.reset(token)
         return self.run()
+
+    def choose(self, settings):
+        for name, value in settings.items():
+            self.tab.opened = self.analysis.with_setting(name, value)
+        return self
+
+    def ask(self, target, *drivers):
+        return self.set("target", target).set("drivers", list(drivers))
 
     def column(self, title):
         return next(list(each.value[title]) for each in self.app.dataframe if title in each.value)
@@ -70,7 +95,7 @@ class Visit:
 
     @property
     def finding(self):
-        return self.app.session_state["shown"].finding
+        return self.tab.shown.finding
 
     @property
     def charts(self):

@@ -1,6 +1,6 @@
 """A question with its open parts filled in from the data, and the series that it is about."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
@@ -156,9 +156,10 @@ class Asked:
         return {each: each for each in columns}
 
 
-def catalogued(data: Dataset) -> tuple[Catalogue, Guess]:
-    catalogue = Catalogue(data)
-    return catalogue, guess_question(catalogue)
+def catalogued(data: Dataset, target: str | None = None) -> tuple[Catalogue, Guess]:
+    """A `target` takes the place of the guessed one, if the data has it."""
+    guess = guess_question(catalogue := Catalogue(data))
+    return catalogue, replace(guess, target=target) if target in guess.targets else guess
 
 
 def running_totals(data: Dataset) -> tuple[tuple[str, bool], ...]:

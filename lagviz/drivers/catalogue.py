@@ -10,6 +10,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, quoted
 from lagviz.data.dataset import Dataset
+from lagviz.data.grid import grid_of
 from lagviz.data.labels import FILE_SUFFIX, SITE, VARIABLE, is_labelled
 from lagviz.data.names import find, loose, words
 from lagviz.data.sites import SEPARATOR
@@ -47,6 +48,8 @@ class Catalogue:
             return dict(groups)
         if self.data.variable and len(names) > 1:
             return {self.data.variable: {name: name for name in names}}
+        if grid_of(self.data.sites) is not None:
+            return {}  # The names of cells cross too, but as places.
         return min(self._name_parts, key=len, default={})
 
     @property

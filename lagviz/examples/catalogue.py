@@ -22,12 +22,16 @@ _FOLDER = ASSETS / "examples"
 
 @dataclass(frozen=True)
 class Example:
-    """`recipe` is in place when the example opens, so that every page has a result."""
+    """`recipe` is in place when the example opens, so that every page has a result.
+
+    `target` is what it is about, where the names do not tell.
+    """
 
     title: str
     about: str
     load: Callable[[], Dataset]
     recipe: Recipe
+    target: str | None = None
 
 
 EXAMPLES = {
@@ -72,6 +76,7 @@ EXAMPLES = {
         "pressure 2 hours later. Irregular sampling draws the true signal.",
         lambda: _week().data,
         Recipe(step="1h", fill="gp"),
+        "Systolic pressure",
     ),
     "sea": Example(
         "Pacific sea temperature, gridded",

@@ -140,9 +140,8 @@ def moving_figure(result: MovingCorrelation, step: Step) -> go.Figure:
 
 
 @remembered
-def order_heatmap(aicc: pd.DataFrame) -> go.Figure:
-    """`aicc` is p × q."""
-    above = aicc - aicc.min(axis=None)
+def order_heatmap(above: pd.DataFrame) -> go.Figure:
+    """`above` is p × q: the AICc less the lowest."""
     heatmap = go.Heatmap(
         x=above.columns,
         y=above.index,

@@ -68,11 +68,15 @@ def error_curves(tuning: Tuning, step: Step, horizon: int, current: float) -> go
     )
 
 
+def above_the_best(tuning: Tuning) -> pd.DataFrame:
+    """In percent, and each horizon against its own best, or the far ones would take all the colour."""
+    lowest = tuning.table.min()
+    return (100 * (tuning.table / lowest.where(lowest > 0) - 1)).fillna(0)
+
+
 @remembered
 def error_surface(tuning: Tuning, step: Step) -> go.Figure:
-    """Each horizon against its own best, or the far ones would take all the colour."""
-    table = tuning.table
-    excess = (100 * (table / table.min().where(table.min() > 0) - 1)).fillna(0)
+    table, excess = tuning.table, above_the_best(tuning)
     hover = [
         [f"λ = {factor:g}, {step.span(ahead)} ahead: {number(error)}" for factor, error in errors.items()]
         for ahead, errors in table.items()

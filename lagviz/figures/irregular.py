@@ -58,12 +58,18 @@ def signal_figure(
     )
 
 
-@remembered
-def sampling_figure(times: pd.Index) -> go.Figure:
+def readings_per_stretch(times: pd.Index) -> pd.Series:
+    """By the middle of each."""
     ticks = times.to_numpy().astype("int64") if times.dtype.kind == "M" else times.to_numpy()
     counts, edges = np.histogram(ticks, min(_BARS, len(times) // 3))
     middles = ((edges[1:] + edges[:-1]) / 2).astype(times.dtype if times.dtype.kind == "M" else float)
-    bars = go.Bar(x=middles, y=counts, marker_color=BLUE, hovertemplate="%{x}: %{y}<extra></extra>")
+    return pd.Series(counts, pd.Index(middles, name=times.name), name="readings")
+
+
+@remembered
+def sampling_figure(counts: pd.Series) -> go.Figure:
+    times = counts.index
+    bars = go.Bar(x=times, y=counts, marker_color=BLUE, hovertemplate="%{x}: %{y}<extra></extra>")
     return finish(
         go.Figure(bars), 250, xaxis_title=time_title(times), yaxis_title="Readings", bargap=0.1, margin_t=8
     )

@@ -16,6 +16,10 @@ class Tab:
         self.page = guarded_page(browser, address, self.outside)
         self.finding = self.page.locator(".st-key-finding p")
 
+    @property
+    def path(self):
+        return self.page.url.removeprefix(f"{self.address}/")
+
     def settled(self):
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
 
@@ -35,6 +39,15 @@ class Tab:
 
     def upload(self, kind, file):
         self.page.locator(f'[class*="st-key-upload_{kind}"] input[type=file]').set_input_files(file)
+
+    def pin(self, key):
+        self.settled()
+        self.page.locator(f".st-key-pin_{key}{CURRENT} button").click()
+        expect(self.page.get_by_test_id("stToast").last).to_contain_text("Pinned")
+
+    def works_on(self, title):
+        expect(self.page.get_by_test_id("stSidebar")).to_contain_text(title)
+        self.settled()
 
     def download(self, button, folder):
         with self.page.expect_download() as waiting:

@@ -1,12 +1,15 @@
 import re
 
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import lagviz
 from lagviz.data.prepare import apply_recipe
 from lagviz.examples.catalogue import EXAMPLES
-from tests.support import panel
+from tests.browser.tab import CURRENT
+from tests.support import ROOT, panel
 
 pytestmark = pytest.mark.slow
 
@@ -19,9 +22,24 @@ def test_a_cell_of_the_heat_map_sets_lag_order_and_k(open_tab, address):
         tab.plot("search").locator(".scatterlayer .trace").first.locator(".point").nth(2),
         until="Current model: Most correlated (corr, k = 3)",
     )
+    tab.sees("Best for Most correlated (corr)")
     tab.go("Forecast")
     tab.sees("Most correlated (corr, k = 3) has a test error")
     expect(tab.control("order").get_by_role("slider")).to_have_value("1")
+
+
+def test_the_model_that_is_clicked_holds_also_after_another_was_looked_at(open_tab, address):
+    tab = open_tab(address, "error_map")
+    tab.choose("method", "Own past (ar)")
+    expect(tab.finding).to_contain_text("Own past (ar)")
+    tab.go("Selection")
+    tab.sees("Current model: Own past (ar)")
+    model = "Principal series (pca, k = 5)"
+    point = tab.plot("curve").locator(".subplot.xy .trace").nth(2).locator(".point").nth(4)
+    tab.click_on(point, until=f"Current model: {model}")
+    for page in ("Error map", "Network", "Forecast"):
+        tab.go(page)
+        tab.sees(model)
 
 
 def test_a_node_shows_its_links(open_tab, address):
@@ -33,6 +51,13 @@ def test_a_node_shows_its_links(open_tab, address):
         until="City A: 1 incoming and 7 outgoing",
     )
     tab.sees("What predicts City A")
+
+
+def test_a_shock_spreads_from_the_series_that_is_chosen(open_tab, address):
+    tab = open_tab(address, "lead_and_lag")
+    tab.page.get_by_text("Direct links only").click()
+    tab.page.get_by_role("tab", name="Graph").click()
+    tab.choose("shock", "City A")
     tab.sees("in City A reaches 7 other series")
     expect(tab.plot("response")).to_contain_text("Town A5")
     # The slider runs in the browser.
@@ -69,7 +94,7 @@ def test_a_site_on_the_map_has_a_tooltip_and_shows_its_forecasts(open_tab, addre
 
 def test_folded_controls_show_their_values_after_a_rerun(open_tab, address):
     tab = open_tab(address, "forecast")
-    tab.control("horizon").get_by_role("slider").press("ArrowLeft")
+    tab.choose("horizon", "6 days ahead")
     tab.sees("Up to 6 days ahead")
     tab.page.get_by_role("button", name="Split and limits").click()
     expect(tab.control("split").get_by_role("slider").first).to_have_value("60")
@@ -105,6 +130,49 @@ def test_a_mark_of_the_matrix_chooses_a_pair_that_opens_in_correlations(open_tab
     tab.page.get_by_role("button", name="Open in Correlations").first.click()
     expect(tab.page.locator("h1")).to_have_text("Correlations")
     expect(tab.finding).to_contain_text(lead)
+
+
+def with_direct_links(tab, table):
+    tab.upload("data", {"name": "links.csv", "mimeType": "text/csv", "buffer": table})
+    tab.works_on("links.csv")
+    tab.go("Lead and lag")
+    tab.page.get_by_text("Direct links only").click()
+    tab.sees("Direct links, strongest first")
+
+
+def click_row(tab, table, row, pair):
+    def click(timeout):
+        grid = tab.page.locator(f".st-key-table_{table}{CURRENT} .dvn-scroller")
+        place = {"x": 40, "y": 35 + 28 * row + 14}
+        grid.hover(position=place)
+        grid.click(position=place, delay=60)
+        expect(tab.page.locator(".st-key-pair")).to_contain_text(pair, timeout=timeout)
+
+    tab.gesture(click)
+
+
+def test_an_indirect_link_opens_and_so_does_a_mark_or_row_that_is_clicked_again(open_tab, address):
+    tab = open_tab(address)
+    with_direct_links(tab, (ROOT / "tests/fixtures/chain.csv").read_bytes())
+    for _ in range(2):
+        click_row(tab, "indirect_links", 0, "x leads y by 5 days")
+        mark = tab.plot("lag_matrix").locator(".scatterlayer .point").nth(1)
+        tab.click_on(mark, until="x leads m by 2 days (r")
+    click_row(tab, "indirect_links", 0, "but not directly: through m")
+    tab.page.get_by_role("button", name="Open in Correlations").first.click()
+    expect(tab.page.locator("h1")).to_have_text("Correlations")
+    expect(tab.finding).to_contain_text("x leads y by 5 days")
+
+
+def test_each_direction_of_a_feedback_opens(open_tab, address):
+    values = np.random.default_rng(0).normal(size=(600, 3))
+    for at in range(4, len(values)):
+        values[at, :2] += 0.4 * values[at - 4, 1], 0.7 * values[at - 2, 0]
+    table = pd.DataFrame(values, pd.date_range("2020", periods=600, name="date"), ["a", "b", "c"])
+    tab = open_tab(address)
+    with_direct_links(tab, table.to_csv().encode())
+    click_row(tab, "direct_links", 1, "b leads a by 4 days")
+    click_row(tab, "direct_links", 0, "a leads b by 2 days")
 
 
 @pytest.mark.long

@@ -3,7 +3,7 @@ import time
 
 from playwright.sync_api import expect
 
-from benchmarks.browser import serving
+from benchmarks.browser import free_port, serving
 from tests.visit import GOOD
 
 # Once the file `stall` exists, the server halts for good with half of its next analysis on disk.
@@ -20,7 +20,7 @@ def stall(descriptor):
 
 os.fsync = stall
 """
-OPENING_NO_BROWSER = "from streamlit import cli_util; cli_util.open_browser = lambda url: None"
+OPENING_NO_BROWSER = "import webbrowser; webbrowser.open = lambda url: None"
 
 
 def searched_first(folder):
@@ -39,7 +39,7 @@ def test_a_server_that_is_killed_in_the_middle_of_a_write_loses_only_that_write(
     GOOD.values.to_csv(file := tmp_path / "mine.csv")
     kept = tmp_path / "kept"
     with serving(tmp_path, file, "--keep", kept, PYTHONPATH=searched_first(tmp_path)) as server:
-        tab = open_tab(server.address, "drivers")
+        tab = open_tab(server.address, f"drivers{server.key}")
         tab.settled()
         finding = tab.finding.inner_text()
         wait_until(lambda: any(kept.rglob("*.json")))
@@ -48,18 +48,54 @@ def test_a_server_that_is_killed_in_the_middle_of_a_write_loses_only_that_write(
         wait_until((tmp_path / "stalled").exists)
     assert any(kept.rglob("*.draft"))
     with serving(tmp_path, "--keep", kept) as server:
-        tab = open_tab(server.address)
+        tab = open_tab(server.address, server.key)
         assert not any(kept.glob("analyses/*.draft"))
         expect(tab.page.get_by_test_id("stMain")).not_to_contain_text("damaged")
         tab.page.get_by_role("button", name="mine.csv").click()
         expect(tab.finding).to_have_text(finding)
 
 
+def write_caption(tab, text):
+    tab.page.get_by_label("Caption").first.fill(text)
+    tab.page.locator("h1").click()
+    expect(tab.page.locator('[class*="st-key-spoken_"]').first).to_have_text(text)
+    tab.settled()
+
+
+def test_two_browsers_on_one_analysis_and_a_killed_server_lose_nothing(open_tab, tmp_path):
+    GOOD.values.to_csv(file := tmp_path / "mine.csv")
+    kept, port = tmp_path / "kept", free_port()
+    with serving(tmp_path, file, "--keep", kept, port=port) as server:
+        first = open_tab(server.address, server.key)
+        first.pin("series")
+        first.go("Report")
+        write_caption(first, "Of both")
+        second, third = (open_tab(server.address, f"{first.path}&{server.key[1:]}") for _ in range(2))
+        third.page.get_by_role("button", name="Start afresh").click()
+        third.page.get_by_role("button", name="Delete this analysis").click()
+        third.sees("No figure is pinned")
+        second.go("Data")
+        second.pin("gaps")
+        second.go("Report")
+        write_caption(second, "Of the second")
+        write_caption(first, "Of the first")
+        # Left open, they would connect to the next server by themselves.
+        addresses = [tab.page.url for tab in (first, second)]
+        for tab in (first, second, third):
+            tab.page.goto("about:blank")
+    with serving(tmp_path, "--keep", kept, port=port):
+        expected = (("1 figure", "Of the first"), ("2 figures", "Of the second"))
+        for tab, address, (figures, caption) in zip((first, second), addresses, expected, strict=True):
+            tab.page.goto(address)
+            tab.sees(f"The report has {figures}")
+            expect(tab.page.get_by_label("Caption").first).to_have_value(caption)
+
+
 def test_a_headless_server_writes_nothing(open_tab, tmp_path):
     GOOD.values.to_csv(file := tmp_path / "mine.csv")
     (home := tmp_path / "home").mkdir()
     with serving(tmp_path, file, HOME=str(home), XDG_DATA_HOME=str(home)) as server:
-        open_tab(server.address, "drivers").settled()
+        open_tab(server.address, f"drivers{server.key}").settled()
     assert [path for path in home.rglob("*") if "lagviz" in path.name] == []
 
 
@@ -72,7 +108,7 @@ def test_on_ones_own_machine_work_is_kept_and_no_offer_of_streamlits_covers_the_
     with serving(
         tmp_path, file, PYTHONPATH=searched_first(tmp_path), STREAMLIT_SERVER_HEADLESS="false", **variables
     ) as server:
-        tab = open_tab(server.address, "drivers")
+        tab = open_tab(server.address, f"drivers{server.key}")
         tab.settled()
         wait_until(lambda: any(home.glob("**/lagviz/analyses/*.json")))
         assert "skills" not in tab.page.locator("body").inner_text()

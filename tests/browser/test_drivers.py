@@ -1,6 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.support import real
+
 pytestmark = pytest.mark.slow
 
 
@@ -24,3 +26,23 @@ def test_from_the_question_to_a_driver_that_moves_while_it_is_dragged(open_tab, 
     tab.page.get_by_role("button", name="Preparation").click()
     tab.settled()
     expect(tab.control("drivers_calendar").locator("input")).to_be_checked()
+
+
+def test_the_question_that_is_asked_on_data_is_the_one_on_every_page(open_tab, address):
+    tab = open_tab(address)
+    tab.upload("data", real("questions/electricity.csv"))
+    tab.works_on("electricity.csv")
+    tab.choose("target", "Demand")
+    tab.settled()
+    tab.control("drivers").get_by_role("button", name="Clear all").click()
+    tab.settled()
+    tab.choose("drivers", "Temperature")
+    tab.page.keyboard.press("Escape")
+    tab.choose("horizon", "3 days ahead")
+    for page in ("Drivers", "Correlations", "Lag regression", "Forecast"):
+        tab.settled()
+        tab.go(page)
+        expect(tab.finding).to_contain_text("Demand")
+        tab.sees("Temperature")
+        expect(tab.page.get_by_test_id("stMain")).not_to_contain_text("WorkDay", use_inner_text=True)
+    expect(tab.finding).to_contain_text("3 days ahead")

@@ -21,7 +21,7 @@ def follow_the_recipe(tab):
         tab.choose("recipe_drop", name)
         page.keyboard.press("Escape")
         tab.sees(f"{317 - dropped} series")
-    page.get_by_text("2 · Range, zeros and log").click()
+    page.get_by_text("2 · Range, totals, zeros and log").click()
     tab.type_number("Replace zeros by", "1e12")
     tab.sees("Zeros became 1e+12")
     tab.control("recipe_log10").get_by_text("Take the log").click()
@@ -72,6 +72,6 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
     expect(tab.plot("network").locator(".annotation").first).to_be_visible()
 
     tab.go("Error map")
-    tab.choose("shown_model_pca", "Own past (ar)")
+    tab.choose("method", "Own past (ar)")
     tab.sees("correlates with log population at r = −0.69")
     expect(page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first).to_be_visible()

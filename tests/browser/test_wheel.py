@@ -30,7 +30,7 @@ def test_the_installed_wheel_opens_files_from_any_folder_at_a_deep_link(open_tab
     panel().values.to_csv(tmp_path / "data.csv")
     panel().sites.to_csv(tmp_path / "sites.csv")
     with serving(tmp_path, "data.csv", "--sites", "sites.csv", PYTHONPATH=str(installed)) as server:
-        tab = open_tab(server.address, "network")
+        tab = open_tab(server.address, f"network{server.key}")
         tab.sees("s0 leads s1 by 2 days")
         expect(tab.page.get_by_test_id("stSidebar")).to_contain_text("data.csv")
         # The theme's font size shows that the settings came along.

@@ -187,7 +187,6 @@ def test_a_link_that_holds_at_some_times_is_found_there(step, limit, inside, wor
         ({"weekdays": "weekend"}, "names such as 'Monday'"),
         ({"hours": [3]}, "cannot be told apart by hours"),
         ({"months": 12}, "no times in December"),
-        ({"months": 1, "prewhiten": False}, "Only the default curve"),
         ({"prewhiten": "fancy"}, "classic"),
     ],
 )
@@ -209,3 +208,24 @@ def test_a_peak_that_spills_across_zero_is_no_feedback():
     x, noise = (pd.Series(each) for each in np.random.default_rng(0).normal(size=(2, 3000)))
     result = lagviz.ccf(x, 0.3 * x.shift(-1) + 0.6 * x + 0.9 * x.shift(1) + 2 * noise)
     assert (result.best_lag, result.second_lag) == (1, None)
+
+
+def test_a_limit_holds_for_the_raw_correlation_too():
+    random = np.random.default_rng(0)
+    x = pd.Series(random.normal(size=1500), pd.date_range("2020", periods=1500))
+    summer = x.index.month.isin([6, 7, 8])
+    x += 3 * summer
+    y = x.shift(2) * summer + random.normal(0, 0.5, 1500)
+    table = lagviz.ccf(x, y, 3, False, months=[6, 7, 8]).table
+    assert table.loc[2, "value"] == pytest.approx(x.shift(2)[summer].corr(y[summer]))
+    assert table.loc[-3, "value"] == pytest.approx(y.shift(3)[summer].corr(x[summer]))
+    assert table.loc[2, "pairs"] == summer.sum()
+    uneven = x.index + pd.to_timedelta(random.uniform(0, 5, 1500), "h")
+    for prewhiten, times in (("classic", x.index), (False, uneven)):
+        winter, limited = (
+            lagviz.ccf(x.set_axis(times), y.set_axis(times), 3, prewhiten, months=months).table.loc[
+                2, "value"
+            ]
+            for months in ([12, 1, 2], [7])
+        )
+        assert abs(winter) < 0.2 and limited > (0.7 if prewhiten else 0.25)

@@ -11,7 +11,7 @@ from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.data.suggestions import repairs, suggest, with_suggestions
 from lagviz.data.timegrid import infer_step
-from tests.support import mentions, panel
+from tests.support import mentions, panel, rain_and_flow
 
 NAN = np.nan
 
@@ -160,3 +160,18 @@ def test_records_that_follow_each_other_are_neither_cropped_nor_called_ready():
     )
     assert [each.changes for each in suggest(data)] == [{"fill": "linear"}]
     assert "overlap too little" in readiness(lagviz.prepare(data, fill="last"), needs_steps=False)
+
+
+def test_running_totals_become_new_counts_by_variable_or_for_all():
+    data = rain_and_flow()
+    flows = [name for name in data.values if name.endswith("flow")]
+    totals = lagviz.Dataset(data.values.assign(**data.values[flows].cumsum()), data.sites)
+    counts = lagviz.prepare(totals, cumulative={"Flow": True})
+    np.testing.assert_allclose(counts.values, data.values[1:])
+    assert mentions(counts.notes, "running totals", "flow")
+    np.testing.assert_allclose(lagviz.prepare(data.values.cumsum(), cumulative=True).values, data.values[1:])
+    known, plain = (lagviz.backtest(counts, "ar", as_known=each).rmse for each in (True, False))
+    assert known == pytest.approx(plain)
+    for wrong, message in (({"snow": True}, "no variable or series named"), ("yes", "must be True, False")):
+        with pytest.raises(lagviz.InputError, match=message):
+            lagviz.prepare(totals, cumulative=wrong)

@@ -66,7 +66,7 @@ def test_a_driver_that_repeats_another_has_no_gain_over_it():
     result = lagviz.explain(data, "y", horizon=1)
     assert list(result.table["verdict"]) == ["helps", "helps", "none"]
     assert list(result.table["over_others_p"] < 0.05) == [True, False, False]
-    assert result.finding.endswith("Also helping: echo. No clear link: other.")
+    assert result.finding.endswith("Also helping: echo. No clear link: other. This pools all 4 sites.")
 
 
 def test_a_slow_lead_shows_through_a_shared_reporting_rhythm():
@@ -89,7 +89,7 @@ def test_a_relation_that_changes_shows_in_the_moving_windows():
     rng = np.random.default_rng(0)
     x, own = (moving_together(rng, 600, 4, 0.3) for _ in range(2))
     later = np.where(np.arange(600)[:, None] < 300, np.roll(x, 2, axis=0), np.roll(x, 6, axis=0))
-    peaks = lagviz.explain(at_sites(x=x, y=own + later), "y")._in_windows("x")[0].idxmax(axis=1)
+    peaks = lagviz.explain(at_sites(x=x, y=own + later), "y").in_windows("x")[0].idxmax(axis=1)
     assert (peaks.iloc[0], peaks.iloc[-1]) == (2, 6)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import lagviz
-from lagviz.correlation.striking_pair import pairs_searched, striking_pair
+from lagviz.correlation.striking_pair import striking_pair
 from lagviz.data.suggestions import suggest
 from lagviz.data.variables import labels_of
 from tests.support import rain_and_flow
@@ -63,7 +63,6 @@ def test_the_opening_pair_is_at_one_site_whichever_variable_comes_first():
     for names in (RAIN + FLOW, FLOW + RAIN):
         leader, follower = striking_pair(DATA.values[names], labels_of(DATA).loc[names])
         assert leader in RAIN and follower == leader.replace("rain", "flow")
-    assert pairs_searched(DATA.values.columns, labels_of(DATA)) == 3
 
 
 def test_a_rarely_sampled_variable_is_not_called_patchy():

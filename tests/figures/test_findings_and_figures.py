@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-from lagviz.ui.plain_text import markdown
 
 import lagviz
 from lagviz.core.verdicts import versus
@@ -29,6 +28,7 @@ from lagviz.models.base import Training
 from lagviz.models.registry import build
 from lagviz.models.trial import Trial
 from lagviz.storage.exports import csv_bytes
+from lagviz.ui.widgets.plain_text import markdown
 from tests.support import mentions, panel
 
 

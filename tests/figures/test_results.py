@@ -115,18 +115,16 @@ def traces(spec):
     [
         ("data", {}, lambda data: data),
         ("correlations", {}, lambda data: lagviz.ccf(data.values["s0"], data.values["s1"], 28)),
-        ("correlations", {}, lambda data: lagviz.acf(data.values["s0"], 28)),
+        ("correlations", {}, lambda data: lagviz.acf(data.values["s1"], 28)),
         ("lead_and_lag", {}, lambda data: lagviz.scan(data, 28)),
         ("lag_regression", {}, lambda data: lagviz.regress(data, "s1", max_lag=15)),
-        ("network", {"network_source": "Direct links"}, lambda data: lagviz.links(data, 28)),
-        ("network", {"network_method": "corr", "network_k": 2}, lambda data: lagviz.network(data, p=5, k=2)),
+        ("lead_and_lag", {"direct": True, "direct_tab": "Graph"}, lambda data: lagviz.links(data, 28)),
+        ("network", {"model": ("corr", 2)}, lambda data: lagviz.network(data, p=5, k=2)),
         ("irregular_sampling", {}, lambda data: lagviz.reconstruct(data.values["s0"], "auto")),
     ],
 )
 def test_the_figure_is_the_one_on_the_page(visit_with, page, choices, compute):
-    visit = visit_with(GOOD.values, GOOD.sites).go(page)
-    for name, value in choices.items():
-        visit.set(name, value)
-    result = compute(visit.app.session_state["source"].data)
+    visit = visit_with(GOOD.values, GOOD.sites).choose(choices).go(page)
+    result = compute(visit.analysis.source)
     on_page = [traces(chart.proto.spec) for chart in visit.app.get("plotly_chart")]
     assert traces(lagviz.plot(result).to_json()) in on_page

@@ -5,13 +5,11 @@ import numpy as np
 import pandas as pd
 import pyproj
 import pytest
-from lagviz.ui.launch import DATA_VARIABLE
 
 import lagviz
 from lagviz.data.coordinates import is_planar
 from lagviz.data.grid import grid_of
 from tests.support import mentions
-from tests.visit import Visit
 
 NAMES, LAT, LON = ["Pier", "Buoy", "Réef"], [52.0, 53.5, 51.0], [4.0, 3.0, 2.5]
 DAYS = {"units": "days since 2000-01-01"}
@@ -230,11 +228,10 @@ def test_a_projection_that_is_given_whole(tmp_path, attribute):
 
 
 @pytest.mark.slow
-def test_the_pages_draw_a_projected_grid(tmp_path, monkeypatch):
+def test_the_pages_draw_a_projected_grid(tmp_path, visit_with):
     x, y = 100 + 20 * np.arange(4.0), 400 + 20 * np.arange(4.0)
     projected(path := tmp_path / "a.nc", x, y, "km", rows=80, epsg_code="EPSG:28992")
-    monkeypatch.setenv(DATA_VARIABLE, str(path))
-    visit = Visit().go("prepare").set("recipe_coarsen", 2)
+    visit = visit_with(path).go("prepare").set("recipe_coarsen", 2)
     assert "16 cells became 4 blocks" in visit.text
     assert visit.go("fields").charts and "lie on no grid" not in visit.text
     assert "GeoJSON" in {each.proto.label for each in visit.go("error_map").app.get("download_button")}

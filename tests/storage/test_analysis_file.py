@@ -1,4 +1,4 @@
-"""Saved analyses, and work that outlives a refresh."""
+"""Saved analyses."""
 
 import io
 import json
@@ -12,20 +12,18 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from lagviz.ui.launch import DATA_VARIABLE
-from lagviz.ui.visit_store import Keeper
 
 import lagviz
 from lagviz.data.recipe import Recipe
 from lagviz.examples.catalogue import EXAMPLES
 from lagviz.storage import analysis_file
-from lagviz.storage.analysis import Analysis, Pin
+from lagviz.storage.analysis import Analysis, Origin, Pin
 from tests.support import ROOT, panel
 from tests.visit import GOOD, Visit, with_gaps
 
 VERSION_1 = ROOT / "tests" / "fixtures" / "version_1.lagviz"
 SAVED = analysis_file.as_bytes(
-    Analysis(lagviz.prepare(GOOD, smooth=2), pins=(Pin("A", '{"data":[],"layout":{}}'),))
+    replace(Analysis.of(lagviz.prepare(GOOD, smooth=2)), pins=(Pin("A", '{"data":[],"layout":{}}'),))
 )
 
 
@@ -81,7 +79,7 @@ def test_prepared_data_keeps_its_raw_values_marks_and_recipes(tmp_path, start):
 def test_any_names_and_times_come_back(names, unit):
     times = pd.date_range("1999", periods=5, freq="7h", unit=unit) if unit else pd.Index(np.arange(5) / 3)
     data = lagviz.Dataset(pd.DataFrame(np.random.default_rng(0).normal(size=(5, len(names))), times, names))
-    assert_equal_data(analysis_file.from_bytes(analysis_file.as_bytes(Analysis(data))).data, data)
+    assert_equal_data(analysis_file.from_bytes(analysis_file.as_bytes(Analysis.of(data))).data, data)
 
 
 def test_a_failed_write_leaves_the_earlier_file_and_no_litter(tmp_path, monkeypatch):
@@ -104,22 +102,21 @@ def test_a_failed_write_leaves_the_earlier_file_and_no_litter(tmp_path, monkeypa
         (b"", "damaged"),
         (b"date,a\n2024-01-01,1\n", "no saved lagviz analysis"),
         (SAVED[:-40], "damaged"),
-        (with_manifest(version=3), "newer lagviz"),
+        (with_manifest(version=4), "newer lagviz"),
         (with_manifest(version="one"), "damaged"),
         (with_manifest(data=[]), "damaged"),
         (with_manifest(pins=[3]), "damaged"),
-        (with_manifest(pending={"smooth": "a lot"}), "whole number"),
         (rewritten(SAVED, "data/0/sites.parquet", lambda _: None), "damaged"),
         (rewritten(SAVED, "data/1/values.parquet", lambda part: part[:-9]), "damaged"),
         (rewritten(SAVED, "pins/0.json", lambda _: '{"data":[{"type":"scattergeo"}],"layout":{}}'), "kind"),
         (rewritten(SAVED, "pins/0.json", lambda _: '{"data":[],"layout":{"images":[{}]}}'), "kind"),
     ],
-    ids=range(12),
+    ids=range(11),
 )
 def test_a_bad_file_gets_a_message_and_leaves_the_work_alone(content, message):
     visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv()).upload("data", "bad.lagviz", content)
     assert message in visit.app.error[0].value
-    assert visit.app.session_state["source"].title == "mine.csv"
+    assert visit.analysis.title == "mine.csv"
 
 
 @given(st.integers(0, len(SAVED) - 1), st.integers(1, 255))
@@ -137,17 +134,16 @@ def test_a_file_that_unpacks_past_the_limit_is_refused(monkeypatch):
         analysis_file.from_bytes(rewritten(SAVED, "pins/0.json", lambda _: " " * 2 * 10**6))
 
 
-def test_the_version_1_file_opens_whole(monkeypatch):
+def test_the_version_1_file_opens_whole(visit_with):
     analysis = lagviz.load(VERSION_1)
     assert analysis.recipe == Recipe(start=date(2024, 1, 3), fill="linear", smooth=2)
     np.testing.assert_allclose(analysis.source.values, with_gaps(GOOD.values))
     np.testing.assert_allclose(analysis.source.sites, GOOD.sites)
     assert analysis.data.filled.any(axis=None) and not analysis.notes
-    monkeypatch.setenv(DATA_VARIABLE, str(VERSION_1))
-    visit = Visit()
+    visit = visit_with(VERSION_1)
     assert "Current model: **Nearest sites (knn, k = 2)**" in visit.go("selection").text
     assert (visit.widget("order").value, visit.widget("split").value) == (3, (50, 75))
-    assert visit.go("correlations").widget("x").value == "s1"
+    assert visit.go("correlations").widget("drivers_focus").value == "s1"
     assert visit.go("forgetting").widget("trend").value == "Level"
     assert visit.go("report").charts == len(analysis.pins) == 2
     assert visit.app.text_area[0].value == "The first caption."
@@ -155,48 +151,25 @@ def test_the_version_1_file_opens_whole(monkeypatch):
 
 @pytest.mark.slow
 def test_a_recipe_that_fails_or_comes_from_python_is_shown_on_prepare():
-    failing = Analysis(lagviz.Dataset(GOOD.values - 10), pending=Recipe(log10=True))
+    failing = Analysis(Origin(lagviz.Dataset(GOOD.values - 10)), Recipe(log10=True))
     assert (
         "no logarithm"
         in Visit().upload("data", "a.lagviz", analysis_file.as_bytes(failing)).go("prepare").text
     )
-    own = analysis_file.as_bytes(Analysis(lagviz.prepare(GOOD, start="2024-02", step="3D")))
+    own = analysis_file.as_bytes(Analysis.of(lagviz.prepare(GOOD, start="2024-02", step="3D")))
     assert Visit().upload("data", "a.lagviz", own).go("prepare").widget("recipe_step").value == "3D"
 
 
 @pytest.mark.slow
-def test_opening_a_file_sets_the_work_aside_and_keeps_its_pins():
+def test_opening_a_file_sets_the_work_aside_with_its_pins():
     visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv()).pin_all()
-    other = replace(lagviz.load(VERSION_1), title="other")
-    assert visit.go("report").upload("saved", "other.lagviz", analysis_file.as_bytes(other)).charts == 4
-    assert "Your file: mine.csv" in visit.go("data").widget("data_set").options
-
-
-def test_work_is_kept_per_visitor_and_within_its_limits():
-    now = [0]
-    keeper = Keeper(100, 60, lambda: now[0])
-    for visitor, tab, part in (("a", "1", "shared"), ("a", "2", "shared"), ("b", "1", "own")):
-        keeper.keep(visitor, tab, {"of": visitor + tab}, {part: 50})
-    assert [keeper.find(*key)[0]["of"] for key in (("a", "1"), ("a", None), ("b", "2"))] == ["a1", "a2", "b1"]
-    assert keeper.find("c", "1") == (None, False)
-    keeper.keep("c", "1", {}, {"more": 10})
-    assert keeper.find("a", "1") == (None, False)
-    assert keeper.find("b", "1")[1]
-    now[0] = 61
-    assert keeper.find("b", "1") == (None, False)
-
-
-def test_refreshing_one_tab_never_pushes_out_another():
-    keeper = Keeper(100, 60)
-    for tab in ("other", "0"):
-        keeper.keep("a", tab, {"of": tab}, {})
-    for refresh in range(50):
-        keeper.keep("a", str(refresh + 1), keeper.find("a", str(refresh))[0], {})
-    assert keeper.find("a", "other") == ({"of": "other"}, True)
+    mine, pins = visit.tab.line.id, visit.analysis.pins
+    assert visit.go("report").upload("saved", "other.lagviz", VERSION_1.read_bytes()).charts == 2
+    assert visit.go("data").set("data_set", mine).analysis.pins == pins
 
 
 def test_site_columns_that_parquet_cannot_hold_become_text():
     odd = {"band": pd.cut(range(5), 2), "mixed": pd.Categorical([1, "a", 2, 1, 1]), "vast": [2**70] * 5}
     data = lagviz.Dataset(GOOD.values, GOOD.sites.assign(**odd))
-    sites = analysis_file.from_bytes(analysis_file.as_bytes(Analysis(data))).data.sites
+    sites = analysis_file.from_bytes(analysis_file.as_bytes(Analysis.of(data))).data.sites
     assert list(sites.iloc[1, 2:]) == [GOOD.sites["population"].iloc[1], "(-0.004, 2.0]", "a", str(2**70)]

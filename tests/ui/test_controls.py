@@ -1,11 +1,13 @@
 """Every control of every page at its extremes."""
 
+import json
 import re
 
 import pytest
 import streamlit as st
 
 from lagviz.examples.catalogue import EXAMPLES
+from lagviz.storage.codec import decoded, dumps, encoded
 from tests.visit import PAGES, Visit
 
 pytestmark = pytest.mark.slow
@@ -38,6 +40,11 @@ def without_edition(key):
     return key and re.sub(r"_\d+$", "", key)
 
 
+def assert_it_would_open(analysis):
+    again = decoded(analysis.origin, json.loads(dumps(encoded(analysis))))
+    assert (again.recipe, again.settings, again.notes) == (analysis.recipe, analysis.settings, ())
+
+
 class Explorer:
     """Tries each control that it meets, also those that another brings out, and puts it back."""
 
@@ -48,22 +55,21 @@ class Explorer:
             monkeypatch.setattr(st, kind, self._noting(getattr(st, kind), self.options, 1))
         monkeypatch.setattr(st, "tabs", self._noting(st.tabs, self.tabs, 0))
         # Folded parts have controls too.
-        monkeypatch.setattr("lagviz.ui.choices.fold", lambda name, label, draw: draw())
+        monkeypatch.setattr("lagviz.ui.widgets.choices.fold", lambda name, label, draw: draw())
         self.visit = Visit(example=example, **({"steps": STEPS[example]} if example in STEPS else {}))
 
     def explore(self):
-        state = self.visit.app.session_state
         fresh = [key for key in self._controls() if key not in self.tried]
         tabs = {key: titles for key, titles in self.tabs.items() if key not in self.tried}
         self.tried |= {*fresh, *tabs}
-        recipe, choices = state["recipe"], dict(state["choices"])
+        before = self.visit.analysis
         for key in fresh:
             for value in self._extremes(self._controls()[key]):
                 if widget := self._controls().get(key):
                     widget.set_value(value)
-                    self.visit.run()
+                    assert_it_would_open(self.visit.run().analysis)
                     self.explore()
-            state["recipe"], state["choices"] = recipe, dict(choices)
+            self.visit.tab.opened = before
             self.visit.run()
         for key, titles in tabs.items():
             for title in (*titles[1:], titles[0]):
@@ -82,7 +88,8 @@ class Explorer:
         )
         widgets = [each for kind in kinds for each in self.visit.app.get(kind)]
         usable = {without_edition(each.key): each for each in widgets if not each.disabled}
-        usable.pop("data_set_on_Data", None)
+        usable.pop("data_set_on_data", None)
+        usable.pop("doomed", None)
         return usable
 
     def _extremes(self, widget):
@@ -120,7 +127,7 @@ class Explorer:
     @staticmethod
     def _noting(widget, found, place):
         def noted(*arguments, **keywords):
-            found[without_edition(keywords["key"])] = list(arguments[place])
+            found[without_edition(keywords["key"])] = list(keywords.get("options") or arguments[place])
             return widget(*arguments, **keywords)
 
         return noted

@@ -7,7 +7,6 @@ import pytest
 import lagviz
 from benchmarks.driven import quick_lead
 from lagviz.storage import analysis_file
-from lagviz.storage.analysis import Analysis
 from lagviz.storage.report import report_html
 from tests.support import AWKWARD_NAMES
 from tests.ui.test_exports import run_code
@@ -33,15 +32,15 @@ def uploaded(tmp_path, monkeypatch):
 
 
 def test_one_click_after_an_upload_gives_the_answer(uploaded):
-    assert (uploaded.widget("target").value, uploaded.widget("drivers flow").value) == ("flow", ["rain"])
+    assert (uploaded.widget("target").value, uploaded.widget("drivers").value) == ("flow", ["rain"])
     uploaded.press("Get the answer")
     assert uploaded.app.title[0].value == "Drivers" and uploaded.charts == 6
     assert uploaded.finding.startswith("rain leads flow by 3 days, and improves its forecast")
 
 
 def test_a_delay_and_an_override_reach_the_answer_and_its_code(uploaded):
-    visit = uploaded.go("drivers").set("drivers_horizon", 1).set("drivers_delay rain", 4)
-    assert "but does not clearly improve" in visit.finding and "rain 4 days late" in visit.text
+    visit = uploaded.go("drivers").set("horizon", 1).set("drivers_delay rain", 4)
+    assert "but does not clearly improve" in visit.finding and "rain 4 days late" in visit.finding
     visit.set("drivers_step", "1D").set("drivers_weekly_mean flow", "Yes").set("drivers_lag", 9)
     result = run_code(visit)["result"]
     assert (result.finding, result.max_lag) == (visit.finding, 9)
@@ -51,7 +50,7 @@ def test_a_delay_and_an_override_reach_the_answer_and_its_code(uploaded):
 
 
 def test_without_a_driver_it_finds_sentinels(uploaded):
-    visit = uploaded.go("drivers").set("drivers flow", [])
+    visit = uploaded.go("drivers").set("drivers", [])
     assert run_code(visit)["result"].finding == visit.finding and "usual levels" in visit.finding
     visit.set("drivers_cumulative flow", "Yes")
     assert "running total" in visit.text and run_code(visit)["result"].finding == visit.finding
@@ -76,8 +75,7 @@ def test_it_crops_as_prepare_says_and_transforms_by_itself(uploaded):
 
 def test_the_question_and_its_pins_are_saved_and_reported(uploaded):
     visit = uploaded.upload("sites", "sites.csv", SITES).go("drivers").set("drivers_delay rain", 1).pin_all()
-    state = visit.app.session_state
-    analysis = Analysis(state["source"].data, settings=dict(state["choices"]), pins=tuple(state["pins"]))
+    analysis = visit.analysis
     other = Visit().upload("data", "saved.lagviz", analysis_file.as_bytes(analysis)).go("drivers")
     assert other.finding == visit.finding and other.widget("drivers_delay rain").value == 1
     assert (

@@ -3,7 +3,9 @@
 import base64
 import io
 import json
-import re
+from collections.abc import Mapping
+from typing import get_origin
+from zipfile import ZipFile
 
 import geopandas
 import networkx
@@ -17,7 +19,8 @@ from lagviz.core.phrases import number
 from lagviz.storage import analysis_file, exports
 from lagviz.storage.analysis import Analysis
 from lagviz.storage.report import report_html
-from tests.support import AWKWARD_NAMES, ROOT, panel
+from tests.storage.test_codec import KINDS
+from tests.support import AWKWARD_NAMES, panel
 from tests.visit import GOOD, PAGES, Visit, with_gaps
 
 pytestmark = pytest.mark.slow
@@ -45,7 +48,7 @@ CHECKS = {
     ),
     "forecast": ({"horizon": 3}, lambda result, **_: f"error of {number(result.rmse)}"),
     "forgetting": (
-        {"factor": 0.93, "tracked": "$x$", "tracked_inputs": ['a"b'], "trend": "Level", "r0": 0.1},
+        {"factor": 0.93, "target": "$x$", "drivers $x$": ['a"b'], "trend": "Level", "r0": 0.1},
         lambda held_back, **_: f"error of {number((held_back**2).mean() ** 0.5)}",
     ),
     "irregular_sampling": (
@@ -72,20 +75,20 @@ def plain(text):
 @pytest.mark.parametrize(
     ("page", "choices", "name"),
     [
-        ("correlations", {"x": "s0", "y": "s1"}, "result"),
+        ("correlations", {"target": "s1", "drivers s1": ["s0"]}, "result"),
         ("lag_regression", {}, "result"),
         ("lead_and_lag", {"among": "group", "group": ["s0", "s1", "s3"]}, "result"),
         ("lead_and_lag", {"direct": True, "longest_link": 5}, "result"),
-        ("network", {"network_source": "Direct links", "focus": "s0"}, "shock"),
+        ("lead_and_lag", {"direct": True, "direct_tab": "Graph", "shock": "s0"}, "shock"),
     ],
 )
 def test_the_code_repeats_a_pages_limits(visit_with, page, choices, name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     visit = visit_with(panel(200, 4).values)
-    visit.app.session_state["choices"].update(choices, only_weekdays=["Monday", "Tuesday", "Friday"])
-    visit.go(page)
-    assert visit.finding.startswith("On Mondays, Tuesdays and Fridays: ")
-    assert run_code(visit)[name].finding == visit.finding
+    visit.choose(choices | {"only_weekdays": ["Monday", "Tuesday", "Friday"]}).go(page)
+    finding = run_code(visit)[name].finding
+    assert finding.startswith("On Mondays, Tuesdays and Fridays: ")
+    assert finding in visit.text if name == "shock" else finding == visit.finding
 
 
 @pytest.mark.parametrize("page", CHECKS)
@@ -93,7 +96,7 @@ def test_a_pages_code_gives_its_numbers(visit_with, page, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     visit, (choices, expected) = visit_with(NAMED.values, NAMED.sites), CHECKS[page]
     visit.go("prepare").set("recipe_fill", "Straight line").set("recipe_log10", True)
-    visit.app.session_state["choices"].update(choices)
+    visit.choose(choices)
     assert expected(**run_code(visit.go(page))) in plain(visit.text)
 
 
@@ -108,7 +111,7 @@ def test_the_code_reads_an_example_and_a_saved_file(tmp_path, monkeypatch):
 
 def test_the_address_reproduces_a_view_of_an_example():
     first = Visit().set("data_set", "economy").go("prepare").set("recipe_smooth", 2)
-    first.go("correlations").set("x", "Inflation").set("lags", (-3, 8))
+    first.go("correlations").set("target", "Inflation").set("lags", (-3, 8))
     query = {
         name: value if isinstance(value, str) else value[0] for name, value in first.app.query_params.items()
     }
@@ -116,7 +119,7 @@ def test_the_address_reproduces_a_view_of_an_example():
 
 
 def test_the_address_of_an_upload_holds_nothing_of_it():
-    visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv()).go("correlations").set("x", "s3")
+    visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv()).go("correlations").set("target", "s3")
     assert list(visit.app.query_params) == ["tab"]
     stranger = Visit(**visit.app.query_params)
     assert "64 series" in stranger.text
@@ -125,14 +128,17 @@ def test_the_address_of_an_upload_holds_nothing_of_it():
 
 @pytest.mark.parametrize("junk", ["text", -7, 2.5, ["a", 1], [9e9, -9e9], {"a": 1}, None])
 def test_no_setting_from_an_address_or_a_file_raises(junk):
-    sources = "".join(
-        path.read_text() for folder in ("pages", "lagviz/ui") for path in (ROOT / folder).rglob("*.py")
-    )
-    names = re.findall(r'(?:Count|Level|Span|Picks?|tabs|switch|amount|get|is_on)\(\s*"(\w+)"', sources)
-    assert len(set(names)) > 80
-    content = analysis_file.as_bytes(Analysis(GOOD, settings=dict.fromkeys(names, junk)))
+    names = [f"{name} s0" if get_origin(kind) is Mapping else name for name, kind in KINDS.items()]
+    content = io.BytesIO()
+    with ZipFile(io.BytesIO(analysis_file.as_bytes(Analysis.of(GOOD)))) as good, ZipFile(content, "w") as bad:
+        for member in good.namelist():
+            part = good.read(member)
+            if member.endswith(".json") and "settings" in (manifest := json.loads(part)):
+                part = json.dumps(manifest | {"settings": dict.fromkeys(names, junk)})
+            bad.writestr(member, part)
     visit = Visit(example="economy", steps=json.dumps({"step": junk}), view=json.dumps(junk))
-    visit.upload("data", "junk.lagviz", content)
+    visit.upload("data", "junk.lagviz", content.getvalue())
+    assert visit.analysis.source.values.shape == GOOD.values.shape
     for page in (*PAGES, "report"):
         assert visit.go(page).app.title
 
@@ -142,24 +148,35 @@ def test_every_figure_can_be_pinned_saved_and_exported(visit_with):
     for page in ("data", "error_map", "forgetting", "fields"):
         count += visit.go(page).charts + len(visit.app.get("deck_gl_json_chart"))
         visit.pin_all()
-    pins = visit.app.session_state["pins"]
+    pins = visit.analysis.pins
     assert visit.go("report").charts == len(pins) == count
-    assert analysis_file.from_bytes(analysis_file.as_bytes(Analysis(GOOD, pins=pins))).pins == pins
+    assert analysis_file.from_bytes(analysis_file.as_bytes(visit.analysis)).pins == pins
     page = report_html("</title><b>x</b>", pins).decode()
     assert "<b>x" not in page and "&lt;b&gt;x" in page
     assert "Colour by" in page and "lagviz.backtest(" in page
+
+
+def test_a_pin_names_only_the_preparation_that_its_figure_had_and_no_escapes(visit_with):
+    visit = (
+        visit_with(GOOD.values.add_suffix("_mm")).go("prepare").set("recipe_smooth", 3).go("data").pin_all()
+    )
+    unprepared = len(visit.analysis.pins)
+    pins = visit.go("drivers").pin_all().go("correlations").pin_all().analysis.pins
+    assert {dict(pin.settings)["Preparation"] for pin in pins[: unprepared + 1]} == {"None"}
+    assert dict(pins[-1].settings)["Preparation"] == "smooth = 3"
+    assert [pair for pin in pins for pair in pin.settings if "\\" in "".join(pair)] == []
 
 
 def test_pins_are_ordered_captioned_removed_and_brought_back():
     visit = Visit().pin_all().go("report")
     visit.app.text_area[0].set_value("First")
     visit.run().press("Down").press("Remove")
-    assert [(pin.title, pin.caption) for pin in visit.app.session_state["pins"]] == [
+    assert [(pin.title, pin.caption) for pin in visit.analysis.pins] == [
         ("Series, as read", "First"),
         ("Gaps", ""),
     ]
     assert visit.press("Bring back").charts == 3
-    assert "No figure is pinned" in visit.press("Forget my data").text
+    assert "No figure is pinned" in visit.press("Delete this analysis").text
 
 
 def test_excel_keeps_numbers_dates_and_text_what_they_are(monkeypatch):
@@ -196,7 +213,7 @@ def test_the_tour_passes_its_pages_and_keeps_an_upload():
     visit = Visit().upload("data", "mine.csv", GOOD.values.to_csv()).press("Tour").press("Next")
     assert "Tour, 2 of 9" in visit.text and visit.app.title[0].value == "Drivers"
     assert "Tour" not in visit.press("End tour").text
-    assert "Your file: mine.csv" in visit.go("data").widget("data_set").options
+    assert "Yours: mine.csv" in visit.go("data").widget("data_set").options
 
 
 def test_the_code_of_a_fields_other_views():
@@ -218,9 +235,7 @@ def test_sites_on_a_plane_are_never_written_as_degrees(visit_with):
         assert ("GeoJSON" in labels) == offered
         assert (exports.NO_GEOJSON in [each.value for each in visit.app.caption]) != offered
     with pytest.raises(lagviz.InputError, match="on a plane"):
-        exports.geojson_bytes(
-            GOOD.values.mean().to_frame("mean"), visit.app.session_state["source"].data.sites
-        )
+        exports.geojson_bytes(GOOD.values.mean().to_frame("mean"), visit.analysis.source.sites)
 
 
 def test_sites_in_a_known_coordinate_system_are_written_in_degrees():

@@ -49,7 +49,7 @@ def test_a_recipe_that_looks_ahead_gets_both_scores_and_the_switch(visit_with):
 
 @pytest.mark.parametrize("method", ["ridge", "lasso", "pcr", "gnar"])
 def test_a_further_model_has_a_network_and_becomes_the_current_one(visit_with, method):
-    visit = visit_with(GOOD.values).go("network").set("network_method", method)
+    visit = visit_with(GOOD.values).go("network").set("method", method)
     assert f"links of {MODELS[method].title} ({method}, " in visit.text
     slider = visit.widget("network_k")
     setting = type(slider.value)(slider.options[1])
@@ -83,7 +83,7 @@ def test_gaps_need_no_preparing_on_forecast_and_error_map(visit_with):
 @pytest.mark.parametrize(("step", "rows", "reach"), [("h", 400, 24), ("MS", 200, 12), ("QS", 80, 4)])
 def test_the_usual_lags_and_horizon_follow_the_step(visit_with, step, rows, reach):
     visit = visit_with(seasonal(rows, 2, step, []), None).go("selection")
-    assert visit.widget("order").value == visit.widget("horizon").value == reach
+    assert visit.widget("order").value == reach and f"horizon={reach}" in visit.tab.shown.code
 
 
 def test_series_of_different_sizes_are_compared_by_skill(visit_with):
@@ -105,9 +105,10 @@ def test_series_of_different_sizes_are_compared_by_skill(visit_with):
 
 
 def test_named_drivers_reach_the_blend_and_its_python(visit_with):
-    visit = visit_with(GOOD.values, GOOD.sites).go("forecast").set("forecast_drivers", ["s3"])
+    visit = visit_with(GOOD.values, GOOD.sites).go("forecast").ask("s1", "s3")
     named, found = (lagviz.backtest(GOOD, "auto", 5, horizon=6, drivers=each) for each in (["s3"], None))
-    assert number(named.rmse) != number(found.rmse) and f"error of {number(named.rmse)}" in visit.finding
+    assert number(named.by_site["s1"]) != number(found.by_site["s1"])
+    assert f"error of {number(named.by_site['s1'])} for s1" in visit.finding
     assert any("drivers=['s3']" in each.value for each in visit.app.code)
 
 
@@ -125,7 +126,7 @@ def test_the_error_map_fits_the_other_models_only_on_request(visit_with):
 
 
 def test_the_forecast_opens_on_the_series_that_is_to_be_explained(visit_with):
-    assert visit_with(GOOD.values[["s0", "s1"]]).go("forecast").widget("forecast_series").value == ["s1"]
+    assert visit_with(GOOD.values[["s0", "s1"]]).go("forecast").text.count("**s1: the latest") == 1
 
 
 def test_a_rise_from_a_quiet_spell_stays_in_the_picture():

@@ -1,24 +1,26 @@
-from types import SimpleNamespace
+"""Keeping the work of a tab, and whose it is."""
 
 import pytest
 
 from lagviz import cli
+from lagviz.core import cluster
 from lagviz.core.cache import FITS, RESULTS
-from lagviz.ui import kept_work, launch, uploads
-from tests.support import panel
+from lagviz.ui.session import lines
+from lagviz.ui.session.launch import LAUNCH
 from tests.visit import GOOD, Visit
+
+MINE, OTHER = GOOD.values.to_csv(), GOOD.values[1:].to_csv()
+GUEST = "a" * 32
 
 
 @pytest.fixture
 def restart(tmp_path):
-    def restarted(folder=tmp_path / "kept"):
-        launch.keep_in(folder)
-        FITS.clear()
-        RESULTS.clear()
-        return Visit()
+    def restarted(visitor="owner", folder=tmp_path / "kept"):
+        LAUNCH.folder = folder
+        lines.SHELVES.clear()
+        return Visit(visitor)
 
-    yield restarted
-    launch.keep_in(None)
+    return restarted
 
 
 def offered(visit):
@@ -31,110 +33,109 @@ def reopened(visit):
     return visit.run()
 
 
-def test_after_a_restart_the_analysis_reopens_on_its_page_and_refits_nothing(restart, solves):
-    visit = restart().upload("data", "mine.csv", GOOD.values.to_csv())
-    visit.upload("sites", "sites.csv", GOOD.sites.to_csv()).go("forecast").set("horizon", 3).pin_all()
-    before = visit.app.session_state
-    assert solves
-    solves.clear()
-    after = reopened(restart()).app.session_state
-    assert (after["shown"].page, after["shown"].finding) == ("Forecast", visit.finding)
-    assert after["shown"].code == before["shown"].code
-    assert (after["source"].key, after["pins"]) == (before["source"].key, before["pins"])
-    assert solves == []
-
-
-def test_measures_that_were_passed_over_come_back_too(restart):
-    cases = panel(60, 3).values.rename_axis(columns="site").stack().to_frame("cases")
-    visit = restart().upload("data", "long.csv", cases.assign(deaths=cases["cases"] ** 2).to_csv())
-    (part,) = visit.app.session_state["source"].upload.parts
-    upload = uploads.Upload((uploads.Part(part.file),))
-    source = visit.app.session_state["source"]
-    visit.app.session_state["source"] = type(source)(
-        source.origin, "long.csv", uploads.data_of(upload), upload
+def test_after_a_restart_the_analysis_reopens_on_its_page(restart):
+    before = restart().upload("data", "mine.csv", MINE).upload("sites", "sites.csv", GOOD.sites.to_csv())
+    before.go("forecast").set("horizon", 3).pin_all()
+    after = reopened(restart())
+    assert (after.tab.page, after.finding, after.tab.shown.code) == (
+        "forecast",
+        before.finding,
+        before.tab.shown.code,
     )
-    key = visit.run().app.session_state["source"].key
-    source = reopened(restart()).app.session_state["source"]
-    assert (source.data.unread is not None, source.key) == (True, key)
+    assert (after.analysis.origin.key, after.analysis.pins) == (
+        before.analysis.origin.key,
+        before.analysis.pins,
+    )
 
 
 def test_an_example_is_work_only_once_it_is_changed(restart):
     restart().go("correlations")
     visit = restart()
     assert offered(visit) == []
-    visit.go("forecast").set("horizon", 2)
+    visit.set("horizon", 2)
     assert reopened(restart()).app.query_params["example"]
 
 
-def test_the_page_names_the_folder_and_empties_it(restart, tmp_path):
-    restart().upload("data", "mine.csv", GOOD.values.to_csv())
+def test_opening_a_file_again_leaves_the_work_on_it_and_makes_no_copies(restart):
+    restart().upload("data", "mine.csv", MINE).pin_all()
+    for _ in range(2):
+        assert restart().upload("data", "mine.csv", MINE).analysis.pins == ()
+    assert [line.pins for line in lines.shelf().lines("this machine")[0]] == [0, 2]
+
+
+def test_each_file_keeps_its_own_pins_and_two_of_one_name_are_told_apart():
+    visit = Visit().upload("data", "mine.csv", MINE).pin_all()
+    first, pins = visit.tab.line.id, visit.analysis.pins
+    second = visit.upload("data", "mine.csv", OTHER).tab.line.id
+    assert visit.analysis.pins == () and visit.widget("data_set").options[:2] == [
+        "Yours: mine.csv (2)",
+        "Yours: mine.csv",
+    ]
+    other_pins = visit.pin_all().analysis.pins
+    assert visit.set("data_set", first).analysis.pins == pins != other_pins
+    assert visit.set("data_set", second).analysis.pins == other_pins
+    assert visit.upload("data", "mine.csv", MINE).analysis.pins == pins
+
+
+def test_a_bookmark_of_an_example_shows_its_view_and_leaves_the_later_work():
+    visit = Visit(GUEST, example="economy").set("horizon", 2).pin_all()
+    bookmark = dict(visit.app.query_params)
+    assert Visit(GUEST, **bookmark).analysis.pins == visit.analysis.pins
+    later = visit.set("horizon", 3).tab.line
+    assert Visit(GUEST, **bookmark).analysis.question.horizon == 2 and lines.shelf().is_as_seen(GUEST, later)
+
+
+def test_the_page_names_the_folder_and_deletes_what_is_chosen(restart, tmp_path):
+    id = restart().upload("data", "mine.csv", MINE).tab.line.id
     visit = restart()
     assert str(tmp_path / "kept") in [each.value for each in visit.app.code]
-    assert offered(visit.press("Empty the folder")) == []
+    visit.app.multiselect(key="doomed").set_value([id])
+    assert offered(visit.run().press("Delete 1 for good")) == []
     assert list((tmp_path / "kept" / "analyses").iterdir()) == []
 
 
-def test_starting_afresh_forgets_this_work_and_no_other(restart):
-    restart().upload("data", "first.csv", GOOD.values.to_csv())
-    restart().upload("data", "second.csv", GOOD.values[1:].to_csv()).go("report").press("Forget my data")
-    assert [button.label[:5] for button in offered(restart())] == ["first"]
+@pytest.mark.parametrize("visitor", ["owner", GUEST])
+def test_starting_afresh_takes_this_work_with_its_fits_and_no_other(restart, visitor, monkeypatch):
+    monkeypatch.setattr(cluster, "_sent", sent := {"client": {"key": "future"}})
+    restart(visitor).upload("data", "first.csv", MINE)
+    visit = restart(visitor).upload("data", "second.csv", OTHER).go("selection")
+    key = visit.analysis.origin.key
+    visit.go("report").press("Delete this analysis")
+    assert not FITS._entries and key not in repr(list(RESULTS._entries)) and not sent
+    assert [button.label[:5] for button in offered(restart(visitor))] == ["first"]
 
 
 def test_a_folder_that_cannot_be_written_is_reported_and_the_app_goes_on(restart, tmp_path):
     (tmp_path / "file").touch()
-    visit = restart(tmp_path / "file" / "kept").upload("data", "mine.csv", GOOD.values.to_csv())
-    launch.store().writer.finish()
-    assert "could not be kept" in visit.run().text
+    visit = restart(folder=tmp_path / "file" / "kept").upload("data", "mine.csv", MINE)
+    assert "could not be kept" in visit.text
     assert "test error" in visit.go("forecast").finding
+    assert Visit("owner", tab=visit.tab.line.id).analysis.title == "mine.csv"
 
 
-def test_visitors_from_elsewhere_see_neither_the_folder_nor_the_work_of_others(
-    restart, monkeypatch, tmp_path
-):
-    restart().upload("data", "mine.csv", GOOD.values.to_csv())
-    monkeypatch.setattr(kept_work, "is_at_this_machine", lambda: False)
-    restart().upload("data", "theirs.csv", GOOD.values[1:].to_csv())
-    visit = restart()
-    assert (offered(visit), [each.value for each in visit.app.code]) == ([], [])
-    visit.press("Delete my kept work")
-    assert len(list((tmp_path / "kept" / "analyses").iterdir())) == 4
+def test_visitors_see_neither_the_folder_nor_the_work_of_others(restart):
+    id = restart().upload("data", "mine.csv", MINE).tab.line.id
+    restart(GUEST).upload("data", "theirs.csv", OTHER)
+    visit = restart(GUEST)
+    assert ([each.label[:6] for each in offered(visit)], list(visit.app.code)) == (["theirs"], [])
+    assert Visit(GUEST, tab=id).analysis.origin.example
 
 
 @pytest.mark.parametrize(
-    ("headers", "address", "is_local"),
+    ("flags", "headless", "folder"),
     [
-        ({"Host": "127.0.0.1:8501", "Origin": "http://127.0.0.1:8501"}, None, True),
-        ({"Host": "[::1]:8501"}, "::1", True),
-        ({"Host": "lagviz.example"}, None, False),
-        ({"Host": "127.0.0.1:8501", "Origin": "https://lagviz.example"}, None, False),
-        ({"Host": "localhost", "X-Forwarded-For": "192.0.2.1"}, None, False),
-        ({"Host": "localhost"}, "192.0.2.1", False),
+        ("", False, "usual"),
+        ("--address localhost", False, "usual"),
+        ("", True, None),
+        ("--address 0.0.0.0", False, None),
+        ("--address 0.0.0.0 --keep given", True, "given"),
+        ("--no-keep", False, None),
+        ("--no-keep --keep given", False, None),
     ],
 )
-def test_who_counts_as_being_at_this_machine(monkeypatch, headers, address, is_local):
-    monkeypatch.setattr(kept_work.st, "context", SimpleNamespace(headers=headers, ip_address=address))
-    assert kept_work.is_at_this_machine() == is_local
-
-
-@pytest.mark.parametrize(
-    ("flags", "headless", "address", "folder"),
-    [
-        ("", False, "127.0.0.1", "usual"),
-        ("", False, "localhost", "usual"),
-        ("", True, "127.0.0.1", None),
-        ("", False, "0.0.0.0", None),
-        ("--keep given", True, "0.0.0.0", "given"),
-        ("--no-keep", False, "127.0.0.1", None),
-        ("--no-keep --keep given", False, "127.0.0.1", None),
-    ],
-)
-def test_when_and_where_a_server_keeps(restart, monkeypatch, tmp_path, flags, headless, address, folder):
+def test_when_and_where_a_server_keeps(monkeypatch, tmp_path, flags, headless, folder):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("lagviz.keeping.folder.usual_path", lambda: tmp_path / "usual")
-    monkeypatch.setattr(cli, "_serve", lambda options: None)
-    cli.main(flags.split())
-    monkeypatch.setattr(
-        kept_work.st, "get_option", {"server.headless": headless, "server.address": address}.get
-    )
-    store = launch.store()
-    assert (store and store.folder.path) == (folder and tmp_path / folder)
+    monkeypatch.setattr("platformdirs.user_data_path", lambda *_, **__: tmp_path / "usual")
+    monkeypatch.setattr(cli.webbrowser, "open", lambda address: None)
+    cli.start(cli._parse(flags.split()), "http", 8501, "", headless=headless)
+    assert (LAUNCH.folder, LAUNCH.shared) == (folder and tmp_path / folder, "--address" in flags)

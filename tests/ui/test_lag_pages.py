@@ -21,7 +21,7 @@ def test_the_gas_furnace_has_a_delay_of_three_and_is_offered_ar_expansion(visit_
 
 
 def test_every_method_joins_the_comparison(visit_with):
-    visit = visit_with(GOOD.values).go("lag_regression").open("regression_tab", "Methods")
+    visit = visit_with(GOOD.values).set("target", "s1").go("lag_regression").open("regression_tab", "Methods")
     for method in METHODS:
         assert method in visit.set("regression_method", method).column("Method")
     assert "No lag of any input" in visit.set("manual_pool", []).text
@@ -32,7 +32,7 @@ def test_every_method_joins_the_comparison(visit_with):
 def test_every_tab_copes_with_awkward_data(visit_with, case):
     visit = visit_with(*AWKWARD[case][:2]).go("lag_regression")
     if case == "duplicate":
-        visit.set("output", "s2").set("expand", True)
+        visit.set("target", "s2").set("expand", True)
     for tab in ("Best subsets", "Methods", "Diagnostics"):
         assert visit.open("regression_tab", tab).charts
         assert not visit.app.error and "undefined" not in visit.text
@@ -43,7 +43,12 @@ def test_every_tab_copes_with_awkward_data(visit_with, case):
 
 
 def test_a_wandering_series_is_differenced_in_one_click(visit_with):
-    visit = visit_with(GOOD.values.cumsum()).go("correlations").open("series_tab", "Is it stationary?")
+    visit = (
+        visit_with(-GOOD.values.cumsum())
+        .set("target", "s0")
+        .go("correlations")
+        .open("series_tab", "Is it stationary?")
+    )
     assert "is not stationary" in visit.text
     assert "is stationary" in visit.press("Use changes").text
     assert "is not stationary" in visit.press("Undo the differencing").text
@@ -69,7 +74,7 @@ def test_any_simulation_becomes_the_data_set_and_keeps_the_visitors_file(
     assert visit.widget("lab_experiment").value == experiment
     assert expected in visit.go(page).text
     assert "simulated" in visit.go("data").text
-    assert visit.widget("data_set").options[0].startswith("Your file")
+    assert visit.widget("data_set").options[0].startswith("Yours")
 
 
 @pytest.mark.long
@@ -89,18 +94,17 @@ def test_direct_links_are_a_switch_on_lead_and_lag():
     assert "both follow City A" in visit.column("Why it appears")
 
 
-def test_a_shock_can_be_followed_from_either_source_of_the_network():
-    visit = Visit().go("network").set("focus", "City A")
-    assert "in City A reaches 7 other series" in visit.text
-    assert "in City A reaches 7 other series" in visit.set("network_source", "Direct links").finding
-    assert "56 direct links" in visit.set("focus", None).finding
+def test_a_shock_can_be_followed_along_the_direct_links():
+    visit = Visit().go("lead_and_lag").set("direct", True).open("direct_tab", "Graph")
+    assert "in City A reaches 7 other series" in visit.set("shock", "City A").text
+    assert "56 direct links" in visit.finding
 
 
 @pytest.mark.parametrize("case", AWKWARD)
 def test_direct_links_cope_with_awkward_data(visit_with, case):
     visit = visit_with(*AWKWARD[case][:2]).go("lead_and_lag").open("direct", True)
     assert not visit.app.error and "undefined" not in visit.text
-    visit.go("network").open("network_source", "Direct links").open("focus", "s0")
+    visit.open("direct_tab", "Graph").open("shock", "s0")
     assert not visit.app.error and "undefined" not in visit.text
 
 
@@ -118,7 +122,7 @@ def test_the_pages_open_on_a_step_and_a_range_that_suit_the_data(visit_with, ste
     visit = visit_with(pd.concat([values["x"], y_times(values["y"])], axis=1, sort=True))
     for page in ("correlations", "lead_and_lag"):
         assert f"x leads y by {span}" in visit.go(page).finding
-    assert f"y follows x with a delay of {span}" in visit.go("lag_regression").set("output", "y").finding
+    assert f"y follows x with a delay of {span}" in visit.go("lag_regression").set("target", "y").finding
 
 
 def test_the_most_striking_of_many_unrelated_pairs_is_no_finding(visit_with):

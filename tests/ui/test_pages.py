@@ -55,15 +55,15 @@ def test_the_guessed_columns_are_shown_and_can_be_changed():
     assert roles == [["date"], ["site"], ["load", "rounded"]]
     assert "10 series" in visit.text
     visit.set("column_value", ["rounded"])
-    np.testing.assert_array_equal(visit.app.session_state["source"].data.values, GOOD.values.round())
+    np.testing.assert_array_equal(visit.analysis.source.values, GOOD.values.round())
 
 
 def test_an_example_sets_the_visitors_work_aside_and_gives_it_back(visit_with):
-    visit = (
-        visit_with(GOOD.values).go("prepare").set("recipe_smooth", 4).go("fields").press("Open an example")
-    )
+    visit = visit_with(GOOD.values).go("prepare").set("recipe_smooth", 4)
+    own = visit.tab.line.id
+    visit.go("fields").press("Open an example")
     assert "Pacific sea temperature" in visit.text
-    visit.go("data").set("data_set", next(iter(visit.app.session_state["kept"])))
+    visit.go("data").set("data_set", own)
     assert visit.go("prepare").widget("recipe_smooth").value == 4
 
 
@@ -82,7 +82,7 @@ def test_a_log_of_zero_names_the_series_and_is_repaired_in_one_click(visit_with)
 
 def test_choices_survive_a_change_of_page_and_nothing_is_refitted(visit_with, solves):
     visit = visit_with(GOOD.values, GOOD.sites).go("selection").set("order", 2).set("search", True)
-    visit.go("network").set("network_method", "knn").set("network_k", 3).go("forecast")
+    visit.go("network").set("method", "knn").set("network_k", 3).go("forecast")
     assert "Nearest sites (knn, k = 3) has a test error" in visit.text
     visit.go("selection").set("order", 3)
     solves.clear()
@@ -97,7 +97,10 @@ def test_forgetting_clearly_helps_on_its_example():
     gains = re.findall(r"(\d+)% better than (?:not forgetting|repeating)", visit.text)
     assert len(gains) == 2
     assert min(map(int, gains)) > 30
-    assert visit.set("tracked_inputs", ["Advertising"]).widget("input_lags").value == (2, 2)
+    assert visit.set("with_drivers", True).set("drivers", ["Advertising"]).widget("input_lags").value == (
+        2,
+        2,
+    )
     assert "Advertising will stay at the last known value" in visit.text
 
 
@@ -123,7 +126,7 @@ def test_the_best_factor_owes_nothing_to_held_back_rows(visit_with):
 def test_every_forgetting_tab_copes_with_awkward_data_and_extreme_factors(visit_with, case):
     visit = visit_with(*AWKWARD[case][:2]).go("forgetting")
     if case != "twelve rows":
-        visit.set("tracked_inputs", ["s1"]).set("own_lags", 1).set("r0", 0.1)
+        visit.ask("s0", "s1").set("own_lags", 1).set("r0", 0.1)
     for factor in (0.01, 0.937, 1.0):
         visit.set("factor", factor)
         for tab in ("Coefficients", "Errors", "Every series", "Best λ"):
@@ -152,7 +155,7 @@ def test_a_wrong_upload_loses_neither_the_file_nor_its_recipe_and_its_sites_do_n
     visit.go("prepare").set("recipe_smooth", 4).go("data").upload("data", "wrong.csv", "a,b\n5,1\n2,2\n3,5\n")
     assert not visit.app.error
     assert "sites.csv" not in visit.text
-    assert "Your file: mine.csv" in visit.widget("data_set").options
+    assert "Yours: mine.csv" in visit.widget("data_set").options
     assert "5 sites" in visit.upload("data", "mine.csv", mine).text
     assert visit.go("prepare").widget("recipe_smooth").value == 4
 
@@ -163,9 +166,9 @@ def test_picking_a_column_replaces_the_guess():
 
 
 def test_a_method_that_is_switched_off_is_not_the_current_model(visit_with):
-    visit = visit_with(GOOD.values, GOOD.sites).go("network").set("network_method", "pca")
+    visit = visit_with(GOOD.values, GOOD.sites).go("network").set("method", "pca")
     assert "Current model: **Most correlated (corr" in visit.go("selection").set("methods", ["corr"]).text
-    assert "links of Nearest sites (knn" in visit.go("network").set("network_method", "knn").text
+    assert "links of Nearest sites (knn" in visit.go("network").set("method", "knn").text
 
 
 def test_unsuitable_limits_get_a_warning(visit_with):
@@ -182,9 +185,9 @@ def test_a_site_with_no_observation_in_the_test_period_is_not_scored_on_the_map(
 
 def test_forgetting_leaves_filled_values_out_unless_asked(visit_with):
     visit = visit_with(with_gaps(GOOD.values))
-    unfilled = visit.go("forgetting").set("tracked", "s0").app.dataframe[0].value
+    unfilled = visit.go("forgetting").set("target", "s0").app.dataframe[0].value
     visit.go("prepare").set("recipe_fill", "Straight line").go("forgetting")
-    pd.testing.assert_frame_equal(visit.set("tracked", "s0").app.dataframe[0].value, unfilled)
+    pd.testing.assert_frame_equal(visit.set("target", "s0").app.dataframe[0].value, unfilled)
     assert "uses later samples" in visit.set("use_filled", True).text
 
 

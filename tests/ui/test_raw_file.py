@@ -2,11 +2,10 @@
 
 import pandas as pd
 import pytest
-from lagviz.ui.uploads import Part
 
 import lagviz
 from lagviz.reading.apply.roles import cell_roles
-from lagviz.storage.upload import File
+from lagviz.storage.upload import File, Part
 from lagviz.ui.pages.data.marks import marked
 from tests.support import assert_same
 from tests.visit import GOOD, Visit
@@ -22,7 +21,6 @@ def after(text, *clicks):
     part = Part(File("table.csv", text.encode()))
     for pen, row, place in clicks:
         attempt = part.choice().best
-        part = Part(part.file, part.hints, attempt.reading.layout)
         part = Part(part.file, part.hints | marked(part, attempt, pen, row, place))
     return part
 

@@ -16,16 +16,17 @@ def visit():
 
 def report(visit):
     """What the browser would send now."""
-    return visit.app._tree.get_widget_states()
+    widgets = visit.app._tree.get_widget_states().widgets
+    return WidgetStates(widgets=[each for each in widgets if not each.HasField("trigger_value")])
 
 
 def test_a_late_report_of_the_old_widgets_does_not_undo_an_upload(visit):
     late = report(visit)
     visit.upload("data", "mine.csv", panel(series=2).values.to_csv())
     visit.app._run(late)
-    assert visit.app.session_state["source"].title == "mine.csv"
+    assert visit.analysis.title == "mine.csv"
     assert visit.widget("shown_series").value == ["s0", "s1"]
-    assert visit.app.session_state["choices"] == {}
+    assert visit.analysis.settings == {}
 
 
 def test_a_late_report_of_an_upload_does_not_join_its_file_twice(visit, monkeypatch):
@@ -40,23 +41,21 @@ def test_a_late_report_of_an_upload_does_not_join_its_file_twice(visit, monkeypa
     # The test app finds a request's files in the page that it was sent from.
     visit.app._tree = before
     run(sent[0])
-    assert visit.app.session_state["source"].upload.names == ["first.csv", "second.csv"]
+    assert visit.analysis.origin.upload.names == ["first.csv", "second.csv"]
 
 
 def test_a_late_report_from_another_page_changes_nothing(visit):
     late = report(visit)
-    visit.go("correlations").open("max_lag", 5)
+    visit.go("correlations").open("window", 5)
     visit.app._run(late)
-    assert visit.app.session_state["choices"] == {"max_lag": 5}
+    assert visit.analysis.settings == {"window": 5}
 
 
-def test_a_value_is_sent_until_the_browser_has_reported_its_widget(visit):
+def test_a_value_stands_though_the_browser_has_not_reported_its_widget(visit):
     shown = visit.widget("shown_series").value
     assert shown
     visit.app._run(WidgetStates())
-    assert list(visit.widget("shown_series").proto.raw_values) == shown
-    visit.run()
-    assert not visit.widget("shown_series").proto.set_value
+    assert visit.widget("shown_series").value == shown and visit.analysis.settings == {}
 
 
 def test_an_edit_keeps_its_widget_and_so_the_keyboard(visit):
@@ -65,4 +64,4 @@ def test_an_edit_keeps_its_widget_and_so_the_keyboard(visit):
     visit.set("shown_series", fewer)
     assert visit.widget("shown_series").key == key
     assert not visit.widget("shown_series").proto.set_value
-    assert visit.app.session_state["choices"] == {"shown_series": fewer}
+    assert visit.analysis.settings == {"shown_series": fewer}

@@ -1,17 +1,17 @@
 """The private names of Streamlit that the app relies on. After an upgrade, each that has gone fails."""
 
-import inspect
 import re
 from functools import cache
 from pathlib import Path
 
 import pytest
 import streamlit
-from streamlit import net_util
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 
 from lagviz.ui import streamlit_internals
 from lagviz.ui.streamlit_internals import SELECTORS, Place, asset
 from tests.support import ROOT
+from tests.visit import GOOD, Visit
 
 ASSETS = [path for pattern in ("*.css", "*.js") for path in (ROOT / "assets").glob(pattern)]
 PRIVATE = re.compile(
@@ -36,11 +36,13 @@ def test_the_frontend_still_has_the_selector(name):
 
 def test_the_python_names_still_do_their_job():
     assert isinstance(streamlit.container(), Place)
-    assert "def get_external_ip(" in inspect.getsource(net_util)
-    # Replacing the function has no effect on a module that imports it by name.
-    sources = (path.read_text(encoding="utf-8") for path in Path(streamlit.__file__).parent.rglob("*.py"))
-    callers = {caller for text in sources for caller in re.findall(r"(\w+\.|def )?get_external_ip\b", text)}
-    assert callers == {"net_util.", "def "}
+
+
+def test_an_upload_is_let_go_once_it_is_read(monkeypatch):
+    released = []
+    monkeypatch.setattr(MemoryUploadedFileManager, "remove_file", lambda _, session, id: released.append(id))
+    assert Visit().upload("data", "mine.csv", GOOD.values.to_csv()).analysis.title == "mine.csv"
+    assert len(released) == 1
 
 
 def test_every_selector_is_used_and_every_placeholder_is_filled():

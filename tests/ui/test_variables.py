@@ -24,24 +24,13 @@ def opened(**tables):
     return visit.run()
 
 
-def variable_control(visit):
-    return next((each for each in visit.app.sidebar.selectbox if each.label == "Variable"), None)
-
-
-def choose(visit, variable):
-    control = variable_control(visit)
-    control.set_value(control.options.index(variable))
-    return visit.run()
-
-
 def test_files_open_with_their_real_measures_and_the_python_reads_the_same(tmp_path, monkeypatch):
     rivers = long("rain", "flow").assign(population=lambda rows: rows["rain"] * 9, n_sites=[1, 2, 3, 4] * 90)
     tables = {"rivers": rivers, "other": long("rain").rename(columns={"rain": "snow"}) ** 2}
     visit = opened(**tables)
-    data = visit.app.session_state["source"].data
+    data = visit.analysis.source
     assert list(data.sites["variable"].unique()) == ["rain", "flow", "snow"]
-    assert variable_control(visit) is None
-    code = choose(visit.go("forecast"), "flow").app.session_state["shown"].code
+    code = visit.go("forecast").ask("flow").tab.shown.code
     for name, table in tables.items():
         table.to_csv(tmp_path / f"{name}.csv")
     monkeypatch.chdir(tmp_path)
@@ -55,17 +44,12 @@ def test_pages_that_pool_take_one_variable_and_pages_on_pairs_take_one_site():
     visit = opened(rivers=long("rain", "flow"))
     for page in ("selection", "network", "error_map", "forecast", "fields"):
         assert visit.go(page).finding.startswith("For flow: ")
-        assert variable_control(visit).options == ["rain", "flow"]
     town = visit.go("correlations").finding.split()[0]
     assert visit.finding.startswith(f"{town} · rain leads {town} · flow by 1 day")
     assert visit.go("lead_and_lag").finding.startswith("Of 3 pairs, 3 are linked")
-    assert f"inputs=['{town} · rain']" in visit.go("lag_regression").app.session_state["shown"].code
-    assert visit.go("network").set("network_source", "Direct links").app.session_state["shown"].finding
-    assert variable_control(visit).options == ["All variables", "rain", "flow"]
-    assert choose(visit.go("forecast"), "rain").finding.startswith("For rain: ")
-    assert visit.app.session_state["recipe"].variable == "rain"
+    assert f"inputs=['{town} · rain']" in visit.go("lag_regression").tab.shown.code
+    assert visit.go("forecast").set("target", "rain").finding.startswith("For rain: ")
     assert "6 series of rain and flow at 3 sites" in visit.go("data").finding
-    assert variable_control(Visit().go("prepare")) is None
 
 
 def test_a_map_without_coordinates_takes_the_sites_in_place():
@@ -73,21 +57,21 @@ def test_a_map_without_coordinates_takes_the_sites_in_place():
     assert "The map needs coordinates" in visit.text
     assert "sites.csv was not used" in visit.upload("sites", "sites.csv", "a,lat,lon\nb,1,2\nc,3,4\n").text
     assert "RMSE per site" in visit.upload("sites", "sites.csv", PLACES).text
-    assert list(visit.app.session_state["source"].data.sites["lat"]) == [52, 51.5, 52.7] * 2
+    assert list(visit.analysis.source.sites["lat"]) == [52, 51.5, 52.7] * 2
 
 
 def test_variables_with_different_steps_need_no_preparation():
     weekly = long("rain").loc[DATA.values.index[::7]]
     visit = opened(rain=weekly, flow=long("flow"))
-    assert choose(visit.go("selection"), "rain").finding.startswith("For rain: ")
-    choose(visit.go("lag_regression"), "All variables").set("output", "Ede (flow.csv)")
+    assert visit.go("selection").set("target", "rain").finding.startswith("For rain: ")
+    visit.go("lag_regression").ask("flow", "rain").set("site", "Ede")
     assert "Ede (flow.csv)" in visit.finding
 
 
 def test_a_variable_with_one_series_offers_another():
     visit = opened(rivers=long("flow"), nation=DATA.values.iloc[:, :1].set_axis(["price"], axis=1))
     assert visit.go("selection").finding.startswith("For flow: ")
-    assert "price has only one" in choose(visit, "price").text
+    assert "price has only one" in visit.set("target", "price").text
     assert visit.press("Use flow").finding.startswith("For flow: ")
 
 

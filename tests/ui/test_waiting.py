@@ -3,10 +3,12 @@
 import threading
 
 import pytest
-from lagviz.ui.waiting import ProgressBar
 
 from lagviz.core.cache import FITS, RESULTS
-from lagviz.ui import display, idle, next_pages, waiting
+from lagviz.ui.shell import ahead as idle
+from lagviz.ui.shell.pages import PAGES
+from lagviz.ui.widgets import display, waiting
+from lagviz.ui.widgets.waiting import ProgressBar
 from tests.visit import GOOD, Visit
 
 
@@ -24,12 +26,12 @@ def ahead(monkeypatch):
 @pytest.mark.parametrize(
     ("work", "page", "choices"),
     [
-        ("drivers", "drivers", {}),
-        ("drivers", "drivers", {"target": "s1", "drivers s1": ["s0"]}),
-        ("forecast", "forecast", {}),
-        ("other_models", "forecast", {"forecast_tab": "Compare all models"}),
-        ("error_map", "error_map", {}),
-        ("selection", "selection", {}),
+        ("ahead", "drivers", {}),
+        ("ahead", "drivers", {"target": "s1", "drivers s1": ["s0"]}),
+        ("ahead", "forecast", {}),
+        ("later", "forecast", {"forecast_tab": "Compare all models"}),
+        ("ahead", "error_map", {}),
+        ("ahead", "selection", {}),
     ],
 )
 def test_a_page_that_was_worked_ahead_has_no_long_work_left(
@@ -41,8 +43,8 @@ def test_a_page_that_was_worked_ahead_has_no_long_work_left(
     FITS.clear()
     RESULTS.clear()
     visit, left = visit_with(GOOD.values, GOOD.sites), []
-    visit.app.session_state["choices"].update(choices)
-    monkeypatch.setattr(next_pages, "_NEXT", {"data": [work]})
+    visit.choose(choices)
+    monkeypatch.setattr(idle, "tasks_after", lambda _: [(PAGES[page].takes, getattr(PAGES[page], work))])
     visit.run()
     ahead[-1].join()
     monkeypatch.setattr(ProgressBar, "part", report)
@@ -61,7 +63,8 @@ def test_work_ahead_is_given_up_when_the_visitor_acts(visit_with, ahead, monkeyp
 
     visit = visit_with(GOOD.values)
     with monkeypatch.context() as patch:
-        patch.setattr(next_pages, "tasks_after", lambda page: [endless, lambda: later.append(True)])
+        tasks = [("source", endless), ("source", lambda: later.append(True))]
+        patch.setattr(idle, "tasks_after", lambda page: tasks)
         visit.run()
     thread = ahead[-1]
     assert begun.wait(60)
@@ -84,7 +87,7 @@ def test_a_slow_page_shows_something_cheap_first_and_leaves_none_of_it(visit_wit
     FITS.clear()
     RESULTS.clear()
     monkeypatch.setattr(waiting, "_QUIET_SECONDS", 0)
-    monkeypatch.setattr(display, "finding", lambda top, text: findings.append(text) or state(top, text))
+    monkeypatch.setattr(display, "finding", lambda text: findings.append(text) or state(text))
     slow = visit.go(page).text, visit.charts
     assert first in findings[0] and first not in visit.text
     assert (visit.run().text, visit.charts) == slow

@@ -84,7 +84,7 @@ def _observed() -> pd.DataFrame:
 
 
 def _subject_controls(values: pd.DataFrame) -> Subject:
-    period_column, length_column, kernel_column = st.columns([3, 2, 3], gap="medium")
+    kernel_column, period_column, length_column = st.columns([3, 3, 2], gap="medium")
     if (name := workspace.asked().shown_series) not in values:
         raise InputError(f"{name} has no readings left. Ask about another series.")
     readings = workspace.remember(("readings", name), lambda: as_readings(values[name]))
@@ -228,10 +228,11 @@ def _sampling(subject: Subject) -> None:
     )
     left, right = st.columns(2, gap="medium")
     with left:
-        figure = figures.sampling_figure(readings.series.index)
-        display.chart(
-            "When they were taken", "sampling", figure, readings.series, "Readings per equal stretch of time."
+        counts, help = (
+            figures.readings_per_stretch(readings.series.index),
+            "Readings per equal stretch of time.",
         )
+        display.chart("When they were taken", "sampling", figures.sampling_figure(counts), counts, help)
     with right:
         figure = figures.periodogram_figure(subject.power, readings, subject.suggested)
         help = "Lomb–Scargle: how much of the variance around a line one wave of each period explains."

@@ -18,6 +18,7 @@ from lagviz.data.recipe import Recipe
 from lagviz.data.suggestions import Suggestion, repairs, suggest, with_suggestions
 from lagviz.data.variables import labels_of
 from lagviz.drivers.asked import Asked, catalogued
+from lagviz.examples.catalogue import EXAMPLES
 from lagviz.storage.analysis import Origin
 from lagviz.ui.session.tab import analysis, tab, update
 
@@ -50,7 +51,8 @@ def asked() -> Asked:
             data = after(cleaning())
         except InputError:
             data = source()  # The page says which step fails.
-        known = RESULTS.remember(("catalogue", origin().key, cleaning()), lambda: catalogued(data))
+        usual = (name := origin().example) and EXAMPLES[name].target
+        known = RESULTS.remember(("catalogue", origin().key, cleaning()), lambda: catalogued(data, usual))
         return Asked(analysis().question, *known, recipe())
 
     return RESULTS.remember(("asked", origin().key, recipe(), repr(analysis().question)), compute)

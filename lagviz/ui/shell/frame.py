@@ -94,8 +94,9 @@ def _surround(page: Page) -> None:
     tab().shown = shown = Shown(
         page.title, recipe=recipe, progress_place=st.container(key="progress").empty()
     )
-    if page.asks:
-        with st.container(gap="xxsmall"):
+    # There on every page, or the finding would take over the last page's question until it is drawn.
+    with st.container():
+        if page.asks:
             question.bar()
     shown.finding_place = st.container(key="finding")
 

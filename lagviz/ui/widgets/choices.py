@@ -158,7 +158,7 @@ class Picks:
     def multiselect(self, label: str, help: str, **options: Any) -> list[str]:
         label = noted(label, listing(self.value, 20) or "Not chosen")
         bound = _bind(self.name, self.value, list(self.options), "default")
-        st.multiselect(label, self.options, help=help, **options, **bound)
+        st.multiselect(label, self.options, help=help, wrap=True, **options, **bound)
         return self.value
 
     def buttons(self, label: str, help: str, **options: Any) -> list[str]:

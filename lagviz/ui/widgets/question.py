@@ -11,9 +11,11 @@ from lagviz.data.timegrid import PLAIN_STEP, Step
 from lagviz.drivers.asked import Asked
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose, update
+from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import display
 from lagviz.ui.widgets.binding import bind, bind_among
 from lagviz.ui.widgets.choices import noted
+from lagviz.ui.widgets.plain_text import markdown
 
 MOST_AHEAD = 60
 _HORIZONS_IN_THE_DATA = 5
@@ -59,9 +61,11 @@ def _put(question: Question) -> None:
             choose(name, None)
 
 
-def bar() -> None:
+def bar() -> Place:
+    """Returns its row."""
     asked = workspace.asked()
-    with st.container(horizontal=True, vertical_alignment="center", key="question", gap="xsmall"):
+    whole = st.container(gap="xxsmall", key="question")
+    with (row := whole.container(horizontal=True, vertical_alignment="center", gap="xsmall")):
         st.markdown("Explain", width="content", help=_HELP)
         bound = bind_among("target", asked.guess.targets, asked.target, lambda name: ask(target=name))
         st.selectbox(noted("What to explain", asked.target), width=180, label_visibility="collapsed", **bound)
@@ -73,7 +77,8 @@ def bar() -> None:
             _site(asked)
         _horizon(asked)
     if totals := [name for name, is_total in analysis().recipe.cumulative if is_total]:
-        display.caption(f"Running totals, so taken as new counts: {listing(totals, 3)}. See Prepare.")
+        whole.caption(markdown(f"Running totals, so taken as new counts: {listing(totals, 3)}. See Prepare."))
+    return row
 
 
 def _drivers(asked: Asked) -> None:

@@ -11,6 +11,7 @@ from lagviz.data.calendar import ALL_YEAR, Season
 from lagviz.ui.pages.correlations import pair_views, series_views
 from lagviz.ui.pages.correlations.timed import Timed, timed
 from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
 from lagviz.ui.widgets import choices, display, python_code, question, remedies
 from lagviz.ui.widgets.choices import Pick, Span
 from lagviz.ui.widgets.scope import scope_control
@@ -50,9 +51,12 @@ def show() -> None:
 
 def _opening() -> tuple[str, Pick[str] | None, int]:
     """The follower; the choice of its leader, if it can have one; and how many pairs were searched."""
-    asked, values = workspace.asked(), workspace.ready().values.mask(workspace.ready().filled)
+    asked, ready = workspace.asked(), workspace.ready()
+    values = ready.values
     if values.shape[1] > 1 and not (asked.drivers or asked.series):
         leader, follower = workspace.opening_pair()
+        if follower == analysis().choices.drivers_focus:
+            leader, follower = follower, leader
         return (
             follower,
             Pick("drivers_focus", list(values.columns.drop(follower)), leader),
@@ -60,12 +64,13 @@ def _opening() -> tuple[str, Pick[str] | None, int]:
         )
     follower = workspace.shown_series()
     drivers = {series: name for name, series in asked.shown_drivers.items() if series in values}
-    if not (drivers := drivers or {name: name for name in values.columns.drop(follower)}):
+    if not (names := drivers or {name: name for name in values.columns.drop(follower)}):
         return follower, None, 1
     leader = workspace.remember(
-        ("leader", follower, *drivers), lambda: striking_leader(values[[*drivers, follower]], follower)
+        ("leader", follower, *names),
+        lambda: striking_leader(values.mask(ready.filled)[[follower, *names]], follower),
     )
-    return follower, Pick("drivers_focus", list(drivers.values()), drivers[leader]), len(drivers)
+    return follower, Pick("drivers_focus", list(names.values()), names[leader]), len(names)
 
 
 def _controls(follower: str, leader: Pick[str] | None) -> tuple[Timed, tuple[int, int], Season]:

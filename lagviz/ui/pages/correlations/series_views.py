@@ -91,8 +91,8 @@ def arima(series: pd.Series, step: Step) -> None:
         display.chart(
             "AICc above the best",
             "arima_orders",
-            order_heatmap(model.aicc),
-            model.aicc,
+            order_heatmap(above := model.aicc - model.aicc.min(axis=None)),
+            above,
             "p counts past values and q past errors. Orders within 2 of the best are about as good. An empty "
             "cell could not be fitted.",
         )

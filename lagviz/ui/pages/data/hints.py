@@ -112,4 +112,4 @@ def _columns(part: Part, table: Table | None, hint: str) -> None:
     options = list(dict.fromkeys([*names, *used]))
     placeholder = "Not known yet" if layout is None and given is None else empty
     bound = bind(f"column_{hint}", used, save, options, as_="default")
-    st.multiselect(label, options, placeholder=placeholder, help=help, disabled=fixed, **bound)
+    st.multiselect(label, options, placeholder=placeholder, help=help, disabled=fixed, wrap=True, **bound)

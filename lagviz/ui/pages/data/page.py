@@ -11,7 +11,7 @@ from lagviz.data.labels import SITE, one_per_site
 from lagviz.data.variables import labels_of
 from lagviz.figures.placement import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
-from lagviz.ui.pages.data.sources import choose_data
+from lagviz.ui.pages.data.sources import choose_data, example_questions
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import choose, go_to
 from lagviz.ui.widgets import choices, display, question
@@ -25,6 +25,7 @@ def show() -> None:
     display.finding(data.finding)
     choose_data()
     _question()
+    example_questions()
     _next_step()
     _series_and_sites(data)
     display.notes(data.notes)
@@ -39,10 +40,8 @@ def show() -> None:
 
 
 def _question() -> None:
-    with st.container(border=True, horizontal=True, vertical_alignment="center", key="asking"):
-        with st.container(gap="xxsmall"):
-            question.bar()
-        st.button(
+    with st.container(border=True, key="asking"):
+        question.bar().button(
             "Get the answer",
             type="primary",
             icon=":material/arrow_forward:",

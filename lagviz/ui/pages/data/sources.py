@@ -16,9 +16,9 @@ from lagviz.ui.widgets.upload_controls import show_problem, uploader
 
 # Each with its example, and the page that answers it.
 _QUESTIONS = {
-    "Does rain lead river flow?": ("rivers", "drivers"),
+    "Does rain lead flow?": ("rivers", "drivers"),
     "Which plants warn first?": ("wastewater", "lead_and_lag"),
-    "Should old sales count less?": ("drift", "forgetting"),
+    "Do old sales mislead?": ("drift", "forgetting"),
     "Is El Niño coming?": ("sea", "fields"),
 }
 
@@ -47,7 +47,6 @@ def choose_data() -> None:
         )
     with other:
         _other_ways_in(attempt)
-    _example_questions()
     recent_analyses(own, notes)
     show_problem()
     if not attempt.problem and upload.sites and not upload.parts:
@@ -77,16 +76,15 @@ def _data_set_picker(own: dict[Line, str]) -> None:
     )
 
 
-def _example_questions() -> None:
+def example_questions() -> None:
     def answer(example: str, page: str) -> None:
         lines.start_example(example)
         go_to(page)
 
-    if workspace.origin().example:
-        with st.container(horizontal=True, vertical_alignment="center", key="examples", gap="xsmall"):
-            st.caption("Or try", width="content")
-            for asked, opened in _QUESTIONS.items():
-                st.button(asked, on_click=answer, args=opened)
+    with st.container(horizontal=True, vertical_alignment="center", key="examples", gap="xsmall"):
+        st.caption("Examples", width="content")
+        for asked, opened in _QUESTIONS.items():
+            st.button(asked, on_click=answer, args=opened)
 
 
 def _other_ways_in(attempt: Attempt) -> None:

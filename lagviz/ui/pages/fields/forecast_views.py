@@ -82,6 +82,11 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
 
 def show_maps(canvas: Canvas, result: FieldForecast, actual: pd.DataFrame, step: Step, title: str) -> None:
     ahead = Count("field_ahead", 0, result.horizon - 1, 0)
+    maps = {
+        "forecast": result.values,
+        "actual": actual,
+        "error": result.values - actual.set_axis(result.values.index),
+    }
     display.on_release("field_forecast", partial(choose, ahead.name))
     display.chart(
         "Forecast maps",
@@ -89,7 +94,7 @@ def show_maps(canvas: Canvas, result: FieldForecast, actual: pd.DataFrame, step:
         field_maps.forecast_maps(
             canvas, result.values[canvas.names], actual[canvas.names], step, title, ahead.value
         ),
-        result.values,
+        lambda: pd.concat(maps, names=["map"]).dropna(how="all"),
         "Drag the slider for each step ahead. The colours are the same at every step, and errors use the "
         "same span as values. A black dot has no real sample at that time. Outlines: Natural Earth.",
     )

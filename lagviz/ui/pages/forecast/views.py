@@ -153,7 +153,7 @@ def refitting(study: Study, model: Model) -> None:
                 f"{model.full_label} on the {period} period",
                 f"refitting_{period}",
                 figure,
-                curve[period],
+                curve[[period]].assign(**references[period]),
                 help,
             )
     if every > 1:

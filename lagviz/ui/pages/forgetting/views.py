@@ -55,7 +55,7 @@ def best_factor(what_if: WhatIf, setup: Setup, current: float) -> None:
             "λ and horizon together",
             "error_surface",
             figures.error_surface(tuning, step),
-            numbers,
+            figures.above_the_best(tuning).rename_axis(columns="horizon").stack().rename("% above the best"),
             help,
             clicked,
         )

@@ -55,7 +55,7 @@ def _method(study: Study) -> None:
         noted("Method", full_name(current.name)),
         format_func=full_name,
         help=method_help(methods),
-        **bind_among("network_method", methods, current.name, chosen),
+        **bind_among("method", methods, current.name, chosen),
     )
 
 
