@@ -90,8 +90,7 @@ def _interfaces() -> list[str]:
 def _warm_up() -> None:
     """Imports the app and reads the given file, while the browser is opening."""
     from lagviz.storage.analysis_file import is_analysis
-    from lagviz.storage.upload import File
-    from lagviz.ui.session.uploads import new_part
+    from lagviz.storage.upload import File, new_part
     from lagviz.ui.shell import frame  # noqa: F401
 
     if LAUNCH.file and not is_analysis((file := File.at(LAUNCH.file)).name, file.content):

@@ -10,8 +10,9 @@ import pandas as pd
 from lagviz.adaptive.terms import MOST_TERMS, TREND_NAMES, Terms
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
+from lagviz.correlation.cross_correlation import ccf
 from lagviz.data.dataset import one_series, tidy
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.timegrid import Step, infer_step, on_grid
 
 _YEAR = pd.Timedelta(days=365.25)
 _PER_YEAR = {"month": 12, "quarter": 4, "year": 1, "weekday": 365.25 * 5 / 7}
@@ -123,6 +124,16 @@ def usual_period(step: Step) -> float | None:
     """The steps in a year, a week or a day, whichever suits the step."""
     period = _PER_CYCLE.get(step.unit, 0) / step.count
     return period if period >= 2 else None
+
+
+def leading_lag(x: pd.Series, y: pd.Series, most: int) -> int:
+    try:
+        # Changes, since the trends that forgetting is for would drown the lag. One lag more, so that the last
+        # one is not at the end of the range.
+        result = ccf(x.diff(), y.diff(), most + 1, min_lag=1)
+    except InputError:
+        return 1
+    return (result.best_lag or 1) if result._step == infer_step(x.index) else 1
 
 
 def build_regressors(series: object, inputs: object, terms: Terms) -> Regressors:

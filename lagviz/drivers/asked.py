@@ -10,16 +10,13 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.labels import VARIABLE
 from lagviz.data.names import distinct
 from lagviz.data.question import Question
-from lagviz.data.recipe import TRAINING_SHARE, Recipe
+from lagviz.data.recipe import Recipe
 from lagviz.data.resample import resample
 from lagviz.data.timegrid import Step, infer_step
 from lagviz.data.totals import said_to_be_totals
 from lagviz.data.variables import labels_of, variables_of
 from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.guess import Guess, guess_question
-from lagviz.drivers.traits import is_cumulative
-
-_MOST_JUDGED_SINGLY = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,16 +157,3 @@ def catalogued(data: Dataset, target: str | None = None) -> tuple[Catalogue, Gue
     """A `target` takes the place of the guessed one, if the data has it."""
     guess = guess_question(catalogue := Catalogue(data))
     return catalogue, replace(guess, target=target) if target in guess.targets else guess
-
-
-def running_totals(data: Dataset) -> tuple[tuple[str, bool], ...]:
-    """For a recipe: the variables or series that look like running totals in the training rows."""
-    early = data.values.iloc[: int(TRAINING_SHARE * len(data.values))]
-    groups = {name: list(series) for name, series in Catalogue(data).variables.items()}
-    if not groups and early.shape[1] > _MOST_JUDGED_SINGLY:
-        groups = {"": list(early.columns)}
-    totals = []
-    for name, series in (groups or {name: [name] for name in early.columns}).items():
-        if is_cumulative(early[series]):
-            totals += [name] if name in variables_of(data) else series
-    return tuple((name, True) for name in totals)

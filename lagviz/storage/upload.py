@@ -25,6 +25,8 @@ from lagviz.reading.score.choice import Choice, choose
 from lagviz.reading.site_files import load_sites
 from lagviz.storage.choices import Number
 
+PASTED = "Pasted text"
+
 # The user's own names stay out of the zip, where they could be paths or clash.
 _PART_PATH, _SITES_PATH = "upload/{}", "upload/sites"
 _OF_THE_FILE = ("sheet", "encoding", "delimiter")
@@ -112,6 +114,17 @@ class Upload:
             return combine(arranged, load_sites(self.sites.content) if self.sites else None, self.crs)
 
         return RESULTS.remember(("read", self.key), compute)
+
+
+def new_part(file: File) -> Part:
+    """A long table is opened with all its measures, where `read` alone takes one."""
+    try:
+        measures = Part(file).arranged().measures
+    except InputError:
+        return Part(file)
+    part = Part(file, {"value": list(measures)} if len(measures) > 1 else {})
+    # All together may be too large.
+    return part if part.layout else Part(file)
 
 
 def packed(upload: Upload) -> tuple[dict[str, Any], dict[str, bytes]]:

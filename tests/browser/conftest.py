@@ -26,8 +26,10 @@ def open_tab(browser):
     """Whatever a test does, it fails if the page asked for anything from outside."""
     tabs = []
 
-    def opened(address, path=""):
+    def opened(address, path="", size=None):
         tabs.append(tab := Tab(browser, address))
+        if size:
+            tab.page.set_viewport_size({"width": size[0], "height": size[1]})
         tab.page.goto(f"{address}/{path}")
         expect(tab.finding).to_be_visible()
         return tab

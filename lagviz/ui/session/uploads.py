@@ -6,31 +6,14 @@ from typing import Any
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
-from lagviz.data.coordinates import coordinates
-from lagviz.data.dataset import Dataset
-from lagviz.data.recipe import Recipe
-from lagviz.data.variables import variables_of
-from lagviz.drivers.asked import running_totals
+from lagviz.drivers.opening_recipe import carried_over, opening_recipe
 from lagviz.reading.files import combine
 from lagviz.storage.analysis import Analysis, Origin
 from lagviz.storage.analysis_file import from_bytes, is_analysis
 from lagviz.storage.codec import FAULTS
-from lagviz.storage.upload import File, Part, Upload
+from lagviz.storage.upload import File, Part, Upload, new_part
 from lagviz.ui.session import lines
 from lagviz.ui.session.tab import Attempt, analysis, tab, update
-
-PASTED = "Pasted text"
-
-
-def new_part(file: File) -> Part:
-    """A long table is opened with all its measures, where `read` alone takes one."""
-    try:
-        measures = Part(file).arranged().measures
-    except InputError:
-        return Part(file)
-    part = Part(file, {"value": list(measures)} if len(measures) > 1 else {})
-    # All together may be too large.
-    return part if part.layout else Part(file)
 
 
 def latest() -> Attempt:
@@ -162,24 +145,7 @@ def _open(attempt: Attempt) -> str | None:
         upload = Upload(upload.parts)
     origin = Origin(data, listing(upload.names, 2), upload=upload)
     if attempt.is_new:
-        lines.start(Analysis(origin, Recipe(cumulative=running_totals(data))))
+        lines.start(Analysis(origin, opening_recipe(data)))
     else:
-        update(origin=origin, recipe=_as_far_as_it_applies(analysis().recipe, analysis().source, data))
+        update(origin=origin, recipe=carried_over(analysis().recipe, analysis().source, data))
     return problem
-
-
-def _as_far_as_it_applies(recipe: Recipe, before: Dataset, data: Dataset) -> Recipe:
-    names = {*data.values.columns, *variables_of(data)}
-    if (data.values.index.dtype.kind == "M") != (before.values.index.dtype.kind == "M"):
-        recipe = replace(recipe, start=None, end=None, step=None, base_end=None)
-    if coordinates(data.sites) is None:
-        recipe = replace(recipe, box=None, coarsen=None)
-    known = {*before.values.columns, *variables_of(before)}
-    totals = [*recipe.cumulative, *(entry for entry in running_totals(data) if entry[0] not in known)]
-    return replace(
-        recipe,
-        variable=recipe.variable if recipe.variable in names else None,
-        drop=tuple(name for name in recipe.drop if name in data.values),
-        accept=tuple(entry for entry in recipe.accept if entry[0] in data.values),
-        cumulative=tuple(entry for entry in totals if entry[0] in names),
-    )

@@ -77,6 +77,15 @@ def ready() -> Dataset:
     return after(page_recipe())
 
 
+def fault() -> InputError | None:
+    """Why the data cannot be prepared."""
+    try:
+        ready()
+    except InputError as error:
+        return error
+    return None
+
+
 def after(steps: Recipe) -> Dataset:
     return RESULTS.remember(("prepared", origin().key, steps), lambda: apply_recipe(source(), steps))
 

@@ -149,9 +149,8 @@ def _present(on: bool) -> None:
 
 
 def _sidebar() -> None:
-    try:
+    summary = "A step on the Prepare page fails"
+    if not workspace.fault():
         summary = workspace.remember("extent", lambda: workspace.ready().extent)
-    except InputError:
-        summary = "A step on the Prepare page fails"
     title = workspace.origin().title
     st.sidebar.caption(f"**{markdown(title)}**  \n{markdown(summary.replace('-', _UNBROKEN_HYPHEN))}.")

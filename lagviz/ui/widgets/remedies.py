@@ -72,7 +72,7 @@ def offer_each(suggestions: list[Suggestion]) -> None:
 
 def offer_way_forward() -> None:
     """One button for a page that stopped. It undoes the likeliest cause."""
-    if _recipe_works() and any(not name.startswith(_APART) for name in analysis().settings):
+    if not workspace.fault() and any(not name.startswith(_APART) for name in analysis().settings):
         st.button(
             "Go back to the usual settings",
             type="primary",
@@ -88,14 +88,6 @@ def offer_way_forward() -> None:
 def _reset() -> None:
     kept = {name: value for name, value in vars(analysis().choices).items() if name.startswith(_APART)}
     update(question=Question(), model=ModelChoice(), choices=Choices(**kept))
-
-
-def _recipe_works() -> bool:
-    try:
-        workspace.ready()
-    except InputError:
-        return False
-    return True
 
 
 def require_several_series(names: pd.Index) -> None:

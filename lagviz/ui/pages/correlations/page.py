@@ -7,9 +7,9 @@ import streamlit as st
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEVEL, longest_lag
 from lagviz.correlation.striking_pair import striking_leader
+from lagviz.correlation.timed import Timed, timed
 from lagviz.data.calendar import ALL_YEAR, Season
 from lagviz.ui.pages.correlations import pair_views, series_views
-from lagviz.ui.pages.correlations.timed import Timed, timed
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis
 from lagviz.ui.widgets import choices, display, python_code, question, remedies
@@ -32,7 +32,7 @@ def show() -> None:
         own = Pick("own_past", list(pair.values.columns), follower).selectbox(
             "Series", "The series that the tabs below are about.", width=320
         )
-    alone = timed([own])
+    alone = _timed([own])
     if not leader:
         display.finding(series_views.autocorrelations(alone, most)[1].finding)
     choices.tabs(
@@ -47,6 +47,10 @@ def show() -> None:
         remedies.offer_example("A cross-correlation needs two series, and the data has only one.")
     question.say_which_site()
     python_code.show(["print(result.finding)", "print(result.table)"] if is_told else [])
+
+
+def _timed(names: list[str]) -> Timed:
+    return workspace.remember(("timed", *names), lambda: timed(workspace.ready(), names))
 
 
 def _opening() -> tuple[str, Pick[str] | None, int]:
@@ -83,7 +87,7 @@ def _controls(follower: str, leader: Pick[str] | None) -> tuple[Timed, tuple[int
                 "Driver", "At a positive lag, it leads the target.", disabled=len(leader.options) < 2
             )
             names.insert(0, workspace.asked().shown_drivers.get(name, name))
-    pair = timed(names)
+    pair = _timed(names)
     with lag_range:
         reach = longest_lag(pair.length)
         lags = Span("lags", -reach, reach, (-pair.opening_lag, pair.opening_lag)).slider(

@@ -8,6 +8,7 @@ from lagviz.core.phrases import number
 from lagviz.correlation.cross_correlation import CLASSIC, CrossCorrelation, ccf
 from lagviz.correlation.lagged import check_varies
 from lagviz.correlation.moving_window import moving_ccf
+from lagviz.correlation.timed import Timed
 from lagviz.data.calendar import Season
 from lagviz.figures.correlation import (
     cross_correlogram,
@@ -17,7 +18,6 @@ from lagviz.figures.correlation import (
     pairs_figure,
 )
 from lagviz.storage.snippets import Column
-from lagviz.ui.pages.correlations.timed import Timed
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import choose
 from lagviz.ui.widgets import display

@@ -6,6 +6,7 @@ import streamlit as st
 from lagviz.correlation.arima import identify
 from lagviz.correlation.autocorrelation import Autocorrelation, acf, pacf
 from lagviz.correlation.stationarity import stationarity
+from lagviz.correlation.timed import Timed
 from lagviz.data.descriptions import baseline_note, value_title
 from lagviz.data.prepare import keeps_its_zero
 from lagviz.data.timegrid import Step
@@ -13,7 +14,6 @@ from lagviz.figures.correlation import correlogram, order_heatmap
 from lagviz.figures.forecast import future_figure
 from lagviz.figures.series import series_figure
 from lagviz.storage.snippets import Column
-from lagviz.ui.pages.correlations.timed import Timed
 from lagviz.ui.session import workspace
 from lagviz.ui.widgets import display, question
 from lagviz.ui.widgets.python_code import computed

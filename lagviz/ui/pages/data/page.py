@@ -3,7 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-from lagviz.core.errors import InputError
 from lagviz.correlation.striking_pair import opening_series
 from lagviz.data.coordinates import GEOMETRY, coordinates
 from lagviz.data.dataset import Dataset
@@ -52,9 +51,7 @@ def _question() -> None:
 
 
 def _next_step() -> None:
-    try:
-        workspace.ready()
-    except InputError as error:
+    if error := workspace.fault():
         st.warning(display.message(f"A step of the preparation fails. {error}"))
         st.page_link("pages/prepare.py", label="Correct it on Prepare", icon=":material/arrow_forward:")
         return

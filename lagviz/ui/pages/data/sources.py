@@ -4,7 +4,7 @@ import streamlit as st
 
 from lagviz.examples.catalogue import EXAMPLES
 from lagviz.storage.folder import Line
-from lagviz.storage.upload import File
+from lagviz.storage.upload import PASTED, File
 from lagviz.ui.pages.data.hints import reading_controls
 from lagviz.ui.pages.data.recent import named_lines, recent_analyses
 from lagviz.ui.session import lines, uploads, workspace
@@ -102,4 +102,4 @@ def _other_ways_in(attempt: Attempt) -> None:
 
 def _open_pasted() -> None:
     if (text := st.session_state["pasted"]).strip():
-        uploads.add_data([File(uploads.PASTED, text.encode(errors="replace"))])
+        uploads.add_data([File(PASTED, text.encode(errors="replace"))])

@@ -7,12 +7,11 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from lagviz.adaptive.regressors import usual_period
+from lagviz.adaptive.regressors import leading_lag, usual_period
 from lagviz.adaptive.terms import Terms
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import quoted
-from lagviz.correlation.cross_correlation import ccf
-from lagviz.data.timegrid import Step, infer_step
+from lagviz.data.timegrid import Step
 from lagviz.figures.forgetting_fit import PIN_COLOURS
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose
@@ -192,23 +191,13 @@ def _input_lags(training: pd.DataFrame, name: str, inputs: tuple[str, ...], step
     most = max(1, min(_MOST_LAG, len(training) // 8))
     lag = workspace.remember(
         ("leading lag", analysis().choices.use_filled, name, inputs[0], len(training)),
-        lambda: _leading_lag(training[inputs[0]], training[name], most),
+        lambda: leading_lag(training[inputs[0]], training[name], most),
     )
     first, last = Span("input_lags", 0, most, (lag, lag)).slider(
         f"Input lags ({step.units})",
         "It starts at the lag by which the first input leads in the training period, or at 1.",
     )
     return range(first, last + 1)
-
-
-def _leading_lag(x: pd.Series, y: pd.Series, most: int) -> int:
-    try:
-        # Changes, since the trends that forgetting is for would drown the lag. One lag more, so that the last
-        # one is not at the end of the range.
-        result = ccf(x.diff(), y.diff(), most + 1, min_lag=1)
-    except InputError:
-        return 1
-    return (result.best_lag or 1) if result._step == infer_step(x.index) else 1
 
 
 def _start() -> tuple[float | None, list[float] | None]:

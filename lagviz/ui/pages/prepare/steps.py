@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from lagviz.core.errors import InputError
 from lagviz.data.coordinates import positions
 from lagviz.data.prepare import failing_step
 from lagviz.data.recipe import Bounds, Recipe
@@ -37,7 +36,9 @@ _MOST_SMOOTHING = 60
 def recipe_controls() -> None:
     values, recipe = workspace.source().values, workspace.recipe()
     sites, step = workspace.source().sites, infer_step(values.index)
-    failing = _failing_step()
+    failing = workspace.fault() and workspace.remember(
+        "failing step", lambda: failing_step(workspace.source(), workspace.page_recipe())
+    )
 
     def section(label: str, steps: str, *, expanded: bool = False) -> Place:
         """It opens by itself once, when one of its `steps` fails."""
@@ -113,16 +114,6 @@ def recipe_controls() -> None:
         on_click=workspace.set_recipe,
         args=(Recipe(),),
     )
-
-
-def _failing_step() -> str | None:
-    try:
-        workspace.ready()
-    except InputError:
-        return workspace.remember(
-            "failing step", lambda: failing_step(workspace.source(), workspace.page_recipe())
-        )
-    return None
 
 
 def _bound(

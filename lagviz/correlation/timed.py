@@ -1,4 +1,4 @@
-"""The chosen series, with the step that their lags count in."""
+"""A series or a pair, with the step that their lags count in."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,11 +10,11 @@ from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEAST_PAIRS, check_varies
 from lagviz.correlation.reach import suited_lag, usual_lag
 from lagviz.correlation.slots import usual_step
+from lagviz.data.dataset import Dataset
 from lagviz.data.fill_marks import observed
 from lagviz.data.periods import on_common_step
 from lagviz.data.quality import outside_records
 from lagviz.data.timegrid import Step, on_grid
-from lagviz.ui.session import workspace
 
 # With less of its steps filled, most lags of a series would have no pairs.
 _LEAST_ON_A_GRID = 0.12
@@ -55,24 +55,20 @@ class Timed:
         return suited_lag(self.observed, self.step)
 
 
-def timed(names: list[str]) -> Timed:
+def timed(data: Dataset, names: list[str]) -> Timed:
     """A pair is put on the coarser of its two steps."""
-
-    def compute() -> Timed:
-        values = seen = workspace.ready().values[names]
-        for _, series in values.items():
-            check_varies(series)
-        if len(names) > 1:
-            seen = observed(values, workspace.ready().filled[names])[0]
-            if seen.count().min() < LEAST_PAIRS:
-                seen = values
-            elif not (seen := on_common_step(seen)[0]).index.equals(values.index):
-                values = seen
-        with suppress(InputError):
-            grid, step = on_grid(seen)
-            if (grid.count() / (~outside_records(grid)).sum()).min() >= _LEAST_ON_A_GRID:
-                return Timed(on_grid(values)[0], grid, step, uneven=False)
-        own = seen.dropna(how="all")
-        return Timed(own, own, usual_step([own[name] for name in names]), uneven=True)
-
-    return workspace.remember(("timed", *names), compute)
+    values = seen = data.values[names]
+    for _, series in values.items():
+        check_varies(series)
+    if len(names) > 1:
+        seen = observed(values, data.filled[names])[0]
+        if seen.count().min() < LEAST_PAIRS:
+            seen = values
+        elif not (seen := on_common_step(seen)[0]).index.equals(values.index):
+            values = seen
+    with suppress(InputError):
+        grid, step = on_grid(seen)
+        if (grid.count() / (~outside_records(grid)).sum()).min() >= _LEAST_ON_A_GRID:
+            return Timed(on_grid(values)[0], grid, step, uneven=False)
+    own = seen.dropna(how="all")
+    return Timed(own, own, usual_step([own[name] for name in names]), uneven=True)
