@@ -1,6 +1,7 @@
 """Installs lagviz into .venv, if that is not done yet, and opens the app or runs the tests.
 
-python3 run.py [FILE] [--sites FILE] [--port N] [--address A] [--scheduler ADDRESS] [--keep DIR | --no-keep]
+python3 run.py [FILE] [--sites FILE] [--port N] [--address A] [--allow-host NAME]
+               [--scheduler ADDRESS] [--keep DIR | --no-keep]
 python3 run.py test [--quick] [pytest's arguments]
 python3 run.py test --lowest    the quick tests, on the lowest version of each dependency
 """
