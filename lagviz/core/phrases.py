@@ -17,7 +17,7 @@ def listing(names: Iterable[object], most: int = 6) -> str:
 
 def plural(noun: str, count: float) -> str:
     """'day' for one, and 'days' for any other count."""
-    return noun if count == 1 or noun.endswith("series") else f"{noun}s"
+    return noun if abs(count) == 1 or noun.endswith("series") else f"{noun}s"
 
 
 def counted(count: float, noun: str) -> str:

@@ -34,6 +34,11 @@ class Asked:
         return next((name for name in named if name in self.guess.targets), self.guess.target)
 
     @property
+    def is_of_all_series(self) -> bool:
+        """Whether the target is no variable or series, but stands for all there are."""
+        return self.target not in self.guess.drivers
+
+    @property
     def possible_drivers(self) -> list[str]:
         return [name for name in self.guess.drivers if name != self.target]
 

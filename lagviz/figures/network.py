@@ -84,7 +84,7 @@ def influence_ranking(influence: pd.Series, focus: str | None, most: int = 15) -
         unselected=NEVER_FADED,
     )
     height = min(500, 110 + 28 * len(top))
-    return finish(go.Figure(bars), height, xaxis_title="Sum of outgoing weights", yaxis=named_rows(top.index))
+    return finish(go.Figure(bars), height, xaxis_title="Outgoing weight", yaxis=named_rows(top.index))
 
 
 def _edge_traces(

@@ -19,7 +19,7 @@ from lagviz.figures.style import dot_size, end_tick, rgb
 
 MAP_HEIGHT = 430
 SITES_LAYER, AREAS_LAYER = "sites", "areas"
-_NARROWEST = 480
+_NARROWEST = 355
 _TILE = 512
 _MOST_OUTLINED = 350
 

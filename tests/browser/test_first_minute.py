@@ -36,7 +36,7 @@ def test_an_example_question_is_answered_in_one_click(open_tab, address):
 
 
 def test_no_control_is_cut_off_at_1024_pixels(open_tab, address):
-    tab, cut = open_tab(address, size=(1024, 768)), {}
+    tab, cut = open_tab(address, '?example=rivers&view={"site":"Casselman River PA"}', (1024, 768)), {}
     for page in PAGES.values():
         tab.go(page.title)
         expect(tab.finding).to_be_visible()

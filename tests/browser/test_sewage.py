@@ -48,7 +48,7 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
     tab.go("Selection")
     expect(page.locator('[class*="st-key-plot_curve_"] .point').first).to_be_attached()
     expect(tab.finding).to_contain_text("The curve fills in")
-    tab.sees("Current model")
+    tab.sees("Best here")
     page.get_by_role("button", name="Split and limits").click()
     for label, limit, shown in (
         ("Lowest", "12", "not below"),

@@ -77,6 +77,14 @@ def test_each_file_keeps_its_own_pins_and_two_of_one_name_are_told_apart():
     assert visit.upload("data", "mine.csv", MINE).analysis.pins == pins
 
 
+def test_a_tab_is_told_when_it_goes_on_with_a_copy_or_leaves_its_pins():
+    first = Visit(GUEST).set("horizon", 2).pin_all()
+    second = Visit(GUEST, tab=first.tab.line.id)
+    lines.shelf().attend(first.tab.id, first.tab.line)
+    assert "with a copy" in second.set("horizon", 3).app.toast[0].value
+    assert "under Recent" in second.set("data_set", "economy").app.toast[0].value
+
+
 def test_a_bookmark_of_an_example_shows_its_view_and_leaves_the_later_work():
     visit = Visit(GUEST, example="economy").set("horizon", 2).pin_all()
     bookmark = dict(visit.app.query_params)

@@ -167,7 +167,7 @@ def test_picking_a_column_replaces_the_guess():
 
 def test_a_method_that_is_switched_off_is_not_the_current_model(visit_with):
     visit = visit_with(GOOD.values, GOOD.sites).go("network").set("method", "pca")
-    assert "Current model: **Most correlated (corr" in visit.go("selection").set("methods", ["corr"]).text
+    assert "Best here: **Most correlated (corr" in visit.go("selection").set("methods", ["corr"]).text
     assert "links of Nearest sites (knn" in visit.go("network").set("method", "knn").text
 
 

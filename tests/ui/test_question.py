@@ -95,3 +95,23 @@ def test_an_example_opens_on_what_it_is_about(example, target):
 def test_correlations_opens_on_the_driver_that_leads(visit_with):
     visit = visit_with(GOOD.values).ask("s1", "s3", "s0").go("correlations")
     assert visit.finding.startswith("s0 leads s1 by 2 days")
+
+
+def test_a_driver_for_all_series_turns_the_question_to_one_of_them():
+    visit = Visit().set("site", "Town E7").set("drivers", ["City E"]).go("drivers")
+    assert visit.widget("target").value == "Town E7"
+    assert visit.finding.startswith("City E leads Town E7 by 2 days")
+    assert "sites predict" in Visit().choose({"drivers ": ["City E"]}).go("drivers").finding
+
+
+def test_a_pair_with_no_lag_keeps_the_target(visit_with):
+    values = GOOD.values.assign(s4=GOOD.values["s2"] + GOOD.values["s3"] / 9)
+    for target in ("s2", "s4"):
+        visit = visit_with(values).set("target", target).go("lead_and_lag").open("scan_pair", ("s2", "s4"))
+        assert visit.press("Open in Correlations").go("correlations").widget("target").value == target
+
+
+def test_pages_that_choose_their_own_predictors_say_so():
+    visit = opened(rivers=long("rain", "flow"))
+    for page in ("selection", "network"):
+        assert visit.go(page).finding.endswith("It leaves out rain.")

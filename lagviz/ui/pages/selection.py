@@ -32,7 +32,7 @@ CURVE_HELP = (
     "better. The level lines repeat the last value, use each series’ own past alone, or use all "
     "series. Training error is one step ahead. The norm is the size of all coefficients together."
 )
-FLATTERED = "The best of many models owes something to luck. The Forecast page scores it on fresh rows."
+FLATTERED = "The best of many models owes something to luck. Choose it, and Forecast tests it on fresh rows."
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,7 @@ def show() -> None:
     best = study.best_of(methods)
     display.finding(
         question.framed(sweep_finding(panel, best, study.trial, by_skill=study.by_skill), len(panel.names))
+        + question.apart_from_drivers()
     )
     _current_model(study, best)
     _explain_peak(curve)
@@ -117,15 +118,17 @@ def _point_clicked(point: dict[str, Any]) -> None:
 
 
 def _current_model(study: Study, best: Model) -> None:
-    if study.chosen and study.chosen not in methods_with_links():
-        name = f"**{full_name(study.chosen)}**"
+    if study.chosen is None:
+        text = f"Best here: **{best.full_label}**. Click a point to use it in place of Forecast's own blend."
     else:
-        name = f"**{study.with_links.full_label}**{', the best' if study.with_links == best else ''}"
+        has_links = study.chosen in methods_with_links()
+        name = study.with_links.full_label if has_links else full_name(study.chosen)
+        text = f"Current model: **{name}**. Click a point to use another on all pages."
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"Current model: {name}. Click a point to use it on the other pages.", width="content")
+        st.markdown(text, width="content")
         if study.chosen:
             st.button(
-                "Follow the best",
+                "Undo the choice",
                 type="tertiary",
                 icon=":material/undo:",
                 on_click=choose,

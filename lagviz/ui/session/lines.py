@@ -46,6 +46,8 @@ def keep() -> None:
         shelf().attend(here.id, line)
         return
     here.line, problem = shelf().keep(here.owner, here.id, line, work, page)
+    if line and line.id != here.line.id:
+        here.notices.append("Another tab has used this analysis, so this one goes on with a copy.")
     if problem and problem != here.keeping_problem:
         here.notices.append(problem)
     here.kept, here.keeping_problem = work, problem
@@ -101,6 +103,8 @@ def _turn_to(new: Analysis, line: Line | None) -> None:
     here, lab = tab(), {}
     if here.opened:
         keep()
+        if here.opened.pins and not line:
+            here.notices.append("Your pins stay with the earlier analysis, which is on Data under Recent.")
         # The Lab does not depend on the data.
         lab = {name: value for name, value in here.opened.settings.items() if name.startswith("lab_")}
     here.notices += new.notes

@@ -124,7 +124,7 @@ _PAGES = (
         "Models",
         "target",
         then=("error_map", "forecast"),
-        tour=(6, "The chosen model as arrows. They run from each city to its towns, as they were planted."),
+        tour=(6, "That model as arrows. They run from each city to its towns, as they were planted."),
     ),
     Page("error_map", "Models", "target", error_map.compute_ahead, then=("forecast",)),
     Page("forgetting", "Models", "question"),

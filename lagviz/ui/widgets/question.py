@@ -68,7 +68,12 @@ def bar() -> Place:
     with (row := whole.container(horizontal=True, vertical_alignment="center", gap="xsmall")):
         st.markdown("Explain", width="content", help=_HELP)
         bound = bind_among("target", asked.guess.targets, asked.target, lambda name: ask(target=name))
-        st.selectbox(noted("What to explain", asked.target), width=180, label_visibility="collapsed", **bound)
+        st.selectbox(
+            noted("What to explain", asked.target),
+            width=_room_for(asked.target),
+            label_visibility="collapsed",
+            **bound,
+        )
         if asked.possible_drivers:
             st.markdown("with", width="content")
             _drivers(asked)
@@ -81,11 +86,21 @@ def bar() -> Place:
     return row
 
 
+def _room_for(text: str) -> int:
+    """In pixels."""
+    return min(max(130, 55 + 8 * len(text)), 340)
+
+
 def _drivers(asked: Asked) -> None:
     none = "its own sites" if asked.target in asked.guess.sited else "no driver"
 
     def save(names: list[str]) -> None:
-        ask(drivers={**analysis().question.drivers, asked.target: tuple(names)})
+        target = asked.target
+        if names and asked.is_of_all_series:
+            # They cannot all follow one of them, so the question turns to one.
+            target = next((name for name in (asked.shown_series, *asked.sites) if name not in names), target)
+        changes = {} if target == asked.target else {"target": target, "site": None}
+        ask(drivers={**analysis().question.drivers, target: tuple(names)}, **changes)
 
     bound = bind("drivers", list(asked.drivers), save, asked.possible_drivers, as_="default")
     label = noted("With what", listing(asked.drivers, 20) or none.capitalize())
@@ -101,13 +116,17 @@ def _drivers(asked: Asked) -> None:
 
 
 def _site(asked: Asked) -> None:
-    pooled = f"all {len(asked.sites):,} sites"
+    pooled = "both sites" if len(asked.sites) == 2 else f"all {len(asked.sites):,} sites"
     bound = bind_among(
         "site", [_ALL_SITES, *asked.sites], asked.site or _ALL_SITES, lambda site: ask(site=site or None)
     )
     label = noted("Site", asked.site or pooled.capitalize())
     st.selectbox(
-        label, format_func=lambda site: site or pooled, width=150, label_visibility="collapsed", **bound
+        label,
+        format_func=lambda site: site or pooled,
+        width=_room_for(asked.site or pooled),
+        label_visibility="collapsed",
+        **bound,
     )
 
 
@@ -148,6 +167,15 @@ def say_which_site() -> None:
         display.caption(
             "This page takes one site at a time. To see another, choose it in the question above."
         )
+
+
+def apart_from_drivers() -> str:
+    """To end the finding of a page that chooses its own predictors."""
+    asked = workspace.asked()
+    if asked.drivers and asked.variable:
+        return f" It leaves out {listing(asked.drivers, 3)}."
+    is_named = asked.drivers and asked.target in asked.question.drivers
+    return f" It chooses among all series, not only {listing(asked.drivers, 3)}." if is_named else ""
 
 
 def framed(finding: str, pooled: int = 1) -> str:

@@ -33,7 +33,7 @@ def show() -> None:
         return
     row = st.container(horizontal=True, vertical_alignment="center")
     try:
-        if asked.drivers:
+        if asked.drivers and not asked.is_of_all_series:
             _explained(row)
         elif asked.target in asked.guess.sited:
             sentinel_view.show(row, _recipe_notes())
@@ -63,7 +63,7 @@ def _explained(row: Place) -> None:
 
 def compute_ahead() -> None:
     asked = workspace.asked()
-    if asked.drivers:
+    if asked.drivers and not asked.is_of_all_series:
         _explanation()
     elif asked.target in asked.guess.sited:
         sentinel_view.found()

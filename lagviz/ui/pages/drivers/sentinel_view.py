@@ -5,7 +5,6 @@ import streamlit as st
 
 from lagviz.data.coordinates import coordinates
 from lagviz.drivers.findings import is_gain
-from lagviz.drivers.guess import ALL_SERIES
 from lagviz.drivers.sentinels import Sentinels, sentinels
 from lagviz.figures.drivers import site_bars
 from lagviz.figures.placement import on_map
@@ -22,7 +21,7 @@ from lagviz.ui.widgets.python_code import computed
 
 def found() -> Sentinels:
     asked = workspace.asked()
-    variable = asked.target if asked.target in asked.guess.drivers or asked.target != ALL_SERIES else None
+    variable = None if asked.is_of_all_series else asked.target
     overrides = controls.overrides(asked.target)
     return computed(
         "result", sentinels, READY, doing="Choosing sentinel sites…", variable=variable, **overrides
@@ -35,6 +34,8 @@ def show(row: Place, notes: list[str]) -> None:
         controls.variable_controls(asked.target)
     result, at = found(), "" if asked.site is None else f"_at({asked.site!r})"
     display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
+    if asked.drivers:
+        display.caption("These need no drivers. To test the drivers, choose one series to explain.")
     left, right = st.columns([1, 1.15], gap="medium")
     with left:
         display.chart(

@@ -53,6 +53,10 @@ def show() -> None:
         _all_pairs(seen, usual, lags, scope, without_shared=can_share and analysis().choices.remove_shared)
 
 
+def _framed(finding: str) -> str:
+    return question.framed(finding) + (" This covers all sites." if workspace.asked().site else "")
+
+
 def _all_pairs(seen: Observations, usual: int, lags: Place, scope: Scope, *, without_shared: bool) -> None:
     with lags:
         # Neighbouring cells always move together, which would drown every lead.
@@ -70,7 +74,7 @@ def _all_pairs(seen: Observations, usual: int, lags: Place, scope: Scope, *, wit
     }
     with remedies.preparation_on_failure():
         result = computed("result", scan, READY, doing="Scanning all pairs…", **settings)
-    display.finding(question.framed(result.finding))
+    display.finding(_framed(result.finding))
     views.chosen_pair(result.table, result.max_lag, seen.step)
     views.scanned(result, len(views.names_in(result.table)), repr(settings))
     views.ranking(result)
@@ -87,7 +91,7 @@ def _direct(seen: Observations, usual: int, lags: Place, scope: Scope) -> None:
         found = computed(
             "result", links, READY, doing="Looking for direct links…", max_lag=max_lag, **scope.keywords
         )
-    display.finding(question.framed(found.finding))
+    display.finding(_framed(found.finding))
     direct = found.table.assign(significant=True, at_edge=False, explanation=None)
     pairs = pd.concat([direct, found.indirect.assign(significant=True, at_edge=False)])
     views.chosen_pair(pairs, found.max_lag, found._step)

@@ -81,9 +81,12 @@ def chosen_pair(table: pd.DataFrame, max_lag: int, step: Step) -> None:
         text += f", but not directly: {why}"
 
     def open_it() -> None:
-        question.ask_about_pair(pair["leader"], pair["follower"])
+        leader, follower = pair["leader"], pair["follower"]
+        if not pair["lag"] and leader in workspace.asked().sites.values():
+            leader, follower = follower, leader  # Neither leads, so the target can stay.
+        question.ask_about_pair(leader, follower)
         choose("lags", (-max_lag - 1, max_lag + 1))
-        choose(shift_setting(pair["leader"], pair["follower"]), int(pair["lag"]))
+        choose(shift_setting(leader, follower), int(pair["lag"]))
         go_to("correlations")
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="pair"):

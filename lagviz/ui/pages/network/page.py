@@ -44,7 +44,7 @@ def show() -> None:
         model = study.with_links
     with ProgressBar("Fitting the model…") as bar:
         network = network_of(study.panel, model, study.trial, bar.part(0, 1))
-    finding = question.framed(network.finding, len(study.panel.names))
+    finding = question.framed(network.finding, len(study.panel.names)) + question.apart_from_drivers()
     if study.chosen not in (None, model.name):
         finding += (
             f" The current model, {full_name(str(study.chosen))}, has no links, so this is the best that has."
