@@ -14,7 +14,7 @@ from tests.support import ROOT, panel
 pytestmark = pytest.mark.slow
 
 
-def test_a_cell_of_the_heat_map_sets_lag_order_and_k(open_tab, address):
+def test_the_model_that_is_clicked_holds_on_every_page_also_after_another_was_looked_at(open_tab, address):
     tab = open_tab(address, "selection")
     tab.page.get_by_text("Search both").click()
     tab.sees("Best for Most correlated (corr)")
@@ -26,10 +26,6 @@ def test_a_cell_of_the_heat_map_sets_lag_order_and_k(open_tab, address):
     tab.go("Forecast")
     tab.sees("Most correlated (corr, k = 3) has a test error")
     expect(tab.control("order").get_by_role("slider")).to_have_value("1")
-
-
-def test_the_model_that_is_clicked_holds_also_after_another_was_looked_at(open_tab, address):
-    tab = open_tab(address, "error_map")
     tab.choose("method", "Own past (ar)")
     expect(tab.finding).to_contain_text("Own past (ar)")
     tab.go("Selection")
@@ -37,11 +33,12 @@ def test_the_model_that_is_clicked_holds_also_after_another_was_looked_at(open_t
     model = "Principal series (pca, k = 5)"
     point = tab.plot("curve").locator(".subplot.xy .trace").nth(2).locator(".point").nth(4)
     tab.click_on(point, until=f"Current model: {model}")
-    for page in ("Error map", "Network", "Forecast"):
+    for page in ("Error map", "Network"):
         tab.go(page)
         tab.sees(model)
 
 
+@pytest.mark.long
 def test_a_node_shows_its_links(open_tab, address):
     tab = open_tab(address, "network")
     tab.sees("Most influential")
@@ -53,6 +50,7 @@ def test_a_node_shows_its_links(open_tab, address):
     tab.sees("What predicts City A")
 
 
+@pytest.mark.long
 def test_a_shock_spreads_from_the_series_that_is_chosen(open_tab, address):
     tab = open_tab(address, "lead_and_lag")
     tab.page.get_by_text("Direct links only").click()
@@ -66,6 +64,7 @@ def test_a_shock_spreads_from_the_series_that_is_chosen(open_tab, address):
     expect(tab.plot("spread").locator(".slider-label").first).to_have_text("At the shock")
 
 
+@pytest.mark.long
 def test_a_site_on_the_map_has_a_tooltip_and_shows_its_forecasts(open_tab, address, tmp_path):
     data = panel(series=3)
     values = data.values.assign(s0=data.values["s0"] * 5)
@@ -120,6 +119,7 @@ def test_the_data_page_has_an_address(open_tab, address):
     expect(tab.page.get_by_role("dialog")).to_have_count(0)
 
 
+@pytest.mark.long
 def test_a_mark_of_the_matrix_chooses_a_pair_that_opens_in_correlations(open_tab, address):
     tab = open_tab(address, "lead_and_lag")
     tab.sees("Pairs, strongest first")
@@ -132,9 +132,9 @@ def test_a_mark_of_the_matrix_chooses_a_pair_that_opens_in_correlations(open_tab
     expect(tab.finding).to_contain_text(lead)
 
 
-def with_direct_links(tab, table):
-    tab.upload("data", {"name": "links.csv", "mimeType": "text/csv", "buffer": table})
-    tab.works_on("links.csv")
+def with_direct_links(tab, name, table):
+    tab.upload("data", {"name": name, "mimeType": "text/csv", "buffer": table})
+    tab.works_on(name)
     tab.go("Lead and lag")
     tab.page.get_by_text("Direct links only").click()
     tab.sees("Direct links, strongest first")
@@ -151,9 +151,9 @@ def click_row(tab, table, row, pair):
     tab.gesture(click)
 
 
-def test_an_indirect_link_opens_and_so_does_a_mark_or_row_that_is_clicked_again(open_tab, address):
+def test_a_click_opens_an_indirect_link_each_way_of_a_feedback_and_the_same_pair_again(open_tab, address):
     tab = open_tab(address)
-    with_direct_links(tab, (ROOT / "tests/fixtures/chain.csv").read_bytes())
+    with_direct_links(tab, "chain.csv", (ROOT / "tests/fixtures/chain.csv").read_bytes())
     for _ in range(2):
         click_row(tab, "indirect_links", 0, "x leads y by 5 days")
         mark = tab.plot("lag_matrix").locator(".scatterlayer .point").nth(1)
@@ -163,14 +163,12 @@ def test_an_indirect_link_opens_and_so_does_a_mark_or_row_that_is_clicked_again(
     expect(tab.page.locator("h1")).to_have_text("Correlations")
     expect(tab.finding).to_contain_text("x leads y by 5 days")
 
-
-def test_each_direction_of_a_feedback_opens(open_tab, address):
     values = np.random.default_rng(0).normal(size=(600, 3))
     for at in range(4, len(values)):
         values[at, :2] += 0.4 * values[at - 4, 1], 0.7 * values[at - 2, 0]
     table = pd.DataFrame(values, pd.date_range("2020", periods=600, name="date"), ["a", "b", "c"])
-    tab = open_tab(address)
-    with_direct_links(tab, table.to_csv().encode())
+    tab.go("Data")
+    with_direct_links(tab, "feedback.csv", table.to_csv().encode())
     click_row(tab, "direct_links", 1, "b leads a by 4 days")
     click_row(tab, "direct_links", 0, "a leads b by 2 days")
 

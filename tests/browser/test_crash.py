@@ -1,10 +1,13 @@
 import os
 import time
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.browser import free_port, serving
 from tests.visit import GOOD
+
+pytestmark = pytest.mark.slow
 
 # Once the file `stall` exists, the server halts for good with half of its next analysis on disk.
 STALLING = """
@@ -34,6 +37,7 @@ def wait_until(holds):
         time.sleep(0.05)
 
 
+@pytest.mark.long
 def test_a_server_that_is_killed_in_the_middle_of_a_write_loses_only_that_write(open_tab, tmp_path):
     (tmp_path / "sitecustomize.py").write_text(STALLING)
     GOOD.values.to_csv(file := tmp_path / "mine.csv")
@@ -91,6 +95,7 @@ def test_two_browsers_on_one_analysis_and_a_killed_server_lose_nothing(open_tab,
             expect(tab.page.get_by_label("Caption").first).to_have_value(caption)
 
 
+@pytest.mark.long
 def test_a_headless_server_writes_nothing(open_tab, tmp_path):
     GOOD.values.to_csv(file := tmp_path / "mine.csv")
     (home := tmp_path / "home").mkdir()

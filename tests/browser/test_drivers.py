@@ -6,6 +6,7 @@ from tests.support import real
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.long
 def test_from_the_question_to_a_driver_that_moves_while_it_is_dragged(open_tab, address):
     tab = open_tab(address, "?example=rivers")
     tab.page.get_by_role("button", name="Get the answer").click()

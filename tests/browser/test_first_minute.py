@@ -27,14 +27,6 @@ CUT_OFF = """() => {
 }"""
 
 
-def test_an_example_question_is_answered_in_one_click(open_tab, address):
-    tab = open_tab(address)
-    menu = tab.page.get_by_test_id("stSidebarNav")
-    expect(menu).to_contain_text(re.compile(r"Models\w*SelectionNetworkError mapForgetting"))
-    tab.page.get_by_role("button", name="Does rain lead flow?").click()
-    expect(tab.finding).to_contain_text("rain leads flow by 1 day")
-
-
 def test_no_control_is_cut_off_at_1024_pixels(open_tab, address):
     tab, cut = open_tab(address, '?example=rivers&view={"site":"Casselman River PA"}', (1024, 768)), {}
     for page in PAGES.values():
@@ -57,7 +49,7 @@ def test_the_tour_reads_on_a_phone(open_tab, address):
         expect(button).to_be_in_viewport(ratio=1)
 
 
-def test_a_menu_takes_the_keyboard_and_gives_it_back(open_tab, address):
+def test_a_menu_takes_the_keyboard_and_an_example_question_takes_one_click(open_tab, address):
     tab = open_tab(address)
     tab.settled()
     button = tab.page.locator(".st-key-downloads_series button").first
@@ -68,3 +60,7 @@ def test_a_menu_takes_the_keyboard_and_gives_it_back(open_tab, address):
     expect(menu.locator("button:focus")).to_be_visible()
     tab.page.keyboard.press("Escape")
     expect(button).to_be_focused()
+    groups = tab.page.get_by_test_id("stSidebarNav")
+    expect(groups).to_contain_text(re.compile(r"Models\w*SelectionNetworkError mapForgetting"))
+    tab.page.get_by_role("button", name="Does rain lead flow?").click()
+    expect(tab.finding).to_contain_text("rain leads flow by 1 day")

@@ -45,6 +45,7 @@ def test_an_upload_survives_a_refresh_and_opens_on_a_new_server(open_tab, addres
         second.sees("The report has 1 figure")
 
 
+@pytest.mark.long
 def test_two_visitors_stay_apart_even_with_one_address(open_tab, address, tmp_path):
     first, second = open_tab(address), open_tab(address)
     upload(first, tmp_path, panel(series=4))

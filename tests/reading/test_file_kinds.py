@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 import lagviz
 from lagviz.reading import limits
 from lagviz.reading.decode import sources, text
-from tests.support import assert_same, mentions, panel
+from tests.support import assert_same, long_case, mentions, panel
 
 TABLE = (panel(40, 3).values * 150).round(2).set_axis(["Aa", "Léon", "Zed"], axis=1)
 TABLE.iloc[3, 1] = np.nan
@@ -95,9 +95,22 @@ def test_every_kind_of_file_reads_the_same(kind, edge_lines, monkeypatch):
     assert_same(lagviz.read(FILES[kind]).values, TABLE)
 
 
-@pytest.mark.slow
-@settings(max_examples=500)
-@given(
+def given_many(most, *strategies):
+    """As `given`, with a quarter of the examples; the long tests try them all."""
+
+    def decorate(check):
+        @pytest.mark.slow
+        @pytest.mark.parametrize("examples", [most // 4, long_case(most)])
+        def test(examples):
+            settings(max_examples=examples)(given(*strategies)(check))()
+
+        return test
+
+    return decorate
+
+
+@given_many(
+    500,
     st.sampled_from(sorted(FILES)),
     st.lists(
         st.tuples(
@@ -122,9 +135,8 @@ def test_any_damaged_file_reads_or_raises_input_error(kind, edits):
         assert values.index.is_monotonic_increasing and not np.isinf(values).any(axis=None)
 
 
-@pytest.mark.slow
-@settings(max_examples=200)
-@given(
+@given_many(
+    200,
     st.sampled_from(["wide", "long", "across"]),
     st.sampled_from([(",", "."), (",", ","), (";", ","), (";", "."), ("\t", ","), ("|", "."), (" ", ".")]),
     st.sampled_from(["", "NA", "n/a", ".", ":", "-999", "-9999.9", "#N/A"]),

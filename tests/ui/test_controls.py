@@ -8,6 +8,7 @@ import streamlit as st
 
 from lagviz.examples.catalogue import EXAMPLES
 from lagviz.storage.codec import decoded, dumps, encoded
+from tests.support import long_case
 from tests.visit import PAGES, Visit
 
 pytestmark = pytest.mark.slow
@@ -133,7 +134,7 @@ class Explorer:
         return noted
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [long_case(page) if page == "lab" else page for page in PAGES])
 def test_no_control_raises_on_an_example_that_suits_its_page(page, monkeypatch):
     explorer = Explorer(SUITED.get(page, "economy"), monkeypatch)
     explorer.visit.go(page)
