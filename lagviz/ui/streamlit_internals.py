@@ -25,6 +25,7 @@ SELECTORS = {
     "bottom": '[data-testid="stBottomBlockContainer"]',
     "sidebar": '[data-testid="stSidebar"]',
     "sidebar-header": '[data-testid="stSidebarHeader"]',
+    "open-sidebar": '[data-testid="stExpandSidebarButton"]',
     "element": '[data-testid="stElementContainer"]',
     "wrapper": '[data-testid="stLayoutWrapper"]',
     "columns": '[data-testid="stHorizontalBlock"]',
