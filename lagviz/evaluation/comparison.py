@@ -42,7 +42,9 @@ def comparison(tests: Mapping[str, Backtest]) -> pd.DataFrame:
     table = pd.DataFrame(
         [[getattr(test, name) for name in columns] for test in tests.values()], list(tests), columns
     )
-    wins = [(test.by_site < last.by_site).sum() / last.by_site.count() for test in tests.values()]
+    # A model with drivers may have forecast their series too.
+    errors = (test.by_site.reindex(last.by_site.index) for test in tests.values())
+    wins = [(each < last.by_site).sum() / last.by_site.count() for each in errors]
     return table.assign(wins=wins).astype({"k": "Int64"}).rename_axis("method")
 
 

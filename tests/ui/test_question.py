@@ -115,3 +115,10 @@ def test_pages_that_choose_their_own_predictors_say_so():
     visit = opened(rivers=long("rain", "flow"))
     for page in ("selection", "network"):
         assert visit.go(page).finding.endswith("It leaves out rain.")
+
+
+def test_models_with_and_without_the_drivers_are_compared_on_the_target():
+    visit = opened(rivers=long("rain", "flow")).set("horizon", 1).go("forecast")
+    assert "(auto)" in " ".join(visit.open("forecast_tab", "Compare all models").column("Model")[:2])
+    assert visit.open("forecast_tab", "Does refitting help?").charts == 2
+    assert "of 3 series" in visit.go("error_map").set("all_models", True).finding
