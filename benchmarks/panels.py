@@ -17,7 +17,7 @@ import lagviz
 from benchmarks import sewage
 from benchmarks.runner import Report, run
 from benchmarks.timer import cold_time
-from lagviz.correlation.seasons import calendar_cycles
+from lagviz.data.seasons import calendar_cycles
 from lagviz.data.timegrid import on_grid
 
 PEERS = ("ets", "mstl", "lightgbm")

@@ -12,10 +12,10 @@ from lagviz.core.phrases import listing, moment, number
 from lagviz.core.progress import Progress, no_progress
 from lagviz.core.thread_warnings import warnings_ignored
 from lagviz.core.verdicts import Check, versus
-from lagviz.correlation.cycles import waves
 from lagviz.correlation.residual_tests import independence, normality
-from lagviz.correlation.seasons import Cycle, find_seasons, seasons_sentence
 from lagviz.correlation.stationarity import differences_needed, recent_part
+from lagviz.data.cycles import waves
+from lagviz.data.seasons import Cycle, find_seasons, seasons_sentence
 from lagviz.data.timegrid import Step
 
 _MOST_VALUES = 1500
@@ -98,7 +98,7 @@ def identify(
     """
     values, notes = recent_part(series, _MOST_VALUES)
     end = _training_end(values)
-    seasons = find_seasons(values.to_numpy()[:end, None], step)
+    seasons = find_seasons(values.iloc[:end].to_frame(), step)
     season = next((each.steps for each in seasons if _suits_terms(each, end)), 0)
     smooth = [each for each in seasons if each.steps != season]
     if season and not smooth:

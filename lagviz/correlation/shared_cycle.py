@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.correlation.cycles import cycle_shape, cycle_shift
 from lagviz.correlation.shock_fit import Cycle
 from lagviz.correlation.shocks import Shocks
+from lagviz.data.cycles import cycle_shape, cycle_shift
 from lagviz.data.timegrid import Step
 
 _LEAST_SHARE = 0.03

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lagviz.core.phrases import counted
-from lagviz.correlation.cycles import steady_cycles, waves
 from lagviz.correlation.wild_values import tamed, without_spikes
 from lagviz.data.calendar import YEARLY, Calendar, Pattern
+from lagviz.data.cycles import steady_cycles, waves
 from lagviz.data.timegrid import Step
 
 STEADY = "steady cycle"

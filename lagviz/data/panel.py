@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import centre
-from lagviz.core.cache import digest
+from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import coordinates
@@ -23,6 +23,7 @@ from lagviz.data.prepare import (
 )
 from lagviz.data.quality import quality_notes, without_empty
 from lagviz.data.replay import Replay
+from lagviz.data.seasons import Cycle, find_seasons
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.data.variables import find_variable, labels_of, main_variable
 
@@ -113,6 +114,13 @@ class Panel:
             return standing_in
         known = self.replay.recent(starts, length)
         return np.where(np.isnan(known), standing_in, known)
+
+    def seasons(self, end: int, start: int = 0) -> tuple[Cycle, ...]:
+        """Those that show in the samples of these rows, the shortest first."""
+        return RESULTS.remember(
+            ("seasons", self.key, start, end),
+            lambda: find_seasons(pd.DataFrame(self.actual, self.times).iloc[start:end], self.step),
+        )
 
     @property
     def placed(self) -> np.ndarray:

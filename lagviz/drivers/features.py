@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import moved_later
-from lagviz.correlation.cycles import waves
 from lagviz.data.calendar import YEARLY, calendar_of
+from lagviz.data.cycles import waves
 from lagviz.data.timegrid import Step
 
 # The past is taken in stretches that start at these lags: single steps at first, and then longer ones.

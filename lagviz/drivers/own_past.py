@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import moved_later, rmse_over
-from lagviz.correlation.cycles import steady_cycles
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.shocks import shocks_of
+from lagviz.data.cycles import steady_cycles
 from lagviz.data.timegrid import Step
 from lagviz.drivers.comparison import compared
 from lagviz.drivers.coverage import LEAST_VALUES

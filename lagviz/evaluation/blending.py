@@ -6,7 +6,6 @@ import numpy as np
 
 from lagviz.core.errors import InputError
 from lagviz.core.progress import Progress
-from lagviz.correlation.seasons import seasons_of
 from lagviz.data.panel import Panel
 from lagviz.evaluation.forecasts import each_through_validation
 from lagviz.models.auto import Auto, Blend
@@ -114,5 +113,5 @@ def _is_near(errors: np.ndarray, last: np.ndarray) -> bool:
 
 
 def _gains_a_season(panel: Panel, trial: Trial) -> bool:
-    before, after = (seasons_of(trial.seen(panel, end), end) for end in trial.ends(len(panel.times)))
+    before, after = (trial.seen(panel, end).seasons(end) for end in trial.ends(len(panel.times)))
     return len(after) > len(before)

@@ -7,7 +7,6 @@ import numpy as np
 
 from lagviz.core.colours import CRIMSON
 from lagviz.core.phrases import listing, percent
-from lagviz.correlation.seasons import seasons_of
 from lagviz.data.panel import Panel
 from lagviz.models.ar import Ar
 from lagviz.models.base import Fit, Model, Training
@@ -53,7 +52,7 @@ class Auto(SampleModel):
         else:
             trusted += [Direct(self.p, 1, self.drivers, reverts=False), Ets(self.p, 1)]
         others: list[Model] = [baseline(panel)]
-        if seasons_of(panel, fit_end):
+        if panel.seasons(fit_end):
             others.append(SeasonalLast(self.p))
         if not np.isnan(panel.actual[:fit_end]).any() and fit_end >= _ROWS_PER_LAG * (self.p + 1):
             others.append(Ar(self.p))

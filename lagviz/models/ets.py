@@ -9,9 +9,9 @@ import pandas as pd
 
 from lagviz.core.colours import TEAL
 from lagviz.core.progress import Progress, part_of
-from lagviz.correlation.cycles import waves
-from lagviz.correlation.seasons import LEAST_TURNS, Cycle
+from lagviz.data.cycles import waves
 from lagviz.data.panel import Panel
+from lagviz.data.seasons import LEAST_TURNS, Cycle
 from lagviz.models.base import Training
 from lagviz.models.ets_weights import Smoothings
 from lagviz.models.sample_model import ScaledModel, from_scores, training_seasons

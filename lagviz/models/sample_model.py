@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lagviz.correlation.seasons import Cycle, find_seasons, seasons_notes, seasons_of
 from lagviz.data.panel import Panel
+from lagviz.data.seasons import Cycle, seasons_notes
 from lagviz.models.base import Model, Training
 from lagviz.models.scale import POWERS, Scale, checked_power, floors
 from lagviz.models.trial import Trial
@@ -27,7 +27,7 @@ class SampleModel(Model):
         return 1
 
     def notes(self, panel: Panel, fit_end: int) -> list[str]:
-        return seasons_notes(seasons_of(panel, fit_end), panel.step, fit_end)
+        return seasons_notes(panel.seasons(fit_end), panel.step, fit_end)
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,8 @@ def training_seasons(training: Training) -> tuple[Cycle, ...]:
     """Every refit has those of the period's first fit, unless its window is too short to show them."""
     panel, rows = training.panel, training.rows
     if rows.start:
-        return find_seasons(panel.actual[rows.start : rows.stop], panel.step)
-    return seasons_of(panel, training.first_end)
+        return panel.seasons(rows.stop, rows.start)
+    return panel.seasons(training.first_end)
 
 
 def finished(

@@ -8,8 +8,8 @@ import pandas as pd
 from lagviz.core.arrays import mean_of_known
 from lagviz.core.colours import STEEL
 from lagviz.core.errors import InputError, whole_number
-from lagviz.correlation.seasons import Cycle, possible_cycles, seasons_of
 from lagviz.data.panel import Panel
+from lagviz.data.seasons import Cycle, possible_cycles
 from lagviz.models.base import Fit, Training
 from lagviz.models.sample_model import SampleModel, finished
 from lagviz.models.scale import Scale
@@ -49,7 +49,7 @@ class SeasonalLast(SampleModel):
         return 0
 
     def is_worth_showing(self, panel: Panel, fit_end: int) -> bool:
-        return bool(seasons_of(panel, fit_end))
+        return bool(panel.seasons(fit_end))
 
     def fit(self, training: Training) -> Fit:
         cycle = self._cycle(training.panel, training.first_end)
@@ -70,7 +70,7 @@ class SeasonalLast(SampleModel):
         """If no season shows, the calendar's shortest is what the caller would have in mind."""
         if self.season:
             return Cycle(self.season)
-        cycles = seasons_of(panel, fit_end) or possible_cycles(panel.step, fit_end)[:1]
+        cycles = panel.seasons(fit_end) or possible_cycles(panel.step, fit_end)[:1]
         samples = panel.actual[:fit_end]
         scores = Scale.learnt(samples, 1).scores(samples)
 

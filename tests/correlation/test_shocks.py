@@ -13,9 +13,9 @@ from scipy import stats
 import lagviz
 from benchmarks.claims import simulated
 from lagviz.correlation import evidence
-from lagviz.correlation.cycles import steady_cycles
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.calendar import Calendar
+from lagviz.data.cycles import steady_cycles
 from lagviz.data.timegrid import on_grid
 from tests.support import ar1, mentions, panel
 

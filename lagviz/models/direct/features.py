@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import mean_of_known, moved_later
-from lagviz.correlation.seasons import DAY, WEEK, YEAR, Cycle
 from lagviz.data.panel import Panel
+from lagviz.data.seasons import DAY, WEEK, YEAR, Cycle
 from lagviz.data.timegrid import Step
 from lagviz.models.direct.holidays import LONGEST_HORIZON_DAYS, holiday_effects
 from lagviz.models.direct.means import fading_mean, mean_of_turns, median_of_turns, window_mean

@@ -8,8 +8,8 @@ from lagviz.core.cache import RESULTS
 from lagviz.core.colours import INDIGO
 from lagviz.core.parallel import slices
 from lagviz.core.phrases import listing
-from lagviz.correlation.seasons import YEAR
 from lagviz.data.panel import Panel
+from lagviz.data.seasons import YEAR
 from lagviz.models.base import Training
 from lagviz.models.direct.drivers import as_names, leaders, named_drivers
 from lagviz.models.direct.features import FEWEST_FEATURES, Design, Features, knows_holidays

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lagviz.core.phrases import listing, percent
-from lagviz.correlation.seasons import seasons_of, seasons_sentence
+from lagviz.data.seasons import seasons_sentence
 from lagviz.models.auto import Blend
 from lagviz.models.base import Model
 from lagviz.models.registry import full_name
@@ -40,7 +40,7 @@ def show() -> None:
             },
         )
     seasons = seasons_sentence(
-        seasons_of(study.trial.seen(study.panel, study.ends[1]), study.ends[1]), study.panel.step
+        study.trial.seen(study.panel, study.ends[1]).seasons(study.ends[1]), study.panel.step
     )
     display.caption(f"{seasons} {_shares(model)}")
     said_above = (*own.panel.scoring_notes, seasons, model.choice_note if isinstance(model, Blend) else "")

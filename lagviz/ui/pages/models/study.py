@@ -10,10 +10,10 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, number
 from lagviz.core.progress import Progress
-from lagviz.correlation.seasons import calendar_cycles
 from lagviz.data.labels import VARIABLE
 from lagviz.data.panel import Panel, as_panel
 from lagviz.data.recipe import Recipe
+from lagviz.data.seasons import calendar_cycles
 from lagviz.data.variables import labels_of
 from lagviz.evaluation.network import methods_with_links
 from lagviz.evaluation.outlook import Outlook, Paths

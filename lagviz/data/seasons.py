@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import mean_of_known
-from lagviz.core.cache import RESULTS
 from lagviz.core.phrases import listing
-from lagviz.correlation.cycles import waves
 from lagviz.data.calendar import DAYS_PER_YEAR
-from lagviz.data.panel import Panel
+from lagviz.data.cycles import waves
 from lagviz.data.timegrid import MONTHS_IN, Step
 
 LEAST_TURNS = 2
@@ -64,16 +62,9 @@ def possible_cycles(step: Step, rows: int) -> list[Cycle]:
     return [cycle for cycle in calendar_cycles(step) if rows >= LEAST_TURNS * cycle.steps]
 
 
-def seasons_of(panel: Panel, end: int) -> tuple[Cycle, ...]:
-    """Those that show in the samples of the rows below `end`, the shortest first."""
-    return RESULTS.remember(
-        ("seasons", panel.key, panel.step, end), lambda: find_seasons(panel.actual[:end], panel.step)
-    )
-
-
-def find_seasons(values: np.ndarray, step: Step) -> tuple[Cycle, ...]:
+def find_seasons(values: pd.DataFrame, step: Step) -> tuple[Cycle, ...]:
     """Of time × series with gaps. A season needs two whole turns, and a fifth of the series or their mean."""
-    table = pd.DataFrame(values[:, :: -(-values.shape[1] // _MOST_SERIES)])
+    table = values.iloc[:, :: -(-values.shape[1] // _MOST_SERIES)]
     table = table.loc[:, table.max() > table.min()]
     if table.empty:
         return ()

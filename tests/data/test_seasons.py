@@ -2,13 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lagviz.correlation.seasons import find_seasons, seasons_notes
+from lagviz.data.seasons import find_seasons, seasons_notes
 from lagviz.data.timegrid import infer_step
 from tests.support import ar1, mentions, seasonal
 
 
 def found(values):
-    return [cycle.name or cycle.period for cycle in find_seasons(values.to_numpy(), infer_step(values.index))]
+    return [cycle.name or cycle.period for cycle in find_seasons(values, infer_step(values.index))]
 
 
 @pytest.mark.parametrize("series", [1, 8])
