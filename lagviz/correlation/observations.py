@@ -6,10 +6,11 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import varying
+from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.fill_marks import observed, remembered_fills
 from lagviz.data.periods import on_common_step
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.timegrid import Step
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ def with_fills(data: object) -> Dataset:
     return Dataset(plain.values, filled=filled) if filled.to_numpy().any() else plain
 
 
-def observations_of(data: Dataset, names: list[str] | None, task: str) -> Observations:
+def observations_of(data: Dataset, names: list[str] | None, task: str, reach: int = 0) -> Observations:
     """Of these series, or of all. `task` starts the message if fewer than two are left: 'A scan needs'."""
     chosen = data.values.columns if names is None else names
     values, notes = observed(data.values[chosen], data.filled[chosen])
@@ -38,7 +39,8 @@ def observations_of(data: Dataset, names: list[str] | None, task: str) -> Observ
     periods, period_notes = on_common_step(values)
     if periods is not values:
         periods, notes = _two_that_vary(periods, notes + period_notes, task)
-    return Observations(*on_grid(periods), notes)
+    grid, step, pauses = on_short_grid(periods, reach)
+    return Observations(grid, step, notes + pauses)
 
 
 def _two_that_vary(values: pd.DataFrame, notes: list[str], task: str) -> tuple[pd.DataFrame, list[str]]:

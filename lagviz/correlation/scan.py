@@ -78,7 +78,7 @@ def scan(
     among = checked_among(among, data)
     if len(group_of(among) or data.values.columns) > MOST_SERIES:
         raise InputError(f"A scan takes up to {MOST_SERIES:,} series. Drop some, or coarsen the data.")
-    seen = observations_of(data, group_of(among), "A scan needs")
+    seen = observations_of(data, group_of(among), "A scan needs", max_lag)
     values, step, notes = seen.values, seen.step, seen.notes
     allowed, pair_notes = allowed_pairs(values.columns, data.sites, among)
     if remove_shared:

@@ -52,12 +52,12 @@ class Calendar:
 
 
 def calendar_of(times: pd.Index, step: Step) -> Calendar:
-    """`times` has a row for every step. Plain numbers have no calendar."""
+    """The patterns of times with a row for every step, but for cut pauses. Plain numbers have none."""
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 2:
         return Calendar()
     times = step.due(times)
-    days = (times[-1] - times[0]) / _DAY / (len(times) - 1)
-    year = DAYS_PER_YEAR / days
+    days = step.length / _DAY
+    year = (365 if step.no_leap_days else DAYS_PER_YEAR) / days
     if days >= _SHORTEST_MONTH:
         by_month = Pattern(YEARLY, year, times.month.to_numpy())
         return Calendar(main=(by_month,)) if round(year) > 1 else Calendar()
@@ -65,14 +65,19 @@ def calendar_of(times: pd.Index, step: Step) -> Calendar:
     if days < 1:
         per_day = int(np.ceil(1 / days - 1e-6))
         clock = np.asarray((times - times.normalize()) // step.size)
-        daily = Pattern("daily cycle", 1 / days, clock)
-        weekly = Pattern("weekday pattern", 7 / days, weekday * per_day + clock)
+        daily = Pattern("daily cycle", 1 / days, _ranks(clock))
+        weekly = Pattern("weekday pattern", 7 / days, _ranks(weekday.astype(np.int64) * per_day + clock))
         return Calendar((daily, weekly), year=year, day=per_day)
     if step.unit == "week":
         return Calendar(minor=(Pattern(YEARLY, year, times.day_of_year.to_numpy() // 7),), year=year)
     weekly = Pattern("weekday pattern", 5 if step.unit == "weekday" else 7 / days, weekday)
     monthly = Pattern("pattern within the month", year / 12, times.day.to_numpy())
     return Calendar((weekly,), (monthly, Pattern(YEARLY, year, date)), year)
+
+
+def _ranks(places: np.ndarray) -> np.ndarray:
+    """Numbers only the places that occur, as a week has billions of short steps."""
+    return np.unique(places, return_inverse=True)[1]
 
 
 @dataclass(frozen=True)

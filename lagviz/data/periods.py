@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.phrases import listing
-from lagviz.data.timegrid import Step, infer_step
+from lagviz.data.campaigns import least_pause, shortened, spaced_out, step_within
+from lagviz.data.timegrid import Step
 
 _DAY = 86_400.0
 _WEEK = 7 * _DAY
@@ -49,20 +50,26 @@ def on_common_step(values: pd.DataFrame, needed: str | None = None) -> tuple[pd.
         notes.append(f"Left out, having a longer step than the other series: {listing(coarser)}.")
         values = values.drop(columns=coarser)
     stamps = values.index[values[[name for name in values if own[name] == period]].notna().any(axis=1)]
-    if _has_step(values.index, period) or _are_sampling_days(values, period, own, stamps):
+    if _has_step(values, period) or _are_sampling_days(values, period, own, stamps):
         return values, notes
     starts = _starts(values.index, period, stamps)
     means = values.groupby(starts).mean().dropna(how="all").rename_axis(values.index.name)
     finer = values.columns[means.count() < values.count()]
-    return means, [*notes, _note(infer_step(means.index), period, list(finer), dated)]
+    return means, [*notes, _note(step_within(means), period, list(finer), dated)]
 
 
-def mean_per_step(values: pd.DataFrame, step: Step) -> pd.DataFrame:
-    """Readings at any times, as a row for every step: the mean of those that lie nearest to it."""
+def mean_per_step(values: pd.DataFrame, step: Step, reach: int = 0) -> pd.DataFrame:
+    """Readings at any times, as a row for every step: the mean of those that lie nearest to it.
+
+    Pauses are cut short as in `on_short_grid`, and `pause_notes` says which.
+    """
     first = values.index[0]
     places = np.floor(np.asarray((values.index - first) / step.size, dtype=float) + 0.5).astype(int)
-    means = values.groupby(places).mean().reindex(range(places[-1] + 1))
-    return means.set_axis(pd.Index(first + means.index * step.size, name=values.index.name))
+    means = values.groupby(places).mean()
+    gaps = np.diff(means.index)
+    short = shortened(gaps, gaps > least_pause(reach), step, reach)
+    means = means.set_axis(pd.Index(first + means.index * step.size, name=values.index.name))
+    return spaced_out(means, short if 2 * short.sum() < gaps.sum() else gaps, step)
 
 
 def _ticks(times: pd.Index) -> np.ndarray:
@@ -95,13 +102,13 @@ def _own_period(ticks: np.ndarray, dated: bool) -> _Period | None:
     return _Period(float(f"{usual:.9g}")) if fixed else None
 
 
-def _has_step(times: pd.Index, period: _Period) -> bool:
+def _has_step(values: pd.DataFrame, period: _Period) -> bool:
     """Whether the times lie on a grid of that period already."""
-    step = infer_step(times)
+    step, first = step_within(values), values.index[0]
     if step is None:
         return False
     # Two steps, since one may be a February.
-    return bool(_ticks(pd.Index([times[0], times[0] + 2 * step.size]))[1] > 1.8 * period.length)
+    return bool(_ticks(pd.Index([first, first + 2 * step.size]))[1] > 1.8 * period.length)
 
 
 def _are_sampling_days(

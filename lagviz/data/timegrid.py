@@ -36,6 +36,7 @@ _ROUND_SECONDS = [
 _USUAL_REACH = {"day": 7, "weekday": 5, "week": 4, "month": 6, "quarter": 4, "year": 2}
 _PER_YEAR = {"day": 365, "weekday": 261, "week": 52, "month": 12, "quarter": 4}
 MONTHS_IN = {"year": 12, "quarter": 3, "month": 1}
+YEAR = pd.Timedelta(days=365.25)
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,28 @@ class Step:
         steps = round(_PER_YEAR.get(self.unit, 0) / self.count)
         return steps if steps > 1 else None
 
+    @property
+    def length(self) -> pd.Timedelta | float:
+        """The mean length of a step."""
+        if self.unit == "weekday":
+            return pd.Timedelta(weeks=1) / 5
+        return YEAR / 12 * MONTHS_IN[self.unit] * self.count if self.unit in MONTHS_IN else self.size
+
+    def gaps(self, times: pd.Index) -> np.ndarray:
+        """The steps from each time to the next: to the nearest, and at least one."""
+        stamps = times.to_numpy()
+        if not isinstance(self.length, pd.Timedelta):
+            steps = np.diff(stamps) / self.length
+        elif self.unit == "weekday":
+            steps = np.diff(
+                np.busday_count(stamps[0].astype("datetime64[D]"), stamps.astype("datetime64[D]"))
+            )
+        else:
+            apart = np.diff(leap_days.elapsed(stamps) if self.no_leap_days else stamps)
+            # In seconds, as centuries overflow a finer unit.
+            steps = apart / np.timedelta64(1, "s") / (self.length / pd.Timedelta(seconds=1))
+        return np.maximum(np.round(steps), 1).astype(np.int64)
+
     def after(self, last: pd.Timestamp | float, steps: int) -> pd.Index:
         if self.no_leap_days:
             start = leap_days.elapsed(np.array([pd.Timestamp(last).to_datetime64()]))
@@ -107,11 +130,13 @@ class Step:
         return pd.DatetimeIndex(self.schedule.times(places, np.full(steps, stamp)))
 
     def due(self, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
-        """Of times with a row for every step: when each was due, whatever it is stamped with."""
+        """Of times with a row for every step, but for cut pauses: when each was due, whatever its stamp."""
         if self.schedule is None:
             return times
-        first = self.schedule.place(times[0].to_datetime64())
-        return pd.DatetimeIndex(self.schedule.dates(first + np.arange(len(times))))
+        starts = np.append(0, np.flatnonzero(self.gaps(times) > 2) + 1)
+        offsets = [self.schedule.place(times[start].to_datetime64()) - start for start in starts]
+        places = np.repeat(offsets, np.diff(starts, append=len(times))) + np.arange(len(times))
+        return pd.DatetimeIndex(self.schedule.dates(places))
 
 
 PLAIN_STEP = Step(1.0, 1, "step")

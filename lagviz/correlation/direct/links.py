@@ -84,7 +84,7 @@ def links(
     among = checked_among(among, data)
     if len(group_of(among) or data.values.columns) > MOST_SERIES:
         raise InputError(f"Direct links take up to {MOST_SERIES:,} series. Drop some, or coarsen the data.")
-    seen = observations_of(data, group_of(among), "Direct links need")
+    seen = observations_of(data, group_of(among), "Direct links need", max_lag)
     names, step, notes = seen.values.columns, seen.step, seen.notes
     if max_lag > (longest := max(len(seen.values) // 3, 1)):
         notes.append(f"Lags stop at {longest}, a third of the record.")
