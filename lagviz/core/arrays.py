@@ -66,3 +66,18 @@ def moved_later(values: np.ndarray, steps: int, gap: float = np.nan) -> np.ndarr
     else:
         result[:kept] = values[len(values) - kept :]
     return result
+
+
+def held(samples: np.ndarray) -> np.ndarray:
+    """Time × series, with the latest sample in each gap."""
+    is_gap = np.isnan(samples)
+    if not is_gap.any():
+        return samples
+    places = np.arange(samples.size).reshape(samples.shape)
+    places[1:] *= ~is_gap[1:]
+    return samples.take(np.maximum.accumulate(places))
+
+
+def changes(samples: np.ndarray) -> np.ndarray:
+    """Time × series: each sample less the one before it, however long ago that was."""
+    return samples - moved_later(held(samples), 1)

@@ -13,7 +13,7 @@ BASELINES = {
     "mean": "the training mean",
     "persistence": "persistence",
     "historical mean": "the historical mean",
-    "once": "fitting once",
+    "usual fit": "the usual fit",
 }
 _LEVEL = 0.005
 

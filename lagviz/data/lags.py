@@ -26,7 +26,7 @@ class LagBasis:
 
     @classmethod
     def widening(cls, singles: int, reach: int) -> Self:
-        """The first lags from 0 one by one, and then ever wider windows, so a long memory costs few columns."""
+        """The first lags from 0 one by one, and then ever wider windows: a long memory costs few columns."""
         edges = list(range(singles + 1))
         while edges[-1] <= reach:
             edges.append(edges[-1] + max(round(_WIDENING * edges[-1]), 1))

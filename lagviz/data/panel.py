@@ -1,21 +1,23 @@
 """A Dataset as the complete matrix that models need."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import centre
+from lagviz.core.arrays import mean_of_known
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.fill_marks import observed
 from lagviz.data.labels import VARIABLE
 from lagviz.data.prepare import (
-    LATER_SAMPLES_NOTE,
-    fills_from_later,
+    is_free_of_units,
     is_smoothed,
     is_standardised,
     keeps_its_zero,
@@ -24,22 +26,54 @@ from lagviz.data.prepare import (
 from lagviz.data.quality import quality_notes, without_empty
 from lagviz.data.replay import Replay
 from lagviz.data.seasons import Cycle, find_seasons
+from lagviz.data.split import Shares, Split
 from lagviz.data.timegrid import Step, on_grid
 from lagviz.data.variables import find_variable, labels_of, main_variable
 
-_MUCH_FILLED = 0.05
-_UNLIKE_SPREAD = 5
 _LONGER_THAN_ANY_PAUSE = 3
+
+
+class Target(NamedTuple):
+    name: str
+    series: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Driver:
+    """Observed values beside a panel's series, as time × series. `power` is that of their transform."""
+
+    values: np.ndarray
+    power: float
+
+    @cached_property
+    def key(self) -> str:
+        return digest(self.values, repr(self.power).encode())
+
+    @cached_property
+    def fresh(self) -> np.ndarray:
+        """Time × series: whether its latest value is recent enough to forecast from."""
+        rows, seen = np.arange(len(self.values))[:, None], ~np.isnan(self.values)
+        latest = np.maximum.accumulate(np.where(seen, rows, -1))
+        # Its usual spacing so far, as later rows must not decide anything.
+        usual = (latest - seen.argmax(axis=0) + 1) / np.maximum(seen.cumsum(axis=0), 1)
+        return (latest >= 0) & (rows - latest <= _LONGER_THAN_ANY_PAUSE * usual)
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """`values`, `actual` and `filled` are time × series, `places` is series × (lat, lon); `key` digests them.
+    """The series that a model forecasts. `values`, `actual` and `filled` are time × series.
 
-    Forecasts are scored against `actual`. With a `replay` the panel is as known: `actual` holds the real
-    samples, and `values` what the recipe gave at the end of the fit or, for later rows, at that row.
-    Errors are pooled over the series that are `scored`: all, or those of `variable`. Without `has_zero` the
-    values are logs, changes or scores, for which zero is no floor.
+    Attributes:
+        values: without gaps. With a `replay`, what the recipe gave at the fit's end or at each later row.
+        actual: what forecasts are scored against. With a `replay`, the real samples.
+        places: series × (lat, lon).
+        has_zero: false for logs, changes and scores, to which zero is no floor.
+        scored: per series, whether its errors are pooled: all, or those of `variable` or of `target`.
+        constants: the value of each series that is left out as it never changes.
+        power: that of the transform for its series, if the question has settled it.
+        smoothing: the steps over which a value is a trailing mean, and so shares its surprises.
+        usable: per row, whether it counts in the split. None stands for all.
+        replay: makes the panel as known.
     """
 
     data: Dataset
@@ -50,21 +84,44 @@ class Panel:
     names: pd.Index
     step: Step
     places: np.ndarray
-    interpolated: bool
-    smoothed: bool
     has_zero: bool
-    learnt_until: pd.Timestamp | float | None
     notes: tuple[str, ...]
-    key: str
+    own_key: str
     scored: np.ndarray
-    variable: str | None
+    constants: pd.Series
+    variable: str | None = None
+    target: str | None = None
+    drivers: Mapping[str, Driver] = field(default_factory=dict)
+    power: float | None = None
+    smoothing: int = 1
+    usable: np.ndarray | None = None
     replay: Replay | None = None
     _as_known: dict[int, "Panel"] = field(default_factory=dict, init=False)
 
-    @property
-    def flattered(self) -> bool:
-        """Whether scores on the prepared data are markedly better than real forecasts would get."""
-        return self.interpolated or self.smoothed or bool(self.filled.mean() > _MUCH_FILLED)
+    @cached_property
+    def key(self) -> str:
+        """A digest of all that a fit can see."""
+        return self.own_key + "".join(driver.key for driver in self.drivers.values())
+
+    @cached_property
+    def without_drivers(self) -> "Panel":
+        return replace(self, drivers={}) if self.drivers else self
+
+    def split(self, shares: Shares) -> Split:
+        return Split.of(len(self.times) if self.usable is None else self.usable, shares)
+
+    @cached_property
+    def departures(self) -> list[str]:
+        """How its values differ from real samples: 'filled', 'smoothed', both or neither."""
+        filled = self.filled.any() or (self.data.raw is not None and self.data.raw.filled.any(axis=None))
+        return [
+            word for word, applies in (("filled", filled), ("smoothed", is_smoothed(self.data))) if applies
+        ]
+
+    @cached_property
+    def by_relative_error(self) -> bool:
+        """Whether a pooled RMSE would depend on the series' units. That of logs or scores does not."""
+        return bool(self.scored.sum() > 1 and not is_free_of_units(self.data))
 
     @property
     def differenced(self) -> bool:
@@ -72,7 +129,7 @@ class Panel:
 
     @property
     def scoring_notes(self) -> list[str]:
-        if self.variable is None:
+        if self.variable is None or self.target:
             return []
         return [
             f"Errors in different units are not pooled, so pooled figures cover {self.variable} alone "
@@ -81,7 +138,18 @@ class Panel:
 
     def pooled(self, errors: np.ndarray) -> np.ndarray:
         """Of errors with series along the last axis, those that count in a pooled figure."""
-        return errors if self.variable is None else errors[..., self.scored]
+        return errors if self.scored.all() else errors[..., self.scored]
+
+    def table(self, values: np.ndarray, index: pd.Index, *, errors: bool = False) -> pd.DataFrame:
+        """From row × series, a result: the target's series, or else all, with the constant ones put back."""
+        table = pd.DataFrame(values, index, self.names, copy=False)
+        if self.target:
+            return table.loc[:, self.scored]
+        if self.constants.empty:
+            return table
+        constants = pd.DataFrame(dict(0 * self.constants if errors else self.constants), index)
+        table = table.join(constants)
+        return table[self.data.values.columns.intersection(table.columns, sort=False)]
 
     @cached_property
     def units(self) -> Replay:
@@ -95,16 +163,14 @@ class Panel:
 
     def as_known(self, fit_end: int) -> "Panel":
         """With the recipe replayed, for a model that is fitted on the rows below `fit_end`."""
-        if self.replay:
+        if self.replay or not (self.departures or learnt_until(self.data) is not None):
             return self
         if fit_end not in self._as_known:
             replay = Replay(self.data, self.names, fit_end)
             later = replay.recent(np.arange(fit_end, len(self.times)) + 1, 1)[0]
             values = _complete(np.vstack([replay.training, later]), fit_end)
-            key = digest(self.key.encode(), replay.key.encode())
-            self._as_known[fit_end] = replace(
-                self, values=values, actual=replay.samples, key=key, replay=replay
-            )
+            key, samples = digest(self.own_key.encode(), replay.key.encode()), replay.samples[: len(values)]
+            self._as_known[fit_end] = replace(self, values=values, actual=samples, own_key=key, replay=replay)
         return self._as_known[fit_end]
 
     def recent(self, starts: np.ndarray, length: int) -> np.ndarray:
@@ -118,7 +184,7 @@ class Panel:
     def seasons(self, end: int, start: int = 0) -> tuple[Cycle, ...]:
         """Those that show in the samples of these rows, the shortest first."""
         return RESULTS.remember(
-            ("seasons", self.key, start, end),
+            ("seasons", self.own_key, start, end),
             lambda: find_seasons(pd.DataFrame(self.actual, self.times).iloc[start:end], self.step),
         )
 
@@ -152,19 +218,6 @@ class Panel:
             f"{'has' if len(names) == 1 else 'have'} {counted(missing.sum(), 'gap')}. "
             'Fill them first (Prepare page, or prepare(fill="linear")), or forecast with auto.'
         )
-
-    def differs_in_size(self, fit_end: int) -> bool:
-        """Whether a few of the scored series would rule a pooled error, going by the rows below `fit_end`."""
-        return fit_end > 1 and self.unlike_spreads(fit_end, self.scored) is not None
-
-    def unlike_spreads(self, fit_end: int, among: np.ndarray | bool = True) -> str | None:
-        """Half a sentence, if the series differ much in scale on the rows below `fit_end`."""
-        deviations = pd.DataFrame(centre(self.values[:fit_end])[0], columns=self.names)
-        spread = deviations.mask(self.filled[:fit_end] | np.isnan(self.actual[:fit_end])).std()
-        spread = spread[(spread > 0) & among]
-        if spread.max() > _UNLIKE_SPREAD * spread.min():
-            return f"{spread.idxmin()} varies far less than {spread.idxmax()}"
-        return None
 
     def fit_caveats(self, fit_end: int) -> list[str]:
         """What weakens a fit on the rows below `fit_end`."""
@@ -200,24 +253,15 @@ class Panel:
                 f"Of the values, {percent(np.isnan(self.actual).mean())} are missing. They are not filled, "
                 "and forecasts are scored against the samples alone."
             )
-        if share := self.filled[fit_end:score_end].mean():
-            notes.append(f"Of the values that forecasts are scored against, {percent(share)} were filled.")
         if len(unscored := self.unobserved(fit_end, score_end)):
             notes.append(
                 "Not observed in the period that is scored, so their errors mean nothing: "
                 f"{listing(unscored)}. Consider dropping them."
             )
-        if self.smoothed:
+        if (until := learnt_until(self.data)) is not None and until > self.times[fit_end - 1]:
             notes.append(
-                "A moving average is easier to forecast than the values themselves, which lowers every error."
-            )
-        if self.interpolated:
-            notes.append(LATER_SAMPLES_NOTE)
-        if self.learnt_until is not None and self.learnt_until > self.times[fit_end - 1]:
-            notes.append(
-                f"The fill, scale or seasonal mean was learnt up to {moment(self.learnt_until)}, past the "
-                f"training period. End the base period by {moment(self.times[fit_end - 1])} for an honest "
-                "score."
+                f"The fill, scale or seasonal mean was learnt up to {moment(until)}, past the training "
+                "period. Score as known to keep those rows out."
             )
         return notes
 
@@ -227,40 +271,78 @@ def windows(values: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
     return values[starts + np.arange(-length, 0)[:, None]]
 
 
-def as_panel(data: Dataset, *, gaps: bool = False, variable: str | None = None) -> Panel:
-    """With `gaps`, they stay in `actual`. `variable` is the one whose errors are pooled."""
-    data = as_dataset(data)
-    values, notes = without_empty(data.values)
+def as_panel(
+    data: Dataset,
+    *,
+    gaps: bool = False,
+    variable: str | None = None,
+    target: Target | None = None,
+    series: Sequence[str] | None = None,
+    step: Step | None = None,
+) -> Panel:
+    """Of these `series`, or of all. Errors are pooled over `variable`, or over the series of `target`.
+
+    With `gaps`, they stay in `actual`. With a `step`, the rows are on it already.
+    """
+    data = _with_lines_marked(as_dataset(data))
+    values, notes = without_empty(data.values if series is None else data.values[list(series)])
     if values.empty:
         raise InputError("Every series is empty. Open data that has values.")
-    values, step = on_grid(values)
+    if step is None:
+        values, step = on_grid(values)
+    filled = data.filled.reindex_like(values).eq(True)
+    if target:
+        scored = values.columns.isin(target.series)
+        seen = np.flatnonzero((values.notna() & ~filled).loc[:, scored].any(axis=1))
+        if not len(seen):
+            raise InputError(f"{target.name} has no values. Choose another target.")
+        values, filled = values.iloc[: seen[-1] + 1], filled.iloc[: seen[-1] + 1]
+    else:
+        variable, scored = _scored(data, values.columns, variable)
+    # A constant would only disturb what the series share, unless there is nothing else to score.
+    kept = (values.max() > values.min()).to_numpy()
+    if target or not (kept & scored).any():
+        kept = kept | scored
+    constants = values.loc[:, ~kept].max()
+    if not kept.all():
+        values, filled = values.loc[:, kept], filled.loc[:, kept]
+        notes.append(f"Constant, so left out of every model and score: {listing(constants.index)}.")
     actual = np.ascontiguousarray(values.to_numpy(dtype=float, copy=True))
     located = coordinates(data.sites)
     places = np.full((values.shape[1], 2), np.nan)
     if located is not None:
         places = located.reindex(values.columns).to_numpy()
-    variable, scored = _scored(data, values.columns, variable)
     panel = Panel(
         data=data,
         values=_complete(actual, 1),
         actual=actual,
-        filled=data.filled.reindex_like(values).eq(True).to_numpy(),
+        filled=filled.to_numpy(),
         times=values.index,
         names=values.columns,
         step=step,
         places=places,
-        interpolated=fills_from_later(data),
-        smoothed=is_smoothed(data),
         has_zero=keeps_its_zero(data),
-        learnt_until=learnt_until(data),
         notes=tuple(notes),
-        key=digest(values, places, labels_of(data), bytes([keeps_its_zero(data)])),
-        scored=scored,
+        own_key=digest(
+            values, places, labels_of(data), bytes([keeps_its_zero(data), is_free_of_units(data)])
+        ),
+        scored=scored[kept],
+        constants=constants,
         variable=variable,
+        target=target.name if target else None,
     )
     if not gaps:
         panel.refuse_gaps()
     return panel
+
+
+def _with_lines_marked(data: Dataset) -> Dataset:
+    """Values that were interpolated before lagviz got them count as filled too."""
+    if data.raw is not None:
+        raw = _with_lines_marked(data.raw)
+        return data if raw is data.raw else replace(data, raw=raw)
+    filled = observed(data.values, data.filled)[0].isna() & data.values.notna()
+    return data if filled.equals(data.filled) else replace(data, filled=filled)
 
 
 def _scored(data: Dataset, names: pd.Index, wanted: str | None) -> tuple[str | None, np.ndarray]:
@@ -276,8 +358,8 @@ def _scored(data: Dataset, names: pd.Index, wanted: str | None) -> tuple[str | N
 
 
 def _complete(values: np.ndarray, fit_end: int) -> np.ndarray:
-    """A gap takes the value before it. Before a series' first, it takes the mean of the early rows."""
+    """A gap takes the value before it. Before a series' first, it takes its early mean, or else zero."""
     if not np.isnan(values).any():
         return values
-    early = values[: max(fit_end, np.isnan(values).all(axis=1).argmin() + 1)]
-    return pd.DataFrame(values).ffill().fillna(np.nanmean(early)).to_numpy()
+    early = mean_of_known(values[:fit_end], axis=0)
+    return pd.DataFrame(values).ffill().fillna(pd.Series(np.nan_to_num(early))).to_numpy()

@@ -170,6 +170,13 @@ def keeps_its_zero(data: Dataset) -> bool:
     return not data.recipe.transforms and keeps_its_zero(data.raw)
 
 
+def is_free_of_units(data: Dataset) -> bool:
+    """Whether its differences are the same in any unit, as those of logs and scores are."""
+    if data.recipe is None or data.raw is None:
+        return False
+    return data.recipe.log10 or data.recipe.standardise or is_free_of_units(data.raw)
+
+
 def is_standardised(data: Dataset) -> bool:
     if data.recipe is None or data.raw is None:
         return False

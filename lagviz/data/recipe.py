@@ -18,8 +18,6 @@ FILLS = {
 }
 CURVES = ("spline", "gp")
 LOOKING_AHEAD = ("linear", *CURVES)
-# Seasonal means and scales come from this share of the rows, which is also the models' default for training.
-TRAINING_SHARE = 0.6
 
 
 @dataclass(frozen=True)

@@ -190,6 +190,6 @@ def _one_recipe(data: Dataset) -> tuple[Dataset, Recipe]:
     if new and min(new) <= max(done):
         raise InputError(
             "The data was prepared again after it had been filled, smoothed or scaled, and cannot be "
-            "replayed. Give all steps to one call of prepare."
+            "scored as known. Give all steps to one call of prepare."
         )
     return raw, replace(earlier, **{_ORDER[at]: getattr(data.recipe, _ORDER[at]) for at in new})

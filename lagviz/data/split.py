@@ -1,7 +1,6 @@
 """The split of the rows, in time order, into training, validation and test."""
 
-from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +10,7 @@ Shares = tuple[float, float]
 USUAL_SHARES = (0.6, 0.8)
 
 
-@dataclass(frozen=True)
-class Split:
+class Split(NamedTuple):
     """Training is the rows below `validation`, validation those below `test`, and the test those to `end`."""
 
     validation: int
@@ -20,7 +18,7 @@ class Split:
     end: int
 
     @classmethod
-    def of(cls, rows: int | np.ndarray, shares: Shares = USUAL_SHARES) -> Self:
+    def of(cls, rows: int | np.ndarray, shares: Shares = USUAL_SHARES) -> "Split":
         """From a number of rows, or from a mask of the rows that count, so that no period lies in a gap."""
         counts = np.ones(rows, dtype=bool) if isinstance(rows, int) else rows
         places = np.append(np.flatnonzero(counts), len(counts))

@@ -16,9 +16,10 @@ from lagviz.data.grid import blocks, grid_of, inside
 from lagviz.data.labels import SITE, VARIABLE, is_labelled, labels_in, one_per_site
 from lagviz.data.names import find
 from lagviz.data.quality import outside_records, without_empty
-from lagviz.data.recipe import CURVES, FILLS, TRAINING_SHARE, Recipe, Time
+from lagviz.data.recipe import CURVES, FILLS, Recipe, Time
 from lagviz.data.resample import resample
 from lagviz.data.sites import SEPARATOR
+from lagviz.data.split import Split
 from lagviz.data.timegrid import infer_step, on_grid
 from lagviz.data.totals import new_counts, said_to_be_totals
 
@@ -343,7 +344,7 @@ def learns(recipe: Recipe) -> bool:
 
 def base_period(values: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
     if recipe.base_end is None:
-        return values.iloc[: max(1, int(TRAINING_SHARE * len(values)))]
+        return values.iloc[: max(1, Split.of(len(values)).validation)]
     base = _between(values, None, recipe.base_end)
     if base.empty:
         raise InputError(

@@ -14,9 +14,10 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.grid import grid_of
 from lagviz.data.labels import VARIABLE
 from lagviz.data.prepare import apply_recipe
-from lagviz.data.recipe import TRAINING_SHARE, Recipe
+from lagviz.data.recipe import Recipe
 from lagviz.data.steps import base_period
 from lagviz.data.timegrid import infer_step, on_grid, skipped_times
+from lagviz.data.transform import LOG, suited_power
 from lagviz.data.variables import labels_of, main_variable
 
 _FEWEST_TO_DROP_FROM = 5
@@ -62,12 +63,8 @@ def suggest(ready: Dataset) -> list[Suggestion]:
         _regular_step(observed, recipe),
         _fill(ready.values, recipe),
         _anomalies(ready, recipe),
-        _common_scale(_by_variable(ready.values, ready)[-1], recipe),
     ]
-    suggestions = [suggestion for suggestion in found if suggestion]
-    if any("log10" in suggestion.changes for suggestion in suggestions):
-        suggestions = [each for each in suggestions if "standardise" not in each.changes]
-    return suggestions
+    return [suggestion for suggestion in found if suggestion]
 
 
 def repairs(raw: Dataset, recipe: Recipe) -> list[Suggestion]:
@@ -155,15 +152,10 @@ def _patchy(values: pd.DataFrame) -> list[str]:
 def _logarithm(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
     if recipe.log10 or (values < 0).any(axis=None):
         return None
-    early = base_period(values, Recipe())
-    positive = early.where(early > 0)
     zeros = (values == 0).to_numpy().sum()
-    skew = positive.skew().dropna()
-    if skew.empty or skew.median() < 1 or zeros > 0.2 * values.count().sum():
+    if suited_power(base_period(values, Recipe()).to_numpy()) != LOG or zeros > 0.2 * values.count().sum():
         return None
-    if abs(np.log10(positive).skew().dropna().median()) > 0.6 * skew.median():
-        return None
-    reason = "The values are positive and skewed, so a few peaks would dominate every fit."
+    reason = "The values are positive and swing most when high, so a few peaks would dominate every fit."
     if not zeros or (recipe.zero_to or 0) > 0:
         return Suggestion("Take the log", reason, {"log10": True})
     floor = _floor(values)
@@ -226,18 +218,3 @@ def _anomalies(ready: Dataset, recipe: Recipe) -> Suggestion | None:
         f"The yearly cycle is {percent(1 - left / base.var().sum())} of the variation, and hides the rest."
     )
     return Suggestion("Take anomalies", reason, {"season": step.per_year})
-
-
-def _common_scale(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
-    early = values.iloc[: max(2, int(TRAINING_SHARE * len(values)))]
-    spread = early.std()
-    if recipe.standardise or spread.isna().any() or (spread > 0).sum() < 2:
-        return None
-    spread = spread[spread > 0]
-    if spread.max() < 20 * spread.min():
-        return None
-    return Suggestion(
-        "Standardise",
-        f"{spread.idxmax()} varies far more than {spread.idxmin()}, so it would dominate the pooled error.",
-        {"standardise": True},
-    )

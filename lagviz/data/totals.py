@@ -5,6 +5,8 @@ import pandas as pd
 from lagviz.data.labels import VARIABLE, is_labelled
 from lagviz.data.recipe import Recipe
 
+_RARE, _LEAST_RISES, _LEAST_GROWTH = 0.05, 8, 3
+
 
 def said_to_be_totals(
     recipe: Recipe, names: pd.Index, sites: pd.DataFrame | None, variable: str | None
@@ -25,3 +27,18 @@ def new_counts(totals: pd.DataFrame) -> pd.DataFrame:
         return known.diff().where(spacing <= 1.5 * spacing.median()) if len(known) > 1 else known.iloc[:0]
 
     return pd.DataFrame({site: changes(total) for site, total in totals.items()}, totals.index, dtype=float)
+
+
+def is_cumulative(values: pd.DataFrame) -> bool:
+    """Whether time × site looks like running totals: they almost never fall, and grow many times over."""
+    changes = values.ffill().diff()
+    rises, falls = (changes > 0).to_numpy().sum(), (changes < 0).to_numpy().sum()
+    if rises < _LEAST_RISES or falls > _RARE * rises or (values < 0).any(axis=None):
+        return False
+    if (values.max() > _LEAST_GROWTH * values.min())[values.count() > 1].mean() >= 0.5:
+        return True
+    # A total that was long under way has grown little. Its new counts vary widely, as a population's growth
+    # does not; and it is read more often than the economic series that grow in the same way.
+    in_jerks = (changes.diff().abs().mean() / changes.mean().where(lambda mean: mean > 0)).median() > 0.1
+    spacing = values.index.to_series().diff().median()
+    return bool(in_jerks and not (isinstance(spacing, pd.Timedelta) and spacing > pd.Timedelta(weeks=1)))

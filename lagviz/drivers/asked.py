@@ -15,8 +15,8 @@ from lagviz.data.resample import resample
 from lagviz.data.timegrid import Step, infer_step
 from lagviz.data.totals import said_to_be_totals
 from lagviz.data.variables import labels_of, variables_of
-from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.guess import Guess, guess_question
+from lagviz.question.catalogue import Catalogue
 
 
 @dataclass(frozen=True, eq=False)

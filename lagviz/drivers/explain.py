@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
@@ -12,15 +11,16 @@ from lagviz.core.phrases import listing, moment
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
-from lagviz.drivers import findings, reaches, tables
-from lagviz.drivers.contest import Contest, Round
+from lagviz.data.split import checked_shares
+from lagviz.drivers import reaches, tables
 from lagviz.drivers.explanation import Explanation
+from lagviz.drivers.gains import Gains, gains_of
 from lagviz.drivers.movements import calendar_notes
-from lagviz.drivers.posed import Posed, pose
-from lagviz.drivers.preparation import Prepared, prepare_question
 from lagviz.drivers.relation import Relation, relation_of
-from lagviz.drivers.traits import WEEK
-from lagviz.drivers.treatment import overrides_of, per_variable, scale_name
+from lagviz.evaluation.defaults import Defaults, usual_shares
+from lagviz.models.direct.model import Direct
+from lagviz.models.trial import Trial
+from lagviz.question.posed import Posed, pose
 
 
 @plain_arguments
@@ -39,9 +39,12 @@ def explain(
     transform: str | Mapping[str, str] | None = None,
     calendar: bool = True,
     step: str | float | None = None,
+    split: tuple[float, float] | None = None,
     progress: Progress = no_progress,
 ) -> Explanation:
     """Whether each driver leads the target, by how long, and whether it improves the target's forecast.
+
+    The gain is that between two backtests of the direct model, with the driver and without.
 
     It prepares the data by itself, and the notes say how. `cumulative`, `corrections`, `weekly_mean` and
     `transform` overrule that, each with one value for all variables or a mapping from some.
@@ -53,124 +56,104 @@ def explain(
         max_lag: the longest lead to look for, either way.
         delay: the steps by which the drivers' values arrive late; or a mapping, which may name the target.
         cumulative: whether the values are running totals, whose changes should be used.
-        corrections: whether negative values are corrections, which should be left out.
+        corrections: whether negative values are corrections, which should be left out. Those of a total are.
         weekly_mean: whether to take trailing 7-day means of daily values.
         transform: "log", "root" or "plain".
         calendar: whether to allow for daily, weekly and yearly patterns.
         step: such as "1W". By default, that of the coarsest variable.
+        split: the shares of the rows at which training and validation end; by default 0.4 and 0.7.
         progress: called with the share of the work that is done.
     """
-    question = pose(with_fills(data), target, drivers)
-    wanted = overrides_of(
-        [question.name, *question.drivers],
+    shares = usual_shares(named_drivers=True) if split is None else checked_shares(split)
+    posed = pose(
+        with_fills(data),
+        target,
+        drivers,
+        shares,
         cumulative=cumulative,
         corrections=corrections,
         weekly_mean=weekly_mean,
         transform=transform,
+        step=step,
+        delay=delay,
     )
-    prepared, calendar = prepare_question(question, wanted, step), bool(calendar)
-    notes = [*question.notes, *prepared.notes, *prepared.unusable.values()]
-    max_lag, lag_notes = reaches.checked_lag(max_lag, prepared)
-    contest = Contest(prepared, _delays(delay, question), max_lag, calendar)
-    horizons = reaches.horizons(prepared, horizon)
-    names = list(prepared.drivers)
+    if not posed.drivers:
+        raise InputError(
+            f"There is no driver to explain {posed.target.name} with. Name another variable or series. For "
+            "one variable at many sites, lagviz.sentinels finds the sites that predict the others."
+        )
+    longest, notes = reaches.checked_lag(max_lag, posed)
+    calendar, late = bool(calendar), posed.delays[posed.target.name]
     relations = {
-        name: relation_of(prepared, name, max_lag, part_of(progress, at, 2 * len(names)), calendar=calendar)
-        for at, name in enumerate(names)
+        name: relation_of(
+            posed, name, longest, part_of(progress, at, 3 * len(posed.drivers)), calendar=calendar
+        )
+        for at, name in enumerate(posed.drivers)
     }
-    rounds = contest.rounds(horizons, part_of(progress, 1, 2))
+    defaults = Defaults(posed.panel(), shares)
     if horizon is None:
-        horizon, horizon_note = _best_horizon(rounds, prepared)
-        lag_notes.append(horizon_note)
-    played = {name: rounds[name][horizon] for name in names}
-    by_horizon = tables.by_horizon(rounds)
-    table = tables.verdicts(
-        list(question.drivers), relations, by_horizon, horizon, contest.over_others(horizon, played)
-    )
-    variables = {each.name: each for each in (prepared.target, *prepared.drivers.values())}
+        horizon, has_gain = defaults.gain_horizon(late, part_of(progress, 1, 3))
+        notes.append(_horizon_note(posed.step.span(horizon), has_gain))
+    horizons = sorted({whole_number("horizon", horizon, least=1), *defaults.horizons})
+    steps = tuple(each + late for each in horizons)
+    model = Direct(defaults.p, max_lag=None if max_lag is None else longest, calendar=calendar)
+    trial = Trial(steps[-1], split=shares, only_steps=steps)
+    gains = gains_of(posed, model, trial, horizon + late, part_of(progress, 2, 3))
+    by_horizon = tables.by_horizon(gains.alone, late)
+    table = tables.verdicts(posed, relations, by_horizon, horizon, gains.over_others)
+    variables = {each.name: each for each in (posed.target, *posed.drivers.values())}
+    notes = [*posed.notes, *posed.unusable.values(), *notes, *_lead_notes(posed, relations, table)]
     return Explanation(
         table=table,
         by_horizon=by_horizon,
         by_scale=tables.by_scale(relations, table["lead"].notna()),
-        target=question.name,
+        gain=gains.together.gain,
+        gain_p=gains.together.p,
+        target=posed.target.name,
         horizon=horizon,
-        max_lag=max_lag,
-        step=prepared.step.span(1),
-        delay=contest.delays,
+        max_lag=longest,
+        step=posed.step.span(1),
+        delay=posed.delays,
         preparation=pd.DataFrame(
             [(each.cumulative, each.weekly_mean, each.transform) for each in variables.values()],
             pd.Index(variables, name="variable"),
             ["cumulative", "weekly_mean", "transform"],
         ),
-        notes=tuple(dict.fromkeys([*notes, *lag_notes, *_method_notes(contest, relations, played, table)])),
-        _contest=contest,
+        notes=tuple(dict.fromkeys([*notes, *_gain_notes(posed, gains, calendar=calendar)])),
+        series=posed.series,
+        _posed=posed,
         _relations=relations,
-        _rounds=played,
-        series=question.series,
+        _gains=gains.alone,
     )
 
 
-def _delays(delay: int | Mapping[str, int] | None, question: Posed) -> dict[str, int]:
-    names = [question.name, *question.drivers]
-    given = per_variable("delay", delay, names)
-    if not isinstance(delay, Mapping):
-        given[question.name] = None
-    try:
-        return {
-            name: whole_number("delay", 0 if late is None else late, least=0) for name, late in given.items()
-        }
-    except InputError as error:
-        raise InputError(f"{error} It counts in steps of the data.") from error
+def _horizon_note(ahead: str, has_gain: bool) -> str:
+    if has_gain:
+        return f"The horizon of {ahead} did best on the validation rows."
+    return f"No horizon showed a gain on the validation rows, so the verdict is for {ahead} ahead."
 
 
-def _best_horizon(rounds: dict[str, dict[int, Round]], prepared: Prepared) -> tuple[int, str]:
-    """A long horizon's gain is noisy, so gains that stand out from their noise come first.
-
-    Gaps can leave a horizon too few test rows. It is passed over.
-    """
-    promising = [
-        (played.validation.p < findings.PROMISING, played.validation.gain, horizon)
-        for by_horizon in rounds.values()
-        for horizon, played in by_horizon.items()
-        if played.validation.gain >= findings.LEAST_GAIN and not np.isnan(played.test.p)
-    ]
-    if promising:
-        horizon = max(promising)[-1]
-        return horizon, f"The horizon of {prepared.step.span(horizon)} did best on the validation rows."
-    horizon = WEEK if prepared.target.weekly_mean and WEEK in next(iter(rounds.values())) else 1
-    ahead = prepared.step.span(horizon)
-    return horizon, f"No horizon showed a gain on the validation rows, so the verdict is for {ahead} ahead."
-
-
-def _method_notes(
-    contest: Contest, relations: dict[str, Relation], played: dict[str, Round], table: pd.DataFrame
-) -> list[str]:
-    prepared, moves = contest.prepared, {}
+def _lead_notes(posed: Posed, relations: dict[str, Relation], table: pd.DataFrame) -> list[str]:
+    moves = {}
     for name, relation in relations.items():
-        moves[name], moves[prepared.target.name] = relation.movements
+        moves[name], moves[posed.target.name] = relation.movements
     notes = calendar_notes(moves)
-    for name in relations:
-        if table.loc[name, "local"]:
-            notes.append(
-                f"The lead of {name} is timed from how each site departs from the mean of all sites."
-            )
-        if (chosen := played[name].transform) != prepared.drivers[name].transform:
-            notes.append(
-                f"In the forecast, {name} is on a {scale_name(chosen)} scale, which did best on validation."
-            )
-    periods = {
-        f"{moment(prepared.times[split.test])} to {moment(prepared.times[split.end - 1])}"
-        for split in prepared.splits.values()
-    }
-    notes.append(
-        f"Gains are over a model of {prepared.target.name} from its own past"
-        f"{' and the calendar' if contest.calendar else ''}, tested on {listing(sorted(periods))} with only "
-        "what was known at the time."
-    )
-    if len(prepared.sites) > 1:
-        notes.append(f"The {len(prepared.sites):,} sites are pooled, each in units of its own usual change.")
+    for name in table.index[table["local"]]:
+        notes.append(f"The lead of {name} is timed from how each site departs from the mean of all sites.")
     if len(edge := table.index[table["at_edge"]]):
         notes.append(
             f"The lead of {listing(edge)} may be longer than was tried. Try longer leads (max_lag=)."
         )
+    return notes
+
+
+def _gain_notes(posed: Posed, gains: Gains, *, calendar: bool) -> list[str]:
+    starts = {moment(each.without.panel.times[each.without.starts[0]]) for each in gains.alone.values()}
+    notes = [
+        f"Gains are over the same forecast of {posed.target.name} from its own past"
+        f"{' and the calendar' if calendar else ''}. They are tested from {listing(sorted(starts))} on, with "
+        "only what was known at the time."
+    ]
+    if len(posed.sites) > 1:
+        notes.append(f"Each of the {len(posed.sites):,} sites counts alike in a gain, whatever its size.")
     return notes

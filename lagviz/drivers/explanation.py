@@ -11,10 +11,9 @@ from lagviz.core.result import Result
 from lagviz.data.names import find
 from lagviz.data.timegrid import Step
 from lagviz.drivers import findings, tables
-from lagviz.drivers.comparison import compared
-from lagviz.drivers.contest import Contest, Round
-from lagviz.drivers.preparation import Prepared
 from lagviz.drivers.relation import Relation
+from lagviz.evaluation.driver_gain import DriverGain
+from lagviz.question.posed import Posed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,9 +25,10 @@ class Explanation(Result):
     Attributes:
         table: index driver; lead, lower, upper, p, gain, gain_p, verdict; then the lead's scale, r, at_edge
             and local; gain_lower and gain_upper, and gain_over_others with its over_others_p.
-        by_horizon: index (driver, horizon); gain, gain_lower, gain_upper, gain_p, validation_gain.
+        by_horizon: index (driver, horizon); gain, gain_lower, gain_upper and gain_p.
         by_scale: index (driver, scale); lead, lower, upper, r, p, at_edge, significant, and local, which
             marks a lead between the sites' departures from their mean.
+        gain, gain_p: those of all drivers together at `horizon`, which `backtest` gives too.
         step: the length of a step in words, such as "1 day".
         delay: for the target and each driver, the steps by which its values arrive late.
         preparation: index variable; cumulative, weekly_mean and transform, as they were used.
@@ -38,6 +38,8 @@ class Explanation(Result):
     table: pd.DataFrame
     by_horizon: pd.DataFrame
     by_scale: pd.DataFrame
+    gain: float
+    gain_p: float
     target: str
     horizon: int
     max_lag: int
@@ -45,10 +47,10 @@ class Explanation(Result):
     delay: dict[str, int]
     preparation: pd.DataFrame
     notes: tuple[str, ...]
-    _contest: Contest
-    _relations: dict[str, Relation]
-    _rounds: dict[str, Round]
     series: pd.Series
+    _posed: Posed
+    _relations: dict[str, Relation]
+    _gains: dict[str, DriverGain]
 
     @cached_property
     def sentences(self) -> dict[str, str]:
@@ -58,18 +60,20 @@ class Explanation(Result):
     @property
     def finding(self) -> str:
         """Whether the drivers lead the target, by how long, and whether they improve its forecast."""
-        sites = len(self._prepared.sites)
+        sites = len(self._posed.sites)
         pooled = f" This pools all {sites:,} sites." if sites > 1 else ""
         return findings.headline(self.table, self.sentences, self.target) + pooled + self._lateness
 
     def table_at(self, site: str) -> pd.DataFrame:
         """The first columns of `table`, from one site's values alone."""
-        return tables.verdicts_at(self.by_site, find(site, list(self.series.index), "site"), self.table)
+        return tables.verdicts_at(
+            self.by_site, find(site, list(self.series.index), "site"), self.table, self._posed
+        )
 
     def finding_at(self, site: str) -> str:
         """The finding for one site, beside the gain over all of them."""
         table = self.table_at(site)
-        first, sites = findings.ranked(table)[0], len(self._prepared.sites)
+        first, sites = findings.ranked(table)[0], len(self._posed.sites)
         own, pooled = (each.loc[first, "gain"] for each in (table, self.table))
         sentence = f"At {site}: {findings.headline(table, self._sentences(table), self.target)}"
         if sites > 1 and not np.isnan(own):
@@ -79,7 +83,7 @@ class Explanation(Result):
 
     def _sentences(self, table: pd.DataFrame) -> dict[str, str]:
         return {
-            name: self._prepared.unusable.get(name)
+            name: self._posed.unusable.get(name)
             or findings.sentence(row, self.target, self.horizon, self._step)
             for name, row in table.iterrows()
         }
@@ -93,13 +97,10 @@ class Explanation(Result):
     def by_site(self) -> pd.DataFrame:
         """Index (driver, site); lead, lower, upper, r, p, gain, gain_p and at_edge, from that site alone."""
         found = {}
-        for name, played in self._rounds.items():
+        for name, gain in self._gains.items():
             leads = self._relations[name].by_site(int(self.table.loc[name, "scale"])).drop(columns="local")
-            errors = [(played.outcome - each).T[:, :, None] for each in (played.with_driver, played.without)]
-            overlap = self._contest.overlap(self.horizon)
             gains = pd.DataFrame(
-                [asdict(compared(own, other, overlap)) for own, other in zip(*errors, strict=True)],
-                leads.index,
+                [asdict(gain.at(self._ahead, [at])) for at in range(len(leads))], leads.index
             )
             table = leads.drop(columns="at_edge").assign(gain=gains["gain"], gain_p=gains["p"])
             found[name] = table.astype(float).dropna(how="all").join(leads["at_edge"])
@@ -108,26 +109,15 @@ class Explanation(Result):
     @cached_property
     def forecasts(self) -> pd.DataFrame:
         """Index (driver, site, time); actual, with_driver and without, on the test rows at `horizon`."""
-        found, target, ahead = {}, self._prepared.target, self._contest.ahead(self.horizon)
-        for name, played in self._rounds.items():
-            own = self._contest.own_past(name)
-            origins = np.arange(own.split.test, own.split.end - ahead)
-            last, rows = own.past.last[origins], len(origins)
-            columns = {"actual": target.values.iloc[origins + ahead].to_numpy()}
-            for column, change in (("with_driver", played.with_driver), ("without", played.without)):
-                columns[column] = target.unscaled((last + change[:rows]) * own.past.unit)
-            index = pd.MultiIndex.from_product([self._prepared.sites, self._prepared.times[origins + ahead]])
-            table = pd.DataFrame({column: values.T.ravel() for column, values in columns.items()}, index)
-            found[name] = table[~np.isnan(played.outcome[:rows]).T.ravel()]
+        found = {name: gain.paths(self._ahead, self.sites) for name, gain in self._gains.items()}
         return pd.concat(found, names=["driver", "site", "time"])
 
     def side_by_side(self, driver: str, site: str) -> pd.DataFrame:
         """The driver and the target at one site, prepared, over the time that they share."""
-        prepared, split = self._prepared, self._prepared.splits[driver]
-        variables = prepared.drivers[driver], prepared.target
-        at = prepared.sites.get_loc(site)
-        columns = {each.name: prepared.at_sites(each.scaled(each.values))[:, at] for each in variables}
-        return pd.DataFrame(columns, prepared.times).iloc[split.start : split.end]
+        posed, at = self._posed, self.sites.get_loc(site)
+        variables = posed.drivers[driver], posed.target
+        columns = {each.name: posed.at_sites(each.scaled(each.values))[:, at] for each in variables}
+        return pd.DataFrame(columns, posed.times).iloc[posed.overlaps[driver]]
 
     def curve(self, driver: str) -> pd.Series:
         """By lag, the correlation that the driver's lead is the peak of."""
@@ -141,15 +131,16 @@ class Explanation(Result):
     @property
     def sites(self) -> pd.Index:
         """Those that could be studied."""
-        return self._prepared.sites
+        return self._posed.sites
 
     @property
-    def _prepared(self) -> Prepared:
-        return self._contest.prepared
+    def _ahead(self) -> int:
+        """The steps from the target's last known value to the one that is forecast."""
+        return self.horizon + self.delay[self.target]
 
     @property
     def _step(self) -> Step:
-        return self._prepared.step
+        return self._posed.step
 
     def _main_table(self) -> pd.DataFrame:
         return self.table

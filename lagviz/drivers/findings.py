@@ -5,14 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagviz.core.phrases import listing, p_value
+from lagviz.core.phrases import listing
 from lagviz.correlation.lagged import LEVEL
 from lagviz.data.timegrid import Step
+from lagviz.evaluation.driver_gain import gain_words, is_gain
 
 HELPS, RELATED, NONE, TOO_LITTLE = "helps", "related", "none", "too little data"
-LEAST_GAIN = 0.02
-# A p that proves nothing alone, but is enough to choose a horizon or to back a significant gain.
-PROMISING = 0.1
 _IN_BRIEF = {
     HELPS: "Also helping",
     RELATED: "Related, with no clear gain",
@@ -21,23 +19,25 @@ _IN_BRIEF = {
 }
 
 
-def is_gain(gain: Any, p: Any) -> Any:
-    """Both significant and large enough to matter. It takes numbers or columns."""
-    return (gain >= LEAST_GAIN) & (p < LEVEL)
+def verdict(p: float, gain: float, gain_p: float, *, hides_year: bool) -> str:
+    """A gain with no sign of a link comes from a season or trend that the baseline could not learn.
 
-
-def verdict(p: float, gain: float, gain_p: float) -> str:
-    """A gain with hardly a sign of a link comes from a season or trend that the baseline could not learn."""
-    if is_gain(gain, gain_p) and not p >= PROMISING:
-        return HELPS
+    If the record `hides_year`, that is as likely as a slow link.
+    """
     if p < LEVEL:
-        return RELATED
-    return TOO_LITTLE if np.isnan(gain_p) else NONE
+        return HELPS if is_gain(gain, gain_p) else RELATED
+    return TOO_LITTLE if np.isnan(gain_p) or (hides_year and is_gain(gain, gain_p)) else NONE
 
 
 def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
     """`row` is a driver's row of an Explanation's table."""
     driver, ahead = row.name, f"{step.span(horizon)} ahead"
+    if row.verdict == TOO_LITTLE and is_gain(row.gain, row.gain_p):
+        return (
+            f"Cannot tell: the record is too short to tell a link between {driver} and {target} from a "
+            f"yearly season that they share. Either would give the gain of {row.gain:.0%} in the "
+            f"forecast {ahead}."
+        )
     if row.verdict == TOO_LITTLE:
         return f"There is too little data to tell whether {driver} helps to forecast {target} {ahead}."
     if row.verdict == NONE and is_gain(row.gain, row.gain_p):
@@ -50,16 +50,11 @@ def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
             f"No: {driver} shows no clear link with {target}, "
             f"and does not clearly improve its forecast {ahead}."
         )
-    if np.isnan(row.lead):
-        return (
-            f"{driver} improves the forecast of {target} {ahead} by {row.gain:.0%} ({p_value(row.gain_p)}), "
-            "but by how long it leads is not clear."
-        )
     timing, leads = _timing(row, target, step), row.lower > 0 and not row.at_edge
     if np.isnan(row.gain_p):
         return f"{timing}; there is too little data to test a forecast {ahead}."
     if row.verdict == HELPS:
-        by = f"{ahead} by {row.gain:.0%} ({p_value(row.gain_p)})"
+        by = f"{ahead} by {gain_words(row.gain, row.gain_p)}"
         return (
             f"{timing}, and improves its forecast {by}."
             if leads

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from lagviz.correlation.striking_pair import striking_pair
 from lagviz.data.coordinates import coordinates
 from lagviz.data.variables import lateness
-from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.sentinels import LEAST_SITES
+from lagviz.question.catalogue import Catalogue
 
 # Stands for every series of data that does not name its one variable.
 ALL_SERIES = "All series"

@@ -12,8 +12,7 @@ from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress
 from lagviz.correlation.shocks import Shocks, shocks_of
 from lagviz.data.timegrid import Step
-from lagviz.drivers.traits import WEEK
-from lagviz.drivers.treatment import Treated
+from lagviz.question.amounts import DAYS_A_WEEK, Amounts
 
 LEAST_SITES = 3
 _SCALES = {
@@ -40,7 +39,7 @@ class Movements:
     def as_weekly_means(self) -> "Movements":
         """A trailing mean comes three days late, so beside one the other variable needs one too."""
         return replace(
-            self, levels=self.levels.rolling(WEEK, min_periods=1).mean(), key=(*self.key, "weekly")
+            self, levels=self.levels.rolling(DAYS_A_WEEK, min_periods=1).mean(), key=(*self.key, "weekly")
         )
 
     def at(self, scale: int, *, local: bool = False) -> pd.DataFrame:
@@ -58,7 +57,7 @@ class Movements:
         return scores.sub(scores.mean(axis=1).where(scores.count(axis=1) >= LEAST_SITES), axis=0)
 
 
-def movements_of(variable: Treated, step: Step, progress: Progress, *, calendar: bool) -> Movements:
+def movements_of(variable: Amounts, step: Step, progress: Progress, *, calendar: bool) -> Movements:
     def fitted(values: pd.DataFrame, *, steady: bool) -> Shocks:
         scaled = variable.scaled(values)
         return shocks_of(scaled if calendar else scaled.reset_index(drop=True), step, progress, steady=steady)
@@ -88,10 +87,10 @@ def calendar_notes(variables: dict[str, Movements]) -> list[str]:
     ]
 
 
-def scales_for(step: Step, rows: int, *, weekly_mean: bool) -> list[int]:
-    """A scale needs a dozen changes that do not overlap. 7-day means have none between a day and a week."""
+def scales_for(step: Step, rows: int, *, reported: bool) -> list[int]:
+    """A scale needs a dozen changes that do not overlap. Daily reports have none within a week."""
     usual = _SCALES.get(step.unit, _PLAIN_SCALES) if step.count == 1 else _PLAIN_SCALES
-    least = WEEK if weekly_mean else 2
+    least = DAYS_A_WEEK if reported else 2
     return [1, *(scale for scale in usual if least <= scale <= rows / _ROWS_PER_SCALE)]
 
 

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset
-from lagviz.data.recipe import TRAINING_SHARE, Recipe
+from lagviz.data.recipe import Recipe
+from lagviz.data.split import Split
+from lagviz.data.totals import is_cumulative
 from lagviz.data.variables import variables_of
-from lagviz.drivers.catalogue import Catalogue
-from lagviz.drivers.traits import is_cumulative
+from lagviz.question.catalogue import Catalogue
 
 _MOST_JUDGED_SINGLY = 16
 
@@ -36,7 +37,7 @@ def carried_over(recipe: Recipe, before: Dataset, data: Dataset) -> Recipe:
 
 def _running_totals(data: Dataset) -> tuple[tuple[str, bool], ...]:
     """The variables or series that look like running totals in the training rows."""
-    early = data.values.iloc[: int(TRAINING_SHARE * len(data.values))]
+    early = data.values.iloc[: Split.of(len(data.values)).validation]
     groups = {name: list(series) for name, series in Catalogue(data).variables.items()}
     if not groups and early.shape[1] > _MOST_JUDGED_SINGLY:
         groups = {"": list(early.columns)}

@@ -16,7 +16,8 @@ from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.shocks import CALENDAR_LEFT, Shocks
 from lagviz.drivers.lead import NO_PEAK, Peak, Products
 from lagviz.drivers.movements import LEAST_SITES, Movements, movements_of, scales_for
-from lagviz.drivers.preparation import Prepared
+from lagviz.question.amounts import Amounts
+from lagviz.question.posed import Posed
 
 # The shocks get this share of the chance of a false finding, and the slower scales share the rest.
 _SHARE_OF_SHOCKS = 0.5
@@ -28,7 +29,7 @@ _STRONG_ENOUGH, _AS_STRONG = 0.5, 0.8
 class Relation:
     """By scale: the peak, and the correlation at each lag."""
 
-    prepared: Prepared
+    posed: Posed
     driver: str
     movements: tuple[Movements, Movements]
     max_lag: int
@@ -65,20 +66,20 @@ class Relation:
             return scale
         if quick.lower > 0 or quick.upper < 0:
             return 1 if not slow.p < LEVEL or abs(quick.r) >= _STRONG_ENOUGH * abs(slow.r) else scale
-        reported = self.prepared.target.weekly_mean or self.prepared.drivers[self.driver].weekly_mean
+        reported = _are_reports(self.posed.drivers[self.driver], self.posed.target)
         return 1 if abs(quick.r) >= _AS_STRONG * abs(slow.r) and not reported else scale
 
     @property
     def rows(self) -> slice:
         """The overlap, and the values just outside it that a lag pairs with some inside."""
-        split = self.prepared.splits[self.driver]
-        return slice(max(split.start - self.max_lag, 0), split.end + self.max_lag)
+        overlap = self.posed.overlaps[self.driver]
+        return slice(max(overlap.start - self.max_lag, 0), overlap.stop + self.max_lag)
 
     def products(self, scale: int, *, local: bool = False) -> Products:
         rows, (driver, target) = self.rows, self.movements
         shared = all(each.shocks.keeps_calendar.mean() >= 0.5 for each in self.movements)
         return Products(
-            self.prepared.at_sites(driver.at(scale, local=local))[rows],
+            self.posed.at_sites(driver.at(scale, local=local))[rows],
             target.at(scale, local=local).to_numpy()[rows],
             scale,
             self.max_lag,
@@ -92,7 +93,7 @@ class Relation:
         """
         whole = self.products(scale)
         peak, (driver, target) = whole.peak(), self.movements
-        if scale == 1 and len(self.prepared.sites) == 1 and peak is not NO_PEAK:
+        if scale == 1 and len(self.posed.sites) == 1 and peak is not NO_PEAK:
             peak = _of_one_pair(driver.shocks, target.shocks, whole)
         if len(driver.levels.columns.intersection(target.levels.columns)) < LEAST_SITES:
             return peak, whole.r
@@ -111,49 +112,51 @@ class Relation:
         def compute() -> tuple[pd.DataFrame, int]:
             products = self.products(scale, local=self.peaks[scale].local)
             middles, correlations, width = products.in_windows()
-            return pd.DataFrame(correlations, self.prepared.times[self.rows][middles], products.lags), width
+            return pd.DataFrame(correlations, self.posed.times[self.rows][middles], products.lags), width
 
         driver, target = self.movements
-        split = self.prepared.splits[self.driver]
-        return RESULTS.remember(("windows", driver.key, target.key, split, self.max_lag, scale), compute)
+        overlap = self.posed.overlaps[self.driver]
+        return RESULTS.remember(("windows", driver.key, target.key, overlap, self.max_lag, scale), compute)
 
     def by_site(self, scale: int) -> pd.DataFrame:
-        if len(self.prepared.sites) == 1:
-            return pd.DataFrame([asdict(self.peaks[scale])], self.prepared.sites)
+        if len(self.posed.sites) == 1:
+            return pd.DataFrame([asdict(self.peaks[scale])], self.posed.sites)
         pooled = self.products(scale)
         found = [
             replace(pooled, driver=pooled.driver[:, [site]], target=pooled.target[:, [site]]).peak()
-            for site in range(len(self.prepared.sites))
+            for site in range(len(self.posed.sites))
         ]
-        return pd.DataFrame(map(asdict, found), self.prepared.sites)
+        return pd.DataFrame(map(asdict, found), self.posed.sites)
 
 
-def relation_of(
-    prepared: Prepared, name: str, max_lag: int, progress: Progress, *, calendar: bool
-) -> Relation:
-    driver, target = prepared.drivers[name], prepared.target
+def relation_of(posed: Posed, name: str, max_lag: int, progress: Progress, *, calendar: bool) -> Relation:
+    driver, target = posed.drivers[name], posed.target
     driver_moves, target_moves = (
-        movements_of(each, prepared.step, part_of(progress, at, 2), calendar=calendar)
+        movements_of(each, posed.step, part_of(progress, at, 2), calendar=calendar)
         for at, each in enumerate((driver, target))
     )
     if driver.weekly_mean and not target.weekly_mean:
         target_moves = target_moves.as_weekly_means()
     if target.weekly_mean and not driver.weekly_mean:
         driver_moves = driver_moves.as_weekly_means()
-    relation = Relation(prepared, name, (driver_moves, target_moves), max_lag, {}, {})
+    relation = Relation(posed, name, (driver_moves, target_moves), max_lag, {}, {})
 
     def compute() -> tuple[dict[int, Peak], dict[int, np.ndarray]]:
-        weekly_mean = driver.weekly_mean or target.weekly_mean
-        scales = scales_for(prepared.step, len(prepared.splits[name]), weekly_mean=weekly_mean)
+        scales = scales_for(posed.step, len(posed.overlaps[name]), reported=_are_reports(driver, target))
         found, curves = zip(
             *spread(lambda each, scale, _: each.measured(scale), relation, scales), strict=True
         )
         return dict(zip(scales, found, strict=True)), dict(zip(scales, curves, strict=True))
 
     found, curves = RESULTS.remember(
-        ("relation", target.key, driver.key, prepared.splits[name], max_lag, calendar), compute
+        ("relation", target.key, driver.key, posed.overlaps[name], max_lag, calendar), compute
     )
     return replace(relation, peaks=found, curves=curves)
+
+
+def _are_reports(driver: Amounts, target: Amounts) -> bool:
+    """Whether they are daily counts that come in a rhythm of reporting."""
+    return driver.weekly_mean or target.weekly_mean or (driver.has_rhythm and target.has_rhythm)
 
 
 def _of_one_pair(driver: Shocks, target: Shocks, products: Products) -> Peak:

@@ -6,17 +6,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known
+from lagviz.core.arrays import held, mean_of_known
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress
+from lagviz.data.cycles import waves
+from lagviz.data.lags import LagBasis
+from lagviz.data.seasons import possible_cycles
+from lagviz.data.split import Split
 from lagviz.data.timegrid import Step
-from lagviz.drivers.coverage import BEFORE_TEST, TRAINING
-from lagviz.drivers.features import calendar_cycles
-from lagviz.drivers.preparation import Split
-from lagviz.drivers.treatment import Treated
+from lagviz.data.transform import Transform
+from lagviz.question.amounts import Amounts
+from lagviz.question.posed import DRIVER_SHARES
 
-# A sentinel gives its mean over each of these stretches of lags.
-_STRETCHES = ((0, 1), (1, 1), (2, 1), (3, 2), (5, 3))
+_BASIS = LagBasis.widening(3, 6)
+_OVERTONES = 4
 _PENALTY = 3.0
 _LEAST_TRAINING_VALUES = 8
 _LEAST_CANDIDATES, _MOST_CELLS_TRIED = 40, 20_000_000
@@ -24,7 +27,7 @@ _WILDEST = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Panel:
+class Sites:
     """`values` is time × site, standardised on the training rows. `calendar` is time × feature."""
 
     values: np.ndarray
@@ -91,10 +94,8 @@ class Panel:
 
     @cached_property
     def _recent(self) -> np.ndarray:
-        """Site × time × stretch, from each site's last known values."""
-        last = pd.DataFrame(self.values).ffill().fillna(0)
-        means = [last.rolling(width, min_periods=1).mean().shift(lag).fillna(0) for lag, width in _STRETCHES]
-        return np.stack([each.to_numpy().T for each in means], axis=2)
+        """Site × time × window of lags, from each site's last known values."""
+        return np.nan_to_num(_BASIS.of(held(self.values))).transpose(2, 1, 0)
 
     @cached_property
     def _complete(self) -> np.ndarray:
@@ -103,11 +104,12 @@ class Panel:
         return np.where(np.isnan(self.values), together[:, None], self.values)
 
 
-def panel_of(variable: Treated, step: Step) -> tuple[Panel, list[str]]:
+def sites_of(variable: Amounts, step: Step) -> tuple[Sites, list[str]]:
     """From the time at which half of the sites have begun."""
-    scaled = variable.scaled(variable.values)
-    scaled = scaled.iloc[int(np.median(scaled.notna().to_numpy().argmax(axis=0))) :]
-    split = Split(0, int(TRAINING * len(scaled)), int(BEFORE_TEST * len(scaled)), len(scaled))
+    values = variable.values.iloc[int(np.median(variable.values.notna().to_numpy().argmax(axis=0))) :]
+    split = Split.of(len(values), DRIVER_SHARES)
+    transform = Transform.of_power(values.to_numpy()[: split.validation], variable.power)
+    scaled = pd.DataFrame(transform.apply(values.to_numpy()), *values.axes)
     early = scaled.iloc[: split.validation]
     usable = (early.count() >= _LEAST_TRAINING_VALUES) & (early.std() > 0)
     notes = []
@@ -118,9 +120,13 @@ def panel_of(variable: Treated, step: Step) -> tuple[Panel, list[str]]:
             "In fitting, a gap takes the mean of the other sites. Errors are against real values only."
         )
     standard = ((scaled - early.mean()) / early.std()).loc[:, usable].clip(-_WILDEST, _WILDEST)
-    cycles = calendar_cycles(scaled.index, step, split.validation)
-    calendar = np.hstack([np.ones((len(scaled), 1)), *(each.shared_waves(len(scaled)) for each in cycles)])
-    panel = Panel(standard.to_numpy(), calendar, standard.columns, scaled.index, split)
-    if usable.any() and len(panel.candidates) < len(panel.sites):
-        notes.append(f"The data is large, so {len(panel.candidates):,} of its sites were tried as sentinels.")
-    return panel, notes
+    periods = [
+        cycle.period / overtone
+        for cycle in possible_cycles(step, split.validation)
+        for overtone in range(1, min(_OVERTONES, cycle.steps // 2) + 1)
+    ]
+    calendar = np.column_stack([np.ones(len(scaled)), *waves(np.arange(len(scaled)), periods)])
+    sites = Sites(standard.to_numpy(), calendar, standard.columns, scaled.index, split)
+    if usable.any() and len(sites.candidates) < len(sites.sites):
+        notes.append(f"The data is large, so {len(sites.candidates):,} of its sites were tried as sentinels.")
+    return sites, notes

@@ -14,14 +14,14 @@ from lagviz.core.progress import Progress, no_progress
 from lagviz.core.result import Result
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
-from lagviz.drivers.catalogue import Catalogue
-from lagviz.drivers.comparison import Gain, compared
-from lagviz.drivers.findings import LEAST_GAIN, is_gain
 from lagviz.drivers.movements import slow_changes
-from lagviz.drivers.posed import at_own_sites
-from lagviz.drivers.preparation import prepare_alone
-from lagviz.drivers.sentinel_search import Panel, panel_of
-from lagviz.drivers.treatment import Overrides
+from lagviz.drivers.sentinel_search import Sites, sites_of
+from lagviz.evaluation.diebold_mariano import Gain, diebold_mariano
+from lagviz.evaluation.driver_gain import LEAST_GAIN, is_gain
+from lagviz.question.amounts import Overrides
+from lagviz.question.catalogue import Catalogue
+from lagviz.question.posed import DRIVER_SHARES, prepared
+from lagviz.question.variables import Variables, at_own_sites
 
 LEAST_SITES = 3
 USUAL_MOST = 10
@@ -103,8 +103,9 @@ def sentinels(
     named, notes = (catalogue.only_variable(), []) if variable is None else catalogue.named(variable)
     _check_sites(len(named.sites))
     values, series, fill_notes = at_own_sites(named, list(named.sites))
-    treated, step, preparation_notes = prepare_alone(named.name, values, wanted)
-    panel, panel_notes = panel_of(treated, step)
+    alone = Variables({named.name: values}, series, {named.name: pd.Index(series)}, notes + fill_notes)
+    posed = prepared(catalogue.data, alone, {named.name: wanted}, DRIVER_SHARES)
+    panel, panel_notes = sites_of(posed.target, posed.step)
     _check_sites(len(panel.sites))
     order = panel.forward_order(min(most, len(panel.sites) // 2), progress)
 
@@ -135,7 +136,7 @@ def sentinels(
         p=gain.p,
         by_site=by_site,
         variable=named.name,
-        notes=(*notes, *fill_notes, *preparation_notes, *panel_notes, method),
+        notes=(*posed.notes, *panel_notes, method),
         series=series,
     )
 
@@ -148,19 +149,20 @@ def _check_sites(count: int) -> None:
         )
 
 
-def _gain(panel: Panel, chosen: list[int], *, test: bool) -> tuple[Gain, pd.Series]:
+def _gain(panel: Sites, chosen: list[int], *, test: bool) -> tuple[Gain, pd.Series]:
     """At the sites that are no sentinels: pooled, and at each."""
     own, usual = (np.delete(panel.errors(each, test=test), chosen, axis=1) for each in (chosen, []))
     squares = mean_of_known(usual**2, 0)
     by_site = 1 - np.sqrt(mean_of_known(own**2, 0) / np.where(squares > 0, squares, np.nan))
     sites = panel.sites.delete(chosen).rename("site")
     stretch = max(len(own) // _STRETCHES, 1)
-    gain = compared(own, usual, stretch)
+    gain = diebold_mariano(own[:, None], usual[:, None], stretch, pooled=True)
     if test:
         # Two sites that merely drift the same way predict each other's level, but not its changes.
         scale = max(stretch // 2, 1)
         own_changes, usual_changes = (
             slow_changes(pd.DataFrame(each), scale).to_numpy() for each in (own, usual)
         )
-        gain = replace(gain, p=float(np.maximum(gain.p, compared(own_changes, usual_changes, scale).p)))
+        in_changes = diebold_mariano(own_changes[:, None], usual_changes[:, None], scale, pooled=True)
+        gain = replace(gain, p=float(np.maximum(gain.p, in_changes.p)))
     return gain, pd.Series(by_site, sites, name="gain")

@@ -7,9 +7,10 @@ import pandas as pd
 
 from lagviz.correlation.lagged import LEVEL
 from lagviz.drivers import findings
-from lagviz.drivers.comparison import Gain, holm
-from lagviz.drivers.contest import Round
 from lagviz.drivers.relation import Relation
+from lagviz.evaluation.diebold_mariano import Gain
+from lagviz.evaluation.driver_gain import DriverGain
+from lagviz.question.posed import Posed
 
 _COLUMNS = [
     *("lead", "lower", "upper", "p", "gain", "gain_p", "verdict"),
@@ -17,16 +18,10 @@ _COLUMNS = [
 ]
 
 
-def by_horizon(rounds: dict[str, dict[int, Round]]) -> pd.DataFrame:
-    rows = {
-        (name, horizon): (*asdict(played.test).values(), played.validation.gain)
-        for name, own in rounds.items()
-        for horizon, played in own.items()
-    }
-    index = pd.MultiIndex.from_tuples(rows, names=["driver", "horizon"])
-    table = pd.DataFrame(
-        rows.values(), index, ["gain", "gain_lower", "gain_upper", "gain_p", "validation_gain"]
-    )
+def by_horizon(gains: dict[str, DriverGain], late: int) -> pd.DataFrame:
+    """`late` is the delay of the target, which a horizon does not count."""
+    own = {name: gain.table().rename(index=lambda step: step - late) for name, gain in gains.items()}
+    table = pd.concat(own, names=["driver"]).set_axis(["gain", "gain_lower", "gain_upper", "gain_p"], axis=1)
     table["gain_p"] = table["gain_p"].groupby("horizon").transform(lambda p: holm(p.to_numpy()))
     return table
 
@@ -42,7 +37,7 @@ def by_scale(relations: dict[str, Relation], linked: pd.Series) -> pd.DataFrame:
 
 
 def verdicts(
-    drivers: list[str],
+    posed: Posed,
     relations: dict[str, Relation],
     gains: pd.DataFrame,
     horizon: int,
@@ -53,16 +48,16 @@ def verdicts(
         gain_over_others=[over_others[name].gain for name in relations],
         over_others_p=holm(np.array([over_others[name].p for name in relations])),
     )
-    table = table.reindex(pd.Index(drivers, name="driver"))
-    table["verdict"] = [findings.verdict(*row) for row in table[["p", "gain", "gain_p"]].to_numpy()]
+    table = table.reindex(pd.Index(list(posed.delays)[1:], name="driver"))
+    table["verdict"] = _verdicts(table, posed)
     return table.assign(at_edge=table["at_edge"].eq(True), local=table["local"].eq(True))[_COLUMNS]
 
 
-def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame) -> pd.DataFrame:
+def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame, posed: Posed) -> pd.DataFrame:
     """One site's verdicts, by the same rules as the `pooled` ones."""
     table = by_site[by_site.index.get_level_values("site") == site].droplevel("site").reindex(pooled.index)
     table = table.assign(p=holm(table["p"].to_numpy()), gain_p=holm(table["gain_p"].to_numpy()))
-    table["verdict"] = [findings.verdict(*row) for row in table[["p", "gain", "gain_p"]].to_numpy()]
+    table["verdict"] = _verdicts(table, posed)
     linked = table["p"] < LEVEL
     table.loc[~linked, ["lead", "lower", "upper"]] = np.nan
     return table.assign(at_edge=table["at_edge"].eq(True) & linked)
@@ -75,10 +70,26 @@ def _leads_and_gains(relations: dict[str, Relation], gains: pd.DataFrame, horizo
     for (name, relation), p in zip(relations.items(), chances, strict=True):
         scale = relation.scale_for(horizon)
         peak = relation.peaks[scale]
-        helps = findings.verdict(p, *gains.loc[name, ["gain", "gain_p"]]) == findings.HELPS
         rows[name] = asdict(peak) | {"p": p, "scale": scale}
-        if not (p < LEVEL or (helps and peak.p < findings.PROMISING)):
+        if not p < LEVEL:
             reach = relation.max_lag
             rows[name] |= {"lead": np.nan, "lower": -reach, "upper": reach, "at_edge": False, "local": False}
     leads = pd.DataFrame(rows.values(), list(rows))
     return leads.astype(dict.fromkeys(["lead", "lower", "upper"], float)).join(gains)
+
+
+def _verdicts(table: pd.DataFrame, posed: Posed) -> list[str]:
+    return [
+        findings.verdict(
+            row.p, row.gain, row.gain_p, hides_year=name in posed.drivers and posed.hides_year(name)
+        )
+        for name, row in table.iterrows()
+    ]
+
+
+def holm(p: np.ndarray) -> np.ndarray:
+    """Each p with Holm's allowance for the others that exist."""
+    order = np.argsort(p)[: (~np.isnan(p)).sum()]
+    adjusted = np.full(len(p), np.nan)
+    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
+    return adjusted

@@ -1,6 +1,8 @@
 """Errors on the test period."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,23 +11,25 @@ import pandas as pd
 from lagviz.core.arguments import plain_arguments
 from lagviz.core.arrays import rmse, rmse_over
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import number, percent
+from lagviz.core.phrases import listing, number, percent
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.core.result import Result
 from lagviz.core.verdicts import beats, versus
 from lagviz.data.dataset import Dataset
-from lagviz.data.panel import Panel, as_panel
+from lagviz.data.panel import Panel
 from lagviz.data.timegrid import Step
+from lagviz.evaluation.diebold_mariano import Gain
+from lagviz.evaluation.driver_gain import DriverGain, gain_of, gain_words, is_gain
+from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import Forecasts, on_test, on_validation
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
-from lagviz.evaluation.outlook import Outlook
+from lagviz.evaluation.scores import alongside, relative_error, relative_errors, score_on
 from lagviz.evaluation.setting_search import settled
+from lagviz.evaluation.setup import set_up
 from lagviz.evaluation.significance import certainty, lead_p_value
-from lagviz.evaluation.skill import alongside, relative_errors, score_on, skill
 from lagviz.models.base import Model
 from lagviz.models.last import Last, baseline
-from lagviz.models.registry import build
-from lagviz.models.trial import DEFAULT_SPLIT, Trial
+from lagviz.models.trial import Trial
 
 # An error this many times the range of the data is no forecast at all.
 _DIVERGING = 10
@@ -33,11 +37,10 @@ _DIVERGING = 10
 
 @dataclass(frozen=True, eq=False)
 class Relative:
-    """Test figures in which all series count alike, as they do in skill."""
+    """Test figures in which all series count alike, as they do in the relative error."""
 
     by_horizon: pd.Series
     by_origin: pd.Series
-    p_value: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,16 +49,17 @@ class Backtest(Result):
 
     Attributes:
         rmse: pooled over series, origins and steps.
-        skill: the geometric mean over series of their RMSE / that of last. Below 1 is better than last.
+        skill: the relative error: the geometric mean over series of RMSE / that of last. Below 1 is better.
         chosen: the methods that made the forecasts, each with its weight. Only auto has several.
         variable: the one that all pooled figures cover, if the data has several; or else None.
         by_site, by_horizon, by_origin: the RMSE per series, per step ahead and per origin.
         forecasts, lower, upper: (origin, horizon) × series, with the prediction interval at `level`.
         coverage, coverage_by_horizon: the share of the test values within the interval.
         validation_rmse, validation_skill: of the same model, fitted on the training rows. Choose between
-            models by these: by skill if the series differ in size.
+            models by these: by the second, unless the values are logs or standardised.
         baseline_rmse: of repeating the last value; for differenced data, of a change of zero.
         p_value: the chance of so steady a lead over that baseline by luck; NaN if the period is too short.
+        gain_horizon: the step ahead that `gain` is about; None without named drivers.
     """
 
     rmse: float
@@ -87,23 +91,44 @@ class Backtest(Result):
     forgetting: float | None
     level: float
     variable: str | None
+    target: str | None
+    gain_horizon: int | None
     notes: tuple[str, ...]
     _model: Model
-    _step: Step
+    _panel: Panel
+    _trial: Trial
     _baseline_by_horizon: pd.Series
     _relative: Relative
-    _by_skill: bool
+    _p_values: dict[bool, float]
 
     @property
     def finding(self) -> str:
-        """The test error beside that of repeating the last value, in one sentence."""
-        return backtest_finding(self, by_skill=self._by_skill)
+        """The test error beside that of repeating the last value, and what any drivers add."""
+        return backtest_finding(self, relative=self._panel.by_relative_error) + gain_finding(self)
 
-    def _against_last(self, by_skill: bool) -> tuple[float, float, float]:
+    @cached_property
+    def gains(self) -> pd.DataFrame:
+        """Per step ahead, the share of the error that the drivers take away: gain, lower, upper and p."""
+        if self.gain_horizon is None:
+            return pd.DataFrame(columns=list(vars(Gain())), dtype=float).rename_axis("horizon")
+        return self._driver_gain.table()
+
+    @property
+    def gain(self) -> float:
+        """That gain at `gain_horizon`, as `explain` gives it. NaN without named drivers."""
+        return float(self.gains["gain"].get(self.gain_horizon, np.nan))
+
+    @cached_property
+    def _driver_gain(self) -> DriverGain:
+        return gain_of(self._panel, self._model, self._trial)
+
+    @property
+    def _step(self) -> Step:
+        return self._panel.step
+
+    def _against_last(self, relative: bool) -> tuple[float, float, float]:
         """Its test score, that of last, and the p-value of the lead."""
-        if by_skill:
-            return self.skill, 1.0, self._relative.p_value
-        return self.rmse, self.baseline_rmse, self.p_value
+        return *((self.skill, 1.0) if relative else (self.rmse, self.baseline_rmse)), self._p_values[relative]
 
     def _main_table(self) -> pd.DataFrame:
         baseline_rmse = self._baseline_by_horizon.rename("baseline_rmse")
@@ -113,18 +138,17 @@ class Backtest(Result):
 @plain_arguments
 def backtest(
     data: Dataset,
-    method: str = "ar",
-    p: int = 7,
+    method: str | None = None,
+    p: int | None = None,
     k: int | None = None,
-    horizon: int = 7,
+    horizon: int | None = None,
     clip: tuple[float | None, float | None] | None = None,
     max_step: float | None = None,
-    as_known: bool = False,
+    as_known: bool = True,
     *,
-    split: tuple[float, float] = DEFAULT_SPLIT,
-    own: bool = False,
-    components: int | None = None,
-    penalty: float | None = None,
+    target: str | None = None,
+    drivers: str | Iterable[str] | None = None,
+    split: tuple[float, float] | None = None,
     window: int | None = None,
     forgetting: float | None = None,
     level: float = USUAL_LEVEL,
@@ -137,21 +161,39 @@ def backtest(
 
     Args:
         method: "auto", which blends those that suit the data; or "last", "seasonal_last", "ar", "var", "knn",
-            "corr", "pca", "ridge", "lasso", "pcr", "gnar", "pooled", "ets" or "direct".
-        k: other series for knn, corr and pca; neighbours for gnar and pooled; components for pcr.
-        penalty: for ridge and lasso. It and k default to that of the lowest validation error.
+            "corr", "pca", "ridge", "lasso", "pcr", "gnar", "pooled", "ets" or "direct". By default it is
+            "auto", or "direct" if a target and its drivers are named.
+        k: other series for knn, corr and pca; neighbours for gnar and pooled; components for pcr. It
+            defaults to that of the lowest validation error, as does the `penalty` of ridge and lasso.
+        target: the variable or series to forecast and score. By default, all are forecast.
+        drivers: variables or series whose past auto and direct use too. With a target, both are prepared
+            as `explain` does, whose keywords for that may be given.
         window: refit at each origin, on this many steps before it.
         forgetting: refit at each origin, with a row of age a weighted by this to the power a.
         level: of the prediction intervals.
-        settings: any further ones that the method declares, such as `drivers` for auto and direct.
+        settings: any further ones that the method declares, such as `power` for ets and direct.
     """
-    model = build(method, p, k=k, own=own or None, components=components, penalty=penalty, **settings)
-    trial = Trial(horizon, clip, max_step, split, bool(as_known), window, forgetting)
     checked_level(level)
-    panel = as_panel(data, gaps=model.takes_gaps, variable=variable)
-    trial.check_rows(len(panel.times), model.lags, trial.ends(len(panel.times))[1], len(panel.times))
-    model, notes = settled(panel, model, trial)
-    return run_backtest(panel, model, trial, level, notes=notes)
+    asked = set_up(
+        data,
+        method,
+        p,
+        horizon,
+        split,
+        target=target,
+        variable=variable,
+        settings={"k": k, "drivers": drivers, **settings},
+        clip=clip,
+        max_step=max_step,
+        as_known=bool(as_known),
+        window=window,
+        forgetting=forgetting,
+    )
+    panel, trial = asked.panel, asked.trial
+    trial.check_rows(len(panel.times), asked.model.lags, *trial.periods(panel)[1:])
+    model, notes = settled(panel, asked.model, trial)
+    result = run_backtest(panel, model, trial, level)
+    return replace(result, gain_horizon=asked.gain_horizon, notes=(*result.notes, *notes))
 
 
 def run_backtest(
@@ -160,23 +202,22 @@ def run_backtest(
     trial: Trial,
     level: float = USUAL_LEVEL,
     progress: Progress = no_progress,
-    notes: list[str] | None = None,
 ) -> Backtest:
     test = on_test(panel, model, trial, part_of(progress, 0, 2))
-    notes = [*_test_notes(test, model, trial), *(notes or [])]
+    notes = _test_notes(test, model, trial)
     origins = panel.times[test.starts - 1].rename("origin")
     steps = pd.RangeIndex(1, trial.horizon + 1, name="horizon")
     figures = _error_figures(test, on_test(panel, baseline(panel), trial), panel, origins, steps)
-    outlook, validation_rmse, validation_skill = None, np.nan, np.nan
+    view, validation_rmse, validation_skill = None, np.nan, np.nan
     try:
-        outlook = replace(Outlook.of(panel, model, trial, part_of(progress, 1, 2)), level=level)
+        view = replace(ForecastView.of(panel, model, trial, part_of(progress, 1, 2)), level=level)
         validation_rmse = on_validation(panel, model, trial).rmse
-        validation_skill = score_on(on_validation, panel, model, trial, by_skill=True)
+        validation_skill = score_on(on_validation, panel, model, trial, relative=True)
     except InputError as error:
-        lacking = "There is no validation error" if outlook else "There are no intervals"
+        lacking = "There is no validation error" if view else "There are no intervals"
         notes.append(f"{lacking}, as the model cannot be validated. {error}")
-    if outlook:
-        _, lower, upper = outlook.with_interval(test).values()
+    if view:
+        _, lower, upper = view.with_interval(test).values()
     else:
         lower, upper = np.full((2, *test.values.shape), np.nan)
     actual = test.against(test.panel.actual)
@@ -189,7 +230,7 @@ def run_backtest(
     def frame(values: np.ndarray) -> pd.DataFrame:
         """It takes over the array."""
         values[..., ~test.panel.modelled] = np.nan
-        return pd.DataFrame(values.reshape(-1, len(panel.names)), index, panel.names, copy=False)
+        return panel.table(values.reshape(-1, len(panel.names)), index)
 
     return Backtest(
         **figures,
@@ -215,10 +256,12 @@ def run_backtest(
         forgetting=trial.forgetting,
         level=level,
         variable=panel.variable,
+        target=panel.target,
+        gain_horizon=trial.horizon if model.settings.get("drivers") else None,
         notes=tuple(notes),
         _model=model,
-        _step=panel.step,
-        _by_skill=model.knows_shape and panel.differs_in_size(trial.ends(len(panel.times))[0]),
+        _panel=panel,
+        _trial=trial,
     )
 
 
@@ -232,33 +275,37 @@ def _error_figures(
     def by(index: pd.Index, pooled: tuple[int, int], errors: np.ndarray = ours) -> pd.Series:
         return pd.Series(rmse_over(errors, pooled), index, name="rmse")
 
+    by_site = panel.table(rmse_over(errors, (0, 1))[None], pd.Index(["rmse"]), errors=True)
+    p_values = {each: lead_p_value(panel, ours, theirs, relative=each) for each in (False, True)}
     return {
         "rmse": rmse(ours),
-        "skill": skill(ours, theirs),
-        "by_site": by(panel.names.rename("series"), (0, 1), errors),
+        "skill": relative_error(ours, theirs),
+        "by_site": by_site.iloc[0].rename_axis("series"),
         "by_horizon": by(steps, (0, 2)),
         "by_origin": by(origins, (1, 2)),
         "baseline_rmse": rmse(theirs),
-        "p_value": lead_p_value(ours, theirs),
+        "p_value": p_values[panel.by_relative_error],
+        "_p_values": p_values,
         "_baseline_by_horizon": by(steps, (0, 2), theirs),
         "_relative": Relative(
             pd.Series(relative_errors(ours, theirs, over=0), steps),
             pd.Series(relative_errors(ours, theirs, over=1), origins),
-            lead_p_value(ours, theirs, by_series=True),
         ),
     }
 
 
-def backtest_finding(test: Backtest, rival: Backtest | None = None, *, by_skill: bool = False) -> str:
+def backtest_finding(test: Backtest, rival: Backtest | None = None, *, relative: bool = False) -> str:
     """Beside repeating the last value and, if its test is given, a second baseline."""
-    of_rival = rival._against_last(by_skill)[0] if rival else np.nan
-    return _sentence(test, test.variable, test._against_last(by_skill), rival, of_rival, by_skill=by_skill)
+    of_rival = rival._against_last(relative)[0] if rival else np.nan
+    subject = test.target or test.variable
+    return _sentence(test, subject, test._against_last(relative), rival, of_rival, relative=relative)
 
 
-def series_finding(test: Backtest, rival: Backtest | None, name: str, panel: Panel, trial: Trial) -> str:
-    """As `backtest_finding`, of one series alone. The test was run on `panel`, under `trial`."""
+def series_finding(test: Backtest, rival: Backtest | None, name: str) -> str:
+    """As `backtest_finding`, of one series alone."""
+    panel = test._panel
     ours, theirs = (
-        on_test(panel, model, trial).errors[..., [panel.names.get_loc(name)]]
+        on_test(panel, model, test._trial).errors[..., [panel.names.get_loc(name)]]
         for model in (test._model, baseline(panel))
     )
     if np.isnan(ours).all():
@@ -266,8 +313,23 @@ def series_finding(test: Backtest, rival: Backtest | None, name: str, panel: Pan
             f"{name} has no value in the test period, or none before it, so its forecasts cannot be scored."
         )
     theirs = alongside(ours, theirs)
-    scores = rmse(ours), rmse(theirs), lead_p_value(ours, theirs)
-    return _sentence(test, name, scores, rival, rival.by_site[name] if rival else np.nan, by_skill=False)
+    scores = rmse(ours), rmse(theirs), lead_p_value(panel, ours, theirs, relative=False)
+    return _sentence(test, name, scores, rival, rival.by_site[name] if rival else np.nan, relative=False)
+
+
+def gain_finding(test: Backtest, series: str | None = None) -> str:
+    """A further sentence on what its drivers add, over all series or to one. Empty if it has none."""
+    if test.gain_horizon is None:
+        return ""
+    which = slice(None) if series is None else [test._panel.names.get_loc(series)]
+    found, drivers = test._driver_gain.at(test.gain_horizon, which), test._model.settings["drivers"]
+    names, ahead = listing(drivers, 3), f"{test._step.span(test.gain_horizon)} ahead"
+    if np.isnan(found.p):
+        return f" There is too little data to tell what is gained from {names}."
+    if is_gain(found.gain, found.p):
+        return f" Knowing {names} improves it {ahead} by {gain_words(found.gain, found.p)}."
+    size = gain_words(found.gain, found.p)
+    return f" Knowing {names} does not clearly improve it {ahead}: the gain is {size}."
 
 
 def _sentence(
@@ -277,29 +339,33 @@ def _sentence(
     rival: Backtest | None,
     of_rival: float,
     *,
-    by_skill: bool,
+    relative: bool,
 ) -> str:
     (error, of_last, p), verdicts = scores, []
+    is_real = test.as_known or not test._panel.departures
     if rival is not None and rival.method == test.method:
         rival = None
     if not isinstance(test._model, Last):
         verdict = versus(error, of_last, "last")
-        if beats(error, of_last):
-            verdict += f", {certainty(p)[1]}"
-            if rival:
-                verdict += ","
+        if beats(error, of_last) and is_real:
+            verdict += f", {certainty(p)[1]}{',' if rival else ''}"
         verdicts.append(verdict)
     if rival:
         verdicts.append(versus(error, of_rival, rival.method))
-    score = f"a test {'skill' if by_skill else 'error'} of {number(error)}"
+    score = f"a {'relative' if relative else 'test'} error of {number(error)}"
     sentence = f"Up to {test._step.span(test.horizon)} ahead, {test._model.full_label} has {score}"
     if subject is not None:
         sentence += f" for {subject}"
-    if test.as_known:
-        sentence += " as known"
     if verdicts:
         sentence += f": {' and '.join(verdicts)}"
-    return f"{sentence}."
+    return as_scored(f"{sentence}.", test._panel, test._trial)
+
+
+def as_scored(finding: str, panel: Panel, trial: Trial) -> str:
+    """A finding on values that are no real samples must say so first."""
+    if trial.as_known or not panel.departures:
+        return finding
+    return f"On {listing(panel.departures)} values, which are easier to forecast than real ones: {finding}"
 
 
 def _test_notes(test: Forecasts, model: Model, trial: Trial) -> list[str]:

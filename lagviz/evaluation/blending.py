@@ -1,4 +1,4 @@
-"""The weights that auto gives its candidates, from their errors in the validation period."""
+"""The weights of auto's forecast combination, from its candidates' errors in the validation period."""
 
 from dataclasses import replace
 
@@ -23,7 +23,7 @@ _AS_GOOD_AS_LAST = 0.03
 
 
 def blended(panel: Panel, auto: Auto, trial: Trial, progress: Progress) -> Blend:
-    fit_end, score_end = trial.ends(len(panel.times))
+    fit_end, score_end, _ = trial.periods(panel)
     replace(trial, horizon=1).check_rows(len(panel.times), auto.lags, fit_end, score_end)
     trusted = auto.candidates(trial.seen(panel, fit_end), fit_end)
     errors = _errors(panel, list(trusted), trial, progress)
@@ -43,8 +43,8 @@ def blended(panel: Panel, auto: Auto, trial: Trial, progress: Progress) -> Blend
 def best_weights(errors: np.ndarray, before: np.ndarray) -> np.ndarray:
     """From model × origin × step × series errors with gaps: weights of at least 0 that sum to 1.
 
-    They minimise the log of skill, plus a penalty on leaving `before` that fades as the evidence
-    grows. Half of that skill is over stretches of the period, so that one stormy spell does not decide.
+    They minimise the log of the relative error, plus a penalty on leaving `before` that fades as the evidence
+    grows. Half of that error is over stretches of the period, so that one stormy spell does not decide.
     """
     _, origins, horizon, series = errors.shape
     errors = np.where(np.isnan(errors).any(axis=0), 0, errors)
@@ -52,7 +52,7 @@ def best_weights(errors: np.ndarray, before: np.ndarray) -> np.ndarray:
     by_stretch = [_products(part) for part in parts]
     products = np.concatenate([*by_stretch, *[np.sum(by_stretch, axis=0)] * len(parts)])
     sizes = np.einsum("sii->si", products)
-    # As in skill, one exact forecast of a quiet series must not decide, unless all are exact.
+    # As in the relative error, one exact forecast of a quiet series must not decide, unless all are exact.
     counts = sizes.min(axis=1) > _EXACT * sizes.max(axis=1)
     if not counts.any():
         counts = sizes.any(axis=1)
@@ -113,5 +113,5 @@ def _is_near(errors: np.ndarray, last: np.ndarray) -> bool:
 
 
 def _gains_a_season(panel: Panel, trial: Trial) -> bool:
-    before, after = (trial.seen(panel, end).seasons(end) for end in trial.ends(len(panel.times)))
+    before, after = (trial.seen(panel, end).seasons(end) for end in trial.periods(panel)[:2])
     return len(after) > len(before)

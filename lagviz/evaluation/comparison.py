@@ -14,7 +14,7 @@ from lagviz.data.panel import Panel
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.forecasts import on_test, on_validation
 from lagviz.evaluation.score_table import score_column
-from lagviz.evaluation.skill import score_on
+from lagviz.evaluation.scores import score_on
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
 from lagviz.models.trial import Trial
@@ -48,9 +48,9 @@ def comparison(tests: Mapping[str, Backtest]) -> pd.DataFrame:
     return table.assign(wins=wins).astype({"k": "Int64"}).rename_axis("method")
 
 
-def recommended(tests: Mapping[str, Backtest], *, by_skill: bool = False) -> str:
-    """By validation RMSE or skill alone. Of equals, the first."""
-    return min(tests, key=lambda method: getattr(tests[method], score_column(by_skill)))
+def recommended(tests: Mapping[str, Backtest], *, relative: bool = False) -> str:
+    """By validation RMSE or relative error alone. Of equals, the first."""
+    return min(tests, key=lambda method: getattr(tests[method], score_column(relative)))
 
 
 def refitting_curve(
@@ -60,13 +60,14 @@ def refitting_curve(
     setting: str,
     progress: Progress = no_progress,
     *,
-    by_skill: bool = False,
+    relative: bool = False,
 ) -> tuple[pd.DataFrame, pd.DataFrame, int]:
-    """The validation and test RMSE or skill against "window" or "forgetting"; and of the one fit and last.
+    """The validation and test RMSE or relative error against "window" or "forgetting".
 
-    Each origin costs a fit, so only every so many are used. That number comes third.
+    Second come those of the usual fit and of last. Each origin costs a fit, so only every so many are used.
+    That number comes third.
     """
-    fit_end, score_end = trial.ends(len(panel.times))
+    fit_end, score_end, _ = trial.periods(panel)
     most = _MOST_COSTLY_ORIGINS if model.is_costly else _MOST_ORIGINS
     every = math.ceil((score_end - fit_end - trial.horizon + 1) / most)
     shortest = min(max(_SHORTEST_WINDOW, 3 * model.lags, 2 * trial.horizon), fit_end)
@@ -77,7 +78,7 @@ def refitting_curve(
         periods = {"validation": on_validation, "test": on_test}
         return {
             name: score_on(
-                partial(run, every=every), panel, each, how, part_of(report, at, 2), by_skill=by_skill
+                partial(run, every=every), panel, each, how, part_of(report, at, 2), relative=relative
             )
             for at, (name, run) in enumerate(periods.items())
         }
@@ -86,5 +87,5 @@ def refitting_curve(
         errors(model, replace(trial, **{setting: level}), part_of(progress, at, len(levels)))
         for at, level in enumerate(levels)
     ]
-    references = pd.DataFrame([errors(model, trial), errors(baseline(panel), trial)], ["fitted once", "last"])
+    references = pd.DataFrame([errors(model, trial), errors(baseline(panel), trial)], ["usual fit", "last"])
     return pd.DataFrame(curve, pd.Index(levels, name=setting)), references, every

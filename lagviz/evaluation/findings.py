@@ -1,10 +1,9 @@
-"""Sentences about the errors per site, the two ways of scoring, and rolling refits."""
+"""Sentences about the errors per site, and rolling refits."""
 
 import pandas as pd
 
 from lagviz.core.phrases import counted, number
 from lagviz.core.verdicts import BASELINES, beats, gain, versus
-from lagviz.data.panel import Panel
 from lagviz.data.timegrid import Step
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.significance import certainty, gains
@@ -12,7 +11,7 @@ from lagviz.models.base import Model
 
 
 def site_finding(
-    model: Model, errors: pd.Series, baseline_errors: pd.Series, baseline: str, *, by_skill: bool = False
+    model: Model, errors: pd.Series, baseline_errors: pd.Series, baseline: str, *, relative: bool = False
 ) -> str:
     largest = (
         f"largest for {errors.idxmax()}, {number(errors.max())} against a median of {number(errors.median())}"
@@ -32,29 +31,16 @@ def site_finding(
         share = f"only {share}"
     beaten = f"{model.full_label} beats {BASELINES[baseline]} for {share}"
     saved = gains(errors, baseline_errors)
-    if by_skill and saved.count():
+    if relative and saved.count():
         return f"{beaten}; it does worst for {saved.idxmin()}, where it is {gain(saved.min())}."
     return f"{beaten}; its error is {largest}."
 
 
-def lead_verdict(test: Backtest, *, by_skill: bool = False) -> str:
+def lead_verdict(test: Backtest, *, relative: bool = False) -> str:
     """'12% better, clearly'."""
-    error, of_last, p = test._against_last(by_skill)
+    error, of_last, p = test._against_last(relative)
     verdict = gain(1 - error / of_last) if of_last else ""
     return f"{verdict}, {certainty(p)[0]}" if beats(error, of_last) else verdict
-
-
-def two_scores(prepared: float, panel: Panel) -> str:
-    causes = {
-        "its fill has seen later samples": panel.interpolated,
-        "filled values are easier targets than real ones": panel.filled.any(),
-        "a moving average is easier to forecast": panel.smoothed,
-    }
-    why = "; ".join(cause for cause, applies in causes.items() if applies)
-    return (
-        f"On the prepared data the error would be {number(prepared)}, but that is not what you would get: "
-        f"{why}. As known, each forecast sees only earlier samples and is held against real ones."
-    )
 
 
 def refitting_finding(curve: pd.DataFrame, references: pd.DataFrame, step: Step) -> str:
@@ -66,6 +52,6 @@ def refitting_finding(curve: pd.DataFrame, references: pd.DataFrame, step: Step)
         how = f"the longest window, {step.span(best)}"
     else:
         how = f"the last {step.span(best)}"
-    error, once = curve.loc[best, "test"], references.loc["fitted once", "test"]
-    verdict = versus(error, once, "once")
+    error, usual = curve.loc[best, "test"], references.loc["usual fit", "test"]
+    verdict = versus(error, usual, "usual fit")
     return f"Validation prefers {how}. On the test period that gives {number(error)}, {verdict}."

@@ -24,13 +24,18 @@ _ROLLING_PIECES = 12
 
 @dataclass(frozen=True, eq=False)
 class Forecasts:
-    """`values` is start × step × series; `held` is the share at a limit. `panel` is what they could see.
+    """Forecasts from the origins of one period.
 
-    Steps that fall on row `end` or later are not scored.
+    Attributes:
+        panel: what they could see.
+        values: start × step × series, at `steps` ahead.
+        held: the share of them that is at a limit.
+        end: steps that fall on this row or later are not scored.
     """
 
     panel: Panel
     starts: np.ndarray
+    steps: np.ndarray
     values: np.ndarray
     held: float
     end: int | None = None
@@ -42,15 +47,16 @@ class Forecasts:
 
     def against(self, values: np.ndarray) -> np.ndarray:
         """From time × series, what these forecasts are compared with."""
-        return actuals(values[: self.end], self.starts, self.values.shape[1])
+        found = actuals(values[: self.end], self.starts, self.steps[-1])
+        return found if len(self.steps) == self.steps[-1] else found[:, self.steps - 1]
 
     @property
     def whole(self) -> "Forecasts":
         """Those from the origins whose steps all lie in the period."""
         if self.end is None:
             return self
-        count = np.count_nonzero(self.starts + self.values.shape[1] <= self.end)
-        return Forecasts(self.panel, self.starts[:count], self.values[:count], self.held)
+        count = np.count_nonzero(self.starts + self.steps[-1] <= self.end)
+        return Forecasts(self.panel, self.starts[:count], self.steps, self.values[:count], self.held)
 
     @property
     def rmse(self) -> float:
@@ -71,31 +77,33 @@ def actuals(values: np.ndarray, starts: np.ndarray, horizon: int) -> np.ndarray:
 def on_validation(
     panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress, every: int = 1
 ) -> Forecasts:
-    return _scored(panel, model, trial, *trial.ends(len(panel.times)), progress, every)
+    split = trial.periods(panel)
+    return _scored(panel, model, trial, split.validation, split.test, progress, every)
 
 
 def on_test(
     panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress, every: int = 1
 ) -> Forecasts:
-    return _scored(panel, model, trial, trial.ends(len(panel.times))[1], len(panel.times), progress, every)
+    return _scored(panel, model, trial, trial.periods(panel).test, len(panel.times), progress, every)
 
 
 def through_validation(
     panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress
 ) -> Forecasts:
     """From every origin of the period, also those whose later steps lie beyond it. Short data needs them."""
-    return _through(panel, model, trial, *trial.ends(len(panel.times)), progress)
+    split = trial.periods(panel)
+    return _through(panel, model, trial, split.validation, split.test, progress)
 
 
 def through_test(panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> Forecasts:
-    return _through(panel, model, trial, trial.ends(len(panel.times))[1], len(panel.times), progress)
+    return _through(panel, model, trial, trial.periods(panel).test, len(panel.times), progress)
 
 
 def each_through_validation(
     panel: Panel, models: Sequence[Model], trial: Trial, progress: Progress
 ) -> list[Forecasts | InputError]:
     """As `through_validation`, for several models side by side."""
-    fit_end, score_end = trial.ends(len(panel.times))
+    fit_end, score_end, _ = trial.periods(panel)
     _check_through(panel, max(model.lags for model in models), trial, fit_end, score_end)
     found = _of_each(trial.seen(panel, fit_end), models, trial, range(fit_end, score_end), progress)
     return [each if isinstance(each, InputError) else replace(each, end=score_end) for each in found]
@@ -129,7 +137,7 @@ def _scored(
     trial.check_rows(len(panel.times), model.lags, fit_end, score_end)
     seen = trial.seen(panel, fit_end)
     starts = scored_starts(seen, model.lags, trial, fit_end, score_end)[::every]
-    if model.knows_shape and every == 1:
+    if every == 1:
         # Its intervals need the forecasts from the later origins too.
         return _through(panel, model, trial, fit_end, score_end, progress).whole
     return _forecasts(seen, model, trial, starts, progress)
@@ -158,7 +166,7 @@ def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress:
                     raise each
                 found.append((each.values, each.held))
             return model.mix(found, seen, np.array(starts), trial)
-        fitted = model.fit(Training.before(seen, starts[0], trial.horizon, progress))
+        fitted = model.fit(Training(seen, range(starts[0]), list(trial.steps), starts[0], progress=progress))
         return fitted.forecast(seen, np.array(starts), trial)
 
     def rolling() -> tuple[np.ndarray, float]:
@@ -169,7 +177,7 @@ def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress:
     with one_blas_thread():
         compute = rolling if trial.rolls and model.learns else fixed
         values, held = RESULTS.remember(_key(seen, model, trial, starts), compute)
-    return Forecasts(seen, np.array(starts), values, held)
+    return Forecasts(seen, np.array(starts), trial.steps, values, held)
 
 
 def _key(seen: Panel, model: Model, trial: Trial, starts: range) -> tuple[object, ...]:
@@ -187,7 +195,7 @@ def _of_each(
         if not isinstance(each, InputError) and RESULTS.get(_key(seen, *piece)) is None:
             RESULTS.put(_key(seen, *piece), each)
     return [
-        each if isinstance(each, InputError) else Forecasts(seen, np.array(starts), *each)
+        each if isinstance(each, InputError) else Forecasts(seen, np.array(starts), trial.steps, *each)
         for each in found.values()
     ]
 
@@ -211,7 +219,7 @@ def _refitted(
         training = Training(
             seen,
             rows=range(start - min(start, trial.window or start), start),
-            horizon=trial.horizon,
+            steps=list(trial.steps),
             first_end=fit_end,
             is_refit=True,
             forgetting=trial.forgetting or 1.0,

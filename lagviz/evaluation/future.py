@@ -1,5 +1,6 @@
 """Forecasts past the end of the data."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,18 +13,18 @@ from lagviz.core.phrases import counted, listing, moment, number
 from lagviz.core.result import Result
 from lagviz.core.verdicts import gain
 from lagviz.data.dataset import Dataset
-from lagviz.data.panel import Panel, as_panel
+from lagviz.data.panel import Panel
 from lagviz.data.time_zones import IN_UTC
-from lagviz.evaluation.backtest import limit_notes
+from lagviz.evaluation.backtest import as_scored, limit_notes
+from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import Forecasts, on_test, past_the_end, through_test
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
-from lagviz.evaluation.outlook import Outlook
+from lagviz.evaluation.scores import score_on
 from lagviz.evaluation.setting_search import settled
-from lagviz.evaluation.skill import score_on
+from lagviz.evaluation.setup import set_up
 from lagviz.models.base import Model
 from lagviz.models.last import Last
-from lagviz.models.registry import build
-from lagviz.models.trial import DEFAULT_SPLIT, Trial
+from lagviz.models.trial import Trial
 
 MIDDLE_VALUE_NOTE = "With the log undone, a forecast is the middle value to expect rather than the mean."
 
@@ -35,7 +36,7 @@ class Forecast(Result):
     Attributes:
         mean, lower, upper: time × series, with the prediction interval at `level`.
         chosen: the methods that made the forecasts, each with its weight. Only auto has several.
-        skill: of the same model in the test period, as in `Backtest`; with `original`, in those units.
+        skill: the relative error of the same model in the test period; with `original`, in those units.
     """
 
     mean: pd.DataFrame
@@ -48,22 +49,27 @@ class Forecast(Result):
     level: float
     as_known: bool
     original: bool
+    target: str | None
     notes: tuple[str, ...]
     _model: Model
+    _panel: Panel
+    _trial: Trial
     _history: pd.DataFrame
 
     @property
     def finding(self) -> str:
         """How far the forecasts run, and how the model did in the test period, in one sentence."""
-        subject = self.mean.columns[0] if self.mean.shape[1] == 1 else counted(self.mean.shape[1], "series")
+        panel, count = self._panel, self.mean.shape[1]
+        subject = self.target or (self.mean.columns[0] if count == 1 else counted(len(panel.names), "series"))
         sentence = f"{self._model.full_label} forecasts {subject} up to {moment(self.mean.index[-1])}."
         if isinstance(self._model, Last) or np.isnan(self.skill):
             return sentence
         verdict = gain(1 - self.skill)
-        return (
-            f"{sentence} In the test period it was {verdict} {'with' if verdict == 'level' else 'than'} "
-            f"repeating the last value (skill {number(self.skill)})."
+        sentence += (
+            f" In the test period it was {verdict} {'with' if verdict == 'level' else 'than'} "
+            f"repeating the last value (relative error {number(self.skill)})."
         )
+        return as_scored(sentence, panel, self._trial)
 
     def _main_table(self) -> pd.DataFrame:
         return self.mean
@@ -72,16 +78,18 @@ class Forecast(Result):
 @plain_arguments
 def forecast(
     data: Dataset,
-    method: str = "auto",
-    horizon: int = 12,
+    method: str | None = None,
+    horizon: int | None = None,
     *,
+    target: str | None = None,
+    drivers: str | Iterable[str] | None = None,
     level: float = USUAL_LEVEL,
     original: bool = False,
-    p: int = 7,
+    p: int | None = None,
     clip: tuple[float | None, float | None] | None = None,
     max_step: float | None = None,
     as_known: bool | None = None,
-    split: tuple[float, float] = DEFAULT_SPLIT,
+    split: tuple[float, float] | None = None,
     window: int | None = None,
     forgetting: float | None = None,
     variable: str | None = None,
@@ -93,51 +101,65 @@ def forecast(
     rows. The arguments that are not listed are those of `backtest`.
 
     Args:
+        target: the variable or series to forecast, from the step after its last value.
         original: undo the log, differencing, season and scale that `prepare` applied.
-        as_known: by default on for data that was filled or smoothed, whose intervals would be too narrow.
     """
-    model = build(method, p, **settings)
     checked_level(level)
-    panel = as_panel(data, gaps=model.takes_gaps, variable=variable)
-    as_known = panel.flattered if as_known is None else bool(as_known)
-    trial = Trial(horizon, clip, max_step, split, as_known, window, forgetting)
+    asked = set_up(
+        data,
+        method,
+        p,
+        horizon,
+        split,
+        target=target,
+        variable=variable,
+        settings={"drivers": drivers, **settings},
+        clip=clip,
+        max_step=max_step,
+        as_known=as_known is None or bool(as_known),
+        window=window,
+        forgetting=forgetting,
+    )
+    panel, model, trial, horizon = asked.panel, asked.model, asked.trial, asked.trial.horizon
     if horizon > len(panel.times):
         raise InputError(
             f"A horizon of {horizon:,} is longer than the data's {len(panel.times):,} steps. Shorten it."
         )
     model, notes = settled(panel, model, trial)
-    outlook = replace(Outlook.of(panel, model, trial), original=bool(original), level=level)
-    ahead, times = past_the_end(panel, model, trial), outlook.times_ahead(horizon)
-    mean, lower, upper = (
-        pd.DataFrame(each[0], times, panel.names) for each in outlook.with_interval(ahead).values()
-    )
-    if outlook.is_logged:
+    view = replace(ForecastView.of(panel, model, trial), original=bool(original), level=level)
+    ahead, times = past_the_end(panel, model, trial), view.times_ahead(horizon)
+    mean, lower, upper = (panel.table(each[0], times) for each in view.with_interval(ahead).values())
+    if view.is_logged:
         notes.append(MIDDLE_VALUE_NOTE)
     return Forecast(
         mean=mean,
         lower=lower,
         upper=upper,
         chosen=model.shares,
-        skill=outlook.test_skill() if original else _skill(panel, model, trial),
+        skill=view.test_relative_error() if original else _relative_error(panel, model, trial),
         method=model.name,
+        target=panel.target,
         horizon=horizon,
         level=level,
         as_known=trial.as_known,
         original=bool(original),
         notes=(*_notes(panel, model, ahead, trial), *notes),
         _model=model,
-        _history=outlook.history(),
+        _panel=panel,
+        _trial=trial,
+        _history=view.history(),
     )
 
 
-def _skill(panel: Panel, model: Model, trial: Trial) -> float:
+def _relative_error(panel: Panel, model: Model, trial: Trial) -> float:
     """A test period that is shorter than the horizon is scored as far as it goes."""
-    period = on_test if len(panel.times) - trial.ends(len(panel.times))[1] >= trial.horizon else through_test
-    return score_on(period, panel, model, trial, by_skill=True)
+    split = trial.periods(panel)
+    period = on_test if split.end - split.test >= trial.horizon else through_test
+    return score_on(period, panel, model, trial, relative=True)
 
 
 def _notes(panel: Panel, model: Model, ahead: Forecasts, trial: Trial) -> list[str]:
-    rows, (fit_end, test_start) = len(panel.times), trial.ends(len(panel.times))
+    fit_end, test_start, rows = trial.periods(panel)
     notes = [*panel.notes, *panel.scoring_notes, *model.notes(ahead.panel, rows)]
     notes += limit_notes(ahead, model, trial)
     if IN_UTC in panel.data.notes:

@@ -1,17 +1,26 @@
-"""Prediction intervals from the errors that a model made before."""
+"""Prediction intervals: split conformal quantiles of scaled errors, which adapt as later errors arrive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import mean_of_known, rmse_over
 from lagviz.core.errors import InputError, finite_number
+from lagviz.data.transform import PLAIN, ROOT, Transform, floors
 
 USUAL_LEVEL = 0.9
 INTERVAL = f"{USUAL_LEVEL:.0%} interval"
 # In steps. With more series, fewer steps tell how large the errors have become.
-_HALF_LIFE_OF_ONE_SERIES = 40
+_HALF_LIFE_OF_ONE_SERIES, _LEAST_OWN_HALF_LIFE = 40, 8
+# A series' own errors lean on those of all series, which count as this share of a half-life.
+_LEANING = 0.3
+# With fewer horizons than this, counting N series as √N, one step's errors are too few for a quantile.
+_FEW_HORIZONS = 30
+_TINY = 1e-9
+# One series that wakes up must not widen the intervals of all.
+_LARGEST_SHARED_SIZE = 20
+_TRUSTED_ORIGINS, _CORRECTION, _CORRECTION_RANGE = 5, 0.75, (0.8, 2)
 
 # The row of each origin's first step, and the origin × step × series errors, with gaps.
 Record = tuple[np.ndarray, np.ndarray]
@@ -31,59 +40,141 @@ def checked_level(level: float) -> None:
         raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level!r}.")
 
 
-def even_bounds(
-    validation: Period, test: Period, wanted: Period, level: float
+def prediction_bounds(
+    validation: Period, test: Period, wanted: Period, level: float, samples: np.ndarray, has_zero: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Lower and upper, equally far from the `wanted` forecasts."""
-    widths = _half_widths(validation, test, wanted.starts, level)
-    return wanted.forecasts - widths, np.add(wanted.forecasts, widths, out=widths)
+    """Lower and upper, around the `wanted` forecasts. Each start sees only the test errors known by then.
 
-
-def _half_widths(validation: Period, test: Period, starts: np.ndarray, level: float) -> np.ndarray:
-    """Start × step × series, in the errors' unit. A start sees only the test errors known by then.
-
-    A width is the series' scale, times how turbulent the recent errors were, times a quantile per step
-    ahead of the validation errors measured in those two.
+    If the time × series `samples` have a zero, the two are equally far in square roots. So they widen with
+    the level, reach further up than down, and stop at zero.
     """
-    # These are large for long data, so they are changed in place.
-    sizes = [(each.starts, each.forecasts - each.actual) for each in (validation, test)]
-    measured = sizes[0][1]
-    scales = series_scales(measured)
-    for _, errors in sizes:
-        np.abs(errors, out=errors)
-        errors /= np.where(scales > 0, scales, np.nan)
-    turbulence = turbulence_of(sizes)
-    measured /= turbulence[validation.starts, None, None]
-    quantiles = [
-        conformal_quantile(step if np.isfinite(step).any() else measured, level)
-        for step in measured.swapaxes(0, 1)
+    early = samples[: test.starts[0]]
+    power = ROOT if has_zero else PLAIN
+    transform = Transform.learnt(early, power)
+    has_moved = ~np.isnan(transform.usual_change)
+    # One that has not moved yet is measured in its own size, which no other series' unit can change.
+    size = np.nan_to_num(mean_of_known(np.abs(Transform.of_power(early, power).apply(early)), 0))
+    unit = np.where(has_moved, transform.usual_change, np.where(size > 0, size, 1))
+    transform = replace(transform, centre=0.0, usual_change=unit)
+    records = [
+        (each.starts, transform.apply(each.forecasts) - transform.apply(each.actual))
+        for each in (validation, test)
     ]
-    return turbulence[starts, None, None] * np.outer(quantiles, scales)
+    widths = _widths(records[0], records[1], level, has_moved)[wanted.starts - test.starts[0]]
+    # An exact forecast must not miss by a rounding error.
+    widths, middle = widths + _TINY, transform.apply(wanted.forecasts)
+    lower, upper = transform.undo(middle - widths), transform.undo(middle + widths)
+    if has_zero:
+        lower = np.maximum(lower, floors(samples, wanted.starts))
+    return np.minimum(lower, wanted.forecasts), np.maximum(upper, wanted.forecasts)
 
 
-def conformal_quantile(sizes: np.ndarray, level: float) -> float:
+def _widths(validation: Record, test: Record, level: float, has_moved: np.ndarray) -> np.ndarray:
+    """Start × step × series, for each row of the test period and the one after it.
+
+    A width is the series' scale, times how large the recent errors were, times a quantile per step ahead of
+    the validation errors measured in those two. Misses in the test period so far correct it.
+    """
+    # With no validation error at all, the errors are taken to be of a series' usual change.
+    scales = np.nan_to_num(_series_scales(validation[1]), nan=1)
+    if (scales > 0).any():
+        # A quiet spell does not show that a series will stay quiet.
+        scales[has_moved & (scales == 0)] = scales[scales > 0].min()
+    # A series that never moved has no width until its own errors give it one, and says nothing of the others.
+    is_flat, scales = scales == 0, np.where(scales == 0, _TINY, scales)
+    sizes = [(rows, np.abs(errors) / scales) for rows, errors in (validation, test)]
+    shared = [
+        (rows, np.where(is_flat, np.nan, np.minimum(each, _LARGEST_SHARED_SIZE))) for rows, each in sizes
+    ]
+    turbulence, starts = _own_turbulence(sizes, shared), np.append(test[0], test[0][-1] + 1)
+    quantiles = _steadied_quantiles(shared[0][1] / turbulence[validation[0], None], level)
+    widths = turbulence[starts, None] * quantiles[:, None] * scales
+    return widths * _correction(test, np.where(is_flat, np.nan, widths[:-1]), level)[starts, None, None]
+
+
+def _own_turbulence(sizes: list[Record], shared: list[Record]) -> np.ndarray:
+    """Row × series: `_shared_turbulence` each series' own `sizes`, leaning on that of the `shared` ones."""
+    of_all, usual = _shared_turbulence(shared), mean_of_known(shared[0][1], (0, 2))
+    if not (usual > 0).any():
+        usual = np.sqrt(2 / np.pi * np.arange(1, len(usual) + 1))
+    relative = [(rows, errors / np.where(usual > 0, usual, np.nan)[:, None]) for rows, errors in sizes]
+    half_life = max(_LEAST_OWN_HALF_LIFE, 2 * len(usual))
+    total, count = (
+        pd.DataFrame(each).ewm(halflife=half_life).sum().to_numpy() for each in _as_they_arrive(relative)
+    )
+    leaning = _LEANING * half_life * len(usual)
+    return (total + leaning * of_all[:, None]) / (count + leaning)
+
+
+def _as_they_arrive(records: list[Record]) -> np.ndarray:
+    """(Sum, count) × row × series of the values that become known just before each row."""
+    starts, values = records[-1]
+    totals = np.zeros((2, starts[-1] + values.shape[1] + 1, values.shape[2]))
+    for rows, values in records:
+        for step, found in enumerate(values.swapaxes(0, 1), start=1):
+            totals[:, rows + step] += np.nan_to_num(found), ~np.isnan(found)
+    return totals
+
+
+def _steadied_quantiles(sizes: np.ndarray, level: float) -> np.ndarray:
+    """Per step ahead, from origin × step × series sizes. Where those are few, the steps share a power law."""
+    from scipy.special import ndtri, stdtrit
+
+    horizon, series = sizes.shape[1], _series_in(sizes)
+    steps, usual = np.arange(1, horizon + 1), mean_of_known(sizes, (0, 2))
+    independent, known = np.isfinite(sizes[:, 0]).any(axis=1).sum() * np.sqrt(series), usual > 0
+    if not known.any():
+        quantiles = ndtri((1 + level) / 2) * np.sqrt(steps)
+    elif known.all() and (horizon <= 2 or independent >= _FEW_HORIZONS * horizon):
+        quantiles = np.array([_conformal_quantile(step, level) for step in sizes.swapaxes(0, 1)])
+    else:
+        # With nothing to go by, errors grow as those of a random walk do.
+        growth, counts = 0.5, np.isfinite(sizes).sum(axis=(0, 2))
+        if known.sum() > 2:
+            slope = np.polyfit(np.log(steps[known]), np.log(usual[known]), 1, w=np.sqrt(counts[known]))[0]
+            growth = np.clip(slope, 0, 1)
+        quantiles = _conformal_quantile(sizes / steps[:, None] ** growth, level) * steps**growth
+    freedom, tail = max(independent / np.sqrt(horizon) / 2, 2), (1 + level) / 2
+    return quantiles * stdtrit(freedom, tail) / ndtri(tail)
+
+
+def _correction(test: Record, widths: np.ndarray, level: float) -> np.ndarray:
+    """Per row, the factor that would bring the share of misses before it most of the way to the promise."""
+    starts, errors = test
+    horizon, series = errors.shape[1], _series_in(widths)
+    missed = np.where(np.isnan(errors + widths), np.nan, np.abs(errors) > widths)
+    misses, count = _as_they_arrive([(starts, missed)]).sum(axis=2).cumsum(axis=1)
+    trust = _TRUSTED_ORIGINS * horizon * np.sqrt(horizon * series)
+    share = (misses + (1 - level) * trust) / (count + trust)
+    # If errors have an exponential tail, a width goes with the log of the share that it misses.
+    return np.clip(np.log(1 - level) / np.log(share), *_CORRECTION_RANGE) ** _CORRECTION
+
+
+def _conformal_quantile(sizes: np.ndarray, level: float) -> float:
     """The size that this share of new ones stay under, at the conformal rank, which allows for having few."""
     known = np.sort(sizes[~np.isnan(sizes)])
     return known[min(int(np.ceil(level * (len(known) + 1))), len(known)) - 1] if len(known) else 0.0
 
 
-def turbulence_of(sizes: list[Record]) -> np.ndarray:
+def _shared_turbulence(sizes: list[Record]) -> np.ndarray:
     """Per row, the weighted mean size of the errors before it, as a multiple of the validation period's."""
     starts, first = sizes[0]
     usual, horizon = mean_of_known(first, (0, 2)), first.shape[1]
-    totals = np.zeros((2, sizes[-1][0][-1] + horizon + 1))
-    for rows, errors in sizes:
-        for step, size in enumerate(np.where(usual > 0, usual, np.nan)):
-            relative = errors[:, step] / size
-            totals[:, rows + step + 1] += np.nansum(relative, axis=1), (~np.isnan(relative)).sum(axis=1)
-    half_life = max(horizon, _HALF_LIFE_OF_ONE_SERIES / np.sqrt(first.shape[2]))
+    relative = [(rows, errors / np.where(usual > 0, usual, np.nan)[:, None]) for rows, errors in sizes]
+    totals = _as_they_arrive(relative).sum(axis=2)
+    half_life = max(horizon, _HALF_LIFE_OF_ONE_SERIES / np.sqrt(_series_in(first)))
     # It starts from 1, as if half a half-life of usual errors had gone before.
     totals[:, starts[0]] += max(int(np.isfinite(first).sum()), 1) / len(starts) * half_life / 2
     total, count = pd.DataFrame(totals.T).ewm(halflife=half_life).sum().to_numpy().T
     return np.where(total > 0, total, 1) / np.where(total > 0, count, 1)
 
 
-def series_scales(errors: np.ndarray) -> np.ndarray:
+def _series_in(errors: np.ndarray) -> int:
+    """How many have any error, and at least one."""
+    return max(int(np.isfinite(errors).any(axis=(0, 1)).sum()), 1)
+
+
+def _series_scales(errors: np.ndarray) -> np.ndarray:
     """From origin × step × series: each series' RMSE, drawn towards the usual one as far as that is noise."""
     own = rmse_over(errors, (0, 1))
     measured = own > 0

@@ -15,16 +15,19 @@ from lagviz.core.progress import Progress, no_progress
 from lagviz.core.result import Result
 from lagviz.core.verdicts import versus
 from lagviz.data.dataset import Dataset
-from lagviz.data.panel import Panel, as_panel
+from lagviz.data.panel import Panel
+from lagviz.data.prepare import is_free_of_units
 from lagviz.data.timegrid import Step
+from lagviz.evaluation.backtest import as_scored
 from lagviz.evaluation.setting_search import settled
-from lagviz.evaluation.significance import VALIDATION_LEVEL, Evidence, weigh_on_validation
+from lagviz.evaluation.setup import set_up
+from lagviz.evaluation.significance import Evidence, weigh_on_validation
 from lagviz.models.ar import Ar
 from lagviz.models.base import Training
 from lagviz.models.linear.fit import LinearFit
 from lagviz.models.linear.model import LinearModel, PenalisedModel
-from lagviz.models.registry import MODELS, build
-from lagviz.models.trial import DEFAULT_SPLIT, Trial
+from lagviz.models.registry import MODELS
+from lagviz.models.trial import Trial
 
 _FEW_EDGES = 60
 
@@ -56,15 +59,18 @@ class Network(Graph, Result):
     @cached_property
     def finding(self) -> str:
         """Whether the links improve on own past alone in the validation period, and which helps most."""
-        evidence = weigh_on_validation(self._panel, self._model, Ar(self._model.p), self._trial)
-        if self._model.has_equal_links:
-            return _equal_links_finding(self._model, self, self._panel.step, evidence)
-        return network_finding(self, self._panel.step, evidence)
+        panel, model = self._panel, self._model
+        evidence = weigh_on_validation(
+            panel, model, Ar(model.p), self._trial, relative=panel.by_relative_error
+        )
+        if model.has_equal_links:
+            return as_scored(_equal_links_finding(model, self, panel.step, evidence), panel, self._trial)
+        return as_scored(network_finding(self, panel.step, evidence), panel, self._trial)
 
     @property
     def _training(self) -> tuple[Panel, int]:
         """The panel that the fit saw, and the row at which it ended."""
-        return self._trial.training_panel(self._panel), self._trial.ends(len(self._panel.times))[0]
+        return self._trial.training_panel(self._panel), self._trial.periods(self._panel).validation
 
     def _main_table(self) -> pd.DataFrame:
         return self.edges
@@ -74,25 +80,33 @@ class Network(Graph, Result):
 def network(
     data: Dataset,
     method: str = "corr",
-    p: int = 7,
+    p: int | None = None,
     k: int | None = None,
     *,
-    as_known: bool = False,
-    split: tuple[float, float] = DEFAULT_SPLIT,
+    target: str | None = None,
+    horizon: int | None = None,
+    as_known: bool = True,
+    split: tuple[float, float] | None = None,
     own: bool = False,
     components: int | None = None,
     penalty: float | None = None,
     variable: str | None = None,
 ) -> Network:
-    """Who predicts whom in a model fitted on the training rows. The arguments are those of `backtest`.
-
-    A k or penalty that is left out is that of the lowest validation error one step ahead.
-    """
-    one_of("method", method, methods_with_links())
-    asked = build(method, p, k=k, own=own or None, components=components, penalty=penalty)
-    panel, trial = as_panel(data, variable=variable), Trial(1, split=split, as_known=bool(as_known))
-    trial.check_rows(len(panel.times), p, *trial.ends(len(panel.times)))
-    model, notes = settled(panel, asked, trial)
+    """Who predicts whom in a model fitted on the training rows. The arguments are those of `backtest`."""
+    asked = set_up(
+        data,
+        one_of("method", method, methods_with_links()),
+        p,
+        horizon,
+        split,
+        target=target,
+        variable=variable,
+        settings={"k": k, "own": own, "components": components, "penalty": penalty},
+        as_known=bool(as_known),
+    )
+    panel, trial = asked.panel, asked.trial
+    trial.check_rows(len(panel.times), asked.model.p, *trial.periods(panel)[:2])
+    model, notes = settled(panel, asked.model, trial)
     assert isinstance(model, LinearModel)
     found = network_of(panel, model, trial)
     return replace(found, notes=(*notes, *found.notes))
@@ -103,23 +117,32 @@ def methods_with_links() -> list[str]:
 
 
 def network_of(panel: Panel, model: LinearModel, trial: Trial, progress: Progress = no_progress) -> Network:
-    seen, fit_end = trial.training_panel(panel), trial.ends(len(panel.times))[0]
-    links = RESULTS.remember(
-        ("links", seen.key, model, fit_end),
-        lambda: build_network(model.fit(Training.before(seen, fit_end, progress=progress)), panel.names),
-    )
+    seen, fit_end = trial.training_panel(panel), trial.periods(panel).validation
+
+    def compute() -> Graph:
+        spreads = (
+            np.ones(len(panel.names)) if is_free_of_units(panel.data) else seen.values[:fit_end].std(axis=0)
+        )
+        return build_network(
+            model.fit(Training.before(seen, fit_end, progress=progress)), panel.names, spreads
+        )
+
+    links = RESULTS.remember(("links", seen.key, model, fit_end), compute)
     # Copies, so that editing a result does not reach the cache.
     tables = links.edges.copy(deep=False), links.own.copy(deep=False), links.influence.copy(deep=False)
     return Network(*tables, tuple(_caveats(seen, model, fit_end)), panel, model, trial)
 
 
-def build_network(model: LinearFit, names: pd.Index) -> Graph:
-    """A link's weight is its largest |coefficient| over the lags, as a share of all in its equation."""
-    sizes = np.abs(model.coefficients)
+def build_network(model: LinearFit, names: pd.Index, spreads: np.ndarray) -> Graph:
+    """A link's weight is its largest |coefficient| over the lags, as a share of all in its equation.
+
+    Each coefficient counts times the spread of its source, so that units do not matter.
+    """
+    sizes = np.abs(model.coefficients) * spreads[model.sources][..., None]
     totals = sizes.sum(axis=(1, 2))
     strongest = sizes.argmax(axis=2)
     coefficients = np.take_along_axis(model.coefficients, strongest[:, :, None], axis=2)[:, :, 0]
-    weights = np.abs(coefficients) / np.where(totals > 0, totals, 1)[:, None]
+    weights = sizes.max(axis=2) / np.where(totals > 0, totals, 1)[:, None]
     sources, targets = model.sources.ravel(), np.repeat(np.arange(len(names)), model.sources.shape[1])
     links = pd.DataFrame(
         {
@@ -161,7 +184,7 @@ def network_finding(network: Graph, step: Step, evidence: Evidence) -> str:
     lead = f"{link['source']} leads {link['target']} by {step.span(link['lag'])}"
     if not helped:
         return f"These links do not improve the forecast. In the heaviest, {lead}."
-    luck = "" if evidence.clear(VALIDATION_LEVEL) else " Overall, the gain could be luck."
+    luck = "" if evidence.clear else " Overall, the gain could be luck."
     most = f"gains most from its links: {percent(gains.max())} less error than from its own past alone"
     return f"{lead}, and {link['target']} {most}.{luck}"
 
@@ -183,10 +206,6 @@ def _caveats(panel: Panel, model: LinearModel, fit_end: int) -> list[str]:
     crowded = model.variables(len(panel.names)) > (fit_end - model.p) / 2
     if crowded and not isinstance(model, PenalisedModel):
         notes.append("This model has over half as many variables as training rows, so expect noisy links.")
-    if unlike := panel.unlike_spreads(fit_end):
-        notes.append(
-            f"Weights depend on scale, and {unlike}, which inflates its links. Standardise to compare them."
-        )
     if model.has_equal_links:
         notes.append(
             f"With {model.full_label}, influence counts how often a series is a neighbour. The overall mean "

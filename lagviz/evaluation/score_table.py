@@ -11,7 +11,7 @@ from lagviz.core.parallel import spread
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
 from lagviz.evaluation.forecasts import actuals, on_validation, scored_starts
-from lagviz.evaluation.skill import skill_from
+from lagviz.evaluation.scores import mean_ratio
 from lagviz.models.last import baseline
 from lagviz.models.linear.fit import LinearFit
 from lagviz.models.linear.least_squares import fit_nested
@@ -25,8 +25,8 @@ _WIDE_BATCH = 4
 _COEFFICIENTS_AT_ONCE = 30_000_000
 
 
-def score_column(by_skill: bool) -> str:
-    return "validation_skill" if by_skill else "validation_rmse"
+def score_column(relative: bool) -> str:
+    return "validation_skill" if relative else "validation_rmse"
 
 
 def score_table(
@@ -64,7 +64,7 @@ def _scores(
     scores = [RESULTS.get(_key(panel, model, k, trial)) for k in ks]
     if all(scores):
         return scores
-    fit_end, score_end = trial.ends(len(panel.times))
+    fit_end, score_end, _ = trial.periods(panel)
     panel = trial.seen(panel, fit_end)
     starts = np.array(scored_starts(panel, model.p, trial, fit_end, score_end))
     actual = actuals(panel.actual, starts, trial.horizon)
@@ -82,7 +82,7 @@ def _scores(
             float(np.sqrt(fit.mean_squares[panel.scored].mean())),
             float(root_mean(panel.pooled(squares).sum(axis=1))),
             float(np.linalg.norm(fit.coefficients)),
-            skill_from(root_mean(panel.pooled(squares)), of_last),
+            mean_ratio(root_mean(panel.pooled(squares)), of_last),
         )
 
     fits = fit_nested(panel, [model.at(k) for k in ks], fit_end, progress)
@@ -93,12 +93,19 @@ def _scores(
 
 
 def _key(panel: Panel, model: SelectionModel, k: int, trial: Trial) -> tuple[object, ...]:
-    return "validation", trial.training_panel(panel).key, panel.scored.tobytes(), model.at(k), trial
+    return (
+        "validation",
+        trial.training_panel(panel).key,
+        panel.scored.tobytes(),
+        model.at(k),
+        trial,
+        trial.periods(panel),
+    )
 
 
 def _batches(panel: Panel, model: SelectionModel, ks: list[int], trial: Trial) -> list[list[int]]:
     """The k that share their work: a quick first few, the rest below the peak, then some at a time."""
-    rows = trial.ends(len(panel.times))[0] - model.p
+    rows = trial.periods(panel).validation - model.p
     variables = {k: model.at(k).variables(len(panel.names)) for k in sorted(ks)}
     quick = [k for k, count in variables.items() if count <= min(rows, _QUICK_VARIABLES)]
     tall = [k for k, count in variables.items() if _QUICK_VARIABLES < count <= rows]

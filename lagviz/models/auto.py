@@ -15,7 +15,7 @@ from lagviz.models.direct.model import Direct
 from lagviz.models.ets import Ets
 from lagviz.models.last import baseline
 from lagviz.models.pooled import Pooled
-from lagviz.models.sample_model import SampleModel, can_bend, finished, is_sparse
+from lagviz.models.sample_model import SampleModel, finished, has_amounts, is_sparse
 from lagviz.models.seasonal_last import SeasonalLast
 from lagviz.models.trial import Trial
 
@@ -27,7 +27,7 @@ _FEW_SERIES = 15
 
 @dataclass(frozen=True)
 class Auto(SampleModel):
-    """`drivers` go to the direct models."""
+    """A forecast combination, before its weights are set. `drivers` go to the direct models."""
 
     name = "auto"
     title = "Automatic blend"
@@ -45,7 +45,7 @@ class Auto(SampleModel):
     def candidates(self, panel: Panel, fit_end: int) -> dict[Model, float]:
         """Each with the weight that it has before validation, going by the rows below `fit_end`."""
         trusted: list[Model] = [Direct(self.p, 1, self.drivers)]
-        if can_bend(panel, fit_end):
+        if has_amounts(panel, fit_end):
             trusted += [Direct(self.p, 0.5, self.drivers), Direct(self.p, 0, self.drivers), Ets(self.p, 0.5)]
             if len(panel.names) <= _FEW_SERIES:
                 trusted.append(Ets(self.p, 1))
@@ -56,7 +56,7 @@ class Auto(SampleModel):
             others.append(SeasonalLast(self.p))
         if not np.isnan(panel.actual[:fit_end]).any() and fit_end >= _ROWS_PER_LAG * (self.p + 1):
             others.append(Ar(self.p))
-        if len(panel.names) > 2 and panel.variable is None and not panel.unlike_spreads(fit_end):
+        if len(panel.names) > 2 and panel.variable is None:
             pooled = Pooled(self.p).at(Pooled(self.p).ladder(panel, fit_end)[0])
             (trusted if is_sparse(panel, fit_end) else others).append(pooled)
         return dict.fromkeys(trusted, 1 / len(trusted)) | dict.fromkeys(others, 0.0)

@@ -33,7 +33,7 @@ class Training:
 
     Attributes:
         rows: those rows of the panel.
-        horizon: the steps that the fit will be asked to forecast.
+        steps: those ahead that the fit will be asked to forecast.
         first_end: where the rows of the period's first fit end. Choose predictors below it, so that every
             refit has the same ones.
         is_refit: whether this is one of the fits that are made afresh at each origin.
@@ -44,7 +44,7 @@ class Training:
 
     panel: Panel
     rows: range
-    horizon: int
+    steps: Sequence[int]
     first_end: int
     is_refit: bool = False
     forgetting: float = 1.0
@@ -54,7 +54,11 @@ class Training:
     @classmethod
     def before(cls, panel: Panel, end: int, horizon: int = 1, progress: Progress = no_progress) -> Self:
         """For one fit on all rows below `end`."""
-        return cls(panel, range(end), horizon, end, progress=progress)
+        return cls(panel, range(end), range(1, horizon + 1), end, progress=progress)
+
+    @property
+    def horizon(self) -> int:
+        return self.steps[-1]
 
     @cached_property
     def values(self) -> np.ndarray:
@@ -89,7 +93,6 @@ class Model(ABC):
     uses_all_series: ClassVar[bool] = False  # so on a large panel it runs only on request
     takes_gaps: ClassVar[bool] = False  # it reads `panel.actual`, and needs no filling
     is_direct: ClassVar[bool] = False  # no step feeds the next, so max_step does not apply
-    knows_shape: ClassVar[bool] = False  # its intervals follow a series' skew, and respect a floor of zero
     is_costly: ClassVar[bool] = False  # so the curve of refits uses few origins
     learns: ClassVar[bool] = True  # or else there is nothing to refit
 
@@ -143,6 +146,10 @@ class Model(ABC):
     @classmethod
     def setting_names(cls) -> list[str]:
         return [each.name for each in fields(cls)]
+
+    @classmethod
+    def takes_drivers(cls) -> bool:
+        return "drivers" in cls.setting_names()
 
     @property
     def settings(self) -> dict[str, Any]:

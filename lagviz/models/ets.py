@@ -1,21 +1,19 @@
-"""Exponential smoothing of each series by itself, in the form with the lowest AIC."""
+"""Exponential smoothing of each series by itself (Hyndman's ETS), in the form with the lowest AIC."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from lagviz.core.colours import TEAL
 from lagviz.core.progress import Progress, part_of
-from lagviz.data.cycles import waves
 from lagviz.data.panel import Panel
-from lagviz.data.seasons import LEAST_TURNS, Cycle
+from lagviz.data.seasons import LEAST_TURNS
+from lagviz.data.transform import Transform
 from lagviz.models.base import Training
 from lagviz.models.ets_weights import Smoothings
 from lagviz.models.sample_model import ScaledModel, from_scores, training_seasons
-from lagviz.models.scale import Scale
+from lagviz.models.seasonal_pattern import seasonal_pattern, whole_season
 from lagviz.models.trial import Trial
 
 _LEAST_SAMPLES = 8
@@ -24,7 +22,6 @@ _LATEST_ROWS, _LATEST_TURNS = 600, 8
 _NEARLY_WHOLE, _STRAIGHT = 0.9, 0.5
 # In parameters, for the AIC. Real trends seldom last, and one that is wrongly kept costs much.
 _DOUBT_OF_LASTING = 3
-_WAVES = 6
 # A longer season takes this share of what the level leaves.
 _LONGEST_FITTED_SEASON, _USUAL_SEASON_WEIGHT = 24, 0.1
 _WEIGHTS = ("level", "trend", "season", "damping")
@@ -38,7 +35,7 @@ class EtsFit:
     `weights` is _WEIGHTS × series. The states are run from row `first`, with `level` and `trend`.
     """
 
-    scale: Scale
+    transform: Transform
     pattern: np.ndarray
     season: int
     weights: np.ndarray
@@ -48,7 +45,7 @@ class EtsFit:
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
         """One pass serves all origins, and skips each gap."""
-        left = self.scale.scores(panel.actual) - self.pattern[: len(panel.actual)]
+        left = self.transform.apply(panel.actual) - self.pattern[: len(panel.actual)]
         alpha, beta, gamma, damping = self.weights
         level, trend, season = self.level, self.trend, np.zeros((self.season, len(alpha)))
         steps, wanted, found = np.arange(1, trial.horizon + 1), set(starts.tolist()), {}
@@ -64,7 +61,7 @@ class EtsFit:
             if row + 1 in wanted:
                 ahead = row + steps
                 found[row + 1] = level + reach * trend + season[ahead % self.season] + self.pattern[ahead]
-        return from_scores(np.array([found[start] for start in starts]), self.scale, panel, starts, trial)
+        return from_scores(np.array([found[start] for start in starts]), self.transform, panel, starts, trial)
 
 
 @dataclass(frozen=True)
@@ -78,49 +75,18 @@ class Ets(ScaledModel):
 
     def fit(self, training: Training) -> EtsFit:
         rows, samples = training.rows, training.panel.actual
-        scale, cycles = (
-            Scale.learnt(samples[rows.start : rows.stop], self.tuned_to),
-            training_seasons(training),
-        )
-        scores = scale.scores(samples[: rows.stop])
+        transform = Transform.learnt(samples[rows.start : rows.stop], self.tuned_to)
+        cycles, scores = training_seasons(training), transform.apply(samples[: rows.stop])
         scores[: rows.start] = np.nan
-        smooth = [each for each in cycles if each.period % 1 or each.is_fine_year]
-        season = max((each.steps for each in cycles if each not in smooth), default=1)
+        season = whole_season(cycles)
         first = max(rows.start, rows.stop - max(_LATEST_ROWS, _LATEST_TURNS * season))
-        pattern = _pattern(scores, season, smooth, first, len(samples) + training.horizon)
+        pattern = seasonal_pattern(scores, cycles, len(samples) + training.horizon, first)
         left, found = (scores - pattern[: rows.stop]).T, []
         parts = np.array_split(left, -(-len(left) // _SERIES_AT_ONCE))
         for at, part in enumerate(parts):
             found.append(_estimated(part, first, season, part_of(training.progress, at, len(parts))))
         level, trend, *weights = np.concatenate(found).T
-        return EtsFit(scale, pattern, season, np.array(weights), level, trend, first)
-
-
-def _pattern(scores: np.ndarray, season: int, smooth: Sequence[Cycle], first: int, length: int) -> np.ndarray:
-    """`length` × series: a mean per place in the season from row `first` on, and waves for the `smooth`."""
-    rows, pattern = np.arange(length), np.zeros((length, scores.shape[1]))
-    if season > 1:
-        recent = pd.DataFrame(_detrended(scores, season))[first:]
-        means = recent.groupby(recent.index % season).mean().reindex(range(season))
-        pattern += (means - means.mean()).fillna(0).to_numpy()[rows % season]
-    for cycle in smooth:
-        left = _detrended(scores - pattern[: len(scores)], cycle.steps)
-        columns = waves(rows, cycle.period / np.arange(1, min(_WAVES, cycle.steps // 2) + 1)).T
-        for at, series in enumerate(left.T):
-            known = np.flatnonzero(~np.isnan(series))
-            gram = columns[known].T @ columns[known] + np.eye(columns.shape[1])
-            pattern[:, at] += columns @ np.linalg.solve(gram, columns[known].T @ series[known])
-    return pattern
-
-
-def _detrended(scores: np.ndarray, season: int) -> np.ndarray:
-    """Less the centred mean over one turn, which the first and last half turn do not have."""
-    means = pd.DataFrame(scores).rolling(season, min_periods=1, center=True).mean()
-    if season % 2 == 0:
-        means = (means + means.shift(-1)) / 2
-    left = scores - means.to_numpy()
-    left[: season // 2] = left[len(left) - season // 2 :] = np.nan
-    return left
+        return EtsFit(transform, pattern, season, np.array(weights), level, trend, first)
 
 
 class _Form(NamedTuple):

@@ -35,7 +35,10 @@ class Last(Model):
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
         """A limit holds the first step alone, as the others repeat that."""
-        last, held = trial.clipped(panel.recent(starts, 1)[0])
+        last = panel.recent(starts, 1)[0]
+        if panel.replay is None and panel.has_gaps:
+            last = np.where(np.logical_or.accumulate(~np.isnan(panel.actual))[starts - 1], last, np.nan)
+        last, held = trial.clipped(last)
         return np.broadcast_to(
             last[:, None], (len(starts), trial.horizon, last.shape[1])
         ), held / trial.horizon

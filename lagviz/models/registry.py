@@ -42,7 +42,6 @@ _CLASSES: tuple[type[Model], ...] = (
 MODELS = {model.name: model for model in _CLASSES}
 # A comparison states its errors beside those of these, as far as they suit the data.
 BASELINE_MODELS = ("last", "seasonal_last", "ar")
-USUAL_MODEL = "auto"
 
 
 def full_name(method: str) -> str:
@@ -53,7 +52,10 @@ def full_name(method: str) -> str:
 def build(method: object, p: int, **settings: Any) -> Model:
     """The model that a caller names. A setting of None keeps its default."""
     model = MODELS[one_of("method", method, MODELS)]
-    given = {name: value for name, value in settings.items() if value is not None}
+    # `own=False` is how a caller leaves that setting out.
+    given = {
+        name: value for name, value in settings.items() if value is not None and (name != "own" or value)
+    }
     for name in given:
         if name not in model.setting_names():
             raise _foreign_setting(model, name)

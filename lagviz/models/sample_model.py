@@ -7,8 +7,17 @@ import numpy as np
 
 from lagviz.data.panel import Panel
 from lagviz.data.seasons import Cycle, seasons_notes
+from lagviz.data.transform import (
+    PLAIN,
+    SCALE_NAMES,
+    Transform,
+    are_amounts,
+    checked_power,
+    floors,
+    for_forecasts,
+    suited_power,
+)
 from lagviz.models.base import Model, Training
-from lagviz.models.scale import POWERS, Scale, checked_power, floors
 from lagviz.models.trial import Trial
 
 _SPARSE = 0.25
@@ -16,11 +25,10 @@ _SPARSE = 0.25
 
 @dataclass(frozen=True)
 class SampleModel(Model):
-    """It takes gaps as they come. Its fit passes its forecasts through `finished`."""
+    """A model of the samples as they are, with their gaps. Its forecasts pass through `finished`."""
 
     takes_gaps = True
     is_direct = True
-    knows_shape = True
 
     @property
     def lags(self) -> int:
@@ -32,7 +40,7 @@ class SampleModel(Model):
 
 @dataclass(frozen=True)
 class ScaledModel(SampleModel):
-    """On the values, their square roots or their logs: a `power` of 1, 0.5 or 0."""
+    """A model of the values, their square roots or their logs: a `power` of 1, 0.5 or 0."""
 
     tuned_setting = "power"
     is_costly = True
@@ -45,20 +53,20 @@ class ScaledModel(SampleModel):
             object.__setattr__(self, "power", checked_power(self.power))
 
     def ladder(self, panel: Panel, fit_end: int) -> list[Any]:
-        return list(POWERS) if can_bend(panel, fit_end) else [1.0]
+        if panel.power is not None:
+            return [panel.power]
+        return [
+            for_forecasts(suited_power(panel.pooled(panel.actual[:fit_end]))) if panel.has_zero else PLAIN
+        ]
 
     @property
     def setting_text(self) -> str:
-        return f"on {POWERS[self.tuned_to]}"
-
-    @property
-    def choice_note(self) -> str:
-        return f"{self.title} has its lowest validation error {self.setting_text} (power = {self.power:g})."
+        return f"on {SCALE_NAMES[self.tuned_to]}"
 
 
-def can_bend(panel: Panel, fit_end: int) -> bool:
-    """Whether some series has no negative sample in the rows below `fit_end`."""
-    return panel.has_zero and not (panel.actual[:fit_end] < 0).any(axis=0).all()
+def has_amounts(panel: Panel, fit_end: int) -> bool:
+    """Whether some series has a root and a log, going by the rows below `fit_end`."""
+    return panel.has_zero and bool(are_amounts(panel.actual[:fit_end]).any())
 
 
 def is_sparse(panel: Panel, fit_end: int) -> bool:
@@ -88,11 +96,11 @@ def finished(
 
 
 def from_scores(
-    scores: np.ndarray, scale: Scale, panel: Panel, starts: np.ndarray, trial: Trial
+    scores: np.ndarray, transform: Transform, panel: Panel, starts: np.ndarray, trial: Trial
 ) -> tuple[np.ndarray, float]:
     """As `finished`. A steep rise in logs would run away, so each step may add one highest sample at most."""
     highest = np.fmax.accumulate(np.abs(panel.actual))[starts - 1, None]
-    ceiling = np.where(scale.bend.bends, highest * np.arange(2, trial.horizon + 2)[:, None], np.inf)
-    free = scale.values(scores)
-    forecasts, clipped = finished(np.minimum(free, ceiling), panel, starts, trial)
-    return forecasts, max(clipped, float(np.mean(free > ceiling)))
+    ceiling = np.where(transform.powered, highest * (trial.steps[:, None] + 1), np.inf)
+    free = transform.undo(scores)
+    forecasts, clipped = finished(np.clip(free, -ceiling, ceiling), panel, starts, trial)
+    return forecasts, max(clipped, float(np.mean(np.abs(free) > ceiling)))

@@ -10,9 +10,9 @@ from lagviz.core.colours import STEEL
 from lagviz.core.errors import InputError, whole_number
 from lagviz.data.panel import Panel
 from lagviz.data.seasons import Cycle, possible_cycles
+from lagviz.data.transform import PLAIN, Transform
 from lagviz.models.base import Fit, Training
 from lagviz.models.sample_model import SampleModel, finished
-from lagviz.models.scale import Scale
 from lagviz.models.trial import Trial
 
 
@@ -72,7 +72,7 @@ class SeasonalLast(SampleModel):
             return Cycle(self.season)
         cycles = panel.seasons(fit_end) or possible_cycles(panel.step, fit_end)[:1]
         samples = panel.actual[:fit_end]
-        scores = Scale.learnt(samples, 1).scores(samples)
+        scores = Transform.learnt(samples, PLAIN).apply(samples)
 
         def error(cycle: Cycle) -> float:
             squares = (scores[cycle.steps :] - scores[: -cycle.steps]) ** 2

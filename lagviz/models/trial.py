@@ -8,24 +8,27 @@ import numpy as np
 from lagviz.core.errors import InputError, finite_number, pair, whole_number
 from lagviz.core.phrases import percent
 from lagviz.data.panel import Panel
-from lagviz.data.recipe import TRAINING_SHARE
+from lagviz.data.split import USUAL_SHARES, Shares, Split, checked_shares
 
-DEFAULT_SPLIT = (TRAINING_SHARE, 0.8)
 LEAST_TRAINING_ROWS = 4
 _OFTEN = 0.1
 
 
 @dataclass(frozen=True)
 class Trial:
-    """How forecasts are made and on which rows they are scored. The fields are keywords of `backtest`."""
+    """How forecasts are made and on which rows they are scored. The fields are keywords of `backtest`.
+
+    With `only_steps`, a direct model forecasts just those steps ahead, of which the horizon is the last.
+    """
 
     horizon: int = 7
     clip: tuple[float | None, float | None] | None = None
     max_step: float | None = None
-    split: tuple[float, float] = DEFAULT_SPLIT
-    as_known: bool = False
+    split: Shares = USUAL_SHARES
+    as_known: bool = True
     window: int | None = None
     forgetting: float | None = None
+    only_steps: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         whole_number("The horizon", self.horizon, least=1)
@@ -43,10 +46,7 @@ class Trial:
                     f"The lowest forecast, {low:g}, must lie below the highest, {high:g} (clip)."
                 )
             object.__setattr__(self, "clip", None if low is None and high is None else (low, high))
-        first, second = (finite_number("split", share) for share in pair("split", self.split))
-        if not 0 < first < second < 1:
-            raise InputError("split must be two rising shares between 0 and 1, such as (0.6, 0.8).")
-        object.__setattr__(self, "split", (first, second))
+        object.__setattr__(self, "split", checked_shares(self.split))
         if self.window is not None:
             whole_number("window", self.window, least=1)
         if self.forgetting is not None and not 0 < finite_number("forgetting", self.forgetting) <= 1:
@@ -61,11 +61,13 @@ class Trial:
     def fixed(self) -> "Trial":
         return replace(self, window=None, forgetting=None)
 
-    def ends(self, rows: int) -> tuple[int, int]:
-        """Where the training rows and the validation rows end."""
-        # The nudge keeps 0.7 × 90 from rounding down to 62.
-        first, second = (int(share * rows + 1e-9) for share in self.split)
-        return first, second
+    @property
+    def steps(self) -> np.ndarray:
+        """Those ahead that are forecast."""
+        return np.array(self.only_steps or range(1, self.horizon + 1))
+
+    def periods(self, panel: Panel) -> Split:
+        return panel.split(self.split)
 
     def seen(self, panel: Panel, fit_end: int) -> Panel:
         """What a model may see that is fitted on the rows below `fit_end`."""
@@ -73,7 +75,7 @@ class Trial:
 
     def training_panel(self, panel: Panel) -> Panel:
         """What a model may see that is fitted on the training rows."""
-        return self.seen(panel, self.ends(len(panel.times))[0])
+        return self.seen(panel, self.periods(panel).validation)
 
     def clipped(self, forecasts: np.ndarray) -> tuple[np.ndarray, float]:
         """For a direct model: its forecasts held within `clip`, and the share that was held."""

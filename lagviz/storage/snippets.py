@@ -11,10 +11,11 @@ import pandas as pd
 from lagviz.adaptive.terms import Terms
 from lagviz.correlation.direct.response import Response
 from lagviz.data.recipe import Recipe
+from lagviz.data.split import USUAL_SHARES
 from lagviz.field.forecast import FieldForecast
 from lagviz.irregular.reconstruction import Reconstruction
 from lagviz.models.base import Model
-from lagviz.models.trial import DEFAULT_SPLIT, Trial
+from lagviz.models.trial import Trial
 from lagviz.regression.pools import Search
 
 _WIDTH = 100
@@ -199,7 +200,7 @@ def _model(model: Model) -> dict[str, Any]:
 
 
 def _trial(trial: Trial) -> dict[str, Any]:
-    split = None if trial.split == DEFAULT_SPLIT else trial.split
+    split = None if trial.split == USUAL_SHARES else trial.split
     return {
         "horizon": trial.horizon,
         "clip": trial.clip,

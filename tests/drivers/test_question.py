@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from lagviz.drivers.posed import EVERYWHERE, pose
+from lagviz.drivers.preparation import prepare_question
+from lagviz.drivers.treatment import overrides_of
 
 import lagviz
 from benchmarks.driven import at_sites, epidemic, moving_together, quick_lead
 from lagviz.drivers import traits
-from lagviz.drivers.catalogue import Catalogue
 from lagviz.drivers.guess import ALL_SERIES, guess_question
-from lagviz.drivers.posed import EVERYWHERE, pose
-from lagviz.drivers.preparation import prepare_question
-from lagviz.drivers.treatment import overrides_of
+from lagviz.question.catalogue import Catalogue
 from tests.support import mentions, panel
 
 LED = quick_lead(np.random.default_rng(0), 3, rows=150, sites=3)

@@ -1,4 +1,4 @@
-"""Which series drive which: those that the caller names, or those that lead in the training rows."""
+"""The drivers of the direct model: which they are, and what it knows of them at an origin."""
 
 from collections.abc import Iterable, Sequence
 
@@ -9,10 +9,11 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import quoted
 from lagviz.data.labels import VARIABLE
 from lagviz.data.names import find
-from lagviz.data.panel import Panel
+from lagviz.data.panel import Driver, Panel
 from lagviz.data.variables import beside, labels_of
+from lagviz.question.variables import MOST_DRIVERS
 
-MOST_NAMED, _MOST_LEADERS = 12, 2
+_MOST_LEADERS = 2
 _WILD = 4
 # In standard errors, above the largest correlation that chance gives among so many.
 _MARGIN = 1.0
@@ -27,27 +28,42 @@ def as_names(drivers: object) -> tuple[str, ...] | None:
     return (drivers,) if isinstance(drivers, str) else tuple(dict.fromkeys(map(str, drivers)))
 
 
-def named_drivers(panel: Panel, drivers: Sequence[str]) -> np.ndarray:
-    """Series × driver: positions, or −1. A variable drives each series by its own series at that site."""
-    if len(drivers) > MOST_NAMED:
-        raise InputError(f"That is {len(drivers)} drivers. Give at most {MOST_NAMED}.")
+def named_drivers(panel: Panel, names: Sequence[str], power: float) -> list[Driver]:
+    """Those beside the panel, or else among its own series, which all have one `power`."""
+    if len(names) > MOST_DRIVERS:
+        raise InputError(f"That is {len(names)} drivers. Give at most {MOST_DRIVERS}.")
+    found = []
+    for name in names:
+        if name in panel.drivers:
+            found.append(panel.drivers[name])
+        elif name not in panel.constants:
+            found.append(Driver(at_places(panel, _places(panel, name)), power))
+    return found
+
+
+def at_places(panel: Panel, places: np.ndarray) -> np.ndarray:
+    """Time × series: for each series the samples of the one at its place, or none for a place of −1."""
+    return np.where(places < 0, np.nan, panel.actual[:, places])
+
+
+def _places(panel: Panel, wanted: str) -> np.ndarray:
+    """Per series, the position of its driver. A variable drives each series by its own at that site."""
     labels, names = labels_of(panel.data), panel.names
     labels = None if labels is None else labels.loc[names]
     variables = [] if labels is None else list(labels[VARIABLE].unique())
-    places = np.full((len(names), len(drivers)), -1)
-    for at, wanted in enumerate(drivers):
-        driver = find(wanted, list(dict.fromkeys([*variables, *names])), "series or variable")
-        if labels is not None and driver in variables:
-            for name in names[labels[VARIABLE] == driver]:
-                places[names.get_indexer(beside(name, labels)), at] = names.get_loc(name)
-            places[labels[VARIABLE] == driver, at] = -1
-        else:
-            places[names != driver, at] = names.get_loc(driver)
-        if (places[panel.scored, at] < 0).all():
-            raise InputError(
-                f"{quoted(driver)} can drive none of the series that are scored: it is one of them, or at "
-                "none of their sites. Choose another driver, or another variable."
-            )
+    driver = find(wanted, list(dict.fromkeys([*variables, *names])), "series or variable")
+    places = np.full(len(names), -1)
+    if labels is not None and driver in variables:
+        for name in names[labels[VARIABLE] == driver]:
+            places[names.get_indexer(beside(name, labels))] = names.get_loc(name)
+        places[labels[VARIABLE] == driver] = -1
+    else:
+        places[names != driver] = names.get_loc(driver)
+    if (places[panel.scored] < 0).all():
+        raise InputError(
+            f"{quoted(driver)} can drive none of the series that are scored: it is one of them, or at "
+            "none of their sites. Choose another driver, or another variable."
+        )
     return places
 
 

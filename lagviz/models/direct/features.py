@@ -1,36 +1,44 @@
 """What the direct model knows at an origin. All of it is in scores, and most is relative to the last one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known, moved_later
-from lagviz.data.panel import Panel
+from lagviz.core.arrays import changes, held, mean_of_known, moved_later
+from lagviz.data.lags import LagBasis
+from lagviz.data.panel import Driver, Panel
 from lagviz.data.seasons import DAY, WEEK, YEAR, Cycle
 from lagviz.data.timegrid import Step
 from lagviz.models.direct.holidays import LONGEST_HORIZON_DAYS, holiday_effects
 from lagviz.models.direct.means import fading_mean, mean_of_turns, median_of_turns, window_mean
-from lagviz.models.scale import changes, held
+from lagviz.models.direct.solver import Counts
 
 _OWN_LAGS = 2
 _HALF_LIVES = (1, 3, 9, 27)
 _DRIFT_HALF_LIFE, _TURBULENCE_HALF_LIFE, _PROFILE_HALF_LIFE = 40, 20, 3
 _SHORT_MEMORY, _LONG_MEMORY, _TURNS_IN_MEDIAN = 0.7, 0.85, 5
-_FEWEST_IN_A_CROWD, _CROWD_HALF_LIFE = 3, 2
+_FEWEST_FOR_A_MEAN, _LEVEL_HALF_LIFE = 3, 2
+_CALMEST, _WILDEST = 0.25, 24
 # The lags, the means and the drift.
 FEWEST_FEATURES = _OWN_LAGS + len(_HALF_LIVES) + 1
 
 
 @dataclass(frozen=True)
 class Design:
-    """Which features there are. `drivers` is series × place: positions of series, or −1 for none."""
+    """Which features there are.
+
+    Attributes:
+        drivers, leaders: the time × series scores of those that were named, and of those that were found.
+        basis: the windows of lags of a named driver. Of a leader only the single lags count.
+    """
 
     seasons: tuple[Cycle, ...]
     reverts: bool
-    drivers: np.ndarray
-    driver_lags: int
+    drivers: list[Driver]
+    leaders: list[Driver]
+    basis: LagBasis
     holidays: bool
     sparse: bool
 
@@ -52,7 +60,11 @@ class Profile:
 
 
 class Features:
-    """`base` is the last score, and `turbulence` the recent squared change; both series × origin."""
+    """The regressors at some origins.
+
+    `base` is the last score, `turbulence` the recent squared change, and `weights` how much an origin counts
+    in a fit; all series × origin.
+    """
 
     def __init__(self, design: Design, panel: Panel, scores: np.ndarray, origins: np.ndarray, horizon: int):
         self._design, self._origins, self._scores, self._last = design, origins, scores, held(scores)
@@ -62,6 +74,7 @@ class Features:
         self.base = self._last[origins].T
         recent = fading_mean(changes(scores) ** 2, _TURBULENCE_HALF_LIFE)
         self.turbulence = np.nan_to_num(recent[origins].T, nan=1)
+        self.weights = 1 / np.sqrt(self.turbulence + _CALMEST)
         # As the base is the last sample, a profile is read at the times of the samples.
         self._sampled = [
             np.where(np.isnan(scores), np.nan, each.values[: len(scores)]) for each in self._profiles
@@ -70,17 +83,21 @@ class Features:
         recent_past = self._stacked(self._recent_past())
         own = [
             recent_past,
-            self._crowd(recent_past),
+            self._mean_over_series(recent_past),
             self._stacked(self._slow_past()),
-            self._stacked(self._beside_the_crowd()),
+            self._stacked(self._against_the_others()),
         ]
-        of_drivers = self._of_drivers()
-        self._all = np.concatenate([*of_drivers, *own, *self._of_step(1)], axis=1)
+        named = [self._of_driver(each, design.basis, named=True) for each in design.drivers]
+        singles = LagBasis(tuple(window for window in design.basis.windows if window[1] == 1))
+        found = [self._of_driver(each, singles, named=False) for each in design.leaders]
+        self._all = np.concatenate([*named, *found, *own, *self._of_step(1)], axis=1)
         self._step = 1
-        self.driver_count = sum(each.shape[1] for each in of_drivers)
+        self.counts = Counts(
+            len(named), named[0].shape[1] if named else 0, sum(each.shape[1] for each in found)
+        )
 
     def at(self, step: int) -> np.ndarray:
-        """Series × feature × origin for so many steps ahead. The first `driver_count` are the drivers'.
+        """Series × feature × origin for so many steps ahead. Those in `counts` come first.
 
         Most are the same at each step, so the next call writes over this array.
         """
@@ -94,7 +111,7 @@ class Features:
     def _of_step(self, step: int) -> list[np.ndarray]:
         pairs = zip(self._profiles, self._anchors, strict=True)
         seasonal = self._stacked(profile.ahead(self._origins, step) - anchor for profile, anchor in pairs)
-        parts = [seasonal, self._crowd(seasonal)]
+        parts = [seasonal, self._mean_over_series(seasonal)]
         if self._holidays is not None:
             parts.append(self._stacked(self._holidays[self._origins + ahead] for ahead in (0, step)))
         return parts
@@ -108,7 +125,7 @@ class Features:
         origins, base = self._origins, self.base.T
         yield fading_mean(changes(self._scores), _DRIFT_HALF_LIFE)[origins] * np.minimum(self._count / 10, 1)
         if self._design.reverts:
-            yield np.nancumsum(self._scores, axis=0)[origins] / np.maximum(self._count, 1) - base
+            yield _mean_so_far(self._scores)[origins] - base
             # The intercept shrinks with the changes, or a drift from wild times would swamp calm ones.
             yield np.sqrt(self.turbulence.T)
         for cycle in self._design.seasons:
@@ -119,11 +136,11 @@ class Features:
             yield fading_mean(sampled, _PROFILE_HALF_LIFE)[origins] - anchor
             yield window_mean(sampled, round(profile.period))[origins] - anchor
 
-    def _beside_the_crowd(self) -> Iterator[np.ndarray]:
+    def _against_the_others(self) -> Iterator[np.ndarray]:
         """Where a series would be at its usual distance from the others, whose samples may be fresher."""
-        if not self._design.sparse or len(self.base) < _FEWEST_IN_A_CROWD:
+        if not self._design.sparse or len(self.base) < _FEWEST_FOR_A_MEAN:
             return
-        level = fading_mean(mean_of_known(self._scores, axis=1)[:, None], _CROWD_HALF_LIFE)
+        level = fading_mean(mean_of_known(self._scores, axis=1)[:, None], _LEVEL_HALF_LIFE)
         for half_life in _HALF_LIVES:
             yield (level + fading_mean(self._scores - level, half_life))[self._origins] - self.base.T
         for half_life in _HALF_LIVES[1:3]:
@@ -133,29 +150,30 @@ class Features:
     def _count(self) -> np.ndarray:
         return np.cumsum(~np.isnan(self._scores), axis=0)[self._origins]
 
-    def _of_drivers(self) -> list[np.ndarray]:
-        """Per place: the driver's latest changes and its distance from its means, without its season."""
-        drivers = self._design.drivers
-        if not drivers.size:
-            return []
-        odd = self._scores
-        if self._profiles:
-            odd = odd - np.where(np.isnan(usual := self._sampled[-1]), odd, usual)
-        last, origins = held(odd), self._origins
-        moves = last - moved_later(last, 1)
-        latest = [moved_later(moves, lag)[origins] for lag in range(self._design.driver_lags)]
-        slow = [(fading_mean(odd, half_life) - last)[origins] for half_life in _HALF_LIVES[1:]]
-        of_each = self._stacked([*latest, *slow])
-        return [of_each[place] * (place >= 0)[:, None, None] for place in drivers.T]
+    def _of_driver(self, driver: Driver, basis: LagBasis, *, named: bool) -> np.ndarray:
+        """Its change from each window of lags to the next, and its distance from its means."""
+        origins, scores = self._origins, driver.values[: len(self._scores)]
+        last = held(scores)
+        past = basis.of(last)[:, origins]
+        means = [fading_mean(scores, half_life)[origins] for half_life in _HALF_LIVES[1:]]
+        features = [*(past[:-1] - past[1:]), *(past[0] - mean for mean in means)]
+        if named:
+            # A spike acts at one lag, which as changes would take many terms. And an effect may depend on the
+            # target's state, as rain does more on wet ground.
+            state = np.tanh((self._last - _mean_so_far(self._scores))[origins] / 3)
+            unusual = basis.of(last - fading_mean(scores, _HALF_LIVES[2]))[1:, origins]
+            features += [*unusual, (past[0] - means[-1]) * state, unusual[0] * state]
+        # A wild value would ruin every later fit.
+        return np.clip(self._stacked(features), -_WILDEST, _WILDEST) * driver.fresh[origins].T[:, None]
 
-    def _crowd(self, features: np.ndarray) -> np.ndarray:
+    def _mean_over_series(self, features: np.ndarray) -> np.ndarray:
         """Their mean over the series that have begun."""
-        if len(features) < _FEWEST_IN_A_CROWD:
+        if len(features) < _FEWEST_FOR_A_MEAN:
             return features[:, :0]
         begun = np.maximum((~np.isnan(self.base)).sum(axis=0), 1)
         return np.broadcast_to(features.sum(axis=0) / begun, features.shape)
 
-    def _stacked(self, tables: Iterator[np.ndarray] | Sequence[np.ndarray]) -> np.ndarray:
+    def _stacked(self, tables: Iterable[np.ndarray]) -> np.ndarray:
         """From origin × series tables, series × feature × origin. What is not known yet counts as zero."""
         listed = list(tables)
         stacked = np.empty((len(self.base), len(listed), len(self._origins)))
@@ -163,6 +181,10 @@ class Features:
             stacked[:, at] = each.T
         stacked[np.isnan(stacked)] = 0
         return stacked
+
+
+def _mean_so_far(scores: np.ndarray) -> np.ndarray:
+    return np.nancumsum(scores, axis=0) / np.maximum(np.cumsum(~np.isnan(scores), axis=0), 1)
 
 
 def knows_holidays(step: Step, rows: int, horizon: int) -> bool:

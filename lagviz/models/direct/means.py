@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from lagviz.core.arrays import moved_later
-from lagviz.models.scale import held
+from lagviz.core.arrays import held, moved_later
 
 _BLOCK = 16
 _MOST_TURNS = 30

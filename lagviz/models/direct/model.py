@@ -1,61 +1,86 @@
 """The direct model: its settings, its fit and its forecasts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lagviz.core.cache import RESULTS
 from lagviz.core.colours import INDIGO
+from lagviz.core.errors import whole_number
 from lagviz.core.parallel import slices
 from lagviz.core.phrases import listing
-from lagviz.data.panel import Panel
+from lagviz.correlation.reach import usual_lag
+from lagviz.data.lags import LagBasis
+from lagviz.data.panel import Driver, Panel
 from lagviz.data.seasons import YEAR
+from lagviz.data.transform import PLAIN, Transform
 from lagviz.models.base import Training
-from lagviz.models.direct.drivers import as_names, leaders, named_drivers
-from lagviz.models.direct.features import FEWEST_FEATURES, Design, Features, knows_holidays
-from lagviz.models.direct.solver import coefficients
+from lagviz.models.direct.drivers import as_names, at_places, leaders, named_drivers
+from lagviz.models.direct.features import (
+    FEWEST_FEATURES,
+    Design,
+    Features,
+    knows_holidays,
+)
+from lagviz.models.direct.solver import Equation, RunningFit, fit_equation
 from lagviz.models.sample_model import ScaledModel, from_scores, is_sparse, training_seasons
-from lagviz.models.scale import Scale
+from lagviz.models.seasonal_pattern import seasonal_pattern
 from lagviz.models.trial import Trial
 
 # More examples than this add time and no accuracy, so the origins are then drawn by lot.
 _MOST_EXAMPLES, _FEWEST_ORIGINS = 40_000, 400
-_MOST_DRIVER_LAGS = 24
+_FEWEST_DRIVER_LAGS, _MOST_DRIVER_LAGS = 8, 24
+_REFITS = 16
 _VALUES_AT_ONCE = 500_000
 # The search for leaders grows with the square of the number of series.
 _MOST_SERIES_TO_SEARCH, _MOST_ROWS_TO_SEARCH = 350, 5000
-_CALMEST = 0.25
 _SHORTEST_PAST = 3
 
 
 @dataclass(frozen=True, eq=False)
 class DirectFit:
-    """`coefficients` is step × series × feature, for the change in score since the last sample."""
+    """By step ahead, the equation for the change in score since the last sample; None without examples."""
 
-    scale: Scale
+    transform: Transform
     design: Design
-    coefficients: np.ndarray
+    equations: dict[int, Equation | None]
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
-        return from_scores(self.scores_ahead(panel, starts), self.scale, panel, starts, trial)
+        return from_scores(self.scores_ahead(panel, starts), self.transform, panel, starts, trial)
 
-    def scores_ahead(self, panel: Panel, starts: np.ndarray) -> np.ndarray:
-        """Start × step × series."""
-        scores, horizon = self.scale.scores(panel.actual[: starts.max()]), len(self.coefficients)
-        ahead = np.empty((len(starts), horizon, len(panel.names)))
-        for part in slices(len(starts), max(_VALUES_AT_ONCE // len(panel.names), 1), 4):
-            features = Features(self.design, panel, scores, starts[part] - 1, horizon)
-            for at, weights in enumerate(self.coefficients):
-                ahead[part, at] = (features.base + (weights[:, None] @ features.at(at + 1))[:, 0]).T
+    def scores_ahead(self, panel: Panel, starts: np.ndarray, refits: int = _REFITS) -> np.ndarray:
+        """Start × step × series. The starts go in blocks, each after a refit on the outcomes known so far."""
+        scores, horizon = self.transform.apply(panel.actual[: starts.max()]), max(self.equations)
+        later = np.vstack([scores, np.full((horizon, len(panel.names)), np.nan)])
+        ahead = np.empty((len(starts), len(self.equations), len(panel.names)))
+        blocks = slices(len(starts), 1, refits)
+        running = {
+            step: RunningFit(each, step, _usual_forgetting(panel))
+            for step, each in self.equations.items()
+            if each is not None
+        }
+        for group in slices(len(blocks), max(_VALUES_AT_ONCE // scores[: blocks[0].stop].size, 1), 4):
+            rows = slice(blocks[group][0].start, blocks[group][-1].stop)
+            origins = starts[rows] - 1
+            features = Features(self.design, panel, scores, origins, horizon)
+            ahead[rows] = features.base.T[:, None]
+            for at, step in enumerate(self.equations):
+                if step in running:
+                    wanted = later[origins + step].T - features.base
+                    found = running[step].predict(
+                        features.at(step), wanted, features.weights, origins, blocks[0].stop
+                    )
+                    ahead[rows, at] += found.T
         return ahead
 
 
 @dataclass(frozen=True)
 class Direct(ScaledModel):
-    """`drivers` names series or variables. By default each series gets those that lead it in the fit's rows.
+    """Direct multi-step forecasting: one regression per step ahead, which is refitted as outcomes arrive.
 
-    p is how far back a driver's changes are taken one by one. If it `reverts`, series may return to their
-    long-run mean. By default they may on the values, but not on square roots or logs, which suit growth.
+    `drivers` names series or variables. By default each series gets those that lead it in the fit's rows.
+    A driver's first p lags count one by one, and later ones in windows up to `max_lag`. If it `reverts`,
+    series may return to their long-run mean. Without `calendar` it knows no season and no holiday.
     """
 
     name = "direct"
@@ -64,12 +89,16 @@ class Direct(ScaledModel):
 
     drivers: tuple[str, ...] | None = None
     reverts: bool | None = None
+    max_lag: int | None = None
+    calendar: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "drivers", as_names(self.drivers))
         if self.reverts is not None:
             object.__setattr__(self, "reverts", bool(self.reverts))
+        if self.max_lag is not None:
+            whole_number("max_lag", self.max_lag, least=1)
 
     @property
     def setting_text(self) -> str:
@@ -85,10 +114,10 @@ class Direct(ScaledModel):
         return Features(design, panel, panel.actual[:1], np.array([0]), 1).at(1).shape[1]
 
     def notes(self, panel: Panel, fit_end: int) -> list[str]:
-        notes = super().notes(panel, fit_end)
+        notes = super().notes(panel, fit_end) if self.calendar else []
         if self.drivers:
             return [*notes, f"direct also uses the past of {listing(self.drivers)}."]
-        places = self._drivers(Training.before(panel, fit_end))
+        places = self._leaders(panel, fit_end)
         links = [
             f"{panel.names[places[at, rank]]} → {panel.names[at]}" for at, rank in np.argwhere(places >= 0)
         ]
@@ -100,48 +129,67 @@ class Direct(ScaledModel):
 
     def fit(self, training: Training) -> DirectFit:
         panel, rows, design = training.panel, training.rows, self._design(training)
-        scale = Scale.learnt(panel.actual[rows.start : rows.stop], self.tuned_to)
-        scores, origins = scale.scores(panel.actual[: rows.stop]), _origins(training, design)
+        transform = Transform.learnt(panel.actual[rows.start : rows.stop], self.tuned_to)
+        scores, origins = transform.apply(panel.actual[: rows.stop]), _origins(training, design)
         features = Features(design, panel, scores, origins, training.horizon)
-        ages = origins[-1] - origins
-        weights = training.forgetting**ages / np.sqrt(features.turbulence + _CALMEST)
+        forgetting = training.forgetting if training.is_refit else _usual_forgetting(panel)
+        weights = forgetting ** (origins[-1] - origins) * features.weights
         later = np.vstack([scores, np.full((training.horizon, len(panel.names)), np.nan)])
-        found: list[np.ndarray] = []
-        for step in range(1, training.horizon + 1):
-            training.progress(step / training.horizon)
-            columns, wanted = features.at(step), later[origins + step].T - features.base
-            counted = np.where(np.isnan(wanted), 0, weights)
-            if counted.any():
-                found.append(
-                    coefficients(columns, np.nan_to_num(wanted), counted, step, features.driver_count)
-                )
-            else:
-                # With no example this far ahead, the last step that had one is the best guess.
-                found.append(found[-1] if found else np.zeros(columns.shape[:2]))
-        return DirectFit(scale, design, np.array(found))
+        equations: dict[int, Equation | None] = {}
+        equation = None
+        for step in training.steps:
+            training.progress(len(equations) / len(training.steps))
+            wanted = later[origins + step].T - features.base
+            # With no example this far ahead, the last step that had one is the best guess.
+            if (counted := np.where(np.isnan(wanted), 0, weights)).any():
+                columns = features.at(step)
+                equation = fit_equation(columns, np.nan_to_num(wanted), counted, step, features.counts)
+            equations[int(step)] = equation
+        return DirectFit(transform, design, equations)
 
     def _design(self, training: Training) -> Design:
+        panel, rows, end = training.panel, training.rows, training.first_end
+        seasons = training_seasons(training) if self.calendar else ()
+
+        def scored(driver: Driver) -> Driver:
+            """Without its share of the target's seasons, which would only be a second view of those."""
+            early = driver.values[rows.start : rows.stop]
+            scores = Transform.learnt(early, driver.power).apply(driver.values)
+            return replace(
+                driver, values=scores - seasonal_pattern(scores[: rows.stop], seasons, len(scores))
+            )
+
+        reach = self.max_lag or min(usual_lag(panel.step, len(panel.times)), len(rows) // 8)
+        singles = min(max(self.p, min(_FEWEST_DRIVER_LAGS, reach)), _MOST_DRIVER_LAGS) + 1
+        leaders = [Driver(at_places(panel, places), self.tuned_to) for places in self._leaders(panel, end).T]
         return Design(
-            seasons=training_seasons(training),
-            reverts=self.power == 1 if self.reverts is None else self.reverts,
-            drivers=self._drivers(training),
-            driver_lags=min(self.p, _MOST_DRIVER_LAGS),
-            holidays=knows_holidays(training.panel.step, len(training.rows), training.horizon),
-            sparse=is_sparse(training.panel, training.first_end),
+            seasons=seasons,
+            reverts=self.power == PLAIN if self.reverts is None else self.reverts,
+            drivers=[scored(each) for each in named_drivers(panel, self.drivers or (), self.tuned_to)],
+            leaders=[scored(each) for each in leaders],
+            basis=LagBasis.widening(singles, reach),
+            holidays=self.calendar and knows_holidays(panel.step, len(rows), training.horizon),
+            sparse=is_sparse(panel, end),
         )
 
-    def _drivers(self, training: Training) -> np.ndarray:
-        panel, end, lags = training.panel, training.first_end, min(self.p, _MOST_DRIVER_LAGS)
+    def _leaders(self, panel: Panel, end: int) -> np.ndarray:
+        """Series × rank: the positions of the series that lead each, or −1. None if drivers are named."""
         if self.drivers is not None or not 1 < len(panel.names) <= _MOST_SERIES_TO_SEARCH:
-            return named_drivers(panel, self.drivers or ())
+            return np.empty((len(panel.names), 0), dtype=int)
+        lags = min(self.p, _MOST_DRIVER_LAGS)
         return RESULTS.remember(("leaders", panel.key, end, lags), lambda: leaders(_shocks(panel, end), lags))
+
+
+def _usual_forgetting(panel: Panel) -> float:
+    """Relations drift, so a row's weight halves over a third of the record."""
+    return 0.5 ** (3 / len(panel.times))
 
 
 def _shocks(panel: Panel, end: int) -> np.ndarray:
     """Time × series: what the model without drivers gets wrong one step ahead, in the rows that it fits."""
-    alone = Direct(1, 1, drivers=()).fit(Training.before(panel, end))
+    alone = Direct(1, PLAIN, drivers=()).fit(Training.before(panel, end))
     rows = np.arange(max(end - _MOST_ROWS_TO_SEARCH, 1), end)
-    return alone.scale.scores(panel.actual[rows]) - alone.scores_ahead(panel, rows)[:, 0]
+    return alone.transform.apply(panel.actual[rows]) - alone.scores_ahead(panel, rows, refits=1)[:, 0]
 
 
 def _origins(training: Training, design: Design) -> np.ndarray:

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known, rmse
+from lagviz.core.arrays import held, mean_of_known, rmse
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
 from lagviz.data.prepare import keeps_its_zero
-from lagviz.evaluation.forecasts import Forecasts, on_test, on_validation, through_test, through_validation
-from lagviz.evaluation.intervals import USUAL_LEVEL, Period, even_bounds
-from lagviz.evaluation.shaped_intervals import shaped_bounds
-from lagviz.evaluation.skill import skill
+from lagviz.data.transform import floors
+from lagviz.evaluation.forecasts import Forecasts, through_test, through_validation
+from lagviz.evaluation.intervals import USUAL_LEVEL, Period, prediction_bounds
+from lagviz.evaluation.scores import relative_error
 from lagviz.models.base import Model
-from lagviz.models.scale import floors, held
 from lagviz.models.trial import Trial
 
 _LARGEST_POWER = 100
@@ -60,11 +59,10 @@ class Paths:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class ForecastView:
     """One model's forecasts as they are shown. `weights` make one mean of the series; None keeps each.
 
-    Intervals are made before the logarithm is undone, so they stay positive. They are `shaped` for a model
-    that knows a series' shape.
+    Intervals are made before the logarithm is undone, so they stay positive.
     """
 
     panel: Panel
@@ -73,22 +71,18 @@ class Outlook:
     weights: pd.Series | None
     original: bool = False
     level: float = USUAL_LEVEL
-    shaped: bool = False
 
     @classmethod
-    def of(cls, panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> "Outlook":
+    def of(cls, panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> "ForecastView":
         """Of each series, in the prepared units."""
-        periods = (through_validation, through_test) if model.knows_shape else (on_validation, on_test)
-        validation, test = (
-            each(panel, model, trial, part_of(progress, at, 2)) for at, each in enumerate(periods)
-        )
-        return cls(panel, validation, test, None, shaped=model.knows_shape)
+        validation = through_validation(panel, model, trial, part_of(progress, 0, 2))
+        return cls(panel, validation, through_test(panel, model, trial, part_of(progress, 1, 2)), None)
 
     def history(self) -> pd.DataFrame:
         """Time × series: what the forecasts are held against, in the units shown. For `weights` of None."""
-        return pd.DataFrame(self._shown(self._actual(self.test)), self.panel.times, self.panel.names)
+        return self.panel.table(self._shown(self._actual(self.test)), self.panel.times)
 
-    def test_skill(self) -> float:
+    def test_relative_error(self) -> float:
         """In the units shown. A test period that is shorter than the horizon is scored as far as it goes."""
         test = self.test.whole if len(self.test.whole.starts) else self.test
         history = self._shown(self._actual(test))
@@ -96,7 +90,7 @@ class Outlook:
         ours, theirs = (
             each - test.against(history) for each in (self._shown(self._period(test).forecasts), last)
         )
-        return skill(self.panel.pooled(ours), self.panel.pooled(theirs))
+        return relative_error(self.panel.pooled(ours), self.panel.pooled(theirs))
 
     def times_ahead(self, horizon: int) -> pd.Index:
         return self.panel.step.after(self.panel.times[-1], horizon).rename(self.panel.times.name)
@@ -139,12 +133,9 @@ class Outlook:
     def with_interval(self, forecasts: Forecasts) -> dict[str, np.ndarray]:
         """Mean, lower and upper, each start × step × series, in the units shown."""
         validation, test, wanted = (self._period(each) for each in (self.validation, self.test, forecasts))
-        if self.shaped:
-            lower, upper = shaped_bounds(
-                validation, test, wanted, self.level, self._actual(forecasts), self._has_zero
-            )
-        else:
-            lower, upper = even_bounds(validation, test, wanted, self.level)
+        lower, upper = prediction_bounds(
+            validation, test, wanted, self.level, self._actual(forecasts), self._has_zero
+        )
         return {
             "mean": self._shown(wanted.forecasts),
             "lower": self._shown(lower),
@@ -153,7 +144,7 @@ class Outlook:
 
     def _period(self, forecasts: Forecasts) -> Period:
         values, actual = self._forecast(forecasts), self._actual(forecasts)
-        if self.shaped and self._has_zero and not self.panel.has_zero:
+        if self._has_zero and not self.panel.has_zero:
             # Undoing a difference or a season can take a count below zero.
             values = np.maximum(values, floors(actual, forecasts.starts))
         return Period(forecasts.starts, values, forecasts.against(actual))
@@ -167,8 +158,14 @@ class Outlook:
     def _actual(self, forecasts: Forecasts) -> np.ndarray:
         """Series are seldom all sampled at once, so a mean is held against the prepared values."""
         if self.weights is not None and len(self.weights) > 1:
-            return self._combined(self.panel.units.levels() if self.original else self.panel.values)
-        return self._combined(forecasts.panel.units.levels() if self.original else forecasts.panel.actual)
+            return self._combined(
+                self.panel.units.levels()[: len(self.panel.times)] if self.original else self.panel.values
+            )
+        return self._combined(
+            forecasts.panel.units.levels()[: len(self.panel.times)]
+            if self.original
+            else forecasts.panel.actual
+        )
 
     @property
     def _has_zero(self) -> bool:

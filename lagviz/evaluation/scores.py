@@ -1,4 +1,4 @@
-"""A score that is free of units, so that the largest series does not rule it."""
+"""The scores of forecasts: the pooled RMSE, and the relative error, which no series rules by its unit."""
 
 from collections.abc import Callable
 
@@ -7,6 +7,7 @@ import numpy as np
 from lagviz.core.arrays import mean_of_known, rmse_over
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
+from lagviz.evaluation.diebold_mariano import are_comparable
 from lagviz.evaluation.forecasts import Forecasts
 from lagviz.models.base import Model
 from lagviz.models.last import baseline
@@ -16,16 +17,14 @@ from lagviz.models.trial import Trial
 _SMALLEST_RATIO = 0.02
 
 
-def skill(errors: np.ndarray, of_last: np.ndarray) -> float:
-    """Of origin × step × series errors: the geometric mean over series of RMSE / the RMSE of last."""
-    return skill_from(rmse_over(errors, (0, 1)), rmse_over(alongside(errors, of_last), (0, 1)))
+def relative_error(errors: np.ndarray, baseline: np.ndarray) -> float:
+    """Of origin × step × series errors: the geometric mean over series of RMSE / the baseline's RMSE."""
+    return mean_ratio(rmse_over(errors, (0, 1)), rmse_over(alongside(errors, baseline), (0, 1)))
 
 
-def skill_from(ours: np.ndarray, theirs: np.ndarray) -> float:
-    """From each series' RMSE. A single ratio of zero or infinity would decide the mean, so it is left out."""
-    # Rounding leaves a forecast that is exact some 1e-16 off.
-    counts = (theirs > 0) & (ours > 1e-9 * theirs)
-    if not counts.any():
+def mean_ratio(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """The relative error, from each series' two RMSEs."""
+    if not (counts := are_comparable(ours, theirs)).any():
         return 0.0 if (theirs > 0).any() else np.nan
     return float(np.exp(np.log(ours[counts] / theirs[counts]).mean()))
 
@@ -37,14 +36,14 @@ def score_on(
     trial: Trial,
     progress: Progress = no_progress,
     *,
-    by_skill: bool,
+    relative: bool,
 ) -> float:
-    """The model's skill, or else its RMSE, in a period such as `on_validation`."""
+    """The model's `relative` error against last, or else its RMSE, in a period such as `on_validation`."""
     found = period(panel, model, trial, progress)
-    if not by_skill:
+    if not relative:
         return found.rmse
     last = period(panel, baseline(panel), trial, no_progress)
-    return skill(panel.pooled(found.errors), panel.pooled(last.errors))
+    return relative_error(panel.pooled(found.errors), panel.pooled(last.errors))
 
 
 def alongside(errors: np.ndarray, of_last: np.ndarray) -> np.ndarray:
@@ -54,7 +53,7 @@ def alongside(errors: np.ndarray, of_last: np.ndarray) -> np.ndarray:
 
 
 def relative_errors(errors: np.ndarray, of_last: np.ndarray, over: int) -> np.ndarray:
-    """Skill's parts: per step if the RMSE is `over` axis 0, and per origin if over axis 1.
+    """The relative error's parts: per step if the RMSE is `over` axis 0, and per origin if over axis 1.
 
     Each series' RMSE there is divided by its whole RMSE of last, so that the growth with the step shows.
     """

@@ -1,6 +1,6 @@
-"""A target and its drivers, side by side at the target's sites."""
+"""The observed values of a target and its drivers, side by side at the target's sites."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,9 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.fill_marks import observed
 from lagviz.data.labels import site_key
 from lagviz.data.names import distinct
+from lagviz.data.prepare import apply_recipe
 from lagviz.data.quality import outside_records
-from lagviz.drivers.catalogue import Catalogue, Variable
+from lagviz.question.catalogue import Catalogue, Variable
 
 # The one column of a driver that serves every site.
 EVERYWHERE = "all sites"
@@ -21,29 +22,36 @@ MOST_DRIVERS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Posed:
-    """Observed values alone, as time × site.
+class Variables:
+    """Observed values alone.
 
     Attributes:
-        drivers: each has some of the target's columns, or the one column `EVERYWHERE`.
+        tables: time × site, by name; the target's first. A driver has some of the target's sites, or the one
+            column `EVERYWHERE`.
         series: per site, the name of the target's series there.
+        members: per name, the series that it stands for.
     """
 
-    name: str
-    target: pd.DataFrame
-    drivers: dict[str, pd.DataFrame]
+    tables: dict[str, pd.DataFrame]
     series: pd.Series
+    members: dict[str, pd.Index]
     notes: list[str]
 
 
-def pose(data: Dataset, target: object, drivers: object) -> Posed:
+def variables_named(data: Dataset, target: object, drivers: object) -> Variables:
+    """A driver that `prepare` left out with its variable is taken from the data as it was before."""
     catalogue = Catalogue(data)
     explained, notes = catalogue.named(target)
     chosen: dict[str, Variable] = {}
+    wider = Catalogue(_with_all_variables(data))
     for wanted in _driver_names(catalogue, explained, drivers):
-        driver, name_notes = catalogue.named(wanted)
+        driver, name_notes = wider.named(wanted)
         if driver.sites.keys() == explained.sites.keys():
             raise InputError(f"{driver.name} cannot be its own driver. Choose another variable or series.")
+        if driver.values.columns.isin(data.values.columns).all():
+            driver = replace(
+                driver, values=data.values[list(driver.sites)], filled=data.filled[list(driver.sites)]
+            )
         chosen[driver.name] = driver
         notes += name_notes
 
@@ -56,13 +64,20 @@ def pose(data: Dataset, target: object, drivers: object) -> Posed:
     values, sites, fill_notes = at_own_sites(explained, series)
     notes += fill_notes
 
-    tables = {}
+    tables, members = {explained.name: values}, {explained.name: pd.Index(series)}
     for name, driver in chosen.items():
-        own = [each for each in driver.sites if each not in series]
+        members[name] = own = pd.Index([each for each in driver.sites if each not in series])
         table, fill_notes = observed(driver.values[own], driver.filled[own])
-        tables[name], site_notes = _at_sites(table, driver, sites, coordinates(data.sites))
+        tables[name], site_notes = _at_sites(table, driver, sites, coordinates(wider.data.sites))
         notes += fill_notes + site_notes
-    return Posed(explained.name, values, tables, sites, notes)
+    return Variables(tables, sites, members, notes)
+
+
+def _with_all_variables(data: Dataset) -> Dataset:
+    """Cropped and cleaned as `data` was, but not transformed: rain need not bear the log of its flow."""
+    if data.raw is None or data.recipe is None or data.recipe.variable is None:
+        return data
+    return apply_recipe(data.raw, replace(data.recipe.before("zero_to"), variable=None))
 
 
 def at_own_sites(variable: Variable, series: list[str]) -> tuple[pd.DataFrame, pd.Series, list[str]]:
@@ -86,11 +101,6 @@ def _driver_names(catalogue: Catalogue, target: Variable, drivers: object) -> li
         names = [drivers]
     else:
         names = list(drivers)
-    if not names:
-        raise InputError(
-            f"There is no driver to explain {target.name} with. Name another variable or series. For one "
-            "variable at many sites, lagviz.sentinels finds the sites that predict the others."
-        )
     if len(names) > MOST_DRIVERS:
         raise InputError(
             f"{len(names):,} drivers are too many. Name at most {MOST_DRIVERS}, or scan for leads first."

@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from lagviz.core.phrases import listing
+from lagviz.data.campaigns import on_short_grid, step_within
 from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.resample import resample
-from lagviz.data.timegrid import Step, infer_step, on_grid, round_step
+from lagviz.data.timegrid import Step, round_step
 
 _MOST_STEPS_APART = 8
 
@@ -26,10 +27,9 @@ def on_one_step(
         fullest = (coarsest, tables[coarsest].count().idxmax())
         means = on_common_step(numbered, needed=str(joined.columns.get_loc(fullest)))[0]
         means = means.reindex(columns=numbered.columns).set_axis(joined.columns, axis=1)
-        if _too_fine(means.index, spacing[coarsest]):
+        if _too_fine(means, spacing[coarsest]):
             means = mean_per_step(joined, round_step(spacing[coarsest]))
-    gridded, common = on_grid(means)
-    notes = []
+    gridded, common, notes = on_short_grid(means)
     if not means.index.equals(joined.index):
         note = f"The variables are compared in steps of {common.span(1)}, which leads and horizons count in."
         if finer := [name for name in tables if means[name].count().sum() < joined[name].count().sum()]:
@@ -38,9 +38,9 @@ def on_one_step(
     return {name: gridded[name] for name in tables}, common, notes
 
 
-def _too_fine(times: pd.Index, spacing: Any) -> bool:
+def _too_fine(values: pd.DataFrame, spacing: Any) -> bool:
     """Whether the times have no step, or one of which a variable with this spacing would fill hardly any."""
-    step = infer_step(times)
+    step, times = step_within(values), values.index
     return step is None or times[0] + spacing > times[0] + _MOST_STEPS_APART * step.size
 
 

@@ -1,18 +1,15 @@
-"""Whether variables have enough values, and enough time in common; and how that time is split."""
+"""Whether variables have enough values, and enough time in common."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, moment
 from lagviz.correlation.lagged import is_flat
+from lagviz.data.split import Shares, Split
 
-# Validation starts after this share of the times that two variables have in common, and the test after that.
-TRAINING, BEFORE_TEST = 0.4, 0.7
 LEAST_VALUES = 20
-_STALE_GAPS = 3
 _MOST_CELLS, _MOST_ROWS, _LEAST_ROWS_KEPT = 600_000, 30_000, 300
 
 
@@ -29,48 +26,33 @@ def problem_with(name: str, values: pd.DataFrame) -> str | None:
     return None
 
 
-def overlapping(
-    tables: dict[str, pd.DataFrame], unusable: dict[str, str]
-) -> tuple[dict[str, pd.DataFrame], dict[str, str]]:
-    """The target, which comes first, and the drivers that can be studied; and why the others cannot."""
+def unusable_drivers(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
+    """By driver, why it cannot be studied. The target comes first."""
     (name, target), *drivers = tables.items()
-    unusable = unusable | {
+    return {
         driver: problem
         for driver, table in drivers
         if (problem := problem_with(driver, table) or _apart(driver, table, name, target))
     }
-    usable = {driver: table for driver, table in drivers if driver not in unusable}
-    check_any(usable, unusable)
-    return {name: target, **usable}, unusable
 
 
-def check_any(usable: dict[str, Any], unusable: dict[str, str]) -> None:
-    if not usable:
-        raise InputError(" ".join([*unusable.values(), "Choose another driver, or a longer period."]))
-
-
-def period_ends(target: pd.DataFrame, driver: pd.DataFrame) -> tuple[Any, Any]:
-    """The last times of training and validation. They share out the values, so no period lies in a gap."""
-    own, other = (table.index[table.notna().any(axis=1)] for table in (target, driver))
-    start, end = _shared_period(target, driver)
-    own = own[(own >= start) & (own <= end)]
-    age = own - other[other.searchsorted(own, "right") - 1]
-    shared = own[age <= _STALE_GAPS * other.to_series().diff().median()]
-    if len(shared) < LEAST_VALUES:
-        shared = own
-    return shared[int(TRAINING * len(shared)) - 1], shared[int(BEFORE_TEST * len(shared)) - 1]
+def training_end(table: pd.DataFrame, others: list[pd.DataFrame], shares: Shares) -> Any:
+    """The last time of a variable's training rows, in whichever record that it shares ends them first."""
+    times = table.index[table.notna().any(axis=1)]
+    shared = [times[times.slice_indexer(*_shared_period(table, other))] for other in others] or [times]
+    return min(each[Split.of(len(each), shares).validation - 1] for each in shared)
 
 
 def within_limits(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """Up to the end of the last overlap, and no further back than memory and patience allow."""
+    """No further back from the end of the last overlap than memory and patience allow."""
     target, *drivers = tables.values()
-    periods = [_shared_period(target, driver) for driver in drivers or [target]]
-    times = target.dropna(how="all").loc[: max(end for _, end in periods)].index
+    last = max(_shared_period(target, driver)[1] for driver in drivers or [target])
+    times = target.dropna(how="all").loc[:last].index
     most = min(_MOST_ROWS, max(_MOST_CELLS // target.shape[1], _LEAST_ROWS_KEPT))
     first, notes = times[-most:][0], []
     if len(times) > most:
         notes.append(f"The data is large, so only its last {most:,} times are used, from {moment(first)}.")
-    return {name: table.loc[first : times[-1]] for name, table in tables.items()}, notes
+    return {name: table.loc[first : target.last_valid_index()] for name, table in tables.items()}, notes
 
 
 def _shared_period(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Any, Any]:

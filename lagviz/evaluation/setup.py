@@ -1,0 +1,87 @@
+"""From the arguments of a public forecasting function to its panel, its model and its trial."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from lagviz.core.errors import InputError, one_of
+from lagviz.correlation.observations import with_fills
+from lagviz.data.dataset import Dataset
+from lagviz.data.panel import Panel, Target, as_panel
+from lagviz.data.split import checked_shares
+from lagviz.evaluation.defaults import Defaults, usual_method, usual_shares
+from lagviz.models.base import Model
+from lagviz.models.direct.drivers import as_names
+from lagviz.models.registry import MODELS, build, full_name
+from lagviz.models.trial import Trial
+from lagviz.question.catalogue import Catalogue
+from lagviz.question.posed import PREPARATION, Posed, pose
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`model` may have its tuned setting open. `gain_horizon` is where any drivers are judged."""
+
+    panel: Panel
+    model: Model
+    trial: Trial
+    gain_horizon: int | None
+
+
+def set_up(
+    data: Dataset,
+    method: str | None,
+    p: int | None,
+    horizon: int | None,
+    split: object,
+    *,
+    target: str | None,
+    variable: str | None,
+    settings: dict[str, Any],
+    **trial: Any,
+) -> Setup:
+    """What is None gets its default. `settings` are the model's and the question's, and `trial` the rest."""
+    data, drivers = with_fills(data), as_names(settings.get("drivers"))
+    named = target is not None and drivers is not None
+    kind = MODELS[one_of("method", usual_method(named_drivers=named) if method is None else method, MODELS)]
+    shares = usual_shares(named_drivers=named) if split is None else checked_shares(split)
+    if target is not None and variable is not None:
+        raise InputError("Give a target or a variable, not both: the target says what is scored.")
+    if named:
+        preparation = {name: value for name, value in settings.items() if name in PREPARATION}
+        posed = pose(data, target, drivers, shares, **preparation)
+        if posed.delays[posed.target.name]:
+            raise InputError("A forecast starts at the target's last value. Lengthen the horizon instead.")
+        panel, defaults = panel_for(posed, kind), Defaults(posed.panel(), shares)
+        settings = {name: value for name, value in settings.items() if name not in PREPARATION}
+        settings["drivers"] = tuple(posed.drivers) if kind.takes_drivers() else None
+    else:
+        panel = as_panel(data, gaps=True, variable=variable) if target is None else _of_target(data, target)
+        defaults = Defaults(panel, shares)
+    model = build(kind.name, defaults.p if p is None else p, **settings)
+    if not kind.takes_gaps:
+        panel.refuse_gaps()
+    tried = Trial(defaults.horizon if horizon is None else horizon, split=shares, **trial)
+    gain_horizon = None
+    if model.settings.get("drivers"):
+        gain_horizon = defaults.gain_horizon()[0] if horizon is None and named else tried.horizon
+    return Setup(panel, model, tried, gain_horizon)
+
+
+def panel_for(posed: Posed, kind: type[Model]) -> Panel:
+    """A model that takes no drivers has the same target and split, so that it can be compared."""
+    panel = posed.panel(others=kind.needs_several_series)
+    if kind.takes_drivers() or not posed.drivers:
+        return panel
+    note = (
+        f"{full_name(kind.name)} takes no named drivers. {full_name(usual_method(named_drivers=True))} does."
+    )
+    return replace(panel, drivers={}, notes=(*panel.notes, note))
+
+
+def _of_target(data: Dataset, target: str) -> Panel:
+    """With all other series, which a model may learn from."""
+    variable, notes = Catalogue(data).named(target)
+    if not variable.values.columns.isin(data.values.columns).all():
+        data = Dataset(variable.values)
+    panel = as_panel(data, gaps=True, target=Target(variable.name, list(variable.sites)))
+    return replace(panel, notes=(*notes, *panel.notes))

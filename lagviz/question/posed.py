@@ -1,0 +1,274 @@
+"""A question as it is computed: its variables prepared on one step, and the panel that forecasts them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arrays import moved_later
+from lagviz.core.cache import RESULTS, digest
+from lagviz.core.errors import InputError, whole_number
+from lagviz.core.phrases import counted, listing
+from lagviz.data.dataset import Dataset
+from lagviz.data.panel import Driver, Panel, Target, as_panel
+from lagviz.data.prepare import keeps_its_zero
+from lagviz.data.recipe import Recipe
+from lagviz.data.seasons import LEAST_TURNS, YEAR, calendar_cycles
+from lagviz.data.split import Shares
+from lagviz.data.timegrid import Step, infer_step
+from lagviz.data.totals import said_to_be_totals
+from lagviz.question import amounts, overlap
+from lagviz.question.amounts import Amounts, Overrides
+from lagviz.question.common_step import on_one_step
+from lagviz.question.variables import EVERYWHERE, Variables, variables_named
+
+# The keywords of the public functions that overrule how a question is prepared.
+PREPARATION = (*(each.name for each in fields(Overrides)), "step", "delay")
+# A gain is small beside the noise in forecast errors, so its test takes more rows than a score does.
+DRIVER_SHARES = (0.4, 0.6)
+
+
+@dataclass(frozen=True, eq=False)
+class Posed:
+    """A target and its drivers, with a row for every step up to the target's last value.
+
+    Attributes:
+        series: per site, the name of the target's series there.
+        overlaps: per driver, the rows from the first that it shares with the target to the last.
+        unusable: per driver that could not be studied, why.
+        delays: for the target and each driver, the steps by which its values arrive late.
+    """
+
+    data: Dataset
+    target: Amounts
+    drivers: dict[str, Amounts]
+    series: pd.Series
+    step: Step
+    notes: list[str]
+    overlaps: dict[str, range] = field(default_factory=dict)
+    unusable: dict[str, str] = field(default_factory=dict)
+    delays: dict[str, int] = field(default_factory=dict)
+
+    @property
+    def times(self) -> pd.Index:
+        return self.target.values.index
+
+    @property
+    def sites(self) -> pd.Index:
+        return self.target.values.columns
+
+    def at_sites(self, values: pd.DataFrame) -> np.ndarray:
+        """A driver's table as time × the target's sites."""
+        if list(values.columns) == [EVERYWHERE]:
+            return np.broadcast_to(values.to_numpy(), (len(values), len(self.sites)))
+        return values.reindex(columns=self.sites).to_numpy()
+
+    def hides_year(self, driver: str) -> bool:
+        """Whether the overlap is so short that the test's baseline cannot have learnt a yearly season."""
+        years = [each.period for each in calendar_cycles(self.step) if each.name == YEAR]
+        return any(year / 4 < len(self.overlaps[driver]) < (LEAST_TURNS + 1) * year for year in years)
+
+    def panel(self, drivers: Iterable[str] | None = None, *, others: bool = False) -> Panel:
+        """The target with these drivers, or with all. The split shares out the rows that they have with it.
+
+        With `others`, the data's other series are there too, for a model that chooses among them.
+        """
+        panel = self._with_others if others else self._alone
+        chosen = {name: self._drivers[name] for name in (self.drivers if drivers is None else drivers)}
+        seen = ~(np.isnan(self._alone.actual) | self._alone.filled)
+        if chosen:
+            seen &= np.logical_or.reduce([driver.fresh for driver in chosen.values()])
+        return replace(
+            panel,
+            drivers={} if others else chosen,
+            usable=seen.any(axis=1),
+            power=self.target.forecast_power(),
+            smoothing=amounts.DAYS_A_WEEK if self.target.weekly_mean else 1,
+            notes=(*self.notes, *self.unusable.values(), *panel.notes),
+        )
+
+    @cached_property
+    def _drivers(self) -> dict[str, Driver]:
+        rows, found = self.times.get_indexer(self._alone.times), {}
+        for name, driver in self.drivers.items():
+            late = moved_later(
+                self.at_sites(driver.values), self.delays[name] - self.delays[self.target.name]
+            )
+            found[name] = Driver(
+                np.where(rows[:, None] < 0, np.nan, late[rows]), driver.forecast_power(self.target)
+            )
+        return found
+
+    @cached_property
+    def _is_as_given(self) -> bool:
+        """Whether the target is what the data holds. Its recipe can then be replayed."""
+        given = self.data.values.reindex(self.times, columns=self._target.series).to_numpy()
+        own = self.target.values.to_numpy()
+        is_prepared = self.data.recipe is not None and self.data.recipe != self.data.recipe.before("zero_to")
+        return (
+            infer_step(self.data.values.index) == self.step
+            and self.step.gaps(self.times).max(initial=1) < 2
+            and (is_prepared or self.data.values.index[0] == self.times[0])
+            and np.array_equal(given[~np.isnan(own)], own[~np.isnan(own)])
+            and not (self.target.cumulative and not is_prepared)
+        )
+
+    @property
+    def _target(self) -> Target:
+        return Target(self.target.title, list(self.series[self.sites]))
+
+    @cached_property
+    def _alone(self) -> Panel:
+        if self._is_as_given:
+            return as_panel(self.data, gaps=True, target=self._target, series=self._target.series)
+        values = self.target.values.set_axis(self._target.series, axis=1)
+        sites = None if self.data.sites is None else self.data.sites.reindex(values.columns)
+        own = Dataset(values, sites if values.columns.isin(self.data.values.columns).all() else None)
+        panel = as_panel(own, gaps=True, target=self._target, step=self.step)
+        return replace(panel, has_zero=keeps_its_zero(self.data))
+
+    @cached_property
+    def _with_others(self) -> Panel:
+        return as_panel(self.data, gaps=True, target=self._target) if self._is_as_given else self._alone
+
+
+def pose(
+    data: Dataset,
+    target: object,
+    drivers: object,
+    shares: Shares = DRIVER_SHARES,
+    *,
+    step: object = None,
+    delay: int | Mapping[str, int] | None = None,
+    **overrides: object,
+) -> Posed:
+    """The keywords are those of `explain`. Only the training rows, by `shares`, decide anything."""
+    named = variables_named(data, target, drivers)
+    wanted = amounts.overrides_of(list(named.tables), **overrides)
+    posed = prepared(data, named, wanted, shares, step)
+    if len(named.tables) > 1 and not posed.drivers:
+        raise InputError(" ".join([*posed.unusable.values(), "Choose another driver, or a longer period."]))
+    return replace(posed, delays=_delays(delay, list(named.tables)))
+
+
+def prepared(
+    data: Dataset, named: Variables, wanted: dict[str, Overrides], shares: Shares, step: object = None
+) -> Posed:
+    """The variables as new counts, on one step, with their weekly means and their powers."""
+    said = {name: _said_total(data, series) for name, series in named.members.items()}
+    # A driver from before the recipe has not been transformed by it.
+    has_zero = {
+        name: keeps_its_zero(data) or not series.isin(data.values.columns).all()
+        for name, series in named.members.items()
+    }
+    settings = (list(named.tables), wanted, shares, step, said, has_zero)
+    key = ("posed", digest(*named.tables.values()), repr(settings))
+    found = RESULTS.remember(key, lambda: _prepared(named.tables, *settings[1:]))
+    (target, *drivers), common, unusable, notes = found
+    posed = Posed(
+        data, target, {each.name: each for each in drivers}, named.series, common, named.notes + notes
+    )
+    return _with_overlaps(replace(posed, unusable=unusable))
+
+
+def _prepared(
+    tables: dict[str, pd.DataFrame],
+    wanted: dict[str, Overrides],
+    shares: Shares,
+    step: object,
+    said: dict[str, bool | None],
+    has_zero: dict[str, bool],
+) -> tuple[list[Amounts], Step, dict[str, str], list[str]]:
+    """The target and its usable drivers; their step; why the others cannot be used; and notes."""
+    target = next(iter(tables))
+    if problem := overlap.problem_with(target, tables[target]):
+        raise InputError(f"{problem} Choose another target.")
+    unusable = overlap.unusable_drivers(tables)
+    tables, notes = overlap.within_limits({name: tables[name] for name in tables if name not in unusable})
+    unusable |= overlap.unusable_drivers(tables)
+    drivers = [name for name in tables if name != target and name not in unusable]
+    until = {target: overlap.training_end(tables[target], [tables[name] for name in drivers], shares)}
+    until |= {name: overlap.training_end(tables[name], [tables[target]], shares) for name in drivers}
+
+    counts, totals = {}, {}
+    for name, end in until.items():
+        counts[name], totals[name], more = amounts.as_new_counts(
+            name, tables[name], end, wanted[name], said[name]
+        )
+        notes += more
+    aligned, common, more = on_one_step(counts, step)
+    notes += more
+    usable = {}
+    for name, table in aligned.items():
+        if problem := overlap.problem_with(name, table):
+            unusable[name] = (
+                f"{'As new counts in' if totals[name] else 'In'} steps of {common.span(1)}, {problem}"
+            )
+            continue
+        if not (sites := overlap.usable_sites(table)).all():
+            left_out = listing(table.columns[~sites])
+            notes.append(f"Left out, as {name} is constant or hardly known there: {left_out}.")
+        usable[name] = table.loc[:, sites]
+    if target in unusable:
+        raise InputError(f"{unusable[target]} Choose another target, or drivers with a shorter step.")
+
+    rhythms = {
+        name: amounts.has_weekly_rhythm(table.loc[: until[name]], common) for name, table in usable.items()
+    }
+    are_reports = any(totals[name] and rhythms[name] for name in usable)
+    rows, found = slice(*(usable[target].first_valid_index(), usable[target].last_valid_index())), []
+    for name, table in usable.items():
+        weekly = wanted[name].weekly_mean
+        weekly = are_reports and totals[name] if weekly is None else weekly
+        values = amounts.weekly_means(name, table, common) if weekly else table
+        power = amounts.power_of(name, values.loc[: until[name]], wanted[name], has_zero=has_zero[name])
+        is_set = wanted[name].transform is not None
+        found.append(
+            Amounts(
+                name, table.loc[rows], values.loc[rows], power, is_set, totals[name], weekly, rhythms[name]
+            )
+        )
+    return found, common, unusable, notes + amounts.preparation_notes(found)
+
+
+def _said_total(data: Dataset, series: pd.Index) -> bool | None:
+    """Whether `prepare` took these series as running totals; None if it was not told."""
+    source = data.raw or data
+    said = said_to_be_totals(data.recipe or Recipe(), series, source.sites, source.variable)
+    return all(said.values()) if said else None
+
+
+def _with_overlaps(posed: Posed) -> Posed:
+    """Keeps the drivers that overlap the target at some site."""
+    target, overlaps, unusable = posed.target, {}, dict(posed.unusable)
+    for name, driver in posed.drivers.items():
+        seen = [~np.isnan(each) for each in (target.values.to_numpy(), posed.at_sites(driver.values))]
+        begun = [np.maximum.accumulate(each) & np.maximum.accumulate(each[::-1])[::-1] for each in seen]
+        both = begun[0] & begun[1]
+        shared = np.minimum(*((each & both).sum(axis=0) for each in seen)).max()
+        if shared < overlap.LEAST_VALUES:
+            unusable[name] = (
+                f"{name} and {target.name} overlap too little: {counted(shared, 'value')} at a site, where "
+                f"{overlap.LEAST_VALUES} are needed."
+            )
+        else:
+            rows = np.flatnonzero(both.any(axis=1))
+            overlaps[name] = range(rows[0], rows[-1] + 1)
+    drivers = {name: posed.drivers[name] for name in overlaps}
+    return replace(posed, drivers=drivers, overlaps=overlaps, unusable=unusable)
+
+
+def _delays(delay: Any, names: list[str]) -> dict[str, int]:
+    """One number is that of every driver. The target comes first."""
+    given = amounts.per_variable("delay", delay, names)
+    if not isinstance(delay, Mapping):
+        given[names[0]] = None
+    try:
+        return {
+            name: whole_number("delay", 0 if late is None else late, least=0) for name, late in given.items()
+        }
+    except InputError as error:
+        raise InputError(f"{error} It counts in steps of the data.") from error
