@@ -12,7 +12,6 @@ from pathlib import Path
 
 from lagviz.access import Gate, is_loopback
 from lagviz.core import cluster
-from lagviz.core.allocator import reuse_freed_memory
 from lagviz.core.app_files import APP_ROOT
 from lagviz.core.errors import InputError
 from lagviz.core.limits import ANALYSIS_SUFFIX, MOST_BYTES, MOST_UNPACKED
@@ -36,7 +35,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         threading.Thread(target=_warm_up, daemon=True).start()
         yield
 
-    reuse_freed_memory()
     machine = socket.gethostname()
     hosts = [options.address, machine, f"{machine.partition('.')[0]}.local"] if options.address else []
     gate = Middleware(Gate, keys=LAUNCH.keys, hosts=hosts, proxies=options.allow_host)

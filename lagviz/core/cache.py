@@ -1,52 +1,45 @@
-"""One memory-bounded store of results, keyed on the content they were computed from."""
+"""Memory-bounded caches of results, keyed on the content they were computed from."""
 
 import dataclasses
 import hashlib
 import sys
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from operator import itemgetter
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache
 
 T = TypeVar("T")
 _ABSENT = object()
 
 
 class Cache:
-    """Least recently used entries leave first. Callers must not change what they get back."""
+    """A least-recently-used cache that threads can share. Callers must not change what they get back."""
 
     def __init__(self, max_bytes: int) -> None:
-        self.max_bytes = max_bytes
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
-        self._bytes = 0
+        # Each entry is a value and its size, which is measured outside the lock.
+        self._entries: LRUCache[Hashable, tuple[Any, int]] = LRUCache(max_bytes, getsizeof=itemgetter(1))
         self._lock = threading.Lock()
-        self._turns: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
+        self._key_locks: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     def get(self, key: Hashable, default: Any = None) -> Any:
         with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return self._entries[key][0]
-        return default
+            return self._entries.get(key, (default, 0))[0]
 
     def put(self, key: Hashable, value: object) -> None:
-        size = size_of(key) + size_of(value)
-        if size <= self.max_bytes:
+        if (size := size_of(key) + size_of(value)) <= self._entries.maxsize:
             with self._lock:
-                self._bytes += size - self._entries.pop(key, (None, 0))[1]
                 self._entries[key] = (value, size)
-                while self._bytes > self.max_bytes:
-                    self._bytes -= self._entries.popitem(last=False)[1][1]
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """A thread that asks for what another is computing waits for that."""
+        """The cached value, computed if need be. A thread waits for what another is already computing."""
         with self._lock:
-            turn = self._turns.setdefault(key, threading.RLock())
-        with turn:
+            key_lock = self._key_locks.setdefault(key, threading.RLock())
+        with key_lock:
             value = self.get(key, _ABSENT)
             if value is _ABSENT:
                 self.put(key, value := compute())
@@ -55,7 +48,6 @@ class Cache:
     def clear(self) -> None:
         with self._lock:
             self._entries.clear()
-            self._bytes = 0
 
 
 # Apart, so that bulky coefficients never push out the small results made from them.
@@ -86,6 +78,7 @@ def digest(*parts: pd.DataFrame | np.ndarray | bytes | None) -> str:
 
 
 def size_of(value: object) -> int:
+    """An estimate of the bytes that it holds."""
     if isinstance(value, str | float | int):
         return sys.getsizeof(value)
     if isinstance(value, pd.DataFrame):
@@ -106,7 +99,7 @@ def size_of(value: object) -> int:
 
 
 def _size_of_table(table: pd.DataFrame) -> int:
-    """pandas makes a Series of each column to measure it, which is slow for thousands of them."""
+    """As `memory_usage`, which makes a Series of each column and so is slow for thousands of them."""
     kinds = table.dtypes.tolist()
     if all(isinstance(kind, np.dtype) for kind in kinds):
         return table.index.memory_usage() + len(table) * sum(kind.itemsize for kind in kinds)

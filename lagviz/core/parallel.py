@@ -28,8 +28,9 @@ def spread(
     key: Hashable = None,
     in_threads: bool = True,
 ) -> list[Result]:
-    """The results, in the order of the pieces. Only the caller's thread calls `progress`.
+    """A parallel map: the results of `work`, in the order of the pieces.
 
+    Only the caller's thread calls `progress`.
     With a `key` that identifies `shared`, the work goes to the cluster if there is one. Work that holds
     Python's lock most of the time is slower `in_threads` than in one.
     """
@@ -61,12 +62,12 @@ def spread(
 
 
 def fresh_key(pieces: Sequence[object]) -> Hashable:
-    """For data that serves one call of `spread`. A single piece is not worth sending."""
+    """A key for data that serves one call of `spread`. None for a single piece, not worth sending."""
     return secrets.token_hex(16) if len(pieces) > 1 else None
 
 
 def slices(count: int, least: int, most_parts: int = 32) -> list[slice]:
-    """They do not depend on the machine, so neither do the results."""
+    """Slices that cover `count` items. They do not depend on the machine, so neither do the results."""
     size = max(least, -(-count // most_parts))
     return [slice(first, first + size) for first in range(0, count, size)]
 

@@ -1,3 +1,6 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -27,3 +30,17 @@ def test_a_full_cache_drops_the_table_that_was_used_longest_ago():
     for key in "abac":
         cache.remember(key, VALUES.copy)
     assert [key for key in "abc" if cache.get(key) is not None] == ["a", "c"]
+
+
+def test_a_value_too_large_to_keep_is_returned_and_pushes_nothing_out():
+    cache = Cache(max_bytes=1000)
+    cache.put("small", 1)
+    assert len(cache.remember("large", lambda: np.zeros(1000))) == 1000
+    assert (cache.get("small"), cache.get("large", "absent")) == (1, "absent")
+
+
+def test_threads_that_push_out_each_others_entries_get_the_right_values():
+    cache, keys = Cache(max_bytes=3000), np.random.default_rng(0).integers(8, size=1000).tolist()
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(lambda key: cache.remember(key, lambda: np.full(100, key))[0], keys)) == keys
+    assert sum(cache.get(key) is not None for key in range(8)) == 3

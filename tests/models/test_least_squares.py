@@ -9,7 +9,7 @@ from statsmodels.tsa.ar_model import AutoReg
 import lagviz
 from benchmarks import plain
 from lagviz.core.arrays import rmse_over
-from lagviz.core.cache import Cache, digest
+from lagviz.core.cache import digest
 from lagviz.data.panel import as_panel
 from lagviz.evaluation.forecasts import past_the_end
 from lagviz.evaluation.score_table import growing_table
@@ -173,13 +173,6 @@ def test_editing_a_result_does_not_reach_the_cache():
 def test_the_table_grows_from_the_small_models(solves):
     tables = list(growing_table(as_panel(panel(150, 30)), build("knn", 5), [1, 2, 12, 25], Trial()))
     assert [list(table.index) for table in tables] == [[1, 2], [1, 2, 12], [1, 2, 12, 25]]
-
-
-def test_the_cache_drops_what_was_used_longest_ago():
-    cache = Cache(max_bytes=2000)
-    for name in "abac":
-        cache.remember(name, lambda: np.zeros(100))
-    assert [name for name in "abc" if cache.get(name) is not None] == ["a", "c"]
 
 
 @pytest.mark.parametrize("axis", [0, 1, (0, 1), (0, 2), (1, 2)])

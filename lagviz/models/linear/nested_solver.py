@@ -1,24 +1,18 @@
 """Least-squares solutions of smallest norm for nested sets of lagged series, which share their work."""
 
-import threading
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from lagviz.core.arrays import centre, row_blocks
-from lagviz.models.linear.lapack import (
-    add_products,
-    solve_positive,
-    triangularise,
-)
-from lagviz.models.linear.tall_solvers import GRAM_LIMIT, Solved, by_cholesky, by_qr, by_svd
+from lagviz.models.linear.tall_solvers import GRAM_LIMIT, Solved, by_cholesky, by_qr, by_svd, cholesky
 
 # A relative residual that needs no correction.
 _EXACT = 1e-9
 _MOST_CELLS, _CELLS_AT_ONCE = 4_000_000, 100_000
-_thread = threading.local()
 
 
 class Design:
@@ -96,8 +90,7 @@ class Design:
         rotated = np.zeros((count, 0))
         for rows in row_blocks(self.rows, count, max(8 * count**2, _CELLS_AT_ONCE)):
             stacked = np.hstack([rotated, self._block(rows).reshape(count, -1)])
-            triangularise(stacked.T)
-            rotated = np.tril(stacked[:, :count])
+            rotated = np.linalg.qr(stacked.T, mode="r").T
         return rotated.reshape(*self._firsts.shape, -1)
 
     def _by_triangle(self, orders: np.ndarray, groups: np.ndarray, sizes: Sequence[int]) -> Solved:
@@ -150,15 +143,14 @@ class Design:
         self, series: np.ndarray, sizes: Sequence[int], wanted: np.ndarray
     ) -> tuple[list[np.ndarray], np.ndarray]:
         """A solution per size, and size × target × row residuals, which are NaN where Cholesky fails."""
-        products, *spare = _scratch(series.shape[1])
         # Centring empties the constant direction. Filling it changes no solution and allows Cholesky.
-        products.fill(np.mean(series[: sizes[0]] ** 2))
+        products = np.full((series.shape[1],) * 2, np.mean(series[: sizes[0]] ** 2))
         solved = np.ones((len(sizes), len(wanted) + 1, self.rows))
         solved[:, 1:] = wanted
         for done, size, columns in zip([0, *sizes], sizes, solved, strict=False):
-            add_products(products, series[done:size].T)
-            if not solve_positive(_shifted_sum(products, self.p, spare), columns.T):
-                columns.fill(np.nan)
+            products += series[done:size].T @ series[done:size]
+            upper = cholesky(_shifted_sum(products, self.p))
+            columns[:] = np.nan if upper is None else scipy.linalg.lapack.dpotrs(upper, columns.T)[0].T
         # Row weights that sum to zero are what a free intercept asks for, so no column needs centring.
         sums = solved.sum(axis=2, keepdims=True)
         weights = solved[:, 1:] - solved[:, :1] * (sums[:, 1:] / sums[:, :1])
@@ -185,27 +177,14 @@ def _is_within(change: np.ndarray, share: float, whole: np.ndarray) -> np.ndarra
     return np.all(np.vecdot(change, change) <= share**2 * np.vecdot(whole, whole), axis=-1)
 
 
-def _scratch(side: int) -> list[np.ndarray]:
-    """Fresh arrays of this size would cost as much in page faults as the sums that fill them."""
-    if getattr(_thread, "side", None) != side:
-        _thread.side, _thread.arrays = side, [np.zeros((side, side), order="F") for _ in range(3)]
-    return _thread.arrays
-
-
-def _shifted_sum(products: np.ndarray, copies: int, spare: list[np.ndarray]) -> np.ndarray:
-    """The sum of copies of `products`, each shifted one further along the diagonal, in one of `spare`."""
-    side, count = len(products), 1
+def _shifted_sum(products: np.ndarray, copies: int) -> np.ndarray:
+    """The sum of copies of `products`, each shifted one further along the diagonal."""
     # In a flat array each shifted copy is one run, which adds much faster than a block.
-    single, into, other = (each.ravel(order="F") for each in (products, *spare))
-    total = single
+    single, shift = products.ravel(), len(products) + 1
+    total, count = single, 1
     for digit in f"{copies:b}"[1:]:
-        run = side * side - (2 * count - 1) * (side + 1)
-        np.add(total[:run], total[count * (side + 1) :][:run], out=into[:run])
-        total, into, other, count = into, other, into, 2 * count
+        total, count = total[: -count * shift] + total[count * shift :], 2 * count
         if digit == "1":
-            total[: run - side - 1] += single[count * (side + 1) :]
-            count += 1
-    if total is single:
-        total = into
-        total[:] = single
-    return total.reshape(side, side, order="F")[: side - copies + 1, : side - copies + 1]
+            total, count = total[:-shift], count + 1
+            total += single[(count - 1) * shift :]
+    return as_strided(total, (shift - copies,) * 2, products.strides)

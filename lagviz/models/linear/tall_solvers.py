@@ -5,13 +5,7 @@ them each fit takes. A result is fit × target × column solutions, and fit × t
 """
 
 import numpy as np
-
-from lagviz.models.linear.lapack import (
-    factorise,
-    reciprocal_condition,
-    solve_triangular,
-    triangularise,
-)
+import scipy
 
 Solved = tuple[np.ndarray, np.ndarray]
 
@@ -23,26 +17,34 @@ GRAM_LIMIT = 1e-4
 _LEAST_PIVOT = 1e-4
 
 
-def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) -> tuple[Solved, np.ndarray]:
-    """For many problems of one target each, which run along a first axis and take the place of the targets.
+def cholesky(gram: np.ndarray) -> np.ndarray | None:
+    """The upper Cholesky factor of a symmetric matrix, or None if that is not positive definite."""
+    try:
+        # NumPy's lets other threads run, which SciPy's does not. Transposed, it is in LAPACK's layout.
+        return np.linalg.cholesky(gram.T).T
+    except np.linalg.LinAlgError:
+        return None
 
-    Also says per problem whether it is solved, which it is not if its columns are nearly dependent. This is
-    quicker than QR but squares the condition number, so a step on the true residual wins the digits back.
+
+def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) -> tuple[Solved, np.ndarray]:
+    """The normal equations with a step of iterative refinement, for many problems of one target each.
+
+    The problems run along a first axis, and in the result take the place of the targets.
+    Also says per problem whether it is solved, which it is not if its columns are nearly dependent.
     """
     columns, targets = stacked[:, :-1], stacked[:, -1:]
     turned = columns.swapaxes(1, 2)
-    lowers = (columns @ turned).swapaxes(1, 2)
-    is_sound = np.array([factorise(lower) for lower in lowers])
-    is_sound &= (np.einsum("sii->si", lowers) >= _LEAST_PIVOT * lengths).all(axis=1)
+    uppers = [cholesky(gram) for gram in columns @ turned]
+    pivots = np.array([0 * lengths[0] if upper is None else upper.diagonal() for upper in uppers])
+    is_sound = (pivots > _LEAST_PIVOT * lengths).all(axis=1)
     is_used = np.arange(columns.shape[1]) < counts[:, None]
 
     def solved(products: np.ndarray) -> np.ndarray:
+        found, solve_triangular = np.zeros((len(uppers), *is_used.shape)), scipy.linalg.lapack.dtrtrs
         for at in np.flatnonzero(is_sound):
-            solve_triangular(lowers[at], products[at].T, lower=True)
-        # With zeros past its count, each fit is solved by the same triangle.
-        found = products * (is_used & is_sound[:, None, None])
-        for at in np.flatnonzero(is_sound):
-            solve_triangular(lowers[at], found[at].T, lower=True, transposed=True)
+            halfway = solve_triangular(uppers[at], products[at].T, trans=1)[0]
+            # With zeros past its count, each fit is solved by the same triangle.
+            found[at] = solve_triangular(uppers[at], halfway * is_used.T)[0].T
         return found
 
     solutions = solved(targets @ turned)
@@ -54,25 +56,24 @@ def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) ->
 
 
 def by_qr(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray, rows: int) -> Solved:
-    """It overwrites `stacked`. `rows` is how many there were before any compression."""
-    triangularise(upper := stacked.T)
-    projected = np.triu(upper[: len(stacked), len(lengths) :], -len(lengths))
+    """One QR factorisation for all fits. `rows` is how many there were before any compression."""
+    upper = np.linalg.qr(stacked.T, mode="r")
+    projected = upper[:, len(lengths) :]
     # A leading block is never worse conditioned than the whole, so the search starts at the largest.
     sound = next((at + 1 for at in reversed(range(len(counts))) if _is_sound(upper, lengths, counts[at])), 0)
     is_used = np.arange(len(projected)) < counts[:, None]
     squares, found = ~is_used @ projected**2, np.multiply(projected.T, is_used[:, None], order="C")
     if sound and (count := counts[sound - 1]):
-        solve_triangular(
-            upper[:count, :count], found[:sound].reshape(-1, len(projected)).T[:count], lower=False
-        )
+        wanted = found[:sound].reshape(-1, len(projected)).T[:count]
+        wanted[:] = scipy.linalg.solve_triangular(upper[:count, :count], wanted, check_finite=False)
     for at, count in enumerate(counts[sound:], sound):
-        found[at, :, :count], left = by_svd(np.triu(upper[:count, :count]), projected[:count], rows)
+        found[at, :, :count], left = by_svd(upper[:count, :count], projected[:count], rows)
         squares[at] += left
     return found[..., : len(lengths)], squares
 
 
 def by_svd(matrix: np.ndarray, wanted: np.ndarray, rows: int) -> Solved:
-    """For one fit, from row × column and row × target: the shortest solution, of any shape or rank."""
+    """The minimum-norm solution of one fit of any shape or rank, from row × column and row × target."""
     solution = np.linalg.lstsq(matrix, wanted, rcond=np.finfo(float).eps * max(rows, matrix.shape[1]))[0]
     return solution.T, ((wanted - matrix @ solution) ** 2).sum(axis=0)
 
@@ -80,4 +81,4 @@ def by_svd(matrix: np.ndarray, wanted: np.ndarray, rows: int) -> Solved:
 def _is_sound(upper: np.ndarray, lengths: np.ndarray, count: int) -> bool:
     """Whether the first `count` columns of an R factor, scaled to length 1, are well conditioned."""
     scaled = np.multiply(upper[:count, :count], 1 / lengths[:count], order="F")
-    return not count or reciprocal_condition(scaled) > _QR_LIMIT
+    return not count or scipy.linalg.lapack.dtrcon(scaled)[0] > _QR_LIMIT
