@@ -1,4 +1,7 @@
-"""The models written the plain way, sharing no code with lagviz: the baseline for speed and for tests."""
+"""The models written the plain way, sharing no code with lagviz: the baseline for speed and for tests.
+
+They suit series of like size, which lagviz does not rescale.
+"""
 
 import numpy as np
 import pandas as pd
@@ -11,10 +14,11 @@ def sources(
 ) -> list[list[int]]:
     """Per series, the columns that predict it."""
     values, names = training.to_numpy(), list(training.columns)
-    every = range(len(names))
+    every, is_constant = range(len(names)), np.ptp(values, axis=0) == 0
 
     def best(scores: np.ndarray, own: list[int]) -> list[int]:
-        return own + sorted((j for j in every if j not in own), key=lambda j: (-scores[j], names[j]))[:k]
+        others = (j for j in every if j not in own)
+        return own + sorted(others, key=lambda j: (is_constant[j], -scores[j], names[j]))[:k]
 
     if method == "knn":
         assert sites is not None

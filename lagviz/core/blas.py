@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import Any
 
@@ -24,13 +24,13 @@ def one_blas_thread() -> Iterator[None]:
     A library that is already limited is left to whoever limited it. Otherwise the later of two overlapping
     callers would take that limit for the original, and restore it for good.
     """
+    limits = ExitStack()
     with _lock:
         libraries = _libraries()
-        unlimited = [each.filepath for each in libraries.lib_controllers if each.num_threads != 1]
-        limit = libraries.select(filepath=unlimited).limit(limits=1) if unlimited else None
+        if unlimited := [each.filepath for each in libraries.lib_controllers if each.num_threads != 1]:
+            limits.enter_context(libraries.select(filepath=unlimited).limit(limits=1))
     try:
         yield
     finally:
-        if limit is not None:
-            with _lock:
-                limit.restore_original_limits()
+        with _lock:
+            limits.close()

@@ -1,4 +1,4 @@
-"""Autoregression: each series on its own last p values."""
+"""Autoregression, AR(p): each series on its own last p values."""
 
 from dataclasses import dataclass
 

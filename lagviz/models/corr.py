@@ -1,4 +1,4 @@
-"""Each series on its own past and that of the k series that correlate most with it."""
+"""Correlation screening: each series on its own past and that of the k that correlate most with it."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Each series on its own past and that of the k nearest sites."""
+"""Nearest-neighbour selection: each series on its own past and that of the k nearest sites."""
 
 from dataclasses import dataclass
 

@@ -10,15 +10,16 @@ from lagviz.core.cache import FITS
 from lagviz.core.errors import InputError
 from lagviz.data.coordinates import is_planar
 from lagviz.data.panel import Panel
+from lagviz.models.linear.units import scale_factors
 
 _MOST_RANKED = 6000
 _PLACES = 2**19
 
 
-def own_first(panel: Panel, key: Hashable, scores: Callable[[], np.ndarray]) -> np.ndarray:
-    """Series × rank: each series itself, then the others by falling score.
+def own_first(panel: Panel, fit_end: int, key: Hashable, scores: Callable[[], np.ndarray]) -> np.ndarray:
+    """Series × rank: each series itself, then the others by falling score, and constant ones last.
 
-    `scores` gives series × series, and is called only if nothing is cached under `key` for this panel.
+    `scores` gives series × series, and is called only if nothing is cached under `key` for these rows.
     """
     if len(panel.names) > _MOST_RANKED:
         raise InputError(
@@ -28,10 +29,11 @@ def own_first(panel: Panel, key: Hashable, scores: Callable[[], np.ndarray]) -> 
 
     def compute() -> np.ndarray:
         table = scores()
+        table[:, scale_factors(panel, fit_end) == 0] = -np.inf
         np.fill_diagonal(table, np.inf)
         return best_first(table, panel.names)
 
-    return FITS.remember(("ranking", panel.key, key), compute)
+    return FITS.remember(("ranking", panel.key, fit_end, key), compute)
 
 
 def best_first(scores: np.ndarray, names: pd.Index) -> np.ndarray:
@@ -50,16 +52,20 @@ def best_first(scores: np.ndarray, names: pd.Index) -> np.ndarray:
 
 
 def nearness(panel: Panel, fit_end: int, p: int, *, signed: bool) -> np.ndarray:
-    """Series × series: minus the distance. A series with no coordinates gets `lagged_correlation` instead."""
-    distance = _straight_line if is_planar(panel.data.sites) else _great_circle
-    scores = np.nan_to_num(-distance(panel.places), nan=-np.inf)
+    """Series × series scores that fall with distance.
+
+    A pair that lacks coordinates scores below all that have them, and by its `lagged_correlation`.
+    """
+    distances = (_straight_line if is_planar(panel.data.sites) else _great_circle)(panel.places)
+    scores = -distances / np.fmax.reduce(distances, axis=None, initial=1)
     if not panel.placed.all():
-        scores[~panel.placed] = lagged_correlation(panel.values[:fit_end], p, signed=signed)[~panel.placed]
+        correlations = lagged_correlation(panel.values[:fit_end], p, signed=signed)
+        scores = np.where(np.isnan(scores), correlations - 3, scores)
     return scores
 
 
 def lagged_correlation(training: np.ndarray, p: int, *, signed: bool) -> np.ndarray:
-    """From time × series. [i, j] is the largest |Pearson r| of series i with series j at lags 1..p.
+    """Series × series, from time × series: the largest |Pearson r| of series i with j at lags 1..p.
 
     If `signed`, a negative correlation counts as none.
     """
@@ -78,36 +84,43 @@ def lagged_correlation(training: np.ndarray, p: int, *, signed: bool) -> np.ndar
 
 def neighbour_ranking(panel: Panel, fit_end: int, p: int) -> np.ndarray:
     """`own_first` for a model that averages its neighbours, to which one that moves oppositely is no use."""
-    return own_first(panel, ("neighbours", fit_end, p), lambda: nearness(panel, fit_end, p, signed=True))
+    return own_first(panel, fit_end, ("neighbours", p), lambda: nearness(panel, fit_end, p, signed=True))
+
+
+def ranking_among(ranking: np.ndarray, is_kept: np.ndarray) -> np.ndarray:
+    """The ranking without the series that are not kept, in positions among the rest.
+
+    Its rows are cut to the length that all can fill.
+    """
+    rows = ranking[is_kept]
+    is_listed = is_kept[rows]
+    length = is_listed.sum(axis=1).min(initial=ranking.shape[1])
+    chosen = rows[is_listed & (is_listed.cumsum(axis=1) <= length)].reshape(-1, length)
+    return (is_kept.cumsum() - 1)[chosen]
 
 
 def neighbours_mean(values: np.ndarray, order: np.ndarray) -> np.ndarray:
-    """Of series × …, each series' mean over the others in its row of `order`; zero if there are none."""
+    """Each series' mean, from series × …, over the others in its row of `order`; zero if there are none."""
     total = np.zeros(values.shape)
     for neighbours in order.T[1:]:
         total += values[neighbours]
     return total / max(order.shape[1] - 1, 1)
 
 
-def neighbour_notes(name: str, panel: Panel, fit_end: int) -> list[str]:
-    """For the model of that name, which averages neighbours and has one equation for all series."""
-    notes = []
-    if not panel.placed.any():
-        notes.append(f"With no coordinates, {name} takes the most correlated series as neighbours.")
-    if unlike := panel.unlike_spreads(fit_end):
-        notes.append(
-            f"{name} shares its coefficients, which suits series in one unit, and {unlike}. Standardise them."
-        )
-    return notes
+def neighbour_notes(name: str, panel: Panel) -> list[str]:
+    """Notes for the model of that name, which averages neighbours."""
+    if panel.placed.any():
+        return []
+    return [f"With no coordinates, {name} takes the most correlated series as neighbours."]
 
 
 def _straight_line(places: np.ndarray) -> np.ndarray:
-    """From series × 2 positions on a plane, series × series distances."""
+    """Series × series distances, from series × 2 positions on a plane."""
     return np.hypot(*(axis[:, None] - axis for axis in places.T))
 
 
 def _great_circle(places: np.ndarray) -> np.ndarray:
-    """From series × (lat, lon) in degrees, series × series distances in radians, by the haversine formula."""
+    """Series × series distances in radians by the haversine formula, from series × (lat, lon) in degrees."""
     lat, lon = np.radians(places).T
     across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon[:, None] - lon) / 2) ** 2
     return 2 * np.arcsin(np.sqrt(np.minimum(np.sin((lat[:, None] - lat) / 2) ** 2 + across, 1)))

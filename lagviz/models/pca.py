@@ -1,4 +1,4 @@
-"""Every series on the same k series: those that weigh most in the principal components."""
+"""Principal-component selection: every series on the same k, which weigh most in the leading components."""
 
 from dataclasses import dataclass
 
@@ -13,6 +13,7 @@ from lagviz.core.phrases import counted, listing
 from lagviz.data.panel import Panel
 from lagviz.models.base import Model
 from lagviz.models.linear.selection import SelectionModel
+from lagviz.models.linear.units import scale_factors
 from lagviz.models.neighbours import best_first
 
 _EXPLAINED_SHARE = 0.75
@@ -20,7 +21,10 @@ _EXPLAINED_SHARE = 0.75
 
 @dataclass(frozen=True)
 class Pca(SelectionModel):
-    """`own` adds each series' own past. `components` is by default the fewest that explain 75%."""
+    """Selects series by their loadings in a principal component analysis.
+
+    `own` adds each series' own past. `components` is by default the fewest that explain 75%.
+    """
 
     name = "pca"
     title = "Principal series"
@@ -52,7 +56,7 @@ class Pca(SelectionModel):
 
 
 def principal_series(panel: Panel, model: Model, fit_end: int) -> pd.Index:
-    """The k of a pca model. Beside any other model, as many as there are principal components."""
+    """The highest-ranked series: k for a pca model, and for any other as many as there are components."""
     if isinstance(model, Pca):
         importance, count = _importance(panel, fit_end, model.components)[0], model.k
     else:
@@ -64,9 +68,11 @@ def _importance(panel: Panel, fit_end: int, components: int | None) -> tuple[np.
     """Per series, Σ variance share × |loading| over the leading components; and how many those are."""
 
     def compute() -> tuple[np.ndarray, int]:
-        _, singular, loadings = np.linalg.svd(centre(panel.values[:fit_end])[0], full_matrices=False)
+        factors = scale_factors(panel, fit_end)
+        scaled = centre(panel.values[:fit_end])[0] * factors
+        _, singular, loadings = np.linalg.svd(scaled, full_matrices=False)
         shares = singular**2 / ((singular**2).sum() or 1)
         kept = min(components or int(np.searchsorted(np.cumsum(shares), _EXPLAINED_SHARE)) + 1, len(shares))
-        return shares[:kept] @ np.abs(loadings[:kept]), kept
+        return np.where(factors > 0, shares[:kept] @ np.abs(loadings[:kept]), -np.inf), kept
 
     return FITS.remember(("importance", panel.key, fit_end, components), compute)

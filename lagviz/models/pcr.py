@@ -1,4 +1,4 @@
-"""Principal component regression on the standardised lags of all series."""
+"""Principal component regression (Massy, 1965) on the standardised lags of all series."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from lagviz.models.linear.components import lag_components
 from lagviz.models.linear.fit import LinearFit
 from lagviz.models.linear.model import LinearModel
 from lagviz.models.linear.rows import Rows
+from lagviz.models.linear.units import varying_count
 
 _COMPONENTS = (1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 150, 200)
 
@@ -35,7 +36,7 @@ class Pcr(LinearModel):
         return range(1, series * self.p + 1)
 
     def ladder(self, panel: Panel, fit_end: int) -> Sequence[float]:
-        most = max(1, min(len(panel.names) * self.p, (fit_end - self.p) // 2))
+        most = max(1, min(varying_count(panel, fit_end) * self.p, (fit_end - self.p) // 2))
         return sorted({min(k, most) for k in _COMPONENTS})
 
     def solve(self, rows: Rows, sources: np.ndarray, training: Training) -> LinearFit:

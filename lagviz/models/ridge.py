@@ -1,4 +1,4 @@
-"""Ridge regression on the standardised lags of all series."""
+"""Ridge regression (Hoerl and Kennard, 1970) on the standardised lags of all series."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

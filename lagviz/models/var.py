@@ -1,4 +1,4 @@
-"""Vector autoregression: each series on the last p values of all series."""
+"""Vector autoregression, VAR(p): each series on the last p values of all series."""
 
 from dataclasses import dataclass
 

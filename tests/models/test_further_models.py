@@ -54,12 +54,14 @@ def test_gnar_equals_one_regression_with_a_level_per_series():
         terms = np.column_stack([values[:, site], values[:, near[site]].mean(axis=1), values.mean(axis=1)])
         return np.hstack([lags_of(terms), np.tile(np.eye(5)[site], (len(values) - 2, 1))])
 
-    design = np.vstack([rows(VALUES[:80], site) for site in range(5)])
-    coefficients = np.linalg.lstsq(design, VALUES[2:80].T.ravel())[0]
-    path = list(VALUES[78:80])
+    spreads = VALUES[:80].std(axis=0)
+    scores = VALUES / spreads
+    design = np.vstack([rows(scores[:80], site) for site in range(5)])
+    coefficients = np.linalg.lstsq(design, scores[2:80].T.ravel())[0]
+    path = list(scores[78:80])
     for _ in range(3):
         path.append([rows(np.array([*path[-2:], path[-1]]), site)[0] @ coefficients for site in range(5)])
-    np.testing.assert_allclose(lagviz.backtest(DATA, "gnar", 2, 2, 3).forecasts[:3], path[2:])
+    np.testing.assert_allclose(lagviz.backtest(DATA, "gnar", 2, 2, 3).forecasts[:3], path[2:] * spreads)
 
 
 @pytest.mark.parametrize("streamed", [False, True])
@@ -67,7 +69,10 @@ def test_pooled_equals_a_plain_version(monkeypatch, solves, streamed):
     if streamed:
         monkeypatch.setattr("lagviz.models.pooled_features._MOST_HELD_SAMPLES", 0)
         monkeypatch.setattr("lagviz.models.pooled_features._SAMPLES_AT_ONCE", 35)
-    samples = np.where(np.random.default_rng(0).random(VALUES.shape) < 0.3, np.nan, VALUES)
+    values = np.where(np.random.default_rng(0).random(VALUES.shape) < 0.3, np.nan, VALUES)
+    means = np.nanmean(values[:80], axis=0)
+    changes = np.array([np.sqrt(np.mean(np.diff(each[np.isfinite(each)]) ** 2)) for each in values[:80].T])
+    samples = (values - means) / changes
     near = np.array(plain.sources("knn", DATA.values, DATA.sites, 1, 2))[:, 1:]
 
     def recent(values, half_life, prior=0.0, leaning=0.0):
@@ -89,10 +94,11 @@ def test_pooled_equals_a_plain_version(monkeypatch, solves, streamed):
     wanted = samples[2:80] - level[:78]
     coefficients = np.linalg.lstsq(features[:78][np.isfinite(wanted)], wanted[np.isfinite(wanted)])[0]
     result = lagviz.backtest(
-        lagviz.Dataset(pd.DataFrame(samples, *DATA.values.axes), DATA.sites), "pooled", k=2
+        lagviz.Dataset(pd.DataFrame(values, *DATA.values.axes), DATA.sites), "pooled", k=2
     )
     np.testing.assert_allclose(
-        result.forecasts.xs(2, level="horizon")[:5], level[79:84] + features[79:84] @ coefficients
+        result.forecasts.xs(2, level="horizon")[:5],
+        means + changes * (level[79:84] + features[79:84] @ coefficients),
     )
 
 

@@ -65,7 +65,7 @@ def test_singular_designs_get_the_solution_of_smallest_norm(flaw, rows):
         "constant": 0.1,
         "duplicate": values["s0"],
         "sum": values["s0"] + values["s1"],
-        "line": np.arange(rows) / 4,
+        "line": np.arange(rows) * 1.25,
     }
     assert_sweep_is_plain(
         lagviz.Dataset(values.assign(s2=flawed[flaw]), data.sites), "knn", list(range(8)), 4

@@ -16,17 +16,28 @@ _CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class LinearFit:
-    """Series i is intercept[i] + Σ coefficients[i, s, lag − 1] × series sources[i, s] at that lag.
+class OverallMean:
+    """A term in the lags of a weighted mean of all series.
 
-    `overall` holds further coefficients, per lag, on the mean of all series. `mean_squares` has each series'
-    mean squared residual, from a solver that has those at hand.
+    The mean has `weights` per series. `coefficients` is series × lag.
+    """
+
+    weights: np.ndarray
+    coefficients: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class LinearFit:
+    """The coefficients of a linear model, which forecast recursively.
+
+    Series i is intercept[i] + Σ coefficients[i, s, lag − 1] × series sources[i, s] at that lag, plus any
+    `overall` term. `mean_squares` has each series' mean squared residual, if the solver has it at hand.
     """
 
     sources: np.ndarray
     coefficients: np.ndarray
     intercept: np.ndarray
-    overall: np.ndarray | None = None
+    overall: OverallMean | None = None
     mean_squares: np.ndarray | None = None
 
     @property
@@ -49,7 +60,7 @@ class LinearFit:
             yield part, *self._run(predict, panel.recent(starts[part], self.p), trial)
 
     def _run(self, predict: Predictor, recent: np.ndarray, trial: Trial) -> tuple[np.ndarray, int]:
-        """From lag × start × series, oldest first. Each step is limited, and then feeds the next."""
+        """Forecasts from lag × start × series, oldest first. Each step is limited, then feeds the next."""
         p, starts, series = recent.shape
         paths = np.empty((p + trial.horizon, series, starts))
         paths[:p] = recent.transpose(0, 2, 1)
@@ -58,7 +69,7 @@ class LinearFit:
             past = paths[step : step + p]
             free = predict(past) + self.intercept[:, None]
             if self.overall is not None:
-                free += self.overall[::-1] @ past.mean(axis=1)
+                free += self.overall.coefficients[:, ::-1] @ (self.overall.weights @ past)
             limited = free
             if trial.max_step is not None:
                 previous = paths[step + p - 1]

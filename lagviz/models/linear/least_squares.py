@@ -15,6 +15,7 @@ from lagviz.models.linear.fit import LinearFit
 from lagviz.models.linear.model import LinearModel, all_series, check_memory
 from lagviz.models.linear.nested_solver import Design
 from lagviz.models.linear.rows import Rows, least_squares
+from lagviz.models.linear.units import scale_factors
 
 # In multiplications. Smaller work is quicker in one thread.
 _WORTH_A_PIECE = 50_000_000
@@ -22,7 +23,7 @@ _WORTH_A_PIECE = 50_000_000
 
 @dataclass(frozen=True)
 class LeastSquaresModel(LinearModel):
-    """Takes the solution of smallest norm, so more variables than rows is an ordinary case."""
+    """Ordinary least squares. It takes the minimum-norm solution, so variables may outnumber the rows."""
 
     @property
     def adds_own(self) -> bool:
@@ -60,7 +61,7 @@ def fit_nested(
 
 
 def _key(panel: Panel, model: LeastSquaresModel, fit_end: int) -> tuple[object, ...]:
-    """On all series, or on each one's own past alone, all these models give the same fit."""
+    """The cache key of a fit. On all series, or on own past alone, all these models give the same one."""
     size = model.source_count(len(panel.names))
     if size == len(panel.names):
         return "fit on all series", panel.key, model.p, fit_end
@@ -90,9 +91,12 @@ def _fit_sizes(
 def _solve_piece(
     panel: Panel, piece: tuple[int, int, np.ndarray, np.ndarray, list[int]], progress: Progress
 ) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """Per size, for some groups of series that each share their sources: the parts of a LinearFit."""
+    """The parts of a LinearFit per size, for some groups of series that each share their sources."""
     p, fit_end, order, groups, sizes = piece
-    design = FITS.remember(("design", panel.key, p, fit_end), lambda: Design(panel.values[:fit_end], p))
+    design = FITS.remember(
+        ("design", panel.key, p, fit_end),
+        lambda: Design(panel.values[:fit_end], p, scale_factors(panel, fit_end)),
+    )
     stores = [np.empty((*groups.shape, size, p)) for size in sizes]
     squares = np.empty((len(sizes), *groups.shape))
     for some in row_blocks(len(order), design.rows * min(p * sizes[-1], design.rows)):

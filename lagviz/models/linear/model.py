@@ -12,13 +12,17 @@ from lagviz.data.panel import Panel
 from lagviz.models.base import Model, Training
 from lagviz.models.linear.fit import LinearFit
 from lagviz.models.linear.rows import Rows
+from lagviz.models.linear.units import scale_factors, standardising_factors
 
 _MOST_COEFFICIENTS = 100_000_000
 
 
 @dataclass(frozen=True)
 class LinearModel(Model):
-    """A subclass defines `solve`. Its sources are all series, unless it defines their ranking and count."""
+    """A vector autoregression, perhaps on only some sources per series.
+
+    A subclass defines `solve`. Its sources are all series, unless it defines their ranking and count.
+    """
 
     has_links: ClassVar[bool] = True  # so the Network page can draw it
     has_equal_links: ClassVar[bool] = False  # all of one weight
@@ -27,7 +31,7 @@ class LinearModel(Model):
 
     @abstractmethod
     def solve(self, rows: Rows, sources: np.ndarray, training: Training) -> LinearFit:
-        """`sources` holds the first `source_count` columns of the ranking."""
+        """The fit on these rows. `sources` holds the first `source_count` columns of the ranking."""
 
     def ranking(self, panel: Panel, fit_end: int) -> np.ndarray:
         """Series × rank: the positions of each series' sources, best first. One row serves all series."""
@@ -44,7 +48,11 @@ class LinearModel(Model):
             count = self.source_count(len(training.panel.names))
             check_memory(training.panel, self.p, count)
             sources = self.ranking(training.panel, training.first_end)[:, :count]
-            return self.solve(Rows(training.values, self.p, training.forgetting), sources, training)
+            factors = scale_factors(training.panel, training.first_end)
+            if not factors.all():
+                # A series may have begun to vary since the period's first fit.
+                factors = np.where(factors > 0, factors, standardising_factors(training.values))
+            return self.solve(Rows(training.values, self.p, factors, training.forgetting), sources, training)
 
         if training.is_refit:
             return compute()
@@ -53,7 +61,7 @@ class LinearModel(Model):
 
 @dataclass(frozen=True)
 class PenalisedModel(LinearModel):
-    """On all series, with a penalty on the size of the coefficients."""
+    """A regression on all series, with a penalty on the size of the coefficients."""
 
     tuned_setting = "penalty"
     tuned_label = "Penalty"

@@ -1,4 +1,4 @@
-"""Least-squares solutions of smallest norm for nested sets of lagged series, which share their work."""
+"""Minimum-norm least squares for nested sets of lagged series, which share their work."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -8,7 +8,15 @@ import scipy
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from lagviz.core.arrays import centre, row_blocks
-from lagviz.models.linear.tall_solvers import GRAM_LIMIT, Solved, by_cholesky, by_qr, by_svd, cholesky
+from lagviz.models.linear.tall_solvers import (
+    GRAM_LIMIT,
+    Solved,
+    by_cholesky,
+    by_qr,
+    by_svd,
+    cholesky,
+    qr_triangle,
+)
 
 # A relative residual that needs no correction.
 _EXACT = 1e-9
@@ -16,14 +24,15 @@ _MOST_CELLS, _CELLS_AT_ONCE = 4_000_000, 100_000
 
 
 class Design:
-    """The training rows of one panel at one lag order, each lag of each series centred.
+    """The design matrix of one panel at one lag order: each lag of each series, centred.
 
-    Solutions are target × series × lag. Each comes with its sum of squared residuals per target.
+    As a predictor, a series is multiplied by its factor, and the norm is least on that scale. Solutions are
+    target × series × lag, in the series' own units. Each comes with its sum of squared residuals per target.
     """
 
-    def __init__(self, training: np.ndarray, p: int) -> None:
+    def __init__(self, training: np.ndarray, p: int, factors: np.ndarray) -> None:
         self.p, self.rows = p, len(training) - p
-        self._training = training
+        self._training, self._factors = training, factors
         # Each is series × lag 0..p. Measured from its first value, a constant comes out exactly zero.
         self._firsts = training[p::-1].T
         self._offsets, lengths = np.empty((2, *self._firsts.shape))
@@ -33,7 +42,8 @@ class Design:
             deviations -= self._offsets[:, lag]
             lengths[:, lag] = np.sqrt(np.einsum("ts,ts->s", deviations, deviations))
         means = self._firsts + self._offsets
-        self.target_means, self.lag_means, self._lengths = means[:, 0], means[:, 1:], lengths[:, 1:]
+        self.target_means, self.lag_means = means[:, 0], means[:, 1:]
+        self._lengths = lengths[:, 1:] * factors[:, None]
 
     @property
     def nbytes(self) -> int:
@@ -46,7 +56,7 @@ class Design:
     def solve(
         self, orders: np.ndarray, groups: np.ndarray, sizes: Sequence[int]
     ) -> tuple[list[np.ndarray], np.ndarray]:
-        """For some groups of targets, each on the first series of its row of `orders`.
+        """Regresses some groups of targets, each on the first series of its row of `orders`.
 
         Per size, ascending: the groups' solutions, and their squares.
         """
@@ -54,13 +64,15 @@ class Design:
         solutions = [np.empty((*groups.shape, size, self.p)) for size in sizes]
         squares = np.empty((len(sizes), *groups.shape))
         if tall:
-            found, squares[: len(tall)] = self._by_triangle(orders[:, : tall[-1]], groups, tall)
+            found, squares[: len(tall)] = self._solve_tall(orders[:, : tall[-1]], groups, tall)
             for store, solution, size in zip(solutions, found, tall, strict=False):
                 store[:] = solution.reshape(*groups.shape, -1, self.p)[:, :, :size]
         for at in range(len(groups)) if len(tall) < len(sizes) else ():
-            wide, squares[len(tall) :, at] = self._by_gram(orders[at], groups[at], sizes[len(tall) :])
+            wide, squares[len(tall) :, at] = self._solve_wide(orders[at], groups[at], sizes[len(tall) :])
             for store, solution in zip(solutions[len(tall) :], wide, strict=True):
                 store[at] = solution
+        for store, size in zip(solutions, sizes, strict=True):
+            store *= self._factors[orders[:, None, :size, None]]
         return solutions, squares
 
     @property
@@ -69,10 +81,12 @@ class Design:
         return self.rows > 8 * self._firsts.size and self.rows * self._firsts.size > _MOST_CELLS
 
     def _block(self, rows: slice) -> np.ndarray:
-        """Series × lag 0..p × row, so that choosing series copies whole blocks."""
+        """Some rows of the design as series × lag 0..p × row, so that choosing series copies whole blocks."""
         windows = sliding_window_view(self._training[rows.start : rows.stop + self.p], self.p + 1, axis=0)
         block = np.subtract(windows[..., ::-1].transpose(1, 2, 0), self._firsts[..., None], order="C")
         block -= self._offsets[..., None]
+        block[:, 0] *= self._factors[:, None] > 0
+        block[:, 1:] *= self._factors[:, None, None]
         return block
 
     @cached_property
@@ -81,7 +95,7 @@ class Design:
 
     @cached_property
     def _series(self) -> np.ndarray:
-        return centre(self._training[:-1])[0].T.copy()
+        return np.multiply(centre(self._training[:-1])[0].T, self._factors[:, None], order="C")
 
     @cached_property
     def _compressed(self) -> np.ndarray:
@@ -90,11 +104,14 @@ class Design:
         rotated = np.zeros((count, 0))
         for rows in row_blocks(self.rows, count, max(8 * count**2, _CELLS_AT_ONCE)):
             stacked = np.hstack([rotated, self._block(rows).reshape(count, -1)])
-            rotated = np.linalg.qr(stacked.T, mode="r").T
+            rotated = qr_triangle(stacked.T).T
         return rotated.reshape(*self._firsts.shape, -1)
 
-    def _by_triangle(self, orders: np.ndarray, groups: np.ndarray, sizes: Sequence[int]) -> Solved:
-        """Size × group × target × column. The leading block of one factor is that of each smaller set."""
+    def _solve_tall(self, orders: np.ndarray, groups: np.ndarray, sizes: Sequence[int]) -> Solved:
+        """Solves by triangular factors, whose leading blocks are those of the smaller sets of series.
+
+        The solutions are size × group × target × column.
+        """
         series, largest = len(self._firsts), sizes[-1]
         worth_compressing = self.rows > 2 * series * self.p and largest**2 > 2 * series > 2 * groups.shape[1]
         columns = self._compressed if worth_compressing or self._is_long else self._columns
@@ -107,19 +124,21 @@ class Design:
             (solutions[:, :, 0], squares[..., 0]), is_solved = by_cholesky(stacked, lengths, counts)
         for at in np.flatnonzero(~is_solved):
             # A constant series gets no weight; without it the rest usually has full rank.
-            live = np.flatnonzero(lengths[at])
-            kept = stacked[at, np.append(live, np.arange(-groups.shape[1], 0))]
-            found, squares[:, at] = by_qr(kept, lengths[at, live], np.searchsorted(live, counts), self.rows)
+            varying = np.flatnonzero(lengths[at])
+            kept = stacked[at, np.append(varying, np.arange(-groups.shape[1], 0))]
+            found, squares[:, at] = by_qr(
+                kept, lengths[at, varying], np.searchsorted(varying, counts), self.rows
+            )
             solutions[:, at] = 0
-            solutions[:, at][..., live] = found
+            solutions[:, at][..., varying] = found
         return solutions, squares
 
-    def _by_gram(
+    def _solve_wide(
         self, order: np.ndarray, targets: np.ndarray, sizes: Sequence[int]
     ) -> tuple[list[np.ndarray], np.ndarray]:
         """Solves in the dual, where the matrix is rows × rows however many series there are.
 
-        That squares the condition number. A step on the true residual wins the digits back, and its size
+        That squares the condition number. Iterative refinement wins the digits back, and its size
         tells whether the matrix was too near to singular for that.
         """
         chosen, wanted = self._series[order[: sizes[-1]]], self._columns[targets, 0]

@@ -14,7 +14,7 @@ _MOST_SPARE_CELLS = 40_000_000
 
 
 def predictor(sources: np.ndarray, coefficients: np.ndarray) -> Predictor:
-    """From lag × series × start, oldest first, to series × start."""
+    """A function from lag × series × start, oldest first, to series × start."""
     series = len(sources)
     if (sources == sources[0]).all():
         return _in_blocks(sources, coefficients, [(np.arange(series), np.sort(sources[0]))])

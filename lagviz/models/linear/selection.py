@@ -7,6 +7,7 @@ import numpy as np
 
 from lagviz.data.panel import Panel
 from lagviz.models.linear.least_squares import LeastSquaresModel
+from lagviz.models.linear.units import varying_count
 from lagviz.models.neighbours import best_first, own_first
 
 _LADDER = (1, 2, 3, 4, 5, 7, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500, 1000, 2000, 5000)
@@ -15,7 +16,10 @@ _MOST_FOR_EVERY_K, _MOST_SERIES_FOR_EVERY_K = 16, 1000
 
 @dataclass(frozen=True)
 class SelectionModel(LeastSquaresModel):
-    """A subclass defines `scores`. It then has a curve on the Selection page, and `sweep` takes it."""
+    """A subset vector autoregression, on the k series with the best scores.
+
+    A subclass defines `scores`. It then has a curve on the Selection page, and `sweep` takes it.
+    """
 
     tuned_setting = "k"
     tuned_label = "k, predicting series each"
@@ -32,7 +36,7 @@ class SelectionModel(LeastSquaresModel):
     def ranking(self, panel: Panel, fit_end: int) -> np.ndarray:
         if not self.adds_own:
             return best_first(self.scores(panel, fit_end), panel.names)
-        return own_first(panel, (replace(self, k=None), fit_end), lambda: self.scores(panel, fit_end))
+        return own_first(panel, fit_end, replace(self, k=None), lambda: self.scores(panel, fit_end))
 
     def source_count(self, series: int) -> int:
         return self.tuned_to + int(self.adds_own)
@@ -41,8 +45,8 @@ class SelectionModel(LeastSquaresModel):
         return range(series) if self.adds_own else range(1, series + 1)
 
     def ladder(self, panel: Panel, fit_end: int, low: int = 0, high: int | None = None) -> list[int]:
-        """`round_ks`, and in a long range also the k around the peak of the error."""
-        ks = self.round_ks(len(panel.names), low, high)
+        """The k to try: `round_ks` of the series that vary, and in a long range those near the peak."""
+        ks = self.round_ks(varying_count(panel, fit_end), low, high)
         low, high = ks[0], ks[-1]
         if len(ks) > high - low:
             return ks

@@ -26,6 +26,11 @@ def cholesky(gram: np.ndarray) -> np.ndarray | None:
         return None
 
 
+def qr_triangle(matrix: np.ndarray) -> np.ndarray:
+    """The R of a QR factorisation. It overwrites `matrix`."""
+    return scipy.linalg.qr(matrix, overwrite_a=True, mode="raw", check_finite=False)[1]
+
+
 def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) -> tuple[Solved, np.ndarray]:
     """The normal equations with a step of iterative refinement, for many problems of one target each.
 
@@ -56,8 +61,8 @@ def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) ->
 
 
 def by_qr(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray, rows: int) -> Solved:
-    """One QR factorisation for all fits. `rows` is how many there were before any compression."""
-    upper = np.linalg.qr(stacked.T, mode="r")
+    """One QR factorisation for all fits, which overwrites `stacked`. `rows` is their count uncompressed."""
+    upper = qr_triangle(stacked.T)
     projected = upper[:, len(lengths) :]
     # A leading block is never worse conditioned than the whole, so the search starts at the largest.
     sound = next((at + 1 for at in reversed(range(len(counts))) if _is_sound(upper, lengths, counts[at])), 0)
