@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-import scipy
 from numpy.lib.stride_tricks import as_strided, sliding_window_view
 
 from lagviz.core.arrays import centre, row_blocks
@@ -162,6 +161,8 @@ class Design:
         self, series: np.ndarray, sizes: Sequence[int], wanted: np.ndarray
     ) -> tuple[list[np.ndarray], np.ndarray]:
         """A solution per size, and size × target × row residuals, which are NaN where Cholesky fails."""
+        from scipy.linalg.lapack import dpotrs
+
         # Centring empties the constant direction. Filling it changes no solution and allows Cholesky.
         products = np.full((series.shape[1],) * 2, np.mean(series[: sizes[0]] ** 2))
         solved = np.ones((len(sizes), len(wanted) + 1, self.rows))
@@ -169,7 +170,7 @@ class Design:
         for done, size, columns in zip([0, *sizes], sizes, solved, strict=False):
             products += series[done:size].T @ series[done:size]
             upper = cholesky(_shifted_sum(products, self.p))
-            columns[:] = np.nan if upper is None else scipy.linalg.lapack.dpotrs(upper, columns.T)[0].T
+            columns[:] = np.nan if upper is None else dpotrs(upper, columns.T)[0].T
         # Row weights that sum to zero are what a free intercept asks for, so no column needs centring.
         sums = solved.sum(axis=2, keepdims=True)
         weights = solved[:, 1:] - solved[:, :1] * (sums[:, 1:] / sums[:, :1])

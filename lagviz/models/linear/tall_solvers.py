@@ -5,7 +5,6 @@ them each fit takes. A result is fit × target × column solutions, and fit × t
 """
 
 import numpy as np
-import scipy
 
 Solved = tuple[np.ndarray, np.ndarray]
 
@@ -28,7 +27,9 @@ def cholesky(gram: np.ndarray) -> np.ndarray | None:
 
 def qr_triangle(matrix: np.ndarray) -> np.ndarray:
     """The R of a QR factorisation. It overwrites `matrix`."""
-    return scipy.linalg.qr(matrix, overwrite_a=True, mode="raw", check_finite=False)[1]
+    from scipy.linalg import qr
+
+    return qr(matrix, overwrite_a=True, mode="raw", check_finite=False)[1]
 
 
 def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) -> tuple[Solved, np.ndarray]:
@@ -37,6 +38,8 @@ def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) ->
     The problems run along a first axis, and in the result take the place of the targets.
     Also says per problem whether it is solved, which it is not if its columns are nearly dependent.
     """
+    from scipy.linalg.lapack import dtrtrs as solve_triangular
+
     columns, targets = stacked[:, :-1], stacked[:, -1:]
     turned = columns.swapaxes(1, 2)
     uppers = [cholesky(gram) for gram in columns @ turned]
@@ -45,7 +48,7 @@ def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) ->
     is_used = np.arange(columns.shape[1]) < counts[:, None]
 
     def solved(products: np.ndarray) -> np.ndarray:
-        found, solve_triangular = np.zeros((len(uppers), *is_used.shape)), scipy.linalg.lapack.dtrtrs
+        found = np.zeros((len(uppers), *is_used.shape))
         for at in np.flatnonzero(is_sound):
             halfway = solve_triangular(uppers[at], products[at].T, trans=1)[0]
             # With zeros past its count, each fit is solved by the same triangle.
@@ -62,6 +65,8 @@ def by_cholesky(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray) ->
 
 def by_qr(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray, rows: int) -> Solved:
     """One QR factorisation for all fits, which overwrites `stacked`. `rows` is their count uncompressed."""
+    from scipy.linalg import solve_triangular
+
     upper = qr_triangle(stacked.T)
     projected = upper[:, len(lengths) :]
     # A leading block is never worse conditioned than the whole, so the search starts at the largest.
@@ -70,7 +75,7 @@ def by_qr(stacked: np.ndarray, lengths: np.ndarray, counts: np.ndarray, rows: in
     squares, found = ~is_used @ projected**2, np.multiply(projected.T, is_used[:, None], order="C")
     if sound and (count := counts[sound - 1]):
         wanted = found[:sound].reshape(-1, len(projected)).T[:count]
-        wanted[:] = scipy.linalg.solve_triangular(upper[:count, :count], wanted, check_finite=False)
+        wanted[:] = solve_triangular(upper[:count, :count], wanted, check_finite=False)
     for at, count in enumerate(counts[sound:], sound):
         found[at, :, :count], left = by_svd(upper[:count, :count], projected[:count], rows)
         squares[at] += left
@@ -85,5 +90,7 @@ def by_svd(matrix: np.ndarray, wanted: np.ndarray, rows: int) -> Solved:
 
 def _is_sound(upper: np.ndarray, lengths: np.ndarray, count: int) -> bool:
     """Whether the first `count` columns of an R factor, scaled to length 1, are well conditioned."""
+    from scipy.linalg.lapack import dtrcon
+
     scaled = np.multiply(upper[:count, :count], 1 / lengths[:count], order="F")
-    return not count or scipy.linalg.lapack.dtrcon(scaled)[0] > _QR_LIMIT
+    return not count or dtrcon(scaled)[0] > _QR_LIMIT
