@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from math import comb
 
 import numpy as np
@@ -60,7 +61,13 @@ def memories(data: Regressors, factor: float) -> np.ndarray:
     """The sum of the weights at each step."""
     from scipy.signal import lfilter
 
-    return lfilter([1], [1, -factor], np.bincount(data.rows, minlength=len(data.times)).astype(float))
+    added = np.bincount(data.rows, minlength=len(data.times)).astype(float)
+    # A run of consecutive steps at a time, each starting with what is left of the one before.
+    sums, gaps = np.zeros(len(added)), np.diff(data.elapsed, prepend=0)
+    for start, end in pairwise([0, *np.flatnonzero(gaps > 1), len(added)]):
+        added[start] += sums[start - 1] * factor ** gaps[start]
+        sums[start:end] = lfilter([1], [1, -factor], added[start:end])
+    return sums
 
 
 def look_ahead(
@@ -72,9 +79,10 @@ def look_ahead(
     """
     centres = data.columns[:, rows]
     recent: list[np.ndarray] = []
+    now, fitted = data.elapsed[origins], data.elapsed[rows]
     for ahead in range(1, steps + 1):
         target = origins + ahead
-        others = data.waves_at(target)
+        others = data.waves_at(now + ahead)
         for source, lag in data.lagged:
             own_forecast = source == 0 and lag < ahead
             others.append(
@@ -82,7 +90,7 @@ def look_ahead(
             )
         terms: list[Numbers] = [
             1.0,
-            *((target - rows).astype(float) ** power for power in range(1, data.powers)),
+            *((now + ahead - fitted).astype(float) ** power for power in range(1, data.powers)),
         ]
         terms += [column - centre for column, centre in zip(others, centres, strict=False)]
         forecast = centres[-1] + theta[0]
@@ -99,6 +107,7 @@ def rolling_errors(
 ) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     """Some origins at a time: a horizon, the origins whose outcome is known, and factor × origin errors."""
     outcomes = np.append(data.values[0], np.full(max(horizons), np.nan))
+    cut = np.pad(data.elapsed - np.arange(len(data.times)), (0, max(horizons)), mode="edge")
     for rows, state in states(data, factors):
         later = np.searchsorted(data.rows, rows[-1], side="right")
         end = data.rows[later] if later < len(data.rows) else len(data.times)
@@ -108,7 +117,8 @@ def rolling_errors(
         for ahead, (forecast, _) in enumerate(forecasts, start=1):
             if ahead in horizons:
                 actual = outcomes[origins + ahead]
-                known = ~np.isnan(actual)
+                # A forecast from before a long pause says nothing about this horizon.
+                known = ~np.isnan(actual) & (cut[origins + ahead] == cut[rows[latest]])
                 yield ahead, origins[known], (actual - forecast).compress(known, axis=1)
 
 
@@ -139,7 +149,7 @@ class LatestFit:
     def fitted(self, steps: np.ndarray) -> np.ndarray:
         """Factor × step: this one fit, looking back."""
         data, last = self.data, self.data.rows[-1]
-        trend = (steps - last).astype(float) ** np.arange(data.powers)[:, None]
+        trend = (data.elapsed[steps] - data.elapsed[last]).astype(float) ** np.arange(data.powers)[:, None]
         terms = np.vstack([trend, data.columns[:-1, steps] - data.columns[:-1, [last]]])
         return (data.columns[-1, last] + solve(self.state)[..., 0].T @ terms) * data.scales[0]
 
@@ -151,7 +161,7 @@ class LatestFit:
         data, theta = self.data, solve(self.state)
         origin = np.array([len(data.times) - 1])
         feedback = theta[data.powers + len(data.waves) :][: data.terms.lags]
-        ageing = self.factors[:, None] ** (origin - data.rows[-1])
+        ageing = self.factors[:, None] ** (data.elapsed[origin] - data.elapsed[data.rows[-1]])
         freedom = self.freedom[:, None]
         width = quantile(freedom) * self.state[-1, -1] / np.sqrt(usable(freedom))
         means, widths, noise = [], [], 0.0
@@ -184,7 +194,7 @@ def coefficient_paths(data: Regressors, factor: float, *, about_now: bool = Fals
     values, spreads, ranks = [], [], []
     for rows, state in states(data, np.array([factor])):
         theta, known = solve(state), determined(state)
-        since_zero = np.zeros(len(rows)) if about_now else first / per_step + rows
+        since_zero = np.zeros(len(rows)) if about_now else first / per_step + data.elapsed[rows]
         mixes = _to_original_units(data, rows, since_zero, per_step)
         value = np.array([(mix[:, None] * theta).sum(axis=0)[0] for mix in mixes])
         value[0] += data.columns[-1, rows]

@@ -90,7 +90,8 @@ def tune_forgetting(
 
 
 def usual_burn_in(data: Regressors) -> int:
-    return 2 * len(data.names)
+    """Twice the number of terms, of which a constant input is none."""
+    return 2 * (data.powers + int(np.ptp(data.columns[:-1, data.rows], axis=1).astype(bool).sum()))
 
 
 def tune(
@@ -115,12 +116,12 @@ def scores(
     progress: Progress = no_progress,
 ) -> tuple[pd.DataFrame, pd.Series]:
     """Factor × horizon RMSE from `first_origin` on, and that of repeating the last value."""
-    if np.isnan(data.values[0, first_origin + max(horizons) :]).all():
-        raise InputError(
-            f"Too few rows: {data.name} has no value left to score a forecast "
-            f"{counted(max(horizons), 'step')} ahead. Shorten the horizon, use fewer terms, or use a longer "
-            "period."
-        )
+    too_few = InputError(
+        f"Too few rows: {data.name} has no value left to score a forecast {counted(max(horizons), 'step')} "
+        "ahead. Shorten the horizon, use fewer terms, or use a longer period."
+    )
+    if first_origin + max(horizons) >= len(data.times):
+        raise too_few
     squares, counts = np.zeros((len(factors) + 1, len(horizons))), np.zeros(len(horizons))
     for horizon, origins, errors in rolling_errors(data, np.array(factors), horizons, first_origin):
         at, naive = horizons.index(horizon), data.values[0, origins + horizon] - data.last_known[0, origins]
@@ -128,6 +129,8 @@ def scores(
         squares[-1, at] += naive @ naive
         counts[at] += len(origins)
         progress(origins.max(initial=0) / len(data.times))
+    if not counts.all():
+        raise too_few
     rmse, ahead = np.sqrt(squares / counts) * data.scales[0], pd.Index(horizons, name="horizon")
     return pd.DataFrame(rmse[:-1], pd.Index(factors, name="factor"), ahead), pd.Series(
         rmse[-1], ahead, name="last"

@@ -24,7 +24,7 @@ def states(data: Regressors, factors: np.ndarray) -> Iterator[tuple[np.ndarray, 
     """Some of `data.rows` at a time, in order, with the state after each: term × term × factor × row."""
     size, rows = len(data.names) + 1, data.rows
     at_once = _BLOCK * max(4, _NUMBERS_AT_ONCE // (_BLOCK * size * size * len(factors)))
-    elapsed = np.diff(rows, prepend=rows[0] - 1).astype(float)
+    elapsed = np.diff(data.elapsed[rows], prepend=data.elapsed[rows[0]] - 1).astype(float)
     moved = np.diff(data.columns[:, rows], prepend=data.columns[:, rows[:1]])
     state = _start(data, len(factors))
     for first in range(0, len(rows), at_once):
@@ -45,7 +45,7 @@ def _start(data: Regressors, factors: int) -> np.ndarray:
         start = np.broadcast_to(data.terms.theta0 or 0.0, size - 1)
         prior = np.column_stack([np.diag(1 / units), start / data.scales[0]])
         state[:-1] = np.sqrt(data.terms.r0) * prior[:, :, None, None]
-        before = np.array([first / per_step + data.rows[0] - 1])
+        before = np.array([first / per_step + data.elapsed[data.rows[0]] - 1])
         _recentre(state, before, data.columns[:, data.rows[:1]], data.powers)
     return state
 

@@ -1,7 +1,8 @@
 """A series and its regressors on one grid of steps."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +11,11 @@ import pandas as pd
 from lagviz.adaptive.terms import MOST_TERMS, TREND_NAMES, Terms
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
-from lagviz.correlation.cross_correlation import ccf
-from lagviz.data.dataset import one_series, tidy
-from lagviz.data.timegrid import Step, infer_step, on_grid
+from lagviz.data.campaigns import on_short_grid, steps_elapsed
+from lagviz.data.dataset import one_series, tidy_observed
+from lagviz.data.lags import LagBasis
+from lagviz.data.timegrid import YEAR, Step
 
-_YEAR = pd.Timedelta(days=365.25)
-_PER_YEAR = {"month": 12, "quarter": 4, "year": 1, "weekday": 365.25 * 5 / 7}
 _PER_CYCLE = {
     "month": 12,
     "quarter": 4,
@@ -29,8 +29,9 @@ _PER_CYCLE = {
 
 @dataclass(frozen=True, eq=False)
 class Regressors:
-    """`values` is (series, *inputs) × time, each row divided by its entry of `scales`.
+    """The design of a recursive regression.
 
+    `values` is (series, *inputs) × time, each row divided by its entry of `scales`.
     The terms are the trend's powers, then `waves` as (harmonic, function), then `lagged` as (row, lag).
     """
 
@@ -51,6 +52,11 @@ class Regressors:
         return self.terms.degree + 1
 
     @cached_property
+    def elapsed(self) -> np.ndarray:
+        """Per time, the steps since the first. Cutting a pause short must not bend a trend."""
+        return steps_elapsed(self.times, self.step)
+
+    @cached_property
     def names(self) -> list[str]:
         sources = ("own", *self.inputs)
         return [
@@ -69,9 +75,8 @@ class Regressors:
     @cached_property
     def columns(self) -> np.ndarray:
         """The terms after the trend, then the series itself, × time."""
-        steps = np.arange(len(self.times))
-        shifted = [pd.Series(self.values[row]).shift(lag).to_numpy() for row, lag in self.lagged]
-        return np.array([*self.waves_at(steps), *shifted, self.values[0]])
+        lagged = [LagBasis.single([lag]).of(self.values[row]) for row, lag in self.lagged]
+        return np.vstack([*self.waves_at(self.elapsed), *lagged, self.values[0]])
 
     @cached_property
     def rows(self) -> np.ndarray:
@@ -96,16 +101,20 @@ class Regressors:
         """The trend's time at the first step, and its change per step: in years where times are dates."""
         first, step = self.times[0], self.step
         if not isinstance(first, pd.Timestamp):
-            return float(first), float(self.times[-1] - first) / (len(self.times) - 1)
-        per_step = step.count / _PER_YEAR[step.unit] if step.unit in _PER_YEAR else step.size / _YEAR
+            return float(first), float(self.times[-1] - first) / self.elapsed[-1]
+        per_step = step.length / YEAR
         if step.unit in ("month", "quarter", "year"):
             return first.year + (first.month - 1) / 12, per_step
-        return first.year + (first - pd.Timestamp(first.year, 1, 1)) / _YEAR, per_step
+        return first.year + (first - pd.Timestamp(first.year, 1, 1)) / YEAR, per_step
+
+    def before(self, end: int) -> "Regressors":
+        """The same, from the first `end` times alone."""
+        return _with_enough_rows(replace(self, times=self.times[:end], values=self.values[:, :end]))
 
     @property
     def notes(self) -> list[str]:
         notes = list(self.input_notes)
-        if skipped := len(self.times) - self.rows[0] - len(self.rows):
+        if skipped := self.elapsed[-1] + 1 - self.elapsed[self.rows[0]] - len(self.rows):
             notes.append(
                 f"Values are missing at {counted(skipped, 'step')}: there the past ages and nothing is added."
             )
@@ -126,18 +135,15 @@ def usual_period(step: Step) -> float | None:
     return period if period >= 2 else None
 
 
-def leading_lag(x: pd.Series, y: pd.Series, most: int) -> int:
-    try:
-        # Changes, since the trends that forgetting is for would drown the lag. One lag more, so that the last
-        # one is not at the end of the range.
-        result = ccf(x.diff(), y.diff(), most + 1, min_lag=1)
-    except InputError:
-        return 1
-    return (result.best_lag or 1) if result._step == infer_step(x.index) else 1
-
-
 def build_regressors(series: object, inputs: object, terms: Terms) -> Regressors:
-    table, step, notes = _on_one_grid(series, inputs)
+    """From what a user passed. Filled values are left out."""
+    table, notes = _side_by_side(series, inputs)
+    grid, step, pauses = on_short_grid(table, max([terms.lags, *terms.input_lags]))
+    return regressors_of(grid, step, terms, notes + pauses)
+
+
+def regressors_of(table: pd.DataFrame, step: Step, terms: Terms, notes: Sequence[str] = ()) -> Regressors:
+    """`table` has the observed values of the series and then of its inputs, with a row for every step."""
     name, *input_names = table.columns
     period = (terms.period or usual_period(step)) if terms.harmonics else None
     if input_names and not terms.input_lags:
@@ -166,12 +172,7 @@ def build_regressors(series: object, inputs: object, terms: Terms) -> Regressors
         tuple(lagged),
         tuple(notes),
     )
-    if len(built.rows) <= len(built.names):
-        raise InputError(
-            f"{name} has {counted(len(built.rows), 'complete row')}, and "
-            f"{counted(len(built.names), 'term')} need more. Use fewer terms or a longer period, or fill "
-            "the gaps."
-        )
+    _with_enough_rows(built)
     if terms.theta0 is not None and len(terms.theta0) not in (1, len(built.names)):
         raise InputError(
             f"θ0 (theta0=) takes one number, or one for each of {listing(built.names, MOST_TERMS)}."
@@ -179,10 +180,19 @@ def build_regressors(series: object, inputs: object, terms: Terms) -> Regressors
     return built
 
 
-def _on_one_grid(series: object, inputs: object) -> tuple[pd.DataFrame, Step, list[str]]:
-    table, notes = tidy(one_series(series, "series"))
+def _with_enough_rows(data: Regressors) -> Regressors:
+    if len(data.rows) <= len(data.names):
+        raise InputError(
+            f"{data.name} has {counted(len(data.rows), 'complete row')}, and "
+            f"{counted(len(data.names), 'term')} need more. Use fewer terms, or a longer period or step."
+        )
+    return data
+
+
+def _side_by_side(series: object, inputs: object) -> tuple[pd.DataFrame, list[str]]:
+    table, notes = tidy_observed(one_series(series, "series"))
     if inputs is not None and not (isinstance(inputs, pd.DataFrame) and inputs.shape[1] == 0):
-        others, input_notes = tidy(
+        others, input_notes = tidy_observed(
             inputs if isinstance(inputs, pd.DataFrame) else one_series(inputs, "input")
         )
         if isinstance(others.index, pd.DatetimeIndex) != isinstance(table.index, pd.DatetimeIndex):
@@ -193,7 +203,7 @@ def _on_one_grid(series: object, inputs: object) -> tuple[pd.DataFrame, Step, li
             )
         table = pd.concat([table, others[others.index <= table.index[-1]]], axis=1, sort=True)
         notes += input_notes
-    return (*on_grid(table), notes)
+    return table, list(dict.fromkeys(notes))
 
 
 def _waves(harmonics: int, period: float | None) -> tuple[tuple[int, str], ...]:

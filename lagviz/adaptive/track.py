@@ -86,7 +86,9 @@ def track(
     r0: float | None = None,
     theta0: float | Iterable[float] | None = None,
 ) -> Track:
-    """Fit by least squares at every step, giving a value of age a the weight forgetting ** a.
+    """Recursive least squares with exponential forgetting: a value of age a has the weight forgetting ** a.
+
+    Filled values are left out.
 
     Args:
         forgetting: above 0 and at most 1, which is ordinary least squares.

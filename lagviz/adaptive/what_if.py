@@ -8,20 +8,21 @@ import pandas as pd
 
 from lagviz.adaptive.estimates import LatestFit
 from lagviz.adaptive.factor_search import USUAL_FACTORS, Tuning, scores, tune
-from lagviz.adaptive.regressors import Regressors, build_regressors
+from lagviz.adaptive.regressors import Regressors, regressors_of
 from lagviz.adaptive.terms import Terms
 from lagviz.adaptive.track import half_life
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, number
 from lagviz.core.progress import Progress, no_progress
 from lagviz.core.verdicts import beats, versus
+from lagviz.data.timegrid import Step
 
 SLIDER_FACTORS = (0.01, 0.1, 0.2, 0.3, 0.4, *USUAL_FACTORS[:-1], 0.995, 0.998, 0.999, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
 class WhatIf:
-    """`fit` and `tuning` have seen the training rows alone.
+    """Every factor, fitted and scored. `fit` and `tuning` have seen the training rows alone.
 
     `held_back` is factor × horizon RMSE after them, with the fit updated as each value arrives.
     """
@@ -77,33 +78,27 @@ class WhatIf:
 
 
 def what_if(
-    series: pd.Series,
-    inputs: pd.DataFrame,
-    terms: Terms,
+    whole: Regressors,
     factors: Sequence[float],
     training_end: int,
     horizons: Sequence[int],
     progress: Progress = no_progress,
 ) -> WhatIf:
-    """`series` and `inputs` have a row for every step."""
-    training = build_regressors(series.iloc[:training_end], inputs, terms)
+    training = whole.before(training_end)
     tuning = tune(training, factors, horizons, progress=lambda done: progress(done / 3))
-    whole = build_regressors(series, inputs, terms)
     held_back = scores(whole, factors, horizons, training_end - 1, lambda done: progress((1 + done) / 3))
     return WhatIf(whole, LatestFit.of(training, np.array(factors)), tuning, *held_back)
 
 
 def best_per_series(
-    training: pd.DataFrame, inputs: list[str], terms: Terms, horizon: int, progress: Progress
+    training: pd.DataFrame, step: Step, inputs: list[str], terms: Terms, horizon: int, progress: Progress
 ) -> tuple[pd.DataFrame, list[str]]:
     """Each series' best factor and its errors on `training`. An input is no input to itself."""
     rows, failed = {}, []
     for done, name in enumerate(training):
         progress(done / training.shape[1])
         try:
-            data = build_regressors(
-                training[name], training[[other for other in inputs if other != name]], terms
-            )
+            data = regressors_of(training[list(dict.fromkeys([name, *inputs]))], step, terms)
             tuning = tune(data, SLIDER_FACTORS, [horizon])
         except InputError:
             failed.append(name)

@@ -16,11 +16,11 @@ from lagviz.correlation.residual_tests import independence, normality
 from lagviz.correlation.stationarity import differences_needed, recent_part
 from lagviz.data.cycles import waves
 from lagviz.data.seasons import Cycle, find_seasons, seasons_sentence
+from lagviz.data.split import Split
 from lagviz.data.timegrid import Step
 
 _MOST_VALUES = 1500
 _MOST_ORDER = 3
-_TRAINING_SHARE = 0.8
 # Nearer to the unit circle than this, a fit is one that another d would do better.
 _LEAST_ROOT = 1.005
 # A fit's time grows with the cube of the season, so seasonal models get fewer rows and fewer plain terms.
@@ -36,8 +36,9 @@ SeasonalOrder = tuple[int, int, int, int]
 
 @dataclass(frozen=True, eq=False)
 class Arima:
-    """`aicc` is p × q, with gaps for fits that failed. `forecast` has mean, lower and upper (95%).
+    """A fitted ARIMA model.
 
+    `aicc` is p × q, with gaps for fits that failed. `forecast` has mean, lower and upper (95%).
     `seasonal_order` is P, D, Q and the season in steps, or zeros.
     """
 
@@ -92,8 +93,9 @@ class _Form:
 def identify(
     series: pd.Series, step: Step, horizon: int, progress: Progress = no_progress, *, has_zero: bool = True
 ) -> Arima:
-    """The order comes from the early rows, so that the later ones can score it. The forecast uses all.
+    """The ARIMA model with the lowest AICc, chosen much as by Hyndman and Khandakar (2008).
 
+    The order comes from the early rows, so that the later ones can score it. The forecast uses all.
     If the series `has_zero`, and no value below it, the forecast stops there too.
     """
     values, notes = recent_part(series, _MOST_VALUES)
@@ -179,7 +181,7 @@ def identify(
 
 
 def _training_end(values: pd.Series) -> int:
-    return int(values.index.get_loc(values.dropna().index[int(_TRAINING_SHARE * values.count())]))
+    return Split.of(values.notna().to_numpy()).test
 
 
 def _suits_terms(cycle: Cycle, rows: int) -> bool:

@@ -11,21 +11,25 @@ from lagviz.core.result import Result
 from lagviz.correlation import slots
 from lagviz.correlation.lagged import (
     aligned,
+    asked_reach,
     band_table,
     best_lag,
     checked,
     correlate,
+    gap_notes,
     standard_error,
     too_few_note,
     usable_lag,
 )
+from lagviz.correlation.reach import usual_lag
 from lagviz.data.timegrid import Step
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Autocorrelation(Result):
-    """`table` has the index lag and the columns value, lower, upper (the 95% band around zero) and pairs.
+    """An ACF or a PACF.
 
+    `table` has the index lag and the columns value, lower, upper (the 95% band around zero) and pairs.
     `step` is the length of one lag.
     """
 
@@ -53,8 +57,8 @@ class Autocorrelation(Result):
 
 
 @plain_arguments
-def acf(series: pd.Series, max_lag: int = 20, *, step: object = None) -> Autocorrelation:
-    """The autocorrelation at lags 0..max_lag, with Bartlett's band.
+def acf(series: pd.Series, max_lag: int | None = None, *, step: object = None) -> Autocorrelation:
+    """The autocorrelation at lags 0..max_lag, with Bartlett's band. By default `max_lag` suits the step.
 
     At uneven times a lag counts in steps of about the usual spacing, or of `step`, such as "1h".
     """
@@ -62,24 +66,29 @@ def acf(series: pd.Series, max_lag: int = 20, *, step: object = None) -> Autocor
 
 
 @plain_arguments
-def pacf(series: pd.Series, max_lag: int = 20, *, step: object = None) -> Autocorrelation:
-    """The partial autocorrelation at lags 0..max_lag, with the band ±z/√n. `step` is as in `acf`."""
+def pacf(series: pd.Series, max_lag: int | None = None, *, step: object = None) -> Autocorrelation:
+    """The partial autocorrelation by Durbin–Levinson, with the band ±z/√n. The arguments are as in `acf`."""
     return _own_past(series, max_lag, step, partial=True)
 
 
-def _own_past(series: pd.Series, max_lag: int, step: object, *, partial: bool) -> Autocorrelation:
+def _own_past(series: pd.Series, max_lag: int | None, step: object, *, partial: bool) -> Autocorrelation:
     (own,), notes = checked({"series": series})
-    if step is None and (grid := aligned([own])):
-        (x,), unit, gap_notes = grid
-        notes += gap_notes
-        lags = np.arange(usable_lag("max_lag", max_lag, len(x), notes) + 1)
+
+    def lags_for(unit: Step, length: int) -> np.ndarray:
+        most = usual_lag(unit, length) if max_lag is None else max_lag
+        return np.arange(usable_lag("max_lag", most, length, notes) + 1)
+
+    if step is None and (grid := aligned([own], asked_reach(max_lag))):
+        frame, unit, pauses = grid
+        notes += pauses or gap_notes(frame)
+        x, lags = frame.to_numpy()[:, 0], lags_for(unit, len(frame))
         values, pairs = correlate(x, x, lags)
         squares = np.empty(0) if partial else np.nan_to_num(values) ** 2
         errors = np.array([0.0, *(standard_error(x, x, lag, squares[1:lag]) for lag in lags[1:])])
     else:
         (readings,), unit, length = slots.scattered([own], step)
         notes.append(slots.slot_note(unit))
-        lags = np.arange(usable_lag("max_lag", max_lag, length, notes) + 1)
+        lags = lags_for(unit, length)
         values, pairs = slots.correlate(readings, readings, lags)
         values[0], pairs[0] = 1, len(readings.at)
         errors = slots.own_errors(readings, 0 * values if partial else values, pairs) * (lags > 0)

@@ -1,6 +1,5 @@
 """The raw cross-correlation of a pair, and the one prewhitened by the first series' filter."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +7,10 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.correlation import lagged, slots
+from lagviz.correlation.reach import usual_lag
 from lagviz.data.autoregression import apply_filter, fit_filter, is_predictable
 from lagviz.data.calendar import Season
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.timegrid import Step
 
 # Above this ratio of Bartlett's variance to 1/n, the filter has not done its job.
 _STILL_CORRELATED = 1.5
@@ -18,7 +18,7 @@ _STILL_CORRELATED = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """`table` is that of a `CrossCorrelation`, and `order` that of the filter."""
+    """A cross-correlation by lag. `table` is that of a `CrossCorrelation`, and `order` that of the filter."""
 
     table: pd.DataFrame
     step: Step
@@ -27,7 +27,7 @@ class Curve:
 
 def classic_curve(
     series: list[pd.Series],
-    lags_for: Callable[[int], np.ndarray],
+    asked: lagged.LagRange,
     notes: list[str],
     season: Season,
     *,
@@ -35,32 +35,28 @@ def classic_curve(
     order: int | None,
     step: object,
 ) -> Curve:
-    """`lags_for` gives the lags that so many rows allow. Adds to `notes`."""
-    grid = lagged.aligned(series) if step is None else None
-    if grid and prewhiten:
-        coefficients = fit_filter(grid[0][0], order)
-        filtered = [apply_filter(each, coefficients) for each in grid[0]]
-        if order is None and min(np.isfinite(each).sum() for each in filtered) < lagged.LEAST_PAIRS:
-            # Too few unbroken runs for a filter: these are scattered readings that happen to lie on a grid.
-            step = grid[1].size if isinstance(grid[1].size, pd.Timedelta | int | float) else None
-            grid = None
-        else:
-            named = zip(grid[0], series, strict=True)
-            grid = ([_whiten(values, str(each.name), coefficients) for values, each in named], *grid[1:])
-            order = len(coefficients)
-    if grid:
-        notes += grid[2]
-        rows = len(grid[0][0])
-        inside = (
-            season.rows(on_grid(lagged.side_by_side(series))[0].index[-rows:], grid[1]) if season else None
-        )
-        return Curve(_on_a_grid(grid[0], lags_for(rows), inside, prewhiten, notes), grid[1], order)
+    """The raw cross-correlation, or that after Box and Jenkins' prewhitening. Adds to `notes`."""
+    if step is None and (grid := lagged.aligned(series, asked.reach)):
+        frame, unit, pauses = grid
+        pair = list(frame.to_numpy().T)
+        coefficients = fit_filter(pair[0], order) if prewhiten else np.empty(0)
+        fewest = min(np.isfinite(apply_filter(each, coefficients)).sum() for each in pair)
+        if order is not None or fewest >= lagged.LEAST_PAIRS:
+            if prewhiten:
+                pair = [_whiten(each.to_numpy(), str(name), coefficients) for name, each in frame.items()]
+            notes += pauses or lagged.gap_notes(frame)
+            rows = len(pair[0])
+            lags = asked.within(rows, usual_lag(unit, len(frame)), notes)
+            inside = season.rows(frame.index[-rows:], unit) if season else None
+            table = _on_a_grid(pair, lags, inside, prewhiten, notes)
+            return Curve(table, unit, len(coefficients) if prewhiten else None)
+        # Too few unbroken runs for a filter: these are scattered readings that happen to lie on a grid.
+        step = unit.size if isinstance(unit.size, pd.Timedelta | int | float) else None
     readings, unit, length = slots.scattered(series, step)
     notes.append(slots.slot_note(unit))
     insides = [season.rows(each.dropna().index, unit) for each in series] if season else None
-    return Curve(
-        _in_slots(readings, lags_for(length), insides, prewhiten, notes), unit, 1 if prewhiten else None
-    )
+    lags = asked.within(length, usual_lag(unit, length), notes)
+    return Curve(_in_slots(readings, lags, insides, prewhiten, notes), unit, 1 if prewhiten else None)
 
 
 def _on_a_grid(
@@ -74,25 +70,20 @@ def _on_a_grid(
         products = np.empty(0)
     elif whitened:
         notes.append("Prewhitening left some autocorrelation, so the band is widened to allow for it.")
-    if inside is not None:
-        return pd.concat([_at_one_lag(first, second, lag, inside, products) for lag in lags])
-    values, pairs = lagged.correlate(first, second, lags)
-    errors = np.array([lagged.standard_error(first, second, lag, products) for lag in lags])
+    if inside is None:
+        values, pairs = lagged.correlate(first, second, lags)
+        errors = np.array([lagged.standard_error(first, second, lag, products) for lag in lags])
+        return lagged.band_table(lags, values, errors, pairs)
+    # Each lag has its own pairs, those whose later value lies inside, and so its own means.
+    values, errors, pairs = np.full(len(lags), np.nan), np.full(len(lags), np.nan), 0 * lags
+    for at, lag in enumerate(lags):
+        early, late = lagged.overlap(lag, len(first))
+        kept = inside[late if lag >= 0 else early] & ~np.isnan(first[early] + second[late])
+        (x, y), pairs[at] = np.where(kept, [first[early], second[late]], np.nan), kept.sum()
+        if pairs[at] >= lagged.LEAST_PAIRS and not (lagged.is_flat(x) or lagged.is_flat(y)):
+            values[at] = lagged.correlate(x, y, np.zeros(1, dtype=int))[0][0]
+            errors[at] = lagged.standard_error(x, y, 0, products)
     return lagged.band_table(lags, values, errors, pairs)
-
-
-def _at_one_lag(
-    first: np.ndarray, second: np.ndarray, lag: int, inside: np.ndarray, products: np.ndarray
-) -> pd.DataFrame:
-    """From the pairs whose later value lies `inside`, around their own means."""
-    early, late = lagged.overlap(lag, len(first))
-    kept = inside[late if lag >= 0 else early] & ~np.isnan(first[early] + second[late])
-    x, y = first[early][kept], second[late][kept]
-    value, error = np.nan, np.nan
-    if kept.sum() >= lagged.LEAST_PAIRS and np.ptp(x) and np.ptp(y):
-        value, seen = lagged.centred(x) @ lagged.centred(y), np.where(kept, 0, np.nan)
-        error = lagged.standard_error(seen, seen, 0, products)
-    return lagged.band_table(*(np.array([each]) for each in (lag, value, error, kept.sum())))
 
 
 def _in_slots(
@@ -128,7 +119,7 @@ def _whiten(values: np.ndarray, name: str, coefficients: np.ndarray) -> np.ndarr
     if (~np.isnan(left)).sum() < lagged.LEAST_PAIRS:
         raise InputError(
             f"{name} has too few unbroken runs of values to be prewhitened. "
-            "Fill its gaps, choose a longer step, or use the raw correlation (prewhiten=False)."
+            "Choose a longer step, or use the raw correlation (prewhiten=False)."
         )
     if is_predictable(values, left):
         raise InputError(

@@ -1,10 +1,6 @@
 """Which of two series leads, and by how long."""
 
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
@@ -16,12 +12,13 @@ from lagviz.correlation import evidence, lagged, peaks, slots
 from lagviz.correlation.all_pairs import Pairing
 from lagviz.correlation.classic_curves import Curve, classic_curve
 from lagviz.correlation.lead import Lead, leads_described
+from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.shared_cycle import SharedCycle, shared_cycle
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.calendar import Part, Season, season_from
-from lagviz.data.fill_marks import observed, remembered_fills
+from lagviz.data.campaigns import pause_notes
 from lagviz.data.periods import mean_per_step, on_common_step
-from lagviz.data.timegrid import Step, check_size, fixed_step, on_grid
+from lagviz.data.timegrid import Step, fixed_step
 
 CLASSIC = "classic"
 # If the two series share a smaller part of their steps than this, most lags would have no pairs.
@@ -30,7 +27,7 @@ _LEAST_PAIRED = 0.01
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossCorrelation(Result):
-    """A positive lag means that x leads y.
+    """The cross-correlation of two series. A positive lag means that x leads y.
 
     Attributes:
         table: index lag; value, lower, upper (the 95% band around zero), pairs.
@@ -69,8 +66,8 @@ class CrossCorrelation(Result):
 
 
 @dataclass(frozen=True, eq=False)
-class _Reading:
-    """What a curve says. `leads` holds its significant peaks, the stronger first."""
+class _Peaks:
+    """A curve and its significant peaks, the stronger first."""
 
     curve: Curve
     leads: list[Lead]
@@ -82,7 +79,7 @@ class _Reading:
 def ccf(
     x: pd.Series,
     y: pd.Series,
-    max_lag: int = 20,
+    max_lag: int | None = None,
     prewhiten: bool | str = True,
     *,
     min_lag: int | None = None,
@@ -94,11 +91,12 @@ def ccf(
 ) -> CrossCorrelation:
     """The correlation of x[t − lag] with y[t], for lags from `min_lag` (default −max_lag) to `max_lag`.
 
-    Series with different steps are compared on the coarser one.
+    Filled values are left out. Series with different steps are compared on the coarser one.
 
     Args:
+        max_lag: by default one that suits the step, or more if the shocks have a clear link further out.
         prewhiten: True correlates their shocks: what neither the calendar, a trend nor a series' own past
-            foretold, at the times that were observed. "classic" passes both through one AR filter that is
+            foretold. "classic" is Box and Jenkins' method, which passes both through one AR filter that is
             fitted to x. False gives the raw correlation, with a band that allows for the memory of both.
         order: the order of the classic filter, which it implies. By default BIC chooses it.
         step: the length of a lag at uneven times, such as "1h". By default about the sparser series' spacing.
@@ -110,57 +108,45 @@ def ccf(
     season, by_shocks = season_from(months, weekdays, hours), prewhiten is True and order is None
     series, notes = lagged.checked({"x": x, "y": y})
     names = [str(each.name) for each in series]
-    series = _comparable([x, y], series, notes, drop_filled=by_shocks, by_period=step is None)
-    lags_for = partial(_lags, min_lag, max_lag, notes=notes)
+    series, asked = _comparable(series, notes, by_period=step is None), lagged.LagRange(min_lag, max_lag)
     if by_shocks:
-        reading = _by_shocks(series, lags_for, notes, step, season)
+        found = _by_shocks(series, asked, notes, step, season)
     else:
-        curve = classic_curve(
-            series, lags_for, notes, season, prewhiten=bool(prewhiten), order=order, step=step
-        )
-        reading = _by_band(curve, names, both_ways=bool(prewhiten))
-    table, unit, shared = reading.curve.table, reading.curve.step, reading.shared
-    if shared and reading.leads:
+        curve = classic_curve(series, asked, notes, season, prewhiten=bool(prewhiten), order=order, step=step)
+        found = _by_band(curve, names, both_ways=bool(prewhiten))
+    table, unit, shared = found.curve.table, found.curve.step, found.shared
+    if shared and found.leads:
         notes.append(f"Apart from that link, the two {shared.described(names[0], names[1], unit)}.")
-    inside = [lead for lead in reading.leads if not lead.at_edge]
+    inside = [lead for lead in found.leads if not lead.at_edge]
     return CrossCorrelation(
         table=table,
         best_lag=inside[0].lag if inside else None,
         lead_lower=inside[0].lower if inside else None,
         lead_upper=inside[0].upper if inside else None,
         second_lag=inside[1].lag if len(inside) > 1 else None,
-        p=reading.p,
+        p=found.p,
         cycle=shared.cycle.described(unit) if shared else None,
         cycle_shift=shared.shift if shared else None,
-        finding=season.framing(_finding(reading, names)),
+        finding=season.framing(_finding(found, names)),
         x=names[0],
         y=names[1],
         min_lag=int(table.index[0]),
         max_lag=int(table.index[-1]),
         prewhiten=prewhiten,
-        order=reading.curve.order,
+        order=found.curve.order,
         step=unit.size,
         notes=(*dict.fromkeys(notes), *season.notes, *lagged.too_few_note(table["pairs"].to_numpy())),
         _step=unit,
     )
 
 
-def _comparable(
-    given: list[object], series: list[pd.Series], notes: list[str], *, drop_filled: bool, by_period: bool
-) -> list[pd.Series]:
+def _comparable(series: list[pd.Series], notes: list[str], *, by_period: bool) -> list[pd.Series]:
     """The tidy `series` on one axis of times, and on one step if they have steps. Adds to `notes`."""
     names = [str(each.name) for each in series]
     # The two may have the same name.
     labels = names if names[0] != names[1] else [names[0], f"the other {names[1]}"]
-    marks = [remembered_fills(each, tidy.to_frame()) for each, tidy in zip(given, series, strict=True)]
     pair = pd.concat(series, axis=1, sort=True).set_axis(labels, axis=1)
-    filled = pd.concat(marks, axis=1, sort=True).eq(True).set_axis(labels, axis=1)
-    if drop_filled:
-        pair, fill_notes = observed(pair, filled)
-        notes += fill_notes
-    else:
-        notes += lagged.filled_note(filled)
-    if by_period and pair.count().min() >= lagged.LEAST_PAIRS:
+    if by_period:
         pair, period_notes = on_common_step(pair)
         notes += period_notes
     series = [pair[label].rename(name) for label, name in zip(labels, names, strict=True)]
@@ -171,14 +157,15 @@ def _comparable(
 
 def _by_shocks(
     series: list[pd.Series],
-    lags_for: Callable[[int], np.ndarray],
+    asked: lagged.LagRange,
     notes: list[str],
     step: object,
     season: Season,
-) -> _Reading:
-    values, unit = _with_a_row_per_step(series, step, notes)
-    lags, shocks = lags_for(len(values)), shocks_of(values, unit)
-    notes += [*lagged.gap_notes(values), *shocks.notes]
+) -> _Peaks:
+    values, unit, pauses = _with_a_row_per_step(series, step, asked.reach, notes)
+    shocks = shocks_of(values, unit)
+    lags = asked.within(len(values), suited_lag(values, unit, shocks) if asked.highest is None else 0, notes)
+    notes += [*(pauses or lagged.gap_notes(values)), *shocks.notes]
     pairing = Pairing(shocks, season.rows(values.index, unit))
     curve = Curve(pairing.curve(0, 1, lags), unit, int(shocks.orders[0]))
     _check_overlap(curve.table, list(values.columns))
@@ -188,29 +175,25 @@ def _by_shocks(
         Lead(x, y, int(row.lag), row.value, int(row.lower), int(row.upper), row.at_edge)
         for row in found[found["p"] < lagged.LEVEL].itertuples()
     ]
-    return _Reading(curve, leads, float(found["p"].iloc[0]), shared_cycle(values, shocks, 0, 1))
+    return _Peaks(curve, leads, float(found["p"].iloc[0]), shared_cycle(values, shocks, 0, 1))
 
 
 def _with_a_row_per_step(
-    series: list[pd.Series], step: object, notes: list[str]
-) -> tuple[pd.DataFrame, Step]:
-    """Uneven readings become means per step."""
+    series: list[pd.Series], step: object, reach: int, notes: list[str]
+) -> tuple[pd.DataFrame, Step, list[str]]:
+    """As `on_short_grid`, but uneven readings become means per step."""
+    if step is None and (grid := lagged.aligned(series, reach)) and _is_dense(grid[0]):
+        return grid
     pair = lagged.side_by_side(series)
-    if step is None:
-        with suppress(InputError):
-            values, unit = on_grid(pair)
-            if _is_dense(values):
-                return values, unit
     unit = slots.usual_step(series) if step is None else fixed_step(step, pair.index)
-    check_size((pair.index[-1] - pair.index[0]) / unit.size, 2, "Choose a longer step.")
     notes.append(
         f"The times are uneven. A lag counts in steps of {unit.span(1)}, and each step has the mean of its "
         "readings. Nothing is interpolated."
     )
-    values = mean_per_step(pair, unit)
+    values = mean_per_step(pair, unit, reach)
     for at in range(2):
         lagged.check_varies(values.iloc[:, at])
-    return values, unit
+    return values, unit, pause_notes(values, unit)
 
 
 def _is_dense(pair: pd.DataFrame) -> bool:
@@ -219,7 +202,7 @@ def _is_dense(pair: pd.DataFrame) -> bool:
     return bool(np.prod([len(each) / (each[-1] - each[0] + 1) for each in rows]) >= _LEAST_PAIRED)
 
 
-def _by_band(curve: Curve, names: list[str], *, both_ways: bool) -> _Reading:
+def _by_band(curve: Curve, names: list[str], *, both_ways: bool) -> _Peaks:
     """Only after prewhitening is a second peak more than the first one smeared."""
     _check_overlap(curve.table, names)
     lags, r = curve.table.index.to_numpy(), curve.table["value"].to_numpy()
@@ -239,7 +222,7 @@ def _by_band(curve: Curve, names: list[str], *, both_ways: bool) -> _Reading:
         allowed = peaks.other_side(lags, lags[top], np.array([leads[0].lower]), np.array([leads[0].upper]))
         if allowed.any():
             leads += lead_at(peaks.peaks(scores, allowed))
-    return _Reading(curve, leads, float(evidence.chance(scores[0, top], tries)[0]))
+    return _Peaks(curve, leads, float(evidence.chance(scores[0, top], tries)[0]))
 
 
 def _check_overlap(table: pd.DataFrame, names: list[str]) -> None:
@@ -250,23 +233,11 @@ def _check_overlap(table: pd.DataFrame, names: list[str]) -> None:
         )
 
 
-def _lags(min_lag: int | None, max_lag: int, length: int, notes: list[str]) -> np.ndarray:
-    """The lags asked for, in steps, as far as `length` rows leave enough pairs."""
-    if min_lag is None:
-        most = lagged.usable_lag("max_lag", max_lag, length, notes)
-        return np.arange(-most, most + 1)
-    if not isinstance(min_lag, Integral) or not isinstance(max_lag, Integral) or min_lag > max_lag:
-        raise InputError(f"Lags must be whole numbers, the lower first, not {min_lag!r} and {max_lag!r}.")
-    most = lagged.usable_lag("max_lag", max(abs(min_lag), abs(max_lag)), length, notes)
-    low, high = np.clip([min_lag, max_lag], -most, most)
-    return np.arange(low, high + 1)
-
-
-def _finding(reading: _Reading, names: list[str]) -> str:
-    (x, y), step = names, reading.curve.step
-    if reading.leads:
-        return leads_described(reading.leads, step)
+def _finding(found: _Peaks, names: list[str]) -> str:
+    (x, y), step = names, found.curve.step
+    if found.leads:
+        return leads_described(found.leads, step)
     nothing = f"No lag between {x} and {y} stands out from chance."
-    if reading.shared is None:
+    if found.shared is None:
         return nothing
-    return f"{nothing} They merely {reading.shared.described(x, y, step)}."
+    return f"{nothing} They merely {found.shared.described(x, y, step)}."

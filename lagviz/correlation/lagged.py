@@ -1,31 +1,59 @@
 """Correlation at a lag, and its variance under no relation, for arrays with gaps."""
 
+from dataclasses import dataclass
+from numbers import Integral
 from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import counted, listing, percent
-from lagviz.data.dataset import one_series, tidy
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.core.phrases import counted, listing
+from lagviz.data.campaigns import LONGEST_LAG, on_short_grid
+from lagviz.data.dataset import one_series, tidy_observed
+from lagviz.data.timegrid import Step
 
 LEAST_PAIRS = 8
 LEVEL = 0.05
-_LONGEST_LAG = 200
 _ROUNDING = 1e-14
 Z = NormalDist().inv_cdf(1 - LEVEL / 2)
 
 
+@dataclass(frozen=True)
+class LagRange:
+    """The lags that a caller asked for. With no `lowest` they run as far back as forward."""
+
+    lowest: int | None
+    highest: int | None
+
+    @property
+    def reach(self) -> int:
+        return asked_reach(self.highest, self.lowest)
+
+    def within(self, length: int, default: int, notes: list[str]) -> np.ndarray:
+        """In steps, as far as `length` rows leave enough pairs."""
+        if self.lowest is None:
+            most = usable_lag("max_lag", default if self.highest is None else self.highest, length, notes)
+            return np.arange(-most, most + 1)
+        low, high = self.lowest, self.highest
+        if high is None and isinstance(low, Integral):
+            high = max(default, 2 * low)
+        if not isinstance(low, Integral) or not isinstance(high, Integral) or low > high:
+            raise InputError(f"Lags must be whole numbers, the lower first, not {low!r} and {high!r}.")
+        most = usable_lag("max_lag", asked_reach(high, low), length, notes)
+        first, last = np.clip([low, high], -most, most)
+        return np.arange(first, last + 1)
+
+
 def checked(series: dict[str, object]) -> tuple[list[pd.Series], list[str]]:
-    """Tidy series that can have a correlation, and notes. The keys name unnamed series."""
+    """The observed values of series that can have a correlation, and notes. The keys name unnamed series."""
     frames, notes = [], []
     tables = [one_series(values, fallback) for fallback, values in series.items()]
     zones = [getattr(table.index, "tz", None) for table in tables]
     if all(zones) and len({*map(str, zones)}) > 1:
         tables = [table.tz_convert("UTC") for table in tables]
     for table in tables:
-        frame, frame_notes = tidy(table)
+        frame, frame_notes = tidy_observed(table)
         frames.append(frame)
         notes += frame_notes
     if len({isinstance(frame.index, pd.DatetimeIndex) for frame in frames}) > 1:
@@ -42,13 +70,13 @@ def side_by_side(series: list[pd.Series]) -> pd.DataFrame:
     return joined.iloc[seen[0] : seen[-1] + 1]
 
 
-def aligned(series: list[pd.Series]) -> tuple[list[np.ndarray], Step, list[str]] | None:
-    """The series on one regular grid, with its step and notes; None if they lie on none."""
+def aligned(series: list[pd.Series], reach: int) -> tuple[pd.DataFrame, Step, list[str]] | None:
+    """The series on one regular grid for lags up to `reach`, its step and notes; None if they lie on none."""
     try:
-        joined, step = on_grid(side_by_side(series))
+        joined, step, notes = on_short_grid(side_by_side(series), reach)
     except InputError:
         return None
-    return list(joined.to_numpy().T), step, gap_notes(joined)
+    return joined, step, notes
 
 
 def gap_notes(values: pd.DataFrame) -> list[str]:
@@ -77,7 +105,7 @@ def is_flat(values: np.ndarray) -> bool:
 
 def longest_lag(length: int) -> int:
     """As far as a slider should reach."""
-    return max(1, min(_LONGEST_LAG, length // 3, length - LEAST_PAIRS))
+    return max(1, min(LONGEST_LAG, length // 3, length - LEAST_PAIRS))
 
 
 def usable_lag(name: str, lag: int, length: int, notes: list[str]) -> int:
@@ -86,6 +114,11 @@ def usable_lag(name: str, lag: int, length: int, notes: list[str]) -> int:
     if whole_number(name, lag, least=0) > longest:
         notes.append(f"Lags stop at {longest}: longer ones leave fewer than {LEAST_PAIRS} pairs.")
     return min(lag, longest)
+
+
+def asked_reach(max_lag: object, min_lag: object = None) -> int:
+    """The longest lag that a caller names, either way. Other checks refuse what is no whole number."""
+    return max((abs(int(lag)) for lag in (max_lag, min_lag) if isinstance(lag, Integral)), default=0)
 
 
 def overlap(lag: int, length: int) -> tuple[slice, slice]:
@@ -186,8 +219,3 @@ def varying(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     reasons = {f"with under {LEAST_PAIRS} values": few, "being constant": flat}
     notes = [f"Left out, {why}: {listing(values.columns[out])}." for why, out in reasons.items() if out.any()]
     return values.loc[:, ~few & ~flat], notes
-
-
-def filled_note(filled: pd.DataFrame) -> list[str]:
-    share = filled.to_numpy().mean()
-    return [f"Filled values count as observed, and {percent(share)} were filled."] if share else []

@@ -8,7 +8,7 @@ from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import varying
 from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset, as_dataset
-from lagviz.data.fill_marks import observed, remembered_fills
+from lagviz.data.fill_marks import observed, remembered_fills, with_marks_of
 from lagviz.data.periods import on_common_step
 from lagviz.data.timegrid import Step
 
@@ -27,8 +27,12 @@ def with_fills(data: object) -> Dataset:
     if isinstance(data, Dataset):
         return data
     plain = as_dataset(data)
-    filled = remembered_fills(data, plain.values)
-    return Dataset(plain.values, filled=filled) if filled.to_numpy().any() else plain
+    filled = remembered_fills(with_marks_of(data, plain.values))
+    if not filled.to_numpy().any():
+        return plain
+    marked = Dataset(plain.values, filled=filled)
+    with_marks_of(data, marked.values)
+    return marked
 
 
 def observations_of(data: Dataset, names: list[str] | None, task: str, reach: int = 0) -> Observations:

@@ -16,6 +16,7 @@ from lagviz.correlation.lagged import LEVEL, usable_lag
 from lagviz.correlation.lead import Lead, leads_described
 from lagviz.correlation.observations import observations_of, with_fills
 from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
+from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.shared_cycle import shared_cycle
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.calendar import Part, season_from
@@ -54,7 +55,7 @@ class Scan(Result):
 @plain_arguments
 def scan(
     data: Dataset,
-    max_lag: int = 14,
+    max_lag: int | None = None,
     *,
     min_lag: int = 0,
     remove_shared: bool = False,
@@ -67,6 +68,7 @@ def scan(
     """Find each pair's strongest lag in either direction, by the same evidence as `ccf`.
 
     Args:
+        max_lag: by default as in `ccf`, or about half of that for more than 12 series.
         min_lag: 1 looks past what moves at the same time.
         remove_shared: first take the mean of all standardised series out of each.
         among: test only pairs at the same "site", pairs of "neighbours", or those within a list of series.
@@ -74,11 +76,12 @@ def scan(
         progress: called with the share of the work that is done.
     """
     data, season, remove_shared = with_fills(data), season_from(months, weekdays, hours), bool(remove_shared)
-    whole_number("max_lag", max_lag, least=whole_number("min_lag", min_lag, least=0))
+    whole_number("min_lag", min_lag, least=0)
+    reach = 2 * min_lag if max_lag is None else whole_number("max_lag", max_lag, least=min_lag)
     among = checked_among(among, data)
     if len(group_of(among) or data.values.columns) > MOST_SERIES:
         raise InputError(f"A scan takes up to {MOST_SERIES:,} series. Drop some, or coarsen the data.")
-    seen = observations_of(data, group_of(among), "A scan needs", max_lag)
+    seen = observations_of(data, group_of(among), "A scan needs", reach)
     values, step, notes = seen.values, seen.step, seen.notes
     allowed, pair_notes = allowed_pairs(values.columns, data.sites, among)
     if remove_shared:
@@ -86,6 +89,8 @@ def scan(
         notes.append("The shared signal is removed, which also hides a lead that holds over all series.")
     shocks = shocks_of(values, step, part_of(progress, 0, 2))
     notes += [*pair_notes, *shocks.notes, *season.notes]
+    if max_lag is None:
+        max_lag = max(suited_lag(seen.values, step, None if remove_shared else shocks), reach)
     max_lag = usable_lag("max_lag", max_lag, len(values), notes)
     min_lag = min(min_lag, max_lag)
     # What is left after a mean of N is taken out correlates at −1 / (N − 1).

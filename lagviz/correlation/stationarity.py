@@ -20,7 +20,7 @@ _KPSS_ENDS = {0.01: "p < 0.01", 0.1: "p > 0.1"}
 
 @dataclass(frozen=True)
 class Stationarity:
-    """`differences` is how many it takes for KPSS to pass."""
+    """The verdict of the ADF and KPSS tests. `differences` is how many it takes for KPSS to pass."""
 
     finding: str
     checks: list[Check]

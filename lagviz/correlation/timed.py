@@ -7,14 +7,15 @@ from functools import cached_property
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.correlation.lagged import LEAST_PAIRS, check_varies
-from lagviz.correlation.reach import suited_lag, usual_lag
+from lagviz.correlation.lagged import check_varies
+from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.slots import usual_step
+from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset
 from lagviz.data.fill_marks import observed
-from lagviz.data.periods import on_common_step
+from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.quality import outside_records
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.timegrid import Step
 
 # With less of its steps filled, most lags of a series would have no pairs.
 _LEAST_ON_A_GRID = 0.12
@@ -22,13 +23,9 @@ _LEAST_ON_A_GRID = 0.12
 
 @dataclass(frozen=True, eq=False)
 class Timed:
-    """Series with the step that their lags count in. Unless `uneven`, `values` has a row for every step.
-
-    `observed` is `values` without those that were filled.
-    """
+    """Observed values and the step of their lags. Unless `uneven`, there is a row for every step."""
 
     values: pd.DataFrame
-    observed: pd.DataFrame
     step: Step
     uneven: bool
 
@@ -50,25 +47,19 @@ class Timed:
 
     @cached_property
     def opening_lag(self) -> int:
-        if self.uneven:
-            return usual_lag(self.step, self.length)
-        return suited_lag(self.observed, self.step)
+        return suited_lag(mean_per_step(self.values, self.step) if self.uneven else self.values, self.step)
 
 
 def timed(data: Dataset, names: list[str]) -> Timed:
-    """A pair is put on the coarser of its two steps."""
-    values = seen = data.values[names]
-    for _, series in values.items():
+    """The observed values of these series. A pair is put on the coarser of its two steps."""
+    seen = observed(data.values[names], data.filled[names])[0]
+    for _, series in seen.items():
         check_varies(series)
     if len(names) > 1:
-        seen = observed(values, data.filled[names])[0]
-        if seen.count().min() < LEAST_PAIRS:
-            seen = values
-        elif not (seen := on_common_step(seen)[0]).index.equals(values.index):
-            values = seen
+        seen = on_common_step(seen)[0]
     with suppress(InputError):
-        grid, step = on_grid(seen)
-        if (grid.count() / (~outside_records(grid)).sum()).min() >= _LEAST_ON_A_GRID:
-            return Timed(on_grid(values)[0], grid, step, uneven=False)
+        grid, step, pauses = on_short_grid(seen)
+        if pauses or (grid.count() / (~outside_records(grid)).sum()).min() >= _LEAST_ON_A_GRID:
+            return Timed(grid, step, uneven=False)
     own = seen.dropna(how="all")
-    return Timed(own, own, usual_step([own[name] for name in names]), uneven=True)
+    return Timed(own, usual_step([own[name] for name in names]), uneven=True)

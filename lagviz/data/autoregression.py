@@ -1,9 +1,9 @@
 """Autoregressive models of one series with gaps, and the filter that takes its own memory out of it."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from lagviz.core.errors import InputError
+from lagviz.data.lags import LagBasis
 
 _MOST_LAGS = 30
 _ROWS_PER_LAG = 8
@@ -91,6 +91,6 @@ def _bic(explained: np.ndarray, rows: int) -> np.ndarray:
 
 def _complete_rows(x: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
     """Row × (1, lag 1, …, lag `order`), and the value that follows; for each unbroken run that long."""
-    windows = sliding_window_view(x, order + 1) if order < len(x) else np.empty((0, order + 1))
-    windows = windows[~np.isnan(windows).any(axis=1)]
-    return np.column_stack([np.ones(len(windows)), windows[:, :-1][:, ::-1]]), windows[:, -1]
+    lagged = LagBasis.single(range(order + 1)).of(x)
+    lagged = lagged[:, ~np.isnan(lagged).any(axis=0)]
+    return np.vstack([np.ones(lagged.shape[1]), lagged[1:]]).T, lagged[0]

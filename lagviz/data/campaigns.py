@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from lagviz.core.phrases import counted, listing, moment
+from lagviz.core.phrases import listing, moment
 from lagviz.data.timegrid import YEAR, Step, check_size, fixed_step, infer_step, on_grid
 
 LONGEST_LAG = 200
@@ -66,16 +66,23 @@ def spaced_out(values: pd.DataFrame, gaps: np.ndarray, step: Step) -> pd.DataFra
     return values.set_axis(places).reindex(range(length)).set_axis(grid.rename(times.name))
 
 
+def steps_elapsed(times: pd.Index, step: Step) -> np.ndarray:
+    """Per row of a short grid, the real number of steps since the first."""
+    gaps = step.gaps(times)
+    # Stamps that wander can lie nearly two steps apart.
+    return np.append(0, np.where(gaps > 2, gaps, 1).cumsum())
+
+
 def pause_notes(grid: pd.DataFrame, step: Step) -> list[str]:
     """Of a short grid: the pauses that were cut, and the times that look mistyped."""
-    cuts, seen = np.flatnonzero(step.gaps(grid.index) > 2), np.flatnonzero(grid.notna().any(axis=1))
+    cuts = np.flatnonzero(np.diff(steps_elapsed(grid.index, step)) > 1)
     if not len(cuts):
         return []
+    seen = np.flatnonzero(grid.notna().any(axis=1))
     campaigns = [grid.index[rows] for rows in np.split(seen, np.searchsorted(seen, cuts + 1)) if len(rows)]
-    notes = [
-        f"There are no values {listing(_between(campaigns), 2) or 'for a long time'}. To save memory, "
-        f"{counted(len(cuts), 'pause')} {'is' if len(cuts) == 1 else 'are'} cut short, but no lag bridges one."
-    ]
+    between = [f"between {moment(one[-1])} and {moment(other[0])}" for one, other in pairwise(campaigns)]
+    when = listing(between, 2) or "for a long time"
+    notes = [f"There are no values {when}. Such a pause is cut short to save memory, but no lag bridges it."]
     if lone := [moment(each[0]) for each in campaigns if len(each) == 1]:
         notes.append(f"Far from all other times: {listing(lone, 3)}. If mistyped, correct it or crop it off.")
     return notes
@@ -112,7 +119,7 @@ def _campaigns(values: pd.DataFrame, reach: int) -> _Campaigns | None:
         step = infer_step(pd.Index(np.append(0, np.diff(ticks)[~pauses].cumsum())))
         if step is not None and isinstance(values.index, pd.DatetimeIndex):
             step = fixed_step(pd.Timedelta(step.size, unit=values.index.unit), values.index)
-    return step and _Campaigns(values, step, step.gaps(values.index), pauses)
+    return None if step is None else _Campaigns(values, step, step.gaps(values.index), pauses)
 
 
 def _is_fixed(step: Step) -> bool:
@@ -127,7 +134,3 @@ def _cycles(step: Step) -> list[float]:
         [YEAR] if step.length > pd.Timedelta(weeks=1) else [YEAR, pd.Timedelta(weeks=1), pd.Timedelta(days=1)]
     )
     return [steps for span in spans if (steps := span / step.length) > 1]
-
-
-def _between(campaigns: list[pd.Index]) -> list[str]:
-    return [f"between {moment(before[-1])} and {moment(after[0])}" for before, after in pairwise(campaigns)]

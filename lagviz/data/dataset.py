@@ -8,7 +8,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment
 from lagviz.core.result import Result
-from lagviz.data.fill_marks import mark
+from lagviz.data.fill_marks import mark, observed, with_marks_of
 from lagviz.data.names import distinct
 from lagviz.data.quality import quality_notes
 from lagviz.data.recipe import Recipe
@@ -92,6 +92,13 @@ def one_series(values: object, fallback: str) -> pd.DataFrame:
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         return values.set_axis(native(values.index))
     raise InputError("Expected one series, such as data.values['name'].")
+
+
+def tidy_observed(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """As `tidy`, with gaps where the table remembers that it was filled."""
+    frame, notes = tidy(values)
+    seen, fill_notes = observed(with_marks_of(values, frame))
+    return seen, notes + fill_notes
 
 
 def tidy(values: object) -> tuple[pd.DataFrame, list[str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,7 @@ from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError, finite_number, one_of, pair, whole_number
 from lagviz.data import steps
 from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.fill_marks import mark, observed
 from lagviz.data.names import find, find_all
 from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Box, Recipe, Time
 from lagviz.data.time_index import as_date
@@ -117,7 +119,7 @@ def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
     for apply in steps.IN_ORDER:
         apply(work, recipe)
     sites = None if work.sites is None else work.sites.loc[work.values.columns]
-    return Dataset(
+    ready = Dataset(
         work.values,
         sites,
         notes=tuple(work.notes),
@@ -126,6 +128,18 @@ def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
         recipe=recipe,
         variable=variable,
     )
+    if is_smoothed(ready):
+        mark(ready.values, ready.filled, partial(_unfilled, data, recipe))
+    return ready
+
+
+def _unfilled(data: Dataset, recipe: Recipe) -> pd.DataFrame:
+    """The values that the recipe gives if nothing is filled."""
+    unfilled = Dataset(observed(data.values, data.filled)[0], data.sites, variable=data.variable)
+    try:
+        return apply_recipe(unfilled, replace(recipe, fill=None, fill_seed=None)).values
+    except InputError:
+        return pd.DataFrame()
 
 
 def failing_step(data: Dataset, recipe: Recipe) -> str | None:

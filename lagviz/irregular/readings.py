@@ -12,7 +12,7 @@ import pandas as pd
 from lagviz.core.errors import InputError, finite_number
 from lagviz.core.phrases import counted, moment, number
 from lagviz.correlation.lagged import is_flat
-from lagviz.data.dataset import one_series, tidy
+from lagviz.data.dataset import one_series, tidy_observed
 from lagviz.data.time_index import as_date, native
 from lagviz.data.time_zones import without_zone
 
@@ -140,7 +140,7 @@ class Readings:
 
 def as_readings(given: object) -> Readings:
     table = one_series(given, "series")
-    frame, notes = tidy(table)
+    frame, notes = tidy_observed(table)
     series = frame.iloc[:, 0].dropna()
     if len(series) < LEAST_READINGS:
         raise InputError(

@@ -11,19 +11,19 @@ from lagviz.core.progress import Progress, no_progress
 from lagviz.core.verdicts import Check
 from lagviz.correlation.lagged import varying
 from lagviz.correlation.residual_tests import chi_squared_tail, independence, normality, tested
+from lagviz.data.split import Split
 from lagviz.regression.ar_expansion import expanded
 from lagviz.regression.equation import Equation, lagged_columns, unit_columns
 from lagviz.regression.lag_selection import choose
 from lagviz.regression.pools import AUTOMATIC, Search
 from lagviz.regression.regress import Problem
 
-HELD_BACK = 0.2
 _WIDER = 1.3
-_TANGLED = 10
+_MOST_INFLATION = 10
 
 
 def checks(problem: Problem, equation: Equation) -> list[Check]:
-    """The first is about autocorrelation."""
+    """Tests of the fit's assumptions. The first is about autocorrelation."""
     if equation.exact:
         return [Check("Errors are independent", None, "The fit is exact, so there are no errors to check.")]
     own_lags = sum(name == problem.output for name, _ in equation.terms)
@@ -57,7 +57,7 @@ def _plain_errors(equation: Equation) -> Check:
 def _separable(unit: np.ndarray) -> Check:
     """By the largest variance inflation factor of row × term, whose columns are centred and of length 1."""
     inflation = float((np.linalg.inv(np.linalg.qr(unit)[1]) ** 2).sum(axis=1).max())
-    passed = inflation < _TANGLED
+    passed = inflation < _MOST_INFLATION
     verdict = "Each adds something of its own." if passed else "They overlap: trust totals over single lags."
     return Check(
         "Terms can be told apart", passed, verdict, f"Variance inflation up to {number(inflation, 2)}"
@@ -65,7 +65,8 @@ def _separable(unit: np.ndarray) -> Check:
 
 
 def training_rows(problem: Problem) -> int:
-    return int((1 - HELD_BACK) * len(problem.values))
+    """The rows before the held-back ones, which have the last fifth of the output's values."""
+    return Split.of(problem.values[problem.output].notna().to_numpy()).test
 
 
 def compare(
@@ -88,7 +89,7 @@ def compare(
             continue
         equations[method] = expanded(training, output, equation)[0] if expand else equation
     predicted = {method: equation.predict(values) for method, equation in equations.items()}
-    baselines = {"mean": actual.iloc[:end].mean(), "last": values[output].shift()}
+    baselines = {"mean": actual.iloc[:end].mean(), "last": values[output].ffill().shift()}
     errors = pd.DataFrame(predicted | baselines, values.index).sub(actual, axis=0).iloc[end:].dropna()
     columns = {
         "terms": pd.Series({method: len(each.terms) for method, each in equations.items()}, dtype="Int64"),

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, plural, runs
 from lagviz.data.autoregression import hac_bandwidth
+from lagviz.data.lags import LagBasis
 from lagviz.regression.pools import Term
 from lagviz.regression.subsets import NOTHING, repeated_columns
 
@@ -25,9 +27,11 @@ def lagged_columns(values: pd.DataFrame, terms: Sequence[Term]) -> np.ndarray:
             "Choose fewer inputs, fewer lags or a shorter period."
         )
     numbers, places = values.to_numpy(), {name: at for at, name in enumerate(values.columns)}
-    columns = np.full((len(terms), len(values)), np.nan)
-    for column, (name, lag) in zip(columns, terms, strict=True):
-        column[lag:] = numbers[: max(len(values) - lag, 0), places[name]]
+    columns, done = np.empty((len(terms), len(values))), 0
+    for name, run in groupby(terms, key=lambda term: term[0]):
+        lagged = LagBasis.single(lag for _, lag in run).of(numbers[:, places[name]])
+        columns[done : done + len(lagged)] = lagged
+        done += len(lagged)
     return columns.T
 
 
@@ -62,13 +66,13 @@ def check_rows(rows: int, least: int, total: int) -> None:
     if rows < least:
         raise InputError(
             f"Too few rows: {max(rows, 0):,} of {counted(total, 'row')} have the output and every lag of "
-            f"every input, and {least:,} are needed. Choose fewer lags or inputs, or fill the gaps."
+            f"every input, and {least:,} are needed. Choose fewer lags or inputs, or a longer step."
         )
 
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """`rows` marks the rows of the fit. `plain` and `hac` are covariances of the coefficients."""
+    """A least-squares fit on the marked `rows`. `plain` and `hac` are covariances of the coefficients."""
 
     terms: list[Term]
     rows: np.ndarray
@@ -140,7 +144,7 @@ def fit_equation(values: pd.DataFrame, output: str, terms: list[Term], rows: np.
 
 
 def _newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:
-    """Products of moving sums weigh each lag by Bartlett's triangle."""
+    """Newey and West's long-run covariance. Products of moving sums weigh each lag by Bartlett's triangle."""
     width = bandwidth + 1
     totals = np.pad(scores, ((width, width - 1), (0, 0))).cumsum(axis=0)
     windows = totals[width:] - totals[:-width]

@@ -18,7 +18,7 @@ from lagviz.regression.equation import (
     unit_columns,
 )
 from lagviz.regression.pools import Search, candidates
-from lagviz.regression.subsets import MOST_EXACT, best_subsets, searched_sizes, too_many
+from lagviz.regression.subsets import MOST_EXACT, best_subsets, searched_sizes, stepwise_with_gaps, too_many
 
 _RUNNERS_UP = 6
 _ENOUGH_COMPLETE = 0.75
@@ -26,7 +26,7 @@ _ENOUGH_COMPLETE = 0.75
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """`subsets` is size × term around the chosen size. `scores` has its adjusted_r2 and extended_bic."""
+    """The chosen equation. `subsets` is size × term around it, and `scores` has their two criteria."""
 
     equation: Equation
     candidates: pd.DataFrame
@@ -36,7 +36,10 @@ class Choice:
 
 
 def choose(values: pd.DataFrame, output: str, search: Search, inside: np.ndarray | None = None) -> Choice:
-    """Every series other than `output` is an input. `inside` marks the rows that may be explained."""
+    """The best subset of the pool, by adjusted R² or by Chen and Chen's extended BIC.
+
+    Every series other than `output` is an input. `inside` marks the rows that may be explained.
+    """
     inside = np.ones(len(values), dtype=bool) if inside is None else inside
     check_rows(
         len(values) - max([search.max_lag, *(lag for _, lag in search.manual)]), LEAST_ROWS, len(values)
@@ -48,17 +51,29 @@ def choose(values: pd.DataFrame, output: str, search: Search, inside: np.ndarray
     # The same start for every method, so that their fits can be compared.
     possible = inside & ~np.isnan(target) & (np.arange(len(values)) >= search.max_lag)
     rows = possible & ~np.isnan(columns).any(axis=1)
-    if patched := rows.sum() < _ENOUGH_COMPLETE * possible.sum():
-        rows, columns = possible, _gaps_at_the_mean(columns)
+    notes, searched = _empty_pools(table), max(len(pool), 1)
+    if stepwise := rows.sum() < _ENOUGH_COMPLETE * possible.sum():
+        _check_target(target[possible], output, LEAST_ROWS, len(values))
+        check_rows(int((~np.isnan(columns[possible])).sum(axis=0).max()), LEAST_ROWS, len(values))
+        kept = stepwise_with_gaps(columns[possible], target[possible], LEAST_ROWS)
+        pool, columns = [pool[at] for at in kept], columns[:, kept]
+        rows = possible & ~np.isnan(columns).any(axis=1)
+        notes.append(
+            "Few rows have every candidate lag, so the pool was first cut stepwise by extended BIC, with "
+            "each lag judged on the rows that have it."
+        )
     count = int(rows.sum())
     _check_target(target[rows], output, LEAST_ROWS, len(values))
-    unit, notes = unit_columns(columns[rows])[0], _empty_pools(table)
+    unit = unit_columns(columns[rows])[0]
     if not too_many(len(pool), count):
         kept, repeats = independent(pool, unit)
         pool, unit, notes = [pool[at] for at in kept], unit[:, kept], notes + repeats
 
     sizes = np.arange(min(len(pool), count - 2) + 1)
-    adjusted, per_term = (count - 1) / (count - sizes - 1), np.log(count * max(len(pool), 1))
+    adjusted, per_term = (
+        (count - 1) / (count - sizes - 1),
+        np.log(count * (searched if stepwise else max(len(pool), 1))),
+    )
     penalty = np.exp(sizes * per_term / count) if search.method == "auto" else adjusted
     found = best_subsets(unit, unit_columns(target[rows])[0], penalty)
     size = int(found.scores(penalty).argmin())
@@ -73,15 +88,6 @@ def choose(values: pd.DataFrame, output: str, search: Search, inside: np.ndarray
     }
     subsets = pd.DataFrame(found.members[near], index, table.index[table.index.isin(pool)])
     terms = list(subsets.columns[found.members[size]])
-    if patched:
-        notes.append(
-            "Few rows have every candidate lag, so the search took gaps for the mean. The fit does not."
-        )
-        kept_columns = lagged_columns(values, terms)
-        rows = possible & ~np.isnan(kept_columns).any(axis=1)
-        _check_target(target[rows], output, max(LEAST_ROWS, 2 * len(terms)), len(values))
-        kept, repeats = independent(terms, unit_columns(kept_columns[rows])[0])
-        terms, notes = [terms[at] for at in kept], notes + repeats
     if lost := int(inside[search.max_lag :].sum() - rows.sum()):
         notes.append(f"Left out for a gap in the output or in a lag: {counted(lost, 'row')}.")
     return Choice(
@@ -97,11 +103,6 @@ def _check_target(target: np.ndarray, output: str, least: int, total: int) -> No
     check_rows(len(target), least, total)
     if is_flat(target):
         raise InputError(f"{output} is constant on the rows that have every lag. Choose another output.")
-
-
-def _gaps_at_the_mean(columns: np.ndarray) -> np.ndarray:
-    known = ~np.isnan(columns)
-    return np.where(known, columns, np.nansum(columns, axis=0) / np.maximum(known.sum(axis=0), 1))
 
 
 def _empty_pools(table: pd.DataFrame) -> list[str]:

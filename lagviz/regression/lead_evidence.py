@@ -1,5 +1,6 @@
 """Whether the shocks of an input bear out the place that it has in an equation."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +9,7 @@ import pandas as pd
 from lagviz.correlation import evidence, peaks
 from lagviz.correlation.lagged import LEVEL, Z, varying
 from lagviz.correlation.shared_cycle import SharedCycle, shared_cycle
-from lagviz.correlation.shocks import shocks_of
-from lagviz.data.timegrid import Step
+from lagviz.correlation.shocks import Shocks
 from lagviz.regression.equation import lagged_columns
 from lagviz.regression.pools import Search, Term
 
@@ -37,7 +37,11 @@ class Support:
 
 
 def support_of(
-    observed: pd.DataFrame, step: Step, inside: np.ndarray, terms: list[Term], search: Search
+    observed: pd.DataFrame,
+    shocks_of: Callable[[pd.DataFrame], Shocks],
+    inside: np.ndarray,
+    terms: list[Term],
+    search: Search,
 ) -> tuple[dict[str, Support], list[str]]:
     """Per input among the terms, given the terms of the others; and notes.
 
@@ -48,7 +52,7 @@ def support_of(
     support = dict.fromkeys(inputs, Support())
     if not inputs or output not in values:
         return support, []
-    shocks = shocks_of(values, step)
+    shocks = shocks_of(values)
     table = pd.DataFrame(shocks.values.T, columns=values.columns)
     tries = (
         len(search.manual) if search.method == "manual" else (observed.shape[1] - 1) * len(search.lags(""))

@@ -7,19 +7,17 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError, one_of, whole_number
-from lagviz.correlation.lagged import correlate
+from lagviz.correlation.lagged import Z, correlate
 from lagviz.data.names import find
 
 METHODS = ("auto", "cse", "mce", "significant", "max", "simple", "manual")
 AUTOMATIC = METHODS[:-1]
 Term = tuple[str, int]
 
-_PLAIN_LIMIT = 1.96
-
 
 @dataclass(frozen=True)
 class Search:
-    """`manual` is the pool of the method of that name."""
+    """The method and the range of lags. `manual` is the pool of the method of that name."""
 
     method: str = "auto"
     min_lag: int = 0
@@ -61,7 +59,7 @@ def candidates(output: pd.Series, inputs: pd.DataFrame, search: Search) -> pd.Da
     y, parts = output.to_numpy(), []
     for name, x in zip(inputs.columns, inputs.to_numpy().T, strict=True):
         values, pairs = correlate(x, y, lags)
-        limit = _PLAIN_LIMIT / np.sqrt(np.maximum(pairs, 1) * len(y) / (len(y) - lags))
+        limit = Z / np.sqrt(np.maximum(pairs, 1) * len(y) / (len(y) - lags))
         parts.append((values, limit, _pool(search, name, lags, np.nan_to_num(np.abs(values)), limit)))
     columns = zip(("value", "upper", "pool"), map(np.concatenate, zip(*parts, strict=True)), strict=True)
     return pd.DataFrame(

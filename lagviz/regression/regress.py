@@ -1,7 +1,7 @@
 """`regress`: one output on lags of its inputs."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,14 +11,17 @@ from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.result import Result
-from lagviz.correlation.lagged import check_varies, varying
+from lagviz.correlation.lagged import asked_reach, check_varies, varying
 from lagviz.correlation.observations import with_fills
+from lagviz.correlation.reach import suited_lag
+from lagviz.correlation.shocks import Shocks, shocks_of
 from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
+from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset
 from lagviz.data.fill_marks import observed
 from lagviz.data.names import find, find_all
 from lagviz.data.periods import on_common_step
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.timegrid import Step
 from lagviz.regression.ar_expansion import expanded
 from lagviz.regression.effects import effect_table, regression_finding, term_table, with_support
 from lagviz.regression.equation import Equation, unit_columns
@@ -27,6 +30,7 @@ from lagviz.regression.lead_evidence import support_of
 from lagviz.regression.pools import Search, Term, manual_terms
 from lagviz.regression.subsets import repeated_columns, too_many
 
+_MOST_CANDIDATES = 200
 _OPTIMISTIC = "The lags were chosen on the same rows, so intervals and p-values are optimistic."
 
 
@@ -77,23 +81,37 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The output and its usable inputs, with a row for every step. `observed` lacks the filled values.
+    """The observed values of the output and its usable inputs, with a row for every step.
 
     `averaged` says that some series became means over the periods of another.
     """
 
     values: pd.DataFrame
-    observed: pd.DataFrame
     averaged: bool
     season: Season
     output: str
     step: Step
     notes: list[str]
+    _shocks: dict[tuple[str, ...], Shocks] = field(default_factory=dict)
 
     @cached_property
     def inside(self) -> np.ndarray:
         """Per row, whether the output is to be explained there."""
         return self.season.rows(self.values.index, self.step)
+
+    @cached_property
+    def default_lag(self) -> int:
+        """As suits the data, as far as the rows and the number of inputs allow."""
+        rows, inputs = len(self.values), self.values.shape[1] - 1
+        affordable = min(max(Search().max_lag, _MOST_CANDIDATES // inputs), rows // 6)
+        shocks = self.shocks(self.values) if inputs == 1 else None
+        return min(suited_lag(self.values, self.step, shocks), affordable)
+
+    def shocks(self, values: pd.DataFrame) -> Shocks:
+        """Of some columns of `values`, computed once."""
+        if (names := tuple(values.columns)) not in self._shocks:
+            self._shocks[names] = shocks_of(values, self.step)
+        return self._shocks[names]
 
 
 @plain_arguments
@@ -101,7 +119,7 @@ def regress(
     data: Dataset,
     output: str,
     method: str = "auto",
-    max_lag: int = 10,
+    max_lag: int | None = None,
     *,
     inputs: Iterable[str] | None = None,
     min_lag: int = 0,
@@ -114,11 +132,14 @@ def regress(
 ) -> Regression:
     """Regress `output` on the lags of `inputs` (default: all other series) that earn their place.
 
+    This is a distributed lag model, by best subsets. Filled values are left out.
+
     Args:
         method: the pool of lags per input. "auto": all from `min_lag` to `max_lag`. "simple": lag 0. From
             the raw cross-correlation, "max": its peak; "mce": those within `delta` of the peak;
             "significant": the significant ones; "cse": the first significant one to the last.
             "manual": those in `lags`, such as {"rain": [3, 4]}.
+        max_lag: by default as in `scan`, as far as the rows and the number of inputs allow.
         expand: add the output's own past, and further lags, to take up autocorrelated errors.
         months, weekdays, hours: explain the output only at these times, as in `ccf`.
     """
@@ -132,11 +153,17 @@ def regress(
         manual = manual_terms(lags, names if inputs is None else inputs)
     if manual and inputs is None:
         inputs = [name for name, _ in manual]
-    problem = pose(data, output, inputs, season_from(months, weekdays, hours))
+    reach = max([asked_reach(max_lag, min_lag), *(lag for _, lag in manual)])
+    problem = pose(data, output, inputs, season_from(months, weekdays, hours), reach)
+    if max_lag is None:
+        max_lag = max(problem.default_lag, 2 * asked_reach(min_lag))
     return solve(problem, Search(method, min_lag, max_lag, delta, manual), expand=bool(expand)).result
 
 
-def pose(data: Dataset, output: str, inputs: Iterable[str] | None, season: Season = ALL_YEAR) -> Problem:
+def pose(
+    data: Dataset, output: str, inputs: Iterable[str] | None, season: Season = ALL_YEAR, reach: int = 0
+) -> Problem:
+    """The data of a regression with lags up to `reach`, or up to those of a slider."""
     names = list(data.values.columns)
     output = find(output, names, "series")
     chosen = (
@@ -144,26 +171,23 @@ def pose(data: Dataset, output: str, inputs: Iterable[str] | None, season: Seaso
     )
     if output in chosen:
         raise InputError(f"{output} cannot be its own input. AR expansion adds its past (expand=True).")
-    check_varies(data.values[output])
-    usable, notes = varying(data.values[chosen])
+    seen, fill_notes = observed(data.values[[output, *chosen]], data.filled[[output, *chosen]])
+    check_varies(seen[output])
+    usable, notes = varying(seen[chosen])
     if usable.columns.empty:
         raise InputError(
             " ".join([*notes, f"There is no input to explain {output}. Add a series that varies."])
         )
-    given = data.values[[output, *usable.columns]]
-    seen, fill_notes = observed(given, data.filled[given.columns])
+    seen = seen[[output, *usable.columns]]
     periods, period_notes = on_common_step(seen, needed=output)
+    check_varies(periods[output])
+    periods, left_out = varying(periods)
     if periods.shape[1] < 2:
         raise InputError(f"Every input has a longer step than {output}. Prepare the data on that step first.")
     averaged = bool((periods.count() < seen[periods.columns].count()).any())
-    if not periods.index.equals(given.index):
-        given = periods
-        check_varies(given[output])
-    elif fill_notes:
-        fill_notes.append("The equation itself is fitted to all values, the filled ones too.")
-    values, step = on_grid(given[periods.columns])
-    notes += [*_collinear(usable), *fill_notes, *period_notes, *season.notes]
-    return Problem(values, on_grid(periods)[0], averaged, season, output, step, notes)
+    values, step, pauses = on_short_grid(periods, reach)
+    notes += [*left_out, *_collinear(usable), *fill_notes, *period_notes, *pauses, *season.notes]
+    return Problem(values, averaged, season, output, step, notes)
 
 
 def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution:
@@ -174,7 +198,7 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
     if effects["total"].isna().any():
         notes.append(f"By this equation {output} never settles, so no input has a total effect.")
     terms = choice.equation.terms
-    support, shock_notes = support_of(problem.observed, problem.step, problem.inside, terms, search)
+    support, shock_notes = support_of(values, problem.shocks, problem.inside, terms, search)
     effects = with_support(effects, support, averaged=problem.averaged)
     finding = problem.season.framing(regression_finding(equation, effects, support, output, problem.step))
     if len(doubtful := effects.index[~effects["significant"]]):

@@ -1,4 +1,4 @@
-"""The subset of each size that leaves the least unexplained.
+"""Best subset selection: the subset of each size that leaves the least unexplained.
 
 Columns and target come centred and of unit length, so a residual sum of squares is a share of the total.
 """
@@ -52,6 +52,48 @@ def best_subsets(columns: np.ndarray, target: np.ndarray, penalty: np.ndarray) -
     swept = _swept(columns, target)
     path = _backward(swept)
     return _exact(swept, path, penalty[: count + 1]) if count <= MOST_EXACT else path
+
+
+def stepwise_with_gaps(columns: np.ndarray, target: np.ndarray, least_rows: int) -> list[int]:
+    """Stepwise selection by extended BIC among columns with gaps: the places of those that are kept.
+
+    Each is judged on the rows that have it and those chosen before (available cases), so no gap is filled.
+    Neither the columns nor the target need be centred.
+    """
+    seen = ~np.isnan(columns)
+    counts = np.maximum(seen.sum(axis=0), 1)
+    columns = np.where(seen, columns - np.nansum(columns, axis=0) / counts, 0)
+    columns /= np.maximum(np.sqrt((columns**2).sum(axis=0) / counts), 1e-300)
+    target = (target - target.mean()) / target.std()
+
+    def gains(chosen: list[int], tried: list[int] | slice) -> np.ndarray:
+        """Per tried column, the fall in extended BIC per row. Columns differ in their rows."""
+        rows = seen[:, chosen].all(axis=1)
+        given = np.column_stack([np.ones(rows.sum()), columns[np.ix_(rows, chosen)], target[rows]])
+        new, known, size = columns[:, tried][rows], seen[:, tried][rows].astype(float), given.shape[1]
+        gram = np.stack([known.T @ (given * each[:, None]) for each in given.T], axis=1)
+        border, count = new.T @ given, known.sum(axis=0)
+        both = np.stack([border[:, :-1], gram[:, -1, :-1]], axis=2)
+        ridge = NOTHING * len(target) * np.eye(size - 1)
+        taken = both.transpose(0, 2, 1) @ np.linalg.solve(gram[:, :-1, :-1] + ridge, both)
+        own, left = (new**2).sum(axis=0) - taken[:, 0, 0], gram[:, -1, -1] - taken[:, 1, 1]
+        usable = (count >= max(least_rows, 2 * size)) & (np.minimum(own, left) > 1e3 * NOTHING * len(target))
+        share = (border[:, -1] - taken[:, 0, 1]) ** 2 / np.where(usable, own * left, np.inf)
+        # The rows that the fit has used up are no evidence, which matters where few are left.
+        fall = -(count - size - 1) * np.log1p(-np.minimum(share, 1 - NOTHING))
+        return np.where(usable, (fall - np.log(len(target) * seen.shape[1])) / np.maximum(count, 1), -np.inf)
+
+    chosen, visited = list[int](), set[frozenset[int]]()
+    while frozenset(chosen) not in visited and seen.shape[1]:
+        visited.add(frozenset(chosen))
+        if (gain := gains(chosen, slice(None))).max() > 0:
+            chosen.append(int(gain.argmax()))
+        while chosen:
+            kept = [gains([other for other in chosen if other != at], [at])[0] for at in chosen]
+            if min(kept) > 0:
+                break
+            del chosen[int(np.argmin(kept))]
+    return sorted(chosen)
 
 
 def too_many(count: int, rows: int) -> bool:

@@ -124,7 +124,6 @@ class Choices:
     own_lags: int | None = None
     with_drivers: bool | None = None
     input_lags: Range | None = None
-    use_filled: bool = False
     r0: Number | None = None
     theta0: str = ""
     steps_in_view: int | None = None

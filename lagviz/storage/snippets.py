@@ -132,14 +132,11 @@ def forgetting(
     factor: float,
     horizon: int,
     first_scored: Any,
-    *,
-    use_filled: bool,
 ) -> list[str]:
     keywords = {key: value for key, value in asdict(terms).items() if value != getattr(Terms(), key)}
-    others = Code(f"values[{literal(inputs)}]") if inputs else None
+    others = Code(f"ready.values[{literal(inputs)}]") if inputs else None
     return [
-        "values = ready.values" if use_filled else "values = ready.values.mask(ready.filled)",
-        call("result", "track", Code(f"values[{name!r}]"), forgetting=factor, inputs=others, **keywords),
+        call("result", "track", Column(name), forgetting=factor, inputs=others, **keywords),
         f"held_back = result.residuals({horizon}).loc[{literal(first_scored)} :]",
         "print((held_back**2).mean() ** 0.5)",
     ]

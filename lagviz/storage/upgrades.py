@@ -39,6 +39,7 @@ def upgraded_settings(
                 steps["cumulative"] = {**steps.get("cumulative", {}), name.partition(" ")[2]: answer == "Yes"}
         elif name.startswith("shown_model_") and (method := old.pop(name)) and "model" not in old:
             new["model"] = [method, None]
+    old.pop("use_filled", None)
     if old.pop("network_source", None) == "Direct links":
         new |= {"direct": True, "direct_tab": "Graph", "shock": old.pop("focus", None)}
     return steps, old | new, notes

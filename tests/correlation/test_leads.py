@@ -129,8 +129,19 @@ def test_a_range_that_starts_at_one_has_no_edge_there():
 @pytest.mark.parametrize(
     ("step", "lag", "expected"), [("h", 5, 96), ("D", 5, 28), ("D", 70, 105), ("QS", 2, 12)]
 )
-def test_the_opening_range_follows_the_step_and_a_clear_lead(step, lag, expected):
-    assert suited_lag(*on_grid(delayed(600, lag, step, start="1800-01-01"))) == expected
+def test_the_default_range_follows_the_step_and_a_clear_lead(step, lag, expected):
+    values = delayed(600, lag, step, start="1800-01-01")
+    assert suited_lag(*on_grid(values)) == expected
+    results = [lagviz.ccf(values["x"], values["y"]), lagviz.scan(values), lagviz.response(values, "x")]
+    assert [each.max_lag for each in results] == [expected] * 3
+    assert lagviz.regress(values, "y").max_lag == min(expected, 600 // 6)
+
+
+def test_a_default_range_leaves_room_above_its_start():
+    values = delayed(400, 50)
+    assert lagviz.acf(values["x"]).max_lag == lagviz.pacf(values["x"]).max_lag == 28
+    assert lagviz.ccf(values["x"], values["y"], prewhiten=False, min_lag=40).best_lag == 50
+    assert lagviz.scan(values, min_lag=60).max_lag == lagviz.regress(values, "y", min_lag=60).max_lag == 120
 
 
 def test_feedback_is_reported_in_both_directions():

@@ -95,3 +95,25 @@ def test_the_lead_is_that_of_the_rows(times):
     data = lagviz.Dataset(pair(times))
     assert lagviz.scan(data).table["lag"].tolist() == lagviz.links(data).table["lag"].tolist() == [3]
     assert lagviz.response(data, "x").peaks.loc["y", "step"] == 3
+    x, y = data.values["x"], data.values["y"]
+    for result in (lagviz.ccf(x, y, prewhiten=how) for how in (True, False, "classic")):
+        assert result.best_lag == 3 and not mentions(result.notes, "uneven")
+    fit = lagviz.regress(data, "y")
+    assert fit.terms["lag"].tolist() == [3] and len(fit.fitted) < 3 * ROWS
+    assert "3" in lagviz.acf(x + y).finding and "3" in lagviz.pacf(x + y).finding
+
+
+def test_a_trend_keeps_its_slope_across_a_pause():
+    times = two_campaigns("s")
+    years = np.asarray((times - pd.Timestamp("2023")) / pd.Timedelta(days=365.25))
+    series = pair(times)["x"] + 50 * years
+    result = lagviz.track(series, 1.0)
+    assert len(result.coefficients) < 3 * ROWS and mentions(result.notes, "cut short")
+    assert result.coefficients["slope"].iloc[-1] == pytest.approx(np.polyfit(years, series, 1)[0])
+    assert lagviz.track(series, 0.999).memory == pytest.approx((0.999 ** np.arange(ROWS // 2)).sum())
+
+
+def test_no_forecast_across_a_pause_is_scored():
+    series = pair(mistyped("h"))["x"].cumsum()
+    tuned, plain = (lagviz.tune_forgetting(each, [0.7, 1], [1, 5]) for each in (series, series.iloc[:-1]))
+    pd.testing.assert_frame_equal(tuned.table, plain.table)

@@ -159,7 +159,7 @@ def test_collinear_and_useless_inputs_are_named():
     values = values.assign(
         sum=values["x"] + 2 * values["z"], flat=1.0, none=np.nan, echo=values["x"].shift(1)
     )
-    result = lagviz.regress(values, "y")
+    result = lagviz.regress(values, "y", max_lag=10)
     assert terms_of(result) == [("x", 3), ("x", 4)]
     assert mentions(result.notes, "Exactly collinear", "sum (from x and z)")
     assert mentions(result.notes, "Left out", "echo (lags 0–9)")
@@ -189,7 +189,7 @@ def test_units_change_nothing_but_the_coefficients(input_power, output_power):
 
 def test_gaps_and_skipped_times_cost_rows_and_keep_the_lags():
     values = furnace_like().drop(index=[50, 51, 200])
-    result = lagviz.regress(values, "y")
+    result = lagviz.regress(values, "y", max_lag=10)
     assert terms_of(result) == [("x", 3), ("x", 4)]
     assert mentions(result.notes, "gap", "23 rows")
 
@@ -202,7 +202,7 @@ def test_the_comparison_learns_nothing_from_held_back_rows():
     )
     pd.testing.assert_frame_equal(first.drop(columns="rmse"), second.drop(columns="rmse"))
     plain = compare(pose(lagviz.Dataset(values), "y", None), Search(), expand=False)["rmse"]
-    early = lagviz.regress(values[:320], "y")
+    early = lagviz.regress(values[:320], "y", max_lag=Search().max_lag)
     predicted = early.intercept + design(values, terms_of(early)).to_numpy() @ early.terms["coefficient"]
     assert plain["auto"] == pytest.approx(np.sqrt(((predicted - values["y"])[320:] ** 2).mean()))
     assert plain["last"] == pytest.approx(np.sqrt((values["y"].diff()[320:] ** 2).mean()))

@@ -183,12 +183,12 @@ def test_a_site_with_no_observation_in_the_test_period_is_not_scored_on_the_map(
     assert "no observation in the test period, or none before it: s4" in visit.text
 
 
-def test_forgetting_leaves_filled_values_out_unless_asked(visit_with):
+def test_forgetting_leaves_filled_values_out(visit_with):
     visit = visit_with(with_gaps(GOOD.values))
     unfilled = visit.go("forgetting").set("target", "s0").app.dataframe[0].value
     visit.go("prepare").set("recipe_fill", "Straight line").go("forgetting")
     pd.testing.assert_frame_equal(visit.set("target", "s0").app.dataframe[0].value, unfilled)
-    assert "uses later samples" in visit.set("use_filled", True).text
+    assert "are no evidence" in visit.text
 
 
 def test_a_detected_gap_code_can_be_kept_as_a_value():

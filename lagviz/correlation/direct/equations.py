@@ -1,4 +1,4 @@
-"""Each series' equation: the terms that pay, of the leaders whose shocks bear them out."""
+"""A sparse vector autoregression: per series, the terms that extended BIC keeps and the shocks confirm."""
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
@@ -14,6 +14,7 @@ from lagviz.correlation.direct.search import Candidates, candidates_of, forward,
 from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.correlation.shocks import Shocks
 from lagviz.correlation.wild_values import tamed
+from lagviz.data.lags import LagBasis
 
 _CELLS_AT_ONCE, _MOST_AT_ONCE = 1_000_000, 80
 _ENOUGH_COMPLETE = 0.7
@@ -84,7 +85,7 @@ def fit_system(
     fitters = [
         search.fitter(target, terms) for target, (terms, _) in zip(usable.tolist(), found, strict=True)
     ]
-    links = _confirmed([link for _, trials in found for link in trials], int(allowed[usable].sum()))
+    links = _confirmed([link for _, tests in found for link in tests], int(allowed[usable].sum()))
     leaders = defaultdict(list)
     for link in links:
         leaders[link.follower].append(link.leader)
@@ -108,22 +109,22 @@ class _Search:
 
 
 def _searched(search: _Search, targets: np.ndarray, progress: Progress) -> list[tuple[list[int], list[Link]]]:
-    """Per target, the terms that pay and the tests of their series."""
+    """Per target, the selected terms and the tests of their series."""
     rows, result = search.rows[targets], list[tuple[list[int], list[Link]]]()
     penalty = penalties(search.candidates, targets, search.allowed[targets], rows)
     found = forward(search.candidates, targets, search.scores[targets], rows, penalty)
     for target, terms, costs in zip(targets, found, penalty, strict=True):
         progress(len(result) / len(targets))
         fitter = search.fitter(target, terms).pruned(costs)
-        result.append((fitter.terms, fitter.trials()))
+        result.append((fitter.terms, fitter.tests()))
     return result
 
 
-def _confirmed(trials: list[Link], pairs: int) -> list[Link]:
+def _confirmed(tests: list[Link], pairs: int) -> list[Link]:
     """The levels hold the false discovery rate over all `pairs`, and the shocks over the links chosen."""
-    by_levels = evidence.discoveries(np.array([link.p for link in trials]), pairs)
-    by_shocks = evidence.discoveries(np.array([link.shock_p for link in trials]))
-    return list(compress(trials, by_levels & by_shocks))
+    by_levels = evidence.discoveries(np.array([link.p for link in tests]), pairs)
+    by_shocks = evidence.discoveries(np.array([link.shock_p for link in tests]))
+    return list(compress(tests, by_levels & by_shocks))
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +139,7 @@ class _Fitter:
     terms: list[int]
 
     def pruned(self, costs: np.ndarray) -> Self:
-        """Without the terms that no longer pay beside the later ones. The own first lag stays."""
+        """Without the terms that no longer lower extended BIC beside the later ones. The own first lag stays."""
         terms, rows = list(self.terms), self._rows_for(self.terms)
         while len(terms) > 1:
             coefficients, residuals, solver = self._solved(terms, rows)
@@ -149,10 +150,10 @@ class _Fitter:
             del terms[gain.argmin() + 1]
         return replace(self, terms=terms)
 
-    def trials(self) -> list[Link]:
+    def tests(self) -> list[Link]:
         """For each other series among the terms, the test of its strongest lag."""
         sources = set(self.candidates.source(self.terms).tolist())
-        return [self._trial(leader) for leader in sorted(sources - {self.target, self.candidates.shared})]
+        return [self._test(leader) for leader in sorted(sources - {self.target, self.candidates.shared})]
 
     def equation(self, leaders: list[int]) -> Equation:
         """Fitted again, without the terms of any other series."""
@@ -173,7 +174,7 @@ class _Fitter:
             sources[real], lags[real], coefficients[real], residuals, influence[real], not real.all()
         )
 
-    def _trial(self, leader: int) -> Link:
+    def _test(self, leader: int) -> Link:
         """Tests the leader's levels and its shocks, given the own past and the terms of the other series.
 
         Levels alone would link any two series that changed regime together.
@@ -182,11 +183,11 @@ class _Fitter:
         tested = terms[candidates.source(terms) == leader]
         lags, order = candidates.lag(tested), min(self.shocks.orders[self.target], candidates.reach)
         others = sorted({*self.terms, *(self.target * candidates.reach + np.arange(order))} - {*tested})
-        shocks = [np.append(np.full(lag, np.nan), self.shocks.values[leader, :-lag]) for lag in lags]
+        shocks = LagBasis.single(lags).of(self.shocks.values[leader])
         levels = [np.where(candidates.seen[term], tamed(candidates.columns[term]), np.nan) for term in tested]
         controls = candidates.columns[others][:, rows]
         found = evidence.partial_scores(
-            np.array(shocks + levels), self.values, controls, rows, self.shocks, (leader, self.target)
+            np.vstack([shocks, levels]), self.values, controls, rows, self.shocks, (leader, self.target)
         )
         (r, _), (by_shocks, by_levels) = np.nan_to_num(found).reshape(2, 2, -1)
         at = int(np.abs(r).argmax())

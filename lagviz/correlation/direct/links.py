@@ -16,13 +16,13 @@ from lagviz.correlation.direct.equations import Link, System, fit_system
 from lagviz.correlation.direct.indirect import SAME_STEP, UNEXPLAINED, indirect_table
 from lagviz.correlation.observations import observations_of, with_fills
 from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
+from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.scan import scan_table
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.calendar import Part, Season, season_from
 from lagviz.data.dataset import Dataset
 from lagviz.data.timegrid import Step
 
-USUAL_LAG = 12
 MOST_SERIES = 2000
 _UNMEASURED = (
     "Direct means that no other series in the data explains a link. One that was never measured could."
@@ -65,7 +65,7 @@ class Links(Result):
 @plain_arguments
 def links(
     data: Dataset,
-    max_lag: int = USUAL_LAG,
+    max_lag: int | None = None,
     *,
     among: Among = None,
     months: Part = None,
@@ -75,22 +75,25 @@ def links(
 ) -> Links:
     """Find the series whose past explains another's future, given the past of all the rest.
 
+    That is conditional Granger causality, in a sparse vector autoregression found by forward selection.
+
     Args:
-        max_lag: the longest lag of a link. The shortest is 1.
+        max_lag: the longest lag of a link. The shortest is 1. By default as in `scan`.
         among, months, weekdays, hours, progress: as in `scan`.
     """
     data, season = with_fills(data), season_from(months, weekdays, hours)
-    whole_number("max_lag", max_lag, least=1)
+    reach = 0 if max_lag is None else whole_number("max_lag", max_lag, least=1)
     among = checked_among(among, data)
     if len(group_of(among) or data.values.columns) > MOST_SERIES:
         raise InputError(f"Direct links take up to {MOST_SERIES:,} series. Drop some, or coarsen the data.")
-    seen = observations_of(data, group_of(among), "Direct links need", max_lag)
+    seen = observations_of(data, group_of(among), "Direct links need", reach)
     names, step, notes = seen.values.columns, seen.step, seen.notes
+    allowed, pair_notes = allowed_pairs(names, data.sites, among)
+    shocks = shocks_of(seen.values, step, part_of(progress, 0, 3))
+    max_lag = reach or suited_lag(seen.values, step, shocks)
     if max_lag > (longest := max(len(seen.values) // 3, 1)):
         notes.append(f"Lags stop at {longest}, a third of the record.")
         max_lag = longest
-    allowed, pair_notes = allowed_pairs(names, data.sites, among)
-    shocks = shocks_of(seen.values, step, part_of(progress, 0, 3))
     inside = season.rows(seen.values.index, step)
     # One lag more, to tell a link at the last lag from one that lies beyond it.
     system = fit_system(shocks, allowed, inside, max_lag + 1, part_of(progress, 1, 3))

@@ -10,7 +10,7 @@ from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import counted, number
 from lagviz.core.result import Result
 from lagviz.correlation.direct.equations import Equation
-from lagviz.correlation.direct.links import USUAL_LAG, Links, links
+from lagviz.correlation.direct.links import Links, links
 from lagviz.correlation.observations import with_fills
 from lagviz.correlation.pair_choice import Among
 from lagviz.data.calendar import Part
@@ -46,6 +46,7 @@ class Response(Result):
     series: str
     shock: float
     horizon: int
+    max_lag: int
     notes: tuple[str, ...]
     _step: Step
     _spreads: pd.Series
@@ -60,13 +61,13 @@ def response(
     series: str,
     horizon: int = 14,
     *,
-    max_lag: int = USUAL_LAG,
+    max_lag: int | None = None,
     among: Among = None,
     months: Part = None,
     weekdays: Part = None,
     hours: Part = None,
 ) -> Response:
-    """The path of every series after `series` rises by one standard deviation of its shocks.
+    """The impulse response: each series' path after `series` rises by one standard deviation of its shocks.
 
     The model is the one that `links` finds with the same keywords.
     """
@@ -96,9 +97,8 @@ def response_of(found: Links, name: str, horizon: int) -> Response:
     spreads, shock = pd.Series(system.spreads, names), float(paths[0, 0, 0])
     peaks = _peaks(table, spreads, names[reached[1:]])
     finding = found._season.framing(_finding(name, shock, peaks, horizon, found._step))
-    return Response(
-        table, peaks, finding, name, shock, horizon, (*_NOTES, *found.notes), found._step, spreads
-    )
+    notes = (*_NOTES, *found.notes)
+    return Response(table, peaks, finding, name, shock, horizon, found.max_lag, notes, found._step, spreads)
 
 
 def _reached(equations: dict[int, Equation], start: int) -> list[int]:
@@ -116,8 +116,8 @@ def _reached(equations: dict[int, Equation], start: int) -> list[int]:
 def _paths(equations: list[Equation], reached: list[int], horizon: int) -> np.ndarray:
     """Series × step × draw, in standard deviations. Draw 0 is the fitted model itself.
 
-    The other draws flip the sign of each time's residuals at random, the same in every equation. That keeps
-    stormy spells, and what the series share within a step.
+    The other draws are a wild bootstrap: they flip the sign of each time's residuals at random, the same
+    in every equation. That keeps volatile spells, and what the series share within a step.
     """
     signs = np.random.default_rng(0).choice(
         np.array([-1, 1], np.float32), (len(equations[0].residuals), _DRAWS + 1)

@@ -8,6 +8,7 @@ from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.correlation.scan import LEAST_SHARING
 from lagviz.data.autoregression import across_gaps
+from lagviz.data.lags import LagBasis
 
 _MOST_CELLS = 100_000_000
 _MOST_TERMS, _ROWS_PER_TERM = 24, 8
@@ -49,12 +50,14 @@ def candidates_of(scores: np.ndarray, reach: int) -> Candidates:
             "lags or a shorter period."
         )
     carried = np.array([_carried(each) for each in scores])
-    values = np.vstack([carried, carried.mean(axis=0)])
-    seen = np.vstack([~np.isnan(scores), np.ones(scores.shape[1], dtype=bool)])
-    columns, known = (np.zeros((len(values), reach, values.shape[1]), each.dtype) for each in (values, seen))
-    for lag in range(1, reach + 1):
-        columns[:, lag - 1, lag:], known[:, lag - 1, lag:] = values[:, :-lag], seen[:, :-lag]
-    return Candidates(columns.reshape(-1, values.shape[1]), known.reshape(-1, values.shape[1]), reach)
+    shared, basis = carried.mean(axis=0), LagBasis.single(range(1, reach + 1))
+    columns = np.empty((len(scores) + 1, reach, scores.shape[1]))
+    seen = np.empty(columns.shape, dtype=bool)
+    for at, (values, known) in enumerate(zip([*carried, shared], [*scores, shared], strict=True)):
+        columns[at] = basis.of(values)
+        seen[at] = ~np.isnan(basis.of(known) if np.isnan(known).any() else columns[at])
+    columns[..., :reach] = np.nan_to_num(columns[..., :reach])
+    return Candidates(columns.reshape(-1, scores.shape[1]), seen.reshape(-1, scores.shape[1]), reach)
 
 
 def _carried(values: np.ndarray) -> np.ndarray:

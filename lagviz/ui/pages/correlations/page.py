@@ -127,7 +127,7 @@ def _pair(pair: Timed, lags: tuple[int, int], season: Season, searched: int) -> 
             f"The page opened on the most striking of {searched:,} pairs. Lead and lag tests them all."
         )
     if result.p >= LEVEL > raw.p:
-        notes.append("The raw correlation does stand out, which a shared cycle, a drift or a fill can cause.")
+        notes.append("The raw correlation does stand out, which a shared cycle or a drift can cause.")
     display.finding(finding)
     display.notes(notes)
     return True

@@ -33,12 +33,12 @@ _SHOCKS_HELP = (
 )
 _CLASSIC_HELP = (
     "Box and Jenkins' method: both series pass through an autoregressive filter fitted to the first. The "
-    "bars then have the shape of the response. Shared cycles, filled values and wild ones can all fool it."
+    "bars then have the shape of the response. Shared cycles and wild values can fool it."
 )
 _RAW_HELP = (
     "The plain correlation at each lag. A series that changes slowly smears it over many lags, so the 95% "
-    "band is widened by Bartlett's formula for the memory of both. Shared cycles and filled values count "
-    "here, so it is no evidence of a lead."
+    "band is widened by Bartlett's formula for the memory of both. Shared cycles count here, "
+    "so it is no evidence of a lead."
 )
 
 
@@ -130,7 +130,7 @@ def pair_counts(pair: Timed, result: CrossCorrelation) -> None:
 
 
 def moving(timed_pair: Timed, lags: tuple[int, int]) -> None:
-    pair, step = timed_pair.regular().where(timed_pair.observed.notna()), timed_pair.step
+    pair, step = timed_pair.regular(), timed_pair.step
     for _, series in pair.items():
         check_varies(series)
     if len(pair) < 2 * _LEAST_WINDOW:

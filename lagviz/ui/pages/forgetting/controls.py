@@ -7,10 +7,14 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from lagviz.adaptive.regressors import leading_lag, usual_period
+from lagviz.adaptive.regressors import usual_period
 from lagviz.adaptive.terms import Terms
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import quoted
+from lagviz.correlation.cross_correlation import ccf
+from lagviz.data.campaigns import on_short_grid
+from lagviz.data.fill_marks import observed
+from lagviz.data.split import Split
 from lagviz.data.timegrid import Step
 from lagviz.figures.forgetting_fit import PIN_COLOURS
 from lagviz.ui.session import workspace
@@ -37,27 +41,26 @@ class Setup:
     training_end: int
     horizons: tuple[int, ...]
     horizon: int
-    use_filled: bool
 
     @property
     def model(self) -> tuple[object, ...]:
-        return self.name, self.inputs, self.terms, self.use_filled
+        return self.name, self.inputs, self.terms
 
 
-def observed_values(values: pd.DataFrame) -> pd.DataFrame:
-    """The recursion needs no filling, and filled values would count as evidence."""
-    if analysis().choices.use_filled:
-        return values
-    return workspace.remember(
-        "observed", lambda: values.mask(workspace.ready().filled.reindex_like(values).eq(True))
-    )
+def observed_grid() -> tuple[pd.DataFrame, Step, list[str]]:
+    """The prepared values without the filled ones, with a row for every step; and notes."""
+    ready = workspace.ready()
+    values, notes = observed(ready.values, ready.filled)
+    grid, step, pauses = on_short_grid(values)
+    return grid, step, notes + pauses
 
 
 def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
     name, rows = workspace.shown_series(), len(values)
     split, drivers, model, start = st.columns([3, 2.6, 1.4, 1.4], gap="medium", vertical_alignment="center")
+    usual = max(rows - Split.of(values[name].notna().to_numpy()).test, 1)
     with split:
-        held_back = Count("held_back", 1, rows // 2, rows // 5).slider(
+        held_back = Count("held_back", 1, max(rows // 2, usual), usual).slider(
             f"Held back ({step.units})",
             "The last rows, which neither the fit in view nor the choice of λ has seen.",
         )
@@ -69,23 +72,11 @@ def setup_controls(values: pd.DataFrame, step: Step) -> Setup:
     with model, folded(st.popover, "Model", width="stretch"):
         degree, harmonics, period, lags = _own_terms(step, end)
         input_lags = _input_lags(values.iloc[:end], name, inputs, step)
-        if workspace.ready().filled.any(axis=None):
-            choices.switch(
-                "use_filled", "Use filled values", "Own lags and inputs need unbroken runs of values."
-            )
-    use_filled = analysis().choices.use_filled
     with start, folded(st.popover, "Start", width="stretch"):
         r0, theta0 = _start()
     terms = Terms.given(degree, harmonics, period, lags, input_lags, r0, theta0)
-    return Setup(
-        name,
-        inputs,
-        terms,
-        end,
-        tuple(range(1, min(most, max(horizon, _USUAL_HORIZONS)) + 1)),
-        horizon,
-        use_filled,
-    )
+    horizons = tuple(range(1, min(most, max(horizon, _USUAL_HORIZONS)) + 1))
+    return Setup(name, inputs, terms, end, horizons, horizon)
 
 
 def adopt(factor: float | None) -> None:
@@ -190,14 +181,24 @@ def _input_lags(training: pd.DataFrame, name: str, inputs: tuple[str, ...], step
         return range(1, 2)
     most = max(1, min(_MOST_LAG, len(training) // 8))
     lag = workspace.remember(
-        ("leading lag", analysis().choices.use_filled, name, inputs[0], len(training)),
-        lambda: leading_lag(training[inputs[0]], training[name], most),
+        ("leading lag", name, inputs[0], len(training)),
+        lambda: _leading_lag(training[inputs[0]], training[name], step, most),
     )
     first, last = Span("input_lags", 0, most, (lag, lag)).slider(
         f"Input lags ({step.units})",
         "It starts at the lag by which the first input leads in the training period, or at 1.",
     )
     return range(first, last + 1)
+
+
+def _leading_lag(x: pd.Series, y: pd.Series, step: Step, most: int) -> int:
+    try:
+        # Changes, since the trends that forgetting is for would drown the lag. One lag more, so that the last
+        # one is not at the end of the range.
+        result = ccf(x.diff(), y.diff(), most + 1, min_lag=1)
+    except InputError:
+        return 1
+    return (result.best_lag or 1) if result._step == step else 1
 
 
 def _start() -> tuple[float | None, list[float] | None]:

@@ -4,11 +4,11 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.adaptive.factor_search import edge_notes
+from lagviz.adaptive.regressors import regressors_of
 from lagviz.adaptive.track import fit_notes
 from lagviz.adaptive.what_if import SLIDER_FACTORS, WhatIf, what_if
-from lagviz.core.phrases import moment, percent
+from lagviz.core.phrases import moment
 from lagviz.data.descriptions import baseline_note, value_title
-from lagviz.data.prepare import LATER_SAMPLES_NOTE, fills_from_later, is_smoothed
 from lagviz.figures.forgetting_fit import FitView, view_lengths
 from lagviz.storage import snippets
 from lagviz.ui.pages.forgetting import views
@@ -16,7 +16,7 @@ from lagviz.ui.pages.forgetting.controls import (
     Setup,
     adopt,
     factor_controls,
-    observed_values,
+    observed_grid,
     pinned,
     setup_controls,
 )
@@ -33,16 +33,20 @@ FIT_HELP = (
 
 
 def show() -> None:
-    values, step = remedies.grid_or_stop()
-    values = observed_values(values)
+    with remedies.preparation_on_failure():
+        values, step, notes = workspace.remember("observed grid", observed_grid)
     setup = setup_controls(values, step)
-    series, inputs, horizon = values[setup.name], values[list(setup.inputs)], setup.horizon
+    table, horizon = values[[setup.name, *setup.inputs]], setup.horizon
     factors = tuple(sorted({*SLIDER_FACTORS, *pinned(), analysis().choices.factor or 1.0}))
     with ProgressBar("Trying every λ…") as bar:
         tried = workspace.remember(
             ("what if", setup.model, setup.training_end, setup.horizons, factors),
             lambda: what_if(
-                series, inputs, setup.terms, factors, setup.training_end, setup.horizons, bar.part(0, 1)
+                regressors_of(table, step, setup.terms, notes),
+                factors,
+                setup.training_end,
+                setup.horizons,
+                bar.part(0, 1),
             ),
         )
     best = tried.tuning.best[horizon]
@@ -59,9 +63,7 @@ def show() -> None:
         remedies.example_button("drift")
     first_scored = values.index[setup.training_end - 1 + horizon]
     python_code.show(
-        snippets.forgetting(
-            setup.name, setup.inputs, setup.terms, current, horizon, first_scored, use_filled=setup.use_filled
-        )
+        snippets.forgetting(setup.name, setup.inputs, setup.terms, current, horizon, first_scored)
     )
 
 
@@ -84,11 +86,10 @@ def _fit(tried: WhatIf, setup: Setup, current: float) -> FitView:
 
 
 def _tabs(tried: WhatIf, setup: Setup, current: float, values: pd.DataFrame) -> None:
-    series, inputs = values[setup.name], values[list(setup.inputs)]
     tabs = {
         "Side by side": lambda: views.comparison(tried, setup, current),
         "Best λ": lambda: views.best_factor(tried, setup, current),
-        "Coefficients": lambda: views.coefficients(tried, setup, current, series, inputs),
+        "Coefficients": lambda: views.coefficients(tried, setup, current),
         "Errors": lambda: views.errors(tried, setup, current),
     }
     if values.shape[1] > 1:
@@ -104,11 +105,6 @@ def _notes(view: FitView, setup: Setup, current: float) -> list[str]:
         *tried.whole.notes,
         *baseline_note(ready),
     ]
-    if share := ready.filled[setup.name].mean():
-        role = "counts as observed" if setup.use_filled else "is left out here (see Model)"
-        notes.append(f"Of {setup.name}, {percent(share)} was filled, and {role}.")
-    if fills_from_later(ready) and (setup.use_filled or is_smoothed(ready)):
-        notes.append(LATER_SAMPLES_NOTE)
     if len(view.training) < setup.training_end:
         notes.append(
             f"The figure shows the last {len(view.training):,} training steps. The fit uses all "

@@ -9,7 +9,6 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.adaptive.estimates import coefficient_paths
-from lagviz.adaptive.regressors import build_regressors
 from lagviz.adaptive.track import forecast_errors, memory_text
 from lagviz.adaptive.what_if import SLIDER_FACTORS, WhatIf, best_per_series
 from lagviz.core.errors import InputError
@@ -61,9 +60,7 @@ def best_factor(what_if: WhatIf, setup: Setup, current: float) -> None:
         )
 
 
-def coefficients(
-    what_if: WhatIf, setup: Setup, current: float, series: pd.Series, inputs: pd.DataFrame
-) -> None:
+def coefficients(what_if: WhatIf, setup: Setup, current: float) -> None:
     data, colours = what_if.whole, factor_colours(current, pinned())
     model = setup.model
     paths = {
@@ -89,7 +86,7 @@ def coefficients(
         f"Each estimate uses the values up to its time. The band assumes independent errors. {_PERIODS}",
     )
     if setup.terms.r0 is not None:
-        exact = build_regressors(series, inputs, replace(setup.terms, r0=None, theta0=None))
+        exact = replace(data, terms=replace(setup.terms, r0=None, theta0=None))
         gap = (forecast_errors(data, current, 1) - forecast_errors(exact, current, 1)).abs()
         display.chart(
             "The burn-in of this start",
@@ -136,15 +133,10 @@ def per_series(what_if: WhatIf, setup: Setup, values: pd.DataFrame) -> None:
     step, training = what_if.whole.step, values.iloc[: setup.training_end]
     with ProgressBar("Tuning every series…") as bar:
         table, notes = workspace.remember(
-            (
-                "factor per series",
-                setup.use_filled,
-                setup.inputs,
-                setup.terms,
-                setup.training_end,
-                setup.horizon,
+            ("factor per series", setup.inputs, setup.terms, setup.training_end, setup.horizon),
+            lambda: best_per_series(
+                training, step, list(setup.inputs), setup.terms, setup.horizon, bar.part(0, 1)
             ),
-            lambda: best_per_series(training, list(setup.inputs), setup.terms, setup.horizon, bar.part(0, 1)),
         )
     at_edge = int(table["factor"].isin([SLIDER_FACTORS[0], 1]).sum())
     display.caption(

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from lagviz.correlation.lagged import longest_lag
-from lagviz.correlation.reach import suited_lag
 from lagviz.data.calendar import ALL_YEAR, Season
 from lagviz.regression.pools import METHODS, Search, Term
 from lagviz.regression.regress import Problem, Solution, pose, solve
@@ -14,7 +13,6 @@ from lagviz.ui.widgets import remedies
 from lagviz.ui.widgets.choices import Count, Pick, Picks, Span
 from lagviz.ui.widgets.scope import scope_control
 
-_MOST_CANDIDATES = 200
 POOLS = {
     "auto": "all lags",
     "cse": "first to last significant",
@@ -63,11 +61,10 @@ def setup_controls(names: list[str]) -> Setup:
     setup = Setup(output, tuple(inputs or (name for name in names if name != output)), Search())
     with remedies.preparation_on_failure():
         problem = setup.problem
-    usual = workspace.remember(("opening lags", setup), lambda: _opening_lag(problem))
     with limits:
         season = scope_control(problem.values.index, problem.step).season
     with lag_column:
-        lags = Span("regression_lags", 0, longest_lag(len(problem.values)), (0, usual)).slider(
+        lags = Span("regression_lags", 0, longest_lag(len(problem.values)), (0, problem.default_lag)).slider(
             f"Lags ({problem.step.units})", "The lags to search. Start at 1 for a fit that could forecast."
         )
     with method_column:
@@ -82,13 +79,6 @@ def setup_controls(names: list[str]) -> Setup:
                 delta.slider("Lags either side of the peak", "Δ: how wide the pool of mce is.")
         manual = _manual_pool(setup) if method == "manual" else ()
     return replace(setup, search=Search(method, *lags, delta.value, manual))
-
-
-def _opening_lag(problem: Problem) -> int:
-    """As suits the data, as far as the rows and the number of inputs allow."""
-    rows, inputs = len(problem.values), problem.values.shape[1] - 1
-    affordable = max(Search().max_lag, _MOST_CANDIDATES // inputs)
-    return min(suited_lag(problem.observed, problem.step), affordable, rows // 6)
 
 
 def _manual_pool(setup: Setup) -> tuple[Term, ...]:

@@ -208,7 +208,7 @@ def _doubt(table: pd.DataFrame, fit: Regression) -> str:
 
 def methods(table: pd.DataFrame, setup: Setup, expand: bool) -> None:
     if table["rmse"].isna().all():
-        display.caption("No held-back row is complete. Fill the gaps, or choose fewer inputs.")
+        display.caption("No held-back row is complete. Choose fewer inputs, or a longer step.")
         return
     readable = {
         "Method": table.index,
