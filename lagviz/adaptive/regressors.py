@@ -136,14 +136,14 @@ def usual_period(step: Step) -> float | None:
 
 
 def build_regressors(series: object, inputs: object, terms: Terms) -> Regressors:
-    """From what a user passed. Filled values are left out."""
+    """The design for what a user passed. Filled values are left out."""
     table, notes = _side_by_side(series, inputs)
     grid, step, pauses = on_short_grid(table, max([terms.lags, *terms.input_lags]))
     return regressors_of(grid, step, terms, notes + pauses)
 
 
 def regressors_of(table: pd.DataFrame, step: Step, terms: Terms, notes: Sequence[str] = ()) -> Regressors:
-    """`table` has the observed values of the series and then of its inputs, with a row for every step."""
+    """The design for a table of the series and then its inputs, observed and with a row for every step."""
     name, *input_names = table.columns
     period = (terms.period or usual_period(step)) if terms.harmonics else None
     if input_names and not terms.input_lags:

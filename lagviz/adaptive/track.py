@@ -127,7 +127,7 @@ def half_life(factor: float) -> float:
 
 
 def memory_text(fit: LatestFit, factor: float) -> str:
-    """With gaps, the memory counts values and is no span of time."""
+    """The memory as a span of time or, with gaps, as a number of values."""
     data, memory = fit.data, fit.memory[list(fit.factors).index(factor)]
     has_gaps = len(data.rows) < len(data.times) - data.rows[0]
     return f"{number(memory, 2)} values" if has_gaps else data.step.about(memory)

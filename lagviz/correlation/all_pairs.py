@@ -138,12 +138,12 @@ class Pairing:
         pair, lag = np.arange(len(peak)), lags[peak]
         score = np.abs(curves.scores[pair, peak]).astype(float)
         # The full test can only lower a score, so only those that pass the plain one need it.
-        hopeful = evidence.chance(score * factor, len(lags)) < LEVEL
-        tested = self.tested(curves.first[hopeful], curves.second[hopeful], lag[hopeful])[1]
-        score[hopeful] = np.minimum(np.abs(tested), score[hopeful])
+        passing = evidence.chance(score * factor, len(lags)) < LEVEL
+        tested = self.tested(curves.first[passing], curves.second[passing], lag[passing])[1]
+        score[passing] = np.minimum(np.abs(tested), score[passing])
         ends, at_edge = np.full((2, len(lag)), np.nan), np.zeros(len(lag), dtype=bool)
-        ends[:, hopeful] = peaks.interval(curves.scores[hopeful], lags, peak[hopeful])
-        at_edge[hopeful] = peaks.at_edge(curves.scores[hopeful], lags, peak[hopeful])
+        ends[:, passing] = peaks.interval(curves.scores[passing], lags, peak[passing])
+        at_edge[passing] = peaks.at_edge(curves.scores[passing], lags, peak[passing])
         return {
             "first": curves.first,
             "second": curves.second,

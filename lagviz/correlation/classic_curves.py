@@ -18,7 +18,7 @@ _STILL_CORRELATED = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """A cross-correlation by lag. `table` is that of a `CrossCorrelation`, and `order` that of the filter."""
+    """The table of a `CrossCorrelation`, with its step and the order of its filter."""
 
     table: pd.DataFrame
     step: Step

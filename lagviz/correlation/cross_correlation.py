@@ -203,7 +203,7 @@ def _is_dense(pair: pd.DataFrame) -> bool:
 
 
 def _by_band(curve: Curve, names: list[str], *, both_ways: bool) -> _Peaks:
-    """Only after prewhitening is a second peak more than the first one smeared."""
+    """The peaks past Bonferroni's bound. Only after prewhitening is a second more than the first smeared."""
     _check_overlap(curve.table, names)
     lags, r = curve.table.index.to_numpy(), curve.table["value"].to_numpy()
     scores = (lagged.Z * r / curve.table["upper"].to_numpy())[None]

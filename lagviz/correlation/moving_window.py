@@ -18,7 +18,7 @@ _MOST_WINDOWS = 240
 
 @dataclass(frozen=True, eq=False)
 class MovingCorrelation:
-    """`table` is the middle of each window × lag. `best` is its strongest lag, where that stands out."""
+    """The correlation as middle of the window × lag. `best` is the strongest lag, where it stands out."""
 
     table: pd.DataFrame
     best: pd.Series
@@ -26,7 +26,7 @@ class MovingCorrelation:
 
 
 def moving_ccf(pair: pd.DataFrame, step: Step, lags: tuple[int, int], window: int) -> MovingCorrelation:
-    """From the shocks of the whole record: a window is too short to learn a calendar or a memory from."""
+    """The windowed cross-correlation of shocks. Those are from the whole record, as a window is too short."""
     shocks = shocks_of(pair, step)
     if shocks.foretold.any():
         raise InputError(f"{shocks.notes[-1]} Choose another pair.")

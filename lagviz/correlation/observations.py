@@ -15,7 +15,7 @@ from lagviz.data.timegrid import Step
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """`values` has a row for every step, and every series in it varies."""
+    """Observed values with a row for every step, of series that vary."""
 
     values: pd.DataFrame
     step: Step

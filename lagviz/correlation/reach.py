@@ -56,9 +56,9 @@ def _furthest_link(shocks: Shocks, longest: int, beyond: float) -> int:
     sums, pairs = np.fft.irfft(spectra[:, first].conj() * spectra[:, second], size)[..., lags]
     scores, tries = np.abs(sums) / np.sqrt(np.maximum(pairs, 1)), len(first) * len(lags)
     peak = lags[scores.argmax(axis=1)]
-    hopeful = (np.abs(peak) > beyond) & (chance(scores.max(axis=1), tries) < _STRICT_LEVEL)
-    if not hopeful.any():
+    passing = (np.abs(peak) > beyond) & (chance(scores.max(axis=1), tries) < _STRICT_LEVEL)
+    if not passing.any():
         return 0
     pairing = Pairing(shocks, np.ones(seen.shape[1], dtype=bool))
-    tested = pairing.tested(first[hopeful], second[hopeful], peak[hopeful])[1]
-    return int(np.abs(peak[hopeful][chance(tested, tries) < _STRICT_LEVEL]).max(initial=0))
+    tested = pairing.tested(first[passing], second[passing], peak[passing])[1]
+    return int(np.abs(peak[passing][chance(tested, tries) < _STRICT_LEVEL]).max(initial=0))

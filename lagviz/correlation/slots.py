@@ -1,4 +1,4 @@
-"""Correlation between readings at uneven times, with no interpolation.
+"""Correlation at uneven times by slotting (Edelson and Krolik, 1988), with no interpolation.
 
 A pair of readings belongs to the lag that is nearest to the time between them.
 """

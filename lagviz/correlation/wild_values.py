@@ -1,4 +1,4 @@
-"""Cutting wild values down to size, while keeping rare events that recur."""
+"""Winsorising: cutting outliers down to size, while keeping rare events that recur."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ def tamed(values: np.ndarray) -> np.ndarray:
 
 
 def without_spikes(values: np.ndarray) -> np.ndarray:
-    """A value that leaps from its neighbours is cut back to a few usual steps. It would ruin a fit."""
+    """A Hampel-like filter: a value that leaps from its neighbours is cut back to a few usual steps."""
     from scipy.ndimage import median_filter
 
     steps = np.diff(values)

@@ -64,7 +64,7 @@ def bic_by_order(x: np.ndarray, most: int = _MOST_LAGS) -> np.ndarray:
 
 
 def affordable_order(x: np.ndarray, most: int = _MOST_LAGS) -> int:
-    """A long filter spreads each gap over many rows, and must leave half of them."""
+    """The highest order that leaves half of the rows, as a long filter spreads each gap over many."""
     seen, places, orders = ~np.isnan(x), np.arange(len(x)), np.arange(1, most + 1)
     runs = np.sort(places - np.maximum.accumulate(np.where(seen, -1, places)))
     rows = len(x) - np.searchsorted(runs, orders, side="right")

@@ -23,7 +23,7 @@ _LEAST_TIMES = 3
 
 @dataclass(frozen=True, order=True)
 class _Period:
-    """`length` is in seconds, or in the units of plain times. A period of whole months has their number."""
+    """The time between a series' values, in seconds or plain units, and in `months` if those are whole."""
 
     length: float
     months: int = 0

@@ -41,7 +41,7 @@ YEAR = pd.Timedelta(days=365.25)
 
 @dataclass(frozen=True)
 class Step:
-    """`size` moves a time one step on; one step is `count` of `unit`.
+    """The length of a row, which is `count` of `unit`. `size` moves a time one step on.
 
     Times whose stamps are not evenly spaced have a `schedule`, and `size` then moves them only roughly.
     So it does across a 29 February, if the times have `no_leap_days`.
@@ -287,7 +287,7 @@ def _month_step(size: pd.DateOffset, months: int) -> Step:
 
 
 def _scheduled_grid(times: pd.DatetimeIndex) -> tuple[Step, np.ndarray] | None:
-    """None also where an exact grid suits the times as well."""
+    """The grid of stamps that keep a schedule; None where an exact grid suits them as well."""
     if (found := find_schedule(times)) is None:
         return None
     schedule, places = found

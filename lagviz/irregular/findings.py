@@ -36,7 +36,7 @@ def readable_summary(table: pd.DataFrame, readings: Readings, period: float | No
 
 
 def signal_finding(table: pd.DataFrame, readings: Readings, period: float | None) -> str:
-    """`table` is a reconstruction's summary."""
+    """The sentence for a reconstruction's summary."""
     unit, length = readings.slope_unit()
     trend = table.loc["trend"] * length
     moves = "no clear trend"
@@ -58,7 +58,7 @@ def signal_finding(table: pd.DataFrame, readings: Readings, period: float | None
 
 
 def why_they_differ(table: pd.DataFrame) -> str:
-    """`table` is the regression's, by method and quantity."""
+    """The sentence for the regression's table, which is by method and quantity."""
     means = table.xs("mean", level="quantity")
     widths = means["upper"] - means["lower"]
     if widths["plain"] <= 1e-12 * table.loc["plain", "mean"].drop("peak", errors="ignore").abs().max():

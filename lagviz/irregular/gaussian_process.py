@@ -21,7 +21,7 @@ _USUAL_EVALUATIONS = 150
 
 @dataclass(frozen=True)
 class Parameters:
-    """`length` is the deviations' length scale. `noise` and `cycle` are variances as multiples of theirs."""
+    """Hyperparameters: the deviations' length scale, and two variances as multiples of theirs."""
 
     kernel: str
     length: float

@@ -25,7 +25,9 @@ _UNITS = {"year": YEAR, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """`at` counts days from `origin`, the midnight before the first reading. For plain times that is None.
+    """The observed values of a series at their own times.
+
+    `at` counts days from `origin`, the midnight before the first reading. For plain times that is None.
 
     `zone` is the one that the times came with, and `clock` the one that they are in now.
     """

@@ -95,7 +95,7 @@ class Equation:
 
     @property
     def degrees(self) -> float:
-        """A HAC variance is as noisy as a plain one from 1.5 values per window."""
+        """The degrees of freedom. A HAC variance is as noisy as a plain one from 1.5 values per window."""
         rows = self.rows.sum()
         return min(rows - len(self.terms) - 1, 1.5 * rows / (self.bandwidth + 1))
 
@@ -109,7 +109,7 @@ class Equation:
         return np.sqrt(np.maximum(plain, 0)), np.sqrt(np.maximum(hac, 0))
 
     def inference(self, estimates: np.ndarray, weights: np.ndarray) -> dict[str, np.ndarray]:
-        """From the larger standard error: HAC comes out too small where there are many terms."""
+        """95% intervals and p-values, from the larger standard error: with many terms HAC is too small."""
         from scipy.special import stdtr, stdtrit
 
         error = np.maximum(np.maximum(*self.errors(weights)), NOTHING * np.abs(estimates) + 1e-300)
@@ -119,7 +119,7 @@ class Equation:
 
 
 def fit_equation(values: pd.DataFrame, output: str, terms: list[Term], rows: np.ndarray) -> Equation:
-    """The terms must be independent on `rows`."""
+    """Ordinary least squares with Newey–West errors. The terms must be independent on `rows`."""
     columns, target = lagged_columns(values, terms)[rows], values[output].to_numpy()[rows]
     unit, lengths = unit_columns(columns)
     basis, upper = np.linalg.qr(unit)

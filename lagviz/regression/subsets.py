@@ -38,7 +38,7 @@ def searched_sizes(found: Subsets, penalty: np.ndarray) -> np.ndarray:
 
 
 def best_subsets(columns: np.ndarray, target: np.ndarray, penalty: np.ndarray) -> Subsets:
-    """`penalty` multiplies the unexplained share, per size.
+    """The best subset of each size. `penalty` multiplies the unexplained share, per size.
 
     The columns must be independent, unless they are `too_many` for the rows.
     """
@@ -97,7 +97,7 @@ def stepwise_with_gaps(columns: np.ndarray, target: np.ndarray, least_rows: int)
 
 
 def too_many(count: int, rows: int) -> bool:
-    """A fit that uses up nearly all rows says too little about which column to drop."""
+    """Whether a fit would use up nearly all rows, and so say too little about which column to drop."""
     return count > 0.75 * (rows - 1)
 
 
@@ -199,8 +199,8 @@ def _exact(swept: np.ndarray, start: Subsets, penalty: np.ndarray) -> Subsets:
         contending = _CONTENDING * (best * penalty).min() / penalty
         wanted = np.minimum(best, contending) if count > _MOST_FOR_EVERY_SIZE else best
         to_beat = wanted[sizes[:, None] - np.arange(1, undecided + 1)] - NOTHING
-        hopeful = np.flatnonzero((unexplained[:, None] + costs < to_beat).any(axis=1))
-        for first in range(0, len(hopeful), _NODES_AT_ONCE):
-            batch = hopeful[first : first + _NODES_AT_ONCE]
+        unpruned = np.flatnonzero((unexplained[:, None] + costs < to_beat).any(axis=1))
+        for first in range(0, len(unpruned), _NODES_AT_ONCE):
+            batch = unpruned[first : first + _NODES_AT_ONCE]
             stack.append((nodes[batch], held[batch]))
     return Subsets(members[:, np.argsort(order)], best, _EXACT)

@@ -124,6 +124,7 @@ def test_what_cannot_be_read_costs_only_itself():
         ({"tracked_inputs": ["s1"]}, {"drivers ": ["s1"], "with_drivers": True}),
         ({"target": "s1", "forecast_drivers": ["s3"]}, {"target": "s1", "drivers s1": ["s3"]}),
         ({"drivers_horizon": 0, "field_horizon": 3, "map_site": "s2"}, {"site": "s2", "horizon": 3}),
+        ({"use_filled": True, "target": "s1"}, {"target": "s1"}),
         ({"shown_model_None": "ets"}, {"model": ["ets", None]}),
         ({"model": ["knn", 2], "shown_model_knn": "ar"}, {"model": ["knn", 2]}),
         (

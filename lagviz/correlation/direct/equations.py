@@ -59,7 +59,7 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """`spreads` holds the standard deviation by which each series was divided."""
+    """The fitted equations and their links. Each series was divided by its entry of `spreads`."""
 
     equations: dict[int, Equation]
     links: list[Link]
@@ -94,7 +94,7 @@ def fit_system(
 
 @dataclass(frozen=True, eq=False)
 class _Search:
-    """`scores` and `rows` are series × time."""
+    """What the searches of all targets share. `scores` and `rows` are series × time."""
 
     candidates: Candidates
     shocks: Shocks

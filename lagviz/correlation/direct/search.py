@@ -43,7 +43,7 @@ class Candidates:
 
 
 def candidates_of(scores: np.ndarray, reach: int) -> Candidates:
-    """`scores` is series × time, standardised, with NaN in the gaps."""
+    """The lag matrix of `scores`, which is series × time, standardised, with NaN in the gaps."""
     if scores.size * reach > _MOST_CELLS:
         raise InputError(
             f"{len(scores):,} series at {reach} lags are too many for memory. Choose fewer series, fewer "
@@ -72,7 +72,7 @@ def _carried(values: np.ndarray) -> np.ndarray:
 def penalties(
     candidates: Candidates, targets: np.ndarray, allowed: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
-    """Target × term: what a term must gain, in n·log(sum of squares).
+    """Target × term: the penalty of extended BIC, which a term must gain in n·log(sum of squares).
 
     That is log n, plus 2·log of the number of terms of its kind: those of other series, own lags, or lags of
     the shared signal. `allowed` is target × series, and `rows` target × time.
@@ -91,7 +91,7 @@ def penalties(
 def forward(
     candidates: Candidates, targets: np.ndarray, values: np.ndarray, rows: np.ndarray, penalty: np.ndarray
 ) -> list[list[int]]:
-    """Per target, its own first lag and then each term that lowered its sum of squares most, while that paid.
+    """Forward selection: per target its own first lag, and then the best term while one beats its penalty.
 
     Each new term is made orthogonal to those before, on that target's rows. One matrix product then tells
     every target what every other term would still add.
