@@ -28,7 +28,6 @@ class Readings:
     """The observed values of a series at their own times.
 
     `at` counts days from `origin`, the midnight before the first reading. For plain times that is None.
-
     `zone` is the one that the times came with, and `clock` the one that they are in now.
     """
 

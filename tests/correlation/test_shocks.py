@@ -152,7 +152,8 @@ def test_a_file_that_was_interpolated_elsewhere_is_recognised_and_rounded_readin
     values = pd.DataFrame(ar1(np.random.default_rng(0), 701, 2), columns=["x", "y"])
     lines = values[::7].reindex(values.index).interpolate()
     result = lagviz.ccf(lines["x"], lines["y"])
-    assert mentions(result.notes, "straight lines", "x and y") and result.table["pairs"].max() <= 101
+    assert all(mentions(result.notes, "straight lines", f"left out: {name}.") for name in "xy")
+    assert result.table["pairs"].max() <= 101
     rounded = (values.cumsum() / 4).round()
     assert not mentions(lagviz.ccf(rounded["x"], rounded["y"]).notes, "straight lines")
 

@@ -5,6 +5,7 @@ import pytest
 
 from lagviz.regression.pools import METHODS
 from tests.correlation.test_leads import delayed
+from tests.data.test_campaigns import pair, two_campaigns
 from tests.support import panel, real
 from tests.visit import AWKWARD, GOOD, Visit
 
@@ -129,3 +130,11 @@ def test_the_most_striking_of_many_unrelated_pairs_is_no_finding(visit_with):
     visit = visit_with(panel(150, 60).values.drop(columns="s1"))
     for page in ("correlations", "lag_regression"):
         assert "leads" not in visit.go(page).finding and "follows" not in visit.finding
+
+
+@pytest.mark.parametrize("page", ["correlations", "lead_and_lag", "lag_regression", "forgetting"])
+def test_two_campaigns_a_year_apart_open_on_their_lead(visit_with, page):
+    visit = visit_with(pair(two_campaigns("s"))).go(page)
+    assert (
+        "cut short" in visit.text and ("seconds ahead" if page == "forgetting" else "3 seconds") in visit.text
+    )

@@ -139,7 +139,7 @@ class _Fitter:
     terms: list[int]
 
     def pruned(self, costs: np.ndarray) -> Self:
-        """Without the terms that no longer lower extended BIC beside the later ones. The own first lag stays."""
+        """Without the terms that the later ones have made needless by BIC. The own first lag stays."""
         terms, rows = list(self.terms), self._rows_for(self.terms)
         while len(terms) > 1:
             coefficients, residuals, solver = self._solved(terms, rows)
