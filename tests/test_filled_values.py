@@ -62,6 +62,16 @@ def test_filled_white_noise_has_no_memory():
     assert lagviz.tune_forgetting(noise, horizons=[1], degree=0).best[1] > 0.98
 
 
+def test_samples_that_were_filled_to_daily_keep_their_own_memory():
+    values = gappy(0, 0, rows=1400, phi=0.95)
+    weekly, twice = (
+        lagviz.prepare(values[np.isin(np.arange(1400) % 7, days)], step="1D", fill="linear").values["x"]
+        for days in ([0], [0, 3])
+    )
+    assert lagviz.pacf(weekly).table.loc[7, "value"] == pytest.approx(0.95**7, abs=0.1)
+    assert "7 days" in lagviz.pacf(weekly).finding and "too few pairs" in lagviz.pacf(twice).finding
+
+
 def test_smoothed_fills_that_cannot_be_taken_out_are_named():
     ready = lagviz.prepare(gappy(0.3, 0.3), fill="linear", smooth=3)
     assert mentions(lagviz.acf(ready.values["x"] ** 2).notes, "mixed fills")

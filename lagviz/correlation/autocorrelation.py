@@ -44,6 +44,8 @@ class Autocorrelation(Result):
     @property
     def finding(self) -> str:
         """The lag that stands out most, after allowing for the number of lags."""
+        if self.table["value"].iloc[1:].isna().all():
+            return f"{self.series} has too few pairs of values at these lags to tell. Choose a longer step."
         lag = best_lag(self.table.iloc[1:])
         if lag is None:
             return f"At no lag does {self.series} depend on its own past more than chance would have it."
@@ -92,13 +94,13 @@ def _own_past(series: pd.Series, max_lag: int | None, step: object, *, partial: 
         values, pairs = slots.correlate(readings, readings, lags)
         values[0], pairs[0] = 1, len(readings.at)
         errors = slots.own_errors(readings, 0 * values if partial else values, pairs) * (lags > 0)
-    if not partial:
-        notes += too_few_note(pairs)
-    elif np.isnan(values := durbin_levinson(values)).any():
-        notes.append(
-            f"The gaps in {own.name} leave no partial autocorrelation from lag {np.isnan(values).argmax()} "
-            "on."
-        )
+    notes += too_few_note(pairs)
+    if partial:
+        # Samples from every seventh step have their past at every seventh lag.
+        stride = max(int(np.gcd.reduce(lags[~np.isnan(values)])), 1)
+        values[::stride] = durbin_levinson(values[::stride])
+        if len(lost := lags[::stride][np.isnan(values[::stride])]):
+            notes.append(f"The gaps in {own.name} leave no partial autocorrelation from lag {lost[0]} on.")
     table = band_table(lags, values, errors, pairs)
     return Autocorrelation(table, str(own.name), int(lags[-1]), unit.size, tuple(notes), unit, partial)
 
