@@ -1,4 +1,4 @@
-"""Field forecasts of the Pacific: errors at ten origins, time, and memory at ten times the cells."""
+"""Field forecasts of the Pacific, with their time and memory; and lag maps of simulated unrelated cells."""
 
 import tracemalloc
 from collections.abc import Iterable
@@ -8,14 +8,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import lfilter
 
 import lagviz
 from benchmarks.runner import Report, run
 from benchmarks.timer import cold_time
+from lagviz.field.lag_map import lag_map
 
 ORIGINS = range(339, 394, 6)
 HORIZON = 6
 MOST_SECONDS = {"ar": 2, "wavelet-nn": 20}
+# By kind, the share of each value that carries over to the next.
+UNRELATED = {"white noise": 0, "AR(1) cells": 0.8, "patches": 0.8, "a shared season": 0}
 
 
 def tropics(data: lagviz.Dataset) -> pd.DataFrame:
@@ -40,7 +45,30 @@ def peak_bytes(values: pd.DataFrame) -> int:
         tracemalloc.stop()
 
 
+def unrelated_field(kind: str, seed: int, sources: int, cells: int = 40, months: int = 120) -> pd.DataFrame:
+    """Simulated sources, and then cells that have nothing to do with them."""
+    random = np.random.default_rng(seed)
+    values = lfilter([1], [1, -UNRELATED[kind]], random.normal(size=(months, sources + cells)), axis=0)
+    if kind == "patches":
+        values[:, sources:] = gaussian_filter1d(values[:, sources:], 4, axis=1)
+    if kind == "a shared season":
+        values += 3 * np.sin(np.arange(months)[:, None] * np.pi / 6 + random.random(sources + cells))
+    return pd.DataFrame(values, pd.date_range("1980", periods=months, freq="MS")).add_prefix("s")
+
+
+def share_of_maps_with_a_mark(kind: str, fields: int = 10, sources: int = 20) -> float:
+    marked = []
+    for seed in range(fields):
+        table = unrelated_field(kind, seed, sources)
+        for name in table.columns[:sources]:
+            found = lag_map(lagviz.Dataset(table[[name, *table.columns[sources:]]]), [name], 12)
+            marked.append(found.significant.any(axis=None))
+    return float(np.mean(marked))
+
+
 def main(report: Report, data: Path) -> None:
+    for kind in UNRELATED:
+        report.figure(f"lag maps with any mark, of {kind}", share_of_maps_with_a_mark(kind), most=0.08)
     whole = lagviz.read(data / "fields" / "pacific_sst.nc")
     plain = cold_time(lambda: np.linalg.eigh(np.corrcoef(whole.values.T)), 1)
     report.figure("eigenvectors of the cells × cells matrix alone", plain, "s")

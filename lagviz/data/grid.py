@@ -112,6 +112,19 @@ def _grid(sites: pd.DataFrame | None) -> Grid | None:
     return Grid(x, y, pd.DataFrame({"row": row, "column": column}, points.index))
 
 
+def area_weights(sites: pd.DataFrame | None, names: pd.Index) -> pd.Series:
+    """Per series, the cosine of its latitude on a grid in degrees, whose cells narrow poleward; or else 1."""
+    if sites is None or is_planar(sites) or (grid := grid_of(sites)) is None or grid.projected:
+        return pd.Series(1.0, names)
+    return np.cos(np.radians(sites["lat"].reindex(names).fillna(0)))
+
+
+def area_mean(values: pd.DataFrame, sites: pd.DataFrame | None) -> pd.Series:
+    """Per time, the mean of the cells that have a value, weighted by their area."""
+    area = area_weights(sites, values.columns)
+    return (values * area).sum(axis=1) / (values.notna() * area).sum(axis=1)
+
+
 def cell_areas(sites: pd.DataFrame | None) -> Areas:
     """For maps: each cell of a grid as a rectangle."""
     places = coordinates(sites)

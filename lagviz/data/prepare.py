@@ -52,7 +52,7 @@ def prepare(
         drop: series to leave out, in any letter case.
         box: (west, south, east, north) of the sites to keep. It may cross the date line.
         accept: (lowest, highest) for all series, or a mapping from series to that. Other values become gaps.
-        coarsen: on a grid, take the mean of each block of this many cells by this many.
+        coarsen: on a grid, take the mean, by area, of each block of this many cells by this many.
         cumulative: whether the values are running totals, whose new counts take their place; for all series,
             or as a mapping from some variables or series.
         zero_to: the value that replaces zeros, such as a detection limit.

@@ -12,7 +12,7 @@ from lagviz.core.errors import InputError, finite_number
 from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import positions
 from lagviz.data.fills import by_curve, by_lines, by_own_past
-from lagviz.data.grid import blocks, grid_of, inside
+from lagviz.data.grid import area_weights, blocks, grid_of, inside
 from lagviz.data.labels import SITE, VARIABLE, is_labelled, labels_in, one_per_site
 from lagviz.data.names import find
 from lagviz.data.quality import outside_records, without_empty
@@ -144,12 +144,20 @@ def coarsen(work: Work, recipe: Recipe) -> None:
         names, coarse = _blocks_by_variable(sites, names, coarse)
     # A series that is no cell, such as an index beside the field, stays as it is.
     groups = names.reindex(sites.index).fillna(sites.index.to_series())
-    work.filled = work.marks().T.groupby(groups, sort=False).all().T
-    work.values = work.values.T.groupby(groups, sort=False).mean().T
+    marks = work.marks()
+    work.filled = (marks | work.values.isna()).T.groupby(groups, sort=False).all().T
+    area = area_weights(places, grid.cells.index)
+    if is_labelled(sites):
+        area = sites[SITE].map(area.set_axis(sites.loc[area.index, SITE]))
+    # Where a block has observed cells, its filled ones do not count.
+    counted_in = work.values.notna() & (~marks | work.filled[groups].to_numpy())
+    weights = counted_in * area.reindex(sites.index).fillna(1)
+    sums, totals = (each.T.groupby(groups, sort=False).sum().T for each in (work.values * weights, weights))
+    work.values, work.filled = sums / totals, work.filled & (totals > 0)
     work.sites = coarse.reindex(work.values.columns)
     work.notes.append(
         f"{cells:,} cells became {counted(count, 'block')} of {size} × {size}, "
-        "each the mean of those that have a value."
+        "each the mean by area of those that have a value."
     )
 
 

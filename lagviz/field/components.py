@@ -10,9 +10,10 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """`weights` and `patterns` are component × cell: the first read scores off a map, the second rebuild it.
+    """Principal components (empirical orthogonal functions) of the cells that are `varying`.
 
-    `base` is the map at scores of zero, with whatever the components leave over held at its mean.
+    `weights` and `patterns` are component × varying cell: the first read scores off a map, and the second
+    rebuild it. `base` is the whole map at scores of zero, with what the components leave over at its mean.
     """
 
     kind: str
@@ -20,17 +21,21 @@ class Components:
     weights: np.ndarray
     patterns: np.ndarray
     base: np.ndarray
+    varying: np.ndarray
 
     def scores(self, maps: np.ndarray) -> np.ndarray:
         """From time × cell, time × component."""
+        maps = maps[:, self.varying]
         return (maps if self.kind == "tpca" else _standardised(maps, axis=1)) @ self.weights.T
 
     def maps(self, scores: np.ndarray) -> np.ndarray:
         """From … × component, … × cell in the data's unit."""
-        return scores @ self.patterns + self.base
+        maps = np.tile(self.base, (*scores.shape[:-1], 1))
+        maps[..., self.varying] += scores @ self.patterns
+        return maps
 
     def aligned_with(self, earlier: "Components") -> "Components":
-        """In the order and with the signs of `earlier`, so that its models still apply."""
+        """These components in the order and with the signs of `earlier`, so that its models still apply."""
         from scipy.optimize import linear_sum_assignment
 
         likeness = _unit(earlier.weights) @ _unit(self.weights).T
@@ -40,7 +45,10 @@ class Components:
 
 
 def decompose(maps: np.ndarray, kind: str, count: int | None = None) -> Components:
-    """Of time × cell. Without a `count`, the scree test sets it."""
+    """The components of time × cell, by a thin SVD. Without a `count`, the scree test sets it."""
+    # A constant cell would shift the mean and spread of every map, and the scree test's line.
+    varying, base = varying_cells(maps), maps[0].copy()
+    maps = maps if varying.all() else maps[:, varying]
     across = 0 if kind == "tpca" else 1
     standardised = _standardised(maps, across)
     squares, vectors = _gram_eigenvectors(standardised)
@@ -55,16 +63,27 @@ def decompose(maps: np.ndarray, kind: str, count: int | None = None) -> Componen
     right = right * np.sign(right[np.arange(count), np.abs(right).argmax(axis=1)])[:, None]
     mean = maps.mean(axis=0)
     if kind == "tpca":
-        return Components(kind, eigenvalues, right, right, mean - mean @ right.T @ right)
+        base[varying] = mean - mean @ right.T @ right
+        return Components(kind, eigenvalues, right, right, base, varying)
     weights = right / singular
     scores = standardised @ weights.T
     # Centred, or a field in kelvin would be forecast differently from the same one in degrees Celsius.
     patterns = scores.T @ (maps - mean)
-    return Components(kind, eigenvalues, weights, patterns, mean - scores.mean(axis=0) @ patterns)
+    base[varying] = mean - scores.mean(axis=0) @ patterns
+    return Components(kind, eigenvalues, weights, patterns, base, varying)
+
+
+def varying_cells(maps: np.ndarray) -> np.ndarray:
+    """Per cell of time × cell, whether it ever changes. If none does, all count."""
+    changes = np.ptp(maps, axis=0) > 0
+    return changes | ~changes.any()
 
 
 def scree_count(eigenvalues: np.ndarray, variables: int) -> int:
-    """Optimal coordinates: those of at least 1 that lie on or above the line through the next and last."""
+    """The number of components to keep, by the optimal coordinates of Raîche's scree test.
+
+    An eigenvalue is kept while it is at least 1, and not below the line through the next and the last.
+    """
     every = np.append(eigenvalues, np.zeros(variables - len(eigenvalues)))
     following = every[1:-1]
     line = following + (following - every[-1]) / np.arange(len(following), 0, -1)
@@ -79,7 +98,7 @@ def _gram_eigenvectors(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _standardised(maps: np.ndarray, axis: int) -> np.ndarray:
-    """What is constant becomes zero."""
+    """With a mean of 0 and a variance of 1 along the axis. What is constant becomes zero."""
     centred = maps - maps.mean(axis, keepdims=True)
     spread = centred.std(axis, keepdims=True)
     return centred / np.where(np.ptp(maps, axis, keepdims=True) > 0, spread, np.inf)

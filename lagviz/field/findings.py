@@ -25,10 +25,17 @@ def patterns_finding(eigenvalues: pd.Series, kept: int) -> str:
 
 
 def lag_map_finding(found: LagMap, source: str, lag: int, step: Step) -> str:
+    start = "Apart from trends and seasons,"
+    if not found.significant.any(axis=None):
+        reach = step.span(found.values.index[-1])
+        return f"{start} no link with {source} stands out from chance, at any lag up to {reach}."
     when = step.shift(lag) if lag else "at the same time"
-    clear, values = found.clear.loc[lag], found.values.loc[lag]
-    rising, falling = (percent((clear & side).mean()) for side in (values > 0, values < 0))
+    marked, values = found.significant.loc[lag], found.values.loc[lag]
+    if not marked.any():
+        best = step.shift(found.widest_lag) if found.widest_lag else "at the same time"
+        return f"{start} no link with {source} stands out from chance {when}. The widest comes {best}."
+    rising, falling = (found.area[marked & side].sum() for side in (values > 0, values < 0))
     return (
-        f"Beside {source}, {rising} of the cells move the same way {when}, and {falling} the opposite way. "
-        "Chance alone would give about 2.5% each."
+        f"{start} {percent(rising)} of the field moves the same way as {source} {when}, "
+        f"and {percent(falling) if falling else 'none'} the opposite way."
     )

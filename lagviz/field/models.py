@@ -23,23 +23,23 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class FieldModel:
-    """`networks` has, for each component, one network per band."""
+    """A decomposition and its forecasters: for each component, one network per band."""
 
     components: Components
     forecaster: str
     networks: list[list[Network]]
 
     def ahead(self, maps: np.ndarray, starts: np.ndarray, steps: int) -> np.ndarray:
-        """Start × step × cell, each from the maps before its start."""
+        """Forecasts as start × step × cell, each from the maps before its start."""
         return self._ahead(self.components, maps, starts, steps)
 
     def ahead_recomputing(self, maps: np.ndarray, steps: int) -> np.ndarray:
-        """Step × cell past the end, with the components taken afresh after each forecast map."""
+        """Step × cell forecasts past the end, with the components taken afresh after each forecast map."""
         components, known = self.components, len(maps)
         for step in range(steps):
             if step:
                 fresh = decompose(maps, components.kind, len(self.networks))
-                if len(fresh.weights) == len(self.networks):
+                if fresh.weights.shape == self.components.weights.shape:
                     components = fresh.aligned_with(self.components)
             maps = np.vstack([maps, self._ahead(components, maps, np.array([len(maps)]), 1)[0]])
         return maps[known:]
@@ -59,16 +59,23 @@ class FieldModel:
 
 
 def fit_model(
-    maps: np.ndarray, kind: str, forecaster: str, settings: Settings, progress: Progress = no_progress
+    maps: np.ndarray,
+    observed: np.ndarray,
+    kind: str,
+    forecaster: str,
+    settings: Settings,
+    progress: Progress = no_progress,
 ) -> FieldModel:
-    """On time × cell without gaps."""
-    components, networks = decompose(maps, kind, settings.components), []
+    """Fit to time × cell without gaps. A time that was not `observed` is only ever an input."""
+    components, networks = decompose(maps[observed], kind, settings.components), []
     for at, scores in enumerate(components.scores(maps).T):
         progress(at / len(components.weights))
         if forecaster == "ar":
-            networks.append([fit_linear(scores, settings.p)])
+            networks.append([fit_linear(scores, settings.p, observed)])
         else:
-            networks.append([fit_network(band, settings.p, settings.seed) for band in bands(scores)])
+            networks.append(
+                [fit_network(band, settings.p, settings.seed, observed) for band in bands(scores)]
+            )
     return FieldModel(components, forecaster, networks)
 
 

@@ -3,22 +3,19 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from lagviz.data.autoregression import largest_root
+from lagviz.data.lags import LagBasis
 
 _MOST_LAGS = 12
 _ROWS_PER_PARAMETER = 10
-_MOST_ITERATIONS = 30
-_SETTLED = 1e-4
-# Weight decay on the hidden layer, in units of the linear model's error variance.
-DECAY = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Works on (value − centre) / scale. An input is 1 and then the last values, oldest first.
+    """An autoregressive neural network (AR-NN): a linear part plus one layer of sigmoid units.
 
+    It works on (value − centre) / scale. An input is 1 and then the last values, oldest first.
     `hidden` is unit × input, and `output` weighs the units.
     """
 
@@ -51,7 +48,7 @@ class Network:
         return inputs @ self.linear + self.units(inputs) @ self.output
 
     def ahead(self, series: np.ndarray, starts: np.ndarray, steps: int) -> np.ndarray:
-        """Start × step, each from the values before its start."""
+        """Forecasts as start × step, each from the values before its start."""
         paths = np.empty((len(starts), self.order + steps))
         rows = np.maximum(starts[:, None] + np.arange(-self.order, 0), 0)
         paths[:, : self.order] = (series[rows] - self.centre) / self.scale
@@ -60,26 +57,32 @@ class Network:
         return paths[:, self.order :] * self.scale + self.centre
 
 
-def fit_linear(series: np.ndarray, order: int | None = None) -> Network:
-    """By least squares. Without an order, AIC chooses it."""
+def fit_linear(series: np.ndarray, order: int | None = None, outcomes: np.ndarray | bool = True) -> Network:
+    """An autoregression, by least squares on the times marked as `outcomes`. AIC sets a missing order."""
     centre, scale = float(series.mean()), float(series.std()) or 1.0
     values = (series - centre) / scale
     if order is None:
-        order = _order_by_aic(values, int(np.clip(len(series) // _ROWS_PER_PARAMETER, 1, _MOST_LAGS)))
-    inputs, targets = lagged(values, order)
+        most = np.broadcast_to(outcomes, len(series)).sum() // _ROWS_PER_PARAMETER
+        order = _order_by_aic(*lagged(values, min(most, _MOST_LAGS), outcomes)) if most > 1 else 1
+    inputs, targets = lagged(values, order, outcomes)
     network = Network(
         centre, scale, np.linalg.lstsq(inputs, targets)[0], np.empty((0, order + 1)), np.empty(0)
     )
     return _without_growth(network)
 
 
-def fit_network(series: np.ndarray, order: int | None = None, seed: int = 0) -> Network:
-    """With about a tenth as many parameters as rows, by Levenberg–Marquardt from the linear fit."""
-    start = fit_linear(series, order)
-    budget, order = len(series) / _ROWS_PER_PARAMETER, start.order
+def fit_network(
+    series: np.ndarray, order: int | None = None, seed: int = 0, outcomes: np.ndarray | bool = True
+) -> Network:
+    """An AR-NN with about a tenth as many parameters as rows, by Levenberg–Marquardt from the linear fit."""
+    start = fit_linear(series, order, outcomes)
+    budget, order = np.broadcast_to(outcomes, len(series)).sum() / _ROWS_PER_PARAMETER, start.order
     units = max(1, round((budget - order - 1) / (order + 2)))
-    inputs, targets = lagged((series - start.centre) / start.scale, order)
-    decay = DECAY * float(np.mean((targets - start.predict(inputs)) ** 2))
+    inputs, targets = lagged((series - start.centre) / start.scale, order, outcomes)
+    if not len(targets):
+        return start
+    # The weight decay is the linear model's error variance.
+    decay = float(np.mean((targets - start.predict(inputs)) ** 2))
     random = np.random.default_rng(seed)
     hidden, output = (
         random.normal(0, 2 / np.sqrt(order + 1), (units, order + 1)),
@@ -91,14 +94,14 @@ def fit_network(series: np.ndarray, order: int | None = None, seed: int = 0) -> 
 
 
 def levenberg_marquardt(network: Network, inputs: np.ndarray, targets: np.ndarray, decay: float) -> Network:
-    """Minimises the squared errors plus `decay` times the squared weights into and out of the units."""
+    """The network that minimises the squared errors plus `decay` times the squared weights of the units."""
     penalty = np.where(np.arange(len(network.parameters)) > network.order, decay, 0.0)
 
     def cost(each: Network) -> float:
         return float(np.sum((targets - each.predict(inputs)) ** 2) + penalty @ each.parameters**2)
 
     damping, current = 1.0, cost(network)
-    for _ in range(_MOST_ITERATIONS):
+    for _ in range(30):
         units, parameters = network.units(inputs), network.parameters
         slopes = ((0.25 - units**2) * network.output)[:, :, None] * inputs[:, None, :]
         jacobian = np.hstack([inputs, slopes.reshape(len(inputs), -1), units])
@@ -111,24 +114,25 @@ def levenberg_marquardt(network: Network, inputs: np.ndarray, targets: np.ndarra
             if (damping := damping * 4) > 1e8:
                 return network
         network, damping, gain, current = tried, max(damping / 4, 1e-8), current - reached, reached
-        if gain < _SETTLED * current and damping < 1e-2:
+        if gain < 1e-4 * current and damping < 1e-2:
             break
     return network
 
 
-def lagged(values: np.ndarray, order: int) -> tuple[np.ndarray, np.ndarray]:
-    """Row × (1, then the last `order` values, oldest first), and the value that follows each row."""
-    windows = sliding_window_view(values, order + 1)
-    return _with_ones(windows[:, :-1]), windows[:, -1]
+def lagged(
+    values: np.ndarray, order: int, outcomes: np.ndarray | bool = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """Row × (1, then the last `order` values, oldest first), and the outcome that follows each row."""
+    rows = (np.arange(len(values)) >= order) & outcomes
+    return _with_ones(LagBasis.single(range(order, 0, -1)).of(values).T[rows]), values[rows]
 
 
 def _with_ones(columns: np.ndarray) -> np.ndarray:
     return np.hstack([np.ones((len(columns), 1)), columns])
 
 
-def _order_by_aic(values: np.ndarray, most: int) -> int:
-    """From 1 to `most`. One QR factorisation gives the residuals of every order on the same rows."""
-    inputs, targets = lagged(values, most)
+def _order_by_aic(inputs: np.ndarray, targets: np.ndarray) -> int:
+    """The order with the lowest AIC. One QR factorisation gives the residuals of all, on the same rows."""
     newest_first = np.column_stack([inputs[:, 0], inputs[:, :0:-1], targets])
     explained = np.asarray(np.linalg.qr(newest_first, mode="r"))[:, -1] ** 2
     left = np.cumsum(explained[::-1])[::-1][2:]
@@ -140,6 +144,6 @@ def _growth(network: Network) -> float:
 
 
 def _without_growth(network: Network) -> Network:
-    """An explosive fit has its roots drawn in to the unit circle."""
+    """The network with any explosive roots drawn in to the unit circle."""
     powers = np.append(0, np.arange(network.order, 0, -1))
     return replace(network, linear=network.linear / max(_growth(network), 1) ** powers)

@@ -1,70 +1,66 @@
-"""Rolling validation on the end of the data: errors per origin and step, and the weights that follow."""
+"""Rolling-origin evaluation: errors on the validation rows, which choose, and on the test rows after them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from lagviz.core.progress import Progress, part_of
 from lagviz.field.components import KINDS
-from lagviz.field.models import Settings, fit_model
+from lagviz.field.maps import Field
+from lagviz.field.models import Settings
 
 BASELINES = ("persistence", "historical mean")
-LEAST_ROWS = 12
-_FIRST_WINDOW = 0.6
-_WINDOWS, _ORIGINS_PER_WINDOW = 3, 24
-_MOST_FORECAST_VALUES = 2_000_000
+_MOST_ORIGINS = 36
+_MOST_FORECAST_VALUES = 3_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Validation:
-    """`errors` is the MAE per origin × step, by method. `weights` is tpca's share of stpca per step."""
+class Evaluation:
+    """The MAE as step × method in each period, and per step tpca's share of stpca, from validation alone."""
 
-    starts: np.ndarray
-    errors: dict[str, np.ndarray]
+    validation: pd.DataFrame
+    test: pd.DataFrame
     weights: np.ndarray
 
 
-def validation_starts(rows: int, cells: int, horizon: int) -> list[np.ndarray]:
-    """The first forecast rows of each window's origins. The model is refitted as each window begins."""
-    starts = np.arange(max(LEAST_ROWS, int(_FIRST_WINDOW * rows)), rows - horizon + 1)
-    most = int(np.clip(_MOST_FORECAST_VALUES // (cells * horizon), 2, _ORIGINS_PER_WINDOW))
-    return [part[:: -(-len(part) // most)] for part in np.array_split(starts, _WINDOWS) if len(part)]
+def origins(first: int, end: int, cells: int, horizon: int) -> np.ndarray:
+    """The first rows of the forecasts that are scored in a period. One shorter than the horizon has one."""
+    starts = np.arange(first, max(end - horizon, first) + 1)
+    most = int(np.clip(_MOST_FORECAST_VALUES // (cells * horizon), 3, _MOST_ORIGINS))
+    return starts[:: -(-len(starts) // most)]
 
 
-def validate(
-    maps: np.ndarray,
-    seen: np.ndarray,
+def evaluate(
+    field: Field,
     kinds: tuple[str, ...],
     forecaster: str,
     settings: Settings,
     horizon: int,
     progress: Progress,
-) -> Validation:
-    """`maps` has no gaps; errors count where a value was `seen`."""
-    windows = validation_starts(len(maps), maps.shape[1], horizon)
-    if not windows:
-        return Validation(np.empty(0, int), {}, np.full(horizon, 0.5))
-    starts = np.concatenate(windows)
-    rows = starts[:, None] + np.arange(horizon)
-    actual = np.where(seen[rows], maps[rows], np.nan)
-
-    def forecasts(at: int) -> Iterator[np.ndarray]:
-        for number, window in enumerate(windows):
-            part = part_of(progress, at * len(windows) + number, len(kinds) * len(windows))
-            yield fit_model(maps[: window[0]], kinds[at], forecaster, settings, part).ahead(
-                maps, window, horizon
-            )
-
-    paths = [np.concatenate(list(forecasts(at))) for at in range(len(kinds))]
-    errors = {kind: mean_absolute(path - actual) for kind, path in zip(kinds, paths, strict=True)}
+) -> Evaluation:
+    """Fit each kind of model before each period, and score it against the values observed in that period."""
+    split, tables = field.split, []
+    if not split.validation < split.test < split.end:
+        return Evaluation(pd.DataFrame(), pd.DataFrame(), np.full(horizon, 0.5))
     weights = np.full(horizon, np.nan)
-    if kinds == KINDS:
-        weights = median_weights(importance(errors["tpca"], errors["spca"]))
-        errors["stpca"] = mean_absolute(blend(paths[0], paths[1], weights) - actual)
-    for name, flat in zip(BASELINES, baselines(maps, seen, starts), strict=True):
-        errors[name] = mean_absolute(flat[:, None] - actual)
-    return Validation(starts, errors, weights)
+    for at, (first, end) in enumerate([(split.validation, split.test), (split.test, split.end)]):
+        starts = origins(first, end, len(field.names), horizon)
+        actual, paths = field.outcomes(starts, horizon, end), {}
+        for number, kind in enumerate(kinds, start=at * len(kinds)):
+            model = field.model(first, kind, forecaster, settings, part_of(progress, number, 2 * len(kinds)))
+            paths[kind] = model.ahead(field.maps, starts, horizon)
+        if kinds == KINDS:
+            if at == 0:
+                errors = [mean_absolute(paths[kind] - actual, field.area) for kind in KINDS]
+                weights = median_weights(importance(*errors))
+            paths["stpca"] = blend(paths["tpca"], paths["spca"], weights)
+        paths = {f"{kind}, {forecaster}": path for kind, path in paths.items()}
+        paths |= dict(zip(BASELINES, baselines(field.maps, field.seen, starts)[:, :, None], strict=True))
+        by_origin = {name: mean_absolute(path - actual, field.area) for name, path in paths.items()}
+        tables.append(pd.DataFrame({name: pd.DataFrame(each).mean() for name, each in by_origin.items()}))
+    return Evaluation(tables[0], tables[1], weights)
 
 
 def baselines(maps: np.ndarray, seen: np.ndarray, starts: Sequence[int] | np.ndarray) -> np.ndarray:
@@ -75,7 +71,7 @@ def baselines(maps: np.ndarray, seen: np.ndarray, starts: Sequence[int] | np.nda
 
 
 def importance(temporal: np.ndarray, spatial: np.ndarray) -> np.ndarray:
-    """(1/Et) / (1/Et + 1/Es), and a half where neither model errs."""
+    """The inverse-error weight (1/Et) / (1/Et + 1/Es), and a half where neither model errs."""
     total = temporal + spatial
     return np.divide(spatial, total, out=np.full(total.shape, 0.5), where=total != 0)
 
@@ -86,11 +82,11 @@ def median_weights(shares: np.ndarray) -> np.ndarray:
 
 
 def blend(temporal: np.ndarray, spatial: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Of two … × step × cell forecasts, with the first one's weight per step."""
+    """The weighted mean of two … × step × cell forecasts, with the first one's weight per step."""
     return weights[:, None] * temporal + (1 - weights[:, None]) * spatial
 
 
-def mean_absolute(errors: np.ndarray) -> np.ndarray:
-    """Over the cells that have an error."""
-    counts = (~np.isnan(errors)).sum(axis=-1)
-    return np.nansum(np.abs(errors), axis=-1) / np.where(counts, counts, np.nan)
+def mean_absolute(errors: np.ndarray, area: np.ndarray) -> np.ndarray:
+    """The mean absolute error over the cells that have one, weighted by their area."""
+    total = ~np.isnan(errors) @ area
+    return np.nan_to_num(np.abs(errors)) @ area / np.where(total, total, np.nan)

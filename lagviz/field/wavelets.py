@@ -9,7 +9,7 @@ COIFLET = np.array([1 - _ROOT, 5 + _ROOT, 14 + 2 * _ROOT, 14 - 2 * _ROOT, 1 - _R
 
 
 def bands(series: np.ndarray) -> np.ndarray:
-    """Band × time, adding up to the series.
+    """Wavelet bands as band × time, which add up to the series.
 
     Each time gets the last value of the two-level MODWT analysis of the series up to then, reflected at its
     end. So the bands that a model is fitted on behave like those that it forecasts from.

@@ -76,8 +76,9 @@ def pattern_map(canvas: Canvas, pattern: np.ndarray, width: int) -> go.Figure:
 
 @remembered
 def correlation_maps(canvas: Canvas, found: LagMap, step: Step, shown: int, source: pd.Index) -> go.Figure:
-    """Correlations that chance could give are set to nothing, which is drawn white."""
-    maps = found.values.where(found.clear | found.values.isna(), 0).reindex(columns=canvas.names).to_numpy()
+    """A map per lag. Correlations that are not significant are set to zero, which is drawn white."""
+    maps = found.values.where(found.significant | found.values.isna(), 0)
+    maps = maps.reindex(columns=canvas.names).to_numpy()
     first = found.values.index.get_loc(shown)
     figure = _panels(canvas, [""], [maps[first]], extra=_SLIDER_HEIGHT)
     figure.update_layout(

@@ -167,23 +167,18 @@ def field_forecast(
 
 def field_mean(apart: list[str]) -> list[str]:
     cells = f"ready.values.drop(columns={literal(apart)})" if apart else "ready.values"
-    return [f"result = {cells}.mean(axis=1)", "print(result.idxmax(), result.max())"]
-
-
-def lag_map(source: list[str], cell: str, most: int) -> list[str]:
     return [
-        f"source = ready.values[{literal(source)}].mean(axis=1)",
-        "# One cell of the map, at every lag.",
-        f"cell = {Column(cell)}.dropna()",
-        call(
-            "result",
-            "ccf",
-            Code("source.loc[cell.index[0] : cell.index[-1]]"),
-            Code("cell"),
-            max_lag=most,
-            prewhiten=False,
-        ),
-        "print(result.table)",
+        "from lagviz.data.grid import area_mean",
+        f"result = area_mean({cells}, ready.sites)",
+        "print(result.idxmax(), result.max())",
+    ]
+
+
+def lag_map(source: list[str], most: int) -> list[str]:
+    return [
+        "from lagviz.field.lag_map import lag_map",
+        f"result = lag_map(ready, {literal(source)}, max_lag={most})",
+        "print(result.values.where(result.significant))",
     ]
 
 

@@ -1,5 +1,8 @@
 """Field forecasts, against plain calculations and a known truth."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,13 +13,25 @@ from scipy.optimize import least_squares
 from statsmodels.tsa.ar_model import AutoReg
 
 import lagviz
-from benchmarks.fields import mean_errors, peak_bytes, tropics
+from benchmarks.fields import (
+    UNRELATED,
+    mean_errors,
+    peak_bytes,
+    share_of_maps_with_a_mark,
+    tropics,
+    unrelated_field,
+)
 from lagviz.core.cache import FITS
+from lagviz.core.phrases import number
+from lagviz.data.grid import area_mean, cell_sites, inside
+from lagviz.data.timegrid import PLAIN_STEP
 from lagviz.field import neural_network
 from lagviz.field.components import decompose, scree_count
+from lagviz.field.findings import lag_map_finding
+from lagviz.field.forecast import forecast_finding
 from lagviz.field.lag_map import lag_map
 from lagviz.field.models import Settings, fit_model
-from lagviz.field.validation import validation_starts
+from lagviz.field.validation import origins
 from lagviz.field.wavelets import bands
 from lagviz.simulate.fields import COVARIANCES, PROCESSES, simulated_field
 from tests.support import ar1, mentions, panel, real
@@ -68,9 +83,7 @@ def test_the_scree_test_stops_below_the_line_or_below_one():
 def test_components_are_put_back_in_their_order_and_signs():
     first = decompose(SMALL.values.to_numpy(), "tpca", 3)
     muddle = np.array([[0, -1, 0], [0, 0, 1], [-1, 0, 0]])
-    other = type(first)(
-        "tpca", first.eigenvalues, muddle @ first.weights, muddle @ first.patterns, first.base
-    )
+    other = replace(first, weights=muddle @ first.weights, patterns=muddle @ first.patterns)
     np.testing.assert_allclose(other.aligned_with(first).patterns, first.patterns)
 
 
@@ -144,19 +157,101 @@ def test_spatial_noise_has_its_sill_and_nugget(covariance):
     assert values["x 1, y 1"].cov(values["x 2, y 1"]) == pytest.approx(neighbours, rel=0.1)
 
 
-def test_validation_and_weights_equal_plain_fits_that_see_only_the_past():
-    maps, errors = SMALL.values.to_numpy(), {"tpca": [], "spca": []}
-    for window in validation_starts(80, 36, 2):
-        for kind, found in errors.items():
-            model = fit_model(maps[: window[0]], kind, "ar", Settings())
-            for start in window:
-                path = model.ahead(maps[:start], np.array([start]), 2)[0]
-                found.append(np.abs(path - maps[start : start + 2]).mean(axis=1))
-    temporal, spatial = map(np.array, errors.values())
+def plain_errors(kind, first, end):
+    maps = SMALL.values.to_numpy()
+    model = fit_model(maps[:first], np.ones(first, bool), kind, "ar", Settings())
+    paths = {
+        start: model.ahead(maps[:start], np.array([start]), 2)[0] for start in origins(first, end, 36, 2)
+    }
+    return np.array([np.abs(path - maps[start : start + 2]).mean(axis=1) for start, path in paths.items()])
+
+
+def test_errors_and_weights_equal_plain_fits_that_see_only_the_past():
+    temporal, spatial = plain_errors("tpca", 48, 64), plain_errors("spca", 48, 64)
     result, first, second = (lagviz.forecast_field(SMALL, method, 2) for method in ("stpca", "tpca", "spca"))
     np.testing.assert_allclose(result.validation["tpca, ar"], temporal.mean(axis=0))
+    np.testing.assert_allclose(result.test["spca, ar"], plain_errors("spca", 64, 80).mean(axis=0))
     weights = np.median((1 / temporal) / (1 / temporal + 1 / spatial), axis=0)[:, None]
     np.testing.assert_allclose(result.values, weights * first.values + (1 - weights) * second.values)
+
+
+def test_the_finding_quotes_rows_that_chose_neither_the_method_nor_the_weights():
+    changed = SMALL.values.copy()
+    changed.iloc[64:] += np.random.default_rng(0).normal(0, 3, (16, 36))
+    result, other = (lagviz.forecast_field(each, forecaster="ar") for each in (SMALL.values, changed))
+    pd.testing.assert_frame_equal(result.validation, other.validation)
+    pd.testing.assert_series_equal(result.weights, other.weights)
+    assert result.method == other.method and result.finding != other.finding
+    assert f"error of {number(result.test[f'{result.method}, ar'].mean())}:" in result.finding
+
+
+def test_a_horizon_longer_than_the_test_period_is_reported_as_far_as_it_was_scored():
+    assert "up to 16 steps ahead" in lagviz.forecast_field(SMALL, "tpca", 20).finding
+
+
+def test_no_row_of_the_base_period_is_scored():
+    late, whole = (lagviz.prepare(SMALL, standardise=True, base_end=end) for end in (70, 80))
+    assert lagviz.forecast_field(late, "tpca", 1).test["persistence"].item() == pytest.approx(
+        late.values.diff().iloc[75:].abs().mean(axis=None)
+    )
+    assert lagviz.forecast_field(whole, "tpca", 1).test.empty
+
+
+@pytest.mark.parametrize("method", ["auto", "spca", "stpca"])
+def test_no_unit_name_order_or_constant_column_changes_the_finding(method):
+    def findings(values):
+        known = lagviz.forecast_field(values.iloc[:74], method, forecaster="ar")
+        return known.finding, forecast_finding(known, known.errors(values))
+
+    def without_sizes(sentences):
+        return [re.sub(r"error of \S+|\([\d.][^)]*\)", "", each) for each in sentences]
+
+    values = SMALL.values
+    assert findings(values.iloc[:, ::-1].set_axis(range(36), axis=1)) == findings(values)
+    assert findings(values.assign(zero=0.0, large=1e6, empty=np.nan)) == findings(values)
+    for other in (values * 1e-9, values * 1.8e6 + 273):
+        assert without_sizes(findings(other)) == without_sizes(findings(values))
+
+
+@pytest.mark.parametrize("smooth", [None, 3])
+@pytest.mark.parametrize("fill", ["linear", "spline", "last"])
+def test_no_fill_changes_a_forecast_its_errors_or_the_lag_map(fill, smooth):
+    values = SMALL.values.iloc[:, :6]
+    gappy = values.mask(np.random.default_rng(0).random(values.shape) < 0.4)
+    filled, plain = (lagviz.prepare(gappy, fill=each, smooth=smooth) for each in (fill, None))
+    ours, expected = (
+        lagviz.forecast_field(lagviz.prepare(each, end=74), "stpca", 3) for each in (filled, plain)
+    )
+    assert ours.finding == expected.finding
+    pd.testing.assert_frame_equal(ours.errors(filled), expected.errors(plain))
+    pd.testing.assert_frame_equal(*(lag_map(each, ["x 1, y 1"], 2).values for each in (filled, plain)))
+
+
+def test_a_missing_map_is_no_outcome_of_the_fit():
+    random = np.random.default_rng(0)
+    noise = pd.DataFrame(random.normal(size=(600, 1)) + random.normal(0, 0.1, (600, 4)))
+    noise[random.random(600) < 0.7] = np.nan
+    errors = lagviz.forecast_field(lagviz.prepare(noise, fill="linear"), "tpca", 1, p=1).test.loc[1]
+    assert errors["tpca, ar"] == pytest.approx(errors["historical mean"], rel=0.05)
+
+
+def test_a_cell_that_starts_late_is_not_scored_on_its_first_value():
+    values = SMALL.values.assign(late=np.append(np.full(79, np.nan), 50))
+    ours, expected = (lagviz.forecast_field(each, "spca", 1).test for each in (values, SMALL.values))
+    pd.testing.assert_frame_equal(ours, expected)
+
+
+def test_cells_count_by_the_cosine_of_their_latitude():
+    sites = cell_sites(np.array([0.0, 60, 0, 60]), np.array([0.0, 0, 60, 60]), planar=False).set_axis(
+        [*"abcd"]
+    )
+    data = lagviz.Dataset(pd.DataFrame(np.outer(np.arange(40), [1, 1, 4, 4]), columns=sites.index), sites)
+    np.testing.assert_allclose(area_mean(data.values, sites), 2 * np.arange(40))
+    np.testing.assert_allclose(lagviz.prepare(data, coarsen=2).values.iloc[:, 0], 2 * np.arange(40))
+    result = lagviz.forecast_field(lagviz.prepare(data, end=38), "tpca", 1)
+    assert result.test["persistence"].item() == pytest.approx(2)
+    assert result.errors(data)["persistence", "mae"].item() == pytest.approx(2)
+    np.testing.assert_allclose(lag_map(data, ["a"], 1).area, [0.5, 0.25, 0.25])
 
 
 def test_auto_takes_the_best_in_validation_and_is_repeatable():
@@ -218,18 +313,35 @@ def test_many_cells_never_build_a_cells_by_cells_matrix():
     assert peak_bytes(values) < 8 * 8000**2 / 5
 
 
-def test_the_lag_map_equals_the_raw_ccf_with_and_without_gaps():
-    values = panel().values
-    for table in (values, values.mask(np.random.default_rng(0).random(values.shape) < 0.2)):
-        table.iloc[[0, -1]] = values.iloc[[0, -1]]
-        found = lag_map(table["s0"], table, 5)
-        for name in ("s1", "s4"):
-            expected = lagviz.ccf(table["s0"], table[name], 5, prewhiten=False).table["value"]
-            np.testing.assert_allclose(found.values[name], expected)
-        assert found.values["s1"].idxmax() == 2
+def test_the_lag_map_finds_a_planted_lag_and_says_how_much_of_the_field_follows():
+    values = pd.DataFrame(np.random.default_rng(0).normal(size=(300, 11))).add_prefix("s")
+    values["s1"] += values["s0"].shift(2)
+    values["s2"] -= values["s0"].shift(2)
+    found = lag_map(lagviz.Dataset(values), ["s0"], 4)
+    assert found.values.loc[2, "s1"] == pytest.approx(values["s1"].corr(values["s0"].shift(2)), abs=0.01)
+    assert found.significant.loc[2, ["s1", "s2"]].all() and not found.significant.drop(2).any(axis=None)
+    same, opposite = (10 * (found.significant & (sign * found.values > 0)).loc[2].sum() for sign in (1, -1))
+    expected = f"{same}% of the field moves the same way as s0 2 steps later, and {opposite}% the opposite"
+    assert expected in lag_map_finding(found, "s0", 2, PLAIN_STEP)
+    assert "The widest comes 2 steps later" in lag_map_finding(found, "s0", 1, PLAIN_STEP)
 
 
-def test_the_lag_map_flags_about_one_in_twenty_unrelated_cells():
-    values = pd.DataFrame(ar1(np.random.default_rng(0), 400, 600, 0.8))
-    shares = [lag_map(values[at], values.iloc[:, 10:], 4).clear.to_numpy().mean() for at in range(10)]
-    assert 0.025 < np.mean(shares) < 0.065
+@pytest.mark.long
+@pytest.mark.parametrize("kind", UNRELATED)
+def test_few_lag_maps_of_unrelated_cells_have_any_mark(kind):
+    # With no true link, the false discovery rate is this share. The bound is 5% plus two standard errors.
+    assert share_of_maps_with_a_mark(kind) < 0.08
+
+
+def test_a_shared_season_marks_no_cell():
+    found = lag_map(lagviz.Dataset(unrelated_field("a shared season", 0, 1)), ["s0"], 6)
+    assert "no link with s0 stands out from chance, at any lag" in lag_map_finding(found, "s0", 0, PLAIN_STEP)
+
+
+@pytest.mark.long
+def test_the_lag_map_shows_the_horseshoe_of_el_nino():
+    sea = lagviz.prepare(lagviz.read(real("fields/pacific_sst.nc")), coarsen=2)
+    found = lag_map(sea, list(inside(sea.sites, (190, -5, 240, 5))), 12)
+    marks = np.sign(found.values.where(found.significant, 0)).loc[3]
+    assert marks[inside(sea.sites, (180, -5, 270, 5))].min() == 1
+    assert marks[inside(sea.sites, (130, 0, 150, 10))].mean() < -0.5

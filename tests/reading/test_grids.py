@@ -145,7 +145,9 @@ def test_a_box_may_cross_the_date_line(sea, box):
 
 def test_coarsening_takes_block_means_and_the_other_methods_follow(sea):
     coarse = lagviz.prepare(sea, coarsen=2, smooth=2)
-    blocks = np.nanmean(CUBE.reshape(30, 2, 2, 3, 2), axis=(2, 4)).reshape(30, 6)
+    area = np.cos(np.radians([-3, -1, 1, 3]))[:, None] * ~np.isnan(CUBE)
+    sums, totals = (np.nansum(each.reshape(30, 2, 2, 3, 2), axis=(2, 4)) for each in (CUBE * area, area))
+    blocks = (sums / totals).reshape(30, 6)
     np.testing.assert_allclose(coarse.values, pd.DataFrame(blocks).rolling(2, min_periods=1).mean())
     assert tuple(coarse.sites.loc["2°S 177°E"]) == (-2, 177)
     assert list(lagviz.backtest(coarse, "knn", 1, 2, 1, as_known=True).by_site.index) == list(
@@ -173,11 +175,11 @@ def test_every_view_of_the_page_follows_a_box_and_blocks():
     visit = Visit().set("data_set", "sea").go("prepare").set("box_0", -170.0).set("recipe_coarsen", 2)
     assert "blocks of 2 × 2" in visit.text
     assert "persistence" in visit.go("fields").text
-    assert "rolling validation up to" in visit.open("field_end", 54).text
+    assert "In the test period, up to" in visit.open("field_end", 54).text
     assert "is highest at" in visit.open("field_tab", "Through time").text
     assert "first pattern explains" in visit.open("field_tab", "Patterns").set("pattern_kind", "spca").text
     assert (
-        "Beside the mean of"
+        "the same way as the mean of"
         in visit.open("field_tab", "Lagged correlation").set("field_source", "A box").text
     )
     assert "stpca gives tpca" in visit.go("lab").set("lab_experiment", "Space and time").text
@@ -228,4 +230,4 @@ def test_an_index_beside_a_field_is_no_cell(sea, visit_with):
     visit = visit_with(joined.values.rename_axis("date"), sea.sites).go("fields")
     assert "from 2000-01-28" in visit.text
     assert "the 23 cells" in visit.open("field_tab", "Through time").text
-    assert "Beside index" in visit.open("field_tab", "Lagged correlation").text
+    assert "with index" in visit.open("field_tab", "Lagged correlation").text

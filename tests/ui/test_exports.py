@@ -222,7 +222,9 @@ def test_the_code_of_a_fields_other_views():
     result = run_code(visit.open("field_tab", "Lagged correlation"))["result"]
     drawn = json.loads(visit.app.get("plotly_chart")[0].proto.spec)["data"][0]["z"]
     strongest = np.nanmax(np.abs(np.frombuffer(base64.b64decode(drawn["bdata"]), drawn["dtype"])))
-    assert abs(result.table.loc[3, "value"]) == pytest.approx(strongest)
+    assert result.values.where(result.significant).loc[result.widest_lag].abs().max() == pytest.approx(
+        strongest
+    )
 
 
 @pytest.mark.slow

@@ -12,12 +12,13 @@ from lagviz.core.phrases import number
 from lagviz.data.dataset import Dataset
 from lagviz.data.descriptions import value_title
 from lagviz.data.prepare import learnt_until
+from lagviz.data.recipe import Recipe
 from lagviz.data.timegrid import Step
 from lagviz.field.findings import weights_finding
 from lagviz.field.forecast import METHODS, FieldForecast, forecast_finding, run_forecast
+from lagviz.field.maps import LEAST_ROWS, without_fills
 from lagviz.field.models import FORECASTERS, Settings
 from lagviz.field.titles import titled
-from lagviz.field.validation import LEAST_ROWS
 from lagviz.figures import field_curves, field_maps
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.style import time_labels
@@ -31,7 +32,7 @@ from lagviz.ui.widgets.waiting import ProgressBar
 
 METHOD_HELP = (
     "tpca forecasts the time series of the patterns that cells share. spca does the same for the patterns "
-    "that times share. stpca weighs the two by their errors. auto takes the best in rolling validation."
+    "that times share. stpca weighs the two by their errors. auto takes the best on the validation rows."
 )
 _BOTH = "best of both"
 _MEASURES = {"mae": "MAE", "rmse": "RMSE", "mape": "MAPE %"}
@@ -56,13 +57,13 @@ def forecast(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
 
     def run() -> FieldForecast:
         with ProgressBar("Fitting and validating…") as bar:
-            known = replace(data, values=values.iloc[:end])
+            known = replace(data, values=values.iloc[:end], raw=data, recipe=Recipe())
             return run_forecast(
                 known, method, horizon, forecaster, settings, recompute, bar.part(0, 1), compare=True
             )
 
     result = workspace.remember(("field", method, forecaster, horizon, end, settings, recompute), run)
-    actual = values.mask(data.filled.reindex_like(values).eq(True)).reindex(result.values.index)
+    actual = workspace.remember("observed", lambda: without_fills(data).values).reindex_like(result.values)
     errors = result.errors(actual) if actual.notna().any(axis=None) else None
     show_maps(canvas, result, actual, step, value_title(data))
     views = {
@@ -109,9 +110,9 @@ def show_errors(result: FieldForecast, errors: pd.DataFrame | None, step: Step) 
         charts.append(
             ("Error of this forecast", "field_errors", table, "One forecast can be lucky or unlucky.")
         )
-    if not result.validation.empty:
-        help = "Over many origins in the last 40% of what was seen. The best is flattered a little."
-        charts.append(("Error in rolling validation", "field_validation", result.validation, help))
+    if not result.test.empty:
+        help = "Over many origins in the last rows that were seen. Earlier rows chose the method and weights."
+        charts.append(("Error in the test period", "field_test", result.test, help))
     for column, (title, key, table, help) in zip(
         st.columns(len(charts) or 1, gap="medium"), charts, strict=False
     ):

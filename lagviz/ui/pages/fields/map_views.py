@@ -10,10 +10,11 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, moment, number, percent
 from lagviz.correlation.lagged import longest_lag
 from lagviz.data.descriptions import value_title
+from lagviz.data.grid import area_mean
 from lagviz.data.timegrid import Step
 from lagviz.field.components import KINDS, decompose
 from lagviz.field.findings import lag_map_finding, patterns_finding
-from lagviz.field.lag_map import lag_map
+from lagviz.field.lag_map import LagMap, lag_map
 from lagviz.field.maps import Field
 from lagviz.field.wavelets import BANDS, bands
 from lagviz.figures import field_curves, field_maps
@@ -25,6 +26,7 @@ from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import choose
 from lagviz.ui.widgets import display, python_code
 from lagviz.ui.widgets.choices import Count, Pick, Span
+from lagviz.ui.widgets.waiting import ProgressBar
 
 _PATTERNS_SHOWN = 3
 _MOST_LAG = 24
@@ -39,9 +41,9 @@ def play(canvas: Canvas, values: pd.DataFrame) -> str:
         display.caption(
             f"The last {len(shown):,} of {len(values):,} times. For others, crop or coarsen on Prepare."
         )
-    mean = values.mean(axis=1).rename("Mean of all cells")
+    mean = area_mean(values, canvas.sites).rename("Mean of all cells")
     display.chart(
-        "Its mean", "field_mean", series_figure(mean.to_frame()), mean, "Every cell counts the same."
+        "Its mean", "field_mean", series_figure(mean.to_frame()), mean, "Cells count by their area."
     )
     python_code.show(snippets.field_mean(list(workspace.ready().values.columns.difference(values.columns))))
     return (
@@ -58,7 +60,8 @@ def patterns(canvas: Canvas) -> str:
     with count_column:
         components_control()
     found = workspace.remember(
-        ("patterns", kind, kept_components()), lambda: decompose(field.maps, kind, kept_components())
+        ("patterns", kind, kept_components()),
+        lambda: decompose(field.maps[field.observed], kind, kept_components()),
     )
     kept = len(found.patterns)
     with which_column:
@@ -72,9 +75,9 @@ def patterns(canvas: Canvas) -> str:
     scores -= scores.mean()
     for at in range(first, min(first + _PATTERNS_SHOWN, kept + 1)):
         spread = scores[at].std() or 1
-        pattern = pd.Series(found.patterns[at - 1] * spread, field.names, name="pattern").reindex(
-            canvas.names
-        )
+        pattern = pd.Series(0.0, field.names, name="pattern")
+        pattern[found.varying] = found.patterns[at - 1] * spread
+        pattern = pattern.reindex(canvas.names)
         left, right = st.columns(2, gap="medium")
         figure = field_maps.pattern_map(canvas, pattern.to_numpy(), 400)
         with left:
@@ -102,13 +105,16 @@ def patterns(canvas: Canvas) -> str:
 def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     name, source = _source(canvas, values)
     most = min(_MOST_LAG, 2 * step.usual_reach, longest_lag(len(values)))
-    found = workspace.remember(
-        ("lag map", tuple(source), most),
-        lambda: lag_map(values[source].mean(axis=1).rename(name), values[canvas.names], most),
-    )
-    if found.values.empty:
-        raise InputError("No cell varies, so there is no correlation.")
-    lag = Count("field_lag", -most, most, min(most, math.ceil(step.usual_reach / 2))).value
+
+    def run() -> LagMap:
+        with ProgressBar("Taking out trends and seasons…") as bar:
+            return lag_map(workspace.ready(), list(source), most, bar.part(0, 1))
+
+    found = workspace.remember(("lag map", tuple(source), most), run)
+    usual = min(most, math.ceil(step.usual_reach / 2))
+    lag = Count(
+        "field_lag", -most, most, usual if found.significant.loc[usual].any() else found.widest_lag
+    ).value
 
     def clicked(cell: str) -> None:
         choose("field_source", None)
@@ -118,15 +124,17 @@ def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
         f"Correlation with {name}",
         "lag_map",
         field_maps.correlation_maps(canvas, found, step, lag, source),
-        found.values.T.assign(limit=found.limit).rename_axis("cell"),
-        "Drag the slider to change the lag, or click a cell to start from there. White cells lie within what "
-        "chance gives at 95%, allowing for each series' memory. Neighbours are alike, so chance comes in "
-        "patches.",
+        lambda: pd.DataFrame(
+            {"correlation": found.values.stack(), "significant": found.significant.stack()}
+        ).rename_axis(["lag", "cell"]),
+        "Drag the slider to change the lag, or click a cell to start from there. Trends and seasons are "
+        "taken out first, so the values differ from the raw ones on Correlations. White cells are not "
+        "significant at a false discovery rate of 5% over all cells and lags.",
         display.series_clicked(canvas.names, clicked),
     )
     display.on_release("lag_map", partial(choose, "field_lag"))
     display.notes(found.notes)
-    python_code.show(snippets.lag_map(list(source), found.values.loc[lag].abs().fillna(0).idxmax(), most))
+    python_code.show(snippets.lag_map(list(source), most))
     return lag_map_finding(found, name, lag, step)
 
 
