@@ -36,6 +36,6 @@ def lag_map_finding(found: LagMap, source: str, lag: int, step: Step) -> str:
         return f"{start} no link with {source} stands out from chance {when}. The widest comes {best}."
     rising, falling = (found.area[marked & side].sum() for side in (values > 0, values < 0))
     return (
-        f"{start} {percent(rising)} of the field moves the same way as {source} {when}, "
+        f"{start} {percent(rising)} of the field clearly moves the same way as {source} {when}, "
         f"and {percent(falling) if falling else 'none'} the opposite way."
     )

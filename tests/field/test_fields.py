@@ -321,7 +321,9 @@ def test_the_lag_map_finds_a_planted_lag_and_says_how_much_of_the_field_follows(
     assert found.values.loc[2, "s1"] == pytest.approx(values["s1"].corr(values["s0"].shift(2)), abs=0.01)
     assert found.significant.loc[2, ["s1", "s2"]].all() and not found.significant.drop(2).any(axis=None)
     same, opposite = (10 * (found.significant & (sign * found.values > 0)).loc[2].sum() for sign in (1, -1))
-    expected = f"{same}% of the field moves the same way as s0 2 steps later, and {opposite}% the opposite"
+    expected = (
+        f"{same}% of the field clearly moves the same way as s0 2 steps later, and {opposite}% the opposite"
+    )
     assert expected in lag_map_finding(found, "s0", 2, PLAIN_STEP)
     assert "The widest comes 2 steps later" in lag_map_finding(found, "s0", 1, PLAIN_STEP)
 

@@ -222,9 +222,8 @@ def test_the_code_of_a_fields_other_views():
     result = run_code(visit.open("field_tab", "Lagged correlation"))["result"]
     drawn = json.loads(visit.app.get("plotly_chart")[0].proto.spec)["data"][0]["z"]
     strongest = np.nanmax(np.abs(np.frombuffer(base64.b64decode(drawn["bdata"]), drawn["dtype"])))
-    assert result.values.where(result.significant).loc[result.widest_lag].abs().max() == pytest.approx(
-        strongest
-    )
+    lag = result.widest_lag
+    assert result.values.where(result.significant).loc[lag].abs().max() == pytest.approx(strongest)
 
 
 @pytest.mark.slow

@@ -1,6 +1,5 @@
 """A field itself: through time, as patterns, and correlated with one series. Each returns its finding."""
 
-import math
 from functools import partial
 
 import pandas as pd
@@ -111,10 +110,7 @@ def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
             return lag_map(workspace.ready(), list(source), most, bar.part(0, 1))
 
     found = workspace.remember(("lag map", tuple(source), most), run)
-    usual = min(most, math.ceil(step.usual_reach / 2))
-    lag = Count(
-        "field_lag", -most, most, usual if found.significant.loc[usual].any() else found.widest_lag
-    ).value
+    lag = Count("field_lag", -most, most, found.widest_lag).value
 
     def clicked(cell: str) -> None:
         choose("field_source", None)
@@ -138,6 +134,12 @@ def correlations(canvas: Canvas, values: pd.DataFrame, step: Step) -> str:
     return lag_map_finding(found, name, lag, step)
 
 
+def _typical(values: pd.DataFrame) -> str:
+    """The series that correlates most with the mean of all."""
+    scores = (values - values.mean()) / values.std()
+    return str(scores.mul(scores.mean(axis=1), axis=0).sum().idxmax())
+
+
 def _source(canvas: Canvas, values: pd.DataFrame) -> tuple[str, pd.Index]:
     """What the cells are correlated with, and the series whose mean it is."""
     kinds = ["A cell or series"]
@@ -150,7 +152,7 @@ def _source(canvas: Canvas, values: pd.DataFrame) -> tuple[str, pd.Index]:
         )
     if kind == kinds[0]:
         apart = values.columns.difference(canvas.points.index, sort=False)
-        usual = apart[0] if canvas.placed and len(apart) else values.std().fillna(0).idxmax()
+        usual = apart[0] if canvas.placed and len(apart) else _typical(values)
         usual = series if (series := workspace.asked().series) in values else usual
         with first:
             name = Pick("field_cell", [*apart, *canvas.points.index], str(usual)).selectbox(
