@@ -29,11 +29,11 @@ def selection_curve(
     variables: tuple[int, int],
     training_rows: int,
     current: Model | None = None,
-    by_skill: bool = False,
+    relative: bool = False,
 ) -> go.Figure:
     """`variables` fixes the axis while the tables grow. A point's custom data is its method and k."""
-    score = "skill" if by_skill else "RMSE"
-    tables = {method: table.assign(error=table[score_column(by_skill)]) for method, table in tables.items()}
+    score = "skill" if relative else "RMSE"
+    tables = {method: table.assign(error=table[score_column(relative)]) for method, table in tables.items()}
     errors = np.concatenate([list(references.values()), *(table["error"] for table in tables.values())])
     ceiling = _OFF_SCALE * float(np.quantile(errors, 0.1) or errors.max() or 1)
     curves = np.minimum(errors[len(references) :], ceiling)

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from lagviz.core.phrases import listing
-from lagviz.data.campaigns import on_short_grid, step_within
+from lagviz.data.campaigns import on_short_grid, pause_notes, step_within
 from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.resample import resample
 from lagviz.data.timegrid import Step, round_step
@@ -20,6 +20,7 @@ def on_one_step(
     joined = pd.concat(tables, axis=1, sort=True)
     spacing = {name: _spacing(table) for name, table in tables.items()}
     coarsest = max(spacing, key=spacing.__getitem__)
+    common = None
     if step is not None:
         means = resample(joined, step, "mean")  # type: ignore[arg-type]
     else:
@@ -28,8 +29,9 @@ def on_one_step(
         means = on_common_step(numbered, needed=str(joined.columns.get_loc(fullest)))[0]
         means = means.reindex(columns=numbered.columns).set_axis(joined.columns, axis=1)
         if _too_fine(means, spacing[coarsest]):
-            means = mean_per_step(joined, round_step(spacing[coarsest]))
-    gridded, common, notes = on_short_grid(means)
+            common = round_step(spacing[coarsest])
+            means = mean_per_step(joined, common)
+    gridded, common, notes = (means, common, pause_notes(means, common)) if common else on_short_grid(means)
     if not means.index.equals(joined.index):
         note = f"The variables are compared in steps of {common.span(1)}, which leads and horizons count in."
         if finer := [name for name in tables if means[name].count().sum() < joined[name].count().sum()]:

@@ -252,7 +252,7 @@ def test_times_that_became_utc_are_noted():
     assert mentions(lagviz.forecast(values.set_axis(hours), "last").notes, "UTC")
 
 
-def test_the_figures_by_skill_agree_with_it():
+def test_the_figures_relative_agree_with_it():
     values = panel(200, 6).values * 10.0 ** np.arange(6)
     values.iloc[170:, 0] *= 1 + np.arange(30) ** 2
     result = lagviz.backtest(values, "ar", horizon=1)

@@ -86,7 +86,7 @@ def test_the_usual_lags_and_horizon_follow_the_step(visit_with, step, rows, reac
     assert visit.widget("order").value == reach and f"horizon={reach}" in visit.tab.shown.code
 
 
-def test_series_of_different_sizes_are_compared_by_skill(visit_with):
+def test_series_of_different_sizes_are_compared_relative(visit_with):
     values = GOOD.values * 10.0 ** np.arange(5)
     visit = visit_with(values, GOOD.sites).go("forecast").open(*ALL_MODELS)
     skills = list(map(float, visit.column("Validation skill")))

@@ -39,7 +39,7 @@ class SiteErrors:
     sites: pd.DataFrame | None
     method: str
     baseline: str
-    by_skill: bool
+    relative: bool
 
     @property
     def of_model(self) -> pd.Series:
@@ -58,7 +58,7 @@ class SiteErrors:
         """The question's, or else the one where the model does worst."""
         if (name := workspace.asked().series) in self.table.index:
             return str(name)
-        return self.gains.idxmin() if self.by_skill and self.gains.count() else self.of_model.idxmax()
+        return self.gains.idxmin() if self.relative and self.gains.count() else self.of_model.idxmax()
 
 
 def show() -> None:
@@ -79,8 +79,8 @@ def show() -> None:
         )
     table, model = _by_site(tested), tested.models[method]
     sites = None if sites is None else sites.reindex(table.index)
-    errors = SiteErrors(table, sites, method, baseline, study.by_skill)
-    finding = site_finding(model, errors.of_model, errors.of_baseline, baseline, by_skill=study.by_skill)
+    errors = SiteErrors(table, sites, method, baseline, study.relative)
+    finding = site_finding(model, errors.of_model, errors.of_baseline, baseline, relative=study.relative)
     if len(table) > 1 and workspace.asked().series == (site := errors.site):
         verdict = versus(errors.of_model[site], errors.of_baseline[site], baseline)
         display.finding(f"The test error for {site} is {number(errors.of_model[site])}: {verdict}. {finding}")
@@ -143,12 +143,12 @@ def _figures(errors: SiteErrors, tested: Tested, map_controls: tuple[Place, Plac
 
 
 def _per_model(errors: SiteErrors, tested: Tested) -> None:
-    title = f"Skill against {errors.baseline}, per site" if errors.by_skill else "Test RMSE per site"
+    title = f"Skill against {errors.baseline}, per site" if errors.relative else "Test RMSE per site"
 
     def scores() -> pd.DataFrame:
         table = _by_site(tested)
         return (
-            table.div(errors.of_baseline.where(errors.of_baseline > 0), axis=0) if errors.by_skill else table
+            table.div(errors.of_baseline.where(errors.of_baseline > 0), axis=0) if errors.relative else table
         )
 
     place = st.container()
@@ -172,7 +172,7 @@ def _map(
     attributes, saved = numeric_attributes(sites), errors.gains
     areas = workspace.coloured_areas()
     with colour_column:
-        shown = Pick("map_colour", ["RMSE", "Skill"], "Skill" if errors.by_skill else "RMSE").buttons(
+        shown = Pick("map_colour", ["RMSE", "Skill"], "Skill" if errors.relative else "RMSE").buttons(
             "Colour by", "Skill is the model's RMSE divided by the baseline's. Below 1 is better."
         )
     with size_column:

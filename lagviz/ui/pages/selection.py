@@ -25,7 +25,7 @@ from lagviz.ui.pages.models.controls import (
 from lagviz.ui.pages.models.study import Study, choose_model, open_study, study_of
 from lagviz.ui.session.tab import analysis, choose
 from lagviz.ui.widgets import choices, display, python_code, question, remedies
-from lagviz.ui.widgets.waiting import Meanwhile, ProgressBar
+from lagviz.ui.widgets.waiting import InterimResult, ProgressBar
 
 CURVE_HELP = (
     "Each point is a model fitted on the training period and scored on the validation period; lower is "
@@ -42,7 +42,7 @@ class Curve:
     references: dict[str, float]
     variables: tuple[int, int]
     training_rows: int
-    by_skill: bool
+    relative: bool
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     def draw(self, key: str, current: Model | None = None) -> None:
@@ -52,7 +52,7 @@ class Curve:
             variables=self.variables,
             training_rows=self.training_rows,
             current=current,
-            by_skill=self.by_skill,
+            relative=self.relative,
         )
         numbers = pd.concat(self.tables, names=["method"])
         display.chart("Validation error against model size", key, figure, numbers, CURVE_HELP, _point_clicked)
@@ -68,13 +68,13 @@ def show() -> None:
     panel, methods, p = study.panel, study.methods, study.order.value
     sizes = [model.variables(len(panel.names)) for method in methods for model in study.options(method)]
     references = reference_errors(
-        panel, p, study.trial, on_all_series=not study.skipped, by_skill=study.by_skill
+        panel, p, study.trial, on_all_series=not study.skipped, relative=study.relative
     )
-    curve = Curve(references, (min(sizes), max(sizes)), study.ends[0] - p, study.by_skill)
+    curve = Curve(references, (min(sizes), max(sizes)), study.ends[0] - p, study.relative)
     _draw_growing(curve, study)
     best = study.best_of(methods)
     display.finding(
-        question.framed(sweep_finding(panel, best, study.trial, by_skill=study.by_skill), len(panel.names))
+        question.framed(sweep_finding(panel, best, study.trial, relative=study.relative), len(panel.names))
         + question.apart_from_drivers()
     )
     _current_model(study, best)
@@ -98,12 +98,12 @@ def _draw_growing(curve: Curve, study: Study) -> None:
         display.finding("The curve fills in as the models are fitted, small ones first.")
         curve.draw(f"curve_{key}")
 
-    with Meanwhile() as meanwhile, ProgressBar("Fitting models…") as bar:
+    with InterimResult() as interim, ProgressBar("Fitting models…") as bar:
         for at, method in enumerate(study.methods):
             for table in study.growing(method, bar.part(at, len(study.methods))):
                 curve.tables[method] = table
-                meanwhile.offer(draw)
-    with meanwhile.place():
+                interim.offer(draw)
+    with interim.place():
         curve.draw("curve", _on_the_curve(study))
 
 
@@ -185,11 +185,11 @@ def _search_heatmap(study: Study, method: str, most: int) -> None:
     errors = pd.DataFrame(np.nan, pd.RangeIndex(1, most + 1, name="p"), pd.Index(ks, name="k"))
     model = _on_the_curve(study)
     current = (study.order.value, model.tuned_to) if model and model.name == method else None
-    heatmap, score = st.empty(), "skill" if study.by_skill else "RMSE"
+    heatmap, score = st.empty(), "skill" if study.relative else "RMSE"
     with ProgressBar("Searching lag orders…") as bar:
         for p in errors.index:
             table = score_table(panel, study.selection(method, p), ks, trial, bar.part(p - 1, most))
-            errors.loc[p] = table[score_column(study.by_skill)]
+            errors.loc[p] = table[score_column(study.relative)]
             if bar.shown and p < most:
                 with heatmap:
                     display.plot(search_heatmap(errors, panel.step, None, score), f"search_{p}")

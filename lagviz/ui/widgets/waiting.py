@@ -46,7 +46,7 @@ class ProgressBar:
         return report
 
 
-class Meanwhile:
+class InterimResult:
     """Holds the place of a result. If the work inside takes a while, what was last offered is drawn there."""
 
     def __init__(self) -> None:

@@ -32,7 +32,7 @@ def show(tested: Tested, method: str) -> None:
 
 
 def _in_focus(tested: Tested, method: str) -> list[str]:
-    best = recommended(tested.in_order, by_skill=tested.study.by_skill)
+    best = recommended(tested.in_order, relative=tested.study.relative)
     return list(dict.fromkeys([*tested.baselines, best, method]))
 
 
@@ -42,8 +42,8 @@ def _by_horizon(tested: Tested, method: str) -> tuple[go.Figure, pd.DataFrame]:
 
 
 def _errors(tested: Tested, method: str) -> None:
-    by_skill = tested.study.by_skill
-    scaled = " As in skill, each series’ RMSE is divided by that of its last value." if by_skill else ""
+    relative = tested.study.relative
+    scaled = " As in skill, each series’ RMSE is divided by that of its last value." if relative else ""
     left, right = st.columns(2, gap="medium")
     with left:
         help = (
@@ -61,7 +61,7 @@ def _errors(tested: Tested, method: str) -> None:
 
 def _table(tested: Tested, prepared: Mapping[str, float]) -> None:
     study, models, tests = tested.study, tested.models, tested.in_order
-    numbers = comparison(tests).sort_values(score_column(study.by_skill), kind="stable")
+    numbers = comparison(tests).sort_values(score_column(study.relative), kind="stable")
     if prepared:
         numbers["rmse_on_prepared_data"] = pd.Series(prepared)
     best, *others = (models[name].full_label for name in numbers.index)
@@ -70,7 +70,7 @@ def _table(tested: Tested, prepared: Mapping[str, float]) -> None:
         "Variables": numbers["variables"].map("{:,}".format),
         **{title: numbers[column].map(number) for title, column in _score_columns(study, prepared).items()},
         "Against the last value": [
-            "" if name == "last" else lead_verdict(tests[name], by_skill=study.by_skill)
+            "" if name == "last" else lead_verdict(tests[name], relative=study.relative)
             for name in numbers.index
         ],
         f"In {INTERVAL}": numbers["coverage"].map(percent),
@@ -91,8 +91,8 @@ def _table(tested: Tested, prepared: Mapping[str, float]) -> None:
 def _score_columns(study: Study, prepared: Mapping[str, float]) -> dict[str, str]:
     """The table's titles, each with its column of the comparison."""
     if study.differs_in_size:
-        first = "Validation skill" if study.by_skill else "Validation RMSE"
-        return {first: score_column(study.by_skill), "Test skill": "skill", "Test RMSE": "rmse"}
+        first = "Validation skill" if study.relative else "Validation RMSE"
+        return {first: score_column(study.relative), "Test skill": "skill", "Test RMSE": "rmse"}
     if prepared:
         return {
             "Validation": "validation_rmse",

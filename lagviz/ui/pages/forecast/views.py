@@ -135,7 +135,7 @@ def refitting(study: Study, model: Model) -> None:
         return
     with ProgressBar("Refitting at each origin…") as bar:
         curve, references, every = refitting_curve(
-            study.panel, model, study.trial, setting, bar.part(0, 1), by_skill=study.by_skill
+            study.panel, model, study.trial, setting, bar.part(0, 1), relative=study.relative
         )
     display.statement(refitting_finding(curve, references, study.panel.step))
     helps = {"validation": "Choose by this one.", "test": "Fresh rows, to check that choice."}
@@ -147,7 +147,7 @@ def refitting(study: Study, model: Model) -> None:
                 curve["validation"].idxmin(),
                 model.name,
                 study.panel.step,
-                "Skill" if study.by_skill else "RMSE",
+                "Skill" if study.relative else "RMSE",
             )
             display.chart(
                 f"{model.full_label} on the {period} period",

@@ -85,7 +85,7 @@ class Study:
         return Pick("score", ["Skill", "RMSE"], "Skill")
 
     @property
-    def by_skill(self) -> bool:
+    def relative(self) -> bool:
         """Whether models are chosen and shown by skill rather than by RMSE."""
         return self.differs_in_size and self.score.value == "Skill"
 
@@ -233,7 +233,7 @@ class Study:
                 model, progress = self.selection(method), bar.part(at, len(methods))
                 ks = [k for k in self.ks(method) if k <= most_k] or self.ks(method)[:1]
                 errors = score_table(self.panel, model, ks, self.trial, progress)
-                errors = errors[score_column(self.by_skill)].fillna(np.inf)
+                errors = errors[score_column(self.relative)].fillna(np.inf)
                 lowest[model.at(int(errors.idxmin()))] = errors.min()
         return min(lowest, key=lowest.__getitem__)
 
@@ -241,7 +241,7 @@ class Study:
         if method in selection_methods():
             return self.best_of([method])
         with ProgressBar(f"Tuning {full_name(method)} on the validation period…") as bar:
-            return tuned(self.panel, self.model(method), self.trial, bar.part(0, 1), by_skill=self.by_skill)
+            return tuned(self.panel, self.model(method), self.trial, bar.part(0, 1), relative=self.relative)
 
     @property
     def available(self) -> list[str]:

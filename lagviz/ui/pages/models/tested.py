@@ -25,7 +25,7 @@ from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import display, question
 from lagviz.ui.widgets.binding import bind_among
 from lagviz.ui.widgets.choices import noted
-from lagviz.ui.widgets.waiting import Meanwhile, ProgressBar
+from lagviz.ui.widgets.waiting import InterimResult, ProgressBar
 
 _WITH_GAPS = (
     "Only the models that take gaps as they come are shown. Fill the gaps on Prepare to try the others."
@@ -71,11 +71,11 @@ class Tested:
             display.statement(f"So far; {counted(left, 'model')} still to come")
             draw_so_far(key)
 
-        with Meanwhile() as meanwhile:
+        with InterimResult() as interim:
             for method in methods:
-                meanwhile.offer(draw)
+                interim.offer(draw)
                 self.add(method)
-        return meanwhile.place()
+        return interim.place()
 
     def finding(self, method: str) -> str:
         """For the question's series, or else over all of them."""
@@ -83,7 +83,7 @@ class Tested:
         rival = self.tests.get("seasonal_last") or self.tests.get("ar")
         if len(self.study.panel.names) > 1 and (name := workspace.asked().series) in self.study.panel.names:
             return series_finding(test, rival, str(name), study.panel, study.trial)
-        finding = backtest_finding(replace(test, variable=None), rival, by_skill=study.by_skill)
+        finding = backtest_finding(replace(test, variable=None), rival, relative=study.relative)
         return question.framed(finding, len(self.study.panel.names))
 
     def prepared_errors(self) -> dict[str, float]:
@@ -107,7 +107,7 @@ class Tested:
         """A column per method, relative to the last value if models are compared by skill."""
         return pd.DataFrame(
             {
-                name: getattr(test._relative if self.study.by_skill else test, by)
+                name: getattr(test._relative if self.study.relative else test, by)
                 for name, test in self.in_order.items()
             }
         )
@@ -118,7 +118,7 @@ class Tested:
 
     @property
     def error_title(self) -> str:
-        return "Relative error" if self.study.by_skill else "Test RMSE"
+        return "Relative error" if self.study.relative else "Test RMSE"
 
     @property
     def in_order(self) -> dict[str, Backtest]:
@@ -176,14 +176,14 @@ def baselines_first(study: Study, method: str) -> tuple[Tested, str, Place]:
         errors = tested.errors("by_horizon")
         display.plot(by_horizon_figure(errors, list(errors), study.panel.step, tested.error_title), key)
 
-    with Meanwhile() as meanwhile:
-        meanwhile.offer(draw)
+    with InterimResult() as interim:
+        interim.offer(draw)
         tested.add(method)
-    place = meanwhile.place()
+    place = interim.place()
     if method in tested.failures:
         with place:
             st.warning(display.message(tested.failures[method]))
-        method = recommended(tested.in_order, by_skill=study.by_skill)
+        method = recommended(tested.in_order, relative=study.relative)
     return tested, method, place
 
 

@@ -22,7 +22,7 @@ from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis
 from lagviz.ui.widgets import choices, display, python_code, question, remedies
 from lagviz.ui.widgets.focus import Focus
-from lagviz.ui.widgets.waiting import Meanwhile, ProgressBar
+from lagviz.ui.widgets.waiting import InterimResult, ProgressBar
 
 MOST_PREDICTORS = 15
 MOST_IN_MATRIX = 32
@@ -39,8 +39,8 @@ def show() -> None:
     columns = st.columns([2.8, 1.9, 2.1, 2.4], vertical_alignment="center")
     study = open_study()
     remedies.require_several_series(study.panel.names)
-    with Meanwhile() as meanwhile:
-        meanwhile.offer(partial(_of_a_small_model, study))
+    with InterimResult() as interim:
+        interim.offer(partial(_of_a_small_model, study))
         model = study.with_links
     with ProgressBar("Fitting the model…") as bar:
         network = network_of(study.panel, model, study.trial, bar.part(0, 1))
@@ -52,7 +52,7 @@ def show() -> None:
     display.finding(finding)
     placement = placement_of(network, workspace.site_areas())
     view = NetworkView(network, placement, *network_controls(study, network, placement, columns))
-    with meanwhile.place():
+    with interim.place():
         _graph(view, study, model)
     display.notes([*_notes(view, study, model), *network.notes, study.settings_text()])
     if view.focus is not None:
