@@ -5,17 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.correlation.shock_fit import Cycle
 from lagviz.correlation.shocks import Shocks
-from lagviz.data.cycles import cycle_shape, cycle_shift
+from lagviz.data.cycles import waves
+from lagviz.data.seasons import Cycle
 from lagviz.data.timegrid import Step
 
 _LEAST_SHARE = 0.03
+_HARMONICS = 4
 
 
 @dataclass(frozen=True)
 class SharedCycle:
-    """`shift` is the number of steps by which the second series' cycle comes after the first's."""
+    """A cycle of two series. The second passes through it `shift` steps after the first."""
 
     cycle: Cycle
     shift: float
@@ -30,19 +31,32 @@ class SharedCycle:
 
 
 def shared_cycle(values: pd.DataFrame, shocks: Shocks, first: int, second: int) -> SharedCycle | None:
-    """The one that matters most to both series. `values` are those that the shocks were taken from."""
+    """The cycle that explains the most of both series. The shocks were taken from these `values`."""
     x, y = values.iloc[:, first].to_numpy(), values.iloc[:, second].to_numpy()
     best, most = None, _LEAST_SHARE
     cycles, others = ([each for each in shocks.cycles[at] if not each.doubtful] for at in (first, second))
     for cycle in cycles:
-        # Two cycles are the same if they drift apart by less than half a turn over the record.
-        turns = np.array([len(x) / other.period for other in others])
-        if not (np.abs(turns - len(x) / cycle.period) < 0.5).any():
+        # Two cycles are the same if they drift apart by less than half a period over the record.
+        if not any(abs(len(x) / other.period - len(x) / cycle.period) < 0.5 for other in others):
             continue
-        (x_shape, x_share), (y_shape, y_share) = (cycle_shape(each, cycle.period) for each in (x, y))
+        (x_shape, x_share), (y_shape, y_share) = (_harmonics(each, cycle.period) for each in (x, y))
         if min(x_share, y_share) > most:
-            best, most = (
-                SharedCycle(cycle, cycle_shift(x_shape, y_shape, cycle.period)),
-                min(x_share, y_share),
-            )
+            best, most = SharedCycle(cycle, cycle.period * _shift(x_shape, y_shape)), min(x_share, y_share)
     return best
+
+
+def _harmonics(values: np.ndarray, period: float) -> tuple[np.ndarray, float]:
+    """The complex amplitudes of a cycle's first harmonics, and their share of the series' variance."""
+    at = np.flatnonzero(~np.isnan(values))
+    orders = np.arange(1, int(np.clip(period // 2, 1, _HARMONICS)) + 1)
+    columns = np.vstack([np.ones(len(at)), at / len(values), waves(at, period / orders)]).T
+    scores = (values[at] - values[at].mean()) / values[at].std()
+    sizes = np.linalg.lstsq(columns, scores, rcond=1e-6)[0][2:]
+    return sizes[::2] - 1j * sizes[1::2], float((columns[:, 2:] @ sizes).var())
+
+
+def _shift(first: np.ndarray, second: np.ndarray) -> float:
+    """The share of a period, from −½ to ½, at which the circular cross-correlation of two shapes peaks."""
+    shares = np.linspace(-0.5, 0.5, 720, endpoint=False)
+    moved = np.exp(2j * np.pi * np.outer(shares, np.arange(1, len(first) + 1)))
+    return float(shares[(moved @ (first.conj() * second)).real.argmax()])

@@ -1,40 +1,65 @@
-"""The shocks of one series: a regression on its trend, its cycles and its own past."""
+"""The shocks of one series: the residuals of a regression on its trend, its seasons and its own past."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+import pandas as pd
 
-from lagviz.core.phrases import counted
 from lagviz.correlation.wild_values import tamed, without_spikes
-from lagviz.data.calendar import YEARLY, Calendar, Pattern
-from lagviz.data.cycles import steady_cycles, waves
+from lagviz.data.anova import count_groups, f_test, residuals, unexplained, within
+from lagviz.data.calendar import DAYS_PER_YEAR
+from lagviz.data.cycles import spectral_lines, waves
+from lagviz.data.lags import LagBasis
+from lagviz.data.seasons import (
+    LEAST_TURNS,
+    MONTH,
+    SEASON_LEVEL,
+    YEAR,
+    Cycle,
+    Phases,
+    calendar_cycles,
+    calendar_phases,
+    seasons_shown,
+)
 from lagviz.data.timegrid import Step
 
-STEADY = "steady cycle"
-
-_MOST_LAGS, _ROWS_PER_LAG = 8, 12
-_PATTERN_LEVEL, _BEYOND_DOUBT = 0.01, 0.0002
-_YEARLY_WAVES = (3, 10)
-# Two whole years of days fall just short of two years of 365.25.
-_LEAST_TURNS = 1.9
-_CYCLES_AROUND = 7
-_SLOW_CHANGE = 0.01
-_RIDGE = 1e-11
+_MOST_LAGS, _ROWS_PER_TERM = 8, 12
+_FEW_HARMONICS, _MANY_HARMONICS = 3, 10
+_CYCLES_AROUND, _SLOW_CHANGE = 7, 0.01
 _NOTHING_LEFT = 1e-4
 
 
-@dataclass(frozen=True)
-class Cycle:
-    """A cycle of `period` steps that was taken out of a series. A `doubtful` one may be slow drift."""
+@dataclass(frozen=True, eq=False)
+class CalendarTerms:
+    """The regressors that the calendar offers to every series of a record.
 
-    name: str
-    period: float
-    doubtful: bool = False
+    Attributes:
+        phases: of the seasons that the record is long enough to test.
+        year: the yearly cycle, if the record covers half of one, with its Fourier terms in `yearly`.
+        dates: the place of each row in the month and the year, for paydays and holidays.
+    """
 
-    def described(self, step: Step) -> str:
-        length = float(f"{self.period * step.count:.3g}")
-        return f"cycle of {counted(length, step.unit)}" if self.name == STEADY else self.name
+    phases: list[Phases]
+    year: Cycle | None
+    yearly: np.ndarray
+    dates: dict[Cycle, np.ndarray]
+
+    @classmethod
+    def of(cls, times: pd.Index, step: Step) -> Self:
+        year = next((each for each in calendar_cycles(step) if each.name == YEAR), None)
+        phases = calendar_phases(times, step)
+        if not isinstance(times, pd.DatetimeIndex) or year is None or len(times) < year.period / 2:
+            return cls(phases, None, np.empty((0, len(times))), {})
+        times, dates = step.due(times), {}
+        if step.unit == "week":
+            dates = {year: times.day_of_year.to_numpy() // 7}
+        elif step.unit in ("day", "weekday") and year.is_fine_year:
+            day = times.day.to_numpy()
+            dates = {Cycle(year.period / 12, MONTH): day, year: times.month.to_numpy() * 31 + day}
+        harmonics = np.arange(1, min(_MANY_HARMONICS, int(year.period / 2 - 0.5)) + 1)
+        days = np.asarray((times - times[0]) / pd.Timedelta(days=1))
+        return cls(phases, year, waves(days, DAYS_PER_YEAR / harmonics), dates)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,202 +73,126 @@ class SeriesFit:
     spent: float
 
 
-def yearly_waves(calendar: Calendar, length: int) -> np.ndarray:
-    """Wave × time; none unless the record holds two years."""
-    if not calendar.year or length < _LEAST_TURNS * calendar.year:
-        return np.empty((0, length))
-    overtones = np.arange(1, min(_YEARLY_WAVES[-1], int(calendar.year / 2 - 0.5)) + 1)
-    return waves(np.arange(length), calendar.year / overtones)
-
-
-def fit_series(
-    values: np.ndarray, calendar: Calendar, yearly: np.ndarray, *, steady: bool = True
-) -> SeriesFit:
-    """`values` has an entry for every step, and `yearly` is from `yearly_waves`."""
+def fit_series(values: np.ndarray, calendar: CalendarTerms, *, steady: bool = True) -> SeriesFit:
+    """`values` has an entry for every step. With `steady`, cycles off the calendar are looked for too."""
     rows = np.flatnonzero(~np.isnan(values))
     # Dividing twice keeps the squares of very large or small values finite.
     deviations = values[rows] - values[rows].mean()
     largest = np.abs(deviations).max()
     observed = without_spikes(deviations / largest)
-    spread = observed.std()
-    fit = _regression(observed / spread, rows, calendar, yearly, [])
-    if steady:
-        fit = _with_steady_cycles(fit, observed / spread, rows, calendar, yearly)
-    shocks, level = np.full((2, len(values)), np.nan)
-    level[rows], later = fit.level * spread * largest, rows[len(rows) - len(fit.shocks) :]
-    shocks[later], patterns = _polished(fit.shocks, later, calendar)
-    cycles = dict.fromkeys([*fit.cycles, *(Cycle(pattern.name, pattern.period) for pattern in patterns)])
-    used = max([fit.parameters, *(_distinct(pattern.places[later]) for pattern in patterns)])
-    return SeriesFit(shocks, level, list(cycles), fit.order, used / len(later))
+    scores, level, shocks = np.full((3, len(values)), np.nan)
+    scores[rows] = observed / observed.std()
+
+    cycles, places, yearly = _seasonal_terms(scores, rows, calendar)
+    left, errors, order, terms = _regression(scores[rows], rows, places, yearly, [])
+    if steady and left.std() > _NOTHING_LEFT and (lines := _new_lines(left, rows, cycles)):
+        left, errors, order, terms = _regression(scores[rows], rows, places, yearly, lines)
+        cycles = [*map(Cycle, lines), *cycles]
+
+    level[rows], later = left * observed.std() * largest, rows[len(rows) - len(errors) :]
+    shocks[later], remaining = (0, {}) if errors.std() < _NOTHING_LEFT else _adjusted(errors, later, calendar)
+    cycles = [each for each in cycles if replace(each, doubtful=False) not in remaining] + list(remaining)
+    return SeriesFit(shocks, level, cycles, order, max([terms, *remaining.values()]) / len(later))
 
 
-@dataclass(frozen=True, eq=False)
-class _Fit:
-    """`level` has an entry per observation. `shocks` lacks the first few, which have no past."""
-
-    level: np.ndarray
-    shocks: np.ndarray
-    cycles: list[Cycle]
-    order: int
-    parameters: int
-
-
-def _with_steady_cycles(
-    fit: _Fit, values: np.ndarray, rows: np.ndarray, calendar: Calendar, yearly: np.ndarray
-) -> _Fit:
-    """Cycles off the calendar are looked for in what a first fit leaves."""
-    periods = steady_cycles(rows, fit.level) if fit.level.std() > _NOTHING_LEFT else []
-    length = rows[-1] - rows[0]
-    periods = [each for each in periods if not any(_is_beside(each, cycle, length) for cycle in fit.cycles)]
-    return _regression(values, rows, calendar, yearly, periods) if periods else fit
-
-
-def _is_beside(period: float, cycle: Cycle, length: int) -> bool:
-    """A pattern whose shape changes slowly has lines beside its overtones. Those are no new cycles."""
-    overtone, turns = cycle.period / period, length / cycle.period
-    near = abs(overtone - max(round(overtone), 1)) < _SLOW_CHANGE + 1 / turns
-    return near and turns > _CYCLES_AROUND and cycle.name != YEARLY
+def _seasonal_terms(
+    scores: np.ndarray, rows: np.ndarray, calendar: CalendarTerms
+) -> tuple[list[Cycle], np.ndarray | None, np.ndarray]:
+    """The cycles to take out and, at these rows, the places of the seasonal dummies and the yearly waves."""
+    found = seasons_shown(scores[None], calendar.phases)
+    cycles, year = [each.cycle for each in found], calendar.year
+    # The week's places tell the day's too, so the longest season that has enough values will do.
+    usable = [each.places[rows] for each in found if not each.cycle.is_fine_year]
+    places = next((each for each in usable[::-1] if len(rows) >= LEAST_TURNS * count_groups(each)), None)
+    harmonics = 0
+    years = (rows[-1] - rows[0]) / year.period if year else 0
+    if year and year in cycles:
+        harmonics = _MANY_HARMONICS if year.is_fine_year else 0
+    elif year and years >= 0.5 and (years < LEAST_TURNS or year.is_fine_year):
+        # A season that the test cannot tell from drift would pass for a slow link. Only a record of months
+        # is too short of values to allow for one always.
+        harmonics = _FEW_HARMONICS
+        cycles.append(replace(year, doubtful=True))
+    return cycles, places, calendar.yearly[: 2 * min(harmonics, len(rows) // _ROWS_PER_TERM), rows]
 
 
 def _regression(
-    values: np.ndarray, rows: np.ndarray, calendar: Calendar, yearly: np.ndarray, periods: list[float]
-) -> _Fit:
-    """One fit on the trend, the cycles and the previous observations. A cycle must pass an F-test."""
-    most = min(_MOST_LAGS, max(len(values) // _ROWS_PER_LAG, 1))
-    # Row j holds the observation j before each one that is explained.
-    history = sliding_window_view(values, len(values) - most)[::-1]
-    own, target, later = history[1:], history[:1], rows[most:]
-    fixed = np.vstack([(rows - rows.mean()) / rows.std(), waves(rows, periods)])
-    yearly = yearly[: len(later) // 8 * 2, rows]
+    values: np.ndarray, rows: np.ndarray, places: np.ndarray | None, yearly: np.ndarray, lines: list[float]
+) -> tuple[np.ndarray, np.ndarray, int, int]:
+    """A harmonic regression with autoregressive terms. AIC chooses few or many harmonics, and the order.
 
-    everything = np.vstack([fixed[:, most:], own, yearly[:, most:], target])
-    pattern, left, count = _main_pattern(everything, later, calendar)
-    before, kept = len(fixed) + most, 0
-    for size in (min(2 * each, len(yearly)) for each in _YEARLY_WAVES):
-        spare = len(later) - count - before - size
-        if _explains(left[before + kept], left[before + size], size - kept, spare):
-            kept = size
-    # In a record of two or three years, a slow drift easily passes for a yearly cycle.
-    spare = len(later) - count - before - kept
-    doubtful = not _explains(left[before], left[before + kept], kept, spare, _BEYOND_DOUBT)
-    fixed = np.vstack([fixed, yearly[:kept]])
-
-    places = np.zeros(len(rows), dtype=int) if pattern is None else pattern.places[rows]
-    columns = _within(np.vstack([fixed[:, most:], own, target]), places[most:])
-    akaike = len(later) * np.log(_unexplained(columns)[len(fixed) :]) + 2 * np.arange(most + 1)
-    order = int(akaike.argmin())
-    shocks = _residuals(columns[: len(fixed) + order], columns[-1])
-    whole = _within(np.vstack([fixed, values]), places)
-
-    cycles = [Cycle(STEADY, period) for period in periods]
-    if pattern is not None:
-        coarser = calendar.main[: calendar.main.index(pattern) + 1]
-        cycles += [Cycle(each.name, each.period) for each in coarser]
-    if kept and calendar.year:
-        cycles.append(Cycle(YEARLY, calendar.year, doubtful))
-    if shocks.std() < _NOTHING_LEFT:
-        shocks = np.zeros(len(shocks))
-    return _Fit(_residuals(whole[:-1], whole[-1]), shocks, cycles, order, count + len(fixed))
-
-
-def _main_pattern(
-    columns: np.ndarray, rows: np.ndarray, calendar: Calendar
-) -> tuple[Pattern | None, np.ndarray, int]:
-    """The finest pattern that explains more of the last column; `_unexplained` with it; and its means."""
-    chosen, count = None, 1
-    left = _unexplained(columns - columns.mean(axis=1, keepdims=True))
-    for pattern in calendar.main:
-        places = pattern.places[rows]
-        means = _distinct(places)
-        if len(rows) < _LEAST_TURNS * means:
-            break
-        with_it = _unexplained(_within(columns, places))
-        # A pattern that is strong enough shows without the own past, which could stand in for it.
-        passes = any(
-            _explains(left[used], with_it[used], means - count, len(rows) - means - used)
-            for used in (1, len(columns) - 1)
-        )
-        if passes:
-            chosen, left, count = pattern, with_it, means
-    return chosen, left, count
-
-
-def _polished(shocks: np.ndarray, rows: np.ndarray, calendar: Calendar) -> tuple[np.ndarray, list[Pattern]]:
-    """Tamed and standardised, and without the patterns that are then still in them."""
-    if not shocks.any():
-        return shocks, []
-    shocks, found = tamed(shocks), []
-    # Taming skewed shocks moves their mean, most of all in the stormy part of a cycle.
-    for pattern in (*calendar.main, *calendar.minor):
-        places = pattern.places[rows]
-        means = _distinct(places)
-        left = _within(shocks[None], places)[0]
-        enough = len(rows) >= _LEAST_TURNS * means and left.any()
-        if enough and _explains(shocks @ shocks, left @ left, means - 1, len(rows) - means):
-            shocks = left
-            found.append(pattern)
-    for pattern in calendar.main:
-        shocks = _without_local_shape(shocks, rows, round(pattern.period))
-    return (shocks - shocks.mean()) / shocks.std(), found
-
-
-def _without_local_shape(shocks: np.ndarray, rows: np.ndarray, period: int) -> np.ndarray:
-    """Less the mean at the same place in the cycles around it, where that foretells it.
-
-    A day has another shape in June than in December, and has so every year. The cycles on both sides are
-    used, as those before would lag behind the season, and leave the same error in every series.
+    Returns the values less trend and cycles; the residuals, without the first few, which have no past; the
+    order; and the number of other terms.
     """
-    if period < 2 or rows[-1] - rows[0] < 3 * period:
+    most, few = min(_MOST_LAGS, max(len(values) // _ROWS_PER_TERM, 1)), 2 * _FEW_HARMONICS
+    past = LagBasis.single(range(1, most + 1)).of(values)
+    fixed, extra = (
+        np.vstack([(rows - rows.mean()) / rows.std(), waves(rows, lines), yearly[:few]]),
+        yearly[few:],
+    )
+
+    def centred(*variables: np.ndarray) -> np.ndarray:
+        return within(np.vstack([*variables, values])[:, most:], None if places is None else places[most:])
+
+    def akaike(variables: np.ndarray) -> np.ndarray:
+        return variables.shape[1] * np.log(unexplained(variables)) + 2 * np.arange(len(variables))
+
+    if len(extra) and (criterion := akaike(centred(fixed, past, extra)))[-1] < criterion[-1 - len(extra)]:
+        fixed = np.vstack([fixed, extra])
+    variables, whole = centred(fixed, past), within(np.vstack([fixed, values]), places)
+    order = int(akaike(variables)[len(fixed) :].argmin())
+    errors = residuals(variables[: len(fixed) + order], variables[-1])
+    terms = len(fixed) + (1 if places is None else count_groups(places))
+    return residuals(whole[:-1], whole[-1]), errors, order, terms
+
+
+def _new_lines(level: np.ndarray, rows: np.ndarray, cycles: list[Cycle]) -> list[float]:
+    """The spectral lines of a level, but for the sidebands of a day or week whose shape changes slowly."""
+    length = rows[-1] - rows[0]
+    short = [each.period for each in cycles if each.name != YEAR and length > _CYCLES_AROUND * each.period]
+
+    def is_sideband(line: float, period: float) -> bool:
+        return abs(period / line - max(round(period / line), 1)) < _SLOW_CHANGE + period / length
+
+    lines = spectral_lines(rows, level)
+    return [line for line in lines if not any(is_sideband(line, period) for period in short)]
+
+
+def _adjusted(
+    errors: np.ndarray, rows: np.ndarray, calendar: CalendarTerms
+) -> tuple[np.ndarray, dict[Cycle, int]]:
+    """Residuals that are winsorised, freed of residual seasonality, and standardised.
+
+    With them, the cycles whose means were subtracted, and the number of those means.
+    """
+    shocks, remaining = tamed(errors), {}
+    seasons = {each.cycle: each.places for each in calendar.phases if not each.cycle.is_fine_year}
+    # Winsorising skewed residuals moves their mean, most of all in the stormy part of a cycle.
+    for cycle, places in (seasons | calendar.dates).items():
+        means, left = count_groups(places[rows]), within(shocks[None], places[rows])[0]
+        p = f_test(shocks @ shocks, left @ left, means - 1, len(rows) - means)
+        if len(rows) >= LEAST_TURNS * means and p < SEASON_LEVEL:
+            shocks, remaining[cycle] = left, means
+    for cycle in seasons:
+        shocks = _without_moving_seasonality(shocks, rows, cycle.steps)
+    return (shocks - shocks.mean()) / shocks.std(), remaining
+
+
+def _without_moving_seasonality(shocks: np.ndarray, rows: np.ndarray, period: int) -> np.ndarray:
+    """The shocks less their mean at the same place in the cycles around, if that mean foretells them.
+
+    A day has another shape in June than in December. The cycles on both sides are used, as those before
+    would lag behind the change, and leave the same error in every series.
+    """
+    if rows[-1] - rows[0] < 3 * period:
         return shocks
     by_row = np.full(rows[-1] + 1 + _CYCLES_AROUND * period, np.nan)
     by_row[rows] = shocks
-    turns = np.delete(np.arange(-_CYCLES_AROUND, _CYCLES_AROUND + 1), _CYCLES_AROUND)
+    others = np.delete(np.arange(-_CYCLES_AROUND, _CYCLES_AROUND + 1), _CYCLES_AROUND)
     # Rows before the start wrap around to the gaps at the end.
-    around = by_row[rows + period * turns[:, None]]
+    around = by_row[rows + period * others[:, None]]
     shape = np.nansum(around, axis=0) / np.maximum((~np.isnan(around)).sum(axis=0), _CYCLES_AROUND)
     # Each pair of shocks is in this sum twice.
-    explained = max(shape @ shocks, 0) ** 2 / max(shape @ shape, _RIDGE) / 2
-    return (
-        shocks - shape
-        if _explains(shocks @ shocks, shocks @ shocks - explained, 1, len(rows) - 2)
-        else shocks
-    )
-
-
-def _distinct(places: np.ndarray) -> int:
-    return int(np.count_nonzero(np.bincount(places)))
-
-
-def _within(columns: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Each row less its mean at each place, which is a regression on a column per place."""
-    if not places.any():
-        return columns - columns.mean(axis=1, keepdims=True)
-    counts = np.maximum(np.bincount(places), 1)
-    means = np.array([np.bincount(places, each) for each in columns]) / counts
-    return columns - means[:, places]
-
-
-def _unexplained(columns: np.ndarray) -> np.ndarray:
-    """The sum of squares left of the last row by the first 0, 1, 2, … of the others."""
-    shares = np.linalg.cholesky(_gram(columns))[-1] ** 2
-    return np.cumsum(shares[::-1])[::-1]
-
-
-def _residuals(columns: np.ndarray, target: np.ndarray) -> np.ndarray:
-    return target - np.linalg.solve(_gram(columns), columns @ target) @ columns
-
-
-def _gram(columns: np.ndarray) -> np.ndarray:
-    """The ridge only keeps a series that follows exactly from its past from making it singular."""
-    gram = columns @ columns.T
-    gram.flat[:: len(gram) + 1] += _RIDGE * columns.shape[1]
-    return gram
-
-
-def _explains(before: float, after: float, added: int, spare: int, level: float = _PATTERN_LEVEL) -> bool:
-    """An F-test of `added` parameters, from the sums of squares left without them and with them."""
-    from scipy.special import fdtrc
-
-    if added < 1 or spare < 1 or after >= before:
-        return False
-    return bool(fdtrc(added, spare, (before - after) / added / (after / spare)) < level)
+    explained = max(shape @ shocks, 0) ** 2 / (shape @ shape or 1) / 2
+    p = f_test(shocks @ shocks, shocks @ shocks - explained, 1, len(rows) - 2)
+    return shocks - shape if p < SEASON_LEVEL else shocks

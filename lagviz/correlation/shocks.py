@@ -14,8 +14,9 @@ import pandas as pd
 from lagviz.core.parallel import fresh_key, slices, spread
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress
-from lagviz.correlation.shock_fit import Cycle, SeriesFit, fit_series, yearly_waves
+from lagviz.correlation.shock_fit import CalendarTerms, SeriesFit, fit_series
 from lagviz.data.calendar import Calendar, calendar_of
+from lagviz.data.seasons import DAY, WEEK, YEAR, Cycle
 from lagviz.data.timegrid import Step
 
 CALENDAR_LEFT = 0.02
@@ -28,8 +29,9 @@ class Shocks:
     """Arrays are series × time, with NaN in the gaps.
 
     Attributes:
-        values: the shocks, tamed, with a mean of 0 and a variance of 1. All zero if nothing is left.
+        values: the shocks, winsorised, with a mean of 0 and a variance of 1. All zero if nothing is left.
         levels: the series in their own units, without spikes, trend and cycles but with their memory.
+        cycles: per series, those that were taken out, including a doubtful year.
         orders: per series, the number of its own earlier values that were used.
         spent: per series, the share of its values that fitting the cycles used up.
     """
@@ -69,8 +71,11 @@ class Shocks:
     @property
     def keeps_calendar(self) -> np.ndarray:
         """Per series, whether it has a daily, weekly or monthly pattern."""
-        main = {pattern.name for pattern in self.calendar.main}
-        return np.array([any(cycle.name in main for cycle in cycles) for cycles in self.cycles])
+
+        def has_dummies(cycle: Cycle) -> bool:
+            return cycle.name in (DAY, WEEK, YEAR) and not (cycle.is_fine_year or cycle.doubtful)
+
+        return np.array([any(map(has_dummies, cycles)) for cycles in self.cycles])
 
     def beside(self, other: "Shocks") -> "Shocks":
         """These series and then the other's, which lie on the same times."""
@@ -86,19 +91,21 @@ class Shocks:
     def notes(self) -> list[str]:
         owners: dict[str, list[str]] = {}
         for name, cycles in zip(self.names, self.cycles, strict=True):
-            for kind in dict.fromkeys(self._kind(cycle) for cycle in cycles):
+            for kind in dict.fromkeys(self._kind(cycle) for cycle in cycles if not cycle.doubtful):
                 owners.setdefault(kind, []).append(name)
         note = "Evidence comes from shocks: what is left of each series without its trend and its own past."
         if owners:
             taken = listing(f"the {kind} of {listing(names, 2)}" for kind, names in owners.items())
             note += f" Also taken out: {taken}."
+        if any(cycle.doubtful for cycles in self.cycles for cycle in cycles):
+            note += " A smooth wave of a year is allowed for even where none shows."
         if self.foretold.any():
             exact = listing(self.names[self.foretold])
             return [note, f"No shocks, following exactly from the calendar and their own past: {exact}."]
         return [note]
 
     def _kind(self, cycle: Cycle) -> str:
-        return cycle.described(self.step) if len(self.names) <= 2 else cycle.name
+        return cycle.described(self.step) if len(self.names) <= 2 else cycle.kind
 
 
 def shocks_of(
@@ -108,16 +115,15 @@ def shocks_of(
 
     With `steady`, cycles that the calendar does not know are looked for too.
     """
-    calendar = calendar_of(values.index, step)
     series = np.ascontiguousarray(values.to_numpy().T)
-    shared = (series, calendar, yearly_waves(calendar, len(values)), steady)
+    shared = (series, CalendarTerms.of(values.index, step), steady)
     parts = slices(len(series), least=1 + _WORTH_A_PIECE // len(values))
     found = spread(_fit_some, shared, parts, progress, key=fresh_key(parts), in_threads=len(values) >= _LONG)
     fits = [fit for part in found for fit in part]
     return Shocks(
         names=values.columns,
         step=step,
-        calendar=calendar,
+        calendar=calendar_of(values.index, step),
         values=np.array([fit.shocks for fit in fits]),
         levels=np.array([fit.level for fit in fits]),
         cycles=[fit.cycles for fit in fits],
@@ -127,10 +133,10 @@ def shocks_of(
 
 
 def _fit_some(
-    shared: tuple[np.ndarray, Calendar, np.ndarray, bool], part: slice, progress: Progress
+    shared: tuple[np.ndarray, CalendarTerms, bool], part: slice, progress: Progress
 ) -> list[SeriesFit]:
-    (series, calendar, yearly, steady), fits = shared, list[SeriesFit]()
+    (series, calendar, steady), fits = shared, list[SeriesFit]()
     for each in series[part]:
         progress(len(fits) / len(series[part]))
-        fits.append(fit_series(each, calendar, yearly, steady=steady))
+        fits.append(fit_series(each, calendar, steady=steady))
     return fits

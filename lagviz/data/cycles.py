@@ -1,80 +1,90 @@
-"""Steady cycles that the calendar does not know, such as tides; and the shift between two cycles."""
+"""Fourier terms, and the search of the periodogram for cycles that the calendar does not know."""
 
 import numpy as np
 
-_LEAST_VALUES, _LEAST_TURNS = 48, 4
+from lagviz.data.anova import within
+
+# A line is held against the median power of this many frequencies, so a series needs as many values.
 _NEARBY = 41
 _FALSE_ALARMS = 0.002
-_MOST_CYCLES = 12
-_OVERTONES = 4
-_SHIFTS = 720
+_MOST_LINES, _LONGEST_MULTIPLE = 12, 400
+# What comes round less often may be drift.
+_LEAST_REPEATS = 4
 
 
 def waves(at: np.ndarray, periods: np.ndarray | list[float]) -> np.ndarray:
-    """Wave × time: a cosine and then a sine for each period."""
+    """Fourier terms, as wave × time: a cosine and then a sine for each period."""
     angles = 2 * np.pi * at / np.reshape(periods, (-1, 1))
     return np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(-1, len(at))
 
 
-def steady_cycles(at: np.ndarray, values: np.ndarray) -> list[float]:
-    """The periods of the sharp lines in the spectrum of values at the rows `at`, the clearest first."""
-    if len(at) < _LEAST_VALUES:
+def spectral_lines(at: np.ndarray, values: np.ndarray) -> list[float]:
+    """The periods of the sharp peaks in the periodogram of centred values at the rows `at`, clearest first.
+
+    Each is fitted and subtracted before the next is looked for.
+    """
+    if len(at) < _NEARBY:
         return []
     # Samples taken every seventh row would show each line seven times.
     stride = int(np.gcd.reduce(np.diff(at)))
-    places, left, periods = (at - at[0]) // stride, values, list[float]()
-    while len(periods) < _MOST_CYCLES and (period := _clearest_line(places, left)):
-        periods.append(period)
-        columns = waves(places, periods).T
-        left = values - columns @ np.linalg.lstsq(columns, values)[0]
-        if left.std() < 1e-6 * values.std():
+    at, left, periods = (at - at[0]) // stride, values, list[float]()
+    while len(periods) < _MOST_LINES and left.std() > 1e-6 * values.std():
+        frequency, significant, white = _clearest_peak(at, left)
+        if not significant:
             break
+        periods.append(_best_period(at, white, frequency))
+        columns = waves(at, periods).T
+        left = values - columns @ np.linalg.lstsq(columns, values)[0]
     return [period * stride for period in periods]
 
 
-def _clearest_line(places: np.ndarray, values: np.ndarray) -> float | None:
-    """A line is a frequency with far more power than the median of those around it."""
+def likeliest_period(at: np.ndarray, values: np.ndarray) -> float:
+    """The period of the clearest peak in the periodogram, significant or not, or a whole multiple of it.
+
+    A season that is no plain wave may peak at any harmonic, so BIC chooses among the multiples, each as a
+    mean per place of the changes.
+    """
+    frequency, _, white = _clearest_peak(at, values - np.polyval(np.polyfit(at, values, 1), at))
+    line, changes = max(_best_period(at, white, frequency), 2), np.diff(values)
+    # A whole period will do if it drifts by under a quarter of a cycle over the record.
+    first = round(line) if abs(at[-1] / round(line) - at[-1] / line) < 0.25 else line
+
+    def bic(period: float) -> float:
+        left = within(changes[None], (at[1:] % period).astype(int))[0]
+        return len(left) * np.log(left @ left + 1e-12) + period * np.log(len(left))
+
+    multiples = np.arange(2 * line, min(len(at) / 3, _LONGEST_MULTIPLE) + 0.5, line).round()
+    return float(min([first, *multiples], key=bic))
+
+
+def _clearest_peak(at: np.ndarray, values: np.ndarray) -> tuple[float, bool, np.ndarray]:
+    """The frequency of the highest peak over the periodogram's running median, and whether it is significant.
+
+    This is Fisher's test, for a spectrum that need not be flat. Last come the prewhitened values.
+    """
     from scipy.ndimage import median_filter
 
-    length = places[-1] + 1
-    # Taking out most of the memory flattens the spectrum, so that slow drift is no line.
+    length = at[-1] + 1
+    # Prewhitening flattens the spectrum, so that slow drift is no line.
     memory = values[1:] @ values[:-1] / (values @ values or 1)
-    flat = np.zeros(length)
-    flat[places[1:]] = values[1:] - memory * values[:-1]
+    white = np.zeros(length)
+    white[at[1:]] = values[1:] - memory * values[:-1]
     # Twice the frequencies, so that no line falls between two.
-    power = np.abs(np.fft.rfft(flat, 2 * length)) ** 2
+    power = np.abs(np.fft.rfft(white, 2 * length)) ** 2
     usual = median_filter(power[::2], _NEARBY, mode="mirror").repeat(2)[: len(power)]
-    excess = (power / np.maximum(usual, 1e-300))[2 * _LEAST_TURNS :]
+    excess = (power / np.maximum(usual, 1e-300))[2 * _LEAST_REPEATS :]
     # Noise exceeds x times its median with chance 2⁻ˣ. The factor allows for the error in that median.
-    if not len(excess) or excess.max() < 1.25 * np.log2(length / _FALSE_ALARMS):
-        return None
-    return _sharpened(places, flat[places], (excess.argmax() + 2 * _LEAST_TURNS) / (2 * length))
+    significant = excess.max() >= 1.25 * np.log2(length / _FALSE_ALARMS)
+    return (excess.argmax() / 2 + _LEAST_REPEATS) / length, significant, white[at]
 
 
-def _sharpened(places: np.ndarray, values: np.ndarray, frequency: float) -> float:
-    """The period of the wave that fits best, within half a turn over the record of this frequency."""
+def _best_period(at: np.ndarray, values: np.ndarray, frequency: float) -> float:
+    """The least-squares period of a wave, within half a cycle over the record of this frequency."""
     from scipy.optimize import minimize_scalar
 
-    def misfit(turns: float) -> float:
-        columns = waves(places, [1 / (frequency + turns / places[-1])])
+    def misfit(offset: float) -> float:
+        columns = waves(at, [1 / (frequency + offset / at[-1])])
         return -(columns @ values) @ np.linalg.lstsq(columns @ columns.T, columns @ values, rcond=1e-9)[0]
 
-    turns = minimize_scalar(misfit, bounds=(-0.5, 0.5), options={"xatol": 1e-4}).x
-    return float(1 / (frequency + turns / places[-1]))
-
-
-def cycle_shape(values: np.ndarray, period: float) -> tuple[np.ndarray, float]:
-    """Of a series with a row per step: a complex size per overtone, and the cycle's share of its variance."""
-    at = np.flatnonzero(~np.isnan(values))
-    overtones = np.arange(1, int(np.clip(period // 2, 1, _OVERTONES)) + 1)
-    columns = np.vstack([np.ones(len(at)), at / len(values), waves(at, period / overtones)]).T
-    scores = (values[at] - values[at].mean()) / values[at].std()
-    sizes = np.linalg.lstsq(columns, scores, rcond=1e-6)[0][2:]
-    return sizes[::2] - 1j * sizes[1::2], float((columns[:, 2:] @ sizes).var())
-
-
-def cycle_shift(first: np.ndarray, second: np.ndarray, period: float) -> float:
-    """The steps by which the shape `second` comes after `first`, within half a period either way."""
-    turns = np.arange(-_SHIFTS // 2, _SHIFTS // 2) / _SHIFTS
-    moved = np.exp(2j * np.pi * np.outer(turns, np.arange(1, len(first) + 1)))
-    return float(period * turns[(moved @ (first.conj() * second)).real.argmax()])
+    offset = minimize_scalar(misfit, bounds=(-0.5, 0.5), options={"xatol": 1e-4}).x
+    return float(1 / (frequency + offset / at[-1]))

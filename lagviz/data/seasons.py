@@ -1,4 +1,4 @@
-"""Which seasons a panel has: the day, the week, the year, or a steady cycle off the calendar."""
+"""Which seasons a series or a panel has: the day, the week, the year, or a cycle off the calendar."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,31 +7,33 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import mean_of_known
-from lagviz.core.phrases import listing
+from lagviz.core.phrases import counted, listing
+from lagviz.data.anova import count_groups, f_test, unexplained, within
 from lagviz.data.calendar import DAYS_PER_YEAR
-from lagviz.data.cycles import waves
+from lagviz.data.cycles import likeliest_period, waves
+from lagviz.data.lags import LagBasis
 from lagviz.data.timegrid import MONTHS_IN, Step
 
+DAY, WEEK, MONTH, YEAR = "day", "week", "month", "year"
+# The times that a season must come round.
 LEAST_TURNS = 2
-DAY, WEEK, YEAR = "day", "week", "year"
-_LEVEL = 0.005
-# For a period that was picked as the best of many.
-_STRICT_LEVEL = 0.0001
-_LEAST_SHARE = 0.2
-_MOST_SERIES = 200
-_WAVES = 2
-_LONGEST_OFF_THE_CALENDAR = 400
-# The parts that a turn is averaged into, so that a shorter season within it drops out.
-_PARTS = {DAY: 24, WEEK: 7, YEAR: 12}
+SEASON_LEVEL = 0.005
+_LEAST_VALUES, _LEAST_SHARE, _MOST_SERIES = 8, 0.2, 200
+# The unit that values are averaged over for the test, as NumPy names it, and how many make one cycle.
+_BLOCKS = {DAY: ("h", 24), WEEK: ("D", 7), YEAR: ("M", 12)}
 _ADJECTIVES = {DAY: "daily", WEEK: "weekly", YEAR: "yearly"}
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """A season of `period` steps. `name` is DAY, WEEK or YEAR, or None for one off the calendar."""
+    """A season of `period` steps. `name` is its unit of the calendar, or None for one off the calendar.
+
+    A `doubtful` one was not found, but is allowed for in case it is there.
+    """
 
     period: float
     name: str | None = None
+    doubtful: bool = False
 
     @property
     def steps(self) -> int:
@@ -41,6 +43,32 @@ class Cycle:
     def is_fine_year(self) -> bool:
         """Whether it is a year of weeks or days, which has too many places to learn each by itself."""
         return self.name == YEAR and self.steps > MONTHS_IN[YEAR]
+
+    @property
+    def kind(self) -> str:
+        """'yearly cycle'."""
+        patterns = {WEEK: "weekday pattern", MONTH: "pattern within the month"}
+        return patterns.get(str(self.name)) or f"{_ADJECTIVES.get(str(self.name), 'steady')} cycle"
+
+    def described(self, step: Step) -> str:
+        """Its kind or, off the calendar, 'cycle of 12.4 hours'."""
+        length = float(f"{self.period * step.count:.3g}")
+        return self.kind if self.name else f"cycle of {counted(length, step.unit)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Phases:
+    """Where each row of a record lies in a cycle.
+
+    Attributes:
+        places: its place in the cycle, such as the hour of the week.
+        blocks: its hour, day or month, counted through the record. `per_cycle` of those make one cycle.
+    """
+
+    cycle: Cycle
+    places: np.ndarray
+    blocks: np.ndarray
+    per_cycle: int
 
 
 def calendar_cycles(step: Step) -> list[Cycle]:
@@ -62,21 +90,45 @@ def possible_cycles(step: Step, rows: int) -> list[Cycle]:
     return [cycle for cycle in calendar_cycles(step) if rows >= LEAST_TURNS * cycle.steps]
 
 
+def calendar_phases(times: pd.Index, step: Step) -> list[Phases]:
+    """The phases of each possible cycle. `times` has a row for every step; plain numbers have no calendar."""
+    if not isinstance(times, pd.DatetimeIndex) or not (cycles := possible_cycles(step, len(times))):
+        return []
+    times, found = step.due(times), []
+    clock = np.asarray((times - times.normalize()) // step.size) if cycles[0].name == DAY else np.array(0)
+    for cycle in cycles:
+        unit, per_cycle = _BLOCKS[str(cycle.name)]
+        blocks = times.to_numpy().astype(f"datetime64[{unit}]").astype(np.int64)
+        places = {DAY: clock, WEEK: clock * 7 + blocks % 7, YEAR: blocks % 12}[str(cycle.name)]
+        found.append(Phases(cycle, places, blocks, per_cycle))
+    return found
+
+
 def find_seasons(values: pd.DataFrame, step: Step) -> tuple[Cycle, ...]:
-    """Of time × series with gaps. A season needs two whole turns, and a fifth of the series or their mean."""
-    table = values.iloc[:, :: -(-values.shape[1] // _MOST_SERIES)]
-    table = table.loc[:, table.max() > table.min()]
-    if table.empty:
+    """The seasons of time × series with gaps, the shortest first.
+
+    Where the calendar has none, the periodogram of the series' mean proposes one for the same test.
+    """
+    scores = _standardised(values)
+    if not len(scores):
         return ()
-    scores = ((table - table.mean()) / table.std()).to_numpy()
-    found = []
-    for cycle in possible_cycles(step, len(scores)):
-        if _shows(scores, cycle, _LEVEL):
-            found.append(cycle)
-            # With gaps, a mean over a longer part would depend on which places happen to be sampled.
-            places = (np.arange(len(scores)) % cycle.period).astype(int)
-            scores = scores - pd.DataFrame(scores).groupby(places).transform("mean").to_numpy()
-    return tuple(found or (each for each in _off_the_calendar(scores) if _shows(scores, each, _STRICT_LEVEL)))
+    found = seasons_shown(scores, calendar_phases(values.index, step))
+    return tuple(each.cycle for each in found or _off_the_calendar(scores))
+
+
+def seasons_shown(
+    scores: np.ndarray, candidates: Sequence[Phases], level: float = SEASON_LEVEL
+) -> list[Phases]:
+    """The candidates that show in standardised series × time: in a fifth of the series, or in their mean."""
+    found: list[Phases] = []
+    for phases in candidates:
+        # With gaps, a block's mean would depend on which places of a shorter season it happens to hold.
+        if found:
+            scores = scores - _means(scores, found[-1].places)[:, found[-1].places]
+        blocks, of_row = np.unique(phases.blocks, return_inverse=True)
+        if _enough_show(_means(scores, of_row), blocks, phases.per_cycle, level):
+            found.append(phases)
+    return found
 
 
 def seasons_sentence(seasons: Sequence[Cycle], step: Step) -> str:
@@ -100,58 +152,63 @@ def seasons_notes(seasons: Sequence[Cycle], step: Step, rows: int) -> list[str]:
     ]
 
 
-def _off_the_calendar(scores: np.ndarray) -> list[Cycle]:
-    """The whole period whose means per place fit the changes of the series' mean best by BIC, if any does."""
-    changes = np.diff(mean_of_known(scores, axis=1), prepend=np.nan)
-    at = np.flatnonzero(~np.isnan(changes))
-
-    def bic(period: int) -> float:
-        places = at % period
-        means = np.bincount(places, changes[at]) / np.maximum(np.bincount(places), 1)
-        misfit = ((changes[at] - means[places]) ** 2).sum() + 1e-12
-        return len(at) * np.log(misfit) + period * np.log(len(at))
-
-    best = min(range(1, min(len(at) // 3, _LONGEST_OFF_THE_CALENDAR) + 1), key=bic, default=1)
-    return [Cycle(best)] if best > 1 else []
+def _standardised(values: pd.DataFrame) -> np.ndarray:
+    """Series × time, of the series that vary. Of very many, a sample that their order has no say in."""
+    table = values.loc[:, values.max() > values.min()]
+    # Dividing twice keeps the squares of very large or small values finite.
+    table = (table - table.min()) / (table.max() - table.min())
+    scores = ((table - table.mean()) / table.std()).to_numpy().T
+    by_memory = np.argsort(np.nansum(scores[:, 1:] * scores[:, :-1], axis=1))
+    return scores[by_memory[:: 1 + len(scores) // (_MOST_SERIES + 1)]]
 
 
-def _shows(scores: np.ndarray, cycle: Cycle, level: float) -> bool:
-    parts = min(_PARTS.get(str(cycle.name), _PARTS[DAY]), int(cycle.period))
-    place = (np.arange(len(scores)) * parts / cycle.period + 1e-9).astype(int)
-    means = pd.DataFrame(scores).groupby(place).mean().to_numpy()
-    if _p_value(mean_of_known(means, axis=1), parts) < level:
+def _off_the_calendar(scores: np.ndarray) -> list[Phases]:
+    mean, rows = mean_of_known(scores, axis=0), np.arange(scores.shape[1])
+    at = rows[~np.isnan(mean)]
+    if len(at) < _LEAST_VALUES:
+        return []
+    period = likeliest_period(at, mean[at])
+    per_cycle = min(int(period), _BLOCKS[DAY][1])
+    blocks = (rows * per_cycle // period).astype(int)
+    phases = Phases(Cycle(period), blocks % per_cycle, blocks, per_cycle)
+    # The period is the best of as many as the periodogram has frequencies.
+    return seasons_shown(scores, [phases], SEASON_LEVEL / (len(at) / 2))
+
+
+def _means(scores: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Series × group, and NaN where a series has no value in a group."""
+    known = ~np.isnan(scores)
+    sums, counts = (
+        np.array([np.bincount(groups, each) for each in part]) for part in (np.where(known, scores, 0), known)
+    )
+    return sums / np.where(counts > 0, counts, np.nan)
+
+
+def _enough_show(means: np.ndarray, blocks: np.ndarray, per_cycle: int, level: float) -> bool:
+    if _p_value(mean_of_known(means, axis=0), blocks, per_cycle) < level:
         return True
-    if means.shape[1] == 1:
+    if len(means) == 1:
         return False
     # Where one series is share enough, each is one more chance of a false season.
-    if means.shape[1] * _LEAST_SHARE <= 1:
-        level /= means.shape[1]
-    return bool(np.mean([_p_value(each, parts) < level for each in means.T]) >= _LEAST_SHARE)
+    if len(means) * _LEAST_SHARE <= 1:
+        level /= len(means)
+    return bool(np.mean([_p_value(each, blocks, per_cycle) < level for each in means]) >= _LEAST_SHARE)
 
 
-def _p_value(means: np.ndarray, parts: int) -> float:
-    """Of F tests that the part of the turn tells more than a trend and the two values before.
+def _p_value(means: np.ndarray, blocks: np.ndarray, per_cycle: int) -> float:
+    """The p-value of a season in one series' block means: F-tests against a trend and an AR(2).
 
-    One tries a mean for each part, and one a few waves, which a short series shows sooner.
+    One tries seasonal dummies, and one two harmonics, which a short series shows sooner. Bonferroni's rule
+    joins them.
     """
-    from scipy.special import fdtrc
-
-    at = np.flatnonzero(~np.isnan(means))
-    values, at = means[at], at[2:]
-    if len(at) < 6:
+    known = ~np.isnan(means)
+    means, blocks = means[known], blocks[known]
+    if len(blocks) < _LEAST_VALUES or blocks[-1] - blocks[0] + 1 < LEAST_TURNS * per_cycle:
         return 1.0
-    wanted = values[2:]
-    plain = np.column_stack([np.ones(len(at)), at / len(means), values[1:-1], values[:-2]])
-    shapes = [np.eye(parts)[at % parts], waves(at, parts / np.arange(1, _WAVES + 1)).T]
-
-    def misfit(columns: np.ndarray) -> tuple[float, int]:
-        solution, _, rank, _ = np.linalg.lstsq(columns, wanted, rcond=1e-9)
-        return float(((wanted - columns @ solution) ** 2).sum()) + 1e-12, int(rank)
-
-    (before, used), chances = misfit(plain), [1.0]
-    for shape in shapes:
-        after, rank = misfit(np.hstack([plain, shape]))
-        if used < rank < len(at):
-            ratio = max(before - after, 0) / (rank - used) / (after / (len(at) - rank))
-            chances.append(len(shapes) * fdtrc(rank - used, len(at) - rank, ratio))
-    return min(chances)
+    trend, places = (blocks[2:] - blocks[0]) / (blocks[-1] - blocks[0]), blocks[2:] % per_cycle
+    plain = np.vstack([trend, LagBasis.single([1, 2, 0]).of(means)[:, 2:]])
+    harmonics = waves(places, [per_cycle, per_cycle / 2])
+    left = unexplained(within(np.vstack([plain[:-1], harmonics, plain[-1]])))
+    dummies, spare = count_groups(places) - 1, len(places) - len(plain)
+    fits = [(left[-1], min(len(harmonics), dummies)), (unexplained(within(plain, places))[-1], dummies)]
+    return len(fits) * min(f_test(left[len(plain) - 1], after, added, spare - added) for after, added in fits)

@@ -15,6 +15,7 @@ from lagviz.data.grid import grid_of
 from lagviz.data.labels import VARIABLE
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
+from lagviz.data.seasons import YEAR, find_seasons
 from lagviz.data.steps import base_period
 from lagviz.data.timegrid import infer_step, on_grid, skipped_times
 from lagviz.data.transform import LOG, suited_power
@@ -210,7 +211,7 @@ def _anomalies(ready: Dataset, recipe: Recipe) -> Suggestion | None:
         return None
     base = base_period(on_grid(ready.values)[0], recipe)
     cycle = base.groupby(np.arange(len(base)) % step.per_year)
-    if len(base) < 2 * step.per_year or cycle.count().min(axis=None) < 1:
+    if all(each.name != YEAR for each in find_seasons(base, step)) or cycle.count().min(axis=None) < 1:
         return None
     if not (left := cycle.var().mean().sum()) < 0.7 * base.var().sum():
         return None

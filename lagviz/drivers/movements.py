@@ -77,7 +77,7 @@ def calendar_notes(variables: dict[str, Movements]) -> list[str]:
     """They name the cycles that were taken out at a fair share of a variable's sites."""
     owners: dict[str, list[str]] = {}
     for name, movements in variables.items():
-        per_site = [{cycle.name for cycle in cycles} for cycles in movements.shocks.cycles]
+        per_site = [{each.kind for each in cycles if not each.doubtful} for cycles in movements.shocks.cycles]
         counts = Counter(cycle for found in per_site for cycle in found)
         common = sorted(cycle for cycle, count in counts.items() if count >= len(per_site) / 4)
         owners.setdefault(listing(["trend", *common]), []).append(name)

@@ -15,7 +15,7 @@ from benchmarks.claims import simulated
 from lagviz.correlation import evidence
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.calendar import Calendar
-from lagviz.data.cycles import steady_cycles
+from lagviz.data.cycles import spectral_lines, waves
 from lagviz.data.timegrid import on_grid
 from tests.support import ar1, mentions, panel
 
@@ -32,11 +32,23 @@ def test_shocks_are_the_residuals_of_one_regression_in_statsmodels():
     values = memory + 0.01 * np.arange(400) + 0.5 * times.day_of_week
     shocks = shocks_of(*on_grid(values.to_frame("x")))
     calendar = pd.get_dummies(times.day_of_week, dtype=float).set_axis(times).assign(trend=np.arange(400))
+    calendar[list("abcdef")] = waves(np.arange(400), 365.25 / np.arange(1, 4)).T
     design = pd.concat([calendar, *(values.shift(lag + 1) for lag in range(shocks.orders[0]))], axis=1)
     expected = sm.OLS(values[8:], design[8:].to_numpy()).fit().resid
     assert shocks.orders[0] >= 1
     np.testing.assert_allclose(shocks.values[0, 8:], expected / expected.std(ddof=0), atol=1e-6)
     np.testing.assert_allclose(shocks.levels[0], sm.OLS(values, calendar.to_numpy()).fit().resid, atol=1e-6)
+
+
+@pytest.mark.parametrize(("rows", "step", "year"), [(250, "D", 365.25), (500, "D", 365.25), (90, "W", 52.18)])
+def test_a_short_record_loses_its_yearly_wave_but_is_not_said_to_have_one(rows, step, year):
+    angles = 2 * np.pi * np.arange(rows)[:, None] / year
+    noise = ar1(np.random.default_rng(0), rows, 2, 0.5)
+    x, y = pair_of(noise + 9 * np.sin(angles) + 3 * np.cos(2 * angles), step)
+    shocks = shocks_of(*on_grid(pd.concat([x, y], axis=1)))
+    assert np.corrcoef(shocks.levels[0], noise[:, 0])[0, 1] > 0.8
+    assert [(cycle.name, cycle.doubtful) for cycle in shocks.cycles[0]] == [("year", True)]
+    assert not mentions(shocks.notes, "yearly cycle") and lagviz.ccf(x, y).cycle is None
 
 
 @pytest.mark.parametrize(("r", "pairs"), [(0.1, 500), (0.3, 100), (-0.6, 30), (0.8, 15)])
@@ -100,9 +112,9 @@ def test_a_lead_is_found_under_a_cycle_with_another_shift():
 def test_steady_cycles_are_found_at_their_period_and_not_in_noise():
     random, at = np.random.default_rng(0), np.arange(600)
     noises = ar1(random, 600, 200, 0.8).T
-    assert np.mean([bool(steady_cycles(at, each)) for each in noises]) <= 0.03
+    assert np.mean([bool(spectral_lines(at, each)) for each in noises]) <= 0.03
     tides = 3 * np.sin(2 * np.pi * at / 12.42) + 2 * np.cos(2 * np.pi * at / 7.3)
-    assert sorted(steady_cycles(at, noises[0] + tides)) == pytest.approx([7.3, 12.42], rel=0.002)
+    assert sorted(spectral_lines(at, noises[0] + tides)) == pytest.approx([7.3, 12.42], rel=0.002)
 
 
 @pytest.mark.parametrize("size", [30, 1e9])

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lagviz.correlation.shocks import shocks_of
 from lagviz.data.seasons import find_seasons, seasons_notes
 from lagviz.data.timegrid import infer_step
 from tests.support import ar1, mentions, seasonal
@@ -23,6 +24,9 @@ def found(values):
         (96, "MS", [12], ["year"]),
         (60, "QS", [4], ["year"]),
         (300, None, [9], [9]),
+        (40, None, [4], [4]),
+        (500, None, [52], [52]),
+        (300, "50us", [9], [9]),
         (600, "D", [], []),
         (60, "YS", [], []),
     ],
@@ -48,7 +52,7 @@ def test_data_without_a_season_seldom_gets_one(rows, step, shape):
     assert np.mean(false) <= 0.06
 
 
-def test_under_two_turns_show_no_season_and_the_note_says_why():
+def test_under_two_cycles_show_no_season_and_the_note_says_why():
     values = seasonal(23, 4, "MS", [12], noise=0.01)
     assert found(values) == []
     assert mentions(seasons_notes((), infer_step(values.index), 23), "23 months", "too short", "yearly")
@@ -56,3 +60,33 @@ def test_under_two_turns_show_no_season_and_the_note_says_why():
 
 def test_constant_and_empty_series_have_no_season():
     assert found(seasonal(60, 2, "MS", []).assign(s0=3.0, s1=np.nan)) == []
+
+
+def test_a_smooth_cycle_off_the_calendar_is_found_at_its_own_period():
+    tide = 3 * np.sin(2 * np.pi * np.arange(300) / 37.3)
+    assert found(seasonal(300, 2, None, []).add(tide, axis=0)) == pytest.approx([37.3], rel=0.01)
+
+
+def test_units_and_constant_series_change_nothing():
+    values = seasonal(200, 3, "D", [7])
+    constants = pd.DataFrame(1.0, values.index, range(500))
+    for unit in (1e-200, 1e200):
+        assert found(pd.concat([constants, values * [unit, 1, -1]], axis=1)) == ["week"]
+
+
+def test_series_whose_seasons_cancel_in_their_mean_still_have_one():
+    values = seasonal(96, 1, "MS", [12])
+    assert found(values.assign(opposite=-values["s0"] + seasonal(96, 1, "MS", [], seed=1)["s0"])) == ["year"]
+
+
+def test_the_times_and_not_the_rows_tell_the_place_in_a_season():
+    values = seasonal(1000, 1, "D", [7])
+    cut = values.drop(values.index[100:903])
+    assert [cycle.name for cycle in find_seasons(cut, infer_step(values.index))] == ["week"]
+
+
+@pytest.mark.parametrize(("rows", "step", "period"), [(700, "h", 24), (150, "D", 7), (96, "MS", 12)])
+def test_the_shocks_are_freed_of_the_season_that_the_forecasts_use(rows, step, period):
+    values = seasonal(rows, 1, step, [period])
+    step = infer_step(values.index)
+    assert shocks_of(values, step).cycles == [list(find_seasons(values, step))] != [[]]
