@@ -99,19 +99,21 @@ def _seasonal_terms(
     scores: np.ndarray, rows: np.ndarray, calendar: CalendarTerms
 ) -> tuple[list[Cycle], np.ndarray | None, np.ndarray]:
     """The cycles to take out and, at these rows, the places of the seasonal dummies and the yearly waves."""
-    found = seasons_shown(scores[None], calendar.phases)
+    candidates = [
+        each for each in calendar.phases if len(rows) >= LEAST_TURNS * count_groups(each.places[rows])
+    ]
+    found = seasons_shown(scores[None], candidates)
     cycles, year = [each.cycle for each in found], calendar.year
-    # The week's places tell the day's too, so the longest season that has enough values will do.
-    usable = [each.places[rows] for each in found if not each.cycle.is_fine_year]
-    places = next((each for each in usable[::-1] if len(rows) >= LEAST_TURNS * count_groups(each)), None)
+    # The week's places tell the day's too, so the longest season's will do.
+    places = next((each.places[rows] for each in found[::-1] if not each.cycle.is_fine_year), None)
     harmonics = 0
     years = (rows[-1] - rows[0]) / year.period if year else 0
     if year and year in cycles:
         harmonics = _MANY_HARMONICS if year.is_fine_year else 0
     elif year and years >= 0.5 and (years < LEAST_TURNS or year.is_fine_year):
-        # A season that the test cannot tell from drift would pass for a slow link. Only a record of months
-        # is too short of values to allow for one always.
-        harmonics = _FEW_HARMONICS
+        # A season that the test cannot tell from drift would pass for a slow link. Each harmonic also takes
+        # some of a true link with it, so a record gets one per half year.
+        harmonics = min(round(2 * years), _FEW_HARMONICS)
         cycles.append(replace(year, doubtful=True))
     return cycles, places, calendar.yearly[: 2 * min(harmonics, len(rows) // _ROWS_PER_TERM), rows]
 

@@ -70,9 +70,9 @@ def _clearest_peak(at: np.ndarray, values: np.ndarray) -> tuple[float, bool, np.
     white = np.zeros(length)
     white[at[1:]] = values[1:] - memory * values[:-1]
     # Twice the frequencies, so that no line falls between two.
-    power = np.abs(np.fft.rfft(white, 2 * length)) ** 2
+    power = np.abs(np.fft.rfft(white, 2 * length)[2 * _LEAST_REPEATS :]) ** 2
     usual = median_filter(power[::2], _NEARBY, mode="mirror").repeat(2)[: len(power)]
-    excess = (power / np.maximum(usual, 1e-300))[2 * _LEAST_REPEATS :]
+    excess = power / np.maximum(usual, 1e-300)
     # Noise exceeds x times its median with chance 2⁻ˣ. The factor allows for the error in that median.
     significant = excess.max() >= 1.25 * np.log2(length / _FALSE_ALARMS)
     return (excess.argmax() / 2 + _LEAST_REPEATS) / length, significant, white[at]

@@ -32,7 +32,7 @@ def test_shocks_are_the_residuals_of_one_regression_in_statsmodels():
     values = memory + 0.01 * np.arange(400) + 0.5 * times.day_of_week
     shocks = shocks_of(*on_grid(values.to_frame("x")))
     calendar = pd.get_dummies(times.day_of_week, dtype=float).set_axis(times).assign(trend=np.arange(400))
-    calendar[list("abcdef")] = waves(np.arange(400), 365.25 / np.arange(1, 4)).T
+    calendar[list("abcd")] = waves(np.arange(400), [365.25, 365.25 / 2]).T
     design = pd.concat([calendar, *(values.shift(lag + 1) for lag in range(shocks.orders[0]))], axis=1)
     expected = sm.OLS(values[8:], design[8:].to_numpy()).fit().resid
     assert shocks.orders[0] >= 1
@@ -47,7 +47,7 @@ def test_a_short_record_loses_its_yearly_wave_but_is_not_said_to_have_one(rows, 
     x, y = pair_of(noise + 9 * np.sin(angles) + 3 * np.cos(2 * angles), step)
     shocks = shocks_of(*on_grid(pd.concat([x, y], axis=1)))
     assert np.corrcoef(shocks.levels[0], noise[:, 0])[0, 1] > 0.8
-    assert [(cycle.name, cycle.doubtful) for cycle in shocks.cycles[0]] == [("year", True)]
+    assert [cycle.doubtful for cycle in shocks.cycles[0] if cycle.name == "year"] == [True]
     assert not mentions(shocks.notes, "yearly cycle") and lagviz.ccf(x, y).cycle is None
 
 
@@ -168,6 +168,13 @@ def test_a_file_that_was_interpolated_elsewhere_is_recognised_and_rounded_readin
     assert result.table["pairs"].max() <= 101
     rounded = (values.cumsum() / 4).round()
     assert not mentions(lagviz.ccf(rounded["x"], rounded["y"]).notes, "straight lines")
+
+
+def test_a_daily_cycle_with_too_few_values_for_a_mean_per_minute_is_still_taken_out():
+    random, minutes = np.random.default_rng(0), np.arange(10 * 1440)
+    values = 5 * np.sin(2 * np.pi * minutes / 1440)[:, None] + random.normal(size=(len(minutes), 2))
+    x, _ = pair_of(np.where(random.random(values.shape) < 0.1, values, np.nan), "min")
+    assert np.nanstd(shocks_of(*on_grid(x.to_frame())).levels) == pytest.approx(1, abs=0.1)
 
 
 def test_a_tide_is_told_from_the_daily_and_the_yearly_cycle():

@@ -24,7 +24,6 @@ def found(values):
         (96, "MS", [12], ["year"]),
         (60, "QS", [4], ["year"]),
         (300, None, [9], [9]),
-        (40, None, [4], [4]),
         (500, None, [52], [52]),
         (300, "50us", [9], [9]),
         (600, "D", [], []),
@@ -60,6 +59,10 @@ def test_under_two_cycles_show_no_season_and_the_note_says_why():
 
 def test_constant_and_empty_series_have_no_season():
     assert found(seasonal(60, 2, "MS", []).assign(s0=3.0, s1=np.nan)) == []
+
+
+def test_a_few_dozen_values_can_show_a_season_off_the_calendar():
+    assert found(seasonal(36, 1, None, [4])) == [4]
 
 
 def test_a_smooth_cycle_off_the_calendar_is_found_at_its_own_period():
