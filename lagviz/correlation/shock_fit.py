@@ -10,7 +10,6 @@ from lagviz.correlation.wild_values import tamed, without_spikes
 from lagviz.data.anova import count_groups, f_test, residuals, unexplained, within
 from lagviz.data.calendar import DAYS_PER_YEAR
 from lagviz.data.cycles import spectral_lines, waves
-from lagviz.data.lags import LagBasis
 from lagviz.data.seasons import (
     LEAST_TURNS,
     MONTH,
@@ -127,21 +126,22 @@ def _regression(
     order; and the number of other terms.
     """
     most, few = min(_MOST_LAGS, max(len(values) // _ROWS_PER_TERM, 1)), 2 * _FEW_HARMONICS
-    past = LagBasis.single(range(1, most + 1)).of(values)
+    past = [values[most - lag : -lag] for lag in range(1, most + 1)]
     fixed, extra = (
         np.vstack([(rows - rows.mean()) / rows.std(), waves(rows, lines), yearly[:few]]),
         yearly[few:],
     )
 
-    def centred(*variables: np.ndarray) -> np.ndarray:
-        return within(np.vstack([*variables, values])[:, most:], None if places is None else places[most:])
+    def centred(fixed: np.ndarray, extra: np.ndarray) -> np.ndarray:
+        variables = np.concatenate([fixed[:, most:], past, extra[:, most:], values[None, most:]])
+        return within(variables, None if places is None else places[most:])
 
     def akaike(variables: np.ndarray) -> np.ndarray:
         return variables.shape[1] * np.log(unexplained(variables)) + 2 * np.arange(len(variables))
 
-    if len(extra) and (criterion := akaike(centred(fixed, past, extra)))[-1] < criterion[-1 - len(extra)]:
+    if len(extra) and (criterion := akaike(centred(fixed, extra)))[-1] < criterion[-1 - len(extra)]:
         fixed = np.vstack([fixed, extra])
-    variables, whole = centred(fixed, past), within(np.vstack([fixed, values]), places)
+    variables, whole = centred(fixed, extra[:0]), within(np.vstack([fixed, values]), places)
     order = int(akaike(variables)[len(fixed) :].argmin())
     errors = residuals(variables[: len(fixed) + order], variables[-1])
     terms = len(fixed) + (1 if places is None else count_groups(places))
@@ -171,9 +171,10 @@ def _adjusted(
     seasons = {each.cycle: each.places for each in calendar.phases if not each.cycle.is_fine_year}
     # Winsorising skewed residuals moves their mean, most of all in the stormy part of a cycle.
     for cycle, places in (seasons | calendar.dates).items():
-        means, left = count_groups(places[rows]), within(shocks[None], places[rows])[0]
-        p = f_test(shocks @ shocks, left @ left, means - 1, len(rows) - means)
-        if len(rows) >= LEAST_TURNS * means and p < SEASON_LEVEL:
+        if len(rows) < LEAST_TURNS * (means := count_groups(places[rows])):
+            continue
+        left = within(shocks[None], places[rows])[0]
+        if f_test(shocks @ shocks, left @ left, means - 1, len(rows) - means) < SEASON_LEVEL:
             shocks, remaining[cycle] = left, means
     for cycle in seasons:
         shocks = _without_moving_seasonality(shocks, rows, cycle.steps)

@@ -13,7 +13,7 @@ def count_groups(groups: np.ndarray) -> int:
 def within(variables: np.ndarray, groups: np.ndarray | None = None) -> np.ndarray:
     """Each variable less its mean in each group, which stands for a regression on a dummy per group."""
     if groups is None:
-        return variables - variables.mean(axis=1, keepdims=True)
+        return variables - variables.sum(axis=1, keepdims=True) / variables.shape[1]
     means = np.array([np.bincount(groups, each) for each in variables]) / np.maximum(np.bincount(groups), 1)
     return variables - means[:, groups]
 

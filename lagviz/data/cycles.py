@@ -14,8 +14,8 @@ _LEAST_REPEATS = 4
 
 def waves(at: np.ndarray, periods: np.ndarray | list[float]) -> np.ndarray:
     """Fourier terms, as wave × time: a cosine and then a sine for each period."""
-    angles = 2 * np.pi * at / np.reshape(periods, (-1, 1))
-    return np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(-1, len(at))
+    angles = 2 * np.pi * at / np.asarray(periods)[:, None]
+    return np.concatenate([np.cos(angles), np.sin(angles)], axis=1).reshape(-1, len(at))
 
 
 def spectral_lines(at: np.ndarray, values: np.ndarray) -> list[float]:

@@ -11,7 +11,6 @@ from lagviz.core.phrases import counted, listing
 from lagviz.data.anova import count_groups, f_test, unexplained, within
 from lagviz.data.calendar import DAYS_PER_YEAR
 from lagviz.data.cycles import likeliest_period, waves
-from lagviz.data.lags import LagBasis
 from lagviz.data.timegrid import MONTHS_IN, Step
 
 DAY, WEEK, MONTH, YEAR = "day", "week", "month", "year"
@@ -120,13 +119,16 @@ def seasons_shown(
     scores: np.ndarray, candidates: Sequence[Phases], level: float = SEASON_LEVEL
 ) -> list[Phases]:
     """The candidates that show in standardised series × time: in a fifth of the series, or in their mean."""
-    found: list[Phases] = []
+    if not candidates:
+        return []
+    # Blocks differ in length, as months do, which would turn a trend into a season.
+    scores, found = np.array([_detrended(each) for each in scores]), list[Phases]()
     for phases in candidates:
         # With gaps, a block's mean would depend on which places of a shorter season it happens to hold.
         if found:
             scores = scores - _means(scores, found[-1].places)[:, found[-1].places]
-        blocks, of_row = np.unique(phases.blocks, return_inverse=True)
-        if _enough_show(_means(scores, of_row), blocks, phases.per_cycle, level):
+        starts = np.append(True, phases.blocks[1:] != phases.blocks[:-1])
+        if _enough_show(_means(scores, starts.cumsum() - 1), phases.blocks[starts], phases.per_cycle, level):
             found.append(phases)
     return found
 
@@ -175,24 +177,27 @@ def _off_the_calendar(scores: np.ndarray) -> list[Phases]:
     return seasons_shown(scores, [phases], SEASON_LEVEL / (len(at) / 2))
 
 
+def _detrended(values: np.ndarray) -> np.ndarray:
+    rows = np.arange(len(values))
+    time = rows - rows[known := ~np.isnan(values)].mean()
+    return values - time * (time[known] @ values[known] / (time[known] @ time[known]))
+
+
 def _means(scores: np.ndarray, groups: np.ndarray) -> np.ndarray:
     """Series × group, and NaN where a series has no value in a group."""
     known = ~np.isnan(scores)
-    sums, counts = (
-        np.array([np.bincount(groups, each) for each in part]) for part in (np.where(known, scores, 0), known)
-    )
+    sums = np.array([np.bincount(groups, each) for each in np.where(known, scores, 0)])
+    counts = np.array([np.bincount(groups, each) for each in known])
     return sums / np.where(counts > 0, counts, np.nan)
 
 
 def _enough_show(means: np.ndarray, blocks: np.ndarray, per_cycle: int, level: float) -> bool:
-    if _p_value(mean_of_known(means, axis=0), blocks, per_cycle) < level:
+    if len(means) > 1 and _p_value(mean_of_known(means, axis=0), blocks, per_cycle) < level:
         return True
-    if len(means) == 1:
-        return False
     # Where one series is share enough, each is one more chance of a false season.
     if len(means) * _LEAST_SHARE <= 1:
         level /= len(means)
-    return bool(np.mean([_p_value(each, blocks, per_cycle) < level for each in means]) >= _LEAST_SHARE)
+    return sum(_p_value(each, blocks, per_cycle) < level for each in means) / len(means) >= _LEAST_SHARE
 
 
 def _p_value(means: np.ndarray, blocks: np.ndarray, per_cycle: int) -> float:
@@ -201,14 +206,14 @@ def _p_value(means: np.ndarray, blocks: np.ndarray, per_cycle: int) -> float:
     One tries seasonal dummies, and one two harmonics, which a short series shows sooner. Bonferroni's rule
     joins them.
     """
-    known = ~np.isnan(means)
-    means, blocks = means[known], blocks[known]
+    at = np.flatnonzero(~np.isnan(means))
+    means, blocks = means[at], blocks[at]
     if len(blocks) < _LEAST_VALUES or blocks[-1] - blocks[0] + 1 < LEAST_TURNS * per_cycle:
         return 1.0
-    trend, places = (blocks[2:] - blocks[0]) / (blocks[-1] - blocks[0]), blocks[2:] % per_cycle
-    plain = np.vstack([trend, LagBasis.single([1, 2, 0]).of(means)[:, 2:]])
+    trend, places = at[2:] / at[-1], blocks[2:] % per_cycle
+    plain = np.array([trend, means[1:-1], means[:-2], means[2:]])
     harmonics = waves(places, [per_cycle, per_cycle / 2])
-    left = unexplained(within(np.vstack([plain[:-1], harmonics, plain[-1]])))
+    left = unexplained(within(np.concatenate([plain[:-1], harmonics, plain[-1:]])))
     dummies, spare = count_groups(places) - 1, len(places) - len(plain)
     fits = [(left[-1], min(len(harmonics), dummies)), (unexplained(within(plain, places))[-1], dummies)]
     return len(fits) * min(f_test(left[len(plain) - 1], after, added, spare - added) for after, added in fits)

@@ -70,6 +70,11 @@ def test_a_smooth_cycle_off_the_calendar_is_found_at_its_own_period():
     assert found(seasonal(300, 2, None, []).add(tide, axis=0)) == pytest.approx([37.3], rel=0.01)
 
 
+@pytest.mark.parametrize("step", ["D", "B", "W", "7h", None])
+def test_a_steep_trend_is_no_season_though_months_and_weeks_differ_in_length(step):
+    assert found(seasonal(1500, 1, step, []).add(np.arange(1500.0), axis=0)) == []
+
+
 def test_units_and_constant_series_change_nothing():
     values = seasonal(200, 3, "D", [7])
     constants = pd.DataFrame(1.0, values.index, range(500))
