@@ -13,11 +13,9 @@ from lagviz.data import steps
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.fill_marks import mark, observed
 from lagviz.data.names import find, find_all
-from lagviz.data.recipe import FILLS, LOOKING_AHEAD, Bounds, Box, Recipe, Time
+from lagviz.data.recipe import FILLS, Bounds, Box, Recipe, Time
 from lagviz.data.time_index import as_date
 from lagviz.data.variables import find_variable, variables_of
-
-LATER_SAMPLES_NOTE = "The fill uses later samples, so these errors are lower than real forecasts would have."
 
 
 @plain_arguments
@@ -161,14 +159,6 @@ def learnt_until(data: Dataset) -> pd.Timestamp | float | None:
         return None
     own = steps.base_period(data.values, data.recipe).index[-1] if steps.learns(data.recipe) else None
     return max((time for time in (own, learnt_until(data.raw)) if time is not None), default=None)
-
-
-def fills_from_later(data: Dataset) -> bool:
-    if data.recipe is None or data.raw is None:
-        return False
-    return (data.recipe.fill in LOOKING_AHEAD and bool(data.filled.any(axis=None))) or fills_from_later(
-        data.raw
-    )
 
 
 def is_smoothed(data: Dataset) -> bool:

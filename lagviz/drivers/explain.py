@@ -61,7 +61,7 @@ def explain(
         transform: "log", "root" or "plain".
         calendar: whether to allow for daily, weekly and yearly patterns.
         step: such as "1W". By default, that of the coarsest variable.
-        split: the shares of the rows at which training and validation end; by default 0.4 and 0.7.
+        split: the shares of the rows at which training and validation end; by default 0.4 and 0.6.
         progress: called with the share of the work that is done.
     """
     shares = usual_shares(named_drivers=True) if split is None else checked_shares(split)

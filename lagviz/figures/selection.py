@@ -32,7 +32,7 @@ def selection_curve(
     relative: bool = False,
 ) -> go.Figure:
     """`variables` fixes the axis while the tables grow. A point's custom data is its method and k."""
-    score = "skill" if relative else "RMSE"
+    score = "relative error" if relative else "RMSE"
     tables = {method: table.assign(error=table[score_column(relative)]) for method, table in tables.items()}
     errors = np.concatenate([list(references.values()), *(table["error"] for table in tables.values())])
     ceiling = _OFF_SCALE * float(np.quantile(errors, 0.1) or errors.max() or 1)

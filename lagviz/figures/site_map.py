@@ -72,15 +72,15 @@ def error_scale(errors: pd.Series) -> Scale:
     return Scale("Test RMSE", low, high, ("#F8EFA6", "#FCA636", "#E16462", "#9C179E"), ticks)
 
 
-def skill_scale(gains: pd.Series, baseline: str) -> Scale:
-    """A gain is 1 − skill."""
+def relative_scale(gains: pd.Series, baseline: str) -> Scale:
+    """A gain is 1 − the relative error."""
     reach = float(np.clip(np.ceil(20 * gains.abs().fillna(0).quantile(0.95)) / 20, 0.05, 1))
     ticks = (f"{reach:.0%} worse", "level", f"{reach:.0%} better")
-    return Scale(f"Skill against {baseline}", -reach, reach, (VERMILION, "#E4E4E4", BLUE), ticks)
+    return Scale(f"Error relative to {baseline}", -reach, reach, (VERMILION, "#E4E4E4", BLUE), ticks)
 
 
 def gain_scale(gains: pd.Series) -> Scale:
-    return replace(skill_scale(gains, ""), title="Gain on the test period")
+    return replace(relative_scale(gains, ""), title="Gain on the test period")
 
 
 def factor_scale(factors: pd.Series) -> Scale:
@@ -225,7 +225,9 @@ def tooltips(
     errors: pd.Series, baseline: pd.Series, gains: pd.Series, attribute: pd.Series | None
 ) -> pd.Series:
     text = "RMSE " + errors.map(number) + f"\n{baseline.name} " + baseline.map(number)
-    text += gains.map(lambda share: "" if math.isnan(share) else f"\nSkill {1 - share:.2f}, {gain(share)}")
+    text += gains.map(
+        lambda share: "" if math.isnan(share) else f"\nRelative error {1 - share:.2f}, {gain(share)}"
+    )
     if attribute is None:
         return text
     return text + f"\n{attribute.name} " + attribute.astype(float).map(number).replace("undefined", "unknown")

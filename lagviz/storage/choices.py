@@ -32,7 +32,7 @@ class ModelChoice:
     k_range: Range | None = None
     split: Range | None = None
     score: str | None = None
-    as_known: bool = False
+    as_known: bool = True
     limited: bool = True
     clip_low: Number | None = None
     clip_high: Number | None = None

@@ -106,22 +106,21 @@ def sweep(model: Model, ks: list[int], trial: Trial) -> list[str]:
 
 
 def network(model: Model, trial: Trial) -> list[str]:
-    scoring = {name: _trial(trial)[name] for name in ("split", "as_known")}
+    scoring = {name: _trial(trial)[name] for name in ("horizon", "split", "as_known")}
     return [
         call("result", "network", READY, model.name, **_model(model), **scoring),
         "print(result.edges)",
     ]
 
 
-def backtest(model: Model, trial: Trial, variable: str | None, shown: str) -> list[str]:
-    return [
-        call("result", "backtest", READY, model.name, **_model(model), **_trial(trial), variable=variable),
-        f"print({shown})",
-    ]
+def backtest(model: Model, trial: Trial, asked: Mapping[str, Any], shown: str) -> list[str]:
+    """`asked` are the keywords of the question, which overrule those of the model and the trial."""
+    keywords = {**_model(model), **_trial(trial), **asked}
+    return [call("result", "backtest", READY, model.name, **keywords), f"print({shown})"]
 
 
-def forecast(model: Model, trial: Trial, variable: str | None, *, original: bool) -> list[str]:
-    keywords = _model(model) | _trial(trial) | {"variable": variable, "original": original or None}
+def forecast(model: Model, trial: Trial, asked: Mapping[str, Any], *, original: bool) -> list[str]:
+    keywords = {**_model(model), **_trial(trial), **asked, "original": original or None}
     return [call("ahead", "forecast", READY, model.name, **keywords), "print(ahead.mean)"]
 
 
@@ -198,5 +197,5 @@ def _trial(trial: Trial) -> dict[str, Any]:
         "clip": trial.clip,
         "max_step": trial.max_step,
         "split": split,
-        "as_known": trial.as_known or None,
+        "as_known": None if trial.as_known else False,
     }

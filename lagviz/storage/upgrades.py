@@ -40,6 +40,7 @@ def upgraded_settings(
         elif name.startswith("shown_model_") and (method := old.pop(name)) and "model" not in old:
             new["model"] = [method, None]
     old.pop("use_filled", None)
+    new |= {name: "Relative error" for name in ("score", "map_colour") if old.get(name) == "Skill"}
     if old.pop("network_source", None) == "Direct links":
         new |= {"direct": True, "direct_tab": "Graph", "shock": old.pop("focus", None)}
     return steps, old | new, notes

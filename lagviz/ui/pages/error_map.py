@@ -10,6 +10,7 @@ from lagviz.core.verdicts import versus
 from lagviz.data.coordinates import coordinates, positions
 from lagviz.data.descriptions import value_title
 from lagviz.data.sites import is_quantity, numeric_attributes
+from lagviz.evaluation.backtest import as_scored
 from lagviz.evaluation.findings import site_finding
 from lagviz.evaluation.intervals import INTERVAL
 from lagviz.evaluation.significance import gains
@@ -20,8 +21,8 @@ from lagviz.models.base import Model
 from lagviz.models.registry import full_name
 from lagviz.storage import snippets
 from lagviz.ui.pages.models import tested as models
-from lagviz.ui.pages.models.controls import as_known_switch, score_buttons, warn_about_limits
-from lagviz.ui.pages.models.study import Study, open_study, study_of
+from lagviz.ui.pages.models.controls import as_known_switch, warn_about_limits
+from lagviz.ui.pages.models.study import RELATIVE, Study, open_study, study_of
 from lagviz.ui.pages.models.tested import Tested
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis
@@ -62,16 +63,13 @@ class SiteErrors:
 
 
 def show() -> None:
-    study = open_study(gaps=True)
-    model_column, colour_column, baseline_column, size_column = st.columns([3, 1.9, 2.4, 1.9])
+    study = open_study(tests=True)
+    model_column, colour_column, baseline_column, size_column = st.columns([2.8, 2.4, 2.3, 1.7])
     with model_column:
         method = models.model_picker(study)
     as_known_switch(study)
     warn_about_limits(study)
     panel, sites = study.panel, workspace.ready().sites
-    if coordinates(sites) is None:
-        # The map has its own choice between the two.
-        score_buttons(study)
     tested, method, place = models.baselines_first(study, method)
     with baseline_column:
         baseline = Pick("baseline", tested.baselines, "last").selectbox(
@@ -83,9 +81,10 @@ def show() -> None:
     finding = site_finding(model, errors.of_model, errors.of_baseline, baseline, relative=study.relative)
     if len(table) > 1 and workspace.asked().series == (site := errors.site):
         verdict = versus(errors.of_model[site], errors.of_baseline[site], baseline)
-        display.finding(f"The test error for {site} is {number(errors.of_model[site])}: {verdict}. {finding}")
+        finding = f"The test error for {site} is {number(errors.of_model[site])}: {verdict}. {finding}"
     else:
-        display.finding(question.framed(finding))
+        finding = question.framed(finding)
+    display.finding(as_scored(finding, panel, study.trial))
     with place:
         _figures(errors, tested, (colour_column, size_column))
     notes, places = [], coordinates(sites)
@@ -96,21 +95,12 @@ def show() -> None:
             "Left off this page, with no observation in the test period, or none before it: "
             f"{listing(panel.names.difference(table.index))}."
         )
-    display.notes(
-        [
-            *notes,
-            *tested.notes,
-            *study.driver_notes(method),
-            *tested.tests[method].notes,
-            study.settings_text(),
-        ]
-    )
-    own = study.for_method(method)
-    python_code.show(snippets.backtest(model, study.trial, own.panel.variable, "result.by_site"), own.recipe)
+    display.notes([*notes, *tested.notes, *tested.tests[method].notes, study.settings_text()])
+    python_code.show(snippets.backtest(model, study.trial, study.question_keywords(), "result.by_site"))
 
 
 def compute_ahead() -> None:
-    study = study_of(gaps=True)
+    study = study_of(tests=True)
     models.with_baselines(study, models.current_method(study))
 
 
@@ -143,7 +133,7 @@ def _figures(errors: SiteErrors, tested: Tested, map_controls: tuple[Place, Plac
 
 
 def _per_model(errors: SiteErrors, tested: Tested) -> None:
-    title = f"Skill against {errors.baseline}, per site" if errors.relative else "Test RMSE per site"
+    title = f"Error relative to {errors.baseline}, per site" if errors.relative else "Test RMSE per site"
 
     def scores() -> pd.DataFrame:
         table = _by_site(tested)
@@ -172,8 +162,9 @@ def _map(
     attributes, saved = numeric_attributes(sites), errors.gains
     areas = workspace.coloured_areas()
     with colour_column:
-        shown = Pick("map_colour", ["RMSE", "Skill"], "Skill" if errors.relative else "RMSE").buttons(
-            "Colour by", "Skill is the model's RMSE divided by the baseline's. Below 1 is better."
+        shown = Pick("map_colour", ["RMSE", RELATIVE], RELATIVE if errors.relative else "RMSE").buttons(
+            "Colour by",
+            "The relative error is the model's RMSE divided by the baseline's. Below 1 is better.",
         )
     with size_column:
         options = range(-1, len(attributes))
@@ -185,9 +176,11 @@ def _map(
         )
     attribute = sites[attributes[at]] if at >= 0 and not areas else None
     values = errors.of_model if shown == "RMSE" else saved
-    scale = maps.error_scale(values) if shown == "RMSE" else maps.skill_scale(values, errors.baseline)
+    scale = maps.error_scale(values) if shown == "RMSE" else maps.relative_scale(values, errors.baseline)
     details = maps.tooltips(errors.of_model, errors.of_baseline, saved, attribute)
-    numbers = positions(sites).assign(rmse=errors.of_model, baseline_rmse=errors.of_baseline, skill=1 - saved)
+    numbers = positions(sites).assign(
+        rmse=errors.of_model, baseline_rmse=errors.of_baseline, relative_error=1 - saved
+    )
     drawn = maps.SiteMap(places, values, scale, details, errors.site, areas, attribute)
     title = f"{shown} per site, on the test period"
     site_map(title, "site_errors", drawn, numbers, "Click a site to see its forecasts.", question.ask_about)

@@ -18,7 +18,6 @@ from lagviz.storage import snippets
 from lagviz.ui.pages.models.controls import (
     as_known_switch,
     method_help,
-    score_buttons,
     study_controls,
     warn_about_limits,
 )
@@ -32,7 +31,9 @@ CURVE_HELP = (
     "better. The level lines repeat the last value, use each series’ own past alone, or use all "
     "series. Training error is one step ahead. The norm is the size of all coefficients together."
 )
-FLATTERED = "The best of many models owes something to luck. Choose it, and Forecast tests it on fresh rows."
+BEST_OF_MANY = (
+    "The best of many models owes something to luck. Choose it, and Forecast tests it on fresh rows."
+)
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,6 @@ def show() -> None:
     remedies.require_several_series(study.panel.names)
     study_controls(study)
     as_known_switch(study)
-    score_buttons(study)
     warn_about_limits(study)
     panel, methods, p = study.panel, study.methods, study.order.value
     sizes = [model.variables(len(panel.names)) for method in methods for model in study.options(method)]
@@ -79,7 +79,7 @@ def show() -> None:
     )
     _current_model(study, best)
     _explain_peak(curve)
-    notes = [*study.notes(methods), study.settings_text(), FLATTERED]
+    notes = [*study.notes(methods), study.settings_text(), BEST_OF_MANY]
     if study.is_large and study.k_range.value == study.k_range.default:
         notes.append(f"With so many series, k stops at {study.k_range.value[1]}. A wider range takes longer.")
     display.notes(notes)
@@ -185,7 +185,7 @@ def _search_heatmap(study: Study, method: str, most: int) -> None:
     errors = pd.DataFrame(np.nan, pd.RangeIndex(1, most + 1, name="p"), pd.Index(ks, name="k"))
     model = _on_the_curve(study)
     current = (study.order.value, model.tuned_to) if model and model.name == method else None
-    heatmap, score = st.empty(), "skill" if study.relative else "RMSE"
+    heatmap, score = st.empty(), "relative error" if study.relative else "RMSE"
     with ProgressBar("Searching lag orders…") as bar:
         for p in errors.index:
             table = score_table(panel, study.selection(method, p), ks, trial, bar.part(p - 1, most))

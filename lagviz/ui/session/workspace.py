@@ -63,6 +63,11 @@ def cleaning() -> Recipe:
     return replace(recipe().before("cumulative"), variable=None)
 
 
+def is_transformed() -> bool:
+    """Whether the recipe does more than clean, and undo running totals."""
+    return replace(recipe(), variable=None, cumulative=()) != cleaning()
+
+
 def page_recipe() -> Recipe:
     """A target that is explained by its own sites needs no other variable, on any page."""
     takes = tab().takes

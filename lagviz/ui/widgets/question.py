@@ -24,8 +24,8 @@ _ALL_SITES = ""
 _OF_ONE_SERIES = ("forecast_series", "focus", "shock", "scan_pair", "scan_series", "prepare_series")
 _HELP = (
     "Every page answers this question. The target is a variable at all its sites, or a single series. The "
-    "drivers are what may lead it. With any horizon, Drivers takes that of the largest gain, and the other "
-    "pages one that is usual for the step."
+    "drivers are what may lead it. With any horizon, drivers are judged at that of their largest gain, and "
+    "forecasts run as far as is usual for the step."
 )
 
 

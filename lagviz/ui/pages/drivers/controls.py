@@ -7,7 +7,8 @@ import streamlit as st
 
 from lagviz.data.suggestions import STEPS
 from lagviz.drivers import reaches
-from lagviz.drivers.preparation import Prepared
+from lagviz.evaluation.defaults import Defaults
+from lagviz.question.posed import DRIVER_SHARES, Posed
 from lagviz.ui.session import workspace
 from lagviz.ui.widgets import choices, display
 from lagviz.ui.widgets.binding import bind_among
@@ -19,7 +20,7 @@ _YES_OR_NO = {_AUTOMATIC: None, "Yes": True, "No": False}
 PER_VARIABLE: dict[str, tuple[str, str, dict[str, Any]]] = {
     "corrections": (
         "Negative values",
-        "A negative count usually corrects an earlier report. If kept, it cancels that report in a mean.",
+        "Those of a running total correct an earlier report, and are left out. Others are kept.",
         {_AUTOMATIC: None, "Leave out": True, "Keep": False},
     ),
     "weekly_mean": ("7-day means", "They even out a weekly rhythm in daily reports.", _YES_OR_NO),
@@ -32,34 +33,32 @@ PER_VARIABLE: dict[str, tuple[str, str, dict[str, Any]]] = {
 _LEAST_STEPS = 40
 
 
-def timing(prepared: Prepared) -> dict[str, Any]:
+def timing(posed: Posed) -> dict[str, Any]:
     """The delays and the longest lead, as keywords of `explain`. Each is None while it is the usual one."""
-    late = {name: delay.value for name, delay in _delays(prepared).items() if delay.value}
-    lead = _longest_lead(prepared)
+    late = {name: delay.value for name, delay in _delays(posed).items() if delay.value}
+    lead = _longest_lead(posed)
     return {"max_lag": None if lead.value == lead.default else lead.value, "delay": late or None}
 
 
-def timing_controls(prepared: Prepared) -> None:
-    for name, delay in _delays(prepared).items():
+def timing_controls(posed: Posed) -> None:
+    for name, delay in _delays(posed).items():
         delay.slider(
-            f"{name} arrives late by ({prepared.step.units})",
+            f"{name} arrives late by ({posed.step.units})",
             "A forecast cannot use a value until it is published. The lead itself does not change.",
         )
-    _longest_lead(prepared).slider(
-        f"Longest lead to look for ({prepared.step.units})",
+    _longest_lead(posed).slider(
+        f"Longest lead to look for ({posed.step.units})",
         "Either way. Each further lag costs a little power.",
     )
 
 
-def _delays(prepared: Prepared) -> dict[str, Count]:
-    most = max(reaches.horizons(prepared, None))
-    return {
-        name: Count(f"drivers_delay {name}", 0, most, 0) for name in [*prepared.drivers, prepared.target.name]
-    }
+def _delays(posed: Posed) -> dict[str, Count]:
+    most = max(Defaults(posed.panel(), DRIVER_SHARES).horizons)
+    return {name: Count(f"drivers_delay {name}", 0, most, 0) for name in [*posed.drivers, posed.target.name]}
 
 
-def _longest_lead(prepared: Prepared) -> Count:
-    return Count("drivers_lag", 1, reaches.longest_lag(prepared), reaches.checked_lag(None, prepared)[0])
+def _longest_lead(posed: Posed) -> Count:
+    return Count("drivers_lag", 1, reaches.longest_lag(posed), reaches.checked_lag(None, posed)[0])
 
 
 def overrides(name: str) -> dict[str, Any]:

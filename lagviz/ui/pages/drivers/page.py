@@ -1,16 +1,12 @@
 """Does a driver lead the target, by how long, and does it improve the forecast?"""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.data.question import Question
 from lagviz.drivers.explain import explain
 from lagviz.drivers.explanation import Explanation
-from lagviz.drivers.posed import pose
-from lagviz.drivers.preparation import Prepared, prepare_question
-from lagviz.drivers.treatment import overrides_of
+from lagviz.question.posed import DRIVER_SHARES, Posed, pose
 from lagviz.storage.snippets import READY
 from lagviz.ui.pages.drivers import controls, sentinel_view, views
 from lagviz.ui.session import workspace
@@ -19,6 +15,7 @@ from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import display, python_code, remedies
 from lagviz.ui.widgets.binding import folded
 from lagviz.ui.widgets.python_code import computed
+from lagviz.ui.widgets.split import chosen_shares
 
 EXAMPLE = "rivers"
 
@@ -49,9 +46,9 @@ def _explained(row: Place) -> None:
     with row:
         with folded(st.popover, "Preparation"):
             controls.preparation_controls([asked.target, *asked.drivers])
-        prepared = _prepared()
+        posed = _posed()
         with folded(st.popover, "Delays"), st.container(width=340):
-            controls.timing_controls(prepared)
+            controls.timing_controls(posed)
     result, at = _explanation(), "" if asked.site is None else f"_at({asked.site!r})"
     display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
     views.show(result, row)
@@ -69,21 +66,18 @@ def compute_ahead() -> None:
         sentinel_view.found()
 
 
-def _prepared() -> Prepared:
+def _posed() -> Posed:
     """The controls need its step and its length. `explain` then finds it done."""
-    asked = workspace.asked()
+    asked, shares = workspace.asked(), chosen_shares(DRIVER_SHARES)
     keywords = controls.preparation([asked.target, *asked.drivers])
-
-    def compute() -> Prepared:
-        posed, step = pose(workspace.ready(), asked.target, asked.drivers), keywords["step"]
-        per_variable = {keyword: value for keyword, value in keywords.items() if keyword != "step"}
-        return prepare_question(posed, overrides_of([posed.name, *posed.drivers], **per_variable), step)
-
-    return workspace.remember(("posed", asked.target, asked.drivers, repr(keywords)), compute)
+    return workspace.remember(
+        ("posed", asked.target, asked.drivers, shares, repr(keywords)),
+        lambda: pose(workspace.ready(), asked.target, asked.drivers, shares, **keywords),
+    )
 
 
 def _explanation() -> Explanation:
-    asked, prepared = workspace.asked(), _prepared()
+    asked, posed, shares = workspace.asked(), _posed(), chosen_shares(DRIVER_SHARES)
     return computed(
         "result",
         explain,
@@ -91,15 +85,16 @@ def _explanation() -> Explanation:
         asked.target,
         asked.drivers,
         doing="Timing the leads and testing the forecasts…",
-        horizon=asked.horizon(prepared.step),
+        horizon=asked.horizon(posed.step),
         calendar=None if analysis().choices.drivers_calendar else False,
-        **controls.timing(prepared),
+        split=None if shares == DRIVER_SHARES else shares,
+        **controls.timing(posed),
         **controls.preparation([asked.target, *asked.drivers]),
     )
 
 
 def _recipe_notes() -> list[str]:
-    if replace(workspace.recipe(), variable=None, cumulative=()) == workspace.cleaning():
+    if not workspace.is_transformed():
         return []
     return ["This page prepares by itself. Of the steps on Prepare, it uses only those that crop and clean."]
 

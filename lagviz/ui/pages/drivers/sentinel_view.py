@@ -4,8 +4,8 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.data.coordinates import coordinates
-from lagviz.drivers.findings import is_gain
 from lagviz.drivers.sentinels import Sentinels, sentinels
+from lagviz.evaluation.driver_gain import is_gain
 from lagviz.figures.drivers import site_bars
 from lagviz.figures.placement import on_map
 from lagviz.figures.sentinels import sentinel_curve, sentinel_map

@@ -8,9 +8,10 @@ import streamlit as st
 
 from lagviz.core.phrases import p_value
 from lagviz.data.coordinates import coordinates
+from lagviz.data.transform import LOG
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.findings import ranked
-from lagviz.drivers.traits import LOG
+from lagviz.evaluation.driver_gain import gain_words
 from lagviz.figures import drivers as figures
 from lagviz.figures.site_map import SiteMap, gain_scale
 from lagviz.ui.pages.drivers.sites import offer_map, sites_table
@@ -95,6 +96,10 @@ def _verdicts(result: Explanation, table: pd.DataFrame) -> None:
         "number of drivers.",
         lambda row: choose("drivers_focus", table.index[row]),
     )
+    if site is None and not np.isnan(result.gain_p):
+        display.caption(
+            f"All drivers together, as on Forecast, gain {gain_words(result.gain, result.gain_p)}."
+        )
 
 
 def _leads(result: Explanation, table: pd.DataFrame) -> list[str]:
@@ -109,7 +114,7 @@ def _leads(result: Explanation, table: pd.DataFrame) -> list[str]:
 
 def _gains(gains: pd.Series, chances: pd.Series) -> list[str]:
     return [
-        "Not tested" if np.isnan(gain) else f"{round(gain, 2) + 0:.0%} ({p_value(p)})".replace("-", "−")
+        "Not tested" if np.isnan(gain) else gain_words(gain, p)
         for gain, p in zip(gains, chances, strict=True)
     ]
 
@@ -174,7 +179,7 @@ def _windows(result: Explanation, driver: str) -> None:
 
 
 def _forecasts(result: Explanation, driver: str, site: str) -> None:
-    target, index = result._prepared.target, result.forecasts.index
+    target, index = result._posed.target, result.forecasts.index
     own = (index.get_level_values("driver") == driver) & (index.get_level_values("site") == site)
     if not own.any():
         return
@@ -182,7 +187,7 @@ def _forecasts(result: Explanation, driver: str, site: str) -> None:
     display.chart(
         f"Forecasts {result._step.span(result.horizon)} ahead{_at(result, site)}",
         "with_and_without",
-        figures.forecast_figure(forecasts, driver, target.title, logged=target.transform == LOG),
+        figures.forecast_figure(forecasts, driver, target.title, logged=target.power == LOG),
         forecasts,
         "The end of the test period. Each forecast uses only what was known when it was made.",
     )

@@ -1,18 +1,15 @@
 """All models on the test period, side by side."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
 from lagviz.core.phrases import moment, number, percent
 from lagviz.evaluation.comparison import comparison, recommended
-from lagviz.evaluation.findings import lead_verdict, two_scores
+from lagviz.evaluation.findings import lead_verdict
 from lagviz.evaluation.intervals import INTERVAL
 from lagviz.evaluation.score_table import score_column
 from lagviz.figures.errors import by_horizon_figure, by_origin_figure
-from lagviz.ui.pages.models.controls import score_buttons
 from lagviz.ui.pages.models.study import Study, choose_method
 from lagviz.ui.pages.models.tested import Tested
 from lagviz.ui.widgets import display
@@ -22,13 +19,9 @@ def show(tested: Tested, method: str) -> None:
     study = tested.study
     if len(study.panel.names) > 1:
         display.caption(f"The models are compared over all {len(study.panel.names):,} series.")
-    score_buttons(study)
     with tested.add_all(lambda key: display.plot(_by_horizon(tested, method)[0], key)):
         _errors(tested, method)
-    prepared = tested.prepared_errors()
-    _table(tested, prepared)
-    if prepared:
-        display.caption(two_scores(prepared[method], study.panel))
+    _table(tested)
 
 
 def _in_focus(tested: Tested, method: str) -> list[str]:
@@ -43,7 +36,7 @@ def _by_horizon(tested: Tested, method: str) -> tuple[go.Figure, pd.DataFrame]:
 
 def _errors(tested: Tested, method: str) -> None:
     relative = tested.study.relative
-    scaled = " As in skill, each series’ RMSE is divided by that of its last value." if relative else ""
+    scaled = " Each series’ RMSE is divided by that of its last value." if relative else ""
     left, right = st.columns(2, gap="medium")
     with left:
         help = (
@@ -59,23 +52,21 @@ def _errors(tested: Tested, method: str) -> None:
         display.chart("Error by origin", "by_origin", figure, by_origin, help)
 
 
-def _table(tested: Tested, prepared: Mapping[str, float]) -> None:
+def _table(tested: Tested) -> None:
     study, models, tests = tested.study, tested.models, tested.in_order
     numbers = comparison(tests).sort_values(score_column(study.relative), kind="stable")
-    if prepared:
-        numbers["rmse_on_prepared_data"] = pd.Series(prepared)
     best, *others = (models[name].full_label for name in numbers.index)
     readable = {
         "Model": [f"{best} ★", *others],
         "Variables": numbers["variables"].map("{:,}".format),
-        **{title: numbers[column].map(number) for title, column in _score_columns(study, prepared).items()},
+        **{title: numbers[column].map(number) for title, column in _score_columns(study).items()},
         "Against the last value": [
             "" if name == "last" else lead_verdict(tests[name], relative=study.relative)
             for name in numbers.index
         ],
         f"In {INTERVAL}": numbers["coverage"].map(percent),
     }
-    times, scores = study.panel.times, "Skill and RMSE" if study.differs_in_size else "RMSE"
+    times, scores = study.panel.times, "Relative error" if study.relative else "RMSE"
     display.table(
         f"{scores} of every model; the test runs from {moment(times[study.ends[1]])} to {moment(times[-1])}",
         "test_errors",
@@ -88,15 +79,8 @@ def _table(tested: Tested, prepared: Mapping[str, float]) -> None:
     )
 
 
-def _score_columns(study: Study, prepared: Mapping[str, float]) -> dict[str, str]:
+def _score_columns(study: Study) -> dict[str, str]:
     """The table's titles, each with its column of the comparison."""
-    if study.differs_in_size:
-        first = "Validation skill" if study.relative else "Validation RMSE"
-        return {first: score_column(study.relative), "Test skill": "skill", "Test RMSE": "rmse"}
-    if prepared:
-        return {
-            "Validation": "validation_rmse",
-            "Test, as known": "rmse",
-            "Test, prepared": "rmse_on_prepared_data",
-        }
+    if study.relative:
+        return {"Validation": "validation_skill", "Test": "skill", "Test RMSE": "rmse"}
     return {"Validation": "validation_rmse", "Test": "rmse"}

@@ -10,10 +10,10 @@ from lagviz.data.sites import is_quantity, numeric_attributes
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.comparison import refitting_curve
 from lagviz.evaluation.findings import refitting_finding
+from lagviz.evaluation.forecast_view import mean_weights
 from lagviz.evaluation.forecasts import Forecasts, past_the_end
 from lagviz.evaluation.future import MIDDLE_VALUE_NOTE
 from lagviz.evaluation.intervals import INTERVAL
-from lagviz.evaluation.outlook import mean_weights
 from lagviz.figures.errors import coverage_figure, refitting_figure
 from lagviz.figures.forecast import future_figure, paths_figure
 from lagviz.models.auto import Blend
@@ -21,7 +21,7 @@ from lagviz.models.base import Model
 from lagviz.models.ets import Ets
 from lagviz.models.last import baseline
 from lagviz.models.registry import full_name
-from lagviz.ui.pages.models.study import Study
+from lagviz.ui.pages.models.study import RELATIVE, Study
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis
 from lagviz.ui.widgets import choices, display
@@ -40,12 +40,12 @@ def forecasts(study: Study, model: Model) -> None:
     names, ended = _open_series(study)
     (weights, subject, notes), original, method = (
         _subject_controls(study, names),
-        in_original_units(),
+        in_original_units(study),
         model.name,
     )
     paths, unit = (
         study.paths(model, weights, original=original),
-        "Value" if original else value_title(workspace.ready()),
+        "Value" if original else study.panel.target or value_title(workspace.ready()),
     )
     left, right = st.columns([1.3, 1], gap="medium")
     with left:
@@ -68,10 +68,10 @@ def forecasts(study: Study, model: Model) -> None:
             )
     with right:
         ahead = refitted_on_all_rows(study, model)
-        key = ("future", study.recipe, model, study.trial, original)
-        each = workspace.remember(key, lambda: study.outlook(model, None, original=original).future(ahead))
+        key = ("future", study.key, model, study.trial, original)
+        each = workspace.remember(key, lambda: study.view(model, None, original=original).future(ahead))
         if len(weights) > 1:
-            future = study.outlook(model, weights, original=original).future(ahead)
+            future = study.view(model, weights, original=original).future(ahead)
         else:
             future = each.xs(subject, level="series")
         if subject in ended:
@@ -96,7 +96,7 @@ def forecasts(study: Study, model: Model) -> None:
         )
     if original and workspace.recipe().log10:
         notes.append(MIDDLE_VALUE_NOTE)
-    if study.as_known and len(weights) > 1:
+    if _has_only_samples(study) and len(weights) > 1:
         truth = "each series’ latest sample" if study.panel.has_gaps else "the prepared values"
         notes.append(f"A mean is held against {truth}, as the series are seldom all sampled at once.")
     display.notes(notes)
@@ -147,7 +147,7 @@ def refitting(study: Study, model: Model) -> None:
                 curve["validation"].idxmin(),
                 model.name,
                 study.panel.step,
-                "Skill" if study.relative else "RMSE",
+                RELATIVE if study.relative else "RMSE",
             )
             display.chart(
                 f"{model.full_label} on the {period} period",
@@ -163,7 +163,7 @@ def refitting(study: Study, model: Model) -> None:
 def _open_series(study: Study) -> tuple[list[str], list[str]]:
     """Of the target's variable, those that go on, and those that have ended."""
     panel = study.panel
-    ended = workspace.remember(("ended", study.recipe, study.ends), lambda: set(panel.ended(study.ends[1])))
+    ended = workspace.remember(("ended", study.key), lambda: set(panel.ended(study.ends[1])))
     names = list(panel.names[panel.scored])
     return [name for name in names if name not in ended], [name for name in names if name in ended]
 
@@ -175,7 +175,9 @@ def _subject_controls(study: Study, names: list[str]) -> tuple[pd.Series, str, l
         seen.names[seen.modelled]
     )
     # A mean needs series in one unit, and as known it has no real samples to be held against.
-    averages = sites is not None and not (study.as_known or study.differs_in_size or asked.series)
+    averages = sites is not None and not (
+        _has_only_samples(study) or study.panel.by_relative_error or asked.series
+    )
     usual = asked.shown_series if asked.shown_series in (seen.names if asked.series else names) else names[0]
     series_column, weight_column, unit_column = st.columns([2.4, 1.2, 1.1], vertical_alignment="center")
     picked = []
@@ -201,7 +203,7 @@ def _subject_controls(study: Study, names: list[str]) -> tuple[pd.Series, str, l
                 label_visibility="collapsed",
             )
         attribute = sites[quantities[at]] if at >= 0 else None
-    if workspace.recipe().transforms:
+    if _can_be_undone(study):
         with unit_column:
             choices.switch(
                 "original_units", "Original units", "Undoes the log, differencing, season and scale."
@@ -213,5 +215,15 @@ def _subject_controls(study: Study, names: list[str]) -> tuple[pd.Series, str, l
     return weights, f"Mean of {counted(len(weights), 'series')}{weighted}", notes
 
 
-def in_original_units() -> bool:
-    return workspace.recipe().transforms and analysis().choices.original_units
+def in_original_units(study: Study) -> bool:
+    return _can_be_undone(study) and analysis().choices.original_units
+
+
+def _can_be_undone(study: Study) -> bool:
+    recipe = study.panel.data.recipe
+    return recipe is not None and recipe.transforms
+
+
+def _has_only_samples(study: Study) -> bool:
+    """Whether the forecasts are held against samples, which not every row has."""
+    return study.panel.has_gaps or (study.as_known and bool(study.panel.departures))

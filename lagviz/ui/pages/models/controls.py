@@ -7,14 +7,15 @@ import streamlit as st
 from lagviz.core.phrases import listing, moment
 from lagviz.evaluation.sweep import selection_methods
 from lagviz.models.registry import MODELS, full_name
-from lagviz.ui.pages.models.study import SPLIT_STEP, Study, methods_on_all_series
+from lagviz.ui.pages.models.study import Study, methods_on_all_series
 from lagviz.ui.session.tab import analysis
 from lagviz.ui.widgets import choices, display, question
 from lagviz.ui.widgets.binding import folded
+from lagviz.ui.widgets.split import SPLIT_STEP
 
-SKILL_HELP = (
-    "Skill is each series’ RMSE divided by that of repeating its last value, as a geometric mean over the "
-    "series."
+RELATIVE_HELP = (
+    "The relative error is each series’ RMSE divided by that of repeating its last value, as a geometric "
+    "mean over the series. Below 1 is better. Unlike a pooled RMSE, it does not depend on their units."
 )
 
 
@@ -50,7 +51,7 @@ def split_and_limits(study: Study) -> None:
             step=SPLIT_STEP,
             format="%d%%",
         )
-        training, validation = (moment(study.panel.times[max(end - 1, 0)]) for end in study.ends)
+        training, validation = (moment(study.panel.times[max(end - 1, 0)]) for end in study.ends[:2])
         display.caption(f"Training ends at {training}, validation at {validation}.")
         choices.switch(
             "limited",
@@ -81,6 +82,8 @@ def split_and_limits(study: Study) -> None:
                 disabled=off,
                 placeholder=f"{study.largest_training_step or 0:.4g}",
             )
+        if study.panel.by_relative_error:
+            study.score.buttons("Compare models by", RELATIVE_HELP)
         if study.is_large:
             choices.switch(
                 "on_all_series",
@@ -102,30 +105,14 @@ def split_and_limits(study: Study) -> None:
         )
 
 
-def score_buttons(study: Study) -> None:
-    """Only where the choice makes a difference."""
-    with st.container():
-        if not study.differs_in_size:
-            return
-        with st.container(horizontal=True, vertical_alignment="center"):
-            study.score.buttons("Score", SKILL_HELP, label_visibility="collapsed")
-            st.caption(
-                "The series differ in size, so the largest rule the RMSE. Skill counts each alike: below 1 "
-                "beats the last value.",
-                help=SKILL_HELP,
-                width="stretch",
-            )
-
-
 def as_known_switch(study: Study) -> None:
     with st.container():
-        if study.panel.flattered and not study.panel.has_gaps:
+        if study.panel.departures:
             choices.switch(
                 "as_known",
                 "Score as known: only earlier samples in, only real samples as the truth",
-                "Filling and smoothing make forecasts look better than they would be. As known, the recipe "
-                "is applied afresh at each origin, and errors are against real samples. The Forecast page "
-                "always scores this way.",
+                "The recipe is applied afresh at each origin, and errors are against real samples. Without "
+                "this, models forecast the filled and smoothed values, which is far easier.",
             )
 
 

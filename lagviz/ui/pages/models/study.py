@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,32 +11,30 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, number
 from lagviz.core.progress import Progress
-from lagviz.data.labels import VARIABLE
 from lagviz.data.panel import Panel, as_panel
-from lagviz.data.recipe import Recipe
-from lagviz.data.seasons import calendar_cycles
-from lagviz.data.variables import labels_of
+from lagviz.data.split import Shares, Split
+from lagviz.evaluation.defaults import Defaults, usual_method, usual_shares
+from lagviz.evaluation.forecast_view import ForecastView, Paths
 from lagviz.evaluation.network import methods_with_links
-from lagviz.evaluation.outlook import Outlook, Paths
 from lagviz.evaluation.score_table import growing_table, score_column, score_table
 from lagviz.evaluation.setting_search import options, tuned
 from lagviz.evaluation.sweep import MANY_SERIES, selection_methods
 from lagviz.models.base import Model
-from lagviz.models.direct.drivers import MOST_NAMED
 from lagviz.models.linear.model import LinearModel
 from lagviz.models.linear.selection import SelectionModel
-from lagviz.models.registry import MODELS, USUAL_MODEL, build, full_name
-from lagviz.models.trial import DEFAULT_SPLIT, LEAST_TRAINING_ROWS, Trial
+from lagviz.models.registry import MODELS, build, full_name
+from lagviz.models.trial import LEAST_TRAINING_ROWS, Trial
+from lagviz.ui.pages.models.driven import Driven, driven_question
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose
-from lagviz.ui.widgets import question, remedies
+from lagviz.ui.widgets import remedies
 from lagviz.ui.widgets.choices import Count, Pick, Picks, Span
 from lagviz.ui.widgets.question import MOST_AHEAD
+from lagviz.ui.widgets.split import chosen_shares, split_choice
 from lagviz.ui.widgets.waiting import ProgressBar
 
-SPLIT_STEP = 5
+RELATIVE = "Relative error"
 _MOST_LAGS = 30
-_LONGEST_USUAL_HORIZON, _MOST_USUAL_LAGS = 48, 24
 # With many series, k opens up to the first of these whose fits take no more than so many multiplications.
 _USUAL_KS_OF_MANY, _AFFORDABLE = (100, 50, 20, 10, 5), 2.5e10
 
@@ -44,106 +43,84 @@ _USUAL_KS_OF_MANY, _AFFORDABLE = (100, 50, 20, 10, 5), 2.5e10
 class Study:
     """Reads the question and the model settings, each held within what the panel allows.
 
-    `recipe` made the panel. One that also has the drivers' variables keeps the trial of the target `alone`.
+    With `driven`, the panel is the question's target with its drivers. `no_drivers` says why it is not.
+    A study for one method has a `parent`, whose settings it keeps.
     """
 
     panel: Panel
-    recipe: Recipe
-    as_known: bool = False
-    alone: "Study | None" = None
+    driven: Driven | None = None
+    no_drivers: str = ""
+    parent: "Study | None" = None
+
+    @property
+    def key(self) -> tuple[str, bytes, Split]:
+        """Stands for the panel and its split in a cache."""
+        return self.panel.key, self.panel.scored.tobytes(), self.ends
+
+    @property
+    def usual_method(self) -> str:
+        return usual_method(named_drivers=self.driven is not None)
 
     @property
     def split(self) -> Span:
-        first, second = (round(100 * share) for share in DEFAULT_SPLIT)
-        return Span("split", 20, 95, (first, second))
+        return split_choice(usual_shares(named_drivers=self.driven is not None))
 
     @cached_property
-    def shares(self) -> tuple[float, float]:
-        first, second = self.split.value
-        return min(first, second - SPLIT_STEP) / 100, second / 100
+    def shares(self) -> Shares:
+        return chosen_shares(usual_shares(named_drivers=self.driven is not None))
 
     @cached_property
-    def ends(self) -> tuple[int, int]:
-        return Trial(split=self.shares).ends(len(self.panel.times))
+    def ends(self) -> Split:
+        return self.panel.split(self.shares)
+
+    @cached_property
+    def defaults(self) -> Defaults:
+        return self.parent.defaults if self.parent else Defaults(self.panel, self.shares)
 
     @property
-    def usual_reach(self) -> int:
-        """One turn of the shortest season that the step can have, if that is not too many steps."""
-        turns = [
-            each.steps
-            for each in calendar_cycles(self.panel.step)[:1]
-            if each.steps <= _LONGEST_USUAL_HORIZON
-        ]
-        return max([*turns, self.panel.step.usual_reach])
-
-    @cached_property
-    def differs_in_size(self) -> bool:
-        return self.panel.differs_in_size(self.ends[0])
+    def as_known(self) -> bool:
+        return analysis().model.as_known or not self.panel.departures
 
     @property
     def score(self) -> Pick[str]:
-        return Pick("score", ["Skill", "RMSE"], "Skill")
+        return Pick("score", [RELATIVE, "RMSE"], RELATIVE)
 
     @property
     def relative(self) -> bool:
-        """Whether models are chosen and shown by skill rather than by RMSE."""
-        return self.differs_in_size and self.score.value == "Skill"
+        """Whether models are chosen and shown by their relative error rather than by RMSE."""
+        return self.panel.by_relative_error and self.score.value == RELATIVE
 
     @property
     def order(self) -> Count:
         most = min(_MOST_LAGS, self.ends[0] // 2, self.ends[0] - LEAST_TRAINING_ROWS)
-        return Count("order", 1, most, min(self.usual_reach, _MOST_USUAL_LAGS, self.ends[0] // 10))
-
-    @property
-    def horizon(self) -> int:
-        held_back = min(self.ends[1] - self.ends[0], len(self.panel.times) - self.ends[1])
-        return question.horizon_within(
-            self.panel.step, min(MOST_AHEAD, held_back), min(self.usual_reach, held_back // 3)
-        )
+        return Count("order", 1, most, self.defaults.p)
 
     @cached_property
-    def drivers(self) -> tuple[str, ...]:
-        """Those of the question that this panel has."""
-        asked = workspace.asked()
-        beside = asked.shown_drivers if asked.series else {}
-        named = asked.drivers if self.alone else [beside.get(name, name) for name in asked.drivers]
-        found = tuple(name for name in named if self.alone or name in self.panel.names)
-        return found if len(found) <= MOST_NAMED else ()
+    def horizon(self) -> int:
+        validation, test, end = self.ends
+        most = min(MOST_AHEAD, test - validation, end - test)
+        return max(min(workspace.asked().horizon(self.panel.step) or self.defaults.horizon, most), 1)
+
+    @cached_property
+    def gain_horizon(self) -> int:
+        """The step ahead at which Drivers judges the drivers."""
+        if workspace.asked().horizon(self.panel.step):
+            return self.horizon
+        return min(self.defaults.gain_horizon()[0], self.horizon)
 
     def for_method(self, method: str) -> "Study":
-        return self._with_drivers if "drivers" in MODELS[method].setting_names() else self
-
-    @cached_property
-    def _with_drivers(self) -> "Study":
-        """With their variables in the panel too, if those can be prepared alike and lie on its times."""
-        asked = workspace.asked()
-        data, labels = asked.catalogue.data, labels_of(asked.catalogue.data)
-        if labels is None or len(self.drivers) == len(asked.drivers):
+        if self.driven is None:
             return self
-        needed = labels[VARIABLE].isin([asked.variable, *asked.drivers]) | labels.index.isin(asked.drivers)
-        recipe = replace(self.recipe, variable=None, drop=(*self.recipe.drop, *labels.index[~needed]))
-        seen = data.values.loc[:, labels[VARIABLE] == asked.variable].dropna(how="all").index
-        if len(seen) < len(data.values):
-            recipe = replace(recipe, start=seen[0], end=seen[-1])
-        try:
-            panel = workspace.remember(
-                ("panel", recipe),
-                lambda: as_panel(workspace.after(recipe), gaps=True, variable=asked.variable),
-            )
-        except InputError:
-            return self
-        return Study(panel, recipe, self.as_known, self) if panel.times.equals(self.panel.times) else self
+        return Study(self.driven.panel(method), self.driven, parent=self.parent or self)
 
-    def driver_notes(self, method: str) -> list[str]:
-        asked, used = workspace.asked().drivers, self.for_method(method).drivers
-        if asked and "drivers" not in MODELS[method].setting_names():
-            return [f"{full_name(method)} takes no named drivers. {full_name(USUAL_MODEL)} does."]
-        if len(used) == len(asked):
-            return []
-        return [
-            f"{'Not all' if used else 'None'} of the drivers are used here. A forecast takes up to "
-            f"{MOST_NAMED}, which must have the target's step and bear its preparation."
-        ]
+    def question_keywords(self) -> dict[str, Any]:
+        """What `backtest` and `forecast` need beside the model and the trial."""
+        if self.driven is None:
+            return {"variable": self.panel.variable}
+        is_usual = self.shares == usual_shares(named_drivers=True)
+        # Without a horizon they choose that of the gain as the page does.
+        horizon = self.horizon if workspace.asked().horizon(self.panel.step) else None
+        return self.driven.keywords | {"horizon": horizon, "split": None if is_usual else self.shares}
 
     @property
     def is_large(self) -> bool:
@@ -167,7 +144,7 @@ class Study:
 
     @property
     def possible_methods(self) -> list[str]:
-        return [method for method in selection_methods() if MODELS[method].suits(self.panel)]
+        return [method for method in selection_methods() if self._suits(method)]
 
     @property
     def method_choice(self) -> Picks:
@@ -183,14 +160,14 @@ class Study:
 
     @cached_property
     def trial(self) -> Trial:
-        if self.alone:
-            return self.alone.trial
+        if self.parent:
+            return self.parent.trial
         given = analysis().model.max_step
         # No model that takes gaps feeds on its own forecasts.
         max_step = self.largest_training_step if given is None and not self.panel.has_gaps else given
         clip = (analysis().model.clip_low, analysis().model.clip_high)
         trial = Trial(self.horizon, clip, max_step, self.shares, self.as_known)
-        trial.check_rows(len(self.panel.times), self.order.value, *self.ends)
+        trial.check_rows(len(self.panel.times), self.order.value, *self.ends[:2])
         return trial if analysis().model.limited else replace(trial, clip=None, max_step=None)
 
     @property
@@ -202,8 +179,8 @@ class Study:
         chosen, settings = analysis().model, dict[str, object]()
         if method == "pca":
             settings = {"own": chosen.pca_own, "components": chosen.pca_components}
-        elif "drivers" in MODELS[method].setting_names():
-            settings = {"drivers": self.drivers or None}
+        elif self.driven:
+            settings = self.driven.settings(method)
         return build(method, p or self.order.value, **settings).adapted(self.panel)
 
     def selection(self, method: str, p: int | None = None) -> SelectionModel:
@@ -247,11 +224,11 @@ class Study:
     def available(self) -> list[str]:
         """Every model that suits the data, but for the selection methods that are switched off."""
         off = set(selection_methods()) - set(self.methods)
-        return [
-            name
-            for name, kind in MODELS.items()
-            if kind.suits(self.panel) and name not in off and (kind.takes_gaps or not self.panel.has_gaps)
-        ]
+        return [name for name in MODELS if name not in off and self._suits(name)]
+
+    def _suits(self, method: str) -> bool:
+        kind, panel = MODELS[method], self.for_method(method).panel
+        return kind.suits(panel) and (kind.takes_gaps or not panel.has_gaps)
 
     @property
     def chosen(self) -> str | None:
@@ -281,20 +258,20 @@ class Study:
     def paths(self, model: Model, weights: pd.Series, *, original: bool = False) -> Paths:
         """Its test forecasts of one series, as `backtest` gives them; or of a weighted mean of several."""
         if len(weights) > 1:
-            return self.outlook(model, weights, original=original).paths()
-        outlook = self.outlook(model, None, original=original)
-        key = ("test intervals", self.recipe, model, self.trial, original)
-        return outlook.paths(
-            weights.index[0], workspace.remember(key, lambda: outlook.with_interval(outlook.test.whole))
+            return self.view(model, weights, original=original).paths()
+        view = self.view(model, None, original=original)
+        key = ("test intervals", self.key, model, self.trial, original)
+        return view.paths(
+            weights.index[0], workspace.remember(key, lambda: view.with_interval(view.test.whole))
         )
 
-    def outlook(self, model: Model, weights: pd.Series | None, *, original: bool = False) -> Outlook:
-        return replace(Outlook.of(self.panel, model, self.trial), weights=weights, original=original)
+    def view(self, model: Model, weights: pd.Series | None, *, original: bool = False) -> ForecastView:
+        return replace(ForecastView.of(self.panel, model, self.trial), weights=weights, original=original)
 
     def notes(self, methods: list[str]) -> list[str]:
         """About fits on the training rows."""
         panel = self.training_panel
-        return panel.caveats(*self.ends) + [
+        return panel.caveats(*self.ends[:2]) + [
             note for method in methods for note in self.model(method).notes(panel, self.ends[0])
         ]
 
@@ -338,23 +315,36 @@ def choose_method(method: str) -> None:
     choose_model(method, analysis().model.last_setting.get(method))
 
 
-def open_study(*, as_known: bool = False, gaps: bool = False) -> Study:
-    """Scores are as known if that makes a difference, and the page or the visitor asks for it.
-
-    With `gaps`, the page can do with the models that take them.
-    """
+def open_study(*, tests: bool = False) -> Study:
+    """A page that `tests` models takes the question's drivers, and can do with the models that take gaps."""
     with remedies.preparation_on_failure():
-        return study_of(as_known=as_known, gaps=gaps)
+        return study_of(tests=tests)
 
 
-def study_of(*, as_known: bool = False, gaps: bool = False) -> Study:
+def study_of(*, tests: bool = False) -> Study:
     """As `open_study`, but it draws nothing."""
-    panel = workspace.remember("panel", lambda: as_panel(workspace.ready(), gaps=True))
-    if not gaps:
-        panel.refuse_gaps()
-    # Only as known does a series that begins after a fit stay out of its score.
-    return Study(
-        panel,
-        workspace.page_recipe(),
-        panel.has_gaps or (panel.flattered and (as_known or analysis().model.as_known)),
-    )
+    plain, asked = plain_study(), workspace.asked()
+    if not tests:
+        plain.panel.refuse_gaps()
+    if not (tests and asked.drivers) or asked.is_of_all_series:
+        return plain
+    try:
+        driven = driven_question(chosen_shares(usual_shares(named_drivers=True)))
+    except InputError as error:
+        return replace(plain, no_drivers=f"The drivers are not used. {error}")
+    study = Study(driven.panel(usual_method(named_drivers=True)), driven)
+    _, setting = analysis().model.model or (None, None)
+    # A setting that was chosen on Selection or Network belongs to the series and the split there.
+    if (
+        plain.chosen
+        and not MODELS[plain.chosen].takes_drivers()
+        and (setting is not None or not study.chosen)
+    ):
+        usual = full_name(study.usual_method)
+        return replace(plain, no_drivers=f"{full_name(plain.chosen)} takes no named drivers. {usual} does.")
+    return study
+
+
+def plain_study() -> Study:
+    """Of all series, without the question's drivers."""
+    return Study(workspace.remember("panel", lambda: as_panel(workspace.ready(), gaps=True)))

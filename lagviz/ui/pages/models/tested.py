@@ -10,16 +10,13 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted
-from lagviz.core.progress import Progress
-from lagviz.evaluation.backtest import Backtest, backtest_finding, run_backtest, series_finding
+from lagviz.evaluation.backtest import Backtest, backtest_finding, gain_finding, run_backtest, series_finding
 from lagviz.evaluation.comparison import recommended
-from lagviz.evaluation.forecasts import on_test
 from lagviz.evaluation.sweep import selection_methods
 from lagviz.figures.errors import by_horizon_figure
 from lagviz.models.base import Model
-from lagviz.models.registry import BASELINE_MODELS, MODELS, USUAL_MODEL, full_name
-from lagviz.models.trial import Trial
-from lagviz.ui.pages.models.study import Study, choose_method
+from lagviz.models.registry import BASELINE_MODELS, MODELS, full_name
+from lagviz.ui.pages.models.study import RELATIVE, Study, choose_method, plain_study
 from lagviz.ui.session import workspace
 from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import display, question
@@ -43,7 +40,8 @@ class Tested:
 
     @property
     def notes(self) -> list[str]:
-        return [*([_WITH_GAPS] if self.study.panel.has_gaps else []), *self.failures.values()]
+        gaps = _WITH_GAPS if self.study.panel.has_gaps else ""
+        return [note for note in (self.study.no_drivers, gaps, *self.failures.values()) if note]
 
     def add(self, method: str) -> None:
         study = self.study.for_method(method)
@@ -52,11 +50,15 @@ class Tested:
         try:
             model = study.settled(method)
             with ProgressBar(f"Testing {full_name(method)}…") as bar:
-                self.tests[method] = workspace.remember(
-                    ("backtest", study.recipe, model, study.trial),
+                test = workspace.remember(
+                    ("backtest", study.key, model, study.trial),
                     lambda: run_backtest(study.panel, model, study.trial, progress=bar.part(0, 1)),
                 )
-            self.models[method] = model
+            if test.gain_horizon is not None:
+                # With this key, the gains too are computed once.
+                key = ("gains", study.key, model, study.trial, study.gain_horizon)
+                test = workspace.remember(key, partial(replace, test, gain_horizon=study.gain_horizon))
+            self.tests[method], self.models[method] = test, model
         except InputError as error:
             if MODELS[method].is_reference and not MODELS[method].uses_all_series:
                 raise
@@ -79,32 +81,16 @@ class Tested:
 
     def finding(self, method: str) -> str:
         """For the question's series, or else over all of them."""
-        study, test = self.study.for_method(method), self.tests[method]
+        study, test = self.study, self.tests[method]
         rival = self.tests.get("seasonal_last") or self.tests.get("ar")
-        if len(self.study.panel.names) > 1 and (name := workspace.asked().series) in self.study.panel.names:
-            return series_finding(test, rival, str(name), study.panel, study.trial)
+        pooled, name = len(study.panel.names), workspace.asked().series
+        if pooled > 1 and name is not None and name in study.panel.names:
+            return series_finding(test, rival, name) + gain_finding(test, name)
         finding = backtest_finding(replace(test, variable=None), rival, relative=study.relative)
-        return question.framed(finding, len(self.study.panel.names))
-
-    def prepared_errors(self) -> dict[str, float]:
-        """Only where the prepared data flatters the models."""
-        study = self.study
-        if not study.panel.flattered:
-            return {}
-        trial = replace(study.trial, as_known=False)
-        with ProgressBar("Testing on the prepared data…") as bar:
-            return {
-                method: workspace.remember(
-                    ("test error", study.for_method(method).recipe, model, trial),
-                    partial(
-                        _test_error, study.for_method(method), model, trial, bar.part(at, len(self.models))
-                    ),
-                )
-                for at, (method, model) in enumerate(self.models.items())
-            }
+        return question.framed(finding + gain_finding(test), pooled)
 
     def errors(self, by: Literal["by_horizon", "by_origin"]) -> pd.DataFrame:
-        """A column per method, relative to the last value if models are compared by skill."""
+        """A column per method, relative to the last value if models are compared so."""
         return pd.DataFrame(
             {
                 name: getattr(test._relative if self.study.relative else test, by)
@@ -118,7 +104,7 @@ class Tested:
 
     @property
     def error_title(self) -> str:
-        return "Relative error" if self.study.relative else "Test RMSE"
+        return RELATIVE if self.study.relative else "Test RMSE"
 
     @property
     def in_order(self) -> dict[str, Backtest]:
@@ -132,7 +118,9 @@ def offered(study: Study) -> list[str]:
         method
         for method in study.available
         if method == study.chosen
-        or (method not in study.skipped and study.model(method).is_worth_showing(seen, end))
+        or (
+            method not in study.skipped and study.for_method(method).model(method).is_worth_showing(seen, end)
+        )
     ]
 
 
@@ -144,17 +132,20 @@ def quickest_first(study: Study) -> list[str]:
 
 
 def current_method(study: Study) -> str:
-    return study.chosen or USUAL_MODEL
+    return study.chosen or study.usual_method
 
 
 def model_picker(study: Study) -> str:
     method = current_method(study)
+    # Choosing one that cannot forecast the question as it is prepared leaves the drivers out.
+    possible = {*offered(study), *(offered(plain_study()) if study.driven else ())}
     st.selectbox(
         noted("Model", full_name(method)),
         help="The current model, which Selection, Network, Error map and Forecast share. Until you choose "
-        "one, this page takes a blend of those that did well in the validation period.",
+        "one, this page takes the model that Drivers tests, or without drivers a blend of those that did "
+        "well in the validation period.",
         format_func=full_name,
-        **bind_among("method", offered(study), method, choose_method),
+        **bind_among("method", [name for name in MODELS if name in possible], method, choose_method),
     )
     return method
 
@@ -193,7 +184,3 @@ def _baselines(study: Study) -> Tested:
         if method in BASELINE_MODELS:
             tested.add(method)
     return tested
-
-
-def _test_error(study: Study, model: Model, trial: Trial, progress: Progress) -> float:
-    return on_test(study.panel, model, trial, progress).rmse

@@ -8,6 +8,7 @@ from lagviz.core.phrases import counted, number
 from lagviz.core.verdicts import versus
 from lagviz.evaluation.forecasts import on_validation
 from lagviz.evaluation.network import coefficients_of, network_of
+from lagviz.evaluation.scores import score_on
 from lagviz.figures import network as figures
 from lagviz.figures.coefficients import coefficient_matrix, equation_heatmap, matrix_heatmap, strongest_part
 from lagviz.figures.network_view import NetworkView, opening_threshold, placement_of
@@ -16,6 +17,7 @@ from lagviz.models.linear.model import LinearModel
 from lagviz.models.registry import full_name
 from lagviz.storage import snippets
 from lagviz.storage.exports import graphml_bytes
+from lagviz.ui.pages.models.controls import as_known_switch
 from lagviz.ui.pages.models.study import Study, open_study
 from lagviz.ui.pages.network.controls import network_controls
 from lagviz.ui.session import workspace
@@ -28,9 +30,10 @@ MOST_PREDICTORS = 15
 MOST_IN_MATRIX = 32
 _SMALL_K = 3
 GRAPH_HELP = (
-    "An arrow runs from a series to one that it helps predict. Each series' coefficients are scaled to an "
-    "absolute sum of 1; a link's weight, drawn as width, is its largest over the lags, and its colour is "
-    "that lag. Stars are the principal series, which weigh most in the principal components. Predicting is "
+    "An arrow runs from a series to one that it helps predict. Each series' standardised coefficients "
+    "are scaled to an absolute sum of 1; a link's weight, drawn as width, is its largest over the lags, and "
+    "its colour is that lag."
+    " Stars are the principal series, which weigh most in the principal components. Predicting is "
     "not causing."
 )
 
@@ -39,6 +42,7 @@ def show() -> None:
     columns = st.columns([2.8, 1.9, 2.1, 2.4], vertical_alignment="center")
     study = open_study()
     remedies.require_several_series(study.panel.names)
+    as_known_switch(study)
     with InterimResult() as interim:
         interim.offer(partial(_of_a_small_model, study))
         model = study.with_links
@@ -107,11 +111,12 @@ def _title(view: NetworkView, model: LinearModel) -> str:
 
 def _notes(view: NetworkView, study: Study, model: LinearModel) -> list[str]:
     error, own_past = (
-        on_validation(study.panel, each, study.trial).rmse for each in (model, study.model("ar"))
+        score_on(on_validation, study.panel, each, study.trial, relative=study.relative)
+        for each in (model, study.model("ar"))
     )
     notes = [
-        f"Fitted on the training period. Its validation error is {number(error)}, "
-        f"{versus(error, own_past, 'ar')}."
+        f"Fitted on the training period. Its {'relative ' * study.relative}validation error is "
+        f"{number(error)}, {versus(error, own_past, 'ar')}."
     ]
     if unplaced := len(view.wanted) - len(view.placed):
         notes.append(f"Not drawn, as a site has no coordinates: {counted(unplaced, 'link')}.")

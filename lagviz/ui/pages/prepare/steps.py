@@ -245,7 +245,7 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
             lambda label: workspace.change_recipe(fill=_FILLS[label], fill_seed=None),
         ),
         help="A line, a smooth curve (a spline) or a Gaussian process looks natural but uses later samples, "
-        "which flatters forecasts. The last value does not, and neither does a prediction, which is by an "
+        "which forecasts cannot. The last value does not, and neither does a prediction, which is by an "
         "autoregressive model of each series.",
     )
     if recipe.fill == "ar":
