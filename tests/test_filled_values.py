@@ -92,3 +92,30 @@ def test_two_inputs_with_gaps_keep_all_their_lags():
     ready = lagviz.prepare(values.mask(random.random((1000, 2)) < 0.3).assign(y=y), fill="linear")
     terms = lagviz.regress(ready, "y").terms.set_index(["series", "lag"])["coefficient"]
     assert terms.to_dict() == pytest.approx({("a", 2): 2, ("a", 3): 1, ("b", 6): -1}, abs=0.15)
+
+
+def sampled_walk(seed):
+    random = np.random.default_rng(seed)
+    values = pd.DataFrame(random.normal(size=(400, 3)).cumsum(axis=0), pd.date_range("2022", periods=400))
+    return lagviz.prepare(values.mask(random.random(values.shape) > 0.3), fill="linear", smooth=7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_filled_and_smoothed_random_walk_is_not_forecast_far_better_than_its_last_sample(seed):
+    walk = sampled_walk(seed)
+    honest, on_fills = lagviz.backtest(walk, "ar"), lagviz.backtest(walk, "ar", as_known=False)
+    assert honest.skill > 0.85 and "filled" not in honest.finding
+    assert on_fills.skill < 0.8 and on_fills.finding.startswith("On filled and smoothed values")
+    assert "noise" not in on_fills.finding
+    assert lagviz.sweep(walk).as_known and "filled" in lagviz.sweep(walk, as_known=False).finding
+
+
+def test_what_a_recipe_learns_follows_the_split():
+    values = gappy(0, 0)
+    changed = values.copy()
+    changed.iloc[160:] += 50
+    first, second = (
+        lagviz.sweep(lagviz.prepare(each, standardise=True), split=(0.2, 0.4)).table
+        for each in (values, changed)
+    )
+    pd.testing.assert_frame_equal(first, second)

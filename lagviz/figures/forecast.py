@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.core.colours import GREY, ORANGE
-from lagviz.evaluation.outlook import Paths
+from lagviz.evaluation.forecast_view import Paths
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, line_traces, shaded
 from lagviz.figures.style import finish, method_colour, time_title

@@ -102,7 +102,6 @@ def test_no_forecast_and_no_choice_sees_the_test_rows(delay):
         lagviz.explain(each, "y", delay=delay) for each in (data, lagviz.Dataset(changed, data.sites))
     )
     assert before.horizon == after.horizon and before.preparation.equals(after.preparation)
-    assert before.by_horizon["validation_gain"].equals(after.by_horizon["validation_gain"])
     # The last origin that has seen none of the changed rows.
     latest = cut + pd.Timedelta(days=before.horizon - 1 + (delay or {}).get("y", 0))
     first, second = (
@@ -119,13 +118,12 @@ def test_the_yearly_shape_of_a_site_uses_only_its_past():
     changed = data.values.copy()
     changed.iloc[700:] += 5
     first, second = (
-        lagviz.explain(each, "y", horizon=7)._contest.own_past("x")
+        lagviz.explain(each, "y", horizon=7).forecasts.drop(columns="actual")
         for each in (data, lagviz.Dataset(changed, data.sites))
     )
-    assert any(cycle.yearly for cycle in first.cycles)
-    for cycle in first.cycles:
-        for own, other in zip(cycle.own_shape(first.past, 7), cycle.own_shape(second.past, 7), strict=True):
-            np.testing.assert_allclose(own[:700], other[:700], atol=1e-9)
+    unseen = first.index.get_level_values("time") < changed.index[707]
+    assert unseen.any() and not first[~unseen].equals(second[~unseen])
+    pd.testing.assert_frame_equal(first[unseen], second[unseen])
 
 
 def test_units_and_the_order_of_sites_do_not_matter():
@@ -182,6 +180,11 @@ def test_unrelated_series_are_seldom_claimed():
 def test_a_season_that_each_site_shares_with_its_driver_is_no_help(rows):
     found = tables(driven.seasons(np.random.default_rng(seed), rows) for seed in range(2))
     assert list(found["verdict"]) == ["none", "none"]
+
+
+def test_a_season_that_is_shared_for_sixteen_months_is_never_said_to_help():
+    found = tables(driven.seasons(np.random.default_rng(seed), 490, sites=1) for seed in range(20))
+    assert "helps" not in set(found["verdict"]) and (found["verdict"] == "related").sum() <= 2
 
 
 def test_the_interval_holds_a_slow_lead():

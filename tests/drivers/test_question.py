@@ -3,24 +3,20 @@
 import numpy as np
 import pandas as pd
 import pytest
-from lagviz.drivers.posed import EVERYWHERE, pose
-from lagviz.drivers.preparation import prepare_question
-from lagviz.drivers.treatment import overrides_of
 
 import lagviz
 from benchmarks.driven import at_sites, epidemic, moving_together, quick_lead
-from lagviz.drivers import traits
 from lagviz.drivers.guess import ALL_SERIES, guess_question
 from lagviz.question.catalogue import Catalogue
+from lagviz.question.posed import pose
+from lagviz.question.variables import EVERYWHERE, variables_named
 from tests.support import mentions, panel
 
 LED = quick_lead(np.random.default_rng(0), 3, rows=150, sites=3)
 
 
 def prepared(data, target="y", drivers="x", step=None, **overrides):
-    question = pose(data, target, drivers)
-    wanted = overrides_of([question.name, *question.drivers], **overrides)
-    return prepare_question(question, wanted, step)
+    return pose(data, target, drivers, step=step, **overrides)
 
 
 def labelled(values, sites, **columns):
@@ -33,44 +29,44 @@ def test_a_measure_that_was_not_read_can_be_named():
         "site"
     )
     data = lagviz.read(long.rename(columns={"x": "rain_mm", "y": "flow_mm"}).to_csv())
-    question = pose(data, "FLOW_MM", ["rain"])
+    question = variables_named(data, "FLOW_MM", ["rain"])
     assert data.values.shape[1] == 3 and mentions(question.notes, "“rain” was taken to mean rain_mm")
-    np.testing.assert_allclose(question.target["s1"], LED.values["s1 · y"])
-    np.testing.assert_allclose(question.drivers["rain_mm"]["s2"], LED.values["s2 · x"])
+    np.testing.assert_allclose(question.tables["flow_mm"]["s1"], LED.values["s1 · y"])
+    np.testing.assert_allclose(question.tables["rain_mm"]["s2"], LED.values["s2 · x"])
 
 
 @pytest.mark.parametrize("form", ["{site} · {variable}", "{variable}_{site}", "{site} {variable}"])
 def test_variables_are_found_in_the_names_of_a_wide_table(form):
     names = [form.format(**row) for _, row in LED.sites[["site", "variable"]].iterrows()]
-    question = pose(lagviz.Dataset(LED.values.set_axis(names, axis=1)), "y", None)
-    assert list(question.target) == list(question.drivers["x"]) == ["s0", "s1", "s2"]
+    question = variables_named(lagviz.Dataset(LED.values.set_axis(names, axis=1)), "y", None)
+    assert list(question.tables["y"]) == list(question.tables["x"]) == ["s0", "s1", "s2"]
 
 
 def test_one_series_as_the_target_takes_the_driver_at_its_site():
-    np.testing.assert_allclose(pose(LED, "s1 · y", "x").drivers["x"]["s1"], LED.values["s1 · x"])
+    np.testing.assert_allclose(variables_named(LED, "s1 · y", "x").tables["x"]["s1"], LED.values["s1 · x"])
 
 
 def test_a_variable_with_no_site_serves_all_sites_or_gets_their_mean():
     values = LED.values[["s0 · y", "s1 · y", "s0 · x"]].rename(columns={"s0 · x": "price"})
     data = labelled(values, [("s0", "y"), ("s1", "y"), (None, "price")])
-    assert list(pose(data, "y", None).drivers["price"]) == [EVERYWHERE]
-    reverse = pose(data, "price", "y")
-    np.testing.assert_allclose(reverse.drivers["y"][EVERYWHERE], values.iloc[:, :2].mean(axis=1))
+    assert list(variables_named(data, "y", None).tables["price"]) == [EVERYWHERE]
+    reverse = variables_named(data, "price", "y")
+    np.testing.assert_allclose(reverse.tables["y"][EVERYWHERE], values.iloc[:, :2].mean(axis=1))
     assert mentions(reverse.notes, "mean of its 2 sites")
 
 
 def test_a_driver_at_other_sites_is_taken_from_the_nearest():
     values = LED.values[["s0 · y", "s1 · y", "s0 · x", "s1 · x"]]
     sites = [("a", "y"), ("b", "y"), ("c", "x"), ("d", "x")]
-    question = pose(labelled(values, sites, lat=[50, 53, 52.9, 50.2], lon=5), "y", "x")
-    np.testing.assert_allclose(question.drivers["x"]["a"], values["s1 · x"])
+    question = variables_named(labelled(values, sites, lat=[50, 53, 52.9, 50.2], lon=5), "y", "x")
+    np.testing.assert_allclose(question.tables["x"]["a"], values["s1 · x"])
     with pytest.raises(lagviz.InputError, match="same names, or add their coordinates"):
-        pose(labelled(values, sites), "y", "x")
+        variables_named(labelled(values, sites), "y", "x")
 
 
 def test_a_site_that_is_the_driver_is_left_out_of_the_target():
-    question = pose(LED, "y", "s0 · y")
-    assert list(question.target) == ["s1", "s2"] and mentions(question.notes, "left out of the target")
+    question = variables_named(LED, "y", "s0 · y")
+    assert list(question.tables["y"]) == ["s1", "s2"] and mentions(question.notes, "left out of the target")
 
 
 def test_totals_become_new_counts_and_one_correction_keeps_the_log():
@@ -95,11 +91,10 @@ def test_a_kept_correction_cancels_the_report_that_it_corrects():
     )
     assert kept.target.values["s0"].iloc[104] == pytest.approx(true.target.values["s0"].iloc[104])
     assert usual.target.values["s0"].iloc[104] > 1e5
-    assert mentions(kept.notes, "below zero count as zero", "y") and not mentions(kept.notes, "corrections")
-    assert not mentions(usual.notes, "below zero")
+    assert mentions(usual.notes, "corrections") and not mentions(kept.notes, "corrections")
 
 
-def test_negative_values_that_are_too_many_for_corrections_can_be_left_out():
+def test_negative_values_are_kept_unless_they_are_said_to_be_corrections():
     values = LED.values - LED.values.median()
     centred = lagviz.Dataset(values, LED.sites)
     assert prepared(centred).target.values.notna().all(axis=None)
@@ -113,28 +108,24 @@ def test_each_choice_can_be_overruled():
     data = epidemic(np.random.default_rng(0), 5, rows=200, sites=2)
     ready = prepared(data, cumulative={"x": False}, weekly_mean=False, transform={"y": "root"})
     np.testing.assert_allclose(ready.drivers["x"].values["s0"], data.values["s0 · x"])
-    assert (ready.target.cumulative, ready.target.weekly_mean, ready.target.transforms) == (
+    assert (ready.target.cumulative, ready.target.weekly_mean, ready.target.transform) == (
         True,
         False,
-        ("root",),
+        "root",
     )
     assert prepared(LED, step="2D").step.span(1) == "2 days"
 
 
-def test_what_is_no_running_total():
-    rng = np.random.default_rng(0)
-    population = pd.DataFrame(np.round(1e6 + 2000 * np.arange(100) + rng.normal(0, 20, 100)))
-    trend = pd.DataFrame(np.arange(100) + rng.normal(0, 3, 100) + 10)
-    assert not traits.is_cumulative(population) and not traits.is_cumulative(trend)
-    assert traits.is_cumulative(pd.DataFrame(5000.0 + rng.poisson(3, 100).cumsum()))
-
-
-def test_the_scale_suits_the_values():
-    rng = np.random.default_rng(0)
-    level = pd.DataFrame(moving_together(rng, 400, 2, 0.9))
-    rain = pd.DataFrame(rng.exponential(5, (400, 2)) * (rng.random((400, 2)) < 0.4))
-    chosen = [traits.suited_transform(each) for each in (level, level + 20, np.exp(level), rain)]
-    assert chosen == ["plain", "plain", "log", "root"]
+@pytest.mark.parametrize("seed", range(4))
+def test_rare_negative_prices_are_data(seed):
+    random = np.random.default_rng(seed)
+    wind, mood = moving_together(random, 901, 2, 0.5, shared=0).T
+    usual = np.maximum(50 * np.exp(0.4 * mood[1:]) - 8 * wind[:-1], 3)
+    price = np.where(wind[:-1] > 2.1, -30 * (wind[:-1] - 1.6), usual)
+    values = pd.DataFrame({"x": 20 + 4 * wind[1:], "y": price}, pd.date_range("2020", periods=900))
+    ready = prepared(lagviz.Dataset(values))
+    assert price.min() < 0 and not mentions(ready.notes, "corrections")
+    np.testing.assert_array_equal(ready.panel().actual[:, 0], price)
 
 
 def test_a_daily_target_is_put_on_the_step_of_a_weekly_driver():
@@ -156,7 +147,7 @@ def test_uneven_times_are_put_on_a_step():
 
 def test_filled_values_are_left_out():
     ready = lagviz.prepare(lagviz.Dataset(LED.values.iloc[::2], LED.sites), step="1D", fill="last")
-    assert pose(ready, "y", "x").target["s0"].count() == 75
+    assert variables_named(ready, "y", "x").tables["y"]["s0"].count() == 75
 
 
 def changed(**columns):

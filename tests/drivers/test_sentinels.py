@@ -3,10 +3,9 @@ import pandas as pd
 import pytest
 
 import lagviz
-from benchmarks.driven import moving_together, quick_lead
-from lagviz.drivers.preparation import prepare_alone
-from lagviz.drivers.sentinel_search import panel_of
-from lagviz.drivers.treatment import Overrides
+from benchmarks.driven import at_sites, moving_together, quick_lead
+from lagviz.drivers.sentinel_search import sites_of
+from lagviz.question.posed import pose
 
 
 def groups(seed=0, rows=400):
@@ -46,7 +45,8 @@ def test_the_test_rows_do_not_choose():
 
 def test_the_quick_search_is_the_plain_one():
     values = groups().mask(np.random.default_rng(0).random((400, 15)) < 0.2)
-    panel = panel_of(*prepare_alone("v", values, Overrides())[:2])[0]
+    posed = pose(at_sites(v=values.to_numpy()), "v", [])
+    panel = sites_of(posed.target, posed.step)[0]
     plain = [np.nansum(panel.errors([12, 3, site], test=False) ** 2, axis=0) for site in (0, 7, 14)]
     np.testing.assert_allclose(panel._squares_with_each([12, 3], [0, 7, 14]), plain)
 

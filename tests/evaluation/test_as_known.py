@@ -8,8 +8,8 @@ import lagviz
 from benchmarks import plain
 from lagviz.data.panel import as_panel
 from lagviz.data.replay import Replay
+from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import on_test, on_validation, past_the_end
-from lagviz.evaluation.outlook import Outlook
 from lagviz.models.last import baseline
 from lagviz.models.registry import MODELS, build
 from lagviz.models.trial import Trial
@@ -132,11 +132,13 @@ def test_perfect_forecasts_come_back_as_the_original_values(recipe, as_known):
     validation, test = (period(whole, model, trial) for period in (on_validation, on_test))
     perfect = type(test)(test.panel, test.starts, test.values - test.errors, 0)
     weights = pd.Series({"s0": 0.25, "s2": 0.75})
-    paths = Outlook(whole, validation, perfect, weights, original=True).paths()
+    paths = ForecastView(whole, validation, perfect, weights, original=True).paths()
     expected = data[weights.index] @ weights
     np.testing.assert_allclose(paths.forecasts[["mean", "actual"]].T, [expected[paths.forecasts["time"]]] * 2)
     np.testing.assert_allclose(paths.known, expected[paths.known.index])
-    future = Outlook(whole, validation, test, None, original=True).future(past_the_end(whole, model, trial))
+    future = ForecastView(whole, validation, test, None, original=True).future(
+        past_the_end(whole, model, trial)
+    )
     assert list(future.index.unique(0)) == list(pd.date_range(data.index[-1], periods=7)[1:])
     assert (future["lower"] < future["mean"]).all() and future["mean"].between(10, 30).all()
 
@@ -148,7 +150,7 @@ def test_on_changes_the_baseline_is_no_change(as_known):
     assert lagviz.backtest(ready, as_known=as_known).p_value > 0.05
     whole, trial = as_panel(ready), Trial(as_known=as_known)
     periods = (period(whole, baseline(whole), trial) for period in (on_validation, on_test))
-    paths = Outlook(whole, *periods, pd.Series({"0": 1.0}), original=True).paths()
+    paths = ForecastView(whole, *periods, pd.Series({"0": 1.0}), original=True).paths()
     np.testing.assert_allclose(paths.forecasts["mean"], paths.known.repeat(7))
 
 
@@ -159,7 +161,7 @@ def test_a_series_without_errors_to_go_by_gets_no_interval():
         build("ar", 2),
         Trial(as_known=True),
     )
-    outlook = Outlook(
+    outlook = ForecastView(
         whole, *(period(whole, model, trial) for period in (on_validation, on_test)), pd.Series({"s1": 1.0})
     )
     assert outlook.future(past_the_end(whole, model, trial))[["lower", "upper"]].isna().all(axis=None)

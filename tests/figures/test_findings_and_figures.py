@@ -14,11 +14,11 @@ import lagviz
 from lagviz.core.verdicts import versus
 from lagviz.data.panel import as_panel
 from lagviz.evaluation.comparison import comparison
+from lagviz.evaluation.forecast_view import ForecastView, mean_weights
 from lagviz.evaluation.forecasts import on_test, on_validation
 from lagviz.evaluation.network import build_network, network_finding
-from lagviz.evaluation.outlook import Outlook, mean_weights
-from lagviz.evaluation.significance import weigh
-from lagviz.evaluation.sweep import selection_finding
+from lagviz.evaluation.significance import weigh_on_validation
+from lagviz.evaluation.sweep import sweep_finding
 from lagviz.figures import site_map as maps
 from lagviz.figures.errors import against_attribute
 from lagviz.figures.outlines import bounds_of, outlines_around, unwrapped
@@ -47,16 +47,16 @@ def test_an_error_is_stated_beside_its_baseline(error, baseline, words):
 
 
 def against_ar(data, model):
-    return weigh(*(on_validation(data, each, Trial(2)) for each in (model, build("ar", model.p))))
+    return weigh_on_validation(data, model, build("ar", model.p), Trial(2), relative=False)
 
 
 @pytest.mark.slow
 def test_noise_is_rarely_said_to_help_and_a_planted_lead_is():
     def verdict(data):
         curves = [lagviz.sweep(data, method, p=3, horizon=2) for method in ("corr", "pca")]
-        curve = min(curves, key=lambda each: each.table["validation_rmse"].min())
+        curve = min(curves, key=lambda each: each.skill.min())
         best = build(curve.method, 3, k=curve.best_k)
-        return selection_finding(best, against_ar(as_panel(data), best), "ar")
+        return sweep_finding(as_panel(data), best, Trial(2), relative=True)
 
     noise = (pd.DataFrame(np.random.default_rng(seed).normal(size=(120, 8))) for seed in range(100))
     assert sum(verdict(each).startswith("Other series help") for each in noise) <= 5
@@ -84,13 +84,13 @@ def test_paths_of_one_series_and_of_a_weighted_mean():
     data = panel()
     test = lagviz.backtest(data, "var", p=2, horizon=3)
     periods = [run(as_panel(data), build("var", 2), Trial(3)) for run in (on_validation, on_test)]
-    one = Outlook(as_panel(data), *periods, pd.Series({"s3": 1.0})).paths()
+    one = ForecastView(as_panel(data), *periods, pd.Series({"s3": 1.0})).paths()
     assert one.rmse == pytest.approx(test.by_site["s3"])
     weights, notes = mean_weights(
         ["s0", "s1", "s2"], pd.Series({"s0": 1, "s1": 3, "s2": np.nan}, name="people")
     )
     assert mentions(notes, "people", "s2")
-    first = Outlook(as_panel(data), *periods, weights).paths().forecasts.iloc[0]
+    first = ForecastView(as_panel(data), *periods, weights).paths().forecasts.iloc[0]
     assert first["time"] == data.values.index[96]
     assert first["actual"] == pytest.approx(data.values.iloc[96, :2] @ [0.25, 0.75])
 

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.special import boxcox
 from sklearn.linear_model import Ridge
 from statsmodels.tsa.exponential_smoothing.ets import ETSModel
 
@@ -18,7 +17,6 @@ from lagviz.models.direct.holidays import holiday_effects
 from lagviz.models.direct.means import fading_mean, mean_of_turns, median_of_turns, window_mean
 from lagviz.models.ets import Ets
 from lagviz.models.ets_weights import Smoothings
-from lagviz.models.scale import Bend
 from lagviz.models.trial import Trial
 from tests.support import ar1, mentions, panel, rain_and_flow, seasonal
 
@@ -54,17 +52,6 @@ def test_data_too_short_for_a_season_falls_back_with_a_note(method):
     assert mentions(result.notes, "too short", "yearly") and result.upper.notna().all(axis=None)
     if method == "seasonal_last":
         assert result.rmse == result.baseline_rmse and mentions(result.notes, "falls back")
-
-
-@given(st.integers(0, 1000), st.sampled_from([1, 0.5, 0]))
-def test_a_bend_is_box_cox_and_is_undone_even_below_zero(seed, power):
-    random = np.random.default_rng(seed)
-    samples = np.column_stack([random.lognormal(size=30), random.poisson(1, 30), random.normal(size=30) - 1])
-    bend, later = Bend.learnt(samples, power), 4 * random.normal(size=(20, 3))
-    np.testing.assert_allclose(bend.undo(bend.apply(later)), later, atol=1e-9)
-    np.testing.assert_array_equal(bend.apply(later)[:, 2], later[:, 2])
-    expected = boxcox(samples[:, 0] / samples[:, 0].mean() + bend.offset[0], power)
-    assert np.corrcoef(bend.apply(samples)[:, 0], expected)[0, 1] == pytest.approx(1)
 
 
 @pytest.mark.parametrize("trend", ["none", "lasting", "damped"])

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import streamlit as st
 
 from lagviz.access import COOKIE_SECONDS
+from lagviz.data.recipe import Recipe
 from lagviz.examples.catalogue import DEFAULT_EXAMPLE
 from lagviz.storage.analysis import Analysis, Pin
 from lagviz.storage.folder import Line
@@ -43,6 +44,7 @@ class Shown:
     finding: str = ""
     settings: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    recipe: Recipe | None = None
     calls: list[str] = field(default_factory=list)
     code: str = ""
     finding_place: Any = None

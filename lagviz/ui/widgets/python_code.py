@@ -48,8 +48,9 @@ def computed(
 def show(lines: list[str], recipe: Recipe | None = None) -> None:
     """`lines` follow those that read and prepare the data, and those that were `computed`."""
     shown, reading = tab().shown, reading_line(workspace.origin())
+    shown.recipe = recipe or workspace.page_recipe()
     opening = reading or f"data = lagviz.load({saving.file_name()!r}).source"
-    preparing = recipe_line(recipe or workspace.page_recipe(), workspace.source().values.columns)
+    preparing = recipe_line(shown.recipe, workspace.source().values.columns)
     shown.code = "\n".join(["import lagviz", "", opening, preparing, *dict.fromkeys(shown.calls), *lines])
     with st.container(key="python"), st.expander("Python for this result", icon=":material/code:"):
         st.code(shown.code, wrap_lines=True)

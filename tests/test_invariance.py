@@ -1,5 +1,6 @@
-"""No unit, name, order or constant column changes a finding about leads."""
+"""No unit, name, order or constant column changes a finding."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 import lagviz
+from benchmarks.driven import epidemic
 from tests.support import ar1, long_case
 
 ROLES = ["x", "m", "y", "u", "v"]
@@ -95,7 +97,61 @@ def reconstruct(data):
     return lagviz.reconstruct(series).predict(series.index) / data.unit["y"]
 
 
+def in_plain_units(data, table):
+    """From a column per series, those of the chain by role."""
+    return pd.DataFrame(
+        {role: table[data.name[role]] / data.unit[role] for role in ROLES if data.name[role] in table}
+    )
+
+
+def filled(data):
+    return lagviz.prepare(data.values, fill="last")
+
+
+def explain(data):
+    result = lagviz.explain(data.values, data.name["y"])
+    table = result.table.rename(index=data.role).loc[list("xmuv")]
+    return table[["lead", "lower", "upper", "gain", "gain_p", "verdict"]].assign(horizon=result.horizon)
+
+
+def sentinels(data):
+    table = lagviz.sentinels(data.values).table
+    return table.assign(site=table["site"].map(data.role))
+
+
+def backtest(data, method=None, **keywords):
+    result = lagviz.backtest(filled(data), method, horizon=3, **keywords)
+    scores = {"skill": result.skill, "p": result.p_value, "coverage": result.coverage, "gain": result.gain}
+    return in_plain_units(data, result.upper).assign(**scores)
+
+
+def forecast(data):
+    result = lagviz.forecast(data.values, horizon=3)
+    return pd.concat([in_plain_units(data, each) for each in (result.mean, result.lower, result.upper)])
+
+
+def sweep(data):
+    result = lagviz.sweep(filled(data), p=3, horizon=2)
+    return result.skill.to_frame().assign(best=result.best_k, finding=result.finding)
+
+
+def network(data, method):
+    result = lagviz.network(filled(data), method, p=3, horizon=2)
+    edges = result.edges.assign(**{end: result.edges[end].map(data.role) for end in ("source", "target")})
+    sizes = re.findall(r"\d+%", result.finding)
+    return edges.set_index(["source", "target"])[["lag", "weight"]].sort_index().assign(sizes=str(sizes))
+
+
 FINDINGS = {
+    "explain": explain,
+    "sentinels": sentinels,
+    "backtest": backtest,
+    "backtest of ridge": lambda data: backtest(data, "ridge", p=3),
+    "backtest with drivers": lambda data: backtest(data, target=data.name["y"], drivers=data.name["m"]),
+    "forecast": forecast,
+    "sweep": sweep,
+    "network": lambda data: network(data, "corr"),
+    "network of lasso": lambda data: network(data, "lasso"),
     "acf": lambda data: lagviz.acf(data["y"]).table,
     "pacf": lambda data: lagviz.pacf(data["y"]).table,
     "ccf": lambda data: lagviz.ccf(data["x"], data["y"]).table,
@@ -120,3 +176,11 @@ def test_a_disguise_changes_no_finding(name, seed):
     assert len(plain)
     # The scan works in single precision.
     pd.testing.assert_frame_equal(disguised, plain, rtol=1e-4, atol=1e-6)
+
+
+@pytest.mark.slow
+def test_counts_per_head_gain_what_counts_do():
+    data = epidemic(np.random.default_rng(0), 8, rows=320, sites=3)
+    per_head = lagviz.Dataset(data.values / np.tile([0.7, 31, 290], 2), data.sites)
+    counted, relative = (lagviz.explain(each, "y") for each in (data, per_head))
+    assert relative.finding == counted.finding and relative.gain == pytest.approx(counted.gain)

@@ -1,0 +1,58 @@
+"""The question's target and drivers as the model pages forecast them, with the choices made on Drivers."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from lagviz.data.panel import Panel
+from lagviz.data.split import Shares
+from lagviz.evaluation.setup import panel_for
+from lagviz.models.direct.model import Direct
+from lagviz.models.registry import MODELS
+from lagviz.question.posed import Posed, pose
+from lagviz.ui.pages.drivers import controls
+from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
+
+
+@dataclass(frozen=True, eq=False)
+class Driven:
+    """`keywords` put the question to `backtest`. `of_direct` are the settings that Drivers gives direct."""
+
+    posed: Posed
+    keywords: dict[str, Any]
+    of_direct: dict[str, Any]
+    has_late_target: bool
+    _panels: dict[str, Panel] = field(default_factory=dict, init=False)
+
+    def panel(self, method: str) -> Panel:
+        if method not in self._panels:
+            self._panels[method] = panel_for(self.posed, MODELS[method])
+        return self._panels[method]
+
+    def settings(self, method: str) -> dict[str, Any]:
+        if not MODELS[method].takes_drivers():
+            return {}
+        return {"drivers": tuple(self.posed.drivers), **(self.of_direct if method == Direct.name else {})}
+
+
+def driven_question(shares: Shares) -> Driven:
+    """Raises InputError if the drivers cannot be used."""
+    asked = workspace.asked()
+    # The recipe has undone the running totals that it was told of.
+    keywords = controls.preparation([asked.target, *asked.drivers]) | {"cumulative": None}
+
+    def posed(**more: Any) -> Posed:
+        return workspace.remember(
+            ("posed", asked.target, asked.drivers, shares, repr(keywords), repr(more)),
+            lambda: pose(workspace.ready(), asked.target, asked.drivers, shares, **keywords, **more),
+        )
+
+    timing = controls.timing(posed())
+    delays = dict(timing["delay"] or {})
+    has_late_target = bool(delays.pop(posed().target.name, 0))
+    of_direct = {"max_lag": timing["max_lag"], "calendar": analysis().choices.drivers_calendar}
+    question = {"target": asked.target, "drivers": asked.drivers, **keywords, "delay": delays or None}
+    return workspace.remember(
+        ("driven", shares, repr(question), repr(of_direct), has_late_target),
+        lambda: Driven(posed(delay=delays) if delays else posed(), question, of_direct, has_late_target),
+    )
