@@ -20,9 +20,7 @@ def scores(folder: Path, ready_sewage: lagviz.Dataset) -> None:
         panels[name] = (lagviz.prepare(data, fill="linear"), {})
     print(f"{'':8}", *(f"{name + ': validation, test, coverage':>36}" for name in panels))
     for method in MODELS:
-        tests = [
-            lagviz.backtest(ready, method, as_known=True, **settings) for ready, settings in panels.values()
-        ]
+        tests = [lagviz.backtest(ready, method, **settings) for ready, settings in panels.values()]
         print(f"{method:8}", *(f"{t.validation_rmse:20.3f} {t.rmse:7.3f} {t.coverage:7.1%}" for t in tests))
 
 

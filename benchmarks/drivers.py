@@ -22,7 +22,12 @@ def tables(pairs: Iterable[lagviz.Dataset]) -> pd.DataFrame:
 
 
 def claimed(found: pd.DataFrame) -> dict[str, float]:
-    return {"not none": (found["verdict"] != "none").mean(), "helps": (found["verdict"] == "helps").mean()}
+    verdicts = found["verdict"]
+    return {
+        "a link": verdicts.isin(["helps", "related"]).mean(),
+        "helps": (verdicts == "helps").mean(),
+        "cannot tell": (verdicts == "too little data").mean(),
+    }
 
 
 def recovered(found: pd.DataFrame, lead: int) -> dict[str, float]:
@@ -68,8 +73,8 @@ def main(report: Report, data: Path) -> None:
     false = _shown(
         {name: claimed(tables(simulated(name, seed) for seed in range(RUNS))) for name in SCENARIOS}
     )
-    report.figure("A verdict other than none, in the worst scenario", false["not none"].max(), most=0.1)
-    report.figure("On average", false["not none"].mean(), most=0.06)
+    report.figure("A false link, in the worst scenario", false["a link"].max(), most=0.1)
+    report.figure("On average", false["a link"].mean(), most=0.06)
     found = _shown(
         {
             name: recovered(tables(simulated(name, seed, PLANTED) for seed in range(PLANTED_RUNS)), PLANTED)
@@ -84,9 +89,7 @@ def main(report: Report, data: Path) -> None:
 def many_sites(report: Report) -> None:
     seeds = [np.random.default_rng(seed) for seed in range(RUNS)]
     false = _shown({name: claimed(tables(map(make, seeds))) for name, make in driven.UNRELATED.items()})
-    report.figure(
-        "Slow or at many sites: a verdict other than none, at worst", false["not none"].max(), most=0.1
-    )
+    report.figure("Slow or at many sites: a false link, at worst", false["a link"].max(), most=0.1)
     slow = _shown(
         {
             f"epidemic waves at {sites}": recovered(

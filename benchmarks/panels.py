@@ -110,9 +110,7 @@ def judge(report: Report, table: pd.DataFrame) -> None:
 
 def on_sewage(report: Report, data: Path) -> None:
     ready = sewage.ready(data)
-    auto, pooled = (
-        lagviz.backtest(ready, each, as_known=True, **sewage.SETTINGS) for each in ("auto", "pooled")
-    )
+    auto, pooled = (lagviz.backtest(ready, each, **sewage.SETTINGS) for each in ("auto", "pooled"))
     report.figure(f"sewage as known: auto's {auto.rmse:.4f} over pooled's", auto.rmse / pooled.rmse, most=1)
 
 

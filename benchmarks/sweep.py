@@ -19,7 +19,7 @@ def main(report: Report, data: Path) -> None:
     ready = sewage.ready(data)
 
     def fast() -> Sweep:
-        return lagviz.sweep(ready, "knn", ks=KS, **SETTINGS)
+        return lagviz.sweep(ready, "knn", ks=KS, as_known=False, **SETTINGS)
 
     def search() -> None:
         for method, p in product(("knn", "corr", "pca"), range(1, 8)):
@@ -30,6 +30,8 @@ def main(report: Report, data: Path) -> None:
     report.figure("the plain loop", baseline := best_time(slow, 1), "s")
     seconds = cold_time(fast)
     report.figure(f"lagviz.sweep: {seconds:.2f} s, in times as fast", baseline / seconds, least=90)
+    known = cold_time(lambda: lagviz.sweep(ready, "knn", ks=KS, **SETTINGS))
+    report.figure("as known, in times as long", known / seconds, most=1.2)
     report.figure("the same again", best_time(fast), "s")
     difference = (fast().table / slow() - 1)[["validation_rmse", "norm"]].abs().max(axis=None)
     report.figure("largest relative difference in validation error and norm", difference, most=1e-6)

@@ -55,7 +55,7 @@ def test_sewage_is_read_and_prepared(sewage_raw, sewage):
 
 @pytest.mark.parametrize("method", SWEEPS)
 def test_sewage_sweep(sewage, method):
-    table = lagviz.sweep(sewage, method, ks=SWEEPS[method], **SETTINGS).table
+    table = lagviz.sweep(sewage, method, ks=SWEEPS[method], as_known=False, **SETTINGS).table
     expected = np.array(list(SWEEPS[method].values()))
     np.testing.assert_allclose(table[["train_rmse", "validation_rmse"]], expected[:, :2], atol=5e-6, rtol=0)
     np.testing.assert_allclose(table["norm"], expected[:, 2], atol=5e-4, rtol=0)
@@ -71,9 +71,9 @@ def test_sewage_principal_sites(sewage):
     [("last", None, 0.29163), ("ar", None, 0.31893), ("knn", 1, 0.31493), ("var", None, 0.41608)],
 )
 def test_sewage_backtest(sewage, method, k, rmse):
-    result = lagviz.backtest(sewage, method, k=k, **SETTINGS)
+    result = lagviz.backtest(sewage, method, k=k, as_known=False, **SETTINGS)
     assert result.rmse == pytest.approx(rmse, abs=5e-6)
-    assert mentions(result.notes, "later samples")
+    assert result.finding.startswith("On filled and smoothed values")
 
 
 @pytest.mark.parametrize(
@@ -81,9 +81,9 @@ def test_sewage_backtest(sewage, method, k, rmse):
     [("last", None, 0.41712), ("ar", None, 0.44301), ("knn", 1, 0.43748), ("var", None, 0.46769)],
 )
 def test_sewage_backtest_as_known(sewage, method, k, rmse):
-    result = lagviz.backtest(sewage, method, k=k, as_known=True, **SETTINGS)
+    result = lagviz.backtest(sewage, method, k=k, **SETTINGS)
     assert result.rmse == pytest.approx(rmse, abs=5e-6)
-    assert not mentions(result.notes, "later samples")
+    assert "filled" not in result.finding
 
 
 def test_sewage_gnar(sewage):
@@ -94,7 +94,7 @@ def test_sewage_gnar(sewage):
 
 
 def test_pooled_clearly_beats_the_baseline_on_sewage_with_intervals_that_hold(sewage):
-    result = lagviz.backtest(sewage, "pooled", as_known=True, **SETTINGS)
+    result = lagviz.backtest(sewage, "pooled", **SETTINGS)
     assert result.rmse <= 0.355
     assert result.p_value < 0.01
     assert 0.85 <= result.coverage <= 0.95
@@ -103,13 +103,13 @@ def test_pooled_clearly_beats_the_baseline_on_sewage_with_intervals_that_hold(se
 @pytest.mark.parametrize("name", ["wind", "pm10"])
 def test_pooled_needs_no_preparation_on_other_panels(name):
     data = lagviz.read(real(f"panels/{name}.csv"), real(f"panels/{name}_stations.csv"))
-    result = lagviz.backtest(data, "pooled", as_known=True)
-    assert result.rmse < lagviz.backtest(lagviz.prepare(data, fill="linear"), "ar", as_known=True).rmse
+    result = lagviz.backtest(data, "pooled")
+    assert result.rmse < lagviz.backtest(lagviz.prepare(data, fill="linear"), "ar").rmse
     assert 0.85 <= result.coverage <= 0.95
 
 
 def test_small_plants_have_larger_errors(sewage):
-    errors = lagviz.backtest(sewage, "ar", **SETTINGS).by_site
+    errors = lagviz.backtest(sewage, "ar", as_known=False, **SETTINGS).by_site
     assert np.log(errors).corr(np.log(sewage.sites["population"])) == pytest.approx(-0.687, abs=5e-4)
 
 
@@ -161,7 +161,7 @@ def test_other_panels_work_after_the_suggested_steps(name):
     data = lagviz.read(real(f"panels/{name}.csv"), real(f"panels/{name}_stations.csv"))
     assert data.sites[["lat", "lon"]].notna().all(axis=None)
     ready = apply_recipe(data, with_suggestions(Recipe(), suggest(data)))
-    table = lagviz.sweep(ready, "knn", p=2, ks=[1, 4], horizon=2).table
+    table = lagviz.sweep(ready, "knn", p=2, ks=[1, 4], horizon=2, as_known=False).table
     np.testing.assert_allclose(table, plain.sweep(ready.values, ready.sites, "knn", [1, 4], 2, 2), rtol=1e-7)
     assert (
         lagviz.backtest(ready, "knn", p=2, k=4, horizon=2).rmse

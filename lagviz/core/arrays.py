@@ -81,3 +81,9 @@ def held(samples: np.ndarray) -> np.ndarray:
 def changes(samples: np.ndarray) -> np.ndarray:
     """Time × series: each sample less the one before it, however long ago that was."""
     return samples - moved_later(held(samples), 1)
+
+
+def varies(values: np.ndarray) -> np.ndarray:
+    """Per series of time × series, which may have gaps: whether it changes by more than rounding."""
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    return high - low > 1e-13 * np.abs(high)

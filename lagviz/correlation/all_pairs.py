@@ -88,7 +88,7 @@ class Pairing:
                     (self.leading if distance else self.following)[leader[part], early],
                     self.following[follower[part], late],
                     self.inflation[leader[part], follower[part]].astype(float),
-                    self.shocks.calendar,
+                    self.shocks.shortest_cycle,
                 )
         result[1] *= self._beyond_induced(result[0], lag)
         return result

@@ -5,7 +5,7 @@ import numpy as np
 from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, long_acf
 from lagviz.correlation.shocks import Shocks
 from lagviz.correlation.wild_values import tamed
-from lagviz.data.calendar import Calendar
+from lagviz.data.seasons import DAY, Cycle
 
 _NEARBY = 41
 _LEAST_STRETCHES = 12
@@ -29,13 +29,13 @@ def plain_score(r: np.ndarray, pairs: np.ndarray, inflated: np.ndarray) -> np.nd
 
 
 def scores(
-    first: np.ndarray, second: np.ndarray, inflated: np.ndarray, calendar: Calendar
+    first: np.ndarray, second: np.ndarray, inflated: np.ndarray, shortest: Cycle | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Per row of two test × time arrays: r, its normal score, and its standard error under no link.
 
     The score is the t-test of r, weakened where the products w vary more than those of normal shocks would:
     by Σw², if one event or a stormy spell makes up their sum, and by the variance between stretches of time,
-    if one episode does. All are NaN with too few pairs.
+    if one episode does. All are NaN with too few pairs. `shortest` is the calendar's shortest cycle.
     """
     both = ~(np.isnan(first) | np.isnan(second))
     u, v = np.where(both, first, 0), np.where(both, second, 0)
@@ -44,14 +44,15 @@ def scores(
     size = np.maximum(_dot(u, u) * _dot(v, v), _TINY)
     by_chance, squares = size / count, _dot(products, products)
     r = total / np.sqrt(size)
-    by_stretch = _between_stretches(products, both, total / count, calendar.day) / inflated
+    period = shortest.steps if shortest else 0
+    day = period if shortest and shortest.name == DAY else 1
+    by_stretch = _between_stretches(products, both, total / count, day) / inflated
     # For normal shocks with this r, the two ratios would be 1 + 2r² and 1 + r².
     excess = np.maximum(np.maximum(squares / by_chance - 2 * r**2, by_stretch / by_chance - r**2), 1)
     score, error = plain_score(r / np.sqrt(excess), count, inflated), np.sqrt(excess * inflated / count)
 
     rare = np.flatnonzero(excess > 2)
     if len(rare):
-        period = round(calendar.main[0].period) if calendar.main else 0
         expected = np.maximum(_squares_nearby(u[rare], second[rare], period), by_chance[rare])
         largest = np.abs(u[rare]).max(axis=1) * np.abs(v[rare]).max(axis=1)
         coinciding = _bennett(np.abs(total[rare]), expected * inflated[rare], largest)
@@ -84,7 +85,7 @@ def partial_scores(
     left[:-1, rows], left[-1, rows] = both[:-1], tamed(both[-1])
     memory = memory_of(left)[:, 1:]
     inflated = shocks.inflation(*pair, memory[:-1] @ memory[-1]) / (1 - len(controls) / rows.sum())
-    return scores(left[:-1], np.broadcast_to(left[-1], left[:-1].shape), inflated, shocks.calendar)[:2]
+    return scores(left[:-1], np.broadcast_to(left[-1], left[:-1].shape), inflated, shocks.shortest_cycle)[:2]
 
 
 def chance(score: np.ndarray, tries: float) -> np.ndarray:

@@ -36,6 +36,7 @@ class CalendarTerms:
     Attributes:
         phases: of the seasons that the record is long enough to test.
         year: the yearly cycle, if the record covers half of one, with its Fourier terms in `yearly`.
+        assumes_year: whether a record that is too short to show that cycle is taken to have it.
         dates: the place of each row in the month and the year, for paydays and holidays.
     """
 
@@ -43,6 +44,7 @@ class CalendarTerms:
     year: Cycle | None
     yearly: np.ndarray
     dates: dict[Cycle, np.ndarray]
+    assumes_year: bool = False
 
     @classmethod
     def of(cls, times: pd.Index, step: Step) -> Self:
@@ -107,9 +109,10 @@ def _seasonal_terms(
     places = next((each.places[rows] for each in found[::-1] if not each.cycle.is_fine_year), None)
     harmonics = 0
     years = (rows[-1] - rows[0]) / year.period if year else 0
+    is_short = year is not None and rows[-1] - rows[0] + 1 < LEAST_TURNS * year.steps
     if year and year in cycles:
         harmonics = _MANY_HARMONICS if year.is_fine_year else 0
-    elif year and years >= 0.5 and (years < LEAST_TURNS or year.is_fine_year):
+    elif year and years >= 0.5 and (calendar.assumes_year if is_short else year.is_fine_year):
         # A season that the test cannot tell from drift would pass for a slow link. Each harmonic also takes
         # some of a true link with it, so a record gets one per half year.
         harmonics = min(round(2 * years), _FEW_HARMONICS)

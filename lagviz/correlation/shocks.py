@@ -15,8 +15,7 @@ from lagviz.core.parallel import fresh_key, slices, spread
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.shock_fit import CalendarTerms, SeriesFit, fit_series
-from lagviz.data.calendar import Calendar, calendar_of
-from lagviz.data.seasons import DAY, WEEK, YEAR, Cycle
+from lagviz.data.seasons import DAY, WEEK, YEAR, Cycle, calendar_cycles
 from lagviz.data.timegrid import Step
 
 CALENDAR_LEFT = 0.02
@@ -38,12 +37,16 @@ class Shocks:
 
     names: pd.Index
     step: Step
-    calendar: Calendar
     values: np.ndarray
     levels: np.ndarray
     cycles: list[list[Cycle]]
     orders: np.ndarray
     spent: np.ndarray
+
+    @cached_property
+    def shortest_cycle(self) -> Cycle | None:
+        """Of those of the calendar that get a mean for each place."""
+        return next((each for each in calendar_cycles(self.step) if not each.is_fine_year), None)
 
     @property
     def foretold(self) -> np.ndarray:
@@ -109,21 +112,26 @@ class Shocks:
 
 
 def shocks_of(
-    values: pd.DataFrame, step: Step, progress: Progress = no_progress, *, steady: bool = True
+    values: pd.DataFrame,
+    step: Step,
+    progress: Progress = no_progress,
+    *,
+    steady: bool = True,
+    assumes_year: bool = False,
 ) -> Shocks:
     """`values` holds observed values alone, with a row for every step, and every series varies.
 
-    With `steady`, cycles that the calendar does not know are looked for too.
+    With `steady`, cycles that the calendar does not know are looked for too. With `assumes_year`, a record
+    that is too short to show a yearly season loses a smooth one all the same.
     """
     series = np.ascontiguousarray(values.to_numpy().T)
-    shared = (series, CalendarTerms.of(values.index, step), steady)
+    shared = (series, replace(CalendarTerms.of(values.index, step), assumes_year=assumes_year), steady)
     parts = slices(len(series), least=1 + _WORTH_A_PIECE // len(values))
     found = spread(_fit_some, shared, parts, progress, key=fresh_key(parts), in_threads=len(values) >= _LONG)
     fits = [fit for part in found for fit in part]
     return Shocks(
         names=values.columns,
         step=step,
-        calendar=calendar_of(values.index, step),
         values=np.array([fit.shocks for fit in fits]),
         levels=np.array([fit.level for fit in fits]),
         cycles=[fit.cycles for fit in fits],

@@ -1,4 +1,4 @@
-"""What the calendar says about a time: its place in the day, the week and the year."""
+"""Limiting an analysis to some months, weekdays or hours."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -17,67 +17,8 @@ MONTHS = (
     "July", "August", "September", "October", "November", "December",
 )  # fmt: skip
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-YEARLY = "yearly cycle"
 DAYS_PER_YEAR = 365.25
 Part = Iterable[int | str] | int | str | None
-
-_DAY = pd.Timedelta(days=1)
-_SHORTEST_MONTH = 28
-
-
-@dataclass(frozen=True, eq=False)
-class Pattern:
-    """A mean for each place in a cycle of `period` steps. `places` numbers the place of each row."""
-
-    name: str
-    period: float
-    places: np.ndarray
-
-
-@dataclass(frozen=True, eq=False)
-class Calendar:
-    """The patterns that regular times can show.
-
-    Attributes:
-        main: those that are often large, each a refinement of the one before.
-        minor: those of holidays and paydays.
-        year: the steps in a year, where the yearly cycle is best drawn as a few waves.
-        day: the steps in a day, or 1 if a step is longer.
-    """
-
-    main: tuple[Pattern, ...] = ()
-    minor: tuple[Pattern, ...] = ()
-    year: float | None = None
-    day: int = 1
-
-
-def calendar_of(times: pd.Index, step: Step) -> Calendar:
-    """The patterns of times with a row for every step, but for cut pauses. Plain numbers have none."""
-    if not isinstance(times, pd.DatetimeIndex) or len(times) < 2:
-        return Calendar()
-    times = step.due(times)
-    days = step.length / _DAY
-    year = (365 if step.no_leap_days else DAYS_PER_YEAR) / days
-    if days >= _SHORTEST_MONTH:
-        by_month = Pattern(YEARLY, year, times.month.to_numpy())
-        return Calendar(main=(by_month,)) if round(year) > 1 else Calendar()
-    weekday, date = times.day_of_week.to_numpy(), (times.month * 31 + times.day).to_numpy()
-    if days < 1:
-        per_day = int(np.ceil(1 / days - 1e-6))
-        clock = np.asarray((times - times.normalize()) // step.size)
-        daily = Pattern("daily cycle", 1 / days, _ranks(clock))
-        weekly = Pattern("weekday pattern", 7 / days, _ranks(weekday.astype(np.int64) * per_day + clock))
-        return Calendar((daily, weekly), year=year, day=per_day)
-    if step.unit == "week":
-        return Calendar(minor=(Pattern(YEARLY, year, times.day_of_year.to_numpy() // 7),), year=year)
-    weekly = Pattern("weekday pattern", 5 if step.unit == "weekday" else 7 / days, weekday)
-    monthly = Pattern("pattern within the month", year / 12, times.day.to_numpy())
-    return Calendar((weekly,), (monthly, Pattern(YEARLY, year, date)), year)
-
-
-def _ranks(places: np.ndarray) -> np.ndarray:
-    """Numbers only the places that occur, as a week has billions of short steps."""
-    return np.unique(places, return_inverse=True)[1]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known
+from lagviz.core.arrays import mean_of_known, varies
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
@@ -300,7 +300,7 @@ def as_panel(
     else:
         variable, scored = _scored(data, values.columns, variable)
     # A constant would only disturb what the series share, unless there is nothing else to score.
-    kept = (values.max() > values.min()).to_numpy()
+    kept = varies(values.to_numpy(dtype=float))
     if target or not (kept & scored).any():
         kept = kept | scored
     constants = values.loc[:, ~kept].max()

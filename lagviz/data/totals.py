@@ -29,11 +29,18 @@ def new_counts(totals: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({site: changes(total) for site, total in totals.items()}, totals.index, dtype=float)
 
 
+def rarely_fall(changes: pd.DataFrame) -> bool:
+    return bool((changes < 0).to_numpy().sum() <= _RARE * (changes > 0).to_numpy().sum())
+
+
 def is_cumulative(values: pd.DataFrame) -> bool:
     """Whether time × site looks like running totals: they almost never fall, and grow many times over."""
     changes = values.ffill().diff()
-    rises, falls = (changes > 0).to_numpy().sum(), (changes < 0).to_numpy().sum()
-    if rises < _LEAST_RISES or falls > _RARE * rises or (values < 0).any(axis=None):
+    if (
+        (changes > 0).to_numpy().sum() < _LEAST_RISES
+        or not rarely_fall(changes)
+        or (values < 0).any(axis=None)
+    ):
         return False
     if (values.max() > _LEAST_GROWTH * values.min())[values.count() > 1].mean() >= 0.5:
         return True

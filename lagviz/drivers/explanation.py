@@ -66,9 +66,7 @@ class Explanation(Result):
 
     def table_at(self, site: str) -> pd.DataFrame:
         """The first columns of `table`, from one site's values alone."""
-        return tables.verdicts_at(
-            self.by_site, find(site, list(self.series.index), "site"), self.table, self._posed
-        )
+        return tables.verdicts_at(self.by_site, find(site, list(self.series.index), "site"), self.table)
 
     def finding_at(self, site: str) -> str:
         """The finding for one site, beside the gain over all of them."""

@@ -19,24 +19,20 @@ _IN_BRIEF = {
 }
 
 
-def verdict(p: float, gain: float, gain_p: float, *, hides_year: bool) -> str:
-    """A gain with no sign of a link comes from a season or trend that the baseline could not learn.
-
-    If the record `hides_year`, that is as likely as a slow link.
-    """
-    if p < LEVEL:
-        return HELPS if is_gain(gain, gain_p) else RELATED
-    return TOO_LITTLE if np.isnan(gain_p) or (hides_year and is_gain(gain, gain_p)) else NONE
+def verdict(row: Any) -> str:
+    """A gain with no sign of a link comes from a season or trend that the baseline could not learn."""
+    if row.p < LEVEL:
+        return HELPS if is_gain(row.gain, row.gain_p) else RELATED
+    return TOO_LITTLE if np.isnan(row.gain_p) or row.may_be_season else NONE
 
 
 def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
     """`row` is a driver's row of an Explanation's table."""
     driver, ahead = row.name, f"{step.span(horizon)} ahead"
-    if row.verdict == TOO_LITTLE and is_gain(row.gain, row.gain_p):
+    if row.may_be_season:
         return (
-            f"Cannot tell: the record is too short to tell a link between {driver} and {target} from a "
-            f"yearly season that they share. Either would give the gain of {row.gain:.0%} in the "
-            f"forecast {ahead}."
+            f"Cannot tell: {driver} and {target} move alike, but under two years of data cannot tell a link "
+            "from a yearly season that they share."
         )
     if row.verdict == TOO_LITTLE:
         return f"There is too little data to tell whether {driver} helps to forecast {target} {ahead}."

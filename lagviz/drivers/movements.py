@@ -57,10 +57,13 @@ class Movements:
         return scores.sub(scores.mean(axis=1).where(scores.count(axis=1) >= LEAST_SITES), axis=0)
 
 
-def movements_of(variable: Amounts, step: Step, progress: Progress, *, calendar: bool) -> Movements:
+def movements_of(
+    variable: Amounts, step: Step, progress: Progress, *, calendar: bool, assumes_year: bool
+) -> Movements:
     def fitted(values: pd.DataFrame, *, steady: bool) -> Shocks:
         scaled = variable.scaled(values)
-        return shocks_of(scaled if calendar else scaled.reset_index(drop=True), step, progress, steady=steady)
+        timed = scaled if calendar else scaled.reset_index(drop=True)
+        return shocks_of(timed, step, progress, steady=steady, assumes_year=assumes_year)
 
     def compute() -> Movements:
         shocks = fitted(variable.steps, steady=calendar)
@@ -69,7 +72,7 @@ def movements_of(variable: Amounts, step: Step, progress: Progress, *, calendar:
         table = pd.DataFrame(levels.T, variable.values.index, variable.values.columns)
         return Movements(shocks, table * ~shocks.foretold, key)
 
-    key = ("movements", variable.key, calendar)
+    key = ("movements", variable.key, calendar, assumes_year)
     return RESULTS.remember(key, compute)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lagviz.core.cache import RESULTS
 from lagviz.core.parallel import spread
-from lagviz.core.progress import Progress, part_of
+from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.correlation import peaks
 from lagviz.correlation.all_pairs import Pairing
 from lagviz.correlation.evidence import chance
@@ -27,7 +27,10 @@ _STRONG_ENOUGH, _AS_STRONG = 0.5, 0.8
 
 @dataclass(frozen=True, eq=False)
 class Relation:
-    """By scale: the peak, and the correlation at each lag."""
+    """By scale: the peak, and the correlation at each lag.
+
+    `p_beyond_year` is that of the link if a yearly season, which the record is too short to show, is there.
+    """
 
     posed: Posed
     driver: str
@@ -35,6 +38,7 @@ class Relation:
     max_lag: int
     peaks: dict[int, Peak]
     curves: dict[int, np.ndarray]
+    p_beyond_year: float = 0.0
 
     @cached_property
     def chances(self) -> dict[int, float]:
@@ -130,9 +134,23 @@ class Relation:
 
 
 def relation_of(posed: Posed, name: str, max_lag: int, progress: Progress, *, calendar: bool) -> Relation:
+    """Taking out a yearly wave that is not there would take much of a slow link along, and shift its lead.
+
+    So a short record is timed with the wave left in, and its link must then hold without it too.
+    """
+    found = _relation(posed, name, max_lag, progress, calendar=calendar, assumes_year=False)
+    if not (calendar and posed.hides_year(name) and found.p < LEVEL):
+        return found
+    beyond = _relation(posed, name, max_lag, no_progress, calendar=True, assumes_year=True)
+    return replace(found, p_beyond_year=beyond.p)
+
+
+def _relation(
+    posed: Posed, name: str, max_lag: int, progress: Progress, *, calendar: bool, assumes_year: bool
+) -> Relation:
     driver, target = posed.drivers[name], posed.target
     driver_moves, target_moves = (
-        movements_of(each, posed.step, part_of(progress, at, 2), calendar=calendar)
+        movements_of(each, posed.step, part_of(progress, at, 2), calendar=calendar, assumes_year=assumes_year)
         for at, each in enumerate((driver, target))
     )
     if driver.weekly_mean and not target.weekly_mean:
@@ -149,7 +167,7 @@ def relation_of(posed: Posed, name: str, max_lag: int, progress: Progress, *, ca
         return dict(zip(scales, found, strict=True)), dict(zip(scales, curves, strict=True))
 
     found, curves = RESULTS.remember(
-        ("relation", target.key, driver.key, posed.overlaps[name], max_lag, calendar), compute
+        ("relation", target.key, driver.key, posed.overlaps[name], max_lag, calendar, assumes_year), compute
     )
     return replace(relation, peaks=found, curves=curves)
 

@@ -15,6 +15,7 @@ from lagviz.question.posed import Posed
 _COLUMNS = [
     *("lead", "lower", "upper", "p", "gain", "gain_p", "verdict"),
     *("scale", "r", "at_edge", "local", "gain_lower", "gain_upper", "gain_over_others", "over_others_p"),
+    "may_be_season",
 ]
 
 
@@ -49,15 +50,18 @@ def verdicts(
         over_others_p=holm(np.array([over_others[name].p for name in relations])),
     )
     table = table.reindex(pd.Index(list(posed.delays)[1:], name="driver"))
-    table["verdict"] = _verdicts(table, posed)
-    return table.assign(at_edge=table["at_edge"].eq(True), local=table["local"].eq(True))[_COLUMNS]
+    table = table.assign(**{flag: table[flag].eq(True) for flag in ("at_edge", "local", "may_be_season")})
+    return table.assign(verdict=table.apply(findings.verdict, axis=1))[_COLUMNS]
 
 
-def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame, posed: Posed) -> pd.DataFrame:
+def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame) -> pd.DataFrame:
     """One site's verdicts, by the same rules as the `pooled` ones."""
     table = by_site[by_site.index.get_level_values("site") == site].droplevel("site").reindex(pooled.index)
     table = table.assign(p=holm(table["p"].to_numpy()), gain_p=holm(table["gain_p"].to_numpy()))
-    table["verdict"] = _verdicts(table, posed)
+    # What may be a season over all sites may be one at each.
+    table["may_be_season"] = pooled["may_be_season"] & (table["p"] < LEVEL)
+    table["p"] = table["p"].mask(table["may_be_season"], pooled["p"])
+    table["verdict"] = table.apply(findings.verdict, axis=1)
     linked = table["p"] < LEVEL
     table.loc[~linked, ["lead", "lower", "upper"]] = np.nan
     return table.assign(at_edge=table["at_edge"].eq(True) & linked)
@@ -66,25 +70,17 @@ def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame, posed: P
 def _leads_and_gains(relations: dict[str, Relation], gains: pd.DataFrame, horizon: int) -> pd.DataFrame:
     """Where no link shows, no lead is named, and no lag that was tried can be ruled out."""
     rows = {}
-    chances = holm(np.array([each.p for each in relations.values()]))
-    for (name, relation), p in zip(relations.items(), chances, strict=True):
+    as_seen = holm(np.array([each.p for each in relations.values()]))
+    chances = holm(np.array([np.maximum(each.p, each.p_beyond_year) for each in relations.values()]))
+    for (name, relation), seen, p in zip(relations.items(), as_seen, chances, strict=True):
         scale = relation.scale_for(horizon)
         peak = relation.peaks[scale]
-        rows[name] = asdict(peak) | {"p": p, "scale": scale}
+        rows[name] = asdict(peak) | {"p": p, "scale": scale, "may_be_season": seen < LEVEL <= p}
         if not p < LEVEL:
             reach = relation.max_lag
             rows[name] |= {"lead": np.nan, "lower": -reach, "upper": reach, "at_edge": False, "local": False}
     leads = pd.DataFrame(rows.values(), list(rows))
     return leads.astype(dict.fromkeys(["lead", "lower", "upper"], float)).join(gains)
-
-
-def _verdicts(table: pd.DataFrame, posed: Posed) -> list[str]:
-    return [
-        findings.verdict(
-            row.p, row.gain, row.gain_p, hides_year=name in posed.drivers and posed.hides_year(name)
-        )
-        for name, row in table.iterrows()
-    ]
 
 
 def holm(p: np.ndarray) -> np.ndarray:

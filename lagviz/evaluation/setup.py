@@ -58,6 +58,8 @@ def set_up(
         panel = as_panel(data, gaps=True, variable=variable) if target is None else _of_target(data, target)
         defaults = Defaults(panel, shares)
     model = build(kind.name, defaults.p if p is None else p, **settings)
+    if len(panel.constants) and (k := model.settings.get("k")) is not None:
+        model = model.at(model.k_within(k, panel))
     if not kind.takes_gaps:
         panel.refuse_gaps()
     tried = Trial(defaults.horizon if horizon is None else horizon, split=shares, **trial)

@@ -127,7 +127,7 @@ def sweep(
     if ks is None:
         ks = model.ladder(panel, fit_end)
     given = ks if isinstance(ks, Iterable) else [ks]
-    chosen = sorted({model.checked_k(k, len(panel.names)) for k in given})
+    chosen = sorted({model.k_within(k, panel) for k in given})
     if not chosen:
         raise InputError("ks is empty. Give at least one k.")
     table = score_table(panel, model, chosen, trial)

@@ -194,6 +194,11 @@ class Model(ABC):
             return f"{self.title} ({self.name})"
         return f"{self.title} ({self.name}, {self.setting_text})"
 
+    def k_within(self, k: object, panel: Panel) -> int:
+        """Constant series count as allowed, but are of no use, so k stops short of them."""
+        series = len(panel.names)
+        return min(self.checked_k(k, series + len(panel.constants)), self.k_range(series)[-1])
+
     def checked_k(self, k: object, series: int) -> int:
         allowed = self.k_range(series)
         checked = whole_number(f"k for {self.name}", k, least=allowed[0])

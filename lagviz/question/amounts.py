@@ -14,7 +14,7 @@ from lagviz.core.phrases import counted, listing, moment
 from lagviz.data.names import find
 from lagviz.data.seasons import WEEK, find_seasons
 from lagviz.data.timegrid import Step
-from lagviz.data.totals import is_cumulative, new_counts
+from lagviz.data.totals import is_cumulative, new_counts, rarely_fall
 from lagviz.data.transform import (
     LOG,
     PLAIN,
@@ -121,8 +121,10 @@ def as_new_counts(
         cumulative = is_cumulative(values.loc[:until])
     if cumulative and not undone:
         values = new_counts(values)
-    # Only a total cannot really fall. Any other negative value, such as a price, is data.
-    corrections = cumulative if wanted.corrections is None else wanted.corrections
+    # Only a total of counts cannot really fall. Any other negative value, such as a price, is data.
+    corrections = wanted.corrections
+    if corrections is None:
+        corrections = cumulative and rarely_fall(values.loc[:until])
     if not (corrections and (negative := values < 0).any(axis=None)):
         return values, cumulative, []
     count = counted(negative.to_numpy().sum(), "negative value")

@@ -67,9 +67,9 @@ class Posed:
         return values.reindex(columns=self.sites).to_numpy()
 
     def hides_year(self, driver: str) -> bool:
-        """Whether the overlap is so short that the test's baseline cannot have learnt a yearly season."""
+        """Whether the overlap is long enough to hold much of a yearly season, but too short to show it."""
         years = [each.period for each in calendar_cycles(self.step) if each.name == YEAR]
-        return any(year / 4 < len(self.overlaps[driver]) < (LEAST_TURNS + 1) * year for year in years)
+        return any(year / 2 <= len(self.overlaps[driver]) < LEAST_TURNS * year for year in years)
 
     def panel(self, drivers: Iterable[str] | None = None, *, others: bool = False) -> Panel:
         """The target with these drivers, or with all. The split shares out the rows that they have with it.

@@ -120,7 +120,7 @@ def test_explain_links_and_auto_run_on_a_cluster_with_the_same_results(workers, 
     monkeypatch.setattr(cluster, "run", lambda *given: ran.add(given[2].__name__) or run(*given))
     with Client(workers):
         assert_equal(tables(), expected)
-    assert ran >= {"_play", "_fit_some", "_searched", "_part"}
+    assert ran >= {"_backtest", "_fit_some", "_searched", "_part"}
 
 
 def test_threads_that_want_the_same_result_compute_it_once():

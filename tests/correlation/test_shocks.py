@@ -14,8 +14,7 @@ import lagviz
 from benchmarks.claims import simulated
 from lagviz.correlation import evidence
 from lagviz.correlation.shocks import shocks_of
-from lagviz.data.calendar import Calendar
-from lagviz.data.cycles import spectral_lines, waves
+from lagviz.data.cycles import spectral_lines
 from lagviz.data.timegrid import on_grid
 from tests.support import ar1, mentions, panel
 
@@ -32,7 +31,6 @@ def test_shocks_are_the_residuals_of_one_regression_in_statsmodels():
     values = memory + 0.01 * np.arange(400) + 0.5 * times.day_of_week
     shocks = shocks_of(*on_grid(values.to_frame("x")))
     calendar = pd.get_dummies(times.day_of_week, dtype=float).set_axis(times).assign(trend=np.arange(400))
-    calendar[list("abcd")] = waves(np.arange(400), [365.25, 365.25 / 2]).T
     design = pd.concat([calendar, *(values.shift(lag + 1) for lag in range(shocks.orders[0]))], axis=1)
     expected = sm.OLS(values[8:], design[8:].to_numpy()).fit().resid
     assert shocks.orders[0] >= 1
@@ -41,11 +39,11 @@ def test_shocks_are_the_residuals_of_one_regression_in_statsmodels():
 
 
 @pytest.mark.parametrize(("rows", "step", "year"), [(250, "D", 365.25), (500, "D", 365.25), (90, "W", 52.18)])
-def test_a_short_record_loses_its_yearly_wave_but_is_not_said_to_have_one(rows, step, year):
+def test_a_short_record_loses_a_yearly_wave_that_is_assumed_but_is_not_said_to_have_one(rows, step, year):
     angles = 2 * np.pi * np.arange(rows)[:, None] / year
     noise = ar1(np.random.default_rng(0), rows, 2, 0.5)
     x, y = pair_of(noise + 9 * np.sin(angles) + 3 * np.cos(2 * angles), step)
-    shocks = shocks_of(*on_grid(pd.concat([x, y], axis=1)))
+    shocks = shocks_of(*on_grid(pd.concat([x, y], axis=1)), assumes_year=True)
     assert np.corrcoef(shocks.levels[0], noise[:, 0])[0, 1] > 0.8
     assert [cycle.doubtful for cycle in shocks.cycles[0] if cycle.name == "year"] == [True]
     assert not mentions(shocks.notes, "yearly cycle") and lagviz.ccf(x, y).cycle is None
@@ -60,7 +58,7 @@ def test_the_plain_score_is_students_t_test(r, pairs):
 @given(st.integers(0, 10**6), st.floats(0, 3), st.sampled_from([1, 3, 30]))
 def test_the_full_test_is_never_more_lenient_than_the_plain_one_on_dense_shocks(seed, link, tails):
     u, noise = np.random.default_rng(seed).standard_t(tails, (2, 1, 200)).clip(-3, 3)
-    r, score, _ = evidence.scores(u, link * u + noise, np.ones(1), Calendar())
+    r, score, _ = evidence.scores(u, link * u + noise, np.ones(1), None)
     assert abs(score[0]) <= abs(evidence.plain_score(r, 200, 1)[0]) + 1e-9
 
 

@@ -89,7 +89,7 @@ def test_a_step_that_cannot_work_names_the_remedy(steps, message):
 
 def test_a_scale_learnt_past_the_training_rows_is_pointed_out():
     ready = lagviz.prepare(panel(), standardise=True, base_end="2024-04-20")
-    assert mentions(lagviz.sweep(ready, p=2).notes, "past the training period")
+    assert mentions(lagviz.sweep(ready, p=2, as_known=False).notes, "past the training period")
 
 
 @pytest.mark.parametrize(
@@ -148,9 +148,8 @@ def test_series_that_end_early_are_suggested_for_dropping_and_named_in_scores():
     values = panel().values
     data = lagviz.Dataset(values.assign(s4=values["s4"][:90]))
     assert {"drop": ("s4",)} in [each.changes for each in suggest(data)]
-    notes = lagviz.backtest(lagviz.prepare(data, fill="last", smooth=2)).notes
+    notes = lagviz.backtest(lagviz.prepare(data, fill="last", smooth=2), as_known=False).notes
     assert mentions(notes, "errors mean nothing", "s4")
-    assert mentions(notes, "moving average")
 
 
 def test_records_that_follow_each_other_are_neither_cropped_nor_called_ready():

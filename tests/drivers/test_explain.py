@@ -79,7 +79,7 @@ def test_a_smoothed_count_is_not_timed_against_an_unsmoothed_driver():
     rng = np.random.default_rng(0)
     x = moving_together(rng, 700, 6, 0.9, 0.8)
     rhythm = np.resize([1.4, 1.2, 1, 1, 1, 0.7, 0.5], 700)[:, None]
-    data = at_sites(x=x, y=rng.poisson(300 * rhythm * np.exp(np.roll(x, 10, axis=0))))
+    data = at_sites(x=x, y=rng.poisson(300 * rhythm * np.exp(np.roll(x, 10, axis=0))).cumsum(axis=0))
     result = lagviz.explain(data, "y")
     assert list(result.preparation["weekly_mean"]) == [True, False]
     assert abs(result.by_scale.loc[("x", 14), "lead"] - 10) <= 1
@@ -141,7 +141,7 @@ def test_the_forecasts_are_those_that_the_gain_is_of():
 
 
 def test_too_few_rows_for_a_test_is_a_verdict_of_its_own():
-    result = lagviz.explain(quick_lead(np.random.default_rng(0), None, rows=30, sites=1), "y")
+    result = lagviz.explain(quick_lead(np.random.default_rng(0), None, rows=27, sites=1), "y")
     assert result.table.loc["x", "verdict"] == "too little data" and "too little data" in result.finding
 
 
@@ -173,18 +173,26 @@ def test_unrelated_series_are_seldom_claimed():
     names = ("yearly_in_weekly", "level_shift", "weekly_filled_smoothed")
     pairs = [simulated(name, seed) for name in names for seed in range(5)]
     pairs += [quick_lead(np.random.default_rng(seed), None) for seed in range(5)]
-    assert claimed(tables(pairs))["not none"] <= 0.1
+    assert claimed(tables(pairs))["a link"] <= 0.1
 
 
 @pytest.mark.parametrize("rows", [500, 800])
 def test_a_season_that_each_site_shares_with_its_driver_is_no_help(rows):
     found = tables(driven.seasons(np.random.default_rng(seed), rows) for seed in range(2))
-    assert list(found["verdict"]) == ["none", "none"]
+    assert (found["lead"].isna() & (found["verdict"] != "helps")).all()
+    assert rows < 730 or (list(found["verdict"]) == ["none", "none"] and found["gain"].max() < 0.03)
 
 
 def test_a_season_that_is_shared_for_sixteen_months_is_never_said_to_help():
     found = tables(driven.seasons(np.random.default_rng(seed), 490, sites=1) for seed in range(20))
     assert "helps" not in set(found["verdict"]) and (found["verdict"] == "related").sum() <= 2
+
+
+def test_a_link_that_may_be_a_season_is_said_to_be_so():
+    results = (lagviz.explain(driven.seasons(np.random.default_rng(seed), 500), "y") for seed in range(40))
+    result = next(each for each in results if each.table.loc["x", "may_be_season"])
+    assert result.finding.startswith("Cannot tell") and "yearly season" in result.finding
+    assert result.table.loc["x", "verdict"] == "too little data" and np.isnan(result.table.loc["x", "lead"])
 
 
 def test_the_interval_holds_a_slow_lead():

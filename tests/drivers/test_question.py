@@ -74,7 +74,7 @@ def test_totals_become_new_counts_and_one_correction_keeps_the_log():
     values = data.values.copy()
     values.iloc[30:, 2] -= values.iloc[30, 2] - values.iloc[29, 2] + 4
     ready = prepared(lagviz.Dataset(values, data.sites))
-    expected = values["s0 · y"].diff().where(lambda new: new >= 0)
+    expected = values["s0 · y"].diff().where(lambda new: new >= 0)[1:]
     np.testing.assert_allclose(ready.target.steps["s0"], expected)
     np.testing.assert_allclose(ready.target.values["s0"].iloc[50], expected.iloc[44:51].mean())
     assert ready.target.transform == "log" and mentions(ready.notes, "corrections", "1 negative value of y")
@@ -99,7 +99,7 @@ def test_negative_values_are_kept_unless_they_are_said_to_be_corrections():
     centred = lagviz.Dataset(values, LED.sites)
     assert prepared(centred).target.values.notna().all(axis=None)
     ready = prepared(centred, corrections={"y": True}, transform={"y": "log"})
-    np.testing.assert_allclose(ready.target.steps["s0"], values["s0 · y"].where(values["s0 · y"] >= 0))
+    assert list(ready.target.steps["s0"].dropna()) == [each for each in values["s0 · y"] if each >= 0]
     assert ready.drivers["x"].values.notna().all(axis=None)
     assert mentions(ready.notes, "corrections", "225 negative values of y")
 
@@ -107,7 +107,7 @@ def test_negative_values_are_kept_unless_they_are_said_to_be_corrections():
 def test_each_choice_can_be_overruled():
     data = epidemic(np.random.default_rng(0), 5, rows=200, sites=2)
     ready = prepared(data, cumulative={"x": False}, weekly_mean=False, transform={"y": "root"})
-    np.testing.assert_allclose(ready.drivers["x"].values["s0"], data.values["s0 · x"])
+    np.testing.assert_allclose(ready.drivers["x"].values["s0"], data.values["s0 · x"][1:])
     assert (ready.target.cumulative, ready.target.weekly_mean, ready.target.transform) == (
         True,
         False,
@@ -191,7 +191,8 @@ def test_what_cannot_be_answered_gets_a_clear_message(data, arguments, message):
 
 def test_an_unusable_driver_does_not_stop_the_others():
     result = lagviz.explain(changed(flat=1.0), "y", horizon=1)
-    assert list(result.table["verdict"]) == ["helps", "too little data"]
+    assert result.table.loc["x"].equals(lagviz.explain(changed(), "y", horizon=1).table.loc["x"])
+    assert (result.table.loc["x", "lead"], result.table.loc["flat", "verdict"]) == (3, "too little data")
     assert "flat is constant" in result.sentences["flat"] and mentions(result.notes, "flat is constant")
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,13 +132,13 @@ def test_perfect_forecasts_come_back_as_the_original_values(recipe, as_known):
     ready = lagviz.prepare(data, **recipe | {"smooth": None})
     whole, model, trial = as_panel(ready), build("ar", 2), Trial(6, as_known=as_known)
     validation, test = (period(whole, model, trial) for period in (on_validation, on_test))
-    perfect = type(test)(test.panel, test.starts, test.values - test.errors, 0)
+    perfect = replace(test, values=test.values - test.errors)
     weights = pd.Series({"s0": 0.25, "s2": 0.75})
     paths = ForecastView(whole, validation, perfect, weights, original=True).paths()
     expected = data[weights.index] @ weights
     np.testing.assert_allclose(paths.forecasts[["mean", "actual"]].T, [expected[paths.forecasts["time"]]] * 2)
     np.testing.assert_allclose(paths.known, expected[paths.known.index])
-    future = ForecastView(whole, validation, test, None, original=True).future(
+    future = replace(ForecastView.of(whole, model, trial), original=True).future(
         past_the_end(whole, model, trial)
     )
     assert list(future.index.unique(0)) == list(pd.date_range(data.index[-1], periods=7)[1:])
@@ -154,14 +156,11 @@ def test_on_changes_the_baseline_is_no_change(as_known):
     np.testing.assert_allclose(paths.forecasts["mean"], paths.known.repeat(7))
 
 
-def test_a_series_without_errors_to_go_by_gets_no_interval():
+def test_a_series_without_errors_to_go_by_gets_the_interval_of_a_random_walk():
     values = panel(150, 2).values
-    whole, model, trial = (
-        as_panel(lagviz.prepare(values.assign(s1=values["s1"][:70]), fill="linear")),
-        build("ar", 2),
-        Trial(as_known=True),
-    )
-    outlook = ForecastView(
-        whole, *(period(whole, model, trial) for period in (on_validation, on_test)), pd.Series({"s1": 1.0})
-    )
-    assert outlook.future(past_the_end(whole, model, trial))[["lower", "upper"]].isna().all(axis=None)
+    whole = as_panel(lagviz.prepare(values.assign(s1=values["s1"][:70]), fill="linear"))
+    model, trial = build("ar", 2), Trial()
+    view = replace(ForecastView.of(whole, model, trial), weights=pd.Series({"s1": 1.0}))
+    future = view.future(past_the_end(whole, model, trial))
+    widths = (future["upper"] - future["lower"]).to_numpy()
+    assert widths[0] > 3 * values["s1"][:70].diff().std() and (np.diff(widths) > 0).all()

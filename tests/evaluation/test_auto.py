@@ -83,7 +83,7 @@ def test_on_random_walks_auto_repeats_the_last_value():
 
 
 def test_a_season_that_validation_is_too_short_to_see_is_still_forecast():
-    assert lagviz.backtest(seasonal(36, 3, "MS", [12], noise=0.3), "auto", horizon=3).skill < 0.4
+    assert lagviz.backtest(seasonal(36, 3, "MS", [12], noise=0.3), "auto", 7, horizon=3).skill < 0.4
 
 
 def counts(random, rows, series):
@@ -136,7 +136,7 @@ def test_series_with_negative_values_get_even_intervals():
 
 def test_a_forecast_continues_the_times_and_the_season():
     values = seasonal(132, 3, "ME", [12], noise=0.2)
-    future = lagviz.forecast(values[:120])
+    future = lagviz.forecast(values[:120], horizon=12)
     for part in (future.mean, future.lower, future.upper):
         assert list(part.index) == list(values.index[120:]) and list(part.columns) == list(values.columns)
     np.testing.assert_allclose(future.mean, values[120:], atol=1)
@@ -199,7 +199,7 @@ def test_a_steep_rise_does_not_run_away():
     cases = np.append(np.random.default_rng(0).poisson(0.1, 36), [3, 9, 30, 90])
     values = pd.DataFrame(np.outer(cases, [1, 2, 5]))
     for method, settings in (("auto", {}), ("direct", {"power": 0}), ("ets", {"power": 0})):
-        future = lagviz.forecast(values, method, **settings)
+        future = lagviz.forecast(values, method, 12, **settings)
         assert (future.mean.to_numpy() <= np.outer(np.arange(2, 14), values.max()) + 1e-9).all()
 
 

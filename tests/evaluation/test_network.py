@@ -18,13 +18,13 @@ from tests.support import panel
 def network_of(data, method, k, p=2):
     prepared = as_panel(data)
     model = build(method, p, k=k).fit(Training.before(prepared, len(data.values) * 6 // 10))
-    return build_network(model, prepared.names)
+    return build_network(model, prepared.names, np.ones(len(prepared.names)))
 
 
 def test_an_edge_is_the_largest_share_of_its_row():
     coefficients = np.array([[[2.0, 1], [1, -4]], [[1, 0], [3, 0]]])
     network = build_network(
-        LinearFit(np.array([[0, 1], [1, 0]]), coefficients, np.zeros(2)), pd.Index(["a", "b"])
+        LinearFit(np.array([[0, 1], [1, 0]]), coefficients, np.zeros(2)), pd.Index(["a", "b"]), np.ones(2)
     )
     assert network.edges.to_numpy().tolist() == [["a", "b", 1, 0.75, 3.0], ["b", "a", 2, 0.5, -4.0]]
     assert network.influence.to_dict() == {"a": 0.75, "b": 0.5}

@@ -42,9 +42,9 @@ def test_each_variable_has_its_own_sweep_and_best_k():
 
 def test_standardised_variables_are_pooled_unless_one_is_named():
     ready = lagviz.prepare(DATA, standardise=True)
-    test = lagviz.backtest(ready, p=2)
+    test = lagviz.backtest(ready, "ar", p=2)
     assert (test.variable, test.rmse) == (None, pytest.approx(root_mean_square(test.by_site)))
-    assert lagviz.backtest(ready, p=2, variable="rain").rmse == pytest.approx(
+    assert lagviz.backtest(ready, "ar", p=2, variable="rain").rmse == pytest.approx(
         root_mean_square(test.by_site[RAIN])
     )
     with pytest.raises(lagviz.InputError, match="no variable named"):

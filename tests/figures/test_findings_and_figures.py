@@ -66,7 +66,7 @@ def test_noise_is_rarely_said_to_help_and_a_planted_lead_is():
 def test_the_network_names_the_link_that_helps_even_if_another_is_heavier():
     data = as_panel(panel(300, 2))
     model = build("corr", 2, k=1)
-    network = build_network(model.fit(Training.before(data, 180)), data.names)
+    network = build_network(model.fit(Training.before(data, 180)), data.names, np.ones(2))
     reordered = replace(network, edges=network.edges[::-1])
     evidence = against_ar(data, model)
     assert network_finding(reordered, data.step, evidence).startswith("s0 leads s1 by 2 days")
@@ -129,7 +129,7 @@ def test_the_map_colours_each_site_and_names_no_base_map():
     sites = panel(series=3).sites
     skills = pd.Series([-1, np.nan, 1], sites.index)
     radii = maps.dot_radii(sites["population"], sites.index)
-    scale = maps.skill_scale(skills, "last")
+    scale = maps.relative_scale(skills, "last")
     text = maps.site_deck(maps.SiteMap(sites, skills, scale, skills.map(str), "s0", {})).to_json()
     colours = {dot["name"]: dot["colour"] for dot in json.loads(text)["layers"][1]["data"]}
     assert colours == {"s0": [213, 94, 0], "s1": [133, 139, 148], "s2": [0, 114, 178]}

@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 import lagviz
 from benchmarks import plain
 from lagviz.evaluation.comparison import recommended
-from lagviz.evaluation.significance import lead_p_value
+from lagviz.evaluation.diebold_mariano import diebold_mariano
 from lagviz.models.registry import MODELS
 from tests.support import ar1, mentions, panel
 
@@ -156,7 +156,7 @@ def test_the_first_refit_on_everything_is_the_one_fit(method):
 def test_refitting_helps_after_a_change():
     values = ar1(np.random.default_rng(0), 400, 4, 0.5) + 8 * (np.arange(400) > 290)[:, None]
     errors = [
-        lagviz.backtest(pd.DataFrame(values), p=1, **how).rmse
+        lagviz.backtest(pd.DataFrame(values), "ar", p=1, **how).rmse
         for how in ({}, {"window": 30}, {"forgetting": 0.9})
     ]
     assert max(errors[1:]) < 0.85 * errors[0]
@@ -188,12 +188,14 @@ def test_equally_good_models_are_told_apart_at_the_stated_rate(origins, horizon)
         )
         return shocks[np.arange(origins)[:, None] + np.arange(horizon)].cumsum(axis=1)
 
-    assert 0.02 <= np.mean([lead_p_value(errors(), errors()) < 0.05 for _ in range(1000)]) <= 0.075
-    assert lead_p_value(0.2 * errors(), errors()) < 0.05
+    assert (
+        0.02 <= np.mean([diebold_mariano(errors(), errors(), horizon).p < 0.05 for _ in range(1000)]) <= 0.065
+    )
+    assert diebold_mariano(0.2 * errors(), errors(), horizon).p < 0.05
 
 
 def test_too_short_a_validation_period_costs_only_the_intervals():
-    result = lagviz.backtest(DATA, p=2, horizon=9, split=(0.6, 0.65))
+    result = lagviz.backtest(DATA, "ar", p=2, horizon=9, split=(0.6, 0.65))
     assert np.isfinite(result.rmse) and np.isnan(result.coverage)
     assert mentions(result.notes, "no intervals")
 
@@ -205,7 +207,7 @@ def test_too_short_a_validation_period_costs_only_the_intervals():
         ({"penalty": 1}, "belongs to ridge and lasso"),
         ({"method": "lasso", "penalty": 0}, "above zero"),
         ({"method": "gnar", "k": 5}, "at most 4"),
-        ({"window": 8}, "at least 11"),
+        ({"window": 8, "p": 7}, "at least 11"),
         ({"forgetting": 0}, "above 0"),
         ({"level": 90}, "between 0 and 1"),
     ],

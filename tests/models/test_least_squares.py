@@ -62,7 +62,7 @@ def test_singular_designs_get_the_solution_of_smallest_norm(flaw, rows):
     data = panel(rows, 8)
     values = data.values.round(3)
     flawed = {
-        "constant": 0.1,
+        "constant": np.where(np.arange(rows) < rows - 1, 0.1, 0.2),
         "duplicate": values["s0"],
         "sum": values["s0"] + values["s1"],
         "line": np.arange(rows) * 1.25,
@@ -204,9 +204,9 @@ def test_limits_in_the_wrong_units_are_pointed_out():
 @pytest.mark.parametrize(
     ("data", "arguments", "message"),
     [
-        (panel(12), {}, "Too few rows"),
+        (panel(12), {"p": 7}, "Too few rows"),
         (panel(), {"horizon": 40}, "Shorten the horizon"),
-        (panel(placed=False), {}, "use corr or pca"),
+        (panel(placed=False), {"method": "knn"}, "use corr or pca"),
         (lagviz.Dataset(panel().values.drop(pd.Timestamp("2024-02-01"))), {}, "Fill them first"),
         (panel(), {"ks": [6]}, "at most 5"),
         (panel(), {"method": "ar"}, "one of knn, corr, pca"),

@@ -45,7 +45,7 @@ def test_backtest_fits_and_scores_it_with_its_own_settings(settings, quantile):
     errors = GOOD.values[72:] - GOOD.values[:72].quantile(quantile)
     np.testing.assert_allclose(result.by_site, np.sqrt((errors**2).mean()))
     assert (result.method, result.variables) == ("toy", 1)
-    assert "A quantile of the past (toy) has a test error" in result.finding
+    assert "A quantile of the past (toy) has a relative error" in result.finding
     assert any("toy" in trace.name for trace in lagviz.plot(result).data)
 
 
@@ -66,7 +66,7 @@ def test_it_joins_the_comparison_and_the_map(visit_with):
     expected = lagviz.backtest(GOOD, "toy", horizon=6)
     visit = visit_with(GOOD.values, GOOD.sites).go("forecast").open("forecast_tab", "Compare all models")
     row = [name.removesuffix(" ★") for name in visit.column("Model")].index("A quantile of the past (toy)")
-    assert visit.column("Test")[row] == number(expected.rmse)
+    assert visit.column("Test RMSE")[row] == number(expected.rmse)
 
     picker = next(each for each in visit.go("error_map").app.selectbox if each.label == "Model")
     assert any(option.startswith("A quantile of the past (toy)") for option in picker.options)

@@ -66,7 +66,7 @@ def test_ets_forecasts_from_every_origin_as_statsmodels_does_from_one(trend):
     fit = Ets(1, 1).fit(Training.before(whole, 120, horizon=6))
     alpha, beta, gamma, damping = fit.weights[:, 0]
     assert (beta > 0, damping < 1) == (trend != "none", trend == "damped")
-    left = fit.scale.scores(whole.actual)[:, 0] - fit.pattern[:150, 0]
+    left = fit.transform.apply(whole.actual)[:, 0] - fit.pattern[:150, 0]
     starts = np.array([120, 131, 150])
     for start, ours in zip(starts, fit.forecast(whole, starts, Trial(6))[0], strict=True):
         model = ETSModel(
@@ -81,7 +81,7 @@ def test_ets_forecasts_from_every_origin_as_statsmodels_does_from_one(trend):
             initial_seasonal=np.zeros(4),
         )
         expected = model.smooth([alpha, beta, gamma, damping]).forecast(6) + fit.pattern[start : start + 6, 0]
-        np.testing.assert_allclose(ours, fit.scale.values(expected[:, None]), rtol=1e-8)
+        np.testing.assert_allclose(ours, fit.transform.undo(expected[:, None]), rtol=1e-8)
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -158,7 +158,9 @@ def test_the_solver_equals_two_ridge_regressions(monkeypatch):
         ridge(500 * 2 * noise[at], features[at].T, wanted[at] - shared @ features[at], counted[at])
         for at in range(3)
     ]
-    np.testing.assert_allclose(solver.coefficients(features, wanted, weights, 4, 0), shared + own)
+    np.testing.assert_allclose(
+        solver.fit_equation(features, wanted, weights, 4, solver.Counts()).coefficients, shared + own
+    )
 
 
 def test_holidays_are_learnt_by_date_by_weekday_and_from_easter():

@@ -34,10 +34,12 @@ def forecasts(data, method, fit, **settings):
     prepared, (p, end, window) = as_panel(data, gaps=True), FITS[fit]
     training = Training.before(prepared, end, 3)
     if window:
-        training = Training(prepared, range(end - window, end), 3, end - 5, is_refit=True, forgetting=0.95)
+        training = Training(
+            prepared, range(end - window, end), (1, 2, 3), end - 5, is_refit=True, forgetting=0.95
+        )
     fitted = build(method, p, **SETTINGS[method] | settings).fit(training)
     values, _ = fitted.forecast(prepared, np.arange(end, end + 5), Trial(3))
-    return pd.DataFrame(values.reshape(-1, len(prepared.names)), columns=prepared.names)
+    return prepared.table(values.reshape(-1, len(prepared.names)), pd.RangeIndex(15))
 
 
 def times(data, factors):
@@ -100,7 +102,10 @@ def test_constant_columns_change_neither_the_choice_of_k_nor_a_fit_that_has_room
     model = build(method, 2)
     assert model.ladder(as_panel(more), 60) == model.ladder(as_panel(data), 60)
     largest = model.k_range(4)[-1]
-    assert_same(forecasts(more, method, "tall", k=largest + 2), forecasts(data, method, "tall", k=largest))
+    found, expected = (
+        lagviz.backtest(*each, 2, k) for each, k in (((more, method), largest + 2), ((data, method), largest))
+    )
+    assert_same(found.forecasts, expected.forecasts)
 
 
 @pytest.mark.parametrize("method", [method for method in SETTINGS if method != "pooled"])
@@ -127,5 +132,5 @@ def test_sites_without_coordinates_are_ranked_last_and_by_correlation_not_name()
 def test_like_sizes_keep_their_proportions_and_later_rows_play_no_part():
     data = panel(100, 4)
     data.values.iloc[60:, 0] *= 777
-    factors = scale_factors(as_panel(times(data, [1, 1, 1000, 0])), 60)
-    np.testing.assert_allclose(factors / factors[0], [1, 1, 0.001, 0])
+    factors = scale_factors(as_panel(times(data, [1, 1, 1000, 1])), 60)
+    np.testing.assert_allclose(factors / factors[0], [1, 1, 0.001, 1])

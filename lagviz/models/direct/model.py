@@ -12,7 +12,7 @@ from lagviz.core.phrases import listing
 from lagviz.correlation.reach import usual_lag
 from lagviz.data.lags import LagBasis
 from lagviz.data.panel import Driver, Panel
-from lagviz.data.seasons import YEAR
+from lagviz.data.seasons import LEAST_TURNS, YEAR, Cycle, calendar_cycles
 from lagviz.data.transform import PLAIN, Transform
 from lagviz.models.base import Training
 from lagviz.models.direct.drivers import as_names, at_places, leaders, named_drivers
@@ -163,7 +163,7 @@ class Direct(ScaledModel):
         singles = min(max(self.p, min(_FEWEST_DRIVER_LAGS, reach)), _MOST_DRIVER_LAGS) + 1
         leaders = [Driver(at_places(panel, places), self.tuned_to) for places in self._leaders(panel, end).T]
         return Design(
-            seasons=seasons,
+            seasons=seasons if self.drivers is None or not self.calendar else _with_year(seasons, training),
             reverts=self.power == PLAIN if self.reverts is None else self.reverts,
             drivers=[scored(each) for each in named_drivers(panel, self.drivers or (), self.tuned_to)],
             leaders=[scored(each) for each in leaders],
@@ -178,6 +178,13 @@ class Direct(ScaledModel):
             return np.empty((len(panel.names), 0), dtype=int)
         lags = min(self.p, _MOST_DRIVER_LAGS)
         return RESULTS.remember(("leaders", panel.key, end, lags), lambda: leaders(_shocks(panel, end), lags))
+
+
+def _with_year(seasons: tuple[Cycle, ...], training: Training) -> tuple[Cycle, ...]:
+    """One year cannot show a season, but a driver would get the credit for it unless last year is known."""
+    years = [each for each in calendar_cycles(training.panel.step) if each.name == YEAR]
+    rows = training.first_end - training.rows.start
+    return (*seasons, *(each for each in years if each.steps < rows < LEAST_TURNS * each.steps))
 
 
 def _usual_forgetting(panel: Panel) -> float:

@@ -3,20 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import rmse_over
+from lagviz.core.arrays import rmse_over, varies
 from lagviz.core.cache import FITS
 from lagviz.data.panel import Panel
 
 # Series whose typical changes are within this ratio of each other are taken to share a unit.
 _LIKE_SIZE = 5
-# Differences below this share of a value are rounding.
-_ROUNDING = 1e-13
-
-
-def varies(values: np.ndarray) -> np.ndarray:
-    """Per series of time × series, which may have gaps: whether it is not constant."""
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    return high - low > _ROUNDING * np.abs(high)
 
 
 def standardising_factors(values: np.ndarray) -> np.ndarray:
