@@ -85,5 +85,5 @@ def changes(samples: np.ndarray) -> np.ndarray:
 
 def varies(values: np.ndarray) -> np.ndarray:
     """Per series of time × series, which may have gaps: whether it changes by more than rounding."""
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    low, high = np.fmin.reduce(values, initial=np.nan), np.fmax.reduce(values, initial=np.nan)
     return high - low > 1e-13 * np.abs(high)

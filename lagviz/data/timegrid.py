@@ -116,7 +116,7 @@ class Step:
             apart = np.diff(leap_days.elapsed(stamps) if self.no_leap_days else stamps)
             # In seconds, as centuries overflow a finer unit.
             steps = apart / np.timedelta64(1, "s") / (self.length / pd.Timedelta(seconds=1))
-        return np.maximum(np.round(steps), 1).astype(np.int64)
+        return np.maximum(np.round(np.asarray(steps, dtype=float)), 1).astype(np.int64)
 
     def after(self, last: pd.Timestamp | float, steps: int) -> pd.Index:
         if self.no_leap_days:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import changes, rmse_over
-from lagviz.core.parallel import spread
+from lagviz.core.parallel import fresh_key, spread
 from lagviz.core.phrases import p_value
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.lagged import LEVEL
@@ -93,7 +93,7 @@ def driver_gains(
     """For each panel with more drivers, against its panel with fewer. The backtests run side by side."""
     panels = {(each.key, trial.periods(each)): each for pair in pairs for each in pair}
     pieces = [(each, _with_those_of(each, model), trial, period) for each in panels.values()]
-    found = dict(zip(panels, spread(_backtest, None, pieces, progress), strict=True))
+    found = dict(zip(panels, spread(_backtest, None, pieces, progress, key=fresh_key(pieces)), strict=True))
     return [DriverGain(*(found[each.key, trial.periods(each)] for each in pair)) for pair in pairs]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from lagviz.core.colours import CRIMSON
 from lagviz.core.phrases import listing, percent
 from lagviz.data.panel import Panel
+from lagviz.data.transform import are_amounts
 from lagviz.models.ar import Ar
 from lagviz.models.base import Fit, Model, Training
 from lagviz.models.direct.drivers import as_names
@@ -15,7 +16,7 @@ from lagviz.models.direct.model import Direct
 from lagviz.models.ets import Ets
 from lagviz.models.last import baseline
 from lagviz.models.pooled import Pooled
-from lagviz.models.sample_model import SampleModel, finished, has_amounts, is_sparse
+from lagviz.models.sample_model import SampleModel, has_amounts, is_sparse, within_reach
 from lagviz.models.seasonal_last import SeasonalLast
 from lagviz.models.trial import Trial
 
@@ -121,7 +122,8 @@ class Blend(Auto):
         """From what each part's `forecast` gave."""
         weights = np.array([weight for _, weight in self.parts])
         mean = np.tensordot(weights, [values for values, _ in found], axes=1)
-        return finished(mean, panel, starts, trial)[0], float(weights @ [held for _, held in found])
+        forecasts, _ = within_reach(mean, are_amounts(panel.actual[: starts[0]]), panel, starts, trial)
+        return forecasts, float(weights @ [held for _, held in found])
 
 
 @dataclass(frozen=True, eq=False)

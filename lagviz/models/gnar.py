@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lagviz.core.arrays import varies
 from lagviz.core.colours import OLIVE
 from lagviz.data.panel import Panel
 from lagviz.models.base import Training
 from lagviz.models.linear.fit import LinearFit, OverallMean
 from lagviz.models.linear.model import LinearModel
 from lagviz.models.linear.rows import Rows
-from lagviz.models.linear.units import varies, varying_count
+from lagviz.models.linear.units import varying_count
 from lagviz.models.neighbours import neighbour_notes, neighbour_ranking, neighbours_mean, ranking_among
 
 _NEIGHBOURS = (0, 1, 2, 5, 10, 20)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lagviz.core.arrays import varies
 from lagviz.core.cache import FITS
 from lagviz.core.colours import VIOLET
 from lagviz.core.errors import InputError
@@ -12,7 +13,7 @@ from lagviz.data.panel import Panel
 from lagviz.models.base import Model, Training
 from lagviz.models.linear.model import check_memory
 from lagviz.models.linear.rows import RANK_LIMIT
-from lagviz.models.linear.units import varies, varying_count
+from lagviz.models.linear.units import varying_count
 from lagviz.models.neighbours import neighbour_notes, neighbour_ranking
 from lagviz.models.pooled_features import FEATURES, Features
 from lagviz.models.trial import Trial

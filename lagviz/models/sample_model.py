@@ -98,9 +98,14 @@ def finished(
 def from_scores(
     scores: np.ndarray, transform: Transform, panel: Panel, starts: np.ndarray, trial: Trial
 ) -> tuple[np.ndarray, float]:
-    """As `finished`. A steep rise in logs would run away, so each step may add one highest sample at most."""
+    return within_reach(transform.undo(scores), transform.powered, panel, starts, trial)
+
+
+def within_reach(
+    free: np.ndarray, amounts: np.ndarray, panel: Panel, starts: np.ndarray, trial: Trial
+) -> tuple[np.ndarray, float]:
+    """As `finished`. A steep rise of `amounts` would run away, so a step adds one highest sample at most."""
     highest = np.fmax.accumulate(np.abs(panel.actual))[starts - 1, None]
-    ceiling = np.where(transform.powered, highest * (trial.steps[:, None] + 1), np.inf)
-    free = transform.undo(scores)
+    ceiling = np.where(amounts, highest * (trial.steps[:, None] + 1), np.inf)
     forecasts, clipped = finished(np.clip(free, -ceiling, ceiling), panel, starts, trial)
     return forecasts, max(clipped, float(np.mean(np.abs(free) > ceiling)))

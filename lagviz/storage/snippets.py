@@ -37,13 +37,13 @@ def literal(value: object) -> str:
     return repr(value.item() if isinstance(value, np.generic) else value)
 
 
-def call(target: str, function: str, *arguments: object, **keywords: object) -> str:
+def call(name: str, function: str, /, *arguments: object, **keywords: object) -> str:
     """Keywords that are None are left out."""
     parts = [
         *map(literal, arguments),
-        *(f"{name}={literal(each)}" for name, each in keywords.items() if each is not None),
+        *(f"{key}={literal(each)}" for key, each in keywords.items() if each is not None),
     ]
-    start = f"{target} = lagviz.{function}("
+    start = f"{name} = lagviz.{function}("
     if len(start + ", ".join(parts)) < _WIDTH:
         return f"{start}{', '.join(parts)})"
     rows = [""]

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import lagviz
-from lagviz.data.calendar import calendar_of
 from lagviz.data.campaigns import LONGEST_LAG, on_short_grid, pause_notes
 from lagviz.data.periods import mean_per_step
+from lagviz.data.seasons import calendar_phases
 from lagviz.data.timegrid import fixed_step, infer_step, on_grid
 from tests.support import mentions
 
@@ -68,8 +68,8 @@ def test_uneven_times_are_refused_but_their_means_are_short():
 
 def test_rows_keep_their_place_in_the_day_and_the_week():
     grid, step, _ = on_short_grid(pair(two_campaigns("h", "2024-03-06 09:00")))
-    for pattern, period in zip(calendar_of(grid.index, step).main, (24, 168), strict=True):
-        assert pattern.period == pytest.approx(period)
+    for pattern, period in zip(calendar_phases(grid.index, step), (24, 168), strict=True):
+        assert pattern.cycle.period == pytest.approx(period)
         assert (pattern.places[period:] == pattern.places[:-period]).all()
 
 

@@ -222,4 +222,4 @@ def test_rain_leads_flow_by_a_day():
 def test_new_zealands_wastewater_moves_with_its_cases():
     regions = lagviz.read([real("drivers/nz_wastewater.csv"), real("drivers/nz_cases.csv")])
     found = row(regions, "case_7d_avg", "copies_per_day_per_person")
-    assert (found.verdict, found.lead) == ("related", 0)
+    assert (found.verdict, found.lower, found.upper) == ("related", -1, 0)

@@ -194,10 +194,10 @@ def test_equally_good_models_are_told_apart_at_the_stated_rate(origins, horizon)
     assert diebold_mariano(0.2 * errors(), errors(), horizon).p < 0.05
 
 
-def test_too_short_a_validation_period_costs_only_the_intervals():
+def test_a_validation_period_shorter_than_the_horizon_still_gives_intervals():
     result = lagviz.backtest(DATA, "ar", p=2, horizon=9, split=(0.6, 0.65))
-    assert np.isfinite(result.rmse) and np.isnan(result.coverage)
-    assert mentions(result.notes, "no intervals")
+    assert np.isfinite(result.rmse) and result.coverage > 0.8
+    assert mentions(result.notes, "no validation error")
 
 
 @pytest.mark.parametrize(
@@ -207,7 +207,7 @@ def test_too_short_a_validation_period_costs_only_the_intervals():
         ({"penalty": 1}, "belongs to ridge and lasso"),
         ({"method": "lasso", "penalty": 0}, "above zero"),
         ({"method": "gnar", "k": 5}, "at most 4"),
-        ({"window": 8, "p": 7}, "at least 11"),
+        ({"method": "ar", "window": 8, "p": 7}, "at least 11"),
         ({"forgetting": 0}, "above 0"),
         ({"level": 90}, "between 0 and 1"),
     ],

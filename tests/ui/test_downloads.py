@@ -122,9 +122,9 @@ def test_the_forecasts_of_every_series_are_those_shown(visit_with, figures):
 
 def test_a_station_that_has_closed_is_not_forecast(visit_with, figures):
     values = panel(300, 3).values
-    visit = visit_with(values.assign(s0=values["s0"][:120])).go("forecast")
+    visit = visit_with(values.assign(s0=values["s0"][:120])).go("forecast").set("drivers", [])
     assert set(figures["all_forecasts"][1].index.get_level_values("series")) == {"s1", "s2"}
-    assert "s0 has no recent sample" in visit.set("target", "s0").text
+    assert "s0 has no recent sample" in visit.ask("s0").text
 
 
 def test_a_weighted_mean_is_titled_as_one(visit_with, figures):

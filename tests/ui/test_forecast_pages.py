@@ -25,36 +25,22 @@ def test_every_model_is_compared_and_the_best_on_validation_is_recommended(visit
         set(MODELS) - {"seasonal_last"}
     )
     assert visit.column("Validation") == sorted(visit.column("Validation"))
-    assert models[0].endswith("★") and "Automatic blend (auto) has a test error" in visit.finding
-    assert "No season shows in the data" in visit.text and "Test skill" not in visit.app.dataframe[0].value
+    assert models[0].endswith("★") and "Automatic blend (auto) has a relative error" in visit.finding
+    assert "No season shows in the data" in visit.text
     assert "as known" not in visit.text
     assert not visit.go("selection").app.toggle[0].label.startswith("Score as known")
 
 
-def test_a_recipe_that_looks_ahead_gets_both_scores_and_the_switch(visit_with):
+def test_filled_data_is_scored_as_known_and_a_finding_on_the_fills_says_so(visit_with):
     values = with_gaps(GOOD.values)
-    visit = visit_with(values, GOOD.sites).go("prepare").set("recipe_fill", "Smooth curve").go("forecast")
-    visit.open(*ALL_MODELS)
-    row, ready = visit.column("Model").index("Last value (last)"), lagviz.prepare(values, fill="spline")
-    for title, known in (("Test, as known", True), ("Test, prepared", False)):
-        assert visit.column(title)[row] == number(
-            lagviz.backtest(ready, "last", horizon=6, as_known=known).rmse
-        )
-    assert "its fill has seen later samples" in visit.text
-    assert "uses later samples" in visit.go("selection").text
-    assert "As known" in visit.set("as_known", True).text
-    assert "As known" in visit.go("error_map").text
-    assert visit.go("network").charts
-
-
-@pytest.mark.parametrize("method", ["ridge", "lasso", "pcr", "gnar"])
-def test_a_further_model_has_a_network_and_becomes_the_current_one(visit_with, method):
-    visit = visit_with(GOOD.values).go("network").set("method", method)
-    assert f"links of {MODELS[method].title} ({method}, " in visit.text
-    slider = visit.widget("network_k")
-    setting = type(slider.value)(slider.options[1])
-    assert f"= {setting:g}) has a test error" in visit.set("network_k", setting).go("forecast").text
-    assert f"Current model: **{MODELS[method].title} ({method}, " in visit.go("selection").text
+    visit = visit_with(values, GOOD.sites).go("prepare").set("recipe_fill", "Smooth curve")
+    ready = lagviz.prepare(values, fill="spline")
+    for known in (True, False):
+        visit.go("forecast").set("as_known", known).open(*ALL_MODELS)
+        error = visit.column("Test RMSE")[visit.column("Model").index("Last value (last)")]
+        assert error == number(lagviz.backtest(ready, "last", horizon=6, as_known=known).rmse)
+        for page in ("forecast", "selection", "error_map", "network"):
+            assert visit.go(page).finding.startswith("On filled values") != known, page
 
 
 @pytest.mark.parametrize("case", ["constant", "gaps", "twelve rows", "one series"])
@@ -65,14 +51,14 @@ def test_every_forecast_tab_copes_with_awkward_data(visit_with, case):
     for tab, charts in {ALL_MODELS[1]: 2, "Do the intervals hold?": 1, "Does refitting help?": 2}.items():
         assert visit.open("forecast_tab", tab).charts == charts
         assert not visit.app.error and "undefined" not in visit.text
-    assert visit.open("refitting", "forgetting").charts >= 2
+    assert visit.open("refitting", "forgetting").charts >= 2 or "chooses its own forgetting" in visit.text
 
 
 def test_gaps_need_no_preparing_on_forecast_and_error_map(visit_with):
     values = with_gaps(seasonal(120, 5, "MS", [12]))
     visit = visit_with(values, GOOD.sites).go("forecast")
-    expected = lagviz.backtest(values, "auto", horizon=8, as_known=True)
-    assert f"(auto) has a test error of {number(expected.rmse)}" in visit.finding
+    expected = lagviz.backtest(values, "auto")
+    assert f"(auto) has a relative error of {number(expected.skill)}" in visit.finding
     assert "repeating last season" in visit.finding and "The data has a yearly season" in visit.text
     visit.open(*ALL_MODELS)
     assert "Fill the gaps on Prepare" in visit.text and "Own past (ar)" not in visit.column("Model")
@@ -86,29 +72,29 @@ def test_the_usual_lags_and_horizon_follow_the_step(visit_with, step, rows, reac
     assert visit.widget("order").value == reach and f"horizon={reach}" in visit.tab.shown.code
 
 
-def test_series_of_different_sizes_are_compared_relative(visit_with):
+def test_series_of_different_sizes_are_compared_by_their_relative_error(visit_with):
     values = GOOD.values * 10.0 ** np.arange(5)
     visit = visit_with(values, GOOD.sites).go("forecast").open(*ALL_MODELS)
-    skills = list(map(float, visit.column("Validation skill")))
-    assert skills == sorted(skills) and "has a test skill" in visit.finding
+    skills = list(map(float, visit.column("Validation")))
+    assert skills == sorted(skills) and "has a relative error" in visit.finding
     row = visit.column("Model").index("Last value (last)")
     assert visit.column("Test RMSE")[row] == number(lagviz.backtest(values, "last", horizon=6).rmse)
-    assert visit.go("error_map").widget("map_colour").value == "Skill"
+    assert visit.go("error_map").widget("map_colour").value == "Relative error"
     assert "it does worst for" in visit.finding
 
     data = lagviz.Dataset(values, GOOD.sites)
     visit.go("selection").set("methods", ["corr"]).open("limited", False)
     swept = lagviz.sweep(data, "corr", 5, range(1, 5), horizon=6)
-    assert f"validation skill of {number(swept.skill.min())}" in visit.finding
+    assert f"relative error of {number(swept.skill.min())}" in visit.finding
     visit.set("score", "RMSE")
     assert f"validation error of {number(swept.table['validation_rmse'].min())}" in visit.finding
 
 
 def test_named_drivers_reach_the_blend_and_its_python(visit_with):
-    visit = visit_with(GOOD.values, GOOD.sites).go("forecast").ask("s1", "s3")
-    named, found = (lagviz.backtest(GOOD, "auto", 5, horizon=6, drivers=each) for each in (["s3"], None))
-    assert number(named.by_site["s1"]) != number(found.by_site["s1"])
-    assert f"error of {number(named.by_site['s1'])} for s1" in visit.finding
+    visit = visit_with(GOOD.values, GOOD.sites).go("forecast").ask("s1", "s3").set("method", "auto")
+    named, found = (lagviz.backtest(GOOD, "auto", target="s1", drivers=each) for each in (["s3"], ["s0"]))
+    assert number(named.rmse) != number(found.rmse)
+    assert f"error of {number(named.rmse)} for s1" in visit.finding
     assert any("drivers=['s3']" in each.value for each in visit.app.code)
 
 

@@ -68,7 +68,7 @@ def test_an_example_sets_the_visitors_work_aside_and_gives_it_back(visit_with):
 
 
 def test_gaps_are_filled_from_a_model_page_in_one_click(visit_with):
-    assert "validation error" in visit_with(with_gaps(GOOD.values)).go("selection").press("Apply").text
+    assert "relative error" in visit_with(with_gaps(GOOD.values)).go("selection").press("Apply").text
 
 
 def test_a_log_of_zero_names_the_series_and_is_repaired_in_one_click(visit_with):
@@ -83,7 +83,7 @@ def test_a_log_of_zero_names_the_series_and_is_repaired_in_one_click(visit_with)
 def test_choices_survive_a_change_of_page_and_nothing_is_refitted(visit_with, solves):
     visit = visit_with(GOOD.values, GOOD.sites).go("selection").set("order", 2).set("search", True)
     visit.go("network").set("method", "knn").set("network_k", 3).go("forecast")
-    assert "Nearest sites (knn, k = 3) has a test error" in visit.text
+    assert "Nearest sites (knn, k = 3) has a relative error" in visit.text
     visit.go("selection").set("order", 3)
     solves.clear()
     visit.set("order", 2).go("network").go("error_map").go("forecast").go("selection")

@@ -1,5 +1,7 @@
 """One question and one model, on every page."""
 
+import re
+
 import pytest
 
 from lagviz.ui.shell.pages import PAGES
@@ -122,3 +124,14 @@ def test_models_with_and_without_the_drivers_are_compared_on_the_target():
     assert "(auto)" in " ".join(visit.open("forecast_tab", "Compare all models").column("Model")[:2])
     assert visit.open("forecast_tab", "Does refitting help?").charts == 2
     assert "of 3 series" in visit.go("error_map").set("all_models", True).finding
+
+
+@pytest.mark.parametrize(
+    ("path", "target", "driver"),
+    [("drivers/rivers.csv", "flow_mm", "rain_mm"), ("drivers/us_states.csv", "deaths", "cases")],
+)
+def test_drivers_and_forecast_show_the_same_gain(visit_with, path, target, driver):
+    visit = visit_with(real(path)).ask(target, driver)
+    gain = re.search(r"\d+ days? ahead by \d+% \(p . [\d.]+\)", visit.go("drivers").finding)[0]
+    assert gain in visit.go("forecast").finding and "can differ" not in visit.text
+    assert "has another lag order" in visit.set("order", 3).text

@@ -37,7 +37,7 @@ def test_files_open_with_their_real_measures_and_the_python_reads_the_same(tmp_p
     exec(code, names := {})
     pd.testing.assert_frame_equal(names["data"].values, data.values)
     assert list(names["ready"].values) == ["Ede · flow", "Goes · flow", "Urk · flow"]
-    assert f"error of {number(names['result'].rmse)}" in visit.finding
+    assert f"error of {number(names['result'].skill)}" in visit.finding
 
 
 def test_pages_that_pool_take_one_variable_and_pages_on_pairs_take_one_site():
@@ -56,7 +56,7 @@ def test_a_map_without_coordinates_takes_the_sites_in_place():
     visit = opened(rivers=long("rain", "flow")).go("error_map")
     assert "The map needs coordinates" in visit.text
     assert "sites.csv was not used" in visit.upload("sites", "sites.csv", "a,lat,lon\nb,1,2\nc,3,4\n").text
-    assert "RMSE per site" in visit.upload("sites", "sites.csv", PLACES).text
+    assert "Relative error per site" in visit.upload("sites", "sites.csv", PLACES).text
     assert list(visit.analysis.source.sites["lat"]) == [52, 51.5, 52.7] * 2
 
 

@@ -14,13 +14,13 @@ from lagviz.correlation.cross_correlation import CLASSIC, ccf
 from lagviz.data.dataset import Dataset
 from lagviz.data.question import Question
 from lagviz.data.timegrid import PLAIN_STEP
-from lagviz.drivers.posed import MOST_DRIVERS
 from lagviz.field.findings import weights_finding
 from lagviz.field.forecast import forecast_field, forecast_finding
 from lagviz.figures import lab as figures
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import cross_correlogram
 from lagviz.figures.series import series_figure
+from lagviz.question.variables import MOST_DRIVERS
 from lagviz.regression.pools import AUTOMATIC
 from lagviz.simulate.ar2 import AR2
 from lagviz.simulate.delayed import delayed_pair

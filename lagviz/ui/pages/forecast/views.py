@@ -175,9 +175,7 @@ def _subject_controls(study: Study, names: list[str]) -> tuple[pd.Series, str, l
         seen.names[seen.modelled]
     )
     # A mean needs series in one unit, and as known it has no real samples to be held against.
-    averages = sites is not None and not (
-        _has_only_samples(study) or study.panel.by_relative_error or asked.series
-    )
+    averages = sites is not None and not (_has_only_samples(study) or asked.series)
     usual = asked.shown_series if asked.shown_series in (seen.names if asked.series else names) else names[0]
     series_column, weight_column, unit_column = st.columns([2.4, 1.2, 1.1], vertical_alignment="center")
     picked = []
