@@ -114,7 +114,7 @@ AWKWARD = {
     "gaps": (with_gaps(GOOD.values), GOOD.sites, "Fill them first"),
     "one row": (GOOD.values[:1], GOOD.sites, "Too few rows"),
     "five rows": (GOOD.values[:5], None, "Too few rows"),
-    "twelve rows": (GOOD.values[:12], GOOD.sites, "test error"),
+    "twelve rows": (GOOD.values[:12], GOOD.sites, "error of"),
     "one series": (GOOD.values[["s0"]], GOOD.sites, "has only one"),
     "two series": (GOOD.values[["s0", "s1"]].reset_index(drop=True), None, "s0 leads s1 by 2 steps"),
     "no sites": (GOOD.values, None, "The map needs coordinates"),
@@ -123,7 +123,7 @@ AWKWARD = {
     "one place": (
         GOOD.values,
         GOOD.sites.assign(lat=52.0, lon=5.0, population=[0, -1, 5, np.nan, 2]),
-        "test error",
+        "error of",
     ),
     "uneven": (GOOD.values.set_axis(pd.Index(np.linspace(1, 9, 90) ** 1.5, name="t")), None, "regular step"),
     "huge": (GOOD.values * 1e30, GOOD.sites, "s0 leads s1"),

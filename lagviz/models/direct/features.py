@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -59,6 +60,22 @@ class Profile:
         return self.values[np.maximum(origins + step - round(turns * self.period), 0)]
 
 
+@dataclass(frozen=True, eq=False)
+class SeasonalViews:
+    """What earlier turns of the seasons and earlier years say of each row, also of those past the end.
+
+    No row draws on one that is unknown when it is forecast, so one set serves a fit and all its forecasts.
+    """
+
+    profiles: list[Profile]
+    holidays: np.ndarray | None
+
+    @classmethod
+    def of(cls, design: Design, panel: Panel, scores: np.ndarray, horizon: int) -> Self:
+        padded = np.vstack([scores, np.full((horizon, scores.shape[1]), np.nan)])
+        return cls(_all_profiles(padded, design), _holidays(padded, panel) if design.holidays else None)
+
+
 class Features:
     """The regressors at some origins.
 
@@ -66,11 +83,10 @@ class Features:
     in a fit; all series × origin.
     """
 
-    def __init__(self, design: Design, panel: Panel, scores: np.ndarray, origins: np.ndarray, horizon: int):
+    def __init__(self, design: Design, views: SeasonalViews, scores: np.ndarray, origins: np.ndarray) -> None:
+        scores = scores[: origins.max(initial=0) + 1]
         self._design, self._origins, self._scores, self._last = design, origins, scores, held(scores)
-        padded = np.vstack([scores, np.full((horizon, scores.shape[1]), np.nan)])
-        self._profiles = _all_profiles(padded, design)
-        self._holidays = _holidays(padded, panel) if design.holidays else None
+        self._profiles, self._holidays = views.profiles, views.holidays
         self.base = self._last[origins].T
         recent = fading_mean(changes(scores) ** 2, _TURBULENCE_HALF_LIFE)
         self.turbulence = np.nan_to_num(recent[origins].T, nan=1)

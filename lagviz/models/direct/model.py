@@ -20,6 +20,7 @@ from lagviz.models.direct.features import (
     FEWEST_FEATURES,
     Design,
     Features,
+    SeasonalViews,
     knows_holidays,
 )
 from lagviz.models.direct.solver import Equation, RunningFit, fit_equation
@@ -30,7 +31,7 @@ from lagviz.models.trial import Trial
 # More examples than this add time and no accuracy, so the origins are then drawn by lot.
 _MOST_EXAMPLES, _FEWEST_ORIGINS = 40_000, 400
 _FEWEST_DRIVER_LAGS, _MOST_DRIVER_LAGS = 8, 24
-_REFITS = 16
+_REFITS, _SHORTEST_BLOCK = 16, 10
 _VALUES_AT_ONCE = 500_000
 # The search for leaders grows with the square of the number of series.
 _MOST_SERIES_TO_SEARCH, _MOST_ROWS_TO_SEARCH = 350, 5000
@@ -39,11 +40,16 @@ _SHORTEST_PAST = 3
 
 @dataclass(frozen=True, eq=False)
 class DirectFit:
-    """By step ahead, the equation for the change in score since the last sample; None without examples."""
+    """By step ahead, the equation for the change in score since the last sample; None without examples.
+
+    It has learnt from this `share` of the origins, as its refits do.
+    """
 
     transform: Transform
     design: Design
+    views: SeasonalViews
     equations: dict[int, Equation | None]
+    share: float
 
     def forecast(self, panel: Panel, starts: np.ndarray, trial: Trial) -> tuple[np.ndarray, float]:
         return from_scores(self.scores_ahead(panel, starts), self.transform, panel, starts, trial)
@@ -53,7 +59,7 @@ class DirectFit:
         scores, horizon = self.transform.apply(panel.actual[: starts.max()]), max(self.equations)
         later = np.vstack([scores, np.full((horizon, len(panel.names)), np.nan)])
         ahead = np.empty((len(starts), len(self.equations), len(panel.names)))
-        blocks = slices(len(starts), 1, refits)
+        blocks = slices(len(starts), _SHORTEST_BLOCK, refits)
         running = {
             step: RunningFit(each, step, _usual_forgetting(panel))
             for step, each in self.equations.items()
@@ -62,14 +68,13 @@ class DirectFit:
         for group in slices(len(blocks), max(_VALUES_AT_ONCE // scores[: blocks[0].stop].size, 1), 4):
             rows = slice(blocks[group][0].start, blocks[group][-1].stop)
             origins = starts[rows] - 1
-            features = Features(self.design, panel, scores, origins, horizon)
+            features = Features(self.design, self.views, scores, origins)
             ahead[rows] = features.base.T[:, None]
+            weights = features.weights * (refits > 1) * _drawn(origins, self.share)
             for at, step in enumerate(self.equations):
                 if step in running:
                     wanted = later[origins + step].T - features.base
-                    found = running[step].predict(
-                        features.at(step), wanted, features.weights, origins, blocks[0].stop
-                    )
+                    found = running[step].predict(features.at(step), wanted, weights, origins, blocks[0].stop)
                     ahead[rows, at] += found.T
         return ahead
 
@@ -111,7 +116,8 @@ class Direct(ScaledModel):
 
     def variables_in_fit(self, panel: Panel, fit_end: int) -> int:
         design = self._design(Training.before(panel, fit_end))
-        return Features(design, panel, panel.actual[:1], np.array([0]), 1).at(1).shape[1]
+        views = SeasonalViews.of(design, panel, panel.actual[:1], 1)
+        return Features(design, views, panel.actual, np.array([0])).at(1).shape[1]
 
     def notes(self, panel: Panel, fit_end: int) -> list[str]:
         notes = super().notes(panel, fit_end) if self.calendar else []
@@ -130,8 +136,11 @@ class Direct(ScaledModel):
     def fit(self, training: Training) -> DirectFit:
         panel, rows, design = training.panel, training.rows, self._design(training)
         transform = Transform.learnt(panel.actual[rows.start : rows.stop], self.tuned_to)
+        views = SeasonalViews.of(design, panel, transform.apply(panel.actual), training.horizon)
         scores, origins = transform.apply(panel.actual[: rows.stop]), _origins(training, design)
-        features = Features(design, panel, scores, origins, training.horizon)
+        share = max(_MOST_EXAMPLES / len(panel.names), _FEWEST_ORIGINS) / max(len(origins), 1)
+        origins = origins[_drawn(origins, share)]
+        features = Features(design, views, scores, origins)
         forgetting = training.forgetting if training.is_refit else _usual_forgetting(panel)
         weights = forgetting ** (origins[-1] - origins) * features.weights
         later = np.vstack([scores, np.full((training.horizon, len(panel.names)), np.nan)])
@@ -145,7 +154,7 @@ class Direct(ScaledModel):
                 columns = features.at(step)
                 equation = fit_equation(columns, np.nan_to_num(wanted), counted, step, features.counts)
             equations[int(step)] = equation
-        return DirectFit(transform, design, equations)
+        return DirectFit(transform, design, views, equations, share)
 
     def _design(self, training: Training) -> Design:
         panel, rows, end = training.panel, training.rows, training.first_end
@@ -207,8 +216,9 @@ def _origins(training: Training, design: Design) -> np.ndarray:
     rows = training.rows
     turns = [each.steps for each in design.seasons if each.name != YEAR or len(rows) > 3 * each.steps]
     first = max(rows.start, sum(turns), min(_SHORTEST_PAST, len(rows) // 4))
-    origins = np.arange(first, rows.stop - 1)
-    most = max(_MOST_EXAMPLES // len(training.panel.names), _FEWEST_ORIGINS)
-    if len(origins) <= most:
-        return origins
-    return np.sort(np.random.default_rng(0).choice(origins, most, replace=False))
+    return np.arange(first, rows.stop - 1)
+
+
+def _drawn(origins: np.ndarray, share: float) -> np.ndarray:
+    """Whether each is among this share of all. A lot, unlike every seventh, favours no weekday."""
+    return np.random.default_rng(0).random(origins.max(initial=0) + 1)[origins] < share

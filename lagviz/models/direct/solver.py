@@ -52,9 +52,9 @@ class RunningFit:
     def __init__(self, equation: Equation, step: int, forgetting: float) -> None:
         self._equation, self._step, self._forgetting = equation, step, forgetting
         self._precision, self._moment = equation.precision, np.zeros(len(equation.precision))
-        # The origins whose outcome is not known yet, and origin × series × (features, error), weighted.
-        self._origins = np.empty(0, dtype=int)
-        self._rows = np.empty((0, len(equation.coefficients), len(equation.precision) + 1))
+        # The examples whose outcome is not known yet: their origins, and their weighted features and errors.
+        self._origins, self._rows = np.empty(0, dtype=int), np.empty((0, len(equation.precision) + 1))
+        self._learnt_until: int | None = None
 
     def predict(
         self, features: np.ndarray, wanted: np.ndarray, weights: np.ndarray, origins: np.ndarray, size: int
@@ -62,13 +62,15 @@ class RunningFit:
         """Series × origin, for the next origins in blocks of this size. `wanted` has gaps."""
         equation = self._equation
         found = (equation.coefficients[:, None] @ features)[:, 0]
-        weights, errors = np.where(np.isnan(wanted), 0, weights), np.nan_to_num(wanted - found)
-        roots = np.sqrt(equation.weight * _robust(weights, weights * errors**2, equation.noise))
-        rows = np.empty((len(self._origins) + len(origins), *self._rows.shape[1:]))
-        rows[: len(self._origins)], new = self._rows, rows[len(self._origins) :]
-        new[..., :-1], new[..., -1] = features.transpose(2, 0, 1), errors.T
-        new *= roots.T[..., None]
-        self._origins, self._rows = np.append(self._origins, origins), rows
+        places, series = np.nonzero(((weights > 0) & ~np.isnan(wanted)).T)
+        weights, errors = weights[series, places], (wanted - found)[series, places]
+        rows = np.empty((len(self._rows) + len(places), self._rows.shape[1]))
+        rows[: len(self._rows)], new = self._rows, rows[len(self._rows) :]
+        new[:, :-1], new[:, -1] = features[series, :, places], errors
+        new *= np.sqrt(equation.weight * _robust(weights, weights * errors**2, equation.noise[series, 0]))[
+            :, None
+        ]
+        self._origins, self._rows = np.append(self._origins, origins[places]), rows
         for first in range(0, len(origins), size):
             self._learn_until(origins[first])
             change = np.linalg.solve(self._precision, self._moment)
@@ -77,11 +79,11 @@ class RunningFit:
 
     def _learn_until(self, origin: int) -> None:
         known = np.searchsorted(self._origins + self._step, origin, "right")
-        rows = self._rows[:known].reshape(-1, self._rows.shape[2])
-        products, kept = rows.T @ rows, self._forgetting**known
+        products = self._rows[:known].T @ self._rows[:known]
+        kept = 1 if self._learnt_until is None else self._forgetting ** (origin - self._learnt_until)
         self._precision = kept * self._precision + products[:-1, :-1]
         self._moment = kept * self._moment + products[:-1, -1]
-        self._origins, self._rows = self._origins[known:], self._rows[known:]
+        self._origins, self._rows, self._learnt_until = self._origins[known:], self._rows[known:], origin
 
 
 def fit_equation(
