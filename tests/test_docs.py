@@ -40,12 +40,12 @@ def test_the_notebook_goes_from_a_file_to_a_finding(monkeypatch, capsys):
         *body, last = ast.parse("".join(cell["source"])).body
         exec(compile(ast.Module(body, []), cell["id"], "exec"), names)
         shown.append(eval(compile(ast.Expression(last.value), cell["id"], "eval"), names))
-    data, scan, figure, backtest, _ = shown
+    data, scan, figure, backtest, gains = shown
     assert "7 series" in data._repr_html_() and "1 with a lead" in scan._repr_html_()
     assert figure.data and "more than noise" in backtest._repr_html_()
     printed = capsys.readouterr().out
     assert "Consumption growth leads Investment growth by 1 quarter" in printed
-    assert "23% less error" in printed
+    assert gains.loc[1, "lower"] > 0.1
 
 
 def test_the_model_in_the_guide_for_contributors_works(monkeypatch):

@@ -24,7 +24,8 @@ class Explanation(Result):
 
     Attributes:
         table: index driver; lead, lower, upper, p, gain, gain_p, verdict; then the lead's scale, r, at_edge
-            and local; gain_lower and gain_upper, and gain_over_others with its over_others_p.
+            and local; gain_lower and gain_upper; gain_over_others with its over_others_p. A link that
+            may_be_season shows only while a yearly wave, which the record is too short for, is left in.
         by_horizon: index (driver, horizon); gain, gain_lower, gain_upper and gain_p.
         by_scale: index (driver, scale); lead, lower, upper, r, p, at_edge, significant, and local, which
             marks a lead between the sites' departures from their mean.
