@@ -102,7 +102,13 @@ def explain(
     by_horizon = tables.by_horizon(gains.alone, late)
     table = tables.verdicts(posed, relations, by_horizon, horizon, gains.over_others)
     variables = {each.name: each for each in (posed.target, *posed.drivers.values())}
-    notes = [*posed.notes, *posed.unusable.values(), *notes, *_lead_notes(posed, relations, table)]
+    notes = [
+        *posed.notes,
+        *posed.forecast_notes,
+        *posed.unusable.values(),
+        *notes,
+        *_lead_notes(posed, relations, table),
+    ]
     return Explanation(
         table=table,
         by_horizon=by_horizon,

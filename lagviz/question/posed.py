@@ -60,6 +60,14 @@ class Posed:
     def sites(self) -> pd.Index:
         return self.target.values.columns
 
+    @property
+    def forecast_notes(self) -> list[str]:
+        if self.target.forecast_power() == self.target.power:
+            return []
+        return [
+            f"Forecasts of {self.target.name} take square roots instead, as an overshoot in logs costs dear."
+        ]
+
     def at_sites(self, values: pd.DataFrame) -> np.ndarray:
         """A driver's table as time × the target's sites."""
         if list(values.columns) == [EVERYWHERE]:
@@ -87,7 +95,7 @@ class Posed:
             usable=seen.any(axis=1),
             power=self.target.forecast_power(),
             smoothing=amounts.DAYS_A_WEEK if self.target.weekly_mean else 1,
-            notes=(*self.notes, *self.unusable.values(), *panel.notes),
+            notes=(*self.notes, *self.forecast_notes, *self.unusable.values(), *panel.notes),
         )
 
     @cached_property

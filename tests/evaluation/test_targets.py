@@ -53,6 +53,15 @@ def test_several_drivers_gain_together_what_explain_says():
     assert tested.gain == pytest.approx(lagviz.explain(values, "y").gain)
 
 
+def test_a_dozen_useless_drivers_leave_most_of_the_gain_in_a_short_record():
+    noise = pd.DataFrame(np.random.default_rng(1).normal(size=(200, 11)), pair(200).index).add_prefix("n")
+    one, all_twelve = (
+        lagviz.backtest(pair(200).join(noise), target="y", drivers=drivers, horizon=1).gain
+        for drivers in (["x"], ["x", *noise])
+    )
+    assert all_twelve > 0.75 * one > 0.1
+
+
 def test_a_target_alone_is_forecast_and_scored():
     data = rain_and_flow()
     for drivers in (None, "rain"):

@@ -145,6 +145,8 @@ def test_the_solver_equals_two_ridge_regressions(monkeypatch):
 
     stacked = features.transpose(0, 2, 1).reshape(-1, 4)
     left = wanted - ridge(0.3, stacked, wanted.ravel(), weights.ravel()) @ features
+    gram = stacked.T * weights.ravel() @ stacked
+    left /= 1 - np.linalg.solve(gram + 0.3 * np.eye(4), gram).trace() / 150
     squares, products = left**2, (left * weights**0.5) @ (left * weights**0.5).T
     alike = products.sum() / products.trace()
     assert alike > 1.2

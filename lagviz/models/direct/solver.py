@@ -96,9 +96,7 @@ def fit_equation(
     series that move alike.
     """
     mean_weight = weights[weights > 0].mean()
-    left = np.sqrt(weights / mean_weight) * (
-        wanted - _rough_fit(features, wanted, weights / mean_weight) @ features
-    )
+    left = _rough_errors(features, wanted, weights / mean_weight)
     alike = max((left.sum(axis=0) ** 2).sum() / ((left**2).sum() + 1e-12), 1)
     usual = (left**2).sum() / np.count_nonzero(weights) + 1e-12
     squares = left**2 * mean_weight
@@ -121,13 +119,16 @@ def fit_equation(
     return Equation(shared + departures, precision, noise * mean_weight, weight)
 
 
-def _rough_fit(features: np.ndarray, wanted: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def _rough_errors(features: np.ndarray, wanted: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Weighted, and raised as in generalised cross-validation, or many drivers would leave no noise."""
     some = np.flatnonzero(weights.T)[:: max(np.count_nonzero(weights) // _ROUGH_EXAMPLES, 1)]
     rows, series = np.unravel_index(some, weights.T.shape)
     roots = np.sqrt(weights[series, rows])
     columns = features[series, :, rows] * roots[:, None]
-    gram = columns.T @ columns + _FIRST_PENALTY * np.eye(features.shape[1])
-    return np.linalg.solve(gram, (wanted[series, rows] * roots) @ columns)
+    inverse = np.linalg.inv(columns.T @ columns + _FIRST_PENALTY * np.eye(features.shape[1]))
+    spent = (len(inverse) - _FIRST_PENALTY * inverse.trace()) / np.count_nonzero(weights)
+    fitted = inverse @ ((wanted[series, rows] * roots) @ columns) @ features
+    return np.sqrt(weights) * (wanted - fitted) / (1 - spent)
 
 
 def _robust(weights: np.ndarray, squares: np.ndarray, noise: np.ndarray) -> np.ndarray:

@@ -196,7 +196,7 @@ def _site_forecasts(errors: SiteErrors, study: Study, model: Model) -> None:
         paths_figure(
             paths,
             model.name,
-            value_title(workspace.ready()),
+            panel.target or value_title(workspace.ready()),
             INTERVAL,
             None if study.as_known else filled,
             350,

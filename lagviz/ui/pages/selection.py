@@ -119,7 +119,7 @@ def _point_clicked(point: dict[str, Any]) -> None:
 
 def _current_model(study: Study, best: Model) -> None:
     if study.chosen is None:
-        text = f"Best here: **{best.full_label}**. Click a point to use it in place of Forecast's own blend."
+        text = f"Best here: **{best.full_label}**. Click a point to use it in place of Forecast's own model."
     else:
         has_links = study.chosen in methods_with_links()
         name = study.with_links.full_label if has_links else full_name(study.chosen)

@@ -178,8 +178,8 @@ def apart_from_drivers() -> str:
     return f" It chooses among all series, not only {listing(asked.drivers, 3)}." if is_named else ""
 
 
-def framed(finding: str, pooled: int = 1) -> str:
-    """With the variable that it is about, if there are several, and the number of series that it pools."""
+def framed(finding: str, pooled: int = 1, *, is_named: bool = False) -> str:
+    """With the variable that it is about, unless that `is_named` or alone, and the series that it pools."""
     variable = workspace.page_recipe().variable
-    finding = finding if variable is None else f"For {variable}: {finding}"
+    finding = finding if variable is None or is_named else f"For {variable}: {finding}"
     return f"{finding} This pools all {pooled:,} series." if pooled > 1 else finding

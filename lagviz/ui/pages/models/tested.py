@@ -87,7 +87,7 @@ class Tested:
         if pooled > 1 and name is not None and name in study.panel.names:
             return series_finding(test, rival, name) + gain_finding(test, name)
         finding = backtest_finding(replace(test, variable=None), rival, relative=study.relative)
-        return question.framed(finding + gain_finding(test), pooled)
+        return question.framed(finding + gain_finding(test), pooled, is_named=study.driven is not None)
 
     def errors(self, by: Literal["by_horizon", "by_origin"]) -> pd.DataFrame:
         """A column per method, relative to the last value if models are compared so."""
