@@ -16,6 +16,7 @@ from lagviz.data.labels import VARIABLE
 from lagviz.data.prepare import apply_recipe
 from lagviz.data.recipe import Recipe
 from lagviz.data.seasons import YEAR, find_seasons
+from lagviz.data.split import Split
 from lagviz.data.steps import base_period
 from lagviz.data.timegrid import infer_step, on_grid, skipped_times
 from lagviz.data.transform import LOG, suited_power
@@ -141,7 +142,7 @@ def _sparse_series(tables: list[pd.DataFrame], recipe: Recipe) -> Suggestion | N
 def _patchy(values: pd.DataFrame) -> list[str]:
     seen = values.notna().to_numpy()
     span = len(values) - seen.argmax(axis=0) - seen[::-1].argmax(axis=0)
-    ends_early = ~seen[int(0.8 * len(values)) :].any(axis=0)
+    ends_early = ~seen[Split.of(len(values)).test :].any(axis=0)
     rare = seen.sum(axis=0) < 0.25 * np.median(seen.sum(axis=0))
     short = values.columns[(span < 0.6 * len(values)) | ends_early | rare]
     # Among a few series, each was put there on purpose.

@@ -56,17 +56,18 @@ def prediction_bounds(
     size = np.nan_to_num(mean_of_known(np.abs(Transform.of_power(early, power).apply(early)), 0))
     unit = np.where(has_moved, transform.usual_change, np.where(size > 0, size, 1))
     transform = replace(transform, centre=0.0, usual_change=unit)
-    records = [
-        (each.starts, transform.apply(each.forecasts) - transform.apply(each.actual))
-        for each in (validation, test)
-    ]
-    widths = _widths(records[0], records[1], level, has_moved)[wanted.starts - test.starts[0]]
+    widths = _widths(*(_misses(each, transform) for each in (validation, test)), level, has_moved)
     # An exact forecast must not miss by a rounding error.
-    widths, middle = widths + _TINY, transform.apply(wanted.forecasts)
-    lower, upper = transform.undo(middle - widths), transform.undo(middle + widths)
+    widths = widths[wanted.starts - test.starts[0]] + _TINY
+    lower, upper = (transform.undo(transform.apply(wanted.forecasts) + side * widths) for side in (-1, 1))
     if has_zero:
-        lower = np.maximum(lower, floors(samples, wanted.starts))
-    return np.minimum(lower, wanted.forecasts), np.maximum(upper, wanted.forecasts)
+        np.maximum(lower, floors(samples, wanted.starts), out=lower)
+    return np.minimum(lower, wanted.forecasts, out=lower), np.maximum(upper, wanted.forecasts, out=upper)
+
+
+def _misses(period: Period, transform: Transform) -> Record:
+    """The sizes of its errors."""
+    return period.starts, np.abs(transform.apply(period.forecasts) - transform.apply(period.actual))
 
 
 def _widths(validation: Record, test: Record, level: float, has_moved: np.ndarray) -> np.ndarray:
@@ -82,12 +83,13 @@ def _widths(validation: Record, test: Record, level: float, has_moved: np.ndarra
         scales[has_moved & (scales == 0)] = scales[scales > 0].min()
     # A series that never moved has no width until its own errors give it one, and says nothing of the others.
     is_flat, scales = scales == 0, np.where(scales == 0, _TINY, scales)
-    sizes = [(rows, np.abs(errors) / scales) for rows, errors in (validation, test)]
+    sizes = [(rows, errors / scales) for rows, errors in (validation, test)]
     shared = [
         (rows, np.where(is_flat, np.nan, np.minimum(each, _LARGEST_SHARED_SIZE))) for rows, each in sizes
     ]
     turbulence, starts = _own_turbulence(sizes, shared), np.append(test[0], test[0][-1] + 1)
     quantiles = _steadied_quantiles(shared[0][1] / turbulence[validation[0], None], level)
+    del sizes, shared
     widths = turbulence[starts, None] * quantiles[:, None] * scales
     return widths * _correction(test, np.where(is_flat, np.nan, widths[:-1]), level)[starts, None, None]
 
@@ -97,22 +99,25 @@ def _own_turbulence(sizes: list[Record], shared: list[Record]) -> np.ndarray:
     of_all, usual = _shared_turbulence(shared), mean_of_known(shared[0][1], (0, 2))
     if not (usual > 0).any():
         usual = np.sqrt(2 / np.pi * np.arange(1, len(usual) + 1))
-    relative = [(rows, errors / np.where(usual > 0, usual, np.nan)[:, None]) for rows, errors in sizes]
     half_life = max(_LEAST_OWN_HALF_LIFE, 2 * len(usual))
     total, count = (
-        pd.DataFrame(each).ewm(halflife=half_life).sum().to_numpy() for each in _as_they_arrive(relative)
+        pd.DataFrame(each).ewm(halflife=half_life).sum().to_numpy() for each in _as_they_arrive(sizes, usual)
     )
     leaning = _LEANING * half_life * len(usual)
     return (total + leaning * of_all[:, None]) / (count + leaning)
 
 
-def _as_they_arrive(records: list[Record]) -> np.ndarray:
-    """(Sum, count) × row × series of the values that become known just before each row."""
+def _as_they_arrive(records: list[Record], usual: np.ndarray) -> np.ndarray:
+    """(Sum, count) × row × series of the values that become known just before each row.
+
+    They count in the `usual` value of their step ahead.
+    """
     starts, values = records[-1]
     totals = np.zeros((2, starts[-1] + values.shape[1] + 1, values.shape[2]))
     for rows, values in records:
-        for step, found in enumerate(values.swapaxes(0, 1), start=1):
-            totals[:, rows + step] += np.nan_to_num(found), ~np.isnan(found)
+        for step in np.flatnonzero(usual > 0):
+            found = values[:, step] / usual[step]
+            totals[:, rows + step + 1] += np.nan_to_num(found), ~np.isnan(found)
     return totals
 
 
@@ -142,8 +147,8 @@ def _correction(test: Record, widths: np.ndarray, level: float) -> np.ndarray:
     """Per row, the factor that would bring the share of misses before it most of the way to the promise."""
     starts, errors = test
     horizon, series = errors.shape[1], _series_in(widths)
-    missed = np.where(np.isnan(errors + widths), np.nan, np.abs(errors) > widths)
-    misses, count = _as_they_arrive([(starts, missed)]).sum(axis=2).cumsum(axis=1)
+    missed = np.where(np.isnan(errors + widths), np.nan, errors > widths)
+    misses, count = _as_they_arrive([(starts, missed)], np.ones(horizon)).sum(axis=2).cumsum(axis=1)
     trust = _TRUSTED_ORIGINS * horizon * np.sqrt(horizon * series)
     share = (misses + (1 - level) * trust) / (count + trust)
     # If errors have an exponential tail, a width goes with the log of the share that it misses.
@@ -160,8 +165,7 @@ def _shared_turbulence(sizes: list[Record]) -> np.ndarray:
     """Per row, the weighted mean size of the errors before it, as a multiple of the validation period's."""
     starts, first = sizes[0]
     usual, horizon = mean_of_known(first, (0, 2)), first.shape[1]
-    relative = [(rows, errors / np.where(usual > 0, usual, np.nan)[:, None]) for rows, errors in sizes]
-    totals = _as_they_arrive(relative).sum(axis=2)
+    totals = _as_they_arrive(sizes, usual).sum(axis=2)
     half_life = max(horizon, _HALF_LIFE_OF_ONE_SERIES / np.sqrt(_series_in(first)))
     # It starts from 1, as if half a half-life of usual errors had gone before.
     totals[:, starts[0]] += max(int(np.isfinite(first).sum()), 1) / len(starts) * half_life / 2

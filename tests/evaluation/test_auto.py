@@ -174,9 +174,9 @@ def test_filled_data_gets_its_intervals_as_known():
     ready = lagviz.prepare(
         values.mask(np.random.default_rng(0).random(values.shape) < 0.4), fill="linear", smooth=3
     )
-    honest, flattered = lagviz.forecast(ready, horizon=2), lagviz.forecast(ready, horizon=2, as_known=False)
+    honest, on_fills = lagviz.forecast(ready, horizon=2), lagviz.forecast(ready, horizon=2, as_known=False)
     assert honest.as_known and (honest.upper - honest.lower).mean(axis=None) > (
-        flattered.upper - flattered.lower
+        on_fills.upper - on_fills.lower
     ).mean(axis=None)
 
 
