@@ -71,7 +71,7 @@ def _one_question(old: dict[str, Any], notes: list[str]) -> dict[str, Any]:
     old.pop("x", None)
     targets = {page: name for page, (name, _) in _TARGETS.items()}
     for setting, names in (("target", targets), ("horizon", _HORIZONS), ("site", _SITES)):
-        asked = {page: value for page, name in names.items() if (value := old.pop(name, None)) is not None}
+        asked = {page: value for page, name in names.items() if (value := old.pop(name, None))}
         if asked:
             new[setting] = next(iter(asked.values()))
         if others := [f"{value} on {page}" for page, value in asked.items() if value != new[setting]]:

@@ -86,7 +86,7 @@ def test_names_stay_text_in_images_and_a_report_that_opens_offline(open_tab, bro
     assert "<b>x</b>" in ElementTree.fromstring(svg).itertext()
     assert png[1:4] == b"PNG"
     tab.go("Error map")
-    tab.sees("RMSE per site")
+    tab.sees("Relative error per site")
     tab.pin("site_errors")
     tab.go("Report")
     tab.sees("2 figures")

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 import lagviz
-from lagviz.data.calendar import calendar_of
+from lagviz.data.seasons import calendar_cycles
 from lagviz.data.suggestions import suggest
 from lagviz.data.timegrid import infer_step, on_grid
 from tests.support import mentions, real
@@ -115,8 +115,7 @@ def test_weekly_series_with_stamps_of_their_own_are_compared_by_week():
 
 def test_a_last_reading_that_is_early_does_not_make_days_shorter_than_a_day():
     times = (every("D") + 8 * HOUR)[:-1].append(every("D")[-1:] + 7 * HOUR)
-    (weekly,) = calendar_of(times, infer_step(times)).main
-    assert weekly.name == "weekday pattern"
+    assert [cycle.name for cycle in calendar_cycles(infer_step(times))] == ["week", "year"]
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0.3, 1, 3, 7, 30, 90]))

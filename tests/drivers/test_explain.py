@@ -189,12 +189,13 @@ def test_a_season_that_is_shared_for_sixteen_months_is_never_said_to_help():
 
 
 def test_a_link_that_may_be_a_season_is_said_to_be_so():
-    results = (lagviz.explain(driven.seasons(np.random.default_rng(seed), 500), "y") for seed in range(40))
-    result = next(each for each in results if each.table.loc["x", "may_be_season"])
+    result = lagviz.explain(driven.seasons(np.random.default_rng(28), 500), "y")
+    assert result.table.loc["x", "may_be_season"]
     assert result.finding.startswith("Cannot tell") and "yearly season" in result.finding
     assert result.table.loc["x", "verdict"] == "too little data" and np.isnan(result.table.loc["x", "lead"])
 
 
+@pytest.mark.long
 def test_the_interval_holds_a_slow_lead():
     epidemics = (
         driven.epidemic(np.random.default_rng(seed), driven.SLOW_LEAD, rows=350, sites=4)

@@ -299,9 +299,9 @@ def test_limits_are_refused_before_the_memory_is_taken(tmp_path, monkeypatch):
 def test_a_mistyped_year_is_named_and_makes_no_grid():
     data = lagviz.read(CSV.replace("2024-01-20", "2204-01-20"))
     assert mentions(data.notes, "2204-01-20 lies far")
-    for work in (lambda: lagviz.prepare(data, step="1D"), lambda: lagviz.scan(data)):
-        with pytest.raises(lagviz.InputError, match="2204-01-20 lies far"):
-            work()
+    with pytest.raises(lagviz.InputError, match="2204-01-20 lies far"):
+        lagviz.prepare(data, step="1D")
+    assert mentions(lagviz.scan(data).notes, "cut short")
 
 
 def test_a_model_too_large_for_memory_is_refused_with_a_setting_that_fits():

@@ -185,6 +185,7 @@ def test_netcdf_variables_share_a_grid(tmp_path):
     assert len(grid_of(lagviz.prepare(data, variable="wind").sites).cells) == 8
     coarse = lagviz.prepare(data, coarsen=2)
     assert labels(coarse)["1.5°N 1.5°E · wind"] == ("1.5°N 1.5°E", "wind")
+    by_latitude = numbers(5, 2, 4, seed=1)[:, :, :2].mean(axis=2)
     np.testing.assert_allclose(
-        coarse.values["1.5°N 1.5°E · wind"], numbers(5, 2, 4, seed=1)[:, :, :2].mean(axis=(1, 2))
+        coarse.values["1.5°N 1.5°E · wind"], np.average(by_latitude, 1, np.cos(np.radians([1, 2])))
     )

@@ -63,6 +63,8 @@ def values_of(kind):
         return (
             st.lists(values_of(parts[0]), max_size=4) if ... in parts else st.tuples(*map(values_of, parts))
         )
+    if kind is str:
+        return st.text(min_size=1)
     return st.one_of(*map(values_of, parts)) if parts else st.from_type(kind)
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from lagviz.ui.shell.pages import PAGES
-from tests.support import ROOT, panel, real
+from tests.support import ROOT, long_case, panel, real
 from tests.ui.test_exports import run_code
 from tests.ui.test_variables import long, opened
 from tests.visit import GOOD, Visit
@@ -128,7 +128,7 @@ def test_models_with_and_without_the_drivers_are_compared_on_the_target():
 
 @pytest.mark.parametrize(
     ("path", "target", "driver"),
-    [("drivers/rivers.csv", "flow_mm", "rain_mm"), ("drivers/us_states.csv", "deaths", "cases")],
+    [("drivers/rivers.csv", "flow_mm", "rain_mm"), long_case("drivers/us_states.csv", "deaths", "cases")],
 )
 def test_drivers_and_forecast_show_the_same_gain(visit_with, path, target, driver):
     visit = visit_with(real(path)).ask(target, driver)

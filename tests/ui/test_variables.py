@@ -42,8 +42,9 @@ def test_files_open_with_their_real_measures_and_the_python_reads_the_same(tmp_p
 
 def test_pages_that_pool_take_one_variable_and_pages_on_pairs_take_one_site():
     visit = opened(rivers=long("rain", "flow"))
-    for page in ("selection", "network", "error_map", "forecast", "fields"):
+    for page in ("selection", "network", "error_map", "fields"):
         assert visit.go(page).finding.startswith("For flow: ")
+    assert " for flow: " in visit.go("forecast").finding
     town = visit.go("correlations").finding.split()[0]
     assert visit.finding.startswith(f"{town} · rain leads {town} · flow by 1 day")
     assert visit.go("lead_and_lag").finding.startswith("Of 3 pairs, 3 are linked")
