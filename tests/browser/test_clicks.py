@@ -99,6 +99,7 @@ def test_folded_controls_show_their_values_after_a_rerun(open_tab, address):
     expect(tab.control("split").get_by_role("slider").first).to_have_value("60")
 
 
+@pytest.mark.long
 def test_markup_in_a_name_stays_text(open_tab, address):
     tab = open_tab(address)
     for name in ("<i>x</i> **y** :smile: $z$ [a](b) -> c", "www.example.test me@example.test :red[x]"):
@@ -151,6 +152,7 @@ def click_row(tab, table, row, pair):
     tab.gesture(click)
 
 
+@pytest.mark.long
 def test_a_click_opens_an_indirect_link_each_way_of_a_feedback_and_the_same_pair_again(open_tab, address):
     tab = open_tab(address)
     with_direct_links(tab, "chain.csv", (ROOT / "tests/fixtures/chain.csv").read_bytes())

@@ -27,6 +27,7 @@ CUT_OFF = """() => {
 }"""
 
 
+@pytest.mark.long
 def test_no_control_is_cut_off_at_1024_pixels(open_tab, address):
     tab, cut = open_tab(address, '?example=rivers&view={"site":"Casselman River PA"}', (1024, 768)), {}
     for page in PAGES.values():

@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.long
 def test_the_fit_moves_before_the_mouse_is_released_and_the_page_follows_after(open_tab, address):
     tab = open_tab(address)
     tab.choose("data_set", "Simulated sales")

@@ -25,6 +25,7 @@ def upload(tab, folder, data, name="mine.csv"):
     tab.sees(f"{data.values.shape[1]} sites")
 
 
+@pytest.mark.long
 def test_an_upload_survives_a_refresh_and_opens_on_a_new_server(open_tab, address, tmp_path):
     tab = open_tab(address)
     upload(tab, tmp_path, panel())

@@ -143,7 +143,7 @@ def test_hac_gls_and_bayes_equal_dense_versions_on_uneven_times():
     )
 
 
-@pytest.mark.slow
+@pytest.mark.long
 def test_intervals_cover_the_simulated_truth_where_plain_ones_do_not():
     shares = coverage(100)
     assert shares.loc["process", ["signal", "day − night"]].between(0.90, 0.98).all()

@@ -169,7 +169,7 @@ def test_intervals_cover_at_every_horizon_and_scale(series, level, growth):
     for _ in range(60):
         noise = ar1(random, 500, series, 0.7) * np.geomspace(1, growth, 500)[:, None]
         values = pd.DataFrame(noise * 10.0 ** np.arange(series))
-        result = lagviz.backtest(values, p=2, horizon=4, level=level)
+        result = lagviz.backtest(values, method="ar", p=2, horizon=4, level=level)
         actual = values.to_numpy()[np.arange(400, 497)[:, None] + np.arange(4)].reshape(-1, series)
         inside.append(((result.lower <= actual) & (actual <= result.upper)).to_numpy().reshape(-1, 4, series))
         assert result.coverage == pytest.approx(inside[-1].mean())

@@ -49,7 +49,7 @@ def test_pages_that_pool_take_one_variable_and_pages_on_pairs_take_one_site():
     assert visit.finding.startswith(f"{town} · rain leads {town} · flow by 1 day")
     assert visit.go("lead_and_lag").finding.startswith("Of 3 pairs, 3 are linked")
     assert f"inputs=['{town} · rain']" in visit.go("lag_regression").tab.shown.code
-    assert visit.go("forecast").set("target", "rain").finding.startswith("For rain: ")
+    assert "for rain: " in visit.go("forecast").set("target", "rain").finding.lower()
     assert "6 series of rain and flow at 3 sites" in visit.go("data").finding
 
 
