@@ -56,7 +56,7 @@ def prediction_bounds(
     size = np.nan_to_num(mean_of_known(np.abs(Transform.of_power(early, power).apply(early)), 0))
     unit = np.where(has_moved, transform.usual_change, np.where(size > 0, size, 1))
     transform = replace(transform, centre=0.0, usual_change=unit)
-    widths = _widths(*(_misses(each, transform) for each in (validation, test)), level, has_moved)
+    widths = _widths(_misses(validation, transform), _misses(test, transform), level, has_moved)
     # An exact forecast must not miss by a rounding error.
     widths = widths[wanted.starts - test.starts[0]] + _TINY
     lower, upper = (transform.undo(transform.apply(wanted.forecasts) + side * widths) for side in (-1, 1))
