@@ -16,8 +16,9 @@ from lagviz.data.split import Split
 from lagviz.data.timegrid import Step
 from lagviz.data.transform import Transform
 from lagviz.question.amounts import Amounts
-from lagviz.question.posed import DRIVER_SHARES
 
+# Validation chooses among many sites, so it gets as many rows as the test.
+SHARES = (0.4, 0.7)
 _BASIS = LagBasis.widening(3, 6)
 _OVERTONES = 4
 _PENALTY = 3.0
@@ -107,7 +108,7 @@ class Sites:
 def sites_of(variable: Amounts, step: Step) -> tuple[Sites, list[str]]:
     """From the time at which half of the sites have begun."""
     values = variable.values.iloc[int(np.median(variable.values.notna().to_numpy().argmax(axis=0))) :]
-    split = Split.of(len(values), DRIVER_SHARES)
+    split = Split.of(len(values), SHARES)
     transform = Transform.of_power(values.to_numpy()[: split.validation], variable.power)
     scaled = pd.DataFrame(transform.apply(values.to_numpy()), *values.axes)
     early = scaled.iloc[: split.validation]
