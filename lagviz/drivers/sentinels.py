@@ -15,12 +15,12 @@ from lagviz.core.result import Result
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
 from lagviz.drivers.movements import slow_changes
-from lagviz.drivers.sentinel_search import Sites, sites_of
+from lagviz.drivers.sentinel_search import SHARES, Sites, sites_of
 from lagviz.evaluation.diebold_mariano import Gain, diebold_mariano
 from lagviz.evaluation.driver_gain import LEAST_GAIN, is_gain
 from lagviz.question.amounts import Overrides
 from lagviz.question.catalogue import Catalogue
-from lagviz.question.posed import DRIVER_SHARES, prepared
+from lagviz.question.posed import prepared
 from lagviz.question.variables import Variables, at_own_sites
 
 LEAST_SITES = 3
@@ -104,7 +104,7 @@ def sentinels(
     _check_sites(len(named.sites))
     values, series, fill_notes = at_own_sites(named, list(named.sites))
     alone = Variables({named.name: values}, series, {named.name: pd.Index(series)}, notes + fill_notes)
-    posed = prepared(catalogue.data, alone, {named.name: wanted}, DRIVER_SHARES)
+    posed = prepared(catalogue.data, alone, {named.name: wanted}, SHARES)
     panel, panel_notes = sites_of(posed.target, posed.step)
     _check_sites(len(panel.sites))
     order = panel.forward_order(min(most, len(panel.sites) // 2), progress)
