@@ -1,4 +1,4 @@
-"""How surely two rows of shocks go together. This is the one test behind every lead that lagviz names."""
+"""How surely two rows of shocks go together: the score behind every link and lead that lagviz names."""
 
 import numpy as np
 
@@ -36,10 +36,16 @@ def scores(
     The score is the t-test of r, weakened where the products w vary more than those of normal shocks would:
     by Σw², if one event or a stormy spell makes up their sum, and by the variance between stretches of time,
     if one episode does. All are NaN with too few pairs. `shortest` is the calendar's shortest cycle.
+
+    Arrays of test × site × time pool their sites, with all that happens at one time as one event.
     """
     both = ~(np.isnan(first) | np.isnan(second))
     u, v = np.where(both, first, 0), np.where(both, second, 0)
-    products, pairs = u * v, both.sum(axis=1)
+    products = u * v
+    if pooled := first.ndim == 3:
+        products, both = products.sum(axis=1), both.sum(axis=1)
+        u, v = u.reshape(len(u), -1), v.reshape(len(v), -1)
+    pairs = both.sum(axis=1)
     total, count = products.sum(axis=1, dtype=float), np.where(pairs >= LEAST_PAIRS, pairs, np.nan)
     size = np.maximum(_dot(u, u) * _dot(v, v), _TINY)
     by_chance, squares = size / count, _dot(products, products)
@@ -52,8 +58,8 @@ def scores(
     score, error = plain_score(r / np.sqrt(excess), count, inflated), np.sqrt(excess * inflated / count)
 
     rare = np.flatnonzero(excess > 2)
-    if len(rare):
-        expected = np.maximum(_squares_nearby(u[rare], second[rare], period), by_chance[rare])
+    if len(rare) and not pooled:
+        expected = np.maximum(squares_nearby(u[rare], second[rare], period), by_chance[rare])
         largest = np.abs(u[rare]).max(axis=1) * np.abs(v[rare]).max(axis=1)
         coinciding = _bennett(np.abs(total[rare]), expected * inflated[rare], largest)
         score[rare] = np.sign(total[rare]) * np.maximum(np.abs(score[rare]), coinciding)
@@ -116,7 +122,7 @@ def _between_stretches(products: np.ndarray, both: np.ndarray, mean: np.ndarray,
     return ((sums - mean[:, None] * counts) ** 2).sum(axis=1)
 
 
-def _squares_nearby(u: np.ndarray, second: np.ndarray, period: int) -> np.ndarray:
+def squares_nearby(u: np.ndarray, second: np.ndarray, period: int) -> np.ndarray:
     """What Σw² would be by chance, given that events crowd into spells, or into one part of a cycle."""
     from scipy.ndimage import uniform_filter1d
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lagviz.correlation.shocks import Shocks
 from lagviz.data.cycles import waves
-from lagviz.data.seasons import Cycle
+from lagviz.data.seasons import Cycle, is_same_cycle
 from lagviz.data.timegrid import Step
 
 _LEAST_SHARE = 0.03
@@ -36,8 +36,7 @@ def shared_cycle(values: pd.DataFrame, shocks: Shocks, first: int, second: int) 
     best, most = None, _LEAST_SHARE
     cycles, others = ([each for each in shocks.cycles[at] if not each.doubtful] for at in (first, second))
     for cycle in cycles:
-        # Two cycles are the same if they drift apart by less than half a period over the record.
-        if not any(abs(len(x) / other.period - len(x) / cycle.period) < 0.5 for other in others):
+        if not any(is_same_cycle(cycle, other, len(x)) for other in others):
             continue
         (x_shape, x_share), (y_shape, y_share) = (_harmonics(each, cycle.period) for each in (x, y))
         if min(x_share, y_share) > most:

@@ -1,5 +1,6 @@
 """The shocks of one series: the residuals of a regression on its trend, its seasons and its own past."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -24,7 +25,8 @@ from lagviz.data.seasons import (
 from lagviz.data.timegrid import Step
 
 _MOST_LAGS, _ROWS_PER_TERM = 8, 12
-_FEW_HARMONICS, _MANY_HARMONICS = 3, 10
+_FEW_HARMONICS, _MANY_HARMONICS, _ROWS_PER_HARMONIC = 3, 10, 60
+_MOST_DUMMIES = 200
 _CYCLES_AROUND, _SLOW_CHANGE = 7, 0.01
 _NOTHING_LEFT = 1e-4
 
@@ -62,12 +64,34 @@ class CalendarTerms:
         days = np.asarray((times - times[0]) / pd.Timedelta(days=1))
         return cls(phases, year, waves(days, DAYS_PER_YEAR / harmonics), dates)
 
+    def columns(self, cycles: Collection[Cycle], rows: np.ndarray) -> np.ndarray:
+        """Term × row: a constant, a trend and these cycles, for a regression on these rows.
+
+        The terms need not be independent of each other.
+        """
+        lines = [each.period for each in cycles if each.name is None]
+        terms = [np.ones((1, len(rows))), (rows[None] - rows.mean()) / len(rows), waves(rows, lines)]
+        shown = [each for each in self.phases if each.cycle in cycles and not each.cycle.is_fine_year]
+        for phases in shown[-1:]:
+            places = phases.places[rows]
+            if count_groups(places) > _MOST_DUMMIES:
+                places = phases.blocks[rows] % phases.per_cycle
+                terms.append(waves(rows, shown[0].cycle.period / np.arange(1, _MANY_HARMONICS + 1)))
+            terms.append(places == np.unique(places)[1:, None])
+        harmonics = 0
+        if self.year and self.year.is_fine_year and self.year in cycles:
+            harmonics = max(min(len(rows) // _ROWS_PER_HARMONIC, _MANY_HARMONICS), _FEW_HARMONICS)
+        elif self.year and replace(self.year, doubtful=True) in cycles:
+            harmonics = _doubtful_harmonics((rows[-1] - rows[0]) / self.year.period)
+        return np.vstack([*terms, self.yearly[: 2 * min(harmonics, len(rows) // _ROWS_PER_TERM), rows]])
+
 
 @dataclass(frozen=True, eq=False)
 class SeriesFit:
     """One series' row of each attribute of `Shocks`."""
 
     shocks: np.ndarray
+    wild: np.ndarray
     level: np.ndarray
     cycles: list[Cycle]
     order: int
@@ -81,7 +105,7 @@ def fit_series(values: np.ndarray, calendar: CalendarTerms, *, steady: bool = Tr
     deviations = values[rows] - values[rows].mean()
     largest = np.abs(deviations).max()
     observed = without_spikes(deviations / largest)
-    scores, level, shocks = np.full((3, len(values)), np.nan)
+    scores, level, shocks, wild = np.full((4, len(values)), np.nan)
     scores[rows] = observed / observed.std()
 
     cycles, places, yearly = _seasonal_terms(scores, rows, calendar)
@@ -91,9 +115,9 @@ def fit_series(values: np.ndarray, calendar: CalendarTerms, *, steady: bool = Tr
         cycles = [*map(Cycle, lines), *cycles]
 
     level[rows], later = left * observed.std() * largest, rows[len(rows) - len(errors) :]
-    shocks[later], remaining = (0, {}) if errors.std() < _NOTHING_LEFT else _adjusted(errors, later, calendar)
+    shocks[later], wild[later], remaining = _adjusted(errors, later, calendar)
     cycles = [each for each in cycles if replace(each, doubtful=False) not in remaining] + list(remaining)
-    return SeriesFit(shocks, level, cycles, order, max([terms, *remaining.values()]) / len(later))
+    return SeriesFit(shocks, wild, level, cycles, order, max([terms, *remaining.values()]) / len(later))
 
 
 def _seasonal_terms(
@@ -113,11 +137,15 @@ def _seasonal_terms(
     if year and year in cycles:
         harmonics = _MANY_HARMONICS if year.is_fine_year else 0
     elif year and years >= 0.5 and (calendar.assumes_year if is_short else year.is_fine_year):
-        # A season that the test cannot tell from drift would pass for a slow link. Each harmonic also takes
-        # some of a true link with it, so a record gets one per half year.
-        harmonics = min(round(2 * years), _FEW_HARMONICS)
+        # A season that the test cannot tell from drift would pass for a slow link.
+        harmonics = _doubtful_harmonics(years)
         cycles.append(replace(year, doubtful=True))
     return cycles, places, calendar.yearly[: 2 * min(harmonics, len(rows) // _ROWS_PER_TERM), rows]
+
+
+def _doubtful_harmonics(years: float) -> int:
+    """Each harmonic takes some of a true link with it, so a record gets one per half year."""
+    return min(round(2 * years), _FEW_HARMONICS)
 
 
 def _regression(
@@ -165,12 +193,15 @@ def _new_lines(level: np.ndarray, rows: np.ndarray, cycles: list[Cycle]) -> list
 
 def _adjusted(
     errors: np.ndarray, rows: np.ndarray, calendar: CalendarTerms
-) -> tuple[np.ndarray, dict[Cycle, int]]:
+) -> tuple[np.ndarray, np.ndarray, dict[Cycle, int]]:
     """Residuals that are winsorised, freed of residual seasonality, and standardised.
 
-    With them, the cycles whose means were subtracted, and the number of those means.
+    With them, what winsorising cut off; and the cycles whose means were subtracted, with their number.
     """
+    if errors.std() < _NOTHING_LEFT:
+        return np.zeros(len(rows)), np.zeros(len(rows)), {}
     shocks, remaining = tamed(errors), {}
+    wild = errors - errors.mean() - shocks
     seasons = {each.cycle: each.places for each in calendar.phases if not each.cycle.is_fine_year}
     # Winsorising skewed residuals moves their mean, most of all in the stormy part of a cycle.
     for cycle, places in (seasons | calendar.dates).items():
@@ -181,7 +212,7 @@ def _adjusted(
             shocks, remaining[cycle] = left, means
     for cycle in seasons:
         shocks = _without_moving_seasonality(shocks, rows, cycle.steps)
-    return (shocks - shocks.mean()) / shocks.std(), remaining
+    return (shocks - shocks.mean()) / shocks.std(), wild / shocks.std(), remaining
 
 
 def _without_moving_seasonality(shocks: np.ndarray, rows: np.ndarray, period: int) -> np.ndarray:

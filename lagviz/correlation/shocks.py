@@ -29,6 +29,7 @@ class Shocks:
 
     Attributes:
         values: the shocks, winsorised, with a mean of 0 and a variance of 1. All zero if nothing is left.
+        wild: what winsorising cut off them.
         levels: the series in their own units, without spikes, trend and cycles but with their memory.
         cycles: per series, those that were taken out, including a doubtful year.
         orders: per series, the number of its own earlier values that were used.
@@ -38,6 +39,7 @@ class Shocks:
     names: pd.Index
     step: Step
     values: np.ndarray
+    wild: np.ndarray
     levels: np.ndarray
     cycles: list[list[Cycle]]
     orders: np.ndarray
@@ -84,7 +86,7 @@ class Shocks:
         """These series and then the other's, which lie on the same times."""
         arrays: dict[str, Any] = {
             name: np.concatenate([getattr(self, name), getattr(other, name)])
-            for name in ("values", "levels", "orders", "spent")
+            for name in ("values", "wild", "levels", "orders", "spent")
         }
         return replace(
             self, names=self.names.append(other.names), cycles=self.cycles + other.cycles, **arrays
@@ -133,6 +135,7 @@ def shocks_of(
         names=values.columns,
         step=step,
         values=np.array([fit.shocks for fit in fits]),
+        wild=np.array([fit.wild for fit in fits]),
         levels=np.array([fit.level for fit in fits]),
         cycles=[fit.cycles for fit in fits],
         orders=np.array([fit.order for fit in fits]),

@@ -28,6 +28,14 @@ def residuals(variables: np.ndarray, target: np.ndarray) -> np.ndarray:
     return target - np.linalg.solve(_gram(variables), variables @ target) @ variables
 
 
+def orthonormal(variables: np.ndarray) -> np.ndarray:
+    """Orthonormal variables that span these, some of which may follow from the others."""
+    unit = variables / np.maximum(np.linalg.norm(variables, axis=1, keepdims=True), 1e-300)
+    sizes, directions = np.linalg.eigh(unit @ unit.T)
+    kept = sizes > 1e-9
+    return (directions[:, kept] / np.sqrt(sizes[kept])).T @ unit
+
+
 def f_test(before: float, after: float, added: int, spare: int) -> float:
     """The p-value of `added` parameters, from the residual sums of squares without them and with them.
 

@@ -70,6 +70,11 @@ class Phases:
     per_cycle: int
 
 
+def is_same_cycle(one: Cycle, other: Cycle, rows: int) -> bool:
+    """Whether they drift apart by less than half a period over so many rows."""
+    return abs(rows / one.period - rows / other.period) < 0.5
+
+
 def calendar_cycles(step: Step) -> list[Cycle]:
     """The seasons that such steps can show, the shortest first."""
     if step.unit in MONTHS_IN:

@@ -1,0 +1,1 @@
+"""The one test of whether a driver and a target are linked."""

@@ -1,0 +1,185 @@
+"""Whether a driver's past or present goes with a target's shocks, over any window of lags and in any form."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arrays import row_blocks
+from lagviz.core.cache import RESULTS, digest
+from lagviz.correlation import evidence, lagged
+from lagviz.correlation.link.dates import against_other_dates
+from lagviz.correlation.link.rare import rare_scores
+from lagviz.correlation.link.pairs import Given, SitePair, site_pairs
+from lagviz.correlation.link.sides import BENT, LEVEL, SHOCKS, Side, as_paired
+from lagviz.correlation.link.windows import Reach, Windows
+from lagviz.correlation.reach import suited_lag, usual_lag
+
+_TRIED_PER_FORM = 3
+_ROWS_PER_WIDEST = 8
+_GRAM_ROWS = 1000
+# In squared scores. A bent form must beat the straight ones by this much.
+_CLEARLY_BETTER = 10
+# Past this log of Bonferroni's bound, no allowance for overlap could leave a p-value much below 1.
+_HOPELESS = 1.5
+
+
+@dataclass(frozen=True)
+class Link:
+    """The evidence that a driver is linked with a target at lag 0 or later.
+
+    Attributes:
+        p: allows for every window and form, and for a test of the other direction as well.
+        first, last: the lags of the window with the most evidence, and `peak` the strongest among them.
+        r: the correlation of that window's sum with the target's shocks.
+        form: which form of the driver that is. It `bends` if no straight form comes near it.
+        may_be_season: the link shows only while a yearly wave, which the record is too short for, is left in.
+        by_dates: whether the driver is an event, which was tested against other dates.
+    """
+
+    p: float = np.nan
+    first: int = 0
+    last: int = 0
+    peak: int = 0
+    r: float = np.nan
+    form: int = LEVEL
+    bends: bool = False
+    may_be_season: bool = False
+    by_dates: bool = False
+
+    @property
+    def found(self) -> bool:
+        return self.p < lagged.LEVEL
+
+
+def link_of(
+    driver: Side,
+    target: Side,
+    max_lag: int | None = None,
+    *,
+    min_lag: int = 0,
+    given: Sequence[Given] = (),
+    inside: np.ndarray | None = None,
+) -> Link:
+    """The test of a link. `inside` marks the times at which the target counts.
+
+    It has its own range of lags, so that all who ask get one answer. A `max_lag` that is longer extends that
+    range, and only one below the usual narrows it.
+    """
+    driver, target = as_paired(driver, target)
+    reach = _reach(driver, target, min_lag, max_lag)
+
+    def compute() -> Link:
+        link = _tested(driver, target, reach, given, inside)
+        if link.found or not target.hides_year or link.by_dates:
+            return link
+        seasonal = [replace(each, assumes_year=False) for each in (driver, target)]
+        return replace(link, may_be_season=_tested(seasonal[0], seasonal[1], reach, given, inside).found)
+
+    allowed = [(each.side.key, each.form, each.peak) for each in given]
+    return RESULTS.remember(("link", driver.key, target.key, reach, *allowed, digest(inside)), compute)
+
+
+def _reach(driver: Side, target: Side, min_lag: int, max_lag: int | None) -> Reach:
+    rows = len(target.values)
+    usual = usual_lag(target.step, rows)
+    if max_lag is not None and max_lag < usual:
+        return Reach(min_lag, max_lag, max_lag)
+    last = max(usual, max_lag or 0, min(usual * 3 // 2, rows // _ROWS_PER_WIDEST), min_lag)
+    if driver.values.shape[1] == target.values.shape[1] == 1:
+        pair = pd.concat([driver.values, target.values], axis=1, ignore_index=True)
+        last = max(last, suited_lag(pair, target.step, driver.shocks.beside(target.shocks)))
+    return Reach(min_lag, last, max(last, min_lag + rows // _ROWS_PER_WIDEST))
+
+
+def _tested(
+    driver: Side, target: Side, reach: Reach, given: Sequence[Given], inside: np.ndarray | None
+) -> Link:
+    if target.is_event and not driver.is_event:
+        return Link()
+    if not (pairs := site_pairs(driver, target, given, inside, reach.last)):
+        return Link()
+    if driver.is_event:
+        return _by_dates(driver, target, pairs, reach)
+    if driver.shocks.foretold.all() and LEVEL not in pairs[0].forms:
+        return Link()
+    windows = Windows.of(reach, list(dict.fromkeys(form for each in pairs for form in each.forms)))
+    plain = _plain_scores(windows, pairs)
+    ranked = np.argsort(windows.surprise(plain), kind="stable")
+    tried = np.concatenate([ranked[windows.form[ranked] == form][:_TRIED_PER_FORM] for form in set(windows.form)])
+    r, scores = _robust_scores(windows[tried], pairs, driver, target)
+    if np.isnan(scores).all():
+        return Link()
+    scores = np.nan_to_num(np.minimum(np.abs(scores), np.abs(plain[tried])))
+    surprise = windows[tried].surprise(scores)
+    at = int(surprise.argmin())
+    p = 1.0 if surprise[at] > _HOPELESS else windows.chance(surprise[at], _gram(windows, pairs[0]))
+    form, first, width = (int(each[tried[at]]) for each in (windows.form, windows.first, windows.width))
+    straight = np.abs(plain[~np.isin(windows.form, BENT)]).max(initial=0)
+    return Link(
+        p=min(2 * p, 1),
+        first=first,
+        last=first + width - 1,
+        peak=_peak(form, first, min(width, reach.last - first + 1), np.sign(r[at]), pairs),
+        r=float(r[at] * (1 if form in BENT else driver.orientation)),
+        form=form,
+        bends=bool(form in BENT and plain[tried[at]] ** 2 - straight**2 > _CLEARLY_BETTER),
+    )
+
+
+def _plain_scores(windows: Windows, pairs: list[SitePair]) -> np.ndarray:
+    """Per window, the t-test of its sum given the controls, as if all rows were independent."""
+    products, sizes = np.zeros((2, len(windows.form)))
+    for pair in pairs:
+        for block in row_blocks(len(windows.form), len(pair.rows)):
+            sums = windows[block].sums(pair.forms, pair.rows)
+            products[block] += sums @ pair.shocks
+            whole = np.einsum("wt,wt->w", sums, sums)
+            sizes[block] += whole * (1 + 1e-9) - ((sums @ pair.controls.T) ** 2).sum(axis=1)
+    rows, spent = sum(len(each.rows) for each in pairs), sum(len(each.controls) for each in pairs)
+    r = products / np.sqrt(np.maximum(sizes, 1e-9) * rows)
+    return evidence.plain_score(r, np.array(rows - spent + 1), np.ones(1))
+
+
+def _robust_scores(
+    windows: Windows, pairs: list[SitePair], driver: Side, target: Side
+) -> tuple[np.ndarray, np.ndarray]:
+    """Per window r and its score, with the allowances of `evidence.scores`."""
+    sums = np.full((len(windows.form), len(pairs), len(target.values)), np.nan)
+    shocks, both = np.full(sums.shape[1:], np.nan), driver.shocks.beside(target.shocks)
+    for at, pair in enumerate(pairs):
+        known = windows.sums({form: ~np.isnan(each) for form, each in pair.forms.items()}, pair.rows) > 0
+        left = pair.beyond_controls(windows.sums(pair.forms, pair.rows))
+        sums[:, at, pair.rows], shocks[at, pair.rows] = np.where(known, left, np.nan), pair.shocks
+    first = pairs[0]
+    memory = evidence.memory_of(np.vstack([sums[:, 0], shocks[:1]])[:, first.rows])[:, 1:]
+    sites = first.sites[0], len(driver.shocks.values) + first.sites[1]
+    inflated = both.inflation(*sites, memory[:-1] @ memory[-1]) / (1 - len(first.controls) / len(first.rows))
+    cycle = both.shortest_cycle
+    if len(pairs) > 1:
+        return evidence.scores(sums, np.broadcast_to(shocks, sums.shape), inflated, cycle)[:2]
+    r, scores, _ = evidence.scores(sums[:, 0], np.broadcast_to(shocks, sums[:, 0].shape), inflated, cycle)
+    return r, np.maximum(np.abs(scores), rare_scores(sums[:, 0], shocks[0], inflated, cycle.steps if cycle else 0))
+
+
+def _gram(windows: Windows, pair: SitePair) -> np.ndarray:
+    """Of the windows' sums, on enough of the rows to tell how they overlap."""
+    chosen = np.sort(np.random.default_rng(0).permutation(len(pair.rows))[:_GRAM_ROWS])
+    sums = windows.sums(pair.forms, pair.rows[chosen])
+    controls = pair.controls[:, chosen].T
+    sums -= (controls @ np.linalg.lstsq(controls, sums.T)[0]).T
+    return sums @ sums.T
+
+
+def _peak(form: int, first: int, width: int, sign: float, pairs: list[SitePair]) -> int:
+    """The lag in a window at which the link is strongest. Shocks time it better than a level."""
+    lags = np.arange(first, first + width)
+    single = Windows(np.full(width, SHOCKS if form == LEVEL else form), lags, np.ones(width, int), lags)
+    return int(lags[(sign * _plain_scores(single, pairs)).argmax()])
+
+
+def _by_dates(event: Side, target: Side, pairs: list[SitePair], reach: Reach) -> Link:
+    p, first, last, score = against_other_dates(event, target, pairs, reach.first)
+    r = score / np.hypot(score, np.sqrt(sum(len(each.rows) for each in pairs)))
+    return Link(p, first, last, first, float(r), by_dates=True)
