@@ -22,6 +22,8 @@ from lagviz.field.forecast import FieldForecast, forecast_field
 from lagviz.figures.plot import plot
 from lagviz.irregular.reconstruction import Reconstruction, reconstruct
 from lagviz.reading.files import read
+from lagviz.regression.effect.effect import effect
+from lagviz.regression.effect.result import Effect
 from lagviz.regression.regress import Regression, regress
 from lagviz.storage.analysis import Analysis
 from lagviz.storage.analysis_file import load, save

@@ -101,6 +101,14 @@ def chance(score: np.ndarray, tries: float) -> np.ndarray:
     return np.minimum(2 * tries * ndtr(-np.abs(score)), 1)
 
 
+def holm(p: np.ndarray) -> np.ndarray:
+    """Each p with Holm's allowance for the others that exist."""
+    order = np.argsort(p)[: (~np.isnan(p)).sum()]
+    adjusted = np.full(len(p), np.nan)
+    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
+    return adjusted
+
+
 def discoveries(p: np.ndarray, tests: int | None = None) -> np.ndarray:
     """Benjamini and Hochberg's rule over the p-values that exist, which may be the best of more `tests`."""
     ranked = np.sort(p[~np.isnan(p)])

@@ -12,7 +12,7 @@ _FAR_BEYOND_THE_BULK = 30
 def tamed(values: np.ndarray) -> np.ndarray:
     """Centred, and cut back to a few standard deviations."""
     deviations = values - _cut(values, _FEW // 2).mean()
-    limit = _MOST_DEVIATIONS * _spread(deviations, _FEW // 2)
+    limit = _MOST_DEVIATIONS * spread_of(deviations, _FEW // 2)
     cut = np.clip(deviations, -limit, limit)
     return cut - cut.mean()
 
@@ -22,14 +22,14 @@ def without_spikes(values: np.ndarray) -> np.ndarray:
     from scipy.ndimage import median_filter
 
     steps = np.diff(values)
-    limit = _SPIKE_IN_STEPS * _spread(steps, _FEW)
+    limit = _SPIKE_IN_STEPS * spread_of(steps, _FEW)
     if np.abs(steps).max() <= limit:
         return values
     around = median_filter(values, 5, mode="mirror")
     return around + np.clip(values - around, -limit, limit)
 
 
-def _spread(deviations: np.ndarray, wild: int) -> float:
+def spread_of(deviations: np.ndarray, wild: int = _FEW) -> float:
     """Their root mean square, without the weight of the wildest."""
     sizes = np.sort(np.abs(deviations))
     largest = sizes[-1 - min(wild, len(sizes) // _VALUES_PER_WILD_ONE)]

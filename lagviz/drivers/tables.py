@@ -5,6 +5,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from lagviz.correlation.evidence import holm
 from lagviz.correlation.lagged import LEVEL
 from lagviz.drivers import findings
 from lagviz.drivers.relation import Relation
@@ -81,11 +82,3 @@ def _leads_and_gains(relations: dict[str, Relation], gains: pd.DataFrame, horizo
             rows[name] |= {"lead": np.nan, "lower": -reach, "upper": reach, "at_edge": False, "local": False}
     leads = pd.DataFrame(rows.values(), list(rows))
     return leads.astype(dict.fromkeys(["lead", "lower", "upper"], float)).join(gains)
-
-
-def holm(p: np.ndarray) -> np.ndarray:
-    """Each p with Holm's allowance for the others that exist."""
-    order = np.argsort(p)[: (~np.isnan(p)).sum()]
-    adjusted = np.full(len(p), np.nan)
-    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
-    return adjusted

@@ -2,15 +2,21 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from lagviz.core.phrases import listing
+from lagviz.core.arrays import mean_of_known
+from lagviz.core.phrases import counted, listing
+from lagviz.correlation.evidence import chance, scores
+from lagviz.correlation.link.sides import Side
+from lagviz.question.overlap import LEAST_VALUES, usable_sites
 from lagviz.data.campaigns import on_short_grid, pause_notes, step_within
 from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.resample import resample
 from lagviz.data.timegrid import Step, round_step
 
-_MOST_STEPS_APART = 8
+_MOST_STEPS_APART, _CLEARLY_COARSER = 8, 1.5
+_MOSTLY, _STRICT = 0.9, 0.005
 
 
 def on_one_step(
@@ -38,6 +44,48 @@ def on_one_step(
             note += f" Each step has the mean of its values of {listing(finer)}."
         notes.append(note)
     return {name: gridded[name] for name in tables}, common, notes
+
+
+def on_drivers_step(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFrame], Step, list[str]]:
+    """As `on_one_step`, but a target that is read less often keeps each reading at its own time.
+
+    The target comes first. So daily rain can explain a level that is read twice a month.
+    """
+    (name, target), *drivers = tables.items()
+    if not drivers or _spacing(target) < _CLEARLY_COARSER * max(_spacing(table) for _, table in drivers):
+        return on_one_step(tables, None)
+    found, step, notes = on_one_step(dict(drivers), None)
+    times = next(iter(found.values())).index
+    readings = target.dropna(how="all")
+    rows = times.append(step.after(times[-1], 1)).searchsorted(readings.index, "right") - 1
+    placed = readings.groupby(rows).mean().reindex(range(len(times))).set_axis(times)
+    if placed.count().max() < LEAST_VALUES or _are_periods(placed, list(found.values()), step):
+        return on_one_step(tables, None)
+    notes.append(f"{name} is read less often than its drivers, whose steps of {step.span(1)} the lags count in.")
+    if outside := int(((rows < 0) | (rows >= len(times))).sum()):
+        notes.append(f"Left out, as no driver is known then: {counted(outside, 'time')} of {name}.")
+    return {name: placed, **found}, step, notes
+
+
+def _are_periods(target: pd.DataFrame, drivers: list[pd.DataFrame], step: Step) -> bool:
+    """Whether evenly spaced values stand for the week or month that their stamp begins.
+
+    Only then can they go with what a driver did after the stamp.
+    """
+    rows = np.flatnonzero(target.notna().any(axis=1))
+    gaps = np.diff(rows)
+    if np.mean(np.abs(gaps - np.median(gaps)) <= np.median(gaps) / 8) < _MOSTLY:
+        return False
+
+    def shocks(table: pd.DataFrame) -> np.ndarray:
+        return mean_of_known(Side(table.loc[:, usable_sites(table)], step).shocks.values, axis=0)
+
+    own = shocks(target)[None, rows[:-1]]
+    for driver in (each for each in drivers if usable_sites(each).any()):
+        after = np.diff(np.nancumsum(shocks(driver))[rows]) - np.nan_to_num(shocks(driver))[rows[1:]]
+        if chance(scores(after[None] - after.mean(), own, np.ones(1), None)[1], len(drivers))[0] < _STRICT:
+            return True
+    return False
 
 
 def _too_fine(values: pd.DataFrame, spacing: Any) -> bool:

@@ -166,7 +166,7 @@ def prepared(
     data: Dataset, named: Variables, wanted: dict[str, Overrides], shares: Shares, step: object = None
 ) -> Posed:
     """The variables as new counts, on one step, with their weekly means and their powers."""
-    said = {name: _said_total(data, series) for name, series in named.members.items()}
+    said = {name: said_total(data, series) for name, series in named.members.items()}
     # A driver from before the recipe has not been transformed by it.
     has_zero = {
         name: keeps_its_zero(data) or not series.isin(data.values.columns).all()
@@ -242,7 +242,7 @@ def _prepared(
     return found, common, unusable, notes + amounts.preparation_notes(found)
 
 
-def _said_total(data: Dataset, series: pd.Index) -> bool | None:
+def said_total(data: Dataset, series: pd.Index) -> bool | None:
     """Whether `prepare` took these series as running totals; None if it was not told."""
     source = data.raw or data
     said = said_to_be_totals(data.recipe or Recipe(), series, source.sites, source.variable)

@@ -23,7 +23,7 @@ from lagviz.data.names import find, find_all
 from lagviz.data.periods import on_common_step
 from lagviz.data.timegrid import Step
 from lagviz.regression.ar_expansion import expanded
-from lagviz.regression.effects import effect_table, regression_finding, term_table, with_support
+from lagviz.regression.totals import effect_table, regression_finding, term_table, with_support
 from lagviz.regression.equation import Equation, unit_columns
 from lagviz.regression.lag_selection import Choice, choose
 from lagviz.regression.lead_evidence import support_of

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lagviz.core.cache import RESULTS
 from lagviz.core.progress import Progress, no_progress
-from lagviz.regression.effects import term_table
+from lagviz.regression.totals import term_table
 from lagviz.regression.lag_selection import choose
 from lagviz.regression.pools import AUTOMATIC, Search
 from lagviz.simulate.planted import MOST_LAG, OUTPUT, PlantedLags, planted_lags

@@ -8,7 +8,7 @@ from scipy.stats import norm
 from benchmarks.driven import moving_together
 from lagviz.drivers.lead import Products
 from lagviz.drivers.movements import normal_scores
-from lagviz.drivers.tables import holm
+from lagviz.correlation.evidence import holm
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from lagviz.correlation.lagged import LEVEL
 from lagviz.data.timegrid import Step
 from lagviz.figures import regression as figures
 from lagviz.regression.diagnostics import checks, compare, training_rows
-from lagviz.regression.effects import equation_lines
+from lagviz.regression.totals import equation_lines
 from lagviz.regression.regress import Regression, Solution
 from lagviz.ui.pages.lag_regression.controls import POOLS, Setup
 from lagviz.ui.session import workspace

@@ -1,0 +1,1 @@
+"""`effect`: a distributed-lag model that finds its own lags and bends."""

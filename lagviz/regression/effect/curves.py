@@ -1,0 +1,206 @@
+"""One driver's effect, from the draws: for any change of its value, by lag and in total."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lagviz.regression.effect.design import Driver
+from lagviz.regression.effect.model import Model
+from lagviz.regression.effect.sampler import Pieces
+
+_TAILS = (0.025, 0.975)
+# Comparisons stay within these quantiles of the driver, beyond which few values bear the curve out.
+_RARE = 0.01
+_POINTS = 41
+# As shares of the effect: what may be left beyond the last lag, and what counts as much.
+_LEFT, _MUCH = 0.01, 0.25
+# An effect has started when it reaches this share of its peak.
+_STARTED = 0.1
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The lags at which an effect starts and peaks, is half done, and is nine tenths done."""
+
+    starts: int
+    peak: int
+    half: int
+    nearly_all: int
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Lags run at least to `least_lag`."""
+
+    model: Model
+    name: str
+    least_lag: int
+
+    @property
+    def driver(self) -> Driver:
+        return self.model.fit.drivers[self.model.names.index(self.name)]
+
+    @property
+    def pieces(self) -> Pieces:
+        return self.model.fit.pieces[self.model.names.index(self.name)]
+
+    @cached_property
+    def known(self) -> np.ndarray:
+        """The driver's values, sorted."""
+        values = self.driver.values[min(each[0] for each in self.model.fit.rows.times) :]
+        return np.sort(values[~np.isnan(values)])
+
+    @cached_property
+    def is_switch(self) -> bool:
+        return len(np.unique(self.known)) == 2
+
+    @cached_property
+    def bends(self) -> bool:
+        values = self.driver.shapes.values
+        return bool(values.prior[~values.straight].any())
+
+    @cached_property
+    def usual(self) -> np.ndarray:
+        """Values of the driver at evenly spaced quantiles, without the rarest."""
+        found = np.unique(np.quantile(self.known, np.linspace(_RARE, 1 - _RARE, _POINTS), method="nearest"))
+        return found if len(found) > 1 else np.unique(self.known)
+
+    @cached_property
+    def comparisons(self) -> list[tuple[float, float]]:
+        """The changes that tell its story, as (at, base), the larger first. A U has two, from its bottom."""
+        usual, middle = self.usual, float(np.median(self.known))
+        if self.is_switch:
+            return [(float(self.known[-1]), float(self.known[0]))]
+        if not self.bends:
+            size = _round_size(float(self.known.std()))
+            base = float(np.clip(round(middle / size) * size, self.known[0], self.known[-1]))
+            return [(float(f"{base + size:.12g}"), float(f"{base:.12g}"))]
+        totals = np.array([self._sizes(each, usual[0]).sum(axis=1) for each in usual])
+        for turn in (int(totals.mean(axis=1).argmin()), int(totals.mean(axis=1).argmax())):
+            arms = totals[[0, -1]] - totals[turn]
+            if (np.quantile(arms, _TAILS, axis=1).prod(axis=0) > 0).all():
+                ends = usual[[0, -1]][np.argsort(-np.abs(arms.mean(axis=1)))]
+                return [(self._rounded(end), self._rounded(usual[turn])) for end in ends]
+        means = totals.mean(axis=1) - totals[np.abs(usual - middle).argmin()].mean()
+        far, near = (0, -1) if abs(means[0]) > abs(means[-1]) else (-1, 0)
+        # A threshold is told from the middle, and a curve that runs all the way from end to end.
+        if abs(means[near]) < _MUCH * abs(means[far]):
+            return [(self._rounded(usual[far]), self._rounded(middle))]
+        return [(self._rounded(usual[-1]), self._rounded(usual[0]))]
+
+    @cached_property
+    def last_lag(self) -> int:
+        """As far as most draws have some of the effect still to come."""
+        edges, last = self.driver.shapes.lags.edges, self.least_lag
+        for left, size in self._still_to_come:
+            low, high = np.quantile(left, [0.25, 0.75], axis=0)
+            open_ended = np.flatnonzero((low > _LEFT * size) | (high < -_LEFT * size))
+            last = max(last, edges[open_ended.max(initial=-1) + 1] - 1)
+        return int(last)
+
+    @cached_property
+    def may_go_on(self) -> bool:
+        """Whether the data leaves room for much more of the effect after the last lag."""
+        lags, found = self.driver.shapes.lags, False
+        place = min(int(np.searchsorted(lags.edges, self.last_lag + 1)), len(lags.edges) - 2)
+        beyond = 1 - lags.by_window.sum(axis=1)
+        for (left, size), comparison in zip(self._still_to_come, self.comparisons, strict=True):
+            past_the_range = (self._sizes(*comparison) * beyond[self.pieces.lag]).sum(axis=1)
+            found |= np.quantile(np.abs(left[:, place] + past_the_range), 0.9) > _MUCH * size
+        return bool(found)
+
+    def draws(self, at: float, base: float) -> np.ndarray:
+        """Draw × lag, on the model's scale: what follows one step at `at` instead of `base`."""
+        return np.einsum("dp,dpl->dl", self._sizes(at, base), self._by_lag)
+
+    def change(self, at: float, base: float, *, relative: bool) -> pd.DataFrame:
+        """The table of `Effect.change`."""
+        draws, columns = self.draws(at, base), {}
+        for names, each in (
+            (("effect", "lower", "upper"), draws),
+            (("total", "total_lower", "total_upper"), draws.cumsum(axis=1)),
+        ):
+            scores = np.vstack([each.mean(axis=0), np.quantile(each, _TAILS, axis=0)])
+            scores[1], scores[2] = scores[:2].min(axis=0), scores[::2].max(axis=0)
+            columns |= dict(zip(names, self.in_units(scores, base, relative=relative), strict=True))
+        return pd.DataFrame(columns, pd.RangeIndex(self.last_lag + 1, name="lag"))
+
+    def by_value(self, values: np.ndarray, base: float, *, relative: bool) -> pd.DataFrame:
+        """Index value; the total at the last lag, with lower and upper."""
+        shares = self._by_lag.sum(axis=2)
+        totals = np.array([(self._sizes(each, base) * shares).sum(axis=1) for each in values])
+        scores = np.vstack([totals.mean(axis=1), np.quantile(totals, _TAILS, axis=1)])
+        scores[1], scores[2] = scores[:2].min(axis=0), scores[::2].max(axis=0)
+        table = self.in_units(scores, base, relative=relative).T
+        return pd.DataFrame(table, pd.Index(values, name="value"), ["total", "lower", "upper"])
+
+    def surface(self, values: np.ndarray, base: float, *, relative: bool) -> pd.DataFrame:
+        """Value × lag: the effect after one step."""
+        terms = self.driver.shapes.values.terms
+        scores = (terms(values) - terms(np.array([base]))) @ self.mean_curves.T
+        table = self.in_units(scores, base, relative=relative)
+        return pd.DataFrame(table, pd.Index(values, name="value")).rename_axis(columns="lag")
+
+    @cached_property
+    def mean_curves(self) -> np.ndarray:
+        """Lag × term."""
+        return self.driver.mean_curves(self.pieces, self.last_lag)
+
+    def timing(self, at: float, base: float) -> Timing:
+        draws = self.draws(at, base)
+        sizes, mean = np.abs(draws), draws.mean(axis=0)
+        begun = (sizes >= _STARTED * sizes.max(axis=1, keepdims=True)).argmax(axis=1)[sizes.any(axis=1)]
+        peak, running = int(np.abs(mean).argmax()), mean.cumsum()
+        # An effect that is later taken back is timed by its height, since its total may be nothing.
+        height = running[np.abs(running).argmax()] or 1
+        half, nearly_all = (int((running / height >= share).argmax()) for share in (0.5, 0.9))
+        return Timing(min(int(np.median(begun)) if len(begun) else 0, peak, half), peak, half, nearly_all)
+
+    def in_units(self, scores: np.ndarray, base: float, *, relative: bool) -> np.ndarray:
+        """Changes on the model's scale, in the target's units or as shares, from its level at `base`."""
+        level = self.level_at(base)
+        start = self.model.in_units(np.array(level))
+        changes = self.model.in_units(level + scores) - start if self.model.in_logs else scores * self.model.scale.usual_change
+        return changes / start if relative else changes
+
+    def level_at(self, base: float) -> float:
+        """The target's mean on the model's scale, had the driver always stood at `base`."""
+        terms = self.driver.shapes.values.terms
+        moved = (terms(np.array([base]))[0] - self._mean_terms) @ self.mean_curves.sum(axis=0)
+        return float(self.model.fit.rows.taken(self.model.fit.target).mean() + moved)
+
+    @cached_property
+    def _mean_terms(self) -> np.ndarray:
+        return self.driver.shapes.values.terms(self.known).mean(axis=0)
+
+    def _sizes(self, at: float, base: float) -> np.ndarray:
+        """Draw × piece: its total for this change."""
+        heights = self.driver.shapes.values.at(np.array([at, base], dtype=float))
+        return self.pieces.size * (heights[0] - heights[1])[self.pieces.value]
+
+    @cached_property
+    def _by_lag(self) -> np.ndarray:
+        """Draw × piece × lag."""
+        used, place = np.unique(self.pieces.lag, return_inverse=True)
+        return self.driver.shapes.lags.by_lag(used, self.last_lag)[place]
+
+    @cached_property
+    def _still_to_come(self) -> list[tuple[np.ndarray, float]]:
+        """Per comparison: as draw × window, the effect from that window on; and the effect's usual size."""
+        by_window, found = self.driver.shapes.lags.by_window[self.pieces.lag], []
+        for comparison in self.comparisons:
+            draws = np.einsum("dp,dpw->dw", self._sizes(*comparison), by_window)
+            left = draws[:, ::-1].cumsum(axis=1)[:, ::-1]
+            found.append((left, float(np.abs(np.median(draws.cumsum(axis=1), axis=0)).max())))
+        return found
+
+    def _rounded(self, value: float) -> float:
+        size = _round_size(float(self.usual[-1] - self.usual[0]) / 30)
+        return float(f"{np.clip(round(value / size) * size, self.known[0], self.known[-1]):.12g}")
+
+
+def _round_size(size: float) -> float:
+    """The nearest power of ten, or the one below."""
+    return float(10.0 ** np.floor(np.log10(size) + 0.3))

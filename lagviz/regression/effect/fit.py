@@ -1,0 +1,174 @@
+"""Fitting the model: its errors and its pieces in turn, and then the draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from lagviz.core.progress import Progress
+from lagviz.correlation.wild_values import spread_of, without_spikes
+from lagviz.data.anova import orthonormal
+from lagviz.data.autoregression import hac_bandwidth
+from lagviz.regression.effect.design import Driver, Rows, gram_of
+from lagviz.regression.effect.noise import Noise, noise_of
+from lagviz.regression.effect.sampler import Gram, Pieces, Sampler
+
+_FIRST_SWEEPS, _WARM_UP, _SWEEPS = 15, 20, 150
+_MOST_ROUNDS = 3
+# In deviance: another round follows if the errors' memory fits better by this much.
+_WORTH_A_ROUND = 20
+# In standard deviations. A wilder error counts as if it were no larger.
+_WILD = 3.5
+_LEAST_CLUSTERS = 8
+# A driver bends if at least this share of the draws say so.
+_SURELY = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """What a fit leaves over, by row.
+
+    Attributes:
+        left: the target less the calendar and the drivers; `white` is that without its memory.
+        sizes: the standard deviation of the errors at the row's site.
+        weights: below 1 for a wild error.
+        deviance: twice the negative log likelihood.
+        caution: per driver, its sandwich variance over its plain one, and at least 1.
+        drivers: row × driver, its contribution beyond the calendar, whitened as the errors are.
+    """
+
+    noise: Noise
+    left: np.ndarray
+    white: np.ndarray
+    sizes: np.ndarray
+    weights: np.ndarray
+    deviance: float
+    caution: np.ndarray
+    drivers: np.ndarray
+
+    def whitening(self) -> Any:
+        return self.noise.matrix().multiply((self.weights / self.sizes)[:, None]).tocsr()
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`target` is time × site, on the model's scale. `contributions` is time × site × driver."""
+
+    drivers: list[Driver]
+    target: np.ndarray
+    rows: Rows
+    pieces: list[Pieces]
+    contributions: np.ndarray
+    errors: Errors
+
+
+def first_fit(drivers: list[Driver], target: np.ndarray, rows: Rows) -> Fit:
+    """A rough one, from the errors of the calendar alone."""
+    errors = errors_of(target, np.zeros((*target.shape, 0)), rows, None)
+    errors = replace(errors, weights=np.ones(len(errors.left)), caution=np.ones(len(drivers)))
+    start = Fit(drivers, target, rows, [], np.zeros((*target.shape, len(drivers))), errors)
+    return _with_errors(_drawn(start, _gram(start), _FIRST_SWEEPS, _FIRST_SWEEPS))
+
+
+def final_fit(fit: Fit, rows: Rows, may_bend: list[bool], progress: Progress) -> Fit:
+    """From a first fit, on these rows. A driver that `may_bend` is held straight unless it surely does."""
+    if rows.parts != fit.rows.parts:
+        fit = replace(fit, rows=rows, errors=errors_of(fit.target, fit.contributions, rows, fit.errors.noise))
+    for done in range(_MOST_ROUNDS):
+        progress(done / (_MOST_ROUNDS + 1))
+        gram, before = _gram(fit), fit.errors
+        fit = _with_errors(_drawn(fit, gram, _FIRST_SWEEPS, 2 * _FIRST_SWEEPS))
+        scaled = fit.errors.left / fit.errors.sizes
+        if before.noise.deviance(scaled) - fit.errors.noise.deviance(scaled) < _WORTH_A_ROUND:
+            break
+    progress(_MOST_ROUNDS / (_MOST_ROUNDS + 1))
+    drivers = [
+        each if not undecided or _bends(each, pieces) else straightened(each)
+        for each, pieces, undecided in zip(fit.drivers, fit.pieces, may_bend, strict=True)
+    ]
+    return _drawn(replace(fit, drivers=drivers), gram, _WARM_UP, _SWEEPS)
+
+
+def straightened(driver: Driver) -> Driver:
+    values = driver.shapes.values
+    return replace(driver, shapes=replace(driver.shapes, values=values.only(values.straight)))
+
+
+def _bends(driver: Driver, pieces: Pieces) -> bool:
+    bent = ~driver.shapes.values.straight[pieces.value] & (pieces.size != 0)
+    return bool(bent.any(axis=1).mean() >= _SURELY)
+
+
+def _gram(fit: Fit) -> Gram:
+    return gram_of(fit.drivers, fit.rows.taken(fit.target), fit.rows, fit.errors.whitening())
+
+
+def _drawn(fit: Fit, gram: Gram, warm_up: int, sweeps: int) -> Fit:
+    sampler = Sampler(gram, [each.shapes for each in fit.drivers], fit.errors.caution, fit.pieces or None)
+    pieces, contributions = sampler.run(warm_up, sweeps), np.empty(fit.contributions.shape)
+    for at, (driver, own) in enumerate(zip(fit.drivers, pieces, strict=True)):
+        curves = driver.mean_curves(own)
+        for site in range(fit.target.shape[1]):
+            contributions[:, site, at] = driver.contribution(curves, site)
+    return replace(fit, pieces=pieces, contributions=contributions)
+
+
+def _with_errors(fit: Fit) -> Fit:
+    return replace(fit, errors=errors_of(fit.target, fit.contributions, fit.rows, fit.errors.noise))
+
+
+def errors_of(target: np.ndarray, contributions: np.ndarray, rows: Rows, before: Noise | None) -> Errors:
+    """The errors' memory and size, given the drivers. The calendar is fitted with the memory from `before`."""
+    parts, drivers = rows.parts, rows.taken(contributions)
+    left = rows.taken(target) - drivers.sum(axis=1)
+    whitening = (replace(before, spacing=rows.spacing) if before else Noise(np.zeros_like, 0, rows.spacing)).matrix()
+    floor, sizes = 1e-7 * rows.taken(target).std(), np.empty(len(left))
+    for part, calendar in zip(parts, rows.calendars, strict=True):
+        own = whitening[part, part]
+        columns = own @ calendar.T
+        left[part] -= np.linalg.lstsq(columns.T @ columns, columns.T @ (own @ left[part]), 1e-10)[0] @ calendar
+        sizes[part] = max(spread_of(left[part]), floor)
+    calm = np.concatenate([without_spikes(left[part] / sizes[part]) for part in parts])
+    noise = noise_of(calm, rows.spacing)
+    whitening = noise.matrix()
+    white = whitening @ left
+    for part in parts:
+        sizes[part] = max(spread_of(white[part]), floor)
+    white /= sizes
+    weights = np.sqrt(_WILD / np.maximum(np.abs(white), _WILD))
+    deviance = noise.deviance(left / sizes) + 2 * np.log(sizes).sum()
+    scores = whitening @ drivers * (weights / sizes)[:, None]
+    for part, calendar in zip(parts, rows.calendars, strict=True):
+        basis = orthonormal((whitening[part, part] @ calendar.T).T * weights[part])
+        scores[part] -= basis.T @ (basis @ scores[part])
+    return Errors(noise, left, white, sizes, weights, deviance, _caution(scores, white * weights, rows), scores)
+
+
+def _caution(drivers: np.ndarray, errors: np.ndarray, rows: Rows) -> np.ndarray:
+    """Sandwich variances: of errors that grow with a driver, linger, or strike all sites or one alone."""
+    products, times = drivers * errors[:, None], np.concatenate(rows.times)
+    plain = np.maximum((drivers**2).sum(axis=0) * np.mean(errors**2), 1e-300)
+    place = np.unique(times, return_inverse=True)[1]
+    ratios = np.ones(drivers.shape[1])
+    for at, column in enumerate(products.T):
+        by_time = np.bincount(place, column - column.mean())
+        width = hac_bandwidth(by_time, len(by_time)) + 1
+        ratios[at] = max(np.sum(np.convolve(by_time, np.ones(width)) ** 2) / width / plain[at], 1)
+    if len(rows.parts) < _LEAST_CLUSTERS:
+        return ratios
+    by_site = np.array([products[part].sum(axis=0) for part in rows.parts])
+    return np.maximum(ratios, len(by_site) * by_site.var(axis=0, ddof=1) / plain)
+
+
+def departures_between(errors: Errors, parts: Sequence[slice | np.ndarray]) -> np.ndarray:
+    """Driver × part of the rows × 2: its effect there as a factor of that in all, and the standard error."""
+    found = []
+    for part in parts:
+        drivers, left = errors.drivers[part], (errors.white * errors.weights)[part, None]
+        size = (drivers**2).sum(axis=0)
+        size = np.where(size > 1e-3 * (errors.drivers**2).sum(axis=0) / len(parts), size, np.nan)
+        more = (drivers * left).sum(axis=0) / size
+        robust = ((drivers * (left - more * drivers)) ** 2).sum(axis=0)
+        found.append([1 + more, np.sqrt(np.maximum(robust, size * np.mean(left**2))) / size])
+    return np.array(found).transpose(2, 0, 1)

@@ -1,0 +1,156 @@
+"""The result of `effect`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import listing, quoted
+from lagviz.core.result import Result
+from lagviz.core.verdicts import Check
+from lagviz.correlation.lagged import Z
+from lagviz.data.names import find
+from lagviz.data.timegrid import Step
+from lagviz.regression.effect.checks import checks_of
+from lagviz.regression.effect.curves import Curves
+from lagviz.regression.effect.findings import Wording
+from lagviz.regression.effect.fit import departures_between
+from lagviz.regression.effect.model import Model
+from lagviz.regression.effect.study import Study
+
+_POINTS = 41
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Effect(Result):
+    """How much each driver moves a target, over which lags and in what shape.
+
+    Attributes:
+        table: index driver, the clearest first; significant, p, shape, starts, peak, half, and the total
+            with lower and upper (95%), in the target's units. A straight driver's total is per unit of it.
+            A bent one's is from `base` to `at`, the change that its times are for. The total runs to
+            `last_lag`, after which the effect `may_go_on`.
+        relative: whether the sentences give percentages, as for counts.
+        max_lag: the longest lag that was tried.
+        step: the length of a lag.
+    """
+
+    table: pd.DataFrame
+    target: str
+    given: tuple[str, ...]
+    relative: bool
+    max_lag: int
+    step: object
+    notes: tuple[str, ...]
+    _step: Step
+    _study: Study
+    _model: Model
+    _wording: dict[str, Wording]
+
+    @cached_property
+    def sentences(self) -> dict[str, str]:
+        """Each driver's effect, as a sentence."""
+        return {name: self._study.unusable.get(name) or self._wording[name].sentence() for name in self.table.index}
+
+    @property
+    def finding(self) -> str:
+        """The sentence of the clearest driver, and the others in brief."""
+        return " ".join([self.sentences[self.table.index[0]], *self.others_than(self.table.index[0])])
+
+    def others_than(self, driver: str) -> list[str]:
+        """The verdicts of the other drivers, in a sentence for each kind."""
+        others = self.table.drop(driver)["significant"]
+        kinds = {"Also clear": others.index[others], "Not clear": others.index[~others]}
+        return [f"{words}: {listing(names, 3)}." for words, names in kinds.items() if len(names)]
+
+    def sentence(self, driver: str, at: float, base: float) -> str:
+        """What `change` gives, in words."""
+        return self._wording[self._curves(driver).name].sentence([(_value("at", at), _value("base", base))])
+
+    def change(self, driver: str, at: float, base: float, relative: bool = False) -> pd.DataFrame:
+        """What follows when the driver stands at `at` instead of `base`, in the data's units.
+
+        The index is the lag. `effect` follows one such step, and `total` had the driver stayed there. Each
+        has a 95% interval: lower and upper, total_lower and total_upper. With `relative` they are shares of
+        the target, so 0.2 is 20% more.
+        """
+        curves, base = self._curves(driver), _value("base", base)
+        return curves.change(_value("at", at), base, relative=self._checked(curves, base, relative))
+
+    def by_value(self, driver: str, base: float, relative: bool = False) -> pd.DataFrame:
+        """Index the driver's value; the total against `base`, with lower and upper."""
+        curves, base = self._curves(driver), _value("base", base)
+        return curves.by_value(self._values(curves, base), base, relative=self._checked(curves, base, relative))
+
+    def surface(self, driver: str, base: float, relative: bool = False) -> pd.DataFrame:
+        """The driver's value × lag: the effect of one step at that value instead of `base`."""
+        curves, base = self._curves(driver), _value("base", base)
+        return curves.surface(self._values(curves, base), base, relative=self._checked(curves, base, relative))
+
+    def shares(self, site: str | None = None) -> pd.DataFrame:
+        """Index time; the target as actual, and what each driver adds to it against its `base`.
+
+        So actual less a driver's column is what would have happened without it. By default, sites are summed
+        if the target is a count, and else averaged.
+        """
+        model, sites = self._model, self._study.target.columns
+        chosen = model.fit.rows.sites if site is None else [sites.get_loc(find(site, list(sites), "site"))]
+        actual = self._study.target.iloc[:, chosen]
+        filled = pd.DataFrame(model.fit.target[:, chosen]).interpolate(limit_area="inside").to_numpy()
+        columns = {}
+        for name, wording in self._wording.items():
+            curves = wording.curves
+            still = curves.driver.shapes.values.terms(np.array([self.table.loc[name, "base"]]))[0]
+            added = np.column_stack([curves.driver.contribution(curves.mean_curves, each) for each in chosen])
+            added = (added - still @ curves.mean_curves.sum(axis=0)) * ~np.isnan(curves.driver.values[:, chosen]).all(axis=0)
+            change = (model.in_units(filled) - model.in_units(filled - added)) * model.units[chosen]
+            columns[name] = pd.DataFrame(change, *actual.axes)
+        tables = {"actual": actual} | {f"from {name}" if name == "actual" else name: each for name, each in columns.items()}
+        combined = {name: each.mean(axis=1) * (len(chosen) if model.is_count else 1) for name, each in tables.items()}
+        return pd.DataFrame(combined).loc[actual.first_valid_index() :]
+
+    @cached_property
+    def by_site(self) -> pd.DataFrame:
+        """Index (driver, site); the effect there as a `factor` of the shared one, with lower and upper."""
+        fit = self._model.fit
+        found = departures_between(fit.errors, fit.rows.parts)
+        sites, tables = self._study.target.columns[fit.rows.sites], {}
+        for name in self._wording:
+            factor, error = found[self._model.names.index(name)].T
+            columns = {"factor": factor, "lower": factor - Z * error, "upper": factor + Z * error}
+            tables[name] = pd.DataFrame(columns, sites).dropna()
+        return pd.concat(tables, names=["driver", "site"])
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        """The model's assumptions, each with its verdict."""
+        clear = [self._wording[name].curves for name in self.table.index[self.table["significant"]]]
+        return checks_of(self._model, clear)
+
+    def _curves(self, driver: str) -> Curves:
+        name = find(driver, list(self.table.index), "driver")
+        if name in self._study.unusable:
+            raise InputError(self._study.unusable[name])
+        return self._wording[name].curves
+
+    def _checked(self, curves: Curves, base: float, relative: bool) -> bool:
+        if relative and not self._model.in_units(np.array(curves.level_at(base))) > 0:
+            raise InputError(f"{self.target} is not above zero there, so it has no shares. Use relative=False.")
+        return bool(relative)
+
+    @staticmethod
+    def _values(curves: Curves, base: float) -> np.ndarray:
+        ends = curves.known[[0, -1]]
+        return ends if curves.is_switch else np.unique(np.append(np.linspace(*ends, _POINTS), base))
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table
+
+
+def _value(name: str, given: object) -> float:
+    if not isinstance(given, Real | np.bool_) or not np.isfinite(float(given)):
+        raise InputError(f"{name} must be a value of the driver, not {quoted(given)}.")
+    return float(given)
