@@ -58,14 +58,20 @@ PUBLISHED = {
     "Chicago, heat by lag 2": Published(*_CHICAGO, 28.6, 21, 0.105, 0.175, 2, relative=True),
     "Chicago, heat by lag 21": Published(*_CHICAGO, 28.6, 21, -0.01, 0.13, 21, relative=True),
     "Well, per mm of rain": Published(_WELL, "head", "rain", 0.003, 0.002, 0.464, 0.774, given=("evap",)),
-    "Seat belts": Published(("questions/seatbelts.csv",), "drivers", "law", 1, 0, -0.24, -0.14, relative=True),
+    "Seat belts": Published(
+        ("questions/seatbelts.csv",), "drivers", "law", 1, 0, -0.24, -0.14, relative=True
+    ),
     "Electricity at 13": Published(*_DEMAND, "Temperature", 13, 22, 20, 34, given=("WorkDay",)),
     "Electricity at 30": Published(*_DEMAND, "Temperature", 30, 22, 15, 25, given=("WorkDay",)),
     "Electricity at 40": Published(*_DEMAND, "Temperature", 40, 22, 66, 110, given=("WorkDay",)),
     "A working day": Published(*_DEMAND, "WorkDay", 1, 0, 22.5, 37.5, given=("Temperature",)),
     "Orange juice at lag 0": Published(("questions/orange_juice.csv",), "change", "fdd", 1, 0, 0.24, 0.78, 0),
-    "Capital, per 100": Published(("questions/capital.csv",), "capital", "appropriations", 5100, 5000, 73, 103),
-    "Petrol, per 0.1": Published(("questions/oil_gas.csv",), "gas", "oil", 4.1, 4, 0.086, 0.101, in_logs=True),
+    "Capital, per 100": Published(
+        ("questions/capital.csv",), "capital", "appropriations", 5100, 5000, 73, 103
+    ),
+    "Petrol, per 0.1": Published(
+        ("questions/oil_gas.csv",), "gas", "oil", 4.1, 4, 0.086, 0.101, in_logs=True
+    ),
     "Butane, per 0.1": Published(("questions/debutanizer.csv",), "butane", "u5", 0.8, 0.7, -0.2, -0.12),
     "Gas furnace": Published(("classic/gas_furnace.csv",), "CO2%", "GasRate(ft3/min)", 1, 0, -3.3, -2.7),
 }
@@ -77,7 +83,9 @@ def published_size(question: Published, data: Path) -> tuple[lagviz.Effect, pd.S
     read = lagviz.Dataset(np.log(read.values)) if question.in_logs else read
     found = lagviz.effect(read, question.target, question.driver, given=question.given)
     change = found.change(question.driver, question.at, question.base, question.relative)
-    return found, change.iloc[-1 if question.lag is None else question.lag][["total", "total_lower", "total_upper"]]
+    return found, change.iloc[-1 if question.lag is None else question.lag][
+        ["total", "total_lower", "total_upper"]
+    ]
 
 
 def recovery(case: Case) -> dict[str, bool]:
@@ -121,7 +129,9 @@ def unrelated(report: Report, data: Path) -> None:
     rates = [claim_rate(simulated(name, seed) for seed in range(NULL_RUNS)) for name in SCENARIOS]
     report.figure("False effects, simulated", np.mean(rates), most=0.06)
     pairs = (real_pairs.moved_pairs(*kind, count=NULL_RUNS) for kind in real_pairs.kinds(data).values())
-    report.figure("False effects, real", np.mean([claim_rate(map(lagviz.Dataset, each)) for each in pairs]), most=0.06)
+    report.figure(
+        "False effects, real", np.mean([claim_rate(map(lagviz.Dataset, each)) for each in pairs]), most=0.06
+    )
 
 
 def speed(report: Report, data: Path) -> None:

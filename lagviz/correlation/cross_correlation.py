@@ -11,7 +11,9 @@ from lagviz.core.result import Result
 from lagviz.correlation import evidence, lagged, peaks, slots
 from lagviz.correlation.all_pairs import Pairing
 from lagviz.correlation.classic_curves import Curve, classic_curve
-from lagviz.correlation.lead import Lead, leads_described
+from lagviz.correlation.lead import MAY_BE_SEASON, Lead, leads_described
+from lagviz.correlation.link.pair_leads import borne_out, either_way
+from lagviz.correlation.link.sides import Side, as_paired
 from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.shared_cycle import SharedCycle, shared_cycle
 from lagviz.correlation.shocks import shocks_of
@@ -31,11 +33,11 @@ class CrossCorrelation(Result):
 
     Attributes:
         table: index lag; value, lower, upper (the 95% band around zero), pairs.
-        best_lag: the strongest lag if it is significant after allowing for the number of lags, and does not
-            lie at the end of their range; or None.
+        best_lag: the strongest lag if the two are linked, and it does not lie at the end of the range; or
+            None. The link may be spread over many lags, or bend, so that no single value stands out.
         lead_lower, lead_upper: the 95% interval of `best_lag`, or None.
         second_lag: a significant lag on the other side of zero, as with feedback; or None.
-        p: the p-value of the strongest lag, with that allowance.
+        p: the p-value of a link, which allows for all the lags that were tried.
         cycle, cycle_shift: a cycle that both have, and the steps by which y's comes after x's; or None.
         finding: the result in a sentence or two.
         order: the number of x's earlier values that were filtered out; None for a raw correlation.
@@ -73,6 +75,7 @@ class _Peaks:
     leads: list[Lead]
     p: float
     shared: SharedCycle | None = None
+    may_be_season: bool = False
 
 
 @plain_arguments
@@ -163,7 +166,8 @@ def _by_shocks(
     season: Season,
 ) -> _Peaks:
     values, unit, pauses = _with_a_row_per_step(series, step, asked.reach, notes)
-    shocks = shocks_of(values, unit)
+    sides = [Side(values.iloc[:, [at]].set_axis([at], axis=1), unit) for at in range(2)]
+    shocks = shocks_of(values, unit, steady=all(each.steady for each in as_paired(*sides)))
     lags = asked.within(len(values), suited_lag(values, unit, shocks) if asked.highest is None else 0, notes)
     notes += [*(pauses or lagged.gap_notes(values)), *shocks.notes]
     pairing = Pairing(shocks, season.rows(values.index, unit))
@@ -175,7 +179,11 @@ def _by_shocks(
         Lead(x, y, int(row.lag), row.value, int(row.lower), int(row.upper), row.at_edge)
         for row in found[found["p"] < lagged.LEVEL].itertuples()
     ]
-    return _Peaks(curve, leads, float(found["p"].iloc[0]), shared_cycle(values, shocks, 0, 1))
+    links = either_way(sides[0], sides[1], lags, pairing.inside)
+    p = float(np.fmin.reduce([each.p for each in links.values()]))
+    leads = borne_out(leads, links, curve.table["value"], (x, y))
+    seasonal = any(each.may_be_season for each in links.values())
+    return _Peaks(curve, leads, p, shared_cycle(values, shocks, 0, 1), seasonal)
 
 
 def _with_a_row_per_step(
@@ -238,6 +246,8 @@ def _finding(found: _Peaks, names: list[str]) -> str:
     if found.leads:
         return leads_described(found.leads, step)
     nothing = f"No lag between {x} and {y} stands out from chance."
+    if found.may_be_season:
+        return f"{nothing.removesuffix('.')} once a yearly season is allowed for. {MAY_BE_SEASON}"
     if found.shared is None:
         return nothing
     return f"{nothing} They merely {found.shared.described(x, y, step)}."

@@ -14,6 +14,7 @@ from lagviz.correlation.all_pairs import Pairing
 from lagviz.correlation.evidence import discoveries
 from lagviz.correlation.lagged import LEVEL, usable_lag
 from lagviz.correlation.lead import Lead, leads_described
+from lagviz.correlation.link.pair_leads import by_links, is_affordable
 from lagviz.correlation.observations import observations_of, with_fills
 from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
 from lagviz.correlation.reach import suited_lag
@@ -36,6 +37,7 @@ class Scan(Result):
             significant, pairs, lead_lower, lead_upper and at_edge. At lag 0 neither leads. `p` allows for the
             number of lags, and `significant` holds the false discovery rate at 5% across the pairs. A link
             that peaks at the end of the range is `at_edge` instead. With feedback, a pair has a row each way.
+            Among a few series, a link may also be `spread` over its lags, or one that `bends`.
         finding: the result in a sentence or two.
     """
 
@@ -96,7 +98,9 @@ def scan(
     # What is left after a mean of N is taken out correlates at −1 / (N − 1).
     induced = 1 / (values.shape[1] - 1) if remove_shared else 0.0
     pairing = Pairing(shocks, season.rows(values.index, step), induced)
-    table = scan_table(pairing, allowed, min_lag, max_lag, part_of(progress, 1, 2))
+    table = scan_table(
+        pairing, allowed, min_lag, max_lag, part_of(progress, 1, 2), values=None if remove_shared else values
+    )
     if untested := int(table["value"].isna().sum()):
         notes.append(f"Not tested, as they overlap too little: {counted(untested, 'pair')}.")
     if len(edge := table[table["at_edge"]]):
@@ -110,12 +114,25 @@ def scan(
 
 
 def scan_table(
-    pairing: Pairing, allowed: np.ndarray, min_lag: int, max_lag: int, progress: Progress = no_progress
+    pairing: Pairing,
+    allowed: np.ndarray,
+    min_lag: int,
+    max_lag: int,
+    progress: Progress = no_progress,
+    *,
+    values: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """The table of a `Scan`, for the pairs that are true in the series × series array `allowed`."""
+    """The table of a `Scan`, for the pairs that are true in the series × series array `allowed`.
+
+    With the `values` that the shocks came from, a few pairs get the whole test of a link. Many are tested
+    one lag at a time.
+    """
     lags = np.arange(-max_lag, max_lag + 1)
     first, second = np.nonzero(np.triu(allowed))
-    found = pairing.leads(first, second, lags[np.abs(lags) >= min_lag], progress)
+    found = pairing.leads(first, second, lags := lags[np.abs(lags) >= min_lag], progress)
+    found |= {name: np.zeros(len(found["p"]), dtype=bool) for name in ("spread", "bends")}
+    if values is not None and is_affordable(len(first), len(values)):
+        found = by_links(found, values, pairing, lags)
     p, further, pair = found["p"], found["further"], found["first"] * len(allowed) + found["second"]
     linked = discoveries(np.where(further, np.nan, p))
     # The second row of a pair must pass the bar that the first rows have set.
@@ -136,7 +153,7 @@ def scan_table(
         "pairs": found["pairs"],
         "lead_lower": lower,
         "lead_upper": upper,
-        "at_edge": linked & found["at_edge"],
+        **{name: linked & found[name] for name in ("at_edge", "spread", "bends")},
     }
     order = np.lexsort((-np.abs(found["value"]), np.where(columns["significant"], -1, p)))
     order = order[(linked | ~further)[order]]

@@ -15,6 +15,7 @@ from lagviz.data.split import checked_shares
 from lagviz.drivers import reaches, tables
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.gains import Gains, gains_of
+from lagviz.drivers.links import links_of
 from lagviz.drivers.movements import calendar_notes
 from lagviz.drivers.relation import Relation, relation_of
 from lagviz.evaluation.defaults import Defaults, usual_shares
@@ -86,10 +87,11 @@ def explain(
     calendar, late = bool(calendar), posed.delays[posed.target.name]
     relations = {
         name: relation_of(
-            posed, name, longest, part_of(progress, at, 3 * len(posed.drivers)), calendar=calendar
+            posed, name, longest, part_of(progress, at, 6 * len(posed.drivers)), calendar=calendar
         )
         for at, name in enumerate(posed.drivers)
     }
+    links = links_of(posed, None if max_lag is None else longest, part_of(progress, 1, 6), calendar=calendar)
     defaults = Defaults(posed.panel(), shares)
     if horizon is None:
         horizon, has_gain = defaults.gain_horizon(late, part_of(progress, 1, 3))
@@ -100,7 +102,7 @@ def explain(
     trial = Trial(steps[-1], split=shares, only_steps=steps)
     gains = gains_of(posed, model, trial, horizon + late, part_of(progress, 2, 3))
     by_horizon = tables.by_horizon(gains.alone, late)
-    table = tables.verdicts(posed, relations, by_horizon, horizon, gains.over_others)
+    table = tables.verdicts(posed, relations, links, by_horizon, horizon, gains.over_others)
     variables = {each.name: each for each in (posed.target, *posed.drivers.values())}
     notes = [
         *posed.notes,

@@ -25,7 +25,8 @@ class Explanation(Result):
     Attributes:
         table: index driver; lead, lower, upper, p, gain, gain_p, verdict; then the lead's scale, r, at_edge
             and local; gain_lower and gain_upper; gain_over_others with its over_others_p. A link that
-            may_be_season shows only while a yearly wave, which the record is too short for, is left in.
+            may_be_season shows only while a yearly wave, which the record is too short for, is left in. One
+            that bends is more than a straight line, and one that is spread shows only over its lags together.
         by_horizon: index (driver, horizon); gain, gain_lower, gain_upper and gain_p.
         by_scale: index (driver, scale); lead, lower, upper, r, p, at_edge, significant, and local, which
             marks a lead between the sites' departures from their mean.

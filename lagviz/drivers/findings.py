@@ -7,6 +7,7 @@ import pandas as pd
 
 from lagviz.core.phrases import listing
 from lagviz.correlation.lagged import LEVEL
+from lagviz.correlation.lead import Lead
 from lagviz.data.timegrid import Step
 from lagviz.evaluation.driver_gain import gain_words, is_gain
 
@@ -46,7 +47,7 @@ def sentence(row: Any, target: str, horizon: int, step: Step) -> str:
             f"No: {driver} shows no clear link with {target}, "
             f"and does not clearly improve its forecast {ahead}."
         )
-    timing, leads = _timing(row, target, step), row.lower > 0 and not row.at_edge
+    timing, leads = _timing(row, target, step), row.lower > 0 and not (row.at_edge or row.spread)
     if np.isnan(row.gain_p):
         return f"{timing}; there is too little data to test a forecast {ahead}."
     if row.verdict == HELPS:
@@ -88,6 +89,9 @@ def _timing(row: Any, target: str, step: Step) -> str:
         return (
             f"{driver} and {target} are{inversely} linked, most strongly at the longest lead that was tried"
         )
+    lead = Lead(driver, target, row.lead, row.r, row.lower, row.upper, spread=row.spread, bends=row.bends)
+    if lead.is_wide:
+        return lead.described(step)
     if row.lower > 0 or row.upper < 0:
         low, high = sorted([abs(row.lower), abs(row.upper)])
         interval = f" (95% interval {step.between(low, high)})" if low < high else ""

@@ -10,11 +10,11 @@ from lagviz.core.arrays import mean_of_known
 from lagviz.core.cache import RESULTS
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress
+from lagviz.correlation.link.sides import LEAST_SITES
 from lagviz.correlation.shocks import Shocks, shocks_of
 from lagviz.data.timegrid import Step
 from lagviz.question.amounts import DAYS_A_WEEK, Amounts
 
-LEAST_SITES = 3
 _SCALES = {
     "hour": (1, 3, 6, 12, 24, 48),
     "day": (1, 2, 4, 7, 14, 28),
@@ -57,13 +57,11 @@ class Movements:
         return scores.sub(scores.mean(axis=1).where(scores.count(axis=1) >= LEAST_SITES), axis=0)
 
 
-def movements_of(
-    variable: Amounts, step: Step, progress: Progress, *, calendar: bool, assumes_year: bool
-) -> Movements:
+def movements_of(variable: Amounts, step: Step, progress: Progress, *, calendar: bool) -> Movements:
     def fitted(values: pd.DataFrame, *, steady: bool) -> Shocks:
         scaled = variable.scaled(values)
         timed = scaled if calendar else scaled.reset_index(drop=True)
-        return shocks_of(timed, step, progress, steady=steady, assumes_year=assumes_year)
+        return shocks_of(timed, step, progress, steady=steady)
 
     def compute() -> Movements:
         shocks = fitted(variable.steps, steady=calendar)
@@ -72,7 +70,7 @@ def movements_of(
         table = pd.DataFrame(levels.T, variable.values.index, variable.values.columns)
         return Movements(shocks, table * ~shocks.foretold, key)
 
-    key = ("movements", variable.key, calendar, assumes_year)
+    key = ("movements", variable.key, calendar)
     return RESULTS.remember(key, compute)
 
 

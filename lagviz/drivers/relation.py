@@ -1,36 +1,31 @@
 """How one driver and the target move together, over all time scales."""
 
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.cache import RESULTS
 from lagviz.core.parallel import spread
-from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.core.progress import Progress, part_of
 from lagviz.correlation import peaks
 from lagviz.correlation.all_pairs import Pairing
 from lagviz.correlation.evidence import chance
 from lagviz.correlation.lagged import LEVEL
+from lagviz.correlation.link.sides import LEAST_SITES
 from lagviz.correlation.shocks import CALENDAR_LEFT, Shocks
 from lagviz.drivers.lead import NO_PEAK, Peak, Products
-from lagviz.drivers.movements import LEAST_SITES, Movements, movements_of, scales_for
+from lagviz.drivers.movements import Movements, movements_of, scales_for
 from lagviz.question.amounts import Amounts
 from lagviz.question.posed import Posed
 
-# The shocks get this share of the chance of a false finding, and the slower scales share the rest.
-_SHARE_OF_SHOCKS = 0.5
 # Of the correlation of the slower changes, the shocks need this share: with a clear lead, and without one.
 _STRONG_ENOUGH, _AS_STRONG = 0.5, 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Relation:
-    """By scale: the peak, and the correlation at each lag.
-
-    `p_beyond_year` is that of the link if a yearly season, which the record is too short to show, is there.
-    """
+    """By scale: the peak, and the correlation at each lag. These time a link; `links.py` says if there is one."""
 
     posed: Posed
     driver: str
@@ -38,22 +33,6 @@ class Relation:
     max_lag: int
     peaks: dict[int, Peak]
     curves: dict[int, np.ndarray]
-    p_beyond_year: float = 0.0
-
-    @cached_property
-    def chances(self) -> dict[int, float]:
-        """Each scale's p, with its allowance for the others. Slow scales overlap, so m count as √m."""
-        tested = {scale: peak.p for scale, peak in self.peaks.items() if not np.isnan(peak.p)}
-        slow = len(tested.keys() - {1})
-        of_shocks = (_SHARE_OF_SHOCKS if slow else 1) if 1 in tested else 0
-        return {
-            scale: min(p / (of_shocks if scale == 1 else (1 - of_shocks) / slow**0.5), 1)
-            for scale, p in tested.items()
-        }
-
-    @property
-    def p(self) -> float:
-        return min(self.chances.values(), default=np.nan)
 
     def scale_for(self, horizon: int) -> int:
         """Of the slower scales that show the link, the one nearest to the horizon.
@@ -61,7 +40,8 @@ class Relation:
         Shocks that show it about as well take its place, as they time it best. Shocks that coincide in
         reported counts never do: those share their errors, whichever leads.
         """
-        by_nearness = sorted(self.chances.keys() - {1}, key=lambda each: abs(np.log(each / horizon)))
+        slower = [scale for scale, peak in self.peaks.items() if scale > 1 and not np.isnan(peak.p)]
+        by_nearness = sorted(slower, key=lambda each: abs(np.log(each / horizon)))
         if not by_nearness:
             return 1
         scale = next((each for each in by_nearness if self.peaks[each].p < LEVEL), by_nearness[0])
@@ -134,23 +114,10 @@ class Relation:
 
 
 def relation_of(posed: Posed, name: str, max_lag: int, progress: Progress, *, calendar: bool) -> Relation:
-    """Taking out a yearly wave that is not there would take much of a slow link along, and shift its lead.
-
-    So a short record is timed with the wave left in, and its link must then hold without it too.
-    """
-    found = _relation(posed, name, max_lag, progress, calendar=calendar, assumes_year=False)
-    if not (calendar and posed.hides_year(name) and found.p < LEVEL):
-        return found
-    beyond = _relation(posed, name, max_lag, no_progress, calendar=True, assumes_year=True)
-    return replace(found, p_beyond_year=beyond.p)
-
-
-def _relation(
-    posed: Posed, name: str, max_lag: int, progress: Progress, *, calendar: bool, assumes_year: bool
-) -> Relation:
+    """A yearly wave that the record is too short to show is left in, or it would shift a slow lead."""
     driver, target = posed.drivers[name], posed.target
     driver_moves, target_moves = (
-        movements_of(each, posed.step, part_of(progress, at, 2), calendar=calendar, assumes_year=assumes_year)
+        movements_of(each, posed.step, part_of(progress, at, 2), calendar=calendar)
         for at, each in enumerate((driver, target))
     )
     if driver.weekly_mean and not target.weekly_mean:
@@ -167,7 +134,7 @@ def _relation(
         return dict(zip(scales, found, strict=True)), dict(zip(scales, curves, strict=True))
 
     found, curves = RESULTS.remember(
-        ("relation", target.key, driver.key, posed.overlaps[name], max_lag, calendar, assumes_year), compute
+        ("relation", target.key, driver.key, posed.overlaps[name], max_lag, calendar), compute
     )
     return replace(relation, peaks=found, curves=curves)
 

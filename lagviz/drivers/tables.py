@@ -8,6 +8,7 @@ import pandas as pd
 from lagviz.correlation.evidence import holm
 from lagviz.correlation.lagged import LEVEL
 from lagviz.drivers import findings
+from lagviz.drivers.links import Linked
 from lagviz.drivers.relation import Relation
 from lagviz.evaluation.diebold_mariano import Gain
 from lagviz.evaluation.driver_gain import DriverGain
@@ -16,7 +17,7 @@ from lagviz.question.posed import Posed
 _COLUMNS = [
     *("lead", "lower", "upper", "p", "gain", "gain_p", "verdict"),
     *("scale", "r", "at_edge", "local", "gain_lower", "gain_upper", "gain_over_others", "over_others_p"),
-    "may_be_season",
+    *("may_be_season", "bends", "spread"),
 ]
 
 
@@ -41,17 +42,20 @@ def by_scale(relations: dict[str, Relation], linked: pd.Series) -> pd.DataFrame:
 def verdicts(
     posed: Posed,
     relations: dict[str, Relation],
+    links: dict[str, Linked],
     gains: pd.DataFrame,
     horizon: int,
     over_others: dict[str, Gain],
 ) -> pd.DataFrame:
     """`gains` is from `by_horizon`. A driver that could not be studied gets an empty row."""
-    table = _leads_and_gains(relations, gains.xs(horizon, level="horizon"), horizon).assign(
+    table = _leads_and_gains(relations, links, gains.xs(horizon, level="horizon"), horizon).assign(
         gain_over_others=[over_others[name].gain for name in relations],
         over_others_p=holm(np.array([over_others[name].p for name in relations])),
     )
     table = table.reindex(pd.Index(list(posed.delays)[1:], name="driver"))
-    table = table.assign(**{flag: table[flag].eq(True) for flag in ("at_edge", "local", "may_be_season")})
+    table = table.assign(
+        **{flag: table[flag].eq(True) for flag in ("at_edge", "local", "may_be_season", "bends", "spread")}
+    )
     return table.assign(verdict=table.apply(findings.verdict, axis=1))[_COLUMNS]
 
 
@@ -65,20 +69,25 @@ def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame) -> pd.Da
     table["verdict"] = table.apply(findings.verdict, axis=1)
     linked = table["p"] < LEVEL
     table.loc[~linked, ["lead", "lower", "upper"]] = np.nan
-    return table.assign(at_edge=table["at_edge"].eq(True) & linked)
+    return table.assign(at_edge=table["at_edge"].eq(True) & linked, bends=False, spread=False)
 
 
-def _leads_and_gains(relations: dict[str, Relation], gains: pd.DataFrame, horizon: int) -> pd.DataFrame:
+def _leads_and_gains(
+    relations: dict[str, Relation], links: dict[str, Linked], gains: pd.DataFrame, horizon: int
+) -> pd.DataFrame:
     """Where no link shows, no lead is named, and no lag that was tried can be ruled out."""
     rows = {}
-    as_seen = holm(np.array([each.p for each in relations.values()]))
-    chances = holm(np.array([np.maximum(each.p, each.p_beyond_year) for each in relations.values()]))
-    for (name, relation), seen, p in zip(relations.items(), as_seen, chances, strict=True):
-        scale = relation.scale_for(horizon)
-        peak = relation.peaks[scale]
-        rows[name] = asdict(peak) | {"p": p, "scale": scale, "may_be_season": seen < LEVEL <= p}
-        if not p < LEVEL:
-            reach = relation.max_lag
-            rows[name] |= {"lead": np.nan, "lower": -reach, "upper": reach, "at_edge": False, "local": False}
+    for name, relation in relations.items():
+        scale, linked = relation.scale_for(horizon), links[name]
+        peak = linked.timed(relation.peaks[scale], relation.max_lag)
+        flags = {
+            "may_be_season": linked.may_be_season,
+            "bends": linked.forward.found and linked.forward.bends,
+        }
+        rows[name] = asdict(peak) | {
+            "scale": scale,
+            "spread": peak.p < LEVEL and peak.r != relation.peaks[scale].r,
+            **flags,
+        }
     leads = pd.DataFrame(rows.values(), list(rows))
     return leads.astype(dict.fromkeys(["lead", "lower", "upper"], float)).join(gains)

@@ -23,7 +23,8 @@ _INPUTS_SHOWN = 3
 def input_groups(fit: Regression) -> list[list[str]]:
     """The inputs, as many at a time as a figure holds: first those with kept lags, then the others."""
     peaks = fit.candidates["value"].abs().groupby("series").max().sort_values(ascending=False)
-    kept, unused = list(fit.effects.index), list(peaks.index.drop(fit.effects.index))
+    kept = list(fit.effects.dropna(subset="delay").index)
+    unused = list(peaks.index.drop(kept))
     return [
         each[at : at + _INPUTS_SHOWN] for each in (kept, unused) for at in range(0, len(each), _INPUTS_SHOWN)
     ]

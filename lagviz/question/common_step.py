@@ -9,11 +9,11 @@ from lagviz.core.arrays import mean_of_known
 from lagviz.core.phrases import counted, listing
 from lagviz.correlation.evidence import chance, scores
 from lagviz.correlation.link.sides import Side
-from lagviz.question.overlap import LEAST_VALUES, usable_sites
 from lagviz.data.campaigns import on_short_grid, pause_notes, step_within
 from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.resample import resample
 from lagviz.data.timegrid import Step, round_step
+from lagviz.question.overlap import LEAST_VALUES, usable_sites
 
 _MOST_STEPS_APART, _CLEARLY_COARSER = 8, 1.5
 _MOSTLY, _STRICT = 0.9, 0.005
@@ -61,7 +61,9 @@ def on_drivers_step(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataF
     placed = readings.groupby(rows).mean().reindex(range(len(times))).set_axis(times)
     if placed.count().max() < LEAST_VALUES or _are_periods(placed, list(found.values()), step):
         return on_one_step(tables, None)
-    notes.append(f"{name} is read less often than its drivers, whose steps of {step.span(1)} the lags count in.")
+    notes.append(
+        f"{name} is read less often than its drivers, whose steps of {step.span(1)} the lags count in."
+    )
     if outside := int(((rows < 0) | (rows >= len(times))).sum()):
         notes.append(f"Left out, as no driver is known then: {counted(outside, 'time')} of {name}.")
     return {name: placed, **found}, step, notes

@@ -34,22 +34,37 @@ def _values(name: str, when: Any, target: pd.DataFrame, step: Step) -> pd.Series
     times, seen = target.index, target.notna().any(axis=1).to_numpy()
     record = f"the record, which runs from {moment(times[seen][0])} to {moment(times[-1])}"
     starts, on = times.append(step.after(times[-1], 1)), np.zeros(len(times))
-    if isinstance(times, pd.DatetimeIndex) and step.unit in ("month", "quarter", "year") and times.is_month_end.all():
+    if (
+        isinstance(times, pd.DatetimeIndex)
+        and step.unit in ("month", "quarter", "year")
+        and times.is_month_end.all()
+    ):
         starts = starts - pd.offsets.MonthBegin()
     for first, last in _spells(name, when):
-        begin, end = _time(name, first, times), None if last is None else _time(name, last, times, is_end=True)
+        begin, end = (
+            _time(name, first, times),
+            None if last is None else _time(name, last, times, is_end=True),
+        )
         if end is not None and end < begin:
-            raise InputError(f"The event {name} ends before it starts. Give its first time, and then its last.")
+            raise InputError(
+                f"The event {name} ends before it starts. Give its first time, and then its last."
+            )
         if begin >= starts[-1] or (end is not None and end < starts[seen.argmax()]):
             raise InputError(f"The event {name} ({moment(begin)}) lies outside {record}. Correct its dates.")
-        on[max(starts.searchsorted(begin, "right") - 1, 0) : None if end is None else starts.searchsorted(end, "right")] = 1
+        on[
+            max(starts.searchsorted(begin, "right") - 1, 0) : None
+            if end is None
+            else starts.searchsorted(end, "right")
+        ] = 1
     if (on[seen] == 0).sum() < _LEAST_WITHOUT:
         raise InputError(
             f"The event {name} covers all or nearly all of {record}, so there is nothing to compare it with. "
             "Correct its dates, or add earlier data."
         )
     if not on[seen].any():
-        raise InputError(f"The target has no value during the event {name}. Correct its dates, or lengthen it.")
+        raise InputError(
+            f"The target has no value during the event {name}. Correct its dates, or lengthen it."
+        )
     return pd.Series(on, times)
 
 

@@ -16,7 +16,6 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Driver, Panel, Target, as_panel
 from lagviz.data.prepare import keeps_its_zero
 from lagviz.data.recipe import Recipe
-from lagviz.data.seasons import LEAST_TURNS, YEAR, calendar_cycles
 from lagviz.data.split import Shares
 from lagviz.data.timegrid import Step, infer_step
 from lagviz.data.totals import said_to_be_totals
@@ -73,11 +72,6 @@ class Posed:
         if list(values.columns) == [EVERYWHERE]:
             return np.broadcast_to(values.to_numpy(), (len(values), len(self.sites)))
         return values.reindex(columns=self.sites).to_numpy()
-
-    def hides_year(self, driver: str) -> bool:
-        """Whether the overlap is long enough to hold much of a yearly season, but too short to show it."""
-        years = [each.period for each in calendar_cycles(self.step) if each.name == YEAR]
-        return any(year / 2 <= len(self.overlaps[driver]) < LEAST_TURNS * year for year in years)
 
     def panel(self, drivers: Iterable[str] | None = None, *, others: bool = False) -> Panel:
         """The target with these drivers, or with all. The split shares out the rows that they have with it.

@@ -13,6 +13,7 @@ from lagviz.correlation.lagged import varying
 from lagviz.correlation.residual_tests import chi_squared_tail, independence, normality, tested
 from lagviz.data.split import Split
 from lagviz.regression.ar_expansion import expanded
+from lagviz.regression.baseline import Baseline
 from lagviz.regression.equation import Equation, lagged_columns, unit_columns
 from lagviz.regression.lag_selection import choose
 from lagviz.regression.pools import AUTOMATIC, Search
@@ -81,14 +82,18 @@ def compare(
     training, actual = varying(values.iloc[:end])[0], values[output].where(inside)
     methods = [*AUTOMATIC, "manual"] if search.method == "manual" else AUTOMATIC
     equations = {}
+    baseline = problem.baseline_before(end) if output in training else Baseline.none(len(values))
+    early = replace(baseline, columns=baseline.columns[:, :end])
     for done, method in enumerate(methods if output in training and training.shape[1] > 1 else ()):
         progress(done / len(methods))
         try:
-            equation = choose(training, output, replace(search, method=method), inside[:end]).equation
+            equation = choose(training, output, replace(search, method=method), inside[:end], early).equation
         except InputError:
             continue
         equations[method] = expanded(training, output, equation)[0] if expand else equation
-    predicted = {method: equation.predict(values) for method, equation in equations.items()}
+    predicted = {
+        method: equation.carried_on(baseline).predict(values) for method, equation in equations.items()
+    }
     baselines = {"mean": actual.iloc[:end].mean(), "last": values[output].ffill().shift()}
     errors = pd.DataFrame(predicted | baselines, values.index).sub(actual, axis=0).iloc[end:].dropna()
     columns = {

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -12,8 +12,9 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, plural, runs
 from lagviz.data.autoregression import hac_bandwidth
 from lagviz.data.lags import LagBasis
+from lagviz.regression.baseline import Baseline
 from lagviz.regression.pools import Term
-from lagviz.regression.subsets import NOTHING, repeated_columns
+from lagviz.regression.subsets import NOTHING, repeated_columns, too_many
 
 LEAST_ROWS = 8
 _MOST_CELLS = 100_000_000
@@ -57,7 +58,11 @@ def independent(terms: Sequence[Term], unit: np.ndarray) -> tuple[list[int], lis
     if not repeated:
         return list(range(len(terms))), []
     sources = [terms[at] for at in np.unique(np.concatenate(list(repeated.values())))]
-    why = f"as they follow exactly from {described(sources)}" if sources else "being constant on these rows"
+    why = (
+        f"as they follow exactly from {described(sources)}"
+        if sources
+        else "being constant on these rows, or following from the calendar"
+    )
     note = f"Left out, {why}: {described([terms[at] for at in repeated])}."
     return [at for at in range(len(terms)) if at not in repeated], [note]
 
@@ -72,7 +77,11 @@ def check_rows(rows: int, least: int, total: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """A least-squares fit on the marked `rows`. `plain` and `hac` are covariances of the coefficients."""
+    """A least-squares fit on the marked `rows`. `plain` and `hac` are covariances of the coefficients.
+
+    `seasonal` is per time what the `baseline` adds, at the cost of `spent` coefficients. `unexplained` is a
+    share of the variance that the baseline leaves.
+    """
 
     terms: list[Term]
     rows: np.ndarray
@@ -83,6 +92,9 @@ class Equation:
     plain: np.ndarray
     hac: np.ndarray
     bandwidth: int
+    baseline: Baseline
+    seasonal: np.ndarray
+    spent: int
 
     @property
     def exact(self) -> bool:
@@ -90,18 +102,23 @@ class Equation:
 
     @property
     def adjusted_r2(self) -> float:
-        rows = self.rows.sum()
+        rows = self.rows.sum() - self.spent
         return float(1 - self.unexplained * (rows - 1) / (rows - len(self.terms) - 1))
 
     @property
     def degrees(self) -> float:
         """The degrees of freedom. A HAC variance is as noisy as a plain one from 1.5 values per window."""
         rows = self.rows.sum()
-        return min(rows - len(self.terms) - 1, 1.5 * rows / (self.bandwidth + 1))
+        return min(rows - self.spent - len(self.terms) - 1, 1.5 * rows / (self.bandwidth + 1))
 
     def predict(self, values: pd.DataFrame) -> np.ndarray:
         """From time × series, the output per time; NaN where a lag is missing."""
-        return self.intercept + lagged_columns(values, self.terms) @ self.coefficients
+        return self.intercept + self.seasonal + lagged_columns(values, self.terms) @ self.coefficients
+
+    def carried_on(self, baseline: Baseline) -> "Equation":
+        """To predict later times, whose terms this `baseline` holds after those of its own."""
+        rows = np.pad(self.rows, (0, baseline.columns.shape[1] - len(self.rows)))
+        return replace(self, seasonal=baseline.fitted(self.seasonal[self.rows], rows))
 
     def errors(self, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The plain and the HAC standard error of each row of weights times the coefficients."""
@@ -118,15 +135,17 @@ class Equation:
         return {"lower": estimates - reach, "upper": estimates + reach, "p": p}
 
 
-def fit_equation(values: pd.DataFrame, output: str, terms: list[Term], rows: np.ndarray) -> Equation:
+def fit_equation(
+    values: pd.DataFrame, output: str, terms: list[Term], rows: np.ndarray, baseline: Baseline
+) -> Equation:
     """Ordinary least squares with Newey–West errors. The terms must be independent on `rows`."""
     columns, target = lagged_columns(values, terms)[rows], values[output].to_numpy()[rows]
-    unit, lengths = unit_columns(columns)
+    unit, lengths = unit_columns(baseline.beyond(columns, rows))
     basis, upper = np.linalg.qr(unit)
     back = np.linalg.inv(upper) / lengths[:, None]
-    deviations = target - target.mean()
+    deviations, spent = baseline.beyond(target - target.mean(), rows), len(baseline.basis(rows))
     projected = basis.T @ deviations
-    left, spare = deviations - basis @ projected, len(target) - len(terms) - 1
+    left, spare = deviations - basis @ projected, max(len(target) - spent - len(terms) - 1, 1)
     residuals, scores = np.full(len(rows), np.nan), np.zeros((len(rows), len(terms)))
     residuals[rows], scores[rows] = left, basis * left[:, None]
     bandwidth = hac_bandwidth(np.nan_to_num(residuals), len(target))
@@ -136,11 +155,24 @@ def fit_equation(values: pd.DataFrame, output: str, terms: list[Term], rows: np.
         intercept=float(target.mean() - columns.mean(axis=0) @ back @ projected),
         coefficients=back @ projected,
         residuals=residuals,
-        unexplained=float(left @ left / (deviations @ deviations)),
+        unexplained=float(left @ left / (deviations @ deviations or 1)),
         plain=back @ back.T * (left @ left / spare),
         hac=back @ _newey_west(scores, bandwidth) @ back.T * (len(target) / spare),
         bandwidth=bandwidth,
+        baseline=baseline,
+        seasonal=baseline.fitted(target - columns @ back @ projected, rows),
+        spent=spent,
     )
+
+
+def refitted(start: Equation, values: pd.DataFrame, output: str, terms: list[Term]) -> Equation | None:
+    """With these terms, on those of its rows that have them all; None if the rows are too few."""
+    columns = lagged_columns(values, terms)
+    rows = start.rows & ~np.isnan(columns).any(axis=1)
+    if too_many(len(terms) + start.spent, rows.sum()) or np.ptp(values[output].to_numpy()[rows]) == 0:
+        return None
+    kept, _ = independent(terms, unit_columns(start.baseline.beyond(columns[rows], rows))[0])
+    return fit_equation(values, output, [terms[at] for at in kept], rows, start.baseline)
 
 
 def _newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
 from lagviz.correlation.lagged import is_flat
+from lagviz.regression.baseline import Baseline
 from lagviz.regression.equation import (
     LEAST_ROWS,
     Equation,
@@ -35,12 +36,19 @@ class Choice:
     notes: list[str]
 
 
-def choose(values: pd.DataFrame, output: str, search: Search, inside: np.ndarray | None = None) -> Choice:
+def choose(
+    values: pd.DataFrame,
+    output: str,
+    search: Search,
+    inside: np.ndarray | None = None,
+    baseline: Baseline | None = None,
+) -> Choice:
     """The best subset of the pool, by adjusted R² or by Chen and Chen's extended BIC.
 
     Every series other than `output` is an input. `inside` marks the rows that may be explained.
     """
     inside = np.ones(len(values), dtype=bool) if inside is None else inside
+    baseline = baseline or Baseline.none(len(values))
     check_rows(
         len(values) - max([search.max_lag, *(lag for _, lag in search.manual)]), LEAST_ROWS, len(values)
     )
@@ -62,9 +70,10 @@ def choose(values: pd.DataFrame, output: str, search: Search, inside: np.ndarray
             "Few rows have every candidate lag, so the pool was first cut stepwise by extended BIC, with "
             "each lag judged on the rows that have it."
         )
-    count = int(rows.sum())
     _check_target(target[rows], output, LEAST_ROWS, len(values))
-    unit = unit_columns(columns[rows])[0]
+    count = int(rows.sum()) - len(baseline.basis(rows))
+    check_rows(count, LEAST_ROWS, len(values))
+    unit = unit_columns(baseline.beyond(columns[rows], rows))[0]
     if not too_many(len(pool), count):
         kept, repeats = independent(pool, unit)
         pool, unit, notes = [pool[at] for at in kept], unit[:, kept], notes + repeats
@@ -75,7 +84,7 @@ def choose(values: pd.DataFrame, output: str, search: Search, inside: np.ndarray
         np.log(count * (searched if stepwise else max(len(pool), 1))),
     )
     penalty = np.exp(sizes * per_term / count) if search.method == "auto" else adjusted
-    found = best_subsets(unit, unit_columns(target[rows])[0], penalty)
+    found = best_subsets(unit, unit_columns(baseline.beyond(target[rows], rows))[0], penalty, count)
     size = int(found.scores(penalty).argmin())
     if len(pool) > MOST_EXACT or too_many(len(pool), count):
         notes.append(f"The pool of {len(pool):,} terms was cut by {found.search}, which can miss the best.")
@@ -91,7 +100,7 @@ def choose(values: pd.DataFrame, output: str, search: Search, inside: np.ndarray
     if lost := int(inside[search.max_lag :].sum() - rows.sum()):
         notes.append(f"Left out for a gap in the output or in a lag: {counted(lost, 'row')}.")
     return Choice(
-        equation=fit_equation(values, output, terms, rows),
+        equation=fit_equation(values, output, terms, rows, baseline),
         candidates=table.assign(kept=table.index.isin(terms)),
         subsets=subsets.loc[:, subsets.any()],
         scores=pd.DataFrame(scores, index),

@@ -12,8 +12,12 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.result import Result
 from lagviz.correlation.lagged import asked_reach, check_varies, varying
+from lagviz.correlation.link.sides import Side
+from lagviz.correlation.link.test import Link
+from lagviz.correlation.link.together import judge
 from lagviz.correlation.observations import with_fills
 from lagviz.correlation.reach import suited_lag
+from lagviz.correlation.shared_cycle import shared_cycle
 from lagviz.correlation.shocks import Shocks, shocks_of
 from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
 from lagviz.data.campaigns import on_short_grid
@@ -22,16 +26,21 @@ from lagviz.data.fill_marks import observed
 from lagviz.data.names import find, find_all
 from lagviz.data.periods import on_common_step
 from lagviz.data.timegrid import Step
+from lagviz.question.variables import MOST_DRIVERS
 from lagviz.regression.ar_expansion import expanded
-from lagviz.regression.totals import effect_table, regression_finding, term_table, with_support
+from lagviz.regression.baseline import Baseline
 from lagviz.regression.equation import Equation, unit_columns
+from lagviz.regression.findings import nothing_found, regression_finding, with_links
 from lagviz.regression.lag_selection import Choice, choose
-from lagviz.regression.lead_evidence import support_of
 from lagviz.regression.pools import Search, Term, manual_terms
 from lagviz.regression.subsets import repeated_columns, too_many
+from lagviz.regression.totals import allowing_for_selection, effect_table, term_table
 
 _MOST_CANDIDATES = 200
-_OPTIMISTIC = "The lags were chosen on the same rows, so intervals and p-values are optimistic."
+_OPTIMISTIC = (
+    "The lags were chosen on the same rows, so the intervals and p-values of single terms are optimistic. "
+    "Those of the totals allow for that."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,9 +49,9 @@ class Regression(Result):
 
     Attributes:
         terms: series, lag, coefficient, standard_error, hac_error, lower, upper (95%) and p.
-        effects: per input its delay, and its total effect with lower, upper and p. `significant` says whether
-            the input's shocks bear the link out, as in `ccf`, with a delay inside the range. `shock_p` is
-            their p-value, which allows for all the inputs and lags.
+        effects: per input its delay, and its total effect with lower, upper and p, which allow for the choice
+            of lags. `significant` says whether it is linked with the output, as in `ccf` and given the
+            clearer inputs, with a delay inside the range. `shock_p` is that test's p-value.
         candidates: index series and lag; the raw correlation (value), its limit (upper), pool and kept.
         fitted, residuals: by time, with gaps on the rows that the fit left out.
         finding: the result in a sentence or two.
@@ -81,13 +90,10 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The observed values of the output and its usable inputs, with a row for every step.
-
-    `averaged` says that some series became means over the periods of another.
-    """
+    """The observed values of the output and its usable inputs, with a row for every step."""
 
     values: pd.DataFrame
-    averaged: bool
+    calendar: bool
     season: Season
     output: str
     step: Step
@@ -106,6 +112,26 @@ class Problem:
         affordable = min(max(Search().max_lag, _MOST_CANDIDATES // inputs), rows // 6)
         shocks = self.shocks(self.values) if inputs == 1 else None
         return min(suited_lag(self.values, self.step, shocks), affordable)
+
+    @cached_property
+    def baseline(self) -> Baseline:
+        return self.baseline_before(None)
+
+    def baseline_before(self, end: int | None) -> Baseline:
+        """Chosen on the rows before `end`."""
+        output = self.values[self.output]
+        return Baseline.of(output, self.step, end) if self.calendar else Baseline.none(len(output))
+
+    def links(self, kept: list[str], search: Search) -> dict[str, Link]:
+        """The test of a link for every input or, if there are many, for those that were `kept`."""
+        inputs = [name for name in self.values.columns[1:] if len(search.lags(name))]
+        names = inputs if len(inputs) <= MOST_DRIVERS else kept
+        lags = np.concatenate([[search.min_lag] * (not inputs), *(search.lags(name) for name in inputs)])
+        sides = {name: Side(self.values[[name]], self.step) for name in (self.output, *names)}
+        target = sides.pop(self.output)
+        longest = None if lags.max() == self.default_lag else int(lags.max())
+        judged = judge(sides, target, longest, min_lag=int(lags.min()), inside=self.inside, tries=len(inputs))
+        return {name: each.own for name, each in judged.items()}
 
     def shocks(self, values: pd.DataFrame) -> Shocks:
         """Of some columns of `values`, computed once."""
@@ -126,6 +152,7 @@ def regress(
     delta: int = 2,
     lags: Mapping[str, Iterable[int]] | None = None,
     expand: bool = False,
+    calendar: bool = True,
     months: Part = None,
     weekdays: Part = None,
     hours: Part = None,
@@ -141,6 +168,7 @@ def regress(
             "manual": those in `lags`, such as {"rain": [3, 4]}.
         max_lag: by default as in `scan`, as far as the rows and the number of inputs allow.
         expand: add the output's own past, and further lags, to take up autocorrelated errors.
+        calendar: whether the equation allows for the output's trend and seasons.
         months, weekdays, hours: explain the output only at these times, as in `ccf`.
     """
     data = with_fills(data)
@@ -154,14 +182,20 @@ def regress(
     if manual and inputs is None:
         inputs = [name for name, _ in manual]
     reach = max([asked_reach(max_lag, min_lag), *(lag for _, lag in manual)])
-    problem = pose(data, output, inputs, season_from(months, weekdays, hours), reach)
+    problem = pose(data, output, inputs, season_from(months, weekdays, hours), reach, calendar=bool(calendar))
     if max_lag is None:
         max_lag = max(problem.default_lag, 2 * asked_reach(min_lag))
     return solve(problem, Search(method, min_lag, max_lag, delta, manual), expand=bool(expand)).result
 
 
 def pose(
-    data: Dataset, output: str, inputs: Iterable[str] | None, season: Season = ALL_YEAR, reach: int = 0
+    data: Dataset,
+    output: str,
+    inputs: Iterable[str] | None,
+    season: Season = ALL_YEAR,
+    reach: int = 0,
+    *,
+    calendar: bool = True,
 ) -> Problem:
     """The data of a regression with lags up to `reach`, or up to those of a slider."""
     names = list(data.values.columns)
@@ -184,25 +218,31 @@ def pose(
     periods, left_out = varying(periods)
     if periods.shape[1] < 2:
         raise InputError(f"Every input has a longer step than {output}. Prepare the data on that step first.")
-    averaged = bool((periods.count() < seen[periods.columns].count()).any())
     values, step, pauses = on_short_grid(periods, reach)
     notes += [*left_out, *_collinear(usable), *fill_notes, *period_notes, *pauses, *season.notes]
-    return Problem(values, averaged, season, output, step, notes)
+    return Problem(values, calendar, season, output, step, notes)
 
 
 def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution:
     values, output = problem.values, problem.output
-    choice = choose(values, output, search, problem.inside)
+    choice = choose(values, output, search, problem.inside, problem.baseline)
     equation, notes = expanded(values, output, choice.equation) if expand else (choice.equation, [])
     effects = effect_table(equation, values, output)
     if effects["total"].isna().any():
         notes.append(f"By this equation {output} never settles, so no input has a total effect.")
-    terms = choice.equation.terms
-    support, shock_notes = support_of(values, problem.shocks, problem.inside, terms, search)
-    effects = with_support(effects, support, averaged=problem.averaged)
-    finding = problem.season.framing(regression_finding(equation, effects, support, output, problem.step))
+    effects = allowing_for_selection(effects, equation, values, search)
+    links = problem.links(list(effects.index), search)
+    effects = with_links(effects, term_table(equation), links, search)
+    if effects["significant"].any():
+        finding = regression_finding(equation, effects, links, output, problem.step, search.max_lag)
+    else:
+        first = values[[next(iter([*effects.index, *links]), values.columns[1]), output]]
+        shared = shared_cycle(first, problem.shocks(first), 0, 1)
+        finding = nothing_found(effects, links, shared, output, problem.step)
     if len(doubtful := effects.index[~effects["significant"]]):
-        notes.append(f"In the equation, but with no clear lead in their shocks: {listing(doubtful)}.")
+        notes.append(
+            f"In the equation, but with no clear link inside the range of lags: {listing(doubtful)}."
+        )
     residuals = pd.Series(equation.residuals, values.index, name="residual")
     result = Regression(
         terms=term_table(equation),
@@ -212,7 +252,7 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
         fitted=(values[output] - residuals).rename("fitted"),
         residuals=residuals,
         adjusted_r2=equation.adjusted_r2,
-        finding=finding,
+        finding=problem.season.framing(finding),
         output=output,
         inputs=tuple(values.columns[1:]),
         method=search.method,
@@ -220,7 +260,7 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
         max_lag=search.max_lag,
         delta=search.delta,
         expand=expand,
-        notes=(*problem.notes, *choice.notes, *notes, *shock_notes, _OPTIMISTIC),
+        notes=(*problem.notes, *choice.notes, *notes, *problem.baseline.notes(output), _OPTIMISTIC),
         _step=problem.step,
     )
     return Solution(result, choice, equation)

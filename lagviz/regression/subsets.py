@@ -37,12 +37,13 @@ def searched_sizes(found: Subsets, penalty: np.ndarray) -> np.ndarray:
     return scores <= (_CONTENDING * scores.min() if in_part else np.inf)
 
 
-def best_subsets(columns: np.ndarray, target: np.ndarray, penalty: np.ndarray) -> Subsets:
+def best_subsets(columns: np.ndarray, target: np.ndarray, penalty: np.ndarray, rows: int = 0) -> Subsets:
     """The best subset of each size. `penalty` multiplies the unexplained share, per size.
 
-    The columns must be independent, unless they are `too_many` for the rows.
+    The columns must be independent, unless they are `too_many` for the rows. Those count as `rows`, if other
+    terms were taken out before.
     """
-    rows, count = columns.shape
+    rows, count = rows or len(columns), columns.shape[1]
     if too_many(count, rows):
         start = _forward(columns, target, rows // 2)
         path = _backward(_swept(columns[:, start], target))

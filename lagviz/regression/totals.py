@@ -1,18 +1,19 @@
-"""What an equation says: per term, per input, and in a sentence."""
+"""What an equation says: per term, and per input."""
 
 from collections import defaultdict
 
 import numpy as np
 import pandas as pd
 
-from lagviz.core.phrases import number, percent
+from lagviz.core.phrases import number
 from lagviz.correlation.lagged import LEVEL
 from lagviz.data.autoregression import largest_root
-from lagviz.data.timegrid import Step
-from lagviz.regression.equation import Equation
-from lagviz.regression.lead_evidence import Support
+from lagviz.regression.equation import Equation, refitted
+from lagviz.regression.pools import Search
 
 _SIZEABLE = 0.2
+# For each lag that was kept, so many more on either side count as around them.
+_AROUND = 2
 
 
 def term_table(equation: Equation) -> pd.DataFrame:
@@ -55,73 +56,27 @@ def _delays(terms: pd.DataFrame) -> pd.Series:
     return ranked.groupby("series")["lag"].first()
 
 
-def with_support(effects: pd.DataFrame, support: dict[str, Support], *, averaged: bool) -> pd.DataFrame:
-    """With the columns significant and shock_p, and the significant inputs first.
+def allowing_for_selection(
+    effects: pd.DataFrame, equation: Equation, values: pd.DataFrame, search: Search
+) -> pd.DataFrame:
+    """With each total's interval widened to hold that from a fit with all the lags around the kept ones.
 
-    A delay that the shocks do not bear out gives way to the lag that they do. So does any delay between
-    `averaged` series, as a mean over a period leaks into the lag before.
+    That fit chose nothing there, so it also counts the lags that were too weak to be kept, such as a fading
+    tail. Where the rows are too few for it, the next lags stand in. The output is the first of the `values`.
     """
-    found, delays = [support[name] for name in effects.index], effects["delay"].to_numpy(dtype=int, copy=True)
-    for at, each in enumerate(found):
-        if each.linked and (averaged or delays[at] not in each.clear or delays[at] > each.peak):
-            delays[at] = each.peak
-    effects = effects.assign(
-        delay=delays,
-        significant=np.array(
-            [
-                each.linked and not _beyond_range(each, delay)
-                for each, delay in zip(found, delays, strict=True)
-            ],
-            dtype=bool,
-        ),
-        shock_p=np.array([each.p for each in found], dtype=float),
-    )
-    return effects.sort_values("significant", ascending=False, kind="stable")
-
-
-def _beyond_range(support: Support, delay: int) -> bool:
-    return support.linked and support.at_edge and delay == support.peak
-
-
-def regression_finding(
-    equation: Equation, effects: pd.DataFrame, support: dict[str, Support], output: str, step: Step
-) -> str:
-    """Names only the inputs that are significant."""
-    named = effects[effects["significant"]]
-    if named.empty:
-        return _nothing_found(effects, support, output, step)
-    name, delay, total = named.index[0], named["delay"].iloc[0], named["total"].iloc[0]
-    link = f"{output} follows {name}"
-    if len(named) > 1:
-        link += f", the strongest of {len(named):,} inputs,"
-    link += f" with a delay of {step.span(delay)}" if delay else " with no delay"
-    if shared := support[name].shared:
-        return (
-            f"{link}. They also share a {shared.cycle.described(step)}, which is part of the equation's "
-            "coefficients and fit."
-        )
-    if np.isfinite(total):
-        link += f" and a total effect of {number(total)}"
-    nearly_all = not equation.exact and equation.adjusted_r2 > 0.995
-    share = "over 99%" if nearly_all else percent(max(equation.adjusted_r2, 0))
-    fit = "With its own past, the fit" if any(series == output for series, _ in equation.terms) else "The fit"
-    return f"{link}. {fit} explains {share} of its variance."
-
-
-def _nothing_found(effects: pd.DataFrame, support: dict[str, Support], output: str, step: Step) -> str:
-    nothing = f"No lag of any input explains {output} better than chance would"
-    if effects.empty:
-        return f"{nothing}."
-    if any(_beyond_range(support[name], delay) for name, delay in effects["delay"].items()):
-        return (
-            f"The link with {output} is strongest at the end of the range of lags, so its delay is not "
-            "known: widen the range."
-        )
-    nothing += ", once trend, calendar and own past are allowed for."
-    if shared := support[effects.index[0]].shared:
-        cycle = shared.described("the input" if len(effects) == 1 else "the strongest input", output, step)
-        return f"{nothing} Input and output merely {cycle}."
-    return f"{nothing} The equation may be mere drift or chance."
+    output, effects = values.columns[0], effects.copy()
+    for name in effects.index if not equation.exact else ():
+        kept = np.array([lag for series, lag in equation.terms if series == name])
+        unused = np.setdiff1d(search.lags(name), kept)
+        apart = np.abs(unused[:, None] - kept).min(axis=1)
+        for lags in (unused[apart <= _AROUND * max(len(kept), 2)], unused[apart == 1]):
+            wider = refitted(equation, values, output, [*equation.terms, *((name, int(lag)) for lag in lags)])
+            if wider is not None and wider.rows.sum() > equation.rows.sum() / 2:
+                own, whole = effects.loc[name], effect_table(wider, values, output).reindex([name]).iloc[0]
+                effects.loc[name, "lower"] = np.fmin(own["lower"], whole["lower"])
+                effects.loc[name, ["upper", "p"]] = np.fmax(own[["upper", "p"]], whole[["upper", "p"]])
+                break
+    return effects
 
 
 def equation_lines(equation: Equation, output: str, inputs: pd.Index) -> list[list[str]]:
@@ -134,4 +89,5 @@ def equation_lines(equation: Equation, output: str, inputs: pd.Index) -> list[li
     return [
         [f"{output}[t] = {number(equation.intercept)}"],
         *(lines[name] for name in (output, *inputs) if name in lines),
+        *([[f"+ {part}" for part in equation.baseline.parts]] if equation.baseline.parts else []),
     ]

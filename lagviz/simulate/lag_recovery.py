@@ -8,9 +8,9 @@ import pandas as pd
 
 from lagviz.core.cache import RESULTS
 from lagviz.core.progress import Progress, no_progress
-from lagviz.regression.totals import term_table
 from lagviz.regression.lag_selection import choose
 from lagviz.regression.pools import AUTOMATIC, Search
+from lagviz.regression.totals import term_table
 from lagviz.simulate.planted import MOST_LAG, OUTPUT, PlantedLags, planted_lags
 
 INPUT_KINDS = {"Mixed": None, "Smooth": (0.95, -0.5), "Very smooth": (1.9, -0.95)}

@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import norm
 
 from benchmarks.driven import moving_together
+from lagviz.correlation.evidence import holm
 from lagviz.drivers.lead import Products
 from lagviz.drivers.movements import normal_scores
-from lagviz.correlation.evidence import holm
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """A sparse vector autoregression: per series, the terms that extended BIC keeps and the shocks confirm."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Self
@@ -67,9 +68,18 @@ class System:
 
 
 def fit_system(
-    shocks: Shocks, allowed: np.ndarray, inside: np.ndarray, reach: int, progress: Progress = no_progress
+    shocks: Shocks,
+    allowed: np.ndarray,
+    inside: np.ndarray,
+    reach: int,
+    progress: Progress = no_progress,
+    *,
+    spread_out: Mapping[Link, range] | None = None,
 ) -> System:
-    """`allowed` is series × series, and `inside` marks the times at which a follower is explained."""
+    """`allowed` is series × series, and `inside` marks the times at which a follower is explained.
+
+    `spread_out` holds links that no single lag shows, each with the lags that its equation is to have.
+    """
     largest = np.maximum(np.nanmax(np.abs(shocks.levels), axis=1), 1e-300)
     spreads = largest * np.maximum(np.nanstd(shocks.levels / largest[:, None], axis=1), 1e-8)
     scores = shocks.levels / spreads[:, None]
@@ -86,6 +96,15 @@ def fit_system(
         search.fitter(target, terms) for target, (terms, _) in zip(usable.tolist(), found, strict=True)
     ]
     links = _confirmed([link for _, tests in found for link in tests], int(allowed[usable].sum()))
+    for link, lags in (spread_out or {}).items():
+        more = {link.leader * reach + lag - 1 for lag in lags}
+        fitters = [
+            replace(each, terms=[*each.terms, *sorted(more - {*each.terms})])
+            if each.target == link.follower
+            else each
+            for each in fitters
+        ]
+        links += [link] * (link.follower in usable)
     leaders = defaultdict(list)
     for link in links:
         leaders[link.follower].append(link.leader)

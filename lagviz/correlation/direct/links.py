@@ -14,11 +14,12 @@ from lagviz.core.result import Result
 from lagviz.correlation.all_pairs import Pairing
 from lagviz.correlation.direct.equations import Link, System, fit_system
 from lagviz.correlation.direct.indirect import SAME_STEP, UNEXPLAINED, indirect_table
+from lagviz.correlation.link.pair_leads import is_affordable
 from lagviz.correlation.observations import observations_of, with_fills
 from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, group_of
 from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.scan import scan_table
-from lagviz.correlation.shocks import shocks_of
+from lagviz.correlation.shocks import Shocks, shocks_of
 from lagviz.data.calendar import Part, Season, season_from
 from lagviz.data.dataset import Dataset
 from lagviz.data.timegrid import Step
@@ -95,12 +96,13 @@ def links(
         notes.append(f"Lags stop at {longest}, a third of the record.")
         max_lag = longest
     inside = season.rows(seen.values.index, step)
-    # One lag more, to tell a link at the last lag from one that lies beyond it.
-    system = fit_system(shocks, allowed, inside, max_lag + 1, part_of(progress, 1, 3))
+    scanned = scan_table(
+        Pairing(shocks, inside), allowed, 0, max_lag, part_of(progress, 1, 3), values=seen.values
+    )
+    system = _system(shocks, allowed, inside, max_lag, scanned, part_of(progress, 2, 3))
     strongest = sorted(system.links, key=lambda link: -abs(link.r))
     within = [link for link in strongest if link.lag <= max_lag]
     beyond = [f"{names[link.leader]} → {names[link.follower]}" for link in strongest if link.lag > max_lag]
-    scanned = scan_table(Pairing(shocks, inside), allowed, 0, max_lag, part_of(progress, 2, 3))
     table, indirect = _table(system, within, names), indirect_table(scanned, within, system, names)
     explained = [row for row in indirect.itertuples() if row.explanation not in (UNEXPLAINED, SAME_STEP)]
     notes += [*pair_notes, *shocks.notes, *season.notes, *_notes(system, names, beyond, explained)]
@@ -117,6 +119,35 @@ def links(
         _system=system,
         _season=season,
     )
+
+
+def _system(
+    shocks: Shocks,
+    allowed: np.ndarray,
+    inside: np.ndarray,
+    max_lag: int,
+    scanned: pd.DataFrame,
+    progress: Progress,
+) -> System:
+    """Among a few series, a link that the `scanned` table has and no path explains gets its terms too."""
+    names, linked = shocks.names, scanned[scanned["significant"] | scanned["at_edge"]]
+    if len(names) == 2:
+        # With nothing between them, a direct link is just a link.
+        allowed = allowed & (len(linked) > 0)
+    # One lag more, to tell a link at the last lag from one that lies beyond it.
+    system = fit_system(shocks, allowed, inside, max_lag + 1, progress)
+    if not is_affordable(int(allowed.sum()) // 2, len(inside)):
+        return system
+    left = indirect_table(scanned, system.links, system, names)
+    left = left[left["explanation"] == UNEXPLAINED]
+    spread_out = {
+        Link(names.get_loc(row.leader), names.get_loc(row.follower), row.lag, row.value, row.p, row.p): range(
+            max(int(row.lead_lower), 1), int(row.lead_upper) + 1
+        )
+        for row in linked.merge(left[["leader", "follower"]]).itertuples()
+        if row.lag and not row.bends and (row.spread or len(names) == 2)
+    }
+    return fit_system(shocks, allowed, inside, max_lag + 1, spread_out=spread_out) if spread_out else system
 
 
 def _table(system: System, found: list[Link], names: pd.Index) -> pd.DataFrame:

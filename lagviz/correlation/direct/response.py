@@ -7,9 +7,10 @@ import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
 from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import counted, number
+from lagviz.core.phrases import counted, listing, number
 from lagviz.core.result import Result
 from lagviz.correlation.direct.equations import Equation
+from lagviz.correlation.direct.indirect import SAME_STEP, UNEXPLAINED
 from lagviz.correlation.direct.links import Links, links
 from lagviz.correlation.observations import with_fills
 from lagviz.correlation.pair_choice import Among
@@ -96,7 +97,7 @@ def response_of(found: Links, name: str, horizon: int) -> Response:
     table = pd.DataFrame(numbers.reshape(3, -1).T, index, ["mean", "lower", "upper"])
     spreads, shock = pd.Series(system.spreads, names), float(paths[0, 0, 0])
     peaks = _peaks(table, spreads, names[reached[1:]])
-    finding = found._season.framing(_finding(name, shock, peaks, horizon, found._step))
+    finding = found._season.framing(_finding(name, shock, peaks, horizon, found._step, _linked(found, name)))
     notes = (*_NOTES, *found.notes)
     return Response(table, peaks, finding, name, shock, horizon, found.max_lag, notes, found._step, spreads)
 
@@ -147,8 +148,23 @@ def _peaks(table: pd.DataFrame, spreads: pd.Series, names: pd.Index) -> pd.DataF
     return peaks[peaks["mean"] != 0].sort_values("standardised", key=abs, ascending=False, kind="stable")
 
 
-def _finding(name: str, shock: float, peaks: pd.DataFrame, horizon: int, step: Step) -> str:
+def _linked(found: Links, name: str) -> list[str]:
+    """The series that it leads or moves with, and not through others."""
+    left = found.indirect[found.indirect["explanation"].isin([UNEXPLAINED, SAME_STEP])]
+    rows = pd.concat([found.table, left])
+    together = rows["leader"][(rows["follower"] == name) & (rows["lag"] == 0)]
+    return list(dict.fromkeys([*rows["follower"][rows["leader"] == name], *together]))
+
+
+def _finding(
+    name: str, shock: float, peaks: pd.DataFrame, horizon: int, step: Step, linked: list[str]
+) -> str:
     clear = peaks[(peaks["lower"] > 0) | (peaks["upper"] < 0)]
+    if clear.empty and linked:
+        return (
+            f"{name} is linked with {listing(linked, 3)}, but not in a way that a response can follow, which "
+            f"is straight and takes {step.between(1, horizon)}. Effect gives the size."
+        )
     if clear.empty:
         return f"A shock to {name} moves no other series clearly within {step.span(horizon)}."
     top = clear.iloc[0]

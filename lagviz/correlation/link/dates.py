@@ -54,7 +54,9 @@ def _placebo_scores(
     else:
         record, shifts = np.tile(on, 3), np.arange(length)
     shifts = np.append(0, shifts[shifts != 0])
-    shapes = np.array([np.convolve(record, np.r_[np.zeros(a), np.ones(b) / b])[: len(record)] for a, b in onsets])
+    shapes = np.array(
+        [np.convolve(record, np.r_[np.zeros(a), np.ones(b) / b])[: len(record)] for a, b in onsets]
+    )
     moved = np.array([_moved(shapes, each, target, shifts) for each in pairs])
     # Sites meet an event together, so their scores are averaged, and the other dates set the scale.
     sums, sizes = moved.sum(axis=0)
@@ -73,7 +75,11 @@ def _moved(shapes: np.ndarray, pair: SitePair, target: Side, shifts: np.ndarray)
         shapes = lfilter(np.append(1, -target.memory(site)), 1, shapes)
     controls = orthonormal(np.vstack([pair.controls, target.terms.columns(target.cycles(site), pair.rows)]))
     weights = np.zeros((len(controls) + 2, length))
-    weights[:, pair.rows] = [pair.whole - controls @ pair.whole @ controls, np.ones(len(pair.rows)), *controls]
+    weights[:, pair.rows] = [
+        pair.whole - controls @ pair.whole @ controls,
+        np.ones(len(pair.rows)),
+        *controls,
+    ]
     found = []
     for shape in shapes:
         products = fftconvolve(shape[None], weights[:, ::-1], mode="valid", axes=1)[:, length - shifts]

@@ -17,10 +17,10 @@ _SINGLE_LAGS, _ROWS_PER_CONTROL = 6, 4
 
 @dataclass(frozen=True, eq=False)
 class Given:
-    """A variable to allow for: its level over the lags in `reach`, and also the `form` that drives."""
+    """A variable to allow for, in these `forms` and at all lags, those around `peak` one by one."""
 
     side: Side
-    form: int = LEVEL
+    forms: tuple[int, ...] = (LEVEL,)
     peak: int = 0
 
 
@@ -52,7 +52,7 @@ def site_pairs(
     """Of very many sites, the fullest: more would add time, but hardly any power."""
     counts = target.values.count().sort_index(key=lambda names: names.map(str))
     most = max(_MOST_CELLS // len(target.values), _LEAST_SITES_KEPT)
-    names = [name for name in counts.sort_values(ascending=False, kind="stable").index]
+    names = counts.sort_values(ascending=False, kind="stable").index
     shared = [name for name in names if _site_of(driver, target, name) is not None][:most]
     pairs = (_pair_at(name, driver, target, given, inside, reach) for name in shared)
     return [each for each in pairs if each is not None]
@@ -72,7 +72,9 @@ def _pair_at(
     own, site = _site_of(driver, target, name) or 0, int(target.values.columns.get_loc(name))
     begun = driver.values.iloc[:, own].notna().to_numpy()
     begun = np.maximum.accumulate(begun) & (np.arange(len(begun)) <= np.flatnonzero(begun)[-1] + reach)
-    rows = np.flatnonzero(~np.isnan(target.shocks.values[site]) & begun & (True if inside is None else inside))
+    rows = np.flatnonzero(
+        ~np.isnan(target.shocks.values[site]) & begun & (True if inside is None else inside)
+    )
     if len(rows) < LEAST_PAIRS or target.shocks.foretold[site]:
         return None
     past = target.own_past(site)
@@ -90,11 +92,15 @@ def _pair_at(
     whole = target.shocks.values[site, rows] + target.shocks.wild[site, rows]
     whole = whole - (controls @ whole) @ controls
     # Without others to take out, the shocks keep the care that went into winsorising them.
-    shocks = tamed(whole) if others or len(past) > target.shocks.orders[site] else target.shocks.values[site, rows]
+    shocks = (
+        tamed(whole) if others or len(past) > target.shocks.orders[site] else target.shocks.values[site, rows]
+    )
     shocks = shocks - (controls @ shocks) @ controls
     if len(rows) < LEAST_PAIRS + len(controls) or shocks.std() < 1e-6:
         return None
-    return SitePair((own, site), rows, driver.forms(own), controls, whole / shocks.std(), shocks / shocks.std())
+    return SitePair(
+        (own, site), rows, driver.forms(own), controls, whole / shocks.std(), shocks / shocks.std()
+    )
 
 
 def _allowances(given: Given, site: int, reach: int) -> list[np.ndarray]:
@@ -103,5 +109,5 @@ def _allowances(given: Given, site: int, reach: int) -> list[np.ndarray]:
     windows |= {(lag, 1) for lag in range(max(given.peak - 2, 0), given.peak + _SINGLE_LAGS)}
     basis = LagBasis(tuple(sorted(windows, key=lambda each: (abs(each[0] - given.peak), each))))
     forms = given.side.forms(site)
-    wanted = [form for form in dict.fromkeys([LEVEL, given.form]) if form in forms]
+    wanted = [form for form in dict.fromkeys(given.forms) if form in forms]
     return [np.nan_to_num(basis.of(np.nan_to_num(forms[form]))) for form in wanted]

@@ -50,12 +50,16 @@ class Side:
         return digest(unnamed), self.step.span(1), self.calendar, self.steady, self.assumes_year
 
     @cached_property
+    def power(self) -> float:
+        return RESULTS.remember(("power", self.key), lambda: suited_power(self.values.to_numpy()))
+
+    @cached_property
     def shocks(self) -> Shocks:
         """On the scale that suits the values."""
 
         def compute() -> Shocks:
             numbers = self.values.to_numpy()
-            scaled = Transform.of_power(numbers, suited_power(numbers)).apply(numbers)
+            scaled = Transform.of_power(numbers, self.power).apply(numbers)
             table = pd.DataFrame(scaled, self._times, self.values.columns)
             return shocks_of(
                 table, self.step, steady=self.calendar and self.steady, assumes_year=self.assumes_year

@@ -1,5 +1,6 @@
 """Whether a driver's past or present goes with a target's shocks, over any window of lags and in any form."""
 
+from lagviz.data.transform import PLAIN
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,17 +11,18 @@ from lagviz.core.arrays import row_blocks
 from lagviz.core.cache import RESULTS, digest
 from lagviz.correlation import evidence, lagged
 from lagviz.correlation.link.dates import against_other_dates
-from lagviz.correlation.link.rare import rare_scores
 from lagviz.correlation.link.pairs import Given, SitePair, site_pairs
-from lagviz.correlation.link.sides import BENT, LEVEL, SHOCKS, Side, as_paired
+from lagviz.correlation.link.rare import rare_scores
+from lagviz.correlation.link.sides import BENT, LEVEL, SHOCKS, WHOLE_SHOCKS, Side, as_paired
 from lagviz.correlation.link.windows import Reach, Windows
 from lagviz.correlation.reach import suited_lag, usual_lag
 
 _TRIED_PER_FORM = 3
 _ROWS_PER_WIDEST = 8
 _GRAM_ROWS = 1000
-# In squared scores. A bent form must beat the straight ones by this much.
-_CLEARLY_BETTER = 10
+_LEVEL_AHEAD = 3
+# A bend counts if it has this p-value beside the straight forms, and this share of the link's score.
+_SURELY_BENT, _MATTERS = 0.005, 0.5
 # Past this log of Bonferroni's bound, no allowance for overlap could leave a p-value much below 1.
 _HOPELESS = 1.5
 
@@ -32,8 +34,10 @@ class Link:
     Attributes:
         p: allows for every window and form, and for a test of the other direction as well.
         first, last: the lags of the window with the most evidence, and `peak` the strongest among them.
+        starts: the first of the lags up to the peak that each show the link by themselves.
         r: the correlation of that window's sum with the target's shocks.
-        form: which form of the driver that is. It `bends` if no straight form comes near it.
+        form: which form of the driver that is.
+        bends: whether a good part of the link is beyond any straight form.
         may_be_season: the link shows only while a yearly wave, which the record is too short for, is left in.
         by_dates: whether the driver is an event, which was tested against other dates.
     """
@@ -42,6 +46,7 @@ class Link:
     first: int = 0
     last: int = 0
     peak: int = 0
+    starts: int = 0
     r: float = np.nan
     form: int = LEVEL
     bends: bool = False
@@ -51,6 +56,11 @@ class Link:
     @property
     def found(self) -> bool:
         return self.p < lagged.LEVEL
+
+    @property
+    def only_bends(self) -> bool:
+        """Whether a correlation or a straight line would miss the most of it."""
+        return self.bends and self.form in BENT
 
 
 def link_of(
@@ -68,6 +78,7 @@ def link_of(
     range, and only one below the usual narrows it.
     """
     driver, target = as_paired(driver, target)
+    inside = None if inside is None or inside.all() else inside
     reach = _reach(driver, target, min_lag, max_lag)
 
     def compute() -> Link:
@@ -77,7 +88,7 @@ def link_of(
         seasonal = [replace(each, assumes_year=False) for each in (driver, target)]
         return replace(link, may_be_season=_tested(seasonal[0], seasonal[1], reach, given, inside).found)
 
-    allowed = [(each.side.key, each.form, each.peak) for each in given]
+    allowed = [(each.side.key, each.forms, each.peak) for each in given]
     return RESULTS.remember(("link", driver.key, target.key, reach, *allowed, digest(inside)), compute)
 
 
@@ -102,30 +113,52 @@ def _tested(
         return Link()
     if driver.is_event:
         return _by_dates(driver, target, pairs, reach)
-    if driver.shocks.foretold.all() and LEVEL not in pairs[0].forms:
-        return Link()
-    windows = Windows.of(reach, list(dict.fromkeys(form for each in pairs for form in each.forms)))
-    plain = _plain_scores(windows, pairs)
+    forms = list(dict.fromkeys(form for each in pairs for form in each.forms))
+    link, score = _best_window(Windows.of(reach, forms), pairs, driver, target)
+    if not (link.found and (bent := [form for form in forms if form in BENT])):
+        return link
+    # Between two amounts that are both in logs, a straight line is one through the logs.
+    line = LEVEL if PLAIN in (driver.power, target.power) else WHOLE_SHOCKS
+    straight = [*given, Given(driver, (line,), link.peak)]
+    if not (pairs := site_pairs(driver, target, straight, inside, reach.last)):
+        return link
+    beyond, bent_score = _best_window(Windows.of(reach, bent), pairs, driver, target)
+    return replace(link, bends=beyond.p < _SURELY_BENT and bent_score > _MATTERS * score)
+
+
+def _best_window(windows: Windows, pairs: list[SitePair], driver: Side, target: Side) -> tuple[Link, float]:
+    """The link and its plain score. The robust score can only be lower, so only the best windows need it."""
+    plain = np.abs(_plain_scores(windows, pairs))
     ranked = np.argsort(windows.surprise(plain), kind="stable")
-    tried = np.concatenate([ranked[windows.form[ranked] == form][:_TRIED_PER_FORM] for form in set(windows.form)])
+    tried = np.concatenate(
+        [ranked[windows.form[ranked] == form][:_TRIED_PER_FORM] for form in set(windows.form)]
+    )
     r, scores = _robust_scores(windows[tried], pairs, driver, target)
-    if np.isnan(scores).all():
-        return Link()
-    scores = np.nan_to_num(np.minimum(np.abs(scores), np.abs(plain[tried])))
-    surprise = windows[tried].surprise(scores)
+    if not (np.abs(r) > 1e-9).any():
+        return Link(), 0
+    surprise = windows[tried].surprise(np.minimum(np.abs(scores), plain[tried]))
     at = int(surprise.argmin())
     p = 1.0 if surprise[at] > _HOPELESS else windows.chance(surprise[at], _gram(windows, pairs[0]))
     form, first, width = (int(each[tried[at]]) for each in (windows.form, windows.first, windows.width))
-    straight = np.abs(plain[~np.isin(windows.form, BENT)]).max(initial=0)
-    return Link(
+    # A level that moves slowly can win at a lag before its link.
+    starts, peak = _timed(
+        form,
+        windows.first.min(),
+        first,
+        min(first + width - 1 + _LEVEL_AHEAD * (form == LEVEL), windows.first.max()),
+        np.sign(r[at]),
+        pairs,
+    )
+    link = Link(
         p=min(2 * p, 1),
         first=first,
-        last=first + width - 1,
-        peak=_peak(form, first, min(width, reach.last - first + 1), np.sign(r[at]), pairs),
+        last=max(first + width - 1, peak),
+        peak=peak,
+        starts=starts,
         r=float(r[at] * (1 if form in BENT else driver.orientation)),
         form=form,
-        bends=bool(form in BENT and plain[tried[at]] ** 2 - straight**2 > _CLEARLY_BETTER),
     )
+    return link, float(plain[tried[at]])
 
 
 def _plain_scores(windows: Windows, pairs: list[SitePair]) -> np.ndarray:
@@ -160,7 +193,9 @@ def _robust_scores(
     if len(pairs) > 1:
         return evidence.scores(sums, np.broadcast_to(shocks, sums.shape), inflated, cycle)[:2]
     r, scores, _ = evidence.scores(sums[:, 0], np.broadcast_to(shocks, sums[:, 0].shape), inflated, cycle)
-    return r, np.maximum(np.abs(scores), rare_scores(sums[:, 0], shocks[0], inflated, cycle.steps if cycle else 0))
+    return r, np.maximum(
+        np.abs(scores), rare_scores(sums[:, 0], shocks[0], inflated, cycle.steps if cycle else 0)
+    )
 
 
 def _gram(windows: Windows, pair: SitePair) -> np.ndarray:
@@ -172,14 +207,20 @@ def _gram(windows: Windows, pair: SitePair) -> np.ndarray:
     return sums @ sums.T
 
 
-def _peak(form: int, first: int, width: int, sign: float, pairs: list[SitePair]) -> int:
-    """The lag in a window at which the link is strongest. Shocks time it better than a level."""
-    lags = np.arange(first, first + width)
-    single = Windows(np.full(width, SHOCKS if form == LEVEL else form), lags, np.ones(width, int), lags)
-    return int(lags[(sign * _plain_scores(single, pairs)).argmax()])
+def _timed(
+    form: int, least: int, first: int, last: int, sign: float, pairs: list[SitePair]
+) -> tuple[int, int]:
+    """Where a link starts, from lag `least` on, and peaks in its window. Shocks time it better than a level."""
+    lags = np.arange(least, last + 1)
+    single = Windows(
+        np.full(len(lags), SHOCKS if form == LEVEL else form), lags, np.ones(len(lags), int), lags
+    )
+    scores = sign * _plain_scores(single, pairs)
+    peak = first + int(scores[first - least :].argmax())
+    return int(lags[(scores < lagged.Z) & (lags < peak)].max(initial=least - 1)) + 1, peak
 
 
 def _by_dates(event: Side, target: Side, pairs: list[SitePair], reach: Reach) -> Link:
     p, first, last, score = against_other_dates(event, target, pairs, reach.first)
     r = score / np.hypot(score, np.sqrt(sum(len(each.rows) for each in pairs)))
-    return Link(p, first, last, first, float(r), by_dates=True)
+    return Link(p, first, last, first, first, float(r), by_dates=True)

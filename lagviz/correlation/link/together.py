@@ -8,8 +8,10 @@ import numpy as np
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.evidence import holm
 from lagviz.correlation.link.pairs import Given
-from lagviz.correlation.link.sides import Side
+from lagviz.correlation.link.sides import LEVEL, Side
 from lagviz.correlation.link.test import Link, link_of
+
+_MOST_ROUNDS, _BEYOND_DOUBT = 3, 1e-6
 
 
 @dataclass(frozen=True)
@@ -39,32 +41,44 @@ def judge(
     min_lag: int = 0,
     given: Sequence[Side] = (),
     inside: np.ndarray | None = None,
+    tries: int = 0,
     progress: Progress = no_progress,
 ) -> dict[str, Judged]:
-    """Forward selection: the clearest driver joins what is allowed for, and the rest are tested again."""
+    """Each is tested alone, and then from the clearest down, given those above it that have held.
+
+    `tries` counts the drivers that these were chosen from, if there were more.
+    """
 
     def tested(side: Side, allowed: list[Given]) -> Link:
         return link_of(side, target, max_lag, min_lag=min_lag, given=allowed, inside=inside)
 
     def allowance(side: Side, link: Link) -> Given:
-        return Given(side, link.form, link.peak) if link.found else Given(side)
+        return Given(side, (LEVEL, link.form), link.peak) if link.found else Given(side)
 
     allowed = [allowance(side, tested(side, [])) for side in given]
     alone: dict[str, Link] = {}
     for name, side in drivers.items():
         progress(len(alone) / len(drivers) / 2)
         alone[name] = tested(side, allowed)
-    own, chosen, beside = dict(alone), list[str](), dict.fromkeys(drivers, tuple[str, ...]())
-    while found := [name for name, link in _adjusted(own).items() if link.found and name not in chosen]:
-        progress(0.5 + len(chosen) / len(drivers) / 2)
-        chosen.append(best := min(found, key=lambda name: (own[name].p, -abs(own[name].r))))
-        allowed.append(allowance(drivers[best], own[best]))
-        for name in drivers.keys() - chosen:
-            own[name], beside[name] = tested(drivers[name], allowed), tuple(chosen)
-    alone, own = _adjusted(alone), _adjusted(own)
+    own, held, beside = dict(alone), list[str](), dict.fromkeys(drivers, tuple[str, ...]())
+    for done in range(_MOST_ROUNDS):
+        waiting = sorted(drivers.keys() - held, key=lambda name: _unclearness(own[name], name))
+        for at, name in enumerate(waiting):
+            progress(1 - 0.5 ** (done + 1 + at / len(waiting)))
+            if beside[name] != tuple(held):
+                own[name], beside[name] = tested(drivers[name], allowed), tuple(held)
+            if _adjusted(own, tries)[name].found:
+                held.append(name)
+                allowed.append(allowance(drivers[name], own[name]))
+    alone, own = _adjusted(alone, tries), _adjusted(own, tries)
     return {name: Judged(alone[name], own[name], beside[name]) for name in drivers}
 
 
-def _adjusted(links: dict[str, Link]) -> dict[str, Link]:
-    chances = holm(np.array([link.p for link in links.values()]))
-    return {name: replace(link, p=float(p)) for (name, link), p in zip(links.items(), chances, strict=True)}
+def _unclearness(link: Link, name: str) -> tuple[float, float, str]:
+    """Among links that are beyond doubt, the size decides."""
+    return max(np.nan_to_num(link.p, nan=1), _BEYOND_DOUBT), -abs(np.nan_to_num(link.r)), name
+
+
+def _adjusted(links: dict[str, Link], tries: int) -> dict[str, Link]:
+    chances = holm(np.array([*(link.p for link in links.values()), *[1.0] * (tries - len(links))]))
+    return {name: replace(link, p=float(p)) for (name, link), p in zip(links.items(), chances, strict=False)}

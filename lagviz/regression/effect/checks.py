@@ -20,7 +20,9 @@ def checks_of(model: Model, clear: list[Curves]) -> list[Check]:
     longest = max(rows.parts, key=lambda part: part.stop - part.start)
     wild = float(np.mean(errors.weights < 1))
     found = [
-        independence((errors.white * errors.weights)[longest], errors.noise.order or 0, "A driver may be missing."),
+        independence(
+            (errors.white * errors.weights)[longest], errors.noise.order or 0, "A driver may be missing."
+        ),
         Check(
             "Errors are seldom wild",
             wild <= _FEW_WILD,
@@ -37,14 +39,18 @@ def checks_of(model: Model, clear: list[Curves]) -> list[Check]:
         Check(
             "Errors keep their size",
             widest < _STEADY,
-            "They hardly depend on the drivers." if widest < _STEADY else "They do not, so the intervals are wider.",
+            "They hardly depend on the drivers."
+            if widest < _STEADY
+            else "They do not, so the intervals are wider.",
             f"Intervals up to {widest**0.5:.1f} × plain",
         ),
         _steadiness(model, places),
         Check(
             "The effect ends",
             not open_ended,
-            f"That of {listing(open_ended)} may go on." if open_ended else "Little can lie beyond the last lag.",
+            f"That of {listing(open_ended)} may go on."
+            if open_ended
+            else "Little can lie beyond the last lag.",
         ),
     ]
 
@@ -52,7 +58,9 @@ def checks_of(model: Model, clear: list[Curves]) -> list[Check]:
 def _steadiness(model: Model, places: list[int]) -> Check:
     """Each driver's effect in the first half of the record against that in the second."""
     times = np.concatenate(model.fit.rows.times)
-    halves = departures_between(model.fit.errors, [times <= np.median(times), times > np.median(times)])[places]
+    halves = departures_between(model.fit.errors, [times <= np.median(times), times > np.median(times)])[
+        places
+    ]
     scores = pd.Series((halves[:, 0, 0] - halves[:, 1, 0]) / np.hypot(halves[:, 0, 1], halves[:, 1, 1])).abs()
     at = int(scores.fillna(0).to_numpy().argmax())
     early, late = halves[at, :, 0]

@@ -80,7 +80,7 @@ class Curves:
         totals = np.array([self._sizes(each, usual[0]).sum(axis=1) for each in usual])
         for turn in (int(totals.mean(axis=1).argmin()), int(totals.mean(axis=1).argmax())):
             arms = totals[[0, -1]] - totals[turn]
-            if (np.quantile(arms, _TAILS, axis=1).prod(axis=0) > 0).all():
+            if (np.quantile(arms, [0.1, 0.9], axis=1).prod(axis=0) > 0).all():
                 ends = usual[[0, -1]][np.argsort(-np.abs(arms.mean(axis=1)))]
                 return [(self._rounded(end), self._rounded(usual[turn])) for end in ends]
         means = totals.mean(axis=1) - totals[np.abs(usual - middle).argmin()].mean()
@@ -156,13 +156,20 @@ class Curves:
         # An effect that is later taken back is timed by its height, since its total may be nothing.
         height = running[np.abs(running).argmax()] or 1
         half, nearly_all = (int((running / height >= share).argmax()) for share in (0.5, 0.9))
-        return Timing(min(int(np.median(begun)) if len(begun) else 0, peak, half), peak, half, nearly_all)
+        starts = max(
+            np.median(begun) if len(begun) else 0, (np.abs(mean) >= _STARTED * abs(mean[peak])).argmax()
+        )
+        return Timing(min(int(starts), peak, half), peak, half, nearly_all)
 
     def in_units(self, scores: np.ndarray, base: float, *, relative: bool) -> np.ndarray:
         """Changes on the model's scale, in the target's units or as shares, from its level at `base`."""
         level = self.level_at(base)
         start = self.model.in_units(np.array(level))
-        changes = self.model.in_units(level + scores) - start if self.model.in_logs else scores * self.model.scale.usual_change
+        changes = (
+            self.model.in_units(level + scores) - start
+            if self.model.in_logs
+            else scores * self.model.scale.usual_change
+        )
         return changes / start if relative else changes
 
     def level_at(self, base: float) -> float:

@@ -39,7 +39,9 @@ class Driver:
         memory = np.clip(own[1:] @ own[:-1] / (own @ own or 1), 0, 1)
         memory = 1 if (1 - memory) * _WANDERING * len(known) < 1 else memory
         kept = memory ** np.maximum(np.maximum(known[0] - times, times - known[-1]), 0)
-        return mean + kept[:, None] * np.column_stack([np.interp(times, known, each) for each in (terms - mean).T])
+        return mean + kept[:, None] * np.column_stack(
+            [np.interp(times, known, each) for each in (terms - mean).T]
+        )
 
     def mean_curves(self, pieces: Pieces, last: int | None = None) -> np.ndarray:
         """Lag × term: the mean of the draws."""
@@ -47,7 +49,9 @@ class Driver:
         used, place = np.unique(pieces.lag, return_inverse=True)
         sizes = np.zeros((len(used), len(self.shapes.values.weights)))
         np.add.at(sizes, (place.ravel(), pieces.value.ravel()), pieces.size.ravel() / len(pieces.size))
-        return lags.by_lag(used, lags.max_lag if last is None else last).T @ sizes @ self.shapes.values.weights
+        return (
+            lags.by_lag(used, lags.max_lag if last is None else last).T @ sizes @ self.shapes.values.weights
+        )
 
     def contribution(self, curves: np.ndarray, site: int) -> np.ndarray:
         """By time, what it adds to the target through these curves, which are lag × term."""
@@ -77,7 +81,9 @@ class Rows:
 
     def taken(self, values: np.ndarray) -> np.ndarray:
         """From time × site × …, the rows of one site after the other."""
-        return np.concatenate([values[times, site] for site, times in zip(self.sites, self.times, strict=True)])
+        return np.concatenate(
+            [values[times, site] for site, times in zip(self.sites, self.times, strict=True)]
+        )
 
 
 def gram_of(drivers: list[Driver], target: np.ndarray, rows: Rows, whitening: Any) -> Gram:
@@ -92,7 +98,9 @@ def gram_of(drivers: list[Driver], target: np.ndarray, rows: Rows, whitening: An
         for block in row_blocks(len(times), 1, max(_CELLS_AT_ONCE // count, 1000)):
             band = own[block]
             needed = slice(min(band.indices.min(initial=block.start), block.start), block.stop)
-            means = [_window_means(total, each, times[needed]) for total, each in zip(totals, drivers, strict=True)]
+            means = [
+                _window_means(total, each, times[needed]) for total, each in zip(totals, drivers, strict=True)
+            ]
             columns = band[:, needed] @ np.hstack([*means, target[part][needed, None]])
             products += columns.T @ columns
             shared += calendar[:, block] @ columns

@@ -67,7 +67,9 @@ def effect(
     study = study_of(with_fills(data), target, drivers, given, events, cumulative)
     longest, notes = longest_lag(study), list[str]()
     if max_lag is not None and whole_number("max_lag", max_lag, least=0) > 2 * longest:
-        notes.append(f"Lags stop at {study.step.span(max_lag := 2 * longest)}, as longer ones cannot be told.")
+        notes.append(
+            f"Lags stop at {study.step.span(max_lag := 2 * longest)}, as longer ones cannot be told."
+        )
     sides = study.sides
     judged = judge(
         {name: sides[name] for name in study.drivers},
@@ -84,8 +86,12 @@ def effect(
     wording = {}
     for name, each in judged.items():
         curves = Curves(model, name, least)
-        in_percent = relative and bool(model.in_units(np.array(curves.level_at(curves.comparisons[0][1]))) > 0)
-        wording[name] = Wording(curves, each, study.name, study.step, in_percent, name in map(str, events or ()))
+        in_percent = relative and bool(
+            model.in_units(np.array(curves.level_at(curves.comparisons[0][1]))) > 0
+        )
+        wording[name] = Wording(
+            curves, each, study.name, study.step, in_percent, name in map(str, events or ())
+        )
     return Effect(
         table=_table(wording, list(study.unusable)),
         target=study.name,
@@ -93,7 +99,9 @@ def effect(
         relative=all(each.relative for each in wording.values()),
         max_lag=reach,
         step=study.step.size,
-        notes=tuple(dict.fromkeys([*study.notes, *study.unusable.values(), *notes, *model.notes, *_notes(judged)])),
+        notes=tuple(
+            dict.fromkeys([*study.notes, *study.unusable.values(), *notes, *model.notes, *_notes(judged)])
+        ),
         _step=study.step,
         _study=study,
         _model=model,
@@ -137,7 +145,9 @@ def _row(wording: Wording) -> dict[str, object]:
 
 
 def _notes(judged: dict[str, Judged]) -> list[str]:
-    notes = ["An effect is what goes with a driver in this data. Something that was not measured could move both."]
+    notes = [
+        "An effect is what goes with a driver in this data. Something that was not measured could move both."
+    ]
     if dated := [name for name, each in judged.items() if each.own.by_dates]:
         notes.append(
             f"{listing(dated)} rests on few dates, so it was tested against the same switches at all other "

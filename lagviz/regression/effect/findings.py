@@ -65,11 +65,11 @@ class Wording:
                 "link from a yearly season that they share."
             )
         if self.judged.alone.found:
-            return (
-                f"{name} is linked with {self.target}, but adds nothing clear to {listing(self.judged.beside, 3)}."
-            )
+            return f"{name} is linked with {self.target}, but adds nothing clear to {listing(self.judged.beside, 3)}."
         if np.isnan(link.p):
-            return f"Cannot tell what {name} does to {self.target}: the two have too little that varies freely."
+            return (
+                f"Cannot tell what {name} does to {self.target}: the two have too little that varies freely."
+            )
         if _is_clear(last):
             other = "other dates" if link.by_dates else "chance"
             return f"Cannot tell whether {name} moves {self.target}: the fit says so, but so might {other}."
@@ -102,16 +102,26 @@ class Wording:
         total, *ends = np.asarray(row)
         low, high = sorted(np.abs(ends))
         size, interval = self._amount(abs(total)), f"({self._amount(low, '')} to {self._amount(high, '')})"
-        return f"adds {size} to {self.target} {interval}" if total > 0 else f"lowers {self.target} by {size} {interval}"
+        return (
+            f"adds {size} to {self.target} {interval}"
+            if total > 0
+            else f"lowers {self.target} by {size} {interval}"
+        )
 
     def _when(self, at: float, base: float) -> str:
         timing, span = self.curves.timing(at, base), self.step.span
         if timing.starts == timing.nearly_all:
-            return f"nearly all {span(timing.starts)} later" if timing.starts else f"nearly all {self._within(0)}"
+            return (
+                f"nearly all {span(timing.starts)} later"
+                if timing.starts
+                else f"nearly all {self._within(0)}"
+            )
         start = f"starting after {span(timing.starts)}, " if timing.starts else ""
         if timing.nearly_all - timing.starts <= 3:
             return f"{start}nearly all {self._within(timing.nearly_all)}"
-        return f"{start}half of it {self._within(timing.half)} and nearly all {self._within(timing.nearly_all)}"
+        return (
+            f"{start}half of it {self._within(timing.half)} and nearly all {self._within(timing.nearly_all)}"
+        )
 
     def _within(self, lag: int) -> str:
         return f"within {self.step.span(lag)}" if lag else "at once"

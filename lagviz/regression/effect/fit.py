@@ -14,7 +14,7 @@ from lagviz.regression.effect.design import Driver, Rows, gram_of
 from lagviz.regression.effect.noise import Noise, noise_of
 from lagviz.regression.effect.sampler import Gram, Pieces, Sampler
 
-_FIRST_SWEEPS, _WARM_UP, _SWEEPS = 15, 20, 150
+_FIRST_SWEEPS, _WARM_UP, _SWEEPS = 12, 10, 120
 _MOST_ROUNDS = 3
 # In deviance: another round follows if the errors' memory fits better by this much.
 _WORTH_A_ROUND = 20
@@ -122,12 +122,16 @@ def errors_of(target: np.ndarray, contributions: np.ndarray, rows: Rows, before:
     """The errors' memory and size, given the drivers. The calendar is fitted with the memory from `before`."""
     parts, drivers = rows.parts, rows.taken(contributions)
     left = rows.taken(target) - drivers.sum(axis=1)
-    whitening = (replace(before, spacing=rows.spacing) if before else Noise(np.zeros_like, 0, rows.spacing)).matrix()
+    whitening = (
+        replace(before, spacing=rows.spacing) if before else Noise(np.zeros_like, 0, rows.spacing)
+    ).matrix()
     floor, sizes = 1e-7 * rows.taken(target).std(), np.empty(len(left))
     for part, calendar in zip(parts, rows.calendars, strict=True):
         own = whitening[part, part]
         columns = own @ calendar.T
-        left[part] -= np.linalg.lstsq(columns.T @ columns, columns.T @ (own @ left[part]), 1e-10)[0] @ calendar
+        left[part] -= (
+            np.linalg.lstsq(columns.T @ columns, columns.T @ (own @ left[part]), 1e-10)[0] @ calendar
+        )
         sizes[part] = max(spread_of(left[part]), floor)
     calm = np.concatenate([without_spikes(left[part] / sizes[part]) for part in parts])
     noise = noise_of(calm, rows.spacing)
@@ -136,13 +140,15 @@ def errors_of(target: np.ndarray, contributions: np.ndarray, rows: Rows, before:
     for part in parts:
         sizes[part] = max(spread_of(white[part]), floor)
     white /= sizes
-    weights = np.sqrt(_WILD / np.maximum(np.abs(white), _WILD))
     deviance = noise.deviance(left / sizes) + 2 * np.log(sizes).sum()
+    weights = _WILD / np.maximum(np.abs(white), _WILD)
     scores = whitening @ drivers * (weights / sizes)[:, None]
     for part, calendar in zip(parts, rows.calendars, strict=True):
         basis = orthonormal((whitening[part, part] @ calendar.T).T * weights[part])
         scores[part] -= basis.T @ (basis @ scores[part])
-    return Errors(noise, left, white, sizes, weights, deviance, _caution(scores, white * weights, rows), scores)
+    return Errors(
+        noise, left, white, sizes, weights, deviance, _caution(scores, white * weights, rows), scores
+    )
 
 
 def _caution(drivers: np.ndarray, errors: np.ndarray, rows: Rows) -> np.ndarray:

@@ -51,7 +51,9 @@ class LagShapes:
 
         since = np.maximum(lags - self.dead[which, None], 0) / self.length[which, None]
         order = self.kind[which, None]
-        return np.where(order == _PLATEAU, np.minimum(since / 2, 1), gammainc(np.maximum(order, 1), order * since))
+        return np.where(
+            order == _PLATEAU, np.minimum(since / 2, 1), gammainc(np.maximum(order, 1), order * since)
+        )
 
 
 @lru_cache(16)
@@ -64,7 +66,9 @@ def lag_shapes(max_lag: int, peak: int = 0) -> LagShapes:
         width = 1 if since < _SINGLE_LAGS else round(_WIDENING * since)
         edges.append(min(lag + width, fine if lag < fine else max_lag + 1, max_lag + 1))
     starts, widths = np.array(edges[:-1]), np.diff(edges)
-    lengths = _SHORTEST * _LONGER_BY ** np.arange(np.log(max(max_lag, 1) / 2 / _SHORTEST) / np.log(_LONGER_BY))
+    lengths = _SHORTEST * _LONGER_BY ** np.arange(
+        np.log(max(max_lag, 1) / 2 / _SHORTEST) / np.log(_LONGER_BY)
+    )
     families = [(_PLATEAU, 0.5, _SPIKES)]
     for kind, weight in _KINDS.items() if max_lag else ():
         own = np.unique(np.maximum(np.round(2 * lengths), 2)) / 2 if kind == _PLATEAU else lengths
@@ -77,7 +81,9 @@ def lag_shapes(max_lag: int, peak: int = 0) -> LagShapes:
         dead = dead[np.unique(dead // max(round(length / 6), 1), return_index=True)[1]]
         dead = dead[(dead <= 3 * length + _SINGLE_LAGS) | (np.abs(dead - peak) < _SINGLE_LAGS)]
         chances = (1 + dead / max(length / 4, 1)) ** -1.3
-        shapes += [(at, length, kind, weight * each / chances.sum()) for at, each in zip(dead, chances, strict=True)]
+        shapes += [
+            (at, length, kind, weight * each / chances.sum()) for at, each in zip(dead, chances, strict=True)
+        ]
     dead, length, kind, prior = np.array(shapes).T
     basis = LagBasis(tuple(zip(starts.tolist(), widths.tolist(), strict=True)))
     return LagShapes(dead, length, kind, prior / prior.sum(), basis)

@@ -74,18 +74,31 @@ def model_of(
     def fitted(power: float) -> tuple[float, Transform, Fit]:
         scale = Transform.of_power(target.reshape(-1, 1), power)
         scores = scale.apply(target[..., None])[..., 0]
-        scale = replace(scale, centre=mean_of_known(scores), usual_change=np.nanmax(np.abs(scores - np.nanmean(scores))))
-        drivers = [_driver(values[name], max_lag, peaks.get(name, 0), shape, in_logs=power == LOG) for name in names]
+        scale = replace(
+            scale, centre=mean_of_known(scores), usual_change=np.nanmax(np.abs(scores - np.nanmean(scores)))
+        )
+        drivers = [
+            _driver(values[name], max_lag, peaks.get(name, 0), shape, in_logs=power == LOG) for name in names
+        ]
         fit = first_fit(drivers, scale.apply(target[..., None])[..., 0], rows)
         stretch = np.log(np.abs(rows.taken(target)) + scale.offset * scale.size) if power == LOG else 0
-        return fit.errors.deviance + 2 * np.sum(stretch + np.log(scale.usual_change) * np.ones(len(fit.errors.left))), scale, fit
+        return (
+            fit.errors.deviance
+            + 2 * np.sum(stretch + np.log(scale.usual_change) * np.ones(len(fit.errors.left))),
+            scale,
+            fit,
+        )
 
     is_count = study.has_zero and _are_counts(study.target.to_numpy())
-    _, scale, fit = min(map(fitted, _powers(study, target, transform, is_count=is_count)), key=lambda each: each[0])
+    _, scale, fit = min(
+        map(fitted, _powers(study, target, transform, is_count=is_count)), key=lambda each: each[0]
+    )
     progress(0.3)
     settled = _rows(study, usable & _rests_on_known(fit), cycles)
     if lost := int(study.target.count().sum()) - sum(map(len, settled.times)):
-        notes.append(f"Left out, as the drivers before them are not known: {counted(lost, 'value')} of {study.name}.")
+        notes.append(
+            f"Left out, as the drivers before them are not known: {counted(lost, 'value')} of {study.name}."
+        )
     if gappy := [name for name in names if np.isnan(rows.taken(values[name])).any()]:
         notes.append(f"In the lags of the other rows, a straight line bridges the gaps of {listing(gappy)}.")
     fit = final_fit(fit, settled, [shape == AUTO] * len(names), part_of(progress, 1, 2))
@@ -105,7 +118,9 @@ def _in_typical_units(name: str, values: np.ndarray, notes: list[str]) -> tuple[
     known = spreads[spreads > 0]
     if np.quantile(known, 0.95) <= _ALIKE * np.quantile(known, 0.05):
         return values, np.ones(len(spreads))
-    notes.append(f"{name} differs much in size between sites, so each counts in its own units. Sizes are for a typical site.")
+    notes.append(
+        f"{name} differs much in size between sites, so each counts in its own units. Sizes are for a typical site."
+    )
     factors = np.where(spreads > 0, spreads / np.median(known), 1)
     scaled = values / factors
     if not are_amounts(values)[spreads > 0].all():
@@ -138,7 +153,12 @@ def _cycles(study: Study) -> list[Cycle]:
     target = study.sides[study.name]
     sides: list[Side] = [as_paired(study.sides[name], target)[1] for name in study.drivers]
     found = [cycles for cycles in target.shocks.cycles]
-    common = {each for cycles in found for each in cycles if each.name and 4 * sum(each in other for other in found) >= len(found)}
+    common = {
+        each
+        for cycles in found
+        for each in cycles
+        if each.name and 4 * sum(each in other for other in found) >= len(found)
+    }
     lines = next((each.cycles(0) for each in sides if each.steady and each.lines), [])
     return [*common, *(each for each in lines if each.name is None)]
 
@@ -153,7 +173,9 @@ def _rows(study: Study, usable: np.ndarray, cycles: list[Cycle]) -> Rows:
     terms = CalendarTerms.of(study.target.index, study.step)
     times = [np.flatnonzero(column) for column in usable.T]
     sites = [site for site, each in enumerate(times) if len(each)]
-    return Rows(sites, [times[site] for site in sites], [terms.columns(cycles, times[site]) for site in sites])
+    return Rows(
+        sites, [times[site] for site in sites], [terms.columns(cycles, times[site]) for site in sites]
+    )
 
 
 def _rests_on_known(fit: Fit) -> np.ndarray:
@@ -169,13 +191,17 @@ def _rests_on_known(fit: Fit) -> np.ndarray:
         terms = driver.shapes.values.terms(np.quantile(known, np.linspace(0, 1, 21)))
         weights = (driver.mean_curves(pieces) @ terms.T).var(axis=1)
         seen = fftconvolve(~np.isnan(driver.values) * 1.0, weights[:, None], axes=0)[: len(unknown)]
-        unknown = np.maximum(unknown, (1 - seen / (weights.sum() or 1)) * ~np.isnan(driver.values).all(axis=0))
+        unknown = np.maximum(
+            unknown, (1 - seen / (weights.sum() or 1)) * ~np.isnan(driver.values).all(axis=0)
+        )
     return unknown <= max(_MOST_UNKNOWN, np.quantile(fit.rows.taken(unknown), 0.6) + 1e-9)
 
 
 def _calendar_note(study: Study, cycles: list[Cycle], scale: Transform) -> str:
     kinds = sorted({f"its {each.described(study.step)}" for each in cycles if not each.doubtful})
     waves = ["a smooth wave of a year"] * any(each.doubtful for each in cycles)
-    allowed = listing([f"the trend of {study.name}", *kinds, *waves, *study.given, "the memory of its errors"], 12)
+    allowed = listing(
+        [f"the trend of {study.name}", *kinds, *waves, *study.given, "the memory of its errors"], 12
+    )
     logs = f" {study.name} is on a log scale, so effects multiply it." if scale.power == LOG else ""
     return f"Allowed for: {allowed}.{logs}"

@@ -130,5 +130,7 @@ def _fading(errors: np.ndarray, spacing: Spacing) -> Noise:
     starts = [np.array([usual + memory, share]) for memory in (0.5, 2.5) for share in (-1.5, 2)]
     start = min(starts, key=lambda each: noise(each).deviance(errors))
     options = {"xatol": 0.15, "fatol": 0.2, "initial_simplex": start + [[0, 0], [1, 0], [0, 1]]}
-    best = minimize(lambda each: noise(each).deviance(errors), start, method="Nelder-Mead", bounds=bounds, options=options)
+    best = minimize(
+        lambda each: noise(each).deviance(errors), start, method="Nelder-Mead", bounds=bounds, options=options
+    )
     return noise(best.x)

@@ -53,7 +53,10 @@ class Effect(Result):
     @cached_property
     def sentences(self) -> dict[str, str]:
         """Each driver's effect, as a sentence."""
-        return {name: self._study.unusable.get(name) or self._wording[name].sentence() for name in self.table.index}
+        return {
+            name: self._study.unusable.get(name) or self._wording[name].sentence()
+            for name in self.table.index
+        }
 
     @property
     def finding(self) -> str:
@@ -83,12 +86,16 @@ class Effect(Result):
     def by_value(self, driver: str, base: float, relative: bool = False) -> pd.DataFrame:
         """Index the driver's value; the total against `base`, with lower and upper."""
         curves, base = self._curves(driver), _value("base", base)
-        return curves.by_value(self._values(curves, base), base, relative=self._checked(curves, base, relative))
+        return curves.by_value(
+            self._values(curves, base), base, relative=self._checked(curves, base, relative)
+        )
 
     def surface(self, driver: str, base: float, relative: bool = False) -> pd.DataFrame:
         """The driver's value × lag: the effect of one step at that value instead of `base`."""
         curves, base = self._curves(driver), _value("base", base)
-        return curves.surface(self._values(curves, base), base, relative=self._checked(curves, base, relative))
+        return curves.surface(
+            self._values(curves, base), base, relative=self._checked(curves, base, relative)
+        )
 
     def shares(self, site: str | None = None) -> pd.DataFrame:
         """Index time; the target as actual, and what each driver adds to it against its `base`.
@@ -105,11 +112,17 @@ class Effect(Result):
             curves = wording.curves
             still = curves.driver.shapes.values.terms(np.array([self.table.loc[name, "base"]]))[0]
             added = np.column_stack([curves.driver.contribution(curves.mean_curves, each) for each in chosen])
-            added = (added - still @ curves.mean_curves.sum(axis=0)) * ~np.isnan(curves.driver.values[:, chosen]).all(axis=0)
+            added = (added - still @ curves.mean_curves.sum(axis=0)) * ~np.isnan(
+                curves.driver.values[:, chosen]
+            ).all(axis=0)
             change = (model.in_units(filled) - model.in_units(filled - added)) * model.units[chosen]
             columns[name] = pd.DataFrame(change, *actual.axes)
-        tables = {"actual": actual} | {f"from {name}" if name == "actual" else name: each for name, each in columns.items()}
-        combined = {name: each.mean(axis=1) * (len(chosen) if model.is_count else 1) for name, each in tables.items()}
+        tables = {"actual": actual} | {
+            f"from {name}" if name == "actual" else name: each for name, each in columns.items()
+        }
+        combined = {
+            name: each.mean(axis=1) * (len(chosen) if model.is_count else 1) for name, each in tables.items()
+        }
         return pd.DataFrame(combined).loc[actual.first_valid_index() :]
 
     @cached_property
@@ -138,7 +151,9 @@ class Effect(Result):
 
     def _checked(self, curves: Curves, base: float, relative: bool) -> bool:
         if relative and not self._model.in_units(np.array(curves.level_at(base))) > 0:
-            raise InputError(f"{self.target} is not above zero there, so it has no shares. Use relative=False.")
+            raise InputError(
+                f"{self.target} is not above zero there, so it has no shares. Use relative=False."
+            )
         return bool(relative)
 
     @staticmethod

@@ -14,7 +14,7 @@ from lagviz.regression.effect.value_shapes import ValueShapes
 
 PIECES = 5
 # A driver always has its first piece, and each further one with this prior chance.
-_FURTHER = 0.2
+_FURTHER = 0.15
 # A size has a Cauchy prior, after Zellner and Siow, whose scale is this many of its standard errors.
 _USUAL_SCORE = 5.0
 _SIZES_PER_SWEEP = 8
@@ -96,7 +96,9 @@ class Sampler:
             values.append(self._value.copy())
             lags.append(np.maximum(self._lag, 0))
         value, lag = (np.repeat(each[warm_up:], _SIZES_PER_SWEEP, axis=0) for each in (values, lags))
-        parts = (np.split(each, len(self._shapes), axis=1) for each in (value, lag, np.vstack(sizes[warm_up:])))
+        parts = (
+            np.split(each, len(self._shapes), axis=1) for each in (value, lag, np.vstack(sizes[warm_up:]))
+        )
         return [Pieces(*each) for each in zip(*parts, strict=True)]
 
     def _norms_of(self, driver: int, before: np.ndarray) -> np.ndarray:
@@ -106,7 +108,9 @@ class Sampler:
         gram = self._gram[block, block].reshape(2 * shapes.columns)
         by_value = np.einsum("vawb,sb->svaw", gram, weights, optimize=True)
         by_value = np.einsum("svaw,sa->svw", by_value, weights)
-        norms = np.array([np.einsum("cw,cw->c", lags @ each, lags) for each in by_value])
+        pairs = np.triu_indices(len(gram))
+        twice = 2 - (pairs[0] == pairs[1])
+        norms = by_value[:, pairs[0], pairs[1]] * twice @ (lags.T[pairs[0]] * lags.T[pairs[1]])
         floor = weights**2 @ before[block].reshape(shapes.columns).T @ (lags**2).T
         return np.maximum(norms, 0) + 1e-10 * floor + 1e-300
 
@@ -143,13 +147,18 @@ class Sampler:
         left = self._target[block] - factor @ self._with_target[others] @ shared
         both = np.vstack([left, shared]).reshape(-1, *shapes.columns)
 
+        # Whether a driver has any effect is for the test of a link to say, so its first piece needs no caution.
+        variance = self._variance * (self._caution[driver] if slot % PIECES else 1)
+
         def evidence(products: np.ndarray, norm: np.ndarray, least: np.ndarray) -> np.ndarray:
             prior = np.maximum(norm, least) / scale
             own = np.maximum(norm - (products[1:] ** 2).sum(axis=0), 0) + prior
-            return (products[0] ** 2 / own / (self._variance * self._caution[driver]) - np.log(own / prior)) / 2
+            return (products[0] ** 2 / own / variance - np.log(own / prior)) / 2
 
         value, lags = self._value[slot], shapes.lags.by_window
-        chances = evidence(both @ shapes.values.weights[value] @ lags.T, norms[value], least[value]) + lag_prior
+        chances = (
+            evidence(both @ shapes.values.weights[value] @ lags.T, norms[value], least[value]) + lag_prior
+        )
         off = np.log(1 / _FURTHER - 1) if slot % PIECES else -np.inf
         if (lag := self._choice(np.append(off, chances)) - 1) != _OFF:
             chances = evidence(lags[lag] @ both @ shapes.values.weights.T, norms[:, lag], least) + value_prior
@@ -166,7 +175,10 @@ class Sampler:
         column = np.outer(shapes.lags.by_window[lag], shapes.values.weights[value]).ravel()
         self._value[slot], self._lag[slot], self._norm[slot] = value, lag, self._norms[driver][value, lag]
         self._prior_norm[slot] = max(self._norm[slot], self._least[driver][value])
-        self._with_columns[slot], self._with_target[slot] = column @ self._gram[block], column @ self._target[block]
+        self._with_columns[slot], self._with_target[slot] = (
+            column @ self._gram[block],
+            column @ self._target[block],
+        )
         self._among[slot] = self._among[:, slot] = self._with_columns[:, block] @ column
 
     def _sizes(self) -> np.ndarray:

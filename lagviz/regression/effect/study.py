@@ -49,7 +49,10 @@ class Study:
     def sides(self) -> dict[str, Side]:
         """For the test of a link, over the target's own record."""
         tables = {self.name: self.target, **self.drivers, **self.given}
-        return {name: Side(table.loc[self.target.first_valid_index() :], self.step) for name, table in tables.items()}
+        return {
+            name: Side(table.loc[self.target.first_valid_index() :], self.step)
+            for name, table in tables.items()
+        }
 
     def at_sites(self, name: str) -> np.ndarray:
         """A driver as time × the target's sites."""
@@ -84,7 +87,10 @@ def study_of(
     wanted, totals = amounts.overrides_of(list(named.tables), cumulative=cumulative), []
     for each, table in list(tables.items()):
         others = [named.tables[other] for other in tables if (other == name) != (each == name)]
-        until, said = overlap.training_end(table, others, DRIVER_SHARES), said_total(data, named.members[each])
+        until, said = (
+            overlap.training_end(table, others, DRIVER_SHARES),
+            said_total(data, named.members[each]),
+        )
         tables[each], is_total, more = amounts.as_new_counts(each, table, until, wanted[each], said)
         totals += [each] * is_total
         notes += more
@@ -97,12 +103,16 @@ def study_of(
         if problem := overlap.problem_with(each, table):
             unusable[each] = f"In steps of {step.span(1)}, {problem}"
         elif not (sites := overlap.usable_sites(table)).all():
-            notes.append(f"Left out, as {each} is constant or hardly known there: {listing(table.columns[~sites])}.")
+            notes.append(
+                f"Left out, as {each} is constant or hardly known there: {listing(table.columns[~sites])}."
+            )
             tables[each] = table.loc[:, sites]
     if name in unusable:
         raise InputError(f"{unusable[name]} Choose another target, or drivers with a shorter step.")
     last = tables[name].last_valid_index()
-    values, *_ = (tables := {each: table.loc[:last] for each, table in tables.items() if each not in unusable}).values()
+    values, *_ = (
+        tables := {each: table.loc[:last] for each, table in tables.items() if each not in unusable}
+    ).values()
     if values.size > MOST_CELLS:
         raise InputError(
             f"{name} has {values.size:,} steps over all its sites, and an effect takes up to {MOST_CELLS:,}. "

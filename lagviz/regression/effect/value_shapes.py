@@ -52,7 +52,9 @@ class ValueShapes:
         prior = np.repeat(1 / np.array(counts), counts)
         straight = np.arange(len(weights)) == 0
         straight[-1] |= in_logs and offset is not None
-        prior *= np.where(straight, _STRAIGHT / straight.sum(), (1 - _STRAIGHT) / (prior[~straight].sum() or 1))
+        prior *= np.where(
+            straight, _STRAIGHT / straight.sum(), (1 - _STRAIGHT) / (prior[~straight].sum() or 1)
+        )
         shapes = cls(centre, spread, knots, offset, weights, prior / prior.sum(), straight, prior)
         variances = ((weights @ np.atleast_2d(np.cov(shapes.terms(values).T))) * weights).sum(axis=1)
         return replace(shapes, sizes=np.sqrt(np.maximum(variances, 0)))

@@ -13,8 +13,8 @@ from lagviz.correlation.lagged import LEVEL
 from lagviz.data.timegrid import Step
 from lagviz.figures import regression as figures
 from lagviz.regression.diagnostics import checks, compare, training_rows
-from lagviz.regression.totals import equation_lines
 from lagviz.regression.regress import Regression, Solution
+from lagviz.regression.totals import equation_lines
 from lagviz.ui.pages.lag_regression.controls import POOLS, Setup
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis
@@ -69,7 +69,10 @@ def equation(fit: Solution) -> None:
 
 
 def per_input(fit: Regression, step: Step) -> None:
-    kept, pages = list(fit.effects.index), figures.input_groups(fit)
+    kept, pages = (
+        list(fit.terms["series"].drop_duplicates().loc[lambda names: names != fit.output]),
+        figures.input_groups(fit),
+    )
     page = Pick("input_page", range(len(pages)), 0)
     shown = pages[page.value]
     left, right = st.columns(2, gap="medium")
@@ -108,7 +111,7 @@ def per_input(fit: Regression, step: Step) -> None:
 
 
 def effects(fit: Regression, step: Step) -> None:
-    table = fit.effects
+    table = fit.effects.dropna(subset="delay")
     if table.empty:
         display.caption("No lag was kept, so there is no effect to show.")
         return
@@ -122,10 +125,10 @@ def effects(fit: Regression, step: Step) -> None:
         "In standard deviations": table["standardised"].map(lambda value: number(value, 2)),
     }
     help = (
-        "An input is linked if its shocks show in the output, as on Correlations. "
+        "An input is linked by the same test as on Correlations, given the clearer inputs. "
         "The delay is the shortest lag with a clear and sizeable coefficient; the correlation often peaks "
         "later. The total effect is how far the output ends up moving when the input rises by one unit and "
-        "stays there."
+        "stays there. Its interval also counts the lags that were left out."
     )
     display.table("Per input", "effects", readable, table, help)
 
