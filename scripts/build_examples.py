@@ -41,6 +41,21 @@ def write_flights(archive: Path) -> None:
     sites.round(3).to_csv(FOLDER / "airports.csv")
 
 
+def write_airport(archive: Path) -> None:
+    """Per hour of the clock, over the three airports. Few flights leave at night, which leaves gaps."""
+    flights, weather = (table_in(archive, name) for name in ("flights.csv.zip", "weather.csv"))
+    flown, reported = (
+        each.groupby(pd.to_datetime(each[["year", "month", "day", "hour"]])) for each in (flights, weather)
+    )
+    columns = {
+        "Rain (mm)": 25.4 * reported["precip"].mean(),
+        "Wind (km/h)": 1.609344 * reported["wind_speed"].mean(),
+        "Delay (minutes)": flown["dep_delay"].mean(),
+    }
+    hours = pd.DataFrame(columns).asfreq("h").loc["2013-04":"2013-08"].rename_axis("time")
+    hours.round(1).to_csv(FOLDER / "airport_hours.csv", date_format="%Y-%m-%d %H:%M")
+
+
 def write_economy() -> None:
     data = macrodata.load_pandas().data
     growth = {"realgdp": "GDP", "realcons": "Consumption", "realinv": "Investment", "realdpi": "Income"}
@@ -95,6 +110,7 @@ if __name__ == "__main__":
     parser.add_argument("gauges", type=Path, help="rows of river, lat, lon and area_km2")
     given = parser.parse_args()
     write_flights(given.nycflights13)
+    write_airport(given.nycflights13)
     write_sea(given.iris_sample_data)
     write_rivers(given.rivers, given.gauges)
     write_economy()

@@ -39,6 +39,16 @@ def number(value: float, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
+def plain_number(value: float) -> str:
+    """A value that someone chose, without zeros after the point."""
+    return (f"{value + 0:,.6g}" if abs(value) < 1e6 else f"{value:,.0f}").replace("-", "−")
+
+
+def round_size(size: float) -> float:
+    """The nearest power of ten, leaning to the one below."""
+    return 10.0 ** math.floor(math.log10(size) + 0.3)
+
+
 def percent(share: float) -> str:
     """A share that is not nothing never reads as 0%."""
     return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
+from lagviz.core.blas import one_blas_thread
 from lagviz.core.errors import InputError, one_of, whole_number
 from lagviz.core.result import Result
 from lagviz.correlation import evidence, lagged, peaks, slots
@@ -79,6 +80,7 @@ class _Peaks:
 
 
 @plain_arguments
+@one_blas_thread()
 def ccf(
     x: pd.Series,
     y: pd.Series,
@@ -250,4 +252,4 @@ def _finding(found: _Peaks, names: list[str]) -> str:
         return f"{nothing.removesuffix('.')} once a yearly season is allowed for. {MAY_BE_SEASON}"
     if found.shared is None:
         return nothing
-    return f"{nothing} They merely {found.shared.described(x, y, step)}."
+    return f"{nothing} They {found.shared.alone(x, y, step)}."

@@ -109,7 +109,7 @@ def scan(
     finding = _finding(table, int(allowed.sum()) // 2, step)
     unlinked_pair = values.shape[1] == 2 and not (table["significant"] | table["at_edge"]).any()
     if unlinked_pair and (shared := shared_cycle(values, shocks, 0, 1)):
-        finding += f" They merely {shared.described(values.columns[0], values.columns[1], step)}."
+        finding += f" They {shared.alone(values.columns[0], values.columns[1], step)}."
     return Scan(table, season.framing(finding), min_lag, max_lag, remove_shared, tuple(notes), step, among)
 
 

@@ -21,6 +21,12 @@ class SharedCycle:
     cycle: Cycle
     shift: float
 
+    def alone(self, x: str, y: str, step: Step) -> str:
+        """For two series with no other link. Off the calendar, the cycle may still be one's doing."""
+        if self.cycle.name:
+            return f"merely {self.described(x, y, step)}"
+        return f"{self.described(x, y, step)}; whether one passes it on to the other cannot be told"
+
     def described(self, x: str, y: str, step: Step) -> str:
         """'share a yearly cycle, in which y comes about 5 weeks after x'."""
         shared = f"share a {self.cycle.described(step)}"

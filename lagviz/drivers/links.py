@@ -30,7 +30,7 @@ class Linked:
         return not self.p < LEVEL and (self.forward.may_be_season or self.backward.may_be_season)
 
     def timed(self, peak: Peak, max_lag: int) -> Peak:
-        """The peak of the correlations if it shows this link; else the link's own lags."""
+        """The peak of the correlations if it shows this link, and times it better; else the link's own lags."""
         ways = {way: link for way, link in ((1, self.forward), (-1, self.backward)) if link.found}
         if not ways:
             return replace(
@@ -38,7 +38,12 @@ class Linked:
             )
         way, link = min(ways.items(), key=lambda each: each[1].p)
         shows = peak.p < LEVEL and any(each * end >= 0 for each in ways for end in (peak.lower, peak.upper))
-        if shows and not (link.only_bends or link.by_dates):
+        is_vague = (
+            peak.lower <= 0 < link.last
+            and link.last - link.first < peak.upper - peak.lower
+            and peak.upper >= 0
+        )
+        if shows and not (link.only_bends or link.by_dates or is_vague):
             return replace(peak, p=self.p)
         lower, upper = sorted(way * min(each, max_lag) for each in (link.first, link.last))
         return Peak(way * min(link.peak, max_lag), lower, upper, link.r, self.p, link.peak >= max_lag)

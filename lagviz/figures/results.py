@@ -30,6 +30,7 @@ from lagviz.field.forecast import FieldForecast
 from lagviz.figures import direct_links, drivers, forgetting, regression
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import correlogram, cross_correlogram
+from lagviz.figures.effect import Comparison, effect_figure
 from lagviz.figures.errors import by_horizon_figure
 from lagviz.figures.field_maps import forecast_maps
 from lagviz.figures.forecast import future_figure
@@ -42,6 +43,7 @@ from lagviz.figures.sentinels import sentinel_curve
 from lagviz.figures.series import series_figure
 from lagviz.figures.style import label
 from lagviz.irregular.reconstruction import Reconstruction
+from lagviz.regression.effect.result import Effect
 from lagviz.regression.regress import Regression
 
 
@@ -95,6 +97,11 @@ def _explanation(result: Explanation) -> go.Figure:
 
 
 @main_figure.register
+def _effect(result: Effect) -> go.Figure:
+    return effect_figure(Comparison.usual(result, result.table.index[0]))
+
+
+@main_figure.register
 def _sentinels(result: Sentinels) -> go.Figure:
     return sentinel_curve(result.table, len(result.chosen))
 
@@ -103,7 +110,7 @@ def _sentinels(result: Sentinels) -> go.Figure:
 def _regression(fit: Regression) -> go.Figure:
     """The coefficients of the strongest inputs or, if no lag was kept, their correlations."""
     inputs = regression.input_groups(fit)[0]
-    if fit.effects.empty:
+    if fit.terms.empty:
         return regression.pools_figure(fit.candidates, inputs, fit._step)
     return regression.coefficients_figure(
         fit.terms, inputs, fit.candidates.index.unique("lag").to_numpy(), fit._step

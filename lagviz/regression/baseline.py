@@ -1,6 +1,7 @@
 """The trend and seasons that a lag regression allows for."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from lagviz.data.anova import orthonormal
 from lagviz.data.seasons import Cycle
 from lagviz.data.timegrid import Step
 
-_ROWS_PER_TERM = 3
+_ROWS_PER_TERM, _LEAST_COUNT = 3, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,28 +32,32 @@ class Baseline:
     def of(cls, output: pd.Series, step: Step, end: int | None = None) -> Self:
         """The seasons that the output shows before the row `end`, and its trend if BIC wants one.
 
-        A yearly wave that so few rows cannot prove is judged as the trend is.
+        A yearly wave that so few rows cannot prove is judged as the trend is, but never carried on past `end`.
         """
         early, rows = output.iloc[:end], np.arange(len(output))
         seen = np.flatnonzero(early.notna())
-        cycles = [
-            each for each in shocks_of(early.to_frame(), step, steady=False, assumes_year=True).cycles[0]
-        ]
+        cycles = shocks_of(early.to_frame(), step, steady=False, assumes_year=end is None).cycles[0]
         terms = CalendarTerms.of(output.index, step)
         values = early.to_numpy()[seen] / early.abs().max()
 
         def columns(choice: tuple[bool, list[Cycle]]) -> np.ndarray:
             return np.delete(terms.columns(choice[1], rows), [] if choice[0] else [1], axis=0)
 
-        def bic(choice: tuple[bool, list[Cycle]]) -> float:
+        def left(choice: tuple[bool, list[Cycle]]) -> tuple[np.ndarray, int]:
             basis = orthonormal(columns(choice)[:, seen])
-            left = np.mean((values - basis @ values @ basis) ** 2)
-            return len(seen) * np.log(max(left, 1e-20 * values.var())) + len(basis) * np.log(len(seen))
+            return values - basis @ values @ basis, len(basis)
+
+        # Values that follow each other closely count as fewer.
+        errors = left((True, cycles))[0]
+        memory = max(errors[1:] @ errors[:-1] / (errors @ errors or 1), 0)
+        count = max(len(seen) * (1 - memory) / (1 + memory), _LEAST_COUNT)
+
+        def bic(choice: tuple[bool, list[Cycle]]) -> float:
+            errors, size = left(choice)
+            return count * np.log(max(np.mean(errors**2), 1e-20 * values.var())) + size * np.log(count)
 
         shown = [each for each in cycles if not each.doubtful]
-        trend, cycles = best = min(
-            ((trend, each) for trend in (False, True) for each in (shown, cycles)), key=bic
-        )
+        trend, cycles = best = min(product((False, True), (shown, cycles)), key=bic)
         if len(found := columns(best)[1:]) > len(seen) / _ROWS_PER_TERM:
             return cls.none(len(output))
         return cls(found, (*["trend"] * trend, *(each.kind for each in cycles)))

@@ -44,9 +44,10 @@ def with_links(
 
 def _delay(terms: pd.DataFrame, link: Link, sizeable: int) -> int:
     """The first term that the link bears out. A slow input's lag 0 often stands in for what came before."""
-    clear = terms["lag"][(terms["p"] < LEVEL) | (terms["lag"] == sizeable)]
-    inside = clear[clear.between(link.starts, link.last + _NEAR)]
-    return int(inside.min()) if link.found and len(inside) else sizeable
+    inside = terms[terms["lag"].between(link.starts, link.last + _NEAR)]
+    if not link.found or inside.empty:
+        return sizeable
+    return int(inside.assign(unclear=inside["p"] >= LEVEL).sort_values(["unclear", "lag"])["lag"].iloc[0])
 
 
 def regression_finding(
@@ -72,7 +73,9 @@ def regression_finding(
         linked = f"{output} is {'also ' * bool(sentences)}linked with {listing(missed, 3)}"
         sentences.append(f"{linked}, at lags for which this equation has no term.")
     is_whole = len(held) == len(named) and not links[held.index[0]].bends
-    return " ".join(sentences if is_whole else [*sentences, "Effect gives the shape and the size."])
+    return " ".join(
+        [*sentences, _fit(equation, output) if is_whole else "Effect gives the shape and the size."]
+    )
 
 
 def _from_equation(
@@ -90,11 +93,15 @@ def _from_equation(
         link += "" if equation.exact else f" ({number(row['lower'])} to {number(row['upper'])})"
         if max(lag for series, lag in equation.terms if series == row.name) >= max_lag - _NEAR > row["delay"]:
             link += f" within {step.span(max_lag)}"
+    return f"{link}."
+
+
+def _fit(equation: Equation, output: str) -> str:
     nearly_all = not equation.exact and equation.adjusted_r2 > 0.995
     share = "over 99%" if nearly_all else percent(max(equation.adjusted_r2, 0))
     fit = "With its own past, the fit" if any(series == output for series, _ in equation.terms) else "The fit"
     beyond = f" beyond its {listing(equation.baseline.parts)}" if equation.baseline.parts else ""
-    return f"{link}. {fit} explains {share} of its variance{beyond}."
+    return f"{fit} explains {share} of its variance{beyond}."
 
 
 def nothing_found(
@@ -113,6 +120,6 @@ def nothing_found(
         return f"{nothing}."
     nothing += ", once trend, calendar and own past are allowed for."
     if shared:
-        cycle = shared.described("the input" if len(links) == 1 else "the strongest input", output, step)
-        return f"{nothing} Input and output merely {cycle}."
+        cycle = shared.alone("the input" if len(links) == 1 else "the strongest input", output, step)
+        return f"{nothing} Input and output {cycle}."
     return f"{nothing} The equation may be mere drift or chance."

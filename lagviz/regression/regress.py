@@ -1,8 +1,9 @@
 """`regress`: one output on lags of its inputs."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.result import Result
 from lagviz.correlation.lagged import asked_reach, check_varies, varying
+from lagviz.correlation.link.pairs import Given
 from lagviz.correlation.link.sides import Side
-from lagviz.correlation.link.test import Link
-from lagviz.correlation.link.together import judge
+from lagviz.correlation.link.test import Link, link_of
+from lagviz.correlation.link.together import adjusted, judge
 from lagviz.correlation.observations import with_fills
 from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.shared_cycle import shared_cycle
@@ -90,9 +92,13 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The observed values of the output and its usable inputs, with a row for every step."""
+    """The observed values of the output and its usable inputs, with a row for every step.
+
+    `averaged` says that some series became means over the periods of another.
+    """
 
     values: pd.DataFrame
+    averaged: bool
     calendar: bool
     season: Season
     output: str
@@ -122,16 +128,27 @@ class Problem:
         output = self.values[self.output]
         return Baseline.of(output, self.step, end) if self.calendar else Baseline.none(len(output))
 
-    def links(self, kept: list[str], search: Search) -> dict[str, Link]:
-        """The test of a link for every input or, if there are many, for those that were `kept`."""
+    def links(self, kept: list[Term], search: Search) -> dict[str, Link]:
+        """The test of a link for each input. Of many, those that were `kept` are tested, given the rest."""
         inputs = [name for name in self.values.columns[1:] if len(search.lags(name))]
-        names = inputs if len(inputs) <= MOST_DRIVERS else kept
         lags = np.concatenate([[search.min_lag] * (not inputs), *(search.lags(name) for name in inputs)])
-        sides = {name: Side(self.values[[name]], self.step) for name in (self.output, *names)}
-        target = sides.pop(self.output)
-        longest = None if lags.max() == self.default_lag else int(lags.max())
-        judged = judge(sides, target, longest, min_lag=int(lags.min()), inside=self.inside, tries=len(inputs))
-        return {name: each.own for name, each in judged.items()}
+        longest, shortest = None if lags.max() == self.default_lag else int(lags.max()), int(lags.min())
+        target = Side(self.values[[self.output]], self.step)
+        if len(inputs) <= MOST_DRIVERS:
+            sides = {name: Side(self.values[[name]], self.step) for name in inputs}
+            judged = judge(sides, target, longest, min_lag=shortest, inside=self.inside)
+            return {name: each.own for name, each in judged.items()}
+        terms = {
+            name: Given(Side(self.values[[name]], self.step), lags=tuple(lag for _, lag in own))
+            for name, own in groupby(kept, key=lambda term: term[0])
+        }
+        links = {}
+        for name, own in terms.items():
+            others = [each for each in terms.values() if each is not own]
+            links[name] = link_of(
+                own.side, target, longest, min_lag=shortest, given=others, inside=self.inside
+            )
+        return adjusted(links, len(inputs))
 
     def shocks(self, values: pd.DataFrame) -> Shocks:
         """Of some columns of `values`, computed once."""
@@ -218,9 +235,10 @@ def pose(
     periods, left_out = varying(periods)
     if periods.shape[1] < 2:
         raise InputError(f"Every input has a longer step than {output}. Prepare the data on that step first.")
+    averaged = bool((periods.count() < seen[periods.columns].count()).any())
     values, step, pauses = on_short_grid(periods, reach)
     notes += [*left_out, *_collinear(usable), *fill_notes, *period_notes, *pauses, *season.notes]
-    return Problem(values, calendar, season, output, step, notes)
+    return Problem(values, averaged, calendar, season, output, step, notes)
 
 
 def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution:
@@ -231,7 +249,10 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
     if effects["total"].isna().any():
         notes.append(f"By this equation {output} never settles, so no input has a total effect.")
     effects = allowing_for_selection(effects, equation, values, search)
-    links = problem.links(list(effects.index), search)
+    links = problem.links(choice.equation.terms, search)
+    if problem.averaged:
+        # A mean over a period leaks into the lag before.
+        links = {name: replace(link, starts=link.peak) for name, link in links.items()}
     effects = with_links(effects, term_table(equation), links, search)
     if effects["significant"].any():
         finding = regression_finding(equation, effects, links, output, problem.step, search.max_lag)

@@ -48,7 +48,7 @@ class Choices:
     shown_series: Names | None = None
     data_tables: bool = False
     report_title: str | None = None
-    # Drivers. The mappings are by variable. The driver in focus is also the one on Correlations.
+    # Drivers. The mappings are by variable. The driver in focus is also that of Effect and Correlations.
     drivers_focus: str | None = None
     drivers_lag: int | None = None
     drivers_step: str | None = None
@@ -58,6 +58,17 @@ class Choices:
     drivers_weekly_mean: Mapping[str, str] = field(default_factory=dict)
     drivers_transform: Mapping[str, str] = field(default_factory=dict)
     each_site: bool = False
+    # Effect. An event has its first and its last time as text, and the last is empty if it has no end.
+    effect_given: Names | None = None
+    effect_events: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    effect_marking: str | None = None
+    effect_shape: str | None = None
+    effect_scale: str | None = None
+    effect_lag: Annotated[int, Meta(ge=0, le=4000)] | None = None
+    effect_at: Mapping[str, Number] = field(default_factory=dict)
+    effect_base: Mapping[str, Number] = field(default_factory=dict)
+    effect_units: str | None = None
+    effect_tab: str | None = None
     # Forecast
     forecast_tab: str | None = None
     forecast_series: Names | None = None

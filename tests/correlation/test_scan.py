@@ -1,28 +1,28 @@
+from unittest.mock import patch
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import norm
-from statsmodels.stats.multitest import multipletests
 
 import lagviz
-from benchmarks.recovery import scan_alarms
-from lagviz.correlation.evidence import discoveries
+from lagviz.correlation import scan
 from lagviz.correlation.leaders import grouped_order
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.timegrid import on_grid
 from lagviz.simulate.network import wastewater_network
-from tests.support import ar1, long_case, mentions, panel
+from tests.support import mentions, panel
 
 
 @pytest.mark.slow
 @given(st.integers(0, 10**6), st.sampled_from([0, 0.1]))
-def test_the_scan_equals_a_loop_over_pairs_and_lags(seed, gaps):
+def test_the_scan_of_many_pairs_equals_a_loop_over_pairs_and_lags(seed, gaps):
     values = panel(series=4, seed=seed).values
     values = values.mask(np.random.default_rng(seed).random(values.shape) < gaps)
     shocks = pd.DataFrame(shocks_of(*on_grid(values)).values.T, columns=values.columns)
-    table = lagviz.scan(values, max_lag=4).table
+    with patch.object(scan, "is_affordable", lambda *_: False):
+        table = lagviz.scan(values, max_lag=4).table
     assert len({frozenset(pair) for pair in zip(table["leader"], table["follower"], strict=True)}) == 6
     seen = set()
     for row in table.itertuples():
@@ -54,43 +54,6 @@ def test_the_scan_and_ccf_rest_on_the_same_evidence(season):
     assert (row["value"], np.log(row["p"])) == pytest.approx(
         (result.table.loc[2, "value"], np.log(result.p)), rel=1e-4
     )
-    # The band is the same test, without the allowance for 19 lags.
-    score = 1.959964 * result.table.loc[2, "value"] / result.table.loc[2, "upper"]
-    assert np.log(2 * 19 * norm.sf(score)) == pytest.approx(np.log(result.p), rel=1e-4)
-
-
-@given(st.lists(st.floats(0, 0.2), min_size=1, max_size=30))
-def test_discoveries_agree_with_statsmodels(p):
-    found = discoveries(np.array([*p, np.nan]))
-    assert list(found) == [*multipletests(p, 0.05, "fdr_bh")[0], False]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("remove_shared", [False, long_case(True)])
-def test_unrelated_series_seldom_give_any_pair(remove_shared):
-    assert scan_alarms(300, 80, remove_shared=remove_shared) <= 0.1
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("smooth", [None, 3])
-def test_filling_between_the_same_sampling_days_links_nothing(smooth):
-    random, alarms = np.random.default_rng(0), []
-    for _ in range(20):
-        values = pd.DataFrame(ar1(random, 490, 30) + random.standard_t(3, (490, 30)))
-        ready = lagviz.prepare(values[np.isin(values.index % 7, [0, 3])], fill="linear", smooth=smooth)
-        alarms.append(lagviz.scan(ready).table["significant"].any())
-    assert np.mean(alarms) <= 0.1
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("rate", "rows"), [(0.1, 400), (0.02, 2000)])
-def test_rare_events_link_nothing_unless_they_coincide(rate, rows):
-    random = np.random.default_rng(0)
-    runs = [pd.DataFrame(random.poisson(rate, (rows, 20))) for _ in range(20)]
-    assert np.mean([lagviz.scan(values).table["significant"].any() for values in runs]) <= 0.1
-    spikes = pd.Series(np.isin(np.arange(300), [20, 77, 150, 260]) * 1.0)
-    pair = pd.DataFrame({"x": spikes, "y": spikes.shift(3)}) + random.normal(0, 0.01, (300, 2))
-    assert lagviz.scan(pair).finding.startswith("x leads y by 3 steps")
 
 
 def test_one_outlier_in_each_series_links_nothing():

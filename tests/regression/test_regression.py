@@ -275,10 +275,11 @@ def test_only_inputs_with_evidence_are_named():
     x, z, noise = ar1(random, 500, 3, 0.5).T
     weekend = 6.0 * (times.day_of_week > 4)
     values = pd.DataFrame({"y": weekend + 0.6 * np.roll(x, 3) + noise, "x": x, "z": weekend + z / 4}, times)
-    result = lagviz.regress(values, "y")
+    assert list(lagviz.regress(values, "y").effects.index) == ["x"]
+    result = lagviz.regress(values, "y", calendar=False)
     assert result.effects["significant"].to_dict() == {"x": True, "z": False}
     assert result.finding.startswith("y follows x with a delay of 3 days") and " z" not in result.finding
-    assert mentions(result.notes, "no clear lead", "z")
+    assert mentions(result.notes, "no clear link", "z")
 
 
 def test_each_of_many_small_inputs_is_significant_given_the_others():

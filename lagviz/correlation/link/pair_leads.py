@@ -63,16 +63,17 @@ def is_affordable(pairs: int, rows: int) -> bool:
 
 
 def by_links(found: Columns, values: pd.DataFrame, pairing: Pairing, lags: np.ndarray) -> Columns:
-    """The rows of `Pairing.leads`, with each pair judged and timed as `ccf` would. The `values` are theirs."""
+    """The rows that `Pairing.leads` found in these `values`, each judged and timed as `ccf` would."""
     table, step = pd.DataFrame(found), pairing.shocks.step
     sides = [Side(values.iloc[:, [at]], step) for at in range(values.shape[1])]
     for row in table[~table["further"] & table["value"].notna()].itertuples():
         links = either_way(sides[row.first], sides[row.second], lags, pairing.inside)
         ends = np.nan_to_num([row.lower, row.upper]).astype(int)
         own = [Lead("", "", row.lag, row.value, *ends, row.at_edge)] if row.p < LEVEL else []
-        curve = pairing.curve(row.first, row.second, lags)["value"]
+        curve = pairing.curve(row.first, row.second, lags)
         table.loc[row.Index, "p"] = np.fmin.reduce([each.p for each in links.values()])
-        for lead in borne_out(own, links, curve, ("", "")):
+        for lead in borne_out(own, links, curve["value"], ("", "")):
             columns = ["lag", "value", "lower", "upper", "at_edge", "spread", "bends"]
             table.loc[row.Index, columns] = astuple(lead)[2:]
+            table.loc[row.Index, "pairs"] = curve.loc[lead.lag, "pairs"]
     return {name: column.to_numpy() for name, column in table.items()}

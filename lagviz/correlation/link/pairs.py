@@ -12,16 +12,20 @@ from lagviz.data.anova import orthonormal
 from lagviz.data.lags import LagBasis
 
 _MOST_CELLS, _LEAST_SITES_KEPT = 60_000, 60
-_SINGLE_LAGS, _ROWS_PER_CONTROL = 6, 4
+_SINGLE_LAGS, _ROWS_PER_CONTROL = 6, 3
 
 
 @dataclass(frozen=True, eq=False)
 class Given:
-    """A variable to allow for, in these `forms` and at all lags, those around `peak` one by one."""
+    """A variable to allow for, in these `forms` and at all lags, those around `peak` one by one.
+
+    If its `lags` are known, those will do.
+    """
 
     side: Side
     forms: tuple[int, ...] = (LEVEL,)
     peak: int = 0
+    lags: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +54,9 @@ def site_pairs(
     driver: Side, target: Side, given: Sequence[Given], inside: np.ndarray | None, reach: int
 ) -> list[SitePair]:
     """Of very many sites, the fullest: more would add time, but hardly any power."""
-    counts = target.values.count().sort_index(key=lambda names: names.map(str))
+    counts = target.values.count().to_dict()
     most = max(_MOST_CELLS // len(target.values), _LEAST_SITES_KEPT)
-    names = counts.sort_values(ascending=False, kind="stable").index
+    names = sorted(counts, key=lambda name: (-counts[name], str(name)))
     shared = [name for name in names if _site_of(driver, target, name) is not None][:most]
     pairs = (_pair_at(name, driver, target, given, inside, reach) for name in shared)
     return [each for each in pairs if each is not None]
@@ -86,9 +90,11 @@ def _pair_at(
         if (at := _site_of(each.side, target, name)) is not None
         for columns in _allowances(each, at, reach)
     ]
-    room = max(len(rows) // _ROWS_PER_CONTROL // max(len(others), 1), 1)
+    # The first columns of each come before the later ones of any.
+    order = np.argsort(np.concatenate([[], *(np.arange(len(each)) for each in others)]), kind="stable")
+    allowed = np.vstack([past[:0, rows], *others])[order[: len(rows) // _ROWS_PER_CONTROL]]
     trend = [np.ones(len(rows)), (rows - rows.mean()) / len(rows)]
-    controls = orthonormal(np.vstack([*trend, past[:, rows], *(each[:room] for each in others)]))
+    controls = orthonormal(np.vstack([*trend, past[:, rows], allowed]))
     whole = target.shocks.values[site, rows] + target.shocks.wild[site, rows]
     whole = whole - (controls @ whole) @ controls
     # Without others to take out, the shocks keep the care that went into winsorising them.
@@ -108,6 +114,9 @@ def _allowances(given: Given, site: int, reach: int) -> list[np.ndarray]:
     windows = {*LagBasis.widening(_SINGLE_LAGS, reach).windows}
     windows |= {(lag, 1) for lag in range(max(given.peak - 2, 0), given.peak + _SINGLE_LAGS)}
     basis = LagBasis(tuple(sorted(windows, key=lambda each: (abs(each[0] - given.peak), each))))
+    if given.lags:
+        # The target's own past brings in the lag after each.
+        basis = LagBasis.single(dict.fromkeys([*given.lags, *(lag + 1 for lag in given.lags)]))
     forms = given.side.forms(site)
     wanted = [form for form in dict.fromkeys(given.forms) if form in forms]
     return [np.nan_to_num(basis.of(np.nan_to_num(forms[form]))) for form in wanted]

@@ -25,7 +25,7 @@ _MOST_SWITCHES = 12
 # In standard deviations of the shocks.
 _LEAP = 4
 # A series has movements of its own, beside its cycles, if they hold this share of its spread.
-_OWN_SHARE = 0.1
+_OWN_SHARE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +58,7 @@ class Side:
         """On the scale that suits the values."""
 
         def compute() -> Shocks:
-            numbers = self.values.to_numpy()
-            scaled = Transform.of_power(numbers, self.power).apply(numbers)
-            table = pd.DataFrame(scaled, self._times, self.values.columns)
+            table = pd.DataFrame(self._scaled, self._times, self.values.columns)
             return shocks_of(
                 table, self.step, steady=self.calendar and self.steady, assumes_year=self.assumes_year
             )
@@ -77,13 +75,19 @@ class Side:
         years = [each.period for each in calendar_cycles(self.step) if each.name == YEAR]
         return self.calendar and any(year / 2 <= len(self.values) < LEAST_TURNS * year for year in years)
 
+    @property
+    def variance(self) -> float:
+        """Of its levels without trend and cycles, in a unit that all its versions share."""
+        sizes = np.nanmax(np.abs(self._scaled), axis=0)
+        return float(np.nanvar(self.shocks.levels / sizes[:, None], axis=1).sum())
+
     @cached_property
     def is_event(self) -> bool:
         """Whether it switches between two values a few times, at the same times at every site."""
-        table = self.values.dropna(how="all")
-        first = table.max(axis=1)
-        is_shared = first.equals(table.min(axis=1))
-        return is_shared and first.nunique() == 2 and np.count_nonzero(np.diff(first)) <= _MOST_SWITCHES
+        low, high = (extreme.reduce(self.values.to_numpy(), axis=1) for extreme in (np.fmin, np.fmax))
+        known = high[~np.isnan(high)]
+        is_shared = np.array_equal(low, high, equal_nan=True)
+        return is_shared and np.count_nonzero(np.diff(known)) <= _MOST_SWITCHES and len(set(known)) == 2
 
     @property
     def lines(self) -> list[Cycle]:
@@ -135,6 +139,10 @@ class Side:
     def _shared_shocks(self) -> np.ndarray:
         return mean_of_known(self.shocks.values, axis=0)
 
+    @cached_property
+    def _scaled(self) -> np.ndarray:
+        return Transform.of_power(self.values.to_numpy(), self.power).apply(self.values.to_numpy())
+
     @property
     def _times(self) -> pd.Index:
         return self.values.index if self.calendar else pd.RangeIndex(len(self.values))
@@ -171,6 +179,5 @@ def as_paired(driver: Side, target: Side) -> tuple[Side, Side]:
     rows = len(target.values)
     if not any(is_same_cycle(one, other, rows) for one in driver.lines for other in target.lines):
         return whole[0], whole[1]
-    own = np.nanstd(driver.shocks.levels, axis=1) / np.nanstd(whole[0].shocks.levels, axis=1)
-    is_timer = np.median(own) < _OWN_SHARE or driver.values.nunique().max() <= 2
+    is_timer = driver.variance < _OWN_SHARE**2 * whole[0].variance or driver.values.nunique().max() <= 2
     return (whole[0], whole[1]) if is_timer else (driver, target)

@@ -1,6 +1,5 @@
 """Whether a driver's past or present goes with a target's shocks, over any window of lags and in any form."""
 
-from lagviz.data.transform import PLAIN
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -16,6 +15,7 @@ from lagviz.correlation.link.rare import rare_scores
 from lagviz.correlation.link.sides import BENT, LEVEL, SHOCKS, WHOLE_SHOCKS, Side, as_paired
 from lagviz.correlation.link.windows import Reach, Windows
 from lagviz.correlation.reach import suited_lag, usual_lag
+from lagviz.data.transform import PLAIN
 
 _TRIED_PER_FORM = 3
 _ROWS_PER_WIDEST = 8
@@ -23,8 +23,10 @@ _GRAM_ROWS = 1000
 _LEVEL_AHEAD = 3
 # A bend counts if it has this p-value beside the straight forms, and this share of the link's score.
 _SURELY_BENT, _MATTERS = 0.005, 0.5
-# Past this log of Bonferroni's bound, no allowance for overlap could leave a p-value much below 1.
-_HOPELESS = 1.5
+# Past this log of Bonferroni's bound, overlapping windows leave a p-value of over a half. It counts as 1.
+_HOPELESS = 0.0
+# The share of its variance that a yearly wave must have for a series to seem seasonal.
+_SEASONAL = 0.15
 
 
 @dataclass(frozen=True)
@@ -86,9 +88,14 @@ def link_of(
         if link.found or not target.hides_year or link.by_dates:
             return link
         seasonal = [replace(each, assumes_year=False) for each in (driver, target)]
+        if any(
+            each.variance > (1 - _SEASONAL) * other.variance
+            for each, other in zip((driver, target), seasonal, strict=True)
+        ):
+            return link
         return replace(link, may_be_season=_tested(seasonal[0], seasonal[1], reach, given, inside).found)
 
-    allowed = [(each.side.key, each.forms, each.peak) for each in given]
+    allowed = [(each.side.key, each.forms, each.peak, each.lags) for each in given]
     return RESULTS.remember(("link", driver.key, target.key, reach, *allowed, digest(inside)), compute)
 
 
@@ -107,7 +114,8 @@ def _reach(driver: Side, target: Side, min_lag: int, max_lag: int | None) -> Rea
 def _tested(
     driver: Side, target: Side, reach: Reach, given: Sequence[Given], inside: np.ndarray | None
 ) -> Link:
-    if target.is_event and not driver.is_event:
+    # A target that switches a few times has no shocks to judge a driver by.
+    if target.is_event:
         return Link()
     if not (pairs := site_pairs(driver, target, given, inside, reach.last)):
         return Link()
@@ -129,10 +137,12 @@ def _tested(
 def _best_window(windows: Windows, pairs: list[SitePair], driver: Side, target: Side) -> tuple[Link, float]:
     """The link and its plain score. The robust score can only be lower, so only the best windows need it."""
     plain = np.abs(_plain_scores(windows, pairs))
-    ranked = np.argsort(windows.surprise(plain), kind="stable")
+    bounds = windows.surprise(plain)
+    ranked = np.argsort(bounds, kind="stable")
     tried = np.concatenate(
         [ranked[windows.form[ranked] == form][:_TRIED_PER_FORM] for form in set(windows.form)]
     )
+    tried = tried[bounds[tried] <= max(bounds.min(), _HOPELESS)]
     r, scores = _robust_scores(windows[tried], pairs, driver, target)
     if not (np.abs(r) > 1e-9).any():
         return Link(), 0

@@ -41,13 +41,9 @@ def judge(
     min_lag: int = 0,
     given: Sequence[Side] = (),
     inside: np.ndarray | None = None,
-    tries: int = 0,
     progress: Progress = no_progress,
 ) -> dict[str, Judged]:
-    """Each is tested alone, and then from the clearest down, given those above it that have held.
-
-    `tries` counts the drivers that these were chosen from, if there were more.
-    """
+    """Each is tested alone, and then from the clearest down, given those above it that have held."""
 
     def tested(side: Side, allowed: list[Given]) -> Link:
         return link_of(side, target, max_lag, min_lag=min_lag, given=allowed, inside=inside)
@@ -67,10 +63,10 @@ def judge(
             progress(1 - 0.5 ** (done + 1 + at / len(waiting)))
             if beside[name] != tuple(held):
                 own[name], beside[name] = tested(drivers[name], allowed), tuple(held)
-            if _adjusted(own, tries)[name].found:
+            if adjusted(own)[name].found:
                 held.append(name)
                 allowed.append(allowance(drivers[name], own[name]))
-    alone, own = _adjusted(alone, tries), _adjusted(own, tries)
+    alone, own = adjusted(alone), adjusted(own)
     return {name: Judged(alone[name], own[name], beside[name]) for name in drivers}
 
 
@@ -79,6 +75,7 @@ def _unclearness(link: Link, name: str) -> tuple[float, float, str]:
     return max(np.nan_to_num(link.p, nan=1), _BEYOND_DOUBT), -abs(np.nan_to_num(link.r)), name
 
 
-def _adjusted(links: dict[str, Link], tries: int) -> dict[str, Link]:
+def adjusted(links: dict[str, Link], tries: int = 0) -> dict[str, Link]:
+    """With Holm's allowance for each other, or for the `tries` that they were chosen from."""
     chances = holm(np.array([*(link.p for link in links.values()), *[1.0] * (tries - len(links))]))
     return {name: replace(link, p=float(p)) for (name, link), p in zip(links.items(), chances, strict=False)}

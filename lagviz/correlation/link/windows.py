@@ -12,7 +12,7 @@ _SHARES = {SHOCKS: 0.15, WHOLE_SHOCKS: 0.15, LEVEL: 0.15, LOCAL: 0.3, DISTANCE: 
 _SHARE_OF_SPIKES = 0.34
 # A window starts at most this many of its widths back.
 _MOST_WIDTHS = 6
-_DRAWS = 400
+_DRAWS = 250
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,15 @@ class Windows:
     def sums(self, forms: dict[int, np.ndarray], rows: np.ndarray) -> np.ndarray:
         """Window × row: the sum of the values that are known in it, or zero."""
         found = np.zeros((len(self.form), len(rows)))
+        span = slice(rows[0], rows[-1] + 1)
+        kept = slice(None) if len(rows) == span.stop - span.start else rows - rows[0]
         pad = int((self.first + self.width).max())
-        for form, values in forms.items():
+        for form in forms.keys() & set(self.form.tolist()):
+            values = forms[form]
             totals = np.append(np.zeros(pad), np.nancumsum(values))
-            back = np.lib.stride_tricks.sliding_window_view(totals, len(values))[::-1]
-            for width in np.unique(self.width[self.form == form]):
-                which = np.flatnonzero((self.form == form) & (self.width == width))
-                found[which] = (back[self.first[which]] - back[self.first[which] + width])[:, rows]
+            back = np.lib.stride_tricks.sliding_window_view(totals, len(values))[::-1, span]
+            first, width = self.first[which := self.form == form], self.width[which]
+            found[which] = (back[first] - back[first + width])[:, kept]
         return found
 
     def surprise(self, scores: np.ndarray) -> np.ndarray:

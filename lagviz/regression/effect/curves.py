@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lagviz.core.phrases import round_size
 from lagviz.regression.effect.design import Driver
 from lagviz.regression.effect.model import Model
 from lagviz.regression.effect.sampler import Pieces
@@ -13,9 +14,13 @@ from lagviz.regression.effect.sampler import Pieces
 _TAILS = (0.025, 0.975)
 # Comparisons stay within these quantiles of the driver, beyond which few values bear the curve out.
 _RARE = 0.01
-_POINTS = 41
-# As shares of the effect: what may be left beyond the last lag, and what counts as much.
-_LEFT, _MUCH = 0.01, 0.25
+_POINTS, _ALL = 41, slice(None)
+# As shares of the effect: what may be left beyond the last lag, and what leaves its end open.
+_LEFT, _OPEN = 0.01, 0.5
+# The smaller side of a bent effect counts if it has this share of the larger.
+_MUCH = 0.25
+# In lags: how far the sum runs past the end of a long effect.
+_MARGIN = 12
 # An effect has started when it reaches this share of its peak.
 _STARTED = 0.1
 
@@ -70,13 +75,30 @@ class Curves:
     @cached_property
     def comparisons(self) -> list[tuple[float, float]]:
         """The changes that tell its story, as (at, base), the larger first. A U has two, from its bottom."""
-        usual, middle = self.usual, float(np.median(self.known))
         if self.is_switch:
             return [(float(self.known[-1]), float(self.known[0]))]
-        if not self.bends:
-            size = _round_size(float(self.known.std()))
-            base = float(np.clip(round(middle / size) * size, self.known[0], self.known[-1]))
-            return [(float(f"{base + size:.12g}"), float(f"{base:.12g}"))]
+        if self.bends:
+            return self._arms()
+        size = round_size(float(self.known.std()))
+        base = float(np.clip(round(np.median(self.known) / size) * size, self.known[0], self.known[-1]))
+        return [(float(f"{base + size:.12g}"), float(f"{base:.12g}"))]
+
+    def could_last(self, at: float, base: float) -> bool:
+        """Whether the total of staying there makes sense. That of a downpour every day does not."""
+        total = abs(np.median(self._sizes(at, base).sum(axis=1)))
+        return self.is_switch or bool(total <= self.model.largest_change)
+
+    @property
+    def totalled(self) -> tuple[float, float, float]:
+        """The change whose total goes in the table, as at and base; and what that total is divided by."""
+        at, base = self.comparisons[0]
+        if self.could_last(at, base):
+            return at, base, 1 if self.bends else at - base
+        mean, step = float(self.known.mean()), float(self.known.std()) / 100
+        return mean + step, mean, step
+
+    def _arms(self) -> list[tuple[float, float]]:
+        usual, middle = self.usual, float(np.median(self.known))
         totals = np.array([self._sizes(each, usual[0]).sum(axis=1) for each in usual])
         for turn in (int(totals.mean(axis=1).argmin()), int(totals.mean(axis=1).argmax())):
             arms = totals[[0, -1]] - totals[turn]
@@ -92,13 +114,13 @@ class Curves:
 
     @cached_property
     def last_lag(self) -> int:
-        """As far as most draws have some of the effect still to come."""
-        edges, last = self.driver.shapes.lags.edges, self.least_lag
+        """Somewhat further than most draws have some of the effect still to come."""
+        edges, last = self.driver.shapes.lags.edges, 0
         for left, size in self._still_to_come:
             low, high = np.quantile(left, [0.25, 0.75], axis=0)
             open_ended = np.flatnonzero((low > _LEFT * size) | (high < -_LEFT * size))
             last = max(last, edges[open_ended.max(initial=-1) + 1] - 1)
-        return int(last)
+        return int(min(max(last + min(last, _MARGIN), self.least_lag), edges[-1] - 1))
 
     @cached_property
     def may_go_on(self) -> bool:
@@ -108,31 +130,31 @@ class Curves:
         beyond = 1 - lags.by_window.sum(axis=1)
         for (left, size), comparison in zip(self._still_to_come, self.comparisons, strict=True):
             past_the_range = (self._sizes(*comparison) * beyond[self.pieces.lag]).sum(axis=1)
-            found |= np.quantile(np.abs(left[:, place] + past_the_range), 0.9) > _MUCH * size
+            found |= np.quantile(np.abs(left[:, place] + past_the_range), 0.9) > _OPEN * size
         return bool(found)
 
     def draws(self, at: float, base: float) -> np.ndarray:
         """Draw × lag, on the model's scale: what follows one step at `at` instead of `base`."""
         return np.einsum("dp,dpl->dl", self._sizes(at, base), self._by_lag)
 
-    def change(self, at: float, base: float, *, relative: bool) -> pd.DataFrame:
-        """The table of `Effect.change`."""
+    def change(
+        self, at: float, base: float, *, relative: bool, lags: np.ndarray | slice = _ALL
+    ) -> pd.DataFrame:
+        """The table of `Effect.change`, or its rows at these lags."""
         draws, columns = self.draws(at, base), {}
         for names, each in (
-            (("effect", "lower", "upper"), draws),
-            (("total", "total_lower", "total_upper"), draws.cumsum(axis=1)),
+            (("effect", "lower", "upper"), draws[:, lags]),
+            (("total", "total_lower", "total_upper"), draws.cumsum(axis=1)[:, lags]),
         ):
-            scores = np.vstack([each.mean(axis=0), np.quantile(each, _TAILS, axis=0)])
-            scores[1], scores[2] = scores[:2].min(axis=0), scores[::2].max(axis=0)
+            scores = _with_interval(each)
             columns |= dict(zip(names, self.in_units(scores, base, relative=relative), strict=True))
-        return pd.DataFrame(columns, pd.RangeIndex(self.last_lag + 1, name="lag"))
+        return pd.DataFrame(columns, pd.RangeIndex(self.last_lag + 1, name="lag")[lags])
 
     def by_value(self, values: np.ndarray, base: float, *, relative: bool) -> pd.DataFrame:
         """Index value; the total at the last lag, with lower and upper."""
         shares = self._by_lag.sum(axis=2)
         totals = np.array([(self._sizes(each, base) * shares).sum(axis=1) for each in values])
-        scores = np.vstack([totals.mean(axis=1), np.quantile(totals, _TAILS, axis=1)])
-        scores[1], scores[2] = scores[:2].min(axis=0), scores[::2].max(axis=0)
+        scores = _with_interval(totals.T)
         table = self.in_units(scores, base, relative=relative).T
         return pd.DataFrame(table, pd.Index(values, name="value"), ["total", "lower", "upper"])
 
@@ -152,7 +174,8 @@ class Curves:
         draws = self.draws(at, base)
         sizes, mean = np.abs(draws), draws.mean(axis=0)
         begun = (sizes >= _STARTED * sizes.max(axis=1, keepdims=True)).argmax(axis=1)[sizes.any(axis=1)]
-        peak, running = int(np.abs(mean).argmax()), mean.cumsum()
+        # A tail that few draws have would stretch the mean's running total, and not the median's.
+        peak, running = int(np.abs(mean).argmax()), np.median(draws.cumsum(axis=1), axis=0)
         # An effect that is later taken back is timed by its height, since its total may be nothing.
         height = running[np.abs(running).argmax()] or 1
         half, nearly_all = (int((running / height >= share).argmax()) for share in (0.5, 0.9))
@@ -163,8 +186,7 @@ class Curves:
 
     def in_units(self, scores: np.ndarray, base: float, *, relative: bool) -> np.ndarray:
         """Changes on the model's scale, in the target's units or as shares, from its level at `base`."""
-        level = self.level_at(base)
-        start = self.model.in_units(np.array(level))
+        level, start = self.level_at(base), self.level_in_units(base)
         changes = (
             self.model.in_units(level + scores) - start
             if self.model.in_logs
@@ -172,11 +194,18 @@ class Curves:
         )
         return changes / start if relative else changes
 
+    def has_shares(self, base: float) -> bool:
+        return self.model.is_amount and self.level_in_units(base) > 0
+
+    def level_in_units(self, base: float) -> float:
+        return float(self.model.in_units(np.array(self.level_at(base))))
+
     def level_at(self, base: float) -> float:
-        """The target's mean on the model's scale, had the driver always stood at `base`."""
+        """The target's mean on the model's scale, had the driver stood at `base`; but no rare level."""
         terms = self.driver.shapes.values.terms
         moved = (terms(np.array([base]))[0] - self._mean_terms) @ self.mean_curves.sum(axis=0)
-        return float(self.model.fit.rows.taken(self.model.fit.target).mean() + moved)
+        target = self.model.fit.rows.taken(self.model.fit.target)
+        return float(np.clip(target.mean() + moved, *np.quantile(target, [0.05, 0.95])))
 
     @cached_property
     def _mean_terms(self) -> np.ndarray:
@@ -204,10 +233,11 @@ class Curves:
         return found
 
     def _rounded(self, value: float) -> float:
-        size = _round_size(float(self.usual[-1] - self.usual[0]) / 30)
+        size = round_size(float(self.usual[-1] - self.usual[0]) / 30)
         return float(f"{np.clip(round(value / size) * size, self.known[0], self.known[-1]):.12g}")
 
 
-def _round_size(size: float) -> float:
-    """The nearest power of ten, or the one below."""
-    return float(10.0 ** np.floor(np.log10(size) + 0.3))
+def _with_interval(draws: np.ndarray) -> np.ndarray:
+    """From draw × …, three rows: the mean, and the ends of a 95% interval that holds it."""
+    mean, (lower, upper) = draws.mean(axis=0), np.quantile(draws, _TAILS, axis=0)
+    return np.array([mean, np.minimum(lower, mean), np.maximum(upper, mean)])

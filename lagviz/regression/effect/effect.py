@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 
-import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
@@ -12,7 +11,6 @@ from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.correlation.link.together import Judged, judge
 from lagviz.correlation.observations import with_fills
-from lagviz.correlation.reach import usual_lag
 from lagviz.data.dataset import Dataset
 from lagviz.regression.effect.curves import Curves
 from lagviz.regression.effect.findings import Wording
@@ -21,7 +19,7 @@ from lagviz.regression.effect.result import Effect
 from lagviz.regression.effect.study import Study, study_of
 
 SHAPES, TRANSFORMS = (AUTO, STRAIGHT, BENT), ("log", "plain")
-LONGEST_LAG = 2000
+LONGEST_LAG, _LEAST_LAG = 2000, 8
 _COLUMNS = [
     *("significant", "p", "shape", "starts", "peak", "half", "total", "lower", "upper"),
     *("at", "base", "last_lag", "may_go_on"),
@@ -81,14 +79,12 @@ def effect(
     peaks = {name: each.link.peak for name, each in judged.items() if each.link.found}
     reach = max([longest, *(peak + 1 for peak in peaks.values())]) if max_lag is None else max_lag
     model = model_of(study, reach, peaks, shape, transform, lambda done: progress((1 + 2 * done) / 3))
-    least = min(usual_lag(study.step, len(sides[study.name].values)), reach) if max_lag is None else max_lag
+    least = _LEAST_LAG if max_lag is None else max_lag
     relative = model.in_logs or model.is_count
     wording = {}
     for name, each in judged.items():
         curves = Curves(model, name, least)
-        in_percent = relative and bool(
-            model.in_units(np.array(curves.level_at(curves.comparisons[0][1]))) > 0
-        )
+        in_percent = relative and curves.has_shares(curves.comparisons[0][1])
         wording[name] = Wording(
             curves, each, study.name, study.step, in_percent, name in map(str, events or ())
         )
@@ -125,7 +121,8 @@ def _table(wording: dict[str, Wording], unusable: list[str]) -> pd.DataFrame:
 def _row(wording: Wording) -> dict[str, object]:
     curves, link = wording.curves, wording.judged.own
     at, base = curves.comparisons[0]
-    last = curves.change(at, base, relative=False).iloc[-1] / (1 if curves.bends else at - base)
+    *change, divisor = curves.totalled
+    last = curves.change(*change, relative=False).iloc[-1] / divisor
     fit, timing = curves.model.fit, curves.timing(at, base)
     share = fit.errors.drivers[:, curves.model.names.index(curves.name)].var()
     return {

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.core.phrases import listing, number
+from lagviz.core.phrases import listing, number, plain_number
 from lagviz.correlation.link.together import Judged
 from lagviz.data.timegrid import Step
 from lagviz.regression.effect.curves import Curves
@@ -31,21 +31,40 @@ class Wording:
         if not self.judged.own.found:
             return self._unclear(*comparisons[0])
         text = " ".join(self._size(*each) for each in comparisons)
-        if self.curves.may_go_on:
+        last = self.curves.change(*comparisons[0], relative=False).iloc[-1]
+        if self.curves.may_go_on and _is_clear(last) and self.curves.could_last(*comparisons[0]):
             text += f" The data cannot tell whether it goes on after {self.step.span(self.curves.last_lag)}."
         return text
+
+    def in_brief(self) -> tuple[str, str]:
+        """For a table: the change that the sentence opens with, and its total."""
+        at, base = self.curves.comparisons[0]
+        last = self.curves.change(at, base, relative=self.relative).iloc[-1]
+        change = f"{plain_number(at)} instead of {plain_number(base)}"
+        if self.is_event or self._is_even:
+            change = "With it" if self.is_event else f"A rise of {plain_number(at - base)}"
+        if not self.curves.could_last(at, base):
+            return change, "Too large to last"
+        return change, f"{'+' * int(last['total'] > 0)}{self._amount(last['total'])} ({self._range(last)})"
 
     def _size(self, at: float, base: float) -> str:
         if at == base:
             return f"Choose two different values of {self.curves.name} to compare."
         table, timing = self.curves.change(at, base, relative=self.relative), self.curves.timing(at, base)
+        if not self.curves.could_last(at, base):
+            one = table.loc[timing.peak, ["effect", "lower", "upper"]]
+            change = f"For {self.step.span(1)}, {self._change(at, base, opens=False)}"
+            when = f"{self.step.span(timing.peak)} later" if timing.peak else "at once"
+            return f"{change} {self._moves(one) if one.iloc[1] * one.iloc[2] > 0 else 'has an unclear effect'} at its peak, {when}."
         ends = ["total", "total_lower", "total_upper"]
-        last, early = table[ends].iloc[-1], table[ends].iloc[timing.nearly_all]
+        clear = table.index[(table["total_lower"] * table["total_upper"] > 0) & (table.index >= timing.peak)]
+        soon = max(clear[clear <= timing.nearly_all], default=timing.peak)
+        last, early = table[ends].iloc[-1], table[ends].iloc[soon]
         if _is_clear(last):
             return f"{self._change(at, base)} {self._moves(last)}, {self._when(at, base)}."
         if _is_clear(early):
             return (
-                f"{self._change(at, base)} {self._moves(early)} {self._within(timing.nearly_all)}, but after "
+                f"{self._change(at, base)} {self._moves(early)} {self._within(soon)}, but after "
                 f"{self.step.span(table.index[-1])} the total is unclear ({self._range(last)})."
             )
         if (at, base) in self.curves.comparisons:
@@ -88,7 +107,7 @@ class Wording:
         name = self.curves.name
         if self.is_event and (at, base) == (1, 0):
             return name
-        if self.curves.bends or self.curves.is_switch or not self._is_even:
+        if not self._is_even:
             return f"{name} at {plain_number(at)} instead of {plain_number(base)}"
         change = f"a {'rise' if at > base else 'fall'} of {plain_number(abs(at - base))} in {name}"
         return change[0].upper() + change[1:] if opens else change
@@ -96,7 +115,9 @@ class Wording:
     @property
     def _is_even(self) -> bool:
         """Whether the same step does the same from any value, which a line through the logs does not."""
-        return not (self.curves.model.in_logs and self.curves.driver.shapes.values.log_offset is not None)
+        curves = self.curves
+        through_logs = curves.model.in_logs and curves.driver.shapes.values.log_offset is not None
+        return not (curves.bends or curves.is_switch or through_logs)
 
     def _moves(self, row: pd.Series) -> str:
         total, *ends = np.asarray(row)
@@ -131,11 +152,6 @@ class Wording:
 
     def _amount(self, size: float, sign: str = "%") -> str:
         return f"{number(100 * size, 2)}{sign}" if self.relative else number(size)
-
-
-def plain_number(value: float) -> str:
-    """Without zeros after the point."""
-    return f"{value:,.6g}".replace("-", "−") if abs(value) < 1e6 else f"{value:,.0f}".replace("-", "−")
 
 
 def _is_clear(row: pd.Series) -> bool:

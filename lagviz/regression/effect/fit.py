@@ -20,7 +20,6 @@ _MOST_ROUNDS = 3
 _WORTH_A_ROUND = 20
 # In standard deviations. A wilder error counts as if it were no larger.
 _WILD = 3.5
-_LEAST_CLUSTERS = 8
 # A driver bends if at least this share of the draws say so.
 _SURELY = 0.95
 
@@ -33,6 +32,8 @@ class Errors:
         left: the target less the calendar and the drivers; `white` is that without its memory.
         sizes: the standard deviation of the errors at the row's site.
         weights: below 1 for a wild error.
+        evenness: lower at a site whose quiet errors would otherwise decide the curve of all.
+        between: the standard error that differences between sites add to an effect, as a share of it.
         deviance: twice the negative log likelihood.
         caution: per driver, its sandwich variance over its plain one, and at least 1.
         drivers: row × driver, its contribution beyond the calendar, whitened as the errors are.
@@ -43,12 +44,14 @@ class Errors:
     white: np.ndarray
     sizes: np.ndarray
     weights: np.ndarray
+    evenness: np.ndarray
+    between: float
     deviance: float
     caution: np.ndarray
     drivers: np.ndarray
 
     def whitening(self) -> Any:
-        return self.noise.matrix().multiply((self.weights / self.sizes)[:, None]).tocsr()
+        return self.noise.matrix().multiply((self.weights * self.evenness / self.sizes)[:, None]).tocsr()
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +90,10 @@ def final_fit(fit: Fit, rows: Rows, may_bend: list[bool], progress: Progress) ->
         each if not undecided or _bends(each, pieces) else straightened(each)
         for each, pieces, undecided in zip(fit.drivers, fit.pieces, may_bend, strict=True)
     ]
-    return _drawn(replace(fit, drivers=drivers), gram, _WARM_UP, _SWEEPS)
+    fit = _drawn(replace(fit, drivers=drivers), gram, _WARM_UP, _SWEEPS)
+    factors = np.random.default_rng(0).standard_normal((len(fit.pieces[0].size), 1))
+    factors = 1 + fit.errors.between * (factors - factors.mean())
+    return replace(fit, pieces=[replace(each, size=each.size * factors) for each in fit.pieces])
 
 
 def straightened(driver: Driver) -> Driver:
@@ -146,13 +152,36 @@ def errors_of(target: np.ndarray, contributions: np.ndarray, rows: Rows, before:
     for part, calendar in zip(parts, rows.calendars, strict=True):
         basis = orthonormal((whitening[part, part] @ calendar.T).T * weights[part])
         scores[part] -= basis.T @ (basis @ scores[part])
-    return Errors(
-        noise, left, white, sizes, weights, deviance, _caution(scores, white * weights, rows), scores
-    )
+    evenness, departures, between = _site_effects(scores.sum(axis=1), white * weights, parts)
+    caution = _caution(scores * evenness[:, None], (white * weights - departures) * evenness, rows)
+    return Errors(noise, left, white, sizes, weights, evenness, between, deviance, caution, scores)
+
+
+def _site_effects(
+    effects: np.ndarray, errors: np.ndarray, parts: list[slice]
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Random effects, with DerSimonian and Laird's variance between the sites. Both arrays are whitened.
+
+    Returns per row the root of its site's weight, and the part of its error that is the site's departure;
+    and the standard error that the departures give to the shared effect, as a share of it.
+    """
+    known, shown = np.array(
+        [[effects[part] @ effects[part], effects[part] @ errors[part]] for part in parts]
+    ).T
+    if np.count_nonzero(known > 1e-6) < 2:
+        return np.ones(len(errors)), np.zeros(len(errors)), 0.0
+    spread = np.sum(shown**2 / np.maximum(known, 1e-6)) - shown.sum() ** 2 / known.sum() - (len(parts) - 1)
+    between = max(spread, 0) / (known.sum() - known @ known / known.sum())
+    rows, shares = [part.stop - part.start for part in parts], 1 / (1 + between * known)
+    weights = known * shares / (known @ shares)
+    departures = np.repeat(between * shares * shown, rows) * effects
+    # Few sites tell that variance badly, as few values do in a t-test.
+    error = np.sqrt(between * (weights @ weights) * (len(parts) + 1) / (len(parts) - 1))
+    return np.sqrt(np.repeat(shares / shares.mean(), rows)), departures, float(error)
 
 
 def _caution(drivers: np.ndarray, errors: np.ndarray, rows: Rows) -> np.ndarray:
-    """Sandwich variances: of errors that grow with a driver, linger, or strike all sites or one alone."""
+    """Sandwich variances: of errors that grow with a driver, linger, or strike all sites at once."""
     products, times = drivers * errors[:, None], np.concatenate(rows.times)
     plain = np.maximum((drivers**2).sum(axis=0) * np.mean(errors**2), 1e-300)
     place = np.unique(times, return_inverse=True)[1]
@@ -161,10 +190,7 @@ def _caution(drivers: np.ndarray, errors: np.ndarray, rows: Rows) -> np.ndarray:
         by_time = np.bincount(place, column - column.mean())
         width = hac_bandwidth(by_time, len(by_time)) + 1
         ratios[at] = max(np.sum(np.convolve(by_time, np.ones(width)) ** 2) / width / plain[at], 1)
-    if len(rows.parts) < _LEAST_CLUSTERS:
-        return ratios
-    by_site = np.array([products[part].sum(axis=0) for part in rows.parts])
-    return np.maximum(ratios, len(by_site) * by_site.var(axis=0, ddof=1) / plain)
+    return ratios
 
 
 def departures_between(errors: Errors, parts: Sequence[slice | np.ndarray]) -> np.ndarray:

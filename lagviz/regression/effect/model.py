@@ -1,6 +1,7 @@
 """From a study to its fit: the target's scale, each site's units, the calendar and the rows."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -37,19 +38,27 @@ class Model:
     Attributes:
         scale: the transform of the target.
         units: per site, the size of the target there over that at a typical site, or 1 if sites are alike.
-        is_count: whether the target is a count.
+        is_amount, is_count: whether the target's zero means none and it is hardly ever less; and is whole.
     """
 
     names: list[str]
     fit: Fit
     scale: Transform
     units: np.ndarray
+    is_amount: bool
     is_count: bool
     notes: list[str]
 
     @property
     def in_logs(self) -> bool:
         return self.scale.power == LOG
+
+    @cached_property
+    def largest_change(self) -> float:
+        """On the model's scale: twice the target's range, and in logs no more than a tenfold change."""
+        rows, target = self.fit.rows, self.fit.rows.taken(self.fit.target)
+        span = 2 * float(np.median([np.ptp(target[part]) for part in rows.parts]))
+        return min(span, float(np.log(10) / self.scale.usual_change)) if self.in_logs else span
 
     def in_units(self, scores: np.ndarray) -> np.ndarray:
         """Values on the model's scale, in the target's units at a typical site."""
@@ -89,6 +98,7 @@ def model_of(
             fit,
         )
 
+    is_amount = study.has_zero and bool(are_amounts(target.reshape(-1, 1))[0])
     is_count = study.has_zero and _are_counts(study.target.to_numpy())
     _, scale, fit = min(
         map(fitted, _powers(study, target, transform, is_count=is_count)), key=lambda each: each[0]
@@ -102,7 +112,15 @@ def model_of(
     if gappy := [name for name in names if np.isnan(rows.taken(values[name])).any()]:
         notes.append(f"In the lags of the other rows, a straight line bridges the gaps of {listing(gappy)}.")
     fit = final_fit(fit, settled, [shape == AUTO] * len(names), part_of(progress, 1, 2))
-    return Model(names, fit, scale, units, is_count, [*notes, _calendar_note(study, cycles, scale)])
+    return Model(
+        names,
+        fit,
+        scale,
+        units,
+        is_amount or scale.power == LOG,
+        is_count,
+        [*notes, _calendar_note(study, cycles, scale)],
+    )
 
 
 def _driver(values: np.ndarray, max_lag: int, peak: int, shape: str, *, in_logs: bool) -> Driver:
@@ -152,13 +170,14 @@ def _cycles(study: Study) -> list[Cycle]:
     """The target's calendar, and those of its other cycles that the test of a link takes out."""
     target = study.sides[study.name]
     sides: list[Side] = [as_paired(study.sides[name], target)[1] for name in study.drivers]
-    found = [cycles for cycles in target.shocks.cycles]
+    found = target.shocks.cycles
     common = {
         each
         for cycles in found
         for each in cycles
         if each.name and 4 * sum(each in other for other in found) >= len(found)
     }
+    common -= {replace(each, doubtful=True) for each in common if not each.doubtful}
     lines = next((each.cycles(0) for each in sides if each.steady and each.lines), [])
     return [*common, *(each for each in lines if each.name is None)]
 

@@ -1,6 +1,6 @@
 """The result of `effect`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 
@@ -31,7 +31,8 @@ class Effect(Result):
     Attributes:
         table: index driver, the clearest first; significant, p, shape, starts, peak, half, and the total
             with lower and upper (95%), in the target's units. A straight driver's total is per unit of it.
-            A bent one's is from `base` to `at`, the change that its times are for. The total runs to
+            A bent one's is from `base` to `at`, the change that its times are for, unless no driver could stay
+            there: then it is per unit too, at the driver's mean. The total runs to
             `last_lag`, after which the effect `may_go_on`.
         relative: whether the sentences give percentages, as for counts.
         max_lag: the longest lag that was tried.
@@ -69,9 +70,20 @@ class Effect(Result):
         kinds = {"Also clear": others.index[others], "Not clear": others.index[~others]}
         return [f"{words}: {listing(names, 3)}." for words, names in kinds.items() if len(names)]
 
-    def sentence(self, driver: str, at: float, base: float) -> str:
-        """What `change` gives, in words."""
-        return self._wording[self._curves(driver).name].sentence([(_value("at", at), _value("base", base))])
+    def sentence(
+        self, driver: str, at: float | None = None, base: float | None = None, relative: bool | None = None
+    ) -> str:
+        """What `change` gives, in words. Without `at` and `base`, the driver's usual sentence."""
+        wording = self._wording[(curves := self._curves(driver)).name]
+        asked = [] if at is None and base is None else [(_value("at", at), _value("base", base))]
+        relative = self._checked(
+            curves, (asked or curves.comparisons)[0][1], wording.relative if relative is None else relative
+        )
+        return replace(wording, relative=relative).sentence(asked)
+
+    def has_shares(self, driver: str, base: float) -> bool:
+        """Whether changes from this value can be `relative`, which takes a target that is an amount."""
+        return self._curves(driver).has_shares(base)
 
     def change(self, driver: str, at: float, base: float, relative: bool = False) -> pd.DataFrame:
         """What follows when the driver stands at `at` instead of `base`, in the data's units.
@@ -150,7 +162,7 @@ class Effect(Result):
         return self._wording[name].curves
 
     def _checked(self, curves: Curves, base: float, relative: bool) -> bool:
-        if relative and not self._model.in_units(np.array(curves.level_at(base))) > 0:
+        if relative and not curves.level_in_units(base) > 0:
             raise InputError(
                 f"{self.target} is not above zero there, so it has no shares. Use relative=False."
             )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lagviz.ui.pages import error_map, selection
 from lagviz.ui.pages.drivers import page as drivers
+from lagviz.ui.pages.effect import fitted as effect
 from lagviz.ui.pages.forecast import page as forecast
 from lagviz.ui.session.tab import Takes
 
@@ -59,6 +60,7 @@ _PAGES = (
             "which come first. With two, it times the lead and tests the forecast.",
         ),
     ),
+    Page("effect", "Answer", "cleaned", effect.compute_ahead, then=("forecast",)),
     Page(
         "forecast",
         "Answer",

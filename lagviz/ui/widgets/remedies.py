@@ -85,6 +85,13 @@ def offer_way_forward() -> None:
         example_button(DEFAULT_EXAMPLE)
 
 
+def own_preparation_notes() -> list[str]:
+    """For a page that takes the data as it was cleaned."""
+    if not workspace.is_transformed():
+        return []
+    return ["This page prepares by itself. Of the steps on Prepare, it uses only those that crop and clean."]
+
+
 def _reset() -> None:
     kept = {name: value for name, value in vars(analysis().choices).items() if name.startswith(_APART)}
     update(question=Question(), model=ModelChoice(), choices=Choices(**kept))

@@ -3,17 +3,20 @@
 import streamlit as st
 
 from lagviz.core.errors import InputError
+from lagviz.correlation.lagged import LEVEL
 from lagviz.data.question import Question
 from lagviz.drivers.explain import explain
 from lagviz.drivers.explanation import Explanation
 from lagviz.question.posed import DRIVER_SHARES, Posed, pose
 from lagviz.storage.snippets import READY
 from lagviz.ui.pages.drivers import controls, sentinel_view, views
+from lagviz.ui.pages.effect import fitted
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose, update
 from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import display, python_code, remedies
 from lagviz.ui.widgets.binding import folded
+from lagviz.ui.widgets.plain_text import markdown
 from lagviz.ui.widgets.python_code import computed
 from lagviz.ui.widgets.split import chosen_shares
 
@@ -33,7 +36,7 @@ def show() -> None:
         if asked.drivers and not asked.is_of_all_series:
             _explained(row)
         elif asked.target in asked.guess.sited:
-            sentinel_view.show(row, _recipe_notes())
+            sentinel_view.show(row, remedies.own_preparation_notes())
         else:
             raise InputError(f"Choose what may lead {asked.target}.")
     except InputError as error:
@@ -51,11 +54,32 @@ def _explained(row: Place) -> None:
             controls.timing_controls(posed)
     result, at = _explanation(), "" if asked.site is None else f"_at({asked.site!r})"
     display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
-    views.show(result, row)
+    with views.show(result, row):
+        _sizes(result)
     display.notes(
-        [*result.notes, *_recipe_notes(), "Leading is not causing: both may follow something else."]
+        [
+            *result.notes,
+            *remedies.own_preparation_notes(),
+            "Leading is not causing: both may follow something else.",
+        ]
     )
     python_code.show([f"print(result.finding{at})", f"print(result.table{at})"])
+
+
+def _sizes(result: Explanation) -> None:
+    """They are worked out last, so that the figures need not wait for them."""
+    if not (result.table["p"] < LEVEL).any() or not fitted.is_posed():
+        return
+    try:
+        found = fitted.sizes()
+    except InputError as error:
+        st.caption(f"No sizes: {display.message(error)}")
+        return
+    clear = found.table.index[found.table["significant"]]
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        sentences = [found.sentences[name] for name in (clear if len(clear) else found.table.index[:1])]
+        st.markdown("  \n".join(map(markdown, sentences)), width="stretch")
+        st.page_link("pages/effect.py", label="See the effect", icon=":material/arrow_forward:")
 
 
 def compute_ahead() -> None:
@@ -91,12 +115,6 @@ def _explanation() -> Explanation:
         **controls.timing(posed),
         **controls.preparation([asked.target, *asked.drivers]),
     )
-
-
-def _recipe_notes() -> list[str]:
-    if not workspace.is_transformed():
-        return []
-    return ["This page prepares by itself. Of the steps on Prepare, it uses only those that crop and clean."]
 
 
 def _offer_way_back() -> None:

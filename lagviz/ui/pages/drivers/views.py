@@ -26,8 +26,8 @@ _WIDTHS = [1.35, 1]
 _LEAST_LAGS_SHOWN = 10
 
 
-def show(result: Explanation, row: Place) -> None:
-    """`row` takes the choice of a driver."""
+def show(result: Explanation, row: Place) -> Place:
+    """`row` takes the choice of a driver. Returns the place for the sizes, above the figures."""
     asked, studied = workspace.asked(), list(result.by_horizon.index.unique("driver"))
     table = result.table if asked.site is None else result.table_at(asked.site)
     focus = Pick("drivers_focus", studied, next(name for name in ranked(table) if name in studied))
@@ -42,7 +42,13 @@ def show(result: Explanation, row: Place) -> None:
                 format_func="Figures for {}".format,
                 label_visibility="collapsed",
             )
-    driver, sites = focus.value, result.sites
+    sizes = st.container()
+    _figures(result, focus.value)
+    return sizes
+
+
+def _figures(result: Explanation, driver: str) -> None:
+    asked, sites = workspace.asked(), result.sites
     by_site = result.by_site[result.by_site.index.get_level_values("driver") == driver].droplevel("driver")
     site = (
         asked.shown_site

@@ -1,0 +1,7 @@
+"""Gives the Effect page its address."""
+
+from lagviz.ui.pages.effect.page import show
+from lagviz.ui.shell import frame
+
+frame.enter()
+show()
