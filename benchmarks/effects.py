@@ -1,4 +1,4 @@
-"""Whether `effect` gives the published and the planted sizes, how often it invents one, and how fast it is."""
+"""Whether `effect` gives published and planted sizes, how often it invents one, and how fast it is."""
 
 import shutil
 import subprocess
@@ -127,11 +127,10 @@ def planted(report: Report, _: Path) -> None:
 
 def unrelated(report: Report, data: Path) -> None:
     rates = [claim_rate(simulated(name, seed) for seed in range(NULL_RUNS)) for name in SCENARIOS]
-    report.figure("False effects, simulated", np.mean(rates), most=0.06)
+    report.figure("False effects, simulated", float(np.mean(rates)), most=0.06)
     pairs = (real_pairs.moved_pairs(*kind, count=NULL_RUNS) for kind in real_pairs.kinds(data).values())
-    report.figure(
-        "False effects, real", np.mean([claim_rate(map(lagviz.Dataset, each)) for each in pairs]), most=0.06
-    )
+    rates = [claim_rate(map(lagviz.Dataset, each)) for each in pairs]
+    report.figure("False effects, real", float(np.mean(rates)), most=0.06)
 
 
 def speed(report: Report, data: Path) -> None:

@@ -41,7 +41,7 @@ def number(value: float, digits: int = 3) -> str:
 
 def plain_number(value: float) -> str:
     """A value that someone chose, without zeros after the point."""
-    return (f"{value + 0:,.6g}" if abs(value) < 1e6 else f"{value:,.0f}").replace("-", "−")
+    return (f"{value + 0:,.6g}" if not 1e6 <= abs(value) < 1e15 else f"{value:,.0f}").replace("-", "−")
 
 
 def round_size(size: float) -> float:

@@ -30,7 +30,7 @@ class Linked:
         return not self.p < LEVEL and (self.forward.may_be_season or self.backward.may_be_season)
 
     def timed(self, peak: Peak, max_lag: int) -> Peak:
-        """The peak of the correlations if it shows this link, and times it better; else the link's own lags."""
+        """The correlations' peak if it shows this link and times it better; else the link's own lags."""
         ways = {way: link for way, link in ((1, self.forward), (-1, self.backward)) if link.found}
         if not ways:
             return replace(

@@ -25,7 +25,7 @@ _STRONG_ENOUGH, _AS_STRONG = 0.5, 0.8
 
 @dataclass(frozen=True, eq=False)
 class Relation:
-    """By scale: the peak, and the correlation at each lag. These time a link; `links.py` says if there is one."""
+    """By scale: the peak, and the correlation at each lag. These time a link, and do not test it."""
 
     posed: Posed
     driver: str

@@ -27,6 +27,7 @@ from lagviz.data.transform import (
 )
 
 DAYS_A_WEEK = 7
+AS_NEW_COUNTS = "Taken as a running total, of which the new counts are used"
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,7 @@ def power_of(name: str, early: pd.DataFrame, wanted: Overrides, *, has_zero: boo
 
 def preparation_notes(variables: Collection[Amounts]) -> list[str]:
     done = {
-        "Taken as a running total, of which the new counts are used": [each.cumulative for each in variables],
+        AS_NEW_COUNTS: [each.cumulative for each in variables],
         "Taken as trailing 7-day means, which even out a weekly rhythm": [
             each.weekly_mean for each in variables
         ],

@@ -1,8 +1,8 @@
 """Events, such as a law or a strike, as drivers of 0 and 1."""
 
+import re
 from collections.abc import Mapping
-from datetime import date
-from numbers import Real
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -80,14 +80,17 @@ def _spells(name: str, when: Any) -> list[tuple[Any, Any]]:
 def _time(name: str, given: Any, times: pd.Index, *, is_end: bool = False) -> Any:
     """The end of "2020-03" or of a date is that month's or day's last moment."""
     dated = isinstance(times, pd.DatetimeIndex)
+    found: Any
     try:
         if not dated:
             found = float(given)
-        elif isinstance(given, Real) or isinstance(given, str | date) and not isinstance(given, pd.Timestamp):
+        elif isinstance(given, datetime | np.datetime64):
+            found = pd.Timestamp(given).tz_localize(None)
+        elif re.match(r"\d{4}(\D|$)", str(given)):
             period = pd.Period(str(given))
             found = period.end_time.floor("us") if is_end else period.start_time
         else:
-            found = pd.Timestamp(given).tz_localize(None)
+            found = None  # 01/05/2020 could be either of two days.
     except (ValueError, TypeError):
         found = None
     if pd.isna(found):

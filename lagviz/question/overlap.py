@@ -5,9 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagviz.core.phrases import counted, moment
+from lagviz.core.errors import InputError
+from lagviz.core.phrases import counted, listing, moment
 from lagviz.correlation.lagged import is_flat
 from lagviz.data.split import Shares, Split
+from lagviz.data.timegrid import Step
 
 LEAST_VALUES = 20
 _MOST_CELLS, _MOST_ROWS, _LEAST_ROWS_KEPT = 600_000, 30_000, 300
@@ -34,6 +36,34 @@ def unusable_drivers(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
         for driver, table in drivers
         if (problem := problem_with(driver, table) or _apart(driver, table, name, target))
     }
+
+
+def usable_on_step(
+    tables: dict[str, pd.DataFrame],
+    step: Step,
+    totals: dict[str, bool],
+    unusable: dict[str, str],
+    notes: list[str],
+) -> dict[str, pd.DataFrame]:
+    """The variables and sites that can be studied on this step. The rest go into `unusable` and `notes`.
+
+    The target comes first, and `totals` says which variables are the new counts of a running total.
+    """
+    usable = {}
+    for name, table in tables.items():
+        if problem := problem_with(name, table):
+            unusable[name] = (
+                f"{'As new counts in' if totals[name] else 'In'} steps of {step.span(1)}, {problem}"
+            )
+            continue
+        if not (sites := usable_sites(table)).all():
+            notes.append(
+                f"Left out, as {name} is constant or hardly known there: {listing(table.columns[~sites])}."
+            )
+        usable[name] = table.loc[:, sites]
+    if (target := next(iter(tables))) in unusable:
+        raise InputError(f"{unusable[target]} Choose another target, or drivers with a shorter step.")
+    return usable
 
 
 def training_end(table: pd.DataFrame, others: list[pd.DataFrame], shares: Shares) -> Any:

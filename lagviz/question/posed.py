@@ -11,7 +11,7 @@ import pandas as pd
 from lagviz.core.arrays import moved_later
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import counted, listing
+from lagviz.core.phrases import counted
 from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Driver, Panel, Target, as_panel
 from lagviz.data.prepare import keeps_its_zero
@@ -203,19 +203,7 @@ def _prepared(
         notes += more
     aligned, common, more = on_one_step(counts, step)
     notes += more
-    usable = {}
-    for name, table in aligned.items():
-        if problem := overlap.problem_with(name, table):
-            unusable[name] = (
-                f"{'As new counts in' if totals[name] else 'In'} steps of {common.span(1)}, {problem}"
-            )
-            continue
-        if not (sites := overlap.usable_sites(table)).all():
-            left_out = listing(table.columns[~sites])
-            notes.append(f"Left out, as {name} is constant or hardly known there: {left_out}.")
-        usable[name] = table.loc[:, sites]
-    if target in unusable:
-        raise InputError(f"{unusable[target]} Choose another target, or drivers with a shorter step.")
+    usable = overlap.usable_on_step(aligned, common, totals, unusable, notes)
 
     rhythms = {
         name: amounts.has_weekly_rhythm(table.loc[: until[name]], common) for name, table in usable.items()

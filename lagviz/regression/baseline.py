@@ -32,7 +32,7 @@ class Baseline:
     def of(cls, output: pd.Series, step: Step, end: int | None = None) -> Self:
         """The seasons that the output shows before the row `end`, and its trend if BIC wants one.
 
-        A yearly wave that so few rows cannot prove is judged as the trend is, but never carried on past `end`.
+        A yearly wave that the rows cannot prove is judged as the trend is, but not carried past `end`.
         """
         early, rows = output.iloc[:end], np.arange(len(output))
         seen = np.flatnonzero(early.notna())

@@ -285,3 +285,37 @@ def test_only_inputs_with_evidence_are_named():
 def test_each_of_many_small_inputs_is_significant_given_the_others():
     planted = planted_lags(500, 30)
     assert lagviz.regress(planted.data, "y").effects["significant"].sum() >= 29
+
+
+def test_trend_and_season_are_allowed_for_as_statsmodels_would():
+    x, noise = np.random.default_rng(0).normal(size=(2, 240))
+    times, rows = pd.date_range("2000", periods=240, freq="MS"), np.arange(240)
+    x = x + 2 * np.cos(2 * np.pi * rows / 12) + rows / 50
+    values = pd.DataFrame({"x": x, "y": np.roll(x, 2) + 3 * (times.month == 7) + rows / 20 + noise}, times)
+    result = lagviz.regress(values, "y", max_lag=6)
+    columns = np.column_stack([np.roll(x, 2), rows, pd.get_dummies(times.month)])
+    reference = sm.OLS(values["y"].to_numpy()[6:], columns[6:].astype(float)).fit()
+    assert list(result.terms["lag"]) == [2] and "beyond its trend and yearly cycle" in result.finding
+    assert list(result.terms.loc[0, ["coefficient", "standard_error"]]) == pytest.approx(
+        [reference.params[0], reference.bse[0]]
+    )
+    np.testing.assert_allclose(result.fitted.dropna(), reference.fittedvalues)
+
+
+@pytest.mark.long
+def test_the_interval_of_a_total_allows_for_the_lags_that_were_not_kept():
+    random, held = np.random.default_rng(0), []
+    for _ in range(100):
+        x, noise = random.normal(size=(2, 300))
+        y = np.convolve(x, 0.6 * 0.7 ** np.arange(20))[:300] + noise
+        effects = lagviz.regress(pd.DataFrame({"x": x, "y": y}), "y").effects
+        held.append(effects.loc["x", "lower"] <= 2 <= effects.loc["x", "upper"])
+    assert np.mean(held) >= 0.9
+
+
+def test_the_main_driver_of_electricity_is_not_disowned():
+    result = lagviz.regress(lagviz.read(real("questions/electricity.csv")), "Demand")
+    assert result.finding.startswith("Demand follows Temperature in a way that bends")
+    assert result.effects["significant"].all()
+    for name, delay in result.effects["delay"].dropna().items():
+        assert delay in set(result.terms["lag"][result.terms["series"] == name])

@@ -9,8 +9,6 @@ from lagviz.correlation.link.pairs import SitePair
 from lagviz.correlation.link.sides import Side
 from lagviz.data.anova import orthonormal
 
-# The median size of a standard normal value.
-_USUAL_SIZE = 0.6745
 # How an event may set in, as (first lag, lags), and the share of the test's level that each way gets.
 _ONSETS = {(0, 1): 0.7, (1, 1): 0.1, (0, 4): 0.2}
 
@@ -30,12 +28,11 @@ def against_other_dates(event: Side, target: Side, pairs: list[SitePair], min_la
     Where hardly any does, it comes from how far the true date lies outside their spread.
     """
     onsets = [(min_lag + first, width) for first, width in _ONSETS]
-    scores = _placebo_scores(event, target, pairs, onsets)
+    scores, without = _placebo_scores(event, target, pairs, onsets)
     usable = ~np.isnan(scores).any(axis=0)
     if not usable[0] or usable.sum() < 2:
         return Dated(np.nan, min_lag, min_lag, np.nan)
-    # Dates next to the true one share its effect, which a median is proof against.
-    spread = np.maximum(np.median(np.abs(scores[:, usable]), axis=1) / _USUAL_SIZE, 1)
+    spread = np.maximum(np.sqrt(np.mean(without[:, usable] ** 2, axis=1)), 1)
     chances = chance(scores[:, usable].T / spread, 1) / list(_ONSETS.values())
     at, own = int(chances[0].argmin()), chances[0].min()
     p = min(max(own, (chances.min(axis=1) < own).mean()), 1)
@@ -45,7 +42,10 @@ def against_other_dates(event: Side, target: Side, pairs: list[SitePair], min_la
 def _placebo_scores(
     event: Side, target: Side, pairs: list[SitePair], onsets: list[tuple[int, int]]
 ) -> np.ndarray:
-    """Onset × date: the score of the event when it is moved in time. The true date comes first."""
+    """As onset × date, the score of the event when it is moved in time. The true date comes first.
+
+    It comes twice: as it is, and once the true date's effect, which those near it share, is taken out.
+    """
     values = event.values.max(axis=1).ffill().bfill().to_numpy()
     on = (values == values.max()).astype(float)
     length, switches = len(on), np.flatnonzero(np.diff(on)) + 1
@@ -58,13 +58,16 @@ def _placebo_scores(
         [np.convolve(record, np.r_[np.zeros(a), np.ones(b) / b])[: len(record)] for a, b in onsets]
     )
     moved = np.array([_moved(shapes, each, target, shifts) for each in pairs])
-    # Sites meet an event together, so their scores are averaged, and the other dates set the scale.
-    sums, sizes = moved.sum(axis=0)
-    return sums / np.sqrt(np.where(sizes > 1e-6, sizes, np.nan))
+    # Sites meet an event together, so they are pooled, and the other dates set the scale.
+    sums, shared, sizes = moved.sum(axis=0)
+    sizes = np.where(sizes > 1e-6, sizes, np.nan)
+    left = np.sqrt(np.maximum(sizes - shared**2 / sizes[:, :1], 1e-3 * sizes))
+    return np.array([sums / np.sqrt(sizes), (sums - shared * sums[:, :1] / sizes[:, :1]) / left])
 
 
 def _moved(shapes: np.ndarray, pair: SitePair, target: Side, shifts: np.ndarray) -> np.ndarray:
-    """Of shapes that are three records long, as shape × shift: products with the shocks, and squared sizes.
+    """Of shapes that are three records long, as shape × shift: products with the shocks, the unshifted shape
+    and themselves.
 
     A shape passes through the filter that turns the target into its shocks.
     """
@@ -74,15 +77,12 @@ def _moved(shapes: np.ndarray, pair: SitePair, target: Side, shifts: np.ndarray)
     if len(pair.rows) > length / 2:
         shapes = lfilter(np.append(1, -target.memory(site)), 1, shapes)
     controls = orthonormal(np.vstack([pair.controls, target.terms.columns(target.cycles(site), pair.rows)]))
-    weights = np.zeros((len(controls) + 2, length))
-    weights[:, pair.rows] = [
-        pair.whole - controls @ pair.whole @ controls,
-        np.ones(len(pair.rows)),
-        *controls,
-    ]
     found = []
     for shape in shapes:
+        own = np.array([pair.whole, shape[length + pair.rows]])
+        weights = np.zeros((len(controls) + 3, length))
+        weights[:, pair.rows] = [*(own - own @ controls.T @ controls), np.ones(len(pair.rows)), *controls]
         products = fftconvolve(shape[None], weights[:, ::-1], mode="valid", axes=1)[:, length - shifts]
-        squares = fftconvolve(shape**2, weights[1, ::-1], mode="valid")[length - shifts]
-        found.append([products[0], squares - (products[2:] ** 2).sum(axis=0)])
+        squares = fftconvolve(shape**2, weights[2, ::-1], mode="valid")[length - shifts]
+        found.append([products[0], products[1], squares - (products[3:] ** 2).sum(axis=0)])
     return np.array(found).transpose(1, 0, 2)

@@ -68,8 +68,8 @@ def by_links(found: Columns, values: pd.DataFrame, pairing: Pairing, lags: np.nd
     sides = [Side(values.iloc[:, [at]], step) for at in range(values.shape[1])]
     for row in table[~table["further"] & table["value"].notna()].itertuples():
         links = either_way(sides[row.first], sides[row.second], lags, pairing.inside)
-        ends = np.nan_to_num([row.lower, row.upper]).astype(int)
-        own = [Lead("", "", row.lag, row.value, *ends, row.at_edge)] if row.p < LEVEL else []
+        lower, upper = np.nan_to_num([row.lower, row.upper]).astype(int)
+        own = [Lead("", "", row.lag, row.value, lower, upper, row.at_edge)] if row.p < LEVEL else []
         curve = pairing.curve(row.first, row.second, lags)
         table.loc[row.Index, "p"] = np.fmin.reduce([each.p for each in links.values()])
         for lead in borne_out(own, links, curve["value"], ("", "")):

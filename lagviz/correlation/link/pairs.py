@@ -7,6 +7,7 @@ import numpy as np
 
 from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.correlation.link.sides import LEVEL, Side
+from lagviz.correlation.link.windows import Reach
 from lagviz.correlation.wild_values import tamed
 from lagviz.data.anova import orthonormal
 from lagviz.data.lags import LagBasis
@@ -51,7 +52,7 @@ class SitePair:
 
 
 def site_pairs(
-    driver: Side, target: Side, given: Sequence[Given], inside: np.ndarray | None, reach: int
+    driver: Side, target: Side, given: Sequence[Given], inside: np.ndarray | None, reach: Reach
 ) -> list[SitePair]:
     """Of very many sites, the fullest: more would add time, but hardly any power."""
     counts = target.values.count().to_dict()
@@ -71,11 +72,11 @@ def _site_of(side: Side, target: Side, name: str) -> int | None:
 
 
 def _pair_at(
-    name: str, driver: Side, target: Side, given: Sequence[Given], inside: np.ndarray | None, reach: int
+    name: str, driver: Side, target: Side, given: Sequence[Given], inside: np.ndarray | None, reach: Reach
 ) -> SitePair | None:
     own, site = _site_of(driver, target, name) or 0, int(target.values.columns.get_loc(name))
     begun = driver.values.iloc[:, own].notna().to_numpy()
-    begun = np.maximum.accumulate(begun) & (np.arange(len(begun)) <= np.flatnonzero(begun)[-1] + reach)
+    begun = np.maximum.accumulate(begun) & (np.arange(len(begun)) <= np.flatnonzero(begun)[-1] + reach.last)
     rows = np.flatnonzero(
         ~np.isnan(target.shocks.values[site]) & begun & (True if inside is None else inside)
     )
@@ -88,7 +89,7 @@ def _pair_at(
         columns[:, rows]
         for each in given
         if (at := _site_of(each.side, target, name)) is not None
-        for columns in _allowances(each, at, reach)
+        for columns in _allowances(each, at, reach.end)
     ]
     # The first columns of each come before the later ones of any.
     order = np.argsort(np.concatenate([[], *(np.arange(len(each)) for each in others)]), kind="stable")

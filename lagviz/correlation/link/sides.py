@@ -87,7 +87,7 @@ class Side:
         low, high = (extreme.reduce(self.values.to_numpy(), axis=1) for extreme in (np.fmin, np.fmax))
         known = high[~np.isnan(high)]
         is_shared = np.array_equal(low, high, equal_nan=True)
-        return is_shared and np.count_nonzero(np.diff(known)) <= _MOST_SWITCHES and len(set(known)) == 2
+        return is_shared and int(np.count_nonzero(np.diff(known))) <= _MOST_SWITCHES and len(set(known)) == 2
 
     @property
     def lines(self) -> list[Cycle]:

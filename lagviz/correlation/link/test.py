@@ -99,6 +99,19 @@ def link_of(
     return RESULTS.remember(("link", driver.key, target.key, reach, *allowed, digest(inside)), compute)
 
 
+def still_holds(
+    link: Link, driver: Side, target: Side, given: Sequence[Given], inside: np.ndarray | None
+) -> Link:
+    """A link that was found, tested again with more allowed for. Its window is known, so needs no search."""
+    driver, target = as_paired(driver, target)
+    if link.by_dates or not (
+        pairs := site_pairs(driver, target, given, inside, _reach(driver, target, 0, None))
+    ):
+        return Link()
+    again = _best_window(Windows.single(link.form, link.first, link.last), pairs, driver, target)[0]
+    return replace(link, p=max(link.p, again.p), r=again.r) if again.r * link.r > 0 else Link()
+
+
 def _reach(driver: Side, target: Side, min_lag: int, max_lag: int | None) -> Reach:
     rows = len(target.values)
     usual = usual_lag(target.step, rows)
@@ -117,7 +130,7 @@ def _tested(
     # A target that switches a few times has no shocks to judge a driver by.
     if target.is_event:
         return Link()
-    if not (pairs := site_pairs(driver, target, given, inside, reach.last)):
+    if not (pairs := site_pairs(driver, target, given, inside, reach)):
         return Link()
     if driver.is_event:
         return _by_dates(driver, target, pairs, reach)
@@ -128,7 +141,7 @@ def _tested(
     # Between two amounts that are both in logs, a straight line is one through the logs.
     line = LEVEL if PLAIN in (driver.power, target.power) else WHOLE_SHOCKS
     straight = [*given, Given(driver, (line,), link.peak)]
-    if not (pairs := site_pairs(driver, target, straight, inside, reach.last)):
+    if not (pairs := site_pairs(driver, target, straight, inside, reach)):
         return link
     beyond, bent_score = _best_window(Windows.of(reach, bent), pairs, driver, target)
     return replace(link, bends=beyond.p < _SURELY_BENT and bent_score > _MATTERS * score)
@@ -220,7 +233,7 @@ def _gram(windows: Windows, pair: SitePair) -> np.ndarray:
 def _timed(
     form: int, least: int, first: int, last: int, sign: float, pairs: list[SitePair]
 ) -> tuple[int, int]:
-    """Where a link starts, from lag `least` on, and peaks in its window. Shocks time it better than a level."""
+    """Where a link starts, from lag `least` on, and where it peaks. Shocks time it better than a level."""
     lags = np.arange(least, last + 1)
     single = Windows(
         np.full(len(lags), SHOCKS if form == LEVEL else form), lags, np.ones(len(lags), int), lags

@@ -9,7 +9,7 @@ from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.evidence import holm
 from lagviz.correlation.link.pairs import Given
 from lagviz.correlation.link.sides import LEVEL, Side
-from lagviz.correlation.link.test import Link, link_of
+from lagviz.correlation.link.test import Link, link_of, still_holds
 
 _MOST_ROUNDS, _BEYOND_DOUBT = 3, 1e-6
 
@@ -62,7 +62,10 @@ def judge(
         for at, name in enumerate(waiting):
             progress(1 - 0.5 ** (done + 1 + at / len(waiting)))
             if beside[name] != tuple(held):
-                own[name], beside[name] = tested(drivers[name], allowed), tuple(held)
+                tests = [tested(drivers[name], allowed)]
+                if alone[name].found:
+                    tests.append(still_holds(alone[name], drivers[name], target, allowed, inside))
+                own[name], beside[name] = min(tests, key=lambda link: _unclearness(link, name)), tuple(held)
             if adjusted(own)[name].found:
                 held.append(name)
                 allowed.append(allowance(drivers[name], own[name]))

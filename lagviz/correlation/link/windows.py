@@ -12,6 +12,8 @@ _SHARES = {SHOCKS: 0.15, WHOLE_SHOCKS: 0.15, LEVEL: 0.15, LOCAL: 0.3, DISTANCE: 
 _SHARE_OF_SPIKES = 0.34
 # A window starts at most this many of its widths back.
 _MOST_WIDTHS = 6
+# The powers by which a window's share falls with its distance, in widths, and with its width.
+_SOONER, _NARROWER = 1.5, 0.25
 _DRAWS = 250
 
 
@@ -43,7 +45,9 @@ class Windows:
             for first in range(reach.first, min(reach.last, reach.end - width + 1) + 1, max(width // 2, 1))
             if first - reach.first <= _MOST_WIDTHS * width
         ]
-        weights = np.array([1 / (1 + (first - reach.first) / width) for first, width in spans])
+        weights = np.array(
+            [(1 + (first - reach.first) / width) ** -_SOONER / width**_NARROWER for first, width in spans]
+        )
         shares = {
             (form, *each): _SHARES[form] * weight / weights.sum()
             for form in forms
@@ -55,7 +59,11 @@ class Windows:
         form, first, width = np.array(list(shares)).T
         return cls(form, first, width, np.array(list(shares.values())) / sum(shares.values()))
 
-    def __getitem__(self, which: np.ndarray) -> "Windows":
+    @classmethod
+    def single(cls, form: int, first: int, last: int) -> Self:
+        return cls(np.array([form]), np.array([first]), np.array([last - first + 1]), np.ones(1))
+
+    def __getitem__(self, which: np.ndarray | slice) -> "Windows":
         return Windows(self.form[which], self.first[which], self.width[which], self.share[which])
 
     def sums(self, forms: dict[int, np.ndarray], rows: np.ndarray) -> np.ndarray:

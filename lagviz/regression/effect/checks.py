@@ -69,5 +69,6 @@ def _steadiness(model: Model, places: list[int]) -> Check:
         "First half against second",
         float(chance(scores.to_numpy()[at], len(places))),
         good="Both halves of the record agree.",
-        bad=f"That of {model.names[places[at]]} is {early:.1f} times as large in the first half, and {late:.1f} in the second.",
+        bad=f"That of {model.names[places[at]]} is {early:.1f} times as large in the first "
+        f"half, and {late:.1f} in the second.",
     )

@@ -17,8 +17,8 @@ _RARE = 0.01
 _POINTS, _ALL = 41, slice(None)
 # As shares of the effect: what may be left beyond the last lag, and what leaves its end open.
 _LEFT, _OPEN = 0.01, 0.5
-# The smaller side of a bent effect counts if it has this share of the larger.
-_MUCH = 0.25
+# The smaller side of a bent effect counts if it has this share of the larger; less is flat.
+_MUCH, _FLAT = 0.25, 0.1
 # In lags: how far the sum runs past the end of a long effect.
 _MARGIN = 12
 # An effect has started when it reaches this share of its peak.
@@ -103,8 +103,12 @@ class Curves:
         for turn in (int(totals.mean(axis=1).argmin()), int(totals.mean(axis=1).argmax())):
             arms = totals[[0, -1]] - totals[turn]
             if (np.quantile(arms, [0.1, 0.9], axis=1).prod(axis=0) > 0).all():
+                # A flat bottom has no one lowest point, so the commonest value on it stands for it.
+                above = np.abs(totals.mean(axis=1) - totals[turn].mean())
+                flat = usual[above <= _FLAT * np.abs(arms.mean(axis=1)).min()]
+                bottom = self._rounded(flat[np.abs(flat - middle).argmin()])
                 ends = usual[[0, -1]][np.argsort(-np.abs(arms.mean(axis=1)))]
-                return [(self._rounded(end), self._rounded(usual[turn])) for end in ends]
+                return [(self._rounded(end), bottom) for end in ends]
         means = totals.mean(axis=1) - totals[np.abs(usual - middle).argmin()].mean()
         far, near = (0, -1) if abs(means[0]) > abs(means[-1]) else (-1, 0)
         # A threshold is told from the middle, and a curve that runs all the way from end to end.
@@ -124,13 +128,15 @@ class Curves:
 
     @cached_property
     def may_go_on(self) -> bool:
-        """Whether the data leaves room for much more of the effect after the last lag."""
+        """Whether much more of the effect may come after the last lag, or it is still going."""
         lags, found = self.driver.shapes.lags, False
         place = min(int(np.searchsorted(lags.edges, self.last_lag + 1)), len(lags.edges) - 2)
         beyond = 1 - lags.by_window.sum(axis=1)
         for (left, size), comparison in zip(self._still_to_come, self.comparisons, strict=True):
             past_the_range = (self._sizes(*comparison) * beyond[self.pieces.lag]).sum(axis=1)
             found |= np.quantile(np.abs(left[:, place] + past_the_range), 0.9) > _OPEN * size
+            is_cut = self.last_lag == lags.max_lag
+            found |= is_cut and np.prod(np.quantile(self.draws(*comparison)[:, -1], _TAILS)) > (_LEFT * size) ** 2
         return bool(found)
 
     def draws(self, at: float, base: float) -> np.ndarray:
@@ -141,7 +147,7 @@ class Curves:
         self, at: float, base: float, *, relative: bool, lags: np.ndarray | slice = _ALL
     ) -> pd.DataFrame:
         """The table of `Effect.change`, or its rows at these lags."""
-        draws, columns = self.draws(at, base), {}
+        draws, columns = self.draws(at, base), dict[str, np.ndarray]()
         for names, each in (
             (("effect", "lower", "upper"), draws[:, lags]),
             (("total", "total_lower", "total_upper"), draws.cumsum(axis=1)[:, lags]),

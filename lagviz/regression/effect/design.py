@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ class Rows:
     def parts(self) -> list[slice]:
         """Where each site's rows lie among those of all."""
         ends = np.cumsum([0, *map(len, self.times)])
-        return [slice(first, end) for first, end in zip(ends, ends[1:], strict=False)]
+        return [slice(first, end) for first, end in pairwise(ends)]
 
     def taken(self, values: np.ndarray) -> np.ndarray:
         """From time × site × …, the rows of one site after the other."""
@@ -87,7 +88,7 @@ class Rows:
 
 
 def gram_of(drivers: list[Driver], target: np.ndarray, rows: Rows, whitening: Any) -> Gram:
-    """`target` has an entry per row, and `whitening` is a sparse row × row. Memory does not grow with rows."""
+    """`target` has an entry per row, and `whitening` is a sparse row × row."""
     count = sum(int(np.prod(each.shapes.columns)) for each in drivers) + 1
     products, taken, freedom = np.zeros((count, count)), np.zeros((count, count)), 0
     for site, times, part, terms in zip(rows.sites, rows.times, rows.parts, rows.calendars, strict=True):
@@ -95,6 +96,7 @@ def gram_of(drivers: list[Driver], target: np.ndarray, rows: Rows, whitening: An
         calendar = orthonormal((own @ terms.T).T)
         totals = [_running_totals(each.terms(site)) for each in drivers]
         shared = np.zeros((len(calendar), count))
+        # In blocks, so that the columns never exist all at once.
         for block in row_blocks(len(times), 1, max(_CELLS_AT_ONCE // count, 1000)):
             band = own[block]
             needed = slice(min(band.indices.min(initial=block.start), block.start), block.stop)

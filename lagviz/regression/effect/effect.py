@@ -76,7 +76,11 @@ def effect(
         given=[sides[name] for name in study.given],
         progress=part_of(progress, 0, 3),
     )
-    peaks = {name: each.link.peak for name, each in judged.items() if each.link.found}
+    peaks = {
+        name: each.link.peak
+        for name, each in sorted(judged.items(), key=lambda each: len(each[1].beside))
+        if each.own.found
+    }
     reach = max([longest, *(peak + 1 for peak in peaks.values())]) if max_lag is None else max_lag
     model = model_of(study, reach, peaks, shape, transform, lambda done: progress((1 + 2 * done) / 3))
     least = _LEAST_LAG if max_lag is None else max_lag
@@ -86,7 +90,7 @@ def effect(
         curves = Curves(model, name, least)
         in_percent = relative and curves.has_shares(curves.comparisons[0][1])
         wording[name] = Wording(
-            curves, each, study.name, study.step, in_percent, name in map(str, events or ())
+            curves, each, study.name, study.step, in_percent, name in map(str, events or ()), max_lag
         )
     return Effect(
         table=_table(wording, list(study.unusable)),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.phrases import listing, number, plain_number
+from lagviz.correlation.lead import MAY_BE_SEASON
 from lagviz.correlation.link.together import Judged
 from lagviz.data.timegrid import Step
 from lagviz.regression.effect.curves import Curves
@@ -16,7 +17,7 @@ _SMALL = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Wording:
-    """The sentences of one driver. With `relative`, sizes are in percent."""
+    """The sentences of one driver. With `relative`, sizes are in percent. `max_lag` is the caller's."""
 
     curves: Curves
     judged: Judged
@@ -24,6 +25,7 @@ class Wording:
     step: Step
     relative: bool
     is_event: bool
+    max_lag: int | None
 
     def sentence(self, comparisons: list[tuple[float, float]] | None = None) -> str:
         """For these changes as (at, base), or for those that tell the driver's story."""
@@ -55,7 +57,8 @@ class Wording:
             one = table.loc[timing.peak, ["effect", "lower", "upper"]]
             change = f"For {self.step.span(1)}, {self._change(at, base, opens=False)}"
             when = f"{self.step.span(timing.peak)} later" if timing.peak else "at once"
-            return f"{change} {self._moves(one) if one.iloc[1] * one.iloc[2] > 0 else 'has an unclear effect'} at its peak, {when}."
+            moves = self._moves(one) if one["lower"] * one["upper"] > 0 else "has an unclear effect"
+            return f"{change} {moves} at its peak, {when}."
         ends = ["total", "total_lower", "total_upper"]
         clear = table.index[(table["total_lower"] * table["total_upper"] > 0) & (table.index >= timing.peak)]
         soon = max(clear[clear <= timing.nearly_all], default=timing.peak)
@@ -79,12 +82,10 @@ class Wording:
         last = self.curves.change(at, base, relative=self.relative).iloc[-1]
         room = f"{self._change(at, base, opens=False)} may change it by {self._range(last)}"
         if link.may_be_season:
-            return (
-                f"Cannot tell: {name} and {self.target} move alike, but under two years of data cannot tell a "
-                "link from a yearly season that they share."
-            )
+            return f"Cannot tell: {name} and {self.target} move alike. {MAY_BE_SEASON}"
         if self.judged.alone.found:
-            return f"{name} is linked with {self.target}, but adds nothing clear to {listing(self.judged.beside, 3)}."
+            others = listing(self.judged.beside, 3)
+            return f"{name} is linked with {self.target}, but adds nothing clear to {others}."
         if np.isnan(link.p):
             return (
                 f"Cannot tell what {name} does to {self.target}: the two have too little that varies freely."
@@ -92,9 +93,10 @@ class Wording:
         if _is_clear(last):
             other = "other dates" if link.by_dates else "chance"
             return f"Cannot tell whether {name} moves {self.target}: the fit says so, but so might {other}."
+        within = "" if self.max_lag is None else f" {self._within(self.max_lag)}"
         if self._is_small(at, base):
-            return f"{name} has no clear effect on {self.target}: {room}."
-        return f"Cannot tell whether {name} moves {self.target}: {room}."
+            return f"{name} has no clear effect on {self.target}{within}: {room}."
+        return f"Cannot tell whether {name} moves {self.target}{within}: {room}."
 
     def _is_small(self, at: float, base: float) -> bool:
         """Whether the data rules out that a usual change of the driver does much."""

@@ -20,6 +20,8 @@ _MOST_ROUNDS = 3
 _WORTH_A_ROUND = 20
 # In standard deviations. A wilder error counts as if it were no larger.
 _WILD = 3.5
+# The errors' memory is itself estimated, and comes out too short when they hold few independent values.
+_MEMORY_COST, _MOST_FOR_MEMORY = 15, 1.3
 # A driver bends if at least this share of the draws say so.
 _SURELY = 0.95
 
@@ -74,8 +76,8 @@ def first_fit(drivers: list[Driver], target: np.ndarray, rows: Rows) -> Fit:
     return _with_errors(_drawn(start, _gram(start), _FIRST_SWEEPS, _FIRST_SWEEPS))
 
 
-def final_fit(fit: Fit, rows: Rows, may_bend: list[bool], progress: Progress) -> Fit:
-    """From a first fit, on these rows. A driver that `may_bend` is held straight unless it surely does."""
+def final_fit(fit: Fit, rows: Rows, *, may_straighten: bool, progress: Progress) -> Fit:
+    """From a first fit, on these rows. With `may_straighten`, a driver bends only if it surely does."""
     if rows.parts != fit.rows.parts:
         fit = replace(fit, rows=rows, errors=errors_of(fit.target, fit.contributions, rows, fit.errors.noise))
     for done in range(_MOST_ROUNDS):
@@ -87,8 +89,8 @@ def final_fit(fit: Fit, rows: Rows, may_bend: list[bool], progress: Progress) ->
             break
     progress(_MOST_ROUNDS / (_MOST_ROUNDS + 1))
     drivers = [
-        each if not undecided or _bends(each, pieces) else straightened(each)
-        for each, pieces, undecided in zip(fit.drivers, fit.pieces, may_bend, strict=True)
+        straightened(each) if may_straighten and not _bends(each, pieces) else each
+        for each, pieces in zip(fit.drivers, fit.pieces, strict=True)
     ]
     fit = _drawn(replace(fit, drivers=drivers), gram, _WARM_UP, _SWEEPS)
     factors = np.random.default_rng(0).standard_normal((len(fit.pieces[0].size), 1))
@@ -125,7 +127,7 @@ def _with_errors(fit: Fit) -> Fit:
 
 
 def errors_of(target: np.ndarray, contributions: np.ndarray, rows: Rows, before: Noise | None) -> Errors:
-    """The errors' memory and size, given the drivers. The calendar is fitted with the memory from `before`."""
+    """The errors' memory and size, given the drivers. The calendar is fitted under the noise `before`."""
     parts, drivers = rows.parts, rows.taken(contributions)
     left = rows.taken(target) - drivers.sum(axis=1)
     whitening = (
@@ -154,6 +156,7 @@ def errors_of(target: np.ndarray, contributions: np.ndarray, rows: Rows, before:
         scores[part] -= basis.T @ (basis @ scores[part])
     evenness, departures, between = _site_effects(scores.sum(axis=1), white * weights, parts)
     caution = _caution(scores * evenness[:, None], (white * weights - departures) * evenness, rows)
+    caution *= min(1 + _MEMORY_COST / noise.effective_rows, _MOST_FOR_MEMORY)
     return Errors(noise, left, white, sizes, weights, evenness, between, deviance, caution, scores)
 
 

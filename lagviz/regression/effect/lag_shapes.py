@@ -10,7 +10,7 @@ from lagviz.data.lags import LagBasis
 _PLATEAU = 0
 # By the order of a gamma density, its prior weight. Order 1 fades from the start, and higher ones rise first.
 _KINDS = {1: 0.4, 2: 0.15, 4: 0.08, _PLATEAU: 0.07}
-_SPIKES = 0.3
+_SPIKES, _LEAST_ROOM = 0.3, 20
 _SHORTEST, _LONGER_BY = 0.4, 1.22
 _SINGLE_LAGS, _BEFORE_PEAK, _WIDENING = 14, 5, 0.2
 
@@ -66,8 +66,10 @@ def lag_shapes(max_lag: int, peak: int = 0) -> LagShapes:
         width = 1 if since < _SINGLE_LAGS else round(_WIDENING * since)
         edges.append(min(lag + width, fine if lag < fine else max_lag + 1, max_lag + 1))
     starts, widths = np.array(edges[:-1]), np.diff(edges)
+    # A short range is the caller's, and may cut an effect off.
+    room = max(max_lag, _LEAST_ROOM)
     lengths = _SHORTEST * _LONGER_BY ** np.arange(
-        np.log(max(max_lag, 1) / 2 / _SHORTEST) / np.log(_LONGER_BY)
+        np.log(room / 2 / _SHORTEST) / np.log(_LONGER_BY)
     )
     families = [(_PLATEAU, 0.5, _SPIKES)]
     for kind, weight in _KINDS.items() if max_lag else ():
@@ -77,7 +79,7 @@ def lag_shapes(max_lag: int, peak: int = 0) -> LagShapes:
     shapes = []
     for kind, length, weight in families:
         # A long effect looks the same after a slightly longer dead time.
-        dead = starts[(widths <= max(length, 1)) & (starts + 2 * length <= max_lag + 1)]
+        dead = starts[(widths <= max(length, 1)) & (starts + 2 * length <= room + 1)]
         dead = dead[np.unique(dead // max(round(length / 6), 1), return_index=True)[1]]
         dead = dead[(dead <= 3 * length + _SINGLE_LAGS) | (np.abs(dead - peak) < _SINGLE_LAGS)]
         chances = (1 + dead / max(length / 4, 1)) ** -1.3

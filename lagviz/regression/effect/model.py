@@ -1,4 +1,4 @@
-"""From a study to its fit: the target's scale, each site's units, the calendar and the rows."""
+"""From a study to its fit: the target's scale, and each site's units."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,14 +9,12 @@ from lagviz.core.arrays import mean_of_known
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
 from lagviz.core.progress import Progress, part_of
-from lagviz.correlation.link.sides import Side, as_paired
-from lagviz.correlation.shock_fit import CalendarTerms
-from lagviz.data.seasons import Cycle
 from lagviz.data.transform import LOG, PLAIN, POWERS, Transform, are_amounts, suited_power
 from lagviz.question.overlap import LEAST_VALUES
 from lagviz.regression.effect.design import Driver, Rows
 from lagviz.regression.effect.fit import Fit, final_fit, first_fit, straightened
 from lagviz.regression.effect.lag_shapes import lag_shapes
+from lagviz.regression.effect.rows import Calendar, level_shifts, rests_on_known, within_records
 from lagviz.regression.effect.sampler import Shapes
 from lagviz.regression.effect.study import Study
 from lagviz.regression.effect.value_shapes import ValueShapes
@@ -26,9 +24,6 @@ AUTO, STRAIGHT, BENT = "auto", "straight", "bent"
 _ALIKE = 3
 # Below this spread, as a share of the mean, logs and plain values give the same fit.
 _NARROW = 0.2
-# A row is left out if more than this share of a driver's effect on it rests on values that are not known.
-_MOST_UNKNOWN = 0.1
-_LEAST_ROWS_PER_SITE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,59 +63,62 @@ class Model:
 def model_of(
     study: Study, max_lag: int, peaks: dict[str, int], shape: str, transform: str | None, progress: Progress
 ) -> Model:
-    """`peaks` holds the lag of each driver's link, around which lags count one by one."""
-    names, notes = [*study.drivers, *study.given], list[str]()
+    """`peaks` holds the lag of each link, the clearest first. Around it, lags count one by one."""
+    # Of drivers that tell much the same, the first gets the first claim to an effect.
+    names, notes = list(dict.fromkeys([*study.given, *peaks, *study.drivers])), list[str]()
     target, units = _in_typical_units(study.name, study.target.to_numpy(), notes)
     values = {name: _in_typical_units(name, study.at_sites(name), notes)[0] for name in names}
-    cycles = _cycles(study)
-    usable = ~np.isnan(target)
-    for name in names:
-        known = ~np.isnan(values[name])
-        begun = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
-        usable &= begun | ~known.any(axis=0) & (len(names) > 1)
-    rows = _rows(study, usable, cycles)
-
-    def fitted(power: float) -> tuple[float, Transform, Fit]:
-        scale = Transform.of_power(target.reshape(-1, 1), power)
-        scores = scale.apply(target[..., None])[..., 0]
-        scale = replace(
-            scale, centre=mean_of_known(scores), usual_change=np.nanmax(np.abs(scores - np.nanmean(scores)))
-        )
-        drivers = [
-            _driver(values[name], max_lag, peaks.get(name, 0), shape, in_logs=power == LOG) for name in names
-        ]
-        fit = first_fit(drivers, scale.apply(target[..., None])[..., 0], rows)
-        stretch = np.log(np.abs(rows.taken(target)) + scale.offset * scale.size) if power == LOG else 0
-        return (
-            fit.errors.deviance
-            + 2 * np.sum(stretch + np.log(scale.usual_change) * np.ones(len(fit.errors.left))),
-            scale,
-            fit,
-        )
-
-    is_amount = study.has_zero and bool(are_amounts(target.reshape(-1, 1))[0])
+    is_amount = bool(are_amounts(target.reshape(-1, 1))[0])
     is_count = study.has_zero and _are_counts(study.target.to_numpy())
-    _, scale, fit = min(
-        map(fitted, _powers(study, target, transform, is_count=is_count)), key=lambda each: each[0]
-    )
+
+    def first(rows: Rows) -> tuple[Transform, Fit]:
+        """On the scale that is likelier."""
+        found = []
+        for power in _powers(study, target, transform, is_amount=is_amount, is_count=is_count):
+            scale = _scale(target, power)
+            drivers = [
+                _driver(values[name], max_lag, peaks.get(name, 0), shape, in_logs=power == LOG)
+                for name in names
+            ]
+            found.append((scale, first_fit(drivers, scale.apply(target[..., None])[..., 0], rows)))
+        return min(found, key=lambda each: each[1].errors.deviance + _stretch(each[0], rows.taken(target)))
+
+    calendar, usable = Calendar.of(study), within_records(target, list(values.values()))
+    scale, fit = first(calendar.rows(usable))
+    if shifts := level_shifts(fit):
+        calendar = replace(calendar, shifts=shifts)
+        scale, fit = first(calendar.rows(usable))
     progress(0.3)
-    settled = _rows(study, usable & _rests_on_known(fit), cycles)
-    if lost := int(study.target.count().sum()) - sum(map(len, settled.times)):
+    sound = usable & rests_on_known(fit)
+    rows = calendar.rows(sound if sound.sum(axis=0).max() >= LEAST_VALUES else usable)
+    fit = final_fit(fit, rows, may_straighten=shape == AUTO, progress=part_of(progress, 1, 2))
+    if lost := int(study.target.count().sum()) - sum(map(len, rows.times)):
         notes.append(
             f"Left out, as the drivers before them are not known: {counted(lost, 'value')} of {study.name}."
         )
-    if gappy := [name for name in names if np.isnan(rows.taken(values[name])).any()]:
+    if gappy := [name for name in names if np.isnan(values[name][usable]).any()]:
         notes.append(f"In the lags of the other rows, a straight line bridges the gaps of {listing(gappy)}.")
-    fit = final_fit(fit, settled, [shape == AUTO] * len(names), part_of(progress, 1, 2))
+    notes.append(calendar.note)
+    if scale.power == LOG:
+        notes.append(f"{study.name} is on a log scale, so effects multiply it.")
     return Model(
-        names,
-        fit,
-        scale,
-        units,
-        is_amount or scale.power == LOG,
-        is_count,
-        [*notes, _calendar_note(study, cycles, scale)],
+        names, fit, scale, units, is_amount and (study.has_zero or scale.power == LOG), is_count, notes
     )
+
+
+def _scale(target: np.ndarray, power: float) -> Transform:
+    """One for all sites, which puts the target between −1 and 1."""
+    scale = Transform.of_power(target.reshape(-1, 1), power)
+    scores = scale.apply(target[..., None])
+    return replace(
+        scale, centre=np.nanmean(scores), usual_change=np.nanmax(np.abs(scores - np.nanmean(scores)))
+    )
+
+
+def _stretch(scale: Transform, values: np.ndarray) -> float:
+    """What a deviance on this scale lacks to be one of the values themselves: from the Jacobian."""
+    slopes = np.abs(values) + scale.offset * scale.size if scale.power == LOG else np.ones(len(values))
+    return 2 * float(np.log(slopes * scale.usual_change).sum())
 
 
 def _driver(values: np.ndarray, max_lag: int, peak: int, shape: str, *, in_logs: bool) -> Driver:
@@ -130,21 +128,25 @@ def _driver(values: np.ndarray, max_lag: int, peak: int, shape: str, *, in_logs:
 
 
 def _in_typical_units(name: str, values: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    """Time × site with each site's spread made that of the median site, unless they are alike; the factors."""
+    """Time × site in the units of the median site, unless the sites are alike; and each one's factor.
+
+    Amounts go by their means, and other values by their spreads.
+    """
     size = np.fmax.reduce(np.abs(values), axis=None)
     spreads = np.sqrt(mean_of_known((values / size - mean_of_known(values / size, axis=0)) ** 2, axis=0))
     known = spreads[spreads > 0]
     if np.quantile(known, 0.95) <= _ALIKE * np.quantile(known, 0.05):
         return values, np.ones(len(spreads))
     notes.append(
-        f"{name} differs much in size between sites, so each counts in its own units. Sizes are for a typical site."
+        f"{name} differs much in size between sites, so each counts in its own units. "
+        "Sizes are for a typical site."
     )
+    means = mean_of_known(values / size, axis=0)
+    if are_amounts(values)[spreads > 0].all():
+        factors = np.where(spreads > 0, means / np.median(means[spreads > 0]), 1)
+        return values / factors, factors
     factors = np.where(spreads > 0, spreads / np.median(known), 1)
-    scaled = values / factors
-    if not are_amounts(values)[spreads > 0].all():
-        means = mean_of_known(scaled, axis=0)
-        scaled = scaled - means + np.nanmedian(means)
-    return scaled, factors
+    return (values - size * means) / factors + size * np.nanmedian(means / factors), factors
 
 
 def _are_counts(values: np.ndarray) -> bool:
@@ -152,9 +154,10 @@ def _are_counts(values: np.ndarray) -> bool:
     return bool((known >= 0).all() and (known == known.round()).all() and known.max() > 1)
 
 
-def _powers(study: Study, target: np.ndarray, transform: str | None, *, is_count: bool) -> list[float]:
+def _powers(
+    study: Study, target: np.ndarray, transform: str | None, *, is_amount: bool, is_count: bool
+) -> list[float]:
     """The scales to try. The likelihood chooses between two."""
-    is_amount = bool(are_amounts(target.reshape(-1, 1))[0])
     if transform == "log" and not is_amount:
         raise InputError(f"{study.name} is often negative, so it has no log. Keep it on its plain scale.")
     if transform is not None:
@@ -164,63 +167,3 @@ def _powers(study: Study, target: np.ndarray, transform: str | None, *, is_count
     if np.nanmedian(np.nanstd(target / np.nanmean(target, axis=0), axis=0)) < _NARROW:
         return [LOG if is_count else PLAIN]
     return [PLAIN, LOG] if is_count or suited_power(target) == LOG else [PLAIN]
-
-
-def _cycles(study: Study) -> list[Cycle]:
-    """The target's calendar, and those of its other cycles that the test of a link takes out."""
-    target = study.sides[study.name]
-    sides: list[Side] = [as_paired(study.sides[name], target)[1] for name in study.drivers]
-    found = target.shocks.cycles
-    common = {
-        each
-        for cycles in found
-        for each in cycles
-        if each.name and 4 * sum(each in other for other in found) >= len(found)
-    }
-    common -= {replace(each, doubtful=True) for each in common if not each.doubtful}
-    lines = next((each.cycles(0) for each in sides if each.steady and each.lines), [])
-    return [*common, *(each for each in lines if each.name is None)]
-
-
-def _rows(study: Study, usable: np.ndarray, cycles: list[Cycle]) -> Rows:
-    usable = usable & (usable.sum(axis=0) >= _LEAST_ROWS_PER_SITE)
-    if (count := int(usable.sum(axis=0).max())) < LEAST_VALUES:
-        raise InputError(
-            f"Too few rows: {study.name} has {counted(count, 'value')} while all its drivers are known, and "
-            f"{LEAST_VALUES} are needed. Choose fewer drivers or a longer period."
-        )
-    terms = CalendarTerms.of(study.target.index, study.step)
-    times = [np.flatnonzero(column) for column in usable.T]
-    sites = [site for site, each in enumerate(times) if len(each)]
-    return Rows(
-        sites, [times[site] for site in sites], [terms.columns(cycles, times[site]) for site in sites]
-    )
-
-
-def _rests_on_known(fit: Fit) -> np.ndarray:
-    """Time × site: whether the drivers' effects there come from values that were observed.
-
-    Where most rows would fail that, as with a driver that is sampled twice a week, the better ones stay.
-    """
-    from scipy.signal import fftconvolve
-
-    unknown = np.zeros(fit.target.shape)
-    for driver, pieces in zip(fit.drivers, fit.pieces, strict=True):
-        known = driver.values[~np.isnan(driver.values)]
-        terms = driver.shapes.values.terms(np.quantile(known, np.linspace(0, 1, 21)))
-        weights = (driver.mean_curves(pieces) @ terms.T).var(axis=1)
-        seen = fftconvolve(~np.isnan(driver.values) * 1.0, weights[:, None], axes=0)[: len(unknown)]
-        unknown = np.maximum(
-            unknown, (1 - seen / (weights.sum() or 1)) * ~np.isnan(driver.values).all(axis=0)
-        )
-    return unknown <= max(_MOST_UNKNOWN, np.quantile(fit.rows.taken(unknown), 0.6) + 1e-9)
-
-
-def _calendar_note(study: Study, cycles: list[Cycle], scale: Transform) -> str:
-    kinds = sorted({f"its {each.described(study.step)}" for each in cycles if not each.doubtful})
-    waves = ["a smooth wave of a year"] * any(each.doubtful for each in cycles)
-    allowed = listing(
-        [f"the trend of {study.name}", *kinds, *waves, *study.given, "the memory of its errors"], 12
-    )
-    logs = f" {study.name} is on a log scale, so effects multiply it." if scale.power == LOG else ""
-    return f"Allowed for: {allowed}.{logs}"

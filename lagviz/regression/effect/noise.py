@@ -76,6 +76,12 @@ class Noise:
         weights = np.linalg.solve(among, own[..., None])[..., 0]
         return weights, np.sqrt(np.maximum(1 - (weights * own).sum(axis=1), 1e-10))
 
+    @property
+    def effective_rows(self) -> float:
+        """The number of independent errors that would tell their mean as well."""
+        weights, spread = (each[self.spacing.pattern_of] for each in self._filter)
+        return float((((1 - weights.sum(axis=1)) / spread) ** 2).sum())
+
     def matrix(self) -> Any:
         """Sparse, as row × row: it turns the errors into independent ones of one size."""
         from scipy.sparse import diags_array
@@ -129,7 +135,7 @@ def _fading(errors: np.ndarray, spacing: Spacing) -> Noise:
     bounds = [(usual - 2, usual + np.log(len(errors))), (-5, 8)]
     starts = [np.array([usual + memory, share]) for memory in (0.5, 2.5) for share in (-1.5, 2)]
     start = min(starts, key=lambda each: noise(each).deviance(errors))
-    options = {"xatol": 0.15, "fatol": 0.2, "initial_simplex": start + [[0, 0], [1, 0], [0, 1]]}
+    options = {"xatol": 0.15, "fatol": 0.2, "initial_simplex": start + np.eye(3, 2, -1)}
     best = minimize(
         lambda each: noise(each).deviance(errors), start, method="Nelder-Mead", bounds=bounds, options=options
     )

@@ -30,10 +30,9 @@ class Effect(Result):
 
     Attributes:
         table: index driver, the clearest first; significant, p, shape, starts, peak, half, and the total
-            with lower and upper (95%), in the target's units. A straight driver's total is per unit of it.
-            A bent one's is from `base` to `at`, the change that its times are for, unless no driver could stay
-            there: then it is per unit too, at the driver's mean. The total runs to
-            `last_lag`, after which the effect `may_go_on`.
+            with lower and upper (95%), in the target's units. The times are for the change from `base` to
+            `at`. So is a bent driver's total, if a driver could stay there; any other is per unit. The total
+            runs to `last_lag`, after which the effect `may_go_on`.
         relative: whether the sentences give percentages, as for counts.
         max_lag: the longest lag that was tried.
         step: the length of a lag.
@@ -66,8 +65,16 @@ class Effect(Result):
 
     def others_than(self, driver: str) -> list[str]:
         """The verdicts of the other drivers, in a sentence for each kind."""
-        others = self.table.drop(driver)["significant"]
-        kinds = {"Also clear": others.index[others], "Not clear": others.index[~others]}
+        others = self.table.index.drop(driver)
+        clear = self.table.loc[others, "significant"].to_numpy()
+        linked = np.array(
+            [name in self._wording and self._wording[name].judged.alone.found for name in others], bool
+        )
+        kinds = {
+            "Also clear": others[clear],
+            "Linked, but adding nothing clear": others[linked & ~clear],
+            "Not clear": others[~linked & ~clear],
+        }
         return [f"{words}: {listing(names, 3)}." for words, names in kinds.items() if len(names)]
 
     def sentence(
@@ -171,7 +178,9 @@ class Effect(Result):
     @staticmethod
     def _values(curves: Curves, base: float) -> np.ndarray:
         ends = curves.known[[0, -1]]
-        return ends if curves.is_switch else np.unique(np.append(np.linspace(*ends, _POINTS), base))
+        return (
+            ends if curves.is_switch else np.unique(np.append(np.linspace(ends[0], ends[1], _POINTS), base))
+        )
 
     def _main_table(self) -> pd.DataFrame:
         return self.table

@@ -6,6 +6,7 @@ for having chosen them. Everything is worked out from one Gram matrix.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -64,7 +65,7 @@ class Sampler:
         self._gram, self._freedom = gram.products[:-1, :-1], gram.freedom
         self._target, self._total = gram.products[-1, :-1], gram.products[-1, -1]
         ends = np.cumsum([0, *(np.prod(each.columns) for each in shapes)])
-        self._blocks = [slice(first, end) for first, end in zip(ends, ends[1:], strict=False)]
+        self._blocks = [slice(first, end) for first, end in pairwise(ends)]
         self._norms = [self._norms_of(driver, gram.before) for driver in range(len(shapes))]
         with np.errstate(divide="ignore"):
             self._priors = [(np.log(each.values.prior), np.log(each.lags.prior)) for each in shapes]
@@ -147,7 +148,7 @@ class Sampler:
         left = self._target[block] - factor @ self._with_target[others] @ shared
         both = np.vstack([left, shared]).reshape(-1, *shapes.columns)
 
-        # Whether a driver has any effect is for the test of a link to say, so its first piece needs no caution.
+        # The test of a link says whether a driver has any effect, so its first piece needs no caution.
         variance = self._variance * (self._caution[driver] if slot % PIECES else 1)
 
         def evidence(products: np.ndarray, norm: np.ndarray, least: np.ndarray) -> np.ndarray:

@@ -1,8 +1,9 @@
 """The data of an effect: the target, drivers and events on the drivers' step."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,13 @@ from lagviz.question.catalogue import Catalogue
 from lagviz.question.common_step import on_drivers_step
 from lagviz.question.events import event_values
 from lagviz.question.posed import DRIVER_SHARES, said_total
-from lagviz.question.variables import EVERYWHERE, variables_named
+from lagviz.question.variables import EVERYWHERE, Variables, variables_named
 
 MOST_CELLS = 2_000_000
 # A lone value is wild if it lies this many times the range of all the others beyond them.
 _FAR_OUT, _LONE = 1.5, 2
+# The correlation between the changes of two drivers, from which they are one.
+_SAME = 0.995
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,62 +76,70 @@ def study_of(
     """The arguments are those of `effect`."""
     allowed = [Catalogue(data).named(each)[0].name for each in _names(given)]
     if drivers is None:
-        judged = [] if events else list(variables_named(data, target, None).tables)[1:]
-        drivers = [name for name in judged if name not in allowed]
-    named = variables_named(data, target, [*_names(drivers), *allowed])
-    name = next(iter(named.tables))
-    if both := [each for each in variables_named(data, target, _names(drivers)).tables if each in allowed]:
+        others = [] if events else list(variables_named(data, target, None).tables)[1:]
+        drivers = [name for name in others if name not in allowed]
+    if both := [
+        name
+        for each in _names(drivers)
+        if allowed and (name := Catalogue(data).named(each)[0].name) in allowed
+    ]:
         raise InputError(f"{listing(both)} cannot be both judged and given. Name it once.")
+    named = variables_named(data, target, [*allowed, *_names(drivers)])
+    name = next(iter(named.tables))
     if problem := overlap.problem_with(name, named.tables[name]):
         raise InputError(f"{problem} Choose another target, or a longer period.")
-
     unusable, notes = overlap.unusable_drivers(named.tables), list(named.notes)
-    tables = {each: table for each, table in named.tables.items() if each not in unusable}
-    wanted, totals = amounts.overrides_of(list(named.tables), cumulative=cumulative), []
-    for each, table in list(tables.items()):
-        others = [named.tables[other] for other in tables if (other == name) != (each == name)]
-        until, said = (
-            overlap.training_end(table, others, DRIVER_SHARES),
-            said_total(data, named.members[each]),
-        )
-        tables[each], is_total, more = amounts.as_new_counts(each, table, until, wanted[each], said)
-        totals += [each] * is_total
-        notes += more
-    if totals:
-        notes.append(f"Taken as a running total, of which the new counts are used: {listing(totals, 12)}.")
-
+    tables, totals = _as_new_counts(data, named, unusable, cumulative, notes)
     tables, step, more = on_drivers_step(tables)
     notes += more
-    for each, table in list(tables.items()):
-        if problem := overlap.problem_with(each, table):
-            unusable[each] = f"In steps of {step.span(1)}, {problem}"
-        elif not (sites := overlap.usable_sites(table)).all():
-            notes.append(
-                f"Left out, as {each} is constant or hardly known there: {listing(table.columns[~sites])}."
-            )
-            tables[each] = table.loc[:, sites]
-    if name in unusable:
-        raise InputError(f"{unusable[name]} Choose another target, or drivers with a shorter step.")
-    last = tables[name].last_valid_index()
-    values, *_ = (
-        tables := {each: table.loc[:last] for each, table in tables.items() if each not in unusable}
-    ).values()
-    if values.size > MOST_CELLS:
+    tables = overlap.usable_on_step(tables, step, totals, unusable, notes)
+    if (size := tables[name].size) > MOST_CELLS:
         raise InputError(
-            f"{name} has {values.size:,} steps over all its sites, and an effect takes up to {MOST_CELLS:,}. "
+            f"{name} has {size:,} steps over all its sites, and an effect takes up to {MOST_CELLS:,}. "
             "Choose a shorter period, a longer step or fewer sites."
         )
-    others = {each: _without_wild(each, table, notes) for each, table in tables.items() if each != name}
-    chosen = {each: table for each, table in others.items() if each not in allowed}
+    values = (table := tables.pop(name)).loc[: table.last_valid_index()]
+    tables = {each: _without_wild(each, table.iloc[: len(values)], notes) for each, table in tables.items()}
     for each, column in event_values(events, values, step, taken=list(named.tables)).items():
-        chosen[each] = column.to_frame(EVERYWHERE)
-    if not chosen:
+        tables[each] = column.to_frame(EVERYWHERE)
+    unusable |= _repeated(tables)
+    given_tables = {each: tables[each] for each in allowed if each not in unusable}
+    if not (chosen := {each: table for each, table in tables.items() if each not in (*allowed, *unusable)}):
         reasons = " ".join(unusable.values()) or f"There is no driver of {name}."
         raise InputError(f"{reasons} Choose another driver or a longer period, or give an event.")
-    given_tables = {each: table for each, table in others.items() if each in allowed}
-    notes += [reason for each, reason in unusable.items() if each in allowed]
-    unusable = {each: reason for each, reason in unusable.items() if each not in allowed}
+    notes += [unusable.pop(each) for each in allowed if each in unusable]
     return Study(name, values, chosen, given_tables, unusable, step, keeps_its_zero(data), notes)
+
+
+def _as_new_counts(
+    data: Dataset, named: Variables, unusable: Container[str], cumulative: object, notes: list[str]
+) -> tuple[dict[str, pd.DataFrame], dict[str, bool]]:
+    """The usable variables, and whether each was a running total: by the rows that `explain` goes by."""
+    name, *drivers = usable = [each for each in named.tables if each not in unusable]
+    wanted, tables, totals = amounts.overrides_of(list(named.tables), cumulative=cumulative), {}, {}
+    for each in usable:
+        others = [named.tables[other] for other in (drivers if each == name else [name])]
+        until = overlap.training_end(named.tables[each], others, DRIVER_SHARES)
+        said = said_total(data, named.members[each])
+        tables[each], totals[each], more = amounts.as_new_counts(
+            each, named.tables[each], until, wanted[each], said
+        )
+        notes += more
+    if any(totals.values()):
+        notes.append(f"{amounts.AS_NEW_COUNTS}: {listing(compress(totals, totals.values()), 12)}.")
+    return tables, totals
+
+
+def _repeated(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
+    """By driver that only repeats an earlier one, as in another unit, the sentence that says so."""
+    means = pd.DataFrame({name: (table / table.abs().max()).mean(axis=1) for name, table in tables.items()})
+    alike = means.diff().corr(min_periods=overlap.LEAST_VALUES).abs() > _SAME
+    firsts = {name: alike.index[alike[name].to_numpy().argmax()] for name in alike if alike[name].any()}
+    return {
+        name: f"{name} tells the same as {first}, so their effects cannot be told apart."
+        for name, first in firsts.items()
+        if first != name
+    }
 
 
 def _names(given: object) -> list[object]:
@@ -147,8 +158,7 @@ def _without_wild(name: str, table: pd.DataFrame, notes: list[str]) -> pd.DataFr
     wild = (table < low - reach) | (table > high + reach)
     if wild.any(axis=None):
         time, site = np.argwhere(wild.to_numpy())[0]
-        notes.append(
-            f"Taken as wrong, being far beyond all others, and left out: {counted(wild.to_numpy().sum(), 'value')} "
-            f"of {name}, such as {number(table.iloc[time, site])} at {moment(table.index[time])}."
-        )
+        example = f"{number(table.iloc[time, site])} at {moment(table.index[time])}"
+        count = counted(wild.to_numpy().sum(), "value")
+        notes.append(f"Left out as wrong, being far beyond all others: {count} of {name}, such as {example}.")
     return table.mask(wild)

@@ -26,7 +26,7 @@ def model_controls() -> None:
         if workspace.asked().possible_drivers:
             fitted.allowed_for().multiselect(
                 "Only allow for",
-                "These are in the model, so that their effects are not put down to a driver, but are not judged.",
+                "Their effects are then not put down to a driver, but they are not judged themselves.",
                 placeholder="Nothing else",
             )
         fitted.SHAPE.selectbox(

@@ -88,8 +88,8 @@ def _comparison(result: Effect) -> Comparison:
 
 def _finding(shown: Comparison) -> str:
     result, usual, site = shown.result, Comparison.usual(shown.result, shown.driver), workspace.asked().site
-    moved = () if (shown.at, shown.base) == (usual.at, usual.base) else (shown.at, shown.base)
-    sentences = [result.sentence(shown.driver, *moved, relative=shown.relative)]
+    at, base = (None, None) if (shown.at, shown.base) == (usual.at, usual.base) else (shown.at, shown.base)
+    sentences = [result.sentence(shown.driver, at, base, shown.relative)]
     if (shown.driver, site) in result.by_site.index and result.table.loc[shown.driver, "significant"]:
         factor, lower, upper = (number(each, 2) for each in result.by_site.loc[shown.driver, site])
         sentences.append(
