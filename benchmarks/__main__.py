@@ -6,6 +6,7 @@ from benchmarks import (
     claims,
     direct_links,
     drivers,
+    effects,
     fields,
     forgetting,
     irregular,
@@ -23,4 +24,9 @@ from benchmarks.runner import run
 
 if __name__ == "__main__":
     speed = (sweep, scale, pages, visitors, lags, forgetting, fields, irregular, as_known, reading)
-    run(*(each.main for each in (*speed, bands, claims, direct_links, drivers, panels, recovery, long_tests)))
+    run(
+        *(
+            each.main
+            for each in (*speed, bands, claims, direct_links, drivers, effects, panels, recovery, long_tests)
+        )
+    )

@@ -114,6 +114,12 @@ def explain(data):
     return table[["lead", "lower", "upper", "gain", "gain_p", "verdict"]].assign(horizon=result.horizon)
 
 
+def effect(data):
+    table = lagviz.effect(data.values, data.name["y"], data.name["m"]).table
+    sizes = table[["total", "lower", "upper"]] * data.unit["m"] / data.unit["y"]
+    return sizes.join(table[["significant", "shape", "starts", "peak", "half"]]).rename(index=data.role)
+
+
 def sentinels(data):
     table = lagviz.sentinels(data.values).table
     return table.assign(site=table["site"].map(data.role))
@@ -144,6 +150,7 @@ def network(data, method):
 
 FINDINGS = {
     "explain": explain,
+    "effect": effect,
     "sentinels": sentinels,
     "backtest": backtest,
     "backtest of ridge": lambda data: backtest(data, "ridge", p=3),

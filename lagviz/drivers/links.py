@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from lagviz.core.progress import Progress
-from lagviz.correlation.evidence import holm
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.link.sides import Side
 from lagviz.correlation.link.test import Link, link_of
-from lagviz.correlation.link.together import judge
+from lagviz.correlation.link.together import adjusted, judge
 from lagviz.drivers.lead import Peak
 from lagviz.question.posed import Posed
 
@@ -54,12 +53,8 @@ def links_of(posed: Posed, max_lag: int | None, progress: Progress, *, calendar:
     sides = {name: Side(each.steps, posed.step, calendar) for name, each in posed.drivers.items()}
     judged = judge(sides, target, max_lag, progress=progress)
     # With many sites, a single series cannot follow each of them.
-    back = [
-        link_of(target, side, max_lag) if side.values.shape[1] > 1 or len(posed.sites) == 1 else Link()
-        for side in sides.values()
-    ]
-    chances = holm(np.array([each.p for each in back]))
-    return {
-        name: Linked(judged[name].link, replace(link, p=float(p)))
-        for name, link, p in zip(sides, back, chances, strict=True)
+    back = {
+        name: link_of(target, side, max_lag) if side.values.shape[1] > 1 or len(posed.sites) == 1 else Link()
+        for name, side in sides.items()
     }
+    return {name: Linked(judged[name].link, link) for name, link in adjusted(back).items()}

@@ -60,6 +60,19 @@ class Comparison:
     def surface(self) -> pd.DataFrame:
         return self.result.surface(self.driver, self.base, self.relative)
 
+    def numbers(self) -> pd.DataFrame:
+        """All that `effect_figure` draws, as one table whose column `part` says which panel a row is of."""
+        parts = {"by lag": self.table.reset_index().assign(value=self.at)}
+        if not self.is_switch:
+            totals = self.by_value.rename(columns={"lower": "total_lower", "upper": "total_upper"})
+            parts |= {
+                "by value": totals.reset_index(),
+                "surface": self.surface.stack().rename("effect").reset_index(),
+            }
+        return (
+            pd.concat(parts, names=["part", "row"]).droplevel("row").set_index(["value", "lag"], append=True)
+        )
+
     @property
     def is_switch(self) -> bool:
         return self.result._curves(self.driver).is_switch
@@ -237,7 +250,8 @@ def shares_figure(shares: pd.DataFrame, target: str, driver: str, without: str) 
     figure.update_yaxes(title=label(target, 24), row=1, col=1)
     figure.update_yaxes(title="Added", row=2, col=1, **_ZERO_LINE)
     figure.update_xaxes(title=time_title(shares.index), row=2, col=1)
-    return finish(figure, 400)
+    # So that a click anywhere marks its time.
+    return finish(figure, 400, hovermode="x", hoverdistance=-1)
 
 
 @remembered

@@ -1,11 +1,13 @@
 """AR expansion: errors that follow an AR(q) process turn into plain noise once q more lags are added."""
 
+import numpy as np
 import pandas as pd
 
 from lagviz.core.phrases import counted
 from lagviz.data.autoregression import bic_by_order
-from lagviz.regression.equation import Equation, refitted
+from lagviz.regression.equation import Equation, fit_equation, independent, lagged_columns, unit_columns
 from lagviz.regression.pools import Term
+from lagviz.regression.subsets import too_many
 
 _MOST_ORDER = 4
 _MOST_ROUNDS = 3
@@ -39,7 +41,12 @@ def _widened(values: pd.DataFrame, output: str, start: Equation, reach: int) -> 
     wanted = {(name, lag + more) for name, lag in start.terms for more in range(reach + 1)}
     terms: list[Term] = sorted(wanted, key=lambda term: (places[term[0]], term[1]))
     terms += [(output, lag) for lag in range(1, reach + 1)]
-    return refitted(start, values, output, terms)
+    columns = lagged_columns(values, terms)
+    rows = start.rows & ~np.isnan(columns).any(axis=1)
+    if too_many(len(terms) + start.spent, rows.sum()) or np.ptp(values[output].to_numpy()[rows]) == 0:
+        return None
+    kept, _ = independent(terms, unit_columns(start.baseline.beyond(columns[rows], rows))[0])
+    return fit_equation(values, output, [terms[at] for at in kept], rows, start.baseline)
 
 
 def _settled(before: Equation, after: Equation) -> bool:

@@ -14,7 +14,7 @@ from lagviz.data.autoregression import hac_bandwidth
 from lagviz.data.lags import LagBasis
 from lagviz.regression.baseline import Baseline
 from lagviz.regression.pools import Term
-from lagviz.regression.subsets import NOTHING, repeated_columns, too_many
+from lagviz.regression.subsets import NOTHING, repeated_columns
 
 LEAST_ROWS = 8
 _MOST_CELLS = 100_000_000
@@ -125,11 +125,25 @@ class Equation:
         plain, hac = (((weights @ each) * weights).sum(axis=1) for each in (self.plain, self.hac))
         return np.sqrt(np.maximum(plain, 0)), np.sqrt(np.maximum(hac, 0))
 
-    def inference(self, estimates: np.ndarray, weights: np.ndarray) -> dict[str, np.ndarray]:
-        """95% intervals and p-values, from the larger standard error: with many terms HAC is too small."""
+    def error_of(self, influence: np.ndarray) -> float:
+        """The larger of the plain and the HAC standard error of a weighted sum of the fitted rows."""
+        left, scores = self.residuals[self.rows], np.zeros((len(self.rows), 1))
+        scores[self.rows, 0] = influence * left
+        variance = max(influence @ influence * np.mean(left**2), _newey_west(scores, self.bandwidth)[0, 0])
+        return float(np.sqrt(variance * len(left) / max(len(left) - self.spent - len(self.terms) - 1, 1)))
+
+    def inference(
+        self, estimates: np.ndarray, weights: np.ndarray, more: np.ndarray | float = 0
+    ) -> dict[str, np.ndarray]:
+        """95% intervals and p-values, from the larger standard error: with many terms HAC is too small.
+
+        `more` is a further error, which is independent of that.
+        """
         from scipy.special import stdtr, stdtrit
 
-        error = np.maximum(np.maximum(*self.errors(weights)), NOTHING * np.abs(estimates) + 1e-300)
+        error = np.maximum(
+            np.hypot(np.maximum(*self.errors(weights)), more), NOTHING * np.abs(estimates) + 1e-300
+        )
         reach = stdtrit(self.degrees, 0.975) * error
         p = 2 * stdtr(self.degrees, -np.abs(estimates) / error)
         return {"lower": estimates - reach, "upper": estimates + reach, "p": p}
@@ -163,16 +177,6 @@ def fit_equation(
         seasonal=baseline.fitted(target - columns @ back @ projected, rows),
         spent=spent,
     )
-
-
-def refitted(start: Equation, values: pd.DataFrame, output: str, terms: list[Term]) -> Equation | None:
-    """With these terms, on those of its rows that have them all; None if the rows are too few."""
-    columns = lagged_columns(values, terms)
-    rows = start.rows & ~np.isnan(columns).any(axis=1)
-    if too_many(len(terms) + start.spent, rows.sum()) or np.ptp(values[output].to_numpy()[rows]) == 0:
-        return None
-    kept, _ = independent(terms, unit_columns(start.baseline.beyond(columns[rows], rows))[0])
-    return fit_equation(values, output, [terms[at] for at in kept], rows, start.baseline)
 
 
 def _newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:

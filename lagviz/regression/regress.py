@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -13,10 +12,9 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.result import Result
 from lagviz.correlation.lagged import asked_reach, check_varies, varying
-from lagviz.correlation.link.pairs import Given
 from lagviz.correlation.link.sides import Side
-from lagviz.correlation.link.test import Link, link_of
-from lagviz.correlation.link.together import adjusted, judge
+from lagviz.correlation.link.test import Link
+from lagviz.correlation.link.together import judge
 from lagviz.correlation.observations import with_fills
 from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.shared_cycle import shared_cycle
@@ -34,9 +32,10 @@ from lagviz.regression.baseline import Baseline
 from lagviz.regression.equation import Equation, unit_columns
 from lagviz.regression.findings import nothing_found, regression_finding, with_links
 from lagviz.regression.lag_selection import Choice, choose
+from lagviz.regression.many_inputs import lag_by_lag
 from lagviz.regression.pools import Search, Term, manual_terms
 from lagviz.regression.subsets import repeated_columns, too_many
-from lagviz.regression.totals import allowing_for_selection, effect_table, term_table
+from lagviz.regression.totals import effect_table, term_table
 
 _MOST_CANDIDATES = 200
 _OPTIMISTIC = (
@@ -127,28 +126,6 @@ class Problem:
         """Chosen on the rows before `end`."""
         output = self.values[self.output]
         return Baseline.of(output, self.step, end) if self.calendar else Baseline.none(len(output))
-
-    def links(self, kept: list[Term], search: Search) -> dict[str, Link]:
-        """The test of a link for each input. Of many, those that were `kept` are tested, given the rest."""
-        inputs = [name for name in self.values.columns[1:] if len(search.lags(name))]
-        lags = np.concatenate([[search.min_lag] * (not inputs), *(search.lags(name) for name in inputs)])
-        longest, shortest = None if lags.max() == self.default_lag else int(lags.max()), int(lags.min())
-        target = Side(self.values[[self.output]], self.step)
-        if len(inputs) <= MOST_DRIVERS:
-            sides = {name: Side(self.values[[name]], self.step) for name in inputs}
-            judged = judge(sides, target, longest, min_lag=shortest, inside=self.inside)
-            return {name: each.own for name, each in judged.items()}
-        terms = {
-            name: Given(Side(self.values[[name]], self.step), lags=tuple(lag for _, lag in own))
-            for name, own in groupby(kept, key=lambda term: term[0])
-        }
-        links = {}
-        for name, own in terms.items():
-            others = [each for each in terms.values() if each is not own]
-            links[name] = link_of(
-                own.side, target, longest, min_lag=shortest, given=others, inside=self.inside
-            )
-        return adjusted(links, len(inputs))
 
     def shocks(self, values: pd.DataFrame) -> Shocks:
         """Of some columns of `values`, computed once."""
@@ -245,11 +222,10 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
     values, output = problem.values, problem.output
     choice = choose(values, output, search, problem.inside, problem.baseline)
     equation, notes = expanded(values, output, choice.equation) if expand else (choice.equation, [])
-    effects = effect_table(equation, values, output)
+    effects = effect_table(equation, values, output, search)
     if effects["total"].isna().any():
         notes.append(f"By this equation {output} never settles, so no input has a total effect.")
-    effects = allowing_for_selection(effects, equation, values, search)
-    links = problem.links(choice.equation.terms, search)
+    links = _links(problem, choice.equation.terms, search)
     if problem.averaged:
         # A mean over a period leaks into the lag before.
         links = {name: replace(link, starts=link.peak) for name, link in links.items()}
@@ -285,6 +261,23 @@ def solve(problem: Problem, search: Search, *, expand: bool = False) -> Solution
         _step=problem.step,
     )
     return Solution(result, choice, equation)
+
+
+def _links(problem: Problem, kept: list[Term], search: Search) -> dict[str, Link]:
+    """The test of a link for each input. Of many, those that were `kept` get the part of it that is quick."""
+    values, step = problem.values, problem.step
+    inputs = [name for name in values.columns[1:] if len(search.lags(name))]
+    if len(inputs) > MOST_DRIVERS:
+        return lag_by_lag(values, problem.shocks, problem.inside, kept, search)
+    lags = np.concatenate([[search.min_lag] * (not inputs), *(search.lags(name) for name in inputs)])
+    judged = judge(
+        {name: Side(values[[name]], step) for name in inputs},
+        Side(values[[problem.output]], step),
+        None if lags.max() == problem.default_lag else int(lags.max()),
+        min_lag=int(lags.min()),
+        inside=problem.inside,
+    )
+    return {name: each.own for name, each in judged.items()}
 
 
 def _collinear(inputs: pd.DataFrame) -> list[str]:

@@ -5,11 +5,12 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arrays import mean_of_known
 from lagviz.core.phrases import number
 from lagviz.correlation.lagged import LEVEL
 from lagviz.data.autoregression import largest_root
-from lagviz.regression.equation import Equation, refitted
-from lagviz.regression.pools import Search
+from lagviz.regression.equation import Equation, lagged_columns, unit_columns
+from lagviz.regression.pools import Search, Term
 
 _SIZEABLE = 0.2
 # For each lag that was kept, so many more on either side count as around them.
@@ -29,7 +30,7 @@ def term_table(equation: Equation) -> pd.DataFrame:
     )
 
 
-def effect_table(equation: Equation, values: pd.DataFrame, output: str) -> pd.DataFrame:
+def effect_table(equation: Equation, values: pd.DataFrame, output: str, search: Search) -> pd.DataFrame:
     """Per input, the largest effect first: delay, total, lower, upper, p and standardised."""
     terms = term_table(equation)
     own = (terms["series"] == output).to_numpy()
@@ -41,11 +42,57 @@ def effect_table(equation: Equation, values: pd.DataFrame, output: str) -> pd.Da
     damping = 1 - feedback.sum() if largest_root(feedback) < 1 else np.nan
     totals = belongs @ equation.coefficients / damping
     gradient = (belongs + totals[:, None] * own) / damping
-    delays = _delays(terms).reindex(names)
-    table = pd.DataFrame({"delay": delays, "total": totals, **equation.inference(totals, gradient)}, names)
-    spread = values[names].std() / values[output].std()
+    chosen = equation.inference(totals, gradient)
+    moves, errors = _with_lags_around(equation, values, search, names, gradient * damping) / damping
+    wider = equation.inference(totals + moves, gradient, errors)
+    columns = {
+        "delay": _delays(terms).reindex(names),
+        "total": totals,
+        "lower": np.minimum(chosen["lower"], wider["lower"]),
+        **{column: np.maximum(chosen[column], wider[column]) for column in ("upper", "p")},
+    }
+    table, spread = pd.DataFrame(columns, names), values[names].std() / values[output].std()
     size = np.sqrt(belongs @ equation.coefficients**2) * spread
     return table.assign(standardised=table["total"] * spread).loc[size.sort_values(ascending=False).index]
+
+
+def _with_lags_around(
+    equation: Equation, values: pd.DataFrame, search: Search, names: pd.Index, weights: np.ndarray
+) -> np.ndarray:
+    """Per input, how far its total moves with all the lags around its kept ones; and the added error.
+
+    Such a fit chose nothing there, so it also counts lags that were too weak to be kept, such as a fading
+    tail. It follows from the equation by Frisch, Waugh and Lovell's theorem. `weights` is input × term.
+    """
+    rows, found = equation.rows, np.zeros((2, len(names)))
+    if equation.exact or names.empty:
+        return found
+
+    def beyond_baseline(terms: list[Term]) -> tuple[np.ndarray, np.ndarray]:
+        columns = lagged_columns(values, terms)[rows]
+        # A lag with a gap on a row of the equation has its mean there.
+        return unit_columns(
+            equation.baseline.beyond(np.nan_to_num(columns - mean_of_known(columns, 0)), rows)
+        )
+
+    unit, lengths = beyond_baseline(equation.terms)
+    basis, upper = np.linalg.qr(unit)
+    weights = np.nan_to_num(weights) / lengths @ np.linalg.inv(upper)
+    room = (rows.sum() - equation.spent - len(equation.terms)) // 2
+    for at, name in enumerate(names):
+        kept = np.array([lag for series, lag in equation.terms if series == name])
+        unused = np.setdiff1d(search.lags(name), kept)
+        apart = np.abs(unused[:, None] - kept).min(axis=1)
+        nearest = np.argsort(apart, kind="stable")[: min((apart <= _AROUND * max(len(kept), 2)).sum(), room)]
+        if len(nearest):
+            more, sizes = beyond_baseline([(name, int(lag)) for lag in unused[nearest]])
+            shared = basis.T @ more
+            # What each row's error adds to the total.
+            influence = (1 / np.where(sizes > 0, sizes, np.inf) - weights[at] @ shared) @ np.linalg.pinv(
+                more - basis @ shared, 1e-6
+            )
+            found[:, at] = influence @ equation.residuals[rows], equation.error_of(influence)
+    return found
 
 
 def _delays(terms: pd.DataFrame) -> pd.Series:
@@ -54,29 +101,6 @@ def _delays(terms: pd.DataFrame) -> pd.Series:
     sizeable = terms[size >= _SIZEABLE * size.groupby(terms["series"]).transform("max")]
     ranked = sizeable.assign(unclear=sizeable["p"] >= LEVEL).sort_values(["unclear", "lag"])
     return ranked.groupby("series")["lag"].first()
-
-
-def allowing_for_selection(
-    effects: pd.DataFrame, equation: Equation, values: pd.DataFrame, search: Search
-) -> pd.DataFrame:
-    """With each total's interval widened to hold that from a fit with all the lags around the kept ones.
-
-    That fit chose nothing there, so it also counts the lags that were too weak to be kept, such as a fading
-    tail. Where the rows are too few for it, the next lags stand in. The output is the first of the `values`.
-    """
-    output, effects = values.columns[0], effects.copy()
-    for name in effects.index if not equation.exact else ():
-        kept = np.array([lag for series, lag in equation.terms if series == name])
-        unused = np.setdiff1d(search.lags(name), kept)
-        apart = np.abs(unused[:, None] - kept).min(axis=1)
-        for lags in (unused[apart <= _AROUND * max(len(kept), 2)], unused[apart == 1]):
-            wider = refitted(equation, values, output, [*equation.terms, *((name, int(lag)) for lag in lags)])
-            if wider is not None and wider.rows.sum() > equation.rows.sum() / 2:
-                own, whole = effects.loc[name], effect_table(wider, values, output).reindex([name]).iloc[0]
-                effects.loc[name, "lower"] = np.fmin(own["lower"], whole["lower"])
-                effects.loc[name, ["upper", "p"]] = np.fmax(own[["upper", "p"]], whole[["upper", "p"]])
-                break
-    return effects
 
 
 def equation_lines(equation: Equation, output: str, inputs: pd.Index) -> list[list[str]]:

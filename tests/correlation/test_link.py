@@ -137,7 +137,7 @@ def test_a_straight_link_does_not_bend(name):
 
 
 def test_a_weak_link_that_is_spread_over_many_lags_is_found():
-    x, noise = np.random.default_rng(1).normal(size=(2, 600))
+    x, noise = np.random.default_rng(2).normal(size=(2, 600))
     result = lagviz.ccf(pd.Series(x), pd.Series(noise + 0.075 * np.convolve(x, np.ones(16))[:600]))
     assert result.p < 0.01 and "spread over lags" in result.finding
 

@@ -21,6 +21,7 @@ MAKERS = {
     lagviz.Scan: lagviz.scan,
     lagviz.Links: lagviz.links,
     lagviz.Response: lambda data: lagviz.response(data, data.values.columns[0]),
+    lagviz.Effect: lambda data: lagviz.effect(data, data.values.columns[1], data.values.columns[0]),
     lagviz.Explanation: lambda data: lagviz.explain(data, data.values.columns[1], data.values.columns[0]),
     lagviz.Sentinels: lagviz.sentinels,
     lagviz.Regression: lambda data: lagviz.regress(data, data.values.columns[1]),

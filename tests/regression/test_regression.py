@@ -313,6 +313,16 @@ def test_the_interval_of_a_total_allows_for_the_lags_that_were_not_kept():
     assert np.mean(held) >= 0.9
 
 
+def test_the_interval_of_a_total_reaches_that_of_a_plain_fit_with_the_lags_around():
+    x, noise = np.random.default_rng(0).normal(size=(2, 300))
+    values = pd.DataFrame({"x": x, "y": np.convolve(x, [0.1, 1, 0.1, 0.1])[:300] + noise})
+    result = lagviz.regress(values, "y", max_lag=5)
+    lags = pd.concat([values["x"].shift(lag) for lag in range(6)], axis=1)
+    plain = sm.OLS(values["y"][5:], sm.add_constant(lags.to_numpy()[5:])).fit().t_test([0, *[1] * 6])
+    assert list(result.terms["lag"]) == [1]
+    assert result.effects.loc["x", "upper"] == pytest.approx(plain.conf_int()[0, 1], rel=0.03)
+
+
 def test_the_main_driver_of_electricity_is_not_disowned():
     result = lagviz.regress(lagviz.read(real("questions/electricity.csv")), "Demand")
     assert result.finding.startswith("Demand follows Temperature in a way that bends")

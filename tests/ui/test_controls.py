@@ -25,6 +25,7 @@ STEPS = {
 WITH_DRIVERS = ("rivers", "drift", "pressure")
 # The example that brings out most of a page's controls. The other pages get the economy, which is quick.
 SUITED = {
+    "effect": "drift",
     "data": "rivers",
     "prepare": "wastewater",
     "network": "wastewater",

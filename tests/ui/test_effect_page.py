@@ -57,12 +57,20 @@ def test_an_event_is_marked_on_the_figure_saved_and_mended(visit):
     assert run_code(visit)["sizes"].sentences["Event 1"] in visit.finding
     saved = analysis_file.from_bytes(analysis_file.as_bytes(visit.pin_all().analysis))
     assert saved.choices.effect_events == {"Event 1": ("2020-04-01", "2020-04-15")} and len(saved.pins) == 2
-    assert "lies outside the record" in visit.set("event Event 1 1", "").set("event Event 1 0", "2031-01-01").text
+    assert (
+        "lies outside the record"
+        in visit.set("event Event 1 1", "").set("event Event 1 0", "2031-01-01").text
+    )
     assert visit.press("Remove").finding.startswith("heat at")
 
 
-def test_without_a_driver_it_offers_a_pair_and_a_real_example():
-    visit = Visit().go("effect")
-    assert "needs a driver" in visit.text and any(each.label.startswith("Try ") for each in visit.app.button)
+def test_a_pair_that_was_searched_for_is_said_to_be_so(visit):
+    visit.go("effect").set("drivers", [])
+    assert "most striking pair" in visit.text and run_code(visit)["sizes"].finding == visit.finding
+
+
+def test_one_series_is_offered_an_event_and_a_real_example(visit_with):
+    visit = visit_with(TABLE[["sales"]]).go("effect")
+    assert "needs a driver or an event" in visit.text
     finding = visit.press("Open an example").go("effect").finding
-    assert finding.startswith("A rise of 1 in Rain (mm) adds")
+    assert "Rain (mm)" in finding and "to Delay (minutes)" in finding

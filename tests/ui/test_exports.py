@@ -34,6 +34,7 @@ NAMED = lagviz.Dataset(
 CHECKS = {
     "prepare": ({}, lambda ready, **_: ready.notes[-1]),
     "drivers": ({}, lambda result, **_: result.finding),
+    "effect": ({"effect_shape": "straight"}, lambda sizes, **_: sizes.finding),
     "correlations": ({"lags": (-4, 9)}, lambda result, **_: result.finding),
     "lead_and_lag": ({"scan_lags": (1, 6), "remove_shared": True}, lambda result, **_: result.finding),
     "lag_regression": ({"regression_method": "manual", "expand": True}, lambda result, **_: result.finding),

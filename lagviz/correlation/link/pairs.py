@@ -18,15 +18,11 @@ _SINGLE_LAGS, _ROWS_PER_CONTROL = 6, 3
 
 @dataclass(frozen=True, eq=False)
 class Given:
-    """A variable to allow for, in these `forms` and at all lags, those around `peak` one by one.
-
-    If its `lags` are known, those will do.
-    """
+    """A variable to allow for, in these `forms` and at all lags, those around `peak` one by one."""
 
     side: Side
     forms: tuple[int, ...] = (LEVEL,)
     peak: int = 0
-    lags: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,9 +111,6 @@ def _allowances(given: Given, site: int, reach: int) -> list[np.ndarray]:
     windows = {*LagBasis.widening(_SINGLE_LAGS, reach).windows}
     windows |= {(lag, 1) for lag in range(max(given.peak - 2, 0), given.peak + _SINGLE_LAGS)}
     basis = LagBasis(tuple(sorted(windows, key=lambda each: (abs(each[0] - given.peak), each))))
-    if given.lags:
-        # The target's own past brings in the lag after each.
-        basis = LagBasis.single(dict.fromkeys([*given.lags, *(lag + 1 for lag in given.lags)]))
     forms = given.side.forms(site)
     wanted = [form for form in dict.fromkeys(given.forms) if form in forms]
     return [np.nan_to_num(basis.of(np.nan_to_num(forms[form]))) for form in wanted]

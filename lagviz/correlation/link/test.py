@@ -95,7 +95,7 @@ def link_of(
             return link
         return replace(link, may_be_season=_tested(seasonal[0], seasonal[1], reach, given, inside).found)
 
-    allowed = [(each.side.key, each.forms, each.peak, each.lags) for each in given]
+    allowed = [(each.side.key, each.forms, each.peak) for each in given]
     return RESULTS.remember(("link", driver.key, target.key, reach, *allowed, digest(inside)), compute)
 
 

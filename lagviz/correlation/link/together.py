@@ -78,7 +78,7 @@ def _unclearness(link: Link, name: str) -> tuple[float, float, str]:
     return max(np.nan_to_num(link.p, nan=1), _BEYOND_DOUBT), -abs(np.nan_to_num(link.r)), name
 
 
-def adjusted(links: dict[str, Link], tries: int = 0) -> dict[str, Link]:
-    """With Holm's allowance for each other, or for the `tries` that they were chosen from."""
-    chances = holm(np.array([*(link.p for link in links.values()), *[1.0] * (tries - len(links))]))
-    return {name: replace(link, p=float(p)) for (name, link), p in zip(links.items(), chances, strict=False)}
+def adjusted(links: dict[str, Link]) -> dict[str, Link]:
+    """With Holm's allowance for each other."""
+    chances = holm(np.array([link.p for link in links.values()]))
+    return {name: replace(link, p=float(p)) for (name, link), p in zip(links.items(), chances, strict=True)}

@@ -136,7 +136,9 @@ class Curves:
             past_the_range = (self._sizes(*comparison) * beyond[self.pieces.lag]).sum(axis=1)
             found |= np.quantile(np.abs(left[:, place] + past_the_range), 0.9) > _OPEN * size
             is_cut = self.last_lag == lags.max_lag
-            found |= is_cut and np.prod(np.quantile(self.draws(*comparison)[:, -1], _TAILS)) > (_LEFT * size) ** 2
+            found |= (
+                is_cut and np.prod(np.quantile(self.draws(*comparison)[:, -1], _TAILS)) > (_LEFT * size) ** 2
+            )
         return bool(found)
 
     def draws(self, at: float, base: float) -> np.ndarray:

@@ -68,9 +68,7 @@ def lag_shapes(max_lag: int, peak: int = 0) -> LagShapes:
     starts, widths = np.array(edges[:-1]), np.diff(edges)
     # A short range is the caller's, and may cut an effect off.
     room = max(max_lag, _LEAST_ROOM)
-    lengths = _SHORTEST * _LONGER_BY ** np.arange(
-        np.log(room / 2 / _SHORTEST) / np.log(_LONGER_BY)
-    )
+    lengths = _SHORTEST * _LONGER_BY ** np.arange(np.log(room / 2 / _SHORTEST) / np.log(_LONGER_BY))
     families = [(_PLATEAU, 0.5, _SPIKES)]
     for kind, weight in _KINDS.items() if max_lag else ():
         own = np.unique(np.maximum(np.round(2 * lengths), 2)) / 2 if kind == _PLATEAU else lengths

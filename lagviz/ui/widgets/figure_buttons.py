@@ -12,7 +12,7 @@ from lagviz.storage.figure_json import frozen, on_paper
 from lagviz.ui.session import pins
 from lagviz.ui.session.tab import Shown, tab
 
-# By format: its suffix, such as csv or _surface.csv, and what makes the file, or else why there is none.
+# By format: its suffix and what makes the file, or else why there is none.
 Files = Mapping[str, tuple[str, Callable[[], bytes]] | str]
 Drawing = Callable[[], go.Figure]
 
@@ -44,8 +44,9 @@ def actions(
                 st.caption(file, width=260)
                 continue
             suffix, content = file
-            file_name = key + (suffix if "." in suffix else f".{suffix}")
-            st.download_button(name, content, file_name, key=f"download_{key}_{suffix}", on_click="ignore")
+            st.download_button(
+                name, content, f"{key}.{suffix}", key=f"download_{key}_{suffix}", on_click="ignore"
+            )
         for kind in ("png", "svg") if figure else ():
             st.button(
                 kind.upper(),

@@ -66,9 +66,13 @@ def _explained(row: Place) -> None:
     python_code.show([f"print(result.finding{at})", f"print(result.table{at})"])
 
 
+def _has_sizes(result: Explanation) -> bool:
+    return bool((result.table["p"] < LEVEL).any()) and fitted.is_posed()
+
+
 def _sizes(result: Explanation) -> None:
     """They are worked out last, so that the figures need not wait for them."""
-    if not (result.table["p"] < LEVEL).any() or not fitted.is_posed():
+    if not _has_sizes(result):
         return
     try:
         found = fitted.sizes()
@@ -85,7 +89,8 @@ def _sizes(result: Explanation) -> None:
 def compute_ahead() -> None:
     asked = workspace.asked()
     if asked.drivers and not asked.is_of_all_series:
-        _explanation()
+        if _has_sizes(_explanation()):
+            fitted.sizes()
     elif asked.target in asked.guess.sited:
         sentinel_view.found()
 

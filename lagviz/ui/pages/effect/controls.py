@@ -116,7 +116,7 @@ def marking_button() -> None:
             return
         has_start = marking in analysis().choices.effect_events
         st.button("It has no end" if has_start else "Cancel", on_click=choose, args=("effect_marking", None))
-        display.statement(f"Click a line where {marking} {'ends' if has_start else 'starts'}.")
+        display.statement(f"Click on the figure where {marking} {'ends' if has_start else 'starts'}.")
 
 
 def mark(point: dict[str, Any]) -> None:

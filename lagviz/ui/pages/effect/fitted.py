@@ -1,5 +1,9 @@
 """The question's effects, as both Effect and Drivers show them."""
 
+import math
+from typing import NamedTuple
+
+from lagviz.correlation.striking_pair import striking_leader
 from lagviz.regression.effect.effect import SHAPES, effect
 from lagviz.regression.effect.result import Effect
 from lagviz.storage.snippets import READY
@@ -16,10 +20,26 @@ def allowed_for() -> Picks:
     return Picks("effect_given", workspace.asked().possible_drivers, ())
 
 
-def drivers() -> list[str]:
-    """Those of the question that are not merely allowed for."""
-    asked = workspace.asked()
-    return [name for name in asked.drivers if name not in allowed_for().value]
+class Subject(NamedTuple):
+    """Where the question names no driver, one is picked as the most striking of `searched` pairs."""
+
+    target: str
+    drivers: list[str]
+    searched: int = 1
+
+
+def subject() -> Subject:
+    asked, ready, given = workspace.asked(), workspace.ready(), allowed_for().value
+    target = asked.shown_series if asked.is_of_all_series else asked.target
+    values = ready.values.drop(columns=given, errors="ignore")
+    if asked.drivers or events() or values.shape[1] < 2:
+        return Subject(target, [name for name in asked.drivers if name not in (target, *given)])
+    if not asked.series:
+        leader, follower = workspace.opening_pair()
+        return Subject(follower, [leader], math.comb(values.shape[1], 2))
+    follower = workspace.shown_series()
+    leader = workspace.remember(("leader", follower, *given), lambda: striking_leader(values, follower))
+    return Subject(follower, [leader], values.shape[1] - 1)
 
 
 def events() -> dict[str, object]:
@@ -29,18 +49,18 @@ def events() -> dict[str, object]:
 
 
 def is_posed() -> bool:
-    return bool(drivers() or events()) and not workspace.asked().is_of_all_series
+    return bool(subject().drivers or events())
 
 
 def sizes() -> Effect:
-    asked, given = workspace.asked(), allowed_for().value
-    totals = {name: asked.is_total(name) for name in (asked.target, *drivers(), *given)}
+    asked, given, (target, drivers, _) = workspace.asked(), allowed_for().value, subject()
+    totals = {name: asked.is_total(name) for name in (target, *drivers, *given)}
     return computed(
         "sizes",
         effect,
         READY,
-        asked.target,
-        drivers(),
+        target,
+        drivers,
         doing="Finding the sizes and shapes of the effects…",
         max_lag=analysis().choices.effect_lag,
         given=given or None,

@@ -6,14 +6,14 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import number
+from lagviz.correlation.lagged import LEVEL
 from lagviz.figures.effect import Comparison
 from lagviz.regression.effect.result import Effect
 from lagviz.ui.pages.effect import controls, fitted, views
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose
-from lagviz.ui.widgets import choices, display, python_code, question, remedies
+from lagviz.ui.widgets import choices, display, python_code, remedies
 from lagviz.ui.widgets.choices import Pick
-from lagviz.ui.widgets.plain_text import markdown
 
 EXAMPLE = "airport"
 _IN_PERCENT = "Percent"
@@ -38,6 +38,8 @@ def show() -> None:
     with row:
         shown = _comparison(result)
     display.finding(_finding(shown))
+    if not (workspace.asked().drivers or fitted.events()):
+        display.caption("The question names no driver, so this is the most striking pair. Choose one above.")
     views.show(shown)
     display.notes([*result.notes, *remedies.own_preparation_notes()])
     arguments = f"{shown.driver!r}, at={shown.at!r}, base={shown.base!r}{', relative=True' * shown.relative}"
@@ -88,6 +90,12 @@ def _comparison(result: Effect) -> Comparison:
 
 def _finding(shown: Comparison) -> str:
     result, usual, site = shown.result, Comparison.usual(shown.result, shown.driver), workspace.asked().site
+    searched, row = fitted.subject().searched, result.table.loc[shown.driver]
+    if row["significant"] and row["p"] * searched >= LEVEL:
+        return (
+            f"{shown.driver} and {result.target} were picked as the most striking of {searched:,} pairs, and "
+            "their link is no more than such a search finds by chance."
+        )
     at, base = (None, None) if (shown.at, shown.base) == (usual.at, usual.base) else (shown.at, shown.base)
     sentences = [result.sentence(shown.driver, at, base, shown.relative)]
     if (shown.driver, site) in result.by_site.index and result.table.loc[shown.driver, "significant"]:
@@ -99,18 +107,8 @@ def _finding(shown: Comparison) -> str:
 
 
 def _offer_question() -> None:
-    asked = workspace.asked()
-    if not asked.possible_drivers:
-        st.info("This page needs a driver or an event. The data has only one series, so add an event above.")
-    elif asked.drivers:
+    if workspace.asked().drivers:
         st.info("Every driver is only allowed for. Take one off that list, under Model.")
-    else:
-        st.info("This page needs a driver. Choose one in the question above, or add an event.")
-    if len(workspace.ready().values.columns) > 1 and not asked.drivers:
-        leader, follower = workspace.opening_pair()
-        label = markdown(f"Try {leader} as the driver of {follower}")
-        drivers = {**analysis().question.drivers, follower: (leader,)}
-        st.button(
-            label, type="primary", on_click=lambda: question.ask(target=follower, drivers=drivers, site=None)
-        )
+        return
+    st.info("This page needs a driver or an event. The data has only one series, so add an event above.")
     remedies.example_button(EXAMPLE)

@@ -9,7 +9,6 @@ from lagviz.core.phrases import plain_number
 from lagviz.figures import effect as figures
 from lagviz.figures.effect import Comparison
 from lagviz.regression.effect.result import Effect
-from lagviz.storage.exports import csv_bytes
 from lagviz.ui.pages.effect import controls
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import choose, tab
@@ -40,20 +39,15 @@ def _curves(shown: Comparison) -> None:
         (*_key(shown, "effect figure"), shown.at, shown.base, shown.relative),
         lambda: figures.effect_figure(shown),
     )
-    more = {
-        "By value": ("_by_value.csv", lambda: csv_bytes(shown.by_value)),
-        "Surface": ("_surface.csv", lambda: csv_bytes(shown.surface)),
-    }
     display.on_release("effect", lambda value: choose(f"effect_at {shown.driver}", value))
     display.chart(
         f"Effect of {shown.driver} on {shown.result.target}",
         "effect",
         figure,
-        shown.table,
+        shown.numbers,
         "Bands are 95% intervals, which allow for not knowing the shape. The total is how far the target "
         "ends up moving if the driver stays there; it is also the sum, over all lags, of what one such step "
         f"does.{'' if shown.is_switch else ' Drag the slider to compare another value.'}",
-        files=None if shown.is_switch else more,
     )
 
 
@@ -99,7 +93,7 @@ def _through_time(shown: Comparison) -> None:
         f"Through time{where}",
         "shares",
         figures.shares_figure(drawn, result.target, shown.driver, without),
-        shares,
+        shares.assign(**{without: shares.iloc[:, 0] - shares[shown.driver]}),
         "Above, what happened and what would have. Below, what each clear driver added to the target.",
         controls.mark,
     )
