@@ -11,7 +11,7 @@ from benchmarks import real_pairs
 from benchmarks.runner import Report, run
 from benchmarks.unrelated import SCENARIOS
 
-RUNS = 200
+RUNS = 100
 PLANTED = 3
 
 

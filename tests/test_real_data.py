@@ -136,6 +136,7 @@ def test_the_classic_leads_stand(name, leader, lag):
     assert lagviz.scan(values).finding == result.finding
 
 
+@pytest.mark.long
 def test_real_series_from_different_periods_seldom_lead_each_other():
     pairs = [
         lagviz.Dataset(pair)

@@ -14,6 +14,7 @@ from tests.support import ROOT, panel
 pytestmark = pytest.mark.slow
 
 
+@pytest.mark.long
 def test_the_model_that_is_clicked_holds_on_every_page_also_after_another_was_looked_at(open_tab, address):
     tab = open_tab(address, "selection")
     tab.page.get_by_text("Search both").click()
@@ -91,6 +92,7 @@ def test_a_site_on_the_map_has_a_tooltip_and_shows_its_forecasts(open_tab, addre
     tab.sees("Forecasts for s2")
 
 
+@pytest.mark.long
 def test_folded_controls_show_their_values_after_a_rerun(open_tab, address):
     tab = open_tab(address, "forecast")
     tab.choose("horizon", "6 days ahead")

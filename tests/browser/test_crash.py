@@ -66,6 +66,7 @@ def write_caption(tab, text):
     tab.settled()
 
 
+@pytest.mark.long
 def test_two_browsers_on_one_analysis_and_a_killed_server_lose_nothing(open_tab, tmp_path):
     GOOD.values.to_csv(file := tmp_path / "mine.csv")
     kept, port = tmp_path / "kept", free_port()

@@ -29,6 +29,7 @@ def test_from_the_question_to_a_driver_that_moves_while_it_is_dragged(open_tab, 
     expect(tab.control("drivers_calendar").locator("input")).to_be_checked()
 
 
+@pytest.mark.long
 def test_the_question_that_is_asked_on_data_is_the_one_on_every_page(open_tab, address):
     tab = open_tab(address)
     tab.upload("data", real("questions/electricity.csv"))

@@ -75,6 +75,7 @@ def test_an_address_reproduces_its_view_on_a_cold_server(open_tab, address, tmp_
         expect(open_tab(cold.address, tab.path).finding).to_have_text(tab.finding.inner_text())
 
 
+@pytest.mark.long
 def test_names_stay_text_in_images_and_a_report_that_opens_offline(open_tab, browser, address, tmp_path):
     data, tab = panel(series=5), open_tab(address)
     upload(

@@ -21,7 +21,7 @@ from lagviz.data.panel import as_panel
 from lagviz.evaluation.score_table import score_table
 from lagviz.models.registry import build
 from lagviz.models.trial import Trial
-from tests.support import blas_threads, panel
+from tests.support import blas_threads, long_case, panel
 
 DATA = panel(400, 60)
 KS = [1, 5, 20, 40, 50]
@@ -137,7 +137,7 @@ def test_threads_that_want_the_same_result_compute_it_once():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("stops", ["before", "during"])
+@pytest.mark.parametrize("stops", [long_case("before"), "during"])
 def test_data_is_sent_again_when_its_only_holder_stops(workers, stops):
     """Dask drops copies that no task needs, so data that went to all workers may be left on one."""
 

@@ -7,7 +7,7 @@ import pytest
 import lagviz
 from benchmarks.claims import PLANTED, claims, recovery, simulated
 from benchmarks.unrelated import SCENARIOS
-from tests.support import ar1
+from tests.support import ar1, long_case
 
 pytestmark = pytest.mark.slow
 
@@ -17,13 +17,15 @@ def outcomes(judge, runs, lag=None):
     return pd.DataFrame(found).T.astype(float)
 
 
-def test_unrelated_series_seldom_get_a_claim():
-    claimed = outcomes(claims, 10)
+@pytest.mark.parametrize("runs", [2, long_case(10)])
+def test_unrelated_series_seldom_get_a_claim(runs):
+    claimed = outcomes(claims, runs)
     assert claimed.mean().max() <= 0.06
     # With a true rate of 10%, 4 or more of 10 runs has a chance of 1%.
     assert claimed.groupby(level=0).sum().max(axis=None) <= 3
 
 
+@pytest.mark.long
 def test_a_planted_lag_is_found_and_its_interval_holds_it():
     found = outcomes(recovery, 8, PLANTED)
     assert found.mean().min() >= 0.9
@@ -31,6 +33,7 @@ def test_a_planted_lag_is_found_and_its_interval_holds_it():
     assert found.groupby(level=0).sum().min(axis=None) >= 2
 
 
+@pytest.mark.long
 def test_the_interval_holds_the_peak_of_a_broad_response():
     random, held, widths = np.random.default_rng(0), [], []
     weights = np.exp(-0.5 * ((np.arange(13) - 6) / 2) ** 2)

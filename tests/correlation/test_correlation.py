@@ -60,7 +60,7 @@ def test_the_direction_is_put_in_words(pair):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("gaps", [long_case(0), 0.2])
-@pytest.mark.parametrize("prewhiten", [False, long_case("classic"), True])
+@pytest.mark.parametrize("prewhiten", [False, long_case("classic"), long_case(True)])
 def test_bands_hold_for_unrelated_series(prewhiten, gaps):
     flagged, quiet = false_alarms(500, 400, prewhiten=prewhiten, gaps=gaps)
     assert 0.03 <= flagged <= 0.07

@@ -121,6 +121,7 @@ def test_the_response_and_its_band_agree_with_statsmodels(name):
         np.testing.assert_allclose((path["upper"] - path["lower"])[1:5], widths[1:5], rtol=0.25)
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_the_bands_of_a_response_cover_the_truth():
     truth = np.zeros((9, 3))

@@ -106,7 +106,7 @@ def test_the_checks_agree_with_statsmodels():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("memory", "expand"), [long_case(0.0, False), long_case(0.8, False), (0.8, True)])
+@pytest.mark.parametrize(("memory", "expand"), [long_case(0.0, False), (0.8, False), long_case(0.8, True)])
 def test_intervals_cover_the_true_coefficient_and_total_effect(memory, expand):
     covered = []
     for seed in range(120):

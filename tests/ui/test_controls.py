@@ -24,6 +24,7 @@ STEPS = {
 # Drivers refits at every move, so it is tried on one example of each kind: by site, by series, and uneven.
 WITH_DRIVERS = ("rivers", "drift", "pressure")
 # The example that brings out most of a page's controls. The other pages get the economy, which is quick.
+SLOWEST = ("lab", "forecast", "prepare", "fields", "forgetting", "error_map")
 SUITED = {
     "effect": "drift",
     "data": "rivers",
@@ -135,7 +136,7 @@ class Explorer:
         return noted
 
 
-@pytest.mark.parametrize("page", [long_case(page) if page == "lab" else page for page in PAGES])
+@pytest.mark.parametrize("page", [long_case(page) if page in SLOWEST else page for page in PAGES])
 def test_no_control_raises_on_an_example_that_suits_its_page(page, monkeypatch):
     explorer = Explorer(SUITED.get(page, "economy"), monkeypatch)
     explorer.visit.go(page)

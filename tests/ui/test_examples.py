@@ -5,8 +5,8 @@ import pytest
 from lagviz.examples.catalogue import EXAMPLES
 from tests.visit import PAGES, Visit
 
-# One small example belongs to the quick tests. The grids have so many cells that every model is slow.
-MARKS = {"economy": [], "field": pytest.mark.long, "sea": pytest.mark.long}
+# One small example belongs to the quick tests. The large ones make every model slow.
+MARKS = {"economy": []} | dict.fromkeys(["field", "sea", "rivers", "airport", "pressure"], pytest.mark.long)
 CASES = [pytest.param(name, marks=MARKS.get(name, pytest.mark.slow)) for name in EXAMPLES]
 
 

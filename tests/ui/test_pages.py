@@ -18,7 +18,7 @@ def test_the_opening_example_shows_a_plain_lag():
     assert "Other series help" in visit.go("selection").text
 
 
-@pytest.mark.parametrize("case", AWKWARD)
+@pytest.mark.parametrize("case", [long_case(case) if at % 2 else case for at, case in enumerate(AWKWARD)])
 def test_awkward_data_gets_a_result_or_a_remedy_on_every_page(visit_with, case):
     values, sites, expected = AWKWARD[case]
     visit, seen = visit_with(values, sites), ""
