@@ -9,6 +9,8 @@ from lagviz.core.blas import one_blas_thread
 from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import listing, moment
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.correlation.link.pairs import sites_notes
+from lagviz.correlation.link.sides import Side
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
 from lagviz.data.split import checked_shares
@@ -145,7 +147,7 @@ def _lead_notes(posed: Posed, relations: dict[str, Relation], table: pd.DataFram
     moves = {}
     for name, relation in relations.items():
         moves[name], moves[posed.target.name] = relation.movements
-    notes = calendar_notes(moves)
+    notes = [*calendar_notes(moves), *sites_notes(Side(posed.target.steps, posed.step))]
     for name in table.index[table["local"]]:
         notes.append(f"The lead of {name} is timed from how each site departs from the mean of all sites.")
     if len(edge := table.index[table["at_edge"]]):

@@ -6,8 +6,8 @@ import numpy as np
 
 from lagviz.core.progress import Progress
 from lagviz.correlation.lagged import LEVEL
+from lagviz.correlation.link.decision import Link, link_of
 from lagviz.correlation.link.sides import Side
-from lagviz.correlation.link.test import Link, link_of
 from lagviz.correlation.link.together import adjusted, judge
 from lagviz.drivers.lead import Peak
 from lagviz.question.posed import Posed

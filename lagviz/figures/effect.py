@@ -1,7 +1,5 @@
 """An effect: by lag, by the driver's value, through time and per site."""
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lagviz.core.colours import BLUE, GREEN, GREY, ORANGE, PINK, SKY, VERMILION, VIOLET
-from lagviz.core.phrases import number, plain_number, round_size
+from lagviz.core.phrases import number, plain_number
 from lagviz.figures.cache import remembered
 from lagviz.figures.canvas import DIVERGING
 from lagviz.figures.series import band_trace, line_traces
@@ -25,147 +23,80 @@ from lagviz.figures.style import (
     time_title,
     whole_ticks,
 )
-from lagviz.regression.effect.result import Effect
+from lagviz.regression.effect.comparison import Comparison
 
 _ZERO_LINE = {"zeroline": True, "zerolinecolor": faded(GREY, 0.8), "zerolinewidth": 1}
 _DRIVER_COLOURS = (ORANGE, GREEN, PINK, SKY, VIOLET)
-_POSITIONS, _MOST_LAGS, _MOST_DOTTED, _MOST_NAMED = 30, 80, 40, 25
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """One driver at `at` instead of `base`. With `relative`, sizes are shares of the target."""
-
-    result: Effect
-    driver: str
-    at: float
-    base: float
-    relative: bool
-
-    @classmethod
-    def usual(cls, result: Effect, driver: str) -> "Comparison":
-        """The one that the driver's sentence opens with."""
-        at, base = result.table.loc[driver, ["at", "base"]]
-        return cls(result, driver, at, base, result._wording[driver].relative)
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        return self.result.change(self.driver, self.at, self.base, self.relative)
-
-    @cached_property
-    def by_value(self) -> pd.DataFrame:
-        return self.result.by_value(self.driver, self.base, self.relative)
-
-    @cached_property
-    def surface(self) -> pd.DataFrame:
-        return self.result.surface(self.driver, self.base, self.relative)
-
-    def numbers(self) -> pd.DataFrame:
-        """All that `effect_figure` draws, as one table whose column `part` says which panel a row is of."""
-        parts = {"by lag": self.table.reset_index().assign(value=self.at)}
-        if not self.is_switch:
-            totals = self.by_value.rename(columns={"lower": "total_lower", "upper": "total_upper"})
-            parts |= {
-                "by value": totals.reset_index(),
-                "surface": self.surface.stack().rename("effect").reset_index(),
-            }
-        return (
-            pd.concat(parts, names=["part", "row"]).droplevel("row").set_index(["value", "lag"], append=True)
-        )
-
-    @property
-    def is_switch(self) -> bool:
-        return self.result._curves(self.driver).is_switch
-
-    @cached_property
-    def positions(self) -> list[float]:
-        """Round values over the driver's range, for a slider."""
-        low, high = self.by_value.index[[0, -1]]
-        unit = round_size((high - low) / _POSITIONS)
-        size = next(each * unit for each in (1, 2, 5, 10) if (high - low) / (each * unit) <= 1.5 * _POSITIONS)
-        values = np.arange(np.ceil(low / size), np.floor(high / size) + 1) * size
-        return sorted({self.at, *(float(f"{each:.12g}") + 0.0 for each in values)})
-
-    @cached_property
-    def in_view(self) -> list[float]:
-        """The positions that the axes make room for: not the rarest, nor those that could never last."""
-        curves = self.result._curves(self.driver)
-        return [
-            at
-            for at in self.positions
-            if curves.usual[0] <= at <= curves.usual[-1] and curves.could_last(at, self.base)
-        ]
-
-    @cached_property
-    def lags(self) -> np.ndarray:
-        """Those that are drawn. Of a long memory, the later ones lie further apart."""
-        last = int(self.table.index[-1])
-        return (
-            np.unique(np.geomspace(1, last + 1, _MOST_LAGS).round() - 1).astype(int)
-            if last > _MOST_LAGS
-            else np.arange(last + 1)
-        )
-
-    def change_to(self, at: float) -> pd.DataFrame:
-        return self.result._curves(self.driver).change(at, self.base, relative=self.relative, lags=self.lags)
+_ON_THE_SURFACE = "#31333F"
+_MOST_DOTTED, _MOST_NAMED = 40, 25
 
 
 def effect_figure(shown: Comparison) -> go.Figure:
     """By lag and as a running total. A driver with many values also gets its curve, surface and slider."""
-    name, step = label(shown.driver, 28), shown.result._step
-    titles = [
-        f"After one {step.unit}" if step.count == 1 else "After one step",
-        "Running total, had it stayed there",
-    ]
-    if not shown.is_switch:
-        titles += [f"Total by {name}", f"By {name} and lag"]
+    is_switch = shown.curves.is_switch
+    titles = _titles(shown)[: 2 if is_switch else 4]
     figure = make_subplots(
         len(titles) // 2, 2, subplot_titles=titles, horizontal_spacing=0.1, vertical_spacing=0.26
     )
     figure.update_annotations(font_size=13)
-    changes = {at: shown.change_to(at) for at in ([shown.at] if shown.is_switch else shown.positions)}
-    amounts = {"tickformat": ".3~%"} if shown.relative else {}
-    lag_axis = {"title": f"Lag ({step.units})", **whole_ticks(len(shown.lags))}
-    for column, (colour, *parts) in enumerate(
-        ((BLUE, "effect", "lower", "upper"), (VERMILION, "total", "total_lower", "total_upper")), start=1
-    ):
-        figure.add_traces(
-            _curve(changes[shown.at][parts], colour, "Lag", shown.relative), rows=1, cols=column
-        )
-        limits = _limits(
-            [changes[at][parts] for at in changes if column == 1 or at in shown.in_view], shown.table[parts]
-        )
-        figure.update_yaxes(
-            range=limits, title=_change_title(shown), row=1, col=column, **amounts, **_ZERO_LINE
-        )
-        figure.update_xaxes(row=1, col=column, **lag_axis)
-    if shown.is_switch:
+    changes = {at: shown.by_lag(at) for at in ([shown.at] if is_switch else shown.positions)}
+    for column, colour, parts in ((1, BLUE, slice(3)), (2, VERMILION, slice(3, 6))):
+        is_share = column == 2 and shown.peak is not None
+        curve = _curve(changes[shown.at].iloc[:, parts], colour, "Lag", shown.relative or is_share)
+        figure.add_traces(curve, rows=1, cols=column)
+        axis = _change_axis([changes[shown.at].iloc[:, parts]], shown)
+        if is_share:
+            axis = {"title": "Share of the total", "tickformat": ".0%", "range": [0, 1.05]}
+        figure.update_yaxes(row=1, col=column, **axis).update_xaxes(row=1, col=column, **_lag_axis(shown))
+    if is_switch:
         return finish(figure, 300, showlegend=False)
+    _add_values(figure, shown, changes[shown.at])
+    figure.frames = [
+        _frame(shown, place, at, change, changes[shown.at])
+        for place, (at, change) in enumerate(changes.items())
+    ]
+    names = [_described(shown, *each) for each in changes.items()]
+    slider = frame_slider(names, shown.positions.index(shown.at), shown.positions)
+    above = {"y": 1, "yanchor": "bottom", "pad": {"t": 0, "b": 22}}
+    return finish(figure, 510, showlegend=False, sliders=[slider | above], margin_t=84)
 
+
+def _titles(shown: Comparison) -> list[str]:
+    name, step, lasts = label(shown.driver, 28), shown.result._step, shown.peak is None
+    return [
+        f"After one {step.unit if step.count == 1 else 'step'}",
+        "Running total, had it stayed there" if lasts else "How much of it has come",
+        f"{'Total' if lasts else 'Peak'} by {name}",
+        f"By {name} and lag",
+    ]
+
+
+def _add_values(figure: go.Figure, shown: Comparison, change: pd.DataFrame) -> None:
+    """The lower row: the curve over the driver's value, and the surface, each with a mark at `at`."""
+    name = label(shown.driver, 28)
     figure.add_traces(_curve(shown.by_value, VERMILION, name, shown.relative), rows=2, cols=1)
     figure.add_trace(_surface(shown), row=2, col=2)
-    marks = {"mode": "markers", "hoverinfo": "skip", "marker": {"size": 11, "color": VERMILION}}
-    figure.add_scatter(x=[shown.at], y=[changes[shown.at]["total"].iloc[-1]], row=2, col=1, **marks)
-    level = {"mode": "lines", "hoverinfo": "skip", "line": {"color": "#31333F", "width": 1.5, "dash": "dot"}}
+    mark = {"mode": "markers", "hoverinfo": "skip", "marker": {"size": 11, "color": VERMILION}}
+    figure.add_scatter(x=[shown.at], y=[_told(shown, change).iloc[0]], row=2, col=1, **mark)
+    level = {
+        "mode": "lines",
+        "hoverinfo": "skip",
+        "line": {"color": _ON_THE_SURFACE, "width": 1.5, "dash": "dot"},
+    }
     figure.add_scatter(x=shown.lags[[0, -1]], y=[shown.at] * 2, row=2, col=2, **level)
-    figure.update_xaxes(title=name, row=2, col=1).update_xaxes(row=2, col=2, **lag_axis)
-    lasting = shown.by_value[
-        [shown.result._curves(shown.driver).could_last(at, shown.base) for at in shown.by_value.index]
-    ]
-    figure.update_yaxes(
-        range=_limits([lasting], shown.table[["total"]]),
-        title=_change_title(shown),
-        row=2,
-        col=1,
-        **amounts,
-        **_ZERO_LINE,
-    )
+    figure.update_xaxes(title=name, row=2, col=1).update_xaxes(row=2, col=2, **_lag_axis(shown))
+    # A total that runs away would flatten the rest of the curve.
+    wide = shown.peak is None and shown.curves.could_last(shown.by_value.index[-1], shown.base)
+    kept = shown.by_value[[wide or shown.is_usual(at) for at in shown.by_value.index]]
+    figure.update_yaxes(row=2, col=1, **_change_axis([kept, _told(shown, change)], shown))
     figure.update_yaxes(title=name, range=list(shown.surface.index[[0, -1]]), row=2, col=2)
-    figure.frames = [_frame(at, value, change) for at, (value, change) in enumerate(changes.items())]
-    names = [_described(shown, value, change.iloc[-1]) for value, change in changes.items()]
-    slider = frame_slider(names, shown.positions.index(shown.at), shown.positions)
-    above = {"y": 1, "yanchor": "bottom", "pad": {"t": 0, "b": 16}}
-    return finish(figure, 520, showlegend=False, sliders=[slider | above], margin_t=96)
+
+
+def _told(shown: Comparison, change: pd.DataFrame) -> pd.Series:
+    """The size that stands for a change, with the ends of its interval: the total, or the peak."""
+    if shown.peak is None:
+        return change.iloc[-1, 3:]
+    return change.iloc[np.abs(shown.lags - shown.peak).argmin(), :3]
 
 
 def _curve(table: pd.DataFrame, colour: str, x_name: str, relative: bool) -> list[go.Scatter]:
@@ -198,7 +129,10 @@ def _surface(shown: Comparison) -> go.Heatmap:
     )
 
 
-def _frame(place: int, at: float, change: pd.DataFrame) -> dict[str, Any]:
+def _frame(
+    shown: Comparison, place: int, at: float, change: pd.DataFrame, first: pd.DataFrame
+) -> dict[str, Any]:
+    """The axes grow for a larger effect than the `first`, and stay for a smaller one, so that it shrinks."""
     values = change.to_numpy(np.float32).T
     lines = [
         np.append(values[2], values[1][::-1]),
@@ -207,34 +141,36 @@ def _frame(place: int, at: float, change: pd.DataFrame) -> dict[str, Any]:
         values[3],
     ]
     data: list[dict[str, Any]] = [{"y": each} for each in lines]
-    data += [{"x": [at], "y": values[3, -1:]}, {"y": [at, at]}]
-    return {
-        "name": str(place),
-        "traces": [0, 1, 2, 3, 7, 8],
-        "data": [{"type": "scatter", **each} for each in data],
+    data += [{"x": [at], "y": [_told(shown, change).iloc[0]]}, {"y": [at, at]}]
+    panels = {"yaxis": slice(3)} | ({"yaxis2": slice(3, 6)} if shown.peak is None else {})
+    layout = {
+        axis: {"range": _change_axis([change.iloc[:, parts], first.iloc[:, parts]], shown)["range"]}
+        for axis, parts in panels.items()
     }
+    data = [{"type": "scatter", **each} for each in data]
+    return {"name": str(place), "traces": [0, 1, 2, 3, 7, 8], "data": data, "layout": layout}
 
 
-def _described(shown: Comparison, at: float, last: pd.Series) -> str:
-    def amount(size: float) -> str:
-        return f"{number(100 * size, 2)}%" if shown.relative else number(size)
-
+def _described(shown: Comparison, at: float, change: pd.DataFrame) -> str:
     values = f"{label(shown.driver, 30)} at {plain_number(at)} instead of {plain_number(shown.base)}"
-    if not shown.result._curves(shown.driver).could_last(at, shown.base):
+    if shown.peak is None and not shown.curves.could_last(at, shown.base):
         return f"{values}: staying there would go beyond all that was seen"
-    total = f"{'+' * int(last['total'] > 0)}{amount(last['total'])} in all"
-    return f"{values}: {total} ({amount(last['total_lower'])} to {amount(last['total_upper'])})"
+    told = _told(shown, change)
+    size, lower, upper = (f"{number(100 * each, 2)}%" if shown.relative else number(each) for each in told)
+    when = "in all" if shown.peak is None else "at its peak"
+    return f"{values}: {'+' * int(told.iloc[0] > 0)}{size} {when} ({lower} to {upper})"
 
 
-def _limits(tables: list[pd.DataFrame], own: pd.DataFrame) -> list[float]:
-    """One range for the positions of the slider, so that their curves can be compared."""
-    numbers = np.concatenate([[0], *(each.to_numpy().ravel() for each in (*tables, own))])
+def _change_axis(tables: list[pd.DataFrame | pd.Series], shown: Comparison) -> dict[str, Any]:
+    """With room for zero and for all these numbers."""
+    numbers = np.concatenate([[0], *(each.to_numpy().ravel() for each in tables)])
     pad = 0.06 * np.ptp(numbers) or 1
-    return [numbers.min() - pad, numbers.max() + pad]
+    axis = {"title": "Change", "range": [numbers.min() - pad, numbers.max() + pad], **_ZERO_LINE}
+    return axis | ({"tickformat": ",.3~%"} if shown.relative else {})
 
 
-def _change_title(shown: Comparison) -> str:
-    return f"Change in {label(shown.result.target, 16)}"
+def _lag_axis(shown: Comparison) -> dict[str, Any]:
+    return {"title": f"Lag ({shown.result._step.units})", **whole_ticks(len(shown.lags))}
 
 
 @remembered

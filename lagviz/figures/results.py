@@ -30,7 +30,7 @@ from lagviz.field.forecast import FieldForecast
 from lagviz.figures import direct_links, drivers, forgetting, regression
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import correlogram, cross_correlogram
-from lagviz.figures.effect import Comparison, effect_figure
+from lagviz.figures.effect import effect_figure
 from lagviz.figures.errors import by_horizon_figure
 from lagviz.figures.field_maps import forecast_maps
 from lagviz.figures.forecast import future_figure
@@ -43,6 +43,7 @@ from lagviz.figures.sentinels import sentinel_curve
 from lagviz.figures.series import series_figure
 from lagviz.figures.style import label
 from lagviz.irregular.reconstruction import Reconstruction
+from lagviz.regression.effect.comparison import Comparison
 from lagviz.regression.effect.result import Effect
 from lagviz.regression.regress import Regression
 

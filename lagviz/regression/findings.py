@@ -6,7 +6,7 @@ import pandas as pd
 from lagviz.core.phrases import listing, number, percent
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.lead import MAY_BE_SEASON
-from lagviz.correlation.link.test import Link
+from lagviz.correlation.link.decision import Link
 from lagviz.correlation.shared_cycle import SharedCycle
 from lagviz.data.timegrid import Step
 from lagviz.regression.equation import Equation

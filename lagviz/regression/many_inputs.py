@@ -7,8 +7,8 @@ import pandas as pd
 
 from lagviz.correlation import evidence, peaks
 from lagviz.correlation.lagged import Z
+from lagviz.correlation.link.decision import Link
 from lagviz.correlation.link.sides import SHOCKS
-from lagviz.correlation.link.test import Link
 from lagviz.correlation.shocks import Shocks
 from lagviz.regression.equation import lagged_columns
 from lagviz.regression.pools import Search, Term

@@ -12,8 +12,8 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.result import Result
 from lagviz.correlation.lagged import asked_reach, check_varies, varying
+from lagviz.correlation.link.decision import Link
 from lagviz.correlation.link.sides import Side
-from lagviz.correlation.link.test import Link
 from lagviz.correlation.link.together import judge
 from lagviz.correlation.observations import with_fills
 from lagviz.correlation.reach import suited_lag

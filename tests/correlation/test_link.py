@@ -9,11 +9,13 @@ from scipy.stats import norm
 import lagviz
 from benchmarks.claims import simulated
 from benchmarks.known_effects import EFFECTS
-from lagviz.correlation.link import dates, test
+from lagviz.correlation.link import dates
+from lagviz.correlation.link.decision import link_of
 from lagviz.correlation.link.pairs import site_pairs
 from lagviz.correlation.link.rare import rare_scores
-from lagviz.correlation.link.sides import LEVEL, SHOCKS, Side
+from lagviz.correlation.link.sides import LEVELS, SHOCKS, Side
 from lagviz.correlation.link.together import judge
+from lagviz.correlation.link.window_scores import plain_scores
 from lagviz.correlation.link.windows import Reach, Windows
 from lagviz.data.timegrid import on_grid
 from tests.support import ar1, long_case, real
@@ -56,8 +58,8 @@ def test_window_sums_equal_a_loop():
 
 
 def test_the_allowance_for_all_windows_equals_plain_simulation():
-    random, windows = np.random.default_rng(0), Windows.of(Reach(0, 10, 20), [LEVEL])
-    sums = windows.sums({LEVEL: ar1(random, 300, 1, 0.8)[:, 0]}, np.arange(300))
+    random, windows = np.random.default_rng(0), Windows.of(Reach(0, 10, 20), [LEVELS])
+    sums = windows.sums({LEVELS: ar1(random, 300, 1, 0.8)[:, 0]}, np.arange(300))
     scores = random.normal(size=(40_000, 300)) @ sums.T / np.linalg.norm(sums, axis=1)
     least = windows.surprise(scores).min(axis=1)
     for bound in (0.03, 0.2):
@@ -68,9 +70,9 @@ def test_the_allowance_for_all_windows_equals_plain_simulation():
 def test_a_plain_score_is_the_t_test_of_statsmodels():
     x, noise = ar1(np.random.default_rng(0), 300, 2, 0.6).T
     x, y = sides(daily(x=x, y=0.3 * np.roll(x, 2) + noise)).values()
-    (pair,), window = site_pairs(x, y, (), None, Reach(0, 5, 5)), Windows.single(LEVEL, 1, 2)
+    (pair,), window = site_pairs(x, y, (), None, Reach(0, 5, 5)), Windows.single(LEVELS, 1, 2)
     fit = sm.OLS(pair.shocks, np.vstack([window.sums(pair.forms, pair.rows), pair.controls]).T).fit()
-    assert abs(test._plain_scores(window, [pair])[0]) == pytest.approx(norm.isf(fit.pvalues[0] / 2), rel=0.01)
+    assert abs(plain_scores(window, [pair])[0]) == pytest.approx(norm.isf(fit.pvalues[0] / 2), rel=0.01)
 
 
 def test_the_score_of_rare_inputs_is_that_of_a_permutation_test():
@@ -132,7 +134,7 @@ def test_a_u_shape_is_a_link_that_bends():
 
 @pytest.mark.parametrize("name", ["sharp", "long_memory", "long_run"])
 def test_a_straight_link_does_not_bend(name):
-    link = test.link_of(*sides(EFFECTS[name](np.random.default_rng(0)).values).values())
+    link = link_of(*sides(EFFECTS[name](np.random.default_rng(0)).values).values())
     assert link.found and not link.bends
 
 
@@ -145,7 +147,7 @@ def test_a_weak_link_that_is_spread_over_many_lags_is_found():
 def test_a_cycle_off_the_calendar_stays_if_it_is_all_that_the_driver_has():
     noise, other = np.random.default_rng(0).normal(size=(2, 400))
     timer = np.arange(400) % 22 < 11
-    assert test.link_of(*sides(daily(x=timer, y=3 * np.roll(timer, 2) + noise)).values()).found
+    assert link_of(*sides(daily(x=timer, y=3 * np.roll(timer, 2) + noise)).values()).found
     tide = 6 * np.sin(np.arange(400) / 3)
     both = daily(x=tide + other, y=np.roll(tide, 2) + noise)
     assert "cannot be told" in lagviz.ccf(both["x"], both["y"]).finding
@@ -164,7 +166,7 @@ def test_a_stand_in_is_linked_alone_and_a_hidden_driver_beside_the_strong_one():
 def test_units_and_signs_leave_the_p_value_alone(factor):
     x, noise = ar1(np.random.default_rng(0), 300, 2, 0.5).T
     y = noise + 0.2 * np.roll(x, 1)
-    plain, other = (test.link_of(*sides(daily(x=each * x, y=y)).values()) for each in (1, factor))
+    plain, other = (link_of(*sides(daily(x=each * x, y=y)).values()) for each in (1, factor))
     assert other.p == pytest.approx(plain.p, rel=1e-3) and other.r == pytest.approx(np.sign(factor) * plain.r)
 
 
@@ -177,6 +179,6 @@ def test_an_event_at_a_random_date_is_seldom_linked(rows):
             values = simulated(name, seed).values
             since = np.arange(len(values)) - random.integers(len(values) // 10, len(values) * 9 // 10)
             found.append(
-                test.link_of(*sides(values.assign(x=1.0 * ((since >= 0) & (since < rows)))).values()).found
+                link_of(*sides(values.assign(x=1.0 * ((since >= 0) & (since < rows)))).values()).found
             )
     assert np.mean(found) <= 0.08

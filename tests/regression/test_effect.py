@@ -178,7 +178,7 @@ def test_a_tail_beyond_the_range_is_said_to_be_open():
 def test_a_total_that_could_never_last_gives_way_to_one_step():
     rain = 10 * np.maximum(X - 0.5, 0) ** 2
     found = lagviz.effect(daily(rain=rain, y=np.exp(lfilter([0.04], [1, -0.95], rain) + 0.05 * NOISE)), "y")
-    assert found.sentence("rain", 30, 0).startswith("For 1 day, rain at 30 instead of 0 adds")
+    assert found.sentence("rain", 30, 0).startswith("Just 1 day with rain at 30 instead of 0 adds")
     assert np.isfinite(found.table.loc["rain", "upper"])
 
 

@@ -79,6 +79,7 @@ def not_downloaded(key, table, figure):
     [
         *((page, SUITED.get(page, "economy"), {}) for page in PAGES),
         ("drivers", "wastewater", {}),
+        ("effect", "rivers", {}),
         ("lead_and_lag", "economy", {"direct": True, "direct_tab": "Graph", "shock": "Consumption growth"}),
         ("network", "economy", {"focus": "Inflation", "coefficients": True}),
         ("selection", "economy", {"search": True}),

@@ -8,8 +8,8 @@ import pandas as pd
 from lagviz.correlation.all_pairs import Columns, Pairing
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.lead import Lead
+from lagviz.correlation.link.decision import Link, link_of
 from lagviz.correlation.link.sides import Side
-from lagviz.correlation.link.test import Link, link_of
 
 _MOST_CELLS, _LEAST_ROWS = 30_000, 2000
 

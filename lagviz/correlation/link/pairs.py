@@ -1,18 +1,18 @@
 """A driver beside a target at each site, with what the test must allow for there."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lagviz.correlation.lagged import LEAST_PAIRS
-from lagviz.correlation.link.sides import LEVEL, Side
+from lagviz.correlation.link.sides import LEVELS, Side
 from lagviz.correlation.link.windows import Reach
 from lagviz.correlation.wild_values import tamed
 from lagviz.data.anova import orthonormal
 from lagviz.data.lags import LagBasis
 
-_MOST_CELLS, _LEAST_SITES_KEPT = 60_000, 60
+_MOST_CELLS, _LEAST_SITES_KEPT = 30_000, 30
 _SINGLE_LAGS, _ROWS_PER_CONTROL = 6, 3
 
 
@@ -21,7 +21,7 @@ class Given:
     """A variable to allow for, in these `forms` and at all lags, those around `peak` one by one."""
 
     side: Side
-    forms: tuple[int, ...] = (LEVEL,)
+    forms: tuple[int, ...] = (LEVELS,)
     peak: int = 0
 
 
@@ -50,13 +50,35 @@ class SitePair:
 def site_pairs(
     driver: Side, target: Side, given: Sequence[Given], inside: np.ndarray | None, reach: Reach
 ) -> list[SitePair]:
-    """Of very many sites, the fullest: more would add time, but hardly any power."""
-    counts = target.values.count().to_dict()
-    most = max(_MOST_CELLS // len(target.values), _LEAST_SITES_KEPT)
-    names = sorted(counts, key=lambda name: (-counts[name], str(name)))
-    shared = [name for name in names if _site_of(driver, target, name) is not None][:most]
+    """In the order of the sites' names, which the order of the columns has no say in."""
+    shared = [name for name in sorted(target.values, key=str) if _site_of(driver, target, name) is not None]
     pairs = (_pair_at(name, driver, target, given, inside, reach) for name in shared)
     return [each for each in pairs if each is not None]
+
+
+def at_few_sites(driver: Side, target: Side, given: Sequence[Given]) -> tuple[Side, Side, Sequence[Given]]:
+    """Of very many sites, the fullest: more would add time, but hardly any power."""
+    if target.values.shape[1] <= (most := _most_sites(target)):
+        return driver, target, given
+    counts = target.values.count().to_dict()
+    shared = [name for name in counts if _site_of(driver, target, name) is not None]
+    kept = sorted(shared, key=lambda name: (-counts[name], str(name)))[:most]
+
+    def there(side: Side) -> Side:
+        own = side.values.columns.intersection(kept)
+        return replace(side, values=side.values[own]) if len(own) else side
+
+    return there(driver), there(target), [replace(each, side=there(each.side)) for each in given]
+
+
+def sites_notes(target: Side) -> list[str]:
+    if target.values.shape[1] <= (most := _most_sites(target)):
+        return []
+    return [f"Whether there is a link is tested at the {most:,} sites with most values."]
+
+
+def _most_sites(target: Side) -> int:
+    return max(_MOST_CELLS // len(target.values), _LEAST_SITES_KEPT)
 
 
 def _site_of(side: Side, target: Side, name: str) -> int | None:

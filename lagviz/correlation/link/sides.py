@@ -16,7 +16,7 @@ from lagviz.data.seasons import LEAST_TURNS, YEAR, Cycle, calendar_cycles, is_sa
 from lagviz.data.timegrid import Step
 from lagviz.data.transform import Transform, suited_power
 
-SHOCKS, WHOLE_SHOCKS, LEVEL, LOCAL, DISTANCE, HIGH, LOW = range(7)
+SHOCKS, WHOLE_SHOCKS, LEVELS, LOCAL, DISTANCE, HIGH, LOW = range(7)
 BENT = (DISTANCE, HIGH, LOW)
 LEAST_SITES = 3
 
@@ -153,7 +153,7 @@ class Side:
         values = column[rows] - np.median(column[rows])
         values *= self.orientation / np.abs(values).max()
         low, high = np.quantile(values, [_TAIL, 1 - _TAIL])
-        terms = {LEVEL: values}
+        terms = {LEVELS: values}
         if len(np.unique(values)) > 2:
             bent = {DISTANCE: np.abs(values), HIGH: values - high, LOW: low - values}
             terms |= {form: np.maximum(each, 0) for form, each in bent.items()}

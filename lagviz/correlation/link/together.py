@@ -7,9 +7,9 @@ import numpy as np
 
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.evidence import holm
+from lagviz.correlation.link.decision import Link, link_of, still_holds
 from lagviz.correlation.link.pairs import Given
-from lagviz.correlation.link.sides import LEVEL, Side
-from lagviz.correlation.link.test import Link, link_of, still_holds
+from lagviz.correlation.link.sides import LEVELS, Side
 
 _MOST_ROUNDS, _BEYOND_DOUBT = 3, 1e-6
 
@@ -49,7 +49,7 @@ def judge(
         return link_of(side, target, max_lag, min_lag=min_lag, given=allowed, inside=inside)
 
     def allowance(side: Side, link: Link) -> Given:
-        return Given(side, (LEVEL, link.form), link.peak) if link.found else Given(side)
+        return Given(side, (LEVELS, link.form), link.peak) if link.found else Given(side)
 
     allowed = [allowance(side, tested(side, [])) for side in given]
     alone: dict[str, Link] = {}
@@ -71,6 +71,11 @@ def judge(
                 allowed.append(allowance(drivers[name], own[name]))
     alone, own = adjusted(alone), adjusted(own)
     return {name: Judged(alone[name], own[name], beside[name]) for name in drivers}
+
+
+def clearest(drivers: Mapping[str, Side], target: Side) -> str:
+    """The driver that `judge` takes first."""
+    return min(drivers, key=lambda name: _unclearness(link_of(drivers[name], target), name))
 
 
 def _unclearness(link: Link, name: str) -> tuple[float, float, str]:

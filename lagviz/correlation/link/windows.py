@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
-from lagviz.correlation.link.sides import DISTANCE, HIGH, LEVEL, LOCAL, LOW, SHOCKS, WHOLE_SHOCKS
+from lagviz.correlation.link.sides import DISTANCE, HIGH, LEVELS, LOCAL, LOW, SHOCKS, WHOLE_SHOCKS
 
-_SHARES = {SHOCKS: 0.15, WHOLE_SHOCKS: 0.15, LEVEL: 0.15, LOCAL: 0.3, DISTANCE: 0.08, HIGH: 0.08, LOW: 0.05}
+_SHARES = {SHOCKS: 0.15, WHOLE_SHOCKS: 0.15, LEVELS: 0.15, LOCAL: 0.3, DISTANCE: 0.08, HIGH: 0.08, LOW: 0.05}
 # For a spike at any one lag, in the shocks.
 _SHARE_OF_SPIKES = 0.34
 # A window starts at most this many of its widths back.

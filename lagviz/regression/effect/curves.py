@@ -158,13 +158,27 @@ class Curves:
             columns |= dict(zip(names, self.in_units(scores, base, relative=relative), strict=True))
         return pd.DataFrame(columns, pd.RangeIndex(self.last_lag + 1, name="lag")[lags])
 
-    def by_value(self, values: np.ndarray, base: float, *, relative: bool) -> pd.DataFrame:
-        """Index value; the total at the last lag, with lower and upper."""
-        shares = self._by_lag.sum(axis=2)
+    def arrived(self, at: float, base: float) -> pd.DataFrame:
+        """Index lag; the share of the total that has come by then, with lower and upper."""
+        running = self.draws(at, base).cumsum(axis=1)
+        shares = np.quantile(
+            running / np.where(running[:, -1:] == 0, 1, running[:, -1:]), [0.5, *_TAILS], axis=0
+        )
+        return pd.DataFrame(shares.T, columns=["arrived", "arrived_lower", "arrived_upper"]).rename_axis(
+            "lag"
+        )
+
+    def by_value(
+        self, values: np.ndarray, base: float, *, relative: bool, lag: int | None = None
+    ) -> pd.DataFrame:
+        """Index value; the total at the last lag, or else the effect at this `lag`; with lower and upper."""
+        shares = self._by_lag.sum(axis=2) if lag is None else self._by_lag[:, :, lag]
         totals = np.array([(self._sizes(each, base) * shares).sum(axis=1) for each in values])
         scores = _with_interval(totals.T)
         table = self.in_units(scores, base, relative=relative).T
-        return pd.DataFrame(table, pd.Index(values, name="value"), ["total", "lower", "upper"])
+        return pd.DataFrame(
+            table, pd.Index(values, name="value"), ["total" if lag is None else "effect", "lower", "upper"]
+        )
 
     def surface(self, values: np.ndarray, base: float, *, relative: bool) -> pd.DataFrame:
         """Value × lag: the effect after one step."""

@@ -9,6 +9,7 @@ from lagviz.core.blas import one_blas_thread
 from lagviz.core.errors import one_of, whole_number
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.correlation.link.pairs import sites_notes
 from lagviz.correlation.link.together import Judged, judge
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
@@ -69,6 +70,7 @@ def effect(
             f"Lags stop at {study.step.span(max_lag := 2 * longest)}, as longer ones cannot be told."
         )
     sides = study.sides
+    notes += sites_notes(sides[study.name])
     judged = judge(
         {name: sides[name] for name in study.drivers},
         sides[study.name],
@@ -116,7 +118,7 @@ def longest_lag(study: Study) -> int:
 
 def _table(wording: dict[str, Wording], unusable: list[str]) -> pd.DataFrame:
     table = pd.DataFrame([_row(each) for each in wording.values()], list(wording))
-    table = table.sort_values(["significant", "share", "p"], ascending=[False, False, True])
+    table = table.sort_values(["significant", "after", "p"], ascending=[False, True, True])
     table = table.reindex(pd.Index([*table.index, *unusable], name="driver"), columns=_COLUMNS)
     flags = {name: table[name].eq(True) for name in ("significant", "may_go_on")}
     return table.assign(**flags).astype(dict.fromkeys(["starts", "peak", "half"], float))
@@ -127,8 +129,7 @@ def _row(wording: Wording) -> dict[str, object]:
     at, base = curves.comparisons[0]
     *change, divisor = curves.totalled
     last = curves.change(*change, relative=False).iloc[-1] / divisor
-    fit, timing = curves.model.fit, curves.timing(at, base)
-    share = fit.errors.drivers[:, curves.model.names.index(curves.name)].var()
+    timing = curves.timing(at, base)
     return {
         "significant": link.found,
         "p": link.p,
@@ -141,7 +142,7 @@ def _row(wording: Wording) -> dict[str, object]:
         "base": base,
         "last_lag": curves.last_lag,
         "may_go_on": link.found and curves.may_go_on,
-        "share": share if link.found else 0,
+        "after": len(wording.judged.beside),
     }
 
 

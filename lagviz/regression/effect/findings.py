@@ -46,7 +46,10 @@ class Wording:
         if self.is_event or self._is_even:
             change = "With it" if self.is_event else f"A rise of {plain_number(at - base)}"
         if not self.curves.could_last(at, base):
-            return change, "Too large to last"
+            peak = self.curves.change(at, base, relative=self.relative)["effect"][
+                self.curves.timing(at, base).peak
+            ]
+            return change, f"{'+' * int(peak > 0)}{self._amount(peak)} at the peak of one step"
         return change, f"{'+' * int(last['total'] > 0)}{self._amount(last['total'])} ({self._range(last)})"
 
     def _size(self, at: float, base: float) -> str:
@@ -55,7 +58,7 @@ class Wording:
         table, timing = self.curves.change(at, base, relative=self.relative), self.curves.timing(at, base)
         if not self.curves.could_last(at, base):
             one = table.loc[timing.peak, ["effect", "lower", "upper"]]
-            change = f"For {self.step.span(1)}, {self._change(at, base, opens=False)}"
+            change = f"Just {self.step.span(1)} with {self._change(at, base, opens=False)}"
             when = f"{self.step.span(timing.peak)} later" if timing.peak else "at once"
             moves = self._moves(one) if one["lower"] * one["upper"] > 0 else "has an unclear effect"
             return f"{change} {moves} at its peak, {when}."

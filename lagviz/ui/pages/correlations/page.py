@@ -1,14 +1,19 @@
 """The cross-correlation of a pair, and each series' correlation with its own past."""
 
 import math
+from contextlib import suppress
 
 import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEVEL, longest_lag
+from lagviz.correlation.link.sides import Side
+from lagviz.correlation.link.together import clearest
+from lagviz.correlation.observations import observations_of
 from lagviz.correlation.striking_pair import striking_leader
 from lagviz.correlation.timed import Timed, timed
 from lagviz.data.calendar import ALL_YEAR, Season
+from lagviz.question.variables import MOST_DRIVERS
 from lagviz.ui.pages.correlations import pair_views, series_views
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis
@@ -70,11 +75,20 @@ def _opening() -> tuple[str, Pick[str] | None, int]:
     drivers = {series: name for name, series in asked.shown_drivers.items() if series in values}
     if not (names := drivers or {name: name for name in values.columns.drop(follower)}):
         return follower, None, 1
-    leader = workspace.remember(
-        ("leader", follower, *names),
-        lambda: striking_leader(values.mask(ready.filled)[[follower, *names]], follower),
-    )
+    leader = workspace.remember(("leader", follower, *names), lambda: _leader(follower, list(names)))
     return follower, Pick("drivers_focus", list(names.values()), names[leader]), len(names)
+
+
+def _leader(follower: str, names: list[str]) -> str:
+    """Of the question's drivers the one with the clearest link, as on Drivers; or else the most striking."""
+    ready = workspace.ready()
+    if workspace.asked().drivers and 1 < len(names) <= MOST_DRIVERS:
+        with suppress(InputError):
+            seen = observations_of(ready, [follower, *names], "")
+            sides = {name: Side(seen.values[[name]], seen.step) for name in seen.values}
+            if target := sides.pop(follower, None):
+                return clearest(sides, target)
+    return striking_leader(ready.values.mask(ready.filled)[[follower, *names]], follower)
 
 
 def _controls(follower: str, leader: Pick[str] | None) -> tuple[Timed, tuple[int, int], Season]:

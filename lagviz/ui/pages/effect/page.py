@@ -7,7 +7,7 @@ import streamlit as st
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import number
 from lagviz.correlation.lagged import LEVEL
-from lagviz.figures.effect import Comparison
+from lagviz.regression.effect.comparison import Comparison
 from lagviz.regression.effect.result import Effect
 from lagviz.ui.pages.effect import controls, fitted, views
 from lagviz.ui.session import workspace
@@ -58,8 +58,8 @@ def _comparison(result: Effect) -> Comparison:
             label_visibility="collapsed",
         )
     usual, name = Comparison.usual(result, focus.value), focus.value
-    if not usual.is_switch:
-        low, high = (float(each) for each in usual.by_value.index[[0, -1]])
+    if not usual.curves.is_switch:
+        low, high = (float(each) for each in usual.curves.known[[0, -1]])
         at, base = (
             default
             if (value := analysis().setting(f"{setting} {name}")) is None

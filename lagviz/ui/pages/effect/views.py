@@ -7,7 +7,7 @@ import pandas as pd
 
 from lagviz.core.phrases import plain_number
 from lagviz.figures import effect as figures
-from lagviz.figures.effect import Comparison
+from lagviz.regression.effect.comparison import Comparison
 from lagviz.regression.effect.result import Effect
 from lagviz.ui.pages.effect import controls
 from lagviz.ui.session import workspace
@@ -47,7 +47,7 @@ def _curves(shown: Comparison) -> None:
         shown.numbers,
         "Bands are 95% intervals, which allow for not knowing the shape. The total is how far the target "
         "ends up moving if the driver stays there; it is also the sum, over all lags, of what one such step "
-        f"does.{'' if shown.is_switch else ' Drag the slider to compare another value.'}",
+        f"does.{'' if shown.curves.is_switch else ' Drag the slider to compare another value.'}",
     )
 
 

@@ -6,20 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import row_blocks
 from lagviz.core.cache import RESULTS, digest
-from lagviz.correlation import evidence, lagged
+from lagviz.correlation import lagged
 from lagviz.correlation.link.dates import against_other_dates
-from lagviz.correlation.link.pairs import Given, SitePair, site_pairs
-from lagviz.correlation.link.rare import rare_scores
-from lagviz.correlation.link.sides import BENT, LEVEL, SHOCKS, WHOLE_SHOCKS, Side, as_paired
+from lagviz.correlation.link.pairs import Given, SitePair, at_few_sites, site_pairs
+from lagviz.correlation.link.sides import BENT, LEVELS, WHOLE_SHOCKS, Side, as_paired
+from lagviz.correlation.link.window_scores import overlaps, plain_scores, robust_scores, timed
 from lagviz.correlation.link.windows import Reach, Windows
 from lagviz.correlation.reach import suited_lag, usual_lag
 from lagviz.data.transform import PLAIN
 
 _TRIED_PER_FORM = 3
 _ROWS_PER_WIDEST = 8
-_GRAM_ROWS = 1000
 _LEVEL_AHEAD = 3
 # A bend counts if it has this p-value beside the straight forms, and this share of the link's score.
 _SURELY_BENT, _MATTERS = 0.005, 0.5
@@ -50,7 +48,7 @@ class Link:
     peak: int = 0
     starts: int = 0
     r: float = np.nan
-    form: int = LEVEL
+    form: int = LEVELS
     bends: bool = False
     may_be_season: bool = False
     by_dates: bool = False
@@ -79,6 +77,7 @@ def link_of(
     It has its own range of lags, so that all who ask get one answer. A `max_lag` that is longer extends that
     range, and only one below the usual narrows it.
     """
+    driver, target, given = at_few_sites(driver, target, given)
     driver, target = as_paired(driver, target)
     inside = None if inside is None or inside.all() else inside
     reach = _reach(driver, target, min_lag, max_lag)
@@ -103,10 +102,10 @@ def still_holds(
     link: Link, driver: Side, target: Side, given: Sequence[Given], inside: np.ndarray | None
 ) -> Link:
     """A link that was found, tested again with more allowed for. Its window is known, so needs no search."""
+    driver, target, given = at_few_sites(driver, target, given)
     driver, target = as_paired(driver, target)
-    if link.by_dates or not (
-        pairs := site_pairs(driver, target, given, inside, _reach(driver, target, 0, None))
-    ):
+    pairs = site_pairs(driver, target, given, inside, _reach(driver, target, 0, None))
+    if link.by_dates or not pairs:
         return Link()
     again = _best_window(Windows.single(link.form, link.first, link.last), pairs, driver, target)[0]
     return replace(link, p=max(link.p, again.p), r=again.r) if again.r * link.r > 0 else Link()
@@ -139,7 +138,7 @@ def _tested(
     if not (link.found and (bent := [form for form in forms if form in BENT])):
         return link
     # Between two amounts that are both in logs, a straight line is one through the logs.
-    line = LEVEL if PLAIN in (driver.power, target.power) else WHOLE_SHOCKS
+    line = LEVELS if PLAIN in (driver.power, target.power) else WHOLE_SHOCKS
     straight = [*given, Given(driver, (line,), link.peak)]
     if not (pairs := site_pairs(driver, target, straight, inside, reach)):
         return link
@@ -149,29 +148,23 @@ def _tested(
 
 def _best_window(windows: Windows, pairs: list[SitePair], driver: Side, target: Side) -> tuple[Link, float]:
     """The link and its plain score. The robust score can only be lower, so only the best windows need it."""
-    plain = np.abs(_plain_scores(windows, pairs))
+    plain = np.abs(plain_scores(windows, pairs))
     bounds = windows.surprise(plain)
     ranked = np.argsort(bounds, kind="stable")
     tried = np.concatenate(
         [ranked[windows.form[ranked] == form][:_TRIED_PER_FORM] for form in set(windows.form)]
     )
     tried = tried[bounds[tried] <= max(bounds.min(), _HOPELESS)]
-    r, scores = _robust_scores(windows[tried], pairs, driver, target)
+    r, scores = robust_scores(windows[tried], pairs, driver, target)
     if not (np.abs(r) > 1e-9).any():
         return Link(), 0
     surprise = windows[tried].surprise(np.minimum(np.abs(scores), plain[tried]))
     at = int(surprise.argmin())
-    p = 1.0 if surprise[at] > _HOPELESS else windows.chance(surprise[at], _gram(windows, pairs[0]))
+    p = 1.0 if surprise[at] > _HOPELESS else windows.chance(surprise[at], overlaps(windows, pairs[0]))
     form, first, width = (int(each[tried[at]]) for each in (windows.form, windows.first, windows.width))
     # A level that moves slowly can win at a lag before its link.
-    starts, peak = _timed(
-        form,
-        windows.first.min(),
-        first,
-        min(first + width - 1 + _LEVEL_AHEAD * (form == LEVEL), windows.first.max()),
-        np.sign(r[at]),
-        pairs,
-    )
+    last = min(first + width - 1 + _LEVEL_AHEAD * (form == LEVELS), windows.first.max())
+    starts, peak = timed(form, windows.first.min(), first, last, np.sign(r[at]), pairs)
     link = Link(
         p=min(2 * p, 1),
         first=first,
@@ -182,65 +175,6 @@ def _best_window(windows: Windows, pairs: list[SitePair], driver: Side, target: 
         form=form,
     )
     return link, float(plain[tried[at]])
-
-
-def _plain_scores(windows: Windows, pairs: list[SitePair]) -> np.ndarray:
-    """Per window, the t-test of its sum given the controls, as if all rows were independent."""
-    products, sizes = np.zeros((2, len(windows.form)))
-    for pair in pairs:
-        for block in row_blocks(len(windows.form), len(pair.rows)):
-            sums = windows[block].sums(pair.forms, pair.rows)
-            products[block] += sums @ pair.shocks
-            whole = np.einsum("wt,wt->w", sums, sums)
-            sizes[block] += whole * (1 + 1e-9) - ((sums @ pair.controls.T) ** 2).sum(axis=1)
-    rows, spent = sum(len(each.rows) for each in pairs), sum(len(each.controls) for each in pairs)
-    r = products / np.sqrt(np.maximum(sizes, 1e-9) * rows)
-    return evidence.plain_score(r, np.array(rows - spent + 1), np.ones(1))
-
-
-def _robust_scores(
-    windows: Windows, pairs: list[SitePair], driver: Side, target: Side
-) -> tuple[np.ndarray, np.ndarray]:
-    """Per window r and its score, with the allowances of `evidence.scores`."""
-    sums = np.full((len(windows.form), len(pairs), len(target.values)), np.nan)
-    shocks, both = np.full(sums.shape[1:], np.nan), driver.shocks.beside(target.shocks)
-    for at, pair in enumerate(pairs):
-        known = windows.sums({form: ~np.isnan(each) for form, each in pair.forms.items()}, pair.rows) > 0
-        left = pair.beyond_controls(windows.sums(pair.forms, pair.rows))
-        sums[:, at, pair.rows], shocks[at, pair.rows] = np.where(known, left, np.nan), pair.shocks
-    first = pairs[0]
-    memory = evidence.memory_of(np.vstack([sums[:, 0], shocks[:1]])[:, first.rows])[:, 1:]
-    sites = first.sites[0], len(driver.shocks.values) + first.sites[1]
-    inflated = both.inflation(*sites, memory[:-1] @ memory[-1]) / (1 - len(first.controls) / len(first.rows))
-    cycle = both.shortest_cycle
-    if len(pairs) > 1:
-        return evidence.scores(sums, np.broadcast_to(shocks, sums.shape), inflated, cycle)[:2]
-    r, scores, _ = evidence.scores(sums[:, 0], np.broadcast_to(shocks, sums[:, 0].shape), inflated, cycle)
-    return r, np.maximum(
-        np.abs(scores), rare_scores(sums[:, 0], shocks[0], inflated, cycle.steps if cycle else 0)
-    )
-
-
-def _gram(windows: Windows, pair: SitePair) -> np.ndarray:
-    """Of the windows' sums, on enough of the rows to tell how they overlap."""
-    chosen = np.sort(np.random.default_rng(0).permutation(len(pair.rows))[:_GRAM_ROWS])
-    sums = windows.sums(pair.forms, pair.rows[chosen])
-    controls = pair.controls[:, chosen].T
-    sums -= (controls @ np.linalg.lstsq(controls, sums.T)[0]).T
-    return sums @ sums.T
-
-
-def _timed(
-    form: int, least: int, first: int, last: int, sign: float, pairs: list[SitePair]
-) -> tuple[int, int]:
-    """Where a link starts, from lag `least` on, and where it peaks. Shocks time it better than a level."""
-    lags = np.arange(least, last + 1)
-    single = Windows(
-        np.full(len(lags), SHOCKS if form == LEVEL else form), lags, np.ones(len(lags), int), lags
-    )
-    scores = sign * _plain_scores(single, pairs)
-    peak = first + int(scores[first - least :].argmax())
-    return int(lags[(scores < lagged.Z) & (lags < peak)].max(initial=least - 1)) + 1, peak
 
 
 def _by_dates(event: Side, target: Side, pairs: list[SitePair], reach: Reach) -> Link:
