@@ -68,6 +68,13 @@ def moved_later(values: np.ndarray, steps: int, gap: float = np.nan) -> np.ndarr
     return result
 
 
+def convolved(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Row t gets Σ weights[lag] · values[t − lag], for each column. This is by FFT, so takes no gaps."""
+    size = 1 << (len(values) + len(weights)).bit_length()
+    spectrum = np.fft.rfft(values, size, axis=0) * np.fft.rfft(weights, size, axis=0)
+    return np.fft.irfft(spectrum, size, axis=0)[: len(values)]
+
+
 def held(samples: np.ndarray) -> np.ndarray:
     """Time × series, with the latest sample in each gap."""
     is_gap = np.isnan(samples)

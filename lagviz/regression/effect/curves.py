@@ -192,6 +192,13 @@ class Curves:
         """Lag × term."""
         return self.driver.mean_curves(self.pieces, self.last_lag)
 
+    def added(self, site: int) -> np.ndarray:
+        """By time, what the driver adds to the target on the model's scale, against its usual base."""
+        if np.isnan(self.driver.values[:, site]).all():
+            return np.zeros(len(self.driver.values))
+        still = self.driver.shapes.values.terms(np.array([self.comparisons[0][1]]))[0]
+        return self.driver.contribution(self.mean_curves, site) - still @ self.mean_curves.sum(axis=0)
+
     def timing(self, at: float, base: float) -> Timing:
         draws = self.draws(at, base)
         sizes, mean = np.abs(draws), draws.mean(axis=0)

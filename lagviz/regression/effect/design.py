@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from lagviz.core.arrays import row_blocks
+from lagviz.core.arrays import convolved, row_blocks
 from lagviz.data.anova import orthonormal
 from lagviz.regression.effect.noise import Spacing
 from lagviz.regression.effect.sampler import Gram, Pieces, Shapes
@@ -56,10 +56,7 @@ class Driver:
 
     def contribution(self, curves: np.ndarray, site: int) -> np.ndarray:
         """By time, what it adds to the target through these curves, which are lag × term."""
-        terms = self.terms(site)
-        size = 1 << (len(terms) + len(curves)).bit_length()
-        spectrum = (np.fft.rfft(terms.T, size) * np.fft.rfft(curves.T, size)).sum(axis=0)
-        return np.fft.irfft(spectrum, size)[self.shapes.lags.max_lag : len(terms)]
+        return convolved(self.terms(site), curves)[self.shapes.lags.max_lag :].sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,14 +41,13 @@ class Wording:
     def in_brief(self) -> tuple[str, str]:
         """For a table: the change that the sentence opens with, and its total."""
         at, base = self.curves.comparisons[0]
-        last = self.curves.change(at, base, relative=self.relative).iloc[-1]
+        table = self.curves.change(at, base, relative=self.relative)
+        last = table.iloc[-1]
         change = f"{plain_number(at)} instead of {plain_number(base)}"
         if self.is_event or self._is_even:
             change = "With it" if self.is_event else f"A rise of {plain_number(at - base)}"
         if not self.curves.could_last(at, base):
-            peak = self.curves.change(at, base, relative=self.relative)["effect"][
-                self.curves.timing(at, base).peak
-            ]
+            peak = table.loc[self.curves.timing(at, base).peak, "effect"]
             return change, f"{'+' * int(peak > 0)}{self._amount(peak)} at the peak of one step"
         return change, f"{'+' * int(last['total'] > 0)}{self._amount(last['total'])} ({self._range(last)})"
 

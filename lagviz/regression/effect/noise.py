@@ -108,7 +108,7 @@ def noise_of(errors: np.ndarray, spacing: Spacing) -> Noise:
 
 
 def _autoregression(errors: np.ndarray, spacing: Spacing) -> Noise:
-    from scipy.signal import lfilter
+    from scipy.linalg import solve_banded
 
     grid = spacing.on_grid(errors)
     coefficients = fit_filter(grid, order := int(bic_by_order(grid, _MOST_ORDER).argmin()))
@@ -117,8 +117,9 @@ def _autoregression(errors: np.ndarray, spacing: Spacing) -> Noise:
     coefficients *= min(slowest / (largest_root(coefficients) or 1), 1) ** np.arange(1, order + 1)
     pulse = np.zeros(int(np.clip(-15 / np.log(largest_root(coefficients) + 1e-9), 64, _LONGEST_TABLE)))
     pulse[0] = 1
-    response = lfilter([1], np.append(1, -coefficients), pulse)
-    table = lfilter([1], np.append(1, -coefficients), response[::-1])[::-1]
+    # The pulse goes through the process forwards and then backwards, which gives its autocovariance.
+    bands = np.append(1, -coefficients)[:, None].repeat(len(pulse), axis=1)
+    table = solve_banded((order, 0), bands, solve_banded((order, 0), bands, pulse)[::-1])[::-1]
     table = np.append(table / table[0], 0)
     return Noise(lambda steps: table[np.minimum(steps, len(table) - 1)], order, spacing)
 

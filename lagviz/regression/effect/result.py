@@ -61,10 +61,10 @@ class Effect(Result):
     @property
     def finding(self) -> str:
         """The sentence of the clearest driver, and the others in brief."""
-        return " ".join([self.sentences[self.table.index[0]], *self.others_than(self.table.index[0])])
+        return " ".join([self.sentences[self.table.index[0]], *self._closing(self.table.index[0])])
 
-    def others_than(self, driver: str) -> list[str]:
-        """The verdicts of the other drivers, in a sentence for each kind."""
+    def _closing(self, driver: str) -> list[str]:
+        """What follows a driver's sentence: the others' verdicts by kind, and the sites that are pooled."""
         others = self.table.index.drop(driver)
         clear = self.table.loc[others, "significant"].to_numpy()
         linked = np.array(
@@ -75,7 +75,9 @@ class Effect(Result):
             "Linked, but adding nothing clear": others[linked & ~clear],
             "Not clear": others[~linked & ~clear],
         }
-        return [f"{words}: {listing(names, 3)}." for words, names in kinds.items() if len(names)]
+        sites = len(self._model.fit.rows.sites)
+        verdicts = [f"{words}: {listing(names, 3)}." for words, names in kinds.items() if len(names)]
+        return verdicts + [f"This pools {sites:,} sites."] * (sites > 1)
 
     def sentence(
         self, driver: str, at: float | None = None, base: float | None = None, relative: bool | None = None
@@ -126,22 +128,13 @@ class Effect(Result):
         chosen = model.fit.rows.sites if site is None else [sites.get_loc(find(site, list(sites), "site"))]
         actual = self._study.target.iloc[:, chosen]
         filled = pd.DataFrame(model.fit.target[:, chosen]).interpolate(limit_area="inside").to_numpy()
-        columns = {}
+        tables = {"actual": actual}
         for name, wording in self._wording.items():
-            curves = wording.curves
-            still = curves.driver.shapes.values.terms(np.array([self.table.loc[name, "base"]]))[0]
-            added = np.column_stack([curves.driver.contribution(curves.mean_curves, each) for each in chosen])
-            added = (added - still @ curves.mean_curves.sum(axis=0)) * ~np.isnan(
-                curves.driver.values[:, chosen]
-            ).all(axis=0)
+            added = np.column_stack([wording.curves.added(each) for each in chosen])
             change = (model.in_units(filled) - model.in_units(filled - added)) * model.units[chosen]
-            columns[name] = pd.DataFrame(change, *actual.axes)
-        tables = {"actual": actual} | {
-            f"from {name}" if name == "actual" else name: each for name, each in columns.items()
-        }
-        combined = {
-            name: each.mean(axis=1) * (len(chosen) if model.is_count else 1) for name, each in tables.items()
-        }
+            tables[f"from {name}" if name == "actual" else name] = pd.DataFrame(change, *actual.axes)
+        times = len(chosen) if model.is_count else 1
+        combined = {name: each.mean(axis=1) * times for name, each in tables.items()}
         return pd.DataFrame(combined).loc[actual.first_valid_index() :]
 
     @cached_property

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from lagviz.core.arrays import convolved
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment
 from lagviz.correlation.link.sides import as_paired
@@ -113,13 +114,11 @@ def rests_on_known(fit: Fit) -> np.ndarray:
 
     Where most rows would fail that, as with a driver that is sampled twice a week, the better ones stay.
     """
-    from scipy.signal import fftconvolve
-
     unknown = np.zeros(fit.target.shape)
     for driver, pieces in zip(fit.drivers, fit.pieces, strict=True):
         known = ~np.isnan(driver.values)
         terms = driver.shapes.values.terms(np.quantile(driver.values[known], np.linspace(0, 1, 21)))
         weights = (driver.mean_curves(pieces) @ terms.T).var(axis=1)
-        seen = fftconvolve(known.astype(float), weights[:, None], axes=0)[: len(unknown)]
+        seen = convolved(known.astype(float), weights[:, None])
         unknown = np.maximum(unknown, (1 - seen / (weights.sum() or 1)) * known.any(axis=0))
     return unknown <= max(_MOST_UNKNOWN, np.quantile(fit.rows.taken(unknown), 0.6) + 1e-9)

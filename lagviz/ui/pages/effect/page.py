@@ -103,7 +103,7 @@ def _finding(shown: Comparison) -> str:
         sentences.append(
             f"That is at a typical site; at {site} it is {factor} times that ({lower} to {upper})."
         )
-    return " ".join([*sentences, *result.others_than(shown.driver)])
+    return " ".join([*sentences, *result._closing(shown.driver)])
 
 
 def _offer_question() -> None:
