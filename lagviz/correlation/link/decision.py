@@ -23,6 +23,8 @@ _LEVEL_AHEAD = 3
 _SURELY_BENT, _MATTERS = 0.005, 0.5
 # Past this log of Bonferroni's bound, overlapping windows leave a p-value of over a half. It counts as 1.
 _HOPELESS = 0.0
+# Taking out a yearly wave weakens a slow link, but leaves a trace of it: a p-value below this.
+_A_TRACE = 0.4
 # The share of its variance that a yearly wave must have for a series to seem seasonal.
 _SEASONAL = 0.15
 
@@ -84,7 +86,7 @@ def link_of(
 
     def compute() -> Link:
         link = _tested(driver, target, reach, given, inside)
-        if link.found or not target.hides_year or link.by_dates:
+        if link.found or not (target.hides_year and link.p < _A_TRACE) or link.by_dates:
             return link
         seasonal = [replace(each, assumes_year=False) for each in (driver, target)]
         if any(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lagviz.core.arrays import row_blocks
+from lagviz.core.arrays import mean_of_known, row_blocks
 from lagviz.correlation import evidence, lagged
 from lagviz.correlation.link.pairs import SitePair
 from lagviz.correlation.link.rare import rare_scores
@@ -37,7 +37,9 @@ def robust_scores(
         left = pair.beyond_controls(windows.sums(pair.forms, pair.rows))
         sums[:, at, pair.rows], shocks[at, pair.rows] = np.where(known, left, np.nan), pair.shocks
     first = pairs[0]
-    memory = evidence.memory_of(np.vstack([sums[:, 0], shocks[:1]])[:, first.rows])[:, 1:]
+    # What all sites share has a longer memory than any one shows, and it is what their sum rests on.
+    means = np.vstack([mean_of_known(sums, axis=1), mean_of_known(shocks, axis=0)])
+    memory = evidence.memory_of(means[:, ~np.isnan(means[-1])])[:, 1:]
     sites = first.sites[0], len(driver.shocks.values) + first.sites[1]
     inflated = both.inflation(*sites, memory[:-1] @ memory[-1]) / (1 - len(first.controls) / len(first.rows))
     cycle = both.shortest_cycle

@@ -15,7 +15,7 @@ from lagviz.regression.effect.value_shapes import ValueShapes
 
 PIECES = 5
 # A driver always has its first piece, and each further one with this prior chance.
-_FURTHER = 0.15
+_FURTHER = 0.2
 # A size has a Cauchy prior, after Zellner and Siow, whose scale is this many of its standard errors.
 _USUAL_SCORE = 5.0
 _SIZES_PER_SWEEP = 8

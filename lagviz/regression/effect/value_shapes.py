@@ -6,7 +6,9 @@ from typing import Self
 import numpy as np
 
 _KNOTS = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97])
-_LEAST_BEYOND, _PLACES_PER_KNOT = 8, 4
+_LEAST_BEYOND = 8
+# Data can place a kink closely, and an interval is too narrow if the kink has no room to move.
+_PLACES_PER_KNOT = 16
 _STRAIGHT = 0.5
 # As a share of the mean. It keeps the log of a zero finite.
 _LOG_OFFSET = 0.05
@@ -90,14 +92,17 @@ def _knots(scores: np.ndarray) -> np.ndarray:
 def _bends(points: np.ndarray) -> list[list[np.ndarray]]:
     """Families of bent shapes, each by its heights at the points: the least value, the knots and the most."""
     knots = points[1:-1]
-    places = np.interp(np.arange(0, len(knots) - 0.99, 1 / _PLACES_PER_KNOT), np.arange(len(knots)), knots)
+    places = np.interp(np.arange(0, len(knots) - 0.999, 1 / _PLACES_PER_KNOT), np.arange(len(knots)), knots)
     middle = places[len(places) // 4 : len(places) - len(places) // 4]
     above, below = ([np.maximum(sign * (points - place), 0) for place in places] for sign in (1, -1))
-    levelling = [-np.exp(-(points - points[0]) / (place - points[0])) for place in middle[::2]]
+    levelling = [
+        -np.exp(-(points - points[0]) / (place - points[0])) for place in middle[:: _PLACES_PER_KNOT // 2]
+    ]
     return [
         above,
         below,
         [each**2 for each in (*above[::_PLACES_PER_KNOT], *below[::_PLACES_PER_KNOT])],
-        [np.abs(points - place) ** power for place in middle for power in (1, 2)],
+        [np.abs(points - place) for place in middle],
+        [(points - place) ** 2 for place in middle[::2]],
         levelling,
     ]
