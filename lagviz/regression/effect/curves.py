@@ -233,8 +233,8 @@ class Curves:
         """The target's mean on the model's scale, had the driver stood at `base`; but no rare level."""
         terms = self.driver.shapes.values.terms
         moved = (terms(np.array([base]))[0] - self._mean_terms) @ self.mean_curves.sum(axis=0)
-        target = self.model.fit.rows.taken(self.model.fit.target)
-        return float(np.clip(target.mean() + moved, *np.quantile(target, [0.05, 0.95])))
+        low, mean, high = self.model.levels
+        return float(np.clip(mean + moved, low, high))
 
     @cached_property
     def _mean_terms(self) -> np.ndarray:

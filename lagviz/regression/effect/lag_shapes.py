@@ -42,6 +42,12 @@ class LagShapes:
         """Shape × window."""
         return np.diff(self._before(self.edges, np.arange(len(self.dead))), axis=1)
 
+    @cached_property
+    def window_pairs(self) -> np.ndarray:
+        """Pair of windows × shape: the weights of a symmetric matrix's upper triangle in its quadratic form."""
+        first, second = np.triu_indices(len(self.basis.windows))
+        return self.by_window.T[first] * self.by_window.T[second] * np.where(first == second, 1, 2)[:, None]
+
     def by_lag(self, which: np.ndarray, last: int) -> np.ndarray:
         """These shapes × lag, from 0 to `last`."""
         return np.diff(self._before(np.arange(last + 2), which), axis=1)
@@ -56,7 +62,7 @@ class LagShapes:
         )
 
 
-@lru_cache(16)
+@lru_cache(6)
 def lag_shapes(max_lag: int, peak: int = 0) -> LagShapes:
     """Lags count one by one from 0 and around the `peak` of the link, and in ever wider windows elsewhere."""
     edges = [0]

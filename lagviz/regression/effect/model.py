@@ -55,6 +55,12 @@ class Model:
         span = 2 * float(np.median([np.ptp(target[part]) for part in rows.parts]))
         return min(span, float(np.log(10) / self.scale.usual_change)) if self.in_logs else span
 
+    @cached_property
+    def levels(self) -> tuple[float, float, float]:
+        """On the model's scale: the target's 5% quantile, its mean and its 95% quantile."""
+        target = self.fit.rows.taken(self.fit.target)
+        return float(np.quantile(target, 0.05)), float(target.mean()), float(np.quantile(target, 0.95))
+
     def in_units(self, scores: np.ndarray) -> np.ndarray:
         """Values on the model's scale, in the target's units at a typical site."""
         return self.scale.undo(np.asarray(scores)[..., None])[..., 0]

@@ -107,11 +107,9 @@ class Sampler:
         shapes, block = self._shapes[driver], self._blocks[driver]
         weights, lags = shapes.values.weights, shapes.lags.by_window
         gram = self._gram[block, block].reshape(2 * shapes.columns)
-        by_value = np.einsum("vawb,sb->svaw", gram, weights, optimize=True)
-        by_value = np.einsum("svaw,sa->svw", by_value, weights)
-        pairs = np.triu_indices(len(gram))
-        twice = 2 - (pairs[0] == pairs[1])
-        norms = by_value[:, pairs[0], pairs[1]] * twice @ (lags.T[pairs[0]] * lags.T[pairs[1]])
+        first, second = np.triu_indices(len(gram))
+        by_terms = gram[first, :, second].reshape(len(first), -1).T @ shapes.lags.window_pairs
+        norms = (weights[:, :, None] * weights[:, None]).reshape(len(weights), -1) @ by_terms
         floor = weights**2 @ before[block].reshape(shapes.columns).T @ (lags**2).T
         return np.maximum(norms, 0) + 1e-10 * floor + 1e-300
 
