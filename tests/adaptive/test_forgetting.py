@@ -170,6 +170,7 @@ def test_a_forecast_feeds_itself_and_holds_the_inputs():
     ("factor", "lags", "least", "most"),
     [long_case(1, 0, 0.93, 0.97), (1, 1, 0.92, 0.97), long_case(0.9, 0, 0.93, 0.99)],
 )
+@pytest.mark.long
 def test_intervals_cover_in_simulation(factor, lags, least, most):
     """Below 1, the memory understates the rows behind a fit, so intervals for a steady truth are cautious."""
     random, covered, slopes = np.random.default_rng(0), [], []

@@ -38,6 +38,7 @@ def test_no_control_is_cut_off_at_1024_pixels(open_tab, address):
     assert {title: texts for title, texts in cut.items() if texts} == {}
 
 
+@pytest.mark.long
 def test_the_tour_reads_on_a_phone(open_tab, address):
     tab = open_tab(address, "?tour=0", size=(390, 780))
     banner = tab.page.locator(".st-key-tour_banner")

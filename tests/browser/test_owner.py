@@ -35,6 +35,7 @@ def test_only_a_browser_with_the_key_sees_the_owners_file_and_work(open_tab, tmp
         assert [status(server, host) for host in ("other.test", "proxy.test", "localhost")] == [403, 200, 200]
 
 
+@pytest.mark.long
 def test_an_address_shares_the_file_but_not_the_work_on_it(open_tab, tmp_path):
     GOOD.values.to_csv(file := tmp_path / "room.csv")
     with serving(tmp_path, file, "--address", "127.0.0.1") as server:

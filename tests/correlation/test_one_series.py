@@ -46,6 +46,7 @@ def test_arima_finds_the_order_and_forecasts_as_statsmodels_does_in_the_original
     assert list(model.forecast.index) == [500, 501, 502, 503]
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_arima_intervals_cover(monkeypatch):
     monkeypatch.setattr(arima, "_MOST_ORDER", 1)

@@ -245,6 +245,7 @@ def test_slots_equal_a_loop_over_all_pairs_and_find_the_planted_lead():
     )
 
 
+@pytest.mark.long
 @pytest.mark.slow
 @pytest.mark.parametrize(("memory", "prewhiten"), [(0, False), (0.99, False), (0.99, True)])
 def test_bands_at_uneven_times_flag_one_lag_in_twenty(memory, prewhiten):

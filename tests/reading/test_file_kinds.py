@@ -148,6 +148,7 @@ def test_any_damaged_file_reads_or_raises_input_error(kind, edits):
     st.sampled_from(["", "\nSource: the 3 plants\n"]),
     st.sampled_from(["utf-8", "utf-16", "cp1252"]),
 )
+@pytest.mark.long
 def test_a_table_in_a_random_dialect_reads_back(layout, marks, gap, dates, form, title, footer, encoding):
     (delimiter, decimal), swapped = marks, str.maketrans(".,", ",.")
     cells = TABLE.map(

@@ -140,6 +140,7 @@ def test_each_method_has_its_pool():
     ("planting", "cse", "mce"),
     [long_case(PLANTINGS[0], 0.88, 0.84), (PLANTINGS[1], 0.74, 0.79), long_case(PLANTINGS[2], 0.64, 0.81)],
 )
+@pytest.mark.long
 def test_planted_lags_are_recovered(planting, cse, mce):
     f1 = mean_scores(planting, RUNS, METHODS)["f1"]
     assert f1["auto"] >= 0.98

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 # Their axes are places, of sites or of names, so a result is in the colour.
 MAPS = {"sites", "site_errors", "site_gains", "sentinel_sites", "network", "direct_network", "spread"}
 MAPS |= {"lag_matrix", "triangle"}
-SIDEWAYS = {"partners", "recovery"}
+SIDEWAYS = {"partners", "recovery", "site_effects"}
 # What a result is drawn against: the data, or another model.
 CONTEXT = {"actual", "Readings", "Before", "True signal", "λ = 1, no forgetting"}
 # Colours stop at these.

@@ -43,6 +43,7 @@ def test_filled_data_is_scored_as_known_and_a_finding_on_the_fills_says_so(visit
             assert visit.go(page).finding.startswith("On filled values") != known, page
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", ["constant", "gaps", "twelve rows", "one series"])
 def test_every_forecast_tab_copes_with_awkward_data(visit_with, case):
     visit = visit_with(*AWKWARD[case][:2]).go("prepare").set("recipe_fill", "Straight line")

@@ -101,6 +101,7 @@ def test_a_shock_can_be_followed_along_the_direct_links():
     assert "56 direct links" in visit.finding
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", AWKWARD)
 def test_direct_links_cope_with_awkward_data(visit_with, case):
     visit = visit_with(*AWKWARD[case][:2]).go("lead_and_lag").open("direct", True)

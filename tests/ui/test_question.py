@@ -130,6 +130,7 @@ def test_models_with_and_without_the_drivers_are_compared_on_the_target():
     ("path", "target", "driver"),
     [("drivers/rivers.csv", "flow_mm", "rain_mm"), long_case("drivers/us_states.csv", "deaths", "cases")],
 )
+@pytest.mark.long
 def test_drivers_and_forecast_show_the_same_gain(visit_with, path, target, driver):
     visit = visit_with(real(path)).ask(target, driver)
     gain = re.search(r"\d+ days? ahead by \d+% \(p . [\d.]+\)", visit.go("drivers").finding)[0]

@@ -44,7 +44,7 @@ class LagShapes:
 
     @cached_property
     def window_pairs(self) -> np.ndarray:
-        """Pair of windows × shape: the weights of a symmetric matrix's upper triangle in its quadratic form."""
+        """Pair of windows × shape: the weights of a symmetric matrix's upper half in a quadratic form."""
         first, second = np.triu_indices(len(self.basis.windows))
         return self.by_window.T[first] * self.by_window.T[second] * np.where(first == second, 1, 2)[:, None]
 
