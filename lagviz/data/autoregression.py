@@ -78,6 +78,14 @@ def hac_bandwidth(residuals: np.ndarray, rows: int) -> int:
     return int(min(max(andrews, 4 * (rows / 100) ** (2 / 9)), rows / 4))
 
 
+def newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:
+    """Newey and West's long-run covariance. Products of moving sums weigh each lag by Bartlett's triangle."""
+    width = bandwidth + 1
+    totals = np.pad(scores, ((width, width - 1), (0, 0))).cumsum(axis=0)
+    windows = totals[width:] - totals[:-width]
+    return windows.T @ windows / width
+
+
 def largest_root(coefficients: np.ndarray) -> float:
     """Below 1, the effect of a shock dies away."""
     return float(np.abs(np.roots(np.append(1.0, -coefficients))).max(initial=0))

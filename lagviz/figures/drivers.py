@@ -12,6 +12,7 @@ from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace
 from lagviz.figures.style import (
     NEVER_FADED,
+    ZERO_LINE,
     faded,
     finish,
     frame_slider,
@@ -24,7 +25,6 @@ from lagviz.figures.style import (
 TOP_HEIGHT, HEIGHT = 370, 300
 _TARGET, _DRIVER = BLUE, ORANGE
 _DRIVER_COLOURS = (ORANGE, GREEN, PINK)
-_ZERO_LINE = {"zeroline": True, "zerolinecolor": faded(GREY, 0.8), "zerolinewidth": 1}
 _MOST_SHIFTS = 45
 _LEAST_ROWS, _MOST_ROWS, _ROWS_PER_SCALE = 120, 450, 30
 _MOST_NAMED_BARS = 20
@@ -132,7 +132,7 @@ def gain_figure(by_horizon: pd.DataFrame, horizon: int, step: Step, focus: str |
         TOP_HEIGHT,
         showlegend=len(names) > 1,
         xaxis=_steps_axis(f"Horizon ({step.units})", horizons),
-        yaxis={"title": "Error saved", **_share_axis(by_horizon[["gain_lower", "gain_upper"]]), **_ZERO_LINE},
+        yaxis={"title": "Error saved", **_share_axis(by_horizon[["gain_lower", "gain_upper"]]), **ZERO_LINE},
     )
 
 
@@ -172,7 +172,7 @@ def scale_figure(by_scale: pd.DataFrame, step: Step) -> go.Figure:
         yaxis={
             "title": f"Lead ({step.units})",
             "range": [low - margin, high + margin],
-            **_ZERO_LINE,
+            **ZERO_LINE,
             **_whole(high - low),
         },
     )
@@ -207,7 +207,7 @@ def windows_figure(correlations: pd.DataFrame, sign: float, step: Step) -> go.Fi
         yaxis={
             "title": f"Lead ({step.units})",
             "showgrid": False,
-            **_ZERO_LINE,
+            **ZERO_LINE,
             **_whole(correlations.shape[1]),
         },
     )
@@ -255,7 +255,7 @@ def site_bars(gains: pd.Series, focus: str | None) -> go.Figure:
     axis = {"title": "Sites, by gain", "showticklabels": False}
     if len(ranked) <= _MOST_NAMED_BARS:
         axis = {"tickvals": list(range(len(ranked))), "ticktext": labels(ranked.index, 18)}
-    y_axis = {"title": "Error saved", **_share_axis(ranked), **_ZERO_LINE}
+    y_axis = {"title": "Error saved", **_share_axis(ranked), **ZERO_LINE}
     return finish(go.Figure(bars), HEIGHT + 70, xaxis=axis, yaxis=y_axis, showlegend=False)
 
 

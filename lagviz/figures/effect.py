@@ -14,6 +14,7 @@ from lagviz.figures.canvas import DIVERGING
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import (
     NEVER_FADED,
+    ZERO_LINE,
     faded,
     finish,
     frame_slider,
@@ -25,7 +26,6 @@ from lagviz.figures.style import (
 )
 from lagviz.regression.effect.comparison import Comparison
 
-_ZERO_LINE = {"zeroline": True, "zerolinecolor": faded(GREY, 0.8), "zerolinewidth": 1}
 _DRIVER_COLOURS = (ORANGE, GREEN, PINK, SKY, VIOLET)
 _ON_THE_SURFACE = "#31333F"
 _MOST_DOTTED, _MOST_NAMED = 40, 25
@@ -165,7 +165,7 @@ def _change_axis(tables: list[pd.DataFrame | pd.Series], shown: Comparison) -> d
     """With room for zero and for all these numbers."""
     numbers = np.concatenate([[0], *(each.to_numpy().ravel() for each in tables)])
     pad = 0.06 * np.ptp(numbers) or 1
-    axis = {"title": "Change", "range": [numbers.min() - pad, numbers.max() + pad], **_ZERO_LINE}
+    axis = {"title": "Change", "range": [numbers.min() - pad, numbers.max() + pad], **ZERO_LINE}
     return axis | ({"tickformat": ",.3~%"} if shown.relative else {})
 
 
@@ -184,7 +184,7 @@ def shares_figure(shares: pd.DataFrame, target: str, driver: str, without: str) 
         figure.add_traces(line_traces(shares[name], f"From {label(name, 24)}", colour, legend=True), 2, 1)
     figure.update_traces(line_width=1.1, selector={"mode": "lines"})
     figure.update_yaxes(title=label(target, 24), row=1, col=1)
-    figure.update_yaxes(title="Added", row=2, col=1, **_ZERO_LINE)
+    figure.update_yaxes(title="Added", row=2, col=1, **ZERO_LINE)
     figure.update_xaxes(title=time_title(shares.index), row=2, col=1)
     # So that a click anywhere marks its time.
     return finish(figure, 400, hovermode="x", hoverdistance=-1)

@@ -54,6 +54,9 @@ def faded(colour: str, opacity: float) -> str:
     return f"rgba({','.join(map(str, rgb(colour)))},{opacity})"
 
 
+ZERO_LINE = {"zeroline": True, "zerolinecolor": faded(GREY, 0.8), "zerolinewidth": 1}
+
+
 def label(text: object, most: int = 200) -> str:
     """Users' text for Plotly, which reads tags."""
     shown = str(text)

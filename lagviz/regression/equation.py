@@ -10,7 +10,7 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, plural, runs
-from lagviz.data.autoregression import hac_bandwidth
+from lagviz.data.autoregression import hac_bandwidth, newey_west
 from lagviz.data.lags import LagBasis
 from lagviz.regression.baseline import Baseline
 from lagviz.regression.pools import Term
@@ -129,7 +129,7 @@ class Equation:
         """The larger of the plain and the HAC standard error of a weighted sum of the fitted rows."""
         left, scores = self.residuals[self.rows], np.zeros((len(self.rows), 1))
         scores[self.rows, 0] = influence * left
-        variance = max(influence @ influence * np.mean(left**2), _newey_west(scores, self.bandwidth)[0, 0])
+        variance = max(influence @ influence * np.mean(left**2), newey_west(scores, self.bandwidth)[0, 0])
         return float(np.sqrt(variance * len(left) / max(len(left) - self.spent - len(self.terms) - 1, 1)))
 
     def inference(
@@ -171,17 +171,9 @@ def fit_equation(
         residuals=residuals,
         unexplained=float(left @ left / (deviations @ deviations or 1)),
         plain=back @ back.T * (left @ left / spare),
-        hac=back @ _newey_west(scores, bandwidth) @ back.T * (len(target) / spare),
+        hac=back @ newey_west(scores, bandwidth) @ back.T * (len(target) / spare),
         bandwidth=bandwidth,
         baseline=baseline,
         seasonal=baseline.fitted(target - columns @ back @ projected, rows),
         spent=spent,
     )
-
-
-def _newey_west(scores: np.ndarray, bandwidth: int) -> np.ndarray:
-    """Newey and West's long-run covariance. Products of moving sums weigh each lag by Bartlett's triangle."""
-    width = bandwidth + 1
-    totals = np.pad(scores, ((width, width - 1), (0, 0))).cumsum(axis=0)
-    windows = totals[width:] - totals[:-width]
-    return windows.T @ windows / width

@@ -9,7 +9,7 @@ import numpy as np
 from lagviz.core.progress import Progress
 from lagviz.correlation.wild_values import spread_of, without_spikes
 from lagviz.data.anova import orthonormal
-from lagviz.data.autoregression import hac_bandwidth
+from lagviz.data.autoregression import hac_bandwidth, newey_west
 from lagviz.regression.effect.design import Driver, Rows, gram_of
 from lagviz.regression.effect.noise import Noise, noise_of
 from lagviz.regression.effect.sampler import Gram, Pieces, Sampler
@@ -191,8 +191,8 @@ def _caution(drivers: np.ndarray, errors: np.ndarray, rows: Rows) -> np.ndarray:
     ratios = np.ones(drivers.shape[1])
     for at, column in enumerate(products.T):
         by_time = np.bincount(place, column - column.mean())
-        width = hac_bandwidth(by_time, len(by_time)) + 1
-        ratios[at] = max(np.sum(np.convolve(by_time, np.ones(width)) ** 2) / width / plain[at], 1)
+        variance = newey_west(by_time[:, None], hac_bandwidth(by_time, len(by_time)))[0, 0]
+        ratios[at] = max(variance / plain[at], 1)
     return ratios
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from lagviz.core.arrays import convolved
 from lagviz.core.errors import InputError
@@ -11,6 +12,7 @@ from lagviz.core.phrases import counted, listing, moment
 from lagviz.correlation.link.sides import as_paired
 from lagviz.correlation.shock_fit import CalendarTerms
 from lagviz.data.anova import orthonormal
+from lagviz.data.quality import outside_records
 from lagviz.data.seasons import Cycle
 from lagviz.question.overlap import LEAST_VALUES
 from lagviz.regression.effect.design import Rows
@@ -84,10 +86,10 @@ class Calendar:
 def within_records(target: np.ndarray, drivers: list[np.ndarray]) -> np.ndarray:
     """Time × site: whether the target is known there, between each driver's first value and its last."""
     usable = ~np.isnan(target)
-    for known in (~np.isnan(each) for each in drivers):
-        inside = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
+    for values in drivers:
+        inside = ~outside_records(pd.DataFrame(values)).to_numpy()
         # A site that lacks one of several drivers still tells of the others.
-        usable &= inside | (~known.any(axis=0) & (len(drivers) > 1))
+        usable &= inside | (~inside.any(axis=0) & (len(drivers) > 1))
     return usable
 
 
