@@ -37,6 +37,7 @@ __all__ = [
     "Regression",
     "Response",
     "Scan",
+    "Scenario",
     "Sentinels",
     "Sweep",
     "Track",

@@ -16,6 +16,7 @@ from lagviz.drivers.sentinels import Sentinels, sentinels
 from lagviz.evaluation.backtest import Backtest, backtest
 from lagviz.evaluation.future import Forecast, forecast
 from lagviz.evaluation.network import Network, network
+from lagviz.evaluation.scenario import Scenario
 from lagviz.evaluation.sweep import Sweep, sweep
 from lagviz.examples.catalogue import example
 from lagviz.field.forecast import FieldForecast, forecast_field

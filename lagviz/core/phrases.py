@@ -39,6 +39,14 @@ def number(value: float, digits: int = 3) -> str:
     return text.replace("-", "−")
 
 
+def to_precision(value: float, precision: float) -> str:
+    """Rounded to about this precision, so that numbers which stand together have the same last digit."""
+    if not (precision > 0 and math.isfinite(value + precision) and 1e-6 < precision < 1e6):
+        return number(value)
+    places = -math.floor(math.log10(precision))
+    return f"{round(value, places) + 0:,.{max(places, 0)}f}".replace("-", "−")
+
+
 def plain_number(value: float) -> str:
     """A value that someone chose, without zeros after the point."""
     return (f"{value + 0:,.6g}" if not 1e6 <= abs(value) < 1e15 else f"{value:,.0f}").replace("-", "−")

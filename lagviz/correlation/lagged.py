@@ -11,6 +11,7 @@ from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import counted, listing
 from lagviz.data.campaigns import LONGEST_LAG, on_short_grid
 from lagviz.data.dataset import one_series, tidy_observed
+from lagviz.data.directions import with_directions_centred
 from lagviz.data.timegrid import Step
 
 LEAST_PAIRS = 8
@@ -54,8 +55,9 @@ def checked(series: dict[str, object]) -> tuple[list[pd.Series], list[str]]:
         tables = [table.tz_convert("UTC") for table in tables]
     for table in tables:
         frame, frame_notes = tidy_observed(table)
+        frame, direction_notes = with_directions_centred(frame)
         frames.append(frame)
-        notes += frame_notes
+        notes += frame_notes + direction_notes
     if len({isinstance(frame.index, pd.DatetimeIndex) for frame in frames}) > 1:
         raise InputError("One series has dates and the other plain numbers. Give both the same kind of time.")
     for frame in frames:

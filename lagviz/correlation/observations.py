@@ -8,6 +8,7 @@ from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import varying
 from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.directions import with_directions_centred
 from lagviz.data.fill_marks import observed, remembered_fills, with_marks_of
 from lagviz.data.periods import on_common_step
 from lagviz.data.timegrid import Step
@@ -39,7 +40,8 @@ def observations_of(data: Dataset, names: list[str] | None, task: str, reach: in
     """Of these series, or of all. `task` starts the message if fewer than two are left: 'A scan needs'."""
     chosen = data.values.columns if names is None else names
     values, notes = observed(data.values[chosen], data.filled[chosen])
-    values, notes = _two_that_vary(values, notes, task)
+    values, direction_notes = with_directions_centred(values)
+    values, notes = _two_that_vary(values, notes + direction_notes, task)
     periods, period_notes = on_common_step(values)
     if periods is not values:
         periods, notes = _two_that_vary(periods, notes + period_notes, task)

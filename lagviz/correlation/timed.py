@@ -12,6 +12,7 @@ from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.slots import usual_step
 from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset
+from lagviz.data.directions import with_directions_centred
 from lagviz.data.fill_marks import observed
 from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.quality import outside_records
@@ -52,7 +53,7 @@ class Timed:
 
 def timed(data: Dataset, names: list[str]) -> Timed:
     """The observed values of these series. A pair is put on the coarser of its two steps."""
-    seen = observed(data.values[names], data.filled[names])[0]
+    seen = with_directions_centred(observed(data.values[names], data.filled[names])[0])[0]
     for _, series in seen.items():
         check_varies(series)
     if len(names) > 1:

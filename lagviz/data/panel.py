@@ -1,6 +1,6 @@
 """A Dataset as the complete matrix that models need."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset, as_dataset
+from lagviz.data.directions import TURN, are_directions, with_directions_centred
 from lagviz.data.fill_marks import observed
 from lagviz.data.labels import VARIABLE
 from lagviz.data.prepare import (
@@ -23,7 +24,7 @@ from lagviz.data.prepare import (
     keeps_its_zero,
     learnt_until,
 )
-from lagviz.data.quality import quality_notes, without_empty
+from lagviz.data.quality import are_new, quality_notes, without_empty
 from lagviz.data.replay import Replay
 from lagviz.data.seasons import Cycle, find_seasons
 from lagviz.data.split import Shares, Split
@@ -40,14 +41,24 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Driver:
-    """Observed values beside a panel's series, as time × series. `power` is that of their transform."""
+    """Observed values beside a panel's series, as time × series.
+
+    Attributes:
+        power: that of their transform.
+        ahead: whether its values are known in advance. `future` then has any that follow the last row.
+        early: the steps by which its values have been moved earlier, as they run so far past the target.
+    """
 
     values: np.ndarray
     power: float
+    ahead: bool = False
+    future: np.ndarray | None = None
+    early: int = 0
 
     @cached_property
     def key(self) -> str:
-        return digest(self.values, repr(self.power).encode())
+        """Without the future, so that another plan needs no other fit."""
+        return digest(self.values, repr((self.power, self.ahead, self.early)).encode())
 
     @cached_property
     def fresh(self) -> np.ndarray:
@@ -74,6 +85,9 @@ class Panel:
         smoothing: the steps over which a value is a trailing mean, and so shares its surprises.
         usable: per row, whether it counts in the split. None stands for all.
         replay: makes the panel as known.
+        directions: per series, whether it is a compass direction. Its values then lie around its usual one.
+        holidays: the code of the country or region whose holidays count.
+        is_adjusted: whether something was taken out of the values, so that their limits no longer hold.
     """
 
     data: Dataset
@@ -89,6 +103,7 @@ class Panel:
     own_key: str
     scored: np.ndarray
     constants: pd.Series
+    directions: np.ndarray
     variable: str | None = None
     target: str | None = None
     drivers: Mapping[str, Driver] = field(default_factory=dict)
@@ -96,12 +111,31 @@ class Panel:
     smoothing: int = 1
     usable: np.ndarray | None = None
     replay: Replay | None = None
+    holidays: str | None = None
+    is_adjusted: bool = False
     _as_known: dict[int, "Panel"] = field(default_factory=dict, init=False)
 
     @cached_property
     def key(self) -> str:
         """A digest of all that a fit can see."""
-        return self.own_key + "".join(driver.key for driver in self.drivers.values())
+        return self.own_key + "".join(driver.key for driver in self.drivers.values()) + (self.holidays or "")
+
+    @property
+    def ahead(self) -> list[str]:
+        """The drivers whose values are known in advance."""
+        return [name for name, driver in self.drivers.items() if driver.ahead]
+
+    def rewritten(self, change: Callable[[np.ndarray], np.ndarray]) -> "Panel":
+        """With this change made to its time × series."""
+        actual, values = change(self.actual), change(self.values)
+        return replace(
+            self,
+            actual=actual,
+            values=_complete(np.where(np.isnan(actual), np.nan, values), 1) if self.has_gaps else values,
+            own_key=digest(self.own_key.encode(), actual),
+            replay=None,
+            is_adjusted=True,
+        )
 
     @cached_property
     def without_drivers(self) -> "Panel":
@@ -142,6 +176,8 @@ class Panel:
 
     def table(self, values: np.ndarray, index: pd.Index, *, errors: bool = False) -> pd.DataFrame:
         """From row × series, a result: the target's series, or else all, with the constant ones put back."""
+        if self.directions.any() and not errors:
+            values = np.where(self.directions, values % TURN, values)
         table = pd.DataFrame(values, index, self.names, copy=False)
         if self.target:
             return table.loc[:, self.scored]
@@ -300,13 +336,15 @@ def as_panel(
     else:
         variable, scored = _scored(data, values.columns, variable)
     # A constant would only disturb what the series share, unless there is nothing else to score.
-    kept = varies(values.to_numpy(dtype=float))
+    kept = varies(values.to_numpy(dtype=float)) | are_new(np.where(filled, np.nan, values))
     if target or not (kept & scored).any():
         kept = kept | scored
     constants = values.loc[:, ~kept].max()
     if not kept.all():
         values, filled = values.loc[:, kept], filled.loc[:, kept]
         notes.append(f"Constant, so left out of every model and score: {listing(constants.index)}.")
+    directions = are_directions(values)
+    values, direction_notes = with_directions_centred(values)
     actual = np.ascontiguousarray(values.to_numpy(dtype=float, copy=True))
     located = coordinates(data.sites)
     places = np.full((values.shape[1], 2), np.nan)
@@ -322,12 +360,13 @@ def as_panel(
         step=step,
         places=places,
         has_zero=keeps_its_zero(data),
-        notes=tuple(notes),
+        notes=(*notes, *direction_notes),
         own_key=digest(
-            values, places, labels_of(data), bytes([keeps_its_zero(data), is_free_of_units(data)])
+            values, places, labels_of(data), directions, bytes([keeps_its_zero(data), is_free_of_units(data)])
         ),
         scored=scored[kept],
         constants=constants,
+        directions=directions,
         variable=variable,
         target=target.name if target else None,
     )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lagviz.core.phrases import listing
 
+_FEW_SAMPLES = 12
 _FIRST_ROWS = 200
 
 
@@ -20,6 +21,12 @@ def without_empty(values: pd.DataFrame, where: str = "") -> tuple[pd.DataFrame, 
 def outside_records(values: pd.DataFrame) -> pd.DataFrame:
     """True before each series' first value and after its last."""
     return values.ffill().isna() | values.bfill().isna()
+
+
+def are_new(samples: np.ndarray) -> np.ndarray:
+    """Per series of time × series, whether it has too few samples to show how it varies, as others do."""
+    counts = (~np.isnan(samples)).sum(axis=0)
+    return counts < min(_FEW_SAMPLES, counts.max() / 2)
 
 
 def quality_notes(values: pd.DataFrame, where: str = "") -> list[str]:

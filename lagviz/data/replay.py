@@ -10,6 +10,7 @@ from lagviz.core.cache import FITS, digest
 from lagviz.core.errors import InputError
 from lagviz.data import smoothers, steps
 from lagviz.data.dataset import Dataset
+from lagviz.data.directions import with_directions_centred
 from lagviz.data.fills import lowest_fill
 from lagviz.data.recipe import CURVES, LOOKING_AHEAD, Recipe
 from lagviz.data.timegrid import on_grid
@@ -37,7 +38,7 @@ class Replay:
         )
         for apply in _BEFORE_FILL:
             apply(work, recipe)
-        grid = on_grid(work.values[names])[0]
+        grid = with_directions_centred(on_grid(work.values[names])[0])[0]
         self.recipe, self._lag, self._causal = recipe, recipe.difference or 0, fit_end is not None
         end = len(grid) if fit_end is None else fit_end + self._lag
         if self._causal or recipe.base_end is not None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import pandas as pd
 from lagviz.core.errors import InputError, finite_number
 from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import positions
+from lagviz.data.directions import are_directions, directions_note, on_compass, with_directions_centred
 from lagviz.data.fills import by_curve, by_lines, by_own_past
 from lagviz.data.grid import area_weights, blocks, grid_of, inside
 from lagviz.data.labels import SITE, VARIABLE, is_labelled, labels_in, one_per_site
@@ -50,6 +52,12 @@ class Work:
     def named(self, where: pd.DataFrame) -> str:
         """'3 values in A and B'."""
         return f"{counted(where.to_numpy().sum(), 'value')} in {listing(where.columns[where.any()], 4)}"
+
+    def combined(self, operation: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+        """A mean or a fill of the values, which for a direction goes round the compass."""
+        if len(directions := self.values.columns[are_directions(self.values)]):
+            self.notes.append(directions_note(list(directions)))
+        return on_compass(operation, self.values)
 
     def regular(self) -> None:
         rows = len(self.values)
@@ -219,7 +227,7 @@ def regularise(work: Work, recipe: Recipe) -> None:
     if recipe.step is None:
         return
     marks, rows, before = work.marks(), len(work.values), work.values
-    work.values = resample(work.values, recipe.step, recipe.aggregate)
+    work.values = work.combined(partial(resample, step=recipe.step, aggregate=recipe.aggregate))
     if marks.any(axis=None):
         work.filled = resample(marks.astype(float), recipe.step, "mean") == 1
     work.notes.append(
@@ -245,16 +253,18 @@ def fill(work: Work, recipe: Recipe) -> None:
     if not gaps.any(axis=None):
         return
     work.filled = work.marks() | gaps
-    outside = outside_records(work.values)
-    if recipe.fill == "ar":
-        outside = work.values.ffill().isna()
-        base = base_period(work.values, recipe)
-        work.values, notes = by_own_past(work.values, base, recipe.fill_seed)
-        work.notes += notes
-    elif recipe.fill in CURVES:
-        work.values = by_curve(work.values, base_period(work.values, recipe), recipe.fill)
-    else:
-        work.values = by_lines(work.values) if recipe.fill == "linear" else work.values.ffill().bfill()
+    outside = work.values.ffill().isna() if recipe.fill == "ar" else outside_records(work.values)
+
+    def filled(values: pd.DataFrame) -> pd.DataFrame:
+        if recipe.fill == "ar":
+            values, notes = by_own_past(values, base_period(values, recipe), recipe.fill_seed)
+            work.notes += notes
+            return values
+        if recipe.fill in CURVES:
+            return by_curve(values, base_period(values, recipe), recipe.fill)
+        return by_lines(values) if recipe.fill == "linear" else values.ffill().bfill()
+
+    work.values = pd.DataFrame(np.where(gaps, work.combined(filled), work.values), *work.values.axes)
     kinds = {
         f"Gaps were filled {FILLS[recipe.fill]}": gaps & ~outside,
         "The first or last observation was copied outward": outside,
@@ -269,8 +279,16 @@ def smooth(work: Work, recipe: Recipe) -> None:
         return
     if infer_step(work.values.index):
         work.regular()
-    work.values = work.values.rolling(recipe.smooth, min_periods=1).mean().where(work.values.notna())
+    means = work.combined(lambda values: values.rolling(recipe.smooth, min_periods=1).mean())
+    work.values = means.where(work.values.notna())
     work.notes.append(f"Each value is the mean of the last {recipe.smooth}, which adds autocorrelation.")
+
+
+def centre_directions(work: Work, recipe: Recipe) -> None:
+    """The steps after it take values as plain numbers."""
+    if recipe.difference or recipe.season or recipe.standardise:
+        work.values, notes = with_directions_centred(work.values)
+        work.notes += notes
 
 
 def difference(work: Work, recipe: Recipe) -> None:
@@ -340,6 +358,7 @@ IN_ORDER: tuple[Apply, ...] = (
     regularise,
     fill,
     smooth,
+    centre_directions,
     difference,
     remove_season,
     standardise,

@@ -64,6 +64,23 @@ class Step:
         """'3 days later' or, for a negative number, '3 days earlier'."""
         return f"{self.span(abs(steps))} {'later' if steps > 0 else 'earlier'}"
 
+    def when(self, time: pd.Timestamp | float) -> str:
+        """'on 2024-03-01', 'in the week of 2024-03-04' or 'in 2024-03'."""
+        if not isinstance(time, pd.Timestamp) or self.unit not in (*MONTHS_IN, "week", "day", "weekday"):
+            return f"at {moment(time)}"
+        whole = {
+            "year": f"{time.year:04}",
+            "quarter": f"{time.year:04} Q{time.quarter}",
+            "month": moment(time)[:7],
+        }
+        if self.count == 1 and self.unit in whole:
+            return f"in {whole[self.unit]}"
+        return (
+            f"in the week of {moment(time)}"
+            if (self.count, self.unit) == (1, "week")
+            else f"on {moment(time)}"
+        )
+
     def about(self, steps: float) -> str:
         """A span that is no whole number of steps, rounded for reading."""
         length = steps * self.count

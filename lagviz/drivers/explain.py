@@ -13,6 +13,7 @@ from lagviz.correlation.link.pairs import sites_notes
 from lagviz.correlation.link.sides import Side
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
+from lagviz.data.holidays import holiday_code
 from lagviz.data.split import checked_shares
 from lagviz.drivers import reaches, tables
 from lagviz.drivers.explanation import Explanation
@@ -20,9 +21,11 @@ from lagviz.drivers.gains import Gains, gains_of
 from lagviz.drivers.links import links_of
 from lagviz.drivers.movements import calendar_notes
 from lagviz.drivers.relation import Relation, relation_of
+from lagviz.evaluation.adjust.holidays import holiday_notes
 from lagviz.evaluation.defaults import Defaults, usual_shares
 from lagviz.models.direct.model import Direct
 from lagviz.models.trial import Trial
+from lagviz.question.known_ahead import KnownAhead
 from lagviz.question.posed import Posed, pose
 
 
@@ -36,6 +39,9 @@ def explain(
     max_lag: int | None = None,
     delay: int | Mapping[str, int] | None = None,
     *,
+    ahead: str | Iterable[str] | None = None,
+    future: pd.DataFrame | Mapping[str, object] | None = None,
+    holidays: str | None = None,
     cumulative: bool | Mapping[str, bool] | None = None,
     corrections: bool | Mapping[str, bool] | None = None,
     weekly_mean: bool | Mapping[str, bool] | None = None,
@@ -58,6 +64,7 @@ def explain(
         horizon: the steps ahead that the verdict is about. By default, that of the largest validation gain.
         max_lag: the longest lead to look for, either way.
         delay: the steps by which the drivers' values arrive late; or a mapping, which may name the target.
+        ahead, future, holidays: as in `backtest`. The gain is then that of knowing those drivers in advance.
         cumulative: whether the values are running totals, whose changes should be used.
         corrections: whether negative values are corrections, which should be left out. Those of a total are.
         weekly_mean: whether to take trailing 7-day means of daily values.
@@ -68,11 +75,15 @@ def explain(
         progress: called with the share of the work that is done.
     """
     shares = usual_shares(named_drivers=True) if split is None else checked_shares(split)
+    data = with_fills(data)
+    known = KnownAhead.of(data, target, drivers, ahead, future)
     posed = pose(
-        with_fills(data),
+        data,
         target,
-        drivers,
+        known.among(drivers),
         shares,
+        ahead=known.names,
+        holidays=holiday_code(holidays),
         cumulative=cumulative,
         corrections=corrections,
         weekly_mean=weekly_mean,
@@ -108,6 +119,8 @@ def explain(
     variables = {each.name: each for each in (posed.target, *posed.drivers.values())}
     notes = [
         *posed.notes,
+        *known.notes,
+        *holiday_notes(posed.panel()),
         *posed.forecast_notes,
         *posed.unusable.values(),
         *notes,
@@ -124,6 +137,8 @@ def explain(
         max_lag=longest,
         step=posed.step.span(1),
         delay=posed.delays,
+        ahead=posed.ahead,
+        holidays=posed.holidays,
         preparation=pd.DataFrame(
             [(each.cumulative, each.weekly_mean, each.transform) for each in variables.values()],
             pd.Index(variables, name="variable"),
@@ -159,10 +174,11 @@ def _lead_notes(posed: Posed, relations: dict[str, Relation], table: pd.DataFram
 
 def _gain_notes(posed: Posed, gains: Gains, *, calendar: bool) -> list[str]:
     starts = {moment(each.without.panel.times[each.without.starts[0]]) for each in gains.alone.values()}
+    given = f", and the actual values of {listing(posed.ahead)}" if posed.ahead else ""
     notes = [
         f"Gains are over the same forecast of {posed.target.name} from its own past"
         f"{' and the calendar' if calendar else ''}. They are tested from {listing(sorted(starts))} on, with "
-        "only what was known at the time."
+        f"only what was known at the time{given}."
     ]
     if len(posed.sites) > 1:
         notes.append(f"Each of the {len(posed.sites):,} sites counts alike in a gain, whatever its size.")

@@ -12,6 +12,7 @@ from lagviz.data.names import find
 from lagviz.data.timegrid import Step
 from lagviz.drivers import findings, tables
 from lagviz.drivers.relation import Relation
+from lagviz.evaluation.adjust.notes import foresight
 from lagviz.evaluation.driver_gain import DriverGain
 from lagviz.question.posed import Posed
 
@@ -33,6 +34,7 @@ class Explanation(Result):
         gain, gain_p: those of all drivers together at `horizon`, which `backtest` gives too.
         step: the length of a step in words, such as "1 day".
         delay: for the target and each driver, the steps by which its values arrive late.
+        ahead: the drivers whose actual values each forecast was given.
         preparation: index variable; cumulative, weekly_mean and transform, as they were used.
         series: per site, the name of the target's series there.
     """
@@ -47,6 +49,8 @@ class Explanation(Result):
     max_lag: int
     step: str
     delay: dict[str, int]
+    ahead: tuple[str, ...]
+    holidays: str | None
     preparation: pd.DataFrame
     notes: tuple[str, ...]
     series: pd.Series
@@ -64,7 +68,7 @@ class Explanation(Result):
         """Whether the drivers lead the target, by how long, and whether they improve its forecast."""
         sites = len(self._posed.sites)
         pooled = f" This pools all {sites:,} sites." if sites > 1 else ""
-        return findings.headline(self.table, self.sentences, self.target) + pooled + self._lateness
+        return findings.headline(self.table, self.sentences, self.target) + pooled + self._what_was_known
 
     def table_at(self, site: str) -> pd.DataFrame:
         """The first columns of `table`, from one site's values alone."""
@@ -79,7 +83,7 @@ class Explanation(Result):
         if sites > 1 and not np.isnan(own):
             gains = [f"{round(each, 2) + 0:.0%}".replace("-", "−") for each in (own, pooled)]
             sentence += f" The gain from {first} is {gains[0]} here, and {gains[1]} over all {sites:,} sites."
-        return sentence + self._lateness
+        return sentence + self._what_was_known
 
     def _sentences(self, table: pd.DataFrame) -> dict[str, str]:
         return {
@@ -89,9 +93,9 @@ class Explanation(Result):
         }
 
     @property
-    def _lateness(self) -> str:
+    def _what_was_known(self) -> str:
         late = [f"{name} {self._step.span(steps)} late" for name, steps in self.delay.items() if steps]
-        return f" The forecast gets {listing(late)}." if late else ""
+        return (f" The forecast gets {listing(late)}." if late else "") + foresight(self.ahead)
 
     @cached_property
     def by_site(self) -> pd.DataFrame:

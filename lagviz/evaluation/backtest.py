@@ -1,6 +1,6 @@
 """Errors on the test period."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -16,8 +16,10 @@ from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.core.result import Result
 from lagviz.core.verdicts import beats, versus
 from lagviz.data.dataset import Dataset
+from lagviz.data.directions import around
 from lagviz.data.panel import Panel
 from lagviz.data.timegrid import Step
+from lagviz.evaluation.adjust.notes import adjustment_notes, foresight
 from lagviz.evaluation.diebold_mariano import Gain
 from lagviz.evaluation.driver_gain import DriverGain, gain_of, gain_words, is_gain
 from lagviz.evaluation.forecast_view import ForecastView
@@ -60,6 +62,7 @@ class Backtest(Result):
         baseline_rmse: of repeating the last value; for differenced data, of a change of zero.
         p_value: the chance of so steady a lead over that baseline by luck; NaN if the period is too short.
         gain_horizon: the step ahead that `gain` is about; None without named drivers.
+        ahead: the drivers whose actual values each forecast was given.
     """
 
     rmse: float
@@ -92,6 +95,8 @@ class Backtest(Result):
     level: float
     variable: str | None
     target: str | None
+    ahead: tuple[str, ...]
+    holidays: str | None
     gain_horizon: int | None
     notes: tuple[str, ...]
     _model: Model
@@ -148,6 +153,9 @@ def backtest(
     *,
     target: str | None = None,
     drivers: str | Iterable[str] | None = None,
+    ahead: str | Iterable[str] | None = None,
+    future: pd.DataFrame | Mapping[str, object] | None = None,
+    holidays: str | None = None,
     split: tuple[float, float] | None = None,
     window: int | None = None,
     forgetting: float | None = None,
@@ -168,6 +176,9 @@ def backtest(
         target: the variable or series to forecast and score. By default, all are forecast.
         drivers: variables or series whose past auto and direct use too. With a target, both are prepared
             as `explain` does, whose keywords for that may be given.
+        ahead: drivers whose values are known in advance. The test gives each forecast their actual values.
+        future: as in `forecast`. Here it only tells which drivers are known ahead.
+        holidays: a country or region whose public holidays count, such as "DE" or "DE-BY".
         window: refit at each origin, on this many steps before it.
         forgetting: refit at each origin, with a row of age a weighted by this to the power a.
         level: of the prediction intervals.
@@ -183,6 +194,9 @@ def backtest(
         target=target,
         variable=variable,
         settings={"k": k, "drivers": drivers, **settings},
+        ahead=ahead,
+        future=future,
+        holidays=holidays,
         clip=clip,
         max_step=max_step,
         as_known=bool(as_known),
@@ -221,6 +235,8 @@ def run_backtest(
     else:
         lower, upper = np.full((2, *test.values.shape), np.nan)
     actual = test.against(test.panel.actual)
+    if panel.directions.any():
+        actual = np.where(panel.directions, around(actual, test.values), actual)
     inside, known = (
         np.count_nonzero(panel.pooled(each), axis=(0, 2))
         for each in ((lower <= actual) & (actual <= upper), ~(np.isnan(actual) | np.isnan(lower)))
@@ -257,6 +273,8 @@ def run_backtest(
         level=level,
         variable=panel.variable,
         target=panel.target,
+        ahead=tuple(panel.ahead),
+        holidays=panel.holidays,
         gain_horizon=trial.horizon if model.settings.get("drivers") else None,
         notes=tuple(notes),
         _model=model,
@@ -358,7 +376,8 @@ def _sentence(
         sentence += f" for {subject}"
     if verdicts:
         sentence += f": {' and '.join(verdicts)}"
-    return as_scored(f"{sentence}.", test._panel, test._trial)
+    given = "" if isinstance(test._model, Last) else foresight(test._panel.ahead)
+    return as_scored(f"{sentence}.{given}", test._panel, test._trial)
 
 
 def as_scored(finding: str, panel: Panel, trial: Trial) -> str:
@@ -371,7 +390,12 @@ def as_scored(finding: str, panel: Panel, trial: Trial) -> str:
 def _test_notes(test: Forecasts, model: Model, trial: Trial) -> list[str]:
     panel, fit_end = test.panel, test.starts[0]
     notes = [*panel.caveats(fit_end, len(panel.times)), *model.notes(panel, fit_end)]
-    notes += limit_notes(test, model, trial)
+    notes += limit_notes(test, model, trial) + adjustment_notes(test, model, trial)
+    if panel.ahead:
+        notes.append(
+            f"The test knew the actual values of {listing(panel.ahead)}. Where a plan or a weather forecast "
+            "proves wrong, real errors will be larger."
+        )
     if test.rmse > _DIVERGING * np.ptp(panel.values) > 0:
         notes.append(
             f"The forecasts of {model.full_label} diverge. Use fewer variables, or set forecast limits."

@@ -15,6 +15,7 @@ from lagviz.models.direct.model import Direct
 from lagviz.models.trial import Trial
 from lagviz.question.posed import DRIVER_SHARES
 
+MOST_AHEAD = 60
 _LONGEST_HORIZON, _MOST_LAGS = 48, 24
 _HORIZONS = {
     "hour": (1, 2, 3, 6, 12, 24, 48),
@@ -50,9 +51,18 @@ class Defaults:
     @property
     def horizon(self) -> int:
         """How far people tend to look ahead, and at least as far as the drivers' gain."""
+        return max(self.usual_horizon, self.gain_horizon()[0]) if self.panel.drivers else self.usual_horizon
+
+    @property
+    def usual_horizon(self) -> int:
         validation, test, end = self.panel.split(self.shares)
-        usual = max(min(self._reach, min(test - validation, end - test) // 3), 1)
-        return max(usual, self.gain_horizon()[0]) if self.panel.drivers else usual
+        return max(min(self._reach, min(test - validation, end - test) // 3), 1)
+
+    @property
+    def longest_horizon(self) -> int:
+        """That a page offers, or a plan brings about."""
+        validation, test, end = self.panel.split(self.shares)
+        return min(MOST_AHEAD, test - validation, end - test)
 
     @property
     def horizons(self) -> list[int]:

@@ -14,6 +14,7 @@ from lagviz.core.phrases import p_value
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.lagged import LEVEL
 from lagviz.data.panel import Panel
+from lagviz.evaluation.adjust.adjusted import shifts_of
 from lagviz.evaluation.diebold_mariano import Gain, diebold_mariano
 from lagviz.evaluation.forecasts import Forecasts, through_test
 from lagviz.evaluation.setting_search import settled
@@ -37,14 +38,18 @@ class DriverGain:
 
     @cached_property
     def errors(self) -> tuple[np.ndarray, np.ndarray]:
-        """With and without, as origin × step × series; only where some driver had a recent value."""
+        """With and without, as origin × step × series; only where some driver had a recent value.
+
+        The few errors across a shift of level are left out, as they would outweigh all the others.
+        """
         panel, origins = self.with_drivers.panel, self.with_drivers.starts - 1
         counts = np.broadcast_to(panel.scored, (len(origins), len(panel.names)))
         if panel.drivers:
             counts = counts & np.logical_or.reduce([each.fresh[origins] for each in panel.drivers.values()])
-        own, other = (
-            np.where(counts[:, None], each.errors, np.nan) for each in (self.with_drivers, self.without)
-        )
+        counts = counts[:, None]
+        if shifts := shifts_of(panel):
+            counts = counts & ~shifts.spanned(origins + 1, self.with_drivers.steps)
+        own, other = (np.where(counts, each.errors, np.nan) for each in (self.with_drivers, self.without))
         return own, other
 
     def at(self, step: int, series: slice | list[int] = slice(None)) -> Gain:

@@ -1,7 +1,8 @@
 """Forecasts with their intervals, for some series or their mean, in prepared or original units."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,9 +11,12 @@ from lagviz.core.arrays import held, mean_of_known, rmse
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.data.directions import TURN, around
 from lagviz.data.panel import Panel
 from lagviz.data.prepare import keeps_its_zero
-from lagviz.data.transform import floors
+from lagviz.evaluation.adjust.adjusted import limits_of, shifts_of
+from lagviz.evaluation.adjust.limits import Limits
+from lagviz.evaluation.adjust.shifts import Shifts
 from lagviz.evaluation.forecasts import Forecasts, through_test, through_validation
 from lagviz.evaluation.intervals import USUAL_LEVEL, Period, prediction_bounds
 from lagviz.evaluation.scores import relative_error
@@ -20,6 +24,8 @@ from lagviz.models.base import Model
 from lagviz.models.trial import Trial
 
 _LARGEST_POWER = 100
+# In degrees. It keeps the bounds of a direction that could be any from meeting.
+_HAIR = 0.5
 
 
 def mean_weights(names: Sequence[str], attribute: pd.Series | None) -> tuple[pd.Series, list[str]]:
@@ -71,12 +77,19 @@ class ForecastView:
     weights: pd.Series | None
     original: bool = False
     level: float = USUAL_LEVEL
+    clip: tuple[float | None, float | None] | None = None
 
     @classmethod
     def of(cls, panel: Panel, model: Model, trial: Trial, progress: Progress = no_progress) -> "ForecastView":
         """Of each series, in the prepared units."""
         validation = through_validation(panel, model, trial, part_of(progress, 0, 2))
-        return cls(panel, validation, through_test(panel, model, trial, part_of(progress, 1, 2)), None)
+        return cls(
+            panel,
+            validation,
+            through_test(panel, model, trial, part_of(progress, 1, 2)),
+            None,
+            clip=trial.clip,
+        )
 
     def history(self) -> pd.DataFrame:
         """Time × series: what the forecasts are held against, in the units shown. For `weights` of None."""
@@ -87,9 +100,7 @@ class ForecastView:
         test = self.test.whole if len(self.test.whole.starts) else self.test
         history = self._shown(self._actual(test))
         last = held(history)[test.starts - 1, None]
-        ours, theirs = (
-            each - test.against(history) for each in (self._shown(self._period(test).forecasts), last)
-        )
+        ours, theirs = (each - test.against(history) for each in (self.values_of(test), last))
         return relative_error(self.panel.pooled(ours), self.panel.pooled(theirs))
 
     def times_ahead(self, horizon: int) -> pd.Index:
@@ -108,6 +119,9 @@ class ForecastView:
         table = {
             name: values[..., at].ravel() for name, values in (intervals or self.with_interval(test)).items()
         }
+        observed = actual[rows]
+        if self._directions[at]:
+            observed = around(observed, table["mean"])
         if self.original:
             known = test.panel.units.levels_before(test.starts)
         else:
@@ -116,7 +130,7 @@ class ForecastView:
             pd.Series(actual, times, name="actual"),
             pd.Series(self._shown(self._combined(known))[:, at], origins),
             pd.DataFrame(
-                {"time": times[rows], **table, "actual": actual[rows]},
+                {"time": times[rows], **table, "actual": observed},
                 pd.MultiIndex.from_product([origins, horizons]),
             ),
         )
@@ -132,22 +146,75 @@ class ForecastView:
 
     def with_interval(self, forecasts: Forecasts) -> dict[str, np.ndarray]:
         """Mean, lower and upper, each start × step × series, in the units shown."""
-        validation, test, wanted = (self._period(each) for each in (self.validation, self.test, forecasts))
-        lower, upper = prediction_bounds(
-            validation, test, wanted, self.level, self._actual(forecasts), self._has_zero
-        )
+        validation, test = (self._for_intervals(each) for each in (self.validation, self.test))
+        wanted, actual = self._period(forecasts), self._actual(forecasts)
+        lower, upper = prediction_bounds(validation, test, wanted, self.level, actual, self._has_zero)
+        if shifts := self._shifts:
+            # A leap that has only just come may be a lone wild value.
+            doubts = shifts.doubts[forecasts.starts - 1, None]
+            lower, upper = lower - np.maximum(doubts, 0), upper - np.minimum(doubts, 0)
+        lower, upper = (self._held(each, forecasts) for each in (lower, upper))
+        reach = np.where(self._directions, TURN / 2 - _HAIR, np.inf)
         return {
             "mean": self._shown(wanted.forecasts),
-            "lower": self._shown(lower),
-            "upper": self._shown(upper),
+            "lower": self._shown(np.clip(lower, wanted.forecasts - reach, wanted.forecasts)),
+            "upper": self._shown(np.clip(upper, wanted.forecasts, wanted.forecasts + reach)),
         }
 
+    def values_of(self, forecasts: Forecasts) -> np.ndarray:
+        """Start × step × series, in the units shown."""
+        return self._shown(self._period(forecasts).forecasts)
+
     def _period(self, forecasts: Forecasts) -> Period:
-        values, actual = self._forecast(forecasts), self._actual(forecasts)
+        values, actual = self._forecast(forecasts), forecasts.against(self._actual(forecasts))
         if self._has_zero and not self.panel.has_zero:
             # Undoing a difference or a season can take a count below zero.
-            values = np.maximum(values, floors(actual, forecasts.starts))
-        return Period(forecasts.starts, values, forecasts.against(actual))
+            values = self._limits(forecasts).held(values)
+        if self._directions.any():
+            actual = np.where(self._directions, around(actual, values), actual)
+        return Period(forecasts.starts, values, actual)
+
+    def _for_intervals(self, forecasts: Forecasts) -> Period:
+        """Without the errors across a shift of level, which say nothing of the forecasts after it."""
+        period = self._period(forecasts)
+        if self._shifts is None:
+            return period
+        spanned = self._shifts.spanned(forecasts.starts, forecasts.steps)
+        return replace(period, actual=np.where(spanned, np.nan, period.actual))
+
+    def _held(self, bounds: np.ndarray, forecasts: Forecasts) -> np.ndarray:
+        """Within what the series can be, and within `clip`."""
+        if self._has_zero:
+            bounds = self._limits(forecasts).held(bounds)
+        for limit, hold in zip(self.clip or (None, None), (np.maximum, np.minimum), strict=True):
+            if limit is not None:
+                bounds = hold(
+                    bounds, self._forecast(replace(forecasts, values=np.full(forecasts.values.shape, limit)))
+                )
+        return bounds
+
+    def _limits(self, forecasts: Forecasts) -> Limits:
+        if (
+            self.weights is None
+            and not self.original
+            and (own := limits_of(forecasts.panel, forecasts.starts))
+        ):
+            return own
+        names = self.panel.names if self.weights is None else self.weights.index[:1]
+        return Limits.of(self._actual(forecasts), forecasts.starts, names, self.panel.times, self._directions)
+
+    @cached_property
+    def _shifts(self) -> Shifts | None:
+        if self.weights is None and not self.original:
+            return shifts_of(self.test.panel)
+        return Shifts.of(self._actual(self.test), self._directions)
+
+    @property
+    def _directions(self) -> np.ndarray:
+        directions = self.panel.directions
+        if self.weights is None:
+            return directions
+        return directions[self.panel.names.get_indexer(self.weights.index)].all(keepdims=True)
 
     def _forecast(self, forecasts: Forecasts) -> np.ndarray:
         """Start × step × series. If `original`, all of the recipe is undone but its logarithm."""

@@ -8,13 +8,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from lagviz.core.arrays import rmse
 from lagviz.core.blas import one_blas_thread
-from lagviz.core.cache import RESULTS
+from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
 from lagviz.core.parallel import slices, spread
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.data.directions import around
 from lagviz.data.panel import Panel
+from lagviz.evaluation.adjust.adjusted import Adjusted, allows_shifts, stages
 from lagviz.models.auto import Blend
 from lagviz.models.base import Model, Training
+from lagviz.models.last import Last
+from lagviz.models.linear.selection import SelectionModel
 from lagviz.models.trial import Trial
 
 _MOST_FORECASTS = 100_000_000
@@ -43,7 +47,8 @@ class Forecasts:
     @property
     def errors(self) -> np.ndarray:
         """With gaps where there is no sample to score against."""
-        return self.values - self.against(self.panel.actual)
+        errors, directions = self.values - self.against(self.panel.actual), self.panel.directions
+        return np.where(directions, around(errors), errors) if directions.any() else errors
 
     def against(self, values: np.ndarray) -> np.ndarray:
         """From time × series, what these forecasts are compared with."""
@@ -105,7 +110,7 @@ def each_through_validation(
     """As `through_validation`, for several models side by side."""
     fit_end, score_end, _ = trial.periods(panel)
     _check_through(panel, max(model.lags for model in models), trial, fit_end, score_end)
-    found = _of_each(trial.seen(panel, fit_end), models, trial, range(fit_end, score_end), progress)
+    found = _adjusted(trial.seen(panel, fit_end), models, trial, range(fit_end, score_end), progress)
     return [each if isinstance(each, InputError) else replace(each, end=score_end) for each in found]
 
 
@@ -157,6 +162,67 @@ def _through(
 
 
 def _forecasts(seen: Panel, model: Model, trial: Trial, starts: range, progress: Progress) -> Forecasts:
+    # The baseline stays what its name says, and a sweep's validation errors stay those of its own fast path.
+    is_swept = isinstance(model, SelectionModel) and starts[0] == trial.periods(seen).validation
+    if isinstance(model, Last) or is_swept:
+        return _as_it_is(seen, model, trial, starts, progress)
+    if isinstance(found := _adjusted(seen, [model], trial, starts, progress)[0], InputError):
+        raise found
+    return found
+
+
+def _adjusted(
+    seen: Panel, models: Sequence[Model], trial: Trial, starts: range, progress: Progress
+) -> list[Forecasts | InputError]:
+    """Per model, its forecasts of the adjusted panel with all put back; or why it cannot be fitted."""
+    plan = digest(*(each.future for each in seen.drivers.values()))
+    keys = [("adjusted", seen.key, plan, model, trial, starts) for model in models]
+    if None not in (known := [RESULTS.get(key) for key in keys]):
+        return [Forecasts(seen, np.array(starts), trial.steps, *each) for each in known]
+    parts, by_stage = stages(seen, starts), []
+    for at, part in enumerate(parts):
+        with one_blas_thread():
+            by_stage.append(_in_one_stage(seen, models, trial, part, part_of(progress, at, len(parts))))
+    results: list[Forecasts | InputError] = []
+    for key, own in zip(keys, zip(*by_stage, strict=True), strict=True):
+        if failed := [each for each in own if isinstance(each, InputError)]:
+            results.append(failed[0])
+            continue
+        values = own[0].values if len(own) == 1 else np.concatenate([each.values for each in own])
+        held = float(np.average([each.held for each in own], weights=[len(part) for part in parts]))
+        # Those that nothing has changed are in the cache already.
+        if len(own) > 1 or own[0].values is not RESULTS.get(_key(seen, key[3], trial, starts), [None])[0]:
+            RESULTS.put(key, (values, held))
+        results.append(Forecasts(seen, np.array(starts), trial.steps, values, held))
+    return results
+
+
+def _in_one_stage(
+    seen: Panel, models: Sequence[Model], trial: Trial, starts: range, progress: Progress
+) -> list[Forecasts | InputError]:
+    shifts = allows_shifts(seen, models)
+    adjusted = Adjusted.of(seen, starts[0], trial.horizon, part_of(progress, 0, 2), shifts=shifts)
+    is_changed = adjusted.panels != [seen]
+    free, report = (replace(trial, clip=None), part_of(progress, 1, 2)) if is_changed else (trial, progress)
+    results: list[Forecasts | InputError] = []
+    for own in zip(
+        *(_of_each(panel, models, free, starts, report) for panel in adjusted.panels), strict=True
+    ):
+        if failed := [each for each in own if isinstance(each, InputError)]:
+            results.append(failed[0])
+            continue
+        values, held = (
+            adjusted.restored([each.values for each in own], own[0].starts, trial.steps),
+            own[0].held,
+        )
+        if trial.clip and values is not own[0].values:
+            values, clipped = trial.clipped(values)
+            held = max(held, clipped)
+        results.append(Forecasts(seen, own[0].starts, trial.steps, values, held))
+    return results
+
+
+def _as_it_is(seen: Panel, model: Model, trial: Trial, starts: range, progress: Progress) -> Forecasts:
     def fixed() -> tuple[np.ndarray, float]:
         if isinstance(model, Blend):
             # Part by part, as choosing the weights has cached most of them.
@@ -190,7 +256,13 @@ def _of_each(
     """Per model its forecasts, or why it cannot be fitted. What a cluster computes is cached here too."""
     found = {model: RESULTS.get(_key(seen, model, trial, starts)) for model in models}
     pieces = [(model, trial, starts) for model in models if found[model] is None]
-    for piece, each in zip(pieces, spread(_part, seen, pieces, progress, key=seen.key), strict=True):
+    # A single model spreads its own work, and its progress is finer.
+    done = (
+        [_part(seen, pieces[0], progress)]
+        if len(pieces) == 1
+        else spread(_part, seen, pieces, progress, key=seen.key)
+    )
+    for piece, each in zip(pieces, done, strict=True):
         found[piece[0]] = each
         if not isinstance(each, InputError) and RESULTS.get(_key(seen, *piece)) is None:
             RESULTS.put(_key(seen, *piece), each)
@@ -204,7 +276,7 @@ def _part(
     seen: Panel, piece: tuple[Model, Trial, range], progress: Progress
 ) -> tuple[np.ndarray, float] | InputError:
     try:
-        found = _forecasts(seen, *piece, progress)
+        found = _as_it_is(seen, *piece, progress)
     except InputError as error:
         return error
     return found.values, found.held

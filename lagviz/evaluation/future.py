@@ -1,6 +1,6 @@
 """Forecasts past the end of the data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,12 +13,17 @@ from lagviz.core.phrases import counted, listing, moment, number
 from lagviz.core.result import Result
 from lagviz.core.verdicts import gain
 from lagviz.data.dataset import Dataset
+from lagviz.data.names import find
 from lagviz.data.panel import Panel
+from lagviz.data.quality import are_new
 from lagviz.data.time_zones import IN_UTC
+from lagviz.evaluation.adjust.notes import adjustment_notes, foresight
 from lagviz.evaluation.backtest import as_scored, limit_notes
 from lagviz.evaluation.forecast_view import ForecastView
-from lagviz.evaluation.forecasts import Forecasts, on_test, past_the_end, through_test
+from lagviz.evaluation.forecasts import on_test, past_the_end, through_test
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
+from lagviz.evaluation.outlook import Outlook, what_comes_next
+from lagviz.evaluation.scenario import Scenario, scenario_of
 from lagviz.evaluation.scores import score_on
 from lagviz.evaluation.setting_search import settled
 from lagviz.evaluation.setup import set_up
@@ -37,6 +42,7 @@ class Forecast(Result):
         mean, lower, upper: time × series, with the prediction interval at `level`.
         chosen: the methods that made the forecasts, each with its weight. Only auto has several.
         skill: the relative error of the same model in the test period; with `original`, in those units.
+        ahead: the drivers whose future it was given.
     """
 
     mean: pd.DataFrame
@@ -50,26 +56,62 @@ class Forecast(Result):
     as_known: bool
     original: bool
     target: str | None
+    ahead: tuple[str, ...]
+    holidays: str | None
     notes: tuple[str, ...]
     _model: Model
     _panel: Panel
     _trial: Trial
     _history: pd.DataFrame
+    _outlook: Outlook
 
     @property
     def finding(self) -> str:
-        """How far the forecasts run, and how the model did in the test period, in one sentence."""
-        panel, count = self._panel, self.mean.shape[1]
-        subject = self.target or (self.mean.columns[0] if count == 1 else counted(len(panel.names), "series"))
-        sentence = f"{self._model.full_label} forecasts {subject} up to {moment(self.mean.index[-1])}."
+        """What comes next, and how the model did in the test period."""
+        panel, name = self._panel, self._model.full_label
+        if self.mean.shape[1] == 1:
+            series = self.mean.columns[0]
+            subject = panel.target or series
+            coming = what_comes_next(
+                subject,
+                self._outlook.path(series),
+                panel.step,
+                self.level,
+                panel.ahead,
+                is_direction=self._outlook.is_direction(series),
+            )
+            opening, tested = coming, f" In the test period {name} was"
+        else:
+            subject = self.target or counted(len(panel.names), "series")
+            opening, tested = (
+                f"{name} forecasts {subject} up to {moment(self.mean.index[-1])}.",
+                " In the test period it was",
+            )
         if isinstance(self._model, Last) or np.isnan(self.skill):
-            return sentence
+            return opening
         verdict = gain(1 - self.skill)
-        sentence += (
-            f" In the test period it was {verdict} {'with' if verdict == 'level' else 'than'} "
-            f"repeating the last value (relative error {number(self.skill)})."
+        tested += (
+            f" {verdict} {'with' if verdict == 'level' else 'than'} repeating the last value (relative error "
+            f"{number(self.skill)}).{foresight(panel.ahead)}"
         )
-        return as_scored(sentence, panel, self._trial)
+        return as_scored(opening + tested, panel, self._trial)
+
+    @property
+    def future(self) -> pd.DataFrame:
+        """Time × driver: the plan of those that are known ahead, and what is expected of the others."""
+        return self._outlook.plan_table()
+
+    def what_if(self, future: pd.DataFrame | Mapping[str, object], series: str | None = None) -> Scenario:
+        """The forecast under another future of some drivers, beside this one. No model is fitted again.
+
+        Args:
+            future: as in `forecast`. Where it has no value, the driver stays as in `self.future`.
+            series: the one to show, if the target has several. By default it is the first.
+        """
+        names = list(self.mean.columns)
+        return scenario_of(
+            self._outlook, future, names[0] if series is None else find(series, names, "series")
+        )
 
     def _main_table(self) -> pd.DataFrame:
         return self.mean
@@ -83,6 +125,9 @@ def forecast(
     *,
     target: str | None = None,
     drivers: str | Iterable[str] | None = None,
+    ahead: str | Iterable[str] | None = None,
+    future: pd.DataFrame | Mapping[str, object] | None = None,
+    holidays: str | None = None,
     level: float = USUAL_LEVEL,
     original: bool = False,
     p: int | None = None,
@@ -102,6 +147,9 @@ def forecast(
 
     Args:
         target: the variable or series to forecast, from the step after its last value.
+        ahead: drivers whose values are known in advance. By default, those that run past the target.
+        future: their values after the target's last, by time or from the first step on. It overrides the
+            data's own later rows.
         original: undo the log, differencing, season and scale that `prepare` applied.
     """
     checked_level(level)
@@ -114,6 +162,10 @@ def forecast(
         target=target,
         variable=variable,
         settings={"drivers": drivers, **settings},
+        ahead=ahead,
+        future=future,
+        holidays=holidays,
+        reads_later_rows=True,
         clip=clip,
         max_step=max_step,
         as_known=as_known is None or bool(as_known),
@@ -125,10 +177,11 @@ def forecast(
         raise InputError(
             f"A horizon of {horizon:,} is longer than the data's {len(panel.times):,} steps. Shorten it."
         )
+    planned = asked.posed.planned(panel, horizon) if asked.posed else panel
     model, notes = settled(panel, model, trial)
     view = replace(ForecastView.of(panel, model, trial), original=bool(original), level=level)
-    ahead, times = past_the_end(panel, model, trial), view.times_ahead(horizon)
-    mean, lower, upper = (panel.table(each[0], times) for each in view.with_interval(ahead).values())
+    outlook = Outlook(view, past_the_end(planned, model, trial), asked.posed)
+    mean, lower, upper = (panel.table(each, outlook.times) for each in outlook.intervals.values())
     if view.is_logged:
         notes.append(MIDDLE_VALUE_NOTE)
     return Forecast(
@@ -139,15 +192,24 @@ def forecast(
         skill=view.test_relative_error() if original else _relative_error(panel, model, trial),
         method=model.name,
         target=panel.target,
+        ahead=tuple(panel.ahead),
+        holidays=panel.holidays,
         horizon=horizon,
         level=level,
         as_known=trial.as_known,
         original=bool(original),
-        notes=(*_notes(panel, model, ahead, trial), *notes),
+        notes=(
+            *panel.notes,
+            *panel.scoring_notes,
+            *model.notes(outlook.forecasts.panel, len(panel.times)),
+            *outlook_notes(outlook, model, trial),
+            *notes,
+        ),
         _model=model,
         _panel=panel,
         _trial=trial,
         _history=view.history(),
+        _outlook=outlook,
     )
 
 
@@ -158,10 +220,19 @@ def _relative_error(panel: Panel, model: Model, trial: Trial) -> float:
     return score_on(period, panel, model, trial, relative=True)
 
 
-def _notes(panel: Panel, model: Model, ahead: Forecasts, trial: Trial) -> list[str]:
-    fit_end, test_start, rows = trial.periods(panel)
-    notes = [*panel.notes, *panel.scoring_notes, *model.notes(ahead.panel, rows)]
-    notes += limit_notes(ahead, model, trial)
+def outlook_notes(outlook: Outlook, model: Model, trial: Trial) -> list[str]:
+    """What weakens a forecast past the end."""
+    panel, found = outlook.view.panel, outlook.forecasts
+    fit_end, test_start, _ = trial.periods(panel)
+    notes = limit_notes(found, model, trial) + adjustment_notes(found, model, trial)
+    notes += outlook.unseen({name: outlook.plan[name] for name in panel.ahead}) if panel.ahead else []
+    if panel.ahead:
+        notes.append(f"The interval takes the future of {listing(panel.ahead)} as certain.")
+    if (is_new := are_new(found.panel.actual) & panel.scored).any():
+        notes.append(
+            "With so few values, the interval leans on how much the other series vary: "
+            f"{listing(panel.names[is_new])}."
+        )
     if IN_UTC in panel.data.notes:
         notes.append(IN_UTC)
     if panel.has_gaps:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known, rmse_over
+from lagviz.core.arrays import changes, mean_of_known, rmse_over
 from lagviz.core.errors import InputError, finite_number
-from lagviz.data.transform import PLAIN, ROOT, Transform, floors
+from lagviz.data.quality import are_new
+from lagviz.data.transform import PLAIN, ROOT, Transform
 
 USUAL_LEVEL = 0.9
 INTERVAL = f"{USUAL_LEVEL:.0%} interval"
@@ -18,6 +19,8 @@ _LEANING = 0.3
 # With fewer horizons than this, counting N series as √N, one step's errors are too few for a quantile.
 _FEW_HORIZONS = 30
 _TINY = 1e-9
+# For a new series, what the others do counts as so many of its own changes.
+_BORROWED_CHANGES = 3
 # One series that wakes up must not widen the intervals of all.
 _LARGEST_SHARED_SIZE = 20
 _TRUSTED_ORIGINS, _CORRECTION, _CORRECTION_RANGE = 5, 0.75, (0.8, 2)
@@ -46,7 +49,7 @@ def prediction_bounds(
     """Lower and upper, around the `wanted` forecasts. Each start sees only the test errors known by then.
 
     If the time × series `samples` have a zero, the two are equally far in square roots. So they widen with
-    the level, reach further up than down, and stop at zero.
+    the level, and reach further up than down.
     """
     early = samples[: test.starts[0]]
     power = ROOT if has_zero else PLAIN
@@ -55,19 +58,39 @@ def prediction_bounds(
     # One that has not moved yet is measured in its own size, which no other series' unit can change.
     size = np.nan_to_num(mean_of_known(np.abs(Transform.of_power(early, power).apply(early)), 0))
     unit = np.where(has_moved, transform.usual_change, np.where(size > 0, size, 1))
-    transform = replace(transform, centre=0.0, usual_change=unit)
-    widths = _widths(_misses(validation, transform), _misses(test, transform), level, has_moved)
+    transform, is_new = replace(transform, centre=0.0, usual_change=unit), are_new(early)
+    scaling = _scaling_of_new(samples, early, transform) if is_new.any() else np.ones((len(samples), 1))
+    misses = [_misses(period, transform, scaling) for period in (validation, test)]
+    widths = _widths(*misses, level, has_moved | is_new)[wanted.starts - test.starts[0]]
     # An exact forecast must not miss by a rounding error.
-    widths = widths[wanted.starts - test.starts[0]] + _TINY
+    widths = widths * scaling[wanted.starts - 1, None] + _TINY
     lower, upper = (transform.undo(transform.apply(wanted.forecasts) + side * widths) for side in (-1, 1))
-    if has_zero:
-        np.maximum(lower, floors(samples, wanted.starts), out=lower)
     return np.minimum(lower, wanted.forecasts, out=lower), np.maximum(upper, wanted.forecasts, out=upper)
 
 
-def _misses(period: Period, transform: Transform) -> Record:
+def _scaling_of_new(samples: np.ndarray, early: np.ndarray, transform: Transform) -> np.ndarray:
+    """Time × series: a new series' usual change in scores, as far as it shows by then; and 1 for the others.
+
+    It leans on how much the others change for their size, and is widened as Student's t would.
+    """
+    from scipy.special import ndtri, stdtrit
+
+    is_new = are_new(early)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        shares = (rmse_over(changes(early), 0) / mean_of_known(np.abs(early), 0))[~is_new]
+    share = np.median(shares[shares > 0]) if (shares > 0).any() else 1.0
+    scores, moves = transform.apply(samples), changes(transform.apply(samples))
+    size = pd.DataFrame(np.abs(transform.apply(samples * (1 + share)) - scores)).expanding().mean().to_numpy()
+    freedom = np.isfinite(moves).cumsum(axis=0) + _BORROWED_CHANGES
+    usual = np.sqrt((np.nancumsum(moves**2, axis=0) + _BORROWED_CHANGES * size**2) / freedom)
+    usual[:, is_new] *= stdtrit(freedom[:, is_new], 0.95) / ndtri(0.95)
+    return np.where(is_new & (usual > 0), usual, 1)
+
+
+def _misses(period: Period, transform: Transform, scaling: np.ndarray) -> Record:
     """The sizes of its errors."""
-    return period.starts, np.abs(transform.apply(period.forecasts) - transform.apply(period.actual))
+    errors = transform.apply(period.forecasts) - transform.apply(period.actual)
+    return period.starts, np.abs(errors) / scaling[period.starts - 1, None]
 
 
 def _widths(validation: Record, test: Record, level: float, has_moved: np.ndarray) -> np.ndarray:

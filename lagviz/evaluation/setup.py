@@ -3,17 +3,19 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from lagviz.core.errors import InputError, one_of
+from lagviz.core.errors import InputError, one_of, whole_number
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
+from lagviz.data.holidays import holiday_code
 from lagviz.data.panel import Panel, Target, as_panel
-from lagviz.data.split import checked_shares
+from lagviz.data.split import Shares, checked_shares
 from lagviz.evaluation.defaults import Defaults, usual_method, usual_shares
 from lagviz.models.base import Model
 from lagviz.models.direct.drivers import as_names
 from lagviz.models.registry import MODELS, build, full_name
 from lagviz.models.trial import Trial
 from lagviz.question.catalogue import Catalogue
+from lagviz.question.known_ahead import KnownAhead, drivers_running_on, target_that_stops, with_later_rows
 from lagviz.question.posed import PREPARATION, Posed, pose
 
 
@@ -25,6 +27,7 @@ class Setup:
     model: Model
     trial: Trial
     gain_horizon: int | None
+    posed: Posed | None
 
 
 def set_up(
@@ -37,36 +40,74 @@ def set_up(
     target: str | None,
     variable: str | None,
     settings: dict[str, Any],
+    ahead: object,
+    future: object,
+    holidays: object,
+    reads_later_rows: bool = False,
     **trial: Any,
 ) -> Setup:
-    """What is None gets its default. `settings` are the model's and the question's, and `trial` the rest."""
-    data, drivers = with_fills(data), as_names(settings.get("drivers"))
-    named = target is not None and drivers is not None
-    kind = MODELS[one_of("method", usual_method(named_drivers=named) if method is None else method, MODELS)]
+    """What is None gets its default. `settings` are the model's and the question's, and `trial` the rest.
+
+    If it `reads_later_rows`, drivers that run past the target are known ahead without being declared so.
+    """
+    data, drivers, notes = with_fills(data), as_names(settings.get("drivers")), list[str]()
+    holidays, known = holiday_code(holidays), KnownAhead.of(data, target, drivers, ahead, future)
+    takes_drivers = method is None or MODELS[one_of("method", method, MODELS)].takes_drivers()
+    reads_later_rows = reads_later_rows and ahead is None and takes_drivers
+    drivers = as_names(known.among(drivers))
+    if reads_later_rows and drivers is None and variable is None:
+        target, notes = (target, []) if target is not None else target_that_stops(data)
+        drivers = None if target is None else as_names(drivers_running_on(data, target))
+    named, posed = target is not None and drivers is not None, None
+    kind = MODELS[usual_method(named_drivers=named) if method is None else method]
     shares = usual_shares(named_drivers=named) if split is None else checked_shares(split)
     if target is not None and variable is not None:
         raise InputError("Give a target or a variable, not both: the target says what is scored.")
     if named:
         preparation = {name: value for name, value in settings.items() if name in PREPARATION}
-        posed = pose(data, target, drivers, shares, **preparation)
+        posed = known.given_to(
+            pose(data, target, drivers, shares, ahead=known.names, holidays=holidays, **preparation)
+        )
         if posed.delays[posed.target.name]:
             raise InputError("A forecast starts at the target's last value. Lengthen the horizon instead.")
+        if horizon is not None:
+            whole_number("The horizon", horizon, least=1)
+        posed, steps = foreseen(posed, shares, horizon, reads_later_rows=reads_later_rows)
         panel, defaults = panel_for(posed, kind), Defaults(posed.panel(), shares)
         settings = {name: value for name, value in settings.items() if name not in PREPARATION}
         settings["drivers"] = tuple(posed.drivers) if kind.takes_drivers() else None
     else:
         panel = as_panel(data, gaps=True, variable=variable) if target is None else _of_target(data, target)
+        panel, steps = replace(panel, holidays=holidays), horizon
         defaults = Defaults(panel, shares)
+    panel = replace(panel, notes=(*notes, *panel.notes)) if notes else panel
     model = build(kind.name, defaults.p if p is None else p, **settings)
     if len(panel.constants) and (k := model.settings.get("k")) is not None:
         model = model.at(model.k_within(k, panel))
     if not kind.takes_gaps:
         panel.refuse_gaps()
-    tried = Trial(defaults.horizon if horizon is None else horizon, split=shares, **trial)
+    tried = Trial(defaults.horizon if steps is None else steps, split=shares, **trial)
     gain_horizon = None
     if model.settings.get("drivers"):
-        gain_horizon = defaults.gain_horizon()[0] if horizon is None and named else tried.horizon
-    return Setup(panel, model, tried, gain_horizon)
+        gain_horizon = (
+            min(defaults.gain_horizon()[0], tried.horizon) if horizon is None and named else tried.horizon
+        )
+    return Setup(panel, model, tried, gain_horizon, posed)
+
+
+def foreseen(
+    posed: Posed, shares: Shares, horizon: int | None, *, reads_later_rows: bool
+) -> tuple[Posed, int | None]:
+    """With what its drivers' futures tell. An open horizon is as long as their plan, if that suits."""
+    declared = [steps for name in posed.ahead if (steps := posed.future.steps_known(name))]
+    later = [posed.future.steps_known(name) for name in posed.drivers] if reads_later_rows else []
+    if not (declared or any(later)):
+        return posed, horizon
+    defaults = Defaults(posed.panel(), shares)
+    if horizon is None:
+        planned = min(declared) if declared else max(max(later), defaults.usual_horizon)
+        horizon = planned if planned <= defaults.longest_horizon else defaults.usual_horizon
+    return with_later_rows(posed, horizon) if reads_later_rows else posed, horizon
 
 
 def panel_for(posed: Posed, kind: type[Model]) -> Panel:

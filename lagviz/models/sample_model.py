@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lagviz.data.panel import Panel
+from lagviz.data.quality import outside_records
 from lagviz.data.seasons import Cycle, seasons_notes
 from lagviz.data.transform import (
     PLAIN,
@@ -70,8 +72,13 @@ def has_amounts(panel: Panel, fit_end: int) -> bool:
 
 
 def is_sparse(panel: Panel, fit_end: int) -> bool:
-    """Whether so many samples are missing that other series are often fresher than a series itself."""
-    return bool(np.isnan(panel.actual[:fit_end]).mean() > _SPARSE)
+    """Whether so many samples are missing that other series are often fresher than a series itself.
+
+    One that starts late or stops early has no more gaps for that.
+    """
+    samples = pd.DataFrame(panel.actual[:fit_end])
+    within = (~outside_records(samples)).to_numpy().sum()
+    return bool(samples.count().sum() < (1 - _SPARSE) * within)
 
 
 def training_seasons(training: Training) -> tuple[Cycle, ...]:

@@ -82,7 +82,9 @@ def within_limits(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFra
     first, notes = times[-most:][0], []
     if len(times) > most:
         notes.append(f"The data is large, so only its last {most:,} times are used, from {moment(first)}.")
-    return {name: table.loc[first : target.last_valid_index()] for name, table in tables.items()}, notes
+    # A finer driver has further values within the target's last step.
+    end = target.last_valid_index() + times.to_series().diff().min()
+    return {name: table[table.index < end].loc[first:] for name, table in tables.items()}, notes
 
 
 def _shared_period(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Any, Any]:

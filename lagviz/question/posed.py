@@ -11,8 +11,9 @@ import pandas as pd
 from lagviz.core.arrays import moved_later
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import counted
+from lagviz.core.phrases import counted, listing
 from lagviz.data.dataset import Dataset
+from lagviz.data.names import find
 from lagviz.data.panel import Driver, Panel, Target, as_panel
 from lagviz.data.prepare import keeps_its_zero
 from lagviz.data.recipe import Recipe
@@ -22,6 +23,7 @@ from lagviz.data.totals import said_to_be_totals
 from lagviz.question import amounts, overlap
 from lagviz.question.amounts import Amounts, Overrides
 from lagviz.question.common_step import on_one_step
+from lagviz.question.future import Future
 from lagviz.question.variables import EVERYWHERE, Variables, variables_named
 
 # The keywords of the public functions that overrule how a question is prepared.
@@ -39,6 +41,9 @@ class Posed:
         overlaps: per driver, the rows from the first that it shares with the target to the last.
         unusable: per driver that could not be studied, why.
         delays: for the target and each driver, the steps by which its values arrive late.
+        ahead: the drivers whose values are known in advance.
+        early: per other driver that runs past the target, by how many steps.
+        holidays: the code of the country or region whose holidays count.
     """
 
     data: Dataset
@@ -47,9 +52,13 @@ class Posed:
     series: pd.Series
     step: Step
     notes: list[str]
+    future: Future
     overlaps: dict[str, range] = field(default_factory=dict)
     unusable: dict[str, str] = field(default_factory=dict)
     delays: dict[str, int] = field(default_factory=dict)
+    ahead: tuple[str, ...] = ()
+    early: dict[str, int] = field(default_factory=dict)
+    holidays: str | None = None
 
     @property
     def times(self) -> pd.Index:
@@ -88,20 +97,41 @@ class Posed:
             drivers={} if others else chosen,
             usable=seen.any(axis=1),
             power=self.target.forecast_power(),
+            holidays=self.holidays,
             smoothing=amounts.DAYS_A_WEEK if self.target.weekly_mean else 1,
             notes=(*self.notes, *self.forecast_notes, *self.unusable.values(), *panel.notes),
         )
+
+    def planned(self, panel: Panel, horizon: int) -> Panel:
+        """One of its panels, with the future of the drivers that are known ahead. That must be whole."""
+        if not panel.ahead:
+            return panel
+        self.future.check(panel.ahead, horizon)
+        drivers = {
+            name: replace(panel.drivers[name], future=self.as_seen(name, self.future.of(name, horizon)))
+            for name in panel.ahead
+        }
+        return replace(panel, drivers={**panel.drivers, **drivers})
+
+    def as_seen(self, name: str, future: pd.DataFrame) -> np.ndarray:
+        """A driver's future as the model sees it: time × the target's sites."""
+        return self.at_sites(self.future.prepared(name, future))
 
     @cached_property
     def _drivers(self) -> dict[str, Driver]:
         rows, found = self.times.get_indexer(self._alone.times), {}
         for name, driver in self.drivers.items():
-            late = moved_later(
-                self.at_sites(driver.values), self.delays[name] - self.delays[self.target.name]
+            values, early, is_ahead = (
+                self.at_sites(driver.values),
+                self.early.get(name, 0),
+                name in self.ahead,
             )
-            found[name] = Driver(
-                np.where(rows[:, None] < 0, np.nan, late[rows]), driver.forecast_power(self.target)
-            )
+            if early:
+                values = np.vstack([values, self.as_seen(name, self.future.of(name, early))])[early:]
+            if not is_ahead:
+                values = moved_later(values, self.delays[name] - self.delays[self.target.name])
+            values = np.where(rows[:, None] < 0, np.nan, values[rows])
+            found[name] = Driver(values, driver.forecast_power(self.target), is_ahead, early=early)
         return found
 
     @cached_property
@@ -130,7 +160,8 @@ class Posed:
         sites = None if self.data.sites is None else self.data.sites.reindex(values.columns)
         own = Dataset(values, sites if values.columns.isin(self.data.values.columns).all() else None)
         panel = as_panel(own, gaps=True, target=self._target, step=self.step)
-        return replace(panel, has_zero=keeps_its_zero(self.data))
+        directions = np.full(len(panel.names), self.target.name in self.future.named.centres)
+        return replace(panel, has_zero=keeps_its_zero(self.data), directions=directions)
 
     @cached_property
     def _with_others(self) -> Panel:
@@ -145,15 +176,22 @@ def pose(
     *,
     step: object = None,
     delay: int | Mapping[str, int] | None = None,
+    ahead: Iterable[str] = (),
+    holidays: str | None = None,
     **overrides: object,
 ) -> Posed:
-    """The keywords are those of `explain`. Only the training rows, by `shares`, decide anything."""
+    """The keywords are those of `explain`, with `ahead` among the drivers. Training rows decide all."""
     named = variables_named(data, target, drivers)
     wanted = amounts.overrides_of(list(named.tables), **overrides)
     posed = prepared(data, named, wanted, shares, step)
     if len(named.tables) > 1 and not posed.drivers:
         raise InputError(" ".join([*posed.unusable.values(), "Choose another driver, or a longer period."]))
-    return replace(posed, delays=_delays(delay, list(named.tables)))
+    delays = _delays(delay, list(named.tables))
+    known = tuple(name for each in ahead if (name := find(each, list(delays), "driver")) in posed.drivers)
+    # One delay for all drivers is for those that arrive at all.
+    if isinstance(delay, Mapping) and (late := [name for name in known if delays[name]]):
+        raise InputError(f"{listing(late)} cannot both arrive late and be known ahead. Choose one.")
+    return replace(posed, delays=delays | dict.fromkeys(known, 0), ahead=known, holidays=holidays)
 
 
 def prepared(
@@ -170,9 +208,10 @@ def prepared(
     key = ("posed", digest(*named.tables.values()), repr(settings))
     found = RESULTS.remember(key, lambda: _prepared(named.tables, *settings[1:]))
     (target, *drivers), common, unusable, notes = found
-    posed = Posed(
-        data, target, {each.name: each for each in drivers}, named.series, common, named.notes + notes
-    )
+    by_name = {each.name: each for each in drivers}
+    totals = frozenset(each.name for each in drivers if each.cumulative and not said[each.name])
+    future = Future(named, by_name, totals, target.values.last_valid_index(), common)
+    posed = Posed(data, target, by_name, named.series, common, named.notes + notes, future)
     return _with_overlaps(replace(posed, unusable=unusable))
 
 

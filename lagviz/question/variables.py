@@ -1,14 +1,15 @@
 """The observed values of a target and its drivers, side by side at the target's sites."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.data.coordinates import coordinates, on_sphere
 from lagviz.data.dataset import Dataset
+from lagviz.data.directions import are_directions, around, directions_note, usual_direction
 from lagviz.data.fill_marks import observed
 from lagviz.data.labels import site_key
 from lagviz.data.names import distinct
@@ -30,12 +31,16 @@ class Variables:
             column `EVERYWHERE`.
         series: per site, the name of the target's series there.
         members: per name, the series that it stands for.
+        sources: per driver and column of its table, the series that it comes from, unless it is a mean.
+        centres: per variable that is a compass direction, the one around which its values are counted.
     """
 
     tables: dict[str, pd.DataFrame]
     series: pd.Series
     members: dict[str, pd.Index]
     notes: list[str]
+    sources: dict[str, dict[str, str]] = field(default_factory=dict)
+    centres: dict[str, float] = field(default_factory=dict)
 
 
 def variables_named(data: Dataset, target: object, drivers: object) -> Variables:
@@ -43,8 +48,13 @@ def variables_named(data: Dataset, target: object, drivers: object) -> Variables
     catalogue = Catalogue(data)
     explained, notes = catalogue.named(target)
     chosen: dict[str, Variable] = {}
-    wider = Catalogue(_with_all_variables(data))
-    for wanted in _driver_names(catalogue, explained, drivers):
+    wider = Catalogue(with_all_variables(data))
+    names = driver_names(catalogue, explained) if drivers is None else names_in(drivers)
+    if len(set(map(str, names))) > MOST_DRIVERS:
+        raise InputError(
+            f"{len(names):,} drivers are too many. Name at most {MOST_DRIVERS}, or scan for leads first."
+        )
+    for wanted in names:
         driver, name_notes = wider.named(wanted)
         if driver.sites.keys() == explained.sites.keys():
             raise InputError(f"{driver.name} cannot be its own driver. Choose another variable or series.")
@@ -65,15 +75,25 @@ def variables_named(data: Dataset, target: object, drivers: object) -> Variables
     notes += fill_notes
 
     tables, members = {explained.name: values}, {explained.name: pd.Index(series)}
+    sources = {}
     for name, driver in chosen.items():
         members[name] = own = pd.Index([each for each in driver.sites if each not in series])
         table, fill_notes = observed(driver.values[own], driver.filled[own])
-        tables[name], site_notes = _at_sites(table, driver, sites, coordinates(wider.data.sites))
+        tables[name], sources[name], site_notes = _at_sites(
+            table, driver, sites, coordinates(wider.data.sites)
+        )
         notes += fill_notes + site_notes
-    return Variables(tables, sites, members, notes)
+    centres = {
+        name: usual_direction(table.to_numpy())
+        for name, table in tables.items()
+        if are_directions(table.set_axis([name] * table.shape[1], axis=1)).mean() >= 0.5
+    }
+    tables |= {name: around(tables[name], centre) for name, centre in centres.items()}
+    notes += [directions_note(list(centres))] if centres else []
+    return Variables(tables, sites, members, notes, sources, centres)
 
 
-def _with_all_variables(data: Dataset) -> Dataset:
+def with_all_variables(data: Dataset) -> Dataset:
     """Cropped and cleaned as `data` was, but not transformed: rain need not bear the log of its flow."""
     if data.raw is None or data.recipe is None or data.recipe.variable is None:
         return data
@@ -87,36 +107,35 @@ def at_own_sites(variable: Variable, series: list[str]) -> tuple[pd.DataFrame, p
     return values.set_axis(sites.index, axis=1), sites, notes
 
 
-def _driver_names(catalogue: Catalogue, target: Variable, drivers: object) -> list[object]:
-    """By default every other variable or, in data that has none, every other series."""
-    if drivers is None:
-        variables = [*catalogue.variables, *catalogue.unread]
-        others = variables if len(variables) > 1 else catalogue.data.values.columns
-        names: list[object] = [
-            name
-            for name in others
-            if name != target.name and not target.sites.keys() & catalogue.variables.get(name, {name: None})
-        ]
-    elif isinstance(drivers, str) or not np.iterable(drivers):
-        names = [drivers]
-    else:
-        names = list(drivers)
-    if len(names) > MOST_DRIVERS:
-        raise InputError(
-            f"{len(names):,} drivers are too many. Name at most {MOST_DRIVERS}, or scan for leads first."
-        )
-    return names
+def driver_names(catalogue: Catalogue, target: Variable) -> list[object]:
+    """The default ones: every other variable or, in data that has none, every other series."""
+    variables = [*catalogue.variables, *catalogue.unread]
+    return [
+        name
+        for name in (variables if len(variables) > 1 else catalogue.data.values.columns)
+        if name != target.name and not target.sites.keys() & catalogue.variables.get(name, {name: None})
+    ]
+
+
+def names_in(given: object) -> list[object]:
+    """A caller may give one name, several or none."""
+    if given is None:
+        return []
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _at_sites(
     values: pd.DataFrame, driver: Variable, sites: pd.Series, places: pd.DataFrame | None
-) -> tuple[pd.DataFrame, list[str]]:
-    """The driver at each site of the target: there, or else nearby, or else its mean over its own sites."""
+) -> tuple[pd.DataFrame, dict[str, str], list[str]]:
+    """The driver at each site of the target: there, or else nearby, or else its mean over its own sites.
+
+    Also returns the series that each column comes from, and notes.
+    """
     by_site = {site_key(driver.sites[name] or name): name for name in values.columns}
     matched = {site: by_site[site_key(site)] for site in sites.index if site_key(site) in by_site}
     if values.shape[1] == 1:
         notes = [f"The one series of {driver.name} serves all sites."] if len(sites) > 1 else []
-        return values.set_axis([EVERYWHERE], axis=1), notes
+        return values.set_axis([EVERYWHERE], axis=1), {EVERYWHERE: values.columns[0]}, notes
     notes = []
     if not matched and (matched := _nearest(sites, values.columns, places)):
         notes.append(f"{driver.name} is measured at other sites, so each site uses the nearest of those.")
@@ -128,12 +147,12 @@ def _at_sites(
     if not matched:
         # Without the last known values, the mean would jump whenever a site skips a time.
         mean = values.ffill().mask(outside_records(values)).mean(axis=1).where(values.notna().any(axis=1))
-        return mean.to_frame(EVERYWHERE), [f"{driver.name} is the mean of its {values.shape[1]:,} sites."]
+        return mean.to_frame(EVERYWHERE), {}, [f"{driver.name} is the mean of its {values.shape[1]:,} sites."]
     if lacking := [site for site in sites.index if site not in matched]:
         notes.append(
             f"{driver.name} is not measured at these sites, which it leaves out: {listing(lacking)}."
         )
-    return values[list(matched.values())].set_axis(list(matched), axis=1), notes
+    return values[list(matched.values())].set_axis(list(matched), axis=1), matched, notes
 
 
 def _nearest(sites: pd.Series, names: pd.Index, places: pd.DataFrame | None) -> dict[str, str]:

@@ -22,6 +22,7 @@ from lagviz.correlation.shocks import Shocks, shocks_of
 from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
 from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset
+from lagviz.data.directions import with_directions_centred
 from lagviz.data.fill_marks import observed
 from lagviz.data.names import find, find_all
 from lagviz.data.periods import on_common_step
@@ -200,6 +201,8 @@ def pose(
     if output in chosen:
         raise InputError(f"{output} cannot be its own input. AR expansion adds its past (expand=True).")
     seen, fill_notes = observed(data.values[[output, *chosen]], data.filled[[output, *chosen]])
+    seen, direction_notes = with_directions_centred(seen)
+    fill_notes += direction_notes
     check_varies(seen[output])
     usable, notes = varying(seen[chosen])
     if usable.columns.empty:

@@ -122,7 +122,8 @@ class Direct(ScaledModel):
     def notes(self, panel: Panel, fit_end: int) -> list[str]:
         notes = super().notes(panel, fit_end) if self.calendar else []
         if self.drivers:
-            return [*notes, f"direct also uses the past of {listing(self.drivers)}."]
+            past = [name for name in self.drivers if name not in panel.ahead]
+            return [*notes, f"direct also uses the past of {listing(past)}."] if past else notes
         places = self._leaders(panel, fit_end)
         links = [
             f"{panel.names[places[at, rank]]} → {panel.names[at]}" for at, rank in np.argwhere(places >= 0)
@@ -169,14 +170,15 @@ class Direct(ScaledModel):
             )
 
         reach = self.max_lag or min(usual_lag(panel.step, len(panel.times)), len(rows) // 8)
-        singles = min(max(self.p, min(_FEWEST_DRIVER_LAGS, reach)), _MOST_DRIVER_LAGS) + 1
+        early = max((each.early for each in panel.drivers.values()), default=0)
+        singles = min(max(self.p, min(_FEWEST_DRIVER_LAGS, reach)) + early, _MOST_DRIVER_LAGS) + 1
         leaders = [Driver(at_places(panel, places), self.tuned_to) for places in self._leaders(panel, end).T]
         return Design(
             seasons=seasons if self.drivers is None or not self.calendar else _with_year(seasons, training),
             reverts=self.power == PLAIN if self.reverts is None else self.reverts,
             drivers=[scored(each) for each in named_drivers(panel, self.drivers or (), self.tuned_to)],
             leaders=[scored(each) for each in leaders],
-            basis=LagBasis.widening(singles, reach),
+            basis=LagBasis.widening(singles, reach + early),
             holidays=self.calendar and knows_holidays(panel.step, len(rows), training.horizon),
             sparse=is_sparse(panel, end),
         )

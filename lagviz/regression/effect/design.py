@@ -24,21 +24,23 @@ class Driver:
     values: np.ndarray
     shapes: Shapes
 
-    def terms(self, site: int) -> np.ndarray:
-        """Time × term, from `max_lag` steps before the record.
+    def terms(self, site: int, path: np.ndarray | None = None) -> np.ndarray:
+        """Time × term, from `max_lag` steps before the record. A `path` takes the place of the site's values.
 
-        A gap holds the straight line between its ends. Before the first value, each term goes back to its
-        mean as fast as the driver forgets; a driver that wanders stays where it was.
+        A gap holds the straight line between its ends. Outside the record, each term goes back to its mean
+        as fast as the driver forgets; a driver that wanders stays where it was.
         """
         column, before = self.values[:, site], self.shapes.lags.max_lag
-        known = np.flatnonzero(~np.isnan(column))
-        if not len(known):
-            return np.zeros((before + len(column), self.shapes.columns[1]))
-        terms, times = self.shapes.values.terms(column[known]), np.arange(-before, len(column))
+        path = column if path is None else path
+        if np.isnan(column).all():
+            return np.zeros((before + len(path), self.shapes.columns[1]))
+        terms = self.shapes.values.terms(column[~np.isnan(column)])
         mean = terms.mean(axis=0)
         own = terms[:, 0] - mean[0]
         memory = np.clip(own[1:] @ own[:-1] / (own @ own or 1), 0, 1)
-        memory = 1 if (1 - memory) * _WANDERING * len(known) < 1 else memory
+        memory = 1 if (1 - memory) * _WANDERING * len(own) < 1 else memory
+        known, times = np.flatnonzero(~np.isnan(path)), np.arange(-before, len(path))
+        terms = terms if path is column else self.shapes.values.terms(path[known])
         kept = memory ** np.maximum(np.maximum(known[0] - times, times - known[-1]), 0)
         return mean + kept[:, None] * np.column_stack(
             [np.interp(times, known, each) for each in (terms - mean).T]
@@ -54,9 +56,9 @@ class Driver:
             lags.by_lag(used, lags.max_lag if last is None else last).T @ sizes @ self.shapes.values.weights
         )
 
-    def contribution(self, curves: np.ndarray, site: int) -> np.ndarray:
+    def contribution(self, curves: np.ndarray, site: int, path: np.ndarray | None = None) -> np.ndarray:
         """By time, what it adds to the target through these curves, which are lag × term."""
-        return convolved(self.terms(site), curves)[self.shapes.lags.max_lag :].sum(axis=1)
+        return convolved(self.terms(site, path), curves)[self.shapes.lags.max_lag :].sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

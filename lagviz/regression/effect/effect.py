@@ -6,6 +6,7 @@ import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
 from lagviz.core.blas import one_blas_thread
+from lagviz.core.cache import FITS
 from lagviz.core.errors import one_of, whole_number
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress, part_of
@@ -15,7 +16,7 @@ from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
 from lagviz.regression.effect.curves import Curves
 from lagviz.regression.effect.findings import Wording
-from lagviz.regression.effect.model import AUTO, BENT, STRAIGHT, model_of
+from lagviz.regression.effect.model import AUTO, BENT, STRAIGHT, Model, model_of
 from lagviz.regression.effect.result import Effect
 from lagviz.regression.effect.study import Study, study_of
 
@@ -69,22 +70,8 @@ def effect(
         notes.append(
             f"Lags stop at {study.step.span(max_lag := 2 * longest)}, as longer ones cannot be told."
         )
-    sides = study.sides
-    notes += sites_notes(sides[study.name])
-    judged = judge(
-        {name: sides[name] for name in study.drivers},
-        sides[study.name],
-        max_lag,
-        given=[sides[name] for name in study.given],
-        progress=part_of(progress, 0, 3),
-    )
-    peaks = {
-        name: each.link.peak
-        for name, each in sorted(judged.items(), key=lambda each: len(each[1].beside))
-        if each.own.found
-    }
-    reach = max([longest, *(peak + 1 for peak in peaks.values())]) if max_lag is None else max_lag
-    model = model_of(study, reach, peaks, shape, transform, lambda done: progress((1 + 2 * done) / 3))
+    notes += sites_notes(study.sides[study.name])
+    judged, model, reach = fitted(study, max_lag, shape, transform, progress)
     least = _LEAST_LAG if max_lag is None else max_lag
     relative = model.in_logs or model.is_count
     wording = {}
@@ -109,6 +96,38 @@ def effect(
         _model=model,
         _wording=wording,
     )
+
+
+def fitted(
+    study: Study,
+    max_lag: int | None = None,
+    shape: str = AUTO,
+    transform: str | None = None,
+    progress: Progress = no_progress,
+) -> tuple[dict[str, Judged], Model, int]:
+    """Each driver's link, the model, and its longest lag. A forecast from the same rows shares them."""
+
+    def compute() -> tuple[dict[str, Judged], Model, int]:
+        sides = study.sides
+        judged = judge(
+            {name: sides[name] for name in study.drivers},
+            sides[study.name],
+            max_lag,
+            given=[sides[name] for name in study.given],
+            progress=part_of(progress, 0, 3),
+        )
+        peaks = {
+            name: each.link.peak
+            for name, each in sorted(judged.items(), key=lambda each: len(each[1].beside))
+            if each.own.found
+        }
+        reach = (
+            max([longest_lag(study), *(peak + 1 for peak in peaks.values())]) if max_lag is None else max_lag
+        )
+        model = model_of(study, reach, peaks, shape, transform, lambda done: progress((1 + 2 * done) / 3))
+        return judged, model, reach
+
+    return FITS.remember(("effect", study.key, max_lag, shape, transform), compute)
 
 
 def longest_lag(study: Study) -> int:

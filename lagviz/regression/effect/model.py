@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,20 +27,34 @@ _ALIKE = 3
 _NARROW = 0.2
 
 
+class SiteUnits(NamedTuple):
+    """Per site, how its values become those of a typical site: divided by `factors`, plus `offsets`."""
+
+    factors: np.ndarray
+    offsets: np.ndarray
+
+    def typical(self, values: np.ndarray) -> np.ndarray:
+        return values / self.factors + self.offsets
+
+    def own(self, values: np.ndarray) -> np.ndarray:
+        return (values - self.offsets) * self.factors
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """The drivers of `fit` are in the order of `names`.
 
     Attributes:
         scale: the transform of the target.
-        units: per site, the size of the target there over that at a typical site, or 1 if sites are alike.
+        units, driver_units: those of the target and of each driver. They change nothing if sites are alike.
         is_amount, is_count: whether the target's zero means none and it is hardly ever less; and is whole.
     """
 
     names: list[str]
     fit: Fit
     scale: Transform
-    units: np.ndarray
+    units: SiteUnits
+    driver_units: dict[str, SiteUnits]
     is_amount: bool
     is_count: bool
     notes: list[str]
@@ -72,8 +87,10 @@ def model_of(
     """`peaks` holds the lag of each link, the clearest first. Around it, lags count one by one."""
     # Of drivers that tell much the same, the first gets the first claim to an effect.
     names, notes = list(dict.fromkeys([*study.given, *peaks, *study.drivers])), list[str]()
-    target, units = _in_typical_units(study.name, study.target.to_numpy(), notes)
-    values = {name: _in_typical_units(name, study.at_sites(name), notes)[0] for name in names}
+    units = _site_units(study.name, study.target.to_numpy(), notes)
+    driver_units = {name: _site_units(name, study.at_sites(name), notes) for name in names}
+    target = units.typical(study.target.to_numpy())
+    values = {name: driver_units[name].typical(study.at_sites(name)) for name in names}
     is_amount = bool(are_amounts(target.reshape(-1, 1))[0])
     is_count = study.has_zero and _are_counts(study.target.to_numpy())
 
@@ -107,9 +124,8 @@ def model_of(
     notes.append(calendar.note)
     if scale.power == LOG:
         notes.append(f"{study.name} is on a log scale, so effects multiply it.")
-    return Model(
-        names, fit, scale, units, is_amount and (study.has_zero or scale.power == LOG), is_count, notes
-    )
+    is_amount = is_amount and (study.has_zero or scale.power == LOG)
+    return Model(names, fit, scale, units, driver_units, is_amount, is_count, notes)
 
 
 def _scale(target: np.ndarray, power: float) -> Transform:
@@ -133,16 +149,13 @@ def _driver(values: np.ndarray, max_lag: int, peak: int, shape: str, *, in_logs:
     return straightened(driver) if shape == STRAIGHT else driver
 
 
-def _in_typical_units(name: str, values: np.ndarray, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    """Time × site in the units of the median site, unless the sites are alike; and each one's factor.
-
-    Amounts go by their means, and other values by their spreads.
-    """
+def _site_units(name: str, values: np.ndarray, notes: list[str]) -> SiteUnits:
+    """Of time × site, against the median site. Amounts go by their means, and others by their spreads."""
     size = np.fmax.reduce(np.abs(values), axis=None)
     spreads = np.sqrt(mean_of_known((values / size - mean_of_known(values / size, axis=0)) ** 2, axis=0))
     known = spreads[spreads > 0]
     if np.quantile(known, 0.95) <= _ALIKE * np.quantile(known, 0.05):
-        return values, np.ones(len(spreads))
+        return SiteUnits(np.ones(len(spreads)), np.zeros(len(spreads)))
     notes.append(
         f"{name} differs much in size between sites, so each counts in its own units. "
         "Sizes are for a typical site."
@@ -150,9 +163,9 @@ def _in_typical_units(name: str, values: np.ndarray, notes: list[str]) -> tuple[
     means = mean_of_known(values / size, axis=0)
     if are_amounts(values)[spreads > 0].all():
         factors = np.where(spreads > 0, means / np.median(means[spreads > 0]), 1)
-        return values / factors, factors
+        return SiteUnits(factors, np.zeros(len(spreads)))
     factors = np.where(spreads > 0, spreads / np.median(known), 1)
-    return (values - size * means) / factors + size * np.nanmedian(means / factors), factors
+    return SiteUnits(factors, size * np.nan_to_num(np.nanmedian(means / factors) - means / factors))
 
 
 def _are_counts(values: np.ndarray) -> bool:

@@ -12,6 +12,7 @@ from lagviz.core.phrases import listing, quoted
 from lagviz.core.result import Result
 from lagviz.core.verdicts import Check
 from lagviz.correlation.lagged import Z
+from lagviz.data.directions import around
 from lagviz.data.names import find
 from lagviz.data.timegrid import Step
 from lagviz.regression.effect.checks import checks_of
@@ -84,7 +85,11 @@ class Effect(Result):
     ) -> str:
         """What `change` gives, in words. Without `at` and `base`, the driver's usual sentence."""
         wording = self._wording[(curves := self._curves(driver)).name]
-        asked = [] if at is None and base is None else [(_value("at", at), _value("base", base))]
+        asked = (
+            []
+            if at is None and base is None
+            else [(self._value(curves, "at", at), self._value(curves, "base", base))]
+        )
         relative = self._checked(
             curves, (asked or curves.comparisons)[0][1], wording.relative if relative is None else relative
         )
@@ -101,19 +106,21 @@ class Effect(Result):
         has a 95% interval: lower and upper, total_lower and total_upper. With `relative` they are shares of
         the target, so 0.2 is 20% more.
         """
-        curves, base = self._curves(driver), _value("base", base)
-        return curves.change(_value("at", at), base, relative=self._checked(curves, base, relative))
+        base = self._value(curves := self._curves(driver), "base", base)
+        return curves.change(
+            self._value(curves, "at", at), base, relative=self._checked(curves, base, relative)
+        )
 
     def by_value(self, driver: str, base: float, relative: bool = False) -> pd.DataFrame:
         """Index the driver's value; the total against `base`, with lower and upper."""
-        curves, base = self._curves(driver), _value("base", base)
+        base = self._value(curves := self._curves(driver), "base", base)
         return curves.by_value(
             self._values(curves, base), base, relative=self._checked(curves, base, relative)
         )
 
     def surface(self, driver: str, base: float, relative: bool = False) -> pd.DataFrame:
         """The driver's value × lag: the effect of one step at that value instead of `base`."""
-        curves, base = self._curves(driver), _value("base", base)
+        base = self._value(curves := self._curves(driver), "base", base)
         return curves.surface(
             self._values(curves, base), base, relative=self._checked(curves, base, relative)
         )
@@ -131,7 +138,7 @@ class Effect(Result):
         tables = {"actual": actual}
         for name, wording in self._wording.items():
             added = np.column_stack([wording.curves.added(each) for each in chosen])
-            change = (model.in_units(filled) - model.in_units(filled - added)) * model.units[chosen]
+            change = (model.in_units(filled) - model.in_units(filled - added)) * model.units.factors[chosen]
             tables[f"from {name}" if name == "actual" else name] = pd.DataFrame(change, *actual.axes)
         times = len(chosen) if model.is_count else 1
         combined = {name: each.mean(axis=1) * times for name, each in tables.items()}
@@ -161,6 +168,12 @@ class Effect(Result):
             raise InputError(self._study.unusable[name])
         return self._wording[name].curves
 
+    def _value(self, curves: Curves, name: str, given: object) -> float:
+        if not isinstance(given, Real | np.bool_) or not np.isfinite(float(given)):
+            raise InputError(f"{name} must be a value of the driver, not {quoted(given)}.")
+        centre = self._study.centres.get(curves.name)
+        return float(given) if centre is None else around(float(given), centre)
+
     def _checked(self, curves: Curves, base: float, relative: bool) -> bool:
         if relative and not curves.level_in_units(base) > 0:
             raise InputError(
@@ -177,9 +190,3 @@ class Effect(Result):
 
     def _main_table(self) -> pd.DataFrame:
         return self.table
-
-
-def _value(name: str, given: object) -> float:
-    if not isinstance(given, Real | np.bool_) or not np.isfinite(float(given)):
-        raise InputError(f"{name} must be a value of the driver, not {quoted(given)}.")
-    return float(given)

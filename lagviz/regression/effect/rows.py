@@ -84,13 +84,15 @@ class Calendar:
 
 
 def within_records(target: np.ndarray, drivers: list[np.ndarray]) -> np.ndarray:
-    """Time × site: whether the target is known there, between each driver's first value and its last."""
-    usable = ~np.isnan(target)
-    for values in drivers:
-        inside = ~outside_records(pd.DataFrame(values)).to_numpy()
-        # A site that lacks one of several drivers still tells of the others.
-        usable &= inside | (~inside.any(axis=0) & (len(drivers) > 1))
-    return usable
+    """Time × site: whether the target is known there, between each driver's first value and its last.
+
+    Where the drivers share too few of their rows, as when one stops before another starts, any one will do.
+    """
+    records = [~outside_records(pd.DataFrame(values)).to_numpy() for values in drivers]
+    # A site that lacks one of several drivers still tells of the others.
+    of_all = np.logical_and.reduce([each | (~each.any(axis=0) & (len(drivers) > 1)) for each in records])
+    of_all, of_any = of_all & ~np.isnan(target), np.logical_or.reduce(records) & ~np.isnan(target)
+    return of_all if 2 * of_all.sum() >= of_any.sum() else of_any
 
 
 def level_shifts(fit: Fit) -> dict[int, int]:

@@ -1,13 +1,14 @@
 """The data of an effect: the target, drivers and events on the drivers' step."""
 
-from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
 
 import numpy as np
 import pandas as pd
 
+from lagviz.core.cache import digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, number
 from lagviz.correlation.link.sides import Side
@@ -19,7 +20,7 @@ from lagviz.question.catalogue import Catalogue
 from lagviz.question.common_step import on_drivers_step
 from lagviz.question.events import event_values
 from lagviz.question.posed import DRIVER_SHARES, said_total
-from lagviz.question.variables import EVERYWHERE, Variables, variables_named
+from lagviz.question.variables import EVERYWHERE, Variables, names_in, variables_named
 
 MOST_CELLS = 2_000_000
 # A lone value is wild if it lies this many times the range of all the others beyond them.
@@ -37,6 +38,7 @@ class Study:
         given: those that are only allowed for.
         unusable: per driver that could not be studied, why.
         has_zero: whether the target's zero means "none", so that it has percentages.
+        centres: per variable that is a compass direction, the one around which it is counted.
     """
 
     name: str
@@ -47,6 +49,15 @@ class Study:
     step: Step
     has_zero: bool
     notes: list[str]
+    centres: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def key(self) -> str:
+        """Of all that a fit can see. The sites' names play no part."""
+        facts = (self.name, list(self.drivers), list(self.given), self.step, self.has_zero)
+        tables = [self.target.set_axis(range(self.target.shape[1]), axis=1)]
+        tables += [np.ascontiguousarray(self.at_sites(name)) for name in (*self.drivers, *self.given)]
+        return digest(repr(facts).encode(), *tables)
 
     @cached_property
     def sides(self) -> dict[str, Side]:
@@ -74,17 +85,17 @@ def study_of(
     cumulative: object = None,
 ) -> Study:
     """The arguments are those of `effect`."""
-    allowed = [Catalogue(data).named(each)[0].name for each in _names(given)]
+    allowed = [Catalogue(data).named(each)[0].name for each in names_in(given)]
     if drivers is None:
         others = [] if events else list(variables_named(data, target, None).tables)[1:]
         drivers = [name for name in others if name not in allowed]
     if both := [
         name
-        for each in _names(drivers)
+        for each in names_in(drivers)
         if allowed and (name := Catalogue(data).named(each)[0].name) in allowed
     ]:
         raise InputError(f"{listing(both)} cannot be both judged and given. Name it once.")
-    named = variables_named(data, target, [*allowed, *_names(drivers)])
+    named = variables_named(data, target, [*allowed, *names_in(drivers)])
     name = next(iter(named.tables))
     if problem := overlap.problem_with(name, named.tables[name]):
         raise InputError(f"{problem} Choose another target, or a longer period.")
@@ -108,7 +119,29 @@ def study_of(
         reasons = " ".join(unusable.values()) or f"There is no driver of {name}."
         raise InputError(f"{reasons} Choose another driver or a longer period, or give an event.")
     notes += [unusable.pop(each) for each in allowed if each in unusable]
-    return Study(name, values, chosen, given_tables, unusable, step, keeps_its_zero(data), notes)
+    return Study(
+        name, values, chosen, given_tables, unusable, step, keeps_its_zero(data), notes, named.centres
+    )
+
+
+def study_on_step(
+    name: str, target: pd.DataFrame, drivers: dict[str, pd.DataFrame], step: Step, *, has_zero: bool
+) -> Study:
+    """Of tables that have the same rows already. It may be left with no driver."""
+    tables = {name: target.loc[: target.last_valid_index()]}
+    tables |= {each: table.iloc[: len(tables[name])] for each, table in drivers.items()}
+    if overlap.problem_with(name, target):
+        return Study(name, target, {}, {}, {}, step, has_zero, [])
+    unusable, notes = overlap.unusable_drivers(tables), list[str]()
+    usable = {
+        each: _without_wild(each, table.loc[:, overlap.usable_sites(table)], notes)
+        for each, table in tables.items()
+        if each not in (name, *unusable)
+    }
+    unusable |= _repeated(usable) if usable else {}
+    usable = {each: table for each, table in usable.items() if each not in unusable}
+    target = tables[name].loc[:, overlap.usable_sites(target)]
+    return Study(name, target, usable, {}, unusable, step, has_zero, notes)
 
 
 def _as_new_counts(
@@ -140,12 +173,6 @@ def _repeated(tables: dict[str, pd.DataFrame]) -> dict[str, str]:
         for name, first in firsts.items()
         if first != name
     }
-
-
-def _names(given: object) -> list[object]:
-    if given is None:
-        return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _without_wild(name: str, table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

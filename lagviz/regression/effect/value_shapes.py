@@ -27,6 +27,7 @@ class ValueShapes:
 
     centre: float
     spread: float
+    least: float
     knots: np.ndarray
     log_offset: float | None
     weights: np.ndarray
@@ -57,7 +58,9 @@ class ValueShapes:
         prior *= np.where(
             straight, _STRAIGHT / straight.sum(), (1 - _STRAIGHT) / (prior[~straight].sum() or 1)
         )
-        shapes = cls(centre, spread, knots, offset, weights, prior / prior.sum(), straight, prior)
+        shapes = cls(
+            centre, spread, float(values.min()), knots, offset, weights, prior / prior.sum(), straight, prior
+        )
         variances = ((weights @ np.atleast_2d(np.cov(shapes.terms(values).T))) * weights).sum(axis=1)
         return replace(shapes, sizes=np.sqrt(np.maximum(variances, 0)))
 
@@ -70,7 +73,9 @@ class ValueShapes:
         scores = (values[:, None] - self.centre) / self.spread
         terms = [scores, np.maximum(scores - self.knots, 0)]
         if self.log_offset is not None:
-            terms.append(np.log(np.maximum((values[:, None] + self.log_offset) / self.spread, 1e-12)))
+            # Below all that was seen it goes on straight, or a plan of zero would have an endless effect.
+            raised, least = values[:, None] + self.log_offset, self.least + self.log_offset
+            terms.append(np.log(np.maximum(raised, least) / self.spread) + np.minimum(raised / least - 1, 0))
         return np.hstack(terms)
 
     def at(self, values: np.ndarray) -> np.ndarray:

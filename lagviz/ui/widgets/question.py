@@ -9,6 +9,7 @@ from lagviz.core.phrases import listing
 from lagviz.data.question import Question
 from lagviz.data.timegrid import PLAIN_STEP, Step
 from lagviz.drivers.asked import Asked
+from lagviz.evaluation.defaults import MOST_AHEAD
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose, update
 from lagviz.ui.streamlit_internals import Place
@@ -17,7 +18,6 @@ from lagviz.ui.widgets.binding import bind, bind_among
 from lagviz.ui.widgets.choices import noted
 from lagviz.ui.widgets.plain_text import markdown
 
-MOST_AHEAD = 60
 _HORIZONS_IN_THE_DATA = 5
 _ALL_SITES = ""
 # Choices of a series to look at, which follow the question until they are made again.

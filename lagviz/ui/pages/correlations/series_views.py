@@ -10,6 +10,7 @@ from lagviz.correlation.timed import Timed
 from lagviz.data.descriptions import baseline_note, value_title
 from lagviz.data.prepare import keeps_its_zero
 from lagviz.data.timegrid import Step
+from lagviz.evaluation.defaults import MOST_AHEAD
 from lagviz.figures.correlation import correlogram, order_heatmap
 from lagviz.figures.forecast import future_figure
 from lagviz.figures.series import series_figure
@@ -17,7 +18,6 @@ from lagviz.storage.snippets import Column
 from lagviz.ui.session import workspace
 from lagviz.ui.widgets import display, question
 from lagviz.ui.widgets.python_code import computed
-from lagviz.ui.widgets.question import MOST_AHEAD
 from lagviz.ui.widgets.residual_checks import check_table, residual_plots
 from lagviz.ui.widgets.waiting import ProgressBar
 

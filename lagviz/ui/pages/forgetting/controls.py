@@ -16,13 +16,13 @@ from lagviz.data.campaigns import on_short_grid
 from lagviz.data.fill_marks import observed
 from lagviz.data.split import Split
 from lagviz.data.timegrid import Step
+from lagviz.evaluation.defaults import MOST_AHEAD
 from lagviz.figures.forgetting_fit import PIN_COLOURS
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose
 from lagviz.ui.widgets import choices, question
 from lagviz.ui.widgets.binding import bind, folded
 from lagviz.ui.widgets.choices import Count, Pick, Span
-from lagviz.ui.widgets.question import MOST_AHEAD
 
 _TRENDS = ("Level", "Line", "Quadratic", "Cubic")
 _USUAL_HORIZONS = 12

@@ -13,7 +13,7 @@ from lagviz.core.phrases import listing, number
 from lagviz.core.progress import Progress
 from lagviz.data.panel import Panel, as_panel
 from lagviz.data.split import Shares, Split
-from lagviz.evaluation.defaults import Defaults, usual_method, usual_shares
+from lagviz.evaluation.defaults import MOST_AHEAD, Defaults, usual_method, usual_shares
 from lagviz.evaluation.forecast_view import ForecastView, Paths
 from lagviz.evaluation.network import methods_with_links
 from lagviz.evaluation.score_table import growing_table, score_column, score_table
@@ -29,7 +29,6 @@ from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose
 from lagviz.ui.widgets import remedies
 from lagviz.ui.widgets.choices import Count, Pick, Picks, Span
-from lagviz.ui.widgets.question import MOST_AHEAD
 from lagviz.ui.widgets.split import chosen_shares, split_choice
 from lagviz.ui.widgets.waiting import ProgressBar
 

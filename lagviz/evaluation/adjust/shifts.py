@@ -1,0 +1,101 @@
+"""Lasting shifts of level, as each would have looked at the time."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from lagviz.core.arrays import changes, moved_later
+from lagviz.core.phrases import listing, moment, number
+from lagviz.data.panel import Panel
+
+# A leap is larger than every change before it, of which there are enough, and so many times the usual one.
+_LEAST_CHANGES, _LEAP = 24, 4
+# It counts once it has lasted for so many values, or at once if it is so many times any earlier change.
+_LASTED, _BEYOND_DOUBT = 3, 3
+# The values on either side that give its size. After that many it is there for good.
+_BEFORE, _AFTER = 5, 10
+
+
+@dataclass(frozen=True, eq=False)
+class Shifts:
+    """Arrays are time × series, and a row comes from that row and earlier ones alone.
+
+    Attributes:
+        offsets: the sum of the shifts so far.
+        doubts: the size of a leap that counts already, but may yet prove to be a lone wild value.
+        spells: a number that changes at each leap that lasts or counts, and when one is taken back.
+        found: the series, row and size of each shift that stands at the end.
+    """
+
+    offsets: np.ndarray
+    doubts: np.ndarray
+    spells: np.ndarray
+    found: list[tuple[int, int, float]]
+
+    @classmethod
+    def of(cls, samples: np.ndarray, directions: np.ndarray | bool = False) -> Self | None:
+        """None if no series leaps."""
+        moves = changes(samples)
+        leaping = np.flatnonzero(_leaps(moves)[0].any(axis=0) & ~np.asarray(directions))
+        if not len(leaping):
+            return None
+        shifts = cls(np.zeros(samples.shape), np.zeros(samples.shape), np.zeros(samples.shape, np.int16), [])
+        for series in leaping:
+            shifts._follow(int(series), samples[:, series], moves[:, [series]])
+        return shifts if shifts.spells.any() else None
+
+    def spanned(self, starts: np.ndarray, steps: np.ndarray) -> np.ndarray:
+        """Start × step × series: whether a leap came between the origin and that step."""
+        rows = np.minimum(starts[:, None] + steps - 1, len(self.spells) - 1)
+        return self.spells[rows] != self.spells[starts - 1, None]
+
+    def _follow(self, series: int, samples: np.ndarray, moves: np.ndarray) -> None:
+        rows, after = np.flatnonzero(~np.isnan(samples)), 0
+        while True:
+            leaps, times_largest = (each[:, 0] for each in _leaps(moves))
+            if not leaps[after:].any():
+                return
+            leap = after + int(leaps[after:].argmax())
+            at, after = int(np.searchsorted(rows, leap)), leap + 1
+            before, size = np.median(samples[rows[at - _BEFORE : at]]), 0.0
+            wait = 1 if times_largest[leap] >= _BEYOND_DOUBT else _LASTED
+            for count, row in enumerate(rows[at : at + _AFTER], start=1):
+                since = samples[rows[at : at + count]] - before
+                is_level = np.abs(since - moves[leap, 0]).max() < abs(moves[leap, 0]) / 2
+                now = float(np.median(since)) if is_level and count >= wait else 0.0
+                self.offsets[row:, series] += now - size
+                self.doubts[row:, series] = now if count < _LASTED else 0
+                self.spells[row:, series] += bool(now) != bool(size)
+                size = now
+                if not is_level:
+                    break
+                after = row + 1
+            if size:
+                self.found.append((series, leap, size))
+                # A shift is no measure of how far the series moves by itself.
+                moves[leap] = np.nan
+
+
+def _leaps(moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Time × series: whether a change is a leap, and how many times the largest earlier one it is."""
+    sizes, seen = np.abs(moves), moved_later(np.cumsum(np.abs(moves) > 0, axis=0), 1, 0)
+    largest = moved_later(np.fmax.accumulate(sizes), 1)
+    ratios = sizes / np.where(seen >= _LEAST_CHANGES, largest, np.nan)
+    scaled = sizes / np.where(largest[-1] > 0, largest[-1], 1)
+    squares = moved_later(np.nancumsum(scaled**2, axis=0), 1)
+    return (ratios > 1) & (scaled**2 * seen > _LEAP**2 * squares), ratios
+
+
+def shift_notes(panel: Panel, shifts: Shifts | None) -> list[str]:
+    found = [
+        f"{panel.names[series]} by {number(size)} at {moment(panel.times[row])}"
+        for series, row, size in (shifts.found if shifts else ())
+        if panel.scored[series]
+    ]
+    if not found:
+        return []
+    return [
+        f"Shifts of level, from which the forecasts go on: {listing(found, 3)}. The intervals do not allow "
+        "for another."
+    ]

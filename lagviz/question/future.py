@@ -1,0 +1,109 @@
+"""What a question's drivers do after the target's last value."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.errors import InputError
+from lagviz.data.directions import around
+from lagviz.data.names import find
+from lagviz.data.timegrid import Step
+from lagviz.data.totals import new_counts
+from lagviz.question import plans
+from lagviz.question.amounts import DAYS_A_WEEK, Amounts, weekly_means
+from lagviz.question.variables import EVERYWHERE, Variables
+
+Columns = Mapping[str, pd.Series | float]
+
+
+@dataclass(frozen=True, eq=False)
+class Future:
+    """The data's later rows, under any `given` columns. Those are by driver, or by one of its series.
+
+    `named` holds the drivers as they were observed, and `totals` names those that are running totals there.
+    """
+
+    named: Variables
+    drivers: dict[str, Amounts]
+    totals: frozenset[str]
+    last: pd.Timestamp | float
+    step: Step
+    given: tuple[Columns, ...] = ()
+    has_rows: bool = True
+
+    def under(self, columns: Columns) -> Self:
+        """With these columns over what it holds. Their gaps leave it as it is."""
+        known = [*self.drivers, *self._sites_of_series]
+        found = {find(name, known, "driver or series of a driver"): each for name, each in columns.items()}
+        return replace(self, given=(*self.given, found))
+
+    def only(self, columns: Columns) -> Self:
+        """With nothing but these columns."""
+        return replace(self, given=(), has_rows=False).under(columns)
+
+    def times(self, steps: int) -> pd.Index:
+        return self.step.after(self.last, steps)
+
+    def of(self, name: str, steps: int) -> pd.DataFrame:
+        """Time × site, with gaps. A site at which the driver has ended long ago does not count."""
+        own, table = self.drivers[name].steps, self.named.tables[name]
+        edges, sites = self.times(steps + 1), own.columns
+        values = np.full((steps, len(sites)), np.nan)
+        if self.has_rows and table.index[-1] > self.last:
+            table = new_counts(table) if name in self.totals else table
+            values = plans.mean_in_steps(table.loc[self.last :, sites], edges, self.step)
+        for columns in self.given:
+            # A series overrules its variable.
+            for key in sorted(columns, key=lambda each: each != name):
+                driver, site = (key, None) if key in self.drivers else self._sites_of_series[key]
+                if driver == name:
+                    column = plans.on_steps(key, columns[key], edges, self.step)[:, None]
+                    applies = ~np.isnan(column) & (True if site is None else sites == site)
+                    values = np.where(applies, column, values)
+        if name in self.named.centres:
+            values = around(values, self.named.centres[name])
+        goes_on = own.iloc[-len(own) // 4 :].notna().any().to_numpy() | ~np.isnan(values).all(axis=0)
+        return pd.DataFrame(values, edges[:-1], sites).loc[:, goes_on | (not goes_on.any())]
+
+    def steps_known(self, name: str) -> int:
+        """How far its future runs without a gap."""
+        steps = self.step.usual_reach
+        while (known := plans.steps_known(self.of(name, steps))) == steps < self._furthest:
+            steps = min(8 * steps, self._furthest)
+        return known
+
+    def check(self, names: list[str] | tuple[str, ...], steps: int) -> None:
+        faults = [plans.fault_of(name, self.of(name, steps), self.step) for name in names]
+        if any(faults):
+            remedy = "Give the missing values (future=), or shorten the horizon."
+            raise InputError(" ".join([*filter(None, faults), remedy]))
+
+    def prepared(self, name: str, values: pd.DataFrame) -> pd.DataFrame:
+        """Its future from `of`, as the model sees the driver."""
+        driver = self.drivers[name]
+        if not driver.weekly_mean:
+            return values
+        steps = pd.concat([driver.steps[values.columns].iloc[-DAYS_A_WEEK:], values])
+        return weekly_means(name, steps, self.step).iloc[-len(values) :]
+
+    def series_of(self, name: str) -> dict[str, str]:
+        """By site, what the driver's column is called in a table of the future."""
+        own = {site: series for series, (driver, site) in self._sites_of_series.items() if driver == name}
+        return {site: own.get(site, name) for site in self.drivers[name].steps.columns}
+
+    @property
+    def _furthest(self) -> int:
+        return min(len(next(iter(self.drivers.values())).steps), plans.LONGEST_PLAN)
+
+    @cached_property
+    def _sites_of_series(self) -> dict[str, tuple[str, str | None]]:
+        """Per series of a driver: that driver, and the target's site that it serves, or None for all."""
+        return {
+            series: (name, None if site == EVERYWHERE else site)
+            for name in self.drivers
+            for site, series in self.named.sources[name].items()
+        }

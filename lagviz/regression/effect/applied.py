@@ -1,0 +1,119 @@
+"""Fitted effects, applied to later values of their drivers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from lagviz.core.arrays import convolved, mean_of_known
+from lagviz.core.cache import FITS
+from lagviz.core.errors import InputError
+from lagviz.core.progress import Progress, no_progress
+from lagviz.data.panel import Panel
+from lagviz.question.variables import EVERYWHERE
+from lagviz.regression.effect.effect import fitted
+from lagviz.regression.effect.model import Model, SiteUnits
+from lagviz.regression.effect.study import study_on_step
+
+
+@dataclass(frozen=True, eq=False)
+class Applied:
+    """The effects of drivers on a panel. Arrays have all its series along their last axis.
+
+    Attributes:
+        model: None if no driver could be fitted.
+        series: the places of the series that the model has as its sites.
+        unusable: per driver that has no effect here, why.
+    """
+
+    model: Model | None
+    series: np.ndarray
+    unusable: dict[str, str]
+
+    @classmethod
+    def of(cls, panel: Panel, names: list[str], end: int, progress: Progress = no_progress) -> Self:
+        """As `effect` finds them in the rows below `end`."""
+
+        def table(values: np.ndarray) -> pd.DataFrame:
+            return pd.DataFrame(values[:end], panel.times[:end], panel.names)
+
+        def of_driver(values: np.ndarray) -> pd.DataFrame:
+            is_shared = np.array_equal(values, np.broadcast_to(values[:, :1], values.shape), equal_nan=True)
+            return table(values).iloc[:, :1].set_axis([EVERYWHERE], axis=1) if is_shared else table(values)
+
+        def compute() -> Self:
+            drivers = {name: of_driver(panel.drivers[name].values) for name in names}
+            study = study_on_step(
+                str(panel.target), table(panel.actual), drivers, panel.step, has_zero=panel.has_zero
+            )
+            series, model, problem = (
+                panel.names.get_indexer(study.target.columns),
+                None,
+                "There are too few rows.",
+            )
+            try:
+                model = fitted(study, progress=progress)[1] if study.drivers else None
+            except InputError as error:
+                problem = str(error)
+            lacking = [name for name in names if model is None or name not in model.names]
+            return cls(model, series, {name: study.unusable.get(name, problem) for name in lacking})
+
+        return FITS.remember(("applied", panel.key, tuple(names), end), compute)
+
+    def added(self, paths: dict[str, np.ndarray]) -> np.ndarray:
+        """From each driver's time × series, what they add to the target's scores beyond their usual share."""
+        total = np.zeros(next(iter(paths.values())).shape)
+        if (model := self.model) is None:
+            return total
+        for name, driver, curves in zip(model.names, model.fit.drivers, self._curves, strict=True):
+            typical = model.driver_units[name].typical(paths[name][:, self.series])
+            for site, series in enumerate(self.series):
+                total[:, series] += driver.contribution(curves, site, typical[:, site])
+        usual = np.where(np.isnan(model.fit.target), np.nan, model.fit.contributions.sum(axis=2))
+        total[:, self.series] -= mean_of_known(usual, axis=0)
+        return total
+
+    def moved(self, values: np.ndarray, scores: np.ndarray, series: int | None = None) -> np.ndarray:
+        """Values of the target, or of one `series` of it, with so much added on the model's scale."""
+        if (model := self.model) is None or (series is not None and series not in self.series):
+            return values
+
+        def move(own: np.ndarray, added: np.ndarray, units: SiteUnits) -> np.ndarray:
+            return units.own(model.in_units(model.scale.apply(units.typical(own)[..., None])[..., 0] + added))
+
+        if series is not None:
+            return move(values, scores, SiteUnits(*(each[self.series == series] for each in model.units)))
+        result = values.copy()
+        result[..., self.series] = move(values[..., self.series], scores[..., self.series], model.units)
+        return result
+
+    def differences(
+        self, plan: dict[str, np.ndarray], other: dict[str, np.ndarray], series: int
+    ) -> np.ndarray:
+        """Step × draw: what the `other` future adds to one series' scores, against the plan."""
+        steps = len(next(iter(plan.values())))
+        if (model := self.model) is None or series not in self.series:
+            return np.zeros((steps, 1))
+        site, total = list(self.series).index(series), np.zeros((steps, len(model.fit.pieces[0].size)))
+        for name, driver, pieces in zip(model.names, model.fit.drivers, model.fit.pieces, strict=True):
+            before, after = (
+                model.driver_units[name].typical(each[name][:, self.series])[:, site]
+                for each in (plan, other)
+            )
+            if np.array_equal(before, after, equal_nan=True) or np.isnan(driver.values[:, site]).all():
+                continue
+            heights = np.nan_to_num(driver.shapes.values.at(after) - driver.shapes.values.at(before))
+            # Most draws share their shapes with others.
+            count = heights.shape[1]
+            shapes, place = np.unique(pieces.lag * count + pieces.value, return_inverse=True)
+            by_lag = driver.shapes.lags.by_lag(shapes // count, min(steps - 1, driver.shapes.lags.max_lag))
+            total += (convolved(heights[:, shapes % count], by_lag.T)[:, place] * pieces.size).sum(axis=2)
+        return total
+
+    @cached_property
+    def _curves(self) -> list[np.ndarray]:
+        assert self.model is not None
+        fit = self.model.fit
+        return [driver.mean_curves(pieces) for driver, pieces in zip(fit.drivers, fit.pieces, strict=True)]
