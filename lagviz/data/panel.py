@@ -88,6 +88,7 @@ class Panel:
         directions: per series, whether it is a compass direction. Its values then lie around its usual one.
         holidays: the code of the country or region whose holidays count.
         is_adjusted: whether something was taken out of the values, so that their limits no longer hold.
+        taken_out: the drivers whose effects are among that.
     """
 
     data: Dataset
@@ -113,6 +114,7 @@ class Panel:
     replay: Replay | None = None
     holidays: str | None = None
     is_adjusted: bool = False
+    taken_out: tuple[str, ...] = ()
     _as_known: dict[int, "Panel"] = field(default_factory=dict, init=False)
 
     @cached_property

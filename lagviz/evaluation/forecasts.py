@@ -201,7 +201,7 @@ def _in_one_stage(
     seen: Panel, models: Sequence[Model], trial: Trial, starts: range, progress: Progress
 ) -> list[Forecasts | InputError]:
     shifts = allows_shifts(seen, models)
-    adjusted = Adjusted.of(seen, starts[0], trial.horizon, part_of(progress, 0, 2), shifts=shifts)
+    adjusted = Adjusted.of(seen, starts[0], trial, part_of(progress, 0, 2), shifts=shifts)
     is_changed = adjusted.panels != [seen]
     free, report = (replace(trial, clip=None), part_of(progress, 1, 2)) if is_changed else (trial, progress)
     results: list[Forecasts | InputError] = []

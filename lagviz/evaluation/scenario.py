@@ -153,6 +153,7 @@ def _notes(outlook: Outlook, effects: Applied, changed: list[str]) -> list[str]:
         notes.append(f"Not known ahead, so the plan is what their own past foretells: {listing(expected)}.")
     return [
         *notes,
+        *effects.by_hour.notes(changed),
         "The difference is the effect of the change, with the other drivers as planned. It is what went with "
         "such a change in this data, and something that was not measured could move both.",
     ]

@@ -7,18 +7,21 @@ from typing import Self
 import numpy as np
 
 from lagviz.core.cache import RESULTS
-from lagviz.core.progress import Progress
+from lagviz.core.progress import Progress, no_progress
 from lagviz.data.directions import around, usual_direction
-from lagviz.data.panel import Panel
+from lagviz.data.panel import Driver, Panel
 from lagviz.evaluation.adjust.holidays import HolidayEffects
 from lagviz.evaluation.adjust.limits import Limits
 from lagviz.evaluation.adjust.shifts import Shifts
 from lagviz.models.base import Model
+from lagviz.models.trial import Trial
 from lagviz.question.overlap import LEAST_VALUES
 from lagviz.regression.effect.applied import Applied
 
 # All is fitted afresh when the rows that tell of a driver, or of the holidays, have grown by such a factor.
-_GROWTH_IF_AHEAD, _GROWTH = 1.3, 2
+_GROWTH, _GROWTH_IF_AHEAD, _GROWTH_IF_BEYOND = 2, 1.3, 1.08
+# As a share of its range: how far beyond that a driver must have gone for the last to do.
+_BEYOND = 0.1
 
 # From start × step × series forecasts, the row that each is for, and each start's origin.
 Undo = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]
@@ -34,13 +37,15 @@ class Adjusted:
     shifts: Shifts | None
 
     @classmethod
-    def of(cls, seen: Panel, end: int, horizon: int, progress: Progress, *, shifts: bool = True) -> Self:
+    def of(cls, seen: Panel, end: int, trial: Trial, progress: Progress, *, shifts: bool = True) -> Self:
         """Effects are learnt from the rows below `end`."""
         panel, undoing = seen, list[Undo]()
         if seen.ahead:
-            panel = _without_drivers_ahead(panel, end, horizon, undoing, progress)
+            panel = _without_drivers_ahead(
+                panel, effects_ahead(seen, end, trial, progress), trial.horizon, undoing
+            )
         if seen.holidays:
-            panel = _without_holidays(panel, end, horizon, undoing)
+            panel = _without_holidays(panel, end, trial.horizon, undoing)
         if found := shifts_of(panel) if shifts else None:
             panel = panel.rewritten(lambda values: values - found.offsets)
             undoing.append(lambda values, _, origins: values + found.offsets[origins, None])
@@ -62,22 +67,34 @@ class Adjusted:
 
 def stages(seen: Panel, starts: range) -> list[range]:
     """The starts, parted where a driver has been seen so much more that a new fit would know it better."""
-    counts = [
-        (np.cumsum(~np.isnan(driver.values).all(axis=1)), _GROWTH_IF_AHEAD if driver.ahead else _GROWTH)
-        for driver in seen.drivers.values()
-    ]
-    if seen.holidays:
-        counts.append((np.arange(1, len(seen.times) + 1), _GROWTH_IF_AHEAD))
     found = []
     while len(starts):
-        due = [
-            np.searchsorted(count, max(growth * count[starts[0] - 1], 2 * LEAST_VALUES)) + 1
-            for count, growth in counts
-        ]
+        due = [_refit_row(driver, starts[0]) for driver in seen.drivers.values()]
+        due += [int(_GROWTH_IF_AHEAD * starts[0])] if seen.holidays else []
         cut = max(int(np.searchsorted(starts, min(due, default=starts.stop))), 1)
         found.append(starts[:cut])
         starts = starts[cut:]
     return found
+
+
+def _refit_row(driver: Driver, end: int) -> int:
+    """The first start that would fit it afresh, after a fit on the rows below `end`."""
+    count = np.cumsum(~np.isnan(driver.values).all(axis=1))
+
+    def grown(factor: float) -> int:
+        return int(np.searchsorted(count, max(factor * count[end - 1], 2 * LEAST_VALUES))) + 1
+
+    if not driver.ahead:
+        return grown(_GROWTH)
+    low, high = (each.accumulate(each.reduce(driver.values, axis=1)) for each in (np.fmin, np.fmax))
+    beyond = int(np.append(high - low > (1 + _BEYOND) * (high - low)[end - 1], True).argmax()) + 1
+    return min(grown(_GROWTH_IF_AHEAD), max(beyond, grown(_GROWTH_IF_BEYOND)))
+
+
+def effects_ahead(seen: Panel, end: int, trial: Trial, progress: Progress = no_progress) -> Applied:
+    """On all rows they are those of `effect`. The many fits of a test are rougher, which hardly moves them."""
+    links_end = None if end == len(seen.times) else trial.periods(seen).validation
+    return Applied.of(seen, seen.ahead, end, progress, links_end=links_end)
 
 
 def allows_shifts(seen: Panel, models: Sequence[Model]) -> bool:
@@ -102,14 +119,11 @@ def within_limits(values: np.ndarray, panel: Panel, starts: np.ndarray) -> np.nd
     return limits.held(values) if (limits := limits_of(panel, starts)) else values
 
 
-def _without_drivers_ahead(
-    panel: Panel, end: int, horizon: int, undoing: list[Undo], progress: Progress
-) -> Panel:
-    effects = Applied.of(panel, panel.ahead, end, progress)
+def _without_drivers_ahead(panel: Panel, effects: Applied, horizon: int, undoing: list[Undo]) -> Panel:
     drivers = {name: panel.drivers[name] for name in panel.ahead}
     # Apart, so that a plan changes nothing that a model is fitted on, not even by rounding.
     so_far = RESULTS.remember(
-        ("added", panel.key, end),
+        ("added", panel.key, effects.end),
         lambda: effects.added({name: each.values for name, each in drivers.items()}),
     )
     later = np.repeat(so_far[-1:], horizon, axis=0)
@@ -118,16 +132,13 @@ def _without_drivers_ahead(
         later = effects.added(paths)[len(so_far) :]
     added = np.vstack([so_far, later])
     undoing.append(lambda values, rows, _: effects.moved(values, added[rows]))
-    ordinary = {name: replace(each, ahead=False, future=None) for name, each in panel.drivers.items()}
-    import os
-
-    if os.environ.get("NOD"):
-        ordinary |= {
-            name: replace(ordinary[name], values=each.values * np.nan)
-            for name, each in drivers.items()
-            if name not in effects.unusable
-        }
-    return replace(panel, drivers=ordinary).rewritten(lambda values: effects.moved(values, -so_far))
+    # One with no effect yet may still tell something by its past.
+    left = {name: replace(each, ahead=False, future=None) for name, each in panel.drivers.items()}
+    taken = tuple(name for name in drivers if name not in effects.unusable)
+    rest = replace(
+        panel, drivers={name: each for name, each in left.items() if name not in taken}, taken_out=taken
+    )
+    return rest.rewritten(lambda values: effects.moved(values, -so_far))
 
 
 def _without_holidays(panel: Panel, end: int, horizon: int, undoing: list[Undo]) -> Panel:

@@ -6,14 +6,13 @@ import numpy as np
 
 from lagviz.core.phrases import listing
 from lagviz.core.progress import no_progress
-from lagviz.evaluation.adjust.adjusted import Adjusted, allows_shifts, limits_of
+from lagviz.evaluation.adjust.adjusted import Adjusted, allows_shifts, effects_ahead, limits_of
 from lagviz.evaluation.adjust.holidays import holiday_notes
 from lagviz.evaluation.adjust.shifts import shift_notes
 from lagviz.evaluation.forecasts import Forecasts
 from lagviz.models.base import Model
 from lagviz.models.last import Last
 from lagviz.models.trial import Trial
-from lagviz.regression.effect.applied import Applied
 
 
 def adjustment_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
@@ -21,7 +20,8 @@ def adjustment_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
         return []
     panel, end, notes = found.panel, int(found.starts[0]), []
     if panel.ahead:
-        lacking = Applied.of(panel, panel.ahead, end).unusable
+        effects = effects_ahead(panel, end, trial)
+        lacking, notes = effects.unusable, effects.by_hour.notes(panel.ahead)
         if used := [name for name in panel.ahead if name not in lacking]:
             notes.append(
                 f"Known ahead, so acting from lag 0 on in the shape of their effect: {listing(used)}."
@@ -31,7 +31,7 @@ def adjustment_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
             for name, why in lacking.items()
         ]
     notes += holiday_notes(panel, trial.horizon if end == len(panel.times) else 0)
-    adjusted = Adjusted.of(panel, end, trial.horizon, no_progress, shifts=allows_shifts(panel, [model]))
+    adjusted = Adjusted.of(panel, end, trial, no_progress, shifts=allows_shifts(panel, [model]))
     notes += shift_notes(panel, adjusted.shifts)
     if limits := limits_of(panel, found.starts):
         notes += limits.notes(

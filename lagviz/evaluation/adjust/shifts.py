@@ -53,7 +53,7 @@ class Shifts:
     def _follow(self, series: int, samples: np.ndarray, moves: np.ndarray) -> None:
         rows, after = np.flatnonzero(~np.isnan(samples)), 0
         while True:
-            leaps, times_largest = (each[:, 0] for each in _leaps(moves))
+            leaps, times_largest, times_usual = (each[:, 0] for each in _leaps(moves))
             if not leaps[after:].any():
                 return
             leap = after + int(leaps[after:].argmax())
@@ -62,7 +62,8 @@ class Shifts:
             wait = 1 if times_largest[leap] >= _BEYOND_DOUBT else _LASTED
             for count, row in enumerate(rows[at : at + _AFTER], start=1):
                 since = samples[rows[at : at + count]] - before
-                is_level = np.abs(since - moves[leap, 0]).max() < abs(moves[leap, 0]) / 2
+                shares = since / moves[leap, 0]
+                is_level = shares.min() > 1 / 2 and np.ptp(shares) < max(1 / _LEAP, _LEAP / times_usual[leap])
                 now = float(np.median(since)) if is_level and count >= wait else 0.0
                 self.offsets[row:, series] += now - size
                 self.doubts[row:, series] = now if count < _LASTED else 0
@@ -77,14 +78,16 @@ class Shifts:
                 moves[leap] = np.nan
 
 
-def _leaps(moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Time × series: whether a change is a leap, and how many times the largest earlier one it is."""
-    sizes, seen = np.abs(moves), moved_later(np.cumsum(np.abs(moves) > 0, axis=0), 1, 0)
-    largest = moved_later(np.fmax.accumulate(sizes), 1)
-    ratios = sizes / np.where(seen >= _LEAST_CHANGES, largest, np.nan)
-    scaled = sizes / np.where(largest[-1] > 0, largest[-1], 1)
-    squares = moved_later(np.nancumsum(scaled**2, axis=0), 1)
-    return (ratios > 1) & (scaled**2 * seen > _LEAP**2 * squares), ratios
+def _leaps(moves: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Time × series: whether a change is a leap, and how many times the largest and the usual earlier one."""
+    sizes = np.abs(moves)
+    top = np.fmax.reduce(sizes, axis=0)
+    sizes, seen = sizes / np.where(top > 0, top, 1), moved_later(np.cumsum(sizes > 0, axis=0), 1, 0)
+    seen = np.where(seen >= _LEAST_CHANGES, seen, np.nan)
+    usual = np.sqrt(moved_later(np.nancumsum(sizes**2, axis=0), 1) / seen)
+    largest = np.where(usual > 0, moved_later(np.fmax.accumulate(sizes), 1), np.nan)
+    times_largest, times_usual = sizes / largest, sizes / np.where(usual > 0, usual, np.nan)
+    return (times_largest > 1) & (times_usual > _LEAP), times_largest, times_usual
 
 
 def shift_notes(panel: Panel, shifts: Shifts | None) -> list[str]:

@@ -36,7 +36,7 @@ def named_drivers(panel: Panel, names: Sequence[str], power: float) -> list[Driv
     for name in names:
         if name in panel.drivers:
             found.append(panel.drivers[name])
-        elif name not in panel.constants:
+        elif name not in (*panel.constants.index, *panel.taken_out):
             found.append(Driver(at_places(panel, _places(panel, name)), power))
     return found
 

@@ -12,7 +12,7 @@ from lagviz.core.phrases import listing
 from lagviz.correlation.reach import usual_lag
 from lagviz.data.lags import LagBasis
 from lagviz.data.panel import Driver, Panel
-from lagviz.data.seasons import LEAST_TURNS, YEAR, Cycle, calendar_cycles
+from lagviz.data.seasons import DAY, LEAST_TURNS, WEEK, YEAR, Cycle, calendar_cycles, possible_cycles
 from lagviz.data.transform import PLAIN, Transform
 from lagviz.models.base import Training
 from lagviz.models.direct.drivers import as_names, at_places, leaders, named_drivers
@@ -159,7 +159,7 @@ class Direct(ScaledModel):
 
     def _design(self, training: Training) -> Design:
         panel, rows, end = training.panel, training.rows, training.first_end
-        seasons = training_seasons(training) if self.calendar else ()
+        seasons = _with_week(training_seasons(training), training) if self.calendar else ()
 
         def scored(driver: Driver) -> Driver:
             """Without its share of the target's seasons, which would only be a second view of those."""
@@ -189,6 +189,15 @@ class Direct(ScaledModel):
             return np.empty((len(panel.names), 0), dtype=int)
         lags = min(self.p, _MOST_DRIVER_LAGS)
         return RESULTS.remember(("leaders", panel.key, end, lags), lambda: leaders(_shocks(panel, end), lags))
+
+
+def _with_week(seasons: tuple[Cycle, ...], training: Training) -> tuple[Cycle, ...]:
+    """A weekend may have other hours than a workday and yet the same total, by which a week is found."""
+    names, rows = [each.name for each in seasons], training.first_end - training.rows.start
+    if DAY not in names or WEEK in names:
+        return seasons
+    weeks = [each for each in possible_cycles(training.panel.step, rows // 2) if each.name == WEEK]
+    return (seasons[0], *weeks, *seasons[1:])
 
 
 def _with_year(seasons: tuple[Cycle, ...], training: Training) -> tuple[Cycle, ...]:

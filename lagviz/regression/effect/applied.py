@@ -13,9 +13,10 @@ from lagviz.core.errors import InputError
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
 from lagviz.question.variables import EVERYWHERE
-from lagviz.regression.effect.effect import fitted
+from lagviz.regression.effect.by_hour import ByHour
+from lagviz.regression.effect.effect import fitted, roughly_fitted
 from lagviz.regression.effect.model import Model, SiteUnits
-from lagviz.regression.effect.study import study_on_step
+from lagviz.regression.effect.study import Study, study_on_step
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,53 +27,65 @@ class Applied:
         model: None if no driver could be fitted.
         series: the places of the series that the model has as its sites.
         unusable: per driver that has no effect here, why.
+        end: the row below which they were fitted.
     """
 
     model: Model | None
     series: np.ndarray
     unusable: dict[str, str]
+    end: int
+    by_hour: ByHour
 
     @classmethod
-    def of(cls, panel: Panel, names: list[str], end: int, progress: Progress = no_progress) -> Self:
-        """As `effect` finds them in the rows below `end`."""
-
-        def table(values: np.ndarray) -> pd.DataFrame:
-            return pd.DataFrame(values[:end], panel.times[:end], panel.names)
-
-        def of_driver(values: np.ndarray) -> pd.DataFrame:
-            is_shared = np.array_equal(values, np.broadcast_to(values[:, :1], values.shape), equal_nan=True)
-            return table(values).iloc[:, :1].set_axis([EVERYWHERE], axis=1) if is_shared else table(values)
+    def of(
+        cls,
+        panel: Panel,
+        names: list[str],
+        end: int,
+        progress: Progress = no_progress,
+        *,
+        links_end: int | None = None,
+    ) -> Self:
+        """As `effect` finds them; or roughly so, from the links in the rows below `links_end`."""
 
         def compute() -> Self:
-            drivers = {name: of_driver(panel.drivers[name].values) for name in names}
-            study = study_on_step(
-                str(panel.target), table(panel.actual), drivers, panel.step, has_zero=panel.has_zero
-            )
-            series, model, problem = (
-                panel.names.get_indexer(study.target.columns),
-                None,
-                "There are too few rows.",
-            )
+            study, model, problem = _study(panel, names, end), None, "There are too few rows."
             try:
-                model = fitted(study, progress=progress)[1] if study.drivers else None
+                if study.drivers and links_end:
+                    model = roughly_fitted(study, _study(panel, names, links_end), progress)
+                elif study.drivers:
+                    model = fitted(study, progress=progress)[1]
             except InputError as error:
                 problem = str(error)
-            lacking = [name for name in names if model is None or name not in model.names]
-            return cls(model, series, {name: study.unusable.get(name, problem) for name in lacking})
+            lacking = {
+                name: study.unusable.get(name, problem)
+                for name in names
+                if not model or name not in model.names
+            }
+            return cls(
+                model,
+                panel.names.get_indexer(study.target.columns),
+                lacking,
+                end,
+                ByHour.of(model, panel.step),
+            )
 
-        return FITS.remember(("applied", panel.key, tuple(names), end), compute)
+        return FITS.remember(("applied", panel.key, tuple(names), end, links_end), compute)
 
     def added(self, paths: dict[str, np.ndarray]) -> np.ndarray:
         """From each driver's time × series, what they add to the target's scores beyond their usual share."""
         total = np.zeros(next(iter(paths.values())).shape)
         if (model := self.model) is None:
             return total
-        for name, driver, curves in zip(model.names, model.fit.drivers, self._curves, strict=True):
+        usual = mean_of_known(
+            np.where(np.isnan(model.fit.target)[..., None], np.nan, model.fit.contributions), 0
+        )
+        for at, (name, driver) in enumerate(zip(model.names, model.fit.drivers, strict=True)):
             typical = model.driver_units[name].typical(paths[name][:, self.series])
+            factors = self.by_hour.factors(name, np.arange(len(total)))
             for site, series in enumerate(self.series):
-                total[:, series] += driver.contribution(curves, site, typical[:, site])
-        usual = np.where(np.isnan(model.fit.target), np.nan, model.fit.contributions.sum(axis=2))
-        total[:, self.series] -= mean_of_known(usual, axis=0)
+                own = driver.contribution(self._curves[at], site, typical[:, site])
+                total[:, series] += factors * (own - usual[site, at])
         return total
 
     def moved(self, values: np.ndarray, scores: np.ndarray, series: int | None = None) -> np.ndarray:
@@ -109,7 +122,10 @@ class Applied:
             count = heights.shape[1]
             shapes, place = np.unique(pieces.lag * count + pieces.value, return_inverse=True)
             by_lag = driver.shapes.lags.by_lag(shapes // count, min(steps - 1, driver.shapes.lags.max_lag))
-            total += (convolved(heights[:, shapes % count], by_lag.T)[:, place] * pieces.size).sum(axis=2)
+            own = (convolved(heights[:, shapes % count], by_lag.T)[:, place] * pieces.size).sum(axis=2)
+            # Before the first change there is nothing but rounding.
+            own[~np.logical_or.accumulate(heights.any(axis=1))] = 0
+            total += own * self.by_hour.factors(name, self.end + np.arange(steps))[:, None]
         return total
 
     @cached_property
@@ -117,3 +133,17 @@ class Applied:
         assert self.model is not None
         fit = self.model.fit
         return [driver.mean_curves(pieces) for driver, pieces in zip(fit.drivers, fit.pieces, strict=True)]
+
+
+def _study(panel: Panel, names: list[str], end: int) -> Study:
+    def table(values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values[:end], panel.times[:end], panel.names)
+
+    def of_driver(values: np.ndarray) -> pd.DataFrame:
+        is_shared = np.array_equal(
+            values[:end], values[:end, :1].repeat(values.shape[1], axis=1), equal_nan=True
+        )
+        return table(values).iloc[:, :1].set_axis([EVERYWHERE], axis=1) if is_shared else table(values)
+
+    drivers = {name: of_driver(panel.drivers[name].values) for name in names}
+    return study_on_step(str(panel.target), table(panel.actual), drivers, panel.step, has_zero=panel.has_zero)

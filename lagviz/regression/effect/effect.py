@@ -6,7 +6,7 @@ import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
 from lagviz.core.blas import one_blas_thread
-from lagviz.core.cache import FITS
+from lagviz.core.cache import FITS, RESULTS
 from lagviz.core.errors import one_of, whole_number
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress, part_of
@@ -108,26 +108,42 @@ def fitted(
     """Each driver's link, the model, and its longest lag. A forecast from the same rows shares them."""
 
     def compute() -> tuple[dict[str, Judged], Model, int]:
-        sides = study.sides
-        judged = judge(
-            {name: sides[name] for name in study.drivers},
-            sides[study.name],
-            max_lag,
-            given=[sides[name] for name in study.given],
-            progress=part_of(progress, 0, 3),
-        )
-        peaks = {
-            name: each.link.peak
-            for name, each in sorted(judged.items(), key=lambda each: len(each[1].beside))
-            if each.own.found
-        }
-        reach = (
-            max([longest_lag(study), *(peak + 1 for peak in peaks.values())]) if max_lag is None else max_lag
-        )
+        judged = _judged(study, max_lag, part_of(progress, 0, 3))
+        peaks = _peaks(judged)
+        reach = _reach(study, peaks) if max_lag is None else max_lag
         model = model_of(study, reach, peaks, shape, transform, lambda done: progress((1 + 2 * done) / 3))
         return judged, model, reach
 
     return FITS.remember(("effect", study.key, max_lag, shape, transform), compute)
+
+
+def roughly_fitted(study: Study, early: Study, progress: Progress) -> Model:
+    """With draws enough for its mean, and the links of its `early` rows, which several such fits share."""
+    peaks = RESULTS.remember(("peaks", early.key), lambda: _peaks(_judged(early))) if early.drivers else {}
+    peaks = {name: peak for name, peak in peaks.items() if name in study.drivers}
+    return model_of(study, _reach(study, peaks), peaks, AUTO, None, progress, is_rough=True)
+
+
+def _judged(study: Study, max_lag: int | None = None, progress: Progress = no_progress) -> dict[str, Judged]:
+    sides = study.sides
+    given = [sides[name] for name in study.given]
+    return judge(
+        {name: sides[name] for name in study.drivers},
+        sides[study.name],
+        max_lag,
+        given=given,
+        progress=progress,
+    )
+
+
+def _peaks(judged: dict[str, Judged]) -> dict[str, int]:
+    """The lag of each link, the clearest first."""
+    ranked = sorted(judged.items(), key=lambda each: len(each[1].beside))
+    return {name: each.link.peak for name, each in ranked if each.own.found}
+
+
+def _reach(study: Study, peaks: dict[str, int]) -> int:
+    return max([longest_lag(study), *(peak + 1 for peak in peaks.values())])
 
 
 def longest_lag(study: Study) -> int:

@@ -14,7 +14,7 @@ from lagviz.regression.effect.design import Driver, Rows, gram_of
 from lagviz.regression.effect.noise import Noise, noise_of
 from lagviz.regression.effect.sampler import Gram, Pieces, Sampler
 
-_FIRST_SWEEPS, _WARM_UP, _SWEEPS = 12, 10, 120
+_FIRST_SWEEPS, _WARM_UP, _SWEEPS, _ROUGH_SWEEPS = 12, 10, 120, 48
 _MOST_ROUNDS = 3
 # In deviance: another round follows if the errors' memory fits better by this much.
 _WORTH_A_ROUND = 20
@@ -76,7 +76,7 @@ def first_fit(drivers: list[Driver], target: np.ndarray, rows: Rows) -> Fit:
     return _with_errors(_drawn(start, _gram(start), _FIRST_SWEEPS, _FIRST_SWEEPS))
 
 
-def final_fit(fit: Fit, rows: Rows, *, may_straighten: bool, progress: Progress) -> Fit:
+def final_fit(fit: Fit, rows: Rows, *, may_straighten: bool, is_rough: bool, progress: Progress) -> Fit:
     """From a first fit, on these rows. With `may_straighten`, a driver bends only if it surely does."""
     if rows.parts != fit.rows.parts:
         fit = replace(fit, rows=rows, errors=errors_of(fit.target, fit.contributions, rows, fit.errors.noise))
@@ -92,7 +92,7 @@ def final_fit(fit: Fit, rows: Rows, *, may_straighten: bool, progress: Progress)
         straightened(each) if may_straighten and not _bends(each, pieces) else each
         for each, pieces in zip(fit.drivers, fit.pieces, strict=True)
     ]
-    fit = _drawn(replace(fit, drivers=drivers), gram, _WARM_UP, _SWEEPS)
+    fit = _drawn(replace(fit, drivers=drivers), gram, _WARM_UP, _ROUGH_SWEEPS if is_rough else _SWEEPS)
     factors = np.random.default_rng(0).standard_normal((len(fit.pieces[0].size), 1))
     factors = 1 + fit.errors.between * (factors - factors.mean())
     return replace(fit, pieces=[replace(each, size=each.size * factors) for each in fit.pieces])

@@ -82,7 +82,14 @@ class Model:
 
 
 def model_of(
-    study: Study, max_lag: int, peaks: dict[str, int], shape: str, transform: str | None, progress: Progress
+    study: Study,
+    max_lag: int,
+    peaks: dict[str, int],
+    shape: str,
+    transform: str | None,
+    progress: Progress,
+    *,
+    is_rough: bool = False,
 ) -> Model:
     """`peaks` holds the lag of each link, the clearest first. Around it, lags count one by one."""
     # Of drivers that tell much the same, the first gets the first claim to an effect.
@@ -114,7 +121,9 @@ def model_of(
     progress(0.3)
     sound = usable & rests_on_known(fit)
     rows = calendar.rows(sound if sound.sum(axis=0).max() >= LEAST_VALUES else usable)
-    fit = final_fit(fit, rows, may_straighten=shape == AUTO, progress=part_of(progress, 1, 2))
+    fit = final_fit(
+        fit, rows, may_straighten=shape == AUTO, is_rough=is_rough, progress=part_of(progress, 1, 2)
+    )
     if lost := int(study.target.count().sum()) - sum(map(len, rows.times)):
         notes.append(
             f"Left out, as the drivers before them are not known: {counted(lost, 'value')} of {study.name}."
