@@ -1,5 +1,6 @@
 """Rebuilds assets/outlines.npz from Natural Earth's 1:10m countries.
 
+pip install pycountry
 npm pack world-atlas@2.0.2
 python scripts/build_outlines.py world-atlas-2.0.2.tgz
 """
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pycountry
 import shapely
 from shapely.affinity import translate
 
@@ -18,7 +20,8 @@ TARGET = Path(__file__).resolve().parent.parent / "assets" / "outlines.npz"
 UNITS_PER_DEGREE = 400
 
 
-def polygons(topology: dict[str, Any]) -> list[shapely.Polygon]:
+def polygons(topology: dict[str, Any]) -> list[tuple[shapely.Polygon, str]]:
+    """Each with its country's two-letter code, which is empty for a disputed area."""
     scale, shift = topology["transform"]["scale"], topology["transform"]["translate"]
     arcs = [np.cumsum(arc, axis=0) * scale + shift for arc in topology["arcs"]]
 
@@ -31,12 +34,16 @@ def polygons(topology: dict[str, Any]) -> list[shapely.Polygon]:
 
     found = []
     for country in topology["objects"]["countries"]["geometries"]:
+        listed = pycountry.countries.get(numeric=country.get("id", ""))
         for rings in country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]:
             # The smallest islands and enclaves have collapsed to a point.
             shell, *holes = map(ring, rings)
             if len(shell) > 3:
                 outline = shapely.Polygon(shell, [hole for hole in holes if len(hole) > 3])
-                found += split_at_antimeridian(shapely.make_valid(outline))
+                found += [
+                    (part, listed.alpha_2 if listed else "")
+                    for part in split_at_antimeridian(shapely.make_valid(outline))
+                ]
     return found
 
 
@@ -53,7 +60,15 @@ if __name__ == "__main__":
     with tarfile.open(parser.parse_args().world_atlas) as package:
         file = package.extractfile("package/countries-10m.json")
         assert file is not None
-        _, points, (rings, shapes) = shapely.to_ragged_array(polygons(json.load(file)))
+        pieces, countries = zip(*polygons(json.load(file)), strict=True)
+    _, points, (rings, shapes) = shapely.to_ragged_array(pieces)
     # Small whole-number steps compress several times better than coordinates.
     moves = np.diff(np.round(points * UNITS_PER_DEGREE), axis=0, prepend=0).astype(np.int32).T.copy()
-    np.savez_compressed(TARGET, moves=moves, rings=rings, shapes=shapes, units_per_degree=UNITS_PER_DEGREE)
+    np.savez_compressed(
+        TARGET,
+        moves=moves,
+        rings=rings,
+        shapes=shapes,
+        countries=countries,
+        units_per_degree=UNITS_PER_DEGREE,
+    )

@@ -39,7 +39,7 @@ def explain(
     max_lag: int | None = None,
     delay: int | Mapping[str, int] | None = None,
     *,
-    ahead: str | Iterable[str] | None = None,
+    ahead: str | Iterable[str] | Mapping[str, int | None] | None = None,
     future: pd.DataFrame | Mapping[str, object] | None = None,
     holidays: str | None = None,
     cumulative: bool | Mapping[str, bool] | None = None,
@@ -91,6 +91,7 @@ def explain(
         step=step,
         delay=delay,
     )
+    posed = known.given_to(posed)
     if not posed.drivers:
         raise InputError(
             f"There is no driver to explain {posed.target.name} with. Name another variable or series. For "
@@ -119,7 +120,6 @@ def explain(
     variables = {each.name: each for each in (posed.target, *posed.drivers.values())}
     notes = [
         *posed.notes,
-        *known.notes,
         *holiday_notes(posed.panel()),
         *posed.forecast_notes,
         *posed.unusable.values(),

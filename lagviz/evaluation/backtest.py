@@ -153,7 +153,7 @@ def backtest(
     *,
     target: str | None = None,
     drivers: str | Iterable[str] | None = None,
-    ahead: str | Iterable[str] | None = None,
+    ahead: str | Iterable[str] | Mapping[str, int | None] | None = None,
     future: pd.DataFrame | Mapping[str, object] | None = None,
     holidays: str | None = None,
     split: tuple[float, float] | None = None,
@@ -177,6 +177,7 @@ def backtest(
         drivers: variables or series whose past auto and direct use too. With a target, both are prepared
             as `explain` does, whose keywords for that may be given.
         ahead: drivers whose values are known in advance. The test gives each forecast their actual values.
+            A mapping says for how many steps each is known, where None stands for all.
         future: as in `forecast`. Here it only tells which drivers are known ahead.
         holidays: a country or region whose public holidays count, such as "DE" or "DE-BY".
         window: refit at each origin, on this many steps before it.

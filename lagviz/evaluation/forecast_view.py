@@ -93,7 +93,7 @@ class ForecastView:
 
     def history(self) -> pd.DataFrame:
         """Time × series: what the forecasts are held against, in the units shown. For `weights` of None."""
-        return self.panel.table(self._shown(self._actual(self.test)), self.panel.times)
+        return pd.DataFrame(self._shown(self._actual(self.test)), self.panel.times, self.panel.names)
 
     def test_relative_error(self) -> float:
         """In the units shown. A test period that is shorter than the horizon is scored as far as it goes."""
@@ -136,10 +136,8 @@ class ForecastView:
         )
 
     def future(self, ahead: Forecasts) -> pd.DataFrame:
-        """Mean, lower and upper by time, and by series if each is kept."""
+        """Mean, lower and upper by time, of the weighted mean."""
         index = self.times_ahead(ahead.values.shape[1])
-        if self.weights is None:
-            index = pd.MultiIndex.from_product([index, self.panel.names.rename("series")])
         return pd.DataFrame(
             {name: values.ravel() for name, values in self.with_interval(ahead).items()}, index
         )

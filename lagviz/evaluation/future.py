@@ -22,7 +22,7 @@ from lagviz.evaluation.backtest import as_scored, limit_notes
 from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import on_test, past_the_end, through_test
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
-from lagviz.evaluation.outlook import Outlook, what_comes_next
+from lagviz.evaluation.outlook import Outlook, in_words, what_comes_next
 from lagviz.evaluation.scenario import Scenario, scenario_of
 from lagviz.evaluation.scores import score_on
 from lagviz.evaluation.setting_search import settled
@@ -62,7 +62,6 @@ class Forecast(Result):
     _model: Model
     _panel: Panel
     _trial: Trial
-    _history: pd.DataFrame
     _outlook: Outlook
 
     @property
@@ -71,7 +70,7 @@ class Forecast(Result):
         panel, name = self._panel, self._model.full_label
         if self.mean.shape[1] == 1:
             series = self.mean.columns[0]
-            subject = panel.target or series
+            subject = in_words(panel, series)
             coming = what_comes_next(
                 subject,
                 self._outlook.path(series),
@@ -125,7 +124,7 @@ def forecast(
     *,
     target: str | None = None,
     drivers: str | Iterable[str] | None = None,
-    ahead: str | Iterable[str] | None = None,
+    ahead: str | Iterable[str] | Mapping[str, int | None] | None = None,
     future: pd.DataFrame | Mapping[str, object] | None = None,
     holidays: str | None = None,
     level: float = USUAL_LEVEL,
@@ -208,7 +207,6 @@ def forecast(
         _model=model,
         _panel=panel,
         _trial=trial,
-        _history=view.history(),
         _outlook=outlook,
     )
 
@@ -225,7 +223,7 @@ def outlook_notes(outlook: Outlook, model: Model, trial: Trial) -> list[str]:
     panel, found = outlook.view.panel, outlook.forecasts
     fit_end, test_start, _ = trial.periods(panel)
     notes = limit_notes(found, model, trial) + adjustment_notes(found, model, trial)
-    notes += outlook.unseen({name: outlook.plan[name] for name in panel.ahead}) if panel.ahead else []
+    notes += outlook.unseen_in_plan
     if panel.ahead:
         notes.append(f"The interval takes the future of {listing(panel.ahead)} as certain.")
     if (is_new := are_new(found.panel.actual) & panel.scored).any():

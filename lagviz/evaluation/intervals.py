@@ -61,7 +61,7 @@ def prediction_bounds(
     transform, is_new = replace(transform, centre=0.0, usual_change=unit), are_new(early)
     scaling = _scaling_of_new(samples, early, transform) if is_new.any() else np.ones((len(samples), 1))
     misses = [_misses(period, transform, scaling) for period in (validation, test)]
-    widths = _widths(*misses, level, has_moved | is_new)[wanted.starts - test.starts[0]]
+    widths = _widths(misses[0], misses[1], level, has_moved | is_new)[wanted.starts - test.starts[0]]
     # An exact forecast must not miss by a rounding error.
     widths = widths * scaling[wanted.starts - 1, None] + _TINY
     lower, upper = (transform.undo(transform.apply(wanted.forecasts) + side * widths) for side in (-1, 1))

@@ -11,7 +11,7 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, moment, number, plain_number, to_precision
 from lagviz.data.dataset import Dataset
 from lagviz.data.directions import TURN
-from lagviz.data.panel import as_panel
+from lagviz.data.panel import Panel, as_panel
 from lagviz.data.timegrid import Step
 from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import Forecasts, past_the_end
@@ -44,6 +44,21 @@ class Outlook:
         at = self.view.panel.names.get_loc(series)
         return pd.DataFrame({name: values[:, at] for name, values in self.intervals.items()}, self.times)
 
+    def table(self, series: list[str]) -> pd.DataFrame:
+        """Index (time, series); mean, lower and upper."""
+        paths = {
+            name: self.path(name) % TURN if self.is_direction(name) else self.path(name) for name in series
+        }
+        return pd.concat(paths, names=["series"]).swaplevel().sort_index(level=0, sort_remaining=False)
+
+    def history(self, series: str) -> pd.Series:
+        """In the units shown."""
+        return self._history[series]
+
+    @cached_property
+    def _history(self) -> pd.DataFrame:
+        return self.view.history()
+
     def is_direction(self, series: str) -> bool:
         return bool(self.view.panel.directions[self.view.panel.names.get_loc(series)])
 
@@ -62,14 +77,16 @@ class Outlook:
         """With a column for each of the drivers' series, as `future=` takes it."""
         if self.posed is None or not self.view.panel.drivers:
             return pd.DataFrame(index=self.times)
-        columns = {
-            self.posed.future.series_of(name)[site]: values.to_numpy() % TURN
-            if name in self.posed.future.named.centres
-            else values.to_numpy()
-            for name, table in self.plan.items()
-            for site, values in table.items()
-        }
-        return pd.DataFrame(columns, self.times)
+        return self.posed.future.as_table(self.plan).set_axis(self.times)
+
+    @cached_property
+    def unseen_in_plan(self) -> list[str]:
+        ahead = self.view.panel.ahead
+        return (
+            self.unseen({name: self.question.future.of(name, len(self.times)) for name in ahead})
+            if ahead
+            else []
+        )
 
     def unseen(self, future: Plan) -> list[str]:
         """A sentence for each driver that goes outside all that it has been."""
@@ -85,6 +102,13 @@ class Outlook:
                     f"outside all that was seen, {number(low)} to {number(high)}, so its effect is a guess."
                 )
         return found
+
+
+def in_words(panel: Panel, series: str) -> str:
+    """What a sentence calls one of its series."""
+    if panel.target is None or (panel.scored.sum() > 1 and panel.target in series):
+        return series
+    return panel.target if panel.scored.sum() == 1 else f"{series} ({panel.target})"
 
 
 def filled_future(posed: Posed, name: str, steps: int) -> pd.DataFrame:

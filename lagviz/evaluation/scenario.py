@@ -12,7 +12,7 @@ from lagviz.data.directions import TURN
 from lagviz.data.timegrid import Step
 from lagviz.evaluation.adjust.adjusted import within_limits
 from lagviz.evaluation.forecasts import Forecasts
-from lagviz.evaluation.outlook import Outlook, Plan
+from lagviz.evaluation.outlook import Outlook, Plan, in_words
 from lagviz.question import plans
 from lagviz.regression.effect.applied import Applied
 
@@ -28,30 +28,39 @@ class Scenario(Result):
         table: index time; plan and scenario, each with the _lower and _upper of its prediction interval; and
             their difference, with lower and upper (95%).
         average: the mean of that difference over the horizon, with lower and upper.
+        future: time × driver, their values in the scenario.
+        subject: what the finding calls the `series`.
         changed: the drivers whose future differs.
         unseen: a sentence for each driver that it takes outside all that was seen. They are among the notes.
     """
 
     table: pd.DataFrame
     average: pd.Series
+    future: pd.DataFrame
     series: str
+    subject: str
     changed: tuple[str, ...]
     unseen: tuple[str, ...]
     level: float
     notes: tuple[str, ...]
-    _subject: str
     _step: Step
     _history: pd.Series
+    _is_direction: bool
 
     @property
     def finding(self) -> str:
         """How far the scenario lies from the plan: on average, and where it lies furthest."""
+        return self.finding_of(None)
+
+    def finding_of(self, name: str | None) -> str:
+        """The finding, for a scenario of this name."""
         if not self.changed:
             return "The scenario is the same as the plan."
-        change, (mean, lower, upper) = f"This change of {listing(self.changed, 3)}", self.average
+        change = f"The change of {listing(self.changed, 3)}{f' in {name}' if name else ''}"
+        mean, lower, upper = self.average
         difference, span = self.table["difference"], self._step.span(len(self.table))
         if not difference.abs().max() > 0:
-            return f"{change} makes no difference to {self._subject} within {span}, as far as the data shows."
+            return f"{change} makes no difference to {self.subject} within {span}, as far as the data shows."
         largest = self.table.loc[difference.abs().idxmax()]
         precision = min(max(upper - lower, abs(mean) / 100) / 10, abs(largest["difference"]) / 10)
 
@@ -61,7 +70,7 @@ class Scenario(Result):
             return "{} (95% interval {} to {})".format(*shown)
 
         def moves(value: float) -> str:
-            return f"{change} {'raises' if value > 0 else 'lowers'} {self._subject} by"
+            return f"{change} {'raises' if value > 0 else 'lowers'} {self.subject} by"
 
         over, when = f"on average over {span}" if len(difference) > 1 else "", self._step.when(largest.name)
         if lower * upper > 0:
@@ -73,7 +82,7 @@ class Scenario(Result):
             sentence = f"{moves(largest['difference'])} {at_most} {when}, but not clearly {over}"
         else:
             sentence = (
-                f"Cannot tell whether {change[0].lower()}{change[1:]} moves {self._subject}: the difference "
+                f"Cannot tell whether {change[0].lower()}{change[1:]} moves {self.subject}: the difference "
                 f"is {size(mean, lower, upper, signed=True)} {over}"
             ).rstrip()
         return f"{sentence}{', if its effect goes on beyond the values seen' if self.unseen else ''}."
@@ -135,9 +144,11 @@ def scenario_of(outlook: Outlook, future: object, series: str) -> Scenario:
         unseen=tuple(unseen),
         level=view.level,
         notes=(*unseen, *_notes(outlook, effects, list(changed))),
-        _subject=str(view.panel.target) if view.panel.scored.sum() == 1 else series,
+        future=posed.future.as_table(other).set_axis(outlook.times),
+        subject=in_words(view.panel, series),
         _step=view.panel.step,
-        _history=view.history()[series],
+        _history=outlook.history(series),
+        _is_direction=outlook.is_direction(series),
     )
 
 

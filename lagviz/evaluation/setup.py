@@ -40,9 +40,9 @@ def set_up(
     target: str | None,
     variable: str | None,
     settings: dict[str, Any],
-    ahead: object,
-    future: object,
-    holidays: object,
+    ahead: object = None,
+    future: object = None,
+    holidays: object = None,
     reads_later_rows: bool = False,
     **trial: Any,
 ) -> Setup:

@@ -5,19 +5,29 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.core.colours import GREY, ORANGE
+from lagviz.data.directions import TURN, around
 from lagviz.evaluation.forecast_view import Paths
+from lagviz.evaluation.scenario import Scenario
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, line_traces, shaded
-from lagviz.figures.style import finish, method_colour, time_title
+from lagviz.figures.style import ZERO_LINE, finish, label, method_colour, time_title
 from lagviz.models.registry import MODELS, full_name
 
 _MOST_PATHS = 16
 _FEWEST_STEPS = 60
+_FUTURE_HEIGHT, _SCENARIO_HEIGHT = 330, 360
 
 
 @remembered
 def paths_figure(
-    paths: Paths, method: str, unit: str, band: str, filled: pd.Series | None = None, height: int = 320
+    paths: Paths,
+    method: str,
+    unit: str,
+    band: str,
+    filled: pd.Series | None = None,
+    height: int = 320,
+    *,
+    compass: bool = False,
 ) -> go.Figure:
     """The latest paths, a horizon apart so that none overlap. Each starts at the value known then."""
     origins = paths.forecasts.index.unique("origin")
@@ -51,26 +61,105 @@ def paths_figure(
         figure,
         height,
         xaxis_title=time_title(actual.index),
-        yaxis=_value_axis(actual, paths.forecasts["mean"].loc[origins[0] :], paths.actual, unit),
+        yaxis=_value_axis(actual, paths.forecasts["mean"].loc[origins[0] :], paths.actual, unit, compass),
         legend_traceorder="normal",
     )
 
 
 @remembered
-def future_figure(actual: pd.Series, future: pd.DataFrame, method: str, unit: str, band: str) -> go.Figure:
-    """`future` has the columns mean, lower and upper."""
-    recent = actual.iloc[-max(30, 5 * len(future)) :]
-    start = recent.iloc[-1:].dropna()
-    times = start.index.append(future.index)
-    middle, lower, upper = (np.append(start, future[name]) for name in ("mean", "lower", "upper"))
-    colour = _colour(method)
+def history_figure(actual: pd.Series, horizon: int, unit: str = "Value") -> go.Figure:
+    """What a forecast will go on from."""
+    recent = _recent(actual, horizon)
     figure = go.Figure(line_traces(recent, "actual", GREY))
-    figure.add_scatter(
-        x=times, y=middle, name=full_name(method), line_color=colour, mode="lines+markers", yhoverformat=".5g"
+    return finish(figure, _FUTURE_HEIGHT, xaxis_title=time_title(recent.index), yaxis_title=label(unit, 40))
+
+
+@remembered
+def future_figure(
+    actual: pd.Series, future: pd.DataFrame, method: str, unit: str, band: str, *, compass: bool = False
+) -> go.Figure:
+    """`future` has the columns mean, lower and upper. With `compass`, the values are directions."""
+    recent = _recent(actual, len(future))
+    figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
+    figure.add_traces(_path_traces(recent, future, full_name(method), _colour(method), band))
+    y_axis = _value_axis(recent, future["mean"], actual, unit, compass)
+    return finish(
+        figure, _FUTURE_HEIGHT, xaxis_title=time_title(recent.index), yaxis=y_axis, legend_traceorder="normal"
     )
-    figure.add_trace(band_trace(times, lower, upper, colour, band))
-    y_axis = _value_axis(recent, future["mean"], actual, unit)
-    return finish(figure, 320, xaxis_title=time_title(recent.index), yaxis=y_axis, legend_traceorder="normal")
+
+
+def scenario_figure(scenario: Scenario, method: str, name: str, band: str) -> go.Figure:
+    """Above, both forecasts; below, their difference."""
+    table, recent = scenario.table, scenario._history.iloc[-max(10, len(scenario.table)) :]
+    return _scenario_figure(
+        table,
+        recent,
+        method,
+        name if scenario.changed else None,
+        scenario.subject,
+        band,
+        scenario._is_direction,
+    )
+
+
+@remembered
+def _scenario_figure(
+    table: pd.DataFrame, recent: pd.Series, method: str, name: str | None, unit: str, band: str, compass: bool
+) -> go.Figure:
+    def path(kind: str) -> pd.DataFrame:
+        own = table[[kind, f"{kind}_lower", f"{kind}_upper"]].set_axis(["mean", "lower", "upper"], axis=1)
+        return own.apply(around, centre=around(own["mean"], recent.mean())) if compass else own
+
+    traces = line_traces(recent, "actual", GREY)
+    traces += _path_traces(recent, path("plan"), f"Plan, with its {band}", _colour(method), None)
+    if name is not None:
+        traces += _path_traces(recent, path("scenario"), label(name, 40), ORANGE, None)
+    line = {"color": ORANGE, "width": 2.2}
+    traces += [
+        go.Scatter(
+            x=table.index,
+            y=table["difference"],
+            name="Difference, with its 95% interval",
+            line=line,
+            mode="lines+markers",
+            yaxis="y2",
+            yhoverformat=".4g",
+            showlegend=False,
+        ),
+        band_trace(table.index, table["lower"], table["upper"], ORANGE).update(yaxis="y2"),
+    ]
+    y_axis = _value_axis(recent, path("plan")["mean"], recent * np.nan, label(unit, 24), compass)
+    return finish(
+        go.Figure(traces),
+        _SCENARIO_HEIGHT,
+        xaxis={"title": time_title(recent.index), "anchor": "y2"},
+        yaxis=y_axis | {"domain": [0.38, 1]},
+        yaxis2={
+            "title": {"text": "Difference", "standoff": 14},
+            "domain": [0, 0.3],
+            "rangemode": "tozero",
+            "automargin": True,
+            **ZERO_LINE,
+        },
+        legend_traceorder="normal",
+    )
+
+
+def _recent(actual: pd.Series, horizon: int) -> pd.Series:
+    return actual.iloc[-max(30, 4 * horizon) :]
+
+
+def _path_traces(
+    recent: pd.Series, path: pd.DataFrame, name: str, colour: str, band: str | None
+) -> list[go.Scatter]:
+    """A forecast and its interval, from the last value on."""
+    start = recent.iloc[-1:].dropna()
+    times = start.index.append(path.index)
+    middle, lower, upper = (np.append(start, path[part]) for part in ("mean", "lower", "upper"))
+    return [
+        go.Scatter(x=times, y=middle, name=name, line_color=colour, mode="lines+markers", yhoverformat=".5g"),
+        band_trace(times, lower, upper, colour, band),
+    ]
 
 
 def _colour(method: str) -> str:
@@ -78,9 +167,18 @@ def _colour(method: str) -> str:
     return MODELS[method].colour if method in MODELS else method_colour(method)
 
 
-def _value_axis(shown: pd.Series, forecasts: pd.Series, history: pd.Series, title: str) -> dict[str, object]:
+def _value_axis(
+    shown: pd.Series, forecasts: pd.Series, history: pd.Series, title: str, compass: bool
+) -> dict[str, object]:
     """A forecast far outside the whole history leaves the picture, instead of flattening the data."""
+    if compass:
+        ticks = range(-TURN, 2 * TURN + 1, 45)
+        return {"title": title, "tickvals": list(ticks), "ticktext": [f"{each % TURN}°" for each in ticks]}
     reach, span = 3 * (history.max() - history.min()), shown.max() - shown.min()
-    if span and not forecasts.dropna().between(history.min() - reach, history.max() + reach).all():
+    if (
+        span
+        and reach > 0
+        and not forecasts.dropna().between(history.min() - reach, history.max() + reach).all()
+    ):
         return {"title": title, "range": [shown.min() - span, shown.max() + span]}
     return {"title": title}

@@ -1,4 +1,4 @@
-"""The bundled country outlines, cut to the area around a set of sites."""
+"""The bundled country outlines, cut to the area around a set of sites; and the country of those sites."""
 
 from collections.abc import Iterable
 from functools import cache, lru_cache
@@ -14,6 +14,8 @@ from lagviz.data.coordinates import Areas
 # Mercator maps end here.
 _POLE = 85.0
 _LEAST_DEGREES = 0.02
+# In degrees: how far from land a site may lie and still be in its country.
+_OFF_SHORE, _MOST_PLACES = 0.2, 20
 
 
 class Bounds(NamedTuple):
@@ -95,6 +97,17 @@ def outlines_around(view: Bounds, *, close: bool = False) -> list[np.ndarray]:
             shapely.get_coordinates(ring) + np.array([turn, 0]) for ring in shapely.get_exterior_ring(pieces)
         ]
     return [ring.round(4) for ring in rings if len(ring)]
+
+
+def country_of(places: pd.DataFrame) -> str | None:
+    """The two-letter code of the country in which, or off whose coast, most of these places lie."""
+    points = shapely.points((places["lon"] + 180) % 360 - 180, places["lat"])[
+        :: len(places) // _MOST_PLACES + 1
+    ]
+    nearest = shapely.STRtree(_land()).query_nearest(points, max_distance=_OFF_SHORE, all_matches=False)[1]
+    with np.load(ASSETS / "outlines.npz") as stored:
+        codes, counts = np.unique(stored["countries"][nearest], return_counts=True)
+    return str(codes[counts.argmax()]) or None if 2 * counts.max(initial=0) > len(points) else None
 
 
 @cache

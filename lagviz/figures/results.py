@@ -25,6 +25,7 @@ from lagviz.drivers.sentinels import Sentinels
 from lagviz.evaluation.backtest import Backtest
 from lagviz.evaluation.future import Forecast
 from lagviz.evaluation.network import Network
+from lagviz.evaluation.scenario import Scenario
 from lagviz.evaluation.sweep import MANY_SERIES, Sweep, reference_errors
 from lagviz.field.forecast import FieldForecast
 from lagviz.figures import direct_links, drivers, forgetting, regression
@@ -33,7 +34,7 @@ from lagviz.figures.correlation import correlogram, cross_correlogram
 from lagviz.figures.effect import effect_figure
 from lagviz.figures.errors import by_horizon_figure
 from lagviz.figures.field_maps import forecast_maps
-from lagviz.figures.forecast import future_figure
+from lagviz.figures.forecast import future_figure, scenario_figure
 from lagviz.figures.forgetting_fit import factor_colours
 from lagviz.figures.irregular import SIGNAL_POINTS, signal_figure
 from lagviz.figures.leaders import lag_matrix
@@ -139,10 +140,19 @@ def _backtest(test: Backtest) -> go.Figure:
 @main_figure.register
 def _forecast(result: Forecast) -> go.Figure:
     """Of the series with the most samples; of equals, the first."""
-    name = result._history.count().idxmax()
-    future = pd.DataFrame({part: getattr(result, part)[name] for part in ("mean", "lower", "upper")})
-    band = f"{result.level:.0%} interval"
-    return future_figure(result._history[name], future, result.method, label(name, 40), band)
+    outlook = result._outlook
+    name = max(
+        result.mean.columns.intersection(result._panel.names), key=lambda each: outlook.history(each).count()
+    )
+    band, compass = f"{result.level:.0%} interval", outlook.is_direction(name)
+    return future_figure(
+        outlook.history(name), outlook.path(name), result.method, label(name, 40), band, compass=compass
+    )
+
+
+@main_figure.register
+def _scenario(result: Scenario) -> go.Figure:
+    return scenario_figure(result, "direct", "Scenario", f"{result.level:.0%} interval")
 
 
 @main_figure.register

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.data.directions import around
+from lagviz.data.directions import TURN, around
 from lagviz.data.names import find
 from lagviz.data.timegrid import Step
 from lagviz.data.totals import new_counts
 from lagviz.question import plans
 from lagviz.question.amounts import DAYS_A_WEEK, Amounts, weekly_means
-from lagviz.question.variables import EVERYWHERE, Variables
+from lagviz.question.variables import Variables
 
 Columns = Mapping[str, pd.Series | float]
 
@@ -37,7 +37,7 @@ class Future:
 
     def under(self, columns: Columns) -> Self:
         """With these columns over what it holds. Their gaps leave it as it is."""
-        known = [*self.drivers, *self._sites_of_series]
+        known = list(reversed(self._served))
         found = {find(name, known, "driver or series of a driver"): each for name, each in columns.items()}
         return replace(self, given=(*self.given, found))
 
@@ -59,10 +59,10 @@ class Future:
         for columns in self.given:
             # A series overrules its variable.
             for key in sorted(columns, key=lambda each: each != name):
-                driver, site = (key, None) if key in self.drivers else self._sites_of_series[key]
+                driver, served = self._served[key]
                 if driver == name:
                     column = plans.on_steps(key, columns[key], edges, self.step)[:, None]
-                    applies = ~np.isnan(column) & (True if site is None else sites == site)
+                    applies = ~np.isnan(column) & sites.isin(served)
                     values = np.where(applies, column, values)
         if name in self.named.centres:
             values = around(values, self.named.centres[name])
@@ -92,18 +92,27 @@ class Future:
 
     def series_of(self, name: str) -> dict[str, str]:
         """By site, what the driver's column is called in a table of the future."""
-        own = {site: series for series, (driver, site) in self._sites_of_series.items() if driver == name}
-        return {site: own.get(site, name) for site in self.drivers[name].steps.columns}
+        sites, sources = self.drivers[name].steps.columns, self.named.sources[name]
+        return {site: sources[site] if len(sites) > 1 else name for site in sites}
+
+    def as_table(self, futures: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+        """From each driver's time × site, one table with a column per series, as `future=` takes it."""
+        columns = {
+            self.series_of(name)[site]: values % TURN if name in self.named.centres else values
+            for name, table in futures.items()
+            for site, values in table.items()
+        }
+        return pd.DataFrame(columns)
 
     @property
     def _furthest(self) -> int:
         return min(len(next(iter(self.drivers.values())).steps), plans.LONGEST_PLAN)
 
     @cached_property
-    def _sites_of_series(self) -> dict[str, tuple[str, str | None]]:
-        """Per series of a driver: that driver, and the target's site that it serves, or None for all."""
-        return {
-            series: (name, None if site == EVERYWHERE else site)
-            for name in self.drivers
-            for site, series in self.named.sources[name].items()
-        }
+    def _served(self) -> dict[str, tuple[str, list[str]]]:
+        """Per driver, and per series of one: that driver, and the columns of its table that it stands for."""
+        found: dict[str, tuple[str, list[str]]] = {}
+        for name in self.drivers:
+            for site, series in self.named.sources[name].items():
+                found.setdefault(series, (name, []))[1].append(site)
+        return found | {name: (name, list(each.steps.columns)) for name, each in self.drivers.items()}

@@ -1,11 +1,12 @@
 """Which drivers are known ahead: those that the caller names, or whose rows run past the target."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 import pandas as pd
 
-from lagviz.core.errors import InputError
+from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import listing, moment
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset
@@ -24,9 +25,13 @@ _LEAST_PLAN = 2
 
 @dataclass(frozen=True, eq=False)
 class KnownAhead:
-    """The drivers that a caller has declared so, by their proper names, and the future given for them."""
+    """The drivers that a caller has declared so, by their proper names, and the future given for them.
+
+    Those in `early` are known only so many steps ahead.
+    """
 
     names: tuple[str, ...] = ()
+    early: dict[str, int] = field(default_factory=dict)
     columns: Columns = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -55,7 +60,14 @@ class KnownAhead:
             columns[found.name] = column
             declared += owners[:1] or [found]
         notes = [f"In the future, but not known ahead, so left out: {listing(unused)}."] if unused else []
-        return cls(tuple(dict.fromkeys(each.name for each in declared)), columns, tuple(notes))
+        early = {
+            catalogue.named(name)[0].name: whole_number(
+                f"The steps that {name} is known ahead", steps, least=1
+            )
+            for name, steps in (ahead.items() if isinstance(ahead, Mapping) else ())
+            if steps is not None
+        }
+        return cls(tuple(dict.fromkeys(each.name for each in declared)), early, columns, tuple(notes))
 
     def among(self, drivers: object) -> object:
         """The drivers, of which these are some. By default they are the only ones."""
@@ -63,7 +75,17 @@ class KnownAhead:
 
     def given_to(self, posed: Posed) -> Posed:
         usable = {name: each for name, each in self.columns.items() if name not in posed.unusable}
-        return replace(posed, future=posed.future.under(usable), notes=[*posed.notes, *self.notes])
+        early = {
+            name: min(steps, len(posed.times)) for name, steps in self.early.items() if name in posed.drivers
+        }
+        notes = [f"{name} is taken as known {posed.step.span(steps)} ahead." for name, steps in early.items()]
+        return replace(
+            posed,
+            future=posed.future.under(usable),
+            ahead=tuple(name for name in posed.ahead if name not in early),
+            early=early,
+            notes=[*posed.notes, *self.notes, *notes],
+        )
 
 
 def with_later_rows(posed: Posed, horizon: int) -> Posed:

@@ -23,9 +23,9 @@ def as_columns(future: object) -> dict[str, pd.Series | float]:
     if isinstance(future, pd.Series) and future.name is not None:
         future = future.to_frame()
     if isinstance(future, pd.DataFrame):
-        if dates := [name for name, kind in future.dtypes.items() if kind.kind == "M"]:
-            future = future.set_index(dates[0])
-        future = dict(future.items())
+        times = [name for name, kind in future.dtypes.items() if kind.kind == "M" or kind == "str"]
+        is_in_a_column = times and isinstance(future.index, pd.RangeIndex)
+        future = dict((future.set_index(times[0]) if is_in_a_column else future).items())
     if not isinstance(future, Mapping):
         remedy = "Open a file with lagviz.read." if isinstance(future, str | Path) else "Give a DataFrame."
         raise InputError(f"The future must be a table with a row per time and a column per driver. {remedy}")
@@ -35,9 +35,12 @@ def as_columns(future: object) -> dict[str, pd.Series | float]:
 def _column(name: str, values: object) -> pd.Series | float:
     if isinstance(values, Real):
         return float(values)
-    series = (
-        values if isinstance(values, pd.Series) else pd.Series(np.ravel(np.asarray(values, dtype=object)))
-    )
+    is_timed = isinstance(values, pd.Series | Mapping)
+    series = pd.Series(values if is_timed else np.ravel(np.asarray(values, dtype=object)))
+    if series.index.inferred_type == "string":
+        series.index = pd.to_datetime(series.index, format="ISO8601", errors="coerce")
+        if series.index.hasnans:
+            raise InputError(f"The future of {name} has times that cannot be read. Write them as 2024-01-31.")
     if series.empty:
         return pd.Series([], dtype=float)
     try:

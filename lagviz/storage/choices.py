@@ -17,6 +17,10 @@ Natural = Annotated[int, Meta(ge=0, le=2**53)]
 Positive = Annotated[int, Meta(ge=1, le=2**53)]
 Range = tuple[int, int]
 Names = tuple[str, ...]
+# Values of drivers' futures, each as its series, its time as text, and the value.
+Entries = tuple[tuple[str, str, Number], ...]
+# Per driver that is dragged: its name, how ("Amount", "Percent" or "Value"), how far, and over which steps.
+Drags = tuple[tuple[str, str, Number, Range | None], ...]
 
 
 @dataclass(frozen=True)
@@ -69,11 +73,16 @@ class Choices:
     effect_base: Mapping[str, Number] = field(default_factory=dict)
     effect_units: str | None = None
     effect_tab: str | None = None
-    # Forecast
+    # Forecast. Drivers and Error map take what is known ahead too. A scenario's entries overrule its drags.
+    known_ahead: Names | None = None
+    holidays: str | None = None
+    plan: Entries = ()
+    scenarios: Mapping[str, tuple[Drags, Entries]] = field(default_factory=dict)
+    scenario: str | None = None
     forecast_tab: str | None = None
     forecast_series: Names | None = None
     weights: int | None = None
-    original_units: bool = False
+    original_units: bool = True
     refitting: str | None = None
     # Prepare
     prepare_series: str | None = None

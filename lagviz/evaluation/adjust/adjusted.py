@@ -92,7 +92,7 @@ def _refit_row(driver: Driver, end: int) -> int:
 
 
 def effects_ahead(seen: Panel, end: int, trial: Trial, progress: Progress = no_progress) -> Applied:
-    """On all rows they are those of `effect`. The many fits of a test are rougher, which hardly moves them."""
+    """On all rows they are those of `effect`. The many fits of a test are rougher, to save time."""
     links_end = None if end == len(seen.times) else trial.periods(seen).validation
     return Applied.of(seen, seen.ahead, end, progress, links_end=links_end)
 

@@ -11,10 +11,12 @@ from lagviz.data.panel import Panel
 
 # A leap is larger than every change before it, of which there are enough, and so many times the usual one.
 _LEAST_CHANGES, _LEAP = 24, 4
-# It counts once it has lasted for so many values, or at once if it is so many times any earlier change.
-_LASTED, _BEYOND_DOUBT = 3, 3
+# It counts once it has lasted for so many values; in a calm series at once, if so many times any change.
+_LASTED, _BEYOND_DOUBT = 3, 2
 # The values on either side that give its size. After that many it is there for good.
 _BEFORE, _AFTER = 5, 10
+# The new level lies beyond all of so many values before it.
+_USUAL = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +61,16 @@ class Shifts:
             leap = after + int(leaps[after:].argmax())
             at, after = int(np.searchsorted(rows, leap)), leap + 1
             before, size = np.median(samples[rows[at - _BEFORE : at]]), 0.0
-            wait = 1 if times_largest[leap] >= _BEYOND_DOUBT else _LASTED
+            earlier = rows[max(at - _USUAL, 0) : at]
+            usual = samples[earlier] - self.offsets[earlier, series] + self.offsets[leap, series]
+            was_calm = times_usual[leap] < _LEAP * times_largest[leap]
+            wait = 1 if was_calm and times_largest[leap] >= _BEYOND_DOUBT else _LASTED
             for count, row in enumerate(rows[at : at + _AFTER], start=1):
                 since = samples[rows[at : at + count]] - before
                 shares = since / moves[leap, 0]
                 is_level = shares.min() > 1 / 2 and np.ptp(shares) < max(1 / _LEAP, _LEAP / times_usual[leap])
+                # A series that only comes back from an episode has not shifted.
+                is_level &= not usual.min() <= before + np.median(since) <= usual.max()
                 now = float(np.median(since)) if is_level and count >= wait else 0.0
                 self.offsets[row:, series] += now - size
                 self.doubts[row:, series] = now if count < _LASTED else 0
@@ -73,7 +80,7 @@ class Shifts:
                     break
                 after = row + 1
             if size:
-                self.found.append((series, leap, size))
+                self.found.append((series, int(leap), size))
                 # A shift is no measure of how far the series moves by itself.
                 moves[leap] = np.nan
 

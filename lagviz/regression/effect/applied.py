@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -45,10 +44,10 @@ class Applied:
         progress: Progress = no_progress,
         *,
         links_end: int | None = None,
-    ) -> Self:
+    ) -> "Applied":
         """As `effect` finds them; or roughly so, from the links in the rows below `links_end`."""
 
-        def compute() -> Self:
+        def compute() -> Applied:
             study, model, problem = _study(panel, names, end), None, "There are too few rows."
             try:
                 if study.drivers and links_end:

@@ -68,7 +68,7 @@ _PAGES = (
         forecast.compute_ahead,
         forecast.compute_other_models,
         ("error_map",),
-        (7, "The honest test: forecasts of rows that no fit has seen, beside repeating the last value."),
+        (7, "What comes next. Under it is the honest test, on rows that no fit has seen."),
     ),
     Page(
         "report",

@@ -62,9 +62,9 @@ def bind_among(
     return bound | {"options": options, "index": None if value is None else options.index(value)}
 
 
-def folded(container: Callable[..., Place], label: str, **options: Any) -> Place:
-    """A popover or expander that stays open when elements above it come and go."""
-    return container(label, key=_on_this_page(f"fold {label}"), **options)
+def folded(container: Callable[..., Place], label: str, shown: str | None = None, **options: Any) -> Place:
+    """A popover or expander that stays open when elements come and go, or its `shown` label changes."""
+    return container(shown or label, key=_on_this_page(f"fold {label}"), **options)
 
 
 def _on_this_page(name: str) -> str:

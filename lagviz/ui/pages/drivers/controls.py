@@ -10,7 +10,7 @@ from lagviz.drivers import reaches
 from lagviz.evaluation.defaults import Defaults
 from lagviz.question.posed import DRIVER_SHARES, Posed
 from lagviz.ui.session import workspace
-from lagviz.ui.widgets import choices, display
+from lagviz.ui.widgets import choices, display, foresight
 from lagviz.ui.widgets.binding import bind_among
 from lagviz.ui.widgets.choices import Count, Pick, noted
 
@@ -54,7 +54,8 @@ def timing_controls(posed: Posed) -> None:
 
 def _delays(posed: Posed) -> dict[str, Count]:
     most = max(Defaults(posed.panel(), DRIVER_SHARES).horizons)
-    return {name: Count(f"drivers_delay {name}", 0, most, 0) for name in [*posed.drivers, posed.target.name]}
+    names = [name for name in [*posed.drivers, posed.target.name] if name not in (foresight.declared() or ())]
+    return {name: Count(f"drivers_delay {name}", 0, most, 0) for name in names}
 
 
 def _longest_lead(posed: Posed) -> Count:

@@ -14,7 +14,7 @@ from lagviz.ui.pages.effect import fitted
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose, update
 from lagviz.ui.streamlit_internals import Place
-from lagviz.ui.widgets import display, python_code, remedies
+from lagviz.ui.widgets import display, foresight, python_code, remedies
 from lagviz.ui.widgets.binding import folded
 from lagviz.ui.widgets.plain_text import markdown
 from lagviz.ui.widgets.python_code import computed
@@ -52,6 +52,7 @@ def _explained(row: Place) -> None:
         posed = _posed()
         with folded(st.popover, "Delays"), st.container(width=340):
             controls.timing_controls(posed)
+        foresight.controls(list(posed.drivers), foresight.declared() or ())
     result, at = _explanation(), "" if asked.site is None else f"_at({asked.site!r})"
     display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
     with views.show(result, row):
@@ -115,6 +116,8 @@ def _explanation() -> Explanation:
         asked.drivers,
         doing="Timing the leads and testing the forecasts…",
         horizon=asked.horizon(posed.step),
+        ahead=foresight.declared() or None,
+        holidays=foresight.holidays(),
         calendar=None if analysis().choices.drivers_calendar else False,
         split=None if shares == DRIVER_SHARES else shares,
         **controls.timing(posed),

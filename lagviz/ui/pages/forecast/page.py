@@ -1,4 +1,4 @@
-"""One model on the test period, and its forecast past the end of the data."""
+"""What comes next, what if the drivers were otherwise, and how well the model has done."""
 
 import streamlit as st
 
@@ -8,7 +8,8 @@ from lagviz.models.auto import Blend
 from lagviz.models.base import Model
 from lagviz.models.registry import full_name
 from lagviz.storage import snippets
-from lagviz.ui.pages.forecast import comparison_view, views
+from lagviz.ui.pages.forecast import comparison_view, outlook_view, plan, views, what_if
+from lagviz.ui.pages.forecast.subject import Subject, in_original_units
 from lagviz.ui.pages.models import tested as models
 from lagviz.ui.pages.models.controls import (
     as_known_switch,
@@ -19,24 +20,26 @@ from lagviz.ui.pages.models.controls import (
 from lagviz.ui.pages.models.study import Study, open_study, study_of
 from lagviz.ui.pages.models.tested import Tested
 from lagviz.ui.session import workspace
-from lagviz.ui.widgets import choices, display, python_code
+from lagviz.ui.widgets import choices, display, foresight, python_code
+from lagviz.ui.widgets.binding import folded
 
 
 def show() -> None:
     study = open_study(tests=True)
     method = _controls(study)
-    as_known_switch(study)
     warn_about_limits(study)
-    tested, method, place = models.baselines_first(study, method)
-    model, test = tested.models[method], tested.tests[method]
-    display.finding(tested.finding(method))
-    own = study.for_method(method)
+    tested, method, place = models.baselines_first(
+        study, method, lambda key: outlook_view.so_far(study, method, key)
+    )
+    model, test, own = tested.models[method], tested.tests[method], study.for_method(method)
+    subject = Subject.of(own)
+    display.finding(outlook_view.finding(own, model, subject))
     with place:
-        _say_if_unlike_drivers(study, method)
-        choices.tabs(
+        more = choices.tabs(
             "forecast_tab",
             {
-                "Forecasts": lambda: views.forecasts(own, model),
+                "Forecasts": lambda: outlook_view.show(tested, method, subject),
+                "What if?": lambda: what_if.show(own, model),
                 "Compare all models": lambda: comparison_view.show(tested, method),
                 "Do the intervals hold?": lambda: views.coverage(study, test),
                 "Does refitting help?": lambda: views.refitting(own, model),
@@ -47,7 +50,9 @@ def show() -> None:
     )
     display.caption(f"{seasons} {_shares(model)}")
     said_above = (*own.panel.scoring_notes, seasons, model.choice_note if isinstance(model, Blend) else "")
-    notes = [note for note in test.notes if note not in said_above]
+    notes = [
+        note for note in (*outlook_view.notes(own, model, subject), *test.notes) if note not in said_above
+    ]
     display.notes([*tested.notes, *notes, study.settings_text()])
     series, asked = workspace.asked().series, own.question_keywords()
     scores = "result.rmse, result.baseline_rmse, result.skill"
@@ -55,16 +60,18 @@ def show() -> None:
         scores = f"result.by_site[{series!r}]"
     lines = snippets.backtest(model, study.trial, asked, scores)
     if test.gain_horizon is not None:
-        lines.append("print(result.gain_horizon, result.gain)")
-    lines += snippets.forecast(model, study.trial, asked, original=views.in_original_units(own))
-    python_code.show(lines)
+        lines.append(f"print(result.gains.loc[{test.gain_horizon}])")
+    if plan.is_whole(own):
+        asked |= {"future": plan.typed(own) or None}
+        lines += snippets.forecast(model, study.trial, asked, original=in_original_units(own))
+    python_code.show([*lines, *(more or [])])
 
 
 def compute_ahead() -> None:
     study = study_of(tests=True)
     method = models.current_method(study)
     if model := models.with_baselines(study, method).models.get(method):
-        views.refitted_on_all_rows(study.for_method(method), model)
+        outlook_view.outlook_of(study.for_method(method), model)
 
 
 def compute_other_models() -> None:
@@ -75,27 +82,16 @@ def compute_other_models() -> None:
 
 def _controls(study: Study) -> str:
     """Returns the method to show."""
-    model, order, more = st.columns([3, 3, 2], vertical_alignment="center", gap="medium")
-    with order:
-        order_slider(study)
-    with more:
-        split_and_limits(study)
-    with model:
-        return models.model_picker(study)
-
-
-def _say_if_unlike_drivers(study: Study, method: str) -> None:
-    """With the usual settings, the gain here is the one on Drivers."""
-    if study.driven is None or method != study.usual_method:
-        return
-    causes = {
-        "uses every step on Prepare": workspace.is_transformed(),
-        "has another lag order": study.order.value != study.order.default,
-        "holds its forecasts within limits": study.trial.clip is not None,
-        "takes the target as on time": study.driven.has_late_target,
-    }
-    if found := [cause for cause, applies in causes.items() if applies]:
-        display.caption(f"The gain can differ from that on Drivers, as this page {listing(found)}.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        method = models.first_models(study)
+        with folded(st.popover, "More models"), st.container(width=420):
+            models.model_picker(study)
+            order_slider(study)
+            as_known_switch(study)
+        posed = study.driven.posed if study.driven else None
+        foresight.controls(list(posed.drivers) if posed else [], posed.ahead if posed else ())
+        split_and_limits(study, width="content")
+    return method
 
 
 def _shares(model: Model) -> str:

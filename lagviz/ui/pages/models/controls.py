@@ -42,8 +42,8 @@ def order_slider(study: Study) -> None:
     )
 
 
-def split_and_limits(study: Study) -> None:
-    with folded(st.popover, "Split and limits", width="stretch"):
+def split_and_limits(study: Study, width: str = "stretch") -> None:
+    with folded(st.popover, "Split and limits", width=width):
         study.split.slider(
             "Validation period (% of the rows)",
             "Models train on the rows before it and are chosen on it. The rows after it are kept for the "

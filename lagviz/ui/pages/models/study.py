@@ -1,6 +1,6 @@
 """The model settings that all model pages share, and the current model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,9 +13,11 @@ from lagviz.core.phrases import listing, number
 from lagviz.core.progress import Progress
 from lagviz.data.panel import Panel, as_panel
 from lagviz.data.split import Shares, Split
-from lagviz.evaluation.defaults import MOST_AHEAD, Defaults, usual_method, usual_shares
+from lagviz.evaluation.defaults import Defaults, usual_method, usual_shares
 from lagviz.evaluation.forecast_view import ForecastView, Paths
+from lagviz.evaluation.forecasts import past_the_end
 from lagviz.evaluation.network import methods_with_links
+from lagviz.evaluation.outlook import Outlook
 from lagviz.evaluation.score_table import growing_table, score_column, score_table
 from lagviz.evaluation.setting_search import options, tuned
 from lagviz.evaluation.sweep import MANY_SERIES, selection_methods
@@ -27,7 +29,7 @@ from lagviz.models.trial import LEAST_TRAINING_ROWS, Trial
 from lagviz.ui.pages.models.driven import Driven, driven_question
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose
-from lagviz.ui.widgets import remedies
+from lagviz.ui.widgets import foresight, remedies
 from lagviz.ui.widgets.choices import Count, Pick, Picks, Span
 from lagviz.ui.widgets.split import chosen_shares, split_choice
 from lagviz.ui.widgets.waiting import ProgressBar
@@ -96,9 +98,8 @@ class Study:
 
     @cached_property
     def horizon(self) -> int:
-        validation, test, end = self.ends
-        most = min(MOST_AHEAD, test - validation, end - test)
-        return max(min(workspace.asked().horizon(self.panel.step) or self.defaults.horizon, most), 1)
+        wanted = self.driven.horizon if self.driven else workspace.asked().horizon(self.panel.step)
+        return max(min(wanted or self.defaults.horizon, self.defaults.longest_horizon), 1)
 
     @cached_property
     def gain_horizon(self) -> int:
@@ -115,10 +116,10 @@ class Study:
     def question_keywords(self) -> dict[str, Any]:
         """What `backtest` and `forecast` need beside the model and the trial."""
         if self.driven is None:
-            return {"variable": self.panel.variable}
+            return {"variable": self.panel.variable, "holidays": self.panel.holidays}
         is_usual = self.shares == usual_shares(named_drivers=True)
         # Without a horizon they choose that of the gain as the page does.
-        horizon = self.horizon if workspace.asked().horizon(self.panel.step) else None
+        horizon = self.horizon if self.driven.horizon else None
         return self.driven.keywords | {"horizon": horizon, "split": None if is_usual else self.shares}
 
     @property
@@ -254,6 +255,18 @@ class Study:
         assert isinstance(model, LinearModel)
         return model
 
+    def outlook(self, model: Model, plan: Mapping[str, object], *, original: bool) -> Outlook:
+        """Its forecast past the end. The `plan` goes over the data's own later rows."""
+
+        def compute() -> Outlook:
+            posed = self.driven.posed.under(plan) if self.driven else None
+            panel = posed.planned(self.panel, self.horizon) if posed else self.panel
+            with ProgressBar("Refitting on all rows…") as bar:
+                forecasts = past_the_end(panel, model, self.trial, bar.part(0, 1))
+            return Outlook(self.view(model, None, original=original), forecasts, posed)
+
+        return workspace.remember(("outlook", self.key, model, self.trial, original, repr(plan)), compute)
+
     def paths(self, model: Model, weights: pd.Series, *, original: bool = False) -> Paths:
         """Its test forecasts of one series, as `backtest` gives them; or of a weighted mean of several."""
         if len(weights) > 1:
@@ -325,6 +338,10 @@ def study_of(*, tests: bool = False) -> Study:
     plain, asked = plain_study(), workspace.asked()
     if not tests:
         plain.panel.refuse_gaps()
+    elif holidays := foresight.holidays():
+        plain = Study(
+            workspace.remember(("panel", holidays), lambda: replace(plain.panel, holidays=holidays))
+        )
     if not (tests and asked.drivers) or asked.is_of_all_series:
         return plain
     try:

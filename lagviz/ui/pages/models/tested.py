@@ -20,10 +20,11 @@ from lagviz.ui.pages.models.study import RELATIVE, Study, choose_method, plain_s
 from lagviz.ui.session import workspace
 from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import display, question
-from lagviz.ui.widgets.binding import bind_among
+from lagviz.ui.widgets.binding import bind, bind_among
 from lagviz.ui.widgets.choices import noted
 from lagviz.ui.widgets.waiting import InterimResult, ProgressBar
 
+_FIRST_MODELS = ("auto", "direct", "ets")
 _WITH_GAPS = (
     "Only the models that take gaps as they come are shown. Fill the gaps on Prepare to try the others."
 )
@@ -135,6 +136,23 @@ def current_method(study: Study) -> str:
     return study.chosen or study.usual_method
 
 
+def first_models(study: Study) -> str:
+    """Buttons for the few that are most often wanted, and for the current one."""
+    method, possible = current_method(study), offered(study)
+    few = list(
+        dict.fromkeys([*(name for name in (study.usual_method, *_FIRST_MODELS) if name in possible), method])
+    )
+    st.segmented_control(
+        "Model",
+        few,
+        format_func=lambda name: MODELS[name].title,
+        required=True,
+        label_visibility="collapsed",
+        **bind("first_model", method, choose_method, few, as_="default"),
+    )
+    return method
+
+
 def model_picker(study: Study) -> str:
     method = current_method(study)
     # Choosing one that cannot forecast the question as it is prepared leaves the drivers out.
@@ -156,8 +174,10 @@ def with_baselines(study: Study, method: str) -> Tested:
     return tested
 
 
-def baselines_first(study: Study, method: str) -> tuple[Tested, str, Place]:
-    """They stand in while the model is fitted. Also returns the method to show, and the place for it."""
+def baselines_first(
+    study: Study, method: str, stand_in: Callable[[str], None] | None = None
+) -> tuple[Tested, str, Place]:
+    """They, or what `stand_in` draws, show while the model is fitted. Also returns its method and place."""
     tested = _baselines(study)
 
     def draw(key: str) -> None:
@@ -168,7 +188,7 @@ def baselines_first(study: Study, method: str) -> tuple[Tested, str, Place]:
         display.plot(by_horizon_figure(errors, list(errors), study.panel.step, tested.error_title), key)
 
     with InterimResult() as interim:
-        interim.offer(draw)
+        interim.offer(stand_in or draw)
         tested.add(method)
     place = interim.place()
     if method in tested.failures:
