@@ -119,7 +119,7 @@ def editor(
 
     columns = {
         str(at): st.column_config.NumberColumn(
-            f"✎ {title}" if title in series else title,
+            title,
             disabled=title not in series,
             format=f"%,.{digits[title]}f",
         )

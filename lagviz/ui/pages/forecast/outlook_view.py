@@ -24,6 +24,8 @@ from lagviz.ui.widgets import display, foresight
 
 # A model that is behind the last value by less than this share of the error is level with it.
 _LEVEL_WITH = 0.02
+# A plan with more columns stands under the figure.
+_COLUMNS_BESIDE = 2
 
 
 def outlook_of(study: Study, model: Model) -> Outlook:
@@ -66,10 +68,11 @@ def finding(study: Study, model: Model, subject: Subject) -> str:
 def show(tested: Tested, method: str, subject: Subject) -> None:
     study, model = subject.study, tested.models[method]
     subject.controls()
-    left, right = st.columns([2.2, 1], gap="medium") if study.panel.ahead else (st.container(), None)
+    is_narrow = 0 < sum(len(plan.columns(study, name)) for name in study.panel.ahead) <= _COLUMNS_BESIDE
+    left, right = st.columns([2, 1], gap="medium") if is_narrow else (st.container(), st.container())
     with left:
         _forecast(study, model, subject)
-    if right:
+    if study.panel.ahead:
         with right:
             plan.editor(study)
     _test(tested, model, subject)
@@ -93,8 +96,6 @@ def _forecast(study: Study, model: Model, subject: Subject) -> None:
         display.plot(history_figure(paths.actual, study.horizon, subject.unit), "history")
         return
     outlook = outlook_of(study, model)
-    for sentence in outlook.unseen_in_plan:
-        st.warning(display.message(sentence))
     if subject.title not in subject.ended:
         future = _future(study, model, subject)
         display.chart(
@@ -106,6 +107,8 @@ def _forecast(study: Study, model: Model, subject: Subject) -> None:
             (future % TURN if subject.is_direction else future).assign(series=subject.title, **labels),
             "From a fit on all rows.",
         )
+    for sentence in outlook.unseen_in_plan:
+        st.warning(display.message(sentence))
     if len(study.panel.names) > 1:
         display.heading(
             "The forecasts of every series",
@@ -127,7 +130,7 @@ def _test(tested: Tested, model: Model, subject: Subject) -> None:
     else:
         last = _paths(study, baseline(study.panel), subject).rmse
         own = (
-            f"In the test period, {subject.name} has an error of {number(paths.rmse)}: "
+            f"In the test period, the forecasts of {subject.name} have an error of {number(paths.rmse)}: "
             f"{versus(paths.rmse, last, 'last')}."
         )
         held = f"The {INTERVAL} held {percent(paths.coverage)} of the values."

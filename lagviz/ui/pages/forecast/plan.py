@@ -29,6 +29,10 @@ def lacking(study: Study) -> dict[str, str]:
     return {name: fault for name, fault in faults.items() if fault}
 
 
+def columns(study: Study, driver: str) -> list[str]:
+    return list(dict.fromkeys(_posed(study).future.series_of(driver).values()))
+
+
 def is_whole(study: Study) -> bool:
     return not lacking(study)
 
