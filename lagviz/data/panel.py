@@ -87,8 +87,8 @@ class Panel:
         replay: makes the panel as known.
         directions: per series, whether it is a compass direction. Its values then lie around its usual one.
         holidays: the code of the country or region whose holidays count.
-        is_adjusted: whether something was taken out of the values, so that their limits no longer hold.
-        taken_out: the drivers whose effects are among that.
+        taken_out: the drivers whose effects have been taken out of the values.
+        offsets: time × series, the shifts of level that have been taken out of them.
     """
 
     data: Dataset
@@ -113,7 +113,7 @@ class Panel:
     usable: np.ndarray | None = None
     replay: Replay | None = None
     holidays: str | None = None
-    is_adjusted: bool = False
+    offsets: np.ndarray | None = None
     taken_out: tuple[str, ...] = ()
     _as_known: dict[int, "Panel"] = field(default_factory=dict, init=False)
 
@@ -136,7 +136,14 @@ class Panel:
             values=_complete(np.where(np.isnan(actual), np.nan, values), 1) if self.has_gaps else values,
             own_key=digest(self.own_key.encode(), actual),
             replay=None,
-            is_adjusted=True,
+            offsets=None,
+        )
+
+    def levelled(self, offsets: np.ndarray) -> "Panel":
+        """Less these time × series. Where they are zero, a model sees just what it saw before."""
+        key = digest(self.own_key.encode(), offsets)
+        return replace(
+            self, actual=self.actual - offsets, values=self.values - offsets, own_key=key, offsets=offsets
         )
 
     @cached_property
@@ -217,6 +224,8 @@ class Panel:
         if self.replay is None:
             return standing_in
         known = self.replay.recent(starts, length)
+        if self.offsets is not None:
+            known = known - windows(self.offsets, starts, length)
         return np.where(np.isnan(known), standing_in, known)
 
     def seasons(self, end: int, start: int = 0) -> tuple[Cycle, ...]:

@@ -14,7 +14,7 @@ from lagviz.core.parallel import slices, spread
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.directions import around
 from lagviz.data.panel import Panel
-from lagviz.evaluation.adjust.adjusted import Adjusted, allows_shifts, stages
+from lagviz.evaluation.adjust.adjusted import Adjusted, stages
 from lagviz.models.auto import Blend
 from lagviz.models.base import Model, Training
 from lagviz.models.last import Last
@@ -200,10 +200,11 @@ def _adjusted(
 def _in_one_stage(
     seen: Panel, models: Sequence[Model], trial: Trial, starts: range, progress: Progress
 ) -> list[Forecasts | InputError]:
-    shifts = allows_shifts(seen, models)
-    adjusted = Adjusted.of(seen, starts[0], trial, part_of(progress, 0, 2), shifts=shifts)
-    is_changed = adjusted.panels != [seen]
-    free, report = (replace(trial, clip=None), part_of(progress, 1, 2)) if is_changed else (trial, progress)
+    is_from_outside = bool(seen.ahead or seen.holidays)
+    adjusted = Adjusted.of(seen, models, starts[0], trial, part_of(progress, 0, 2))
+    report = part_of(progress, 1, 2) if seen.ahead else progress
+    # `clip` is for the forecasts as they come out, and would not suit what is left of them.
+    free = replace(trial, clip=None) if is_from_outside or seen.directions.any() else trial
     results: list[Forecasts | InputError] = []
     for own in zip(
         *(_of_each(panel, models, free, starts, report) for panel in adjusted.panels), strict=True

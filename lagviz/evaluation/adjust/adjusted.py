@@ -37,7 +37,7 @@ class Adjusted:
     shifts: Shifts | None
 
     @classmethod
-    def of(cls, seen: Panel, end: int, trial: Trial, progress: Progress, *, shifts: bool = True) -> Self:
+    def of(cls, seen: Panel, models: Sequence[Model], end: int, trial: Trial, progress: Progress) -> Self:
         """Effects are learnt from the rows below `end`."""
         panel, undoing = seen, list[Undo]()
         if seen.ahead:
@@ -46,8 +46,10 @@ class Adjusted:
             )
         if seen.holidays:
             panel = _without_holidays(panel, end, trial.horizon, undoing)
-        if found := shifts_of(panel) if shifts else None:
-            panel = panel.rewritten(lambda values: values - found.offsets)
+        # Models on lags of filled or smoothed values are the textbook ones, and their figures stay so.
+        takes_shifts = not seen.departures or any(model.takes_gaps for model in models)
+        if found := shifts_of(panel) if takes_shifts else None:
+            panel = panel.levelled(found.offsets)
             undoing.append(lambda values, _, origins: values + found.offsets[origins, None])
         if not seen.directions.any():
             return cls(seen, [panel], undoing, found)
@@ -97,17 +99,12 @@ def effects_ahead(seen: Panel, end: int, trial: Trial, progress: Progress = no_p
     return Applied.of(seen, seen.ahead, end, progress, links_end=links_end)
 
 
-def allows_shifts(seen: Panel, models: Sequence[Model]) -> bool:
-    """A model that needs its gaps filled reads its values from the recipe, which knows of no shift."""
-    return any(model.takes_gaps for model in models) or not seen.departures
-
-
 def shifts_of(panel: Panel) -> Shifts | None:
     return RESULTS.remember(("shifts", panel.own_key), lambda: Shifts.of(panel.actual, panel.directions))
 
 
 def limits_of(panel: Panel, starts: np.ndarray) -> Limits | None:
-    if not panel.has_zero or panel.is_adjusted:
+    if not panel.has_zero:
         return None
     return RESULTS.remember(
         ("limits", panel.own_key, starts.tobytes()),

@@ -6,7 +6,7 @@ import numpy as np
 
 from lagviz.core.phrases import listing
 from lagviz.core.progress import no_progress
-from lagviz.evaluation.adjust.adjusted import Adjusted, allows_shifts, effects_ahead, limits_of
+from lagviz.evaluation.adjust.adjusted import Adjusted, effects_ahead, limits_of
 from lagviz.evaluation.adjust.holidays import holiday_notes
 from lagviz.evaluation.adjust.shifts import shift_notes
 from lagviz.evaluation.forecasts import Forecasts
@@ -31,7 +31,7 @@ def adjustment_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
             for name, why in lacking.items()
         ]
     notes += holiday_notes(panel, trial.horizon if end == len(panel.times) else 0)
-    adjusted = Adjusted.of(panel, end, trial, no_progress, shifts=allows_shifts(panel, [model]))
+    adjusted = Adjusted.of(panel, [model], end, trial, no_progress)
     notes += shift_notes(panel, adjusted.shifts)
     if limits := limits_of(panel, found.starts):
         notes += limits.notes(
