@@ -38,24 +38,24 @@ class DriverGain:
 
     @cached_property
     def errors(self) -> tuple[np.ndarray, np.ndarray]:
-        """With and without, as origin × step × series; only where some driver had a recent value.
-
-        The few errors across a shift of level are left out, as they would outweigh all the others.
-        """
+        """With and without, as origin × step × series; only where some driver had a recent value."""
         panel, origins = self.with_drivers.panel, self.with_drivers.starts - 1
         counts = np.broadcast_to(panel.scored, (len(origins), len(panel.names)))
         if panel.drivers:
             counts = counts & np.logical_or.reduce([each.fresh[origins] for each in panel.drivers.values()])
-        counts = counts[:, None]
-        if shifts := shifts_of(panel):
-            counts = counts & ~shifts.spanned(origins + 1, self.with_drivers.steps)
-        own, other = (np.where(counts, each.errors, np.nan) for each in (self.with_drivers, self.without))
+        own, other = (
+            np.where(counts[:, None], each.errors, np.nan) for each in (self.with_drivers, self.without)
+        )
         return own, other
 
     def at(self, step: int, series: slice | list[int] = slice(None)) -> Gain:
         """So many steps ahead, over all series or some."""
         panel, place = self.with_drivers.panel, list(self.with_drivers.steps).index(step)
         own, other = (each[:, place : place + 1, series] for each in self.errors)
+        if shifts := shifts_of(panel):
+            # The few errors across a shift of level would outweigh all the others.
+            spanned = shifts.spanned(self.with_drivers.starts, np.array([step]))[..., series]
+            own, other = (np.where(spanned, np.nan, each) for each in (own, other))
         # A series that stands still, or follows exactly from its past, leaves nothing to gain.
         is_open = rmse_over(other, (0, 1)) > _NEGLIGIBLE * self._usual_change[series]
         if not is_open.any() and np.isfinite(other).any():

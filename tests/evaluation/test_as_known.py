@@ -12,6 +12,7 @@ from lagviz.data.panel import as_panel
 from lagviz.data.replay import Replay
 from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import on_test, on_validation, past_the_end
+from lagviz.evaluation.outlook import Outlook
 from lagviz.models.last import baseline
 from lagviz.models.registry import MODELS, build
 from lagviz.models.trial import Trial
@@ -138,9 +139,8 @@ def test_perfect_forecasts_come_back_as_the_original_values(recipe, as_known):
     expected = data[weights.index] @ weights
     np.testing.assert_allclose(paths.forecasts[["mean", "actual"]].T, [expected[paths.forecasts["time"]]] * 2)
     np.testing.assert_allclose(paths.known, expected[paths.known.index])
-    future = replace(ForecastView.of(whole, model, trial), original=True).future(
-        past_the_end(whole, model, trial)
-    )
+    view = replace(ForecastView.of(whole, model, trial), original=True)
+    future = Outlook(view, past_the_end(whole, model, trial), None).table(list(data))
     assert list(future.index.unique(0)) == list(pd.date_range(data.index[-1], periods=7)[1:])
     assert (future["lower"] < future["mean"]).all() and future["mean"].between(10, 30).all()
 

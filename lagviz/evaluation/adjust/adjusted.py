@@ -49,8 +49,10 @@ class Adjusted:
         # Models on lags of filled or smoothed values are the textbook ones, and their figures stay so.
         takes_shifts = not seen.departures or any(model.takes_gaps for model in models)
         if found := shifts_of(panel) if takes_shifts else None:
-            panel = panel.levelled(found.offsets)
-            undoing.append(lambda values, _, origins: values + found.offsets[origins, None])
+            offsets = found.known_at(end)
+            if offsets.any():
+                panel = panel.levelled(offsets)
+                undoing.append(lambda values, _, origins: values + offsets[origins, None])
         if not seen.directions.any():
             return cls(seen, [panel], undoing, found)
         return cls(seen, [_as_wave(panel, wave) for wave in (np.sin, np.cos)], undoing, found)

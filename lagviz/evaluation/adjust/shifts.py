@@ -1,7 +1,7 @@
 """Lasting shifts of level, as each would have looked at the time."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +19,15 @@ _BEFORE, _AFTER = 5, 10
 _USUAL = 100
 
 
+class Leap(NamedTuple):
+    """It came in `row`, and by the row `settled` it had proved to be a shift of this `size`, or of none."""
+
+    series: int
+    row: int
+    settled: int
+    size: float
+
+
 @dataclass(frozen=True, eq=False)
 class Shifts:
     """Arrays are time × series, and a row comes from that row and earlier ones alone.
@@ -27,13 +36,12 @@ class Shifts:
         offsets: the sum of the shifts so far.
         doubts: the size of a leap that counts already, but may yet prove to be a lone wild value.
         spells: a number that changes at each leap that lasts or counts, and when one is taken back.
-        found: the series, row and size of each shift that stands at the end.
     """
 
     offsets: np.ndarray
     doubts: np.ndarray
     spells: np.ndarray
-    found: list[tuple[int, int, float]]
+    leaps: list[Leap]
 
     @classmethod
     def of(cls, samples: np.ndarray, directions: np.ndarray | bool = False) -> Self | None:
@@ -46,6 +54,14 @@ class Shifts:
         for series in leaping:
             shifts._follow(int(series), samples[:, series], moves[:, [series]])
         return shifts if shifts.spells.any() else None
+
+    def known_at(self, end: int) -> np.ndarray:
+        """The offsets, with hindsight below `end`. So a holiday that was taken for a shift is back in place."""
+        offsets = self.offsets.copy()
+        for series, row, settled, _ in self.leaps:
+            if settled < end:
+                offsets[row:settled, series] = offsets[settled, series]
+        return offsets
 
     def spanned(self, starts: np.ndarray, steps: np.ndarray) -> np.ndarray:
         """Start × step × series: whether a leap came between the origin and that step."""
@@ -79,8 +95,8 @@ class Shifts:
                 if not is_level:
                     break
                 after = row + 1
+            self.leaps.append(Leap(series, int(leap), int(row), size))
             if size:
-                self.found.append((series, int(leap), size))
                 # A shift is no measure of how far the series moves by itself.
                 moves[leap] = np.nan
 
@@ -100,8 +116,8 @@ def _leaps(moves: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def shift_notes(panel: Panel, shifts: Shifts | None) -> list[str]:
     found = [
         f"{panel.names[series]} by {number(size)} at {moment(panel.times[row])}"
-        for series, row, size in (shifts.found if shifts else ())
-        if panel.scored[series]
+        for series, row, _, size in (shifts.leaps if shifts else ())
+        if size and panel.scored[series]
     ]
     if not found:
         return []
