@@ -1,6 +1,7 @@
 """Every benchmark beside its baseline: python -m benchmarks [FOLDER_OF_REAL_DATA]"""
 
 from benchmarks import (
+    ahead,
     as_known,
     bands,
     claims,
@@ -27,6 +28,17 @@ if __name__ == "__main__":
     run(
         *(
             each.main
-            for each in (*speed, bands, claims, direct_links, drivers, effects, panels, recovery, long_tests)
+            for each in (
+                *speed,
+                bands,
+                claims,
+                direct_links,
+                drivers,
+                effects,
+                panels,
+                ahead,
+                recovery,
+                long_tests,
+            )
         )
     )

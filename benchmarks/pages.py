@@ -29,7 +29,7 @@ SLIDERS = {
     "Lag regression": "Lags",
     "Selection": "Lag order",
     "Network": "Threshold",
-    "Forecast": "Lag order",
+    "Forecast": "up or down",
     "Forgetting": "Held back",
     "Irregular sampling": "",
     "Fields": "Last time seen",
@@ -77,7 +77,7 @@ def go(page: Page, title: str) -> None:
     )
 
 
-def redraw_time(page: Page, title: str) -> float:
+def redraw_time(page: Page, title: str, keys: tuple[str, str] = ("ArrowLeft", "ArrowRight")) -> float:
     """The median, once both settings have been computed."""
     times = []
     settle(page)
@@ -91,7 +91,7 @@ def redraw_time(page: Page, title: str) -> float:
                 .filter(has_text=SLIDERS.get(title, ""))
                 .locator("visible=true")
             )
-            slider.first.get_by_role("slider").last.press(("ArrowLeft", "ArrowRight")[turn % 2])
+            slider.first.get_by_role("slider").last.press(keys[turn % 2])
         times.append(page.evaluate("window.redrawn"))
     return statistics.median(times[2:])
 
@@ -151,17 +151,30 @@ def after_a_pause(report: Report, browser: Browser, folder: Path, saved: Path) -
         report.figure("Forecast: complete, after 10 s on Data", opening_times(page, "Forecast")[1], "s")
 
 
-def redraws(report: Report, browser: Browser, folder: Path, saved: Path) -> None:
+def trivial_redraw(report: Report, browser: Browser, folder: Path) -> float:
     (script := folder / "app.py").write_text(TRIVIAL)
     with serving(folder, script=script) as server:
         (page := guarded_page(browser, server.address, [])).goto(server.address)
         report.figure("a trivial page's redraw", trivial := redraw_time(page, ""), "s")
         page.context.close()
+    return trivial
+
+
+def redraws(report: Report, browser: Browser, folder: Path, saved: Path, trivial: float) -> None:
     with with_empty_caches(browser, folder, saved) as page:
-        for title in (*SLIDERS, "Error map"):
+        for title in (*(each for each in SLIDERS if each != "Forecast"), "Error map"):
             go(page, title)
             seconds = redraw_time(page, title)
             report.figure(f"{title}: {seconds:.2f} s, over the trivial page", seconds / trivial, most=3)
+
+
+def scenario_redraw(report: Report, browser: Browser, folder: Path, data: Path, trivial: float) -> None:
+    """The slider goes one way, so that each scenario is a new one."""
+    with with_empty_caches(browser, folder, data / "questions/electricity.csv") as page:
+        opening_times(page, "Forecast")
+        page.get_by_role("tab", name="What if?").click()
+        seconds = redraw_time(page, "Forecast", keys=("ArrowRight", "ArrowRight"))
+        report.figure(f"A scenario: {seconds:.2f} s, over the trivial page", seconds / trivial, most=3)
 
 
 def main(report: Report, data: Path) -> None:
@@ -169,8 +182,10 @@ def main(report: Report, data: Path) -> None:
         folder, data = Path(scratch), data.resolve()
         lagviz.save(saved := folder / "sewage.lagviz", sewage.ready(data))
         launch(report, browser, folder, data / "sewage")
-        for part in (openings, after_a_pause, redraws):
+        for part in (openings, after_a_pause):
             part(report, browser, folder, saved)
+        redraws(report, browser, folder, saved, trivial := trivial_redraw(report, browser, folder))
+        scenario_redraw(report, browser, folder, data, trivial)
         with with_empty_caches(browser, folder, data / "fields/pacific_sst.nc") as page:
             report.figure("Selection on the Pacific field", opening_times(page, "Selection")[1], "s", most=8)
 

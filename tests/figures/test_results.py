@@ -28,6 +28,9 @@ MAKERS = {
     lagviz.Sweep: lambda data: lagviz.sweep(data, "corr", 2, horizon=3),
     lagviz.Backtest: lambda data: lagviz.backtest(data, "corr", 2, horizon=3),
     lagviz.Forecast: lambda data: lagviz.forecast(data, "seasonal_last", 3),
+    lagviz.Scenario: lambda data: lagviz.forecast(
+        data, horizon=3, target=data.values.columns[1], drivers=data.values.columns[0]
+    ).what_if({data.values.columns[0]: 11}),
     lagviz.Network: lambda data: lagviz.network(data, p=2, k=1),
     lagviz.Track: lambda data: lagviz.track(data.values.iloc[:, 1], 0.913, inputs=data.values.iloc[:, 0]),
     lagviz.Tuning: lambda data: lagviz.tune_forgetting(data.values.iloc[:, 0], [0.93, 0.777], [2, 5]),

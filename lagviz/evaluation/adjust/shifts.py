@@ -56,7 +56,7 @@ class Shifts:
         return shifts if shifts.spells.any() else None
 
     def known_at(self, end: int) -> np.ndarray:
-        """The offsets, with hindsight below `end`. So a holiday that was taken for a shift is back in place."""
+        """The offsets, with hindsight below `end`. So a holiday that passed for a shift is back."""
         offsets = self.offsets.copy()
         for series, row, settled, _ in self.leaps:
             if settled < end:

@@ -20,6 +20,7 @@ from lagviz.ui.pages.models.controls import (
 from lagviz.ui.pages.models.study import Study, open_study, study_of
 from lagviz.ui.pages.models.tested import Tested
 from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
 from lagviz.ui.widgets import choices, display, foresight, python_code
 from lagviz.ui.widgets.binding import folded
 
@@ -33,7 +34,9 @@ def show() -> None:
     )
     model, test, own = tested.models[method], tested.tests[method], study.for_method(method)
     subject = Subject.of(own)
-    display.finding(outlook_view.finding(own, model, subject))
+    # The other tabs are about the test.
+    looks_ahead = analysis().choices.forecast_tab in (None, "Forecasts", "What if?")
+    display.finding(outlook_view.finding(own, model, subject) if looks_ahead else tested.finding(method))
     with place:
         more = choices.tabs(
             "forecast_tab",

@@ -1,0 +1,124 @@
+"""Simulated tables with a known truth, on which a careless forecast would be laughed at."""
+
+import numpy as np
+import pandas as pd
+
+NEW_YEARS = pd.to_datetime(
+    ["2018-02-16", "2019-02-05", "2020-01-25", "2021-02-12", "2022-02-01", "2023-01-22", "2024-02-10"]
+)
+
+
+def _ar(rng, n, phi):
+    x = rng.normal(size=n + 50)
+    for t in range(1, len(x)):
+        x[t] += phi * x[t - 1]
+    return x[50:]
+
+
+def _times(n, start="2021-01-01", step="D"):
+    return pd.date_range(start, periods=n, freq=step, name="date")
+
+
+def planned_promotions(seed=0):
+    """A driver is known in advance, so its rows go on 14 days past the target's last value.
+
+    Truth: sales = 100 + 40 * promo two days before. The forecast of sales should cover 2023-05-16 to
+    2023-05-29, near 140 on 05-20, 05-24 and 05-27, and near 100 on the other days from 05-18.
+    """
+    rng = np.random.default_rng(seed)
+    n = 514
+    promo = (rng.random(n + 2) < 0.15).astype(float)
+    promo[-14:] = 0
+    promo[[-12, -8, -5]] = 1
+    sales = 100 + 40 * promo[:-2] + 4 * _ar(rng, n, 0.4)
+    sales[-14:] = np.nan
+    return pd.DataFrame(
+        {"promo": promo[2:], "sales": sales}, pd.date_range("2022-01-01", periods=n, name="date")
+    )
+
+
+def late_and_early(seed=0):
+    """One driver stops early, and another starts late.
+
+    Truth: old leads sales by 3 days and new by 5, each with an effect of 1.6. Sales foretells neither.
+    """
+    rng = np.random.default_rng(seed)
+    n = 600
+    a, b = _ar(rng, n + 5, 0.5), _ar(rng, n + 5, 0.5)
+    frame = pd.DataFrame(
+        {
+            "old": 50 + 5 * a[5:],
+            "new": 50 + 5 * b[5:],
+            "sales": 200 + 8 * a[2:-3] + 8 * b[:-5] + rng.normal(0, 4, n),
+        },
+        pd.date_range("2022-01-01", periods=n, name="date"),
+    )
+    frame.iloc[420:, 0] = np.nan
+    frame.iloc[:400, 1] = np.nan
+    return frame
+
+
+def level_shift(seed=0):
+    """The target steps up by 100 for good, 60 days before the end.
+
+    Truth: driver leads volume by 3 days and cuts its error by about half. The 90% interval a day ahead should
+    be about 7 wide, as it is without the step.
+    """
+    rng = np.random.default_rng(seed)
+    n = 500
+    t = np.arange(n)
+    x, _ = _ar(rng, n + 3, 0.5), _ar(rng, n, 0.5)
+    volume = 100 + 3 * x[:-3] + rng.normal(0, 2, n) + 100 * (t >= 440)
+    return pd.DataFrame(
+        {"driver": 20 + x[3:], "volume": volume}, pd.date_range("2022-01-01", periods=n, name="date")
+    )
+
+
+def new_product(seed=0, months=3):
+    """Six monthly series, of which F has only its last few values.
+
+    Truth: each varies by 5% around its level, so F's 90% interval is about 600 ± 50. Its interval should be
+    at least half that wide, or F should get no forecast, with the reason.
+    """
+    rng = np.random.default_rng(seed)
+    levels = {name: 100 * (at + 1) * (1 + 0.05 * _ar(rng, 120, 0.3)) for at, name in enumerate("ABCDEF")}
+    levels["F"][:-months] = np.nan
+    return pd.DataFrame(levels, _times(120, "2014-01-01", "MS"))
+
+
+def north_wind(seed=0):
+    """An hourly direction that swings around north, so it jumps between 359 and 0.
+
+    Truth: it has a mean of 0° and a spread of 28°, and no2 rises 3 hours after it turns clockwise. The
+    forecast should lie within 60° of north, with bounds on the compass, and the link is not inverse.
+    """
+    rng = np.random.default_rng(seed)
+    angle = 12 * _ar(rng, 1003, 0.9)
+    no2 = 30 + 0.3 * angle[:-3] + rng.normal(0, 2, 1000)
+    return pd.DataFrame({"wind_direction_deg": angle[3:].round() % 360, "no2": no2}, _times(1000, step="h"))
+
+
+def nearly_full(seed=0):
+    """A percentage that stands at exactly 100 on about a third of the days.
+
+    Truth: it cannot pass 100, so neither should its forecast or its interval.
+    """
+    days = _times(400)
+    wanted = (
+        95
+        + np.array([0, 2, 3, 2, 8, 9, -8])[days.day_of_week]
+        + 3 * _ar(np.random.default_rng(seed), 400, 0.5)
+    )
+    return pd.DataFrame({"occupancy_pct": np.minimum(wanted, 100).round(1)}, days)
+
+
+def lunar_new_year(seed=0):
+    """Orders fall by 60% for the week from each lunar new year. Six have been seen; the next is 10 days off.
+
+    Truth: about 400 from 2024-02-10 to 02-16, and 1,000 on the other days. Given China's holidays, the
+    intervals should hold most of those seven days.
+    """
+    days = pd.date_range("2018-01-01", "2024-01-31", name="date")
+    closed = days.isin([day + pd.Timedelta(days=k) for day in NEW_YEARS for k in range(7)])
+    orders = (1000 + 25 * _ar(np.random.default_rng(seed), len(days), 0.5)) * np.where(closed, 0.4, 1)
+    return pd.DataFrame({"orders": orders}, days)
