@@ -29,6 +29,7 @@ def test_the_public_names():
         "Regression",
         "Response",
         "Scan",
+        "Scenario",
         "Sentinels",
         "Sweep",
         "Track",

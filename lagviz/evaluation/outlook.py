@@ -96,9 +96,11 @@ class Outlook:
             beyond = np.maximum(table - past.max(), past.min() - table).to_numpy()
             if (beyond > 1e-9 * past.abs().max().to_numpy()).any():
                 time, site = np.unravel_index(np.nanargmax(beyond), beyond.shape)
+                value = plain_number(float(f"{table.iloc[time, site]:.4g}"))
                 low, high = past.iloc[:, site].min(), past.iloc[:, site].max()
+                series = self.question.future.series_of(name)[table.columns[site]]
                 found.append(
-                    f"{name} of {plain_number(table.iloc[time, site])} at {moment(table.index[time])} lies "
+                    f"{series} of {value} at {moment(table.index[time])} lies "
                     f"outside all that was seen, {number(low)} to {number(high)}, so its effect is a guess."
                 )
         return found
@@ -106,9 +108,10 @@ class Outlook:
 
 def in_words(panel: Panel, series: str) -> str:
     """What a sentence calls one of its series."""
-    if panel.target is None or (panel.scored.sum() > 1 and panel.target in series):
-        return series
-    return panel.target if panel.scored.sum() == 1 else f"{series} ({panel.target})"
+    if panel.target is None or panel.scored.sum() == 1:
+        return panel.target or series
+    variable, bracket, preparation = panel.target.partition(" (")
+    return f"{series if variable in series else f'{variable} at {series}'}{bracket}{preparation}"
 
 
 def filled_future(posed: Posed, name: str, steps: int) -> pd.DataFrame:

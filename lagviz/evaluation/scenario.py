@@ -14,10 +14,13 @@ from lagviz.evaluation.adjust.adjusted import within_limits
 from lagviz.evaluation.forecasts import Forecasts
 from lagviz.evaluation.outlook import Outlook, Plan, in_words
 from lagviz.question import plans
+from lagviz.question.variables import EVERYWHERE
 from lagviz.regression.effect.applied import Applied
 
 # As for an effect.
 _TAILS = (0.025, 0.975)
+# The largest difference is named if it is this many times the mean.
+_STANDS_OUT = 1.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,7 +78,7 @@ class Scenario(Result):
         over, when = f"on average over {span}" if len(difference) > 1 else "", self._step.when(largest.name)
         if lower * upper > 0:
             sentence = f"{moves(mean)} {size(mean, lower, upper, signed=False)} {over}".rstrip()
-            if abs(largest["difference"]) > 1.2 * abs(mean):
+            if largest["difference"] / mean > _STANDS_OUT:
                 sentence += f", and most {when}: by {to_precision(abs(largest['difference']), precision)}"
         elif largest["lower"] * largest["upper"] > 0:
             at_most = size(*largest[["difference", "lower", "upper"]], signed=False)
@@ -133,7 +136,10 @@ def scenario_of(outlook: Outlook, future: object, series: str) -> Scenario:
     table = (table % TURN if outlook.is_direction(series) else table).assign(
         difference=difference, lower=np.minimum(lower, difference), upper=np.maximum(upper, difference)
     )
-    unseen = outlook.unseen({name: table.where(table != plan[name]) for name, table in changed.items()})
+    here = [posed.sites[at], EVERYWHERE]
+    unseen = outlook.unseen(
+        {name: table.where(table != plan[name]).filter(here) for name, table in changed.items()}
+    )
     return Scenario(
         table=table,
         average=pd.Series(
@@ -164,7 +170,7 @@ def _notes(outlook: Outlook, effects: Applied, changed: list[str]) -> list[str]:
         notes.append(f"Not known ahead, so the plan is what their own past foretells: {listing(expected)}.")
     return [
         *notes,
-        *effects.by_hour.notes(changed),
+        *effects.notes(changed),
         "The difference is the effect of the change, with the other drivers as planned. It is what went with "
         "such a change in this data, and something that was not measured could move both.",
     ]

@@ -16,7 +16,7 @@ from lagviz.question import plans
 from lagviz.question.catalogue import Catalogue, Variable
 from lagviz.question.future import Columns
 from lagviz.question.overlap import LEAST_VALUES
-from lagviz.question.posed import Posed
+from lagviz.question.posed import Posed, pose
 from lagviz.question.variables import MOST_DRIVERS, driver_names, names_in, with_all_variables
 
 # One row past the target is a late report rather than a plan.
@@ -118,7 +118,14 @@ def drivers_running_on(data: Dataset, target: object) -> list[str] | None:
     others = [catalogue.named(name)[0] for name in driver_names(catalogue, own)]
     planned = [each for each in others if _rows_past(each, own) >= _LEAST_PLAN]
     chosen = others if len(others) <= MOST_DRIVERS else planned
-    return [each.name for each in chosen] if 0 < len(planned) <= MOST_DRIVERS else None
+    if not 0 < len(planned) <= MOST_DRIVERS:
+        return None
+    try:
+        usable = pose(data, target, names := [each.name for each in chosen]).drivers
+    except InputError:
+        # Nobody asked for them, so they must not stand in the way of a forecast.
+        return None
+    return names if any(each.name in usable for each in planned) else None
 
 
 def target_that_stops(data: Dataset) -> tuple[str | None, list[str]]:

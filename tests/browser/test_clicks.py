@@ -26,9 +26,11 @@ def test_the_model_that_is_clicked_holds_on_every_page_also_after_another_was_lo
     tab.sees("Best for Most correlated (corr)")
     tab.go("Forecast")
     tab.sees("Most correlated (corr, k = 3) has a test error")
+    tab.page.get_by_role("button", name="More models").click()
     expect(tab.control("order").get_by_role("slider")).to_have_value("1")
     tab.choose("method", "Own past (ar)")
-    expect(tab.finding).to_contain_text("Own past (ar)")
+    tab.sees("Own past (ar) has a test error")
+    tab.page.keyboard.press("Escape")
     tab.go("Selection")
     tab.sees("Current model: Own past (ar)")
     model = "Principal series (pca, k = 5)"

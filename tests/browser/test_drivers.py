@@ -1,6 +1,10 @@
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from tests import awkward
+from tests.browser.tab import CURRENT
 from tests.support import real
 
 pytestmark = pytest.mark.slow
@@ -47,7 +51,7 @@ def test_the_question_that_is_asked_on_data_is_the_one_on_every_page(open_tab, a
         expect(tab.finding).to_contain_text("Demand")
         tab.sees("Temperature")
         expect(tab.page.get_by_test_id("stMain")).not_to_contain_text("WorkDay", use_inner_text=True)
-    expect(tab.finding).to_contain_text("3 days ahead")
+    tab.sees("Up to 3 days ahead")
 
 
 @pytest.mark.long
@@ -80,3 +84,33 @@ def test_from_drivers_to_an_effect_whose_figures_move_and_take_an_event(open_tab
         tab.plot("shares").locator(".nsewdrag").first, until="Click on the figure where Event 1 ends"
     )
     expect(tab.finding).to_contain_text("Event 1")
+
+
+def test_a_scenario_is_dragged_typed_into_and_downloaded(open_tab, address, tmp_path):
+    values = awkward.planned_promotions()[-160:]
+    (path := tmp_path / "shop.csv").write_text(
+        values.assign(promo=values["promo"] * (1 + np.arange(160) % 3)).to_csv()
+    )
+    tab = open_tab(address)
+    tab.upload("data", path)
+    tab.works_on("shop.csv")
+    tab.go("Forecast")
+    expect(tab.finding).to_contain_text("Given the future of promo, sales is expected to be")
+    tab.settled()
+    tab.page.get_by_role("tab", name="What if?").click()
+    tab.page.get_by_role("slider", name="Move promo up or down").press("PageUp")
+    expect(tab.finding).to_contain_text("The change of promo in Scenario 1 raises sales by")
+
+    def type_into_first_row(timeout):
+        grid = tab.page.locator(f'[class*="st-key-scenario_"]{CURRENT} [data-testid=stDataFrame]').first
+        grid.scroll_into_view_if_needed()
+        grid.click(position={"x": 20, "y": 50})
+        for key in ("ArrowRight", "ArrowRight", "Enter"):
+            tab.page.keyboard.press(key, delay=100)
+        tab.page.locator(".gdg-input").fill("9", timeout=timeout)
+        tab.page.keyboard.press("Enter", delay=100)
+        expect(tab.page.get_by_test_id("stMain")).to_contain_text("promo of 9 at 2023-05-16", timeout=timeout)
+
+    tab.gesture(type_into_first_row)
+    table = pd.read_csv(tab.export("scenario", "csv", tmp_path))
+    assert table["promo in the scenario"][:2].tolist() == [9, 0.3] and table["difference"][2] > 20

@@ -225,14 +225,14 @@ def test_a_scenario_names_what_is_wrong_with_it():
 
 
 def test_each_site_has_a_plan_and_units_of_its_own():
-    shops = {"north": 1, "south": 20}
+    shops = {"north": 1, "south": 20, "west": 5}
     columns = {
         f"{name}_{shop}": awkward.planned_promotions(size)[name] * (size if name == "sales" else 1)
         for shop, size in shops.items()
         for name in ("promo", "sales")
     }
     result = lagviz.forecast(pd.DataFrame(columns)[-200:], horizon=14, target="sales")
-    assert list(result.future) == ["promo_north", "promo_south"]
+    assert list(result.future) == ["promo_north", "promo_south", "promo_west"]
     for shop, size in shops.items():
         np.testing.assert_allclose(result.mean[f"sales_{shop}"][2:] / size, TRUTH[2:], atol=5)
     one_more = {"promo_south": {"2023-05-16": 1}}

@@ -59,8 +59,8 @@ def test_gaps_need_no_preparing_on_forecast_and_error_map(visit_with):
     values = with_gaps(seasonal(120, 5, "MS", [12]))
     visit = visit_with(values, GOOD.sites).go("forecast")
     expected = lagviz.backtest(values, "auto")
-    assert f"(auto) has a relative error of {number(expected.skill)}" in visit.finding
-    assert "repeating last season" in visit.finding and "The data has a yearly season" in visit.text
+    assert f"(auto) has a relative error of {number(expected.skill)}" in visit.text
+    assert "repeating last season" in visit.text and "The data has a yearly season" in visit.text
     visit.open(*ALL_MODELS)
     assert "Fill the gaps on Prepare" in visit.text and "Own past (ar)" not in visit.column("Model")
     assert "(auto) beats repeating the last value for 5 of 5" in visit.go("error_map").finding
@@ -95,7 +95,7 @@ def test_named_drivers_reach_the_blend_and_its_python(visit_with):
     visit = visit_with(GOOD.values, GOOD.sites).go("forecast").ask("s1", "s3").set("method", "auto")
     named, found = (lagviz.backtest(GOOD, "auto", target="s1", drivers=each) for each in (["s3"], ["s0"]))
     assert number(named.rmse) != number(found.rmse)
-    assert f"error of {number(named.rmse)} for s1" in visit.finding
+    assert f"error of {number(named.rmse)} for s1" in visit.text
     assert any("drivers=['s3']" in each.value for each in visit.app.code)
 
 

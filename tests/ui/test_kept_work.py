@@ -117,7 +117,7 @@ def test_a_folder_that_cannot_be_written_is_reported_and_the_app_goes_on(restart
     (tmp_path / "file").touch()
     visit = restart(folder=tmp_path / "file" / "kept").upload("data", "mine.csv", MINE)
     assert "could not be kept" in visit.text
-    assert "test error" in visit.go("forecast").finding
+    assert "test error" in visit.go("forecast").text
     assert Visit("owner", tab=visit.tab.line.id).analysis.title == "mine.csv"
 
 

@@ -28,7 +28,7 @@ def test_a_question_is_shown_and_answered_on_every_page(visit_with):
     for page in ("drivers", "correlations", "lag_regression", "forecast", "forgetting"):
         code = visit.go(page).tab.shown.code
         assert "Demand" in code and "Temperature" in code and "WorkDay" not in code, page
-    assert "3 days ahead" in visit.go("forecast").finding
+    assert "3 days ahead" in visit.go("forecast").text
 
 
 def test_running_totals_are_counts_on_every_page_and_the_headline_follows_the_site(visit_with):
@@ -134,5 +134,5 @@ def test_models_with_and_without_the_drivers_are_compared_on_the_target():
 def test_drivers_and_forecast_show_the_same_gain(visit_with, path, target, driver):
     visit = visit_with(real(path)).ask(target, driver)
     gain = re.search(r"\d+ days? ahead by \d+% \(p . [\d.]+\)", visit.go("drivers").finding)[0]
-    assert gain in visit.go("forecast").finding and "can differ" not in visit.text
+    assert gain in visit.go("forecast").text and "can differ" not in visit.text
     assert "has another lag order" in visit.set("order", 3).text

@@ -37,19 +37,19 @@ def test_files_open_with_their_real_measures_and_the_python_reads_the_same(tmp_p
     exec(code, names := {})
     pd.testing.assert_frame_equal(names["data"].values, data.values)
     assert list(names["ready"].values) == ["Ede · flow", "Goes · flow", "Urk · flow"]
-    assert f"error of {number(names['result'].skill)}" in visit.finding
+    assert f"error of {number(names['result'].skill)}" in visit.text
 
 
 def test_pages_that_pool_take_one_variable_and_pages_on_pairs_take_one_site():
     visit = opened(rivers=long("rain", "flow"))
     for page in ("selection", "network", "error_map", "fields"):
         assert visit.go(page).finding.startswith("For flow: ")
-    assert " for flow: " in visit.go("forecast").finding
+    assert " for flow: " in visit.go("forecast").text
     town = visit.go("correlations").finding.split()[0]
     assert visit.finding.startswith(f"{town} · rain leads {town} · flow by 1 day")
     assert visit.go("lead_and_lag").finding.startswith("Of 3 pairs, 3 are linked")
     assert f"inputs=['{town} · rain']" in visit.go("lag_regression").tab.shown.code
-    assert "for rain: " in visit.go("forecast").set("target", "rain").finding.lower()
+    assert "for rain: " in visit.go("forecast").set("target", "rain").text.lower()
     assert "6 series of rain and flow at 3 sites" in visit.go("data").finding
 
 
@@ -78,7 +78,7 @@ def test_a_variable_with_one_series_offers_another():
 
 def test_a_setting_or_a_step_that_stops_a_page_can_be_undone(visit_with):
     visit = visit_with(GOOD.values).go("forecast").set("clip_low", 5.0).set("clip_high", 1.0)
-    assert "test error" in visit.press("Go back to the usual settings").finding
+    assert "test error" in visit.press("Go back to the usual settings").text
     visit.go("prepare").set("recipe_start", GOOD.values.index[-3].date())
     assert "Too few rows" in visit.go("forecast").text
-    assert "test error" in visit.press("Undo the preparation").finding
+    assert "test error" in visit.press("Undo the preparation").text

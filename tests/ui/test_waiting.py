@@ -77,7 +77,7 @@ def test_work_ahead_is_given_up_when_the_visitor_acts(visit_with, ahead, monkeyp
 @pytest.mark.parametrize(
     ("page", "first"),
     [
-        ("forecast", "Last value (last) has a relative error"),
+        ("forecast", "is being fitted, to forecast from"),
         ("error_map", "Last value (last) has a relative error"),
         ("network", "while larger models are being tried"),
     ],

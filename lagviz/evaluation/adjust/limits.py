@@ -16,7 +16,7 @@ _PERCENTAGES = {"pct", "percent", "percentage", "occupancy", "humidity", "rhum"}
 _SHARES = {"share", "fraction", "proportion", "probability"}
 # The separate times that a series must have come to its highest value.
 _LEAST_ARRIVALS, _LEAST_AT_A_WHOLE = 5, 2
-_RARE_FALLS = 0.02
+_RARE_FALLS, _MANY_RISES = 0.02, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,8 @@ def _ceiling(samples: np.ndarray, name: str) -> float:
 def _running_totals(values: pd.DataFrame) -> np.ndarray:
     """Per series. A price index that dips now and then is none, though it grows as much."""
     moves = changes(values.to_numpy())
-    rises = (moves > 0).sum(axis=0)
-    found = (rises > 0) & ((moves < 0).sum(axis=0) <= _RARE_FALLS * rises)
+    rises, falls = (moves > 0).sum(axis=0), (moves < 0).sum(axis=0)
+    found = (rises > 0) & (falls <= _RARE_FALLS * rises)
     # The sites of one variable tell more together than each alone.
-    return found & (found.any() and is_cumulative(values.loc[:, found]))
+    found &= found.any() and is_cumulative(values.loc[:, found])
+    return found | ((falls == 0) & (rises >= _MANY_RISES))

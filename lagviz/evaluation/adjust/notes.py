@@ -21,7 +21,7 @@ def adjustment_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
     panel, end, notes = found.panel, int(found.starts[0]), []
     if panel.ahead:
         effects = effects_ahead(panel, end, trial)
-        lacking, notes = effects.unusable, effects.by_hour.notes(panel.ahead)
+        lacking, notes = effects.unusable, effects.notes(panel.ahead)
         if used := [name for name in panel.ahead if name not in lacking]:
             notes.append(
                 f"Known ahead, so acting from lag 0 on in the shape of their effect: {listing(used)}."

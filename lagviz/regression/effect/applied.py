@@ -9,6 +9,7 @@ import pandas as pd
 from lagviz.core.arrays import convolved, mean_of_known
 from lagviz.core.cache import FITS
 from lagviz.core.errors import InputError
+from lagviz.core.phrases import number
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
 from lagviz.question.variables import EVERYWHERE
@@ -16,6 +17,8 @@ from lagviz.regression.effect.by_hour import ByHour
 from lagviz.regression.effect.effect import fitted, roughly_fitted
 from lagviz.regression.effect.model import Model, SiteUnits
 from lagviz.regression.effect.study import Study, study_on_step
+
+_MANY_TIMES, _RARE = 4, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +96,15 @@ class Applied:
             return values
 
         def move(own: np.ndarray, added: np.ndarray, units: SiteUnits) -> np.ndarray:
-            return units.own(model.in_units(model.scale.apply(units.typical(own)[..., None])[..., 0] + added))
+            typical = units.typical(own)
+            before = model.scale.apply(typical[..., None])[..., 0]
+            if np.isinf(knee := self._knee):
+                return units.own(model.in_units(before + added))
+            # Above the knee, the scale goes on along its tangent.
+            top = model.in_units(np.array(knee))
+            slope = (top + model.scale.offset * model.scale.size) * model.scale.usual_change
+            after = np.where(before > knee, knee + (typical - top) / slope, before) + added
+            return units.own(model.in_units(np.minimum(after, knee)) + slope * np.maximum(after - knee, 0))
 
         if series is not None:
             return move(values, scores, SiteUnits(*(each[self.series == series] for each in model.units)))
@@ -126,6 +137,30 @@ class Applied:
             own[~np.logical_or.accumulate(heights.any(axis=1))] = 0
             total += own * self.by_hour.factors(name, self.end + np.arange(steps))[:, None]
         return total
+
+    def notes(self, names: list[str]) -> list[str]:
+        """Where the effects of these drivers are applied otherwise than `effect` gives them."""
+        notes = self.by_hour.notes(names)
+        if self.model and names and np.isfinite(self._knee):
+            top = number(float(self.model.in_units(np.array(self._knee))))
+            notes.append(
+                f"Above {top} at a typical site, which is rare, effects add to the target rather than multiply "
+                "it. There they are smaller than on Effect."
+            )
+        return notes
+
+    @cached_property
+    def _knee(self) -> float:
+        """The score above which effects add to the target rather than multiply it; mostly infinite.
+
+        Where drivers multiply a target many times over, as rain does a river, rare floods would overshoot.
+        """
+        if (model := self.model) is None or not model.in_logs:
+            return np.inf
+        added = model.fit.rows.taken(model.fit.contributions).sum(axis=1) * model.scale.usual_change
+        if added.max() - np.median(added) < np.log(_MANY_TIMES):
+            return np.inf
+        return float(np.quantile(model.fit.rows.taken(model.fit.target), 1 - _RARE))
 
     @cached_property
     def _curves(self) -> list[np.ndarray]:

@@ -53,9 +53,8 @@ def show() -> None:
     )
     display.caption(f"{seasons} {_shares(model)}")
     said_above = (*own.panel.scoring_notes, seasons, model.choice_note if isinstance(model, Blend) else "")
-    notes = [
-        note for note in (*outlook_view.notes(own, model, subject), *test.notes) if note not in said_above
-    ]
+    notes = [*(outlook_view.notes(own, model, subject) if looks_ahead else ()), *test.notes]
+    notes = [note for note in notes if note not in said_above]
     display.notes([*tested.notes, *notes, study.settings_text()])
     series, asked = workspace.asked().series, own.question_keywords()
     scores = "result.rmse, result.baseline_rmse, result.skill"
