@@ -206,6 +206,18 @@ def test_a_lasting_change_gives_the_running_total_of_the_effect(known):
         np.testing.assert_allclose(scenario[["lower", "upper"]], effect[["total_lower", "total_upper"]])
 
 
+def test_an_effect_that_has_faded_counts_at_its_recent_size():
+    random = np.random.default_rng(0)
+    heat = ar1(random, 400, 1, 0.3)[:, 0]
+    load = 100 + np.where(np.arange(400) < 280, 6, 2) * heat + random.normal(size=400)
+    result = lagviz.forecast(
+        pd.DataFrame({"heat": heat, "load": load}), horizon=2, target="load", future={"heat": [-2, 2]}
+    )
+    # It is 2 now, and 4.8 over the whole record.
+    assert 1.5 < np.diff(result.mean["load"]).item() / 4 < (2 + 4.8) / 2
+    assert mentions(result.notes, "Lately the effect of heat has been 0.")
+
+
 def test_a_value_outside_all_that_was_seen_is_flagged():
     assert not planned().what_if({"promo": 0.5}).unseen
     scenario = planned().what_if({"promo": {"2023-05-20": 3}})
@@ -251,13 +263,14 @@ def test_an_effect_may_vary_over_the_day():
 
 
 @pytest.mark.long
-def test_the_intervals_of_a_forecast_and_of_a_difference_hold_in_simulation():
+def test_the_intervals_of_a_forecast_and_of_a_straight_difference_hold_in_simulation():
     held, holds_difference = [], []
     for seed in range(30):
         values = loads(seed, 307)
+        values["load"] += 3 * (values["heat"] - np.abs(values["heat"] - 18))
         result = lagviz.forecast(values[:300], horizon=7, target="load", future=values[["heat"]])
         held.append(values["load"][300:].between(result.lower["load"], result.upper["load"]).mean())
-        truth = (3 * (7 - np.abs(values["heat"][300:] - 18))).mean()
+        truth = 3 * (25 - values["heat"][300:]).mean()
         _, lower, upper = result.what_if({"heat": 25}).average
         holds_difference.append(lower <= truth <= upper)
         RESULTS.clear()

@@ -12,6 +12,7 @@ from lagviz.data.directions import around, usual_direction
 from lagviz.data.panel import Driver, Panel
 from lagviz.evaluation.adjust.holidays import HolidayEffects
 from lagviz.evaluation.adjust.limits import Limits
+from lagviz.evaluation.adjust.recent_sizes import recent_factors
 from lagviz.evaluation.adjust.shifts import Shifts
 from lagviz.models.base import Model
 from lagviz.models.trial import Trial
@@ -101,6 +102,19 @@ def effects_ahead(seen: Panel, end: int, trial: Trial, progress: Progress = no_p
     return Applied.of(seen, seen.ahead, end, progress, links_end=links_end)
 
 
+def added_so_far(seen: Panel, effects: Applied) -> tuple[np.ndarray, np.ndarray]:
+    """What each driver adds in the panel's rows, and its recent factor there.
+
+    They are apart from any plan, so that it changes nothing that a model is fitted on, even by rounding.
+    """
+
+    def compute() -> tuple[np.ndarray, np.ndarray]:
+        added = effects.added({name: seen.drivers[name].values for name in seen.ahead})
+        return added, recent_factors(seen, effects.scores(seen.actual), added, effects.end)
+
+    return RESULTS.remember(("added", seen.key, effects.end), compute)
+
+
 def shifts_of(panel: Panel) -> Shifts | None:
     return RESULTS.remember(("shifts", panel.own_key), lambda: Shifts.of(panel.actual, panel.directions))
 
@@ -120,24 +134,28 @@ def within_limits(values: np.ndarray, panel: Panel, starts: np.ndarray) -> np.nd
 
 def _without_drivers_ahead(panel: Panel, effects: Applied, horizon: int, undoing: list[Undo]) -> Panel:
     drivers = {name: panel.drivers[name] for name in panel.ahead}
-    # Apart, so that a plan changes nothing that a model is fitted on, not even by rounding.
-    so_far = RESULTS.remember(
-        ("added", panel.key, effects.end),
-        lambda: effects.added({name: each.values for name, each in drivers.items()}),
-    )
+    so_far, factors = added_so_far(panel, effects)
     later = np.repeat(so_far[-1:], horizon, axis=0)
-    if all(each.future is not None for each in drivers.values()):
-        paths = {name: np.vstack([each.values, each.future]) for name, each in drivers.items()}  # type: ignore[list-item]
-        later = effects.added(paths)[len(so_far) :]
-    added = np.vstack([so_far, later])
-    undoing.append(lambda values, rows, _: effects.moved(values, added[rows]))
+    if futures := {name: each.future for name, each in drivers.items() if each.future is not None}:
+        later = effects.added(
+            {name: np.vstack([drivers[name].values, each]) for name, each in futures.items()}
+        )
+    added = np.vstack([so_far, later[-horizon:]])
+
+    def undo(values: np.ndarray, rows: np.ndarray, origins: np.ndarray) -> np.ndarray:
+        scores = np.zeros(values.shape)
+        for at in range(factors.shape[1]):
+            scores += added[rows, :, at] * factors[origins, at, None, None]
+        return effects.moved(values, scores)
+
+    undoing.append(undo)
     # One with no effect yet may still tell something by its past.
     left = {name: replace(each, ahead=False, future=None) for name, each in panel.drivers.items()}
     taken = tuple(name for name in drivers if name not in effects.unusable)
     rest = replace(
         panel, drivers={name: each for name, each in left.items() if name not in taken}, taken_out=taken
     )
-    return rest.rewritten(lambda values: effects.moved(values, -so_far))
+    return rest.rewritten(lambda values: effects.moved(values, -np.einsum("tsd,td->ts", so_far, factors)))
 
 
 def _without_holidays(panel: Panel, end: int, horizon: int, undoing: list[Undo]) -> Panel:

@@ -6,8 +6,9 @@ import numpy as np
 
 from lagviz.core.phrases import listing
 from lagviz.core.progress import no_progress
-from lagviz.evaluation.adjust.adjusted import Adjusted, effects_ahead, limits_of
+from lagviz.evaluation.adjust.adjusted import Adjusted, added_so_far, effects_ahead, limits_of
 from lagviz.evaluation.adjust.holidays import holiday_notes
+from lagviz.evaluation.adjust.recent_sizes import recent_notes
 from lagviz.evaluation.adjust.shifts import shift_notes
 from lagviz.evaluation.forecasts import Forecasts
 from lagviz.models.base import Model
@@ -22,6 +23,8 @@ def adjustment_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
     if panel.ahead:
         effects = effects_ahead(panel, end, trial)
         lacking, notes = effects.unusable, effects.notes(panel.ahead)
+        if end == len(panel.times):
+            notes += recent_notes(effects.names, added_so_far(panel, effects)[1][-1])
         if used := [name for name in panel.ahead if name not in lacking]:
             notes.append(
                 f"Known ahead, so acting from lag 0 on in the shape of their effect: {listing(used)}."

@@ -74,9 +74,22 @@ class Applied:
 
         return FITS.remember(("applied", panel.key, tuple(names), end, links_end), compute)
 
+    @property
+    def names(self) -> list[str]:
+        return self.model.names if self.model else []
+
+    def scores(self, values: np.ndarray) -> np.ndarray:
+        """The target's time × series on the model's scale; unknown if effects do not add up on that."""
+        found = np.full(values.shape, np.nan)
+        if (model := self.model) is not None and np.isinf(self._knee):
+            found[:, self.series] = model.scale.apply(model.units.typical(values[:, self.series])[..., None])[
+                ..., 0
+            ]
+        return found
+
     def added(self, paths: dict[str, np.ndarray]) -> np.ndarray:
-        """From each driver's time × series, what they add to the target's scores beyond their usual share."""
-        total = np.zeros(next(iter(paths.values())).shape)
+        """Time × series × driver of `names`: what it adds to the target's scores beyond its usual share."""
+        total = np.zeros((*next(iter(paths.values())).shape, len(self.names)))
         if (model := self.model) is None:
             return total
         usual = mean_of_known(
@@ -87,7 +100,7 @@ class Applied:
             factors = self.by_hour.factors(name, np.arange(len(total)))
             for site, series in enumerate(self.series):
                 own = driver.contribution(self._curves[at], site, typical[:, site])
-                total[:, series] += factors * (own - usual[site, at])
+                total[:, series, at] = factors * (own - usual[site, at])
         return total
 
     def moved(self, values: np.ndarray, scores: np.ndarray, series: int | None = None) -> np.ndarray:
@@ -144,8 +157,8 @@ class Applied:
         if self.model and names and np.isfinite(self._knee):
             top = number(float(self.model.in_units(np.array(self._knee))))
             notes.append(
-                f"Above {top} at a typical site, which is rare, effects add to the target rather than multiply "
-                "it. There they are smaller than on Effect."
+                f"Above {top} at a typical site, which is rare, effects add to the target rather than "
+                "multiply it. There they are smaller than on Effect."
             )
         return notes
 
