@@ -84,6 +84,9 @@ class Defaults:
         pair = self.panel, self.panel.without_drivers
         gains = driver_gains([pair], Direct(self.p), trial, through_validation, progress)[0].table()
         gains = gains[gains["gain"] >= LEAST_GAIN]
+        if self.panel.ahead:
+            # What is known ahead gains at every horizon, and the far ones have the least power.
+            gains = gains[gains.index - late <= self.usual_horizon].nsmallest(1, "p")
         if gains.empty:
             return (self.panel.smoothing if self.panel.smoothing in self.horizons else 1), False
         return int(max(zip(gains["p"] < 0.1, gains["gain"], gains.index, strict=True))[-1]) - late, True

@@ -48,6 +48,7 @@ class Scenario(Result):
     notes: tuple[str, ...]
     _step: Step
     _history: pd.Series
+    _unit: str
     _is_direction: bool
 
     @property
@@ -154,6 +155,7 @@ def scenario_of(outlook: Outlook, future: object, series: str) -> Scenario:
         subject=in_words(view.panel, series),
         _step=view.panel.step,
         _history=outlook.history(series),
+        _unit=str(view.panel.target),
         _is_direction=outlook.is_direction(series),
     )
 

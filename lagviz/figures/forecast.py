@@ -15,7 +15,7 @@ from lagviz.models.registry import MODELS, full_name
 
 _MOST_PATHS = 16
 _FEWEST_STEPS = 60
-_FUTURE_HEIGHT, _SCENARIO_HEIGHT = 330, 360
+_FUTURE_HEIGHT, _SCENARIO_HEIGHT = 330, 380
 
 
 @remembered
@@ -96,7 +96,7 @@ def scenario_figure(scenario: Scenario, method: str, name: str, band: str) -> go
         recent,
         method,
         name if scenario.changed else None,
-        scenario.subject,
+        scenario._unit,
         band,
         scenario._is_direction,
     )
@@ -133,7 +133,7 @@ def _scenario_figure(
         go.Figure(traces),
         _SCENARIO_HEIGHT,
         xaxis={"title": time_title(recent.index), "anchor": "y2"},
-        yaxis=y_axis | {"domain": [0.38, 1]},
+        yaxis=y_axis | {"domain": [0.42, 1]},
         yaxis2={
             "title": {"text": "Difference", "standoff": 14},
             "domain": [0, 0.3],

@@ -11,7 +11,7 @@ from lagviz.core.cache import RESULTS
 from lagviz.evaluation import forecasts
 from lagviz.regression.effect import effect as effect_module
 from tests import awkward
-from tests.support import ar1, long_case, mentions
+from tests.support import ar1, long_case, mentions, real
 
 pytestmark = pytest.mark.slow
 
@@ -216,6 +216,12 @@ def test_an_effect_that_has_faded_counts_at_its_recent_size():
     # It is 2 now, and 4.8 over the whole record.
     assert 1.5 < np.diff(result.mean["load"]).item() / 4 < (2 + 4.8) / 2
     assert mentions(result.notes, "Lately the effect of heat has been 0.")
+
+
+@pytest.mark.long
+def test_a_known_temperature_helps_to_forecast_electricity():
+    result = lagviz.explain(lagviz.read(real("questions/electricity.csv")), "Demand", ahead="Temperature")
+    assert result.table.loc["Temperature", "verdict"] == "helps" and result.horizon <= 7
 
 
 def test_a_value_outside_all_that_was_seen_is_flagged():

@@ -38,7 +38,7 @@ def show() -> None:
     looks_ahead = analysis().choices.forecast_tab in (None, "Forecasts", "What if?")
     display.finding(outlook_view.finding(own, model, subject) if looks_ahead else tested.finding(method))
     with place:
-        more = choices.tabs(
+        scenario = choices.tabs(
             "forecast_tab",
             {
                 "Forecasts": lambda: outlook_view.show(tested, method, subject),
@@ -53,7 +53,8 @@ def show() -> None:
     )
     display.caption(f"{seasons} {_shares(model)}")
     said_above = (*own.panel.scoring_notes, seasons, model.choice_note if isinstance(model, Blend) else "")
-    notes = [*(outlook_view.notes(own, model, subject) if looks_ahead else ()), *test.notes]
+    own_notes, own_lines = scenario or ([], [])
+    notes = [*own_notes, *(outlook_view.notes(own, model, subject) if looks_ahead else ()), *test.notes]
     notes = [note for note in notes if note not in said_above]
     display.notes([*tested.notes, *notes, study.settings_text()])
     series, asked = workspace.asked().series, own.question_keywords()
@@ -66,7 +67,7 @@ def show() -> None:
     if plan.is_whole(own):
         asked |= {"future": plan.typed(own) or None}
         lines += snippets.forecast(model, study.trial, asked, original=in_original_units(own))
-    python_code.show([*lines, *(more or [])])
+    python_code.show([*lines, *own_lines])
 
 
 def compute_ahead() -> None:

@@ -85,7 +85,9 @@ class Subject:
         panel = self.study.panel
         if can_be_undone(self.study) and not in_original_units(self.study):
             return value_title(workspace.ready())
-        return panel.target or workspace.ready().variable or "Value"
+        return (
+            panel.target or workspace.ready().variable or (self.title if len(panel.names) == 1 else "Value")
+        )
 
     @property
     def is_direction(self) -> bool:

@@ -31,15 +31,15 @@ from lagviz.ui.widgets.waiting import ProgressBar
 _EXAMPLE, _AS_PLANNED = "airport", "As planned"
 
 
-def show(study: Study, model: Model) -> list[str]:
-    """Returns the lines of Python that give the scenario."""
+def show(study: Study, model: Model) -> tuple[list[str], list[str]] | None:
+    """Returns the scenario's notes, and the lines of Python that give it."""
     if not study.panel.drivers:
         _offer_drivers(study, model)
-        return []
+        return None
     if not plan.is_whole(study):
         plan.say_what_lacks(study)
         plan.editor(study)
-        return []
+        return None
     outlook, named, series = outlook_of(study, model), Named.current(), _series(study)
     with ProgressBar("Finding the sizes and shapes of the effects…") as bar:
         effects_behind(outlook, bar.part(0, 1))
@@ -67,9 +67,9 @@ def show(study: Study, model: Model) -> list[str]:
     _table(outlook, found, named, driver)
     if len(Named.every()) > 1:
         _comparison(study, model, series)
-    display.notes([*found.notes[len(found.unseen) :], *_unlike_effect(study)])
+    notes = [*found.notes[len(found.unseen) :], *_unlike_effect(study)]
     line = f"scenario = ahead.what_if({snippets.literal(future)}, {series!r})"
-    return [line, "print(scenario.finding)", "print(scenario.table)"]
+    return notes, [line, "print(scenario.finding)", "print(scenario.table)"]
 
 
 def _offer_drivers(study: Study, model: Model) -> None:
@@ -196,10 +196,10 @@ def _table(outlook: Outlook, found: Scenario, named: Named, driver: str) -> None
         return
     planned = outlook.plan_table()
     kind = "plan" if driver in outlook.view.panel.ahead else "expected"
-    own = {f"{series}: {kind}": planned[series], f"{series}: scenario": found.future[series]}
+    own = {f"{driver}: {kind}": planned[series], f"{driver}: scenario": found.future[series]}
     titles = {
-        "plan": f"{found.subject}: plan",
-        "scenario": f"{found.subject}: scenario",
+        "plan": f"{posed.target.name}: plan",
+        "scenario": f"{posed.target.name}: scenario",
         "difference": "Difference",
     }
     table = pd.DataFrame(own).join(found.table[list(titles)].rename(columns=titles))
@@ -215,7 +215,7 @@ def _table(outlook: Outlook, found: Scenario, named: Named, driver: str) -> None
     entries.editor(
         f"scenario_{hash((named.name, series))}",
         table,
-        {f"{series}: scenario": series},
+        {f"{driver}: scenario": series},
         lambda values: Named.current().with_values(values).save(),
         digits,
     )
