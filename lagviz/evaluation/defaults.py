@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lagviz.core.cache import RESULTS
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.panel import Panel
 from lagviz.data.seasons import calendar_cycles
@@ -79,6 +80,18 @@ class Defaults:
         A long horizon's gain is noisy, so gains that stand out from their noise come first. The target's own
         values are `late` by so many steps.
         """
+        key = (
+            "gain horizon",
+            self.panel.key,
+            self.panel.scored.tobytes(),
+            self.panel.split(self.shares),
+            self.panel.power,
+            self.panel.smoothing,
+            late,
+        )
+        return RESULTS.remember(key, lambda: self._best_horizon(late, progress))
+
+    def _best_horizon(self, late: int, progress: Progress) -> tuple[int, bool]:
         steps = tuple(each + late for each in self.horizons)
         trial = Trial(steps[-1], split=self.shares, only_steps=steps)
         pair = self.panel, self.panel.without_drivers

@@ -1,5 +1,7 @@
 """Forecasts over the actual values."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -16,6 +18,8 @@ from lagviz.models.registry import MODELS, full_name
 _MOST_PATHS = 16
 _FEWEST_STEPS = 60
 _FUTURE_HEIGHT, _SCENARIO_HEIGHT = 330, 380
+_DEGREES = list(range(-TURN, 2 * TURN + 1, 45))
+_COMPASS = {"tickvals": _DEGREES, "ticktext": [f"{each % TURN}°" for each in _DEGREES]}
 
 
 @remembered
@@ -91,58 +95,45 @@ def future_figure(
 def scenario_figure(scenario: Scenario, method: str, name: str, band: str) -> go.Figure:
     """Above, both forecasts; below, their difference."""
     table, recent = scenario.table, scenario._history.iloc[-max(10, len(scenario.table)) :]
-    return _scenario_figure(
-        table,
-        recent,
-        method,
-        name if scenario.changed else None,
-        scenario._unit,
-        band,
-        scenario._is_direction,
-    )
 
-
-@remembered
-def _scenario_figure(
-    table: pd.DataFrame, recent: pd.Series, method: str, name: str | None, unit: str, band: str, compass: bool
-) -> go.Figure:
     def path(kind: str) -> pd.DataFrame:
-        own = table[[kind, f"{kind}_lower", f"{kind}_upper"]].set_axis(["mean", "lower", "upper"], axis=1)
-        return own.apply(around, centre=around(own["mean"], recent.mean())) if compass else own
+        own = pd.DataFrame(
+            {"mean": table[kind], "lower": table[f"{kind}_lower"], "upper": table[f"{kind}_upper"]}
+        )
+        return own.apply(around, centre=around(own["mean"], recent.mean())) if scenario._is_direction else own
 
     traces = line_traces(recent, "actual", GREY)
     traces += _path_traces(recent, path("plan"), f"Plan, with its {band}", _colour(method), None)
-    if name is not None:
+    if scenario.changed:
         traces += _path_traces(recent, path("scenario"), label(name, 40), ORANGE, None)
-    line = {"color": ORANGE, "width": 2.2}
-    traces += [
-        go.Scatter(
-            x=table.index,
-            y=table["difference"],
-            name="Difference, with its 95% interval",
-            line=line,
-            mode="lines+markers",
-            yaxis="y2",
-            yhoverformat=".4g",
-            showlegend=False,
-        ),
-        band_trace(table.index, table["lower"], table["upper"], ORANGE).update(yaxis="y2"),
-    ]
-    y_axis = _value_axis(recent, path("plan")["mean"], recent * np.nan, label(unit, 24), compass)
-    return finish(
-        go.Figure(traces),
-        _SCENARIO_HEIGHT,
-        xaxis={"title": time_title(recent.index), "anchor": "y2"},
-        yaxis=y_axis | {"domain": [0.42, 1]},
-        yaxis2={
-            "title": {"text": "Difference", "standoff": 14},
-            "domain": [0, 0.3],
-            "rangemode": "tozero",
-            "automargin": True,
-            **ZERO_LINE,
-        },
-        legend_traceorder="normal",
+    difference = go.Scatter(
+        x=table.index,
+        y=table["difference"],
+        name="Difference",
+        line={"color": ORANGE, "width": 2.2},
+        mode="lines+markers",
+        yaxis="y2",
+        yhoverformat=".4g",
+        showlegend=False,
     )
+    (interval := band_trace(table.index, table["lower"], table["upper"], ORANGE)).yaxis = "y2"
+    layout = _scenario_layout(time_title(recent.index), label(scenario._unit, 24), scenario._is_direction)
+    return go.Figure([*traces, difference, interval], layout)
+
+
+@remembered
+def _scenario_layout(x_title: str, unit: str, compass: bool) -> dict[str, Any]:
+    """Apart, as it stays the same while a driver is dragged."""
+    lower = {"title": {"text": "Difference", "standoff": 14}, "domain": [0, 0.3], "rangemode": "tozero"}
+    layout = finish(
+        go.Figure(),
+        _SCENARIO_HEIGHT,
+        xaxis={"title": x_title, "anchor": "y2"},
+        yaxis={"title": unit, "domain": [0.42, 1], **(_COMPASS if compass else {})},
+        yaxis2={"automargin": True, **lower, **ZERO_LINE},
+        legend_traceorder="normal",
+    ).layout.to_plotly_json()
+    return {name: part for name, part in layout.items() if name != "template"}
 
 
 def _recent(actual: pd.Series, horizon: int) -> pd.Series:
@@ -172,8 +163,7 @@ def _value_axis(
 ) -> dict[str, object]:
     """A forecast far outside the whole history leaves the picture, instead of flattening the data."""
     if compass:
-        ticks = range(-TURN, 2 * TURN + 1, 45)
-        return {"title": title, "tickvals": list(ticks), "ticktext": [f"{each % TURN}°" for each in ticks]}
+        return {"title": title, **_COMPASS}
     reach, span = 3 * (history.max() - history.min()), shown.max() - shown.min()
     if (
         span

@@ -234,7 +234,7 @@ class Study:
     def chosen(self) -> str | None:
         """The method that the visitor picked, while it is on and the data allows it."""
         method, _ = analysis().model.model or (None, None)
-        return method if method in self.available else None
+        return method if method and method in self.available else None
 
     def settled(self, method: str) -> Model:
         """At the setting that the visitor picked for it, or else at its best."""

@@ -18,6 +18,7 @@ from lagviz.models.base import Model
 from lagviz.models.registry import BASELINE_MODELS, MODELS, full_name
 from lagviz.ui.pages.models.study import RELATIVE, Study, choose_method, plain_study
 from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
 from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import display, question
 from lagviz.ui.widgets.binding import bind, bind_among
@@ -114,6 +115,11 @@ class Tested:
 
 
 def offered(study: Study) -> list[str]:
+    key = ("offered", study.key, study.driven is None, repr(analysis().model), *MODELS)
+    return workspace.remember(key, lambda: _worth_offering(study))
+
+
+def _worth_offering(study: Study) -> list[str]:
     seen, end = study.trial.seen(study.panel, study.ends[1]), study.ends[1]
     return [
         method
