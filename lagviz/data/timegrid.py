@@ -66,8 +66,10 @@ class Step:
 
     def when(self, time: pd.Timestamp | float) -> str:
         """'on 2024-03-01', 'in the week of 2024-03-04' or 'in 2024-03'."""
-        if not isinstance(time, pd.Timestamp) or self.unit not in (*MONTHS_IN, "week", "day", "weekday"):
+        if not isinstance(time, pd.Timestamp):
             return f"at {moment(time)}"
+        if self.unit not in (*MONTHS_IN, "week", "day", "weekday"):
+            return f"at {moment(time)}{' 00:00' if time == time.normalize() else ''}"
         whole = {
             "year": f"{time.year:04}",
             "quarter": f"{time.year:04} Q{time.quarter}",

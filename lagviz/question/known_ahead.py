@@ -38,7 +38,7 @@ class KnownAhead:
     @classmethod
     def of(cls, data: Dataset, target: object, drivers: object, ahead: object, future: object) -> Self:
         """Without `ahead`, they are those that `future` has."""
-        if ahead is None and future is None:
+        if future is None and not names_in(ahead):
             return cls()
         if target is None:
             raise InputError("Drivers that are known ahead need a target. Name what to forecast (target=).")
