@@ -53,11 +53,11 @@ def set_up(
     data, drivers, notes = with_fills(data), as_names(settings.get("drivers")), list[str]()
     holidays, known = holiday_code(holidays), KnownAhead.of(data, target, drivers, ahead, future)
     takes_drivers = method is None or MODELS[one_of("method", method, MODELS)].takes_drivers()
-    reads_later_rows = reads_later_rows and ahead is None and takes_drivers
+    reads_later_rows = reads_later_rows and ahead is None
     drivers = as_names(known.among(drivers))
     if reads_later_rows and drivers is None and variable is None:
         target, notes = (target, []) if target is not None else target_that_stops(data)
-        drivers = None if target is None else as_names(drivers_running_on(data, target))
+        drivers = as_names(drivers_running_on(data, target)) if target is not None and takes_drivers else None
     named, posed = target is not None and drivers is not None, None
     kind = MODELS[usual_method(named_drivers=named) if method is None else method]
     shares = usual_shares(named_drivers=named) if split is None else checked_shares(split)
@@ -72,7 +72,7 @@ def set_up(
             raise InputError("A forecast starts at the target's last value. Lengthen the horizon instead.")
         if horizon is not None:
             whole_number("The horizon", horizon, least=1)
-        posed, steps = foreseen(posed, shares, horizon, reads_later_rows=reads_later_rows)
+        posed, steps = foreseen(posed, shares, horizon, reads_later_rows=reads_later_rows and takes_drivers)
         panel, defaults = panel_for(posed, kind), Defaults(posed.panel(), shares)
         settings = {name: value for name, value in settings.items() if name not in PREPARATION}
         settings["drivers"] = tuple(posed.drivers) if kind.takes_drivers() else None

@@ -106,6 +106,16 @@ def test_later_rows_that_fall_short_count_as_far_as_they_go():
     pd.testing.assert_frame_equal(declared.mean, result.mean)
 
 
+def test_a_model_without_drivers_also_starts_after_the_targets_last_value():
+    assert lagviz.forecast(PLANNED, "ar").mean.index[0] == PLANNED["sales"].last_valid_index() + pd.Timedelta(
+        days=1
+    )
+
+
+def test_nothing_known_ahead_needs_no_target():
+    assert lagviz.forecast(PLANNED, "last", ahead=[]).mean.shape[1] == 2
+
+
 def test_a_sensor_that_stops_is_not_taken_for_the_target():
     result = lagviz.forecast(PLANNED.set_axis(["a", "b"], axis=1), horizon=3)
     assert result.mean.index[0] == pd.Timestamp("2023-05-30")

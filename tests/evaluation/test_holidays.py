@@ -91,6 +91,15 @@ def test_holidays_that_do_nothing_cost_next_to_nothing():
     assert given < 1.02 * plain
 
 
+def test_a_wild_day_that_once_fell_near_a_holiday_is_not_repeated():
+    random, days = np.random.default_rng(0), pd.date_range("2022-01-01", "2023-04-30")
+    spikes = 40 * ((random.random(len(days)) < 0.08) | (days == "2022-05-04"))
+    result = lagviz.forecast(
+        pd.Series(random.normal(100, 3, len(days)) + spikes, days), "ets", 7, holidays="DE"
+    )
+    assert np.ptp(result.mean) < 15
+
+
 @pytest.mark.parametrize(
     ("lat", "lon", "code"),
     [

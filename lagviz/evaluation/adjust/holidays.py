@@ -44,9 +44,8 @@ class HolidayEffects:
         odd, columns = known, terms[: len(known)]
         for turn in turns:
             odd, columns = _against_neighbours(odd, turn), _against_neighbours(columns, turn)
-        effects = (terms @ _coefficients(np.nan_to_num(columns), odd)).reshape(
-            len(terms), -1, len(panel.names)
-        )
+        coefficients = _coefficients(np.nan_to_num(columns), odd, ~terms[: len(known)].any(axis=1))
+        effects = (terms @ coefficients).reshape(len(terms), -1, len(panel.names))
         return cls(transform, effects[unit, place] * ~panel.directions)
 
     def moved(self, values: np.ndarray, scores: np.ndarray) -> np.ndarray:
@@ -125,7 +124,7 @@ def _against_neighbours(values: np.ndarray, turn: int) -> np.ndarray:
     return values - mean_of_known(np.stack([moved_later(values, shift) for shift in shifts]), axis=0)
 
 
-def _coefficients(columns: np.ndarray, odd: np.ndarray) -> np.ndarray:
+def _coefficients(columns: np.ndarray, odd: np.ndarray, is_ordinary: np.ndarray) -> np.ndarray:
     """Term × outcome, by ridge regression. MacKay's rule sets each term's penalty, for all outcomes alike."""
     known, found = ~np.isnan(odd), np.zeros((columns.shape[1], odd.shape[1]))
     size = np.nan_to_num(np.sqrt(mean_of_known(odd**2, axis=0)))
@@ -137,12 +136,14 @@ def _coefficients(columns: np.ndarray, odd: np.ndarray) -> np.ndarray:
     columns = columns * known.any(axis=1)[:, None]
     gram, moments = columns.T @ columns, columns.T @ scores / np.sqrt(known[known.any(axis=1)].mean(axis=0))
     penalties, noise = np.ones(len(used)), 1.0
-    # With more outcomes, chance lifts a term less far above a t² of 1.
-    least = 1 + (_LEAST_SQUARED_T - 1) / len(varying) ** 0.25
+    occasions = np.sum(columns**2, axis=0) ** 2 / (np.sum(columns**4, axis=0) + 1e-15) + 1e-15
     for _ in range(_ROUNDS):
         covariance = np.linalg.inv(gram + noise * np.diag(penalties))
         weights = covariance @ moments
         determined = np.maximum(1 - noise * penalties * covariance.diagonal(), 1e-9)
+        # Chance lifts a t² less far above 1 with more outcomes, and further where one wild day can do it.
+        tails = _excess_kurtosis(np.where(known, scores - columns @ weights, np.nan)[is_ordinary])
+        least = 1 + (_LEAST_SQUARED_T - 1) * np.sqrt(1 + tails / occasions / 2) / len(varying) ** 0.25
         penalties = np.minimum(least * determined / (np.mean(weights**2, axis=1) + 1e-15), 1e9)
         explained = np.mean(np.sum(weights * (2 * moments - gram @ weights), axis=0))
         rows = known.any(axis=1).sum()
@@ -155,3 +156,11 @@ def _coefficients(columns: np.ndarray, odd: np.ndarray) -> np.ndarray:
         weights = np.linalg.solve(own.T @ own + ridge, own.T @ scores[np.ix_(rows, alike)])
         found[np.ix_(used[kept], varying[alike])] = weights * size[varying[alike]]
     return found
+
+
+def _excess_kurtosis(errors: np.ndarray) -> float:
+    """Of time × outcome with gaps, that of the usual outcome; or 0 if its tails are light."""
+    variances = mean_of_known(errors**2, axis=0)
+    if not (varies := variances > 0).any():
+        return 0.0
+    return max(float(np.median(mean_of_known(errors**4, axis=0)[varies] / variances[varies] ** 2)) - 3, 0)
