@@ -42,7 +42,7 @@ def dated(table: pd.DataFrame, start: str, step: str) -> pd.DataFrame:
     return table.set_axis(pd.date_range(start, periods=len(table), freq=step))
 
 
-def cases(data: Path) -> Iterator[Case]:
+def development_cases(data: Path) -> Iterator[Case]:
     def read(path: Path, *columns: str) -> pd.DataFrame:
         return lagviz.read(path).values[list(columns)]
 
@@ -65,6 +65,10 @@ def cases(data: Path) -> Iterator[Case]:
     yield Case("US consumption, quarterly", dated(spending, "1970", "QS"), 4)
     load = dated(from_r("fpp2", "elecdemand")[["WorkDay", "Temperature", "Demand"]], "2014", "30min")
     yield Case("Electricity, hourly", load.resample("h").mean(), 24)
+
+
+def further_cases() -> Iterator[Case]:
+    """They had no part in developing the method."""
     hotel = from_r("modeldata", "hotel_rates").set_index("arrival_date").rename(index=pd.Timestamp)
     rates = hotel[["stays_in_week_nights", "adults", "avg_price_per_room"]].resample("D").mean()
     yield Case("Hotel rates, daily", rates, 7)
@@ -72,6 +76,26 @@ def cases(data: Path) -> Iterator[Case]:
     yield Case("Road accidents, monthly", dated(accidents, "1981", "MS"), 6)
     births = from_r("mosaicData", "Births").set_index("date").rename(index=pd.Timestamp)[["births"]][-2500:]
     yield Case("US births, daily", births, 14, "US")
+    bills = from_r("mosaicData", "Utilities")
+    bills = bills.set_index(pd.to_datetime(bills[["year", "month"]].assign(day=1)))
+    yield Case("Gas use, monthly", bills[["temp", "billingDays", "ccf"]].resample("MS").first(), 6)
+    imports = from_r("wooldridge", "barium")[["chempi", "gas", "rtwex", "chnimp"]]
+    yield Case("Barium imports, monthly", dated(imports, "1978-02", "MS"), 6)
+    fish = from_r("wooldridge", "fish")[["wave2", "speed2", "avgprc"]]
+    yield Case("Fish prices, weekdays", dated(fish, "1991-12-02", "B"), 3)
+    yield Case(
+        "US investment, quarterly", dated(from_r("AER", "USMacroG")[["gdp", "invest"]], "1950", "QS"), 4
+    )
+    yield Case("Food shares, monthly", dated(from_r("Ecdat", "Capm")[["rmrf", "rfood"]], "1960", "MS"), 3)
+    warmth = from_r("mosaicData", "Weather").query("city == 'Chicago'")[["avg_dewpt", "avg_temp"]]
+    yield Case("Temperature, daily", dated(warmth, "2016", "D"), 7)
+    airport = from_r("nycflights13", "weather").query("origin == 'JFK'")
+    airport = airport.set_index(pd.to_datetime(airport["time_hour"]).dt.tz_localize(None))
+    yield Case("Humidity, hourly", airport[["temp", "wind_speed", "humid"]][-4000:], 24)
+    ozone = from_r("datasets", "airquality")[["Temp", "Wind", "Ozone"]]
+    yield Case("Ozone, daily", dated(ozone, "1973-05-01", "D"), 3)
+    quotes = from_r("fpp2", "insurance")[["TV.advert", "Quotes"]]
+    yield Case("Insurance quotes, monthly", dated(quotes, "2002", "MS"), 2)
 
 
 def compared(case: Case) -> dict[str, float]:
@@ -113,7 +137,11 @@ def compared(case: Case) -> dict[str, float]:
 
 
 def main(report: Report, data: Path) -> None:
-    table = pd.DataFrame({case.name: compared(case) for case in cases(data)}).T
+    for cases in (development_cases(data), further_cases()):
+        judge(report, pd.DataFrame({case.name: compared(case) for case in cases}).T)
+
+
+def judge(report: Report, table: pd.DataFrame) -> None:
     print(table.round(3).to_string())
     for method in METHODS:
         report.figure(
