@@ -83,9 +83,8 @@ def further_cases() -> Iterator[Case]:
     yield Case("Barium imports, monthly", dated(imports, "1978-02", "MS"), 6)
     fish = from_r("wooldridge", "fish")[["wave2", "speed2", "avgprc"]]
     yield Case("Fish prices, weekdays", dated(fish, "1991-12-02", "B"), 3)
-    yield Case(
-        "US investment, quarterly", dated(from_r("AER", "USMacroG")[["gdp", "invest"]], "1950", "QS"), 4
-    )
+    investment = from_r("AER", "USMacroG")[["gdp", "invest"]]
+    yield Case("US investment, quarterly", dated(investment, "1950", "QS"), 4)
     yield Case("Food shares, monthly", dated(from_r("Ecdat", "Capm")[["rmrf", "rfood"]], "1960", "MS"), 3)
     warmth = from_r("mosaicData", "Weather").query("city == 'Chicago'")[["avg_dewpt", "avg_temp"]]
     yield Case("Temperature, daily", dated(warmth, "2016", "D"), 7)
