@@ -15,6 +15,7 @@ from lagviz.data.recipe import Recipe
 from lagviz.data.sites import match_sites
 from lagviz.data.summary import extent_of, gaps_of
 from lagviz.data.time_index import native, time_axis
+from lagviz.data.time_zones import offset_of
 from lagviz.data.timegrid import schedule_note
 
 
@@ -32,6 +33,7 @@ class Dataset(Result):
         recipe: the steps that `prepare` took, or None.
         variable: the name of the one variable that all series measure, if it is known.
         unread: time × (variable, site), the other measures of long tables that `read` passed over; or None.
+        utc_offset: of the clock that the times are on, if they came with a zone; or None.
     """
 
     values: pd.DataFrame
@@ -43,9 +45,12 @@ class Dataset(Result):
     recipe: Recipe | None = None
     variable: str | None = None
     unread: pd.DataFrame | None = None
+    utc_offset: pd.Timedelta | None = None
 
     def __post_init__(self) -> None:
         values, notes = tidy(self.values)
+        if self.utc_offset is None:
+            object.__setattr__(self, "utc_offset", offset_of(native(self.values.index)))
         notes += quality_notes(values) + schedule_note(values.index)
         sites = self.sites
         if sites is not None:

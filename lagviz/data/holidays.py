@@ -38,8 +38,8 @@ def holiday_code(given: object) -> str | None:
     parts = re.split("[-_/]", given, maxsplit=1) if isinstance(given, str) else given
     if not isinstance(parts, list | tuple) or not 1 <= len(parts) <= 2:
         raise InputError(f'holidays must name a country or a region, such as "DE" or "DE-BY", not {given!r}.')
-    country = _code_of(parts[0], countries() | {"UK": "UK"}, "country (for holidays)")
-    country = "GB" if country == "UK" else country
+    wanted = _longer_codes().get(str(parts[0]).upper(), parts[0])
+    country = _code_of(wanted, countries(), "country (for holidays)")
     if len(parts) == 1:
         return country
     if not regions(country):
@@ -60,6 +60,13 @@ def holidays_between(code: str, first_year: int, last_year: int) -> tuple[pd.Ser
     found = [(day, _REMARKS.sub("", name)) for day in sorted(calendar) for name in calendar.get_list(day)]
     names = pd.Series([name for _, name in found], pd.DatetimeIndex([day for day, _ in found]), dtype=object)
     return names, set(calendar.weekend)
+
+
+def _longer_codes() -> dict[str, str]:
+    """By such as 'USA' or 'UK', the two-letter code."""
+    from holidays.registry import COUNTRIES
+
+    return {other: code for _, code, *others in COUNTRIES.values() for other in others}
 
 
 def _calendar(country: str, **options: Any) -> Any:

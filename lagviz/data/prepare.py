@@ -125,6 +125,7 @@ def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
         raw=data,
         recipe=recipe,
         variable=variable,
+        utc_offset=data.utc_offset,
     )
     if is_smoothed(ready):
         mark(ready.values, ready.filled, partial(_unfilled, data, recipe))

@@ -16,7 +16,7 @@ from lagviz.data.panel import Panel
 from lagviz.data.prepare import keeps_its_zero
 from lagviz.evaluation.adjust.adjusted import limits_of, shifts_of
 from lagviz.evaluation.adjust.limits import Limits
-from lagviz.evaluation.adjust.shifts import Shifts
+from lagviz.evaluation.adjust.shifts import Shifts, shift_season
 from lagviz.evaluation.forecasts import Forecasts, through_test, through_validation
 from lagviz.evaluation.intervals import USUAL_LEVEL, Period, prediction_bounds
 from lagviz.evaluation.scores import relative_error
@@ -173,12 +173,16 @@ class ForecastView:
         return Period(forecasts.starts, values, actual)
 
     def _for_intervals(self, forecasts: Forecasts) -> Period:
-        """Without the errors across a shift of level, which say nothing of the forecasts after it."""
-        period = self._period(forecasts)
-        if self._shifts is None:
-            return period
-        spanned = self._shifts.spanned(forecasts.starts, forecasts.steps)
-        return replace(period, actual=np.where(spanned, np.nan, period.actual))
+        """Without errors from before a series began or across a shift, which say nothing of later ones."""
+        period, has_begun = self._period(forecasts), ~np.isnan(held(self._actual(forecasts)))
+        is_telling = has_begun[forecasts.starts - 1, None]
+        if self._shifts:
+            is_telling = is_telling & ~self._shifts.spanned(forecasts.starts, forecasts.steps)
+        return (
+            period
+            if is_telling.all()
+            else replace(period, actual=np.where(is_telling, period.actual, np.nan))
+        )
 
     def _held(self, bounds: np.ndarray, forecasts: Forecasts) -> np.ndarray:
         """Within what the series can be, and within `clip`."""
@@ -205,7 +209,7 @@ class ForecastView:
     def _shifts(self) -> Shifts | None:
         if self.weights is None and not self.original:
             return shifts_of(self.test.panel)
-        return Shifts.of(self._actual(self.test), self._directions)
+        return Shifts.of(self._actual(self.test), self._directions, shift_season(self.test.panel))
 
     @property
     def _directions(self) -> np.ndarray:

@@ -30,6 +30,7 @@ from lagviz.evaluation.setup import set_up
 from lagviz.models.base import Model
 from lagviz.models.last import Last
 from lagviz.models.trial import Trial
+from lagviz.question.future_columns import refuse_other_units
 
 MIDDLE_VALUE_NOTE = "With the log undone, a forecast is the middle value to expect rather than the mean."
 
@@ -107,9 +108,10 @@ class Forecast(Result):
             future: as in `forecast`. Where it has no value, the driver stays as in `self.future`.
             series: the one to show, if the target has several. By default it is the first.
         """
-        names = list(self.mean.columns)
+        names, posed = list(self.mean.columns), self._outlook.question
+        refuse_other_units(columns := posed.columns_of(future), posed.data)
         return scenario_of(
-            self._outlook, future, names[0] if series is None else find(series, names, "series")
+            self._outlook, columns, names[0] if series is None else find(series, names, "series")
         )
 
     def _main_table(self) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """A forecast past the end, with the future of its drivers that it rests on."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -69,6 +69,15 @@ class Outlook:
         return self.posed
 
     @cached_property
+    def on_time(self) -> Panel:
+        """With each driver at its own times, and not at those when it becomes known."""
+        posed, panel = self.question, self.forecasts.panel
+        if not (posed.early or any(posed.delays.values())):
+            return panel
+        unmoved = replace(posed, early={}, delays=dict.fromkeys(posed.delays, 0))
+        return replace(panel, drivers=unmoved.panel().drivers)
+
+    @cached_property
     def plan(self) -> Plan:
         """Per driver, time × site: its future as far as that is known, and else its own forecast."""
         return {name: filled_future(self.question, name, len(self.times)) for name in self.question.drivers}
@@ -96,11 +105,11 @@ class Outlook:
             beyond = np.maximum(table - past.max(), past.min() - table).to_numpy()
             if (beyond > 1e-9 * past.abs().max().to_numpy()).any():
                 time, site = np.unravel_index(np.nanargmax(beyond), beyond.shape)
-                value = plain_number(float(f"{table.iloc[time, site]:.4g}"))
-                low, high = past.iloc[:, site].min(), past.iloc[:, site].max()
+                shown = np.array([table.iloc[time, site], past.iloc[:, site].min(), past.iloc[:, site].max()])
+                value, low, high = shown % TURN if name in self.question.future.named.centres else shown
                 series = self.question.future.series_of(name)[table.columns[site]]
                 found.append(
-                    f"{series} of {value} at {moment(table.index[time])} lies "
+                    f"{series} of {plain_number(float(f'{value:.4g}'))} at {moment(table.index[time])} lies "
                     f"outside all that was seen, {number(low)} to {number(high)}, so its effect is a guess."
                 )
         return found
@@ -117,6 +126,9 @@ def in_words(panel: Panel, series: str) -> str:
 def filled_future(posed: Posed, name: str, steps: int) -> pd.DataFrame:
     """Time × site: a driver's future, in whose gaps stands its forecast from its own past."""
     known = posed.future.of(name, steps)
+    if name not in posed.ahead:
+        # The forecast has not seen any later values.
+        known = known.iloc[: posed.early.get(name, 0)].reindex_like(known)
     if not known.isna().any(axis=None):
         return known
     past = posed.drivers[name].steps.loc[: posed.future.last, known.columns]

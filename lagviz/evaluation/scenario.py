@@ -13,7 +13,6 @@ from lagviz.data.timegrid import Step
 from lagviz.evaluation.adjust.adjusted import within_limits
 from lagviz.evaluation.forecasts import Forecasts
 from lagviz.evaluation.outlook import Outlook, Plan, in_words
-from lagviz.question import plans
 from lagviz.question.variables import EVERYWHERE
 from lagviz.regression.effect.applied import Applied
 
@@ -97,13 +96,13 @@ class Scenario(Result):
 
 def effects_behind(outlook: Outlook, progress: Progress = no_progress) -> Applied:
     """Of all the drivers together, on all rows, as `effect` gives them."""
-    panel = outlook.forecasts.panel
+    panel = outlook.on_time
     return Applied.of(panel, list(outlook.question.drivers), len(panel.times), progress)
 
 
 def scenario_of(outlook: Outlook, future: object, series: str) -> Scenario:
     posed, view, plan = outlook.question, outlook.view, outlook.plan
-    given = posed.future.only(plans.as_columns(future))
+    given = posed.future.only(posed.columns_of(future))
     other = {
         name: given.of(name, len(table)).reindex_like(table).fillna(table) for name, table in plan.items()
     }

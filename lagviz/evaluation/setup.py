@@ -9,7 +9,7 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.holidays import holiday_code
 from lagviz.data.panel import Panel, Target, as_panel
 from lagviz.data.split import Shares, checked_shares
-from lagviz.evaluation.defaults import Defaults, usual_method, usual_shares
+from lagviz.evaluation.defaults import MOST_AHEAD, Defaults, usual_method, usual_shares
 from lagviz.models.base import Model
 from lagviz.models.direct.drivers import as_names
 from lagviz.models.registry import MODELS, build, full_name
@@ -99,14 +99,19 @@ def foreseen(
     posed: Posed, shares: Shares, horizon: int | None, *, reads_later_rows: bool
 ) -> tuple[Posed, int | None]:
     """With what its drivers' futures tell. An open horizon is as long as their plan, if that suits."""
-    declared = [steps for name in posed.ahead if (steps := posed.future.steps_known(name))]
+    declared = [steps for name in posed.ahead if (steps := posed.future.steps_given(name, MOST_AHEAD + 1))]
     later = [posed.future.steps_known(name) for name in posed.drivers] if reads_later_rows else []
     if not (declared or any(later)):
         return posed, horizon
-    defaults = Defaults(posed.panel(), shares)
     if horizon is None:
-        planned = min(declared) if declared else max(max(later), defaults.usual_horizon)
-        horizon = planned if planned <= defaults.longest_horizon else defaults.usual_horizon
+        defaults = Defaults(posed.panel(), shares)
+        horizon = min(declared) if declared else max(later)
+        # A few later rows that nobody has declared are early reports rather than a plan.
+        if horizon > defaults.longest_horizon or not (declared or 2 * horizon >= defaults.usual_horizon):
+            horizon = defaults.usual_horizon
+        if max(declared or later) > horizon:
+            note = f"Some of the plan runs beyond the horizon of {posed.step.span(horizon)}, and is not used."
+            posed = replace(posed, notes=[*posed.notes, note])
     return with_later_rows(posed, horizon) if reads_later_rows else posed, horizon
 
 

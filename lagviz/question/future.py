@@ -15,9 +15,8 @@ from lagviz.data.timegrid import Step
 from lagviz.data.totals import new_counts
 from lagviz.question import plans
 from lagviz.question.amounts import DAYS_A_WEEK, Amounts, weekly_means
+from lagviz.question.future_columns import Columns
 from lagviz.question.variables import Variables
-
-Columns = Mapping[str, pd.Series | float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +74,10 @@ class Future:
         while (known := plans.steps_known(self.of(name, steps))) == steps < self._furthest:
             steps = min(8 * steps, self._furthest)
         return known
+
+    def steps_given(self, name: str, most: int) -> int:
+        """How far its future runs, over any gaps."""
+        return int(np.flatnonzero(self.of(name, most).notna().any(axis=1)).max(initial=-1)) + 1
 
     def check(self, names: list[str] | tuple[str, ...], steps: int) -> None:
         faults = [plans.fault_of(name, self.of(name, steps), self.step) for name in names]

@@ -14,7 +14,7 @@ from lagviz.data.totals import is_cumulative
 from lagviz.data.variables import lateness
 from lagviz.question import plans
 from lagviz.question.catalogue import Catalogue, Variable
-from lagviz.question.future import Columns
+from lagviz.question.future_columns import Columns, as_columns, refuse_other_units
 from lagviz.question.overlap import LEAST_VALUES
 from lagviz.question.posed import Posed, pose
 from lagviz.question.variables import MOST_DRIVERS, driver_names, names_in, with_all_variables
@@ -43,23 +43,35 @@ class KnownAhead:
         if target is None:
             raise InputError("Drivers that are known ahead need a target. Name what to forecast (target=).")
         catalogue = Catalogue(with_all_variables(data))
-        own = catalogue.named(target)[0].sites
+        explained = catalogue.named(target)[0]
         declared, others = (
             [catalogue.named(each)[0] for each in names_in(names)] for names in (ahead, drivers)
         )
-        columns, unused = {}, []
-        for key, column in ({} if future is None else plans.as_columns(future)).items():
+        columns, unused, shared = {}, [], []
+        named = [each.name for each in declared or others] or driver_names(catalogue, explained)
+        for key, column in as_columns({} if future is None else future, data, list(map(str, named))).items():
             try:
                 found = catalogue.named(key)[0]
             except InputError as error:
                 raise InputError(f"The future has a column that the data has not. {error}") from error
             owners = [each for each in (*declared, *others) if found.sites.keys() <= each.sites.keys()]
-            if found.sites.keys() <= own.keys() or not (ahead is None or set(owners) & set(declared)):
+            if not owners and ahead is None and len(explained.sites) > 1:
+                # One site's plan is part of its variable's, and no driver of all sites.
+                whole = [
+                    name for name, sites in catalogue.variables.items() if found.sites.keys() <= sites.keys()
+                ]
+                owners = [catalogue.named(name)[0] for name in whole]
+            if found.sites.keys() <= explained.sites.keys() or not (
+                ahead is None or set(owners) & set(declared)
+            ):
                 unused += [key] if pd.Series(column).notna().any() else []
                 continue
             columns[found.name] = column
+            shared += [found.name] if len(found.sites) > 1 else []
             declared += owners[:1] or [found]
         notes = [f"In the future, but not known ahead, so left out: {listing(unused)}."] if unused else []
+        notes += [f"One future serves all sites of {listing(shared)}."] if shared else []
+        refuse_other_units(columns, data)
         early = {
             catalogue.named(name)[0].name: whole_number(
                 f"The steps that {name} is known ahead", steps, least=1

@@ -1,56 +1,14 @@
-"""The drivers' values after the target's last one: from the data's own rows, or as the caller gives them."""
-
-from collections.abc import Mapping
-from numbers import Real
-from pathlib import Path
+"""The drivers' values after the target's last one, on the steps of a forecast; and what they lack."""
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment
-from lagviz.data.dataset import Dataset, tidy
 from lagviz.data.timegrid import MONTHS_IN, Step
 
 # The most steps of a future that are looked at.
 LONGEST_PLAN = 10_000
-
-
-def as_columns(future: object) -> dict[str, pd.Series | float]:
-    """By name: a Series by time, one by position from the first step on, or one number for all steps."""
-    if isinstance(future, Dataset):
-        future = future.values
-    if isinstance(future, pd.Series) and future.name is not None:
-        future = future.to_frame()
-    if isinstance(future, pd.DataFrame):
-        times = [name for name, kind in future.dtypes.items() if kind.kind == "M" or kind == "str"]
-        is_in_a_column = times and isinstance(future.index, pd.RangeIndex)
-        future = dict((future.set_index(times[0]) if is_in_a_column else future).items())
-    if not isinstance(future, Mapping):
-        remedy = "Open a file with lagviz.read." if isinstance(future, str | Path) else "Give a DataFrame."
-        raise InputError(f"The future must be a table with a row per time and a column per driver. {remedy}")
-    return {str(name): _column(str(name), values) for name, values in future.items()}
-
-
-def _column(name: str, values: object) -> pd.Series | float:
-    if isinstance(values, Real):
-        return float(values)
-    is_timed = isinstance(values, pd.Series | Mapping)
-    series = pd.Series(values if is_timed else np.ravel(np.asarray(values, dtype=object)))
-    if series.index.inferred_type == "string":
-        series.index = pd.to_datetime(series.index, format="ISO8601", errors="coerce")
-        if series.index.hasnans:
-            raise InputError(f"The future of {name} has times that cannot be read. Write them as 2024-01-31.")
-    if series.empty:
-        return pd.Series([], dtype=float)
-    try:
-        column = tidy(series.rename(name))[0].iloc[:, 0]
-    except InputError as error:
-        raise InputError(f"The future of {name} cannot be used. {error}") from error
-    by_position = isinstance(series.index, pd.RangeIndex) and series.index.start == 0
-    return (
-        column.reset_index(drop=True) if by_position else column.set_axis(pd.Index(column.index.to_numpy()))
-    )
 
 
 def on_steps(name: str, column: pd.Series | float, edges: pd.Index, step: Step) -> np.ndarray:

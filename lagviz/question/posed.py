@@ -24,7 +24,7 @@ from lagviz.question import amounts, overlap
 from lagviz.question.amounts import Amounts, Overrides
 from lagviz.question.common_step import on_one_step
 from lagviz.question.future import Future
-from lagviz.question.plans import as_columns
+from lagviz.question.future_columns import Columns, as_columns
 from lagviz.question.variables import EVERYWHERE, Variables, variables_named
 
 # The keywords of the public functions that overrule how a question is prepared.
@@ -105,7 +105,11 @@ class Posed:
 
     def under(self, future: object) -> "Posed":
         """With this future, as `forecast` takes one, over that which it has."""
-        return replace(self, future=self.future.under(columns)) if (columns := as_columns(future)) else self
+        columns = self.columns_of(future)
+        return replace(self, future=self.future.under(columns)) if columns else self
+
+    def columns_of(self, future: object) -> Columns:
+        return as_columns(future, self.data, list(self.drivers))
 
     def planned(self, panel: Panel, horizon: int) -> Panel:
         """One of its panels, with the future of the drivers that are known ahead. That must be whole."""

@@ -20,7 +20,7 @@ from lagviz.reading.cells.numbers import gap_codes
 from lagviz.reading.decode.formats import Grids
 from lagviz.reading.decode.sources import Source, name_of
 from lagviz.reading.hints import Columns, Header, Hints
-from lagviz.reading.join.clocks import on_common_clock
+from lagviz.reading.join.clocks import common_offset, on_common_clock
 from lagviz.reading.join.labels import label_series, stems, understanding
 from lagviz.reading.join.time_axis import join_on_time
 from lagviz.reading.join.unread import join_unread
@@ -150,7 +150,9 @@ def combine(
     if (final := labels_in(matched)) is not None:
         notes.append(understanding(final))
         variable = None
-    return Dataset(values, matched, notes=tuple(notes), variable=variable, unread=unread)
+    return Dataset(
+        values, matched, notes=tuple(notes), variable=variable, unread=unread, utc_offset=common_offset(parts)
+    )
 
 
 def as_far_as_they_apply(hints: Hints, found: Grids | Variables) -> Hints:

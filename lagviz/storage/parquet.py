@@ -25,6 +25,8 @@ def packed(data: Dataset) -> tuple[dict[str, Any], dict[str, bytes]]:
     }
     if data.variable is not None:
         facts["variable"] = data.variable
+    if data.utc_offset is not None:
+        facts["utc_offset"] = data.utc_offset.total_seconds()
     heading = distinct([*names, "time"])[0][-1]
     tables = {"values": _parquet([heading, *names], [times.to_numpy(), *data.values.to_numpy().T])}
     if data.filled.any(axis=None):
@@ -55,6 +57,7 @@ def unpacked(facts: dict[str, Any], tables: dict[str, bytes], raw: Dataset | Non
         filled=pd.DataFrame(filled, *values.axes),
         raw=raw,
         variable=None if facts.get("variable") is None else str(facts["variable"]),
+        utc_offset=None if facts.get("utc_offset") is None else pd.Timedelta(seconds=facts["utc_offset"]),
         recipe=None if raw is None else recipe_from(facts["recipe"], raw),
     )
 

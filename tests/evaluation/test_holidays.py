@@ -17,6 +17,7 @@ from tests.support import long_case, mentions
         ("DE-by", "DE-BY"),
         (("DE", "Bayern"), "DE-BY"),
         ("UK", "GB"),
+        ("usa", "US"),
         ("united states", "US"),
     ],
 )
@@ -89,6 +90,18 @@ def test_holidays_that_do_nothing_cost_next_to_nothing():
     )
     plain, given = (lagviz.backtest(values, "ets", horizon=3, holidays=each).rmse for each in (None, "US"))
     assert given < 1.02 * plain
+
+
+@pytest.mark.parametrize("share", [0, 0.5])
+def test_a_holiday_just_before_the_data_teaches_nothing(share):
+    days = pd.date_range("2021-01-01", "2024-01-02")
+    truth = pd.Series(
+        np.where(days.isin(holidays_between("DE", 2021, 2024)[0].index), 500 * share, 500), days
+    )
+    values = truth[:"2023-12-24"] * np.random.default_rng(0).normal(1, 0.02, len(days) - 9)
+    np.testing.assert_allclose(
+        lagviz.forecast(values, "ets", 9, holidays="DE").mean["value"], truth[-9:], atol=15
+    )
 
 
 def test_a_wild_day_that_once_fell_near_a_holiday_is_not_repeated():

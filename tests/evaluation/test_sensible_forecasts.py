@@ -27,7 +27,7 @@ def with_company(values):
 
 
 @pytest.mark.parametrize("months", [1, 3, 10])
-@pytest.mark.parametrize("method", ["ets", long_case("auto"), long_case("last")])
+@pytest.mark.parametrize("method", ["ets", "pooled", long_case("auto"), long_case("last")])
 def test_a_new_series_gets_an_interval_as_wide_as_its_size_suggests(method, months):
     result = lagviz.forecast(awkward.new_product(months=months), method, 3)
     assert (result.upper - result.lower)["F"].between(60, 260).all()
@@ -54,6 +54,15 @@ def test_after_a_late_shift_the_forecast_is_as_without_it(method):
     assert (width < 1.5 * usual_width).all() and mentions(result.notes, "Shifts of level", "2023-03-17")
 
 
+@pytest.mark.parametrize(
+    "besides", [30 * (DAYS.day_of_week > 4), 70 * (np.arange(300) == 100), 70 * (np.arange(300) == 250)]
+)
+def test_neither_a_season_nor_an_old_wild_value_hides_a_shift(besides):
+    values = np.random.default_rng(0).normal(100, 2, 300) + besides + 40 * (np.arange(300) >= 275)
+    result = lagviz.forecast(pd.Series(values, DAYS), "direct", 7)
+    assert (result.upper - result.lower).max().item() < 20 and mentions(result.notes, "Shifts of level")
+
+
 def test_a_shift_hides_no_gain_and_loses_to_no_last_value():
     values = awkward.level_shift()
     assert lagviz.explain(values, "volume").table.loc["driver", "verdict"] == "helps"
@@ -65,12 +74,13 @@ def test_a_leap_in_the_last_row_gets_an_interval_over_both_levels():
     assert (result.lower["volume"] < 100).all() and (result.upper["volume"] > 200).all()
 
 
-@given(st.integers(0, 1000), st.integers(40, 119))
-def test_a_shift_is_found_from_earlier_rows_alone(seed, cut):
+@given(st.integers(0, 1000), st.integers(40, 119), st.sampled_from([1, 7]))
+def test_a_shift_is_found_from_earlier_rows_alone(seed, cut, season):
     random = np.random.default_rng(seed)
     values = random.normal(size=(120, 2)) + (random.random((120, 2)) < 0.02).cumsum(axis=0) * 20
+    values += 30 * (random.random(values.shape) < 0.01)
     values[random.random(values.shape) < 0.1] = np.nan
-    whole, part = Shifts.of(values), Shifts.of(values[:cut])
+    whole, part = Shifts.of(values, season=season), Shifts.of(values[:cut], season=season)
     expected = np.zeros((cut, 2)) if part is None else part.offsets
     np.testing.assert_allclose(np.zeros((cut, 2)) if whole is None else whole.offsets[:cut], expected)
 
@@ -114,6 +124,7 @@ def test_clip_holds_the_intervals_too(original):
         ("rooms", np.minimum(np.random.default_rng(0).normal(240, 10, 200), 250).round(), 250),
         ("humidity", np.linspace(60, 99, 200), 100),
         ("market share", np.linspace(0.9, 0.5, 200), 1),
+        ("share price", np.linspace(99, 40, 200), np.inf),
         ("index", np.linspace(60, 99, 200)[::-1], np.inf),
         ("visits", np.random.default_rng(0).poisson(1.0, 200) * 1.0, np.inf),
         ("rate", np.repeat([2.0, 1.0, 3.0, 5.0], 50), np.inf),

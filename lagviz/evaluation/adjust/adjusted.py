@@ -13,7 +13,7 @@ from lagviz.data.panel import Driver, Panel
 from lagviz.evaluation.adjust.holidays import HolidayEffects
 from lagviz.evaluation.adjust.limits import Limits
 from lagviz.evaluation.adjust.recent_sizes import recent_factors
-from lagviz.evaluation.adjust.shifts import Shifts
+from lagviz.evaluation.adjust.shifts import Shifts, shift_season
 from lagviz.models.base import Model
 from lagviz.models.trial import Trial
 from lagviz.question.overlap import LEAST_VALUES
@@ -116,7 +116,9 @@ def added_so_far(seen: Panel, effects: Applied) -> tuple[np.ndarray, np.ndarray]
 
 
 def shifts_of(panel: Panel) -> Shifts | None:
-    return RESULTS.remember(("shifts", panel.own_key), lambda: Shifts.of(panel.actual, panel.directions))
+    return RESULTS.remember(
+        ("shifts", panel.own_key), lambda: Shifts.of(panel.actual, panel.directions, shift_season(panel))
+    )
 
 
 def limits_of(panel: Panel, starts: np.ndarray) -> Limits | None:

@@ -41,10 +41,12 @@ class HolidayEffects:
         known = np.full((len(terms), place.max() + 1, len(panel.names)), np.nan)
         known[unit[:end], place[:end]] = transform.apply(panel.actual[:end])
         known = known[: unit[end - 1] + 1].reshape(unit[end - 1] + 1, -1)
-        odd, columns = known, terms[: len(known)]
+        # A day without a value is no neighbour on either side of the regression.
+        is_seen, so_far = np.isfinite(known).sum(axis=1) > 0, terms[: len(known)]
+        odd, columns = known, np.where(is_seen[:, None], so_far, np.nan)
         for turn in turns:
             odd, columns = _against_neighbours(odd, turn), _against_neighbours(columns, turn)
-        coefficients = _coefficients(np.nan_to_num(columns), odd, ~terms[: len(known)].any(axis=1))
+        coefficients = _coefficients(np.nan_to_num(columns), odd, so_far.sum(axis=1) == 0)
         effects = (terms @ coefficients).reshape(len(terms), -1, len(panel.names))
         return cls(transform, effects[unit, place] * ~panel.directions)
 

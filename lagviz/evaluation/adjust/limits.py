@@ -14,6 +14,8 @@ from lagviz.data.transform import floors
 
 _PERCENTAGES = {"pct", "percent", "percentage", "occupancy", "humidity", "rhum"}
 _SHARES = {"share", "fraction", "proportion", "probability"}
+# A share price or a growth in percent is no part of a whole.
+_UNBOUNDED = {"price", "prices", "growth", "change", "inflation", "return", "returns"}
 # The separate times that a series must have come to its highest value.
 _LEAST_ARRIVALS, _LEAST_AT_A_WHOLE = 5, 2
 _RARE_FALLS, _MANY_RISES = 0.02, 30
@@ -38,9 +40,7 @@ class Limits:
         rising = _running_totals(pd.DataFrame(early, times[: len(early)]))
         if rising.any():
             lowest = np.where(rising, np.fmax(held(samples)[starts - 1, None], lowest), lowest)
-        return cls(
-            np.where(directions, -np.inf, lowest), np.where(rising | directions, np.inf, highest), rising
-        )
+        return cls(np.where(directions, -np.inf, lowest), np.where(directions, np.inf, highest), rising)
 
     def held(self, values: np.ndarray) -> np.ndarray:
         """Of start × step × series."""
@@ -75,6 +75,8 @@ def _ceiling(samples: np.ndarray, name: str) -> float:
     piles_up = at_top.sum() > np.count_nonzero(below == below.max())
     if is_switch or (piles_up and arrivals >= (_LEAST_AT_A_WHOLE if top in (1, 100) else _LEAST_ARRIVALS)):
         return float(top)
+    if words(name) & _UNBOUNDED:
+        return np.inf
     if words(name) & _SHARES and top <= 1:
         return 1.0
     return 100.0 if top <= 100 and ("%" in name or words(name) & (_PERCENTAGES | _SHARES)) else np.inf

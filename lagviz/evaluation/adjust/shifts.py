@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+import pandas as pd
 
 from lagviz.core.arrays import changes, moved_later
 from lagviz.core.phrases import listing, moment, number
@@ -17,6 +18,8 @@ _LASTED, _BEYOND_DOUBT = 3, 2
 _BEFORE, _AFTER = 5, 10
 # The new level lies beyond all of so many values before it.
 _USUAL = 100
+# More lone wild values than this belong to the series.
+_RARE = 2
 
 
 class Leap(NamedTuple):
@@ -44,15 +47,17 @@ class Shifts:
     leaps: list[Leap]
 
     @classmethod
-    def of(cls, samples: np.ndarray, directions: np.ndarray | bool = False) -> Self | None:
-        """None if no series leaps."""
-        moves = changes(samples)
+    def of(cls, samples: np.ndarray, directions: np.ndarray | bool = False, season: int = 1) -> Self | None:
+        """None if no series leaps. A `season` of so many steps does not count as change."""
+        samples = _without_season(samples, season) if season > 1 else samples
+        # A series wanders further over a gap, as a random walk would.
+        moves = changes(samples) / np.sqrt(changes(0 * samples + np.arange(len(samples))[:, None]))
         leaping = np.flatnonzero(_leaps(moves)[0].any(axis=0) & ~np.asarray(directions))
         if not len(leaping):
             return None
         shifts = cls(np.zeros(samples.shape), np.zeros(samples.shape), np.zeros(samples.shape, np.int16), [])
         for series in leaping:
-            shifts._follow(int(series), samples[:, series], moves[:, [series]])
+            shifts._follow(int(series), samples[:, series].copy(), moves[:, [series]])
         return shifts if shifts.spells.any() else None
 
     def known_at(self, end: int) -> np.ndarray:
@@ -69,7 +74,7 @@ class Shifts:
         return self.spells[rows] != self.spells[starts - 1, None]
 
     def _follow(self, series: int, samples: np.ndarray, moves: np.ndarray) -> None:
-        rows, after = np.flatnonzero(~np.isnan(samples)), 0
+        rows, after, wild = np.flatnonzero(~np.isnan(samples)), 0, 0
         while True:
             leaps, times_largest, times_usual = (each[:, 0] for each in _leaps(moves))
             if not leaps[after:].any():
@@ -80,10 +85,10 @@ class Shifts:
             earlier = rows[max(at - _USUAL, 0) : at]
             usual = samples[earlier] - self.offsets[earlier, series] + self.offsets[leap, series]
             was_calm = times_usual[leap] < _LEAP * times_largest[leap]
-            wait = 1 if was_calm and times_largest[leap] >= _BEYOND_DOUBT else _LASTED
+            wait = 1 if was_calm and not wild and times_largest[leap] >= _BEYOND_DOUBT else _LASTED
             for count, row in enumerate(rows[at : at + _AFTER], start=1):
                 since = samples[rows[at : at + count]] - before
-                shares = since / moves[leap, 0]
+                shares = since / (samples[leap] - samples[rows[at - 1]])
                 is_level = shares.min() > 1 / 2 and np.ptp(shares) < max(1 / _LEAP, _LEAP / times_usual[leap])
                 # A series that only comes back from an episode has not shifted.
                 is_level &= not usual.min() <= before + np.median(since) <= usual.max()
@@ -96,9 +101,27 @@ class Shifts:
                     break
                 after = row + 1
             self.leaps.append(Leap(series, int(leap), int(row), size))
+            # Neither a shift nor a rare wild value is a measure of how far the series moves by itself.
             if size:
-                # A shift is no measure of how far the series moves by itself.
                 moves[leap] = np.nan
+            elif count == 2 and abs(shares[1]) < 1 / _LEAP and (wild := wild + 1) <= _RARE:
+                moves[[leap, row]], samples[leap], after = np.nan, before, row + 1
+
+
+def shift_season(panel: Panel) -> int:
+    """In steps, the longest that shows in the first third of the rows, which every fit may see."""
+    return max(
+        (each.steps for each in panel.seasons(len(panel.times) // 3) if not each.is_fine_year), default=1
+    )
+
+
+def _without_season(samples: np.ndarray, season: int) -> np.ndarray:
+    """Less the mean pattern of the earlier turns. Until there is one, there are gaps."""
+    table, places = pd.DataFrame(samples), np.arange(len(samples)) % season
+    # Against the median, as a mean would spread a shift over the whole turn.
+    middle = table.rolling(season, min_periods=(season + 1) // 2).median()
+    odd = (table - middle).where(pd.Series(np.arange(len(table)) >= season - 1), axis=0).shift(season)
+    return (table - odd.fillna(0).groupby(places).cumsum() / odd.notna().groupby(places).cumsum()).to_numpy()
 
 
 def _leaps(moves: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -121,7 +144,13 @@ def shift_notes(panel: Panel, shifts: Shifts | None) -> list[str]:
     ]
     if not found:
         return []
-    return [
+    notes = [
         f"Shifts of level, from which the forecasts go on: {listing(found, 3)}. The intervals do not allow "
         "for another."
     ]
+    if shifts and len(recent := panel.names[(shifts.doubts[-1] != 0) & panel.scored]):
+        notes.append(
+            f"The leap of {listing(recent, 3)} has only just come, so the interval holds the old level too. "
+            "If its last values are faulty or not yet complete, end the data before them."
+        )
+    return notes

@@ -39,6 +39,12 @@ def on_common_clock(parts: Parts) -> tuple[Parts, list[str]]:
     return moved, notes
 
 
+def common_offset(parts: Parts) -> pd.Timedelta | None:
+    """From UTC, of the clock that they are joined on."""
+    offsets = {part.offset for part in parts.values() if part.offset is not None}
+    return pd.Timedelta(0) if len(offsets) > 1 else next(iter(offsets), None)
+
+
 def _daily_at_other_hours(parts: Parts, moved: Parts) -> bool:
     """Whether no file has two times on a day, and the files share dates but few instants."""
     days = [part.values.index.unique().normalize() for part in parts.values()]

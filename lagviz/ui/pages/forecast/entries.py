@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,16 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, moment
+from lagviz.data.dataset import Dataset
 from lagviz.question import plans
+from lagviz.question.catalogue import Catalogue
+from lagviz.question.future_columns import refuse_other_units, site_column
 from lagviz.question.posed import Posed
+from lagviz.reading.decode.formats import Grids
 from lagviz.reading.files import read
+from lagviz.reading.hints import Hints
+from lagviz.reading.loading import load
+from lagviz.reading.propose.blocks import first_table
 from lagviz.storage.choices import Entries
 from lagviz.storage.upload import File
 from lagviz.ui.session.tab import tab
@@ -53,20 +61,58 @@ def time_text(time: Any) -> str:
 
 def uploaded(file: File, posed: Posed, steps: int) -> tuple[dict[str, pd.DataFrame], list[str]]:
     """Per driver that the file has, its time × site; and what that lacks. A useless file raises."""
-    table = read(io.BytesIO(file.content)).values
-    table = table.drop(columns=[posed.target.name, *posed.series], errors="ignore")
-    if isinstance(posed.times, pd.DatetimeIndex) and not isinstance(table.index, pd.DatetimeIndex):
-        table = table.reset_index(drop=True)
-    given = posed.future.only(plans.as_columns(table))
+    readings, errors = [], []
+    for table in _readings(file, posed):
+        try:
+            readings.append(_futures_in(table, posed, steps))
+        except InputError as error:
+            errors.append(error)
+    if not readings:
+        raise errors[0]
+    found = max(readings, key=lambda futures: sum(each.count().sum() for each in futures.values()))
+    return found, [
+        fault for name, values in found.items() if (fault := plans.fault_of(name, values, posed.step))
+    ]
+
+
+def _readings(file: File, posed: Posed) -> list[Dataset]:
+    """With either order of day and month that it allows. A few days ahead seldom tell which is meant."""
+    sites, found = _site_column(file, posed), []
+    for dayfirst in (True, False):
+        with suppress(InputError):
+            found.append(read(io.BytesIO(file.content), series=sites, dayfirst=dayfirst))
+    return found or [read(io.BytesIO(file.content), series=sites)]
+
+
+def _site_column(file: File, posed: Posed) -> str | None:
+    """A plan for one site would otherwise be read as one for all."""
+    found = load(io.BytesIO(file.content), None, None, None)
+    if not isinstance(found, Grids):
+        return None
+    return site_column(first_table(found.grids[0], Hints()).cells, Catalogue(posed.data))
+
+
+def _futures_in(table: Dataset, posed: Posed, steps: int) -> dict[str, pd.DataFrame]:
+    future: Dataset | pd.DataFrame = table
+    if isinstance(posed.times, pd.DatetimeIndex) and not isinstance(table.values.index, pd.DatetimeIndex):
+        future = table.values.reset_index(drop=True)
+    elif posed.times.name in table.values:
+        # One row is too few for the reader to know its time.
+        future = table.values
+    columns = {
+        name: column
+        for name, column in posed.columns_of(future).items()
+        if name not in (posed.target.name, *posed.series)
+    }
+    given = posed.future.only(columns)
+    refuse_other_units(columns, posed.data)
     found = {
         name: values for name in posed.drivers if (values := given.of(name, steps)).notna().any(axis=None)
     }
     if not found:
         first, last = map(moment, given.times(steps)[[0, -1]])
         raise InputError(f"It has no value of {listing(posed.drivers, 3)} from {first} to {last}.")
-    return found, [
-        fault for name, values in found.items() if (fault := plans.fault_of(name, values, posed.step))
-    ]
+    return found
 
 
 def receiver(
@@ -105,6 +151,10 @@ def editor(
     key, titles = f"{key}_{table.index[0]}_{len(table)}_{tab().uses.get(_EDITION, 0)}", list(table.columns)
     # The columns go by number, as a name could be anything.
     cells = table.reset_index(drop=True).set_axis([str(at) for at in range(len(titles))], axis=1)
+    # A tiny negative result would show as -0.0.
+    cells = cells.mask(
+        cells.abs() < [0 if title in series else 10.0 ** -digits[title] / 2 for title in titles], 0
+    )
     cells.insert(0, "time", list(map(moment, table.index)))
 
     def edited() -> None:

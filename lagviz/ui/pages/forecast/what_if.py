@@ -154,6 +154,8 @@ def _drag_controls(outlook: Outlook, named: Named) -> str:
             help="From the plan, at every site. A driver that was never negative stops at zero.",
             **bind(f"drag {key}", float(drag.size), lambda size: change(how=how, size=size), (how, reach)),
         )
+    if {series for series, *_ in named.values} & set(outlook.question.future.series_of(name).values()):
+        display.caption("Values that you typed or uploaded stay as they are.")
     if len(times) > 1:
         whole = (1, len(times))
         first, last = (min(max(end, 1), len(times)) for end in drag.steps or whole)
