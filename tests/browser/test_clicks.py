@@ -72,26 +72,26 @@ def test_a_site_on_the_map_has_a_tooltip_and_shows_its_forecasts(open_tab, addre
     data = panel(series=3)
     values = data.values.assign(s0=data.values["s0"] * 5)
     values.to_csv(tmp_path / "data.csv")
-    data.sites.assign(lat=52, lon=[4, 6, 5]).to_csv(tmp_path / "sites.csv")
+    data.sites.assign(lat=52, lon=[4, 5, 6]).to_csv(tmp_path / "sites.csv")
     tab = open_tab(address)
     tab.upload("sites", tmp_path / "sites.csv")
     tab.sees("waiting for its data file")
     tab.upload("data", tmp_path / "data.csv")
     tab.sees("3 sites")
     tab.go("Error map")
-    tab.sees("Forecasts for s0")
+    tab.sees("Forecasts for s2, where it does worst")
     chart = tab.page.get_by_test_id("stDeckGlJsonChart")
     tooltip = chart.locator(".deck-tooltip")
-    # s2 lies in the middle. The canvas gives no other sign that it has been drawn.
+    # s1 lies in the middle. The canvas gives no other sign that it has been drawn.
     for _ in range(600):
         tab.page.mouse.move(0, 0)
         chart.hover()
         tab.page.wait_for_timeout(100)
         if tooltip.is_visible():
             break
-    expect(tooltip).to_have_text(re.compile(r"s2\s*RMSE"))
+    expect(tooltip).to_have_text(re.compile(r"s1\s*RMSE"))
     chart.click()
-    tab.sees("Forecasts for s2")
+    tab.sees("Forecasts for s1")
 
 
 @pytest.mark.long

@@ -49,6 +49,8 @@ def test_from_the_published_files_to_the_curve_the_network_and_the_map(open_tab,
     expect(page.locator('[class*="st-key-plot_curve_"] .point').first).to_be_attached()
     expect(tab.finding).to_contain_text("The curve fills in")
     tab.sees("Best here")
+    # The reference figures are those of the filled values.
+    tab.control("as_known").get_by_text("Score as known").click()
     page.get_by_role("button", name="Split and limits").click()
     for label, limit, shown in (
         ("Lowest", "12", "not below"),

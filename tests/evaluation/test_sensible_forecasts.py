@@ -19,6 +19,13 @@ EVERY_MODEL = [name if name in QUICK else long_case(name) for name in MODELS]
 DAYS = pd.date_range("2022-01-01", periods=300)
 
 
+def placed(values):
+    """Some models need coordinates."""
+    return lagviz.Dataset(
+        values, pd.DataFrame({"lat": 52, "lon": np.arange(values.shape[1])}, values.columns)
+    )
+
+
 def with_company(values):
     """Some models need several series."""
     return values.assign(
@@ -48,7 +55,7 @@ def test_the_interval_of_a_new_series_holds_in_simulation():
 def test_after_a_late_shift_the_forecast_is_as_without_it(method):
     shifted = with_company(awkward.level_shift())
     steady = shifted.assign(volume=shifted["volume"] - 100 * (np.arange(500) >= 440))
-    result, usual = (lagviz.forecast(each, method, 7) for each in (shifted, steady))
+    result, usual = (lagviz.forecast(placed(each), method, 7) for each in (shifted, steady))
     np.testing.assert_allclose(result.mean["volume"], usual.mean["volume"] + 100, atol=4)
     width, usual_width = ((each.upper - each.lower)["volume"] for each in (result, usual))
     assert (width < 1.5 * usual_width).all() and mentions(result.notes, "Shifts of level", "2023-03-17")
@@ -100,7 +107,7 @@ def test_forecasts_and_bounds_stay_what_the_quantity_can_be(method):
         .set_axis(DAYS)
         .assign(open=(ar1(random, 300)[:, 0] > -1) * 1.0, total=random.poisson(0.7, 300).cumsum() * 1.0)
     )
-    result = lagviz.forecast(values, method, 7)
+    result = lagviz.forecast(placed(values), method, 7)
     for part in (result.lower, result.mean, result.upper):
         assert (part["occupancy_pct"] <= 100).all() and part["open"].between(0, 1).all()
         assert (np.diff(part["total"], prepend=values["total"].iloc[-1]) >= 0).all()
@@ -143,7 +150,7 @@ def test_a_ceiling_that_is_broken_holds_no_longer():
 
 @pytest.mark.parametrize("method", EVERY_MODEL)
 def test_a_direction_around_north_is_forecast_on_the_compass(method):
-    result = lagviz.forecast(with_company(awkward.north_wind()[-400:]), method, 12)
+    result = lagviz.forecast(placed(with_company(awkward.north_wind()[-400:])), method, 12)
     lower, mean, upper = (each["wind_direction_deg"] for each in (result.lower, result.mean, result.upper))
     assert all(each.between(0, 360).all() for each in (lower, mean, upper))
     assert (around(mean).abs() < 75).all()
