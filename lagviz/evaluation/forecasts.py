@@ -201,7 +201,7 @@ def _in_one_stage(
     seen: Panel, models: Sequence[Model], trial: Trial, starts: range, progress: Progress
 ) -> list[Forecasts | InputError]:
     is_from_outside = bool(seen.ahead or seen.holidays)
-    adjusted = Adjusted.of(seen, models, starts[0], trial, part_of(progress, 0, 2))
+    adjusted = Adjusted.of(seen, models, starts, trial, part_of(progress, 0, 2))
     report = part_of(progress, 1, 2) if seen.ahead else progress
     # `clip` is for the forecasts as they come out, and would not suit what is left of them.
     free = replace(trial, clip=None) if is_from_outside or seen.directions.any() else trial

@@ -38,9 +38,11 @@ class Adjusted:
     shifts: Shifts | None
 
     @classmethod
-    def of(cls, seen: Panel, models: Sequence[Model], end: int, trial: Trial, progress: Progress) -> Self:
-        """Effects are learnt from the rows below `end`."""
-        panel, undoing = seen, list[Undo]()
+    def of(
+        cls, seen: Panel, models: Sequence[Model], starts: range, trial: Trial, progress: Progress
+    ) -> Self:
+        """For forecasts from these `starts`. Effects are learnt from the rows below the first."""
+        panel, end, undoing = seen, starts[0], list[Undo]()
         if seen.ahead:
             panel = _without_drivers_ahead(
                 panel, effects_ahead(seen, end, trial, progress), trial.horizon, undoing
@@ -51,7 +53,7 @@ class Adjusted:
         takes_shifts = not seen.departures or any(model.takes_gaps for model in models)
         if found := shifts_of(panel) if takes_shifts else None:
             offsets = found.known_at(end)
-            if offsets.any():
+            if offsets[: starts[-1]].any():
                 panel = panel.levelled(offsets)
                 undoing.append(lambda values, _, origins: values + offsets[origins, None])
         if not seen.directions.any():
