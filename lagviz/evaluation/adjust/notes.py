@@ -34,7 +34,7 @@ def adjustment_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
             for name, why in lacking.items()
         ]
     notes += holiday_notes(panel, trial.horizon if end == len(panel.times) else 0)
-    adjusted = Adjusted.of(panel, [model], range(end, len(panel.times) + 1), trial, no_progress)
+    adjusted = Adjusted.of(panel, [model], range(end, end + 1), trial, no_progress)
     notes += shift_notes(panel, adjusted.shifts)
     if limits := limits_of(panel, found.starts):
         notes += limits.notes(
