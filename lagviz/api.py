@@ -13,7 +13,8 @@ from lagviz.data.prepare import prepare
 from lagviz.drivers.explain import explain
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.sentinels import Sentinels, sentinels
-from lagviz.evaluation.backtest import Backtest, backtest
+from lagviz.evaluation.backtest import backtest
+from lagviz.evaluation.backtest_result import Backtest
 from lagviz.evaluation.future import Forecast, forecast
 from lagviz.evaluation.network import Network, network
 from lagviz.evaluation.scenario import Scenario

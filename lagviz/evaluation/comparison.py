@@ -11,7 +11,7 @@ import pandas as pd
 
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
-from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.backtest_result import Backtest
 from lagviz.evaluation.forecasts import on_test, on_validation
 from lagviz.evaluation.score_table import score_column
 from lagviz.evaluation.scores import score_on

@@ -18,7 +18,8 @@ from lagviz.data.panel import Panel
 from lagviz.data.quality import are_new
 from lagviz.data.time_zones import IN_UTC
 from lagviz.evaluation.adjust.notes import adjustment_notes, foresight
-from lagviz.evaluation.backtest import as_scored, limit_notes
+from lagviz.evaluation.backtest import limit_notes
+from lagviz.evaluation.backtest_result import as_scored
 from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import on_test, past_the_end, through_test
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level

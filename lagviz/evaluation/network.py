@@ -18,7 +18,7 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Panel
 from lagviz.data.prepare import is_free_of_units
 from lagviz.data.timegrid import Step
-from lagviz.evaluation.backtest import as_scored
+from lagviz.evaluation.backtest_result import as_scored
 from lagviz.evaluation.setting_search import settled
 from lagviz.evaluation.setup import set_up
 from lagviz.evaluation.significance import Evidence, weigh_on_validation

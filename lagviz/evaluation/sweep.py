@@ -15,7 +15,7 @@ from lagviz.core.verdicts import versus
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Panel
-from lagviz.evaluation.backtest import as_scored
+from lagviz.evaluation.backtest_result import as_scored
 from lagviz.evaluation.forecasts import on_validation
 from lagviz.evaluation.score_table import score_column, score_table
 from lagviz.evaluation.scores import score_on

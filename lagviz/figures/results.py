@@ -22,7 +22,7 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.variables import labels_of
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.sentinels import Sentinels
-from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.backtest_result import Backtest
 from lagviz.evaluation.future import Forecast
 from lagviz.evaluation.network import Network
 from lagviz.evaluation.scenario import Scenario

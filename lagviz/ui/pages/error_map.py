@@ -10,7 +10,7 @@ from lagviz.core.verdicts import versus
 from lagviz.data.coordinates import coordinates, positions
 from lagviz.data.descriptions import value_title
 from lagviz.data.sites import is_quantity, numeric_attributes
-from lagviz.evaluation.backtest import as_scored
+from lagviz.evaluation.backtest_result import as_scored
 from lagviz.evaluation.findings import site_finding
 from lagviz.evaluation.intervals import INTERVAL
 from lagviz.evaluation.significance import gains

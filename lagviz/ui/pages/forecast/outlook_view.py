@@ -6,7 +6,7 @@ import streamlit as st
 from lagviz.core.phrases import listing, moment, number, percent
 from lagviz.core.verdicts import versus
 from lagviz.data.directions import TURN
-from lagviz.evaluation.backtest import as_scored
+from lagviz.evaluation.backtest_result import as_scored
 from lagviz.evaluation.forecast_view import Paths
 from lagviz.evaluation.future import MIDDLE_VALUE_NOTE, outlook_notes
 from lagviz.evaluation.intervals import INTERVAL, USUAL_LEVEL

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from lagviz.core.phrases import percent
-from lagviz.evaluation.backtest import Backtest
+from lagviz.evaluation.backtest_result import Backtest
 from lagviz.evaluation.comparison import refitting_curve
 from lagviz.evaluation.findings import refitting_finding
 from lagviz.evaluation.intervals import INTERVAL

@@ -10,7 +10,8 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted
-from lagviz.evaluation.backtest import Backtest, backtest_finding, gain_finding, run_backtest, series_finding
+from lagviz.evaluation.backtest import run_backtest
+from lagviz.evaluation.backtest_result import Backtest, backtest_finding, gain_finding, series_finding
 from lagviz.evaluation.comparison import recommended
 from lagviz.evaluation.sweep import selection_methods
 from lagviz.figures.errors import by_horizon_figure
