@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import mean_of_known, varies
+from lagviz.core.arrays import changes, mean_of_known, varies
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
@@ -32,6 +32,8 @@ from lagviz.data.timegrid import Step, on_grid
 from lagviz.data.variables import find_variable, labels_of, main_variable
 
 _LONGER_THAN_ANY_PAUSE = 3
+# From fewer changes of a driver, a fit would take any of its many lags for the effect.
+LEAST_MOVES = 8
 
 
 class Target(NamedTuple):
@@ -68,6 +70,16 @@ class Driver:
         # Its usual spacing so far, as later rows must not decide anything.
         usual = (latest - seen.argmax(axis=0) + 1) / np.maximum(seen.cumsum(axis=0), 1)
         return (latest >= 0) & (rows - latest <= _LONGER_THAN_ANY_PAUSE * usual)
+
+    @cached_property
+    def moves(self) -> np.ndarray:
+        """Per time, in how many rows so far it has changed. A fit learns nothing from the others."""
+        return np.cumsum((np.abs(changes(self.values)) > 0).any(axis=1))
+
+    @cached_property
+    def in_use(self) -> np.ndarray:
+        """Time × series: whether a forecast from there can use it."""
+        return self.fresh if self.ahead else self.fresh & (self.moves >= LEAST_MOVES)[:, None]
 
 
 @dataclass(frozen=True, eq=False)

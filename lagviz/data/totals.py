@@ -1,7 +1,9 @@
 """Running totals, and the new counts in them."""
 
+import numpy as np
 import pandas as pd
 
+from lagviz.core import arrays
 from lagviz.data.labels import VARIABLE, is_labelled
 from lagviz.data.recipe import Recipe
 
@@ -29,23 +31,20 @@ def new_counts(totals: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({site: changes(total) for site, total in totals.items()}, totals.index, dtype=float)
 
 
-def rarely_fall(changes: pd.DataFrame) -> bool:
-    return bool((changes < 0).to_numpy().sum() <= _RARE * (changes > 0).to_numpy().sum())
+def rarely_fall(changes: np.ndarray) -> bool:
+    return bool((changes < 0).sum() <= _RARE * (changes > 0).sum())
 
 
 def is_cumulative(values: pd.DataFrame) -> bool:
     """Whether time × site looks like running totals: they almost never fall, and grow many times over."""
-    changes = values.ffill().diff()
-    if (
-        (changes > 0).to_numpy().sum() < _LEAST_RISES
-        or not rarely_fall(changes)
-        or (values < 0).any(axis=None)
-    ):
+    moves = arrays.changes(values.to_numpy())
+    if (moves > 0).sum() < _LEAST_RISES or not rarely_fall(moves) or (values < 0).any(axis=None):
         return False
     if (values.max() > _LEAST_GROWTH * values.min())[values.count() > 1].mean() >= 0.5:
         return True
     # A total that was long under way has grown little. Its new counts vary widely, as a population's growth
     # does not; and it is read more often than the economic series that grow in the same way.
+    changes = pd.DataFrame(moves)
     in_jerks = (changes.diff().abs().mean() / changes.mean().where(lambda mean: mean > 0)).median() > 0.1
     spacing = values.index.to_series().diff().median()
     return bool(in_jerks and not (isinstance(spacing, pd.Timedelta) and spacing > pd.Timedelta(weeks=1)))

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from lagviz.core.arrays import changes, mean_of_known
+from lagviz.core.arrays import changes, held, mean_of_known, moved_later
 from lagviz.core.errors import InputError
 
 PLAIN, ROOT, LOG = 1.0, 0.5, 0.0
@@ -80,16 +80,15 @@ def suited_power(samples: np.ndarray) -> float:
 
     It is one choice for all of time × series, so that they can share an equation.
     """
-    values = pd.DataFrame(samples)
-    moving = (values.max() > values.min()).to_numpy()
-    amounts = values.loc[:, moving & are_amounts(samples)].clip(lower=0)
+    moving = np.fmax.reduce(samples, initial=np.nan) > np.fmin.reduce(samples, initial=np.nan)
+    amounts = np.maximum(samples[:, moving & are_amounts(samples)], 0)
     if 2 * amounts.shape[1] <= moving.sum():
         return PLAIN
-    last = amounts.ffill().shift()
-    swings = _typical_correlation(amounts + last, (amounts - last).abs())
-    if not (amounts.skew().median() > 1 or swings > 0.3):
+    last = moved_later(held(amounts), 1)
+    swings = _typical_correlation(amounts + last, np.abs(amounts - last))
+    if not (swings > 0.3 or pd.DataFrame(amounts).skew().median() > 1):
         return PLAIN
-    often_zero = (amounts == 0).to_numpy().sum() > amounts.count().sum() / 4
+    often_zero = (amounts == 0).sum() > (amounts >= 0).sum() / 4
     return ROOT if often_zero and _typical_correlation(amounts, last) < 0.5 else LOG
 
 
@@ -110,13 +109,16 @@ def floors(samples: np.ndarray, starts: np.ndarray) -> np.ndarray:
     return np.where(negative, -np.inf, 0.0)[:, None]
 
 
-def _typical_correlation(first: pd.DataFrame, second: pd.DataFrame) -> float:
+def _typical_correlation(first: np.ndarray, second: np.ndarray) -> float:
     """The median over the columns of Spearman's correlation."""
-    # Rounding keeps equal values tied in any unit.
-    one, other = (
-        (each / each.abs().max()).round(9).where((first + second).notna()).rank() for each in (first, second)
-    )
-    one, other = one - one.mean(), other - other.mean()
-    size = np.sqrt((one**2).sum() * (other**2).sum())
-    found = ((one * other).sum() / size.where(size > 0)).dropna()
-    return float(found.median()) if len(found) else np.nan
+
+    def centred_ranks(values: np.ndarray) -> np.ndarray:
+        # Rounding keeps equal values tied in any unit.
+        shares = (values / np.fmax.reduce(np.abs(values), initial=1e-300)).round(9)
+        ranks = pd.DataFrame(np.where(np.isnan(first + second), np.nan, shares)).rank().to_numpy()
+        return np.nan_to_num(ranks - mean_of_known(ranks, axis=0))
+
+    one, other = centred_ranks(first), centred_ranks(second)
+    size = np.sqrt((one**2).sum(axis=0) * (other**2).sum(axis=0))
+    found = (one * other).sum(axis=0)[size > 0] / size[size > 0]
+    return float(np.median(found)) if len(found) else np.nan

@@ -38,11 +38,11 @@ class DriverGain:
 
     @cached_property
     def errors(self) -> tuple[np.ndarray, np.ndarray]:
-        """With and without, as origin × step × series; only where some driver had a recent value."""
+        """With and without, as origin × step × series; only where some added driver was in use."""
         panel, origins = self.with_drivers.panel, self.with_drivers.starts - 1
         counts = np.broadcast_to(panel.scored, (len(origins), len(panel.names)))
-        if panel.drivers:
-            counts = counts & np.logical_or.reduce([each.fresh[origins] for each in panel.drivers.values()])
+        if added := [each for name, each in panel.drivers.items() if name not in self.without.panel.drivers]:
+            counts = counts & np.logical_or.reduce([each.in_use[origins] for each in added])
         own, other = (
             np.where(counts[:, None], each.errors, np.nan) for each in (self.with_drivers, self.without)
         )

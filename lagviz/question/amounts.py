@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import compress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lagviz.core.cache import digest
@@ -25,6 +26,7 @@ from lagviz.data.transform import (
     for_forecasts,
     suited_power,
 )
+from lagviz.question.variables import at_sites
 
 DAYS_A_WEEK = 7
 AS_NEW_COUNTS = "Taken as a running total, of which the new counts are used"
@@ -55,6 +57,7 @@ class Amounts:
         steps: the value of each single step, such as a day's new counts.
         values: the same, or their trailing 7-day means.
         power: that of its transform, and `is_set` whether the caller chose it.
+        until: the last time of its training rows.
         has_rhythm: whether it is a daily amount with a weekly pattern, as reported counts are.
     """
 
@@ -66,10 +69,15 @@ class Amounts:
     cumulative: bool
     weekly_mean: bool
     has_rhythm: bool
+    until: Any
 
     @cached_property
     def key(self) -> str:
         return digest(self.steps, repr((self.power, self.weekly_mean)).encode())
+
+    def at_sites(self, values: pd.DataFrame) -> np.ndarray:
+        """A driver's table as time × the sites of this target."""
+        return at_sites(values, self.values.columns)
 
     @property
     def transform(self) -> str:
@@ -81,13 +89,10 @@ class Amounts:
         done = [word for word, on in (("new", self.cumulative), ("7-day mean", self.weekly_mean)) if on]
         return f"{self.name} ({', '.join(done)})" if done else self.name
 
-    def forecast_power(self, target: "Amounts | None" = None) -> float:
-        """Its power as a target, or as a driver of `target`. Transforming only that would bend their link."""
-        if self.is_set:
-            return self.power
-        if target is None:
-            return for_forecasts(self.power)
-        return target.forecast_power() if self.power == PLAIN else self.power
+    @property
+    def forecast_power(self) -> float:
+        """Its power as the target of a forecast."""
+        return self.power if self.is_set else for_forecasts(self.power)
 
     def scaled(self, values: pd.DataFrame) -> pd.DataFrame:
         """Its `steps` or `values` on its scale. This goes by all rows, so it is not for a forecast."""
@@ -125,7 +130,7 @@ def as_new_counts(
     # Only a total of counts cannot really fall. Any other negative value, such as a price, is data.
     corrections = wanted.corrections
     if corrections is None:
-        corrections = cumulative and rarely_fall(values.loc[:until])
+        corrections = cumulative and rarely_fall(values.loc[:until].to_numpy())
     if not (corrections and (negative := values < 0).any(axis=None)):
         return values, cumulative, []
     count = counted(negative.to_numpy().sum(), "negative value")

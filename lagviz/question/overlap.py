@@ -16,12 +16,23 @@ _MOST_CELLS, _MOST_ROWS, _LEAST_ROWS_KEPT = 600_000, 30_000, 300
 
 
 def usable_sites(values: pd.DataFrame) -> np.ndarray:
-    columns = zip(values.count(), values.to_numpy().T, strict=True)
+    columns = zip(counts_of(values), values.to_numpy().T, strict=True)
     return np.array([count >= LEAST_VALUES and not is_flat(column) for count, column in columns], dtype=bool)
 
 
+def counts_of(values: pd.DataFrame) -> np.ndarray:
+    """Per site. pandas' own count is too slow for a thousand small tables."""
+    return (~np.isnan(values.to_numpy())).sum(axis=0)
+
+
+def times_of(values: pd.DataFrame) -> pd.Index:
+    """Those at which some site has a value."""
+    seen = ~np.isnan(values.to_numpy()).all(axis=1)
+    return values.index if seen.all() else values.index[seen]
+
+
 def problem_with(name: str, values: pd.DataFrame) -> str | None:
-    if (count := max(values.count(), default=0)) < LEAST_VALUES:
+    if (count := counts_of(values).max(initial=0)) < LEAST_VALUES:
         return f"{name} has too little data: {counted(count, 'value')}, where {LEAST_VALUES} are needed."
     if not usable_sites(values).any():
         return f"{name} is constant, so it can neither lead nor follow anything."
@@ -60,7 +71,7 @@ def usable_on_step(
             notes.append(
                 f"Left out, as {name} is constant or hardly known there: {listing(table.columns[~sites])}."
             )
-        usable[name] = table.loc[:, sites]
+        usable[name] = table if sites.all() else table.loc[:, sites]
     if (target := next(iter(tables))) in unusable:
         raise InputError(f"{unusable[target]} Choose another target, or drivers with a shorter step.")
     return usable
@@ -68,7 +79,7 @@ def usable_on_step(
 
 def training_end(table: pd.DataFrame, others: list[pd.DataFrame], shares: Shares) -> Any:
     """The last time of a variable's training rows, in whichever record that it shares ends them first."""
-    times = table.index[table.notna().any(axis=1)]
+    times = times_of(table)
     shared = [times[times.slice_indexer(*_shared_period(table, other))] for other in others] or [times]
     return min(each[Split.of(len(each), shares).validation - 1] for each in shared)
 
@@ -84,17 +95,17 @@ def within_limits(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFra
         notes.append(f"The data is large, so only its last {most:,} times are used, from {moment(first)}.")
     # A finer driver has further values within the target's last step.
     end = target.last_valid_index() + times.to_series().diff().min()
-    return {name: table[table.index < end].loc[first:] for name, table in tables.items()}, notes
+    return {name: table.iloc[slice(*table.index.searchsorted([first, end]))] for name, table in tables.items()}, notes
 
 
 def _shared_period(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Any, Any]:
-    one, other = (table.index[table.notna().any(axis=1)] for table in (first, second))
+    one, other = times_of(first), times_of(second)
     return max(one[0], other[0]), min(one[-1], other[-1])
 
 
 def _apart(name: str, driver: pd.DataFrame, target_name: str, target: pd.DataFrame) -> str | None:
     start, end = _shared_period(driver, target)
-    shared = min(table.loc[start:end].notna().any(axis=1).sum() for table in (driver, target))
+    shared = min(len(times[times.slice_indexer(start, end)]) for times in map(times_of, (driver, target)))
     if shared >= LEAST_VALUES:
         return None
     own, other = (" to ".join(map(moment, _shared_period(table, table))) for table in (driver, target))

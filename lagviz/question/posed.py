@@ -25,7 +25,8 @@ from lagviz.question.amounts import Amounts, Overrides
 from lagviz.question.common_step import on_one_step
 from lagviz.question.future import Future
 from lagviz.question.future_columns import Columns, as_columns
-from lagviz.question.variables import EVERYWHERE, Variables, variables_named
+from lagviz.question.matched_power import matched_power
+from lagviz.question.variables import Variables, variables_named
 
 # The keywords of the public functions that overrule how a question is prepared.
 PREPARATION = (*(each.name for each in fields(Overrides)), "step", "delay")
@@ -71,7 +72,7 @@ class Posed:
 
     @property
     def forecast_notes(self) -> list[str]:
-        if self.target.forecast_power() == self.target.power:
+        if self.target.forecast_power == self.target.power:
             return []
         return [
             f"Forecasts of {self.target.name} take square roots instead, as an overshoot in logs costs dear."
@@ -79,9 +80,7 @@ class Posed:
 
     def at_sites(self, values: pd.DataFrame) -> np.ndarray:
         """A driver's table as time × the target's sites."""
-        if list(values.columns) == [EVERYWHERE]:
-            return np.broadcast_to(values.to_numpy(), (len(values), len(self.sites)))
-        return values.reindex(columns=self.sites).to_numpy()
+        return self.target.at_sites(values)
 
     def panel(self, drivers: Iterable[str] | None = None, *, others: bool = False) -> Panel:
         """The target with these drivers, or with all. The split shares out the rows that they have with it.
@@ -97,7 +96,7 @@ class Posed:
             panel,
             drivers={} if others else chosen,
             usable=seen.any(axis=1),
-            power=self.target.forecast_power(),
+            power=self.target.forecast_power,
             holidays=self.holidays,
             smoothing=amounts.DAYS_A_WEEK if self.target.weekly_mean else 1,
             notes=(*self.notes, *self.forecast_notes, *self.unusable.values(), *panel.notes),
@@ -140,7 +139,8 @@ class Posed:
             if not is_ahead:
                 values = moved_later(values, self.delays[name] - self.delays[self.target.name])
             values = np.where(rows[:, None] < 0, np.nan, values[rows])
-            found[name] = Driver(values, driver.forecast_power(self.target), is_ahead, early=early)
+            power = matched_power(driver, self.target, self.target.forecast_power, self.step)
+            found[name] = Driver(values, power, is_ahead, early=early)
         return found
 
     @cached_property
@@ -264,11 +264,11 @@ def _prepared(
         values = amounts.weekly_means(name, table, common) if weekly else table
         power = amounts.power_of(name, values.loc[: until[name]], wanted[name], has_zero=has_zero[name])
         is_set = wanted[name].transform is not None
-        found.append(
-            Amounts(
-                name, table.loc[rows], values.loc[rows], power, is_set, totals[name], weekly, rhythms[name]
-            )
-        )
+        steps, values = table.loc[rows], values.loc[rows]
+        own = Amounts(name, steps, values, power, is_set, totals[name], weekly, rhythms[name], until[name])
+        if found and has_zero[name]:
+            own = replace(own, power=matched_power(own, found[0], found[0].power, common))
+        found.append(own)
     return found, common, unusable, notes + amounts.preparation_notes(found)
 
 

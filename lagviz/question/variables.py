@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
@@ -91,6 +92,13 @@ def variables_named(data: Dataset, target: object, drivers: object) -> Variables
     tables |= {name: around(tables[name], centre) for name, centre in centres.items()}
     notes += [directions_note(list(centres))] if centres else []
     return Variables(tables, sites, members, notes, sources, centres)
+
+
+def at_sites(values: pd.DataFrame, sites: pd.Index) -> np.ndarray:
+    """A driver's table as time × these sites."""
+    if list(values.columns) == [EVERYWHERE]:
+        return np.broadcast_to(values.to_numpy(), (len(values), len(sites)))
+    return values.reindex(columns=sites).to_numpy()
 
 
 def with_all_variables(data: Dataset) -> Dataset:

@@ -9,7 +9,7 @@ import numpy as np
 from lagviz.core.cache import RESULTS
 from lagviz.core.progress import Progress, no_progress
 from lagviz.data.directions import around, usual_direction
-from lagviz.data.panel import Driver, Panel
+from lagviz.data.panel import LEAST_MOVES, Driver, Panel
 from lagviz.evaluation.adjust.holidays import HolidayEffects
 from lagviz.evaluation.adjust.limits import Limits
 from lagviz.evaluation.adjust.recent_sizes import recent_factors
@@ -92,7 +92,7 @@ def _refit_row(driver: Driver, end: int) -> int:
         return int(np.searchsorted(count, max(factor * count[end - 1], 2 * LEAST_VALUES))) + 1
 
     if not driver.ahead:
-        return grown(_GROWTH)
+        return int(np.searchsorted(driver.moves, max(_GROWTH * driver.moves[end - 1], LEAST_MOVES))) + 1
     low, high = (each.accumulate(each.reduce(driver.values, axis=1)) for each in (np.fmin, np.fmax))
     beyond = int(np.append(high - low > (1 + _BEYOND) * (high - low)[end - 1], True).argmax()) + 1
     return min(grown(_GROWTH_IF_AHEAD), max(beyond, grown(_GROWTH_IF_BEYOND)))

@@ -11,7 +11,7 @@ from lagviz.core.parallel import slices
 from lagviz.core.phrases import listing
 from lagviz.correlation.reach import usual_lag
 from lagviz.data.lags import LagBasis
-from lagviz.data.panel import Driver, Panel
+from lagviz.data.panel import LEAST_MOVES, Driver, Panel
 from lagviz.data.seasons import DAY, LEAST_TURNS, WEEK, YEAR, Cycle, calendar_cycles, possible_cycles
 from lagviz.data.transform import PLAIN, Transform
 from lagviz.models.base import Training
@@ -165,6 +165,8 @@ class Direct(ScaledModel):
             """Without its share of the target's seasons, which would only be a second view of those."""
             early = driver.values[rows.start : rows.stop]
             scores = Transform.learnt(early, driver.power).apply(driver.values)
+            if driver.moves[rows.stop - 1] - driver.moves[rows.start] < LEAST_MOVES:
+                scores = np.full(scores.shape, np.nan)
             return replace(
                 driver, values=scores - seasonal_pattern(scores[: rows.stop], seasons, len(scores))
             )

@@ -20,7 +20,7 @@ from lagviz.question.catalogue import Catalogue
 from lagviz.question.common_step import on_drivers_step
 from lagviz.question.events import event_values
 from lagviz.question.posed import DRIVER_SHARES, said_total
-from lagviz.question.variables import EVERYWHERE, Variables, names_in, variables_named
+from lagviz.question.variables import EVERYWHERE, Variables, at_sites, names_in, variables_named
 
 MOST_CELLS = 2_000_000
 # A lone value is wild if it lies this many times the range of all the others beyond them.
@@ -70,10 +70,7 @@ class Study:
 
     def at_sites(self, name: str) -> np.ndarray:
         """A driver as time × the target's sites."""
-        table = (self.drivers | self.given)[name]
-        if list(table.columns) == [EVERYWHERE]:
-            return np.broadcast_to(table.to_numpy(), self.target.shape)
-        return table.reindex(columns=self.target.columns).to_numpy()
+        return at_sites((self.drivers | self.given)[name], self.target.columns)
 
 
 def study_of(
