@@ -101,11 +101,13 @@ def chance(score: np.ndarray, tries: float) -> np.ndarray:
     return np.minimum(2 * tries * ndtr(-np.abs(score)), 1)
 
 
-def holm(p: np.ndarray) -> np.ndarray:
-    """Each p with Holm's allowance for the others that exist."""
+def holm(p: np.ndarray, untested: int = 0) -> np.ndarray:
+    """Each p with Holm's allowance for the others that exist, and for so many more that count as 1."""
     order = np.argsort(p)[: (~np.isnan(p)).sum()]
     adjusted = np.full(len(p), np.nan)
-    adjusted[order] = np.minimum(np.maximum.accumulate(p[order] * np.arange(len(order), 0, -1)), 1)
+    adjusted[order] = np.minimum(
+        np.maximum.accumulate(p[order] * (np.arange(len(order), 0, -1) + untested)), 1
+    )
     return adjusted
 
 

@@ -31,7 +31,7 @@ def with_fills(data: object) -> Dataset:
     filled = remembered_fills(with_marks_of(data, plain.values))
     if not filled.to_numpy().any():
         return plain
-    marked = Dataset(plain.values, filled=filled, utc_offset=plain.utc_offset)
+    marked = Dataset(plain.values, filled=filled, words=plain.words, utc_offset=plain.utc_offset)
     with_marks_of(data, marked.values)
     return marked
 

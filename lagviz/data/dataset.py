@@ -17,6 +17,7 @@ from lagviz.data.summary import extent_of, gaps_of
 from lagviz.data.time_index import native, time_axis
 from lagviz.data.time_zones import offset_of
 from lagviz.data.timegrid import schedule_note
+from lagviz.data.words import words_in, words_note
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +34,7 @@ class Dataset(Result):
         recipe: the steps that `prepare` took, or None.
         variable: the name of the one variable that all series measure, if it is known.
         unread: time × (variable, site), the other measures of long tables that `read` passed over; or None.
+        words: time × (variable, site), the columns that hold a few words and can be drivers; or None.
         utc_offset: of the clock that the times are on, if they came with a zone; or None.
     """
 
@@ -45,10 +47,15 @@ class Dataset(Result):
     recipe: Recipe | None = None
     variable: str | None = None
     unread: pd.DataFrame | None = None
+    words: pd.DataFrame | None = None
     utc_offset: pd.Timedelta | None = None
 
     def __post_init__(self) -> None:
-        values, notes = tidy(self.values)
+        numbers, words = _apart_from_words(self.values)
+        values, notes = tidy(numbers)
+        if words is not None:
+            object.__setattr__(self, "words", words)
+            notes += words_note(words)
         if self.utc_offset is None:
             object.__setattr__(self, "utc_offset", offset_of(native(self.values.index)))
         notes += quality_notes(values) + schedule_note(values.index)
@@ -130,6 +137,20 @@ def tidy(values: object) -> tuple[pd.DataFrame, list[str]]:
         notes.append(f"Values at the same time were averaged: {listing(map(moment, repeated), 3)}.")
         frame = frame.groupby(level=0).mean()
     return frame.sort_index(), notes
+
+
+def _apart_from_words(values: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    if not isinstance(values, pd.DataFrame) or values.columns.has_duplicates:
+        return values, None
+    texts = [
+        name for name, kind in values.dtypes.items() if kind.kind == "O" and not _convertible(values[name])
+    ]
+    if (
+        not 0 < len(texts) < values.shape[1]
+        or (words := words_in(values[texts], time_axis(values.index)[0])) is None
+    ):
+        return values, None
+    return values.drop(columns=[name for name in texts if str(name) in words]), words
 
 
 def _floats(values: pd.DataFrame) -> np.ndarray:

@@ -125,6 +125,7 @@ def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
         raw=data,
         recipe=recipe,
         variable=variable,
+        words=None if data.words is None else steps.between(data.words, recipe.start, recipe.end),
         utc_offset=data.utc_offset,
     )
     if is_smoothed(ready):

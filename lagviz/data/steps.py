@@ -97,7 +97,7 @@ def crop(work: Work, recipe: Recipe) -> None:
             raise InputError("Every series is dropped. Keep at least one.")
     if recipe.start is None and recipe.end is None:
         return
-    kept = _between(work.values, recipe.start, recipe.end)
+    kept = between(work.values, recipe.start, recipe.end)
     if kept.empty:
         first, last = map(moment, work.values.index[[0, -1]])
         raise InputError(f"No times lie in that period. Choose one between {first} and {last}, start first.")
@@ -372,7 +372,7 @@ def learns(recipe: Recipe) -> bool:
 def base_period(values: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
     if recipe.base_end is None:
         return values.iloc[: max(1, Split.of(len(values)).validation)]
-    base = _between(values, None, recipe.base_end)
+    base = between(values, None, recipe.base_end)
     if base.empty:
         raise InputError(
             f"The base period ends before the data starts, at {moment(values.index[0])}. Move it."
@@ -391,7 +391,7 @@ def _short_totals(values: pd.DataFrame, step: str | float) -> pd.DataFrame:
     return counts.lt(whole, axis=0) & (counts > 0)
 
 
-def _between(values: pd.DataFrame, start: Time | None, end: Time | None) -> pd.DataFrame:
+def between(values: pd.DataFrame, start: Time | None, end: Time | None) -> pd.DataFrame:
     if not isinstance(values.index, pd.DatetimeIndex):
         name = "The times are plain numbers, so each end of a period"
         low, high = (None if time is None else finite_number(name, time) for time in (start, end))

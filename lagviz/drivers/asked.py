@@ -1,10 +1,12 @@
 """A question with its open parts filled in from the data, and the series that it is about."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
+from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
 from lagviz.data.dataset import Dataset
 from lagviz.data.labels import VARIABLE
@@ -16,7 +18,10 @@ from lagviz.data.timegrid import Step, infer_step
 from lagviz.data.totals import said_to_be_totals
 from lagviz.data.variables import labels_of, variables_of
 from lagviz.drivers.guess import Guess, guess_question
+from lagviz.drivers.inquiry import Inquiry
+from lagviz.drivers.shortlist import shortlisted
 from lagviz.question.catalogue import Catalogue
+from lagviz.question.variables import MOST_DRIVERS
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +48,38 @@ class Asked:
         return [name for name in self.guess.drivers if name != self.target]
 
     @cached_property
-    def drivers(self) -> tuple[str, ...]:
-        """With none, a target at many sites is explained by its own sites."""
+    def candidates(self) -> tuple[str, ...]:
+        """All that are asked about. With none, a target at many sites is explained by its own sites."""
         by_target = self.question.drivers
         named = by_target.get(self.target, by_target.get("") if self.target == self.guess.target else None)
-        kept = tuple(name for name in dict.fromkeys(named or ()) if name in self.possible_drivers)
+        possible = set(self.possible_drivers)
+        kept = tuple(name for name in dict.fromkeys(named or ()) if name in possible)
         if kept or named == ():
             return kept
         if self.question.target is None and self.target == self.recipe.variable:
             return ()
         return tuple(self.guess.drivers_for(self.target))
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether there are too many candidates for one fit."""
+        return len(self.candidates) > MOST_DRIVERS
+
+    @cached_property
+    def drivers(self) -> tuple[str, ...]:
+        """The candidates, or of too many those that `explain` chooses."""
+        if not self.is_wide or self.is_of_all_series:
+            return self.candidates
+        data, totals = self.catalogue.data, self.totals([self.target, *self.candidates])
+
+        def chosen() -> tuple[str, ...]:
+            try:
+                return tuple(shortlisted(Inquiry.of(data, self.target, self.candidates, cumulative=totals)).chosen)
+            except InputError:
+                return ()  # Drivers says why.
+
+        words = None if data.words is None else data.words.set_axis(range(data.words.shape[1]), axis=1)
+        return RESULTS.remember(("chosen", digest(data.values, words), self.target, self.candidates, repr(totals)), chosen)
 
     @cached_property
     def sites(self) -> dict[str, str]:
@@ -125,8 +152,15 @@ class Asked:
     def is_total(self, name: str) -> bool | None:
         """Whether the recipe takes this variable or series as a running total; None if it does not say."""
         data, series = self.catalogue.data, pd.Index(self._series_of(name))
+        if series.empty:
+            return None
         said = said_to_be_totals(self.recipe, series, data.sites, data.variable)
         return all(said.values()) if len(said) == len(series) else dict(self.recipe.cumulative).get(name)
+
+    def totals(self, names: Iterable[str]) -> dict[str, bool] | None:
+        """As the keyword `cumulative`: what the recipe says of these."""
+        said = {name: self.is_total(name) for name in names} if self.recipe.cumulative else {}
+        return {name: each for name, each in said.items() if each is not None} or None
 
     def total_names(self, name: str) -> list[str]:
         """What a recipe must name to say so."""
@@ -143,7 +177,7 @@ class Asked:
             for driver, series in nearest.shown_drivers.items():
                 if series == leader:
                     return question, driver
-            if not nearest.drivers and leader in nearest.sites.values():
+            if not nearest.candidates and leader in nearest.sites.values():
                 return question, leader
         drivers = {**self.question.drivers, follower: (leader,)}
         return Question(follower, drivers, None, self.question.horizon), leader
@@ -155,7 +189,7 @@ class Asked:
             return variables[name]
         if name in columns:
             return {name: next((own[name] for own in variables.values() if name in own), None)}
-        return {each: each for each in columns}
+        return {} if name in self.catalogue.categories else {each: each for each in columns}
 
 
 def catalogued(data: Dataset, target: str | None = None) -> tuple[Catalogue, Guess]:

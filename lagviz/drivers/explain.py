@@ -1,4 +1,4 @@
-"""`explain`: whether drivers lead a target, by how long, and whether they improve its forecast."""
+"""`explain`: which drivers lead a target, by how long, and whether they improve its forecast."""
 
 from collections.abc import Iterable, Mapping
 
@@ -6,27 +6,21 @@ import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
 from lagviz.core.blas import one_blas_thread
-from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import listing, moment
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.correlation.link.pairs import sites_notes
 from lagviz.correlation.link.sides import Side
-from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
-from lagviz.data.holidays import holiday_code
-from lagviz.data.split import checked_shares
-from lagviz.drivers import reaches, tables
+from lagviz.drivers import reaches
 from lagviz.drivers.explanation import Explanation
-from lagviz.drivers.gains import Gains, gains_of
-from lagviz.drivers.links import links_of
+from lagviz.drivers.gains import Backtests
+from lagviz.drivers.inquiry import Inquiry
 from lagviz.drivers.movements import calendar_notes
-from lagviz.drivers.relation import Relation, relation_of
+from lagviz.drivers.shortlist import Shortlist, shortlisted
+from lagviz.drivers.studied import Studied, studied
 from lagviz.evaluation.adjust.holidays import holiday_notes
-from lagviz.evaluation.defaults import Defaults, usual_shares
-from lagviz.models.direct.model import Direct
-from lagviz.models.trial import Trial
-from lagviz.question.known_ahead import KnownAhead
-from lagviz.question.posed import Posed, pose
+from lagviz.evaluation.diebold_mariano import Gain
+from lagviz.question.posed import Posed
 
 
 @plain_arguments
@@ -39,6 +33,7 @@ def explain(
     max_lag: int | None = None,
     delay: int | Mapping[str, int] | None = None,
     *,
+    given: str | Iterable[str] | None = None,
     ahead: str | Iterable[str] | Mapping[str, int | None] | None = None,
     future: pd.DataFrame | Mapping[str, object] | None = None,
     holidays: str | None = None,
@@ -53,86 +48,78 @@ def explain(
 ) -> Explanation:
     """Whether each driver leads the target, by how long, and whether it improves the target's forecast.
 
-    The gain is that between two backtests of the direct model, with the driver and without.
+    The gain is that between two backtests of the direct model, with the driver and without. A screen of the
+    rows before the test period chooses the few drivers that matter. Of over 12, only the best are tested.
 
     It prepares the data by itself, and the notes say how. `cumulative`, `corrections`, `weekly_mean` and
     `transform` overrule that, each with one value for all variables or a mapping from some.
 
     Args:
         data: as it was read.
-        target, drivers: names of variables, or of single series. By default, all others are drivers.
-        horizon: the steps ahead that the verdict is about. By default, that of the largest validation gain.
+        target, drivers: names of variables, or of single series. By default all others are drivers, up to
+            1,000.
+        horizon: the steps ahead that the verdicts are about. By default, each driver has its own.
         max_lag: the longest lead to look for, either way.
         delay: the steps by which the drivers' values arrive late; or a mapping, which may name the target.
+        given: variables or series to allow for, but not to judge.
         ahead, future, holidays: as in `backtest`. The gain is then that of knowing those drivers in advance.
         cumulative: whether the values are running totals, whose changes should be used.
         corrections: whether negative values are corrections, which should be left out. Those of a total are.
         weekly_mean: whether to take trailing 7-day means of daily values.
         transform: "log", "root" or "plain".
         calendar: whether to allow for daily, weekly and yearly patterns.
-        step: such as "1W". By default, that of the coarsest variable.
+        step: such as "1W". By default the target's, or that of the finest driver if it is longer.
         split: the shares of the rows at which training and validation end; by default 0.4 and 0.6.
         progress: called with the share of the work that is done.
     """
-    shares = usual_shares(named_drivers=True) if split is None else checked_shares(split)
-    data = with_fills(data)
-    known = KnownAhead.of(data, target, drivers, ahead, future)
-    posed = pose(
+    inquiry = Inquiry.of(
         data,
         target,
-        known.among(drivers),
-        shares,
-        ahead=known.names,
-        holidays=holiday_code(holidays),
+        drivers,
+        horizon=horizon,
+        max_lag=max_lag,
+        delay=delay,
+        given=given,
+        ahead=ahead,
+        future=future,
+        holidays=holidays,
+        calendar=calendar,
+        split=split,
+        progress=part_of(progress, 0, 4),
         cumulative=cumulative,
         corrections=corrections,
         weekly_mean=weekly_mean,
         transform=transform,
         step=step,
-        delay=delay,
     )
-    posed = known.given_to(posed)
-    if not posed.drivers:
-        raise InputError(
-            f"There is no driver to explain {posed.target.name} with. Name another variable or series. For "
-            "one variable at many sites, lagviz.sentinels finds the sites that predict the others."
-        )
-    longest, notes = reaches.checked_lag(max_lag, posed)
-    calendar, late = bool(calendar), posed.delays[posed.target.name]
-    relations = {
-        name: relation_of(
-            posed, name, longest, part_of(progress, at, 6 * len(posed.drivers)), calendar=calendar
-        )
-        for at, name in enumerate(posed.drivers)
-    }
-    links = links_of(posed, None if max_lag is None else longest, part_of(progress, 1, 6), calendar=calendar)
-    defaults = Defaults(posed.panel(), shares)
-    if horizon is None:
-        horizon, has_gain = defaults.gain_horizon(late, part_of(progress, 1, 3))
-        notes.append(_horizon_note(posed.step.span(horizon), has_gain))
-    horizons = sorted({whole_number("horizon", horizon, least=1), *defaults.horizons})
-    steps = tuple(each + late for each in horizons)
-    model = Direct(defaults.p, max_lag=None if max_lag is None else longest, calendar=calendar)
-    trial = Trial(steps[-1], split=shares, only_steps=steps)
-    gains = gains_of(posed, model, trial, horizon + late, part_of(progress, 2, 3))
-    by_horizon = tables.by_horizon(gains.alone, late)
-    table = tables.verdicts(posed, relations, links, by_horizon, horizon, gains.over_others)
+    return _explained(shortlisted(inquiry, part_of(progress, 1, 4)), part_of(progress, 1, 2))
+
+
+def _explained(shortlist: Shortlist, progress: Progress) -> Explanation:
+    inquiry = shortlist.inquiry
+    posed = inquiry.posed(shortlist.tested) if inquiry.is_wide else inquiry.whole
+    found = studied(shortlist, posed, lambda done: progress(0.9 * done))
+    asked = inquiry.in_steps(inquiry.max_lag, posed.step)
+    longest, lag_notes = reaches.checked_lag(asked, posed)
+    backtests = Backtests(inquiry, posed, asked and longest)
+    horizon, together = _together(shortlist, backtests, found)
     variables = {each.name: each for each in (posed.target, *posed.drivers.values())}
     notes = [
+        *shortlist.notes,
         *posed.notes,
         *holiday_notes(posed.panel()),
         *posed.forecast_notes,
-        *posed.unusable.values(),
-        *notes,
-        *_lead_notes(posed, relations, table),
+        *inquiry.notes,
+        *lag_notes,
+        *_lead_notes(posed, found),
+        *_gain_notes(inquiry, posed, found),
     ]
     return Explanation(
-        table=table,
-        by_horizon=by_horizon,
-        by_scale=tables.by_scale(relations, table["lead"].notna()),
-        gain=gains.together.gain,
-        gain_p=gains.together.p,
+        chosen=tuple(shortlist.chosen),
+        gain=together.gain,
+        gain_p=together.p,
         target=posed.target.name,
+        given=tuple(inquiry.given),
         horizon=horizon,
         max_lag=longest,
         step=posed.step.span(1),
@@ -144,42 +131,53 @@ def explain(
             pd.Index(variables, name="variable"),
             ["cumulative", "weekly_mean", "transform"],
         ),
-        notes=tuple(dict.fromkeys([*notes, *_gain_notes(posed, gains, calendar=calendar)])),
+        notes=tuple(dict.fromkeys(notes)),
         series=posed.series,
-        _posed=posed,
-        _relations=relations,
-        _gains=gains.alone,
+        _shortlist=shortlist,
+        _backtests=backtests,
+        _studied=found,
     )
 
 
-def _horizon_note(ahead: str, has_gain: bool) -> str:
-    if has_gain:
-        return f"The horizon of {ahead} did best on the validation rows."
-    return f"No horizon showed a gain on the validation rows, so the verdict is for {ahead} ahead."
+def _together(shortlist: Shortlist, backtests: Backtests, found: dict[str, Studied]) -> tuple[int, Gain]:
+    """The horizon and the gain of all drivers in one forecast, or of the chosen ones among many."""
+    names = [name for name in found if name in shortlist.chosen or not shortlist.inquiry.is_wide]
+    if not names:
+        return backtests.horizon(list(found)[:1]), Gain()
+    if len(names) == 1 and (only := found[names[0]]).posed is backtests.posed:
+        return only.horizon, only.gains.at(only.ahead)
+    horizon = backtests.horizon(names)
+    return horizon, backtests.together(names, horizon)
 
 
-def _lead_notes(posed: Posed, relations: dict[str, Relation], table: pd.DataFrame) -> list[str]:
+def _lead_notes(posed: Posed, found: dict[str, Studied]) -> list[str]:
     moves = {}
-    for name, relation in relations.items():
-        moves[name], moves[posed.target.name] = relation.movements
+    for name, each in found.items():
+        moves[name], moves[posed.target.name] = each.relation.movements
     notes = [*calendar_notes(moves), *sites_notes(Side(posed.target.steps, posed.step))]
-    for name in table.index[table["local"]]:
+    for name in (name for name, each in found.items() if each.peak.local):
         notes.append(f"The lead of {name} is timed from how each site departs from the mean of all sites.")
-    if len(edge := table.index[table["at_edge"]]):
+    at_once = [name for name, each in found.items() if each.peak.lead == 0 and each.relation.driver not in posed.ahead]
+    if at_once:
+        notes.append(f"With no lead, so of most use to a forecast if known ahead (ahead=): {listing(at_once)}.")
+    if edge := [name for name, each in found.items() if each.peak.at_edge]:
         notes.append(
             f"The lead of {listing(edge)} may be longer than was tried. Try longer leads (max_lag=)."
         )
     return notes
 
 
-def _gain_notes(posed: Posed, gains: Gains, *, calendar: bool) -> list[str]:
-    starts = {moment(each.without.panel.times[each.without.starts[0]]) for each in gains.alone.values()}
-    given = f", and the actual values of {listing(posed.ahead)}" if posed.ahead else ""
+def _gain_notes(inquiry: Inquiry, posed: Posed, found: dict[str, Studied]) -> list[str]:
+    baselines = [each.gains.without for each in found.values()]
+    starts = {moment(each.panel.times[each.starts[0]]) for each in baselines}
+    known = listing(["its own past", *["the calendar"] * inquiry.calendar, *inquiry.given])
+    actual = f", and the actual values of {listing(posed.ahead)}" if posed.ahead else ""
     notes = [
-        f"Gains are over the same forecast of {posed.target.name} from its own past"
-        f"{' and the calendar' if calendar else ''}. They are tested from {listing(sorted(starts))} on, with "
-        f"only what was known at the time{given}."
+        f"Gains are over the same forecast of {posed.target.name} from {known}. They are tested from "
+        f"{listing(sorted(starts))} on, with only what was known at the time{actual}."
     ]
+    if inquiry.horizon is None:
+        notes.append("Each driver is judged at the horizon that suited it before its test period.")
     if len(posed.sites) > 1:
         notes.append(f"Each of the {len(posed.sites):,} sites counts alike in a gain, whatever its size.")
     return notes

@@ -1,42 +1,93 @@
-"""The backtests behind `explain`: direct with each driver and without, and with all drivers but each."""
+"""The backtests behind `explain`: direct with a driver and without, alone and beside the other chosen ones."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from lagviz.core.progress import Progress, part_of
+import pandas as pd
+
+from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.data.panel import Panel
+from lagviz.drivers.inquiry import Inquiry
+from lagviz.evaluation.defaults import Defaults
 from lagviz.evaluation.diebold_mariano import Gain
-from lagviz.evaluation.driver_gain import DriverGain, driver_gains
+from lagviz.evaluation.driver_gain import DriverGain, Period, driver_gains
+from lagviz.evaluation.forecasts import through_test, through_validation
 from lagviz.models.direct.model import Direct
 from lagviz.models.trial import Trial
 from lagviz.question.posed import Posed
 
 
 @dataclass(frozen=True, eq=False)
-class Gains:
-    """`alone` and `over_others` are by driver. `together` is that of all drivers at the chosen horizon."""
+class Backtests:
+    """On the step of `posed`. What is given is in every forecast. `max_lag` is None unless it was asked for."""
 
-    alone: dict[str, DriverGain]
-    over_others: dict[str, Gain]
-    together: Gain
+    inquiry: Inquiry
+    posed: Posed
+    max_lag: int | None
 
+    @property
+    def late(self) -> int:
+        """The delay of the target, which a horizon does not count."""
+        return self.posed.delays[self.posed.target.name]
 
-def gains_of(posed: Posed, model: Direct, trial: Trial, step: int, progress: Progress) -> Gains:
-    """At the steps of `trial`, of which `step` is the one that the verdicts are about."""
-    names = list(posed.drivers)
-    pairs = [(panel, panel.without_drivers) for panel in (posed.panel([name]) for name in names)]
-    alone = dict(zip(names, driver_gains(pairs, model, trial, progress=part_of(progress, 0, 2)), strict=True))
-    if len(names) == 1:
-        return Gains(alone, {names[0]: Gain()}, alone[names[0]].at(step))
-    whole = posed.panel()
-    fewer = [
-        replace(whole, drivers={other: whole.drivers[other] for other in names if other != name})
-        for name in names
-    ]
-    one_step = replace(trial, horizon=step, only_steps=(step,))
-    *others, together = driver_gains(
-        [(whole, each) for each in (*fewer, whole.without_drivers)],
-        model,
-        one_step,
-        progress=part_of(progress, 1, 2),
-    )
-    over_others = {name: each.at(step) for name, each in zip(names, others, strict=True)}
-    return Gains(alone, over_others, together.at(step))
+    def horizon(self, drivers: Sequence[str], progress: Progress = no_progress) -> int:
+        """The one that was asked for, or else the one that suits these drivers before the test period."""
+        if asked := self.inquiry.in_steps(self.inquiry.horizon, self.posed.step):
+            return asked
+        given = tuple(self.inquiry.columns(self.inquiry.given, self.posed))
+        return Defaults(self._pair(drivers, ())[0], self.inquiry.shares, given).gain_horizon(
+            self.late, progress
+        )
+
+    def of_each(
+        self,
+        horizons: Mapping[str, int],
+        beside: Sequence[str] = (),
+        progress: Progress = no_progress,
+        *,
+        at_all_horizons: bool = True,
+    ) -> dict[str, DriverGain]:
+        """Per driver, what it adds to the others in `beside`. Those with the same settings run side by side."""
+        alike: dict[tuple[Direct, Trial], dict[str, tuple[Panel, Panel]]] = {}
+        for name, horizon in horizons.items():
+            pair = self._pair([name], [other for other in beside if other != name])
+            usual = Defaults(pair[0], self.inquiry.shares).horizons if at_all_horizons else []
+            alike.setdefault(self._settings(pair[0], [horizon, *usual]), {})[name] = pair
+        found: dict[str, DriverGain] = {}
+        for at, (settings, pairs) in enumerate(alike.items()):
+            gains = driver_gains(list(pairs.values()), *settings, progress=part_of(progress, at, len(alike)))
+            found |= zip(pairs, gains, strict=True)
+        return {name: found[name] for name in horizons}
+
+    def together(self, drivers: Sequence[str], horizon: int) -> Gain:
+        pair = self._pair(drivers, ())
+        return driver_gains([pair], *self._settings(pair[0], [horizon]))[0].at(horizon + self.late)
+
+    def as_added(self, drivers: Sequence[str], horizon: int) -> pd.DataFrame:
+        """Per driver, the error with it and those before it, as a share of that with none."""
+        whole, without = self._pair(drivers, ())
+        panels = [self._pair(drivers[: at + 1], ())[0] for at in range(len(drivers))]
+        pairs = [(replace(each, usable=whole.usable), without) for each in panels]
+
+        def errors(period: Period) -> list[float]:
+            gains = driver_gains(pairs, *self._settings(whole, [horizon]), period)
+            return [1 - each.at(horizon + self.late).gain for each in gains]
+
+        columns = {"validation_error": errors(through_validation), "test_error": errors(through_test)}
+        return pd.DataFrame(columns, pd.Index(drivers, name="driver"))
+
+    def _pair(self, drivers: Sequence[str], beside: Sequence[str]) -> tuple[Panel, Panel]:
+        """With the drivers and without. The split is theirs alone, so that the screen has not seen its test."""
+        own = self.inquiry.columns(drivers, self.posed)
+        others = self.inquiry.columns([*self.inquiry.given, *beside], self.posed)
+        usable = self.posed.panel(own).usable
+        whole = [name for name in self.posed.drivers if name in (*own, *others)]
+        more, fewer = (
+            self.posed.panel(names) for names in (whole, [name for name in whole if name in others])
+        )
+        return replace(more, usable=usable), replace(fewer, usable=usable)
+
+    def _settings(self, panel: Panel, horizons: Sequence[int]) -> tuple[Direct, Trial]:
+        shares, steps = self.inquiry.shares, tuple(sorted({each + self.late for each in horizons}))
+        model = Direct(Defaults(panel, shares).p, max_lag=self.max_lag, calendar=self.inquiry.calendar)
+        return model, Trial(steps[-1], split=shares, only_steps=steps)

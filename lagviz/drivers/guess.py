@@ -11,7 +11,6 @@ from lagviz.question.catalogue import Catalogue
 # Stands for every series of data that does not name its one variable.
 ALL_SERIES = "All series"
 
-_MOST_GUESSED = 6
 _MANY_SERIES = 16
 
 
@@ -26,10 +25,10 @@ class Guess:
     peers: list[str]
 
     def drivers_for(self, target: str) -> list[str]:
-        """The other variables, or the other series of a few. The likeliest come first."""
+        """The other variables, or else the other series. The likeliest come first."""
         if target not in self.peers:
             return []
-        return sorted((name for name in self.peers if name != target), key=lateness)[:_MOST_GUESSED]
+        return sorted((name for name in self.peers if name != target), key=lateness)
 
 
 def guess_question(catalogue: Catalogue) -> Guess:
@@ -40,14 +39,18 @@ def guess_question(catalogue: Catalogue) -> Guess:
     if not variables and len(series) >= LEAST_SITES and ALL_SERIES not in series:
         sited = [ALL_SERIES]
     targets = list(dict.fromkeys([*sited, *variables, *series]))
-    drivers = [*variables, *series]
-    at_sites = bool(variables) or coordinates(data.sites) is not None or len(series) > _MANY_SERIES
-    if len(variables) < 2 and sited and at_sites:
+    words = list(catalogue.categories)
+    drivers = [*variables, *series, *words]
+    if len(variables) < 2 and sited and (variables or coordinates(data.sites) is not None):
         return Guess(sited[0], targets, drivers, sited, [])
+    # Of many series, one that is named as an outcome is the target. Many such are the sites of one variable.
+    outcomes = sum(lateness(name) > 0 for name in series)
+    if not variables and sited and len(series) > _MANY_SERIES and not 0 < outcomes <= len(series) / 4:
+        return Guess(sited[0], targets, drivers, sited, [*series, *words])
     peers = list(variables) if len(variables) > 1 else series
     # A variable with no site is more often a driver of those with sites than the other way round.
     target = max(reversed(peers), key=lambda name: (name in sited, lateness(name)))
     if peers == series and len(peers) == 2 and lateness(peers[0]) == lateness(peers[1]):
         # The test of one pair is the same either way round, so here the values may decide.
         target = striking_pair(data.values)[1]
-    return Guess(target, targets, drivers, sited, peers)
+    return Guess(target, targets, drivers, sited, [*peers, *words])

@@ -7,13 +7,14 @@ from lagviz.question.posed import Posed
 _LEAST_LAG, _LONGEST_LAG = 8, 400
 
 
-def longest_lag(posed: Posed) -> int:
-    """A quarter of the shortest overlap."""
-    return max(min(min(map(len, posed.overlaps.values())) // 4, _LONGEST_LAG), 1)
+def longest_lag(posed: Posed, driver: str | None = None) -> int:
+    """A quarter of this driver's overlap with the target, or of the longest."""
+    rows = len(posed.overlaps[driver]) if driver else max(map(len, posed.overlaps.values()))
+    return max(min(rows // 4, _LONGEST_LAG), 1)
 
 
-def checked_lag(max_lag: int | None, posed: Posed) -> tuple[int, list[str]]:
-    longest = longest_lag(posed)
+def checked_lag(max_lag: int | None, posed: Posed, driver: str | None = None) -> tuple[int, list[str]]:
+    longest = longest_lag(posed, driver)
     if max_lag is None:
         # A slow lead has a wide interval, which needs room beyond the lead itself.
         usual = usual_lag(posed.step, len(posed.times)) * 3 // 2

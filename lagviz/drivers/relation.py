@@ -1,6 +1,7 @@
 """How one driver and the target move together, over all time scales."""
 
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -34,17 +35,17 @@ class Relation:
     peaks: dict[int, Peak]
     curves: dict[int, np.ndarray]
 
-    def scale_for(self, horizon: int) -> int:
-        """Of the slower scales that show the link, the one nearest to the horizon.
+    @cached_property
+    def scale(self) -> int:
+        """The one that times the lead: of the slower scales, that which shows the link most clearly.
 
         Shocks that show it about as well take its place, as they time it best. Shocks that coincide in
         reported counts never do: those share their errors, whichever leads.
         """
         slower = [scale for scale, peak in self.peaks.items() if scale > 1 and not np.isnan(peak.p)]
-        by_nearness = sorted(slower, key=lambda each: abs(np.log(each / horizon)))
-        if not by_nearness:
+        if not slower:
             return 1
-        scale = next((each for each in by_nearness if self.peaks[each].p < LEVEL), by_nearness[0])
+        scale = min(slower, key=lambda each: self.peaks[each].p)
         quick, slow = self.peaks[1], self.peaks[scale]
         if not quick.p < LEVEL:
             return scale

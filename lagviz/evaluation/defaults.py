@@ -1,11 +1,13 @@
 """The defaults of a forecast, for Python and the pages alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lagviz.core.cache import RESULTS
 from lagviz.core.progress import Progress, no_progress
+from lagviz.correlation.lagged import LEVEL
+from lagviz.correlation.link.decision import link_of
 from lagviz.data.panel import Panel
 from lagviz.data.seasons import calendar_cycles
 from lagviz.data.split import USUAL_SHARES, Shares
@@ -15,6 +17,7 @@ from lagviz.models.auto import Auto
 from lagviz.models.direct.model import Direct
 from lagviz.models.trial import Trial
 from lagviz.question.posed import DRIVER_SHARES
+from lagviz.regression.effect.applied import study_before
 
 MOST_AHEAD = 60
 _LONGEST_HORIZON, _MOST_LAGS = 48, 24
@@ -40,10 +43,11 @@ def usual_shares(*, named_drivers: bool) -> Shares:
 
 @dataclass(frozen=True, eq=False)
 class Defaults:
-    """The lag order and the horizons that suit a panel's step and length."""
+    """The lag order and the horizons that suit a panel. Its drivers in `given` are part of the baseline."""
 
     panel: Panel
     shares: Shares
+    given: tuple[str, ...] = ()
 
     @property
     def p(self) -> int:
@@ -52,7 +56,7 @@ class Defaults:
     @property
     def horizon(self) -> int:
         """How far people tend to look ahead, and at least as far as the drivers' gain."""
-        return max(self.usual_horizon, self.gain_horizon()[0]) if self.panel.drivers else self.usual_horizon
+        return max(self.usual_horizon, self.gain_horizon()) if self.panel.drivers else self.usual_horizon
 
     @property
     def usual_horizon(self) -> int:
@@ -74,11 +78,11 @@ class Defaults:
         rows = np.flatnonzero(usable[split.test :])
         return [each for each in usual if each == 1 or 5 * each <= rows.max(initial=0) + 1]
 
-    def gain_horizon(self, late: int = 0, progress: Progress = no_progress) -> tuple[int, bool]:
-        """The horizon at which the drivers do best on the validation rows, and whether they gain there.
+    def gain_horizon(self, late: int = 0, progress: Progress = no_progress) -> int:
+        """The horizon to judge the drivers at, from the rows before the test period.
 
-        A long horizon's gain is noisy, so gains that stand out from their noise come first. The target's own
-        values are `late` by so many steps.
+        It is that of their lead, unless another does better on the validation rows by over a standard error.
+        The target's own values are `late` by so many steps.
         """
         key = (
             "gain horizon",
@@ -87,22 +91,41 @@ class Defaults:
             self.panel.split(self.shares),
             self.panel.power,
             self.panel.smoothing,
+            self.given,
             late,
         )
         return RESULTS.remember(key, lambda: self._best_horizon(late, progress))
 
-    def _best_horizon(self, late: int, progress: Progress) -> tuple[int, bool]:
-        steps = tuple(each + late for each in self.horizons)
+    def _best_horizon(self, late: int, progress: Progress) -> int:
+        panel, steps = self.panel, tuple(each + late for each in self.horizons)
         trial = Trial(steps[-1], split=self.shares, only_steps=steps)
-        pair = self.panel, self.panel.without_drivers
-        gains = driver_gains([pair], Direct(self.p), trial, through_validation, progress)[0].table()
-        gains = gains[gains["gain"] >= LEAST_GAIN]
-        if self.panel.ahead:
+        pair = panel, replace(panel, drivers={name: panel.drivers[name] for name in self.given})
+        table = driver_gains([pair], Direct(self.p), trial, through_validation, progress)[0].table()
+        table = table.set_axis(self.horizons)
+        gains = table[table["gain"] >= LEAST_GAIN]
+        if set(panel.ahead) - set(self.given):
             # What is known ahead gains at every horizon, and the far ones have the least power.
-            gains = gains[gains.index - late <= self.usual_horizon].nsmallest(1, "p")
+            clearest = gains[gains.index <= self.usual_horizon].nsmallest(1, "p")
+            return int(clearest.index[0]) if len(clearest) else self._horizon_within(panel.smoothing)
+        usual = self._horizon_within(panel.smoothing if panel.smoothing > 1 else self._lead() - late)
         if gains.empty:
-            return (self.panel.smoothing if self.panel.smoothing in self.horizons else 1), False
-        return int(max(zip(gains["p"] < 0.1, gains["gain"], gains.index, strict=True))[-1]) - late, True
+            return usual
+        # A long horizon's gain is noisy, so gains that stand out from their noise come first.
+        best = gains.loc[max(zip(gains["p"] < 0.1, gains["gain"], gains.index, strict=True))[-1]]
+        error = (best["upper"] - best["lower"]) / 4
+        is_as_good = panel.smoothing == 1 and table.loc[usual, "gain"] >= best["gain"] - error
+        return usual if is_as_good else int(best.name)
+
+    def _horizon_within(self, steps: int) -> int:
+        return max(each for each in self.horizons if each <= max(steps, 1))
+
+    def _lead(self) -> int:
+        """That of the driver whose past has the clearest link with the target; 0 if none has one."""
+        names = [name for name in self.panel.drivers if name not in self.given]
+        study = study_before(self.panel, names, self.panel.split(self.shares).test)
+        links = [link_of(study.sides[name], study.sides[study.name], min_lag=1) for name in study.drivers]
+        found = [each for each in links if each.p * len(links) < LEVEL]
+        return min(found, key=lambda each: each.p).peak if found else 0
 
     @property
     def _reach(self) -> int:

@@ -22,7 +22,7 @@ from lagviz.models.auto import Auto
 from lagviz.models.base import Model
 from lagviz.models.trial import Trial
 
-LEAST_GAIN = 0.02
+LEAST_GAIN, _LARGE_GAIN = 0.02, 0.15
 # As a share of the series' usual change.
 _NEGLIGIBLE = 0.01
 
@@ -114,9 +114,18 @@ def is_gain(gain: Any, p: Any) -> Any:
     return (gain >= LEAST_GAIN) & (p < LEVEL)
 
 
+def leaves_room(limit: float) -> bool:
+    """Whether ruling out a gain above this limit is too little to say no."""
+    return not limit <= _LARGE_GAIN
+
+
 def gain_words(gain: float, p: float) -> str:
     """'13% (p < 0.001)'."""
-    return f"{round(gain, 2) + 0:.0%} ({p_value(p)})".replace("-", "−")
+    return f"{share_words(gain)} ({p_value(p)})"
+
+
+def share_words(gain: float) -> str:
+    return f"{round(gain, 2) + 0:.0%}".replace("-", "−")
 
 
 def _with_those_of(panel: Panel, model: Model) -> Model:

@@ -90,7 +90,7 @@ def set_up(
     gain_horizon = None
     if model.settings.get("drivers"):
         gain_horizon = (
-            min(defaults.gain_horizon()[0], tried.horizon) if horizon is None and named else tried.horizon
+            min(defaults.gain_horizon(), tried.horizon) if horizon is None and named else tried.horizon
         )
     return Setup(panel, model, tried, gain_horizon, posed)
 

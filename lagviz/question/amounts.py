@@ -58,7 +58,6 @@ class Amounts:
         values: the same, or their trailing 7-day means.
         power: that of its transform, and `is_set` whether the caller chose it.
         until: the last time of its training rows.
-        has_rhythm: whether it is a daily amount with a weekly pattern, as reported counts are.
     """
 
     name: str
@@ -68,12 +67,17 @@ class Amounts:
     is_set: bool
     cumulative: bool
     weekly_mean: bool
-    has_rhythm: bool
+    step: Step
     until: Any
 
     @cached_property
     def key(self) -> str:
         return digest(self.steps, repr((self.power, self.weekly_mean)).encode())
+
+    @cached_property
+    def has_rhythm(self) -> bool:
+        """Whether it is a daily amount with a weekly pattern, as reported counts are."""
+        return has_weekly_rhythm(self.steps.loc[: self.until], self.step)
 
     def at_sites(self, values: pd.DataFrame) -> np.ndarray:
         """A driver's table as time × the sites of this target."""

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from lagviz.data.labels import FILE_SUFFIX, SITE, VARIABLE, is_labelled
 from lagviz.data.names import find, loose, words
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.variables import labels_of
+from lagviz.data.words import categories, column_of, indicator
 
 # Per series its site, or None if it has none.
 Sites = dict[str, str | None]
@@ -63,19 +65,61 @@ class Catalogue:
         sites: Sites = {name: name for name in self.data.values.columns}
         return Variable(self.data.variable or "Every series", self.data.values, self.data.filled, sites)
 
+    @cached_property
+    def categories(self) -> dict[str, dict[str, str]]:
+        """Per column of words: each word with the name of its driver. The others are compared with the first."""
+        if (table := self.data.words) is None:
+            return {}
+        names = table.columns.unique(0).difference([*self.variables, *self.data.values.columns], sort=False)
+        found = {name: categories(name, column_of(table, name)) for name in names}
+        return {name: own for name, own in found.items() if len(own) > 1}
+
     def named(self, wanted: object) -> tuple[Variable, list[str]]:
         """The variable or series, and notes on how it was found."""
-        if not isinstance(wanted, str | int):
-            raise InputError(f"Give the name of a variable or series, not a {type(wanted).__name__}.")
-        names = [*self.variables, *self.unread, *self._groups, *self.data.values.columns]
-        names = list(dict.fromkeys(names))
-        if loose(wanted) not in map(loose, names) and (name := self._described_by(str(wanted))):
-            notes = [f"{quoted(wanted)} was taken to mean {name}."]
-        else:
-            name, notes = find(wanted, names, "variable or series"), []
+        name, notes = self.name_of(wanted)
+        if name in self.categories and name not in self._words:
+            example = list(self.categories[name].values())[-1]
+            raise InputError(
+                f"{name} holds words, so it can only be a driver. Name one of them, as in {example}."
+            )
         if self.data.unread is not None and name in self.unread:
             notes += self.data.unread.attrs.get("notes", ())
         return self._variable(name), notes
+
+    def name_of(self, wanted: object) -> tuple[str, list[str]]:
+        """Its proper name, and notes on how that was found."""
+        if not isinstance(wanted, str | int):
+            raise InputError(f"Give the name of a variable or series, not a {type(wanted).__name__}.")
+        if wanted in self._names:
+            return str(wanted), []
+        if loose(wanted) not in map(loose, self._names) and (name := self._described_by(str(wanted))):
+            return name, [f"{quoted(wanted)} was taken to mean {name}."]
+        return find(wanted, list(self._names), "variable or series"), []
+
+    def columns_of(self, wanted: object) -> list[object]:
+        """A column of words stands for a driver per word, but for the one that they are compared with."""
+        own = self.categories.get(self.name_of(wanted)[0]) if self.categories else None
+        return [wanted] if own is None else list(own.values())[1:]
+
+    def in_columns(self, given: object) -> object:
+        """A keyword's mapping by variable, in which a column of words has an entry for each of its drivers."""
+        if not isinstance(given, Mapping) or not self.categories:
+            return given
+        return {column: value for name, value in given.items() for column in self.columns_of(name)}
+
+    def owner_of(self, name: str) -> str:
+        """The column of words that a driver stands for one word of; or else the name itself."""
+        return self._words[name][0] if name in self._words else name
+
+    @cached_property
+    def _names(self) -> dict[str, None]:
+        own = [*self.variables, *self.unread, *self._groups, *self.data.values.columns]
+        return dict.fromkeys([*own, *self.categories, *self._words])
+
+    @cached_property
+    def _words(self) -> dict[str, tuple[str, str]]:
+        """Per driver that stands for a word: its column, and that word."""
+        return {each: (name, word) for name, own in self.categories.items() for word, each in own.items()}
 
     @cached_property
     def _groups(self) -> dict[str, Sites]:
@@ -125,9 +169,16 @@ class Catalogue:
             owner = next((each for each in self.variables.values() if name in each), {})
             sites = {name: owner.get(name)}
         else:
-            assert self.data.unread is not None
-            table = self.data.unread[name]
-            sites = {f"{site}{SEPARATOR}{name}": site for site in table.columns}
+            table = self._beside_the_values(name)
+            sites = {f"{site}{SEPARATOR}{name}" if site else name: site or None for site in table.columns}
             table = table.set_axis(list(sites), axis=1)
             return Variable(name, table, pd.DataFrame(False, table.index, table.columns), sites)
         return Variable(name, values[list(sites)], self.data.filled[list(sites)], sites)
+
+    def _beside_the_values(self, name: str) -> pd.DataFrame:
+        """Time × site, of a word or of a measure that was not read."""
+        if self.data.words is not None and name in self._words:
+            column, word = self._words[name]
+            return indicator(column_of(self.data.words, column), word)
+        assert self.data.unread is not None
+        return self.data.unread[name]

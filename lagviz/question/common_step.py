@@ -1,6 +1,6 @@
 """Putting a target and its drivers on one regular step."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,18 +13,48 @@ from lagviz.data.campaigns import on_short_grid, pause_notes, step_within
 from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.resample import resample
 from lagviz.data.timegrid import Step, round_step
+from lagviz.question.coarser import CLEARLY_COARSER, as_recorded, spacing_of, spread_over
 from lagviz.question.overlap import LEAST_VALUES, usable_sites
 
-_MOST_STEPS_APART, _CLEARLY_COARSER = 8, 1.5
+_MOST_STEPS_APART = 8
 _MOSTLY, _STRICT = 0.9, 0.005
 
 
-def on_one_step(
+class OnOneStep(NamedTuple):
+    """`coarser` has the usual time between the values of each driver that is recorded less often."""
+
+    tables: dict[str, pd.DataFrame]
+    step: Step
+    notes: list[str]
+    coarser: dict[str, Any]
+
+
+def on_one_step(tables: dict[str, pd.DataFrame], step: object, step_of: str | None = None) -> OnOneStep:
+    """Unless a step is given, it is that of the first variable or of its finest driver, whichever is longer.
+
+    With `step_of`, that driver counts as the finest. A coarser one has its value in each step of its period.
+    """
+    first, *drivers = tables
+    if step is not None or not drivers:
+        return OnOneStep(*_on_coarsest(tables, step), {})
+    recorded = {name: as_recorded(tables[name]) for name in drivers}
+    spacing = {name: spacing_of(table) for name, table in recorded.items()}
+    finest = spacing[step_of] if step_of else min(spacing_of(tables[name]) for name in drivers)
+    limit = CLEARLY_COARSER * max(spacing_of(tables[first]), finest)
+    coarser = {name: each for name, each in spacing.items() if each >= limit}
+    fine = {name: recorded.get(name, table) for name, table in tables.items() if name not in coarser}
+    found, common, notes = _on_coarsest(fine, None)
+    found |= {name: spread_over(recorded[name], found[first].index) for name in coarser}
+    if coarser:
+        notes.append(f"Recorded less often, so each value stands for its whole period: {listing(coarser)}.")
+    return OnOneStep({name: found[name] for name in tables}, common, notes, coarser)
+
+
+def _on_coarsest(
     tables: dict[str, pd.DataFrame], step: object
 ) -> tuple[dict[str, pd.DataFrame], Step, list[str]]:
-    """The step is that of the coarsest variable, unless one is given."""
     joined = pd.concat(tables, axis=1, sort=True)
-    spacing = {name: _spacing(table) for name, table in tables.items()}
+    spacing = {name: spacing_of(table) for name, table in tables.items()}
     coarsest = max(spacing, key=spacing.__getitem__)
     common = None
     if step is not None:
@@ -52,15 +82,15 @@ def on_drivers_step(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataF
     The target comes first. So daily rain can explain a level that is read twice a month.
     """
     (name, target), *drivers = tables.items()
-    if not drivers or _spacing(target) < _CLEARLY_COARSER * max(_spacing(table) for _, table in drivers):
-        return on_one_step(tables, None)
-    found, step, notes = on_one_step(dict(drivers), None)
+    if not drivers or spacing_of(target) < CLEARLY_COARSER * max(spacing_of(table) for _, table in drivers):
+        return on_one_step(tables, None)[:3]
+    found, step, notes = _on_coarsest(dict(drivers), None)
     times = next(iter(found.values())).index
     readings = target.dropna(how="all")
     rows = times.append(step.after(times[-1], 1)).searchsorted(readings.index, "right") - 1
     placed = readings.groupby(rows).mean().reindex(range(len(times))).set_axis(times)
     if placed.count().max() < LEAST_VALUES or _are_periods(placed, list(found.values()), step):
-        return on_one_step(tables, None)
+        return on_one_step(tables, None)[:3]
     notes.append(
         f"{name} is read less often than its drivers, whose steps of {step.span(1)} the lags count in."
     )
@@ -94,8 +124,3 @@ def _too_fine(values: pd.DataFrame, spacing: Any) -> bool:
     """Whether the times have no step, or one of which a variable with this spacing would fill hardly any."""
     step, times = step_within(values), values.index
     return step is None or times[0] + spacing > times[0] + _MOST_STEPS_APART * step.size
-
-
-def _spacing(values: pd.DataFrame) -> Any:
-    """The usual time between the values of its fullest site."""
-    return values[values.count().idxmax()].dropna().index.to_series().diff().median()

@@ -12,8 +12,9 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, number
 from lagviz.data.dataset import Dataset, tidy
 from lagviz.data.labels import SITE, VARIABLE, labels_in, site_key
-from lagviz.data.names import loose
+from lagviz.data.names import find, loose
 from lagviz.data.prepare import keeps_its_zero
+from lagviz.data.words import indicator
 from lagviz.question.catalogue import Catalogue
 from lagviz.question.variables import with_all_variables
 
@@ -32,7 +33,24 @@ def as_columns(future: object, data: Dataset, drivers: Sequence[str] = ()) -> Co
     if not isinstance(future, Mapping):
         remedy = "Open a file with lagviz.read." if isinstance(future, str | Path) else "Give a DataFrame."
         raise InputError(f"The future must be a table with a row per time and a column per driver. {remedy}")
-    return {str(name): _column(str(name), values, data) for name, values in future.items()}
+    catalogue, columns = Catalogue(data), dict[str, object]()
+    by_name = {loose(name): name for name in catalogue.categories}
+    for name, values in future.items():
+        has_words = loose(name) in by_name and pd.Series(_listed(values)).map(type).eq(str).any()
+        columns |= _of_words(by_name[loose(name)], values, catalogue) if has_words else {str(name): values}
+    return {name: _column(name, values, data) for name, values in columns.items()}
+
+
+def _listed(values: object) -> object:
+    return values if isinstance(values, pd.Series | Mapping) else np.ravel(np.asarray(values, dtype=object))
+
+
+def _of_words(name: str, values: object, catalogue: Catalogue) -> dict[str, object]:
+    """The future of each driver that stands for one of this column's words."""
+    known, given = catalogue.categories[name], pd.Series(_listed(values), dtype=object)
+    words = given.map(lambda word: find(word, list(known), f"value of {name}"), na_action="ignore")
+    columns = {driver: indicator(words, word) for word, driver in list(known.items())[1:]}
+    return {driver: each.iloc[0] if isinstance(values, str) else each for driver, each in columns.items()}
 
 
 def site_column(table: pd.DataFrame, catalogue: Catalogue) -> str | None:
@@ -88,6 +106,8 @@ def _of_dataset(future: Dataset) -> dict[tuple[str, str | None], pd.Series]:
             (future.variable, name) if future.variable else (name, None): values[name] for name in values
         }
     found |= {} if future.unread is None else dict(future.unread.items())
+    if future.words is not None:
+        found |= {(name, site or None): column for (name, site), column in future.words.items()}
     if future.utc_offset is None:
         return found
     return {label: each.tz_localize(timezone(future.utc_offset)) for label, each in found.items()}
@@ -102,7 +122,7 @@ def _of_table(table: pd.DataFrame, catalogue: Catalogue) -> dict[tuple[str, str 
         times += [
             name
             for name, kind in table.dtypes.items()
-            if (kind.kind == "M" or kind == "str") and name != site
+            if (kind.kind == "M" or kind == "str") and name != site and name not in catalogue.categories
         ]
     if times:
         table = table.set_index(times[0])
@@ -120,7 +140,9 @@ def _of_table(table: pd.DataFrame, catalogue: Catalogue) -> dict[tuple[str, str 
 
 
 def _series_name(name: str, site: str | None, catalogue: Catalogue, drivers: Sequence[str]) -> str:
-    is_series = loose(name) in map(loose, [*catalogue.variables, *catalogue.data.values])
+    is_series = loose(name) in map(
+        loose, [*catalogue.variables, *catalogue.categories, *catalogue.data.values]
+    )
     if site is None and not is_series and site_key(name) in _sites(catalogue):
         if len(drivers) != 1:
             raise InputError(
@@ -146,8 +168,7 @@ def _sites(catalogue: Catalogue) -> set[str]:
 def _column(name: str, values: object, data: Dataset) -> pd.Series | float:
     if isinstance(values, Real):
         return float(values)
-    is_timed = isinstance(values, pd.Series | Mapping)
-    series = pd.Series(values if is_timed else np.ravel(np.asarray(values, dtype=object)))
+    series = pd.Series(_listed(values))
     if series.index.inferred_type == "string":
         series.index = _dates(name, series.index)
     if series.empty:

@@ -44,9 +44,7 @@ class KnownAhead:
             raise InputError("Drivers that are known ahead need a target. Name what to forecast (target=).")
         catalogue = Catalogue(with_all_variables(data))
         explained = catalogue.named(target)[0]
-        declared, others = (
-            [catalogue.named(each)[0] for each in names_in(names)] for names in (ahead, drivers)
-        )
+        declared, others = (_variables(catalogue, names_in(names)) for names in (ahead, drivers))
         columns, unused, shared = {}, [], []
         named = [each.name for each in declared or others] or driver_names(catalogue, explained)
         for key, column in as_columns({} if future is None else future, data, list(map(str, named))).items():
@@ -72,11 +70,12 @@ class KnownAhead:
         notes = [f"In the future, but not known ahead, so left out: {listing(unused)}."] if unused else []
         notes += [f"One future serves all sites of {listing(shared)}."] if shared else []
         refuse_other_units(columns, data)
+        steps_ahead = catalogue.in_columns(ahead)
         early = {
             catalogue.named(name)[0].name: whole_number(
                 f"The steps that {name} is known ahead", steps, least=1
             )
-            for name, steps in (ahead.items() if isinstance(ahead, Mapping) else ())
+            for name, steps in (steps_ahead.items() if isinstance(steps_ahead, Mapping) else ())
             if steps is not None
         }
         return cls(tuple(dict.fromkeys(each.name for each in declared)), early, columns, tuple(notes))
@@ -127,7 +126,7 @@ def drivers_running_on(data: Dataset, target: object) -> list[str] | None:
         or is_cumulative(own.values)
     ):
         return None
-    others = [catalogue.named(name)[0] for name in driver_names(catalogue, own)]
+    others = _variables(catalogue, driver_names(catalogue, own))
     planned = [each for each in others if _rows_past(each, own) >= _LEAST_PLAN]
     chosen = others if len(others) <= MOST_DRIVERS else planned
     if not 0 < len(planned) <= MOST_DRIVERS:
@@ -147,7 +146,7 @@ def target_that_stops(data: Dataset) -> tuple[str | None, list[str]]:
     """
     catalogue = Catalogue(data)
     names = list(catalogue.variables or data.values.columns)
-    if not _has_several_variables(catalogue) or len(names) > MOST_DRIVERS + 1:
+    if not _has_several_variables(catalogue) or not 1 < len(names) <= MOST_DRIVERS + 1:
         return None, []
     variables = [catalogue.named(name)[0] for name in names]
     if any(each.values.count().max() < LEAST_VALUES for each in variables):
@@ -162,8 +161,14 @@ def target_that_stops(data: Dataset) -> tuple[str | None, list[str]]:
     return None, [f"{stops}. To forecast from there with their later rows, make it the target (target=)."]
 
 
+def _variables(catalogue: Catalogue, names: list[object]) -> list[Variable]:
+    return [catalogue.named(column)[0] for name in names for column in catalogue.columns_of(name)]
+
+
 def _has_several_variables(catalogue: Catalogue) -> bool:
     """The sites of one variable are no plan for each other."""
+    if catalogue.categories and catalogue.data.values.shape[1] == 1:
+        return True
     if catalogue.variables:
         return len(catalogue.variables) > 1
     return catalogue.data.values.shape[1] > 1 and coordinates(catalogue.data.sites) is None

@@ -4,7 +4,6 @@ import numpy as np
 
 from lagviz.core.arrays import changes, convolved, mean_of_known
 from lagviz.correlation.reach import usual_lag
-from lagviz.data.timegrid import Step
 from lagviz.data.transform import PLAIN, Transform, are_amounts
 from lagviz.question.amounts import Amounts
 
@@ -12,7 +11,7 @@ from lagviz.question.amounts import Amounts
 _CLEARLY_BETTER = 6
 
 
-def matched_power(driver: Amounts, target: Amounts, power: float, step: Step) -> float:
+def matched_power(driver: Amounts, target: Amounts, power: float) -> float:
     """The `power` that the target has, unless the training rows clearly favour the driver's own."""
     rows = target.values.index.searchsorted(driver.until, "right")
     own, led = target.at_sites(driver.values)[:rows], target.values.to_numpy()[:rows]
@@ -20,7 +19,7 @@ def matched_power(driver: Amounts, target: Amounts, power: float, step: Step) ->
         return driver.power
     if not are_amounts(own).any():
         return PLAIN
-    moves, lags = _moves(led, power), usual_lag(step, rows)
+    moves, lags = _moves(led, power), usual_lag(target.step, rows)
     with_own, with_same = (_evidence(_moves(own, each), moves, lags) for each in (driver.power, power))
     return driver.power if with_own - with_same > _CLEARLY_BETTER else power
 

@@ -95,7 +95,9 @@ def within_limits(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataFra
         notes.append(f"The data is large, so only its last {most:,} times are used, from {moment(first)}.")
     # A finer driver has further values within the target's last step.
     end = target.last_valid_index() + times.to_series().diff().min()
-    return {name: table.iloc[slice(*table.index.searchsorted([first, end]))] for name, table in tables.items()}, notes
+    return {
+        name: table.iloc[slice(*table.index.searchsorted([first, end]))] for name, table in tables.items()
+    }, notes
 
 
 def _shared_period(first: pd.DataFrame, second: pd.DataFrame) -> tuple[Any, Any]:

@@ -1,5 +1,6 @@
 """A question as it is computed: its variables prepared on one step, and the panel that forecasts them."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -12,6 +13,7 @@ from lagviz.core.arrays import moved_later
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import counted, listing
+from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.dataset import Dataset
 from lagviz.data.names import find
 from lagviz.data.panel import Driver, Panel, Target, as_panel
@@ -22,11 +24,12 @@ from lagviz.data.timegrid import Step, infer_step
 from lagviz.data.totals import said_to_be_totals
 from lagviz.question import amounts, overlap
 from lagviz.question.amounts import Amounts, Overrides
+from lagviz.question.catalogue import Catalogue
 from lagviz.question.common_step import on_one_step
 from lagviz.question.future import Future
 from lagviz.question.future_columns import Columns, as_columns
 from lagviz.question.matched_power import matched_power
-from lagviz.question.variables import Variables, variables_named
+from lagviz.question.variables import MOST_DRIVERS, Variables, variables_named, with_all_variables
 
 # The keywords of the public functions that overrule how a question is prepared.
 PREPARATION = (*(each.name for each in fields(Overrides)), "step", "delay")
@@ -46,6 +49,7 @@ class Posed:
         ahead: the drivers whose values are known in advance.
         early: per other driver that runs past the target, by how many steps.
         holidays: the code of the country or region whose holidays count.
+        coarser: per driver that is recorded less often than each step, the usual time between its values.
     """
 
     data: Dataset
@@ -61,6 +65,8 @@ class Posed:
     ahead: tuple[str, ...] = ()
     early: dict[str, int] = field(default_factory=dict)
     holidays: str | None = None
+    coarser: dict[str, Any] = field(default_factory=dict)
+    _as_seen: dict[str, Driver] = field(default_factory=dict, init=False)
 
     @property
     def times(self) -> pd.Index:
@@ -88,7 +94,7 @@ class Posed:
         With `others`, the data's other series are there too, for a model that chooses among them.
         """
         panel = self._with_others if others else self._alone
-        chosen = {name: self._drivers[name] for name in (self.drivers if drivers is None else drivers)}
+        chosen = {name: self._driver(name) for name in (self.drivers if drivers is None else drivers)}
         seen = ~(np.isnan(self._alone.actual) | self._alone.filled)
         if chosen:
             seen &= np.logical_or.reduce([driver.fresh for driver in chosen.values()])
@@ -125,23 +131,25 @@ class Posed:
         """A driver's future as the model sees it: time × the target's sites."""
         return self.at_sites(self.future.prepared(name, future))
 
+    def _driver(self, name: str) -> Driver:
+        if name in self._as_seen:
+            return self._as_seen[name]
+        driver, early, is_ahead = self.drivers[name], self.early.get(name, 0), name in self.ahead
+        values = self.at_sites(driver.values)
+        if early:
+            values = np.vstack([values, self.as_seen(name, self.future.of(name, early))])[early:]
+        if not is_ahead:
+            # A month's value is not known before the month has ended.
+            period = math.ceil(self.coarser[name] / self.step.length) if name in self.coarser else 1
+            values = moved_later(values, self.delays[name] - self.delays[self.target.name] + period - 1)
+        values = np.where(self._rows[:, None] < 0, np.nan, values[self._rows])
+        power = matched_power(driver, self.target, self.target.forecast_power)
+        return self._as_seen.setdefault(name, Driver(values, power, is_ahead, early=early))
+
     @cached_property
-    def _drivers(self) -> dict[str, Driver]:
-        rows, found = self.times.get_indexer(self._alone.times), {}
-        for name, driver in self.drivers.items():
-            values, early, is_ahead = (
-                self.at_sites(driver.values),
-                self.early.get(name, 0),
-                name in self.ahead,
-            )
-            if early:
-                values = np.vstack([values, self.as_seen(name, self.future.of(name, early))])[early:]
-            if not is_ahead:
-                values = moved_later(values, self.delays[name] - self.delays[self.target.name])
-            values = np.where(rows[:, None] < 0, np.nan, values[rows])
-            power = matched_power(driver, self.target, self.target.forecast_power, self.step)
-            found[name] = Driver(values, power, is_ahead, early=early)
-        return found
+    def _rows(self) -> np.ndarray:
+        """Those of its tables that a panel has."""
+        return self.times.get_indexer(self._alone.times)
 
     @cached_property
     def _is_as_given(self) -> bool:
@@ -187,16 +195,28 @@ def pose(
     delay: int | Mapping[str, int] | None = None,
     ahead: Iterable[str] = (),
     holidays: str | None = None,
+    step_of: str | None = None,
+    most: int | None = MOST_DRIVERS,
+    progress: Progress = no_progress,
     **overrides: object,
 ) -> Posed:
-    """The keywords are those of `explain`, with `ahead` among the drivers. Training rows decide all."""
-    named = variables_named(data, target, drivers)
+    """The keywords are those of `explain`, with `ahead` among the drivers. Training rows decide all.
+
+    There may be `most` drivers. With `step_of`, the step is the one at which that driver is recorded.
+    """
+    named, catalogue = (
+        variables_named(data, target, drivers, most, part_of(progress, 0, 2)),
+        Catalogue(with_all_variables(data)),
+    )
+    overrides = {keyword: catalogue.in_columns(value) for keyword, value in overrides.items()}
     wanted = amounts.overrides_of(list(named.tables), **overrides)
-    posed = prepared(data, named, wanted, shares, step)
+    posed = prepared(data, named, wanted, shares, step, step_of, part_of(progress, 1, 2))
     if len(named.tables) > 1 and not posed.drivers:
-        raise InputError(" ".join([*posed.unusable.values(), "Choose another driver, or a longer period."]))
-    delays = _delays(delay, list(named.tables))
-    known = tuple(name for each in ahead if (name := find(each, list(delays), "driver")) in posed.drivers)
+        reasons = list(posed.unusable.values())[:MOST_DRIVERS]
+        raise InputError(" ".join([*reasons, "Choose another driver, or a longer period."]))
+    delays = _delays(catalogue.in_columns(delay), list(named.tables))
+    columns = [column for each in ahead for column in catalogue.columns_of(each)]
+    known = tuple(name for each in columns if (name := find(each, list(delays), "driver")) in posed.drivers)
     # One delay for all drivers is for those that arrive at all.
     if isinstance(delay, Mapping) and (late := [name for name in known if delays[name]]):
         raise InputError(f"{listing(late)} cannot both arrive late and be known ahead. Choose one.")
@@ -204,7 +224,13 @@ def pose(
 
 
 def prepared(
-    data: Dataset, named: Variables, wanted: dict[str, Overrides], shares: Shares, step: object = None
+    data: Dataset,
+    named: Variables,
+    wanted: dict[str, Overrides],
+    shares: Shares,
+    step: object = None,
+    step_of: str | None = None,
+    progress: Progress = no_progress,
 ) -> Posed:
     """The variables as new counts, on one step, with their weekly means and their powers."""
     said = {name: said_total(data, series) for name, series in named.members.items()}
@@ -213,15 +239,15 @@ def prepared(
         name: keeps_its_zero(data) or not series.isin(data.values.columns).all()
         for name, series in named.members.items()
     }
-    settings = (list(named.tables), wanted, shares, step, said, has_zero)
+    settings = (list(named.tables), wanted, shares, step, step_of, said, has_zero)
     key = ("posed", digest(*named.tables.values()), repr(settings))
-    found = RESULTS.remember(key, lambda: _prepared(named.tables, *settings[1:]))
-    (target, *drivers), common, unusable, notes = found
+    found = RESULTS.remember(key, lambda: _prepared(named.tables, *settings[1:], progress))
+    (target, *drivers), common, coarser, unusable, notes = found
     by_name = {each.name: each for each in drivers}
     totals = frozenset(each.name for each in drivers if each.cumulative and not said[each.name])
     future = Future(named, by_name, totals, target.values.last_valid_index(), common)
     posed = Posed(data, target, by_name, named.series, common, named.notes + notes, future)
-    return _with_overlaps(replace(posed, unusable=unusable))
+    return _with_overlaps(replace(posed, unusable=unusable, coarser=coarser))
 
 
 def _prepared(
@@ -229,10 +255,12 @@ def _prepared(
     wanted: dict[str, Overrides],
     shares: Shares,
     step: object,
+    step_of: str | None,
     said: dict[str, bool | None],
     has_zero: dict[str, bool],
-) -> tuple[list[Amounts], Step, dict[str, str], list[str]]:
-    """The target and its usable drivers; their step; why the others cannot be used; and notes."""
+    progress: Progress,
+) -> tuple[list[Amounts], Step, dict[str, Any], dict[str, str], list[str]]:
+    """The target and its usable drivers; their step; the coarser ones; why the others cannot be used; and notes."""
     target = next(iter(tables))
     if problem := overlap.problem_with(target, tables[target]):
         raise InputError(f"{problem} Choose another target.")
@@ -245,31 +273,33 @@ def _prepared(
 
     counts, totals = {}, {}
     for name, end in until.items():
+        progress(len(counts) / len(until) / 2)
         counts[name], totals[name], more = amounts.as_new_counts(
             name, tables[name], end, wanted[name], said[name]
         )
         notes += more
-    aligned, common, more = on_one_step(counts, step)
+    aligned, common, more, coarser = on_one_step(counts, step, step_of)
     notes += more
     usable = overlap.usable_on_step(aligned, common, totals, unusable, notes)
 
-    rhythms = {
-        name: amounts.has_weekly_rhythm(table.loc[: until[name]], common) for name, table in usable.items()
-    }
-    are_reports = any(totals[name] and rhythms[name] for name in usable)
+    are_reports = any(
+        totals[name] and amounts.has_weekly_rhythm(table.loc[: until[name]], common)
+        for name, table in usable.items()
+    )
     rows, found = slice(*(usable[target].first_valid_index(), usable[target].last_valid_index())), []
     for name, table in usable.items():
+        progress((1 + len(found) / len(usable)) / 2)
         weekly = wanted[name].weekly_mean
         weekly = are_reports and totals[name] if weekly is None else weekly
         values = amounts.weekly_means(name, table, common) if weekly else table
         power = amounts.power_of(name, values.loc[: until[name]], wanted[name], has_zero=has_zero[name])
         is_set = wanted[name].transform is not None
         steps, values = table.loc[rows], values.loc[rows]
-        own = Amounts(name, steps, values, power, is_set, totals[name], weekly, rhythms[name], until[name])
+        own = Amounts(name, steps, values, power, is_set, totals[name], weekly, common, until[name])
         if found and has_zero[name]:
-            own = replace(own, power=matched_power(own, found[0], found[0].power, common))
+            own = replace(own, power=matched_power(own, found[0], found[0].power))
         found.append(own)
-    return found, common, unusable, notes + amounts.preparation_notes(found)
+    return found, common, coarser, unusable, notes + amounts.preparation_notes(found)
 
 
 def said_total(data: Dataset, series: pd.Index) -> bool | None:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import listing
+from lagviz.core.phrases import listing, quoted
+from lagviz.core.progress import Progress, no_progress
 from lagviz.data.coordinates import coordinates, on_sphere
 from lagviz.data.dataset import Dataset
 from lagviz.data.directions import are_directions, around, directions_note, usual_direction
@@ -20,7 +21,8 @@ from lagviz.question.catalogue import Catalogue, Variable
 
 # The one column of a driver that serves every site.
 EVERYWHERE = "all sites"
-MOST_DRIVERS = 12
+# In one fit, and among those that `explain` chooses from.
+MOST_DRIVERS, MOST_CANDIDATES = 12, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,27 +46,36 @@ class Variables:
     centres: dict[str, float] = field(default_factory=dict)
 
 
-def variables_named(data: Dataset, target: object, drivers: object) -> Variables:
+def variables_named(
+    data: Dataset,
+    target: object,
+    drivers: object,
+    most: int | None = MOST_DRIVERS,
+    progress: Progress = no_progress,
+) -> Variables:
     """A driver that `prepare` left out with its variable is taken from the data as it was before."""
     catalogue = Catalogue(data)
     explained, notes = catalogue.named(target)
     chosen: dict[str, Variable] = {}
     wider = Catalogue(with_all_variables(data))
     names = driver_names(catalogue, explained) if drivers is None else names_in(drivers)
-    if len(set(map(str, names))) > MOST_DRIVERS:
-        raise InputError(
-            f"{len(names):,} drivers are too many. Name at most {MOST_DRIVERS}, or scan for leads first."
-        )
-    for wanted in names:
+    if most:
+        check_count(names, wider, most)
+    for wanted in (column for name in names for column in wider.columns_of(name)):
+        progress(min(len(chosen) / len(names), 1) / 2)
         driver, name_notes = wider.named(wanted)
         if driver.sites.keys() == explained.sites.keys():
             raise InputError(f"{driver.name} cannot be its own driver. Choose another variable or series.")
-        if driver.values.columns.isin(data.values.columns).all():
+        if wider.data is not data and driver.values.columns.isin(data.values.columns).all():
             driver = replace(
                 driver, values=data.values[list(driver.sites)], filled=data.filled[list(driver.sites)]
             )
         chosen[driver.name] = driver
         notes += name_notes
+    for name in dict.fromkeys(
+        owner for each in chosen if (owner := wider.owner_of(each)) in wider.categories
+    ):
+        notes.append(f"Each word of {name} is compared with {quoted(next(iter(wider.categories[name])))}.")
 
     inside = [name for each in chosen.values() if len(each.sites) == 1 for name in each.sites]
     if inside := [name for name in inside if name in explained.sites]:
@@ -76,13 +87,13 @@ def variables_named(data: Dataset, target: object, drivers: object) -> Variables
     notes += fill_notes
 
     tables, members = {explained.name: values}, {explained.name: pd.Index(series)}
-    sources = {}
+    sources, places = {}, coordinates(wider.data.sites)
     for name, driver in chosen.items():
+        progress((1 + len(sources) / len(chosen)) / 2)
         members[name] = own = pd.Index([each for each in driver.sites if each not in series])
-        table, fill_notes = observed(driver.values[own], driver.filled[own])
-        tables[name], sources[name], site_notes = _at_sites(
-            table, driver, sites, coordinates(wider.data.sites)
-        )
+        both = (driver.values, driver.filled)
+        table, fill_notes = observed(*(each if len(own) == each.shape[1] else each[own] for each in both))
+        tables[name], sources[name], site_notes = _at_sites(table, driver, sites, places)
         notes += fill_notes + site_notes
     centres = {
         name: usual_direction(table.to_numpy())
@@ -92,6 +103,28 @@ def variables_named(data: Dataset, target: object, drivers: object) -> Variables
     tables |= {name: around(tables[name], centre) for name, centre in centres.items()}
     notes += [directions_note(list(centres))] if centres else []
     return Variables(tables, sites, members, notes, sources, centres)
+
+
+def given_and_judged(
+    data: Dataset, target: object, given: object, drivers: object
+) -> tuple[list[str], list[object]]:
+    """The proper names of what is only allowed for; and the drivers, which by default are all the others."""
+    catalogue, own = Catalogue(with_all_variables(data)), Catalogue(data)
+    allowed = list(dict.fromkeys(catalogue.name_of(each)[0] for each in names_in(given)))
+    if drivers is None:
+        return allowed, [name for name in driver_names(own, own.named(target)[0]) if name not in allowed]
+    if allowed and (
+        both := [name for each in names_in(drivers) if (name := catalogue.name_of(each)[0]) in allowed]
+    ):
+        raise InputError(f"{listing(both)} cannot be both judged and given. Name it once.")
+    return allowed, names_in(drivers)
+
+
+def check_count(names: list[object], catalogue: Catalogue, most: int) -> None:
+    """The words of one column count as one driver."""
+    if (count := len({catalogue.owner_of(str(name)) for name in names})) > most:
+        choosing = ", such as those that lagviz.explain has chosen" if count <= MOST_CANDIDATES else ""
+        raise InputError(f"{count:,} drivers are too many. Name at most {most:,}{choosing}.")
 
 
 def at_sites(values: pd.DataFrame, sites: pd.Index) -> np.ndarray:
@@ -116,12 +149,14 @@ def at_own_sites(variable: Variable, series: list[str]) -> tuple[pd.DataFrame, p
 
 
 def driver_names(catalogue: Catalogue, target: Variable) -> list[object]:
-    """The default ones: every other variable or, in data that has none, every other series."""
+    """The default ones: every other variable or, in data that has none, every other series; and any words."""
     variables = [*catalogue.variables, *catalogue.unread]
+    has_variables = len(variables) > 1 or (len(target.sites) > 1 and bool(catalogue.categories))
     return [
         name
-        for name in (variables if len(variables) > 1 else catalogue.data.values.columns)
-        if name != target.name and not target.sites.keys() & catalogue.variables.get(name, {name: None})
+        for name in (*(variables if has_variables else catalogue.data.values.columns), *catalogue.categories)
+        if name != catalogue.owner_of(target.name)
+        and not target.sites.keys() & catalogue.variables.get(name, {name: None})
     ]
 
 

@@ -151,8 +151,20 @@ def combine(
         notes.append(understanding(final))
         variable = None
     return Dataset(
-        values, matched, notes=tuple(notes), variable=variable, unread=unread, utc_offset=common_offset(parts)
+        values,
+        matched,
+        notes=tuple(notes),
+        variable=variable,
+        unread=unread,
+        words=_words(parts),
+        utc_offset=common_offset(parts),
     )
+
+
+def _words(parts: dict[str, Arranged]) -> pd.DataFrame | None:
+    """A column that goes on in another file is one column."""
+    tables = [part.words for part in parts.values() if part.words is not None]
+    return pd.concat(tables).groupby(level=0).first() if tables else None
 
 
 def as_far_as_they_apply(hints: Hints, found: Grids | Variables) -> Hints:

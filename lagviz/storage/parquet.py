@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.data.dataset import Dataset
+from lagviz.data.labels import SITE, VARIABLE
 from lagviz.data.names import distinct
 from lagviz.reading.limits import check_cells, check_unpacked
 from lagviz.storage.codec import recipe_from
@@ -35,6 +36,10 @@ def packed(data: Dataset) -> tuple[dict[str, Any], dict[str, bytes]]:
         tables["sites"] = pd.DataFrame(
             {name: _storable(column) for name, column in data.sites.items()}
         ).to_parquet(index=False)
+    if data.words is not None:
+        facts["words"] = [list(label) for label in data.words.columns]
+        numbered = data.words.set_axis(map(str, range(data.words.shape[1])), axis=1)
+        tables["words"] = numbered.reset_index(names="time").to_parquet(index=False)
     return facts | {"tables": list(tables)}, tables
 
 
@@ -57,9 +62,18 @@ def unpacked(facts: dict[str, Any], tables: dict[str, bytes], raw: Dataset | Non
         filled=pd.DataFrame(filled, *values.axes),
         raw=raw,
         variable=None if facts.get("variable") is None else str(facts["variable"]),
+        words=_words(tables["words"], facts["words"], times) if "words" in tables else None,
         utc_offset=None if facts.get("utc_offset") is None else pd.Timedelta(seconds=facts["utc_offset"]),
         recipe=None if raw is None else recipe_from(facts["recipe"], raw),
     )
+
+
+def _words(content: bytes, labels: list[list[str]], times: pd.Index) -> pd.DataFrame:
+    table = _arrow(content).to_pandas().set_index("time").rename_axis(times.name).astype("str")
+    columns = pd.MultiIndex.from_tuples(
+        [(str(name), str(site)) for name, site in labels], names=[VARIABLE, SITE]
+    )
+    return table.set_axis(table.index.astype(times.dtype)).set_axis(columns, axis=1)
 
 
 def _parquet(names: list[str], columns: list[np.ndarray]) -> bytes:

@@ -10,7 +10,7 @@ from lagviz.core.cache import RESULTS, digest
 from lagviz.correlation import lagged
 from lagviz.correlation.link.dates import against_other_dates
 from lagviz.correlation.link.pairs import Given, SitePair, at_few_sites, site_pairs
-from lagviz.correlation.link.sides import BENT, LEVELS, WHOLE_SHOCKS, Side, as_paired
+from lagviz.correlation.link.sides import BENT, HIGH, LEVELS, LOW, WHOLE_SHOCKS, Side, as_paired
 from lagviz.correlation.link.window_scores import overlaps, plain_scores, robust_scores, timed
 from lagviz.correlation.link.windows import Reach, Windows
 from lagviz.correlation.reach import suited_lag, usual_lag
@@ -40,6 +40,7 @@ class Link:
         r: the correlation of that window's sum with the target's shocks.
         form: which form of the driver that is.
         bends: whether a good part of the link is beyond any straight form.
+        arms: where it bends, the direction of the link at the driver's low values and at its high ones.
         may_be_season: the link shows only while a yearly wave, which the record is too short for, is left in.
         by_dates: whether the driver is an event, which was tested against other dates.
     """
@@ -52,6 +53,7 @@ class Link:
     r: float = np.nan
     form: int = LEVELS
     bends: bool = False
+    arms: frozenset[int] = frozenset()
     may_be_season: bool = False
     by_dates: bool = False
 
@@ -113,16 +115,25 @@ def still_holds(
     return replace(link, p=max(link.p, again.p), r=again.r) if again.r * link.r > 0 else Link()
 
 
-def _reach(driver: Side, target: Side, min_lag: int, max_lag: int | None) -> Reach:
+def usual_reach(target: Side, min_lag: int, max_lag: int | None) -> Reach:
+    """The lags that are tried for any driver. A `max_lag` narrows them only if it is below the usual one."""
     rows = len(target.values)
     usual = usual_lag(target.step, rows)
     if max_lag is not None and max_lag < usual:
         return Reach(min_lag, max_lag, max_lag)
     last = max(usual, max_lag or 0, min(usual * 3 // 2, rows // _ROWS_PER_WIDEST), min_lag)
-    if driver.values.shape[1] == target.values.shape[1] == 1:
-        pair = pd.concat([driver.values, target.values], axis=1, ignore_index=True)
-        last = max(last, suited_lag(pair, target.step, driver.shocks.beside(target.shocks)))
     return Reach(min_lag, last, max(last, min_lag + rows // _ROWS_PER_WIDEST))
+
+
+def _reach(driver: Side, target: Side, min_lag: int, max_lag: int | None) -> Reach:
+    """Two single series are tried further if a clear link lies beyond."""
+    reach = usual_reach(target, min_lag, max_lag)
+    is_narrowed = max_lag is not None and max_lag < usual_lag(target.step, len(target.values))
+    if is_narrowed or not driver.values.shape[1] == target.values.shape[1] == 1:
+        return reach
+    pair = pd.concat([driver.values, target.values], axis=1, ignore_index=True)
+    last = max(reach.last, suited_lag(pair, target.step, driver.shocks.beside(target.shocks)))
+    return Reach(min_lag, last, max(last, reach.end))
 
 
 def _tested(
@@ -142,10 +153,17 @@ def _tested(
     # Between two amounts that are both in logs, a straight line is one through the logs.
     line = LEVELS if PLAIN in (driver.power, target.power) else WHOLE_SHOCKS
     straight = [*given, Given(driver, (line,), link.peak)]
-    if not (pairs := site_pairs(driver, target, straight, inside, reach)):
+    if not (beyond_line := site_pairs(driver, target, straight, inside, reach)):
         return link
-    beyond, bent_score = _best_window(Windows.of(reach, bent), pairs, driver, target)
-    return replace(link, bends=beyond.p < _SURELY_BENT and bent_score > _MATTERS * score)
+    beyond, bent_score = _best_window(Windows.of(reach, bent), beyond_line, driver, target)
+    if not (beyond.p < _SURELY_BENT and bent_score > _MATTERS * score):
+        return link
+    arms = (
+        way * driver.orientation * _best_window(Windows.of(reach, [form]), pairs, driver, target)[0].r
+        for form, way in ((LOW, -1), (HIGH, 1))
+        if form in bent
+    )
+    return replace(link, bends=True, arms=frozenset(int(np.sign(r)) for r in arms if abs(r) > 0))
 
 
 def _best_window(windows: Windows, pairs: list[SitePair], driver: Side, target: Side) -> tuple[Link, float]:

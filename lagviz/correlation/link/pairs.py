@@ -58,7 +58,7 @@ def site_pairs(
 
 def at_few_sites(driver: Side, target: Side, given: Sequence[Given]) -> tuple[Side, Side, Sequence[Given]]:
     """Of very many sites, the fullest: more would add time, but hardly any power."""
-    if target.values.shape[1] <= (most := _most_sites(target)):
+    if target.values.shape[1] <= (most := most_sites(len(target.values))):
         return driver, target, given
     counts = target.values.count().to_dict()
     shared = [name for name in counts if _site_of(driver, target, name) is not None]
@@ -72,13 +72,13 @@ def at_few_sites(driver: Side, target: Side, given: Sequence[Given]) -> tuple[Si
 
 
 def sites_notes(target: Side) -> list[str]:
-    if target.values.shape[1] <= (most := _most_sites(target)):
+    if target.values.shape[1] <= (most := most_sites(len(target.values))):
         return []
     return [f"Whether there is a link is tested at the {most:,} sites with most values."]
 
 
-def _most_sites(target: Side) -> int:
-    return max(_MOST_CELLS // len(target.values), _LEAST_SITES_KEPT)
+def most_sites(rows: int) -> int:
+    return max(_MOST_CELLS // max(rows, 1), _LEAST_SITES_KEPT)
 
 
 def _site_of(side: Side, target: Side, name: str) -> int | None:

@@ -41,9 +41,13 @@ def judge(
     min_lag: int = 0,
     given: Sequence[Side] = (),
     inside: np.ndarray | None = None,
+    untested: int = 0,
     progress: Progress = no_progress,
 ) -> dict[str, Judged]:
-    """Each is tested alone, and then from the clearest down, given those above it that have held."""
+    """Each is tested alone, and then from the clearest down, given those above it that have held.
+
+    The allowance is also for so many `untested` drivers, which these were picked from.
+    """
 
     def tested(side: Side, allowed: list[Given]) -> Link:
         return link_of(side, target, max_lag, min_lag=min_lag, given=allowed, inside=inside)
@@ -66,10 +70,10 @@ def judge(
                 if alone[name].found:
                     tests.append(still_holds(alone[name], drivers[name], target, allowed, inside))
                 own[name], beside[name] = min(tests, key=lambda link: _unclearness(link, name)), tuple(held)
-            if adjusted(own)[name].found:
+            if adjusted(own, untested)[name].found:
                 held.append(name)
                 allowed.append(allowance(drivers[name], own[name]))
-    alone, own = adjusted(alone), adjusted(own)
+    alone, own = adjusted(alone, untested), adjusted(own, untested)
     return {name: Judged(alone[name], own[name], beside[name]) for name in drivers}
 
 
@@ -83,7 +87,7 @@ def _unclearness(link: Link, name: str) -> tuple[float, float, str]:
     return max(np.nan_to_num(link.p, nan=1), _BEYOND_DOUBT), -abs(np.nan_to_num(link.r)), name
 
 
-def adjusted(links: dict[str, Link]) -> dict[str, Link]:
+def adjusted(links: dict[str, Link], untested: int = 0) -> dict[str, Link]:
     """With Holm's allowance for each other."""
-    chances = holm(np.array([link.p for link in links.values()]))
+    chances = holm(np.array([link.p for link in links.values()]), untested)
     return {name: replace(link, p=float(p)) for (name, link), p in zip(links.items(), chances, strict=True)}

@@ -30,7 +30,7 @@ def as_names(drivers: object) -> tuple[str, ...] | None:
 
 def named_drivers(panel: Panel, names: Sequence[str], power: float) -> list[Driver]:
     """Those beside the panel, or else among its own series, which all have one `power`."""
-    if len(names) > MOST_DRIVERS:
+    if len(set(names) - panel.drivers.keys() - set(panel.taken_out)) > MOST_DRIVERS:
         raise InputError(f"That is {len(names)} drivers. Give at most {MOST_DRIVERS}.")
     found = []
     for name in names:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
+from lagviz.data.words import words_note
 from lagviz.reading.apply.account import Account
 from lagviz.reading.cells.gap_codes import blank_codes
 from lagviz.reading.cells.numbers import Numbers
@@ -26,6 +27,7 @@ class Arranged:
         measures: the columns of values worth reading together, where one of them was guessed.
         offset: of the times from UTC, if it is known.
         others: every further column that could be read as a measure.
+        words: time × (variable, site), of the columns that hold a few words.
     """
 
     values: pd.DataFrame
@@ -38,6 +40,7 @@ class Arranged:
     offset: pd.Timedelta | None = None
     others: tuple[str, ...] = ()
     account: Account | None = None
+    words: pd.DataFrame | None = None
 
 
 def values_in(numbers: Numbers, columns: list[str]) -> tuple[pd.DataFrame, int, list[str]]:
@@ -66,6 +69,6 @@ def distinct_values(values: pd.DataFrame) -> int:
     return known(values if values.index.is_unique else values.groupby(level=0).first())
 
 
-def unused_note(columns: list[str]) -> list[str]:
-    columns = [name for name in columns if name != SECTION]
-    return [f"Columns not used: {listing(columns)}."] if columns else []
+def unused_note(columns: list[str], words: pd.DataFrame | None = None) -> list[str]:
+    columns = [name for name in columns if name != SECTION and (words is None or name not in words)]
+    return [f"Columns not used: {listing(columns)}."] * bool(columns) + words_note(words)

@@ -6,7 +6,9 @@ import pandas as pd
 
 from lagviz.core.phrases import listing
 from lagviz.data.coordinates import coordinate_columns
+from lagviz.data.labels import VARIABLE
 from lagviz.data.names import alike
+from lagviz.data.words import words_in
 from lagviz.reading.apply.account import Account
 from lagviz.reading.apply.arranged import (
     Arranged,
@@ -19,16 +21,19 @@ from lagviz.reading.apply.arranged import (
 from lagviz.reading.apply.long_labels import row_labels, series_labels
 from lagviz.reading.apply.long_table import widen
 from lagviz.reading.cells.headings import is_time_name
-from lagviz.reading.cells.numbers import count_numbers
+from lagviz.reading.cells.numbers import GAP_SPELLINGS, count_numbers
 from lagviz.reading.hints import Hints
 from lagviz.reading.join.unread import as_unread, room_for
 from lagviz.reading.limits import MOST_SERIES, check_series
 from lagviz.reading.propose.series_columns import placed_cells, placing_columns, shared_names
 from lagviz.reading.propose.value_columns import measurements, real_measures
 from lagviz.reading.reading import Layout
-from lagviz.reading.tables.table import Table
+from lagviz.reading.tables.table import SECTION, Table
 from lagviz.reading.tables.timed_rows import TimedRows, timed_rows
 from lagviz.reading.times.zones import on_its_clock, repeated_hour_note
+
+# Among words, "none" is one of them.
+_NO_WORDS = GAP_SPELLINGS - {"none"}
 
 
 def series_across(table: Table, layout: Layout, hints: Hints) -> Arranged:
@@ -64,8 +69,9 @@ def _wide(table: Table, rows: TimedRows, layout: Layout, hints: Hints) -> Arrang
     )
     if timed > used and offset is None:
         zone_notes += repeated_hour_note(times, None)
-    notes += zone_notes + unused_note(unused) + code_notes
-    return Arranged(values, layout, notes, offset=offset, account=account)
+    words = _words(rows, unused, times)
+    notes += zone_notes + unused_note(unused, words) + code_notes
+    return Arranged(values, layout, notes, offset=offset, account=account, words=words)
 
 
 def _long(table: Table, rows: TimedRows, layout: Layout, hints: Hints) -> Arranged:
@@ -107,7 +113,15 @@ def _long(table: Table, rows: TimedRows, layout: Layout, hints: Hints) -> Arrang
         columns=count_numbers(rows.cells[[name for name in unused if name not in others]]),
         coded=found - known(measured),
     )
-    return replace(arranged, notes=arranged.notes + unused_note(unused), account=account)
+    words = None if by_row[VARIABLE].any() else _words(rows, unused, times, names)
+    return replace(arranged, notes=arranged.notes + unused_note(unused, words), account=account, words=words)
+
+
+def _words(
+    rows: TimedRows, unused: list[str], times: pd.Series, sites: pd.Series | None = None
+) -> pd.DataFrame | None:
+    texts = rows.cells[[name for name in unused if name != SECTION and name not in rows.numbers.values]]
+    return words_in(texts, pd.Index(times), None if sites is None else pd.Index(sites), _NO_WORDS)
 
 
 def _other_measures(

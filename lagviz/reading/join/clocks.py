@@ -56,8 +56,10 @@ def _daily_at_other_hours(parts: Parts, moved: Parts) -> bool:
 
 
 def _moved(part: Arranged, move: Callable[..., pd.Index]) -> Arranged:
-    unread = None if part.unread is None else part.unread.set_axis(move(part.unread.index))
-    return replace(part, values=part.values.set_axis(move(part.values.index)), unread=unread)
+    unread, words = (
+        None if each is None else each.set_axis(move(each.index)) for each in (part.unread, part.words)
+    )
+    return replace(part, values=part.values.set_axis(move(part.values.index)), unread=unread, words=words)
 
 
 def _spelt(offset: pd.Timedelta) -> str:

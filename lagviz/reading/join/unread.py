@@ -7,14 +7,14 @@ import pandas as pd
 from lagviz.data.dataset import tidy
 from lagviz.data.labels import SITE, VARIABLE, site_key
 from lagviz.reading.limits import MOST_SERIES
+from lagviz.reading.propose.value_columns import MOST_MEASURES
 
-_MOST_MEASURES = 40
 _MOST_VALUES = 4_000_000
 
 
 def room_for(values: pd.DataFrame) -> int:
     """How many more measures of this size are kept."""
-    return min(_MOST_MEASURES, _MOST_VALUES // max(values.size, 1), MOST_SERIES // max(values.shape[1], 1))
+    return min(MOST_MEASURES, _MOST_VALUES // max(values.size, 1), MOST_SERIES // max(values.shape[1], 1))
 
 
 def as_unread(values: pd.DataFrame, labels: pd.DataFrame, notes: list[str]) -> pd.DataFrame | None:

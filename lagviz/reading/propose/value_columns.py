@@ -11,7 +11,7 @@ from lagviz.reading.tables.table import Table
 from lagviz.reading.tables.timed_rows import TimedRows
 from lagviz.reading.times.spellings import is_date
 
-MOST_MEASURES = 6
+MOST_MEASURES = 40
 _FEWEST_VALUES = 6
 _LEAST_OVERLAP = 0.5
 # Such columns describe the measurement, or those it covers.

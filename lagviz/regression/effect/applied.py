@@ -51,10 +51,10 @@ class Applied:
         """As `effect` finds them; or roughly so, from the links in the rows below `links_end`."""
 
         def compute() -> Applied:
-            study, model, problem = _study(panel, names, end), None, "There are too few rows."
+            study, model, problem = study_before(panel, names, end), None, "There are too few rows."
             try:
                 if study.drivers and links_end:
-                    model = roughly_fitted(study, _study(panel, names, links_end), progress)
+                    model = roughly_fitted(study, study_before(panel, names, links_end), progress)
                 elif study.drivers:
                     model = fitted(study, progress=progress)[1]
             except InputError as error:
@@ -182,7 +182,9 @@ class Applied:
         return [driver.mean_curves(pieces) for driver, pieces in zip(fit.drivers, fit.pieces, strict=True)]
 
 
-def _study(panel: Panel, names: list[str], end: int) -> Study:
+def study_before(panel: Panel, names: list[str], end: int) -> Study:
+    """Of these drivers of a panel, in the rows below `end`."""
+
     def table(values: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(values[:end], panel.times[:end], panel.names)
 

@@ -149,14 +149,27 @@ class Curves:
         self, at: float, base: float, *, relative: bool, lags: np.ndarray | slice = _ALL
     ) -> pd.DataFrame:
         """The table of `Effect.change`, or its rows at these lags."""
-        draws, columns = self.draws(at, base), dict[str, np.ndarray]()
+        return self._by_lag_and_in_total(self.draws(at, base), base, relative, lags)
+
+    def instead_of(self, other: "Curves", *, relative: bool) -> pd.DataFrame:
+        """As `change`, for this switch being on in place of another."""
+        on, off = self.draws(1, 0), other.draws(0, 1)
+        draws = np.zeros((len(on), max(on.shape[1], off.shape[1])))
+        for each in (on, off):
+            draws[:, : each.shape[1]] += each
+        return other._by_lag_and_in_total(draws, 1, relative, _ALL)
+
+    def _by_lag_and_in_total(
+        self, draws: np.ndarray, base: float, relative: bool, lags: np.ndarray | slice
+    ) -> pd.DataFrame:
+        columns = dict[str, np.ndarray]()
         for names, each in (
             (("effect", "lower", "upper"), draws[:, lags]),
             (("total", "total_lower", "total_upper"), draws.cumsum(axis=1)[:, lags]),
         ):
             scores = _with_interval(each)
             columns |= dict(zip(names, self.in_units(scores, base, relative=relative), strict=True))
-        return pd.DataFrame(columns, pd.RangeIndex(self.last_lag + 1, name="lag")[lags])
+        return pd.DataFrame(columns, pd.RangeIndex(draws.shape[1], name="lag")[lags])
 
     def arrived(self, at: float, base: float) -> pd.DataFrame:
         """Index lag; the share of the total that has come by then, with lower and upper."""

@@ -26,6 +26,8 @@ class Wording:
     relative: bool
     is_event: bool
     max_lag: int | None
+    # For a driver that stands for a word, the word that it is compared with.
+    instead_of: str | None = None
 
     def sentence(self, comparisons: list[tuple[float, float]] | None = None) -> str:
         """For these changes as (at, base), or for those that tell the driver's story."""
@@ -44,6 +46,8 @@ class Wording:
         table = self.curves.change(at, base, relative=self.relative)
         last = table.iloc[-1]
         change = f"{plain_number(at)} instead of {plain_number(base)}"
+        if self.instead_of:
+            change = f"Instead of {self.instead_of}"
         if self.is_event or self._is_even:
             change = "With it" if self.is_event else f"A rise of {plain_number(at - base)}"
         if not self.curves.could_last(at, base):
@@ -111,6 +115,8 @@ class Wording:
         name = self.curves.name
         if self.is_event and (at, base) == (1, 0):
             return name
+        if self.instead_of and (at, base) == (1, 0):
+            return f"{name} instead of {self.instead_of}"
         if not self._is_even:
             return f"{name} at {plain_number(at)} instead of {plain_number(base)}"
         change = f"a {'rise' if at > base else 'fall'} of {plain_number(abs(at - base))} in {name}"

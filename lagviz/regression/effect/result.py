@@ -99,13 +99,15 @@ class Effect(Result):
         """Whether changes from this value can be `relative`, which takes a target that is an amount."""
         return self._curves(driver).has_shares(base)
 
-    def change(self, driver: str, at: float, base: float, relative: bool = False) -> pd.DataFrame:
+    def change(self, driver: str, at: float | str, base: float | str, relative: bool = False) -> pd.DataFrame:
         """What follows when the driver stands at `at` instead of `base`, in the data's units.
 
         The index is the lag. `effect` follows one such step, and `total` had the driver stayed there. Each
         has a 95% interval: lower and upper, total_lower and total_upper. With `relative` they are shares of
-        the target, so 0.2 is 20% more.
+        the target, so 0.2 is 20% more. For a column of words, `at` and `base` are two of those.
         """
+        if isinstance(at, str) and driver in self._study.categories:
+            return self._between_words(driver, at, base, relative)
         base = self._value(curves := self._curves(driver), "base", base)
         return curves.change(
             self._value(curves, "at", at), base, relative=self._checked(curves, base, relative)
@@ -161,6 +163,17 @@ class Effect(Result):
         """The model's assumptions, each with its verdict."""
         clear = [self._wording[name].curves for name in self.table.index[self.table["significant"]]]
         return checks_of(self._model, clear)
+
+    def _between_words(self, driver: str, at: object, base: object, relative: bool) -> pd.DataFrame:
+        words = self._study.categories[driver]
+        usual = next(iter(words.values()))
+        on, off = (words[find(each, list(words), f"value of {driver}")] for each in (at, base))
+        if on == off:
+            raise InputError(f"Choose two different values of {driver} to compare.")
+        if usual in (on, off):
+            return self.change(on, 1, 0, relative) if off == usual else self.change(off, 0, 1, relative)
+        other = self._curves(off)
+        return self._curves(on).instead_of(other, relative=self._checked(other, 1, relative))
 
     def _curves(self, driver: str) -> Curves:
         name = find(driver, list(self.table.index), "driver")

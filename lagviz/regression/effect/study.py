@@ -20,7 +20,14 @@ from lagviz.question.catalogue import Catalogue
 from lagviz.question.common_step import on_drivers_step
 from lagviz.question.events import event_values
 from lagviz.question.posed import DRIVER_SHARES, said_total
-from lagviz.question.variables import EVERYWHERE, Variables, at_sites, names_in, variables_named
+from lagviz.question.variables import (
+    EVERYWHERE,
+    Variables,
+    at_sites,
+    given_and_judged,
+    variables_named,
+    with_all_variables,
+)
 
 MOST_CELLS = 2_000_000
 # A lone value is wild if it lies this many times the range of all the others beyond them.
@@ -39,6 +46,7 @@ class Study:
         unusable: per driver that could not be studied, why.
         has_zero: whether the target's zero means "none", so that it has percentages.
         centres: per variable that is a compass direction, the one around which it is counted.
+        categories: per column of words, each word with the name of its driver.
     """
 
     name: str
@@ -50,6 +58,7 @@ class Study:
     has_zero: bool
     notes: list[str]
     centres: dict[str, float] = field(default_factory=dict)
+    categories: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @cached_property
     def key(self) -> str:
@@ -82,17 +91,11 @@ def study_of(
     cumulative: object = None,
 ) -> Study:
     """The arguments are those of `effect`."""
-    allowed = [Catalogue(data).named(each)[0].name for each in names_in(given)]
-    if drivers is None:
-        others = [] if events else list(variables_named(data, target, None).tables)[1:]
-        drivers = [name for name in others if name not in allowed]
-    if both := [
-        name
-        for each in names_in(drivers)
-        if allowed and (name := Catalogue(data).named(each)[0].name) in allowed
-    ]:
-        raise InputError(f"{listing(both)} cannot be both judged and given. Name it once.")
-    named = variables_named(data, target, [*allowed, *names_in(drivers)])
+    allowed, judged = given_and_judged(data, target, given, [] if drivers is None and events else drivers)
+    catalogue = Catalogue(with_all_variables(data))
+    named = variables_named(data, target, [*allowed, *judged])
+    allowed = [str(column) for each in allowed for column in catalogue.columns_of(each)]
+    cumulative = catalogue.in_columns(cumulative)
     name = next(iter(named.tables))
     if problem := overlap.problem_with(name, named.tables[name]):
         raise InputError(f"{problem} Choose another target, or a longer period.")
@@ -117,7 +120,16 @@ def study_of(
         raise InputError(f"{reasons} Choose another driver or a longer period, or give an event.")
     notes += [unusable.pop(each) for each in allowed if each in unusable]
     return Study(
-        name, values, chosen, given_tables, unusable, step, keeps_its_zero(data), notes, named.centres
+        name,
+        values,
+        chosen,
+        given_tables,
+        unusable,
+        step,
+        keeps_its_zero(data),
+        notes,
+        named.centres,
+        catalogue.categories,
     )
 
 

@@ -20,7 +20,6 @@ from lagviz.figures import lab as figures
 from lagviz.figures.canvas import Canvas
 from lagviz.figures.correlation import cross_correlogram
 from lagviz.figures.series import series_figure
-from lagviz.question.variables import MOST_DRIVERS
 from lagviz.regression.pools import AUTOMATIC
 from lagviz.simulate.ar2 import AR2
 from lagviz.simulate.delayed import delayed_pair
@@ -230,9 +229,7 @@ def _planted(seed: int) -> Simulation:
         f"{counted(len(terms) - hits, 'false one')} (F1 = {number(f1, 2)})."
     )
     about = f"A simulated output {OUTPUT}, made of {counted(len(truth.truth), 'lag')} of its inputs."
-    inputs = tuple(truth.data.values.columns.drop(OUTPUT))
-    # With no driver named, Lag regression takes all other series.
-    question = Question(OUTPUT, {OUTPUT: inputs if len(inputs) <= MOST_DRIVERS else ()})
+    question = Question(OUTPUT, {OUTPUT: tuple(truth.data.values.columns.drop(OUTPUT))})
     return Simulation(finding, "Simulated planted lags", about, truth.data, question)
 
 

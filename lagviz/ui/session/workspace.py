@@ -73,7 +73,7 @@ def page_recipe() -> Recipe:
     takes = tab().takes
     if takes == "cleaned":
         return cleaning()
-    alone = takes == "target" or (takes == "question" and len(asked().sites) > 1 and not asked().drivers)
+    alone = takes == "target" or (takes == "question" and len(asked().sites) > 1 and not asked().candidates)
     return replace(recipe(), variable=asked().variable if alone else None)
 
 

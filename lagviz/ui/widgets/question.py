@@ -10,6 +10,7 @@ from lagviz.data.question import Question
 from lagviz.data.timegrid import PLAIN_STEP, Step
 from lagviz.drivers.asked import Asked
 from lagviz.evaluation.defaults import MOST_AHEAD
+from lagviz.question.variables import MOST_DRIVERS
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose, update
 from lagviz.ui.streamlit_internals import Place
@@ -18,13 +19,14 @@ from lagviz.ui.widgets.binding import bind, bind_among
 from lagviz.ui.widgets.choices import noted
 from lagviz.ui.widgets.plain_text import markdown
 
-_HORIZONS_IN_THE_DATA = 5
+_HORIZONS_IN_THE_DATA, _MOST_NAMED = 5, 6
 _ALL_SITES = ""
 # Choices of a series to look at, which follow the question until they are made again.
 _OF_ONE_SERIES = ("forecast_series", "focus", "shock", "scan_pair", "scan_series", "prepare_series")
 _HELP = (
     "Every page answers this question. The target is a variable at all its sites, or a single series. The "
-    "drivers are what may lead it. With any horizon, drivers are judged at that of their largest gain, and "
+    "drivers are what may lead it. Of over 12, Drivers chooses the few that the other pages use. With any "
+    "horizon, each driver is judged at its own, and "
     "forecasts run as far as is usual for the step."
 )
 
@@ -93,25 +95,31 @@ def _room_for(text: str) -> int:
 
 def _drivers(asked: Asked) -> None:
     none = "its own sites" if asked.target in asked.guess.sited else "no driver"
+    peers = asked.guess.drivers_for(asked.target)
+    # One entry stands for them all, where a row of names would fill the page.
+    everything = f"all {len(peers):,} others" if len(peers) > _MOST_NAMED else None
+    are_all = everything is not None and set(asked.candidates) == set(peers)
+    shown = [everything] if everything and are_all else list(asked.candidates)
 
     def save(names: list[str]) -> None:
         target = asked.target
+        if everything in names:
+            names = [name for name in names if name != everything] if are_all and len(names) > 1 else peers
         if names and asked.is_of_all_series:
             # They cannot all follow one of them, so the question turns to one.
             target = next((name for name in (asked.shown_series, *asked.sites) if name not in names), target)
         changes = {} if target == asked.target else {"target": target, "site": None}
         ask(drivers={**analysis().question.drivers, target: tuple(names)}, **changes)
 
-    bound = bind("drivers", list(asked.drivers), save, asked.possible_drivers, as_="default")
-    label = noted("With what", listing(asked.drivers, 20) or none.capitalize())
+    options = [*filter(None, [everything]), *asked.possible_drivers]
     st.multiselect(
-        label,
-        asked.possible_drivers,
+        noted("With what", listing(shown, 20) or none.capitalize()),
+        options,
         placeholder=none,
         select_all=False,
         wrap=True,
         label_visibility="collapsed",
-        **bound,
+        **bind("drivers", shown, save, options, as_="default"),
     )
 
 
@@ -147,6 +155,15 @@ def _horizon(asked: Asked) -> None:
         label_visibility="collapsed",
         **bound,
     )
+
+
+def say_which_drivers() -> None:
+    """For a page that takes only the chosen few of many."""
+    if (asked := workspace.asked()).is_wide and not asked.is_of_all_series:
+        display.caption(
+            f"Of the {len(asked.candidates):,} drivers, this page takes those that Drivers has chosen: "
+            f"{listing(asked.drivers, MOST_DRIVERS) or 'none'}."
+        )
 
 
 def horizon_within(step: Step, most: int, usual: int) -> int:

@@ -34,7 +34,7 @@ def show(row: Place, notes: list[str]) -> None:
         controls.variable_controls(asked.target)
     result, at = found(), "" if asked.site is None else f"_at({asked.site!r})"
     display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
-    if asked.drivers:
+    if asked.candidates:
         display.caption("These need no drivers. To test the drivers, choose one series to explain.")
     left, right = st.columns([1, 1.15], gap="medium")
     with left:

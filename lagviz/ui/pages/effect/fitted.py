@@ -54,7 +54,6 @@ def is_posed() -> bool:
 
 def sizes() -> Effect:
     asked, given, (target, drivers, _) = workspace.asked(), allowed_for().value, subject()
-    totals = {name: asked.is_total(name) for name in (target, *drivers, *given)}
     return computed(
         "sizes",
         effect,
@@ -67,7 +66,7 @@ def sizes() -> Effect:
         events=events() or None,
         shape=None if SHAPE.value == SHAPE.default else SHAPE.value,
         transform=None if SCALE.value == SCALE.default else SCALE.value,
-        cumulative={name: is_total for name, is_total in totals.items() if is_total is not None} or None,
+        cumulative=asked.totals([target, *drivers, *given]),
     )
 
 

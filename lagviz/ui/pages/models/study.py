@@ -106,7 +106,7 @@ class Study:
         """The step ahead at which Drivers judges the drivers."""
         if workspace.asked().horizon(self.panel.step):
             return self.horizon
-        return min(self.defaults.gain_horizon()[0], self.horizon)
+        return min(self.defaults.gain_horizon(), self.horizon)
 
     def for_method(self, method: str) -> "Study":
         if self.driven is None:

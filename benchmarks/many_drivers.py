@@ -34,3 +34,18 @@ def new_channel(rng: Generator, starts: int = 156, weeks: int = 208) -> pd.DataF
     sales = 20_000 + np.append(0, spend[:-1]) + 400 * memory(rng, weeks, 0.4)
     times = pd.date_range("2021-01-04", periods=weeks, freq="W-MON")
     return pd.DataFrame({"spend": spend, "sales": sales}, times)
+
+
+def candidates(rng: Generator, count: int = 200, *, real: bool = True) -> tuple[pd.DataFrame, dict[str, int]]:
+    """600 months of series in ten families, a third of them wandering; and the leads of y's three drivers."""
+    rows = 610
+    families = np.column_stack([memory(rng, rows, 0.7) for _ in range(10)])
+    own = np.column_stack([memory(rng, rows, rng.uniform(0.2, 0.8)) for _ in range(count)])
+    moves = 0.6 * families[:, np.arange(count) % 10] + 0.8 * own
+    leads = {int(at): int(rng.integers(1, 7)) for at in (rng.choice(count, 3, replace=False) if real else [])}
+    y = memory(rng, rows, 0.5) + sum(0.6 * np.roll(moves[:, at], lead) for at, lead in leads.items())
+    wandering = [at for at in range(0, count, 3) if at not in leads]
+    moves[:, wandering] = moves[:, wandering].cumsum(axis=0)
+    columns = {f"c{at:03}": moves[:, at] for at in range(count)} | {"y": y}
+    table = pd.DataFrame(columns, pd.date_range("1970-01-01", periods=rows, freq="MS", name="date"))
+    return table.iloc[10:], {f"c{at:03}": lead for at, lead in leads.items()}
