@@ -20,6 +20,7 @@ from benchmarks import (
     scale,
     sweep,
     visitors,
+    wide,
 )
 from benchmarks.runner import run
 
@@ -34,6 +35,7 @@ if __name__ == "__main__":
                 claims,
                 direct_links,
                 drivers,
+                wide,
                 effects,
                 panels,
                 ahead,

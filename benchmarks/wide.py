@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ def from_other_years(indicators: pd.DataFrame, runs: int) -> Iterator[pd.DataFra
     complete = indicators.columns[indicators.notna().mean() > 0.98]
     for _ in range(runs):
         early = int(rng.integers(years - _MONTHS // 12 - 2))
-        starts = 12 * rng.permutation([early, rng.integers(early + _MONTHS // 12 + 3, years + 1)])
+        starts = 12 * rng.permutation([early, int(rng.integers(early + _MONTHS // 12 + 3, years + 1))])
         drivers, target = (indicators.iloc[start : start + _MONTHS] for start in starts)
         yield drivers.assign(y=target[rng.choice(complete)].to_numpy())
 
@@ -56,7 +57,9 @@ def speed(report: Report) -> None:
 
 def choice(report: Report, data: Path) -> None:
     def rates(name: str, runs: Iterator[tuple[pd.DataFrame, dict[str, int]]]) -> pd.Series:
-        found = pd.DataFrame(recovery(lagviz.explain(table, "y").table, leads) for table, leads in runs).mean()
+        found = pd.DataFrame(
+            recovery(lagviz.explain(table, "y").table, leads) for table, leads in runs
+        ).mean()
         print(name, found.dropna().round(2).to_dict(), flush=True)
         return found
 
@@ -71,14 +74,18 @@ def choice(report: Report, data: Path) -> None:
 
 
 def advertising(report: Report) -> None:
-    kinds = {"4 drivers": {}, "9 drivers": {"idle": 6}, "bursts in 104 weeks": {"weeks": 104, "bursts": True}}
+    kinds: dict[str, dict[str, Any]] = {
+        "4 drivers": {},
+        "9 drivers": {"idle": 6},
+        "bursts in 104 weeks": {"weeks": 104, "bursts": True},
+    }
     for name, settings in kinds.items():
         made = (marketing(np.random.default_rng(seed), **settings) for seed in range(1000, 1000 + RUNS))
         tables = [lagviz.explain(each, "sales").table for each in made]
-        helps = np.mean([each.loc["tv_spend", "verdict"] == "helps" for each in tables])
-        report.figure(f"{name}: advertising helps", helps, least=0.85)
-        report.figure("  all three leads and signs are true", np.mean(list(map(has_true_links, tables))))
-        report.figure("  promo, which has no lead, helps", np.mean([each.loc["promo", "verdict"] == "helps" for each in tables]), most=0.06)
+        helps = pd.DataFrame(each["verdict"] == "helps" for each in tables).mean()
+        report.figure(f"{name}: advertising helps", helps["tv_spend"], least=0.85)
+        report.figure("  all three leads and signs are true", sum(map(has_true_links, tables)) / RUNS)
+        report.figure("  promo, which has no lead, helps", helps["promo"], most=0.06)
     channels = (new_channel(np.random.default_rng(seed)) for seed in range(RUNS))
     gains = pd.concat(lagviz.explain(each, "sales").table for each in channels)
     report.figure("A channel that starts in its fourth year helps", (gains["verdict"] == "helps").mean())

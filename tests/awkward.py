@@ -122,3 +122,44 @@ def lunar_new_year(seed=0):
     closed = days.isin([day + pd.Timedelta(days=k) for day in NEW_YEARS for k in range(7)])
     orders = (1000 + 25 * _ar(np.random.default_rng(seed), len(days), 0.5)) * np.where(closed, 0.4, 1)
     return pd.DataFrame({"orders": orders}, days)
+
+
+def u_shape(seed=0):
+    """Load rises with both heat and cold; temp is the distance from the comfortable level.
+
+    Truth: load = 100 + 3 * |temp two days before| + noise. Given |temp|, explain finds a gain of 75 to 80%.
+    """
+    rng = np.random.default_rng(seed)
+    n = 730
+    temp = 6 * _ar(rng, n + 2, 0.6)
+    load = 100 + 3 * np.abs(temp[:-2]) + rng.normal(0, 3, n)
+    return pd.DataFrame({"temp": temp[2:], "load": load}, pd.date_range("2022-01-01", periods=n, name="date"))
+
+
+def monthly_beside_daily(seed=0):
+    """Daily sales with one monthly driver and one daily driver.
+
+    Truth: confidence leads sales by 2 months, and temp by 3 days.
+    """
+    rng = np.random.default_rng(seed)
+    days, months = _times(2922, "2016-01-01"), _times(98, "2015-11-01", "MS")
+    mood, temp = pd.Series(_ar(rng, len(months), 0.3), months), _ar(rng, len(days) + 3, 0.5)
+    sales = (
+        200 + 8 * mood.shift(2).reindex(days, method="ffill") + 8 * temp[:-3] + rng.normal(0, 4, len(days))
+    )
+    return pd.DataFrame(
+        {"confidence": (100 + 5 * mood).reindex(days), "temp": 15 + 3 * temp[3:], "sales": sales}
+    )
+
+
+def weather_in_words(seed=0):
+    """The driver is a column of three words.
+
+    Truth: visits are 40 higher the day after "sunny", and 50 lower after "rain". Named as a driver, weather
+    should get that lead, and an effect for each word.
+    """
+    rng = np.random.default_rng(seed)
+    kind = rng.integers(3, size=501)
+    visits = (np.array([240, 200, 150])[kind[:-1]] + rng.normal(0, 10, 500)).round()
+    words = np.array(["sunny", "cloudy", "rain"])[kind[1:]]
+    return pd.DataFrame({"weather": words, "visits": visits}, _times(500)).to_csv()

@@ -8,7 +8,6 @@ import pandas as pd
 from lagviz.core.phrases import listing
 from lagviz.data.labels import SITE, VARIABLE
 from lagviz.data.names import loose
-from lagviz.data.split import Split
 
 MOST_WORDS = 12
 # The site of a column that holds for all.
@@ -16,7 +15,6 @@ NO_SITE = ""
 _LEAST_ROWS, _ROWS_PER_WORD, _FIRST_LOOK = 20, 5, 500
 _EMPTY = "(empty)"
 _SWITCHES = {"true": "false", "yes": "no", "y": "n", "t": "f", "on": "off", "ja": "nee", "wahr": "falsch"}
-_FIRST_ROWS = (0.4, 0.6)
 
 
 def words_in(
@@ -58,13 +56,13 @@ def column_of(words: pd.DataFrame, name: str) -> pd.DataFrame:
 def categories(name: str, table: pd.DataFrame) -> dict[str, str]:
     """Of one variable's time × site: per word, the name of its driver of 0 and 1.
 
-    The first word is the one that the others are compared with: "no", or else the commonest in the early rows.
+    The others are compared with the first word: "no", or else the commonest in the early rows.
     """
     every = {loose(word): word for word in sorted(table.stack().dropna().unique())}
     for on, off in _SWITCHES.items():
         if every.keys() == {on, off} or every.keys() == {on, _EMPTY}:
             return {every.get(off, _EMPTY): f"not {name}", every[on]: name}
-    early = table.iloc[: Split.of(len(table), _FIRST_ROWS).validation].stack().value_counts()
+    early = table.iloc[: len(table) // 3].stack().value_counts()
     return {word: f"{name} = {word}" for word in sorted(every.values(), key=lambda each: -early.get(each, 0))}
 
 

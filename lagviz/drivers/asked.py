@@ -74,12 +74,16 @@ class Asked:
 
         def chosen() -> tuple[str, ...]:
             try:
-                return tuple(shortlisted(Inquiry.of(data, self.target, self.candidates, cumulative=totals)).chosen)
+                return tuple(
+                    shortlisted(Inquiry.of(data, self.target, self.candidates, cumulative=totals)).chosen
+                )
             except InputError:
                 return ()  # Drivers says why.
 
         words = None if data.words is None else data.words.set_axis(range(data.words.shape[1]), axis=1)
-        return RESULTS.remember(("chosen", digest(data.values, words), self.target, self.candidates, repr(totals)), chosen)
+        return RESULTS.remember(
+            ("chosen", digest(data.values, words), self.target, self.candidates, repr(totals)), chosen
+        )
 
     @cached_property
     def sites(self) -> dict[str, str]:
@@ -112,9 +116,9 @@ class Asked:
 
     @cached_property
     def shown_drivers(self) -> dict[str, str]:
-        """By driver, its series beside `shown_series`. One that is not measured there has none."""
+        """By candidate, its series beside `shown_series`. One that is not measured there has none."""
         here, found = self._series_of(self.target)[self.shown_series], {}
-        for driver in self.drivers:
+        for driver in self.candidates:
             own = self._series_of(driver)
             beside = [name for name, site in own.items() if len(own) == 1 or site == here]
             if beside and beside[0] != self.shown_series:

@@ -157,9 +157,15 @@ def _lead_notes(posed: Posed, found: dict[str, Studied]) -> list[str]:
     notes = [*calendar_notes(moves), *sites_notes(Side(posed.target.steps, posed.step))]
     for name in (name for name, each in found.items() if each.peak.local):
         notes.append(f"The lead of {name} is timed from how each site departs from the mean of all sites.")
-    at_once = [name for name, each in found.items() if each.peak.lead == 0 and each.relation.driver not in posed.ahead]
+    at_once = [
+        name
+        for name, each in found.items()
+        if each.peak.lead == 0 and each.relation.driver not in posed.ahead
+    ]
     if at_once:
-        notes.append(f"With no lead, so of most use to a forecast if known ahead (ahead=): {listing(at_once)}.")
+        notes.append(
+            f"With no lead, so of most use to a forecast if known ahead (ahead=): {listing(at_once)}."
+        )
     if edge := [name for name, each in found.items() if each.peak.at_edge]:
         notes.append(
             f"The lead of {listing(edge)} may be longer than was tried. Try longer leads (max_lag=)."

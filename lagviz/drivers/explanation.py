@@ -57,7 +57,7 @@ class Explanation(Result):
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """Index driver, the best first; lead, lower, upper, p, gain, gain_p, verdict, horizon, sign and chosen.
+        """Index driver, the best first; lead, lower, upper, p, gain, gain_p, verdict, horizon, sign, chosen.
 
         A stand-in names the chosen driver that it `stands_in_for`. `gain_limit` is the largest gain that the
         data leaves room for. Where a driver `needs_others`, its gain is that over the other chosen ones.

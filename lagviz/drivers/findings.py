@@ -93,7 +93,9 @@ class Wording:
         if not is_ruled_out.any():
             return f"Cannot tell: {none}, but the data does not rule out a gain either."
         limit = limit_words(table.loc[is_ruled_out, "gain_limit"].max())
-        horizons = {self.steps[name].span(each) for name, each in table["horizon"][is_ruled_out].fillna(1).items()}
+        horizons = {
+            self.steps[name].span(each) for name, each in table["horizon"][is_ruled_out].fillna(1).items()
+        }
         ahead = f" {horizons.pop()} ahead" if len(horizons) == 1 else ""
         if is_ruled_out.all():
             return f"No: {none}. Any gain{ahead} from one of them is {limit}."
@@ -131,10 +133,11 @@ class Wording:
             )
         if row.verdict == NONE:
             limit = limit_words(row.gain_limit)
-            return (
-                f"No: {driver} shows no clear link with {target}. Any gain in its forecast{ahead} is {limit}."
-            )
-        return f"Cannot tell whether {driver} helps to forecast {target}{ahead}: no link shows, but {_range(row)}."
+            return f"No: {driver} shows no clear link with {target}. Any gain{ahead} is {limit}."
+        return (
+            f"Cannot tell whether {driver} helps to forecast {target}{ahead}: no link shows, but "
+            f"{_range(row)}."
+        )
 
     def _linked(self, row: Any, step: Step) -> str:
         driver, timing = row.name, self._timing(row, step)
@@ -145,7 +148,8 @@ class Wording:
         if np.isnan(row.gain_p):
             return f"{timing}; there is too little data to test a forecast {ahead}."
         if row.verdict == HELPS:
-            by = f"{ahead} by {gain_words(row.gain, row.gain_p)}{' beyond the other chosen drivers' * int(row.needs_others)}"
+            by = f"{ahead} by {gain_words(row.gain, row.gain_p)}"
+            by += " beyond the other chosen drivers" if row.needs_others else ""
             return (
                 f"{timing}, and improves its forecast {by}."
                 if leads
@@ -163,7 +167,8 @@ class Wording:
         r = abs(row.r) * (row.sign or 1)
         inversely = " inversely" if r < 0 else ""
         if row.at_edge:
-            return f"{driver} and {target} are{inversely} linked, most strongly at the longest lead that was tried"
+            where = "most strongly at the longest lead that was tried"
+            return f"{driver} and {target} are{inversely} linked, {where}"
         spread = row.spread and (row.bends or row.lower < row.upper)
         lead = Lead(driver, target, row.lead, r, row.lower, row.upper, spread=spread, bends=row.bends)
         if lead.is_wide:

@@ -1,4 +1,4 @@
-"""The backtests behind `explain`: direct with a driver and without, alone and beside the other chosen ones."""
+"""The backtests behind `explain`: direct with a driver and without, alone and beside others."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,7 @@ from lagviz.question.posed import Posed
 
 @dataclass(frozen=True, eq=False)
 class Backtests:
-    """On the step of `posed`. What is given is in every forecast. `max_lag` is None unless it was asked for."""
+    """On the step of `posed`. What is given is in every forecast. `max_lag` is the caller's, or None."""
 
     inquiry: Inquiry
     posed: Posed
@@ -47,7 +47,7 @@ class Backtests:
         *,
         at_all_horizons: bool = True,
     ) -> dict[str, DriverGain]:
-        """Per driver, what it adds to the others in `beside`. Those with the same settings run side by side."""
+        """Per driver, what it adds to the others in `beside`. Like backtests run side by side."""
         alike: dict[tuple[Direct, Trial], dict[str, tuple[Panel, Panel]]] = {}
         for name, horizon in horizons.items():
             pair = self._pair([name], [other for other in beside if other != name])
@@ -77,7 +77,7 @@ class Backtests:
         return pd.DataFrame(columns, pd.Index(drivers, name="driver"))
 
     def _pair(self, drivers: Sequence[str], beside: Sequence[str]) -> tuple[Panel, Panel]:
-        """With the drivers and without. The split is theirs alone, so that the screen has not seen its test."""
+        """With the drivers and without. The split is theirs alone, as it is in the screen."""
         own = self.inquiry.columns(drivers, self.posed)
         others = self.inquiry.columns([*self.inquiry.given, *beside], self.posed)
         usable = self.posed.panel(own).usable

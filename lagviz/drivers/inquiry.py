@@ -74,7 +74,7 @@ class Inquiry:
         )
         allowed, judged = given_and_judged(data, target, given, drivers)
         if foreseen := [name for name in known.names if catalogue.owner_of(name) not in allowed]:
-            judged = foreseen if drivers is None else [*judged, *foreseen]
+            judged = [*([] if drivers is None else judged), *foreseen]
         check_count(judged, catalogue, MOST_CANDIDATES)
         check_count(list(allowed), catalogue, MOST_DRIVERS)
         keywords = {"ahead": known.names, "holidays": holiday_code(holidays), "delay": delay, **preparation}
@@ -90,14 +90,13 @@ class Inquiry:
             bool(calendar),
             preparation,
         )
-        if not found.usable:
-            reasons = [posed.unusable[name] for name in found.columns(found.drivers)[:MOST_DRIVERS]]
+        if not found.drivers:
             raise InputError(
-                f"{' '.join(reasons)} Choose another driver, or a longer period."
-                if reasons
-                else f"There is no driver to explain {posed.target.name} with. Name another variable or series. "
+                f"There is no driver to explain {posed.target.name} with. Name another variable or series. "
                 "For one variable at many sites, lagviz.sentinels finds the sites that predict the others."
             )
+        if not found.usable:
+            raise InputError(" ".join([*found.notes, "Choose another driver, or a longer period."]))
         return found
 
     @cached_property
@@ -131,7 +130,7 @@ class Inquiry:
             return self.whole
         whole, names = self.whole, [name for name in self._columns if name in wanted]
         kept = {whole.target.name, *names, *self.columns(names)}
-        keywords = {
+        keywords: dict[str, Any] = {
             keyword: {name: each for name, each in value.items() if self.catalogue.name_of(name)[0] in kept}
             if isinstance(value, Mapping)
             else value

@@ -36,6 +36,11 @@ class Linked:
         return float(np.fmin(self.forward.p, self.backward.p))
 
     @property
+    def clearness(self) -> tuple[bool, float]:
+        """To pick the word that speaks for its column: a middling one shows only beside others."""
+        return self.p < LEVEL, float(np.nan_to_num(self.least_r))
+
+    @property
     def may_be_season(self) -> bool:
         return not self.p < LEVEL and (self.forward.may_be_season or self.backward.may_be_season)
 

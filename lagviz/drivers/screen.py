@@ -56,7 +56,7 @@ def screened(
 ) -> Screen:
     """No driver is seen on any row of its own test period, or of the target's.
 
-    The exception is a driver that begins only in the target's. Those are screened afterwards, given the others.
+    The exceptions begin only in the target's test period. They are screened afterwards, given the others.
     """
     ends = {name: _test_start(posed, [name], shares) for name in names}
     usual = _test_start(posed, [], shares)
@@ -187,9 +187,11 @@ def _standardised(values: np.ndarray) -> np.ndarray:
 
 
 def _remainder(target: Side, sites: np.ndarray) -> Remainder:
-    """The calendar is fitted again beside each driver, or its errors would pass for a seasonal one's effect."""
+    """The calendar is fitted again beside each driver, or its errors would pass for an effect."""
     rows = np.arange(len(target.values))
-    controls = [np.vstack([target.terms.columns(target.cycles(at), rows), target.own_past(at)]) for at in sites]
+    controls = [
+        np.vstack([target.terms.columns(target.cycles(at), rows), target.own_past(at)]) for at in sites
+    ]
     shocks = target.shocks
     return Remainder.of((shocks.values + shocks.wild)[sites], controls, shocks.shortest_cycle)
 
@@ -208,7 +210,7 @@ def _allowing_for(left: Remainder, search: Search, given: np.ndarray, reach: Rea
 def _followers(
     forms: np.ndarray, known: np.ndarray, left: Remainder, reach: Reach, search: Search
 ) -> list[Term]:
-    """Per candidate, the clearest term by which its shocks follow the target's: one that leads, back in time."""
+    """Per candidate, the clearest term by which it follows the target: one that leads, back in time."""
     means = [np.ones((1, forms.shape[3]))] * len(left.bases)
     backwards = Remainder.of(left.shocks[:, ::-1], means, left.cycle)
     terms = Terms(forms[:, :1, :, ::-1], known[..., ::-1], backwards.seen, reach)

@@ -78,7 +78,9 @@ class Search:
             new = self._likeliest(left, windows, inside) if len(inside) < MOST_DRIVERS else []
             passing = [(each.plain_surprise, each) for each in further if each.surprise < np.log(LEVEL)]
             passing += [
-                (each.plain_surprise + np.log(self.tries), each) for each in new if self._passes(each.surprise)
+                (each.plain_surprise + np.log(self.tries), each)
+                for each in new
+                if self._passes(each.surprise)
             ]
             if not (options := passing or [(each.surprise, each) for each in new]):
                 break
@@ -99,8 +101,12 @@ class Search:
         proven = {each.candidate for each in path if self._passes(each.surprise)}
         while True:
             new = dict.fromkeys(each.candidate for each in path if each.candidate not in before)
-            own = {at: self.terms.best(self._without(left, path, at), windows, np.array([at]))[0] for at in new}
-            surprises = {at: each.plain_surprise if at in proven else each.surprise for at, each in own.items()}
+            own = {
+                at: self.terms.best(self._without(left, path, at), windows, np.array([at]))[0] for at in new
+            }
+            surprises = {
+                at: each.plain_surprise if at in proven else each.surprise for at, each in own.items()
+            }
             if not own or self._passes(surprises[weakest := max(own, key=surprises.__getitem__)]):
                 return path, own
             path = [each for each in path if each.candidate != weakest]

@@ -22,7 +22,7 @@ _FEWEST_TESTED = 3
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Drivers that are judged on one step. `step_of` is None for those on the step of the whole question."""
+    """Drivers that are judged on one step. `step_of` is None on that of the whole question."""
 
     drivers: list[str]
     posed: Posed
@@ -31,7 +31,7 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Shortlist:
-    """`table` has the screen's columns for every usable driver, the best first; and its `p` and its `step`."""
+    """`table` has the screen's columns for every usable driver, the best first; and `p` and `step`."""
 
     inquiry: Inquiry
     groups: list[Group]
@@ -41,6 +41,17 @@ class Shortlist:
     @cached_property
     def chosen(self) -> list[str]:
         return list(self.table.index[self.table["order"].notna()][:MOST_DRIVERS])
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        """Index driver, the best first; its role, r and p, and what it stands in for."""
+        table = self.table[["r", "p", "stands_in_for"]].astype({"r": float})
+        roles = {
+            "chosen": table.index.isin(self.chosen),
+            "no clear link": ~(table["p"] < LEVEL),
+            "stand-in": table["stands_in_for"].notna(),
+        }
+        return table.assign(role=np.select(list(roles.values()), list(roles), "linked"))
 
     @cached_property
     def tested(self) -> list[str]:
@@ -53,7 +64,12 @@ class Shortlist:
             for own in (set(each.drivers) for each in self.groups)
         ]
         linked = table[table["p"] < LEVEL]
-        wanted = [*self.chosen, *linked.index[linked["lead"] > 0], *linked.index, *table.index[:_FEWEST_TESTED]]
+        wanted = [
+            *self.chosen,
+            *linked.index[linked["lead"] > 0],
+            *linked.index,
+            *table.index[:_FEWEST_TESTED],
+        ]
         return list(dict.fromkeys([*list(dict.fromkeys(wanted))[:MOST_DRIVERS], *best]))
 
 
@@ -64,7 +80,7 @@ def shortlisted(inquiry: Inquiry, progress: Progress = no_progress) -> Shortlist
         posed = group.posed
         screen = screened(
             posed,
-            inquiry.columns(group.drivers, posed),
+            sorted(inquiry.columns(group.drivers, posed)),
             inquiry.columns(inquiry.given, posed),
             inquiry.shares,
             tries=tries,
@@ -121,8 +137,8 @@ def _choice_notes(inquiry: Inquiry, table: pd.DataFrame) -> list[str]:
     panel = inquiry.whole.panel([])
     start = moment(panel.times[panel.split(inquiry.shares).test])
     notes = [
-        f"All {len(inquiry.drivers):,} drivers were screened on the rows before {start}. Only the best few are "
-        "timed on all rows and tested in a forecast. To test another, name it."
+        f"All {len(inquiry.drivers):,} drivers were screened on the rows before {start}. Only the best "
+        "few are timed on all rows and tested in a forecast. To test another, name it."
     ]
     if len(unseen := table.index[table["surprise"].isna()]):
         notes.append(f"Not screened, as they hardly vary before their test period: {listing(unseen)}.")

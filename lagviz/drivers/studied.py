@@ -91,7 +91,7 @@ def _on_one_step(
     )
     relations, horizons = {}, {}
     for at, name in enumerate(names):
-        column = min(inquiry.columns([name], posed), key=lambda each: np.nan_to_num(links[each].p, nan=2))
+        column = max(inquiry.columns([name], posed), key=lambda each: links[each].clearness)
         longest = reaches.checked_lag(asked, posed, column)[0]
         report = part_of(part_of(progress, 1, 5), at, len(names))
         relations[name] = relation_of(posed, column, longest, report, calendar=inquiry.calendar)

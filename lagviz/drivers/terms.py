@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from lagviz.correlation import evidence
+from lagviz.correlation.link.rare import rare_scores
 from lagviz.correlation.link.sides import DISTANCE, LEVELS, SHOCKS, WHOLE_SHOCKS
 from lagviz.correlation.link.windows import Reach, Windows
 from lagviz.correlation.wild_values import tamed
@@ -15,6 +16,9 @@ from lagviz.data.anova import orthonormal
 from lagviz.data.seasons import Cycle
 
 FORMS = [SHOCKS, WHOLE_SHOCKS, LEVELS, DISTANCE]
+_PROMISING = 3
+# That of a promotion in one week of six. The screen has few rows, and so few of those weeks.
+_RARE_KURTOSIS = 4.5
 
 
 @dataclass(frozen=True)
@@ -36,7 +40,7 @@ class Term:
 
 @dataclass(frozen=True, eq=False)
 class Remainder:
-    """A target's shocks as site × time with gaps. Per site, `bases` spans what is allowed for at its values."""
+    """A target's shocks as site × time with gaps. Per site, `bases` spans what is allowed for."""
 
     shocks: np.ndarray
     bases: list[np.ndarray]
@@ -46,7 +50,9 @@ class Remainder:
     def of(cls, shocks: np.ndarray, controls: list[np.ndarray], cycle: Cycle | None) -> Self:
         """Per site, the controls are term × time."""
         seen = ~np.isnan(shocks)
-        return cls(shocks, [orthonormal(own * where) for own, where in zip(controls, seen, strict=True)], cycle)
+        return cls(
+            shocks, [orthonormal(own * where) for own, where in zip(controls, seen, strict=True)], cycle
+        )
 
     def given(self, columns: np.ndarray) -> Self:
         """Allowing also for these, as term × site × time."""
@@ -137,7 +143,7 @@ class Terms:
         ]
 
     def allowing_for(self, left: Remainder, terms: list[Term]) -> Remainder:
-        """Each term comes with its level there and a lag later, through which a target's memory carries it."""
+        """Each comes with its level there and a lag later, where a target's memory carries it."""
         spans = [
             (each.candidate, form, each.first + later, each.width)
             for each in terms
@@ -162,10 +168,16 @@ class Terms:
         sums[~(self._known[candidates] & left.seen)] = np.nan
         pairs = (~np.isnan(sums)).sum(axis=(1, 2))
         shocks = np.broadcast_to(np.where(left.seen, left.values, np.nan), sums.shape)
-        if len(left.seen) == 1:
+        if is_single := len(left.seen) == 1:
             sums, shocks = sums[:, 0], shocks[:, 0]
         r, robust, _ = evidence.scores(sums, shocks, inflated, left.cycle)
-        return r, np.abs(robust), np.abs(evidence.plain_score(r, pairs, inflated))
+        robust, plain = np.abs(robust), np.abs(evidence.plain_score(r, pairs, inflated))
+        # The test of rare events is slow, and cannot make up for a low plain score.
+        if is_single and (which := plain > _PROMISING).any():
+            period = left.cycle.steps if left.cycle else 0
+            rare = rare_scores(sums[which], shocks[0], inflated[which], period, _RARE_KURTOSIS)
+            robust[which] = np.maximum(robust[which], rare)
+        return r, robust, plain
 
 
 def _flat(forms: np.ndarray) -> np.ndarray:

@@ -214,11 +214,17 @@ def windows_figure(correlations: pd.DataFrame, sign: float, step: Step) -> go.Fi
 
 
 @remembered
-def forecast_figure(forecasts: pd.DataFrame, driver: str, title: str, *, logged: bool) -> go.Figure:
+def forecast_figure(
+    forecasts: pd.DataFrame, driver: str, title: str, *, logged: bool, is_alone: bool
+) -> go.Figure:
     """One site's latest test values, and their forecasts with and without the driver."""
     shown, figure = forecasts.iloc[-_LEAST_ROWS:], go.Figure()
     lines = (
-        ("without", "Own past alone", {"color": GREY, "width": 1.4, "dash": "dot"}),
+        (
+            "without",
+            "Own past alone" if is_alone else "Without it",
+            {"color": GREY, "width": 1.4, "dash": "dot"},
+        ),
         ("with_driver", f"With {label(driver, 24)}", {"color": _DRIVER, "width": 1.7}),
         ("actual", "Actual", {"color": _TARGET, "width": 2}),
     )

@@ -95,7 +95,8 @@ def _response(result: Response) -> go.Figure:
 
 @main_figure.register
 def _explanation(result: Explanation) -> go.Figure:
-    return drivers.gain_figure(result.by_horizon, result.horizon, result._step)
+    best = result.table[result.table["tested"]].iloc[0]
+    return drivers.gain_figure(result.by_horizon, int(best["horizon"]), result._step, best.name)
 
 
 @main_figure.register

@@ -67,7 +67,7 @@ class Catalogue:
 
     @cached_property
     def categories(self) -> dict[str, dict[str, str]]:
-        """Per column of words: each word with the name of its driver. The others are compared with the first."""
+        """Per column of words: each word with the name of its driver, as `categories` gives them."""
         if (table := self.data.words) is None:
             return {}
         names = table.columns.unique(0).difference([*self.variables, *self.data.values.columns], sort=False)
@@ -99,10 +99,10 @@ class Catalogue:
     def columns_of(self, wanted: object) -> list[object]:
         """A column of words stands for a driver per word, but for the one that they are compared with."""
         own = self.categories.get(self.name_of(wanted)[0]) if self.categories else None
-        return [wanted] if own is None else list(own.values())[1:]
+        return [wanted] if own is None else list[object](own.values())[1:]
 
     def in_columns(self, given: object) -> object:
-        """A keyword's mapping by variable, in which a column of words has an entry for each of its drivers."""
+        """A mapping by variable, with an entry for each driver of a column of words."""
         if not isinstance(given, Mapping) or not self.categories:
             return given
         return {column: value for name, value in given.items() for column in self.columns_of(name)}

@@ -77,6 +77,11 @@ class Posed:
         return self.target.values.columns
 
     @property
+    def ahead_keyword(self) -> dict[str, int | None] | tuple[str, ...]:
+        """What it takes as known ahead, as a caller would declare it."""
+        return dict.fromkeys(self.ahead) | self.early if self.early else self.ahead
+
+    @property
     def forecast_notes(self) -> list[str]:
         if self.target.forecast_power == self.target.power:
             return []
@@ -260,7 +265,7 @@ def _prepared(
     has_zero: dict[str, bool],
     progress: Progress,
 ) -> tuple[list[Amounts], Step, dict[str, Any], dict[str, str], list[str]]:
-    """The target and its usable drivers; their step; the coarser ones; why the others cannot be used; and notes."""
+    """The target and its usable drivers; their step; the coarser ones; why others are unusable; notes."""
     target = next(iter(tables))
     if problem := overlap.problem_with(target, tables[target]):
         raise InputError(f"{problem} Choose another target.")
@@ -271,7 +276,7 @@ def _prepared(
     until = {target: overlap.training_end(tables[target], [tables[name] for name in drivers], shares)}
     until |= {name: overlap.training_end(tables[name], [tables[target]], shares) for name in drivers}
 
-    counts, totals = {}, {}
+    counts, totals = dict[str, pd.DataFrame](), {}
     for name, end in until.items():
         progress(len(counts) / len(until) / 2)
         counts[name], totals[name], more = amounts.as_new_counts(
@@ -286,7 +291,10 @@ def _prepared(
         totals[name] and amounts.has_weekly_rhythm(table.loc[: until[name]], common)
         for name, table in usable.items()
     )
-    rows, found = slice(*(usable[target].first_valid_index(), usable[target].last_valid_index())), []
+    rows, found = (
+        slice(usable[target].first_valid_index(), usable[target].last_valid_index()),
+        list[Amounts](),
+    )
     for name, table in usable.items():
         progress((1 + len(found) / len(usable)) / 2)
         weekly = wanted[name].weekly_mean

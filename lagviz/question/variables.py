@@ -87,7 +87,7 @@ def variables_named(
     notes += fill_notes
 
     tables, members = {explained.name: values}, {explained.name: pd.Index(series)}
-    sources, places = {}, coordinates(wider.data.sites)
+    sources, places = dict[str, dict[str, str]](), coordinates(wider.data.sites)
     for name, driver in chosen.items():
         progress((1 + len(sources) / len(chosen)) / 2)
         members[name] = own = pd.Index([each for each in driver.sites if each not in series])

@@ -66,7 +66,7 @@ def test_a_driver_that_repeats_another_has_no_gain_over_it():
     result = lagviz.explain(data, "y", horizon=1)
     assert list(result.table["verdict"]) == ["helps", "helps", "none"]
     assert list(result.table["over_others_p"] < 0.05) == [True, False, False]
-    assert result.finding.endswith("Also helping: echo. No clear link: other. This pools all 4 sites.")
+    assert result.finding.endswith("Stand-ins: echo (for x). No clear link: other. This pools all 4 sites.")
 
 
 def test_a_slow_lead_shows_through_a_shared_reporting_rhythm():

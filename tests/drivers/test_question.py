@@ -181,7 +181,8 @@ def changed(**columns):
             {},
             "overlap too little: at 10 times",
         ),
-        (lagviz.Dataset(panel(60, 20).values), {"target": "s0", "drivers": None}, "too many"),
+        (lagviz.Dataset(panel(60, 1002).values), {"target": "s0", "drivers": None}, "1,001 .* too many"),
+        (changed(), {"given": "x"}, "both judged and given"),
     ],
 )
 def test_what_cannot_be_answered_gets_a_clear_message(data, arguments, message):

@@ -6,9 +6,12 @@ import pytest
 
 import lagviz
 from benchmarks.driven import quick_lead
+from benchmarks.known_effects import confounded
+from benchmarks.many_drivers import candidates, marketing
 from lagviz.storage import analysis_file
 from lagviz.storage.report import report_html
-from tests.support import AWKWARD_NAMES
+from tests import awkward
+from tests.support import AWKWARD_NAMES, real
 from tests.ui.test_exports import run_code
 from tests.visit import GOOD, Visit
 
@@ -95,3 +98,50 @@ def test_the_rivers_example_answers_with_no_choice_made():
     visit = Visit(example="rivers")
     assert "**10 sites**" in visit.text
     assert visit.go("drivers").finding.startswith("rain leads flow by 1 day, and improves")
+
+
+def test_many_drivers_are_ranked_and_the_chosen_go_on(visit_with, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    values, leads = candidates(np.random.default_rng(0), 20)
+    visit = visit_with(values.iloc[:400]).go("drivers")
+    assert visit.widget("drivers").value == ["all 20 others"] and len(visit.column("Driver")) == 20
+    result = run_code(visit)["result"]
+    assert result.finding == visit.finding and set(result.chosen) == set(leads) and visit.charts == 7
+    assert "c000" not in visit.app.code[0].value
+    visit.press("See their effects")
+    assert set(run_code(visit)["sizes"].table.index) == set(leads) and "has chosen" in visit.text
+    assert run_code(visit.go("forecast"))["result"].gain == pytest.approx(result.gain, abs=1e-3)
+    visit.go("drivers").set("drivers", ["all 20 others", "c001"])
+    assert visit.widget("drivers").value == ["c001"]
+    assert visit.set("drivers", ["c001", "all 20 others"]).finding == result.finding
+
+
+def test_of_a_few_drivers_one_click_keeps_the_chosen(visit_with):
+    visit = visit_with(marketing(np.random.default_rng(0), idle=6)).go("drivers").press("Forecast with them")
+    assert visit.app.title[0].value == "Forecast"
+    assert set(visit.widget("drivers").value) == {"tv_spend", "price", "promo"}
+
+
+def test_what_is_allowed_for_holds_on_drivers_and_effect(visit_with):
+    visit = visit_with(confounded(np.random.default_rng(0)).values).go("drivers").set("effect_given", ["z"])
+    assert visit.finding.startswith("x leads y inversely") and "given=['z']" in visit.app.code[0].value
+    assert "lowers y" in visit.go("effect").finding
+
+
+def test_words_are_a_driver_on_every_page():
+    visit = Visit().upload("data", "visits.csv", awkward.weather_in_words())
+    assert visit.go("drivers").finding.startswith("weather leads visits by 1 day")
+    assert visit.go("effect").finding.startswith("weather = ")
+    assert "weather = " in visit.go("forecast").set("known_ahead", ["weather"]).text
+
+
+def test_a_monthly_driver_has_its_figures_in_months(visit_with):
+    visit = visit_with(awkward.monthly_beside_daily()).go("drivers")
+    assert visit.column("Horizon") == ["2 months", "3 days"] and "Forecasts 2 months ahead" in visit.text
+    assert "Forecasts 3 days ahead" in visit.set("drivers_focus", "temp").text
+
+
+def test_a_long_table_offers_all_its_measures():
+    visit = Visit().upload("data", "dengue.csv", real("questions/dengue.csv").read_text()).go("drivers")
+    assert visit.widget("target").value == "total_cases" and len(visit.column("Driver")) > 12
+    assert "None of the" in visit.go("effect").text

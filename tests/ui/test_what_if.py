@@ -20,6 +20,12 @@ def toasts(visit):
     return [each.value.replace("\\", "").replace("\u2060", "") for each in visit.app.toast]
 
 
+def test_drivers_takes_the_plan_as_known_ahead_too(visit_with, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = run_code(visit_with(PLANNED).go("drivers"))["result"]
+    assert result.ahead == ("promo",) and "actual values of promo" in result.finding
+
+
 def test_the_page_opens_on_the_forecast_that_the_plan_gives(visit_with, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     visit = visit_with(PLANNED).go("forecast")
@@ -28,7 +34,6 @@ def test_the_page_opens_on_the_forecast_that_the_plan_gives(visit_with, tmp_path
         visit.finding
     )
     assert "The test was given the actual values of promo." in visit.text
-    assert "as this page takes promo as known ahead" in visit.text
     pd.testing.assert_frame_equal(run_code(visit)["ahead"].mean, expected.mean)
     visit.set("known_ahead", [])
     assert visit.finding.startswith("sales is expected to be") and "actual values" not in visit.text

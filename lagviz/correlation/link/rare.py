@@ -10,18 +10,20 @@ _TILTS = np.geomspace(0.25, 2, 10)
 _POINTS = 65
 
 
-def rare_scores(sums: np.ndarray, shocks: np.ndarray, inflated: np.ndarray, period: int) -> np.ndarray:
+def rare_scores(
+    sums: np.ndarray, shocks: np.ndarray, inflated: np.ndarray, period: int, kurtosis: float = _RARE_KURTOSIS
+) -> np.ndarray:
     """Per row of window × time with gaps, a normal score; or zero, unless a few values make up the row.
 
     A robust variance treats ten freezes that all raise the price as ten tosses of a coin. This is a
     permutation test, by the saddlepoint approximation: how rarely the target's shocks would add up to as
     much in another order. It allows for their being larger around those times, or at those places in the
-    calendar's `period`.
+    calendar's `period`. A few values make up a row whose `kurtosis` is above this.
     """
     seen, found = ~np.isnan(shocks), np.zeros(len(sums))
     for at, row in enumerate(np.nan_to_num(sums)):
         squares = row[seen] ** 2
-        if not 0 < _RARE_KURTOSIS * squares.mean() ** 2 < np.mean(squares**2):
+        if not 0 < kurtosis * squares.mean() ** 2 < np.mean(squares**2):
             continue
         row /= np.sqrt(squares.sum())
         total = row[seen] @ shocks[seen]

@@ -12,7 +12,6 @@ from lagviz.reading.tables.timed_rows import TimedRows
 from lagviz.reading.times.spellings import is_date
 
 MOST_MEASURES = 40
-_FEWEST_VALUES = 6
 _LEAST_OVERLAP = 0.5
 # Such columns describe the measurement, or those it covers.
 _ABOUT_WORDS = {
@@ -80,7 +79,7 @@ def real_measures(numbers: pd.DataFrame, main: str, labels: pd.Series) -> list[s
         name
         for name in numbers.columns.drop(main)
         if not _describes(name)
-        and variety[name] >= min(_FEWEST_VALUES, variety[main] / 2)
+        and variety[name] > 1
         and numbers[name][measured].notna().mean() >= _LEAST_OVERLAP
     ]
     return [name for name in numbers.columns if name == main or name in others[: MOST_MEASURES - 1]]

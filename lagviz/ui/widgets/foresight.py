@@ -18,10 +18,15 @@ from lagviz.ui.widgets.choices import Picks, noted
 _NONE = ""
 
 
-def declared() -> tuple[str, ...] | None:
-    """The drivers that the visitor has said are known ahead, or None if that is left to the data."""
+def declared(among: Sequence[str]) -> tuple[str, ...] | None:
+    """Which of these the visitor has said are known ahead, or None if that is left to the data."""
     chosen = analysis().choices.known_ahead
-    return None if chosen is None else tuple(name for name in workspace.asked().drivers if name in chosen)
+    return None if chosen is None else tuple(filter(_as_asked(chosen).__contains__, among))
+
+
+def _as_asked(drivers: Sequence[str]) -> list[str]:
+    """The words of a column are one driver."""
+    return list(dict.fromkeys(map(workspace.asked().catalogue.owner_of, drivers)))
 
 
 def holidays() -> str | None:
@@ -36,6 +41,7 @@ def controls(drivers: Sequence[str], ahead: Sequence[str]) -> None:
     """`ahead` are those of the `drivers` that are taken as known ahead now."""
     if not (drivers or _has_days(workspace.asked().step)):
         return
+    drivers, ahead = _as_asked(drivers), _as_asked(ahead)
     count = len(ahead) + bool(holidays())
     with (
         folded(st.popover, "Known ahead", shown=f"Known ahead ({count})" if count else None),
@@ -45,7 +51,7 @@ def controls(drivers: Sequence[str], ahead: Sequence[str]) -> None:
             Picks("known_ahead", drivers, ahead).multiselect(
                 "Drivers whose future is known",
                 "Planned prices or promotions, or a weather forecast. They then act from the same step on. "
-                "On Forecast, those whose rows run past the target are taken so until you choose.",
+                "Those whose rows run past the target are taken so until you choose.",
                 placeholder="None",
             )
         if _has_days(workspace.asked().step):

@@ -103,8 +103,11 @@ def _drivers(asked: Asked) -> None:
 
     def save(names: list[str]) -> None:
         target = asked.target
-        if everything in names:
-            names = [name for name in names if name != everything] if are_all and len(names) > 1 else peers
+        if everything in names and not (are_all and len(names) > 1):
+            others = analysis().question.drivers.items()
+            ask(target=target, drivers={name: each for name, each in others if name not in (target, "")})
+            return
+        names = [name for name in names if name != everything]
         if names and asked.is_of_all_series:
             # They cannot all follow one of them, so the question turns to one.
             target = next((name for name in (asked.shown_series, *asked.sites) if name not in names), target)
@@ -189,10 +192,10 @@ def say_which_site() -> None:
 def apart_from_drivers() -> str:
     """To end the finding of a page that chooses its own predictors."""
     asked = workspace.asked()
-    if asked.drivers and asked.variable:
-        return f" It leaves out {listing(asked.drivers, 3)}."
-    is_named = asked.drivers and asked.target in asked.question.drivers
-    return f" It chooses among all series, not only {listing(asked.drivers, 3)}." if is_named else ""
+    if asked.candidates and asked.variable:
+        return f" It leaves out {listing(asked.candidates, 3)}."
+    is_named = asked.candidates and asked.target in asked.question.drivers
+    return f" It chooses among all series, not only {listing(asked.candidates, 3)}." if is_named else ""
 
 
 def framed(finding: str, pooled: int = 1, *, is_named: bool = False) -> str:

@@ -62,7 +62,7 @@ def _opening() -> tuple[str, Pick[str] | None, int]:
     """The follower; the choice of its leader, if it can have one; and how many pairs were searched."""
     asked, ready = workspace.asked(), workspace.ready()
     values = ready.values
-    if values.shape[1] > 1 and not (asked.drivers or asked.series):
+    if values.shape[1] > 1 and not (asked.candidates or asked.series):
         leader, follower = workspace.opening_pair()
         if follower == analysis().choices.drivers_focus:
             leader, follower = follower, leader
@@ -82,7 +82,7 @@ def _opening() -> tuple[str, Pick[str] | None, int]:
 def _leader(follower: str, names: list[str]) -> str:
     """Of the question's drivers the one with the clearest link, as on Drivers; or else the most striking."""
     ready = workspace.ready()
-    if workspace.asked().drivers and 1 < len(names) <= MOST_DRIVERS:
+    if workspace.asked().candidates and 1 < len(names) <= MOST_DRIVERS:
         with suppress(InputError):
             seen = observations_of(ready, [follower, *names], "")
             sides = {name: Side(seen.values[[name]], seen.step) for name in seen.values}

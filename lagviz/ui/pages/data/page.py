@@ -71,9 +71,9 @@ def _next_step() -> None:
 def _series_and_sites(data: Dataset) -> None:
     places = coordinates(data.sites)
     asked = workspace.asked()
-    # To choose among many drivers takes a while, which this page should not.
-    drivers = {} if asked.is_wide else asked.shown_drivers
-    first_shown = [name for name in (*drivers.values(), asked.shown_series) if name in data.values][-_MOST_AT_FIRST:]
+    first_shown = [
+        name for name in (*asked.shown_drivers.values(), asked.shown_series) if name in data.values
+    ][-_MOST_AT_FIRST:]
     if not (asked.candidates or asked.series) or not first_shown:
         first_shown = workspace.remember(
             "opening series", lambda: opening_series(data.values, labels_of(data))

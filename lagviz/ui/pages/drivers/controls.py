@@ -1,5 +1,6 @@
 """The delays, and the choices of preparation that can be overruled."""
 
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
@@ -40,9 +41,11 @@ def timing(posed: Posed) -> dict[str, Any]:
     return {"max_lag": None if lead.value == lead.default else lead.value, "delay": late or None}
 
 
-def timing_controls(posed: Posed) -> None:
-    for name, delay in _delays(posed).items():
-        delay.slider(
+def timing_controls(posed: Posed, drivers: Collection[str]) -> None:
+    """With a delay for these of its drivers."""
+    delays = _delays(posed)
+    for name in (name for name in delays if name in (*drivers, posed.target.name)):
+        delays[name].slider(
             f"{name} arrives late by ({posed.step.units})",
             "A forecast cannot use a value until it is published. The lead itself does not change.",
         )
@@ -53,8 +56,12 @@ def timing_controls(posed: Posed) -> None:
 
 
 def _delays(posed: Posed) -> dict[str, Count]:
-    most = max(Defaults(posed.panel(), DRIVER_SHARES).horizons)
-    names = [name for name in [*posed.drivers, posed.target.name] if name not in (foresight.declared() or ())]
+    most = max(Defaults(posed.panel([]), DRIVER_SHARES).horizons)
+    owner, ahead = (
+        workspace.asked().catalogue.owner_of,
+        foresight.declared(workspace.asked().candidates) or (),
+    )
+    names = [name for name in [*posed.drivers, posed.target.name] if owner(name) not in ahead]
     return {name: Count(f"drivers_delay {name}", 0, most, 0) for name in names}
 
 
@@ -101,10 +108,12 @@ def variable_controls(name: str) -> None:
 def preparation_controls(names: list[str]) -> None:
     """The notes say what the automatic choices came to."""
     for name in names:
-        variable_controls(name)
+        if name not in workspace.asked().catalogue.categories:
+            variable_controls(name)
     _step().selectbox(
         "Step",
-        "Automatic takes that of the coarsest variable. A longer one has the mean of the values in it.",
+        "Automatic judges each driver on its own step, or the target's if that is longer. "
+        "A longer one has the mean of the values in it.",
         format_func=lambda each: STEPS[each][0] if each in STEPS else each,
     )
     choices.switch(

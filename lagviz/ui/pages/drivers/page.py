@@ -1,15 +1,12 @@
-"""Does a driver lead the target, by how long, and does it improve the forecast?"""
+"""Which drivers lead the target, by how long, and do they improve its forecast?"""
 
 import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEVEL
 from lagviz.data.question import Question
-from lagviz.drivers.explain import explain
 from lagviz.drivers.explanation import Explanation
-from lagviz.question.posed import DRIVER_SHARES, Posed, pose
-from lagviz.storage.snippets import READY
-from lagviz.ui.pages.drivers import controls, sentinel_view, views
+from lagviz.ui.pages.drivers import answer, choice_view, controls, sentinel_view, views
 from lagviz.ui.pages.effect import fitted
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose, update
@@ -17,10 +14,9 @@ from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import display, foresight, python_code, remedies
 from lagviz.ui.widgets.binding import folded
 from lagviz.ui.widgets.plain_text import markdown
-from lagviz.ui.widgets.python_code import computed
-from lagviz.ui.widgets.split import chosen_shares
 
 EXAMPLE = "rivers"
+_MOST_SIZES = 3
 
 
 def show() -> None:
@@ -33,7 +29,7 @@ def show() -> None:
         return
     row = st.container(horizontal=True, vertical_alignment="center")
     try:
-        if asked.drivers and not asked.is_of_all_series:
+        if asked.candidates and not asked.is_of_all_series:
             _explained(row)
         elif asked.target in asked.guess.sited:
             sentinel_view.show(row, remedies.own_preparation_notes())
@@ -45,17 +41,41 @@ def show() -> None:
 
 
 def _explained(row: Place) -> None:
-    asked = workspace.asked()
+    asked, given = workspace.asked(), fitted.allowed_for().value
+    # These come first, so that they are there to undo a choice that fails.
+    preparation = folded(row.popover, "Preparation")
+    if not asked.is_wide:
+        with preparation:
+            controls.preparation_controls([asked.target, *asked.candidates])
     with row:
-        with folded(st.popover, "Preparation"):
-            controls.preparation_controls([asked.target, *asked.drivers])
-        posed = _posed()
-        with folded(st.popover, "Delays"), st.container(width=340):
-            controls.timing_controls(posed)
-        foresight.controls(list(posed.drivers), foresight.declared() or ())
-    result, at = _explanation(), "" if asked.site is None else f"_at({asked.site!r})"
+        timing = folded(st.popover, "Delays")
+        if len(asked.possible_drivers) > 1:
+            label = f"Allow for ({len(given)})" if given else None
+            with folded(st.popover, "Allow for", shown=label), st.container(width=380):
+                fitted.allowed_for_control()
+    shortlist = answer.shortlist_of()
+    inquiry, ahead = shortlist.inquiry, answer.known_ahead(shortlist)
+    if asked.is_wide:
+        with preparation:
+            controls.preparation_controls([asked.target, *shortlist.tested])
+    with timing, st.container(width=340):
+        controls.timing_controls(
+            answer.inquiry_of().whole, inquiry.columns([*shortlist.tested, *inquiry.given])
+        )
+    with row:
+        foresight.controls(
+            list(dict.fromkeys([*shortlist.tested, *inquiry.given, *(ahead or ())])), list(ahead or ())
+        )
+    added = None
+    if len(inquiry.drivers) >= choice_view.LEAST_RANKED:
+        added = choice_view.ranking(shortlist)
+    result, at = answer.explanation(), "" if asked.site is None else f"_at({asked.site!r})"
     display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
-    with views.show(result, row):
+    sizes = views.show(result, row)
+    if added:
+        with added:
+            choice_view.as_added(result)
+    with sizes:
         _sizes(result)
     display.notes(
         [
@@ -68,7 +88,9 @@ def _explained(row: Place) -> None:
 
 
 def _has_sizes(result: Explanation) -> bool:
-    return bool((result.table["p"] < LEVEL).any()) and fitted.is_posed()
+    asked = workspace.asked()
+    are_of_these = not asked.is_wide or bool(result.chosen and set(result.chosen) == set(asked.drivers))
+    return bool((result.table["p"] < LEVEL).any()) and are_of_these and fitted.is_posed()
 
 
 def _sizes(result: Explanation) -> None:
@@ -82,52 +104,25 @@ def _sizes(result: Explanation) -> None:
         return
     clear = found.table.index[found.table["significant"]]
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        sentences = [found.sentences[name] for name in (clear if len(clear) else found.table.index[:1])]
+        sentences = [
+            found.sentences[name] for name in (clear[:_MOST_SIZES] if len(clear) else found.table.index[:1])
+        ]
         st.markdown("  \n".join(map(markdown, sentences)), width="stretch")
         st.page_link("pages/effect.py", label="See the effect", icon=":material/arrow_forward:")
 
 
 def compute_ahead() -> None:
     asked = workspace.asked()
-    if asked.drivers and not asked.is_of_all_series:
-        if _has_sizes(_explanation()):
+    if asked.candidates and not asked.is_of_all_series:
+        if _has_sizes(answer.explanation()):
             fitted.sizes()
     elif asked.target in asked.guess.sited:
         sentinel_view.found()
 
 
-def _posed() -> Posed:
-    """The controls need its step and its length. `explain` then finds it done."""
-    asked, shares = workspace.asked(), chosen_shares(DRIVER_SHARES)
-    keywords = controls.preparation([asked.target, *asked.drivers])
-    return workspace.remember(
-        ("posed", asked.target, asked.drivers, shares, repr(keywords)),
-        lambda: pose(workspace.ready(), asked.target, asked.drivers, shares, **keywords),
-    )
-
-
-def _explanation() -> Explanation:
-    asked, posed, shares = workspace.asked(), _posed(), chosen_shares(DRIVER_SHARES)
-    return computed(
-        "result",
-        explain,
-        READY,
-        asked.target,
-        asked.drivers,
-        doing="Timing the leads and testing the forecasts…",
-        horizon=asked.horizon(posed.step),
-        ahead=foresight.declared() or None,
-        holidays=foresight.holidays(),
-        calendar=None if analysis().choices.drivers_calendar else False,
-        split=None if shares == DRIVER_SHARES else shares,
-        **controls.timing(posed),
-        **controls.preparation([asked.target, *asked.drivers]),
-    )
-
-
 def _offer_way_back() -> None:
     """To the question that was guessed, or else to data on which the page works."""
-    chosen = [name for name in analysis().settings if name.startswith("drivers_")]
+    chosen = [name for name in analysis().settings if name.startswith(("drivers_", "effect_given"))]
     if not chosen and analysis().question == Question():
         remedies.example_button(EXAMPLE)
         return

@@ -24,11 +24,7 @@ def model_controls() -> None:
         _events()
     with folded(st.popover, "Model"), st.container(width=380):
         if workspace.asked().possible_drivers:
-            fitted.allowed_for().multiselect(
-                "Only allow for",
-                "Their effects are then not put down to a driver, but they are not judged themselves.",
-                placeholder="Nothing else",
-            )
+            fitted.allowed_for_control()
         fitted.SHAPE.selectbox(
             "Shape", "Of the effect against the driver's value.", format_func=_SHAPES.__getitem__
         )

@@ -20,6 +20,15 @@ def allowed_for() -> Picks:
     return Picks("effect_given", workspace.asked().possible_drivers, ())
 
 
+def allowed_for_control() -> None:
+    allowed_for().multiselect(
+        "Only allow for",
+        "Their effects are then not put down to a driver, but they are not judged themselves. Drivers and "
+        "Effect share this choice.",
+        placeholder="Nothing else",
+    )
+
+
 class Subject(NamedTuple):
     """Where the question names no driver, one is picked as the most striking of `searched` pairs."""
 
@@ -32,7 +41,7 @@ def subject() -> Subject:
     asked, ready, given = workspace.asked(), workspace.ready(), allowed_for().value
     target = asked.shown_series if asked.is_of_all_series else asked.target
     values = ready.values.drop(columns=given, errors="ignore")
-    if asked.drivers or events() or values.shape[1] < 2:
+    if asked.candidates or events() or values.shape[1] < 2:
         return Subject(target, [name for name in asked.drivers if name not in (target, *given)])
     if not asked.series:
         leader, follower = workspace.opening_pair()

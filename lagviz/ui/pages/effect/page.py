@@ -12,7 +12,7 @@ from lagviz.regression.effect.result import Effect
 from lagviz.ui.pages.effect import controls, fitted, views
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose
-from lagviz.ui.widgets import choices, display, python_code, remedies
+from lagviz.ui.widgets import choices, display, python_code, question, remedies
 from lagviz.ui.widgets.choices import Pick
 
 EXAMPLE = "airport"
@@ -38,8 +38,9 @@ def show() -> None:
     with row:
         shown = _comparison(result)
     display.finding(_finding(shown))
-    if not (workspace.asked().drivers or fitted.events()):
+    if not (workspace.asked().candidates or fitted.events()):
         display.caption("The question names no driver, so this is the most striking pair. Choose one above.")
+    question.say_which_drivers()
     views.show(shown)
     display.notes([*result.notes, *remedies.own_preparation_notes()])
     arguments = f"{shown.driver!r}, at={shown.at!r}, base={shown.base!r}{', relative=True' * shown.relative}"
@@ -107,7 +108,12 @@ def _finding(shown: Comparison) -> str:
 
 
 def _offer_question() -> None:
-    if workspace.asked().drivers:
+    if (asked := workspace.asked()).is_wide and not asked.drivers:
+        st.info(
+            f"None of the {len(asked.candidates):,} drivers was chosen. To see an effect, name one above."
+        )
+        return
+    if asked.drivers:
         st.info("Every driver is only allowed for. Take one off that list, under Model.")
         return
     st.info("This page needs a driver or an event. The data has only one series, so add an event above.")

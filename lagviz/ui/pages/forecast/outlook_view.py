@@ -20,7 +20,7 @@ from lagviz.ui.pages.forecast.subject import Subject, in_original_units
 from lagviz.ui.pages.models.study import Study
 from lagviz.ui.pages.models.tested import Tested
 from lagviz.ui.session import workspace
-from lagviz.ui.widgets import display, foresight
+from lagviz.ui.widgets import display
 
 # A model that is behind the last value by less than this share of the error is level with it.
 _LEVEL_WITH = 0.02
@@ -171,14 +171,11 @@ def _say_if_unlike_drivers(study: Study, method: str) -> None:
     """With the usual settings, the gain here is the one on Drivers."""
     if study.driven is None or method != study.usual_method:
         return
-    posed = study.driven.posed
-    later = [*posed.ahead, *posed.early] if foresight.declared() is None else []
     causes = {
         "uses every step on Prepare": workspace.is_transformed(),
         "has another lag order": study.order.value != study.order.default,
         "holds its forecasts within limits": study.trial.clip is not None,
         "takes the target as on time": study.driven.has_late_target,
-        f"takes {listing(later, 3)} as known ahead": bool(later),
     }
     if found := [cause for cause, applies in causes.items() if applies]:
         display.caption(f"The gain can differ from that on Drivers, as this page {listing(found)}.")

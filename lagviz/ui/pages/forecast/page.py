@@ -21,13 +21,14 @@ from lagviz.ui.pages.models.study import Study, open_study, study_of
 from lagviz.ui.pages.models.tested import Tested
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis
-from lagviz.ui.widgets import choices, display, foresight, python_code
+from lagviz.ui.widgets import choices, display, foresight, python_code, question
 from lagviz.ui.widgets.binding import folded
 
 
 def show() -> None:
     study = open_study(tests=True)
     method = _controls(study)
+    question.say_which_drivers()
     warn_about_limits(study)
     tested, method, place = models.baselines_first(
         study, method, lambda key: outlook_view.so_far(study, method, key)

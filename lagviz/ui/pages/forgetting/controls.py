@@ -170,7 +170,9 @@ def _own_terms(step: Step, rows: int) -> tuple[int, int, float | None, int]:
 def _inputs(values: pd.DataFrame) -> tuple[str, ...]:
     """Drivers that were merely guessed would hide the plain fit that the page is about."""
     asked = workspace.asked()
-    inputs = tuple(name for name in asked.shown_drivers.values() if name in values)
+    inputs = tuple(
+        name for driver, name in asked.shown_drivers.items() if driver in asked.drivers and name in values
+    )
     help = "Takes them as inputs, whose effect on the target may strengthen or fade."
     named = asked.target in asked.question.drivers
     return inputs if inputs and choices.switch("with_drivers", "Use the drivers", help, default=named) else ()

@@ -56,7 +56,7 @@ def method_label(method: str) -> str:
 def setup_controls(names: list[str]) -> Setup:
     lag_column, method_column, limits = st.columns([3, 3, 1.6], vertical_alignment="center", gap="medium")
     asked = workspace.asked()
-    output = workspace.shown_series() if asked.drivers or asked.series else workspace.opening_pair()[1]
+    output = workspace.shown_series() if asked.candidates or asked.series else workspace.opening_pair()[1]
     inputs = [name for name in asked.shown_drivers.values() if name in names]
     setup = Setup(output, tuple(inputs or (name for name in names if name != output)), Search())
     with remedies.preparation_on_failure():

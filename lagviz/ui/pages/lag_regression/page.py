@@ -24,7 +24,7 @@ def show() -> None:
     compared = views.comparison(setup, expand)
     # With no series in the question, the output is the follower of the most striking pair.
     asked = workspace.asked()
-    searched = len(names) if len(names) > 2 and not (asked.drivers or asked.series) else 1
+    searched = len(names) if len(names) > 2 and not (asked.candidates or asked.series) else 1
     display.finding(views.headline(compared, fit, searched))
     display.caption(views.held_back_verdict(compared, fit.method))
     if solution.equation is not solution.choice.equation and not solution.equation.exact:

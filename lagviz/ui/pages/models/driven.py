@@ -56,7 +56,7 @@ def driven_question(shares: Shares) -> Driven:
     delays = dict(timing["delay"] or {})
     has_late_target = bool(delays.pop(posed().target.name, 0))
     of_direct = {"max_lag": timing["max_lag"], "calendar": analysis().choices.drivers_calendar}
-    declared, holidays = foresight.declared(), foresight.holidays()
+    declared, holidays = foresight.declared(asked.drivers), foresight.holidays()
     question = {"target": asked.target, "drivers": asked.drivers, **keywords, "delay": delays or None}
     horizon = asked.horizon(posed().step)
 
@@ -64,7 +64,7 @@ def driven_question(shares: Shares) -> Driven:
         more = {"delay": delays, "ahead": declared, "holidays": holidays}
         known = posed(**{keyword: value for keyword, value in more.items() if value})
         known, steps = foreseen(known, shares, horizon, reads_later_rows=declared is None)
-        ahead = dict.fromkeys(known.ahead) | known.early if known.early else known.ahead or declared
+        ahead = known.ahead_keyword or declared
         return Driven(
             known, question | {"ahead": ahead, "holidays": holidays}, of_direct, has_late_target, steps
         )
