@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lagviz.core.arrays import varies
 from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, long_acf
 from lagviz.correlation.shocks import Shocks
 from lagviz.correlation.wild_values import tamed
@@ -15,7 +16,7 @@ _RIDGE, _TINY = 1e-9, 1e-30
 
 def memory_of(shocks: np.ndarray) -> np.ndarray:
     """Series × lag from 0: the autocorrelation that is left, up to a quarter of the record."""
-    alive = (np.abs(shocks) > 0).any(axis=1)
+    alive = varies(shocks.T)
     memory = np.zeros((len(shocks), shocks.shape[1] // 4 + 1))
     if alive.any():
         memory[alive] = long_acf(shocks[alive], shocks.shape[1] // 4)

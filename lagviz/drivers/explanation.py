@@ -108,7 +108,9 @@ class Explanation(Result):
         """Whether the drivers lead the target, by how long, and whether they improve its forecast."""
         sites = len(self._posed.sites)
         pooled = f" This pools all {sites:,} sites." if sites > 1 else ""
-        return self._wording(self._verdicts).headline() + pooled + self._what_was_known
+        asked, has_no = self._shortlist.inquiry.max_lag, (self._verdicts["verdict"] == findings.NONE).any()
+        within = f" Leads of over {self._step.span(self.max_lag)} were not tried." if asked and has_no else ""
+        return self._wording(self._verdicts).headline() + within + pooled + self._what_was_known
 
     def table_at(self, site: str) -> pd.DataFrame:
         """The first columns of `table`, from one site's values alone."""

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lagviz.core.parallel import spread
 from lagviz.core.progress import Progress, part_of
 from lagviz.correlation.evidence import holm
 from lagviz.correlation.lagged import LEVEL
@@ -89,14 +90,16 @@ def _on_one_step(
         untested=len(inquiry.columns(inquiry.usable, inquiry.whole)) - len(columns),
         calendar=inquiry.calendar,
     )
-    relations, horizons = {}, {}
+    relations = {}
     for at, name in enumerate(names):
         column = max(inquiry.columns([name], posed), key=lambda each: links[each].clearness)
         longest = reaches.checked_lag(asked, posed, column)[0]
         report = part_of(part_of(progress, 1, 5), at, len(names))
         relations[name] = relation_of(posed, column, longest, report, calendar=inquiry.calendar)
-    for at, name in enumerate(names):
-        horizons[name] = backtests.horizon([name], part_of(part_of(progress, 2, 5), at, len(names)))
+    found = spread(
+        lambda own, name, report: own.horizon([name], report), backtests, names, part_of(progress, 2, 5)
+    )
+    horizons = dict(zip(names, found, strict=True))
     alone = backtests.of_each(horizons, (), part_of(progress, 3, 5))
     with_others = {name: each for name, each in horizons.items() if _others(shortlist, name, names)}
     chosen = [name for name in shortlist.chosen if name in names]

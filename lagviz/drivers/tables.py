@@ -139,6 +139,8 @@ def _tested_row(each: Studied) -> dict[str, Any]:
     possible = _gain_within_reach(
         linked.least_r, posed.target.steps.iloc[posed.overlaps[relation.driver]].count().max()
     )
+    if is_linked and not comes_in_time:
+        possible = 0
     return asdict(peak) | {
         "horizon": each.horizon,
         "sign": _sign(forward, peak) if is_linked else np.nan,
@@ -147,9 +149,7 @@ def _tested_row(each: Studied) -> dict[str, Any]:
         "gain_lower": gain.lower,
         "gain_upper": gain.upper,
         "gain_p": gain.p,
-        "gain_limit": np.maximum(
-            gain.upper, np.nan_to_num(possible) if comes_in_time or not is_linked else 0
-        ),
+        "gain_limit": np.maximum(gain.upper, possible),
         "gain_over_others": each.over_others.gain,
         "over_others_p": each.over_others.p,
         "needs_others": bool(each.beside),
