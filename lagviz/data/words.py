@@ -1,6 +1,6 @@
 """Columns that hold a few words, such as the kind of weather. They are no series, but can be drivers."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterable
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ MOST_WORDS = 12
 # The site of a column that holds for all.
 NO_SITE = ""
 _LEAST_ROWS, _ROWS_PER_WORD, _FIRST_LOOK = 20, 5, 500
-_EMPTY = "(empty)"
+_EMPTY, _IS = "(empty)", " = "
 _SWITCHES = {"true": "false", "yes": "no", "y": "n", "t": "f", "on": "off", "ja": "nee", "wahr": "falsch"}
 
 
@@ -35,10 +35,16 @@ def words_in(
         return None
     found = {}
     for name in names:
-        if (column := _spelt_alike(texts[name].set_axis(rows)[once], gaps)) is not None:
-            table = column.unstack().sort_index().rename_axis(times.name)
-            if (table.nunique() > 1).any() and not _restates_time(table.iloc[:, 0].dropna()):
-                found[str(name)] = table
+        if (column := _spelt_alike(texts[name].set_axis(rows)[once], gaps)) is None:
+            continue
+        table = column.unstack().sort_index().rename_axis(times.name)
+        table = table if _marks_events(table) else table.mask(table == _EMPTY)
+        counts = table.stack().value_counts()
+        is_few = (
+            len(counts) <= min(MOST_WORDS, counts.sum() // _ROWS_PER_WORD) and counts.sum() >= _LEAST_ROWS
+        )
+        if is_few and (table.nunique() > 1).any() and not _restates_time(table.iloc[:, 0].dropna()):
+            found[str(name)] = table
     return pd.concat(found, axis=1, names=[VARIABLE, SITE]).astype("str") if found else None
 
 
@@ -63,7 +69,14 @@ def categories(name: str, table: pd.DataFrame) -> dict[str, str]:
         if every.keys() == {on, off} or every.keys() == {on, _EMPTY}:
             return {every.get(off, _EMPTY): f"not {name}", every[on]: name}
     early = table.iloc[: len(table) // 3].stack().value_counts()
-    return {word: f"{name} = {word}" for word in sorted(every.values(), key=lambda each: -early.get(each, 0))}
+    return {
+        word: f"{name}{_IS}{word}" for word in sorted(every.values(), key=lambda each: -early.get(each, 0))
+    }
+
+
+def columns_behind(drivers: Iterable[str]) -> list[str]:
+    """For a sentence: the drivers, with a column of words named once in place of its words."""
+    return list(dict.fromkeys(name.partition(_IS)[0] for name in drivers))
 
 
 def indicator(words: pd.DataFrame | pd.Series, word: str) -> pd.DataFrame | pd.Series:
@@ -72,7 +85,7 @@ def indicator(words: pd.DataFrame | pd.Series, word: str) -> pd.DataFrame | pd.S
 
 
 def _spelt_alike(column: pd.Series, gaps: Container[str]) -> pd.Series | None:
-    """Each word in its commonest spelling. Where most cells are empty, they count as one more word."""
+    """Each word in its commonest spelling. None for too many."""
     uses, spellings = column.value_counts(), dict[str, str]()
     if len(uses) > 3 * MOST_WORDS:
         return None
@@ -81,11 +94,23 @@ def _spelt_alike(column: pd.Series, gaps: Container[str]) -> pd.Series | None:
         for text in uses.index
         if loose(text) not in gaps
     }
-    words = column.astype(object).map(spelt)
-    if words.isna().mean() > 0.5:
-        words = words.astype(object).fillna(_EMPTY)
-    count = words.nunique()
-    return words if 1 < count <= min(MOST_WORDS, words.count() // _ROWS_PER_WORD) else None
+    return column.astype(object).map(spelt).astype(object).fillna(_EMPTY) if spelt else None
+
+
+def _marks_events(table: pd.DataFrame) -> bool:
+    """Whether an empty cell of time × site means that nothing happened, rather than that nothing is known.
+
+    So it does beside a single word; or among words that are few and unevenly spread, unless one says "no".
+    """
+    is_word = table.notna() & (table != _EMPTY)
+    words = set(map(loose, table[is_word].stack().dropna().unique()))
+    rows = np.flatnonzero(is_word[is_word.sum().idxmax()])
+    if len(words) == 1 or len(rows) < 2:
+        return True
+    apart = np.diff(rows)
+    return bool(apart.mean() > 2 and apart.std() > apart.mean() / 4) and words.isdisjoint(
+        [*_SWITCHES.values(), "none"]
+    )
 
 
 def _restates_time(words: pd.Series) -> bool:

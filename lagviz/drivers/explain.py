@@ -16,7 +16,7 @@ from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.gains import Backtests
 from lagviz.drivers.inquiry import Inquiry
 from lagviz.drivers.movements import calendar_notes
-from lagviz.drivers.shortlist import Shortlist, shortlisted
+from lagviz.drivers.shortlist import Shortlist, shortlisted, untested
 from lagviz.drivers.studied import Studied, studied
 from lagviz.evaluation.adjust.holidays import holiday_notes
 from lagviz.evaluation.diebold_mariano import Gain
@@ -98,8 +98,9 @@ def explain(
 def _explained(shortlist: Shortlist, progress: Progress) -> Explanation:
     inquiry = shortlist.inquiry
     posed = inquiry.posed(shortlist.tested) if inquiry.is_wide else inquiry.whole
-    found = studied(shortlist, posed, lambda done: progress(0.9 * done))
-    asked = inquiry.in_steps(inquiry.max_lag, posed.step)
+    others = untested(shortlist, part_of(progress, 0, 5))
+    found = studied(shortlist, posed, lambda done: progress(0.2 + 0.7 * done))
+    asked = inquiry.max_lag_on(posed.step)
     longest, lag_notes = reaches.checked_lag(asked, posed)
     backtests = Backtests(inquiry, posed, asked and longest)
     horizon, together = _together(shortlist, backtests, found)
@@ -136,6 +137,7 @@ def _explained(shortlist: Shortlist, progress: Progress) -> Explanation:
         _shortlist=shortlist,
         _backtests=backtests,
         _studied=found,
+        _untested=others,
     )
 
 

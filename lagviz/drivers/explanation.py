@@ -54,6 +54,7 @@ class Explanation(Result):
     _shortlist: Shortlist
     _backtests: Backtests
     _studied: dict[str, Studied]
+    _untested: pd.DataFrame
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -64,7 +65,7 @@ class Explanation(Result):
         `lead_back` is a lead of the target over the driver as well. A link that `may_be_season` shows only
         while a yearly wave, which the record is too short for, is left in. One that `bends` is more than a
         straight line, and one that is `spread` shows only over its lags together. A driver that was not
-        `tested` has only what the screen found.
+        `tested` has only a quick test of its link.
         """
         return self._on_step(self._verdicts)
 
@@ -159,7 +160,7 @@ class Explanation(Result):
     @cached_property
     def _verdicts(self) -> pd.DataFrame:
         """This and the next few count in each driver's own step, as sentences and figures do."""
-        return tables.verdicts(self._shortlist, self._studied)
+        return tables.verdicts(self._shortlist, self._studied, self._untested)
 
     @cached_property
     def _by_horizon(self) -> pd.DataFrame:
@@ -199,7 +200,10 @@ class Explanation(Result):
 
     @property
     def _what_was_known(self) -> str:
-        late = [f"{name} {self._step.span(steps)} late" for name, steps in self.delay.items() if steps]
+        delays = {
+            self._shortlist.inquiry.catalogue.owner_of(name): steps for name, steps in self.delay.items()
+        }
+        late = [f"{name} {self._step.span(steps)} late" for name, steps in delays.items() if steps]
         given = f" This allows for {listing(self.given, 3)}." if self.given else ""
         return given + (f" The forecast gets {listing(late, 3)}." if late else "") + foresight(self.ahead)
 

@@ -32,7 +32,7 @@ class Backtests:
 
     def horizon(self, drivers: Sequence[str], progress: Progress = no_progress) -> int:
         """The one that was asked for, or else the one that suits these drivers before the test period."""
-        if asked := self.inquiry.in_steps(self.inquiry.horizon, self.posed.step):
+        if asked := self.inquiry.horizon_on(self.posed.step):
             return asked
         given = tuple(self.inquiry.columns(self.inquiry.given, self.posed))
         return Defaults(self._pair(drivers, ())[0], self.inquiry.shares, given).gain_horizon(

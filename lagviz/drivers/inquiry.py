@@ -16,6 +16,7 @@ from lagviz.data.split import Shares, checked_shares
 from lagviz.data.timegrid import Step
 from lagviz.evaluation.defaults import usual_shares
 from lagviz.question.catalogue import Catalogue
+from lagviz.question.coarser import CLEARLY_COARSER
 from lagviz.question.known_ahead import KnownAhead
 from lagviz.question.posed import Posed, pose
 from lagviz.question.variables import (
@@ -141,9 +142,12 @@ class Inquiry:
         ratio = whole.step.length / posed.step.length
         return replace(posed, delays={name: math.ceil(whole.delays[name] * ratio) for name in posed.delays})
 
-    def in_steps(self, steps: int | None, step: Step) -> int | None:
-        """The horizon or the longest lead, on another step."""
-        return steps and self.whole.step.counted_in(step, steps)
+    def horizon_on(self, step: Step) -> int | None:
+        return self.horizon and self.whole.step.counted_in(step, self.horizon)
+
+    def max_lag_on(self, step: Step) -> int | None:
+        """A coarser step keeps its usual range: one that suits days would leave a monthly driver no lag."""
+        return self.max_lag if step.length < CLEARLY_COARSER * self.whole.step.length else None
 
     @cached_property
     def reasons(self) -> dict[str, str]:

@@ -52,12 +52,17 @@ def screened(
     tries: int,
     max_lag: int | None,
     calendar: bool,
+    on_all_rows: bool = False,
     progress: Progress = no_progress,
 ) -> Screen:
     """No driver is seen on any row of its own test period, or of the target's.
 
     The exceptions begin only in the target's test period. They are screened afterwards, given the others.
+    `on_all_rows`, it gives only each driver's evidence, and chooses none.
     """
+    if on_all_rows:
+        everywhere = dict.fromkeys(names, len(posed.times))
+        return _Round(posed, everywhere, given, tries, max_lag, calendar, chooses=False).screened(progress)
     ends = {name: _test_start(posed, [name], shares) for name in names}
     usual = _test_start(posed, [], shares)
 
@@ -93,6 +98,7 @@ class _Round:
     tries: int
     max_lag: int | None
     calendar: bool
+    chooses: bool = True
 
     def screened(self, progress: Progress) -> Screen:
         values, rows, notes = self._target_values()
@@ -114,7 +120,7 @@ class _Round:
         search = Search(Terms(forms, known, left.seen, reach), among, self.tries)
         followers = _followers(forms, known, left, reach, search)
         left = _allowing_for(left, search, np.arange(len(self.ends), len(names)), reach)
-        selection = search.selected(left, part_of(progress, 1, 2))
+        selection = search.selected(left, part_of(progress, 1, 2)) if self.chooses else Selection()
         found = [
             _row(alone, follower, selection, names) | {"rows": counts[alone.candidate]}
             for alone, follower in zip(search.each_alone(left), followers, strict=True)

@@ -74,7 +74,23 @@ class Shortlist:
 
 
 def shortlisted(inquiry: Inquiry, progress: Progress = no_progress) -> Shortlist:
-    groups, tables, notes = _groups(inquiry), [], []
+    table, notes = _evidence(inquiry, groups := _groups(inquiry), progress, on_all_rows=False)
+    return Shortlist(inquiry, groups, table, notes + _choice_notes(inquiry, table))
+
+
+def untested(shortlist: Shortlist, progress: Progress) -> pd.DataFrame:
+    """On all rows, as a link may have begun in the test period: the evidence of those not tested."""
+    if len(shortlist.tested) == len(shortlist.table):
+        return shortlist.table.iloc[:0]
+    return _evidence(shortlist.inquiry, shortlist.groups, progress, on_all_rows=True)[0].drop(
+        shortlist.tested
+    )
+
+
+def _evidence(
+    inquiry: Inquiry, groups: list[Group], progress: Progress, *, on_all_rows: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    tables, notes = [], []
     tries = len(inquiry.columns(inquiry.usable, inquiry.whole))
     for at, group in enumerate(groups):
         posed = group.posed
@@ -84,8 +100,9 @@ def shortlisted(inquiry: Inquiry, progress: Progress = no_progress) -> Shortlist
             inquiry.columns(inquiry.given, posed),
             inquiry.shares,
             tries=tries,
-            max_lag=inquiry.in_steps(inquiry.max_lag, posed.step),
+            max_lag=inquiry.max_lag_on(posed.step),
             calendar=inquiry.calendar,
+            on_all_rows=on_all_rows,
             progress=part_of(progress, at, len(groups)),
         )
         table = _by_driver(screen.table, inquiry).reindex(group.drivers, columns=COLUMNS)
@@ -99,7 +116,7 @@ def shortlisted(inquiry: Inquiry, progress: Progress = no_progress) -> Shortlist
     # Either may lead, which doubles the tries.
     p = holm(np.minimum(2 * np.exp(table["surprise"].to_numpy(float)), 1), tries - table["surprise"].count())
     flags = {name: table[name].eq(True) for name in ("bends", "leads")}
-    return Shortlist(inquiry, groups, table.assign(p=p, **flags), notes + _choice_notes(inquiry, table))
+    return table.assign(p=p, **flags), notes
 
 
 def _groups(inquiry: Inquiry) -> list[Group]:
@@ -137,9 +154,12 @@ def _choice_notes(inquiry: Inquiry, table: pd.DataFrame) -> list[str]:
     panel = inquiry.whole.panel([])
     start = moment(panel.times[panel.split(inquiry.shares).test])
     notes = [
-        f"All {len(inquiry.drivers):,} drivers were screened on the rows before {start}. Only the best "
-        "few are timed on all rows and tested in a forecast. To test another, name it."
+        f"All {len(inquiry.drivers):,} drivers were ranked on the rows before {start}, and the best few are "
+        "tested in a forecast after it. The others get a quick test of a link on all rows. To test one in "
+        "full, name it."
     ]
     if len(unseen := table.index[table["surprise"].isna()]):
-        notes.append(f"Not screened, as they hardly vary before their test period: {listing(unseen)}.")
+        notes.append(f"Not ranked, as they hardly vary before their test period: {listing(unseen)}.")
+    if table["order"].count() >= MOST_DRIVERS:
+        notes.append(f"At most {MOST_DRIVERS} drivers are chosen, so others may matter too.")
     return notes

@@ -77,7 +77,7 @@ def _on_one_step(
     shortlist: Shortlist, posed: Posed, names: list[str], progress: Progress
 ) -> dict[str, Studied]:
     inquiry = shortlist.inquiry
-    asked = inquiry.in_steps(inquiry.max_lag, posed.step)
+    asked = inquiry.max_lag_on(posed.step)
     backtests = Backtests(inquiry, posed, asked and reaches.checked_lag(asked, posed)[0])
     columns = inquiry.columns(names, posed)
     links = links_of(

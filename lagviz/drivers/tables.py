@@ -18,19 +18,8 @@ from lagviz.evaluation.driver_gain import is_gain
 
 _FLAGS = ["chosen", "tested", "needs_others", "at_edge", "local", "may_be_season", "bends", "spread"]
 _COLUMNS = [
-    *(
-        "lead",
-        "lower",
-        "upper",
-        "p",
-        "gain",
-        "gain_p",
-        "verdict",
-        "horizon",
-        "sign",
-        "chosen",
-        "stands_in_for",
-    ),
+    *("lead", "lower", "upper", "p", "gain", "gain_p", "verdict"),
+    *("horizon", "sign", "chosen", "stands_in_for"),
     *("scale", "r", "at_edge", "local", "gain_lower", "gain_upper", "gain_limit", "gain_over_others"),
     *("over_others_p", "needs_others", "lead_back", "may_be_season", "bends", "spread", "tested"),
 ]
@@ -41,12 +30,10 @@ _ERRORS = 1.645
 _FAINT = 0.1
 
 
-def verdicts(shortlist: Shortlist, studied: dict[str, Studied]) -> pd.DataFrame:
+def verdicts(shortlist: Shortlist, studied: dict[str, Studied], untested: pd.DataFrame) -> pd.DataFrame:
     """A row for every driver, the best first. One that could not be studied has an empty row."""
-    rows = {
-        name: _tested_row(studied[name]) if name in studied else _screened_row(row)
-        for name, row in zip(shortlist.table.index, shortlist.table.itertuples(), strict=True)
-    }
+    rows = {name: _tested_row(studied[name]) for name in shortlist.table.index if name in studied}
+    rows |= {row.Index: _screened_row(row) for row in untested.itertuples()}
     names = pd.Index(list(dict.fromkeys([*rows, *shortlist.inquiry.drivers])), name="driver")
     table = pd.DataFrame(rows.values(), list(rows)).reindex(names, columns=_COLUMNS)
     adds_nothing = (table["p"] < LEVEL) & ~is_gain(table["gain_over_others"], table["over_others_p"])
@@ -119,7 +106,7 @@ def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame) -> pd.Da
     table.loc[~linked, ["lead", "lower", "upper"]] = np.nan
     table = table.join(pooled[["horizon", "chosen", "stands_in_for", "needs_others", "tested"]]).assign(
         at_edge=table["at_edge"].eq(True) & linked,
-        sign=np.sign(table["r"]).where(linked),
+        sign=(np.sign(table["r"]) * pooled["sign"].ne(0)).where(linked),
         gain_limit=table["gain_upper"],
         lead_back=np.nan,
         bends=False,

@@ -12,6 +12,7 @@ from lagviz.core.result import Result
 from lagviz.core.verdicts import beats, versus
 from lagviz.data.panel import Panel
 from lagviz.data.timegrid import Step
+from lagviz.data.words import columns_behind
 from lagviz.evaluation.adjust.notes import foresight
 from lagviz.evaluation.diebold_mariano import Gain
 from lagviz.evaluation.driver_gain import DriverGain, gain_of, gain_words, is_gain
@@ -155,7 +156,7 @@ def gain_finding(test: Backtest, series: str | None = None) -> str:
         return ""
     which = slice(None) if series is None else [test._panel.names.get_loc(series)]
     found, drivers = test._driver_gain.at(test.gain_horizon, which), test._model.settings["drivers"]
-    names, ahead = listing(drivers, 3), f"{test._step.span(test.gain_horizon)} ahead"
+    names, ahead = listing(columns_behind(drivers), 3), f"{test._step.span(test.gain_horizon)} ahead"
     if np.isnan(found.p):
         return f" There is too little data to tell what is gained from {names}."
     if is_gain(found.gain, found.p):

@@ -13,6 +13,7 @@ from lagviz.data.dataset import Dataset
 from lagviz.data.directions import TURN
 from lagviz.data.panel import Panel, as_panel
 from lagviz.data.timegrid import Step
+from lagviz.data.words import columns_behind
 from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import Forecasts, past_the_end
 from lagviz.models.direct.model import Direct
@@ -162,7 +163,7 @@ def what_comes_next(
             f" ({interval})" if row["upper"] > row["lower"] else ""
         )
 
-    given = f"Given the future of {listing(ahead, 3)}, " if ahead else ""
+    given = f"Given the future of {listing(columns_behind(ahead), 3)}, " if ahead else ""
     sentence = f"{given}{subject} is expected to be {at(0)}"
     if len(path) > 1:
         sentence += f", and {at(-1)}"

@@ -103,6 +103,29 @@ def test_true_and_false_are_a_driver_with_a_sign(on, off):
     )
 
 
+def test_empty_cells_are_a_word_only_between_events():
+    rain = WEATHER["weather"] == "rain"
+    columns = {
+        "late": WEATHER["weather"][300:],
+        "weekly": WEATHER["weather"][::7],
+        "late_switch": rain.map(str)[300:],
+        "event": WEATHER["weather"][rain],
+        "events": WEATHER["weather"].sample(60, random_state=0),
+    }
+    words = lagviz.read(WEATHER.assign(**columns).to_csv()).words.droplevel("site", axis=1)
+    assert list(words.columns[(words == "(empty)").any()]) == ["event", "events"]
+    assert words["late"].count() == words["late_switch"].count() == 200
+
+
+def test_a_word_that_stands_only_in_the_first_rows_stops_no_effect():
+    data = WEATHER.assign(weather=["hail", *WEATHER["weather"][1:]], opening=1.0 * (np.arange(500) < 1))
+    assert lagviz.effect(data, "visits").table["significant"].sum() == 2
+
+
+def test_a_range_of_lags_in_days_leaves_a_monthly_driver_its_own():
+    assert lagviz.explain(MIXED, "sales", max_lag=10).table["lead"].to_dict() == {"confidence": 61, "temp": 3}
+
+
 def test_words_at_several_sites():
     tables = {site: pd.read_csv(io.StringIO(awkward.weather_in_words(at))) for at, site in enumerate("ab")}
     data = lagviz.read(pd.concat(tables, names=["shop"]).droplevel(1).to_csv())

@@ -134,9 +134,14 @@ def test_useless_columns_among_many_are_named_once_and_stop_nothing():
     late = np.where(np.arange(600) > 500, WIDE["c001"], 0)
     result = lagviz.explain(WIDE.assign(**{f"flat {at}": 1.0 for at in range(13)}, late=late), "y")
     assert set(result.chosen) == set(LEADS) and mentions(result.notes, "Left out", "flat 0")
-    assert result.table.loc["late", "verdict"] == "too little data" and mentions(
-        result.notes, "Not screened", "late"
-    )
+    assert not result.table.loc["late", "chosen"] and mentions(result.notes, "Not ranked", "late")
+
+
+def test_a_link_that_begins_in_the_test_period_is_found_but_not_chosen():
+    data = candidates(np.random.default_rng(0), 40, real=False)[0]
+    data["y"] += 3 * data["c005"].shift(2).where(np.arange(600) >= 370, 0)
+    result = lagviz.explain(data, "y")
+    assert not result.chosen and result.finding.startswith("c005 leads y by 2 months")
 
 
 def test_with_no_real_driver_the_answer_says_what_is_ruled_out():

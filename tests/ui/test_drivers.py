@@ -109,11 +109,17 @@ def test_many_drivers_are_ranked_and_the_chosen_go_on(visit_with, tmp_path, monk
     assert result.finding == visit.finding and set(result.chosen) == set(leads) and visit.charts == 7
     assert "c000" not in visit.app.code[0].value
     visit.press("See their effects")
-    assert set(run_code(visit)["sizes"].table.index) == set(leads) and "has chosen" in visit.text
+    assert set(run_code(visit)["sizes"].table.index) == set(leads) and "Drivers chooses" in visit.text
     assert run_code(visit.go("forecast"))["result"].gain == pytest.approx(result.gain, abs=1e-3)
     visit.go("drivers").set("drivers", ["all 20 others", "c001"])
     assert visit.widget("drivers").value == ["c001"]
     assert visit.set("drivers", ["c001", "all 20 others"]).finding == result.finding
+
+
+def test_among_many_a_choice_that_fails_can_be_undone(visit_with):
+    values, leads = candidates(np.random.default_rng(0), 14)
+    visit = visit_with(values).go("drivers").set(control := f"drivers_transform {min(leads)}", "Log")
+    assert "often negative" in visit.text and "leads y" in visit.set(control, "Automatic").finding
 
 
 def test_of_a_few_drivers_one_click_keeps_the_chosen(visit_with):
@@ -131,8 +137,9 @@ def test_what_is_allowed_for_holds_on_drivers_and_effect(visit_with):
 def test_words_are_a_driver_on_every_page():
     visit = Visit().upload("data", "visits.csv", awkward.weather_in_words())
     assert visit.go("drivers").finding.startswith("weather leads visits by 1 day")
-    assert visit.go("effect").finding.startswith("weather = ")
-    assert "weather = " in visit.go("forecast").set("known_ahead", ["weather"]).text
+    assert "weather 1 day late" in visit.set("drivers_delay weather", 1).finding
+    assert visit.set("drivers_delay weather", 0).go("effect").finding.startswith("weather = ")
+    assert "For weather, put 1 under" in visit.go("forecast").set("known_ahead", ["weather"]).text
 
 
 def test_a_monthly_driver_has_its_figures_in_months(visit_with):

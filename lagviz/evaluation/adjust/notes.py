@@ -6,6 +6,7 @@ import numpy as np
 
 from lagviz.core.phrases import listing
 from lagviz.core.progress import no_progress
+from lagviz.data.words import columns_behind
 from lagviz.evaluation.adjust.adjusted import Adjusted, added_so_far, effects_ahead, limits_of
 from lagviz.evaluation.adjust.holidays import holiday_notes
 from lagviz.evaluation.adjust.recent_sizes import recent_notes
@@ -45,4 +46,4 @@ def adjustment_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
 
 def foresight(ahead: Sequence[str]) -> str:
     """A further sentence for the finding of a test. Empty if nothing was known ahead."""
-    return f" The test was given the actual values of {listing(ahead, 3)}." if ahead else ""
+    return f" The test was given the actual values of {listing(columns_behind(ahead), 3)}." if ahead else ""

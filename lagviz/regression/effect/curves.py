@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lagviz.core.arrays import varies
 from lagviz.core.phrases import round_size
 from lagviz.regression.effect.design import Driver
 from lagviz.regression.effect.model import Model
@@ -53,8 +54,9 @@ class Curves:
 
     @cached_property
     def known(self) -> np.ndarray:
-        """The driver's values, sorted."""
+        """The driver's values, sorted: those in the rows of the fit, unless it moved only before them."""
         values = self.driver.values[min(each[0] for each in self.model.fit.rows.times) :]
+        values = values if varies(values.ravel()) else self.driver.values
         return np.sort(values[~np.isnan(values)])
 
     @cached_property

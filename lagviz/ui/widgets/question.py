@@ -164,8 +164,8 @@ def say_which_drivers() -> None:
     """For a page that takes only the chosen few of many."""
     if (asked := workspace.asked()).is_wide and not asked.is_of_all_series:
         display.caption(
-            f"Of the {len(asked.candidates):,} drivers, this page takes those that Drivers has chosen: "
-            f"{listing(asked.drivers, MOST_DRIVERS) or 'none'}."
+            f"Of the {len(asked.candidates):,} drivers, this page takes those that Drivers chooses with its "
+            f"usual settings: {listing(asked.drivers, MOST_DRIVERS) or 'none'}."
         )
 
 

@@ -11,6 +11,7 @@ from lagviz.drivers import reaches
 from lagviz.evaluation.defaults import Defaults
 from lagviz.question.posed import DRIVER_SHARES, Posed
 from lagviz.ui.session import workspace
+from lagviz.ui.streamlit_internals import Place
 from lagviz.ui.widgets import choices, display, foresight
 from lagviz.ui.widgets.binding import bind_among
 from lagviz.ui.widgets.choices import Count, Pick, noted
@@ -31,7 +32,7 @@ PER_VARIABLE: dict[str, tuple[str, str, dict[str, Any]]] = {
         {_AUTOMATIC: None, "Log": "log", "Root": "root", "Plain": "plain"},
     ),
 }
-_LEAST_STEPS = 40
+_LEAST_STEPS, _LATE_PERIODS = 40, 4
 
 
 def timing(posed: Posed) -> dict[str, Any]:
@@ -56,13 +57,15 @@ def timing_controls(posed: Posed, drivers: Collection[str]) -> None:
 
 
 def _delays(posed: Posed) -> dict[str, Count]:
-    most = max(Defaults(posed.panel([]), DRIVER_SHARES).horizons)
-    owner, ahead = (
-        workspace.asked().catalogue.owner_of,
-        foresight.declared(workspace.asked().candidates) or (),
-    )
-    names = [name for name in [*posed.drivers, posed.target.name] if owner(name) not in ahead]
-    return {name: Count(f"drivers_delay {name}", 0, most, 0) for name in names}
+    asked, usual = workspace.asked(), max(Defaults(posed.panel([]), DRIVER_SHARES).horizons)
+    ahead, found = foresight.declared(asked.candidates) or (), {}
+    for column in (*posed.drivers, posed.target.name):
+        most = (
+            round(_LATE_PERIODS * posed.coarser[column] / posed.step.length) if column in posed.coarser else 0
+        )
+        if (name := asked.catalogue.owner_of(column)) not in ahead:
+            found[name] = Count(f"drivers_delay {name}", 0, max(most, usual), 0)
+    return found
 
 
 def _longest_lead(posed: Posed) -> Count:
@@ -85,6 +88,11 @@ def preparation(names: list[str]) -> dict[str, Any]:
     return chosen | {"step": None if _step().value == _AUTOMATIC else _step().value}
 
 
+def overruled(names: Collection[str]) -> list[str]:
+    """Those whose preparation is not automatic."""
+    return [name for name in names if any(value is not None for value in overrides(name).values())]
+
+
 def variable_controls(name: str) -> None:
     def set_total(answer: str) -> None:
         series = workspace.asked().total_names(name)
@@ -92,6 +100,8 @@ def variable_controls(name: str) -> None:
         said = [] if answer == _AUTOMATIC else [(each, _YES_OR_NO[answer]) for each in series]
         workspace.change_recipe(cumulative=(*others, *said))
 
+    if name in workspace.asked().catalogue.categories:
+        return
     display.statement(name)
     total, *columns = st.columns(1 + len(PER_VARIABLE), width=640)
     answer = next(word for word, value in _YES_OR_NO.items() if value is workspace.asked().is_total(name))
@@ -105,11 +115,11 @@ def variable_controls(name: str) -> None:
             _pick(keyword, name).selectbox(label, help)
 
 
-def preparation_controls(names: list[str]) -> None:
-    """The notes say what the automatic choices came to."""
+def preparation_controls(names: list[str]) -> Place:
+    """Returns the place for those of further variables. The notes say what the automatic choices came to."""
     for name in names:
-        if name not in workspace.asked().catalogue.categories:
-            variable_controls(name)
+        variable_controls(name)
+    further = st.container()
     _step().selectbox(
         "Step",
         "Automatic judges each driver on its own step, or the target's if that is longer. "
@@ -121,6 +131,7 @@ def preparation_controls(names: list[str]) -> None:
         "Allow for the calendar",
         "Without this, two series that merely share a season seem linked.",
     )
+    return further
 
 
 def _pick(keyword: str, name: str) -> Pick[str]:

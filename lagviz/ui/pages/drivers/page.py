@@ -43,10 +43,9 @@ def show() -> None:
 def _explained(row: Place) -> None:
     asked, given = workspace.asked(), fitted.allowed_for().value
     # These come first, so that they are there to undo a choice that fails.
-    preparation = folded(row.popover, "Preparation")
-    if not asked.is_wide:
-        with preparation:
-            controls.preparation_controls([asked.target, *asked.candidates])
+    with folded(row.popover, "Preparation"):
+        own = controls.overruled(asked.candidates) if asked.is_wide else list(asked.candidates)
+        more = controls.preparation_controls([asked.target, *own])
     with row:
         timing = folded(st.popover, "Delays")
         if len(asked.possible_drivers) > 1:
@@ -55,13 +54,12 @@ def _explained(row: Place) -> None:
                 fitted.allowed_for_control()
     shortlist = answer.shortlist_of()
     inquiry, ahead = shortlist.inquiry, answer.known_ahead(shortlist)
-    if asked.is_wide:
-        with preparation:
-            controls.preparation_controls([asked.target, *shortlist.tested])
+    with more:
+        for name in shortlist.tested:
+            if name not in own:
+                controls.variable_controls(name)
     with timing, st.container(width=340):
-        controls.timing_controls(
-            answer.inquiry_of().whole, inquiry.columns([*shortlist.tested, *inquiry.given])
-        )
+        controls.timing_controls(answer.inquiry_of().whole, [*shortlist.tested, *inquiry.given])
     with row:
         foresight.controls(
             list(dict.fromkeys([*shortlist.tested, *inquiry.given, *(ahead or ())])), list(ahead or ())

@@ -76,6 +76,13 @@ def editor(study: Study) -> None:
         {name: entries.digits_for(past[name]) for name in table},
     )
 
+    for name, words in workspace.asked().catalogue.categories.items():
+        usual, *others = words
+        if name not in table and any(words[word] in study.panel.ahead for word in others):
+            display.caption(
+                f"For {name}, put 1 under the word that holds and 0 under the others. All 0 is {usual}."
+            )
+
     def keep(found: dict[str, pd.DataFrame]) -> None:
         _keep(study, found)
         if any(name not in posed.ahead for name in found):
