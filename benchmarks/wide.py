@@ -84,6 +84,13 @@ def advertising(report: Report) -> None:
         tables = [lagviz.explain(each, "sales").table for each in made]
         helps = pd.DataFrame(each["verdict"] == "helps" for each in tables).mean()
         report.figure(f"{name}: advertising helps", helps["tv_spend"], least=0.85)
+        alone = np.mean(
+            [
+                not each.loc["tv_spend", "needs_ahead"] and each.loc["tv_spend", "verdict"] == "helps"
+                for each in tables
+            ]
+        )
+        report.figure("  with nothing known ahead", float(alone))
         report.figure("  all three leads and signs are true", sum(map(has_true_links, tables)) / RUNS)
         report.figure("  promo, which has no lead, helps", helps["promo"], most=0.06)
     channels = (new_channel(np.random.default_rng(seed)) for seed in range(RUNS))

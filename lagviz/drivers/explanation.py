@@ -61,7 +61,8 @@ class Explanation(Result):
         """Index driver, the best first; lead, lower, upper, p, gain, gain_p, verdict, horizon, sign, chosen.
 
         A stand-in names the chosen driver that it `stands_in_for`. `gain_limit` is the largest gain that the
-        data leaves room for. Where a driver `needs_others`, its gain is that over the other chosen ones.
+        data leaves room for. Where a driver `needs_others`, its gain is that over the other chosen ones,
+        of which both forecasts knew the future of those that `needs_ahead` names.
         `lead_back` is a lead of the target over the driver as well. A link that `may_be_season` shows only
         while a yearly wave, which the record is too short for, is left in. One that `bends` is more than a
         straight line, and one that is `spread` shows only over its lags together. A driver that was not

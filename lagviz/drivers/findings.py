@@ -114,7 +114,8 @@ class Wording:
     def _in_brief(self, row: Any) -> str:
         if self._kind(row) == "Stand-ins":
             return f"{row.Index} (for {row.stands_in_for})"
-        return f"{row.Index} (inversely)" if row.sign < 0 else row.Index
+        remarks = ["inversely"] * int(row.sign < 0) + ["with others known ahead"] * bool(row.needs_ahead)
+        return f"{row.Index} ({', '.join(remarks)})" if remarks else row.Index
 
     def _unlinked(self, row: Any, step: Step) -> str:
         driver, target = row.name, self.target
@@ -149,7 +150,10 @@ class Wording:
             return f"{timing}; there is too little data to test a forecast {ahead}."
         if row.verdict == HELPS:
             by = f"{ahead} by {gain_words(row.gain, row.gain_p)}"
-            by += " beyond the other chosen drivers" if row.needs_others else ""
+            if row.needs_ahead:
+                by += f" once the future of {row.needs_ahead} is known"
+            elif row.needs_others:
+                by += " beyond the other chosen drivers"
             return (
                 f"{timing}, and improves its forecast {by}."
                 if leads

@@ -59,6 +59,17 @@ class Backtests:
             found |= zip(pairs, gains, strict=True)
         return {name: found[name] for name in horizons}
 
+    def knowing(self, drivers: Sequence[str], steps: int) -> "Backtests":
+        """With the values of these drivers known so many steps ahead, unless they are known ahead anyway."""
+        posed = self.posed
+        early = {name: steps for name in self.inquiry.columns(drivers, posed) if name not in posed.ahead}
+        return replace(
+            self,
+            posed=replace(
+                posed, early=posed.early | early, delays=posed.delays | dict.fromkeys(early, self.late)
+            ),
+        )
+
     def together(self, drivers: Sequence[str], horizon: int) -> Gain:
         pair = self._pair(drivers, ())
         return driver_gains([pair], *self._settings(pair[0], [horizon]))[0].at(horizon + self.late)

@@ -43,6 +43,11 @@ class Shortlist:
         return list(self.table.index[self.table["order"].notna()][:MOST_DRIVERS])
 
     @cached_property
+    def leading(self) -> list[str]:
+        """The chosen ones whose past tells something."""
+        return [name for name in self.chosen if self.table.loc[name, "leads"]]
+
+    @cached_property
     def ranking(self) -> pd.DataFrame:
         """Index driver, the best first; its role, r and p, and what it stands in for."""
         table = self.table[["r", "p", "stands_in_for"]].astype({"r": float})

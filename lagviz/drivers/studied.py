@@ -28,6 +28,7 @@ class Studied:
     Attributes:
         relation: of the driver, or of the clearest of its words.
         gains: the backtests behind its verdict. They have the drivers in `beside` on both sides.
+        knows: those among them whose values both sides were given as far as its horizon.
         over_others: its gain over the other chosen drivers, with the allowance in its p.
         allowance: what the p of each of its `gains` is multiplied by, for the other drivers that were tested.
     """
@@ -39,6 +40,7 @@ class Studied:
     gains: DriverGain
     over_others: Gain
     beside: tuple[str, ...] = ()
+    knows: tuple[str, ...] = ()
     allowance: float = 1
 
     @property
@@ -56,10 +58,16 @@ class Studied:
 
     @cached_property
     def gain(self) -> Gain:
-        return self.allowed(self.gains.at(self.ahead))
+        return _allowed(self.gains.at(self.ahead), self.allowance)
 
-    def allowed(self, gain: Gain) -> Gain:
-        return replace(gain, p=float(np.minimum(gain.p * self.allowance, 1)))
+    @property
+    def has_gain(self) -> bool:
+        return bool(is_gain(self.gain.gain, self.gain.p))
+
+    @property
+    def is_foreseen(self) -> bool:
+        """Whether a forecast has its values for later steps than it has the target's."""
+        return self.relation.driver in (*self.posed.ahead, *self.posed.early) or self.backtests.late > 0
 
 
 def studied(shortlist: Shortlist, main: Posed, progress: Progress) -> dict[str, Studied]:
@@ -122,16 +130,10 @@ def _others(shortlist: Shortlist, name: str, among: Sequence[str]) -> list[str]:
 
 
 def _with_allowances(found: dict[str, Studied], shortlist: Shortlist) -> dict[str, Studied]:
-    """A driver that the others' noise hides is judged by what it adds to them."""
     # Only one whose values come in time can gain, so the others do not share its level.
     is_likely = np.array(
         [
-            name in shortlist.chosen
-            and bool(
-                shortlist.table.loc[name, "leads"]
-                or each.relation.driver in each.posed.ahead
-                or each.backtests.late
-            )
+            name in shortlist.chosen and (name in shortlist.leading or each.is_foreseen)
             for name, each in found.items()
         ]
     )
@@ -139,14 +141,38 @@ def _with_allowances(found: dict[str, Studied], shortlist: Shortlist) -> dict[st
     beside = _allowances(np.array([each.over_others.p for each in found.values()]), is_likely)
     result = {}
     for (name, each), own, with_others in zip(found.items(), alone, beside, strict=True):
-        over_others = replace(each, allowance=with_others).allowed(each.over_others)
-        result[name] = each = replace(each, allowance=own, over_others=over_others)
+        each = replace(each, allowance=own, over_others=_allowed(each.over_others, with_others))
         others = _others(shortlist, name, [other for other in found if found[other].posed is each.posed])
-        is_hidden = is_gain(over_others.gain, over_others.p) and not is_gain(each.gain.gain, each.gain.p)
-        if is_hidden and others and each.linked.p < LEVEL:
-            gains = each.backtests.of_each({name: each.horizon}, others)[name]
-            result[name] = replace(each, gains=gains, beside=tuple(others), allowance=with_others)
+        can_gain = each.linked.p < LEVEL and (each.peak.lead > 0 or each.is_foreseen)
+        if others and can_gain and not each.has_gain:
+            each = (
+                _beside_others(name, replace(each, allowance=with_others), others, shortlist, is_likely.sum())
+                or each
+            )
+        result[name] = each
     return result
+
+
+def _beside_others(
+    name: str, each: Studied, others: list[str], shortlist: Shortlist, tries: int
+) -> Studied | None:
+    """A driver that the others' noise hides, judged by what it adds to them. None if that fails too.
+
+    The noise of those with no lead, such as a promotion, goes only where both forecasts know them ahead.
+    """
+    backtests, horizon = each.backtests, {name: each.horizon}
+    if is_gain(each.over_others.gain, each.over_others.p):
+        return replace(each, gains=backtests.of_each(horizon, others)[name], beside=tuple(others))
+    at_once = tuple(other for other in others if other not in shortlist.leading)
+    if name not in shortlist.leading or not at_once:
+        return None
+    gains = backtests.knowing(at_once, each.ahead).of_each(horizon, others)[name]
+    each = replace(each, gains=gains, beside=tuple(others), knows=at_once, allowance=tries)
+    return each if each.has_gain else None
+
+
+def _allowed(gain: Gain, allowance: float) -> Gain:
+    return replace(gain, p=float(np.minimum(gain.p * allowance, 1)))
 
 
 def _allowances(p: np.ndarray, is_likely: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lagviz.core.phrases import listing
 from lagviz.correlation.evidence import holm
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.link.decision import Link
@@ -21,7 +22,8 @@ _COLUMNS = [
     *("lead", "lower", "upper", "p", "gain", "gain_p", "verdict"),
     *("horizon", "sign", "chosen", "stands_in_for"),
     *("scale", "r", "at_edge", "local", "gain_lower", "gain_upper", "gain_limit", "gain_over_others"),
-    *("over_others_p", "needs_others", "lead_back", "may_be_season", "bends", "spread", "tested"),
+    *("over_others_p", "needs_others", "needs_ahead", "lead_back"),
+    *("may_be_season", "bends", "spread", "tested"),
 ]
 _IN_STEPS = ["lead", "lower", "upper", "horizon", "scale", "lead_back"]
 # Of a one-sided 95% bound.
@@ -38,7 +40,11 @@ def verdicts(shortlist: Shortlist, studied: dict[str, Studied], untested: pd.Dat
     table = pd.DataFrame(rows.values(), list(rows)).reindex(names, columns=_COLUMNS)
     adds_nothing = (table["p"] < LEVEL) & ~is_gain(table["gain_over_others"], table["over_others_p"])
     stands_in_for = shortlist.table["stands_in_for"].reindex(names).astype("str").where(adds_nothing)
-    table = table.assign(chosen=names.isin(shortlist.chosen), stands_in_for=stands_in_for)
+    table = table.assign(
+        chosen=names.isin(shortlist.chosen),
+        stands_in_for=stands_in_for,
+        needs_ahead=table["needs_ahead"].fillna(""),
+    )
     table = table.assign(**{flag: table[flag].eq(True) for flag in _FLAGS}).astype(
         dict.fromkeys([*_IN_STEPS, "sign"], float)
     )
@@ -104,10 +110,12 @@ def verdicts_at(by_site: pd.DataFrame, site: str, pooled: pd.DataFrame) -> pd.Da
     table["p"] = table["p"].mask(table["may_be_season"], pooled["p"])
     linked = table["p"] < LEVEL
     table.loc[~linked, ["lead", "lower", "upper"]] = np.nan
-    table = table.join(pooled[["horizon", "chosen", "stands_in_for", "needs_others", "tested"]]).assign(
+    table = table.join(pooled[["horizon", "chosen", "stands_in_for", "tested"]]).assign(
         at_edge=table["at_edge"].eq(True) & linked,
         sign=(np.sign(table["r"]) * pooled["sign"].ne(0)).where(linked),
         gain_limit=table["gain_upper"],
+        needs_others=pooled["needs_others"],
+        needs_ahead=pooled["needs_ahead"],
         lead_back=np.nan,
         bends=False,
         spread=False,
@@ -140,6 +148,7 @@ def _tested_row(each: Studied) -> dict[str, Any]:
         "gain_over_others": each.over_others.gain,
         "over_others_p": each.over_others.p,
         "needs_others": bool(each.beside),
+        "needs_ahead": listing(each.knows, len(each.knows)),
         "lead_back": back.peak if back.found and abs(back.r) >= _FAINT and peak.lead >= 0 else np.nan,
         "may_be_season": linked.may_be_season,
         "bends": forward.found and forward.bends,

@@ -47,6 +47,16 @@ def test_a_driver_that_the_others_hide_is_judged_by_what_it_adds_to_them():
     assert tuple(result.by_horizon.loc[("weak", row.horizon), ["gain", "gain_p"]]) == (row.gain, row.gain_p)
 
 
+def test_a_driver_that_a_promotion_hides_is_judged_with_that_known():
+    rng = np.random.default_rng(0)
+    promo, tv = rng.normal(size=(2, 300))
+    y = 6 * promo + 1.7 * np.roll(tv, 2) + rng.normal(size=300)
+    result = lagviz.explain(pd.DataFrame({"promo": promo, "tv": tv, "y": y}), "y")
+    assert result.table["verdict"].to_dict() == {"tv": "helps", "promo": "related"}
+    assert result.table.loc["tv", "gain"] == pytest.approx(1 - 1 / np.hypot(1, 1.7), abs=0.08)
+    assert "once the future of promo is known" in result.finding
+
+
 def test_every_planted_input_with_a_lead_helps():
     planted = planted_lags(500, 5)
     table = lagviz.explain(planted.data, "y").table

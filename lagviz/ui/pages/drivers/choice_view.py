@@ -50,11 +50,10 @@ def as_added(result: Explanation) -> None:
 
 
 def _way_on(shortlist: Shortlist) -> None:
-    chosen, inquiry = shortlist.chosen, shortlist.inquiry
+    chosen, leading, inquiry = shortlist.chosen, shortlist.leading, shortlist.inquiry
     if not chosen:
         display.caption("No driver stood out before the test period, so none is chosen.")
         return
-    leading = [name for name in chosen if shortlist.table.loc[name, "leads"]]
     with st.container(horizontal=True, vertical_alignment="center"):
         display.statement(f"Chosen: {listing(chosen, MOST_DRIVERS)}.")
         if inquiry.is_wide and 0 < len(leading) < len(chosen):

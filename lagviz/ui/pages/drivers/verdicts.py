@@ -64,7 +64,10 @@ def gain_cells(gains: pd.Series, chances: pd.Series) -> list[str]:
 
 
 def _gain_cell(row: Any) -> str:
-    return limit_words(row.gain_limit).capitalize() if row.verdict == NONE else _gain(row.gain, row.gain_p)
+    if row.verdict == NONE:
+        return limit_words(row.gain_limit).capitalize()
+    condition = ", others known ahead" if row.needs_ahead else ", beyond others" if row.needs_others else ""
+    return _gain(row.gain, row.gain_p) + condition
 
 
 def _gain(gain: float, p: float) -> str:
