@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from lagviz.core.cache import RESULTS
 from lagviz.core.progress import Progress, no_progress
@@ -29,6 +30,7 @@ _HORIZONS = {
     "month": (1, 2, 3, 4, 6, 9, 12),
     "quarter": (1, 2, 3, 4, 6, 8),
 }
+_STANDS_OUT = 0.1
 _PLAIN_HORIZONS = (1, 2, 3, 5, 7, 10, 14)
 
 
@@ -81,7 +83,8 @@ class Defaults:
     def gain_horizon(self, late: int = 0, progress: Progress = no_progress) -> int:
         """The horizon to judge the drivers at, from the rows before the test period.
 
-        It is that of their lead, unless another does better on the validation rows by over a standard error.
+        Of those within a standard error of the best validation gain, it is that of their lead if it stands
+        out there, or else the best before it. Beyond the lead, a gain is mostly luck.
         The target's own values are `late` by so many steps.
         """
         key = (
@@ -107,14 +110,16 @@ class Defaults:
             # What is known ahead gains at every horizon, and the far ones have the least power.
             clearest = gains[gains.index <= self.usual_horizon].nsmallest(1, "p")
             return int(clearest.index[0]) if len(clearest) else self._horizon_within(panel.smoothing)
-        usual = self._horizon_within(panel.smoothing if panel.smoothing > 1 else self._lead() - late)
+        if panel.smoothing > 1:
+            return _best_of(gains, self._horizon_within(panel.smoothing))
         if gains.empty:
-            return usual
-        # A long horizon's gain is noisy, so gains that stand out from their noise come first.
-        best = gains.loc[max(zip(gains["p"] < 0.1, gains["gain"], gains.index, strict=True))[-1]]
-        error = (best["upper"] - best["lower"]) / 4
-        is_as_good = panel.smoothing == 1 and table.loc[usual, "gain"] >= best["gain"] - error
-        return usual if is_as_good else int(best.name)
+            return 1
+        best, lead = gains.loc[_best_of(gains, 1)], self._horizon_within(self._lead() - late)
+        is_as_good = table["gain"] >= best["gain"] - (best["upper"] - best["lower"]) / 4
+        if lead in gains.index and is_as_good[lead] and table.loc[lead, "p"] < _STANDS_OUT:
+            return lead
+        sooner = _best_of(gains[gains.index <= lead], 1)
+        return sooner if is_as_good[sooner] else int(best.name)
 
     def _horizon_within(self, steps: int) -> int:
         return max(each for each in self.horizons if each <= max(steps, 1))
@@ -133,3 +138,9 @@ class Defaults:
         step = self.panel.step
         seasons = [each.steps for each in calendar_cycles(step)[:1] if each.steps <= _LONGEST_HORIZON]
         return max([*seasons, step.usual_reach])
+
+
+def _best_of(gains: pd.DataFrame, default: int) -> int:
+    """A long horizon's gain is noisy, so gains that stand out from their noise come first."""
+    ranked = zip(gains["p"] < _STANDS_OUT, gains["gain"], gains.index, strict=True)
+    return int(max(ranked, default=(default,))[-1])
