@@ -51,7 +51,11 @@ def words_in(
 def words_note(words: pd.DataFrame | None) -> list[str]:
     if words is None:
         return []
-    return [f"Columns of words, which are no series but can be drivers: {listing(words.columns.unique(0))}."]
+    columns = [
+        f"{name} ({listing(column_of(words, name).stack().value_counts().index, MOST_WORDS)})"
+        for name in words.columns.unique(0)
+    ]
+    return [f"Columns of words, which are no series but can be drivers: {listing(columns)}."]
 
 
 def column_of(words: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -65,8 +69,8 @@ def categories(name: str, table: pd.DataFrame) -> dict[str, str]:
     The others are compared with the first word: "no", or else the commonest in the early rows.
     """
     every = {loose(word): word for word in sorted(table.stack().dropna().unique())}
-    for on, off in _SWITCHES.items():
-        if every.keys() == {on, off} or every.keys() == {on, _EMPTY}:
+    for on, off in (*_SWITCHES.items(), *((word, f"no {word}") for word in every)):
+        if every.keys() == {on, off} or (on in _SWITCHES and every.keys() == {on, _EMPTY}):
             return {every.get(off, _EMPTY): f"not {name}", every[on]: name}
     early = table.iloc[: len(table) // 3].stack().value_counts()
     return {
@@ -90,7 +94,7 @@ def _spelt_alike(column: pd.Series, gaps: Container[str]) -> pd.Series | None:
     if len(uses) > 3 * MOST_WORDS:
         return None
     spelt = {
-        text: spellings.setdefault(loose(text), str(text).strip())
+        text: spellings.setdefault(loose(text).rstrip(".,;"), str(text).strip())
         for text in uses.index
         if loose(text) not in gaps
     }

@@ -53,7 +53,7 @@ def test_the_effects_of_a_monthly_and_a_daily_driver():
 
 
 def as_typed(words):
-    return words.where(np.arange(len(words)) % 9 > 0, " " + words.str.upper())
+    return words.where(np.arange(len(words)) % 9 > 0, " " + words.str.upper() + ".")
 
 
 @pytest.mark.parametrize(
@@ -95,7 +95,7 @@ def test_a_plan_may_be_in_words():
         np.testing.assert_allclose(each.mean["visits"][1:], [150, 240, 200], atol=5)
 
 
-@pytest.mark.parametrize(("on", "off"), [("TRUE", "FALSE"), ("yes", "no"), ("Y", "N")])
+@pytest.mark.parametrize(("on", "off"), [("TRUE", "FALSE"), ("yes", "no"), ("Y", "N"), ("Rain", "No rain")])
 def test_true_and_false_are_a_driver_with_a_sign(on, off):
     data = lagviz.read(WEATHER.assign(weather=np.where(WEATHER["weather"] == "rain", on, off)).to_csv())
     assert lagviz.explain(data, "visits", "weather").finding.startswith(
