@@ -26,6 +26,7 @@ def ranking_figure(ranking: pd.DataFrame) -> go.Figure:
                 customdata=ranking.index.get_indexer(rows.index).tolist(),
                 name=role.capitalize(),
                 orientation="h",
+                width=0.8,
                 marker_color=colour,
                 unselected=NEVER_FADED,
                 hovertext=[

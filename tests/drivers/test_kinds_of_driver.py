@@ -78,6 +78,10 @@ def test_each_word_has_its_effect():
         assert last["total_lower"] < truth < last["total_upper"] and last["total"] == pytest.approx(
             truth, abs=3
         )
+    for at, base, share in (("sunny", "cloudy", 0.2), ("sunny", "rain", 0.6), ("cloudy", "rain", 1 / 3)):
+        assert result.change("weather", at, base, relative=True)["total"].iloc[-1] == pytest.approx(
+            share, abs=0.02
+        )
     with pytest.raises(lagviz.InputError, match="no value of weather named “snow”"):
         result.change("weather", "snow", "rain")
 

@@ -38,11 +38,12 @@ class Timing:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """Lags run at least to `least_lag`."""
+    """Lags run at least to `least_lag`. `other_words` are the drivers from its column of words."""
 
     model: Model
     name: str
     least_lag: int
+    other_words: tuple[str, ...] = ()
 
     @property
     def driver(self) -> Driver:
@@ -246,10 +247,17 @@ class Curves:
 
     def level_at(self, base: float) -> float:
         """The target's mean on the model's scale, had the driver stood at `base`; but no rare level."""
-        terms = self.driver.shapes.values.terms
-        moved = (terms(np.array([base]))[0] - self._mean_terms) @ self.mean_curves.sum(axis=0)
         low, mean, high = self.model.levels
-        return float(np.clip(mean + moved, low, high))
+        return float(np.clip(mean + self._moved_to(base) + self._without_other_words, low, high))
+
+    def _moved_to(self, value: float) -> float:
+        terms = self.driver.shapes.values.terms
+        return float((terms(np.array([value]))[0] - self._mean_terms) @ self.mean_curves.sum(axis=0))
+
+    @cached_property
+    def _without_other_words(self) -> float:
+        """Only one word holds at a time."""
+        return sum(Curves(self.model, name, self.least_lag)._moved_to(0) for name in self.other_words)
 
     @cached_property
     def _mean_terms(self) -> np.ndarray:

@@ -75,14 +75,10 @@ def effect(
     least = _LEAST_LAG if max_lag is None else max_lag
     relative = model.in_logs or model.is_count
     wording = {}
-    usual_words = {
-        each: next(iter(own))
-        for column, own in study.categories.items()
-        for each in own.values()
-        if each != column
-    }
     for name, each in judged.items():
-        curves = Curves(model, name, least)
+        curves = Curves(
+            model, name, least, tuple(each for each in study.other_words(name) if each in model.names)
+        )
         in_percent = relative and curves.has_shares(curves.comparisons[0][1])
         wording[name] = Wording(
             curves,
@@ -92,7 +88,7 @@ def effect(
             in_percent,
             name in map(str, events or ()),
             max_lag,
-            usual_words.get(name),
+            study.usual_word(name),
         )
     return Effect(
         table=_table(wording, list(study.unusable)),

@@ -77,6 +77,16 @@ class Study:
             for name, table in tables.items()
         }
 
+    def usual_word(self, name: str) -> str | None:
+        """The word that this driver is compared with, if it stands for one other than "yes"."""
+        return None if name in self.categories else next(iter(self._words_beside(name)), None)
+
+    def other_words(self, name: str) -> list[str]:
+        return [each for each in self._words_beside(name).values() if each != name]
+
+    def _words_beside(self, name: str) -> dict[str, str]:
+        return next((own for own in self.categories.values() if name in own.values()), {})
+
     def at_sites(self, name: str) -> np.ndarray:
         """A driver as time × the target's sites."""
         return at_sites((self.drivers | self.given)[name], self.target.columns)

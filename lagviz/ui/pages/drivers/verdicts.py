@@ -46,6 +46,12 @@ def verdict_table(result: Explanation, table: pd.DataFrame, where: str) -> None:
         "allows for the number of drivers. Click a driver that was tested to see its figures.",
         lambda row: choose("drivers_focus", table.index[row]),
     )
+    for row, step in rows:
+        if row.needs_others:
+            ahead = f", and {row.needs_ahead} known {step.span(row.horizon)} ahead" if row.needs_ahead else ""
+            display.caption(
+                f"* The gain of {row.Index} is with the other chosen drivers in both forecasts{ahead}."
+            )
     if site is None and not np.isnan(result.gain_p):
         which = "The chosen drivers" if inquiry.is_wide else "All drivers"
         gain = f"{gain_words(result.gain, result.gain_p)}, {result._step.span(result.horizon)} ahead"
@@ -66,8 +72,7 @@ def gain_cells(gains: pd.Series, chances: pd.Series) -> list[str]:
 def _gain_cell(row: Any) -> str:
     if row.verdict == NONE:
         return limit_words(row.gain_limit).capitalize()
-    condition = ", others known ahead" if row.needs_ahead else ", beyond others" if row.needs_others else ""
-    return _gain(row.gain, row.gain_p) + condition
+    return _gain(row.gain, row.gain_p) + " *" * int(row.needs_others)
 
 
 def _gain(gain: float, p: float) -> str:
