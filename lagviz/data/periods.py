@@ -72,6 +72,12 @@ def mean_per_step(values: pd.DataFrame, step: Step, reach: int = 0) -> pd.DataFr
     return spaced_out(means, short if 2 * short.sum() < gaps.sum() else gaps, step)
 
 
+def month_starts(times: pd.Index, months: int) -> pd.DatetimeIndex:
+    """The first day of the period of so many months that each time falls in."""
+    numbers = times.to_numpy().astype("datetime64[M]").astype(int)
+    return pd.DatetimeIndex((numbers // months * months).astype("datetime64[M]").astype(times.dtype))
+
+
 def _ticks(times: pd.Index) -> np.ndarray:
     elapsed = times - times[0]
     return np.asarray(
@@ -127,9 +133,7 @@ def _are_sampling_days(
 def _starts(times: Any, period: _Period, stamps: Any) -> pd.Index:
     """The period that each time falls in. `stamps` are the times of the series that have that period."""
     if period.months:
-        months = times.to_numpy().astype("datetime64[M]").astype(int)
-        starts = (months // period.months * period.months).astype("datetime64[M]")
-        return pd.DatetimeIndex(starts.astype(times.dtype))
+        return month_starts(times, period.months)
     dated = isinstance(times, pd.DatetimeIndex)
     if dated and period.length == _DAY:
         return times.normalize()

@@ -80,10 +80,8 @@ class Asked:
             except InputError:
                 return ()  # Drivers says why.
 
-        words = None if data.words is None else data.words.set_axis(range(data.words.shape[1]), axis=1)
-        return RESULTS.remember(
-            ("chosen", digest(data.values, words), self.target, self.candidates, repr(totals)), chosen
-        )
+        key = ("chosen", digest(data.values, data.words), self.target, self.candidates, repr(totals))
+        return RESULTS.remember(key, chosen)
 
     @cached_property
     def sites(self) -> dict[str, str]:

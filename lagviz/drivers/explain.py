@@ -100,9 +100,8 @@ def _explained(shortlist: Shortlist, progress: Progress) -> Explanation:
     posed = inquiry.posed(shortlist.tested) if inquiry.is_wide else inquiry.whole
     others = untested(shortlist, part_of(progress, 0, 5))
     found = studied(shortlist, posed, lambda done: progress(0.2 + 0.7 * done))
-    asked = inquiry.max_lag_on(posed.step)
-    longest, lag_notes = reaches.checked_lag(asked, posed)
-    backtests = Backtests(inquiry, posed, asked and longest)
+    longest, lag_notes = reaches.checked_lag(inquiry.max_lag_on(posed.step), posed)
+    backtests = Backtests(inquiry, posed)
     horizon, together = _together(shortlist, backtests, found)
     variables = {each.name: each for each in (posed.target, *posed.drivers.values())}
     notes = [

@@ -7,6 +7,7 @@ import pandas as pd
 
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.data.panel import Panel
+from lagviz.drivers import reaches
 from lagviz.drivers.inquiry import Inquiry
 from lagviz.evaluation.defaults import Defaults
 from lagviz.evaluation.diebold_mariano import Gain
@@ -19,11 +20,16 @@ from lagviz.question.posed import Posed
 
 @dataclass(frozen=True, eq=False)
 class Backtests:
-    """On the step of `posed`. What is given is in every forecast. `max_lag` is the caller's, or None."""
+    """On the step of `posed`. What is given is in every forecast."""
 
     inquiry: Inquiry
     posed: Posed
-    max_lag: int | None
+
+    @property
+    def max_lag(self) -> int | None:
+        """The caller's, as far as the record allows; or None."""
+        asked = self.inquiry.max_lag_on(self.posed.step)
+        return asked and reaches.checked_lag(asked, self.posed)[0]
 
     @property
     def late(self) -> int:

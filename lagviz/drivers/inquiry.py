@@ -69,11 +69,9 @@ class Inquiry:
             if steps is not None:
                 whole_number(name, steps, least=1)
         data = with_fills(data)
-        catalogue, known = (
-            Catalogue(with_all_variables(data)),
-            KnownAhead.of(data, target, drivers, ahead, future),
-        )
-        allowed, judged = given_and_judged(data, target, given, drivers)
+        catalogue = Catalogue(with_all_variables(data))
+        known = KnownAhead.of(data, target, drivers, ahead, future)
+        allowed, judged = given_and_judged(data, catalogue, target, given, drivers)
         if foreseen := [name for name in known.names if catalogue.owner_of(name) not in allowed]:
             judged = [*([] if drivers is None else judged), *foreseen]
         check_count(judged, catalogue, MOST_CANDIDATES)
@@ -108,6 +106,11 @@ class Inquiry:
     @cached_property
     def usable(self) -> list[str]:
         return [name for name in self.drivers if self.columns([name], self.whole)]
+
+    @cached_property
+    def tries(self) -> int:
+        """How many a p-value allows for. Each word of a column counts."""
+        return len(self.columns(self.usable, self.whole))
 
     @cached_property
     def in_words(self) -> frozenset[str]:

@@ -96,7 +96,6 @@ def _evidence(
     inquiry: Inquiry, groups: list[Group], progress: Progress, *, on_all_rows: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     tables, notes = [], []
-    tries = len(inquiry.columns(inquiry.usable, inquiry.whole))
     for at, group in enumerate(groups):
         posed = group.posed
         screen = screened(
@@ -104,7 +103,7 @@ def _evidence(
             sorted(inquiry.columns(group.drivers, posed)),
             inquiry.columns(inquiry.given, posed),
             inquiry.shares,
-            tries=tries,
+            tries=inquiry.tries,
             max_lag=inquiry.max_lag_on(posed.step),
             calendar=inquiry.calendar,
             on_all_rows=on_all_rows,
@@ -119,7 +118,8 @@ def _evidence(
             )
     table = pd.concat(tables).rename_axis("driver").sort_values(["order", "surprise"], kind="stable")
     # Either may lead, which doubles the tries.
-    p = holm(np.minimum(2 * np.exp(table["surprise"].to_numpy(float)), 1), tries - table["surprise"].count())
+    p = np.minimum(2 * np.exp(table["surprise"].to_numpy(float)), 1)
+    p = holm(p, inquiry.tries - table["surprise"].count())
     flags = {name: table[name].eq(True) for name in ("bends", "leads")}
     return table.assign(p=p, **flags), notes
 

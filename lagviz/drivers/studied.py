@@ -86,7 +86,7 @@ def _on_one_step(
 ) -> dict[str, Studied]:
     inquiry = shortlist.inquiry
     asked = inquiry.max_lag_on(posed.step)
-    backtests = Backtests(inquiry, posed, asked and reaches.checked_lag(asked, posed)[0])
+    backtests = Backtests(inquiry, posed)
     columns = inquiry.columns(names, posed)
     links = links_of(
         posed,
@@ -95,7 +95,7 @@ def _on_one_step(
         inquiry.columns(shortlist.chosen),
         backtests.max_lag,
         part_of(progress, 0, 5),
-        untested=len(inquiry.columns(inquiry.usable, inquiry.whole)) - len(columns),
+        untested=inquiry.tries - len(columns),
         calendar=inquiry.calendar,
     )
     relations = {}

@@ -6,7 +6,6 @@ from functools import cached_property
 from itertools import compress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from lagviz.core.cache import digest
@@ -26,7 +25,6 @@ from lagviz.data.transform import (
     for_forecasts,
     suited_power,
 )
-from lagviz.question.variables import at_sites
 
 DAYS_A_WEEK = 7
 AS_NEW_COUNTS = "Taken as a running total, of which the new counts are used"
@@ -78,10 +76,6 @@ class Amounts:
     def has_rhythm(self) -> bool:
         """Whether it is a daily amount with a weekly pattern, as reported counts are."""
         return has_weekly_rhythm(self.steps.loc[: self.until], self.step)
-
-    def at_sites(self, values: pd.DataFrame) -> np.ndarray:
-        """A driver's table as time × the sites of this target."""
-        return at_sites(values, self.values.columns)
 
     @property
     def transform(self) -> str:

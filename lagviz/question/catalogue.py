@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -96,16 +96,19 @@ class Catalogue:
             return name, [f"{quoted(wanted)} was taken to mean {name}."]
         return find(wanted, list(self._names), "variable or series"), []
 
-    def columns_of(self, wanted: object) -> list[object]:
+    def columns_of(self, names: Iterable[object]) -> list[object]:
         """A column of words stands for a driver per word, but for the one that they are compared with."""
-        own = self.categories.get(self.name_of(wanted)[0]) if self.categories else None
-        return [wanted] if own is None else list[object](own.values())[1:]
+        found: list[object] = []
+        for name in names:
+            own = self.categories.get(self.name_of(name)[0]) if self.categories else None
+            found += [name] if own is None else list(own.values())[1:]
+        return found
 
     def in_columns(self, given: object) -> object:
         """A mapping by variable, with an entry for each driver of a column of words."""
         if not isinstance(given, Mapping) or not self.categories:
             return given
-        return {column: value for name, value in given.items() for column in self.columns_of(name)}
+        return {column: value for name, value in given.items() for column in self.columns_of([name])}
 
     def owner_of(self, name: str) -> str:
         """The column of words that a driver stands for one word of; or else the name itself."""

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import changes
+from lagviz.data.periods import month_starts
 from lagviz.data.timegrid import YEAR
 from lagviz.question.overlap import LEAST_VALUES, counts_of
 
@@ -32,7 +33,7 @@ def as_recorded(values: pd.DataFrame) -> pd.DataFrame:
     if not LEAST_VALUES / 2 <= count <= counts_of(values).max() / 2.5 or values.nunique().max() <= 2:
         return values
     for months in _MONTH_COUNTS:
-        periods = values.groupby(_period_starts(values.index, months))
+        periods = values.groupby(month_starts(values.index, months))
         if LEAST_VALUES <= periods.ngroups <= 2 * count and not (periods.max() > periods.min()).any(
             axis=None
         ):
@@ -45,11 +46,6 @@ def spread_over(values: pd.DataFrame, times: pd.Index) -> pd.DataFrame:
     spacing, known = spacing_of(values), values.dropna(how="all")
     months = spacing / _MONTH if isinstance(times, pd.DatetimeIndex) else 0
     if (whole := round(months)) in _MONTH_COUNTS and abs(months - whole) < 0.05 * whole:
-        means = known.groupby(_period_starts(known.index, whole)).mean()
-        return means.reindex(_period_starts(times, whole)).set_axis(times)
+        means = known.groupby(month_starts(known.index, whole)).mean()
+        return means.reindex(month_starts(times, whole)).set_axis(times)
     return known.reindex(times, method="ffill", tolerance=0.999 * spacing)
-
-
-def _period_starts(times: pd.Index, months: int) -> pd.DatetimeIndex:
-    numbers = times.to_numpy().astype("datetime64[M]").astype(int)
-    return pd.DatetimeIndex((numbers // months * months).astype("datetime64[M]").astype(times.dtype))

@@ -162,7 +162,7 @@ def target_that_stops(data: Dataset) -> tuple[str | None, list[str]]:
 
 
 def _variables(catalogue: Catalogue, names: list[object]) -> list[Variable]:
-    return [catalogue.named(column)[0] for name in names for column in catalogue.columns_of(name)]
+    return [catalogue.named(column)[0] for column in catalogue.columns_of(names)]
 
 
 def _has_several_variables(catalogue: Catalogue) -> bool:

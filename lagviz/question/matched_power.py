@@ -6,6 +6,7 @@ from lagviz.core.arrays import changes, convolved, mean_of_known
 from lagviz.correlation.reach import usual_lag
 from lagviz.data.transform import PLAIN, Transform, are_amounts
 from lagviz.question.amounts import Amounts
+from lagviz.question.variables import at_sites
 
 # In twice the log likelihood.
 _CLEARLY_BETTER = 6
@@ -14,9 +15,9 @@ _CLEARLY_BETTER = 6
 def matched_power(driver: Amounts, target: Amounts, power: float) -> float:
     """The `power` that the target has, unless the training rows clearly favour the driver's own."""
     rows = target.values.index.searchsorted(driver.until, "right")
-    own, led = target.at_sites(driver.values)[:rows], target.values.to_numpy()[:rows]
     if driver.is_set or driver.power == power or rows < 2:
         return driver.power
+    own, led = at_sites(driver.values, target.values.columns)[:rows], target.values.to_numpy()[:rows]
     if not are_amounts(own).any():
         return PLAIN
     moves, lags = _moves(led, power), usual_lag(target.step, rows)

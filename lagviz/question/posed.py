@@ -29,7 +29,7 @@ from lagviz.question.common_step import on_one_step
 from lagviz.question.future import Future
 from lagviz.question.future_columns import Columns, as_columns
 from lagviz.question.matched_power import matched_power
-from lagviz.question.variables import MOST_DRIVERS, Variables, variables_named, with_all_variables
+from lagviz.question.variables import MOST_DRIVERS, Variables, at_sites, variables_named, with_all_variables
 
 # The keywords of the public functions that overrule how a question is prepared.
 PREPARATION = (*(each.name for each in fields(Overrides)), "step", "delay")
@@ -91,7 +91,7 @@ class Posed:
 
     def at_sites(self, values: pd.DataFrame) -> np.ndarray:
         """A driver's table as time × the target's sites."""
-        return self.target.at_sites(values)
+        return at_sites(values, self.sites)
 
     def panel(self, drivers: Iterable[str] | None = None, *, others: bool = False) -> Panel:
         """The target with these drivers, or with all. The split shares out the rows that they have with it.
@@ -209,10 +209,8 @@ def pose(
 
     There may be `most` drivers. With `step_of`, the step is the one at which that driver is recorded.
     """
-    named, catalogue = (
-        variables_named(data, target, drivers, most, part_of(progress, 0, 2)),
-        Catalogue(with_all_variables(data)),
-    )
+    named = variables_named(data, target, drivers, most, part_of(progress, 0, 2))
+    catalogue = Catalogue(with_all_variables(data))
     overrides = {keyword: catalogue.in_columns(value) for keyword, value in overrides.items()}
     wanted = amounts.overrides_of(list(named.tables), **overrides)
     posed = prepared(data, named, wanted, shares, step, step_of, part_of(progress, 1, 2))
@@ -220,7 +218,7 @@ def pose(
         reasons = list(posed.unusable.values())[:MOST_DRIVERS]
         raise InputError(" ".join([*reasons, "Choose another driver, or a longer period."]))
     delays = _delays(catalogue.in_columns(delay), list(named.tables))
-    columns = [column for each in ahead for column in catalogue.columns_of(each)]
+    columns = catalogue.columns_of(ahead)
     known = tuple(name for each in columns if (name := find(each, list(delays), "driver")) in posed.drivers)
     # One delay for all drivers is for those that arrive at all.
     if isinstance(delay, Mapping) and (late := [name for name in known if delays[name]]):

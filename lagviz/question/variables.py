@@ -61,7 +61,7 @@ def variables_named(
     names = driver_names(catalogue, explained) if drivers is None else names_in(drivers)
     if most:
         check_count(names, wider, most)
-    for wanted in (column for name in names for column in wider.columns_of(name)):
+    for wanted in wider.columns_of(names):
         progress(min(len(chosen) / len(names), 1) / 2)
         driver, name_notes = wider.named(wanted)
         if driver.sites.keys() == explained.sites.keys():
@@ -106,10 +106,13 @@ def variables_named(
 
 
 def given_and_judged(
-    data: Dataset, target: object, given: object, drivers: object
+    data: Dataset, catalogue: Catalogue, target: object, given: object, drivers: object
 ) -> tuple[list[str], list[object]]:
-    """The proper names of what is only allowed for; and the drivers, which by default are all the others."""
-    catalogue, own = Catalogue(with_all_variables(data)), Catalogue(data)
+    """The proper names of what is only allowed for; and the drivers, which by default are all the others.
+
+    `catalogue` is that of the data with all its variables.
+    """
+    own = Catalogue(data)
     allowed = list(dict.fromkeys(catalogue.name_of(each)[0] for each in names_in(given)))
     if drivers is None:
         return allowed, [name for name in driver_names(own, own.named(target)[0]) if name not in allowed]

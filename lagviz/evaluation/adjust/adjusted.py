@@ -86,13 +86,13 @@ def stages(seen: Panel, starts: range) -> list[range]:
 
 def _refit_row(driver: Driver, end: int) -> int:
     """The first start that would fit it afresh, after a fit on the rows below `end`."""
+    if not driver.ahead:
+        return int(np.searchsorted(driver.moves, max(_GROWTH * driver.moves[end - 1], LEAST_MOVES))) + 1
     count = np.cumsum(~np.isnan(driver.values).all(axis=1))
 
     def grown(factor: float) -> int:
         return int(np.searchsorted(count, max(factor * count[end - 1], 2 * LEAST_VALUES))) + 1
 
-    if not driver.ahead:
-        return int(np.searchsorted(driver.moves, max(_GROWTH * driver.moves[end - 1], LEAST_MOVES))) + 1
     low, high = (each.accumulate(each.reduce(driver.values, axis=1)) for each in (np.fmin, np.fmax))
     beyond = int(np.append(high - low > (1 + _BEYOND) * (high - low)[end - 1], True).argmax()) + 1
     return min(grown(_GROWTH_IF_AHEAD), max(beyond, grown(_GROWTH_IF_BEYOND)))

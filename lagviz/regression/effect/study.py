@@ -101,10 +101,10 @@ def study_of(
     cumulative: object = None,
 ) -> Study:
     """The arguments are those of `effect`."""
-    allowed, judged = given_and_judged(data, target, given, [] if drivers is None and events else drivers)
-    catalogue = Catalogue(with_all_variables(data))
+    catalogue, drivers = Catalogue(with_all_variables(data)), [] if drivers is None and events else drivers
+    allowed, judged = given_and_judged(data, catalogue, target, given, drivers)
     named = variables_named(data, target, [*allowed, *judged])
-    allowed = [str(column) for each in allowed for column in catalogue.columns_of(each)]
+    allowed = list(map(str, catalogue.columns_of(allowed)))
     cumulative = catalogue.in_columns(cumulative)
     name = next(iter(named.tables))
     if problem := overlap.problem_with(name, named.tables[name]):
