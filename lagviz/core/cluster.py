@@ -85,6 +85,12 @@ def run(
             "The cluster's workers fail on this work. Check their memory, and that they have this lagviz."
         ) from error
     except (OSError, CancelledError, RuntimeError) as error:
+        # Dask has no class for this error, and drops its cause on the way.
+        if "deserialization of the task graph" in str(error):
+            raise InputError(
+                f"The Dask scheduler at {address} cannot read this work. Install this version of lagviz "
+                "there too, and start it again."
+            ) from error
         raise _gone(address) from error
     finally:
         for future in futures.values():

@@ -19,6 +19,13 @@ def whole_number(name: str, value: object, *, least: int) -> int:
     return int(value)
 
 
+def horizon_within(horizon: object, rows: int, *, always: int = 0) -> int:
+    """No further ahead than the data reach back, or than is `always` allowed."""
+    if (steps := whole_number("The horizon", horizon, least=1)) > max(rows, always):
+        raise InputError(f"A horizon of {steps:,} is longer than the data's {rows:,} steps. Shorten it.")
+    return steps
+
+
 def finite_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"{name} must be a number, not {value!r}.")

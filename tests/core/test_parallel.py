@@ -176,6 +176,20 @@ def test_a_scheduler_that_goes_away_is_named(workers, monkeypatch):
         lagviz.sweep(DATA, "corr", ks=KS)
 
 
+@pytest.mark.slow
+def test_a_scheduler_that_lacks_lagviz_is_named(workers, monkeypatch):
+    def lacking(*arguments):
+        raise ModuleNotFoundError("No module named 'lagviz'")
+
+    # The scheduler runs in this process, and the workers in their own.
+    monkeypatch.setattr("distributed.scheduler.deserialize", lacking)
+    with (
+        Client(workers),
+        pytest.raises(lagviz.InputError, match=r"scheduler .* Install this version of lagviz"),
+    ):
+        parallel.spread(max, "letters", [0], key="letters")
+
+
 def test_the_command_names_a_scheduler_that_is_not_there(capsys, monkeypatch):
     monkeypatch.setattr(cluster, "_SECONDS_TO_CONNECT", 1)
     with pytest.raises(SystemExit, match="2"):
