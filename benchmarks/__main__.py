@@ -4,6 +4,7 @@ from benchmarks import (
     ahead,
     as_known,
     bands,
+    calendars,
     claims,
     direct_links,
     drivers,
@@ -32,6 +33,7 @@ if __name__ == "__main__":
             for each in (
                 *speed,
                 bands,
+                calendars,
                 claims,
                 direct_links,
                 drivers,

@@ -17,7 +17,7 @@ from benchmarks.claims import simulated
 from benchmarks.known_effects import EFFECTS, Case
 from benchmarks.runner import Report, run
 from benchmarks.unrelated import SCENARIOS
-from lagviz.core.cache import RESULTS
+from lagviz.core.cache import FITS, RESULTS
 
 RUNS, NULL_RUNS = 40, 20
 # dlnm 2.4, with penalised splines whose smoothness mgcv chooses, as in its own vignette.
@@ -152,6 +152,7 @@ def _cost(values: pd.DataFrame) -> tuple[float, float]:
     """The seconds of the quickest of three fits with nothing cached, and the most bytes in use."""
 
     def timed() -> float:
+        FITS.clear()
         RESULTS.clear()
         start = time.perf_counter()
         _ = lagviz.effect(values, "death").finding

@@ -163,3 +163,83 @@ def weather_in_words(seed=0):
     visits = (np.array([240, 200, 150])[kind[:-1]] + rng.normal(0, 10, 500)).round()
     words = np.array(["sunny", "cloudy", "rain"])[kind[1:]]
     return pd.DataFrame({"weather": words, "visits": visits}, _times(500)).to_csv()
+
+
+def six_day_week(seed=0):
+    """A business that is closed on Saturdays.
+
+    Truth: calls lead jobs by 2 working days. There is never a Saturday row, so none should be forecast.
+    """
+    rng = np.random.default_rng(seed)
+    days = pd.bdate_range(
+        "2022-01-02", periods=500, freq="C", weekmask="Sun Mon Tue Wed Thu Fri", name="date"
+    )
+    x = _ar(rng, len(days) + 2, 0.5)
+    jobs = (
+        200 + np.array([0, 10, 5, 0, 30, 0, -40])[days.day_of_week] + 8 * x[:-2] + rng.normal(0, 4, len(days))
+    )
+    return pd.DataFrame({"calls": 80 + 10 * x[2:], "jobs": jobs}, days)
+
+
+def trading_hours(seed=0):
+    """Half-hourly rows from 09:30 to 15:30 on weekdays only.
+
+    Truth: large leads small by 2 rows. The last row is Friday 2024-04-05 15:30, so the next is Monday 04-08
+    09:30.
+    """
+    rng = np.random.default_rng(seed)
+    days = pd.bdate_range("2024-02-05", periods=45)
+    times = pd.DatetimeIndex(
+        [d + pd.Timedelta(minutes=570 + 30 * k) for d in days for k in range(13)], name="time"
+    )
+    x = _ar(rng, len(times) + 2, 0.3)
+    return pd.DataFrame({"large": x[2:], "small": 0.8 * x[:-2] + rng.normal(0, 0.5, len(times))}, times)
+
+
+def retail_445(seed=0):
+    """Fiscal months of 4, 4 and 5 weeks, with no gaps.
+
+    Truth: adverts lead sales by 2 periods (8 or 9 weeks). The next periods start on 2023-12-24, 2024-01-21,
+    2024-02-18.
+    """
+    rng = np.random.default_rng(seed)
+    n = 120
+    weeks = np.tile([4, 4, 5], n // 3)
+    starts = pd.Timestamp("2014-01-05") + pd.to_timedelta(7 * (weeks.cumsum() - weeks), unit="D")
+    x = _ar(rng, n + 2, 0.3)
+    sales = weeks * (250 + 15 * x[:-2] + rng.normal(0, 6, n))
+    return pd.DataFrame(
+        {"adverts": 100 + 10 * x[2:], "sales": sales}, pd.DatetimeIndex(starts, name="period")
+    )
+
+
+def week_53(seed=0):
+    """Weeks are counted from 1 January, so every year has a week 53. Give it to lagviz.read.
+
+    Truth: 371 separate rows, with week 1 starting on 1 January; searches lead visits by 2 rows.
+    """
+    rng = np.random.default_rng(seed)
+    days = pd.date_range("2017-01-01", "2023-12-31")
+    weeks = pd.DataFrame({"year": days.year, "week": (days.day_of_year - 1) // 7 + 1}).drop_duplicates(
+        ignore_index=True
+    )
+    x = _ar(rng, len(weeks) + 2, 0.5)
+    return weeks.assign(
+        searches=50 + 6 * x[2:], visits=300 + 20 * x[:-2] + rng.normal(0, 10, len(weeks))
+    ).round(2)
+
+
+def one_row_per_sale(seed: int = 0) -> str:
+    """A till's export: about 13 rows share each date.
+
+    Truth: adverts raise the number of sales 2 days later, not their size. Asked for daily sums, a user should
+    get
+    sums, in which that lead shows.
+    """
+    rng = np.random.default_rng(seed)
+    adverts = _ar(rng, 402, 0.5)
+    count = 1 + rng.poisson(np.exp(2.4 + 0.35 * adverts[:-2]))
+    rows = {"date": _times(400).repeat(count), "adverts": (50 + 5 * adverts[2:]).repeat(count)}
+    return pd.DataFrame(rows | {"amount": rng.gamma(6, 5, count.sum())}).to_csv(
+        index=False, float_format="%.2f"
+    )

@@ -63,7 +63,7 @@ def test_the_public_names():
 
 @pytest.mark.slow
 def test_importing_loads_nothing_heavy():
-    heavy = {"streamlit", "plotly", "scipy", "geopandas", "statsmodels"}
+    heavy = {"streamlit", "plotly", "scipy", "geopandas", "statsmodels", "xarray"}
     code = f"import sys; from lagviz import *; print(*{heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 

@@ -15,7 +15,7 @@ from lagviz.core.phrases import counted, listing, number, plural
 from lagviz.core.progress import Progress, no_progress
 from lagviz.core.result import Result
 from lagviz.core.verdicts import versus
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 
 USUAL_FACTORS = tuple(hundredths / 100 for hundredths in range(50, 101))
 _USUAL_HORIZONS = range(1, 13)

@@ -11,20 +11,10 @@ import pandas as pd
 from lagviz.adaptive.terms import MOST_TERMS, TREND_NAMES, Terms
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
+from lagviz.data.calendar.step import YEAR, Step
 from lagviz.data.campaigns import on_short_grid, steps_elapsed
 from lagviz.data.dataset import one_series, tidy_observed
 from lagviz.data.lags import LagBasis
-from lagviz.data.timegrid import YEAR, Step
-
-_PER_CYCLE = {
-    "month": 12,
-    "quarter": 4,
-    "week": 365.25 / 7,
-    "day": 7,
-    "weekday": 5,
-    "hour": 24,
-    "minute": 1440,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,8 +121,7 @@ class Regressors:
 
 def usual_period(step: Step) -> float | None:
     """The steps in a year, a week or a day, whichever suits the step."""
-    period = _PER_CYCLE.get(step.unit, 0) / step.count
-    return period if period >= 2 else None
+    return next((period for name, period in step.periods.items() if name != "month"), None)
 
 
 def build_regressors(series: object, inputs: object, terms: Terms) -> Regressors:

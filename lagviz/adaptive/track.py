@@ -11,12 +11,15 @@ from lagviz.adaptive.estimates import LatestFit, coefficient_paths, determined, 
 from lagviz.adaptive.regressors import Regressors, build_regressors
 from lagviz.adaptive.terms import Terms, checked_factor
 from lagviz.core.arguments import plain_arguments
-from lagviz.core.errors import whole_number
+from lagviz.core.errors import horizon_within
 from lagviz.core.phrases import counted, listing, number
 from lagviz.core.result import Result
 
 # A term that has not varied while the weights fell to this is no longer being estimated.
 _FORGOTTEN = 1e-6
+
+# A trend can be drawn on past the length of a short series.
+_SHORT_HORIZON = 1000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,14 +65,16 @@ class Track(Result):
     def forecast(self, steps: int) -> pd.DataFrame:
         """mean, lower and upper (95%) past the end. The last two are NaN where the memory is too short."""
         data = self._fit.data
-        (mean,), (width,) = self._fit.forecast(whole_number("steps", steps, least=1))
+        (mean,), (width,) = self._fit.forecast(horizon_within(steps, len(data.times), always=_SHORT_HORIZON))
         times = data.step.after(data.times[-1], steps).rename(data.times.name)
         return pd.DataFrame({"mean": mean, "lower": mean - width, "upper": mean + width}, times)
 
     @plain_arguments
     def residuals(self, horizon: int = 1) -> pd.Series:
         """Each value less its forecast from `horizon` steps before, from the first origin on."""
-        return forecast_errors(self._fit.data, self.forgetting, whole_number("horizon", horizon, least=1))
+        return forecast_errors(
+            self._fit.data, self.forgetting, horizon_within(horizon, len(self._fit.data.times))
+        )
 
 
 @plain_arguments

@@ -15,7 +15,7 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, number
 from lagviz.core.progress import Progress, no_progress
 from lagviz.core.verdicts import beats, versus
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 
 SLIDER_FACTORS = (0.01, 0.1, 0.2, 0.3, 0.4, *USUAL_FACTORS[:-1], 0.995, 0.998, 0.999, 1.0)
 

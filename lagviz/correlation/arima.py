@@ -14,10 +14,10 @@ from lagviz.core.thread_warnings import warnings_ignored
 from lagviz.core.verdicts import Check, versus
 from lagviz.correlation.residual_tests import independence, normality
 from lagviz.correlation.stationarity import differences_needed, recent_part
+from lagviz.data.calendar.step import Step
 from lagviz.data.cycles import waves
 from lagviz.data.seasons import Cycle, find_seasons, seasons_sentence
 from lagviz.data.split import Split
-from lagviz.data.timegrid import Step
 
 _MOST_VALUES = 1500
 _MOST_ORDER = 3

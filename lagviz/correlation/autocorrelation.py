@@ -22,7 +22,7 @@ from lagviz.correlation.lagged import (
     usable_lag,
 )
 from lagviz.correlation.reach import usual_lag
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 
 
 @dataclass(frozen=True, eq=False, repr=False)

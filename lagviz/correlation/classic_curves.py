@@ -9,8 +9,8 @@ from lagviz.core.errors import InputError
 from lagviz.correlation import lagged, slots
 from lagviz.correlation.reach import usual_lag
 from lagviz.data.autoregression import apply_filter, fit_filter, is_predictable
-from lagviz.data.calendar import Season
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
+from lagviz.data.season_limits import Season
 
 # Above this ratio of Bartlett's variance to 1/n, the filter has not done its job.
 _STILL_CORRELATED = 1.5

@@ -18,10 +18,11 @@ from lagviz.correlation.link.sides import Side, as_paired
 from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.shared_cycle import SharedCycle, shared_cycle
 from lagviz.correlation.shocks import shocks_of
-from lagviz.data.calendar import Part, Season, season_from
+from lagviz.data.calendar.step import Step
 from lagviz.data.campaigns import pause_notes
 from lagviz.data.periods import mean_per_step, on_common_step
-from lagviz.data.timegrid import Step, fixed_step
+from lagviz.data.resample import fixed_step
+from lagviz.data.season_limits import Part, Season, season_from
 
 CLASSIC = "classic"
 # If the two series share a smaller part of their steps than this, most lags would have no pairs.

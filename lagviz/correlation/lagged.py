@@ -9,10 +9,10 @@ import pandas as pd
 
 from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import counted, listing
+from lagviz.data.calendar.step import Step
 from lagviz.data.campaigns import LONGEST_LAG, on_short_grid
 from lagviz.data.dataset import one_series, tidy_observed
 from lagviz.data.directions import with_directions_centred
-from lagviz.data.timegrid import Step
 
 LEAST_PAIRS = 8
 LEVEL = 0.05

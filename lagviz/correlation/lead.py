@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from lagviz.core.phrases import coefficient_r
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 
 MAY_BE_SEASON = "Under two years of data cannot tell a link from a yearly season that they share."
 

@@ -11,7 +11,7 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import moment
 from lagviz.correlation.lagged import LEAST_PAIRS, LEVEL, long_acf
 from lagviz.correlation.shocks import shocks_of
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 
 _MOST_WINDOWS = 240
 

@@ -6,12 +6,12 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import varying
+from lagviz.data.calendar.step import Step
 from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.directions import with_directions_centred
 from lagviz.data.fill_marks import observed, remembered_fills, with_marks_of
 from lagviz.data.periods import on_common_step
-from lagviz.data.timegrid import Step
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,10 +10,10 @@ from lagviz.correlation.all_pairs import Pairing
 from lagviz.correlation.evidence import chance
 from lagviz.correlation.lagged import longest_lag, varying
 from lagviz.correlation.shocks import Shocks, shocks_of
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 
 # In the step's own unit: a few days of hours, some weeks of days, and so on.
-_USUAL = {"minute": 24 * 60, "hour": 96, "day": 28, "weekday": 20, "week": 20, "month": 20, "quarter": 12}
+_USUAL = {"minute": 24 * 60, "hour": 96, "day": 28, "week": 20, "month": 20, "quarter": 12}
 _FEWEST_STEPS, _PLAIN_STEPS, _MOST_STEPS = 12, 20, 96
 _FEW_SERIES = 12
 _MOST_ROWS = 20_000
@@ -25,8 +25,8 @@ _MARGIN = 1.5
 def usual_lag(step: Step, length: int) -> int:
     """The longest lag that is usually of interest at this step, in a record of `length` steps."""
     reach = _USUAL.get(step.unit)
-    steps = _PLAIN_STEPS if reach is None else int(np.clip(reach / step.count, _FEWEST_STEPS, _MOST_STEPS))
-    return min(steps, longest_lag(length))
+    steps = _PLAIN_STEPS if reach is None else step.when_open(int(reach / step.count))
+    return min(max(steps, _FEWEST_STEPS), _MOST_STEPS, longest_lag(length))
 
 
 def suited_lag(values: pd.DataFrame, step: Step, shocks: Shocks | None = None) -> int:

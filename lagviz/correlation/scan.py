@@ -20,9 +20,9 @@ from lagviz.correlation.pair_choice import Among, allowed_pairs, checked_among, 
 from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.shared_cycle import shared_cycle
 from lagviz.correlation.shocks import shocks_of
-from lagviz.data.calendar import Part, season_from
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
-from lagviz.data.timegrid import Step
+from lagviz.data.season_limits import Part, season_from
 
 MOST_SERIES = 5000
 LEAST_SHARING = 5

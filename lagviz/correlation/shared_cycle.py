@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from lagviz.correlation.shocks import Shocks
+from lagviz.data.calendar.step import Step
 from lagviz.data.cycles import waves
 from lagviz.data.seasons import Cycle, is_same_cycle
-from lagviz.data.timegrid import Step
 
 _LEAST_SHARE = 0.03
 _HARMONICS = 4

@@ -9,7 +9,8 @@ import pandas as pd
 
 from lagviz.correlation.wild_values import tamed, without_spikes
 from lagviz.data.anova import count_groups, f_test, residuals, unexplained, within
-from lagviz.data.calendar import DAYS_PER_YEAR
+from lagviz.data.calendar.calendar import DAYS_PER_YEAR
+from lagviz.data.calendar.step import Step
 from lagviz.data.cycles import spectral_lines, waves
 from lagviz.data.seasons import (
     LEAST_TURNS,
@@ -22,7 +23,6 @@ from lagviz.data.seasons import (
     calendar_phases,
     seasons_shown,
 )
-from lagviz.data.timegrid import Step
 
 _MOST_LAGS, _ROWS_PER_TERM = 8, 12
 _FEW_HARMONICS, _MANY_HARMONICS, _ROWS_PER_HARMONIC = 3, 10, 60
@@ -57,7 +57,7 @@ class CalendarTerms:
         times, dates = step.due(times), {}
         if step.unit == "week":
             dates = {year: times.day_of_year.to_numpy() // 7}
-        elif step.unit in ("day", "weekday") and year.is_fine_year:
+        elif step.unit == "day" and year.is_fine_year:
             day = times.day.to_numpy()
             dates = {Cycle(year.period / 12, MONTH): day, year: times.month.to_numpy() * 31 + day}
         harmonics = np.arange(1, min(_MANY_HARMONICS, int(year.period / 2 - 0.5)) + 1)

@@ -15,8 +15,8 @@ from lagviz.core.parallel import fresh_key, slices, spread
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.shock_fit import CalendarTerms, SeriesFit, fit_series
+from lagviz.data.calendar.step import Step
 from lagviz.data.seasons import DAY, WEEK, YEAR, Cycle, calendar_cycles
-from lagviz.data.timegrid import Step
 
 CALENDAR_LEFT = 0.02
 # In values.

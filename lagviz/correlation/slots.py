@@ -11,7 +11,9 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import LEAST_PAIRS
 from lagviz.data.autoregression import across_gaps
-from lagviz.data.timegrid import Step, fixed_step, round_step
+from lagviz.data.calendar.step import Step
+from lagviz.data.resample import fixed_step
+from lagviz.data.timegrid import round_step
 
 _SHIFTS = 150
 _USUAL_GAPS = 0.99

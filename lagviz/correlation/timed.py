@@ -10,13 +10,13 @@ from lagviz.core.errors import InputError
 from lagviz.correlation.lagged import check_varies
 from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.slots import usual_step
+from lagviz.data.calendar.step import Step
 from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset
 from lagviz.data.directions import with_directions_centred
 from lagviz.data.fill_marks import observed
 from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.quality import outside_records
-from lagviz.data.timegrid import Step
 
 # With less of its steps filled, most lags of a series would have no pairs.
 _LEAST_ON_A_GRID = 0.12

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.phrases import listing, moment
-from lagviz.data.timegrid import YEAR, Step, check_size, fixed_step, infer_step, on_grid
+from lagviz.data.calendar.step import Step, clock_step
+from lagviz.data.timegrid import check_size, infer_step, on_calendar, on_grid
 
 LONGEST_LAG = 200
 # Fewer readings than this between pauses are a burst, which stands for one time.
@@ -46,7 +47,7 @@ def shortened(gaps: np.ndarray, pauses: np.ndarray, step: Step, reach: int = 0) 
     short enough to be fitted keeps its phase.
     """
     spare = np.where(pauses, np.maximum(gaps - least_pause(reach), 0), 0)
-    cycles = [each for each in _cycles(step) if each * pauses.sum() <= (gaps - spare).sum()]
+    cycles = [each for each in reversed(step.periods.values()) if each * pauses.sum() <= (gaps - spare).sum()]
     # A year is no whole number of weeks, so its phase may be a few days out.
     for cycle in cycles:
         spare = np.floor(spare / cycle + 1e-9) * cycle
@@ -57,7 +58,7 @@ def spaced_out(values: pd.DataFrame, gaps: np.ndarray, step: Step) -> pd.DataFra
     """With empty rows between those of `values`, so that they lie `gaps` rows apart."""
     places, times = np.append(0, gaps.cumsum()), values.index
     check_size(length := int(places[-1]) + 1, values.shape[1], "Choose a longer step or a shorter period.")
-    if _is_fixed(step):
+    if step.is_fixed:
         before = np.repeat(np.arange(len(places)), np.append(gaps, 1))
         grid = times[before] + pd.Index(np.arange(length) - places[before]) * step.size
     else:
@@ -103,6 +104,11 @@ def _campaigns(values: pd.DataFrame, reach: int) -> _Campaigns | None:
     if len(values) <= LONGEST_BURST:
         return None
     ticks = values.index.asi8 if isinstance(values.index, pd.DatetimeIndex) else values.index.to_numpy()
+    whole = infer_step(values.index)
+    if whole is not None and whole.has_closed_times:
+        # A night or a weekend is no pause.
+        values = values[on_calendar(values.index)]
+        ticks = np.append(0, whole.gaps(values.index).cumsum())
     seen = ~np.isnan(values.to_numpy(dtype=float)).all(axis=1)
     seen[[0, -1]] = True
     rows = np.flatnonzero(seen)
@@ -113,24 +119,11 @@ def _campaigns(values: pd.DataFrame, reach: int) -> _Campaigns | None:
     kept = seen | ~starts_pause
     values, ticks, pauses = values[kept], ticks[kept], starts_pause[kept][:-1]
     campaign = np.append(0, pauses.cumsum())
-    step = infer_step(values.index[campaign == np.bincount(campaign).argmax()])
-    if step is not None and _is_fixed(step):
+    longest = values.index[campaign == np.bincount(campaign).argmax()]
+    step = whole if whole is not None and whole.has_closed_times else infer_step(longest)
+    if step is not None and step.is_fixed:
         # Each campaign may start at any time, but all must keep the step.
         step = infer_step(pd.Index(np.append(0, np.diff(ticks)[~pauses].cumsum())))
         if step is not None and isinstance(values.index, pd.DatetimeIndex):
-            step = fixed_step(pd.Timedelta(step.size, unit=values.index.unit), values.index)
+            step = clock_step(pd.Timedelta(step.size, unit=values.index.unit))
     return None if step is None else _Campaigns(values, step, step.gaps(values.index), pauses)
-
-
-def _is_fixed(step: Step) -> bool:
-    return not (isinstance(step.size, pd.offsets.BaseOffset) or step.schedule or step.no_leap_days)
-
-
-def _cycles(step: Step) -> list[float]:
-    """The steps in a year, a week and a day, where those are several."""
-    if not isinstance(step.length, pd.Timedelta):
-        return []
-    spans = (
-        [YEAR] if step.length > pd.Timedelta(weeks=1) else [YEAR, pd.Timedelta(weeks=1), pd.Timedelta(days=1)]
-    )
-    return [steps for span in spans if (steps := span / step.length) > 1]

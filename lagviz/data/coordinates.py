@@ -35,13 +35,26 @@ def coordinate_columns(names: list[str]) -> list[str]:
     return [name for east, north in pairs if east and north and east != north for name in (east, north)]
 
 
-def with_plain_geometry(table: Any) -> pd.DataFrame:
-    """A GeoDataFrame as an ordinary one. If it knows its coordinate system, the shapes come in degrees."""
+def with_plain_geometry(
+    table: Any, crs: int | str | None
+) -> tuple[pd.DataFrame, int | str | None, list[str]]:
+    """A GeoDataFrame as an ordinary one, the system that is still to be applied, and notes.
+
+    Shapes that know their own coordinate system come in degrees, unless `crs` puts them on a plane.
+    """
     if not hasattr(table, "active_geometry_name") or table.active_geometry_name is None:
-        return table
-    shapes = table.geometry if table.crs is None else _in_degrees(table.geometry, table.crs)
+        return table, crs, []
+    shapes, notes = table.geometry, []
+    if crs != PLANAR and _know_their_system(shapes):
+        if crs is not None and not _system(crs).equals(
+            shapes.crs.to_epsg() or shapes.crs, ignore_axis_order=True
+        ):
+            notes = [
+                f"The shapes name their own coordinate system, {shapes.crs.name}, so {crs} was not used."
+            ]
+        shapes, crs = _in_degrees(shapes, shapes.crs), None
     plain = pd.DataFrame(table.drop(columns=table.active_geometry_name))
-    return plain.assign(**{GEOMETRY: shapes.force_2d().to_wkt(rounding_precision=7)})
+    return plain.assign(**{GEOMETRY: shapes.force_2d().to_wkt(rounding_precision=7)}), crs, notes
 
 
 def located(table: pd.DataFrame, crs: int | str | None) -> tuple[pd.DataFrame, list[str]]:
@@ -75,6 +88,9 @@ def located(table: pd.DataFrame, crs: int | str | None) -> tuple[pd.DataFrame, l
         if not settled:
             notes = [f"{source} are taken as positions on a plane.{ask}"]
         x = y = x * np.nan
+    elif crs is not None and _is_grid(crs) and not _outside(x, y).any():
+        # In metres, they would all lie at the grid's false origin, far from its country.
+        notes = [f"{source} are degrees already, so coordinate system {crs} was not used."]
     elif crs is not None:
         import geopandas
 
@@ -189,12 +205,39 @@ def _shapes(table: pd.DataFrame) -> Any:
     return shapes if shapes.notna().any() else None
 
 
+def _know_their_system(shapes: Any) -> bool:
+    """Programs write an undefined system where there is none, and take any GeoJSON to be in degrees."""
+    system, corners = shapes.crs, shapes.get_coordinates()
+    if system is None or system.is_engineering or "undefined" in system.name.lower() or corners.empty:
+        return False
+    return not (system.is_geographic and _outside(corners["x"], corners["y"]).all())
+
+
+def _is_grid(crs: int | str) -> bool:
+    """A published one, in metres or feet."""
+    return _system(crs).is_projected and _system(crs).area_of_use is not None
+
+
+def _system(crs: int | str) -> Any:
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        return CRS(crs)
+    except CRSError as error:
+        raise _unknown(crs) from error
+
+
 def _in_degrees(shapes: Any, crs: Any) -> Any:
     from pyproj.exceptions import ProjError
 
     try:
         return shapes.set_crs(crs, allow_override=True).to_crs(4326)
     except ProjError as error:
-        raise InputError(
-            f"{str(crs)[:40]} is no known coordinate system. Give an EPSG code such as 28992."
-        ) from error
+        raise _unknown(crs) from error
+
+
+def _unknown(crs: object) -> InputError:
+    return InputError(
+        f"{str(crs)[:40]} is no known coordinate system. Give an EPSG code such as 28992 (crs=)."
+    )

@@ -12,11 +12,12 @@ from lagviz.data.fill_marks import mark, observed, with_marks_of
 from lagviz.data.names import distinct
 from lagviz.data.quality import quality_notes
 from lagviz.data.recipe import Recipe
+from lagviz.data.repeats import merge_repeats
 from lagviz.data.sites import match_sites
-from lagviz.data.summary import extent_of, gaps_of
+from lagviz.data.summary import calendar_of, extent_of, gaps_of
 from lagviz.data.time_index import native, time_axis
 from lagviz.data.time_zones import offset_of
-from lagviz.data.timegrid import schedule_note
+from lagviz.data.timegrid import calendar_notes
 from lagviz.data.words import words_in, words_note
 
 
@@ -36,6 +37,7 @@ class Dataset(Result):
         unread: time × (variable, site), the other measures of long tables that `read` passed over; or None.
         words: time × (variable, site), the columns that hold a few words and can be drivers; or None.
         utc_offset: of the clock that the times are on, if they came with a zone; or None.
+        counts: like `values`, how many rows that shared a time each is the mean of; or None if none did.
     """
 
     values: pd.DataFrame
@@ -49,16 +51,19 @@ class Dataset(Result):
     unread: pd.DataFrame | None = None
     words: pd.DataFrame | None = None
     utc_offset: pd.Timedelta | None = None
+    counts: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         numbers, words = _apart_from_words(self.values)
-        values, notes = tidy(numbers)
+        values, counts, notes = tidy_counted(numbers)
+        counts = counts if self.counts is None else self.counts.reindex_like(values).fillna(1)
+        object.__setattr__(self, "counts", counts)
         if words is not None:
             object.__setattr__(self, "words", words)
             notes += words_note(words)
         if self.utc_offset is None:
             object.__setattr__(self, "utc_offset", offset_of(native(self.values.index)))
-        notes += quality_notes(values) + schedule_note(values.index)
+        notes += quality_notes(values) + calendar_notes(values.index)
         sites = self.sites
         if sites is not None:
             sites, site_notes = match_sites(sites, list(values.columns))
@@ -76,6 +81,11 @@ class Dataset(Result):
     def finding(self) -> str:
         """The series, their times and their gaps, in one sentence."""
         return f"{self.extent}, with {gaps_of(self.values, self.filled)}."
+
+    @property
+    def calendar(self) -> str:
+        """Which times have a row, such as 'every working day (Sunday to Friday)'."""
+        return calendar_of(self.values)
 
     @property
     def extent(self) -> str:
@@ -115,6 +125,14 @@ def tidy_observed(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 def tidy(values: object) -> tuple[pd.DataFrame, list[str]]:
     """Finite floats under distinct names, at sorted and distinct times."""
+    frame, _, notes = tidy_counted(values)
+    return frame, notes
+
+
+def tidy_counted(
+    values: object, repeats: str | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame | None, list[str]]:
+    """As `tidy`, with `repeats` as in `read`. In the middle are the `counts` of a Dataset."""
     if isinstance(values, pd.Series):
         values = values.to_frame("value" if values.name is None else values.name)
     if not isinstance(values, pd.DataFrame):
@@ -132,11 +150,11 @@ def tidy(values: object) -> tuple[pd.DataFrame, list[str]]:
     if infinite.any():
         notes.append(f"Infinite values became gaps in {listing(frame.columns[infinite.any(axis=0)])}.")
         frame = frame.mask(infinite)
-    if times.has_duplicates:
-        repeated = times[times.duplicated()].unique()
-        notes.append(f"Values at the same time were averaged: {listing(map(moment, repeated), 3)}.")
-        frame = frame.groupby(level=0).mean()
-    return frame.sort_index(), notes
+    if not times.has_duplicates:
+        return frame.sort_index(), None, notes
+    where = listing(map(moment, times[times.duplicated()].unique()), 3)
+    merged = merge_repeats(frame, times, repeats)
+    return merged.values, merged.counts, notes + merged.notes(where)
 
 
 def _apart_from_words(values: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame | None]:

@@ -12,6 +12,7 @@ from lagviz.core.arrays import changes, mean_of_known, varies
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, percent
+from lagviz.data.calendar.step import Step
 from lagviz.data.coordinates import coordinates
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.directions import TURN, are_directions, with_directions_centred
@@ -28,7 +29,7 @@ from lagviz.data.quality import are_new, quality_notes, without_empty
 from lagviz.data.replay import Replay
 from lagviz.data.seasons import Cycle, find_seasons
 from lagviz.data.split import Shares, Split
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.timegrid import on_grid
 from lagviz.data.variables import find_variable, labels_of, main_variable
 
 _LONGER_THAN_ANY_PAUSE = 3

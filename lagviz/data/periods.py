@@ -1,14 +1,17 @@
 """Putting series that are recorded at different steps, or stamped differently, on the same periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lagviz.core.phrases import listing
+from lagviz.data.calendar.calendar import Calendar
+from lagviz.data.calendar.periods import SHORTEST_PERIOD
+from lagviz.data.calendar.step import Step, month_starts
 from lagviz.data.campaigns import least_pause, shortened, spaced_out, step_within
-from lagviz.data.timegrid import Step
+from lagviz.data.timegrid import infer_step
 
 _DAY = 86_400.0
 _WEEK = 7 * _DAY
@@ -23,10 +26,14 @@ _LEAST_TIMES = 3
 
 @dataclass(frozen=True, order=True)
 class _Period:
-    """The time between a series' values, in seconds or plain units, and in `months` if those are whole."""
+    """The time between a series' values, in seconds or plain units, and in `months` if those are whole.
+
+    Periods of unequal length, such as fiscal ones, have their `calendar`.
+    """
 
     length: float
     months: int = 0
+    calendar: Calendar | None = field(default=None, compare=False)
 
 
 def on_common_step(values: pd.DataFrame, needed: str | None = None) -> tuple[pd.DataFrame, list[str]]:
@@ -38,7 +45,12 @@ def on_common_step(values: pd.DataFrame, needed: str | None = None) -> tuple[pd.
     if seen.all() and len(np.unique(np.diff(ticks))) <= 1:
         return values, []
     dated = isinstance(values.index, pd.DatetimeIndex)
-    own = {name: _own_period(ticks[rows], dated) for name, rows in zip(values.columns, seen, strict=True)}
+    if _share_a_calendar(values.index, seen):
+        return values, []
+    own = {
+        name: _unequal_period(values.index[rows]) or _own_period(ticks[rows], dated)
+        for name, rows in zip(values.columns, seen, strict=True)
+    }
     coarsest = sorted(filter(None, own.values()), reverse=True)
     deciding = int(np.ceil(_SHARE_THAT_DECIDES * len(own)))
     wanted = [*coarsest[deciding - 1 : deciding], own[needed] if needed else None]
@@ -72,17 +84,28 @@ def mean_per_step(values: pd.DataFrame, step: Step, reach: int = 0) -> pd.DataFr
     return spaced_out(means, short if 2 * short.sum() < gaps.sum() else gaps, step)
 
 
-def month_starts(times: pd.Index, months: int) -> pd.DatetimeIndex:
-    """The first day of the period of so many months that each time falls in."""
-    numbers = times.to_numpy().astype("datetime64[M]").astype(int)
-    return pd.DatetimeIndex((numbers // months * months).astype("datetime64[M]").astype(times.dtype))
-
-
 def _ticks(times: pd.Index) -> np.ndarray:
     elapsed = times - times[0]
     return np.asarray(
         elapsed.total_seconds() if isinstance(times, pd.DatetimeIndex) else elapsed, dtype=float
     )
+
+
+def _share_a_calendar(times: pd.Index, seen: np.ndarray) -> bool:
+    """Whether the times have a calendar, and each of series × time is seen in most of its rows."""
+    step = infer_step(times)
+    if step is None or step.calendar is None:
+        return False
+    return bool(((seen[:, 1:] & seen[:, :-1]).sum(axis=1) > seen.sum(axis=1) / 2).all())
+
+
+def _unequal_period(times: pd.Index) -> _Period | None:
+    if not isinstance(times, pd.DatetimeIndex) or len(times) < _LEAST_TIMES:
+        return None
+    step = infer_step(times) if np.median(np.diff(times)) >= SHORTEST_PERIOD else None
+    if step is None or not step.calendar or step.has_closed_times or len(step.calendar.slots) == 1:
+        return None
+    return _Period(pd.Timedelta(step.length).total_seconds(), calendar=step.calendar)
 
 
 def _own_period(ticks: np.ndarray, dated: bool) -> _Period | None:
@@ -110,11 +133,10 @@ def _own_period(ticks: np.ndarray, dated: bool) -> _Period | None:
 
 def _has_step(values: pd.DataFrame, period: _Period) -> bool:
     """Whether the times lie on a grid of that period already."""
-    step, first = step_within(values), values.index[0]
-    if step is None:
+    if (step := step_within(values)) is None:
         return False
-    # Two steps, since one may be a February.
-    return bool(_ticks(pd.Index([first, first + 2 * step.size]))[1] > 1.8 * period.length)
+    length = step.length.total_seconds() if isinstance(step.length, pd.Timedelta) else step.length
+    return bool(length > 0.9 * period.length)
 
 
 def _are_sampling_days(
@@ -132,6 +154,8 @@ def _are_sampling_days(
 
 def _starts(times: Any, period: _Period, stamps: Any) -> pd.Index:
     """The period that each time falls in. `stamps` are the times of the series that have that period."""
+    if period.calendar:
+        return pd.DatetimeIndex(period.calendar.period_of(times.to_numpy()).astype(times.dtype))
     if period.months:
         return month_starts(times, period.months)
     dated = isinstance(times, pd.DatetimeIndex)

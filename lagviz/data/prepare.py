@@ -26,6 +26,7 @@ def prepare(
     start: Time | None = None,
     end: Time | None = None,
     drop: Iterable[str] | None = None,
+    calendar: str | None = None,
     box: Box | None = None,
     accept: Bounds | Mapping[str, Bounds] | None = None,
     coarsen: int | None = None,
@@ -48,6 +49,8 @@ def prepare(
         variable: of data with several variables, the one whose series are kept.
         start, end: the period to keep, both included.
         drop: series to leave out, in any letter case.
+        calendar: overrules the one that was found. "continuous" has no closed times, so those become gaps.
+            Opening times such as "Mon-Sat" or "Mon-Fri 09:30-15:30, Sat 10-14" leave out all others.
         box: (west, south, east, north) of the sites to keep. It may cross the date line.
         accept: (lowest, highest) for all series, or a mapping from series to that. Other values become gaps.
         coarsen: on a grid, take the mean, by area, of each block of this many cells by this many.
@@ -56,7 +59,7 @@ def prepare(
         zero_to: the value that replaces zeros, such as a detection limit.
         log10: take the base-10 logarithm.
         step: a regular step such as "15min", "1h", "1D", "1W", "1MS"; a number where times are numbers.
-        aggregate: "mean" or "sum" of the values within a step.
+        aggregate: "mean" or "sum" of the values within a step. A sum adds every row that `read` averaged.
         fill: "linear" in time, a penalised "spline", a Gaussian process ("gp"), the "last" value, or "ar" to
             predict each gap from the past.
         fill_seed: with "ar", adds noise as large as the model's own errors, drawn from this seed.
@@ -93,6 +96,7 @@ def checked_recipe(data: Dataset, given: Mapping[str, Any]) -> Recipe:
     return Recipe(
         **{name: as_date(given.get(name)) for name in ("start", "end", "base_end")},
         variable=None if given.get("variable") is None else str(given["variable"]),
+        calendar=None if given.get("calendar") is None else str(given["calendar"]),
         step=given.get("step"),
         drop=() if drop is None else tuple(find_all(drop, names, "series")),
         box=None if box is None else _box(box),
@@ -113,7 +117,7 @@ def checked_recipe(data: Dataset, given: Mapping[str, Any]) -> Recipe:
 
 def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
     variable = data.variable if recipe.variable is None else find_variable(recipe.variable, data)
-    work = steps.Work(data.values, data.filled, data.sites, data.variable)
+    work = steps.Work(data.values, data.filled, data.sites, data.variable, data.counts)
     for apply in steps.IN_ORDER:
         apply(work, recipe)
     sites = None if work.sites is None else work.sites.loc[work.values.columns]
@@ -127,6 +131,7 @@ def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
         variable=variable,
         words=None if data.words is None else steps.between(data.words, recipe.start, recipe.end),
         utc_offset=data.utc_offset,
+        counts=work.counts if recipe.before("coarsen") == recipe else None,
     )
     if is_smoothed(ready):
         mark(ready.values, ready.filled, partial(_unfilled, data, recipe))
@@ -135,7 +140,9 @@ def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
 
 def _unfilled(data: Dataset, recipe: Recipe) -> pd.DataFrame:
     """The values that the recipe gives if nothing is filled."""
-    unfilled = Dataset(observed(data.values, data.filled)[0], data.sites, variable=data.variable)
+    unfilled = Dataset(
+        observed(data.values, data.filled)[0], data.sites, variable=data.variable, counts=data.counts
+    )
     try:
         return apply_recipe(unfilled, replace(recipe, fill=None, fill_seed=None)).values
     except InputError:

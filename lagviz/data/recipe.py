@@ -16,6 +16,7 @@ FILLS = {
     "last": "with the last value before them",
     "ar": "by predicting them from the values before",
 }
+CONTINUOUS = "continuous"
 CURVES = ("spline", "gp")
 LOOKING_AHEAD = ("linear", *CURVES)
 
@@ -28,6 +29,7 @@ class Recipe:
     start: Time | None = None
     end: Time | None = None
     drop: tuple[str, ...] = ()
+    calendar: str | None = None
     box: Box | None = None
     accept: tuple[tuple[str, Bounds], ...] = ()
     coarsen: int | None = None

@@ -35,6 +35,7 @@ class Replay:
             raw.filled,
             raw.sites,
             raw.variable,
+            raw.counts,
         )
         for apply in _BEFORE_FILL:
             apply(work, recipe)

@@ -1,16 +1,23 @@
 """Putting values on a regular step."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
 from lagviz.core.errors import InputError, finite_number
-from lagviz.data.timegrid import check_size, stray_time_note
+from lagviz.data.calendar.step import YEAR, Step, clock_step, month_step
+from lagviz.data.timegrid import check_size, infer_step, stray_time_note
 
 # Spellings that pandas has dropped or that label a period by its end.
 _ALIASES = {"d": "D", "H": "h", "T": "min", "S": "s", "M": "MS", "Q": "QS", "Y": "YS", "A": "YS"}
+_WORDS = {
+    **{"second": "s", "sec": "s", "minute": "min", "hour": "h", "hr": "h", "day": "D"},
+    **{"w": "W-MON", "week": "W-MON", "month": "MS", "quarter": "QS", "year": "YS"},
+}
+_ANY_DAY = pd.Timestamp("2001-01-01")
 _MOST_GROWTH, _HARMLESS_ROWS = 20, 10_000
 
 
@@ -20,7 +27,14 @@ def resample(values: pd.DataFrame, step: str | float, aggregate: str) -> pd.Data
         return _resample_numbers(values, step, aggregate)
     offset = _offset(step)
     first, last = values.index[[0, -1]]
-    _check_grid((last - first) / ((first + 12 * offset - first) / 12), values)
+    length = (first + 12 * offset - first) / 12
+    _check_grid((last - first) / length, values)
+    own = infer_step(values.index)
+    if own and own.calendar and own.calendar.period and length > 0.9 * own.length:
+        # A fiscal period may start in the month before its own, but its middle lies in that.
+        values = values.set_axis(
+            pd.Index(own.calendar.middles(values.index.to_numpy()), name=values.index.name)
+        )
     at_end = isinstance(offset, pd.offsets.MonthEnd | pd.offsets.QuarterEnd | pd.offsets.YearEnd)
     groups = values.resample(offset) if at_end else values.resample(offset, closed="left", label="left")
     return groups.sum(min_count=1) if aggregate == "sum" else groups.mean()
@@ -33,15 +47,31 @@ def _check_grid(rows: float, values: pd.DataFrame) -> None:
     check_size(rows, values.shape[1], stray[0] if stray else "Choose a longer step or a shorter period.")
 
 
+def fixed_step(given: object, times: pd.Index) -> Step:
+    """A caller's step as one length. Months have their mean length."""
+    if not isinstance(times, pd.DatetimeIndex):
+        if isinstance(given, int | float) and 0 < given < np.inf:
+            return Step(given, given, "unit")
+        raise InputError(f"{given!r} is no step for these times. Give a number above 0.")
+    offset = _offset(given)
+    length = (_ANY_DAY + 13 * offset - (_ANY_DAY + offset)) / 12
+    if isinstance(offset, pd.offsets.Tick | pd.offsets.Day | pd.offsets.Week):
+        return clock_step(length)
+    if abs((months := length / (YEAR / 12)) - round(months)) > 0.05 * months:
+        raise InputError(f"{given!r} has no fixed length. Give a step such as 1h, 7D or 1MS (a month).")
+    step = month_step(round(months))
+    return replace(step, size=step.length)
+
+
 def _offset(step: object) -> pd.DateOffset:
     problem = InputError(
         f"{step!r} is no step for dates. Give one such as 15min, 1h, 1D, 1W or 1MS (a month)."
     )
     parts = re.fullmatch(r"(\d*) ?(.+)", step.strip()) if isinstance(step, str) else None
     if parts:
-        step = parts[1] + ("W-MON" if parts[2] in ("W", "w") else _ALIASES.get(parts[2], parts[2]))
+        step = parts[1] + _ALIASES.get(parts[2], _WORDS.get(parts[2].lower().removesuffix("s"), parts[2]))
     try:
-        offset = to_offset(step)
+        offset = to_offset(pd.Timedelta(step) if isinstance(step, np.timedelta64) else step)
     except (ValueError, TypeError) as error:
         raise problem from error
     if offset.n < 1 or type(offset) is pd.DateOffset:

@@ -9,9 +9,10 @@ import pandas as pd
 from lagviz.core.arrays import mean_of_known
 from lagviz.core.phrases import counted, listing
 from lagviz.data.anova import count_groups, f_test, unexplained, within
-from lagviz.data.calendar import DAYS_PER_YEAR
+from lagviz.data.calendar.calendar import Calendar
+from lagviz.data.calendar.step import MONTHS_IN, Step
+from lagviz.data.campaigns import steps_elapsed
 from lagviz.data.cycles import likeliest_period, waves
-from lagviz.data.timegrid import MONTHS_IN, Step
 
 DAY, WEEK, MONTH, YEAR = "day", "week", "month", "year"
 # The times that a season must come round.
@@ -20,7 +21,8 @@ SEASON_LEVEL = 0.005
 _LEAST_VALUES, _LEAST_SHARE, _MOST_SERIES = 8, 0.2, 200
 # The unit that values are averaged over for the test, as NumPy names it, and how many make one cycle.
 _BLOCKS = {DAY: ("h", 24), WEEK: ("D", 7), YEAR: ("M", 12)}
-_ADJECTIVES = {DAY: "daily", WEEK: "weekly", YEAR: "yearly"}
+_MOST_BLOCKS = 48
+_ADJECTIVES = {DAY: "daily", WEEK: "weekly", MONTH: "monthly", YEAR: "yearly"}
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Cycle:
     def described(self, step: Step) -> str:
         """Its kind or, off the calendar, 'cycle of 12.4 hours'."""
         length = float(f"{self.period * step.count:.3g}")
-        return self.kind if self.name else f"cycle of {counted(length, step.unit)}"
+        return self.kind if self.name else f"cycle of {counted(length, step.name or step.unit)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,16 +79,7 @@ def is_same_cycle(one: Cycle, other: Cycle, rows: int) -> bool:
 
 def calendar_cycles(step: Step) -> list[Cycle]:
     """The seasons that such steps can show, the shortest first."""
-    if step.unit in MONTHS_IN:
-        periods = {YEAR: 12 / (MONTHS_IN[step.unit] * step.count)}
-    elif step.unit == "weekday":
-        periods = {WEEK: 5, YEAR: DAYS_PER_YEAR * 5 / 7}
-    elif isinstance(step.size, pd.Timedelta):
-        day = pd.Timedelta(days=1) / step.size
-        periods = {DAY: day, WEEK: 7 * day, YEAR: (365 if step.no_leap_days else DAYS_PER_YEAR) * day}
-    else:
-        return []
-    return [Cycle(period, name) for name, period in periods.items() if period >= 2]
+    return [Cycle(period, name) for name, period in step.periods.items()]
 
 
 def possible_cycles(step: Step, rows: int) -> list[Cycle]:
@@ -98,14 +91,33 @@ def calendar_phases(times: pd.Index, step: Step) -> list[Phases]:
     """The phases of each possible cycle. `times` has a row for every step; plain numbers have no calendar."""
     if not isinstance(times, pd.DatetimeIndex) or not (cycles := possible_cycles(step, len(times))):
         return []
+    if step.calendar and len(step.calendar.slots) > 1:
+        rows = step.calendar.places(times[:1].to_numpy()) + steps_elapsed(times, step)
+        return [_phases_of_slots(cycle, rows, step.calendar, cycles[0]) for cycle in cycles]
     times, found = step.due(times), []
     clock = np.asarray((times - times.normalize()) // step.size) if cycles[0].name == DAY else np.array(0)
     for cycle in cycles:
-        unit, per_cycle = _BLOCKS[str(cycle.name)]
-        blocks = times.to_numpy().astype(f"datetime64[{unit}]").astype(np.int64)
+        blocks, per_cycle = _blocks(times.to_numpy(), str(cycle.name))
         places = {DAY: clock, WEEK: clock * 7 + blocks % 7, YEAR: blocks % 12}[str(cycle.name)]
         found.append(Phases(cycle, places, blocks, per_cycle))
     return found
+
+
+def _phases_of_slots(cycle: Cycle, rows: np.ndarray, calendar: Calendar, shortest: Cycle) -> Phases:
+    """Rows are counted, as open days may differ in length, and a period may start in the month before."""
+    if cycle.is_fine_year:
+        blocks, per_cycle = _blocks(calendar.due(rows), YEAR)
+        return Phases(cycle, blocks % per_cycle, blocks, per_cycle)
+    # After a shorter season, the blocks are its turns. Otherwise they are single rows, or a few.
+    size = shortest.steps if cycle != shortest else -(-cycle.steps // _MOST_BLOCKS)
+    per_cycle = -(-cycle.steps // size)
+    turns, places = np.divmod(rows, cycle.steps)
+    return Phases(cycle, places, turns * per_cycle + places // size, per_cycle)
+
+
+def _blocks(stamps: np.ndarray, cycle: str) -> tuple[np.ndarray, int]:
+    unit, per_cycle = _BLOCKS[cycle]
+    return stamps.astype(f"datetime64[{unit}]").astype(np.int64), per_cycle
 
 
 def find_seasons(values: pd.DataFrame, step: Step) -> tuple[Cycle, ...]:

@@ -31,13 +31,13 @@ def match_sites(
     """
     if not isinstance(table, pd.DataFrame):
         raise InputError("The sites must be a table with a row per series, and lat and lon columns.")
-    table = with_plain_geometry(table)
+    table, crs, system_notes = with_plain_geometry(table, crs)
     table = table.set_axis(distinct(table.columns)[0], axis=1)
     if labels is not None and is_labelled(table) and _has_row_per_series(table, series):
         labels = None
     table, notes = _rows_for(table, series, {} if labels is None else labels[SITE].to_dict())
     table, coordinate_notes = located(table, crs)
-    notes += coordinate_notes
+    notes += system_notes + coordinate_notes
     # Labels alone make a table, which nobody expects to have coordinates.
     expected = labels is not None or not is_labelled(table)
     if labels is not None:

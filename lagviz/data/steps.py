@@ -14,15 +14,17 @@ from lagviz.core.phrases import counted, listing, moment, percent
 from lagviz.data.coordinates import positions
 from lagviz.data.directions import are_directions, directions_note, on_compass, with_directions_centred
 from lagviz.data.fills import by_curve, by_lines, by_own_past
+from lagviz.data.given_calendar import on_given_calendar, without_closed_rows
 from lagviz.data.grid import area_weights, blocks, grid_of, inside
 from lagviz.data.labels import SITE, VARIABLE, is_labelled, labels_in, one_per_site
 from lagviz.data.names import find
 from lagviz.data.quality import outside_records, without_empty
-from lagviz.data.recipe import CURVES, FILLS, Recipe, Time
+from lagviz.data.recipe import CONTINUOUS, CURVES, FILLS, Recipe, Time
+from lagviz.data.repeats import merge_repeats
 from lagviz.data.resample import resample
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.split import Split
-from lagviz.data.timegrid import infer_step, on_grid
+from lagviz.data.timegrid import infer_step, is_scattered, on_grid
 from lagviz.data.totals import new_counts, said_to_be_totals
 
 _LEARNING_FILLS = (*CURVES, "ar")
@@ -32,14 +34,15 @@ _LEARNING_FILLS = (*CURVES, "ar")
 class Work:
     """The data part-way through a recipe.
 
-    `levels` are the values before differencing. `cycle` (place × series), `centre` and `scale` are what the
-    last two steps took out.
+    `counts` are those of the Dataset. `levels` are the values before differencing. `cycle` (place × series),
+    `centre` and `scale` are what the last two steps took out.
     """
 
     values: pd.DataFrame
     filled: pd.DataFrame
     sites: pd.DataFrame | None = None
     variable: str | None = None
+    counts: pd.DataFrame | None = None
     notes: list[str] = field(default_factory=list)
     levels: pd.DataFrame = field(default_factory=pd.DataFrame)
     cycle: np.ndarray = field(default_factory=lambda: np.zeros((1, 1)))
@@ -60,10 +63,11 @@ class Work:
         return on_compass(operation, self.values)
 
     def regular(self) -> None:
-        rows = len(self.values)
-        self.values, _ = on_grid(self.values)
-        if len(self.values) > rows:
-            self.notes.append(f"Added {counted(len(self.values) - rows, 'missing time')} as gaps.")
+        before, self.values = self.values.index, on_grid(self.values)[0]
+        if added := len(self.values.index.difference(before)):
+            self.notes.append(f"Added {counted(added, 'missing time')} as gaps.")
+        if len(outside := before.difference(self.values.index)):
+            self.notes.append(f"Left out, lying outside the calendar: {listing(map(moment, outside), 3)}.")
 
     def drop_empty(self, where: str) -> None:
         self.values, notes = without_empty(self.values, where)
@@ -108,6 +112,12 @@ def crop(work: Work, recipe: Recipe) -> None:
     work.drop_empty(" in that period")
 
 
+def set_calendar(work: Work, recipe: Recipe) -> None:
+    if recipe.calendar is not None:
+        work.values, notes = on_given_calendar(work.values, recipe.calendar)
+        work.notes += notes
+
+
 def crop_to_box(work: Work, recipe: Recipe) -> None:
     if recipe.box is None:
         return
@@ -136,6 +146,18 @@ def accept(work: Work, recipe: Recipe) -> None:
         work.notes.append(f"Outside the accepted range, and now gaps: {work.named(outside)}.")
         work.values = work.values.mask(outside)
         work.drop_empty(" in the accepted range")
+
+
+def add_repeats(work: Work, recipe: Recipe) -> None:
+    if recipe.aggregate != "sum" or work.counts is None:
+        return
+    counts = work.counts.reindex_like(work.values).fillna(1)
+    said = said_to_be_totals(recipe, counts.columns, work.sites, work.variable)
+    # Two readings of a running total do not make it twice as large.
+    counts[[name for name, is_total in said.items() if is_total]] = 1
+    if (counts > 1).any(axis=None):
+        work.values = work.values * counts
+        work.notes.append(f"Rows that share a time are now added, not averaged: {work.named(counts > 1)}.")
 
 
 def coarsen(work: Work, recipe: Recipe) -> None:
@@ -228,6 +250,11 @@ def regularise(work: Work, recipe: Recipe) -> None:
         return
     marks, rows, before = work.marks(), len(work.values), work.values
     work.values = work.combined(partial(resample, step=recipe.step, aggregate=recipe.aggregate))
+    merges = resample(pd.DataFrame({"rows": 1}, before.index), recipe.step, "sum")["rows"].max() > 1
+    if merges and recipe.aggregate == "sum" and is_scattered(before.index):
+        _count_once(work, before, recipe.step)
+    if merges and recipe.calendar != CONTINUOUS:
+        work.values = without_closed_rows(work.values)[0]
     if marks.any(axis=None):
         work.filled = resample(marks.astype(float), recipe.step, "mean") == 1
     work.notes.append(
@@ -241,6 +268,15 @@ def regularise(work: Work, recipe: Recipe) -> None:
         )
     if recipe.log10 and recipe.aggregate == "sum":
         work.notes.append("The logarithms were summed, which is not the logarithm of the total.")
+
+
+def _count_once(work: Work, events: pd.DataFrame, step: str | float) -> None:
+    """Among rows that are single events, a column that holds for the whole step is not added up."""
+    steps = resample(pd.DataFrame({"rows": 1}, events.index), step, "sum")["rows"].fillna(0)
+    merged = merge_repeats(events, steps.index.repeat(steps.astype(int)), "sum")
+    if merged.once:
+        work.values[merged.once] = merged.values[merged.once]
+        work.notes.append(f"The same in all rows of a step, so counted once: {listing(merged.once)}.")
 
 
 def fill(work: Work, recipe: Recipe) -> None:
@@ -349,8 +385,10 @@ def standardise(work: Work, recipe: Recipe) -> None:
 IN_ORDER: tuple[Apply, ...] = (
     keep_variable,
     crop,
+    set_calendar,
     crop_to_box,
     accept,
+    add_repeats,
     coarsen,
     take_new_counts,
     replace_zeros,
@@ -383,11 +421,12 @@ def base_period(values: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
 def _short_totals(values: pd.DataFrame, step: str | float) -> pd.DataFrame:
     """Steps with fewer values than the data's own spacing would give them."""
     counts = resample(values.notna().astype(float), step, "sum")
-    if infer_step(values.index) is None:
+    if is_scattered(values.index):
         return counts < 0
     possible = resample(pd.DataFrame(1.0, on_grid(values.iloc[:, 0])[0].index, ["rows"]), step, "sum")["rows"]
     # The first and last step may reach past the data. The slack is for months of unequal length.
-    whole = possible.where(possible >= 0.9 * possible.median(), possible.median())
+    whole, ends = possible.copy(), possible.index[[0, -1]]
+    whole[ends] = possible[ends].where(possible[ends] >= 0.9 * possible.median(), possible.median())
     return counts.lt(whole, axis=0) & (counts > 0)
 
 

@@ -175,9 +175,7 @@ def _regular_step(values: pd.DataFrame, recipe: Recipe) -> Suggestion | None:
         return None
     if (
         step
-        and (
-            step.schedule or step.no_leap_days or step.unit in ("step", "weekday", "month", "quarter", "year")
-        )
+        and (not step.is_fixed or step.unit == "step")
         and len(on_grid(values.iloc[:, 0])[0]) < 2 * len(values)
     ):
         return None

@@ -58,6 +58,16 @@ def words_note(words: pd.DataFrame | None) -> list[str]:
     return [f"Columns of words, which are no series but can be drivers: {listing(columns)}."]
 
 
+def many_words_note(texts: pd.DataFrame, gaps: Container[str]) -> list[str]:
+    many = [
+        name
+        for name, column in texts.items()
+        if len({_plain(text) for text in column.unique()[:_FIRST_LOOK] if loose(text) not in gaps})
+        > MOST_WORDS
+    ]
+    return [f"Not used, having over {MOST_WORDS} different words: {listing(many)}."] if many else []
+
+
 def column_of(words: pd.DataFrame, name: str) -> pd.DataFrame:
     """Time × site."""
     return words.loc[:, [name]].droplevel(VARIABLE, axis=1)
@@ -88,13 +98,17 @@ def indicator(words: pd.DataFrame | pd.Series, word: str) -> pd.DataFrame | pd.S
     return (words == word).astype(float).where(words.notna())
 
 
+def _plain(text: object) -> str:
+    return loose(text).rstrip(".,;")
+
+
 def _spelt_alike(column: pd.Series, gaps: Container[str]) -> pd.Series | None:
     """Each word in its commonest spelling. None for too many."""
     uses, spellings = column.value_counts(), dict[str, str]()
     if len(uses) > 3 * MOST_WORDS:
         return None
     spelt = {
-        text: spellings.setdefault(loose(text).rstrip(".,;"), str(text).strip())
+        text: spellings.setdefault(_plain(text), str(text).strip())
         for text in uses.index
         if loose(text) not in gaps
     }

@@ -1,25 +1,27 @@
 """A question with its open parts filled in from the data, and the series that it is about."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 
 import pandas as pd
 
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.labels import VARIABLE
 from lagviz.data.names import distinct
 from lagviz.data.question import Question
 from lagviz.data.recipe import Recipe
 from lagviz.data.resample import resample
-from lagviz.data.timegrid import Step, infer_step
+from lagviz.data.timegrid import infer_step
 from lagviz.data.totals import said_to_be_totals
 from lagviz.data.variables import labels_of, variables_of
 from lagviz.drivers.guess import Guess, guess_question
 from lagviz.drivers.inquiry import Inquiry
-from lagviz.drivers.shortlist import shortlisted
+from lagviz.drivers.shortlist import Shortlist, linked_on_all_rows, shortlisted
 from lagviz.question.catalogue import Catalogue
 from lagviz.question.variables import MOST_DRIVERS
 
@@ -68,20 +70,28 @@ class Asked:
     @cached_property
     def drivers(self) -> tuple[str, ...]:
         """The candidates, or of too many those that `explain` chooses."""
+        return self._few("chosen", attrgetter("chosen"))
+
+    @cached_property
+    def drivers_to_size(self) -> tuple[str, ...]:
+        """Those, or if none is chosen the ones with a link on all rows, which Drivers names too."""
+        return self.drivers or self._few("linked", linked_on_all_rows)
+
+    def _few(self, kind: str, pick: Callable[[Shortlist], list[str]]) -> tuple[str, ...]:
         if not self.is_wide or self.is_of_all_series:
             return self.candidates
         data, totals = self.catalogue.data, self.totals([self.target, *self.candidates])
 
-        def chosen() -> tuple[str, ...]:
+        def picked() -> tuple[str, ...]:
             try:
                 return tuple(
-                    shortlisted(Inquiry.of(data, self.target, self.candidates, cumulative=totals)).chosen
+                    pick(shortlisted(Inquiry.of(data, self.target, self.candidates, cumulative=totals)))
                 )
             except InputError:
                 return ()  # Drivers says why.
 
-        key = ("chosen", digest(data.values, data.words), self.target, self.candidates, repr(totals))
-        return RESULTS.remember(key, chosen)
+        key = (kind, digest(data.values, data.words), self.target, self.candidates, repr(totals))
+        return RESULTS.remember(key, picked)
 
     @cached_property
     def sites(self) -> dict[str, str]:

@@ -9,8 +9,8 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.core.result import Result
+from lagviz.data.calendar.step import Step
 from lagviz.data.names import find
-from lagviz.data.timegrid import Step
 from lagviz.drivers import findings, tables
 from lagviz.drivers.gains import Backtests
 from lagviz.drivers.shortlist import Shortlist
@@ -109,7 +109,8 @@ class Explanation(Result):
     def finding(self) -> str:
         """Whether the drivers lead the target, by how long, and whether they improve its forecast."""
         sites = len(self._posed.sites)
-        pooled = f" This pools all {sites:,} sites." if sites > 1 else ""
+        every = "both" if sites == 2 else f"all {sites:,}"
+        pooled = f" This pools {every} sites." if sites > 1 else ""
         asked, has_no = self._shortlist.inquiry.max_lag, (self._verdicts["verdict"] == findings.NONE).any()
         within = f" Leads of over {self._step.span(self.max_lag)} were not tried." if asked and has_no else ""
         return self._wording(self._verdicts).headline() + within + pooled + self._what_was_known

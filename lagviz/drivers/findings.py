@@ -11,7 +11,7 @@ import pandas as pd
 from lagviz.core.phrases import counted, listing
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.lead import Lead
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.evaluation.driver_gain import gain_words, is_gain, leaves_room, share_words
 from lagviz.question.variables import MOST_DRIVERS
 

@@ -10,10 +10,10 @@ from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress, no_progress
 from lagviz.correlation.observations import with_fills
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.holidays import holiday_code
 from lagviz.data.split import Shares, checked_shares
-from lagviz.data.timegrid import Step
 from lagviz.evaluation.defaults import usual_shares
 from lagviz.question.catalogue import Catalogue
 from lagviz.question.coarser import CLEARLY_COARSER

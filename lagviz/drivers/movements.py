@@ -12,13 +12,12 @@ from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress
 from lagviz.correlation.link.sides import LEAST_SITES
 from lagviz.correlation.shocks import Shocks, shocks_of
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.question.amounts import DAYS_A_WEEK, Amounts
 
 _SCALES = {
     "hour": (1, 3, 6, 12, 24, 48),
     "day": (1, 2, 4, 7, 14, 28),
-    "weekday": (1, 2, 5, 10, 20),
     "month": (1, 3, 6, 12),
 }
 _PLAIN_SCALES = (1, 2, 4, 8, 16)
@@ -92,7 +91,7 @@ def scales_for(step: Step, rows: int, *, reported: bool) -> list[int]:
     """A scale needs a dozen changes that do not overlap. Daily reports have none within a week."""
     usual = _SCALES.get(step.unit, _PLAIN_SCALES) if step.count == 1 else _PLAIN_SCALES
     least = DAYS_A_WEEK if reported else 2
-    return [1, *(scale for scale in usual if least <= scale <= rows / _ROWS_PER_SCALE)]
+    return [1, *(scale for scale in step.each_when_open(usual) if least <= scale <= rows / _ROWS_PER_SCALE)]
 
 
 def slow_changes(values: pd.DataFrame, scale: int) -> pd.DataFrame:

@@ -21,7 +21,7 @@ def carried_over(recipe: Recipe, before: Dataset, data: Dataset) -> Recipe:
     """As far as it applies to the same files, read in another way."""
     names = {*data.values.columns, *variables_of(data)}
     if (data.values.index.dtype.kind == "M") != (before.values.index.dtype.kind == "M"):
-        recipe = replace(recipe, start=None, end=None, step=None, base_end=None)
+        recipe = replace(recipe, start=None, end=None, calendar=None, step=None, base_end=None)
     if coordinates(data.sites) is None:
         recipe = replace(recipe, box=None, coarsen=None)
     known = {*before.values.columns, *variables_of(before)}

@@ -9,11 +9,11 @@ import pandas as pd
 from lagviz.core.arrays import held, mean_of_known
 from lagviz.core.phrases import listing
 from lagviz.core.progress import Progress
+from lagviz.data.calendar.step import Step
 from lagviz.data.cycles import waves
 from lagviz.data.lags import LagBasis
 from lagviz.data.seasons import possible_cycles
 from lagviz.data.split import Split
-from lagviz.data.timegrid import Step
 from lagviz.data.transform import Transform
 from lagviz.question.amounts import Amounts
 

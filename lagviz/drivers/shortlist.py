@@ -92,6 +92,12 @@ def untested(shortlist: Shortlist, progress: Progress) -> pd.DataFrame:
     )
 
 
+def linked_on_all_rows(shortlist: Shortlist) -> list[str]:
+    """For what uses every row anyway, where none stood out before the test period."""
+    table = _evidence(shortlist.inquiry, shortlist.groups, no_progress, on_all_rows=True)[0]
+    return list(table.index[table["p"] < LEVEL][:MOST_DRIVERS])
+
+
 def _evidence(
     inquiry: Inquiry, groups: list[Group], progress: Progress, *, on_all_rows: bool
 ) -> tuple[pd.DataFrame, list[str]]:

@@ -10,7 +10,7 @@ from lagviz.core.phrases import listing
 from lagviz.correlation.evidence import holm
 from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.link.decision import Link
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.drivers import findings
 from lagviz.drivers.lead import Peak
 from lagviz.drivers.shortlist import Shortlist

@@ -10,8 +10,8 @@ from lagviz.core.arrays import rmse
 from lagviz.core.phrases import listing, number
 from lagviz.core.result import Result
 from lagviz.core.verdicts import beats, versus
+from lagviz.data.calendar.step import Step
 from lagviz.data.panel import Panel
-from lagviz.data.timegrid import Step
 from lagviz.data.words import columns_behind
 from lagviz.evaluation.adjust.notes import foresight
 from lagviz.evaluation.diebold_mariano import Gain

@@ -12,6 +12,7 @@ from lagviz.correlation.link.decision import link_of
 from lagviz.data.panel import Panel
 from lagviz.data.seasons import calendar_cycles
 from lagviz.data.split import USUAL_SHARES, Shares
+from lagviz.evaluation.closed_times import open_ahead
 from lagviz.evaluation.driver_gain import LEAST_GAIN, driver_gains
 from lagviz.evaluation.forecasts import through_validation
 from lagviz.models.auto import Auto
@@ -25,7 +26,6 @@ _LONGEST_HORIZON, _MOST_LAGS = 48, 24
 _HORIZONS = {
     "hour": (1, 2, 3, 6, 12, 24, 48),
     "day": (1, 2, 3, 5, 7, 10, 14, 21, 28),
-    "weekday": (1, 2, 3, 5, 10, 15, 20),
     "week": (1, 2, 3, 4, 6, 8),
     "month": (1, 2, 3, 4, 6, 9, 12),
     "quarter": (1, 2, 3, 4, 6, 8),
@@ -58,7 +58,10 @@ class Defaults:
     @property
     def horizon(self) -> int:
         """How far people tend to look ahead, and at least as far as the drivers' gain."""
-        return max(self.usual_horizon, self.gain_horizon()) if self.panel.drivers else self.usual_horizon
+        usual = max(self.usual_horizon, self.gain_horizon()) if self.panel.drivers else self.usual_horizon
+        # A target that has just closed for the weekend is forecast into its next opening.
+        opens = int(open_ahead(self.panel, max(self.longest_horizon, 1)).argmax())
+        return usual if opens < usual else min(opens + usual // 2 + 1, self.longest_horizon)
 
     @property
     def usual_horizon(self) -> int:
@@ -78,7 +81,9 @@ class Defaults:
         usual = _HORIZONS.get(step.unit, _PLAIN_HORIZONS) if step.count == 1 else _PLAIN_HORIZONS
         usable = np.ones(split.end) if self.panel.usable is None else self.panel.usable
         rows = np.flatnonzero(usable[split.test :])
-        return [each for each in usual if each == 1 or 5 * each <= rows.max(initial=0) + 1]
+        return [
+            each for each in step.each_when_open(usual) if each == 1 or 5 * each <= rows.max(initial=0) + 1
+        ]
 
     def gain_horizon(self, late: int = 0, progress: Progress = no_progress) -> int:
         """The horizon to judge the drivers at, from the rows before the test period.

@@ -4,7 +4,7 @@ import pandas as pd
 
 from lagviz.core.phrases import counted, number
 from lagviz.core.verdicts import BASELINES, beats, gain, versus
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.evaluation.backtest_result import Backtest
 from lagviz.evaluation.significance import certainty, gains
 from lagviz.models.base import Model

@@ -17,6 +17,7 @@ from lagviz.data.prepare import keeps_its_zero
 from lagviz.evaluation.adjust.adjusted import limits_of, shifts_of
 from lagviz.evaluation.adjust.limits import Limits
 from lagviz.evaluation.adjust.shifts import Shifts, shift_season
+from lagviz.evaluation.closed_times import open_ahead
 from lagviz.evaluation.forecasts import Forecasts, through_test, through_validation
 from lagviz.evaluation.intervals import USUAL_LEVEL, Period, prediction_bounds
 from lagviz.evaluation.scores import relative_error
@@ -106,6 +107,11 @@ class ForecastView:
     def times_ahead(self, horizon: int) -> pd.Index:
         return self.panel.step.after(self.panel.times[-1], horizon).rename(self.panel.times.name)
 
+    def open_ahead(self, horizon: int) -> np.ndarray:
+        """Marks the coming steps that are shown: the open ones, or all if none is."""
+        is_open = open_ahead(self.panel, horizon)
+        return is_open | ~is_open.any()
+
     def paths(self, series: str | None = None, intervals: dict[str, np.ndarray] | None = None) -> Paths:
         """Of the mean, or of one series if each is kept. `intervals` are the test's, if they are known."""
         test, times = self.test.whole, self.panel.times
@@ -137,10 +143,9 @@ class ForecastView:
 
     def future(self, ahead: Forecasts) -> pd.DataFrame:
         """Mean, lower and upper by time, of the weighted mean."""
-        index = self.times_ahead(ahead.values.shape[1])
-        return pd.DataFrame(
-            {name: values.ravel() for name, values in self.with_interval(ahead).items()}, index
-        )
+        horizon = ahead.values.shape[1]
+        parts = {name: values.ravel() for name, values in self.with_interval(ahead).items()}
+        return pd.DataFrame(parts, self.times_ahead(horizon))[self.open_ahead(horizon)]
 
     def with_interval(self, forecasts: Forecasts) -> dict[str, np.ndarray]:
         """Mean, lower and upper, each start × step × series, in the units shown."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
-from lagviz.core.errors import InputError
+from lagviz.core.errors import horizon_within
 from lagviz.core.phrases import counted, listing, moment, number
 from lagviz.core.result import Result
 from lagviz.core.verdicts import gain
@@ -20,6 +20,7 @@ from lagviz.data.time_zones import IN_UTC
 from lagviz.evaluation.adjust.notes import adjustment_notes, foresight
 from lagviz.evaluation.backtest import limit_notes
 from lagviz.evaluation.backtest_result import as_scored
+from lagviz.evaluation.closed_times import open_ahead
 from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import on_test, past_the_end, through_test
 from lagviz.evaluation.intervals import USUAL_LEVEL, checked_level
@@ -175,15 +176,14 @@ def forecast(
         forgetting=forgetting,
     )
     panel, model, trial, horizon = asked.panel, asked.model, asked.trial, asked.trial.horizon
-    if horizon > len(panel.times):
-        raise InputError(
-            f"A horizon of {horizon:,} is longer than the data's {len(panel.times):,} steps. Shorten it."
-        )
+    horizon_within(horizon, len(panel.times))
     planned = asked.posed.planned(panel, horizon) if asked.posed else panel
     model, notes = settled(panel, model, trial)
     view = replace(ForecastView.of(panel, model, trial), original=bool(original), level=level)
     outlook = Outlook(view, past_the_end(planned, model, trial), asked.posed)
-    mean, lower, upper = (panel.table(each, outlook.times) for each in outlook.intervals.values())
+    mean, lower, upper = (
+        panel.table(each, outlook.times)[outlook.is_open] for each in outlook.intervals.values()
+    )
     if view.is_logged:
         notes.append(MIDDLE_VALUE_NOTE)
     return Forecast(
@@ -236,6 +236,11 @@ def outlook_notes(outlook: Outlook, model: Model, trial: Trial) -> list[str]:
         )
     if IN_UTC in panel.data.notes:
         notes.append(IN_UTC)
+    if not outlook.is_open.all():
+        closed = listing(map(moment, outlook.times[~outlook.is_open]), 2)
+        notes.append(f"Not forecast, as such times are closed: {closed}.")
+    if not open_ahead(panel, len(outlook.times)).any():
+        notes.append("All of these times are closed, so the values mean little. Lengthen the horizon.")
     if panel.has_gaps:
         notes.append("Gaps are not filled: each forecast starts from the samples that there are.")
     if test_start - fit_end < trial.horizon:

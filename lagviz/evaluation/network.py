@@ -14,10 +14,10 @@ from lagviz.core.phrases import percent
 from lagviz.core.progress import Progress, no_progress
 from lagviz.core.result import Result
 from lagviz.core.verdicts import versus
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.panel import Panel
 from lagviz.data.prepare import is_free_of_units
-from lagviz.data.timegrid import Step
 from lagviz.evaluation.backtest_result import as_scored
 from lagviz.evaluation.setting_search import settled
 from lagviz.evaluation.setup import set_up

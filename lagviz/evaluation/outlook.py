@@ -9,10 +9,10 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, moment, number, plain_number, to_precision
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.directions import TURN
 from lagviz.data.panel import Panel, as_panel
-from lagviz.data.timegrid import Step
 from lagviz.data.words import columns_behind
 from lagviz.evaluation.forecast_view import ForecastView
 from lagviz.evaluation.forecasts import Forecasts, past_the_end
@@ -36,6 +36,11 @@ class Outlook:
         return self.view.times_ahead(len(self.forecasts.steps))
 
     @cached_property
+    def is_open(self) -> np.ndarray:
+        """Marks the times that are shown."""
+        return self.view.open_ahead(len(self.times))
+
+    @cached_property
     def intervals(self) -> dict[str, np.ndarray]:
         """Mean, lower and upper, each step × series."""
         return {name: values[0] for name, values in self.view.with_interval(self.forecasts).items()}
@@ -43,7 +48,8 @@ class Outlook:
     def path(self, series: str) -> pd.DataFrame:
         """Index time; mean, lower and upper."""
         at = self.view.panel.names.get_loc(series)
-        return pd.DataFrame({name: values[:, at] for name, values in self.intervals.items()}, self.times)
+        parts = {name: values[:, at] for name, values in self.intervals.items()}
+        return pd.DataFrame(parts, self.times)[self.is_open]
 
     def table(self, series: list[str]) -> pd.DataFrame:
         """Index (time, series); mean, lower and upper."""

@@ -8,8 +8,8 @@ import pandas as pd
 from lagviz.core.phrases import listing, to_precision
 from lagviz.core.progress import Progress, no_progress
 from lagviz.core.result import Result
+from lagviz.data.calendar.step import Step
 from lagviz.data.directions import TURN
-from lagviz.data.timegrid import Step
 from lagviz.evaluation.adjust.adjusted import within_limits
 from lagviz.evaluation.forecasts import Forecasts
 from lagviz.evaluation.outlook import Outlook, Plan, in_words
@@ -119,20 +119,21 @@ def scenario_of(outlook: Outlook, future: object, series: str) -> Scenario:
         values = values if view.clip is None else np.clip(values, *view.clip)
         return replace(found, values=values, starts=starts)
 
-    planned = outlook.path(series)
+    planned, is_open = outlook.path(series), outlook.is_open
+    moves = draws[is_open].any(axis=1)
     under = {
-        name: each[0, :, at]
+        name: each[0, is_open, at]
         for name, each in view.with_interval(moved(draws.mean(axis=1, keepdims=True))).items()
     }
-    difference = np.where(draws.any(axis=1), under["mean"] - planned["mean"], 0)
-    drawn = (view.values_of(moved(draws))[..., at] - planned["mean"].to_numpy()) * draws.any(axis=1)
+    difference = np.where(moves, under["mean"] - planned["mean"], 0)
+    drawn = (view.values_of(moved(draws))[:, is_open, at] - planned["mean"].to_numpy()) * moves
     lower, upper = np.quantile(drawn, _TAILS, axis=0)
     paths = {
         f"{name}{'' if part == 'mean' else f'_{part}'}": np.asarray(path[part])
         for name, path in (("plan", planned), ("scenario", under))
         for part in ("mean", "lower", "upper")
     }
-    table = pd.DataFrame(paths, outlook.times)
+    table = pd.DataFrame(paths, planned.index)
     table = (table % TURN if outlook.is_direction(series) else table).assign(
         difference=difference, lower=np.minimum(lower, difference), upper=np.maximum(upper, difference)
     )

@@ -3,20 +3,27 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+import pandas as pd
+
 from lagviz.core.errors import InputError, one_of, whole_number
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
 from lagviz.data.holidays import holiday_code
 from lagviz.data.panel import Panel, Target, as_panel
 from lagviz.data.split import Shares, checked_shares
+from lagviz.data.timegrid import infer_step, is_scattered
 from lagviz.evaluation.defaults import MOST_AHEAD, Defaults, usual_method, usual_shares
 from lagviz.models.base import Model
 from lagviz.models.direct.drivers import as_names
 from lagviz.models.registry import MODELS, build, full_name
 from lagviz.models.trial import Trial
 from lagviz.question.catalogue import Catalogue
+from lagviz.question.coarser import CLEARLY_COARSER
 from lagviz.question.known_ahead import KnownAhead, drivers_running_on, target_that_stops, with_later_rows
 from lagviz.question.posed import PREPARATION, Posed, pose
+
+# A series that is seen more often than this may be samples of the finer rows.
+_LONGEST_SAMPLING = pd.Timedelta(weeks=2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,5 +138,23 @@ def _of_target(data: Dataset, target: str) -> Panel:
     variable, notes = Catalogue(data).named(target)
     if not variable.values.columns.isin(data.values.columns).all():
         data = Dataset(variable.values)
+    if _has_periods_of_its_own(own := variable.values.mask(variable.filled).dropna(how="all"), data):
+        data = Dataset(own)
+        notes = [*notes, f"{variable.name} is forecast on its own step, without the other series."]
     panel = as_panel(data, gaps=True, target=Target(variable.name, list(variable.sites)))
     return replace(panel, notes=(*notes, *panel.notes))
+
+
+def _has_periods_of_its_own(target: pd.DataFrame, data: Dataset) -> bool:
+    """Whether it comes in months or the like, among rows that are much finer."""
+    if not isinstance(target.index, pd.DatetimeIndex) or (data.recipe and data.recipe.step):
+        return False
+    own, whole = infer_step(target.index), infer_step(data.values.index)
+    if (
+        own is None
+        or is_scattered(target.index)
+        or not isinstance(own.length, pd.Timedelta)
+        or own.length <= _LONGEST_SAMPLING
+    ):
+        return False
+    return whole is None or own.length > CLEARLY_COARSER * whole.length

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from lagviz.core.phrases import percent
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.field.lag_map import LagMap
 
 

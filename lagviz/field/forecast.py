@@ -14,11 +14,12 @@ from lagviz.core.phrases import moment, number
 from lagviz.core.progress import Progress, no_progress, part_of
 from lagviz.core.result import Result
 from lagviz.core.verdicts import gain, versus
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset, as_dataset
 from lagviz.data.descriptions import value_title
 from lagviz.data.grid import area_weights
 from lagviz.data.prepare import is_smoothed
-from lagviz.data.timegrid import Step, check_size
+from lagviz.data.timegrid import check_size
 from lagviz.field.components import KINDS
 from lagviz.field.maps import LEAST_ROWS, Field, without_fills
 from lagviz.field.models import FORECASTERS, FieldModel, Settings

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from lagviz.core.colours import BLUE, GREY, VERMILION
 from lagviz.core.phrases import number
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.evaluation.network import Graph
 from lagviz.figures.cache import remembered
 from lagviz.figures.placement import Placement, neighbourly_order

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from lagviz.core.colours import BLUE, GREY, ORANGE, SKY, VERMILION
 from lagviz.correlation.cross_correlation import CrossCorrelation
 from lagviz.correlation.moving_window import MovingCorrelation
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace, line_traces
 from lagviz.figures.style import NEVER_FADED, faded, finish, label, time_title, whole_ticks

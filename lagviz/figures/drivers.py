@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from lagviz.core.colours import BLUE, CLEAR, GREEN, GREY, ORANGE, PINK, VERMILION
 from lagviz.core.phrases import coefficient_r
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.evaluation.driver_gain import is_gain
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import band_trace

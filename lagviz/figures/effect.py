@@ -64,7 +64,7 @@ def effect_figure(shown: Comparison) -> go.Figure:
 def _titles(shown: Comparison) -> list[str]:
     name, step, lasts = label(shown.driver, 28), shown.result._step, shown.peak is None
     return [
-        f"After one {step.unit if step.count == 1 else 'step'}",
+        f"After one {step.every if step.count == 1 else 'step'}",
         "Running total, had it stayed there" if lasts else "How much of it has come",
         f"{'Total' if lasts else 'Peak'} by {name}",
         f"By {name} and lag",

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.core.colours import BLUE, GREY
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.field.titles import titled
 from lagviz.figures.cache import remembered
 from lagviz.figures.series import line_traces

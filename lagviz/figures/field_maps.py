@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from lagviz.core.colours import GREEN, GREY
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.field.lag_map import LagMap
 from lagviz.figures.cache import remembered
 from lagviz.figures.canvas import Canvas, Trace, colour_axis

@@ -11,6 +11,7 @@ from lagviz.data.directions import TURN, around
 from lagviz.evaluation.forecast_view import Paths
 from lagviz.evaluation.scenario import Scenario
 from lagviz.figures.cache import remembered
+from lagviz.figures.closed_times import without_closed_times
 from lagviz.figures.series import band_trace, line_traces, shaded
 from lagviz.figures.style import ZERO_LINE, finish, label, method_colour, time_title
 from lagviz.models.registry import MODELS, full_name
@@ -87,9 +88,10 @@ def future_figure(
     figure = go.Figure(line_traces(recent, "actual", GREY, legend=True))
     figure.add_traces(_path_traces(recent, future, full_name(method), _colour(method), band))
     y_axis = _value_axis(recent, future["mean"], actual, unit, compass)
-    return finish(
+    finish(
         figure, _FUTURE_HEIGHT, xaxis_title=time_title(recent.index), yaxis=y_axis, legend_traceorder="normal"
     )
+    return without_closed_times(figure, has_every_row=True)
 
 
 def scenario_figure(scenario: Scenario, method: str, name: str, band: str) -> go.Figure:
@@ -118,7 +120,7 @@ def scenario_figure(scenario: Scenario, method: str, name: str, band: str) -> go
     )
     (interval := band_trace(table.index, table["lower"], table["upper"], ORANGE)).yaxis = "y2"
     layout = _scenario_layout(time_title(recent.index), label(scenario._unit, 24), scenario._is_direction)
-    return go.Figure([*traces, difference, interval], layout)
+    return without_closed_times(go.Figure([*traces, difference, interval], layout), has_every_row=True)
 
 
 @remembered

@@ -15,7 +15,7 @@ from lagviz.adaptive.factor_search import Tuning
 from lagviz.adaptive.regressors import Regressors
 from lagviz.core.colours import CLEAR, GREY, VERMILION
 from lagviz.core.phrases import number
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.forgetting_fit import CURRENT_COLOUR, factor_name
 from lagviz.figures.series import band_trace, line_traces
@@ -108,7 +108,7 @@ def error_surface(tuning: Tuning, step: Step) -> go.Figure:
 
 def term_titles(data: Regressors) -> dict[str, str]:
     """A panel's title per term. Lagged terms are what people come here to watch, so they lead."""
-    per = data.step.span(1).removeprefix("1 ")
+    per = data.step.every
     trend = {"intercept": "Level of the trend at the time", "slope": f"Slope, per {per}"}
     first_lagged = len(data.names) - len(data.lagged)
     order = [*reversed(data.names[first_lagged:]), *data.names[:first_lagged]]

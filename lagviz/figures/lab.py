@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from lagviz.core.colours import BLUE, CLEAR, GREY, ORANGE, SKY, VERMILION
-from lagviz.data.timegrid import PLAIN_STEP
+from lagviz.data.calendar.step import PLAIN_STEP
 from lagviz.figures.cache import remembered
 from lagviz.figures.correlation import correlogram
 from lagviz.figures.series import band_trace, line_traces

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from lagviz.core.colours import BLUE, GREY, VERMILION
 from lagviz.core.phrases import coefficient_r
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.style import NEVER_FADED, faded, finish, label, labels, named_rows, spaced, whole_ticks
 

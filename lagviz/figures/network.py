@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from lagviz.core.colours import BLUE, GREEN, GREY, ORANGE, PINK, SKY, VERMILION, YELLOW
 from lagviz.core.phrases import number
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.name_tags import add_name_tags
 from lagviz.figures.placement import Placement, backdrop

@@ -7,7 +7,7 @@ from plotly.subplots import make_subplots
 
 from lagviz.core.colours import BLUE, GREY, SKY, VERMILION
 from lagviz.core.phrases import number
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.figures.cache import remembered
 from lagviz.figures.residuals import against_diagonal
 from lagviz.figures.series import band_trace, line_traces

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from lagviz.core.colours import CLEAR, GREY
 from lagviz.core.phrases import number
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.evaluation.score_table import score_column
 from lagviz.figures.cache import remembered
 from lagviz.figures.style import NEVER_FADED, end_tick, finish, log_axis
@@ -81,7 +81,7 @@ def selection_curve(
     return finish(
         figure,
         410,
-        xaxis={"domain": [0, 0.67], "title": title, **log_axis(variables)},
+        xaxis={"domain": [0, 0.65], "title": title, **log_axis(variables)},
         xaxis2={"domain": side, "anchor": "y2", "showticklabels": False, **log_axis(variables, 4)},
         xaxis3={"domain": side, "anchor": "y3", "title": "Variables", **log_axis(variables, 4)},
         yaxis={"title": f"Validation {score} (log scale)", **log_axis(in_view, headroom=0.13)},

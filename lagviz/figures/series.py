@@ -11,7 +11,7 @@ from plotly.subplots import make_subplots
 from lagviz.core.colours import BLUE, GREY, ORANGE, SKY, VERMILION
 from lagviz.data.dataset import Dataset
 from lagviz.data.descriptions import value_title
-from lagviz.data.summary import with_skipped_times
+from lagviz.data.summary import true_gaps, with_skipped_times
 from lagviz.figures.cache import remembered
 from lagviz.figures.placement import Placement, backdrop
 from lagviz.figures.style import NEVER_FADED, dot_size, faded, finish, label, labels, time_title
@@ -109,7 +109,7 @@ def before_and_after(raw: pd.Series, ready: Dataset, name: str) -> go.Figure:
 
 @remembered
 def gaps_figure(values: pd.DataFrame) -> go.Figure:
-    gaps = with_skipped_times(values).isna()
+    gaps = true_gaps(values)
     across, down = math.ceil(len(gaps) / _MOST_GAP_COLUMNS), math.ceil(gaps.shape[1] / _MOST_GAP_ROWS)
     shares = gaps.groupby(np.arange(len(gaps)) // across).mean().T
     shares = shares.groupby(np.arange(len(shares)) // down).mean()

@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 
 from lagviz.core.colours import BLUE, CLEAR, GREEN, GREY, ORANGE, PINK, SKY, VERMILION, YELLOW
 from lagviz.core.phrases import moment
+from lagviz.figures.closed_times import without_closed_times
 from lagviz.models.registry import MODELS
 
 # The forecasting models declare their own.
@@ -126,7 +127,7 @@ def finish(figure: go.Figure, height: int, **layout: Any) -> go.Figure:
     )
     figure.update_xaxes(automargin=True, title_standoff=8, **_NUMBERS)
     figure.update_yaxes(automargin=True, title_standoff=14, **_NUMBERS)
-    return figure.update_layout(**layout)
+    return without_closed_times(figure.update_layout(**layout))
 
 
 def log_axis(values: Iterable[float], most_ticks: int = 8, headroom: float = 0.05) -> dict[str, Any]:

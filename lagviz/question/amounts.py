@@ -11,9 +11,9 @@ import pandas as pd
 from lagviz.core.cache import digest
 from lagviz.core.errors import InputError, one_of
 from lagviz.core.phrases import counted, listing, moment
+from lagviz.data.calendar.step import Step
 from lagviz.data.names import find
 from lagviz.data.seasons import WEEK, find_seasons
-from lagviz.data.timegrid import Step
 from lagviz.data.totals import is_cumulative, new_counts, rarely_fall
 from lagviz.data.transform import (
     LOG,
@@ -176,4 +176,4 @@ def preparation_notes(variables: Collection[Amounts]) -> list[str]:
 
 
 def _is_daily(step: Step) -> bool:
-    return step.unit == "day" and step.count == 1
+    return step.span(1) == "1 day"

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import changes
-from lagviz.data.periods import month_starts
-from lagviz.data.timegrid import YEAR
+from lagviz.data.calendar.step import YEAR, month_starts
+from lagviz.data.timegrid import infer_step
 from lagviz.question.overlap import LEAST_VALUES, counts_of
 
 CLEARLY_COARSER = 1.5
@@ -17,7 +17,11 @@ _MONTH_COUNTS = (12, 6, 3, 1)
 
 def spacing_of(values: pd.DataFrame) -> Any:
     """The usual time between the values of its fullest site."""
-    times = values.index.to_numpy()[~np.isnan(values.to_numpy()[:, counts_of(values).argmax()])]
+    rows = np.flatnonzero(~np.isnan(values.to_numpy()[:, counts_of(values).argmax()]))
+    times = values.index.to_numpy()[rows]
+    if len(times) > 1 and (step := infer_step(values.index)) and step.has_closed_times:
+        # With few open times, the middle interval could as well be a closed spell as a step.
+        return np.median(step.gaps(values.index[rows])) * step.size
     spacing = np.median(np.diff(times)) if len(times) > 1 else np.nan
     return pd.Timedelta(spacing) if isinstance(values.index, pd.DatetimeIndex) else spacing
 

@@ -1,5 +1,6 @@
 """Putting a target and its drivers on one regular step."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +10,11 @@ from lagviz.core.arrays import mean_of_known
 from lagviz.core.phrases import counted, listing
 from lagviz.correlation.evidence import chance, scores
 from lagviz.correlation.link.sides import Side
+from lagviz.data.calendar.step import Step
 from lagviz.data.campaigns import on_short_grid, pause_notes, step_within
 from lagviz.data.periods import mean_per_step, on_common_step
 from lagviz.data.resample import resample
-from lagviz.data.timegrid import Step, round_step
+from lagviz.data.timegrid import round_step
 from lagviz.question.coarser import CLEARLY_COARSER, as_recorded, spacing_of, spread_over
 from lagviz.question.overlap import LEAST_VALUES, usable_sites
 
@@ -43,11 +45,23 @@ def on_one_step(tables: dict[str, pd.DataFrame], step: object, step_of: str | No
     limit = CLEARLY_COARSER * max(spacing_of(tables[first]), finest)
     coarser = {name: each for name, each in spacing.items() if each >= limit}
     fine = {name: recorded.get(name, table) for name, table in tables.items() if name not in coarser}
-    found, common, notes = _on_coarsest(fine, None)
+    found, common, notes = _on_coarsest(_without_stamps_of(coarser, tables, fine), None)
     found |= {name: spread_over(recorded[name], found[first].index) for name in coarser}
     if coarser:
         notes.append(f"Recorded less often, so each value stands for its whole period: {listing(coarser)}.")
     return OnOneStep({name: found[name] for name in tables}, common, notes, coarser)
+
+
+def _without_stamps_of(
+    coarser: Iterable[str], tables: dict[str, pd.DataFrame], fine: dict[str, pd.DataFrame]
+) -> dict[str, pd.DataFrame]:
+    """`fine` without the rows that only a coarser driver has, such as midnight beside trading hours."""
+    stamps = [tables[name].dropna(how="all").index for name in coarser]
+    if not stamps:
+        return fine
+    own = [table.dropna(how="all").index for table in fine.values()]
+    alone = stamps[0].append(stamps[1:]).difference(own[0].append(own[1:]))
+    return {name: table.drop(index=alone, errors="ignore") for name, table in fine.items()}
 
 
 def _on_coarsest(
@@ -72,6 +86,10 @@ def _on_coarsest(
         note = f"The variables are compared in steps of {common.span(1)}, which leads and horizons count in."
         if finer := [name for name in tables if means[name].count().sum() < joined[name].count().sum()]:
             note += f" Each step has the mean of its values of {listing(finer)}."
+        if finer and common.calendar and common.calendar.period:
+            side = "last" if common.calendar.marks_ends else "first"
+            note += f" A date is taken as the {side} day of its {common.unit}."
+            note += " If it is not, every lead is out by one."
         notes.append(note)
     return {name: gridded[name] for name in tables}, common, notes
 
@@ -87,14 +105,14 @@ def on_drivers_step(tables: dict[str, pd.DataFrame]) -> tuple[dict[str, pd.DataF
     found, step, notes = _on_coarsest(dict(drivers), None)
     times = next(iter(found.values())).index
     readings = target.dropna(how="all")
-    rows = times.append(step.after(times[-1], 1)).searchsorted(readings.index, "right") - 1
+    rows = step.rows_of(readings.index, times)
     placed = readings.groupby(rows).mean().reindex(range(len(times))).set_axis(times)
     if placed.count().max() < LEAST_VALUES or _are_periods(placed, list(found.values()), step):
         return on_one_step(tables, None)[:3]
     notes.append(
         f"{name} is read less often than its drivers, whose steps of {step.span(1)} the lags count in."
     )
-    if outside := int(((rows < 0) | (rows >= len(times))).sum()):
+    if outside := int((rows < 0).sum()):
         notes.append(f"Left out, as no driver is known then: {counted(outside, 'time')} of {name}.")
     return {name: placed, **found}, step, notes
 
@@ -122,5 +140,5 @@ def _are_periods(target: pd.DataFrame, drivers: list[pd.DataFrame], step: Step) 
 
 def _too_fine(values: pd.DataFrame, spacing: Any) -> bool:
     """Whether the times have no step, or one of which a variable with this spacing would fill hardly any."""
-    step, times = step_within(values), values.index
-    return step is None or times[0] + spacing > times[0] + _MOST_STEPS_APART * step.size
+    step = step_within(values)
+    return step is None or spacing > _MOST_STEPS_APART * step.length

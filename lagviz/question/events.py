@@ -10,7 +10,7 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import moment, quoted
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 
 _LEAST_WITHOUT = 5
 _EXAMPLE = 'such as events={"law": "1983-02-01", "strike": ("2020-03-02", "2020-03-20")}'
@@ -33,13 +33,7 @@ def event_values(events: object, target: pd.DataFrame, step: Step, taken: list[s
 def _values(name: str, when: Any, target: pd.DataFrame, step: Step) -> pd.Series:
     times, seen = target.index, target.notna().any(axis=1).to_numpy()
     record = f"the record, which runs from {moment(times[seen][0])} to {moment(times[-1])}"
-    starts, on = times.append(step.after(times[-1], 1)), np.zeros(len(times))
-    if (
-        isinstance(times, pd.DatetimeIndex)
-        and step.unit in ("month", "quarter", "year")
-        and times.is_month_end.all()
-    ):
-        starts = starts - pd.offsets.MonthBegin()
+    (starts, ends), on = step.spans(times), np.zeros(len(times))
     for first, last in _spells(name, when):
         begin, end = (
             _time(name, first, times),
@@ -49,13 +43,11 @@ def _values(name: str, when: Any, target: pd.DataFrame, step: Step) -> pd.Series
             raise InputError(
                 f"The event {name} ends before it starts. Give its first time, and then its last."
             )
-        if begin >= starts[-1] or (end is not None and end < starts[seen.argmax()]):
+        if begin >= ends[-1] or (end is not None and end < starts[seen.argmax()]):
             raise InputError(f"The event {name} ({moment(begin)}) lies outside {record}. Correct its dates.")
-        on[
-            max(starts.searchsorted(begin, "right") - 1, 0) : None
-            if end is None
-            else starts.searchsorted(end, "right")
-        ] = 1
+        on[(ends > begin) & (starts <= (ends[-1] if end is None else end))] = 1
+        # One that lies wholly in closed times counts for the next row.
+        on[(ends > begin).argmax()] = 1
     if (on[seen] == 0).sum() < _LEAST_WITHOUT:
         raise InputError(
             f"The event {name} covers all or nearly all of {record}, so there is nothing to compare it with. "

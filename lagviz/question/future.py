@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
+from lagviz.data.calendar.step import Step
 from lagviz.data.directions import TURN, around
 from lagviz.data.names import find
-from lagviz.data.timegrid import Step
 from lagviz.data.totals import new_counts
 from lagviz.question import plans
 from lagviz.question.amounts import DAYS_A_WEEK, Amounts, weekly_means
@@ -50,23 +50,23 @@ class Future:
     def of(self, name: str, steps: int) -> pd.DataFrame:
         """Time × site, with gaps. A site at which the driver has ended long ago does not count."""
         own, table = self.drivers[name].steps, self.named.tables[name]
-        edges, sites = self.times(steps + 1), own.columns
+        times, sites = self.times(steps), own.columns
         values = np.full((steps, len(sites)), np.nan)
         if self.has_rows and table.index[-1] > self.last:
             table = new_counts(table) if name in self.totals else table
-            values = plans.mean_in_steps(table.loc[self.last :, sites], edges, self.step)
+            values = plans.mean_in_steps(table.loc[self.last :, sites], times, self.step)
         for columns in self.given:
             # A series overrules its variable.
             for key in sorted(columns, key=lambda each: each != name):
                 driver, served = self._served[key]
                 if driver == name:
-                    column = plans.on_steps(key, columns[key], edges, self.step)[:, None]
+                    column = plans.on_steps(key, columns[key], times, self.step)[:, None]
                     applies = ~np.isnan(column) & sites.isin(served)
                     values = np.where(applies, column, values)
         if name in self.named.centres:
             values = around(values, self.named.centres[name])
         goes_on = own.iloc[-len(own) // 4 :].notna().any().to_numpy() | ~np.isnan(values).all(axis=0)
-        return pd.DataFrame(values, edges[:-1], sites).loc[:, goes_on | (not goes_on.any())]
+        return pd.DataFrame(values, times, sites).loc[:, goes_on | (not goes_on.any())]
 
     def steps_known(self, name: str) -> int:
         """How far its future runs without a gap."""

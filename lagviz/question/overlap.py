@@ -8,8 +8,8 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment
 from lagviz.correlation.lagged import is_flat
+from lagviz.data.calendar.step import Step
 from lagviz.data.split import Shares, Split
-from lagviz.data.timegrid import Step
 
 LEAST_VALUES = 20
 _MOST_CELLS, _MOST_ROWS, _LEAST_ROWS_KEPT = 600_000, 30_000, 300

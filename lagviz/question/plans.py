@@ -5,35 +5,27 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment
-from lagviz.data.timegrid import MONTHS_IN, Step
+from lagviz.data.calendar.step import Step
 
 # The most steps of a future that are looked at.
 LONGEST_PLAN = 10_000
 
 
-def on_steps(name: str, column: pd.Series | float, edges: pd.Index, step: Step) -> np.ndarray:
-    """A column of `as_columns` in each step from one of the `edges` to the next; NaN where it has none."""
-    steps = len(edges) - 1
+def on_steps(name: str, column: pd.Series | float, times: pd.Index, step: Step) -> np.ndarray:
+    """A column of `as_columns` in the step at each of these times; NaN where it has none."""
     if not isinstance(column, pd.Series):
-        return np.full(steps, column)
+        return np.full(len(times), column)
     if isinstance(column.index, pd.RangeIndex):
-        return column.reindex(range(steps)).to_numpy()
-    if isinstance(column.index, pd.DatetimeIndex) != isinstance(edges, pd.DatetimeIndex):
-        kind = "dates" if isinstance(edges, pd.DatetimeIndex) else "plain numbers"
+        return column.reindex(range(len(times))).to_numpy()
+    if isinstance(column.index, pd.DatetimeIndex) != isinstance(times, pd.DatetimeIndex):
+        kind = "dates" if isinstance(times, pd.DatetimeIndex) else "plain numbers"
         raise InputError(f"The future of {name} must have {kind} as its times, as the data has.")
-    return mean_in_steps(column.to_frame(), edges, step)[:, 0]
+    return mean_in_steps(column.to_frame(), times, step)[:, 0]
 
 
-def mean_in_steps(table: pd.DataFrame, edges: pd.Index, step: Step) -> np.ndarray:
+def mean_in_steps(table: pd.DataFrame, times: pd.Index, step: Step) -> np.ndarray:
     """Step × column. A month is the same month whether it is stamped with its first day or its last."""
-    times, starts = table.index.to_numpy(), edges.to_numpy()
-    if step.unit in MONTHS_IN:
-        months = MONTHS_IN[step.unit]
-        times, starts = (each.astype("datetime64[M]").astype(int) // months for each in (times, starts))
-    elif not isinstance(edges, pd.DatetimeIndex):
-        times = times + 1e-9 * step.size
-    places = np.searchsorted(starts, times, "right") - 1
-    return table.groupby(places).mean().reindex(range(len(edges) - 1)).to_numpy()
+    return table.groupby(step.rows_of(table.index, times)).mean().reindex(range(len(times))).to_numpy()
 
 
 def steps_known(values: pd.DataFrame) -> int:

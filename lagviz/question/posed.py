@@ -14,13 +14,14 @@ from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError, whole_number
 from lagviz.core.phrases import counted, listing
 from lagviz.core.progress import Progress, no_progress, part_of
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.names import find
 from lagviz.data.panel import Driver, Panel, Target, as_panel
 from lagviz.data.prepare import keeps_its_zero
 from lagviz.data.recipe import Recipe
 from lagviz.data.split import Shares
-from lagviz.data.timegrid import Step, infer_step
+from lagviz.data.timegrid import infer_step
 from lagviz.data.totals import said_to_be_totals
 from lagviz.question import amounts, overlap
 from lagviz.question.amounts import Amounts, Overrides

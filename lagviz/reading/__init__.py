@@ -1,1 +1,4 @@
-"""Files as a Dataset."""
+"""Files as a Dataset.
+
+A function that takes `notes` adds to that list whatever it guessed or left out.
+"""

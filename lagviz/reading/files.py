@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
-from lagviz.core.errors import InputError
+from lagviz.core.errors import InputError, one_of
 from lagviz.core.phrases import listing
-from lagviz.data.dataset import Dataset, tidy
+from lagviz.data.dataset import Dataset, tidy, tidy_counted
+from lagviz.data.given_calendar import without_closed_rows
 from lagviz.data.labels import VARIABLE, labels_in
 from lagviz.data.names import distinct, loose
 from lagviz.data.sites import match_sites
@@ -22,7 +24,7 @@ from lagviz.reading.decode.sources import Source, name_of
 from lagviz.reading.hints import Columns, Header, Hints
 from lagviz.reading.join.clocks import common_offset, on_common_clock
 from lagviz.reading.join.labels import label_series, stems, understanding
-from lagviz.reading.join.time_axis import join_on_time
+from lagviz.reading.join.time_axis import join_on_time, joined_name
 from lagviz.reading.join.unread import join_unread
 from lagviz.reading.loading import load
 from lagviz.reading.netcdf.variables import Variables, arrange_variables
@@ -48,6 +50,7 @@ def read(
     dayfirst: bool | None = None,
     epoch: str | None = None,
     zone: str | None = None,
+    repeats: str | None = None,
     decimal: str | None = None,
     missing: object = None,
     sheet: str | int | None = None,
@@ -72,6 +75,7 @@ def read(
         dayfirst: whether 01/02/2024 is the first of February.
         epoch: what numbers in the time column are: "excel" days, "unix" time, or "none" of these.
         zone: of local times that have no offset from UTC, such as "Europe/Amsterdam".
+        repeats: whether rows that share a time and a series give their "sum" or their "mean".
         decimal: the decimal mark, "." or ",".
         missing: the codes that mark a gap, such as -999. With [], no number is taken for one.
         sheet: a sheet of a workbook or a file in a zip, by name or by position from 0.
@@ -79,7 +83,19 @@ def read(
         crs: the coordinate system of the sites' x and y, such as 28992; or "planar" for none.
     """
     hints = Hints(
-        time, series, value, across, dayfirst, epoch, decimal, missing, header, first_row, last_row, zone
+        time,
+        series,
+        value,
+        across,
+        dayfirst,
+        epoch,
+        decimal,
+        missing,
+        header,
+        first_row,
+        last_row,
+        zone,
+        repeats,
     )
     sources: list[Any] = list(path) if isinstance(path, list | tuple) else [path]
     if not sources:
@@ -88,12 +104,7 @@ def read(
     parts = {}
     for name, source in zip(names, sources, strict=True):
         try:
-            found = load(
-                source.to_frame(source.name or "value") if isinstance(source, pd.Series) else source,
-                sheet,
-                encoding,
-                delimiter,
-            )
+            found = load(source, sheet, encoding, delimiter)
             own = as_far_as_they_apply(hints, found) if len(sources) > 1 else hints
             parts[name] = take(choose(found, own) if isinstance(found, Grids) else found, own)
         except InputError as error:
@@ -107,14 +118,13 @@ def read(
 
 def take(found: Choice | Variables, hints: Hints) -> Arranged:
     """One file's series, with every note on how they were read."""
-    if isinstance(found, Choice):
-        arranged = found.arranged()
-    else:
-        arranged = with_values(arrange_variables(found, hints))
-        # CF gives times in UTC.
-        offset = pd.Timedelta(0) if isinstance(arranged.values.index, pd.DatetimeIndex) else None
-        arranged = replace(arranged, notes=[*found.notes, *arranged.notes], offset=offset)
+    arranged = found.arranged() if isinstance(found, Choice) else with_values(arrange_variables(found, hints))
     notes = list(arranged.notes)
+    if hints.repeats is not None:
+        one_of("repeats", hints.repeats, ("sum", "mean"))
+    if arranged.values.index.has_duplicates:
+        values, counts, more = tidy_counted(arranged.values, hints.repeats)
+        arranged, notes = replace(arranged, values=values, counts=counts), notes + more
     if codes := gap_codes(hints.missing):
         notes.append(f"Read as gaps: {listing(codes)}.")
     return replace(arranged, notes=notes + stray_time_note(arranged.values.index))
@@ -135,6 +145,8 @@ def combine(
         notes += [
             f"{name}: {note}" for name, part in parts.items() for note in (*part.notes, *tidied[name][1])
         ]
+    values, closed_notes = without_closed_rows(values)
+    notes += closed_notes
     within = [part.sites for part in parts.values() if part.sites is not None]
     if sites is None and within:
         table = pd.concat(within)
@@ -150,20 +162,25 @@ def combine(
     if (final := labels_in(matched)) is not None:
         notes.append(understanding(final))
         variable = None
+    counts = [
+        part.counts.rename(columns=partial(joined_name, file=file, joined=values.columns))
+        for file, part in parts.items()
+        if part.counts is not None
+    ]
     return Dataset(
         values,
         matched,
         notes=tuple(notes),
         variable=variable,
         unread=unread,
-        words=_words(parts),
+        words=_stacked([part.words for part in parts.values() if part.words is not None]),
         utc_offset=common_offset(parts),
+        counts=_stacked(counts),
     )
 
 
-def _words(parts: dict[str, Arranged]) -> pd.DataFrame | None:
+def _stacked(tables: list[pd.DataFrame]) -> pd.DataFrame | None:
     """A column that goes on in another file is one column."""
-    tables = [part.words for part in parts.values() if part.words is not None]
     return pd.concat(tables).groupby(level=0).first() if tables else None
 
 

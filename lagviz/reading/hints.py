@@ -29,6 +29,7 @@ class Hints:
     first_row: int | None = None
     last_row: int | None = None
     zone: str | None = None
+    repeats: str | None = None
 
     @property
     def fix_the_layout(self) -> bool:

@@ -2,20 +2,21 @@
 
 import re
 import tempfile
-from pathlib import Path, PurePosixPath
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.thread_warnings import warnings_ignored
-from lagviz.data.coordinates import GEOMETRY, LATITUDE, LONGITUDE, coordinate_columns, with_plain_geometry
+from lagviz.data.coordinates import GEOMETRY, LATITUDE, LONGITUDE, coordinate_columns
 from lagviz.data.names import loose, words
 from lagviz.reading.cells.numbers import parse_numbers
 from lagviz.reading.decode.encodings import as_utf8
 from lagviz.reading.decode.formats import Grids
 from lagviz.reading.decode.records import parsed_json
-from lagviz.reading.decode.sources import ZIP_START, Archive, Source, content_of, pick, without_gzip
+from lagviz.reading.decode.sources import ZIP_START, Archive, Source, content_of, pick, refusing, without_gzip
 from lagviz.reading.hints import Hints
 from lagviz.reading.loading import load
 from lagviz.reading.propose.blocks import first_table
@@ -24,39 +25,25 @@ _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE_START = b"\x00\x00\x27\x0a"
 _GEOPACKAGE_START = b"SQLite format 3\x00"
 _DAMAGED = "The file of shapes is damaged or incomplete. Save it again, as GeoJSON or GeoPackage."
+_FAULTS = (AttributeError, LookupError, TypeError, ValueError, RuntimeError)
 
 
 def load_sites(source: Source, decimal: str | None = None) -> tuple[pd.DataFrame, list[str]]:
-    content = without_gzip(content_of(source))
+    content, notes = without_gzip(content_of(source)), list[str]()
     if content.startswith(_SHAPEFILE_START):
         raise InputError("A shapefile needs its .shx, .dbf and .prj files too. Put them all in one zip.")
     if content.startswith(_GEOPACKAGE_START):
-        return _through_files({"sites.gpkg": content})
-    if content.startswith(ZIP_START):
-        archive = Archive(content)
-        if shapes := {name: size for name, size in archive.sizes.items() if name.lower().endswith(".shp")}:
-            (chosen, *_), notes = pick(None, shapes, "shapefile")
-            parts = {
-                name: PurePosixPath(name).suffix.lower() for name in archive.sizes if name[:-4] == chosen[:-4]
-            }
-            files = {
-                f"sites{suffix}": archive.read(name)
-                for name, suffix in parts.items()
-                if suffix in _SHAPEFILE_PARTS
-            }
-            if not files["sites.shp"].startswith(_SHAPEFILE_START):
-                raise InputError(_DAMAGED)
-            return _through_files(files)[0], notes
+        return _shapes({".gpkg": content}, notes), notes
+    if content.startswith(ZIP_START) and (parts := _shapefile_in(Archive(content), notes)):
+        return _shapes(parts, notes), notes
     if re.search(rb'"type"\s*:\s*"Feature', content[:5000] + content[-500:]):
-        return _geojson(parsed_json(as_utf8(content)[0])), []
+        return _geojson(parsed_json(as_utf8(content, notes))), notes
     found = load(content)
     if not isinstance(found, Grids):
         raise InputError("A NetCDF file brings its own coordinates. Open it as the data, not as the sites.")
     table = first_table(found.grids[0], Hints())
-    numbers, placing = (
-        parse_numbers(table.cells, decimal=decimal),
-        coordinate_columns(list(table.cells.columns)),
-    )
+    numbers = parse_numbers(table.cells, decimal=decimal)
+    placing = coordinate_columns(list(table.cells.columns))
     if any(words(name) & (LATITUDE | LONGITUDE) for name in numbers.doubts):
         # Degrees have no thousands.
         numbers = parse_numbers(table.cells, decimal="," if "," in "".join(table.cells[placing[0]]) else ".")
@@ -69,49 +56,50 @@ def load_sites(source: Source, decimal: str | None = None) -> tuple[pd.DataFrame
     return sites.reset_index(drop=True), numbers.notes(kept)
 
 
-def _through_files(files: dict[str, bytes]) -> tuple[pd.DataFrame, list[str]]:
+def _shapefile_in(archive: Archive, notes: list[str]) -> dict[str, bytes]:
+    """The parts of the largest, by their ending; or none."""
+    if not (shapes := {name: size for name, size in archive.sizes.items() if name.lower().endswith(".shp")}):
+        return {}
+    stem = pick(None, shapes, "shapefile", notes)[:-4]
+    names = {name[-4:].lower(): name for name in archive.sizes if name[:-4] == stem}
+    parts = {ending: archive.read(name) for ending, name in names.items() if ending in _SHAPEFILE_PARTS}
+    if not parts[".shp"].startswith(_SHAPEFILE_START):
+        raise InputError(_DAMAGED)
+    return parts
+
+
+def _shapes(parts: dict[str, bytes], notes: list[str]) -> pd.DataFrame:
     import geopandas
     import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
     from shapely.errors import ShapelyError
 
-    with tempfile.TemporaryDirectory() as folder, warnings_ignored():
-        for name, content in files.items():
-            (Path(folder) / name).write_bytes(content)
-        path = Path(folder) / ("sites.shp" if "sites.shp" in files else "sites.gpkg")
-        try:
-            layers = {
-                name: pyogrio.read_info(path, name)["features"]
-                for name, kind in pyogrio.list_layers(path)
-                if kind
-            }
-            (layer, *_), notes = pick(None, layers, "layer")
-            return with_plain_geometry(geopandas.read_file(path, layer=layer)), notes
-        except InputError:
-            raise
-        except (DataSourceError, DataLayerError, ShapelyError, ValueError, RuntimeError) as error:
-            raise InputError(_DAMAGED) from error
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        warnings_ignored(),
+        refusing(_DAMAGED, ShapelyError, *_FAULTS),
+    ):
+        for ending, content in parts.items():
+            Path(folder, f"sites{ending}").write_bytes(content)
+        path = Path(folder, "sites.shp" if ".shp" in parts else "sites.gpkg")
+        layers = [name for name, kind in pyogrio.list_layers(path) if kind]
+        sizes = {name: pyogrio.read_info(path, name)["features"] for name in layers}
+        return geopandas.read_file(path, layer=pick(None, sizes, "layer", notes))
 
 
 def _geojson(document: Any) -> pd.DataFrame:
     """Parsed here: GDAL would fetch a coordinate system that the file links to."""
     import geopandas
+    from pyproj.exceptions import CRSError
     from shapely.errors import ShapelyError
 
-    try:
-        features = document if isinstance(document, list) else document.get("features", [document])
-        named = (
-            None
-            if isinstance(document, list)
-            else (document.get("crs") or {}).get("properties", {}).get("name")
-        )
-        ids = [{"id": each["id"]} if "id" in each else {} for each in features]
-        features = [
-            each | {"properties": own | (each.get("properties") or {})}
-            for each, own in zip(features, ids, strict=True)
-        ]
-        return with_plain_geometry(geopandas.GeoDataFrame.from_features(features, crs=named))
-    except InputError:
-        raise
-    except (AttributeError, LookupError, TypeError, ValueError, RuntimeError, ShapelyError) as error:
-        raise InputError(_DAMAGED) from error
+    if isinstance(document, list):
+        document = {"features": document}
+    with refusing(_DAMAGED, ShapelyError, *_FAULTS):
+        features = document.get("features", [document])
+        for each in features:
+            each["properties"] = ({"id": each["id"]} if "id" in each else {}) | (each.get("properties") or {})
+        sites = geopandas.GeoDataFrame.from_features(features)
+        # A system that nobody knows is as good as none.
+        with suppress(CRSError):
+            return sites.set_crs((document.get("crs") or {}).get("properties", {}).get("name"))
+        return sites

@@ -11,8 +11,8 @@ from lagviz.core.phrases import listing
 from lagviz.correlation.shock_fit import CalendarTerms
 from lagviz.correlation.shocks import shocks_of
 from lagviz.data.anova import orthonormal
+from lagviz.data.calendar.step import Step
 from lagviz.data.seasons import Cycle
-from lagviz.data.timegrid import Step
 
 _ROWS_PER_TERM, _LEAST_COUNT = 3, 10
 

@@ -8,7 +8,7 @@ from lagviz.correlation.lagged import LEVEL
 from lagviz.correlation.lead import MAY_BE_SEASON
 from lagviz.correlation.link.decision import Link
 from lagviz.correlation.shared_cycle import SharedCycle
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.regression.equation import Equation
 from lagviz.regression.pools import Search
 

@@ -19,14 +19,14 @@ from lagviz.correlation.observations import with_fills
 from lagviz.correlation.reach import suited_lag
 from lagviz.correlation.shared_cycle import shared_cycle
 from lagviz.correlation.shocks import Shocks, shocks_of
-from lagviz.data.calendar import ALL_YEAR, Part, Season, season_from
+from lagviz.data.calendar.step import Step
 from lagviz.data.campaigns import on_short_grid
 from lagviz.data.dataset import Dataset
 from lagviz.data.directions import with_directions_centred
 from lagviz.data.fill_marks import observed
 from lagviz.data.names import find, find_all
 from lagviz.data.periods import on_common_step
-from lagviz.data.timegrid import Step
+from lagviz.data.season_limits import ALL_YEAR, Part, Season, season_from
 from lagviz.question.variables import MOST_DRIVERS
 from lagviz.regression.ar_expansion import expanded
 from lagviz.regression.baseline import Baseline

@@ -58,7 +58,8 @@ class Origin:
         """Of the data alone."""
         data = self.data
         facts = repr((data.notes, data.recipe, data.variable)).encode()
-        return digest(data.values, data.sites, data.filled.to_numpy(), facts)
+        counts = [] if data.counts is None else [data.counts]
+        return digest(data.values, data.sites, data.filled.to_numpy(), facts, *counts)
 
     @cached_property
     def extent(self) -> str:

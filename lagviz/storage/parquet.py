@@ -32,6 +32,8 @@ def packed(data: Dataset) -> tuple[dict[str, Any], dict[str, bytes]]:
     tables = {"values": _parquet([heading, *names], [times.to_numpy(), *data.values.to_numpy().T])}
     if data.filled.any(axis=None):
         tables["filled"] = _parquet(["row", "column"], list(np.nonzero(data.filled.to_numpy())))
+    if data.counts is not None:
+        tables["counts"] = _parquet(names, list(data.counts.to_numpy().T))
     if data.sites is not None:
         tables["sites"] = pd.DataFrame(
             {name: _storable(column) for name, column in data.sites.items()}
@@ -61,6 +63,7 @@ def unpacked(facts: dict[str, Any], tables: dict[str, bytes], raw: Dataset | Non
         notes=tuple(map(str, facts["notes"])),
         filled=pd.DataFrame(filled, *values.axes),
         raw=raw,
+        counts=_arrow(tables["counts"]).to_pandas().set_axis(times) if "counts" in tables else None,
         variable=None if facts.get("variable") is None else str(facts["variable"]),
         words=_words(tables["words"], facts["words"], times) if "words" in tables else None,
         utc_offset=None if facts.get("utc_offset") is None else pd.Timedelta(seconds=facts["utc_offset"]),

@@ -261,3 +261,12 @@ def test_what_cannot_work_is_refused_with_the_remedy(arguments, message):
 def test_a_horizon_past_the_data_is_refused():
     with pytest.raises(lagviz.InputError, match="Shorten the horizon"):
         lagviz.tune_forgetting(walk(15))
+
+
+@pytest.mark.parametrize("method", ["forecast", "residuals"])
+def test_a_horizon_longer_than_the_series_is_refused(method):
+    result = lagviz.track(pd.Series(np.random.default_rng(0).normal(size=50)))
+    assert len(result.forecast(1000)) == 1000
+    for horizon in (1001, 10**6):
+        with pytest.raises(lagviz.InputError, match="longer than the data's 50 steps"):
+            getattr(result, method)(horizon)

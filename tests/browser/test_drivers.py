@@ -112,5 +112,6 @@ def test_a_scenario_is_dragged_typed_into_and_downloaded(open_tab, address, tmp_
         expect(tab.page.get_by_test_id("stMain")).to_contain_text("promo of 9 at 2023-05-16", timeout=timeout)
 
     tab.gesture(type_into_first_row)
+    tab.settled()
     table = pd.read_csv(tab.export("scenario", "csv", tmp_path))
     assert table["promo in the scenario"][:2].tolist() == [9, 0.3] and table["difference"][2] > 20

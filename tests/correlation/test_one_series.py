@@ -13,7 +13,8 @@ from lagviz.correlation import arima
 from lagviz.correlation.moving_window import moving_ccf
 from lagviz.correlation.shocks import shocks_of
 from lagviz.correlation.stationarity import stationarity
-from lagviz.data.timegrid import PLAIN_STEP, infer_step
+from lagviz.data.calendar.step import PLAIN_STEP
+from lagviz.data.timegrid import infer_step
 from lagviz.simulate.ar2 import AR2
 from lagviz.simulate.delayed import delayed_pair
 from lagviz.simulate.noise import arma

@@ -7,8 +7,9 @@ import pytest
 import lagviz
 from lagviz.data.campaigns import LONGEST_LAG, on_short_grid, pause_notes
 from lagviz.data.periods import mean_per_step
+from lagviz.data.resample import fixed_step
 from lagviz.data.seasons import calendar_phases
-from lagviz.data.timegrid import fixed_step, infer_step, on_grid
+from lagviz.data.timegrid import infer_step, on_grid
 from tests.support import mentions
 
 ROWS = 500

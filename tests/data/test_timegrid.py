@@ -136,7 +136,7 @@ def test_random_times_stay_uneven(seed, days):
 )
 def test_exact_steps_stay_what_they_are(times, span):
     step = infer_step(times)
-    assert (step.span(1), step.schedule) == (span, None)
+    assert (step.span(1), step.calendar) == (span, None)
 
 
 @pytest.mark.parametrize("name", ["irregular/head.csv", "irregular/glucose.csv"])
@@ -170,7 +170,7 @@ def test_a_single_missing_leap_day_among_other_gaps_is_a_gap():
 @pytest.mark.parametrize("frequency", ["2D", "7D", "10D"])
 def test_real_steps_that_pass_over_a_leap_day_count_it(frequency):
     times = pd.date_range("2000-01-01", "2003-12-31", freq=frequency)
-    assert infer_step(times).size == pd.Timedelta(frequency) and not infer_step(times).no_leap_days
+    assert infer_step(times).size == pd.Timedelta(frequency) and infer_step(times).calendar is None
 
 
 def test_skipped_days_on_a_schedule_need_no_resampling():

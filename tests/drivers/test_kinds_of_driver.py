@@ -112,7 +112,7 @@ def test_empty_cells_are_a_word_only_between_events():
     columns = {
         "late": WEATHER["weather"][300:],
         "weekly": WEATHER["weather"][::7],
-        "late_switch": rain.map(str)[300:],
+        "late_switch": rain.map({True: "yes", False: "no"})[300:],
         "event": WEATHER["weather"][rain],
         "events": WEATHER["weather"].sample(60, random_state=0),
     }

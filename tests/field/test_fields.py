@@ -23,8 +23,8 @@ from benchmarks.fields import (
 )
 from lagviz.core.cache import FITS
 from lagviz.core.phrases import number
+from lagviz.data.calendar.step import PLAIN_STEP
 from lagviz.data.grid import area_mean, cell_sites, inside
-from lagviz.data.timegrid import PLAIN_STEP
 from lagviz.field import neural_network
 from lagviz.field.components import decompose, scree_count
 from lagviz.field.findings import lag_map_finding

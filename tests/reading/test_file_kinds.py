@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -15,7 +16,9 @@ from hypothesis import strategies as st
 
 import lagviz
 from lagviz.reading import limits
-from lagviz.reading.decode import sources, text
+from lagviz.reading.decode import sources, text, width
+from lagviz.reading.loading import load
+from lagviz.storage.exports import csv_bytes
 from tests.support import assert_same, long_case, mentions, panel
 
 TABLE = (panel(40, 3).values * 150).round(2).set_axis(["Aa", "Léon", "Zed"], axis=1)
@@ -70,7 +73,8 @@ FILES = {
     "gzip": gzip.compress(CSV.encode()),
     "zip": zipped(**{"readme.txt": "Hello", "__MACOSX/._big": "x" * 9999, "data.csv": CSV}),
     "zipped xlsx": zipped(book=written(TABLE.to_excel, engine="openpyxl")),
-    "mac": CSV.encode("mac_roman"),
+    "windows": CSV.encode("cp1252"),
+    "utf-16 with no mark": CSV.encode("utf-16-le"),
     "times across": TABLE.T.rename_axis("site").to_csv().encode(),
     "times across in a sheet": written(TABLE.T.assign(Total=1).to_excel, engine="openpyxl"),
     "row numbers": FLAT.set_axis(range(5, 45)).to_csv().encode(),
@@ -263,7 +267,10 @@ def test_years_across_are_told_from_numbered_series():
     [
         ("Łódź Żółkiewskiego", "cp1250"),
         ("Санкт-Петербург", "cp1251"),
-        ("Größe Müller", "cp850"),
+        ("Größe Müller", "cp1252"),
+        ("Temp °C", "cp1252"),
+        ("Αθήνα", "cp1253"),
+        ("東京の気温", "cp932"),
         ("北京市温度", "gbk"),
     ],
 )
@@ -272,6 +279,100 @@ def test_code_pages(name, encoding):
     assert lagviz.read(content, encoding=encoding).values.columns[1] == name
     assert mentions(lagviz.read(content).notes, "not UTF-8")
     assert lagviz.read(content).values.columns[1] == name
+
+
+def test_one_accent_may_be_misread_but_the_note_names_the_guess():
+    content = TABLE[["Aa"]].rename(columns={"Aa": "Tromsø"}).to_csv().encode("cp1252")
+    data = lagviz.read(content)
+    guess = re.search(r"was read as (\w+) \(encoding=\)", " ".join(data.notes))[1]
+    assert list(data.values) == ["Tromsø".encode("cp1252").decode(guess)]
+    assert list(lagviz.read(content, encoding="cp1252").values) == ["Tromsø"]
+
+
+@pytest.mark.parametrize("encoding", ["cp850", "mac_roman"])
+def test_other_code_pages_must_be_named(encoding):
+    assert mentions(lagviz.read(CSV.encode(encoding)).notes, "not UTF-8", "encoding=")
+    assert_same(lagviz.read(CSV.encode(encoding), encoding=encoding).values, TABLE)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("name", ["a", "°", "µg", "é", "€", "温"])
+def test_unicode_is_known_by_one_letter(encoding, name):
+    data = lagviz.read(TABLE[["Aa"]].rename(columns={"Aa": name}).to_csv().encode(encoding))
+    assert list(data.values.columns) == [name]
+    assert not mentions(data.notes, "encoding=")
+
+
+def test_merged_cells_name_each_column_under_them():
+    table = TABLE.set_axis(pd.MultiIndex.from_tuples([("x", "a"), ("x", "b"), ("y", "a")]), axis=1)
+    data = lagviz.read(written(table.rename_axis(None).to_excel, engine="openpyxl", merge_cells=True))
+    assert_same(data.values, TABLE.set_axis(["x · a", "x · b", "y · a"], axis=1))
+
+
+def with_stray_cell(cell, sheet):
+    with pd.ExcelWriter(file := io.BytesIO(), engine="openpyxl") as writer:
+        writer.book.create_sheet("notes")["A1"] = "By us"
+        TABLE.to_excel(writer, sheet_name="data")
+        writer.book[sheet][cell] = 1
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("cell", ["AU1048576", "XFD3"])
+def test_a_far_stray_cell_is_named_and_costs_only_its_sheet(cell):
+    with pytest.raises(lagviz.InputError, match=f"“data” reaches to cell {cell[:2]}"):
+        lagviz.read(with_stray_cell(cell, "data"))
+    content = with_stray_cell(cell, "notes")
+    assert_same(lagviz.read(content).values, TABLE)
+    assert mentions(lagviz.read(content).notes, "not tried", cell)
+    assert_same(lagviz.read(content, sheet="data").values, TABLE)
+    with pytest.raises(lagviz.InputError, match=cell):
+        lagviz.read(content, sheet="notes")
+
+
+@pytest.mark.parametrize("sheet", ["data", "notes"])
+def test_a_nearer_stray_cell_does_not_hide_the_table(sheet):
+    assert_same(lagviz.read(with_stray_cell("C100000", sheet)).values, TABLE)
+
+
+def test_repeated_rows_of_an_ods_count_only_if_they_hold_something():
+    def with_rows(cell):
+        rows = f'<table:table-row table:number-rows-repeated="1000000">{cell}</table:table-row></table:table>'
+        with zipfile.ZipFile(io.BytesIO(FILES["ods"])) as book:
+            parts = {name: book.read(name) for name in book.namelist()}
+        parts["content.xml"] = parts["content.xml"].replace(b"</table:table>", rows.encode())
+        return zipped(**parts)
+
+    assert_same(
+        lagviz.read(with_rows('<table:table-cell table:number-columns-repeated="999"/>')).values, TABLE
+    )
+    with pytest.raises(lagviz.InputError, match="D1000041"):
+        lagviz.read(with_rows('<table:table-cell office:value-type="float" office:value="1"/>'))
+
+
+WRITERS = {
+    "frame": lambda frame: frame,
+    "csv": pd.DataFrame.to_csv,
+    "spaces": lambda frame: frame.to_csv(sep=" "),
+    "json": lambda frame: frame.to_json(orient="split", date_format="iso"),
+    "parquet": pd.DataFrame.to_parquet,
+}
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+def test_too_many_series_are_refused_before_any_reading_is_tried(kind, monkeypatch):
+    for module in (limits, width):
+        monkeypatch.setattr(module, "MOST_SERIES", 30)
+    values = panel(40, 31).values
+
+    def encoded(frame):
+        content = WRITERS[kind](frame)
+        return content.encode() if isinstance(content, str) else content
+
+    with pytest.raises(lagviz.InputError, match="31 series"):
+        load(encoded(values))
+    assert lagviz.read(encoded(values.iloc[:, :30])).values.shape == (40, 30)
+    across = values.iloc[:, :3].set_axis(values.index.astype(str)).T.rename_axis("site")
+    assert lagviz.read(encoded(across)).values.shape == (40, 3)
 
 
 @pytest.mark.slow
@@ -308,3 +409,40 @@ def test_a_mistyped_year_is_named_and_makes_no_grid():
 def test_a_model_too_large_for_memory_is_refused_with_a_setting_that_fits():
     with pytest.raises(lagviz.InputError, match="lag order of at most 11, or k up to 1,665"):
         lagviz.backtest(pd.DataFrame(np.random.default_rng(0).normal(size=(60, 3000))), "var", p=20)
+
+
+SWITCHED = TABLE.assign(open=TABLE["Aa"] > TABLE["Aa"].median())
+SWITCHED["late"] = (~SWITCHED["open"]).astype(object).where(np.arange(40) > 9, None)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        SWITCHED,
+        SWITCHED.astype({"late": "boolean"}),
+        SWITCHED.to_csv(),
+        SWITCHED.to_csv(na_rep="NA", sep=";").replace("True", "TRUE").replace("False", "FALSE"),
+        SWITCHED.reset_index().to_json(orient="records", date_format="iso").encode(),
+        written(SWITCHED.to_excel, engine="openpyxl"),
+        written(SWITCHED.to_parquet),
+        SWITCHED.reset_index().set_axis(range(1, 41)).to_csv(sep=" ", na_rep="NA", index_label=False),
+    ],
+    ids=["frame", "nullable", "csv", "capitals", "json", "xlsx", "parquet", "R"],
+)
+def test_true_and_false_are_series_of_one_and_zero(source):
+    data = lagviz.read(source)
+    assert_same(data.values, SWITCHED.astype(float))
+    assert data.words is None
+
+
+def test_true_among_empty_cells_marks_events():
+    data = lagviz.read(TABLE.assign(strike=np.where(np.arange(40) % 7, "", "TRUE")).to_csv())
+    assert "strike" not in data.values and (data.words["strike"] == "TRUE").sum().item() == 6
+
+
+@pytest.mark.parametrize("layout", ["wide", "long", "across"])
+@pytest.mark.parametrize("names", [["+5 m", "-x", "=1+1"], ["'s-Gravenhage", "-1", "@home"]])
+def test_a_download_reads_back(layout, names):
+    table = TABLE.set_axis(sorted(names), axis=1)
+    shaped = {"wide": table, "long": table.melt(var_name="series", ignore_index=False), "across": table.T}
+    assert_same(lagviz.read(csv_bytes(shaped[layout])).values, table)

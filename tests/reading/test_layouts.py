@@ -7,7 +7,10 @@ import pandas as pd
 import pytest
 
 import lagviz
+from lagviz.reading.hints import Hints
+from lagviz.reading.loading import load
 from lagviz.reading.score import sample
+from lagviz.reading.score.choice import choose
 from tests.support import ROOT, assert_same, mentions
 
 FILES = ROOT / "tests" / "fixtures" / "files"
@@ -34,8 +37,8 @@ def test_each_kind_of_file_reads_right(name):
     assert len(values) == expected["rows"]
     assert values.index[0] == (pd.Timestamp(expected["first"]) if expected["first"] else values.index.min())
     for series, (first, total) in expected["series"].items():
-        (found,) = (column for column in values if series in column)
-        assert [values[found].dropna().iloc[0], values[found].sum()] == pytest.approx([first, total])
+        found = [column for name, column in values.items() if series in name]
+        assert pytest.approx([first, total]) in [[each.dropna().iloc[0], each.sum()] for each in found]
     assert not set(expected.get("absent", ())) & set(values)
 
 
@@ -138,6 +141,45 @@ def test_tables_in_a_web_page_and_records_in_xml():
         for row in values.itertuples()
     )
     assert_same(lagviz.read(f'<?xml version="1.0"?><data>{records}</data>'.encode()).values, values)
+
+
+def test_cells_of_a_page_or_an_xml_sheet_keep_their_columns():
+    page = """<html><table><tr><td>Menu<table>
+        <tr><th rowspan=2>date<th colspan=2>Léon</tr><tr><th>a<br>b<th>c
+        <tr><td>2024-01-01<td><b>1</b>.5<td rowspan=2>2<tr><td>2024-01-02<td>3
+        </table></table>"""
+    assert load(page).sheets == ("table 1", "table 2")
+    assert load(page).grids[0].rows == [
+        ["date", "Léon", ""],
+        ["", "a b", "c"],
+        ["2024-01-01", "1.5", "2"],
+        ["2024-01-02", "3"],
+    ]
+    sheet = """<?xml version="1.0"?><Workbook><Styles><Style ss:ID="a"/></Styles><Worksheet><ss:Table>
+        <Row><Cell ss:MergeAcross="1"><Data>a</Data></Cell><Cell><Data>b</Data></Cell></Row>
+        <Row><Cell/><Cell ss:Index="3"><ss:Data ss:Type="Number">1</ss:Data></Cell></Row>
+        </ss:Table></Worksheet></Workbook>"""
+    assert load(sheet).grids[0].rows == [["a", "", "b"], ["", "", "1"]]
+
+
+def test_a_short_list_with_dates_goes_before_a_longer_one_of_properties():
+    def station(name, flows):
+        properties = [{"value": str(at), "name": f"code {at}"} for at in range(4)]
+        values = [{"value": flow, "dateTime": f"2020-02-1{at}"} for at, flow in enumerate(flows)]
+        return {"source": {"siteName": name, "properties": properties}, "values": [{"value": values}]}
+
+    document = {"timeSeries": [station("Dry", []), station("Ede", [4.5, 3]), station("Oss", [1, 2.5])]}
+    data = lagviz.read(json.dumps(document).encode())
+    assert data.values.to_dict("list") == {"Ede": [4.5, 3], "Oss": [1, 2.5]}
+    assert list(data.values.index) == list(pd.date_range("2020-02-10", periods=2))
+
+
+def test_a_short_list_with_dates_does_not_hide_the_series():
+    days, edits = [f"2024-01-{day}" for day in range(10, 30)], [{"on": "2023-05-01", "by": "us"}] * 2
+    dated = [{"date": day, "a": at / 2, "edits": edits} for at, day in enumerate(days)]
+    unix = [{"name": "a", "data": [[1_700_000_000 + 60 * at, at / 2] for at in range(20)], "edits": edits}]
+    for document in (dated, unix):
+        assert list(lagviz.read(json.dumps(document).encode()).values.iloc[:, 0]) == list(np.arange(20) / 2)
 
 
 @pytest.mark.parametrize("first", ["{year},,\n{month}", "{year},1,2\n{month}", "{year} {month}"])
@@ -268,3 +310,94 @@ def test_a_sample_leads_to_the_same_reading_as_the_whole(order, monkeypatch):
     sampled = lagviz.read(text)
     assert_same(sampled.values, values)
     assert sampled.notes == whole.notes
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["%d %m %Y %H:%M", "%m %d %Y %H:%M:%S", "%d %m %y %H:%M", "%a %d %m %Y %H %M %S", "%d %m %Y %H %M"],
+)
+def test_dates_parted_by_spaces(form):
+    table = simulated(pd.date_range("2023-03-10", periods=48, freq="3h", name="Stamp"))
+    assert_same(lagviz.read(table.to_csv(date_format=form)).values, table)
+
+
+@pytest.mark.parametrize("form", ["%d %m %Y", "%m %Y"])
+def test_months_parted_by_spaces(form):
+    assert_same(lagviz.read(months().to_csv(date_format=form)).values, months())
+
+
+@pytest.mark.parametrize(
+    ("header", "names"),
+    [
+        (
+            [",Net,Short,,Sawn", "date,Cost,Loan,Output,Output"],
+            ["Net Cost", "Short Loan", "Output", "Sawn Output"],
+        ),
+        (
+            [",,Real,,", ",Gross,Total,,Real", "date,Price,Price,Rate,Price"],
+            ["Gross Price", "Real Total Price", "Rate", "Real Price"],
+        ),
+        (
+            [",In,,Out,", "date,all,oil,all,cars"],
+            ["In · all", "In · oil", "Out · all", "Out · cars"],
+        ),
+    ],
+)
+def test_wrapped_names_are_told_from_groups(header, names):
+    table = months(names=names)
+    assert_same(lagviz.read("\n".join([*header, table.to_csv(header=False)])).values, table)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("cohorts", ["Week 0,Week 1,Week 2,Week 3", "7,14,30,90"])
+def test_of_stacked_tables_that_with_times_is_read(order, cohorts):
+    days = simulated(pd.RangeIndex(20, name="Nth day"))
+    pages = simulated(
+        pd.Index([f"/page/{at}" for at in range(90)], name="Page"), ["Views", "Users", "Clicks"]
+    )
+    tables = [
+        "Users,Events\n392,5837\n",
+        pages.to_csv(),
+        days.to_csv(),
+        f"Cohort,{cohorts}\nearly,80,12,9,4\nlate,95,17,8,6\n",
+        pages[:60].rename_axis("City").to_csv(),
+    ]
+    content = "".join(f"# Start date: 20230301\n{table}\n" for table in tables[::order])
+    assert_same(lagviz.read(content).values, days)
+
+
+@pytest.mark.parametrize(
+    ("names", "errors"),
+    [
+        (["ndvi_ne", "ndvi_se", "ndvi_sw"], []),
+        (["upper_lake", "lower_lake", "rain"], []),
+        (["DE", "SE", "FR"], []),
+        (["ndvi", "ndvi_se", "rain"], ["ndvi_se"]),
+        (["Mean rate (%)", "Rate lower bound", "rain_sd"], ["Rate lower bound"]),
+        (["rate", "se", "upper CI"], ["se", "upper CI"]),
+    ],
+)
+def test_a_column_is_the_error_of_another_only_where_that_exists(names, errors):
+    long = pd.concat({site: months(names=names) + at for at, site in enumerate("ab")}, names=["site"])
+    measures = choose(load(long.to_csv(), None, None, None), Hints()).arranged().measures
+    assert list(measures) == [name for name in names if name not in errors]
+
+
+def test_too_many_words_are_given_as_the_reason():
+    table = months(80).assign(sky=[f"kind {chr(97 + at % 13)}" for at in range(80)], made="2024-01-31")
+    (note,) = (note for note in lagviz.read(table.to_csv()).notes if "over 12 different words" in note)
+    assert "sky" in note and "made" not in note
+
+
+@pytest.mark.parametrize("series", [2, 30])
+def test_the_position_of_the_one_station_is_no_series(series):
+    values = months(names=[f"gauge {at}" for at in range(series)])
+    table = values.assign(**{"Longitude (x)": -79.6, "Latitude (y)": 43.7, "EPSG": 4326, "X": 9.5})
+    assert_same(lagviz.read(table.to_csv()).values, values)
+
+
+@pytest.mark.parametrize("form", ["{q}Q{y}", "Q{q}-{y}", "{y}Q{q}", "Q{q}20{y}", "20{y}-Q0{q}", "{q}T 20{y}"])
+def test_quarters_with_long_and_short_years(form):
+    table = simulated(pd.date_range("2019-01-01", periods=12, freq="QS", name="date"))
+    spelt = table.rename(lambda time: form.format(q=time.quarter, y=time.year % 100))
+    assert_same(lagviz.read(spelt.to_csv()).values, table)

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import lagviz
-from lagviz.reading.cells.repeats import factorized, ranks
 from tests.support import assert_same, mentions
 
 TEXT = """\
@@ -115,7 +114,7 @@ def test_the_note_gives_each_reason():
     )
     assert (
         "Used 5 of the file's 39 numbers as values. Of the others, 14 give the times, 7 belong to other "
-        "measures, 7 stand in columns that were not used, 1 is a gap code, 1 was averaged with others at its "
+        "measures, 7 stand in columns that were not used, 1 is a gap code, 1 was merged with others at its "
         "time, 3 stand in rows that were left out and 1 stands above or below the table."
     ) in lagviz.read(text).notes
 
@@ -134,17 +133,3 @@ def test_every_number_is_accounted_for(seed):
     used, total, *others = map(int, re.findall(r"\d+", note) * (1 + note.startswith("Every")))
     assert used == data.values.count().sum() == values.gt(0).sum().sum()
     assert total == used + sum(others) == len(re.findall(r"(?m)(?:^|(?<=,))-?[\d.]+(?=,|$)", text))
-
-
-@pytest.mark.parametrize("pattern", ["runs", "cycles", "broken cycles", "none"])
-def test_numbering_by_runs_and_cycles_agrees_with_pandas(pattern):
-    random = np.random.default_rng(0)
-    some = random.integers(0, 200, 300)
-    numbers = {"runs": np.repeat(some, 50), "none": random.integers(0, 99, 15_000)}.get(
-        pattern, np.tile([999, *some[1:]], 50)
-    )
-    numbers[-7] += pattern == "broken cycles"
-    for column in (pd.Series(numbers).astype("str"), pd.Series(pd.to_datetime(numbers, unit="D"))):
-        codes, distinct = factorized(column)
-        assert list(codes) == list(pd.factorize(column)[0]) and list(distinct) == list(column.unique())
-    assert list(ranks(column)[0]) == list(pd.factorize(column, sort=True)[0])

@@ -52,3 +52,22 @@ def test_a_blank_in_one_column_is_a_gap_and_one_between_spaces_is_never_guessed(
     data = lagviz.read("t a b\n1 10.5 3\n2 4\n3 7 1.25\n4 8 2\n")
     assert data.values["a"].to_dict() == {1: 10.5, 3: 7, 4: 8}
     assert mentions(data.notes, "do not show which", "row 3")
+
+
+@pytest.mark.parametrize(
+    ("cells", "gaps"),
+    [
+        ([-1] * 9 + [0, 0, 0, 0, 0, 3, 0, 1, 2, 0, 7], 9),
+        ([0, 0, 0, 0, 0, 3, 0, 1, 2, 0, 7] + [-1] * 4, 4),
+        ([0, 3, 0, 1, 0, -1, -1, -1, 0, 2, 0, 7], 3),
+        ([0, 0, 3, 0, 1, -1, -1, -1, 0, 2, 0, 7], 0),
+        ([0.2, -1, 3.5, -1, 0, 7.25, -1, 4.5], 3),
+        ([-1, -1, -1, 0, 0, 1, 1, 2, 2, 2, 3, 4], 0),
+        ([-1] * 9 + [1] * 4, 0),
+        ([-1] * 9 + [0, 3, -0.5, 1, 2], 0),
+    ],
+)
+def test_minus_one_is_a_gap_where_a_series_that_is_never_negative_dwells_on_it(cells, gaps):
+    values, notes = column(*cells)
+    assert values == [None if gaps and cell == -1 else cell for cell in cells]
+    assert mentions(notes, "gap codes") == bool(gaps)

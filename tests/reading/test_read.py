@@ -85,7 +85,7 @@ def test_whatever_is_assumed_is_noted(text, words):
     [
         ("", "no rows"),
         ("date,a\n", "no rows"),
-        ("\x00\x01\x02\x03binary", "neither CSV"),
+        ("\x00\x00\x00\x18ftypmp42\x00\x00\x00\x00", "neither CSV"),
         ("name,colour\nx,red\ny,blue\n", "No column of numbers"),
         ("date,a\n01/02/2024,1\n01/03/2024,2\n", "day or the month first"),
         ('date,a\n2024-01-01,"1,234"\n2024-01-02,"2,345"\n', "decimals or thousands"),
@@ -138,9 +138,9 @@ def test_names_in_other_unicode_forms_are_one_series_and_a_stray_one_is_noted():
     assert mentions(data.notes, "misspelt", "Metz.")
 
 
-def test_one_stray_byte_does_not_turn_utf8_into_a_code_page():
-    data = lagviz.read(
-        io.BytesIO("t,Zoë,Éléonore,Müller,Ñandú,".encode() + b"x\xff\n1,1,2,3,4,5\n2,6,7,8,9,1\n")
-    )
+def test_a_stray_byte_in_the_given_encoding_is_noted():
+    content = "t,Zoë,Éléonore,Müller,Ñandú,".encode() + b"x\xff\n1,1,2,3,4,5\n2,6,7,8,9,1\n"
+    assert mentions(lagviz.read(content).notes, "not UTF-8", "encoding=")
+    data = lagviz.read(content, encoding="utf-8")
     assert list(data.values.columns[:2]) == ["Zoë", "Éléonore"]
     assert mentions(data.notes, "1 damaged character")

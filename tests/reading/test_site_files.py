@@ -14,6 +14,7 @@ from lagviz.data.coordinates import coordinates, site_rings
 from lagviz.data.panel import as_panel
 from lagviz.models.registry import build
 from tests.support import mentions, panel
+from tests.visit import Visit
 
 DATA = panel(60, 3).values.set_axis(["Den Haag", "Ede", "Oss"], axis=1).to_csv()
 # The first is centred on the origin of the Dutch grid, in Amersfoort.
@@ -29,10 +30,20 @@ def files(tmp_path_factory):
     for name in ("a.shp", "b.gpkg", "c.geojson"):
         AREAS.to_file(folder / name)
 
-    def zipped(*suffixes):
+    undefined = {
+        "cartesian": 'LOCAL_CS["Undefined Cartesian SRS",UNIT["metre",1]]',
+        "geographic": 'GEOGCS["Undefined geographic SRS",DATUM["unknown",'
+        'SPHEROID["unknown",6378137,298.257223563]],'
+        'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]',
+    }
+    for name, system in undefined.items():
+        AREAS.set_crs(system, allow_override=True).to_file(folder / f"{name}.gpkg")
+    AREAS.set_crs(undefined["cartesian"], allow_override=True).to_file(folder / "local.shp")
+
+    def zipped(*suffixes, name="a"):
         with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
             for suffix in suffixes:
-                archive.write(folder / f"a.{suffix}", f"inner/a.{suffix}")
+                archive.write(folder / f"{name}.{suffix}", f"inner/a.{suffix}")
         return file.getvalue()
 
     return {
@@ -41,6 +52,13 @@ def files(tmp_path_factory):
         "projected geojson": (folder / "c.geojson").read_bytes(),
         "geojson": AREAS.to_crs(4326).to_json().encode(),
         "no projection": zipped("shp", "shx", "dbf"),
+        "local shapefile": zipped("shp", "shx", "dbf", "prj", name="local"),
+        **{name: (folder / f"{name}.gpkg").read_bytes() for name in undefined},
+        "unnamed geojson": AREAS.set_crs(None, allow_override=True).to_json().encode(),
+        "unknown geojson": (folder / "c.geojson").read_bytes().replace(b"EPSG::28992", b"EPSG::0"),
+        "frame said to be degrees": AREAS.set_crs(4326, allow_override=True),
+        "text in degrees": AREAS.to_crs(4326).to_csv(index=False),
+        "lat and lon": "name,lat,lon\nDen Haag,52.1552,5.3872\nEde,52,5.6\n",
     }
 
 
@@ -56,15 +74,60 @@ def test_shapes_in_any_file_become_places_and_areas(files, kind):
     assert shapely.Polygon(areas["Den Haag"][0][0]).contains(shapely.Point(5.3872, 52.1552))
 
 
-def test_shapes_without_a_coordinate_system_lie_on_a_plane_until_it_is_given(files):
-    flat = lagviz.read(DATA, files["no projection"])
+def is_in_amersfoort(data):
+    return list(data.sites.loc["Den Haag", ["lat", "lon"]]) == pytest.approx([52.1552, 5.3872], abs=2e-4)
+
+
+@pytest.mark.parametrize("crs", [28992, "epsg:28992", 32631, "4326"])
+@pytest.mark.parametrize("kind", ["shapefile", "geopackage", "projected geojson", "frame"])
+def test_shapes_that_name_their_system_are_converted_once_and_by_it(files, kind, crs):
+    data = lagviz.read(DATA, files.get(kind, AREAS), crs=crs)
+    assert is_in_amersfoort(data)
+    assert shapely.Polygon(site_rings(data.sites)["Den Haag"][0][0]).contains(shapely.Point(5.3872, 52.1552))
+    assert mentions(data.notes, "RD New", f"{crs} was not used") == ("28992" not in str(crs))
+
+
+@pytest.mark.parametrize("kind", ["geojson", "text in degrees", "lat and lon"])
+def test_degrees_are_not_taken_for_metres(files, kind):
+    data = lagviz.read(DATA, files[kind], crs=28992)
+    assert is_in_amersfoort(data) and mentions(data.notes, "degrees already", "28992 was not used")
+
+
+def test_shapes_with_a_system_can_be_put_on_a_plane_and_an_unknown_system_is_refused():
+    assert list(lagviz.read(DATA, AREAS, crs="planar").sites.loc["Den Haag", ["x", "y"]]) == [
+        155_000,
+        463_000,
+    ]
+    with pytest.raises(lagviz.InputError, match="no known coordinate system"):
+        lagviz.read(DATA, AREAS, crs=1)
+
+
+@pytest.mark.slow
+def test_the_page_takes_the_system_of_a_file_that_has_none(files):
+    visit = Visit().upload("data", "a.csv", DATA).upload("sites", "sites.gpkg", files["cartesian"])
+    assert "positions on a plane" in visit.text
+    assert "converted to degrees" in visit.set("hint_crs", "EPSG:28992").text
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "no projection",
+        "local shapefile",
+        "cartesian",
+        "geographic",
+        "unnamed geojson",
+        "unknown geojson",
+        "frame said to be degrees",
+    ],
+)
+def test_shapes_without_a_coordinate_system_lie_on_a_plane_until_it_is_given(files, kind):
+    flat = lagviz.read(DATA, files[kind])
     assert mentions(flat.notes, "plane", "coordinate system")
     assert shapely.Polygon(site_rings(flat.sites)["Ede"][0][0]).contains(
         shapely.Point(coordinates(flat.sites).loc["Ede"][::-1])
     )
-    assert lagviz.read(DATA, files["no projection"], crs=28992).sites["lat"].iloc[0] == pytest.approx(
-        52.1552, abs=2e-4
-    )
+    assert is_in_amersfoort(lagviz.read(DATA, files[kind], crs=28992))
 
 
 @pytest.mark.slow

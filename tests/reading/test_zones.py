@@ -6,6 +6,7 @@ import pytest
 
 import lagviz
 from tests.support import ar1, mentions
+from tests.visit import Visit
 
 HOURS = pd.date_range("2023-10-20", periods=400, freq="h", tz="UTC", name="time")
 X = ar1(np.random.default_rng(0), 402, phi=0.5)[:, 0].round(2)
@@ -61,7 +62,6 @@ def test_a_zone_keeps_the_repeated_autumn_hour(order, long):
         order
     ]
     written = (table.melt(ignore_index=False) if long else table).to_csv()
-    assert mentions(lagviz.read(written).notes, "2023-10-29 01:00 comes twice", "(zone=)")
     values = lagviz.read(written, zone="Europe/London").values
     assert list(values.index) == list(HOURS.tz_localize(None)) and list(values["b"]) == list(X[2:])
     with pytest.raises(lagviz.InputError, match="no time zone"):
@@ -151,3 +151,85 @@ def test_weeks_with_no_year_are_steps_unless_a_column_gives_it():
 def test_of_years_quarters_and_months_in_one_column_the_finest_are_read():
     cells = ["2019", *(f"2019 Q{at}" for at in range(1, 5)), *(f"2019-{at:02}" for at in range(1, 13))]
     assert list(times_of(cells)) == list(pd.date_range("2019-01-01", periods=12, freq="MS"))
+
+
+PLACES = {
+    "cell": {"form": "%Y-%m-%d %H:%M {}"},
+    "cell with the year last": {"form": "%a %b %d %H:%M:%S {} %Y"},
+    "clock": {"form": "%Y-%m-%d,%H:%M {}", "heading": "date,time"},
+    "column": {"form": "%Y-%m-%d %H:%M,{}", "heading": "time,zone"},
+    "heading": {"form": "%Y-%m-%d %H:%M", "heading": "time ({})"},
+}
+
+
+def named(name, times, place):
+    return text("y", X, times, **{key: each.format(name) for key, each in PLACES[place].items()})
+
+
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize(
+    ("name", "zone", "month"),
+    [
+        ("CST", "Asia/Shanghai", 1),
+        ("CST", "America/Chicago", 1),
+        ("IST", "Asia/Kolkata", 1),
+        ("IST", "Europe/Dublin", 7),
+        ("BST", "Asia/Dhaka", 7),
+        ("AST", "Asia/Riyadh", 1),
+        ("PST", "Asia/Manila", 1),
+    ],
+)
+def test_a_name_with_several_meanings_is_asked_about(name, zone, month, place):
+    times = pd.date_range(f"2023-{month}-13", periods=60, freq="h", tz=zone)
+    with pytest.raises(lagviz.InputError, match=rf"{name} names several time zones.*\(zone="):
+        lagviz.read(named(name, times, place))
+    data = lagviz.read(named(name, times, place), zone=zone)
+    assert list(data.values.index - data.utc_offset) == list(times.tz_convert(None))
+
+
+@pytest.mark.parametrize("place", ["cell", "cell with the year last", "clock", "column"])
+@pytest.mark.parametrize("start", ["2023-03-11", "2023-10-22"])
+@pytest.mark.parametrize("zone", ["America/Chicago", "America/Halifax", "Europe/London", "Asia/Jerusalem"])
+def test_the_name_of_the_other_season_settles_it(zone, start, place):
+    times = pd.date_range(start, periods=400, freq="h", tz=zone)
+    data = lagviz.read(named("%Z", times, place))
+    assert list(data.values.index) == list(times.tz_convert(None)) and list(data.values["y"]) == list(X[:400])
+
+
+@pytest.mark.parametrize("place", PLACES)
+def test_a_logger_that_stays_on_the_winter_time_of_its_zone(place):
+    times = pd.date_range("2023-03-10", periods=200, freq="h", tz="-06:00")
+    data = lagviz.read(named("CST", times, place), zone="America/Chicago")
+    assert list(data.values.index - data.utc_offset) == list(times.tz_convert(None))
+
+
+@pytest.mark.parametrize(
+    ("name", "zone"), [("CST/CDT", "America/Chicago"), ("GMT/BST", "Europe/London"), ("CET", "Europe/Paris")]
+)
+def test_a_heading_gives_the_standard_time_of_clocks_that_change(name, zone):
+    data = lagviz.read(named(name, HOURS.tz_convert(zone), "heading"))
+    assert list(data.values.index - data.utc_offset) == list(HOURS.tz_convert(None))
+
+
+def test_times_across_and_two_questions_in_one_file():
+    times = pd.date_range("2023-01-02", periods=12, freq="h")
+    table = pd.DataFrame(
+        [X[:12], X[12:24]], pd.Index(["a", "b"], name="site"), times.strftime("%Y-%m-%d %H:%M CST")
+    )
+    assert lagviz.read(table.to_csv(), zone="Asia/Shanghai").utc_offset == pd.Timedelta(hours=8)
+    both = text("y", X, times, "%d/%m/%Y %H:%M CST")
+    for hints, asked in (({}, "dayfirst="), ({"dayfirst": True}, "zone=")):
+        with pytest.raises(lagviz.InputError, match=asked):
+            lagviz.read(both, **hints)
+
+
+def test_dates_need_no_question():
+    days = pd.date_range("2023-01-01", periods=20)
+    assert list(lagviz.read(named("CST", days, "column")).values.index) == list(days)
+
+
+@pytest.mark.slow
+def test_the_page_asks_which_zone_is_meant():
+    visit = Visit().upload("data", "local.csv", named("CST", HOURS.tz_convert("Asia/Shanghai"), "cell"))
+    assert "CST names several time zones" in visit.text
+    assert "every hour from 2023-10-20 08:00" in visit.set("hint_zone", "Asia/Shanghai").text

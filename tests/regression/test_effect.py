@@ -213,3 +213,11 @@ def test_a_change_needs_a_known_driver_and_numbers(plain):
     ):
         with pytest.raises(lagviz.InputError, match=message):
             plain.change(*arguments)
+
+
+def test_no_amount_would_have_been_negative_without_its_driver():
+    random = np.random.default_rng(0)
+    rain = random.gamma(0.3, 10, 400)
+    flow = np.maximum(lfilter([0, 0.1], [1, -0.8], rain) * random.lognormal(0, 0.3, 400) - 0.3, 0) ** 2
+    shares = lagviz.effect(daily(rain=rain, flow=flow), "flow", transform="log").shares()
+    assert (shares["actual"] - shares["rain"]).min() > -1e-9

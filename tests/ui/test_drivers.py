@@ -151,4 +151,6 @@ def test_a_monthly_driver_has_its_figures_in_months(visit_with):
 def test_a_long_table_offers_all_its_measures():
     visit = Visit().upload("data", "dengue.csv", real("questions/dengue.csv").read_text()).go("drivers")
     assert visit.widget("target").value == "total_cases" and len(visit.column("Driver")) > 12
-    assert "None of the" in visit.go("effect").text
+    leader = visit.finding.split()[0]
+    assert "leads total_cases" in visit.finding and leader in visit.go("effect").finding
+    assert "in the week of" in visit.go("forecast").finding

@@ -14,10 +14,10 @@ from lagviz.correlation.direct.indirect import SAME_STEP, UNEXPLAINED
 from lagviz.correlation.direct.links import Links, links
 from lagviz.correlation.observations import with_fills
 from lagviz.correlation.pair_choice import Among
-from lagviz.data.calendar import Part
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.names import find
-from lagviz.data.timegrid import Step
+from lagviz.data.season_limits import Part
 
 _DRAWS = 400
 _MOST_CELLS = 100_000_000

@@ -12,8 +12,8 @@ from lagviz.correlation.shock_fit import CalendarTerms
 from lagviz.correlation.shocks import Shocks, shocks_of
 from lagviz.data.anova import orthonormal
 from lagviz.data.autoregression import fit_filter
+from lagviz.data.calendar.step import Step
 from lagviz.data.seasons import LEAST_TURNS, YEAR, Cycle, calendar_cycles, is_same_cycle
-from lagviz.data.timegrid import Step
 from lagviz.data.transform import Transform, suited_power
 
 SHOCKS, WHOLE_SHOCKS, LEVELS, LOCAL, DISTANCE, HIGH, LOW = range(7)

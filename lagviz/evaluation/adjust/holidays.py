@@ -9,9 +9,9 @@ import pandas as pd
 from lagviz.core.arrays import mean_of_known, moved_later
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, moment
+from lagviz.data.calendar.step import Step
 from lagviz.data.holidays import holidays_between, place_name
 from lagviz.data.panel import Panel
-from lagviz.data.timegrid import MONTHS_IN
 from lagviz.data.transform import LOG, PLAIN, Transform
 
 _DAYS_AROUND, _TURNS_AROUND = 7, 3
@@ -77,11 +77,12 @@ def _edges(panel: Panel, horizon: int) -> pd.DatetimeIndex:
     step = panel.step
     if not isinstance(panel.times, pd.DatetimeIndex) or step.length >= 360 * _DAY:
         raise InputError("Holidays need dates, in steps shorter than a year. Leave them out (holidays=).")
-    edges = step.due(panel.times.append(step.after(panel.times[-1], horizon + 1)))
-    if step.unit in MONTHS_IN:
-        months = edges.to_numpy().astype("datetime64[M]").astype(int)
-        edges = pd.DatetimeIndex((months - months % MONTHS_IN[step.unit]).astype("datetime64[M]"))
-    return edges
+    times = step.due(panel.times.append(step.after(panel.times[-1], horizon + 1)))
+    return pd.DatetimeIndex(step.spans(times)[0]) if _spans_days(step) else times
+
+
+def _spans_days(step: Step) -> bool:
+    return step.length >= 2 * _DAY and not step.has_closed_times
 
 
 def _terms(panel: Panel, edges: pd.DatetimeIndex) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[int]]:
@@ -91,12 +92,12 @@ def _terms(panel: Panel, edges: pd.DatetimeIndex) -> tuple[np.ndarray, np.ndarra
     """
     days = pd.date_range(edges[0].normalize() - _DAYS_AROUND * _DAY, edges[-1] + _DAYS_AROUND * _DAY)
     by_day, day = _by_day(str(panel.holidays), days), np.asarray((edges - days[0]) // _DAY)
-    if panel.step.length < 2 * _DAY:
-        place = np.asarray((edges - edges.normalize()) // min(panel.step.length, _DAY))
+    if not _spans_days(panel.step):
+        place = np.asarray((edges - edges.normalize()) // min(panel.step.size, _DAY))
         return by_day, day[:-1], place[:-1], [7]
     totals = np.vstack([np.zeros(by_day.shape[1]), by_day.cumsum(axis=0)])
     # A month is unlike its neighbours whatever its holidays, so it is set against other years too.
-    turns = [1, panel.step.per_year or 1] if panel.step.unit in MONTHS_IN else [1]
+    turns = [1, panel.step.per_year or 1] if panel.step.length > 28 * _DAY else [1]
     rows = np.arange(len(day) - 1)
     return np.diff(totals[day], axis=0) / np.diff(day).mean(), rows, 0 * rows, turns
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arrays import changes, held, mean_of_known, moved_later
+from lagviz.data.calendar.step import Step
 from lagviz.data.lags import LagBasis
 from lagviz.data.panel import Driver, Panel
 from lagviz.data.seasons import DAY, WEEK, YEAR, Cycle
-from lagviz.data.timegrid import Step
 from lagviz.models.direct.holidays import LONGEST_HORIZON_DAYS, holiday_effects
 from lagviz.models.direct.means import fading_mean, mean_of_turns, median_of_turns, window_mean
 from lagviz.models.direct.solver import Counts
@@ -204,8 +204,10 @@ def _mean_so_far(scores: np.ndarray) -> np.ndarray:
 
 
 def knows_holidays(step: Step, rows: int, horizon: int) -> bool:
-    """Whether these are whole parts of a day, with over a year of them to learn from."""
-    if not isinstance(step.size, pd.Timedelta) or step.no_leap_days or pd.Timedelta(days=1) % step.size:
+    """Whether these are whole parts of every day, with over a year of them to learn from."""
+    if step.calendar and step.calendar.described:
+        return False
+    if not isinstance(step.size, pd.Timedelta) or pd.Timedelta(days=1) % step.size:
         return False
     day = pd.Timedelta(days=1) // step.size
     return rows > 400 * day and horizon <= LONGEST_HORIZON_DAYS * day

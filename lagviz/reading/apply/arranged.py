@@ -9,11 +9,10 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.data.words import words_note
 from lagviz.reading.apply.account import Account
-from lagviz.reading.cells.gap_codes import blank_codes
 from lagviz.reading.cells.numbers import Numbers
-from lagviz.reading.hints import Hints
 from lagviz.reading.reading import Layout
 from lagviz.reading.tables.table import SECTION
+from lagviz.reading.times.summer_time import SummerTime
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +27,8 @@ class Arranged:
         offset: of the times from UTC, if it is known.
         others: every further column that could be read as a measure.
         words: time × (variable, site), of the columns that hold a few words.
+        counts: as those of a Dataset.
+        summer: the summer time that the times showed, and that was taken out of them.
     """
 
     values: pd.DataFrame
@@ -39,12 +40,14 @@ class Arranged:
     measures: tuple[str, ...] = ()
     offset: pd.Timedelta | None = None
     others: tuple[str, ...] = ()
-    account: Account | None = None
+    account: Account = field(default_factory=Account)
     words: pd.DataFrame | None = None
+    counts: pd.DataFrame | None = None
+    summer: SummerTime | None = None
 
 
-def values_in(numbers: Numbers, columns: list[str]) -> tuple[pd.DataFrame, int, list[str]]:
-    """The columns, how many numbers they held before any gap code was blanked, and notes."""
+def values_in(numbers: Numbers, columns: list[str], notes: list[str]) -> tuple[pd.DataFrame, int]:
+    """The columns, and how many numbers they held before any gap code was blanked."""
     if not columns:
         raise InputError(
             "No column of numbers was found. The table needs a header with values under it and, "
@@ -52,12 +55,9 @@ def values_in(numbers: Numbers, columns: list[str]) -> tuple[pd.DataFrame, int, 
         )
     if text := [name for name in columns if name not in numbers.values.columns]:
         raise InputError(f"Not a column of values: {listing(text)}. Choose columns that hold numbers.")
-    values = numbers.values if columns == list(numbers.values.columns) else numbers.values[columns]
-    return values, known(values) + sum(numbers.coded.get(name, 0) for name in columns), numbers.notes(columns)
-
-
-def without_codes(values: pd.DataFrame, hints: Hints) -> tuple[pd.DataFrame, list[str]]:
-    return blank_codes(values) if hints.missing is None else (values, [])
+    values = numbers.values[columns]
+    notes += numbers.notes(columns)
+    return values, known(values) + sum(numbers.coded.get(name, 0) for name in columns)
 
 
 def known(values: pd.DataFrame) -> int:

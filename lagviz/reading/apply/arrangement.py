@@ -27,19 +27,15 @@ _ARRANGERS: dict[str, Callable[[Table, Layout, Hints], Arranged]] = {
 
 def arrange(table: Table, layout: Layout, hints: Hints) -> Arranged:
     arranged = with_values(_ARRANGERS[layout.across](table, layout, hints))
-    values, notes, account = arranged.values, [*table.notes, *arranged.notes], arranged.account
+    values, notes = arranged.values, [*table.notes, *arranged.notes]
     if layout.across != "series":
         filled = np.flatnonzero(values.sort_index().notna().any(axis=1))
         if empty := len(values) - int(np.ptp(filled)) - 1:
             notes.append(f"Left out at the start and end, having no values: {counted(empty, 'time')}.")
             values = values.sort_index().iloc[filled[0] : filled[-1] + 1]
-    assert account is not None
-    if layout.across in ("series", "pairs"):
-        account = replace(account, names=account.names + table.in_header)
-    else:
-        account = replace(account, times=account.times + table.in_header)
-    account = replace(account, rows=account.rows + table.skipped, outside=table.outside)
-    return replace(arranged, values=values, notes=notes, account=account)
+    arranged.account["names" if layout.across in ("series", "pairs") else "times"] += table.in_header
+    arranged.account.update(rows=table.skipped, outside=table.outside)
+    return replace(arranged, values=values, notes=notes)
 
 
 def with_values(arranged: Arranged) -> Arranged:

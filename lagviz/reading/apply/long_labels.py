@@ -47,8 +47,6 @@ def series_labels(rows: pd.DataFrame, series: pd.Index, measures: list[str]) -> 
 
 def kinds_only(rows: pd.DataFrame, series: pd.Index) -> pd.DataFrame | None:
     """For a table that has no column of values to name a variable: None unless another column does."""
-    if (rows[VARIABLE] == "").all():
-        return None
     known = rows.set_axis(rows.index.map(alike))
     labels = known[~known.index.duplicated()].reindex(series.map(alike)).set_axis(series)
     return None if labels.isna().any(axis=None) or (labels[VARIABLE] == "").any() else labels

@@ -6,11 +6,11 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing
 from lagviz.data.names import alike
+from lagviz.data.repeats import merge_repeats
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.timegrid import check_size
 from lagviz.reading.apply.account import Account
 from lagviz.reading.apply.arranged import known
-from lagviz.reading.cells.repeats import ranks
 from lagviz.reading.limits import check_series
 
 
@@ -18,58 +18,64 @@ def widen(
     times: pd.Series,
     labels: pd.Series,
     values: pd.DataFrame,
+    repeats: str | None,
+    notes: list[str],
     ranked: tuple[np.ndarray, pd.Index] | None = None,
-) -> tuple[pd.DataFrame, Account, list[str]]:
-    """The series, what became of the values, and notes.
+) -> tuple[pd.DataFrame, pd.DataFrame | None, Account]:
+    """The series, their `counts`, and what became of the values.
 
-    Several columns of values give series named "site · column". Repeats are averaged. `ranked` are the
-    `ranks` of the times, if they are known.
+    Several columns of values give series named "site · column". `ranked` is that of `TimedRows`, if it
+    is known.
     """
-    notes, given, copies = [], known(values), 0
+    given = known(values)
     if (blank := labels == "").any():
         notes.append(f"Left out, having no series name: row {listing(labels.index[blank].unique())}.")
     if not (kept := ~blank.to_numpy() & times.notna().to_numpy()).any():
         raise InputError("No row has both a time and a name. Choose other time or series columns.")
     if not kept.all():
         times, labels, values, ranked = times[kept], labels[kept], values[kept], None
-    columns, names, name_notes = _series_of(labels)
-    rows, moments = ranked or ranks(times)
+    columns, names = _series_of(labels, notes)
+    rows, moments = ranked or pd.factorize(times, sort=True)
     check_series(len(names) * values.shape[1])
     check_size(len(moments), len(names) * values.shape[1], "Check the time and series columns.")
-    places, size, parts = rows * len(names) + columns, len(moments) * len(names), {}
-    repeated = np.zeros(size, dtype=bool)
-    for quantity, column in values.items():
-        means, shared = _means(places, column.to_numpy(), size)
-        titles = names if values.shape[1] == 1 else [f"{name}{SEPARATOR}{quantity}" for name in names]
-        parts[quantity] = pd.DataFrame(means.reshape(len(moments), -1), moments, titles, copy=False)
-        repeated[places[shared]] = True
-        copies += int(
-            pd.DataFrame({"at": places[shared], "is": column.to_numpy()[shared]}).duplicated().sum()
+    values = values.set_axis(rows * len(names) + columns)
+    wide, counts = spread_out(values, moments.rename(times.name), names, repeats, notes)
+    used, placed, copies = known(wide), known(values), 0
+    if used < placed:
+        copies = sum(
+            int(column.dropna().reset_index(name="value").duplicated().sum()) for _, column in values.items()
         )
-    if repeated.any():
-        which = listing(np.array(names)[repeated.reshape(len(moments), -1).any(axis=0)])
-        notes.append(f"Repeated values were averaged at {counted(repeated.sum(), 'time')}, in {which}.")
-    wide = pd.concat(parts.values(), axis=1)
-    used, placed = known(wide), known(values)
     return (
         wide,
-        Account(used, copies=copies, averaged=placed - used - copies, rows=given - placed),
-        notes + name_notes,
+        counts,
+        Account(used=used, copies=copies, averaged=placed - used - copies, rows=given - placed),
     )
 
 
-def _means(places: np.ndarray, values: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """The mean at each place, and which of the values share their place."""
-    has, means = ~np.isnan(values), np.full(size, np.nan)
-    means[places] = values
-    if np.count_nonzero(has) == size - np.count_nonzero(np.isnan(means)):
-        return means, np.zeros(0, int)
-    counts = np.bincount(places[has], minlength=size)
-    means = np.bincount(places[has], values[has], size) / np.where(counts, counts, np.nan)
-    return means, np.flatnonzero(has & (counts[places] > 1))
+def spread_out(
+    values: pd.DataFrame, times: pd.Index, names: list[str], repeats: str | None, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Time × series, and the `counts`. The index of `values` numbers those cells, time after time."""
+
+    def spread(table: pd.DataFrame) -> pd.DataFrame:
+        parts = []
+        for quantity, column in table.items():
+            cells = np.full(len(times) * len(names), np.nan)
+            cells[table.index] = column.to_numpy()
+            titles = names if table.shape[1] == 1 else [f"{name}{SEPARATOR}{quantity}" for name in names]
+            parts.append(pd.DataFrame(cells.reshape(len(times), -1), times, titles, copy=False))
+        return pd.concat(parts, axis=1)
+
+    if np.bincount(values.index).max() == 1:
+        return spread(values), None
+    merged, uses = merge_repeats(values, values.index, repeats), values.groupby(level=0).count().max(axis=1)
+    if len(repeated := uses.index[uses > 1]):
+        which = listing(np.array(names)[np.unique(repeated % len(names))])
+        notes += merged.notes(f"{counted(len(repeated), 'time')}, in {which}")
+    return spread(merged.values), None if merged.counts is None else spread(merged.counts)
 
 
-def _series_of(labels: pd.Series) -> tuple[np.ndarray, list[str], list[str]]:
+def _series_of(labels: pd.Series, notes: list[str]) -> tuple[np.ndarray, list[str]]:
     """Each row's place among the sorted names, which go by their commonest spelling."""
     categories = labels.astype("category").cat
     codes, spellings = categories.codes.to_numpy(), np.array(categories.categories, dtype=object)
@@ -78,11 +84,11 @@ def _series_of(labels: pd.Series) -> tuple[np.ndarray, list[str], list[str]]:
     commonest: dict[str, str] = {}
     by_use = spellings[np.argsort(-uses, kind="stable")[: np.count_nonzero(uses)]]
     usual = {name: commonest.setdefault(alike(name), name) for name in by_use}
-    names, notes = sorted(commonest.values()), []
+    names = sorted(commonest.values())
     if merged := [f"{name} as {meant}" for name, meant in usual.items() if name != meant]:
         notes.append(f"Names that differ only in case or spacing were read as one: {listing(merged)}.")
     columns = pd.Index(names).get_indexer([usual.get(name, names[0]) for name in spellings])
     rows = pd.Series(np.bincount(columns, uses), names)
     if len(rare := rows.index[(rows <= 2) & (rows < rows.max() / 10)]):
         notes.append(f"In hardly any rows, so perhaps misspelt: {listing(rare)}.")
-    return columns[codes], names, notes
+    return columns[codes], names

@@ -1,6 +1,6 @@
 """Tables that stand side by side, each with its own column of times."""
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from lagviz.reading.apply.arranged import Arranged
 from lagviz.reading.apply.series_across import series_across
 from lagviz.reading.cells.numbers import all_as_text, count_numbers
 from lagviz.reading.hints import Hints
+from lagviz.reading.join.clocks import on_standard_time
 from lagviz.reading.propose.value_columns import measurements
 from lagviz.reading.reading import Layout
 from lagviz.reading.tables.table import Table
@@ -32,21 +33,22 @@ def pairs(table: Table, layout: Layout, hints: Hints) -> Arranged:
             "For tables side by side, each needs a column of dates and then its values. "
             "Choose another layout (across=)."
         )
+    by_column, clock_notes = on_standard_time({part.layout.time[0]: part for part in parts})
+    parts = list(by_column.values())
     tidied = [tidy(part.values) for part in parts]
     check_size(
         sum(len(each) for each, _ in tidied), sum(each.shape[1] for each, _ in tidied), "Keep fewer columns."
     )
     joined = pd.concat([each for each, _ in tidied], axis=1, sort=True).rename_axis(layout.time[0])
-    account = Account(*map(sum, zip(*(astuple(part.account or Account()) for part in parts), strict=True)))
     read = {name for part in parts for name in (*part.layout.time, *part.layout.value)}
-    account = replace(account, columns=count_numbers(table.cells.drop(columns=list(read))))
-    notes = ["Each series was read with the column of times to its left (across=)."]
+    account = Account(sum((part.account for part in parts), Account()))
+    account["columns"] = count_numbers(table.cells.drop(columns=list(read)))
+    notes = ["Each series was read with the column of times to its left (across=).", *clock_notes]
     notes += [note for part, (_, more) in zip(parts, tidied, strict=True) for note in (*part.notes, *more)]
     offsets = {part.offset for part in parts}
+    offset = offsets.pop() if len(offsets) == 1 else None
     layout = replace(layout, value=tuple(joined.columns))
-    return Arranged(
-        joined, layout, notes, offset=offsets.pop() if len(offsets) == 1 else None, account=account
-    )
+    return Arranged(joined, layout, notes, offset=offset, account=account, summer=parts[0].summer)
 
 
 def _sides(table: Table, times: tuple[str, ...]) -> list[tuple[Table, str]]:

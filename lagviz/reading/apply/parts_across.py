@@ -8,16 +8,17 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, moment
-from lagviz.reading.apply.arranged import Arranged, known, unused_note, values_in, without_codes
+from lagviz.reading.apply.arranged import Arranged, known, unused_note, values_in
 from lagviz.reading.apply.long_labels import kinds_only, row_labels
 from lagviz.reading.apply.long_table import widen
+from lagviz.reading.cells.gap_codes import without_codes
 from lagviz.reading.cells.numbers import all_as_text, as_text, count_numbers, filled_down
 from lagviz.reading.cells.time_headings import day_headings, hour_headings, month_headings, time_headings
 from lagviz.reading.hints import Hints
 from lagviz.reading.reading import Layout
 from lagviz.reading.tables.table import Table
 from lagviz.reading.tables.timed_rows import numbers_in, row_names
-from lagviz.reading.times.clocks import time_of_day
+from lagviz.reading.times.clocks import with_time_of_day
 from lagviz.reading.times.numbers import plain_numbers
 from lagviz.reading.times.parts import from_parts, named_after_end
 from lagviz.reading.times.rows import read_times
@@ -80,7 +81,8 @@ def parts_across(table: Table, layout: Layout, hints: Hints) -> Arranged:
             f"For {layout.across} across, the table needs {_NEEDS[layout.across]}. "
             "Choose another layout (across=)."
         )
-    times, notes = _times(table.cells, layout, parts, hints)
+    notes: list[str] = []
+    times = _times(table.cells[list(layout.time)], layout.across, parts, hints, notes)
     if layout.across in ("years", "months") and layout.time[1:] and (table.cells[layout.time[0]] == "").any():
         notes.append(f"Empty cells of {layout.time[0]} took the value above them.")
     timed = ~np.isnat(times).all(axis=1)
@@ -88,85 +90,81 @@ def parts_across(table: Table, layout: Layout, hints: Hints) -> Arranged:
         notes.append(f"Left out, having no time: row {listing(table.cells.index[~timed])}.")
     cells, series = table.cells[timed], list(layout.series)
     parsed = numbers_in(cells[list(parts)], table, hints)
-    numbers, found, number_notes = values_in(parsed, list(parsed.values.columns))
+    numbers, found = values_in(parsed, list(parsed.values.columns), notes)
     if worded := [name for name in parts if name not in numbers.columns]:
-        number_notes.append(f"Read as gaps, holding no numbers: {listing(worded)}.")
+        notes.append(f"Read as gaps, holding no numbers: {listing(worded)}.")
     numbers = numbers.reindex(columns=list(parts))
-    measured, code_notes = without_codes(pd.DataFrame({"value": numbers.to_numpy().ravel()}), hints)
+    measured = without_codes(pd.DataFrame({"value": numbers.to_numpy().ravel()}), hints, notes)
     labels = row_names(cells[series]) if series else pd.Series("value", cells.index)
     flat = pd.Series(times[timed].ravel(), np.repeat(cells.index, len(parts)), name="time")
     names = labels.iloc[np.repeat(np.arange(len(cells)), len(parts))]
-    flat, offset, zone_notes = on_its_clock(flat, None, names, hints.zone)
-    values, account, long_notes = widen(flat, names, measured.set_axis(flat.index))
+    flat, offset, summer = on_its_clock(flat, None, names, hints.zone, notes)
+    values, counts, account = widen(flat, names, measured.set_axis(flat.index), hints.repeats, notes)
     unused = [name for name in cells.columns if name not in (*layout.time, *series, *parts)]
     labelled = kinds_only(row_labels(cells[series], labels), values.columns) if series else None
-    account = replace(
-        account,
+    account.update(
         times=count_numbers(cells[list(layout.time)]),
         names=count_numbers(cells[series]),
         columns=count_numbers(cells[unused]),
         coded=found - known(measured),
-        rows=count_numbers(table.cells[~timed]) + account.rows,
+        rows=count_numbers(table.cells[~timed]),
     )
-    notes += number_notes + code_notes + zone_notes + long_notes + unused_note(unused)
-    return Arranged(values, layout, notes, labels=labelled, offset=offset, account=account)
+    notes += unused_note(unused)
+    return Arranged(
+        values, layout, notes, labels=labelled, offset=offset, summer=summer, account=account, counts=counts
+    )
 
 
 def _times(
-    cells: pd.DataFrame, layout: Layout, parts: dict[str, int], hints: Hints
-) -> tuple[np.ndarray, list[str]]:
-    """Row × part. NaT for a day that its month does not have."""
+    cells: pd.DataFrame, across: str, parts: dict[str, int], hints: Hints, notes: list[str]
+) -> np.ndarray:
+    """Row × part, from the time columns. NaT for a day that its month does not have."""
     numbers = np.array(list(parts.values()))
-    if layout.across == "years":
-        return _years(cells[list(layout.time)], list(parts))
-    if layout.across == "dates":
-        return _dates(all_as_text(cells[list(layout.time)]), list(parts), hints)
-    if layout.across == "months":
-        return _months(cells[list(layout.time)], numbers)
-    starts, notes = read_times(cells, list(layout.time), hints.dayfirst, hints.epoch)
+    if across == "years":
+        return _years(all_as_text(cells), list(parts), notes)
+    if across == "dates":
+        return _dates(all_as_text(cells), list(parts), hints, notes)
+    if across == "months":
+        return _months(cells, numbers, notes)
+    notes.append(
+        f"Each row is a {'month' if across == 'days' else 'day'}, with its {across} across (across=)."
+    )
+    starts = read_times(cells, list(cells.columns), hints, notes)
     if starts.dtype.kind != "M":
-        raise InputError(f"{listing(layout.time)} holds no dates. Choose other time columns.")
+        raise InputError(f"{listing(cells.columns)} holds no dates. Choose other time columns.")
     rows = split_offset(starts)[0].to_numpy()[:, None]
-    if layout.across == "days":
-        times = _on_day(rows.astype("datetime64[M]"), numbers)
-        return times, ["Each row is a month, with its days across (across=).", *notes]
-    times = rows.astype("datetime64[us]") + numbers * np.timedelta64(1, "m")
-    return times, ["Each row is a day, with its hours across (across=).", *notes]
+    if across == "days":
+        return _on_day(rows.astype("datetime64[M]"), numbers)
+    return rows.astype("datetime64[us]") + numbers * np.timedelta64(1, "m")
 
 
-def _years(cells: pd.DataFrame, headings: list[str]) -> tuple[np.ndarray, list[str]]:
+def _years(cells: pd.DataFrame, headings: list[str], notes: list[str]) -> np.ndarray:
     """From a column of months, quarters or weeks, and perhaps one of days."""
-    cells, years = all_as_text(cells), list(time_headings(headings).values())
-    within = filled_down(cells.iloc[:, 0]) if cells.shape[1] > 1 else cells.iloc[:, 0]
-    rows = np.repeat(np.arange(len(cells)), len(years))
-    parts = pd.DataFrame({"year": np.tile(years, len(cells)), within.name: within.array[rows]})
-    starts, notes = from_parts(parts)
-    times = starts.to_numpy().reshape(len(cells), -1)
-    if cells.shape[1] > 1:
-        times = _on_day(times.astype("datetime64[M]"), _days(cells.iloc[:, 1]))
-    return times, [
-        f"Each column is a year, with its {'days' if cells.shape[1] > 1 else 'months'} down (across=).",
-        *notes,
-    ]
+    years, daily = list(time_headings(headings).values()), cells.shape[1] > 1
+    notes.append(f"Each column is a year, with its {'days' if daily else 'months'} down (across=).")
+    within = filled_down(cells.iloc[:, 0]) if daily else cells.iloc[:, 0]
+    parts = pd.DataFrame({"year": np.tile(years, len(cells)), within.name: within.array.repeat(len(years))})
+    times = from_parts(parts, notes).to_numpy().reshape(len(cells), -1)
+    return _on_day(times.astype("datetime64[M]"), _days(cells.iloc[:, 1])) if daily else times
 
 
-def _dates(clock: pd.DataFrame, headings: list[str], hints: Hints) -> tuple[np.ndarray, list[str]]:
+def _dates(clock: pd.DataFrame, headings: list[str], hints: Hints, notes: list[str]) -> np.ndarray:
+    notes.append("Each column is a day, with its hours down (across=).")
     text = pd.DataFrame({"the header": list(time_headings(headings).values())}, dtype="str")
-    days, notes = read_times(text, ["the header"], hints.dayfirst, None)
-    hours = time_of_day(clock, pd.Series(0, clock.index)).to_numpy()
-    times = (hours[:, None] + split_offset(days)[0].to_numpy()).astype("datetime64[us]")
-    return times, ["Each column is a day, with its hours down (across=).", *notes]
+    days = read_times(text, ["the header"], replace(hints, epoch=None), notes)
+    hours = with_time_of_day(pd.Series(pd.Timestamp(0), clock.index), clock, notes) - pd.Timestamp(0)
+    return (hours.to_numpy()[:, None] + split_offset(days)[0].to_numpy()).astype("datetime64[us]")
 
 
 def _days(column: pd.Series) -> np.ndarray:
     return plain_numbers(as_text(column)).fillna(0).to_numpy(int)[:, None]
 
 
-def _months(cells: pd.DataFrame, months: np.ndarray) -> tuple[np.ndarray, list[str]]:
+def _months(cells: pd.DataFrame, months: np.ndarray, notes: list[str]) -> np.ndarray:
     """From a column of years, and perhaps one of days."""
     text = as_text(cells.iloc[:, 0])
     years = filled_down(text) if cells.shape[1] > 1 else text
-    starts = read_times(years.to_frame("year"), ["year"], None, None)[0]
+    starts = read_times(years.to_frame("year"), ["year"], Hints(), [])
     if starts.dtype.kind != "M":
         raise InputError(f"{cells.columns[0]} holds no years. Choose another time column.")
     # A year that starts in October runs into the next.
@@ -175,13 +173,12 @@ def _months(cells: pd.DataFrame, months: np.ndarray) -> tuple[np.ndarray, list[s
     times = starts.to_numpy().astype("datetime64[Y]").astype("datetime64[M]")[:, None] + offsets
     days = _days(cells.iloc[:, 1]) if cells.shape[1] > 1 else np.array(1)
     period = "months" if len(months) == 12 else "quarters"
-    notes = [
-        f"Each row is a {'day of the month' if days.ndim else 'year'}, with its {period} across (across=)."
-    ]
+    row = "day of the month" if days.ndim else "year"
+    notes.append(f"Each row is a {row}, with its {period} across (across=).")
     if turned[-1]:
         start = moment(pd.Timestamp(times[0, 0]))
         notes.append(f"The months run over a new year, so {text.iloc[0]} starts on {start}.")
-    return _on_day(times, days), notes
+    return _on_day(times, days)
 
 
 def _on_day(months: np.ndarray, days: np.ndarray) -> np.ndarray:

@@ -11,8 +11,9 @@ from lagviz.data.coordinates import coordinate_columns
 from lagviz.data.names import distinct
 from lagviz.data.sites import SEPARATOR
 from lagviz.reading.apply.account import Account
-from lagviz.reading.apply.arranged import Arranged, distinct_values, known, unused_note, without_codes
+from lagviz.reading.apply.arranged import Arranged, distinct_values, known, unused_note
 from lagviz.reading.apply.long_labels import kinds_only, row_labels
+from lagviz.reading.cells.gap_codes import without_codes
 from lagviz.reading.cells.kinds import kind_of
 from lagviz.reading.cells.numbers import Numbers, all_as_text, as_text, count_numbers, filled_down
 from lagviz.reading.cells.time_headings import measure_headings, time_headings
@@ -23,10 +24,13 @@ from lagviz.reading.tables.table import Table
 from lagviz.reading.tables.timed_rows import numbers_in, row_names
 from lagviz.reading.times.rows import read_times
 from lagviz.reading.times.spellings import YEAR
-from lagviz.reading.times.zones import on_its_clock, split_offset
+from lagviz.reading.times.zones import OnClock, on_its_clock, split_offset
+
+# By column, its measure and its time.
+Headings = dict[str, tuple[str, str]]
 
 
-def timed_headings(table: Table, hints: Hints) -> dict[str, tuple[str, str]]:
+def timed_headings(table: Table, hints: Hints) -> Headings:
     """Each column that stands for a time, with its measure, if it names one, and that time."""
     names = list(table.cells.columns)
     found = {at: ("", time) for at, time in time_headings(names).items()} or measure_headings(names)
@@ -43,7 +47,7 @@ def timed_headings(table: Table, hints: Hints) -> dict[str, tuple[str, str]]:
     return headings
 
 
-def described(table: Table, headings: dict[str, tuple[str, str]]) -> pd.DataFrame:
+def described(table: Table, headings: Headings) -> pd.DataFrame:
     """The other columns. One named "unit,geo" that holds "kg,NL" is two."""
     columns: dict[str, pd.Series] = {}
     for name, column in all_as_text(table.cells.drop(columns=list(headings))).items():
@@ -68,77 +72,70 @@ def _with_groups(about: pd.DataFrame) -> pd.DataFrame:
 def times_across(table: Table, layout: Layout, hints: Hints) -> Arranged:
     check_series(len(table.cells))
     headings = timed_headings(table, hints)
-    times, offset, notes = _times(headings, hints)
+    notes = ["The times run across the columns, and each row is a series (across=)."]
+    times, offset, summer = _times(headings, hints, notes)
     about, naming = described(table, headings), list(layout.series)
+    for name in naming:
+        if name in table.places and not about[name].equals(as_text(table.cells[name])):
+            notes.append(f"Empty cells of {name} took the name above them.")
     labels = row_names(about[naming])
     series, name_notes = distinct(label or f"row {row}" for row, label in labels.items())
+    notes += name_notes
     numbers = numbers_in(table.cells[list(headings)], table, hints)
-    values, value_notes = _values(numbers, headings, times, series)
+    values = _values(numbers, headings, times, series, notes)
     timed = known(values)
-    values, code_notes = without_codes(values, hints)
+    values = without_codes(values, hints, notes)
     rest, sites, labelled = about.drop(columns=naming), None, None
     if coordinate_columns(list(rest.columns)) and list(values.columns) == series:
         sites = rest.assign(**numbers_in(rest, table, hints).values).set_axis(series)
     if naming and labels.is_unique:
         labelled = kinds_only(row_labels(about[naming], labels), values.columns)
     unused = list(rest.columns) if sites is None else []
-    grouped = [
-        name for name in naming if name in table.places and not about[name].equals(as_text(table.cells[name]))
-    ]
     kept, used = known(values), distinct_values(values)
     account = Account(
-        used,
+        used=used,
         names=count_numbers(about.drop(columns=unused)),
         columns=count_numbers(about[unused]) + known(numbers.values) - timed,
         coded=sum(numbers.coded.values()) + timed - kept,
         averaged=kept - used,
     )
-    notes = [
-        "The times run across the columns, and each row is a series (across=).",
-        *notes,
-        *(f"Empty cells of {name} took the name above them." for name in grouped),
-        *name_notes,
-        *value_notes,
-        *unused_note(unused),
-        *code_notes,
-    ]
-    return Arranged(values, layout, notes, sites, labelled, offset=offset, account=account)
+    notes += unused_note(unused)
+    return Arranged(values, layout, notes, sites, labelled, offset=offset, summer=summer, account=account)
 
 
-def _times(
-    headings: dict[str, tuple[str, str]], hints: Hints
-) -> tuple[pd.Series, pd.Timedelta | None, list[str]]:
+def _times(headings: Headings, hints: Hints, notes: list[str]) -> OnClock:
     """By column. Those that are no time, or a longer period than the others, are missing."""
     text = pd.Series([time for _, time in headings.values()], np.arange(len(headings)) + 1, dtype="str")
     name = "year" if text.str.fullmatch(YEAR).all() else "time"
     if not any(kind_of(time) == "value" for time in text):
-        steps = pd.Series(np.arange(len(text)), list(headings), name="step")
-        return steps, None, ["The headings are no times, so the columns are taken as equal steps."]
+        notes.append("The headings are no times, so the columns are taken as equal steps.")
+        return pd.Series(np.arange(len(text)), list(headings), name="step"), None, None
     try:
-        times, notes = read_times(text.to_frame(name), [name], hints.dayfirst, hints.epoch)
+        times = read_times(text.to_frame(name), [name], hints, notes)
     except InputError as error:
         error.args = (re.sub(r"in row \d+ of (time|year)", "in the header", str(error)),)
         raise
-    times, offset, zone_notes = on_its_clock(*split_offset(times), None, hints.zone)
-    return times.set_axis(list(headings)), offset, notes + zone_notes
+    times, offset, summer = on_its_clock(*split_offset(times), None, hints.zone, notes)
+    return times.set_axis(list(headings)), offset, summer
 
 
 def _values(
-    numbers: Numbers, headings: dict[str, tuple[str, str]], times: pd.Series, series: list[str]
-) -> tuple[pd.DataFrame, list[str]]:
+    numbers: Numbers, headings: Headings, times: pd.Series, series: list[str], notes: list[str]
+) -> pd.DataFrame:
     """Time × series, from the numbers under the headings."""
     if numbers.values.shape[1] < len(headings) / 2:
         raise InputError("The columns under the times hold no numbers. Choose another layout (across=).")
-    notes, parts = numbers.notes(headings), []
+    notes += numbers.notes(headings)
     if lacking := [name for name in headings if pd.isna(times[name]) or name not in numbers.values.columns]:
         notes.append(f"Columns not used, having no such time or no numbers: {listing(lacking)}.")
     by_measure: dict[str, list[str]] = {}
     for name in numbers.values.columns.difference(lacking, sort=False):
         by_measure.setdefault(headings[name][0], []).append(name)
     check_series(len(series) * len(by_measure))
+    parts = []
     for measure, columns in by_measure.items():
         names = [f"{name}{SEPARATOR}{measure}" for name in series] if len(by_measure) > 1 else series
         parts.append(pd.DataFrame(numbers.values[columns].to_numpy().T, pd.Index(times[columns]), names))
     if len(parts) > 1:
         parts = [part.groupby(level=0).mean() for part in parts]
-    return pd.concat(parts, axis=1, sort=len(parts) > 1), notes
+    return pd.concat(parts, axis=1, sort=len(parts) > 1)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.phrases import counted, listing
+from lagviz.reading.hints import Hints
 
 # The note starts with this, so that a page can offer to undo it.
 NOTE_START = "Read as gap codes"
@@ -25,26 +26,23 @@ _ROUND = np.array(
 _HUGE = 1e20
 
 
-def blank_codes(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def without_codes(values: pd.DataFrame, hints: Hints, notes: list[str]) -> pd.DataFrame:
     """A code must lie far outside some series. It then counts wherever it lies clearly apart."""
-    matrix, apart, proven = values.to_numpy(), [], set()
-    if not matrix.size:
-        return values, []
+    matrix, found, proven = values.to_numpy(), defaultdict(list), set()
+    if hints.missing is not None or not matrix.size:
+        return values
     suspect = _looks_like_code(np.fmin.reduce(matrix)) | _looks_like_code(np.fmax.reduce(matrix))
     for at in np.flatnonzero(suspect):
         known = matrix[np.isfinite(matrix[:, at]), at]
         rest = known[~_looks_like_code(known) | ((known == -1) & (known.min() < -1))]
         for code, count in zip(*np.unique(known[_looks_like_code(known)], return_counts=True), strict=True):
-            far, near = _standing(code, count, rest)
+            far, near = _minus_one(known, rest) if code == -1 and len(rest) else _standing(code, count, rest)
             if near:
-                apart.append((code, at))
+                found[code].append(at)
             if far:
                 proven.add(code)
-    found: dict[float, list[int]] = defaultdict(list)
-    for code, at in apart:
-        found[code].append(int(at))
     if not proven:
-        return values, []
+        return values
     matrix, parts = matrix.copy(), []
     for code in sorted(proven):
         hits = matrix[:, found[code]] == code
@@ -52,8 +50,8 @@ def blank_codes(values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         parts.append(
             f"{code:.10g} ({counted(hits.sum(), 'value')} in {listing(values.columns[found[code]], 3)})"
         )
-    note = f"{NOTE_START}, lying far outside the other values: {listing(parts, 3)}."
-    return pd.DataFrame(matrix, *values.axes), [note]
+    notes.append(f"{NOTE_START}, lying far outside the other values: {listing(parts, 3)}.")
+    return pd.DataFrame(matrix, *values.axes)
 
 
 def _looks_like_code(values: np.ndarray) -> np.ndarray:
@@ -72,10 +70,6 @@ def _standing(code: float, count: int, rest: np.ndarray) -> tuple[bool, bool]:
     if abs(code) >= _HUGE:
         return (far := bool(distance > 1e9 * span and len(rest) > count)), far
     wrong_sign = code < 0 <= low
-    if code == -1:
-        # Any series that comes near zero could reach it.
-        apart = bool(low > span / 10)
-        return apart and count > 1 and len(np.unique(rest)) >= 10, apart
     if code in _TELLING and code < 0:
         far = wrong_sign or distance > span
     elif code in _TELLING:
@@ -83,3 +77,19 @@ def _standing(code: float, count: int, rest: np.ndarray) -> tuple[bool, bool]:
     else:
         far = count > 1 and len(np.unique(rest)) >= 5 and (wrong_sign or distance > 2 * span)
     return bool(far), bool(far or wrong_sign or distance > span / 2)
+
+
+def _minus_one(known: np.ndarray, rest: np.ndarray) -> tuple[bool, bool]:
+    """As `_standing`. A series that comes near zero could reach −1, but would not dwell on it."""
+    count, (levels, uses) = np.count_nonzero(known == -1), np.unique(rest, return_counts=True)
+    if levels[0] < 0:
+        return False, False
+    apart = levels[0] > (np.ptp(levels) or levels[0]) / 10
+    starts = np.flatnonzero(np.diff(known, prepend=np.nan))
+    runs, of = np.diff(starts, append=len(known)), known[starts]
+    usual = np.full(len(runs), runs[of >= 0].max())
+    # Before the record starts and after it ends, spells of zeros are no measure.
+    usual[[0, -1]] = runs[of > 0].max(initial=1)
+    dwells = count > 2 * uses.max() or runs[(of == -1) & (runs > 2 * usual)].sum() > count / 4
+    far = (dwells and len(levels) >= 3) or (apart and count > 1 and len(levels) >= 10)
+    return bool(far), bool(far or apart or (count > 1 and len(levels) >= 10))

@@ -9,7 +9,8 @@ _PARTS = {
     "year": "year vuosi yr yyyy yy jahr jaar année annee an año anio ano anno år rok 年",
     "quarter": "quarter qtr quartal kwartaal trimestre",
     "month": "month kk mon mo mm monat maand mois mes mês mese månad måned miesiąc 月",
-    "week": "week wk isoweek woche kalenderwoche kw semaine semana settimana uge uke vecka",
+    "week": "week wk isoweek woche kalenderwoche kw semaine semana settimana uge uke vecka "
+    "weeknumber weeknummer wochennummer ugenummer ukenummer veckonummer",
     "day": "day pv dd dy tag dag jour día dia giorno dzień 日",
     "day of year": "doy yday dayofyear",
     "hour": "hour hours hr hh hhmm stunde uur heure hora ora",
@@ -20,44 +21,13 @@ _PART_OF = {name: part for part, names in _PARTS.items() for name in names.split
     "day of year": "day of year"
 }
 DATE_WORDS = {
-    "date",
-    "dates",
-    "datetime",
-    "timestamp",
-    "datum",
-    "fecha",
-    "dato",
-    "yyyymmdd",
-    "yyyymm",
-    "yearmonth",
-    "yearweek",
-    "epoch",
-    "unix",
+    *["date", "dates", "datetime", "timestamp", "datum", "fecha", "dato"],
+    *["yyyymmdd", "yyyymm", "yearmonth", "yearweek", "epoch", "unix"],
 }
 _TIME_WORDS = DATE_WORDS | {
-    "time",
-    "zeit",
-    "tijd",
-    "tid",
-    "year",
-    "month",
-    "week",
-    "day",
-    "quarter",
-    "step",
-    "period",
-    *[
-        "periodo",
-        "período",
-        "periode",
-        "période",
-        "perioden",
-        "zeitraum",
-        "tiempo",
-        "temps",
-        "tempo",
-        "tarih",
-    ],
+    *["time", "zeit", "zeitraum", "tijd", "tid", "tiempo", "temps", "tempo", "tarih"],
+    *["year", "quarter", "month", "week", "day", "step"],
+    *["period", "periodo", "período", "periode", "période", "perioden"],
 }
 _COUNTER_NAMES = {"t", "obs", "observation", "ts"}
 _ROW_NUMBER = re.compile(

@@ -1,7 +1,6 @@
 """What a single cell looks like."""
 
 import re
-from datetime import date, datetime
 from functools import lru_cache
 
 import pandas as pd
@@ -13,34 +12,17 @@ _VALUE = re.compile(f"{NUMBER_LIKE}|{CLOCK}")
 _NUMBER = re.compile(PLAIN_NUMBER)
 _PLAINLY_A_VALUE = re.compile(r"-?\d+\.?\d*|\d{4}-\d\d-\d\d(?:[ T][\d:]+)?")
 _SMALL_WORDS = {
-    *[
-        "the",
-        "The",
-        "is",
-        "are",
-        "was",
-        "and",
-        "for",
-        "from",
-        "with",
-        "that",
-        "this",
-        "This",
-        "by",
-        "to",
-        "of",
-    ],
+    *["the", "The", "is", "are", "was", "and", "for", "from", "with", "that", "this", "This"],
+    *["by", "to", "of"],
     *["der", "die", "und", "von", "für", "fuer", "het", "van", "les", "des", "du", "del", "los"],
 }
 
 
+@lru_cache(maxsize=2**14)
 def kind_of(cell: str) -> str:
     """One of gap, value (a number or a time) and text."""
-    return "value" if _PLAINLY_A_VALUE.fullmatch(cell) else _kind_of_any(cell)
-
-
-@lru_cache(maxsize=2**14)
-def _kind_of_any(cell: str) -> str:
+    if _PLAINLY_A_VALUE.fullmatch(cell):
+        return "value"
     if cell.casefold() in GAP_SPELLINGS:
         return "gap"
     if len(cell) >= 70 or cell.count("(") != cell.count(")"):
@@ -69,8 +51,4 @@ def cell_text(cell: object) -> str:
         text = repr(float(cell)).removesuffix(".0").replace("nan", "")
         # A fourth decimal keeps 1.234 from ever being taken for a thousand.
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
-    if isinstance(cell, datetime):
-        return cell.isoformat(sep=" ")
-    if isinstance(cell, date):
-        return cell.isoformat()
     return str(cell).strip().encode(errors="replace").decode()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,22 +15,8 @@ from lagviz.reading.hints import AmbiguousError
 
 GAP_SPELLINGS = frozenset(
     [
-        *[
-            "",
-            "na",
-            "n/a",
-            "n.a.",
-            "n.a",
-            "<na>",
-            "nan",
-            "-nan",
-            "nat",
-            "null",
-            "none",
-            "nil",
-            "missing",
-            "\\n",
-        ],
+        *["", "na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "nat", "null", "none", "nil"],
+        *["missing", "\\n"],
         *["nd", "n/d", "n.d.", "no data", "nodata", "not available", "unknown", "k.a.", "n.v."],
         *["#n/a", "#na", "#nv", "#n/b", "#div/0!", "#value!", "#num!", "#ref!", "#null!"],
         *["-", "--", "---", "–", "—", ".", "..", "...", "…", ":", "?", "*", "**", "***", "****", "*****"],
@@ -57,10 +44,15 @@ _MOST_GAP_WORDS, _FEWEST_AMONG_WORDS = 2, 10
 _FEWEST_THOUSANDS = 10
 _MULTIPLES = {"K": 1e3, "M": 1e6, "B": 1e9}
 _MULTIPLE = r"-?\d+(?:\.\d+)?[KMB]"
+_TRUTHS = {"true": 1.0, "false": 0.0}
+TRUTH = "(?i:true|false)"
+_DOTTED = "The points in {} were read as decimal marks, not as thousands (decimal=)."
+_GROUPED = "The commas in {} were read as thousands marks (decimal=)."
 _REMARKS = {
     "unreadable": "Cells that are not numbers became gaps",
     "flagged": "Flags or units after a value were dropped",
     "multiplied": "K, M and B were read as thousands, millions and billions",
+    "truths": "True and false were read as 1 and 0",
     "below": "Values below a limit were read as half of it",
     "above": "Values above a limit were read as the limit",
 }
@@ -70,14 +62,13 @@ _REMARKS = {
 class Numbers:
     """The columns that are mostly numbers. `remarks` has, per kind and column, the cells it is about.
 
-    `coded` counts, by column, the numbers that the user gave as gap codes.
+    `guesses` has the columns of each note on a mark. `coded` counts, by column, the user's gap codes.
     """
 
     values: pd.DataFrame
     remarks: dict[str, dict[str, pd.Series]] = field(default_factory=dict)
     doubts: dict[str, str] = field(default_factory=dict)
-    dotted: tuple[str, ...] = ()
-    grouped: tuple[str, ...] = ()
+    guesses: dict[str, list[str]] = field(default_factory=dict)
     coded: dict[str, int] = field(default_factory=dict)
 
     def notes(self, columns: Iterable[str]) -> list[str]:
@@ -109,12 +100,9 @@ class Numbers:
                     f"The values of {name} end in {listing(units)}. If those are units, nothing was "
                     "converted."
                 )
-        if dotted := [name for name in self.dotted if name in used]:
-            notes.append(
-                f"The points in {listing(dotted, 3)} were read as decimal marks, not as thousands (decimal=)."
-            )
-        if grouped := [name for name in self.grouped if name in used]:
-            notes.append(f"The commas in {listing(grouped, 3)} were read as thousands marks (decimal=).")
+        for note, names in self.guesses.items():
+            if guessed := [name for name in names if name in used]:
+                notes.append(note.format(listing(guessed, 3)))
         return notes
 
 
@@ -167,13 +155,15 @@ def parse_numbers(
     given = pd.Series(gap_codes(missing), dtype=object)
     numeric_codes = pd.to_numeric(given.str.replace(",", "."), errors="coerce").to_numpy(float)
     codes, columns, awkward, points = list(given[np.isnan(numeric_codes)]), {}, [], False
-    multiplied = {}
+    multiplied, truths = {}, {}
     for name, column in cells.items():
         if column.dtype.kind != "f" and not _may_hold_numbers(column):
             continue
         values, has_point = _plain(column, decimal)
         if values is None and (values := _multiplied(column)) is not None:
             multiplied[name] = column[column.str.endswith(tuple(_MULTIPLES))]
+        if values is None and (values := _truths(column)) is not None:
+            truths[name] = column[~np.isnan(values)]
         if values is not None:
             columns[name], points = values, points or has_point
         else:
@@ -187,7 +177,8 @@ def parse_numbers(
         hits = np.isin(matrix, numeric_codes)
         matrix[hits], coded = np.nan, dict(zip(names, hits.sum(axis=1).tolist(), strict=True))
     values = pd.DataFrame(matrix.T, cells.index, names, copy=False)
-    return replace(rest, values=values, remarks=rest.remarks | {"multiplied": multiplied}, coded=coded)
+    remarks = rest.remarks | {"multiplied": multiplied, "truths": truths}
+    return replace(rest, values=values, remarks=remarks, coded=coded)
 
 
 def count_numbers(cells: pd.DataFrame) -> int:
@@ -197,7 +188,7 @@ def count_numbers(cells: pd.DataFrame) -> int:
         if column.dtype.kind == "f":
             count += column.count()
         elif len(column) and _may_hold_numbers(column):
-            count += column.str.fullmatch(PLAIN_NUMBER).sum()
+            count += column.str.fullmatch(f"{PLAIN_NUMBER}|{TRUTH}").sum()
     return int(count)
 
 
@@ -216,16 +207,9 @@ def _plain(column: pd.Series, decimal: str | None) -> tuple[np.ndarray | None, b
         compute.match_substring_regex(text, r"\d\.|\.\d")
     ).as_py():
         return None, False
-    for gaps in (None, PLAIN_GAPS):
-        try:
-            known = (
-                text
-                if gaps is None
-                else compute.if_else(compute.is_in(text, pa.array(gaps, text.type)), None, text)
-            )
-            return known.cast(pa.float64()).to_numpy(zero_copy_only=False), has_point
-        except pa.ArrowInvalid:
-            continue
+    with suppress(pa.ArrowInvalid):
+        known = compute.if_else(compute.is_in(text, pa.array(PLAIN_GAPS, text.type)), None, text)
+        return known.cast(pa.float64()).to_numpy(zero_copy_only=False), has_point
     return None, False
 
 
@@ -240,11 +224,22 @@ def _multiplied(column: pd.Series) -> np.ndarray | None:
     return (column.str.rstrip("KMB").mask(gap).astype(float) * sizes).to_numpy()
 
 
+def _truths(column: pd.Series) -> np.ndarray | None:
+    """True and false as 1 and 0. True among nothing but empty cells marks events, and stays a word."""
+    if not set(map(str.lower, column.iloc[:_SAMPLE])) <= {*_TRUTHS, *GAP_SPELLINGS}:
+        return None
+    text = column.str.lower()
+    said = set(text.unique())
+    if said - GAP_SPELLINGS - set(_TRUTHS) or said.isdisjoint(_TRUTHS) or said == {"true", ""}:
+        return None
+    return text.map(_TRUTHS).to_numpy(float)
+
+
 def _may_hold_numbers(column: pd.Series) -> bool:
     if len(column) <= _SAMPLE:
         return True
     sample = [cell for cell in spread_sample(column, _SAMPLE) if cell.casefold() not in GAP_SPELLINGS]
-    return not sample or any(re.fullmatch(f"{NUMBER_LIKE}|{_MULTIPLE}", cell) for cell in sample)
+    return not sample or any(re.fullmatch(f"{NUMBER_LIKE}|{_MULTIPLE}|{TRUTH}", cell) for cell in sample)
 
 
 def _awkward(
@@ -302,13 +297,8 @@ def _awkward(
         }
         for kind, where in kinds.items()
     }
-    return Numbers(
-        pd.DataFrame(values[numeric].T, cells.index, cells.columns[numeric]),
-        remarks,
-        doubts,
-        tuple(dotted),
-        tuple(grouped),
-    )
+    table = pd.DataFrame(values[numeric].T, cells.index, cells.columns[numeric])
+    return Numbers(table, remarks, doubts, {_DOTTED: dotted, _GROUPED: grouped})
 
 
 def _parts(text: pd.Series, codes: list[str]) -> pd.DataFrame:

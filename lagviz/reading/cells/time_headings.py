@@ -14,6 +14,7 @@ from lagviz.reading.times.spellings import MARKED_YEAR, YEAR, is_time
 _YEAR_HEADING = re.compile(rf"(?:[XxYy]|YR|FY)? ?{MARKED_YEAR}")
 _IN_NAME = rf"{YEAR}(?:[-_./ ]?[QMW]?\d\d?){{0,2}}"
 _WITH_WORDS = re.compile(rf"(\D+?)[ _·]*({_IN_NAME})|({_IN_NAME})[ _·]+(\D+)")
+_COMPACT = re.compile(rf"{YEAR}(0[1-9]|1[0-2])([0-3]\d)?")
 _DAY = re.compile(r"(?:d|day|dia|día|tag|jour|value|v)?[ _]?(\d\d?)")
 _HOUR = re.compile(
     r"(?:h|hr|he|hour|hora|uur|heure|hour ending)?[ _]?(\d\d?)"
@@ -26,12 +27,11 @@ def time_headings(names: list[str]) -> dict[int, str]:
     """The names that are times, by place. Numbers must be years in order, or count up."""
     times = [_bare(name) for name in names]
     dated = [at for at, each in enumerate(times) if not each.isdecimal() and is_time(each)]
-    dated += [at for at, each in enumerate(times) if len(each) in (6, 8) and _is_compact(each)]
+    dated += [at for at, each in enumerate(times) if _COMPACT.fullmatch(each)]
+    years = [at for at, each in enumerate(times) if re.fullmatch(YEAR, each)]
     # A row that gives every series the same date describes them.
     if len({times[at] for at in dated}) >= max(_FEWEST_TIMES, 0.75 * len(dated)):
-        years = [at for at, each in enumerate(times) if re.fullmatch(YEAR, each)]
         return {at: times[at] for at in sorted(dated + years)}
-    years = [at for at, each in enumerate(times) if re.fullmatch(YEAR, each)]
     steps = np.diff([int(times[at]) for at in years])
     steps = steps * np.sign(steps[:1])
     if len(years) >= _FEWEST_TIMES and ((steps > 0) & (steps <= 10)).all():
@@ -100,10 +100,6 @@ def _bare(name: str) -> str:
         return f"{found[1]}:{found[2]}"
     # R puts an X before a name that starts with a digit.
     return re.sub(r"^X(?=\d)", "", name).replace(SEPARATOR, " ").removesuffix(" 00:00:00")
-
-
-def _is_compact(text: str) -> bool:
-    return bool(re.fullmatch(rf"{YEAR}(0[1-9]|1[0-2])([0-3]\d)?", text))
 
 
 def _longest_run(flags: list[bool]) -> list[int]:

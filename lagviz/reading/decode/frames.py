@@ -5,12 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing
 from lagviz.data.sites import SEPARATOR
 from lagviz.data.time_index import as_date
 from lagviz.reading.cells.kinds import cell_text
 from lagviz.reading.decode.grid import Grid
+from lagviz.reading.decode.sources import refusing
+from lagviz.reading.decode.width import check_width
 from lagviz.reading.limits import check_cells, check_unpacked
 
 
@@ -18,34 +19,31 @@ def parquet_grid(content: bytes) -> Grid:
     import pyarrow as pa
     from pyarrow import parquet
 
-    # This makes pandas tell Arrow of its periods.
-    pa.array(pd.period_range("2000", periods=1))
-
-    try:
+    damaged = "The Parquet file is damaged or cut short. Fetch or save it again."
+    with refusing(damaged, pa.ArrowException, OSError, ValueError, LookupError, TypeError):
         file = parquet.ParquetFile(pa.BufferReader(content))
-        layout = file.metadata
+        layout, schema = file.metadata, file.schema_arrow
         check_cells(layout.num_rows, layout.num_columns)
         check_unpacked(sum(layout.row_group(at).total_byte_size for at in range(layout.num_row_groups)))
-        table = file.read()
-        names = [re.sub(r"^__index_level_\d+__$", "index", name) for name in table.column_names]
-        return _typed_grid(names, table.columns)
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError) as error:
-        raise InputError("The Parquet file is damaged or cut short. Fetch or save it again.") from error
+        check_width(
+            schema.names, [pa.types.is_integer(each) or pa.types.is_floating(each) for each in schema.types]
+        )
+        return frame_grid(pd.read_parquet(pa.BufferReader(content)))
 
 
 def frame_grid(frame: pd.DataFrame) -> Grid:
     """The index comes first, unless it only numbers the rows. The names are row 1."""
     check_cells(*frame.shape)
-    names, columns = [_heading(name) for name in frame.columns], [column for _, column in frame.items()]
+    names = [_heading(name) for name in frame.columns]
+    check_width(names, [dtype.kind in "iuf" for dtype in frame.dtypes])
+    columns = [column for _, column in frame.items()]
     if frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame))):
         levels = [pd.Series(frame.index.get_level_values(at)) for at in range(frame.index.nlevels)]
         names, columns = [*map(_index_heading, levels), *names], [*levels, *columns]
     numbered = frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     typed = [column.dtype.kind in "iufbMm" and column.notna().any() for column in columns]
     if any(typed) and not (numbered and object in frame.dtypes.to_list()):
-        return _typed_grid(names, [_arrow_column(column) for column in columns])
+        return _typed_grid(names, [_text_or_floats(_arrow_column(column)) for column in columns])
     # With nothing but text, or no names, this may be a whole sheet, titles and all.
     rows = [list(map(cell_text, row)) for row in zip(*columns, strict=True)]
     if numbered:
@@ -70,7 +68,9 @@ def _arrow_column(column: pd.Series) -> Any:
 
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object).infer_objects()
-    if column.dtype.kind == "m":
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.start_time
+    elif column.dtype.kind == "m":
         column = pd.Series(as_date(pd.TimedeltaIndex(column)))
     elif column.dtype.kind == "b":
         column = column.astype("Int64")
@@ -81,33 +81,26 @@ def _arrow_column(column: pd.Series) -> Any:
 
 
 def _typed_grid(names: list[str], columns: list[Any]) -> Grid:
+    """A column is None if it is of no use."""
     import pyarrow as pa
 
-    kept, skipped = {}, []
-    for at, (name, column) in enumerate(zip(names, columns, strict=True)):
-        if (plain := _text_or_floats(column)) is None:
-            skipped.append(name)
-        else:
-            kept[at] = plain
-    notes = []
-    if skipped:
-        notes.append(f"Columns that hold neither text nor numbers were left out: {listing(skipped)}.")
-    middle = pa.table(list(kept.values()), [str(at) for at in range(len(kept))])
-    return Grid([[names[at] for at in kept]], tuple(notes), middle, middle_at=1, named=True)
+    kept = [at for at, column in enumerate(columns) if column is not None]
+    skipped = [name for name, column in zip(names, columns, strict=True) if column is None]
+    notes = (f"Columns that hold neither text nor numbers were left out: {listing(skipped)}.",)
+    middle = pa.table({str(at): columns[at] for at in kept})
+    return Grid([[names[at] for at in kept]], notes if skipped else (), middle, middle_at=1, named=True)
 
 
 def _text_or_floats(column: Any) -> Any:
     import pyarrow as pa
     from pyarrow import compute
 
-    extension = getattr(column.type, "extension_name", "")
-    if extension == "pandas.period":
-        column = pa.chunked_array([pa.array(column.to_pandas().dt.start_time)])
-    elif extension or pa.types.is_nested(column.type) or pa.types.is_binary(column.type):
+    kind = column.type
+    if isinstance(kind, pa.BaseExtensionType) or pa.types.is_nested(kind) or pa.types.is_binary(kind):
         return None
-    if column.type == "float64":
+    if kind == "float64":
         return column
-    if pa.types.is_floating(column.type) or pa.types.is_decimal(column.type):
+    if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         # Through text, a 32-bit 0.1 stays 0.1.
         return column.cast(pa.string()).cast(pa.float64())
     text = compute.utf8_trim_whitespace(column.cast(pa.large_string())).fill_null("")

@@ -42,7 +42,7 @@ class Grid:
 
     @property
     def height(self) -> int:
-        return len(self.rows) + self._middle_height
+        return len(self.rows) + len(self.middle_rows)
 
     @cached_property
     def edges(self) -> dict[int, list[str]]:
@@ -52,16 +52,19 @@ class Grid:
     @cached_property
     def size(self) -> int:
         """About how many numbers it holds."""
-        every = max(1, len(self.rows) // _SAMPLE_ROWS)
-        return every * sum(is_number(cell) for row in self.rows[::every] for cell in row if cell)
+        rows = list(self.edges.values())
+        every = max(1, len(rows) // _SAMPLE_ROWS)
+        return every * sum(is_number(cell) for row in rows[::every] for cell in row if cell)
 
     @property
     def nbytes(self) -> int:
         return _BYTES_PER_CELL * sum(map(len, self.rows)) + (0 if self.middle is None else self.middle.nbytes)
 
-    @property
+    @cached_property
     def middle_rows(self) -> range:
-        return range(self.middle_at + 1, self.middle_at + 1 + self._middle_height)
+        return range(
+            self.middle_at + 1, self.middle_at + 1 + (0 if self.middle is None else len(self.middle))
+        )
 
     def row(self, number: int) -> list[str]:
         if number not in self.middle_rows:
@@ -96,12 +99,8 @@ class Grid:
         index = np.concatenate([numbers[:cut], np.arange(inner.start, inner.stop), numbers[cut:]])
         return pd.DataFrame(columns, index, copy=False)
 
-    @property
-    def _middle_height(self) -> int:
-        return 0 if self.middle is None else len(self.middle)
-
     def _number(self, at: int) -> int:
-        return at + 1 if at < self.middle_at else at + 1 + self._middle_height
+        return at + 1 if at < self.middle_at else at + 1 + len(self.middle_rows)
 
 
 def _column(edges: tuple[str, ...], cut: int, middle: Any, height: int) -> Any:

@@ -2,14 +2,18 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 
 from lagviz.core.errors import InputError
+from lagviz.reading.cells.headings import is_time_name
 from lagviz.reading.cells.kinds import cell_text
 from lagviz.reading.decode.grid import Grid
 from lagviz.reading.decode.json_stat import json_stat_table
 from lagviz.reading.decode.sources import Sheet, worth_trying
 from lagviz.reading.limits import check_cells
+from lagviz.reading.times.spellings import is_date
 
 # A header, and then the rows.
 Table = list[list[Any]]
@@ -85,15 +89,19 @@ def _from_rows(rows: Table) -> Table:
 
 def _from_records(given: list[dict[str, Any]], depth: int) -> Table:
     """A record that holds a table gives a row for each of its rows."""
-    records = []
-    for record in given:
-        if _plain(record.values()):
-            records.append(record)
-            continue
-        inner = max(_tables(record, depth + 1).values(), key=len, default=[])
-        flat = _flat(record)
-        # Two or three rows are rather a position or a range than a series.
-        if len(inner) < 4 or (len(given) > len(inner) and not _holds_records(record)):
+    if all(_plain(record.values()) for record in given):
+        return _from_flat(given)
+    held = [list(_tables(record, depth + 1).values()) for record in given]
+    # Where only their tables date the records, those with no times describe them, however long they are.
+    own_date = _has_date(_flat(given[0]).values())
+    dated_within = not own_date and any(len(table[0]) > 1 and _has_date(table[-1]) for table in chain(*held))
+    if dated_within:
+        held = [list(filter(_has_times, tables)) for tables in held]
+    # Without dates, two rows under a header are rather a position or a range than a series.
+    records, fewest = [], 3 if dated_within else 4
+    for record, tables in zip(given, held, strict=True):
+        inner, flat = max(tables, key=len, default=[]), _flat(record)
+        if len(inner) < fewest or (len(given) > len(inner) and not _holds_records(record)):
             records.append(flat)
             continue
         keys = {str(row[0]) for row in inner if row}
@@ -104,16 +112,28 @@ def _from_records(given: list[dict[str, Any]], depth: int) -> Table:
         }
         records += [about | dict(zip(map(str, inner[0]), row, strict=False)) for row in inner[1:]]
         check_cells(len(records), len(about) + len(inner[0]))
+    return _from_flat(records)
+
+
+def _from_flat(records: list[dict[str, Any]]) -> Table:
     names = list(dict.fromkeys(name for record in records for name in record))
     check_cells(len(records), len(names))
     return [names, *([record.get(name) for name in names] for record in records)]
+
+
+def _has_date(cells: Iterable[Any]) -> bool:
+    return any(isinstance(cell, str) and is_date(cell) for cell in cells)
+
+
+def _has_times(table: Table) -> bool:
+    return _has_date(table[-1]) or any(is_time_name(str(name)) for name in table[0])
 
 
 def _holds_records(record: dict[str, Any]) -> bool:
     """Or lists under keys that are times."""
     return any(
         (isinstance(each, list) and not _plain(each)) or (isinstance(each, dict) and _are_times(each))
-        for each in _flat(record, deepest=0).values()
+        for each in record.values()
     ) or any(isinstance(each, list) and not _plain(each) for each in _flat(record).values())
 
 
@@ -138,7 +158,7 @@ def _from_keys(node: dict[str, Any]) -> Table:
     if not all(isinstance(each, dict) and each and _plain(each.values()) for each in parts):
         return []
     if _are_times(node) and not _are_times(parts[0]):
-        return _from_records([{"index": name, **each} for name, each in node.items()], _DEEPEST)
+        return _from_flat([{"index": name, **each} for name, each in node.items()])
     labels = list(dict.fromkeys(label for column in parts for label in column))
     check_cells(len(labels), len(parts))
     return [["index", *node], *([label, *(column.get(label) for column in parts)] for label in labels)]

@@ -22,6 +22,7 @@ ZIP_START = b"PK\x03\x04"
 _GZIP_START = b"\x1f\x8b"
 _CHUNK = 2**24
 _MOST_TRIED, _LEAST_SHARE_TRIED = 6, 0.01
+_DAMAGED = "The file cannot be unpacked: it is damaged, cut short or has a password. Fetch or save it again."
 _UNPACKING_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -54,7 +55,7 @@ def name_of(source: object, fallback: str) -> str:
 def without_gzip(content: bytes) -> bytes:
     if not content.startswith(_GZIP_START):
         return content
-    with _unpacking():
+    with refusing(_DAMAGED, *_UNPACKING_FAULTS):
         # Measured first and let go, so that a file past the limit takes no memory.
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
             while stream.read(_CHUNK) and stream.tell() <= MOST_UNPACKED:
@@ -67,7 +68,7 @@ class Archive:
     """The files in a zip, without the litter of file managers. `sizes` are in bytes, by name."""
 
     def __init__(self, content: bytes) -> None:
-        with _unpacking():
+        with refusing(_DAMAGED, *_UNPACKING_FAULTS):
             self._zip = zipfile.ZipFile(io.BytesIO(content))
         self.sizes = {
             each.filename: each.file_size
@@ -79,30 +80,28 @@ class Archive:
         check_unpacked(sum(self.sizes.values()))
 
     def read(self, name: str) -> bytes:
-        with _unpacking(), self._zip.open(name) as member:
+        with refusing(_DAMAGED, *_UNPACKING_FAULTS), self._zip.open(name) as member:
             return member.read(self.sizes[name])
 
 
-def pick(sheet: Sheet, sizes: dict[str, int], kind: str) -> tuple[list[str], list[str]]:
-    """The names with the chosen one first, by default the largest; and a note if that was a guess."""
+def pick(sheet: Sheet, sizes: dict[str, int], kind: str, notes: list[str]) -> str:
+    """The chosen one, by default the largest."""
     names = list(sizes)
     if not names:
         raise InputError(f"The file holds no {kind}. Check that it is the right one.")
     if isinstance(sheet, int) and not 0 <= sheet < len(names):
         raise InputError(f"There is no {kind} {sheet}. Give a name, or a number below {len(names)}.")
-    if sheet is None:
-        name = max(names, key=sizes.__getitem__)
-    else:
-        name = names[sheet] if isinstance(sheet, int) else find(sheet, names, kind)
-    notes = []
-    if sheet is None and len(names) > 1:
+    if sheet is not None:
+        return names[sheet] if isinstance(sheet, int) else find(sheet, names, kind)
+    name = max(names, key=sizes.__getitem__)
+    if len(names) > 1:
         notes.append(f"Read {quoted(name)}, the largest of {len(names)} {kind}s.")
-    return [name, *(other for other in names if other != name)], notes
+    return name
 
 
 def worth_trying(sheet: Sheet, sizes: dict[str, int], kind: str) -> list[str]:
     """The chosen one, or else the largest few."""
-    chosen = pick(sheet, sizes, kind)[0][0]
+    chosen = pick(sheet, sizes, kind, [])
     if sheet is not None:
         return [chosen]
     largest = sorted(sizes, key=lambda name: -sizes[name])[:_MOST_TRIED]
@@ -110,12 +109,11 @@ def worth_trying(sheet: Sheet, sizes: dict[str, int], kind: str) -> list[str]:
 
 
 @contextmanager
-def _unpacking() -> Iterator[None]:
+def refusing(message: str, *faults: type[BaseException]) -> Iterator[None]:
+    """What a library raises on a bad file becomes an InputError."""
     try:
         yield
     except InputError:
         raise
-    except _UNPACKING_FAULTS as error:
-        raise InputError(
-            "The file cannot be unpacked: it is damaged, cut short or has a password. Fetch or save it again."
-        ) from error
+    except faults as error:
+        raise InputError(message) from error

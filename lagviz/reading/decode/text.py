@@ -5,11 +5,10 @@ import io
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
-import numpy as np
-
-from lagviz.core.errors import InputError, one_of
+from lagviz.core.errors import one_of
 from lagviz.core.limits import MAX_VALUES
 from lagviz.core.phrases import listing
 from lagviz.reading.cells.kinds import kind_of
@@ -17,7 +16,9 @@ from lagviz.reading.cells.numbers import CLEAR_POINT, PLAIN_GAPS
 from lagviz.reading.cells.time_headings import time_headings
 from lagviz.reading.decode.delimiters import DELIMITERS, likely_delimiters
 from lagviz.reading.decode.grid import Grid, Rows
+from lagviz.reading.decode.sources import refusing
 from lagviz.reading.decode.spaced import SPACES, spaced_grid
+from lagviz.reading.decode.width import TOP_ROWS, check_top_rows
 from lagviz.reading.limits import check_cells
 
 _EDGE_LINES = 600
@@ -35,6 +36,9 @@ def text_grids(content: bytes, delimiter: str | None = None) -> list[Grid]:
     content = _without_line_quotes(content)
     start, end = _middle_of(content)
     delimiters = [delimiter] if delimiter else likely_delimiters(content[:start].decode())
+    top = b"".join(islice(io.BytesIO(content), TOP_ROWS)).decode()
+    spaced = delimiters[0] == SPACES
+    check_top_rows([line.split() for line in top.split("\n")] if spaced else _rows(top, delimiters[0]) or [])
     return [_grid(content, each, start, end) for each in delimiters]
 
 
@@ -53,7 +57,7 @@ def _grid(content: bytes, delimiter: str, start: int, end: int) -> Grid:
                 return Grid(_with_split_header(head) + tail, (), middle, len(head), delimiter=delimiter)
     if (rows := _rows(text := content.decode(), delimiter)) is not None:
         return Grid(_with_split_header(rows), delimiter=delimiter)
-    return replace(_line_by_line(text, delimiter), delimiter=delimiter)
+    return _line_by_line(text, delimiter)
 
 
 def _without_line_quotes(content: bytes) -> bytes:
@@ -86,6 +90,7 @@ def _middle_of(content: bytes) -> tuple[int, int]:
 def _quickly(content: memoryview, delimiter: str, head: Rows, *, quoted: bool) -> Any:
     """An Arrow table, or None if the rows differ in width. Columns of bare numbers skip being text."""
     import pyarrow as pa
+    from pyarrow import compute
     from pyarrow import csv as arrow_csv
 
     recent = [row for row in head[-min(50, len(head) // 2) :] if row] or [[""]]
@@ -108,24 +113,12 @@ def _quickly(content: memoryview, delimiter: str, head: Rows, *, quoted: bool) -
             )
         except pa.ArrowInvalid:
             continue
-        tidied = [_trimmed(each) if each.type == "large_string" else each for each in table.columns]
+        tidied = [
+            compute.utf8_trim_whitespace(each) if each.type == "large_string" else each
+            for each in table.columns
+        ]
         return pa.table(tidied, list(types))
     return None
-
-
-def _trimmed(column: Any) -> Any:
-    """Looking at the ends of the cells is quicker than copying them all."""
-    from pyarrow import compute
-
-    for chunk in column.chunks:
-        _, offsets, letters = chunk.buffers()
-        # Signed, so that a byte beyond ASCII, which may belong to a space, is small too.
-        text, edges = np.frombuffer(letters, np.int8), np.frombuffer(offsets, np.int64, len(chunk) + 1)
-        if len(text) and min(text.take(at, mode="clip").min() for at in (edges[:-1], edges[1:] - 1)) <= ord(
-            " "
-        ):
-            return compute.utf8_trim_whitespace(column)
-    return column
 
 
 def _number_type(cells: tuple[str, ...], place: int, *, points: bool) -> str:
@@ -171,20 +164,16 @@ def _swallows_rows(rows: Rows, delimiter: str) -> bool:
 
 
 def _line_by_line(text: str, delimiter: str) -> Grid:
-    lines = text.split("\n")
-    unclosed = [number for number, line in enumerate(lines, start=1) if line.count('"') % 2]
-    rows: Rows = []
-    for line in lines:
-        readable = line.replace('"', "") if line.count('"') % 2 else line
-        try:
-            cells = next(csv.reader([readable], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(
-                f"Row {len(rows) + 1} cannot be split into cells ({error}). Correct or delete it."
-            ) from error
+    rows, unclosed = [], []
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line.count('"') % 2:
+            unclosed.append(number)
+            line = line.replace('"', "")
+        with refusing(f"Row {number} cannot be split into cells. Correct or delete it.", csv.Error):
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         rows.append([cell.strip() for cell in cells])
     notes = (f"A quotation mark that is never closed was ignored in row {listing(unclosed)}.",)
-    return Grid(rows, notes if unclosed else ())
+    return Grid(rows, notes if unclosed else (), delimiter=delimiter)
 
 
 def _usual_width(rows: Rows) -> int:

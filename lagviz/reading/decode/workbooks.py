@@ -1,30 +1,37 @@
 """The sheets of a workbook as grids."""
 
 import io
-import re
 from typing import Any
 
-from lagviz.core.errors import InputError
+from lagviz.core.errors import InputError, LimitError
 from lagviz.reading.cells.kinds import cell_text
+from lagviz.reading.decode.extents import oversized_sheets
 from lagviz.reading.decode.grid import Grid
+from lagviz.reading.decode.sheet_times import mend_times
 from lagviz.reading.decode.sources import ZIP_START, Archive, Sheet, worth_trying
-from lagviz.reading.limits import check_cells
 
 OLD_WORKBOOK_START = b"\xd0\xcf\x11\xe0"
 WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
 
 
-def sheet_grids(content: bytes, sheet: Sheet) -> tuple[list[Grid], tuple[str, ...]]:
-    """The named sheet, or else the largest few; and the names of all."""
+def sheet_grids(content: bytes, sheet: Sheet) -> tuple[list[Grid], tuple[str, ...], tuple[str, ...]]:
+    """The named sheet, or else the largest few; the names of all; and notes."""
     from python_calamine import CalamineWorkbook
 
-    if content.startswith(ZIP_START):
-        _check_extent(Archive(content))
     try:
+        oversized = oversized_sheets(Archive(content)) if content.startswith(ZIP_START) else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-        sizes = {name: each.height * each.width for name, each in sheets.items()}
-        return [_grid(name, sheets[name]) for name in worth_trying(sheet, sizes, "sheet")], tuple(sheets)
+        names = book.sheet_names
+        wanted = names if sheet is None else worth_trying(sheet, dict.fromkeys(names, 0), "sheet")
+        sheets = {name: _rows(book, name) for name in wanted if name not in oversized}
+        sizes = {name: sum(len(row) - row.count("") for row in rows if row) for name, rows in sheets.items()}
+        skipped = [oversized[name] for name in wanted if name in oversized]
+        # A smaller sheet must not stand in for the one that holds the data.
+        for cells, fault in skipped:
+            if cells >= max(sizes.values(), default=0):
+                raise LimitError(fault)
+        grids = [_grid(name, sheets[name]) for name in worth_trying(None, sizes, "sheet")]
+        return grids, tuple(names), tuple(f"One sheet was not tried. {fault}" for _, fault in skipped)
     except (InputError, KeyboardInterrupt):
         raise
     # On a damaged file the library can panic, which is no Exception.
@@ -34,22 +41,17 @@ def sheet_grids(content: bytes, sheet: Sheet) -> tuple[list[Grid], tuple[str, ..
         ) from error
 
 
-def _grid(name: str, sheet: Any) -> Grid:
-    check_cells(sheet.total_height, sheet.total_width)
-    values = sheet.to_python(skip_empty_area=False) if sheet.height else []
-    return Grid([[cell_text(cell) for cell in row] for row in values], name=name)
+def _rows(book: Any, name: str) -> list[list[Any]]:
+    # A merged cell comes as its first cell and empty ones, so its range is not needed.
+    sheet = book.get_sheet_by_name(name, load_merged_cells=False)
+    if not sheet.height:
+        return []
+    margin, empty = [""] * sheet.start[1], [""] * sheet.width
+    # One list serves all empty rows, of which there may be a million.
+    nothing: list[Any] = []
+    return [nothing if row == empty else margin + row for row in sheet.iter_rows()]
 
 
-def _check_extent(archive: Archive) -> None:
-    """The library would take memory for the whole rectangle up to a stray cell."""
-    for name in archive.sizes:
-        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-            sheet = archive.read(name)
-            letters = {found[1] for found in re.finditer(rb'<c r="([A-Z]{1,3})\d+"[^>/]*>', sheet)}
-            last = re.match(
-                rb'<c r="[A-Z]+(\d{1,9})', sheet[max(sheet.rfind(b'<c r="', 0, sheet.rfind(b"</c>")), 0) :]
-            )
-            columns = (
-                sum((letter - 64) * 26**at for at, letter in enumerate(each[::-1])) for each in letters
-            )
-            check_cells(int(last[1]) if last else 0, max(columns, default=0))
+def _grid(name: str, rows: list[list[Any]]) -> Grid:
+    notes = mend_times([row for row in rows if row])
+    return Grid([list(map(cell_text, row)) if row else row for row in rows], tuple(notes), name=name)

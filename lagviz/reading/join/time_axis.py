@@ -24,22 +24,19 @@ def join_on_time(tables: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[st
         for name, column in table.items():
             pieces[name][file] = column.dropna()
     columns: dict[str, pd.Series] = {}
-    continued, renamed = [], []
+    renamed = []
     for name, by_file in pieces.items():
-        if len(by_file) > 1 and not _continues(list(by_file.values())):
+        if (whole := _continued(list(by_file.values()))) is None:
             columns |= {_after_file(name, file): piece for file, piece in by_file.items()}
             renamed.append(name)
         else:
-            whole = pd.concat(by_file.values())
-            columns[name] = whole[~whole.index.duplicated()]
-            if len(by_file) > 1:
-                continued.append(name)
+            columns[name] = whole
     first, *rest = (table.index for table in tables.values())
     times = first.append(rest).unique().sort_values().rename(first.name)
     check_series(len(columns))
     check_size(len(times), len(columns), "Join fewer files.")
     notes = [f"{listing(tables)} were joined on time; a series has gaps at times that its file lacks."]
-    if continued:
+    if continued := [name for name, by_file in pieces.items() if len(by_file) > 1 and name not in renamed]:
         notes.append(f"Continued from file to file: {listing(continued)}.")
     if renamed:
         notes.append(f"In several files for the same period, so named after each: {listing(renamed)}.")
@@ -55,12 +52,12 @@ def _after_file(name: str, file: str) -> str:
     return f"{name} ({file})"
 
 
-def _continues(pieces: list[pd.Series]) -> bool:
-    """Each piece starts after the earlier ones end, or agrees with them where they overlap."""
-    known, *later = sorted(pieces, key=lambda piece: piece.index[0])
+def _continued(pieces: list[pd.Series]) -> pd.Series | None:
+    """As one, if each piece starts after the earlier ones end, or agrees with them where they overlap."""
+    known, *later = sorted(pieces, key=lambda piece: piece.index.min())
     for piece in later:
         overlap = piece[piece.index <= known.index[-1]]
         if not np.allclose(overlap, known.reindex(overlap.index), rtol=1e-9, atol=0):
-            return False
+            return None
         known = pd.concat([known, piece.iloc[len(overlap) :]])
-    return True
+    return known

@@ -8,11 +8,15 @@ import numpy as np
 import pandas as pd
 
 from lagviz.data.coordinates import EASTING, LATITUDE, LONGITUDE, NORTHING
-from lagviz.data.grid import cell_sites
+from lagviz.data.grid import cell_sites, names_by_position
 from lagviz.data.names import words
-from lagviz.reading.netcdf.contents import dimensions_of, is_numeric, is_text, texts
+from lagviz.data.sites import SEPARATOR
+from lagviz.reading.netcdf.contents import is_numeric, is_text, texts
 from lagviz.reading.netcdf.projection import in_degrees
-from lagviz.reading.netcdf.scope import Scope, attribute, referred_to
+from lagviz.reading.netcdf.scope import Scope, along, attribute, path_of, referred_to, size_along
+
+# By dimension, the place along it of each sample or series; −1 if it has none.
+Places = dict[str, np.ndarray]
 
 _NAMING = {"name", "station", "site", "id"}
 _STANDARD_X = ("projection_x_coordinate", "projection_x_angular_coordinate", "grid_longitude")
@@ -32,11 +36,7 @@ class Coordinates:
 
 
 def coordinates_along(scope: Scope, dimensions: Collection[str]) -> Coordinates:
-    beside = [
-        each
-        for each in scope.variables.values()
-        if set(each.dimensions) <= set(dimensions) and is_numeric(each)
-    ]
+    beside = [each for each in scope.values() if set(each.dims) <= set(dimensions) and is_numeric(each)]
 
     def angle(names: set[str], side: str) -> list[Any]:
         units = (f"degree_{side}", f"degree_{side[0]}")
@@ -63,28 +63,42 @@ def coordinates_along(scope: Scope, dimensions: Collection[str]) -> Coordinates:
     )
 
 
+def every_place(sizes: dict[str, int]) -> Places:
+    return {name: at.ravel() for name, at in zip(sizes, np.indices(tuple(sizes.values())), strict=True)}
+
+
+def at_places(variable: Any, content: Callable[[Any], np.ndarray], places: Places) -> np.ndarray:
+    # An x or y of one value may lie along a dimension that the degrees do not have.
+    picked = content(variable)[tuple(places.get(each, 0) for each in variable.dims)]
+    return np.broadcast_to(picked, max(map(len, places.values()), default=1))
+
+
 def sites_at(
-    variable: Any, coordinates: Coordinates, spread: Callable[[Any], np.ndarray]
-) -> tuple[pd.DataFrame | None, list[str]]:
+    scope: Scope,
+    variable: Any,
+    coordinates: Coordinates,
+    spread: Callable[[Any], np.ndarray],
+    notes: list[str],
+) -> pd.DataFrame | None:
     """`spread` gives a coordinate's value for each series. A projected site keeps its x and y as well."""
-    mappings = [each for each in referred_to(variable, "grid_mapping") if each not in coordinates.best]
+    mappings = referred_to(scope, variable, "grid_mapping")
     if coordinates.degrees:
         sites = cell_sites(*map(spread, coordinates.degrees), planar=False)
-        if mappings and coordinates.plane and coordinates.plane != coordinates.degrees:
+        if mappings and coordinates.plane and coordinates.plane[0] is not coordinates.degrees[0]:
             sites["x"], sites["y"] = map(spread, coordinates.plane)
-        return sites, []
+        return sites
     if not coordinates.plane:
-        return None, []
+        return None
     x, y = map(spread, coordinates.plane)
-    if not attribute(variable, "grid_mapping"):
-        return cell_sites(x, y, planar=True), []
-    if mappings and (found := in_degrees(mappings[0], x, y, attribute(coordinates.plane[0], "units"))):
-        lon, lat, notes = found
-        return cell_sites(lon, lat, planar=False).assign(x=x, y=y), notes
-    return cell_sites(x, y, planar=True), [
-        "The file's map projection could not be understood, so the positions are taken as on a plane. "
-        "For a map, give their coordinate system (crs=, an EPSG code)."
-    ]
+    units = attribute(coordinates.plane[0], "units")
+    if mappings and (degrees := in_degrees(mappings[0].attrs, x, y, units, notes)):
+        return cell_sites(*degrees, planar=False).assign(x=x, y=y)
+    if attribute(variable, "grid_mapping"):
+        notes.append(
+            "The file's map projection could not be understood, so the positions are taken as on a plane. "
+            "For a map, give their coordinate system (crs=, an EPSG code)."
+        )
+    return cell_sites(x, y, planar=True)
 
 
 def is_identifier(variable: Any) -> bool:
@@ -95,38 +109,36 @@ def is_name(variable: Any) -> bool:
     return is_text(variable) and bool(words(variable.name) & _NAMING)
 
 
-def naming_variable(scope: Scope, dimension: str) -> Any:
-    """What tells the places along a dimension apart, words before numbers; or None."""
-    along = [each for each in scope.variables.values() if dimensions_of(each) == (dimension,)]
-    written = [each for each in along if is_text(each)]
+def labels_along(scope: Scope, dimension: str) -> list[str]:
+    """What the file calls each place along a dimension, in words rather than numbers."""
+    beside = along(scope, dimension)
+    written = [each for each in beside if is_text(each)]
     choices = [
         *filter(is_identifier, written),
         *(each for each in written if is_name(each) and pd.Index(texts(each)).is_unique),
-        *filter(is_identifier, along),
+        *filter(is_identifier, beside),
         *written,
-        *(each for each in along if each.name == dimension),
+        *(each for each in beside if each.name == dimension),
     ]
-    return next(iter(choices), None)
+    if choices:
+        return list(texts(choices[0]))
+    return [str(at + 1) for at in range(size_along(scope, dimension))]
 
 
-def labels_along(scope: Scope, dimension: str) -> list[str]:
-    """What the file calls each place along a dimension."""
-    if (named := naming_variable(scope, dimension)) is None:
-        return [str(at + 1) for at in range(len(scope.dimensions[dimension]))]
-    return list(texts(named))
-
-
-def are_mere_numbers(scope: Scope, dimension: str) -> bool:
-    """Whether the labels along a dimension say less than positions would."""
-    if is_identifier(naming_variable(scope, dimension)):
-        return False
-    return all(each.lstrip("-").replace(".", "").isdecimal() for each in labels_along(scope, dimension))
-
-
-def only_station(scope: Scope) -> str:
-    """The name of the station, in a file or group that holds just one."""
-    named = (each for each in scope.variables.values() if is_identifier(each) and not dimensions_of(each))
-    return next((str(texts(each).item()) for each in named), "")
+def series_names(scope: Scope, variable: Any, places: Places, sites: pd.DataFrame | None) -> list[str]:
+    """Positions say more than mere numbers do. With no `places`, the variable is one series."""
+    if not places:
+        return [
+            next((texts(each).item() for each in along(scope) if is_identifier(each)), "")
+            or path_of(variable)
+        ]
+    first, *others = places
+    labels = {each: labels_along(scope, each) for each in places}
+    numbered = all(each.lstrip("-").replace(".", "").isdecimal() for each in labels[first])
+    if sites is not None and (others or (numbered and not any(map(is_identifier, along(scope, first))))):
+        return names_by_position(sites)
+    parts = ([labels[each][at] or str(at + 1) for at in places[each]] for each in places)
+    return list(map(SEPARATOR.join, zip(*parts, strict=True)))
 
 
 def _is_rotated(variable: Any) -> bool:

@@ -13,16 +13,15 @@ _CODES = ("epsg_code", "EPSG_code", "proj4", "proj4_params", "proj4text", "proj4
 
 
 def in_degrees(
-    mapping: Any, x: np.ndarray, y: np.ndarray, units: str
-) -> tuple[np.ndarray, np.ndarray, list[str]] | None:
-    """Longitudes, latitudes and notes; or None if the grid mapping or the units are not understood."""
+    facts: dict[str, Any], x: np.ndarray, y: np.ndarray, units: str, notes: list[str]
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Longitudes and latitudes; or None if the grid mapping or the units are not understood."""
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
-    facts = {name: mapping.getncattr(name) for name in mapping.ncattrs()}
     unit = units.strip().lower().removesuffix("s")
     try:
-        offsets, notes = _offsets_in_metres(facts, _METRES.get(unit, 1))
+        offsets, offset_notes = _offsets_in_metres(facts, _METRES.get(unit, 1))
         system = _system(facts | offsets)
         scale = _scale(system, unit, facts)
         lon, lat = Transformer.from_crs(system, 4326, always_xy=True).transform(x * scale, y * scale)
@@ -33,10 +32,10 @@ def in_degrees(
     if not on_earth.any():
         return None
     kind = str(facts.get("grid_mapping_name", system.name)).replace("_", " ")
-    notes.insert(0, f"The positions were converted to degrees from the file's projection, {kind}.")
+    notes += [f"The positions were converted to degrees from the file's projection, {kind}.", *offset_notes]
     if not unit:
         notes.append(f"x and y have no unit, so it was taken to be the {system.axis_info[0].unit_name}.")
-    return np.where(on_earth, lon, np.nan), np.where(on_earth, lat, np.nan), notes
+    return np.where(on_earth, lon, np.nan), np.where(on_earth, lat, np.nan)
 
 
 def _offsets_in_metres(facts: dict[str, Any], metres: float) -> tuple[dict[str, float], list[str]]:

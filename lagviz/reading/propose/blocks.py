@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from itertools import groupby, islice, zip_longest
+from functools import partial
+from itertools import chain, groupby, islice, zip_longest
 
 import numpy as np
 
 from lagviz.core.errors import InputError
-from lagviz.reading.cells.headings import date_part
+from lagviz.reading.cells.headings import date_part, is_time_name
 from lagviz.reading.cells.kinds import is_comment, kind_of
 from lagviz.reading.cells.time_headings import time_headings
 from lagviz.reading.decode.grid import Grid, Rows
@@ -19,7 +20,6 @@ from lagviz.reading.times.spellings import YEAR, is_time
 
 _SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 60
-_HAS_YEAR = re.compile(rf"(?<![\d.]){YEAR}|[-/ A-Z].*\d\d|\d\.\d+\.\d")
 _MOST_PARTS = 3
 _MOST_ATTRIBUTES = 12
 
@@ -52,13 +52,12 @@ def _blocks(
         yield [Block(header or (), start, last or grid.height)]
         return
     parts = _parts(grid, numbers)
-    by_size = sorted(parts, key=lambda part: -_size(grid, part))
     if header or first:
         parts = [numbers if last else parts[0]]
     elif last:
-        parts = [numbers[numbers.index(by_size[0][0]) :]]
+        parts = [numbers[numbers.index(max(parts, key=partial(_size, grid))[0]) :]]
     elif len(parts) > 1:
-        parts = [*by_size[:_MOST_PARTS], numbers]
+        parts = _worth_trying(grid, parts)
     for part in parts:
         whole = [number for number in part if not _lacks_cells(grid, number)] or part
         shape = _shape([grid.edges[number] for number in whole], under_header=bool(header))
@@ -80,6 +79,28 @@ def _lacks_cells(grid: Grid, number: int) -> bool:
     return number in grid.unplaced and (number > 1 or len(grid.row(1)) + 1 != len(grid.row(2)))
 
 
+def _worth_trying(grid: Grid, parts: list[list[int]]) -> list[list[int]]:
+    """The largest, and then all as one. Beside a table with times, lists of names, as of pages, give way."""
+    kinds = [_table_kind([grid.edges[number] for number in part]) for part in parts]
+    whole = parts
+    if timed := [at for at, kind in enumerate(kinds) if kind == "timed"]:
+        whole = parts[timed[0] : timed[-1] + 1]
+        parts = [part for part, kind in zip(parts, kinds, strict=True) if kind != "names"]
+    largest = sorted(parts, key=partial(_size, grid), reverse=True)[:_MOST_PARTS]
+    return [*largest, list(chain(*whole))] if len(whole) > 1 else largest
+
+
+def _table_kind(rows: Rows) -> str:
+    """One of timed, names (its rows start with a word and have no time) and other."""
+    body = [row for row in rows[:_SAMPLE_ROWS] if _holds_values(row)]
+    heads = [row for row in rows[:_SAMPLE_ROWS] if row not in body and not is_comment(row)]
+    if 2 * sum(any(map(is_time, row[:_MOST_ATTRIBUTES])) for row in body) > len(body) or any(
+        is_time_name(row[0]) or any(map(date_part, row)) or time_headings(row) for row in heads
+    ):
+        return "timed" if len(body) > 2 else "other"
+    return "names" if 2 * sum(kind_of(row[0]) == "text" for row in body) > len(body) else "other"
+
+
 def _size(grid: Grid, part: list[int]) -> int:
     rows = len(part) + len(grid.middle_rows) * int(part[0] < grid.middle_rows.start <= part[-1])
     return rows * sum(kind_of(cell) == "value" for cell in grid.edges[part[len(part) * 2 // 3]][:500])
@@ -98,12 +119,12 @@ def _parts(grid: Grid, numbers: list[int]) -> list[list[int]]:
             below = grid.edges[runs[at + 1][1][0]]
             headings = {_filled(row) for number in run if _heads(row := grid.edges[number], below)}
             afresh = not headings & seen or (values and values[0][0] == below[0] != values[-1][0])
-            if (
-                values
-                and headings
-                and afresh
-                and not _are_attributes(values, grid.edges[runs[at + 1][1][-1]])
-            ):
+            # Under comments, rows of a new width are a new table, even if its header looks like values.
+            reshaped = any(is_comment(grid.edges[number]) for number in run) and all(
+                len(row) != len(below) for row in values
+            )
+            last = grid.edges[runs[at + 1][1][-1]]
+            if values and (reshaped or (headings and afresh)) and not _are_attributes(values, last):
                 parts.append([])
                 seen, values = set(), []
             seen |= headings
@@ -125,7 +146,7 @@ def _holds_values(row: list[str]) -> bool:
     if is_comment(row) or not any(kind_of(cell) == "value" for cell in row):
         return False
     # Times as headings. Of most rows, the last cells show at once that they are none.
-    ends = [cell for cell in row[1:][-5:] if _HAS_YEAR.search(cell) and (cell.isdecimal() or is_time(cell))]
+    ends = [cell for cell in row[1:][-5:] if (re.match(YEAR, cell) if cell.isdecimal() else is_time(cell))]
     return len(ends) < 2 or not _times_across(row)
 
 

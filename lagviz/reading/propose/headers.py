@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from lagviz.data.names import loose
+from lagviz.data.sites import SEPARATOR
 from lagviz.reading.cells.headings import is_time_name
 from lagviz.reading.cells.kinds import is_comment, is_number, is_prose
 from lagviz.reading.cells.time_headings import measure_headings, time_headings
@@ -46,7 +47,7 @@ def likely_headers(grid: Grid, above: list[int], first: int, shape: Shape) -> li
         apart[number], below = gaps, number
     ranked = sorted(named, key=lambda n: _rank(grid.edges[n], n, apart[n], shape), reverse=True)
     single: list[tuple[int, ...]] = [(number,) for number in ranked[:_MOST_SINGLE]]
-    return [*_joined(grid, above, ranked[0], shape)[:1], *single]
+    return [*_joined(grid, above, ranked[0], shape), *single]
 
 
 def _candidates(grid: Grid, above: list[int], shape: Shape) -> list[int]:
@@ -127,12 +128,7 @@ def _joined(grid: Grid, above: list[int], best: int, shape: Shape) -> list[tuple
     near = [
         n
         for n in above[max(0, at - _MOST_JOINED + 1) : at + _MOST_JOINED]
-        if any(grid.edges[n][shape.lead + 1 :])
-    ]
-    near = [
-        n
-        for n in near
-        if last_filled(grid.edges[n]) <= shape.width + 1
+        if shape.lead + 1 < last_filled(grid.edges[n]) <= shape.width + 1
         and is_comment(grid.edges[n]) <= is_comment(grid.edges[best])
     ]
     names = grid.edges[best][shape.lead + 1 : shape.width]
@@ -144,4 +140,13 @@ def _joined(grid: Grid, above: list[int], best: int, shape: Shape) -> list[tuple
         for start in range(len(near) - length + 1)
     ]
     counts = {run: told_apart(run) for run in runs if best in run and run[-1] - run[0] < len(run)}
-    return [run for run, count in counts.items() if count == max(counts.values()) > alone + len(names) // 10]
+    found = [run for run, count in counts.items() if count == max(counts.values()) > alone + len(names) // 10]
+    # Wrapped names keep their first words too, though fewer would tell them apart.
+    wrapped = [
+        run
+        for run in found
+        if run[-1] == found[0][-1]
+        and not grid.edges[run[0]][shape.lead]
+        and SEPARATOR not in "".join(header_names(grid, run))
+    ]
+    return wrapped[-1:] or found[:1]

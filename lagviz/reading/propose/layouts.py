@@ -142,7 +142,7 @@ def _rows(table: Table, time: tuple[str, ...], hints: Hints) -> TimedRows | None
         try:
             return timed_rows(table, time, hints)
         except AmbiguousError as doubt:
-            return timed_rows(table, time, replace(hints, **doubt.answer))
+            return _rows(table, time, replace(hints, **doubt.answer))
     return None
 
 

@@ -42,10 +42,7 @@ def _every_column(rows: TimedRows) -> list[str]:
     """Where no column alone tells many rows apart, several may. Words come before codes and positions."""
     numbers, key, chosen = rows.numbers.values, rows.moments, []
     most = max(2 * np.bincount(key).max(), len(key) / _ROWS_PER_SERIES)
-    cells = rows.cells.iloc[:, : 3 * _MOST_CANDIDATES]
-    text = [
-        name for name in cells.columns if name not in numbers.columns and not looks_like_dates(cells[name])
-    ]
+    text = _text_columns(rows.cells.iloc[:, : 3 * _MOST_CANDIDATES], numbers)
     coded = [*filter(names_series, numbers.columns), *coordinate_columns(list(numbers.columns))]
     for names in (text, coded if len(coded) < numbers.shape[1] else []):
         codes = {name: pd.factorize(rows.cells[name])[0] + 1 for name in names}
@@ -61,11 +58,13 @@ def _every_column(rows: TimedRows) -> list[str]:
     return [name for name in rows.cells.columns if name in chosen]
 
 
+def _text_columns(cells: pd.DataFrame, numbers: pd.DataFrame) -> list[str]:
+    return [name for name in cells.columns if name not in numbers and not looks_like_dates(cells[name])]
+
+
 def _fewest_columns(cells: pd.DataFrame, times: pd.Series, numbers: pd.DataFrame) -> list[str]:
     """Those that tell apart nearly all the rows at one time."""
-    text = [
-        name for name in cells.columns if name not in numbers.columns and not looks_like_dates(cells[name])
-    ]
+    text = _text_columns(cells, numbers)
     whole = [
         name
         for name in numbers.columns[:_MOST_CANDIDATES]
@@ -126,9 +125,8 @@ def _cell_columns(series: list[str], times: pd.Series, numbers: pd.DataFrame) ->
     levels = [[name] for name in numbers.columns.drop(pair)[:_MOST_CANDIDATES] if numbers.shape[1] > 3]
     for columns in ([*pair, *level] for level in [[], *levels]):
         places = numbers[columns].groupby(columns, dropna=False).ngroup().to_numpy()
-        if places.max() < len(places) / 2 and _repeats(_paired(pd.factorize(times)[0], places)) <= 0.02 * len(
-            places
-        ):
+        repeats = _repeats(_paired(pd.factorize(times)[0], places))
+        if places.max() < len(places) / 2 and repeats <= 0.02 * len(places):
             return columns if numbers[pair].nunique().max() > 1 else []
     return []
 

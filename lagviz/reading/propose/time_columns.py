@@ -12,12 +12,13 @@ from lagviz.reading.tables.table import Table
 from lagviz.reading.times.clocks import (
     holds_clock,
     holds_halves_of_day,
+    holds_totals,
     names_milliseconds,
     numbers_half_hours,
 )
 from lagviz.reading.times.numbers import SAMPLE, plain_numbers, unix_scale
 from lagviz.reading.times.parts import IN_ORDER, spelt_part
-from lagviz.reading.times.periods import holds_bare_weeks, periods_in
+from lagviz.reading.times.periods import holds_bare_weeks, holds_fiscal_periods, periods_in
 from lagviz.reading.times.spellings import MARKED_YEAR, YEAR, looks_like_dates
 
 _EDITING_WORDS = {"updated", "modified", "created", "revised", "published", "issue", "release", "realtime"}
@@ -152,7 +153,7 @@ def _holds_months_or_years(text: pd.Series) -> bool:
 
 
 def _holds_periods(text: pd.Series) -> bool:
-    return periods_in(text) is not None or holds_bare_weeks(text)
+    return periods_in(text) is not None or holds_bare_weeks(text) or holds_fiscal_periods(text)
 
 
 def _date_parts(cells: pd.DataFrame) -> list[str]:
@@ -213,7 +214,8 @@ def _unnamed_parts(cells: pd.DataFrame, unnamed: frozenset[str]) -> list[str]:
 def _clock_columns(others: pd.DataFrame, date: pd.Series) -> list[str]:
     if clocks := [name for name in others if holds_clock(others[name])]:
         finer = [name for name in others if names_milliseconds(name) or holds_halves_of_day(others[name])][:1]
-        return clocks[:1] + finer if date.duplicated().any() or is_time_name(clocks[0]) else []
+        named = is_time_name(clocks[0]) and not holds_totals(others[clocks[0]])
+        return clocks[:1] + finer if date.duplicated().any() or named else []
     by_part = {
         date_part(name)
         or ("hour" if words(name) & _HOUR_WORDS or numbers_half_hours(others[name]) else None): name
@@ -222,7 +224,7 @@ def _clock_columns(others: pd.DataFrame, date: pd.Series) -> list[str]:
     if (
         "hour" not in by_part
         or not date.duplicated().any()
-        or not others[by_part["hour"]].str.fullmatch(r"\d{1,6}( ?UTC| ?- ?\d+)?|0[.,]\d+").all()
+        or not others[by_part["hour"]].str.fullmatch(r"\d{1,6}( ?UTC| ?- ?\d+)?|0[.,]\d+|1[.,]0+").all()
     ):
         return []
     return [by_part[part] for part in ("hour", "minute") if part in by_part]

@@ -1,5 +1,7 @@
 """Which columns of numbers are measurements."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -17,7 +19,13 @@ _LEAST_OVERLAP = 0.5
 _ABOUT_WORDS = {
     *["population", "pop", "inhabitants", "residents", "id", "code", "fips", "zip", "version"],
     *["samples", "sites", "stations", "plants", "sensors", "observations", "nobs", "replicates"],
-    *["flag", "quality", "qc", "status", "lower", "upper", "ci", "se", "sd", "std", "stderr", "uncertainty"],
+    *["flag", "quality", "qc", "status"],
+}
+_ERROR_WORDS = {"lower", "upper", "ci", "se", "sd", "std", "stderr", "uncertainty"}
+# These say which statistic a column is, and not of what.
+_STATISTIC_WORDS = {
+    *["mean", "avg", "average", "median", "est", "estimate", "value"],
+    *["bound", "limit", "confidence", "interval", "err", "error", "dev", "of"],
 }
 _COUNT_WORDS = {"n", "num", "number", "count", "size"}
 _COUNTED_WORDS = {"sample", "site", "station", "obs", "of"}
@@ -25,7 +33,7 @@ _SERIAL_WORDS = {"id", "no", "nr", "code"}
 _VALUE_WORDS = {"value", "values", "val", "result", "waarde", "wert", "valeur", "valor", "valore", "verdi"}
 # With any other word, as in "AQI value", it is one measure among others.
 _PLAIN_WORDS = {"reported", "obs", "observed", "observation", "measure", "measured", "measurement", "data"}
-_STATION_WORDS = {"lat", "lon", "latitude", "longitude", "elevation", "elev", "population"}
+_STATION_WORDS = {"lat", "lon", "latitude", "longitude", "elevation", "elev", "population", "x", "y", "epsg"}
 _LEADING_COLUMNS = 16
 
 
@@ -36,9 +44,10 @@ def measurements(
     numbers = rows.numbers.values
     columns = [name for name in numbers.columns if name not in series]
     time_place = min((table.places[name] for name in time if name in table.places), default=0)
+    late = [*filter(names_row_numbers, columns[-3:]), *filter(_names_position, columns)]
     books = {
         name
-        for name in columns[:_LEADING_COLUMNS] + [name for name in columns[-3:] if names_row_numbers(name)]
+        for name in columns[:_LEADING_COLUMNS] + late
         if _counts_rows(
             numbers[name], name in table.unnamed, leads=table.places.get(name, time_place) < time_place
         )
@@ -64,7 +73,7 @@ def main_measure(rows: TimedRows, columns: tuple[str, ...], series: tuple[str, .
             name not in placing and not serial,
             varying[name],
             called_value,
-            not _describes(name),
+            not _describes(name, numbers.columns),
             variety[name],
         )
 
@@ -78,7 +87,7 @@ def real_measures(numbers: pd.DataFrame, main: str, labels: pd.Series) -> list[s
     others = [
         name
         for name in numbers.columns.drop(main)
-        if not _describes(name)
+        if not _describes(name, numbers.columns)
         and variety[name] > 1
         and numbers[name][measured].notna().mean() >= _LEAST_OVERLAP
     ]
@@ -139,16 +148,31 @@ def _restates_time(column: pd.Series, times: pd.Series, *, unnamed: bool) -> boo
 def _describes_station(column: pd.Series) -> bool:
     """The one station's code, position or population."""
     name = str(column.name)
-    return (
-        (names_series(name) or loose(name) in _STATION_WORDS)
-        and len(column) > 1
-        and column.min() == column.max()
-    )
+    return (names_series(name) or _names_position(name)) and len(column) > 1 and column.min() == column.max()
 
 
-def _describes(name: str) -> bool:
+def _names_position(name: str) -> bool:
+    return loose(name).partition(" (")[0] in _STATION_WORDS
+
+
+def _describes(name: str, columns: pd.Index) -> bool:
     said = words(name)
     # "Cases per population" is a rate.
     if "per" in said:
         said -= {"population", "pop", "inhabitants", "residents"}
-    return bool(said & _ABOUT_WORDS) or (bool(said & _COUNT_WORDS) and said <= _COUNT_WORDS | _COUNTED_WORDS)
+    counts = bool(said & _COUNT_WORDS) and said <= _COUNT_WORDS | _COUNTED_WORDS
+    return counts or bool(said & _ABOUT_WORDS) or _is_error(name, columns)
+
+
+def _is_error(name: str, columns: pd.Index) -> bool:
+    """As rate_se is beside rate. But ndvi_se beside ndvi_sw is a direction, and SE beside DE a country."""
+    if not words(name) & _ERROR_WORDS:
+        return False
+    others = [other for other in columns if not words(other) & _ERROR_WORDS]
+    if subject := _subject(name):
+        return any(_subject(other) == subject for other in others)
+    return len(name) > 2 or sum(len(other) == 2 and not names_series(other) for other in others) < 2
+
+
+def _subject(name: str) -> set[str]:
+    return words(re.sub(r"\(.*\)|\[.*\]", "", name)) - _ERROR_WORDS - _STATISTIC_WORDS

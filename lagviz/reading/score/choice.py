@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from lagviz.reading.propose.blocks import blocks
 from lagviz.reading.propose.layouts import layouts
 from lagviz.reading.reading import Block, Layout, Reading
 from lagviz.reading.score.sample import sample_of
-from lagviz.reading.score.score import Score, score, sheet_factor
+from lagviz.reading.score.score import SHARED_TIMES, Score, score, sheet_factor
 from lagviz.reading.tables.table import Table, table_of
 
 # The note starts with this, so that a page can show it as a warning.
@@ -87,7 +86,7 @@ def choose(found: Grids, hints: Hints) -> Choice:
     for each in attempts:
         if each.table:
             each.table.known.clear()
-    if best.error or not best.arranged or not best.score or not best.arranged.account:
+    if best.error or not best.arranged or not best.score:
         return Choice(best)
     notes = [
         *found.notes,
@@ -98,8 +97,9 @@ def choose(found: Grids, hints: Hints) -> Choice:
     notes += [
         f"Another reading is nearly as good: {rival.reading.told_from(best.reading)}." for rival in rivals
     ]
-    if best.score.doubts and not hints.fix_the_layout:
-        notes.insert(0, f"{DOUBT_START}: {listing(best.score.doubts)}. Check it against the file.")
+    doubts = [each for each in best.score.doubts if not (hints.repeats and SHARED_TIMES in each)]
+    if doubts and not hints.fix_the_layout:
+        notes.insert(0, f"{DOUBT_START}: {listing(doubts)}. Check it against the file.")
     return Choice(replace(best, arranged=replace(best.arranged, notes=notes)), rivals)
 
 
@@ -143,8 +143,7 @@ def _applied(reading: Reading, table: Table, sample: Table, hints: Hints, size: 
     try:
         arranged = arrange(sample, reading.layout, hints)
     except AmbiguousError as doubt:
-        answer: dict[str, Any] = doubt.answer
-        return replace(_applied(reading, table, sample, replace(hints, **answer), size), error=doubt)
+        return replace(_applied(reading, table, sample, replace(hints, **doubt.answer), size), error=doubt)
     except InputError as error:
         return Attempt(reading, table, error=error)
     reading = replace(reading, layout=arranged.layout)
@@ -159,12 +158,13 @@ def _rivals(best: Attempt, attempts: list[Attempt]) -> tuple[Attempt, ...]:
         values = attempt.arranged.values
         return values.shape, values.index.min(), round(float(np.nansum(values.to_numpy())), 6)
 
-    if best.arranged is None:
+    close = [each for each in attempts if each.arranged and each.worth >= _CLOSE * best.worth]
+    close = [each for each in close if each.reading.differs_from(best.reading)]
+    if best.arranged is None or not close:
         return ()
     seen, rivals = {essence(best)}, dict[str, Attempt]()
-    for each in sorted(attempts, key=lambda each: -each.worth):
-        close = each.worth >= _CLOSE * best.worth and each.reading.differs_from(best.reading)
-        if close and each.arranged and essence(each) not in seen:
+    for each in sorted(close, key=lambda each: -each.worth):
+        if essence(each) not in seen:
             seen.add(essence(each))
             rivals.setdefault(each.reading.told_from(best.reading), each)
     return tuple(rivals.values())[:_MOST_RIVALS]

@@ -20,9 +20,9 @@ from lagviz.reading.tables.table import Table
 from lagviz.reading.times.spellings import YEAR, is_time
 
 # A factor below this is worth telling the user.
+SHARED_TIMES = "of the values share their time with another"
 _DOUBTFUL = 0.55
 _FEWEST_VALUES, _ENOUGH_VALUES = 3, 12
-_SAMPLE_VALUES = 500_000
 _SAMPLE_NAMES, _SAMPLE_TIMES = 200, 5000
 
 
@@ -44,12 +44,12 @@ class Score:
 def score(arranged: Arranged, table: Table, size: float) -> Score:
     """`size` is that of the reading's sheet, as a share of the largest."""
     account, values, layout = arranged.account, arranged.values, arranged.layout
-    assert account is not None
-    explained = (
-        1 - (account.rows + account.outside + _unexplained(account.columns, table, layout)) / account.total
-    )
-    averaged = (account.averaged + account.copies / 10) / (account.used + account.copies + account.averaged)
-    lengths = _lengths(values)
+    lost = account["rows"] + account["outside"] + _unexplained(account["columns"], table, layout)
+    explained = 1 - lost / account.total()
+    merged, copies = account["averaged"], account["copies"]
+    averaged = (merged + copies / 10) / (account["used"] + copies + merged)
+    # Never quite none, so that they can serve as weights.
+    lengths = 1e-9 + np.count_nonzero(~np.isnan(values.to_numpy()), axis=0)
     in_long_series = lengths[lengths >= min(_FEWEST_VALUES, len(values))].sum() / lengths.sum()
     length = min(1, math.log(1 + np.average(lengths, weights=lengths)) / math.log(1 + _ENOUGH_VALUES))
     names = list(values.columns[:: max(1, values.shape[1] // _SAMPLE_NAMES)])
@@ -61,7 +61,7 @@ def score(arranged: Arranged, table: Table, size: float) -> Score:
         {
             f"it uses only {percent(explained)} of the numbers": math.sqrt(explained),
             "another sheet is larger": sheet_factor(size),
-            f"{percent(averaged)} of the values share their time with another": (1 - averaged) ** 2,
+            f"{percent(averaged)} {SHARED_TIMES}": (1 - averaged) ** 2,
             "most series have only one or two values": max(0.05, in_long_series),
             "the series are short": 0.6 + 0.4 * length,
             "the times are no dates": _worth_as_times(values.index, timed=timed),
@@ -77,12 +77,6 @@ def score(arranged: Arranged, table: Table, size: float) -> Score:
 
 def sheet_factor(size: float) -> float:
     return max(_DOUBTFUL, float(size**0.25))
-
-
-def _lengths(values: pd.DataFrame) -> np.ndarray:
-    """About how many values each series has. Never quite none, so that they can serve as weights."""
-    every = 1 + values.size // _SAMPLE_VALUES if len(values) > _SAMPLE_TIMES else 1
-    return 1e-9 + every * np.count_nonzero(~np.isnan(values.to_numpy()[::every]), axis=0)
 
 
 def _unexplained(unused: int, table: Table, layout: Layout) -> float:

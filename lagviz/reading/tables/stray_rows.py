@@ -20,7 +20,7 @@ def filled_cells(cells: pd.DataFrame) -> pd.DataFrame:
     return cells.notna() & cells.ne("")
 
 
-def without_strays(cells: pd.DataFrame, header: list[list[str]]) -> tuple[pd.DataFrame, list[str]]:
+def without_strays(cells: pd.DataFrame, header: list[list[str]], notes: list[str]) -> pd.DataFrame:
     """Empty rows, comments and repeats of the header, inside the body."""
     first = as_text(cells[0])
     # What sorts before a dollar sign is empty, or starts with a hash.
@@ -28,7 +28,7 @@ def without_strays(cells: pd.DataFrame, header: list[list[str]]) -> tuple[pd.Dat
     for start in {row[0] for row in header if row}:
         suspect |= (first == start).to_numpy()
     if not suspect.any():
-        return cells, []
+        return cells
     marked = cells[suspect]
     empty = marked.index[~filled_cells(marked).any(axis=1)]
     strays = [
@@ -37,43 +37,41 @@ def without_strays(cells: pd.DataFrame, header: list[list[str]]) -> tuple[pd.Dat
         if (re.match(r"#(\D|$)", row[0]) and is_comment(row))
         or any(any(names) and row[: len(names)] == names[: len(row)] for names in header)
     ]
-    notes = []
     if strays:
         notes.append(
             f"Skipped inside the table, as comments or repeated headers: {counted(len(strays), 'row')}."
         )
-    return cells.drop([*empty, *strays]) if len(empty) or strays else cells, notes
+    return cells.drop([*empty, *strays]) if len(empty) or strays else cells
 
 
-def without_unplaced(cells: pd.DataFrame, grid: Grid) -> tuple[pd.DataFrame, list[str]]:
+def without_unplaced(cells: pd.DataFrame, grid: Grid, notes: list[str]) -> pd.DataFrame:
     rows = sorted(grid.unplaced.intersection(cells.index)) if grid.unplaced else []
     if len(rows) > _MOST_UNPLACED * len(cells):
         raise InputError(
             f"Row {rows[0]} has fewer cells than others, and its spaces do not show which is missing. "
             "Write NA in each gap."
         )
-    if not rows:
-        return cells, []
-    return cells.drop(rows), [
-        f"Left out, lacking a cell where the spaces do not show which: row {listing(rows)}."
-    ]
+    if rows:
+        notes.append(f"Left out, lacking a cell where the spaces do not show which: row {listing(rows)}.")
+    return cells.drop(rows) if rows else cells
 
 
-def without_long_rows(cells: pd.DataFrame, width: int, delimiter: str) -> tuple[pd.DataFrame, list[str]]:
+def without_long_rows(cells: pd.DataFrame, width: int, delimiter: str, notes: list[str]) -> pd.DataFrame:
     """In a row with more cells than names, any value may stand in the wrong column."""
     if not width or cells.shape[1] <= width:
-        return cells, []
+        return cells
     surplus = all_as_text(cells.iloc[:, width:])
     rows = cells.index[surplus.ne("").any(axis=1)]
     extra = [cell for cell in surplus.loc[rows[:200]].to_numpy().ravel() if cell]
     if rows.empty or (delimiter == SPACES and all(kind_of(cell) != "value" for cell in extra)):
-        return cells, []
+        return cells
     if len(rows) <= max(_ALWAYS_FEW, _FEW_SHARE * len(cells)) and 2 * len(rows) < len(cells):
-        note = f"Left out, having more cells than the header has names: row {listing(rows)}."
-        return cells.drop(rows).iloc[:, :width], [note]
+        notes.append(f"Left out, having more cells than the header has names: row {listing(rows)}.")
+        return cells.drop(rows).iloc[:, :width]
     cut = delimiter == "," and all(cell.isdecimal() for cell in extra)
     if len(rows) > 0.9 * len(cells) and not cut:
-        return cells, [f"The header has no name for the last {counted(surplus.shape[1], 'column')}."]
+        notes.append(f"The header has no name for the last {counted(surplus.shape[1], 'column')}.")
+        return cells
     raise InputError(
         f"Row {rows[0]} has more cells than the header has names. "
         "Put quotation marks around cells that hold the separator, or complete the header."

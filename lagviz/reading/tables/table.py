@@ -1,5 +1,6 @@
 """A block of a grid as cells under column names."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,11 +11,9 @@ from lagviz.core.phrases import counted, listing, quoted
 from lagviz.data.names import distinct
 from lagviz.reading.cells.headings import is_time_name
 from lagviz.reading.cells.kinds import is_number, kind_of
-from lagviz.reading.cells.numbers import all_as_text, count_numbers
-from lagviz.reading.cells.time_headings import time_headings
-from lagviz.reading.decode.grid import Grid
+from lagviz.reading.cells.numbers import TRUTH, all_as_text, count_numbers
+from lagviz.reading.decode.grid import Grid, Rows
 from lagviz.reading.decode.spaced import SPACES
-from lagviz.reading.limits import MOST_SERIES, check_series
 from lagviz.reading.reading import Block
 from lagviz.reading.tables.header import header_names
 from lagviz.reading.tables.stray_rows import (
@@ -29,8 +28,10 @@ from lagviz.reading.times.spellings import is_date
 NO_ROWS = "The file has no rows of data. It needs a header and rows of values under it."
 # Holds the titles that stand between the rows of a table.
 SECTION = "section title"
-# For the times, names and coordinates beside the series.
-_SPARE_COLUMNS = 20
+# Names stand among these.
+_LEADING_COLUMNS = 20
+# The apostrophe that keeps a spreadsheet from running a name as a formula, as in lagviz's own downloads.
+_GUARDED = r"^'([-=+@\t\r])"
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,57 +72,43 @@ class Table:
 
 def table_of(grid: Grid, block: Block) -> Table:
     names = header_names(grid, block.header)
-    if len(names) > MOST_SERIES + _SPARE_COLUMNS and not time_headings(names):
-        check_series(len(names) - 1)
     every_row = grid.cells(block.first, block.last)
     if every_row.empty:
         raise InputError(NO_ROWS)
-    cells, stray_notes = without_strays(every_row, [grid.row(number) for number in block.header])
-    cells, unplaced_notes = without_unplaced(cells, grid)
-    if _has_row_names(cells, names, grid.delimiter):
-        names = ["", *names]
-    cells, long_notes = without_long_rows(cells, len(names), grid.delimiter)
-    cells, titles = without_titles(cells, grid, block)
-    if cells.empty:
-        raise InputError(NO_ROWS)
-    skipped = count_numbers(every_row.drop(cells.index)) if len(cells) < len(every_row) else 0
-    cells, unnamed, places, name_notes = _named(cells, names)
-    if titles is not None and SECTION not in cells.columns:
-        cells = cells.assign(**{SECTION: titles})
-    notes = (*grid.notes, *_block_notes(grid, block), *stray_notes, *unplaced_notes, *long_notes, *name_notes)
-    in_header = sum(is_number(cell) for number in block.header for cell in grid.row(number) if cell)
-    return Table(
-        cells, unnamed, places, grid.delimiter, notes, _numbers_outside(grid, block), skipped, in_header
-    )
-
-
-def _block_notes(grid: Grid, block: Block) -> list[str]:
-    notes = []
-    others = [n for n in grid.edges if not block.first <= n <= block.last and n not in block.header]
-    cut_off = len(grid.middle_rows) - len(
-        range(max(block.first, grid.middle_rows.start), min(block.last + 1, grid.middle_rows.stop))
-    )
-    if others:
-        example = quoted(" ".join(filter(None, grid.edges[others[0]])))
-        count = counted(len(others) + cut_off, "row")
-        notes.append(f"Skipped {count} above or below the table, such as {example}.")
+    notes, header = list(grid.notes), [grid.row(number) for number in block.header]
+    outside = _numbers_outside(grid, block, notes)
     if not block.header:
         notes.append("The file has no header, so the columns are numbered.")
     if len(block.header) > 1:
         notes.append(f"The names are joined from rows {listing(block.header)} of the header.")
-    return notes
+    cells = without_unplaced(without_strays(every_row, header, notes), grid, notes)
+    if _has_row_names(cells, names, grid.delimiter):
+        names = ["", *names]
+    cells = without_long_rows(cells, len(names), grid.delimiter, notes)
+    cells, titles = without_titles(cells, grid, block)
+    if cells.empty:
+        raise InputError(NO_ROWS)
+    skipped = count_numbers(every_row.drop(cells.index)) if len(cells) < len(every_row) else 0
+    cells, unnamed, places = _named(cells, names, notes)
+    if titles is not None and SECTION not in cells.columns:
+        cells = cells.assign(**{SECTION: titles})
+    return Table(cells, unnamed, places, grid.delimiter, tuple(notes), outside, skipped, _numbers_in(header))
 
 
-def _numbers_outside(grid: Grid, block: Block) -> int:
-    rows = (
-        row for n, row in grid.edges.items() if not block.first <= n <= block.last and n not in block.header
-    )
-    count, middle = sum(is_number(cell) for row in rows for cell in row if cell), grid.middle_rows
-    if middle and block.first > middle.start:
-        count += count_numbers(grid.cells(middle.start, min(block.first, middle.stop) - 1))
-    if middle and block.last < middle.stop - 1:
-        count += count_numbers(grid.cells(max(block.last + 1, middle.start), middle.stop - 1))
-    return count
+def _numbers_outside(grid: Grid, block: Block, notes: list[str]) -> int:
+    """In the rows above and below a table: those at the grid's edges, and the stretches of its middle."""
+    rows = [grid.edges[n] for n in grid.edges if not block.first <= n <= block.last and n not in block.header]
+    start, stop = grid.middle_rows.start, grid.middle_rows.stop
+    stretches = range(start, min(block.first, stop)), range(max(block.last + 1, start), stop)
+    if rows:
+        example = quoted(" ".join(filter(None, rows[0])))
+        count = counted(len(rows) + sum(map(len, stretches)), "row")
+        notes.append(f"Skipped {count} above or below the table, such as {example}.")
+    return _numbers_in(rows) + sum(count_numbers(grid.cells(each[0], each[-1])) for each in stretches if each)
+
+
+def _numbers_in(rows: Rows) -> int:
+    return sum(is_number(cell) for row in rows for cell in row if cell)
 
 
 def _has_row_names(cells: pd.DataFrame, names: list[str], delimiter: str) -> bool:
@@ -130,7 +117,8 @@ def _has_row_names(cells: pd.DataFrame, names: list[str], delimiter: str) -> boo
         return False
     start = all_as_text(cells.iloc[:200])
     last = start.iloc[:, -1]
-    if (last != "").mean() <= 0.5 or (delimiter == SPACES and all(kind_of(cell) == "text" for cell in last)):
+    remarks = all(kind_of(cell) == "text" and not re.fullmatch(TRUTH, cell) for cell in last)
+    if (last != "").mean() <= 0.5 or (delimiter == SPACES and remarks):
         return False
     if pd.to_numeric(start[0].astype(object), errors="coerce").notna().all():
         return start[0].is_unique
@@ -138,13 +126,16 @@ def _has_row_names(cells: pd.DataFrame, names: list[str], delimiter: str) -> boo
 
 
 def _named(
-    cells: pd.DataFrame, names: list[str]
-) -> tuple[pd.DataFrame, frozenset[str], dict[str, int], list[str]]:
-    names = [" ".join(name.split()) for name in names[: cells.shape[1]]]
+    cells: pd.DataFrame, names: list[str], notes: list[str]
+) -> tuple[pd.DataFrame, frozenset[str], dict[str, int]]:
+    names = [" ".join(re.sub(_GUARDED, r"\1", name).split()) for name in names[: cells.shape[1]]]
+    for at, column in cells.iloc[:, :_LEADING_COLUMNS].items():
+        if column.dtype.kind != "f" and column.str.startswith("'").any():
+            cells = cells.copy(deep=False)
+            cells[at] = column.str.replace(_GUARDED, r"\1", regex=True)
     names += [""] * (cells.shape[1] - len(names))
     kept = [at for at, name in enumerate(names) if name or filled_cells(cells[[at]]).any(axis=None)]
-    labels, notes = distinct(names[at] or f"column {place}" for place, at in enumerate(kept, start=1))
+    labels, name_notes = distinct(names[at] or f"column {place}" for place, at in enumerate(kept, start=1))
+    notes += name_notes
     unnamed = frozenset(label for label, at in zip(labels, kept, strict=True) if not names[at])
-    if len(kept) < len(names):
-        cells = cells[kept]
-    return cells.set_axis(labels, axis=1), unnamed, dict(zip(labels, kept, strict=True)), notes
+    return cells[kept].set_axis(labels, axis=1), unnamed, dict(zip(labels, kept, strict=True))

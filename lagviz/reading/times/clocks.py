@@ -6,11 +6,13 @@ import pandas as pd
 
 from lagviz.core.phrases import listing
 from lagviz.data.names import words
-from lagviz.reading.times.dates import Parsed, check_few_wrong, parse_dates
+from lagviz.reading.times.dates import check_few_wrong, parse_dates
 from lagviz.reading.times.numbers import plain_numbers
+from lagviz.reading.times.precision import DAY_ZERO, from_days
 from lagviz.reading.times.spellings import CLOCK
-from lagviz.reading.times.zones import split_offset
+from lagviz.reading.times.zones import ZONE_NAME, split_offset
 
+_FIRST_DAY = pd.Timestamp("1970-01-01")
 # The end of a span such as 00:00 - 00:15, or a mark for UTC.
 _AFTER_CLOCK = r" ?(UTC|Z)$| ?- ?\d+$| - [\d:]+$"
 
@@ -25,7 +27,7 @@ def holds_clock(text: pd.Series) -> bool:
     return (
         bool(sample)
         and (marked or (named and len(set(sample)) > 4 and float(max(sample, key=float)) > 12))
-        and all(re.fullmatch(CLOCK + r"(Z|[-+]\d\d:?\d\d)?", cell) for cell in sample)
+        and all(re.fullmatch(CLOCK + rf"(Z|[-+]\d\d:?\d\d| ?(?:{ZONE_NAME}))?", cell) for cell in sample)
     )
 
 
@@ -43,16 +45,33 @@ def names_milliseconds(name: str) -> bool:
     return name.casefold() in ("ms", "msec", "millisecond", "milliseconds")
 
 
-def time_of_day(clock: pd.DataFrame, days: pd.Series) -> pd.Series:
+def passes_midnight(text: pd.Series) -> bool:
+    """Whether a clock runs on to 24:00 or beyond, as in timetables and durations."""
+    return bool(text.str.match(r"(2[4-9]|[3-9]\d|\d{3,5}):[0-5]\d(:[\d.]+)?$").any())
+
+
+def holds_totals(text: pd.Series) -> bool:
+    """No timetable runs to 30:00, but the hours worked in a week do."""
+    return bool(text.str.match(r"([3-9]\d|\d{3,5}):").any())
+
+
+def with_time_of_day(days: pd.Series, clock: pd.DataFrame, notes: list[str]) -> pd.Series:
     """From a clock time, from 1430, from a share of a day, or from hours, minutes and seconds."""
     clock = clock.apply(lambda column: column.str.replace(_AFTER_CLOCK, "", regex=True))
     first = clock.iloc[:, 0]
+    if passes_midnight(first):
+        within = _durations(first)
+        # Hours that run on from the first date have the later dates in them already.
+        running = days.min() + within
+        if (running - days).dropna().between(pd.Timedelta(0), pd.Timedelta(days=1)).all():
+            return running.where(days.notna())
+        notes.append(f"In {first.name}, 24:00 and later were taken to lie after the row's date.")
+        return days + within
     if holds_clock(first):
-        times = parse_dates(("2000-01-01 " + first).str.strip().rename(first.name), None)[0]
-        within = split_offset(times)[0] - pd.Timestamp("2000-01-01")
+        within = _since_midnight(first).where(first != "", pd.Timedelta(0))
         if clock.shape[1] > 1 and names_milliseconds(clock.columns[1]):
             within += pd.to_timedelta(plain_numbers(clock.iloc[:, 1]), unit="ms")
-        return within
+        return days + within
     hours, *rest = (
         plain_numbers(column).fillna(0).where(column.str.fullmatch(r"[\d.,]*")) for _, column in clock.items()
     )
@@ -62,8 +81,8 @@ def time_of_day(clock: pd.DataFrame, days: pd.Series) -> pd.Series:
         hours = hours // 10_000 + hours // 100 % 100 / 60 + hours % 100 / 3600
     elif hours.quantile(0.99) > 25:
         hours = (hours // 100 + hours % 100 / 60).where(hours % 100 < 60)
-    elif hours.max() < 1:
-        hours = hours * 24
+    elif hours.max() <= 1 and (hours % 1).any():
+        return days + (from_days(hours, notes) - DAY_ZERO)
     seconds = sum((each * size for each, size in zip(rest, (60, 1), strict=False)), hours * 3600)
     seconds = seconds.where(seconds.between(0, 86_400))
     check_few_wrong(
@@ -71,7 +90,14 @@ def time_of_day(clock: pd.DataFrame, days: pd.Series) -> pd.Series:
         seconds,
         "is no time of day. Correct it, or choose other time columns.",
     )
-    return pd.to_timedelta(seconds.round(), unit="s")
+    return days + pd.to_timedelta(seconds.round(), unit="s")
+
+
+def _durations(text: pd.Series) -> pd.Series:
+    parts = text.str.extract(r"^(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$").astype(float)
+    total = 3600 * parts[0] + 60 * parts[1] + parts[2].fillna(0)
+    check_few_wrong(text, total, "is no time. Write it as 25:30:00, or choose other time columns.")
+    return pd.to_timedelta((1e6 * total).round(), unit="us").dt.as_unit("us")
 
 
 def _clock_hours(periods: pd.Series, days: pd.Series) -> pd.Series:
@@ -82,12 +108,15 @@ def _clock_hours(periods: pd.Series, days: pd.Series) -> pd.Series:
     return (periods - 1) / 2 + skipped - repeated
 
 
-def clock_alone(text: pd.Series) -> Parsed:
-    notes = [f"{text.name} has no dates, so the first day is called 1970-01-01."]
-    if text.str.fullmatch(r"(2[5-9]|[3-9]\d|\d{3,5}):\d\d:\d\d").any():
-        return pd.Timestamp("1970-01-01") + pd.to_timedelta(text, errors="coerce"), notes
-    times = split_offset(
-        parse_dates(("1970-01-01 " + text).where(text != "", "").rename(text.name), None)[0]
-    )[0]
-    days = (times.ffill().diff() < -pd.Timedelta(hours=12)).cumsum()
-    return times + pd.to_timedelta(days, unit="D"), notes
+def _since_midnight(text: pd.Series) -> pd.Series:
+    times = parse_dates(("1970-01-01 " + text).where(text != "", ""), [])
+    return split_offset(times)[0] - _FIRST_DAY
+
+
+def clock_alone(text: pd.Series, notes: list[str]) -> pd.Series:
+    notes.append(f"{text.name} has no dates, so the first day is called 1970-01-01.")
+    if passes_midnight(text) and (within := _durations(text)).max() > pd.Timedelta(days=1):
+        return _FIRST_DAY + within.rename(text.name)
+    within = _since_midnight(text)
+    days = (within.ffill().diff() < -pd.Timedelta(hours=12)).cumsum()
+    return _FIRST_DAY + within + pd.to_timedelta(days, unit="D")

@@ -10,7 +10,7 @@ from lagviz.reading.times.spellings import YEAR_LAST
 _FEWEST_PER_DAY = 12
 
 
-def year_last(texts: pd.Series, dayfirst: bool | None) -> tuple[pd.Series, list[str]]:
+def year_last(texts: pd.Series, notes: list[str], dayfirst: bool | None = None) -> pd.Series:
     """With the year first."""
     parts = texts.str.extract(f"^{YEAR_LAST}$")
     first, second, third, clock = (part for _, part in parts.items())
@@ -23,18 +23,16 @@ def year_last(texts: pd.Series, dayfirst: bool | None) -> tuple[pd.Series, list[
         and len(parts[[0, 1]].drop_duplicates()) + (first.iloc[0] not in ("01", "31")) > 1
     ):
         orders["year"] = (first, second, third)
-    readings = {
-        order: full_years(year) + "-" + month + "-" + day for order, (year, month, day) in orders.items()
-    }
-    dates = pd.DataFrame(
-        {order: pd.to_datetime(each, format="%Y-%m-%d", errors="coerce") for order, each in readings.items()}
-    )
+    dates = pd.DataFrame()
+    for order, (year, month, day) in orders.items():
+        iso = full_years(year, []) + "-" + month + "-" + day
+        dates[order] = pd.to_datetime(iso, format="%Y-%m-%d", errors="coerce")
     # A text that is no date in any order says nothing about the order.
     order = _likeliest(dates.dropna(how="all"), texts)
-    notes = century_note(orders[order][0])
     if dayfirst is None:
-        notes.insert(0, f"Dates were read with the {order} first.")
-    return readings[order] + (" " + clock).fillna(""), notes
+        notes.append(f"Dates were read with the {order} first.")
+    year, month, day = orders[order]
+    return full_years(year, notes) + "-" + month + "-" + day + (" " + clock).fillna("")
 
 
 def _likeliest(readings: pd.DataFrame, texts: pd.Series) -> str:
@@ -65,7 +63,7 @@ def _likeliest(readings: pd.DataFrame, texts: pd.Series) -> str:
     )
 
 
-def full_years(years: pd.Series) -> pd.Series:
+def full_years(years: pd.Series, notes: list[str]) -> pd.Series:
     """Two-digit years run unbroken from their widest gap, and end before 2050."""
     short = years.str.len() <= 2
     if not short.any():
@@ -74,11 +72,5 @@ def full_years(years: pd.Series) -> pd.Series:
     used = np.unique(numbers)
     last = used[np.diff(used, append=used[0] + 100).argmax()]
     full = (2000 if last < 50 else 1900) + numbers - 100 * (numbers > last)
+    notes.append(f"Two-digit years were read as {' to '.join(map(str, sorted({full.min(), full.max()})))}.")
     return years.mask(short, full.astype("str"))
-
-
-def century_note(years: pd.Series) -> list[str]:
-    full = full_years(years)[years.str.len() <= 2]
-    if full.empty:
-        return []
-    return [f"Two-digit years were read as {' to '.join(dict.fromkeys([full.min(), full.max()]))}."]

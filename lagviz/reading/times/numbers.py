@@ -7,7 +7,8 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, moment
 from lagviz.data.names import words
 from lagviz.reading.cells.headings import DATE_WORDS, date_part, is_time_name
-from lagviz.reading.times.dates import Parsed, parse_dates
+from lagviz.reading.times.dates import parse_dates
+from lagviz.reading.times.precision import from_days
 
 EPOCHS = ("excel", "unix", "none")
 SAMPLE = 5000
@@ -24,24 +25,13 @@ def plain_numbers(text: pd.Series) -> pd.Series:
         return pd.to_numeric(text.str.replace(",", ".").astype(object), errors="coerce").astype(float)
 
 
-def from_numbers(numbers: pd.Series, epoch: str | None) -> Parsed:
+def from_numbers(numbers: pd.Series, epoch: str | None, notes: list[str]) -> pd.Series:
     name, known = str(numbers.name), numbers.dropna()
-    dated, whole = (
-        bool(words(name) & DATE_WORDS) or date_part(name) in ("day", "month", "week"),
-        (known % 1 == 0).all(),
-    )
     if known.empty or epoch == "none":
-        return numbers, []
-    if epoch is None and whole:
-        yearly = dated or "year" in words(name) or date_part(name) == "year"
-        if known.between(*(_ANY_YEARS if yearly else _USUAL_YEARS)).all() and (
-            yearly or not words(name) & _COUNTER_WORDS
-        ):
-            return parse_dates(_as_text(numbers, "{:.0f}-01-01"), None)
-        if (months := _numbered_periods(numbers, dated)) is not None:
-            return months
-    if epoch is None and not whole and (months := _decimal_months(numbers)) is not None:
-        return months
+        return numbers
+    dated = bool(words(name) & DATE_WORDS) or date_part(name) in ("day", "month", "week")
+    if epoch is None and (periods := _periods(numbers, dated, notes)) is not None:
+        return periods
     scale = unix_scale(known)
     if epoch is None and not words(name) & _COUNTER_WORDS - (
         {"t", "index", "ms", "s", "sec", "seconds"} if scale else set()
@@ -49,21 +39,33 @@ def from_numbers(numbers: pd.Series, epoch: str | None) -> Parsed:
         in_range = known.between(*_EXCEL_DAYS).all() and (dated or is_time_name(name) or "column" in name)
         epoch = "unix" if scale else "excel" if in_range else None
     if epoch is None:
-        return numbers, _plain_notes(known, name)
+        notes += _plain_notes(known, name)
+        return numbers
     seconds = (numbers - 25_569) * 86_400.0 if epoch == "excel" else numbers / (scale or 1)
     if not seconds.dropna().between(-1.4e10, 1.6e10).all():
         raise InputError(
             f"As {epoch} times, {name} would lie outside 1500 to 2500. Read it as plain numbers (epoch=)."
         )
-    # A serial number is seldom written exactly enough for less than a second.
-    ticks = seconds.round() * 1e6 if epoch == "excel" else (seconds * 1e3).round() * 1e3
-    dates = pd.to_datetime(ticks, unit="us").astype("datetime64[us]")
-    if epoch == "unix":
-        dates = dates.dt.tz_localize("UTC")
+    if epoch == "excel":
+        dates = from_days(numbers, notes)
+    else:
+        dates = pd.to_datetime((seconds * 1e3).round(), unit="ms", utc=True).dt.as_unit("us")
     how = "Excel's day numbers" if epoch == "excel" else "Unix time, in UTC"
-    return dates, [
-        f"{name} was read as {how}: {known.iloc[0]:.15g} is {moment(dates.dropna().iloc[0])} (epoch=)."
-    ]
+    first = moment(dates.dropna().iloc[0])
+    notes.append(f"{name} was read as {how}: {known.iloc[0]:.15g} is {first} (epoch=).")
+    return dates
+
+
+def _periods(numbers: pd.Series, dated: bool, notes: list[str]) -> pd.Series | None:
+    """Years, months or weeks, if the numbers count any of these."""
+    name, known = str(numbers.name), numbers.dropna()
+    if (known % 1 != 0).any():
+        return _decimal_months(numbers, notes)
+    yearly = dated or "year" in words(name) or date_part(name) == "year"
+    in_range = known.between(*(_ANY_YEARS if yearly else _USUAL_YEARS)).all()
+    if in_range and (yearly or not words(name) & _COUNTER_WORDS):
+        return month_starts(12 * numbers)
+    return _numbered_periods(numbers, dated, notes)
 
 
 def _plain_notes(numbers: pd.Series, name: str) -> list[str]:
@@ -80,36 +82,31 @@ def _plain_notes(numbers: pd.Series, name: str) -> list[str]:
     return [f"The rows were put in the order of {name}."]
 
 
-def _numbered_periods(numbers: pd.Series, dated: bool) -> Parsed | None:
+def _numbered_periods(numbers: pd.Series, dated: bool, notes: list[str]) -> pd.Series | None:
     """202401 as a month or a week. A plain count gives itself away by running on past 12 or 53."""
     known, name = numbers.dropna(), str(numbers.name)
+    left_out = []
     if 0 < (whole_years := known.between(*_ANY_YEARS)).mean() < 0.5:
-        found = _numbered_periods(numbers.mask(numbers.between(*_ANY_YEARS)), dated)
-        return found and (
-            found[0],
-            [*found[1], f"The {counted(whole_years.sum(), 'row')} of whole years were left out."],
-        )
+        known = known[~whole_years]
+        left_out.append(f"The {counted(whole_years.sum(), 'row')} of whole years were left out.")
     years, within = known // 100, known % 100
-    if (
-        not years.between(1500, 2499).all()
-        or within.min() < 1
-        or not (dated or is_time_name(name) or years.nunique() > 1)
-    ):
+    is_time = dated or is_time_name(name) or years.nunique() > 1
+    if not is_time or not years.between(*_ANY_YEARS).all() or within.min() < 1:
         return None
     weekly = "week" in name.casefold() or (within.max() > 13 and years.nunique() > 1)
-    if within.max() == 13 and not weekly and years.nunique() > 1:
-        dates, notes = _numbered_periods(numbers.mask(numbers % 100 == 13), True) or (numbers, [])
-        return dates, [*notes, "Month 13 is taken for the year's total."]
+    if within.max() == 13 and not weekly and years.nunique() > 1 and within.min() < 13:
+        within = within[within < 13]
+        left_out.append("Month 13 is taken for the year's total.")
     if within.max() > (53 if weekly else 12):
         return None
-    text = _as_text(numbers, "{:.0f}")
-    dates, notes = parse_dates(
-        (text.str[:4] + ("-W" if weekly else "-") + text.str[4:]).where(text != "", ""), None
-    )
-    return dates, [f"{name} was read as a year and a {'week' if weekly else 'month'} (epoch=).", *notes]
+    notes += [f"{name} was read as a year and a {'week' if weekly else 'month'} (epoch=).", *left_out]
+    if weekly:
+        weeks = years.astype(int).astype("str") + "-W" + within.astype(int).astype("str")
+        return parse_dates(weeks, notes).reindex(numbers.index)
+    return month_starts(12 * years + within - 1).reindex(numbers.index)
 
 
-def _decimal_months(numbers: pd.Series) -> Parsed | None:
+def _decimal_months(numbers: pd.Series, notes: list[str]) -> pd.Series | None:
     """2019.042 and 2019.125 as January and February, where every step is a whole number of months."""
     known = numbers.dropna()
     months = np.unique(known) * 12
@@ -118,15 +115,14 @@ def _decimal_months(numbers: pd.Series) -> Parsed | None:
     steps = np.diff(months)
     if np.abs(steps - steps.round()).max() > 0.15 or not steps.round().all() or np.median(steps.round()) != 1:
         return None
-    counts = np.floor(numbers * 12 + 0.15)
-    dates, _ = parse_dates(
-        (_as_text(counts // 12, "{:.0f}") + _as_text(counts % 12 + 1, "-{:02.0f}-01")), None
-    )
-    return dates, [f"{numbers.name} was read as years with a share for the month (epoch=)."]
+    notes.append(f"{numbers.name} was read as years with a share for the month (epoch=).")
+    return month_starts(np.floor(numbers * 12 + 0.15))
 
 
-def _as_text(numbers: pd.Series, form: str) -> pd.Series:
-    return numbers.map(form.format, na_action="ignore").astype("str").fillna("")
+def month_starts(months: pd.Series) -> pd.Series:
+    """From months that are counted from January of the year 0."""
+    since_1970 = (months - 12 * 1970).to_numpy().astype("datetime64[M]")
+    return pd.Series(since_1970.astype("datetime64[us]"), months.index, name=months.name)
 
 
 def unix_scale(numbers: pd.Series) -> float | None:

@@ -9,8 +9,8 @@ from lagviz.core.phrases import listing
 from lagviz.data.names import words
 from lagviz.reading.cells.headings import date_part, month_of, quarter_of
 from lagviz.reading.cells.numbers import spread_sample
-from lagviz.reading.times.clocks import time_of_day
-from lagviz.reading.times.dates import Parsed, parse_dates
+from lagviz.reading.times.clocks import with_time_of_day
+from lagviz.reading.times.dates import parse_dates
 from lagviz.reading.times.numbers import SAMPLE, plain_numbers
 from lagviz.reading.times.periods import holds_bare_weeks
 from lagviz.reading.times.spellings import MARKED_YEAR, YEAR
@@ -33,25 +33,28 @@ def spelt_part(text: pd.Series) -> str | None:
     return "week" if holds_bare_weeks(text) else None
 
 
-def from_parts(cells: pd.DataFrame) -> Parsed:
+def from_parts(cells: pd.DataFrame, notes: list[str]) -> pd.Series:
     parts = {role: column for role, (_, column) in zip(_roles(cells), cells.items(), strict=True)}
     year = _whole(parts["year"].str.replace(rf"^{MARKED_YEAR}$|^({YEAR})[-/–]\d+$", r"\1\2", regex=True))
-    turn_notes: list[str] = []
     if "week" in parts:
         within = _whole(parts["week"])
-        year, turn_notes = _calendar_years(year, within, parts["year"])
-        text = year + "-W" + within
+        text = _calendar_years(year, within, parts["year"], notes) + "-W" + within
     elif "quarter" in parts:
         within = _numbered(parts["quarter"], quarter_of)
         text = year + "-Q" + within
+    elif "month" in parts and _counts_thirteen(parts["month"]):
+        within = _whole(parts["month"])
+        days = (28 * plain_numbers(within) - 27).astype("Int64").astype("str")
+        text = year + "-" + days.str.zfill(3)
+        notes.append("A year has 13 periods, which are dated four weeks apart from 1 January.")
     elif "month" in parts:
         within = _numbered(parts["month"], _month_or_season)
-        year, turn_notes = _calendar_years(year, within, parts["year"])
+        year = _calendar_years(year, within, parts["year"], notes)
         text = (_whole(parts["day"]) if "day" in parts else "1") + "/" + within + "/" + year
     else:
         within, text = year, "1/1/" + year
     try:
-        dates, notes = parse_dates(text.where((year != "") & (within != ""), "").rename("time"), True)
+        dates = parse_dates(text.where((year != "") & (within != ""), "").rename("time"), notes, True)
     except InputError as error:
         raise InputError(
             f"{listing(cells.columns)} make no date: {str(error).split(' of time')[0]}. They must be year, "
@@ -64,8 +67,8 @@ def from_parts(cells: pd.DataFrame) -> Parsed:
     if "month" in parts and parts["month"].iloc[0] in _SEASONS:
         notes.append(f"A season such as {parts['month'].iloc[0]} is dated by its middle month.")
     if clock := [parts[role] for role in IN_ORDER[3:] if role in parts]:
-        dates += time_of_day(pd.concat(clock, axis=1), dates)
-    return dates, notes + turn_notes
+        return with_time_of_day(dates, pd.concat(clock, axis=1), notes)
+    return dates
 
 
 def named_after_end(years: pd.Series) -> bool:
@@ -73,19 +76,19 @@ def named_after_end(years: pd.Series) -> bool:
     return bool(words(str(years.name)) & _ENDING_YEARS) and not years.str.contains(r"\d[-/–]\d").any()
 
 
-def _calendar_years(years: pd.Series, within: pd.Series, written: pd.Series) -> tuple[pd.Series, list[str]]:
+def _calendar_years(years: pd.Series, within: pd.Series, written: pd.Series, notes: list[str]) -> pd.Series:
     """Where the months or weeks of each year run over a new year, as from October to September."""
     numbers = pd.DataFrame({"year": plain_numbers(years), "part": plain_numbers(within)})
     distinct = numbers.dropna().drop_duplicates()
     steps = distinct.groupby("year")["part"].diff().dropna()
     turns = (steps <= -11) & (distinct["part"][steps.index] == 1)
     if not turns.any() or ((steps != 1) & ~turns).mean() > 0.05:
-        return years, []
-    start = distinct["part"][distinct["year"] == distinct["year"][turns.idxmax()]].iloc[0]
+        return years
+    row = turns.idxmax()
+    start = distinct["part"][distinct["year"] == distinct["year"][row]].iloc[0]
     moved = numbers["year"] + (numbers["part"] < start) - named_after_end(written)
-    first = turns.idxmax()
-    note = f"The years run over a new year, so row {first} of {written[first]} lies in {moved[first]:.0f}."
-    return moved.astype("Int64").astype("str").fillna(years), [note]
+    notes.append(f"The years run over a new year, so row {row} of {written[row]} lies in {moved[row]:.0f}.")
+    return moved.astype("Int64").astype("str").fillna(years)
 
 
 def _roles(cells: pd.DataFrame) -> list[str | None]:
@@ -106,6 +109,11 @@ def _roles(cells: pd.DataFrame) -> list[str | None]:
     if len(roles) > 1 and plain_numbers(cells.iloc[:, 1]).max() > 53:
         return ["year", "day of year", *IN_ORDER[3:], *[None] * len(roles)][: len(roles)]
     return [*IN_ORDER, *[None] * len(roles)][: len(roles)]
+
+
+def _counts_thirteen(periods: pd.Series) -> bool:
+    """In a column of months, and as M13, the 13th sums up the year instead."""
+    return date_part(str(periods.name)) != "month" and periods.str.fullmatch(r"[Pp]?13(?:\.0)?").sum() > 1
 
 
 def _month_or_season(cell: str) -> int | None:

@@ -8,9 +8,9 @@ from lagviz.core.phrases import quoted
 from lagviz.data.names import words
 from lagviz.reading.cells.headings import DATE_WORDS, date_part, month_of, quarter_of
 from lagviz.reading.cells.numbers import spread_sample
-from lagviz.reading.times.dates import Parsed, check_few_wrong
+from lagviz.reading.times.dates import check_few_wrong
 from lagviz.reading.times.numbers import SAMPLE
-from lagviz.reading.times.spellings import MARKED_YEAR, WEEK_WORD, YEAR, looks_like_dates
+from lagviz.reading.times.spellings import FISCAL_PERIOD, MARKED_YEAR, WEEK_WORD, YEAR, looks_like_dates
 
 _MOST = 0.9
 _YEAR_WORD = rf"\b({YEAR})\b"
@@ -96,16 +96,22 @@ def _has_short_years(some: pd.Series) -> bool:
     return bool(13 < last.max() <= 31 and middle.nunique() > 1)
 
 
+def holds_fiscal_periods(text: pd.Series) -> bool:
+    return bool(text.dtype.kind != "f" and text.iloc[:20].str.fullmatch(FISCAL_PERIOD).all())
+
+
 def holds_bare_weeks(text: pd.Series) -> bool:
     some = text.iloc[:SAMPLE]
     return bool(text.dtype.kind != "f" and some[some != ""].str.fullmatch(_BARE_WEEK).mean() >= _MOST)
 
 
-def bare_weeks(text: pd.Series) -> Parsed:
+def bare_weeks(text: pd.Series, notes: list[str]) -> pd.Series:
     """Weeks with no year, as steps. Rows in the order of time go on counting after each new year."""
     weeks = text.str.extract(f"^(?:{_BARE_WEEK})$").bfill(axis=1)[0].astype(float).rename(text.name)
     check_few_wrong(text, weeks, "is no week. Correct it, or choose another time column.")
-    notes = [f"Weeks such as {quoted(text[weeks.first_valid_index()])} have no year, so they count as steps."]
+    notes += [
+        f"Weeks such as {quoted(text[weeks.first_valid_index()])} have no year, so they count as steps."
+    ]
     known = weeks.dropna()
     new_year = (known.diff() <= -50).astype(int)
     # A long table that is sorted by series starts its count afresh with each.
@@ -113,4 +119,4 @@ def bare_weeks(text: pd.Series) -> Parsed:
     if new_year.any() and not restarts:
         weeks = weeks + (new_year * known.shift(fill_value=0)).cumsum()
         notes.append("The count runs on past the end of the year.")
-    return weeks, notes
+    return weeks

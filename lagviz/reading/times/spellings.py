@@ -7,7 +7,7 @@ import pandas as pd
 
 from lagviz.reading.cells.numbers import spread_sample
 
-CLOCK = r"\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?"
+CLOCK = r"(?:\d{1,2}[:.]|\d{3}:|\d{4,5}:(?=\d\d:))\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?"
 YEAR = r"(?:1[5-9]|2[0-4])\d\d"
 # English, German, Dutch, French, Spanish, Italian, Portuguese, Scandinavian, Polish and Turkish.
 _MONTH_NAMES = (
@@ -47,6 +47,7 @@ MONTH_RANGE = rf"(?i:(?:({YEAR}) )?({_MONTH})(?: ?[-–] ?| to )({_MONTH})(?: ({
 UP_TO_MONTH = rf"(?:[a-z]{{2,10}}\.?,? )??(?:(\d{{1,4}})(?:st|nd|rd|th)?[ ./-]*(?:de )?)?({_MONTH})"
 _AFTER_MONTH = rf"[ ,./-]*(?:de )?\d+(?:st|nd|rd|th)?(?:,? \d+|[./-]\d+)?(?:,?[ T:]+\d\d?{_PAST_THE_HOUR})?"
 NAMED_MONTH = rf"(?i:{UP_TO_MONTH}{_AFTER_MONTH}|{YEAR}[ ./-]*{_MONTH}\.?)"
+FISCAL_PERIOD = rf"(?:FY ?)?({YEAR})[- ]?P(\d\d?)"
 ERA = r"([STHR]|昭和|平成|令和)(\d\d?)[.年](\d\d?)[.月](\d\d?)日?"
 DAY_OF_YEAR = rf"({YEAR})[-/_]([0-3]\d\d)"
 MICROSOFT = r"\\?/Date\((-?\d{9,13})(?:[-+]\d{4})?\)\\?/"
@@ -70,10 +71,13 @@ WEEK_WORD = r"(?i:kw|cw|wk|w|week|woche|semana|semaine|sem|uge|uke|vecka)\.?"
 QUARTER_WORD = r"(?i:quarter|qtr|quartal|kwartaal|kvartal|trimestre|trim|kv)\.?"
 ORDINAL = r"(?:st|nd|rd|th|er|e|º|°|\.)?"
 # A year with a mark for provisional, or a footnote's number.
-MARKED_YEAR = rf"({YEAR})(?:\.0+| ?\.{{2,}}| ?[*†]+| ?\(\w{{1,12}}\)| ?\[.*\]| ?[a-zA-Z]| \d\)|[¹²³⁴]\)?)?"
+MARKED_YEAR = (
+    rf"({YEAR})(?:\.0+| ?\.{{2,}}| ?[*†]+| ?\(\w{{1,12}}\)| ?\[.*\]| ?[a-zA-Z]| \d\)|[¹²³⁴]\)?|[年년])?"
+)
 # Only the whole column tells what these count.
 _NUMBERED_PERIOD = re.compile(
     rf"{YEAR}[-:/_–]\d\d?|{YEAR}[-/–]{YEAR}|\d\d?[-/]{YEAR}|(?!W\d|w\d){WEEK_WORD} ?\d\d?"
+    rf"|{FISCAL_PERIOD}"
 )
 
 # Other spellings, each rewritten towards one of the above.
@@ -87,11 +91,14 @@ RESPELLINGS = {
     r" \([A-Za-z ]+\)$": "",
     r" ?'(\d\d)$": r" \1",
     r"^\w{3} (\w{3}) (\d\d?) ([\d:]+)( [A-Z]+|) (\d{4})$": r"\2 \1 \5 \3\4",
+    rf"(^|^[A-Za-z]{{2,9}}\.?,? )(\d\d?) (\d\d?) ({YEAR}|\d\d)($|,?[ T_])": r"\1\2/\3/\4\5",
+    rf"^(0[1-9]|1[0-2]) ({YEAR})$": r"\2-\1",
     r"^[A-Za-z]{2,9}\.?,? (\d+[-/.]\d+[-/.]\d)": r"\1",
     r"^(\d\d?:[\d:]+) (\d+[-/.].+)$": r"\2 \1",
     r"^(\d{4})(?:\. ?|[年년_:M ] ?)(\d\d?)(?:\. ?|[月월_:D ] ?)(\d\d?)[.日일]?($|[ T_])": r"\1-\2-\3\4",
     r"^(\d{4})(?:[年년] ?|MM)(\d\d?)(?:月份?|월)?$": r"\1-\2",
-    r"[_ T](\d\d)-(\d\d)-(\d\d)$": r" \1:\2:\3",
+    r"[_ T](\d\d)[- ](\d\d)[- ](\d\d)$": r" \1:\2:\3",
+    r"^(\d+[-/.]\d+[-/.]\d+ \d\d?) (\d\d)$": r"\1:\2",
     r"^(\d{8}):(\d{4})$": r"\1\2",
     r"^(\d{8}\d\d):(\d\d)$": r"\1\2",
     r"^FY ?(\d{4})$": r"\1-01",

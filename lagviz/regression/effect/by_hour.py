@@ -7,9 +7,9 @@ import numpy as np
 
 from lagviz.core.phrases import number
 from lagviz.data.anova import orthonormal
+from lagviz.data.calendar.step import Step
 from lagviz.data.cycles import waves
 from lagviz.data.seasons import DAY, calendar_cycles
-from lagviz.data.timegrid import Step
 from lagviz.regression.effect.model import Model
 
 _HARMONICS = np.array([1, 2])

@@ -8,7 +8,7 @@ import pandas as pd
 from lagviz.core.phrases import listing, number, plain_number
 from lagviz.correlation.lead import MAY_BE_SEASON
 from lagviz.correlation.link.together import Judged
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.regression.effect.curves import Curves
 
 # An effect is called small if its interval stays within this share of the target's standard deviation.

@@ -78,7 +78,9 @@ class Model:
 
     def in_units(self, scores: np.ndarray) -> np.ndarray:
         """Values on the model's scale, in the target's units at a typical site."""
-        return self.scale.undo(np.asarray(scores)[..., None])[..., 0]
+        values = self.scale.undo(np.asarray(scores)[..., None])[..., 0]
+        # The log of an amount goes on below its zero, which the amount cannot.
+        return np.maximum(values, 0) if self.in_logs and self.is_amount else values
 
 
 def model_of(

@@ -12,9 +12,9 @@ from lagviz.core.phrases import listing, quoted
 from lagviz.core.result import Result
 from lagviz.core.verdicts import Check
 from lagviz.correlation.lagged import Z
+from lagviz.data.calendar.step import Step
 from lagviz.data.directions import around
 from lagviz.data.names import find
-from lagviz.data.timegrid import Step
 from lagviz.regression.effect.checks import checks_of
 from lagviz.regression.effect.curves import Curves
 from lagviz.regression.effect.findings import Wording

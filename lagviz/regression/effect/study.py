@@ -12,9 +12,9 @@ from lagviz.core.cache import digest
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, moment, number
 from lagviz.correlation.link.sides import Side
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.prepare import keeps_its_zero
-from lagviz.data.timegrid import Step
 from lagviz.question import amounts, overlap
 from lagviz.question.catalogue import Catalogue
 from lagviz.question.common_step import on_drivers_step

@@ -11,9 +11,9 @@ from lagviz.core.cache import RESULTS
 from lagviz.core.phrases import counted, number
 from lagviz.correlation.autocorrelation import acf, pacf
 from lagviz.correlation.cross_correlation import CLASSIC, ccf
+from lagviz.data.calendar.step import PLAIN_STEP
 from lagviz.data.dataset import Dataset
 from lagviz.data.question import Question
-from lagviz.data.timegrid import PLAIN_STEP
 from lagviz.field.findings import weights_finding
 from lagviz.field.forecast import forecast_field, forecast_finding
 from lagviz.figures import lab as figures

@@ -60,7 +60,11 @@ def asked() -> Asked:
 
 def cleaning() -> Recipe:
     """The steps of the recipe that choose values, without those that transform them."""
-    return replace(recipe().before("cumulative"), variable=None)
+    steps = replace(recipe().before("cumulative"), variable=None)
+    # A sum is another quantity than a mean, so every page needs it. That of a running total would be none.
+    if recipe().aggregate == "sum" and not any(dict(recipe().cumulative).values()):
+        return replace(steps, step=recipe().step, aggregate="sum")
+    return steps
 
 
 def is_transformed() -> bool:

@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.core.errors import InputError
+from lagviz.data.calendar.step import Step
 from lagviz.data.coordinates import coordinates
 from lagviz.data.holidays import countries, holiday_code, place_name, regions
-from lagviz.data.timegrid import Step
 from lagviz.figures.outlines import country_of
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import analysis, choose

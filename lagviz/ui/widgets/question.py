@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from lagviz.core.phrases import listing
+from lagviz.data.calendar.step import PLAIN_STEP, Step
 from lagviz.data.question import Question
-from lagviz.data.timegrid import PLAIN_STEP, Step
 from lagviz.drivers.asked import Asked
 from lagviz.evaluation.defaults import MOST_AHEAD
 from lagviz.question.variables import MOST_DRIVERS

@@ -8,11 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.core.errors import InputError
+from lagviz.data.calendar.step import Step
 from lagviz.data.labels import VARIABLE
 from lagviz.data.question import Question
 from lagviz.data.recipe import Recipe
 from lagviz.data.suggestions import Suggestion
-from lagviz.data.timegrid import Step, on_grid
+from lagviz.data.timegrid import on_grid
 from lagviz.data.variables import labels_of
 from lagviz.examples.catalogue import DEFAULT_EXAMPLE, EXAMPLES
 from lagviz.storage.choices import Choices, ModelChoice

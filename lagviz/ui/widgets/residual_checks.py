@@ -9,7 +9,7 @@ import streamlit as st
 from lagviz.core.verdicts import Check
 from lagviz.correlation.autocorrelation import acf, pacf
 from lagviz.correlation.residual_tests import quantile_pairs
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.figures.correlation import correlogram
 from lagviz.figures.residuals import quantile_figure, residual_figure
 from lagviz.ui.widgets import display

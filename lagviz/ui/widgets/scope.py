@@ -7,9 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.correlation.pair_choice import NEAREST, NEIGHBOURS, SITE, site_numbers
-from lagviz.data.calendar import ALL_YEAR, MONTHS, WEEKDAYS, Season, season_parts
+from lagviz.data.calendar.calendar import MONTHS, WEEKDAYS
+from lagviz.data.calendar.step import Step
 from lagviz.data.coordinates import coordinates
-from lagviz.data.timegrid import Step
+from lagviz.data.season_limits import ALL_YEAR, Season, season_parts
 from lagviz.data.variables import labels_of
 from lagviz.ui.session import workspace
 from lagviz.ui.widgets.binding import folded

@@ -12,7 +12,7 @@ from lagviz.correlation.link.together import clearest
 from lagviz.correlation.observations import observations_of
 from lagviz.correlation.striking_pair import striking_leader
 from lagviz.correlation.timed import Timed, timed
-from lagviz.data.calendar import ALL_YEAR, Season
+from lagviz.data.season_limits import ALL_YEAR, Season
 from lagviz.question.variables import MOST_DRIVERS
 from lagviz.ui.pages.correlations import pair_views, series_views
 from lagviz.ui.session import workspace

@@ -9,7 +9,7 @@ from lagviz.correlation.cross_correlation import CLASSIC, CrossCorrelation, ccf
 from lagviz.correlation.lagged import check_varies
 from lagviz.correlation.moving_window import moving_ccf
 from lagviz.correlation.timed import Timed
-from lagviz.data.calendar import Season
+from lagviz.data.season_limits import Season
 from lagviz.figures.correlation import (
     cross_correlogram,
     moving_figure,

@@ -7,9 +7,9 @@ from lagviz.correlation.arima import identify
 from lagviz.correlation.autocorrelation import Autocorrelation, acf, pacf
 from lagviz.correlation.stationarity import stationarity
 from lagviz.correlation.timed import Timed
+from lagviz.data.calendar.step import Step
 from lagviz.data.descriptions import baseline_note, value_title
 from lagviz.data.prepare import keeps_its_zero
-from lagviz.data.timegrid import Step
 from lagviz.evaluation.defaults import MOST_AHEAD
 from lagviz.figures.correlation import correlogram, order_heatmap
 from lagviz.figures.forecast import future_figure

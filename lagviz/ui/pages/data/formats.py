@@ -167,7 +167,7 @@ def _zone_names() -> list[str]:
 
 
 def zone_is_asked(part: Part) -> bool:
-    if part.hints.get("zone"):
+    if part.hints.get("zone") or "(zone=" in (uploads.latest().problem or ""):
         return True
     asked = uploads.latest().opened and any("(zone=" in note for note in workspace.source().notes)
     return asked and part.arranged().offset is None

@@ -7,9 +7,11 @@ from lagviz.correlation.striking_pair import opening_series
 from lagviz.data.coordinates import GEOMETRY, coordinates
 from lagviz.data.dataset import Dataset
 from lagviz.data.labels import SITE, one_per_site
+from lagviz.data.summary import true_gaps
 from lagviz.data.variables import labels_of
 from lagviz.figures.placement import on_map
 from lagviz.figures.series import gaps_figure, series_figure, sites_figure
+from lagviz.ui.pages.data.calendar import calendar_line, on_its_calendar
 from lagviz.ui.pages.data.sources import choose_data, example_questions
 from lagviz.ui.session import workspace
 from lagviz.ui.session.tab import choose, go_to
@@ -20,9 +22,10 @@ PREVIEW_ROWS, PREVIEW_SERIES = 1000, 100
 
 
 def show() -> None:
-    data = workspace.source()
+    data = on_its_calendar()
     display.finding(data.finding)
     choose_data()
+    calendar_line(data)
     _question()
     example_questions()
     _next_step()
@@ -32,7 +35,7 @@ def show() -> None:
         "Gaps",
         "gaps",
         gaps_figure(data.values),
-        lambda: data.values.isna().astype(int),
+        lambda: true_gaps(data.values).astype(int),
         "Orange is missing. In long data a cell covers several times and shows the share that is missing.",
     )
     choices.fold("data_tables", "Tables", lambda: _tables(data))

@@ -1,9 +1,12 @@
 """What a file leaves open, asked where the visitor sees it."""
 
+import pandas as pd
 import streamlit as st
 
 from lagviz.core.phrases import listing
 from lagviz.data.coordinates import PLANAR, is_planar
+from lagviz.data.suggestions import STEPS
+from lagviz.data.timegrid import is_scattered
 from lagviz.reading.cells.gap_codes import NOTE_START
 from lagviz.reading.score.choice import DOUBT_START, Choice
 from lagviz.storage.upload import Part
@@ -60,6 +63,8 @@ def settling_controls(attempt: Attempt, part: Part) -> None:
                 st.info(display.message(note), icon=":material/schedule:")
         with st.container(width=280):
             zone_picker(part)
+    if attempt.opened and (part.hints.get("repeats") or part.arranged().counts is not None):
+        _repeats(part)
     detected = attempt.opened and any(note.startswith(NOTE_START) for note in part.arranged().notes)
     if detected or part.hints.get("missing") == []:
         st.toggle(
@@ -86,3 +91,34 @@ def settling_controls(attempt: Attempt, part: Part) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(markdown(f"Sites: {upload.sites.name}"), width="content")
             st.button("Remove", type="tertiary", on_click=uploads.add_sites, args=([],))
+
+
+def _repeats(part: Part) -> None:
+    ways = {"sum": "Add them", "mean": "Average them"}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            "Several rows share a time. Are they sales to add, or readings to average?", width="content"
+        )
+        st.segmented_control(
+            "Rows that share a time",
+            list(ways),
+            format_func=ways.__getitem__,
+            label_visibility="collapsed",
+            **bind(
+                "hint_repeats",
+                part.hints.get("repeats") or "mean",
+                _set_repeats,
+                as_="default",
+            ),
+        )
+        if (step := workspace.recipe().step) and workspace.recipe().aggregate == "sum":
+            length = STEPS[step][0].removeprefix("1 ") if step in STEPS else step
+            st.caption(markdown(f"The other pages take totals per {length}: see Prepare."))
+
+
+def _set_repeats(how: str | None) -> None:
+    uploads.set_hints(repeats=how or "mean")
+    times = workspace.source().values.index
+    # Sales at any minute of the day are no series until they are added up by day.
+    if isinstance(times, pd.DatetimeIndex) and is_scattered(times) and not times.is_normalized:
+        workspace.change_recipe(step=workspace.recipe().step or "1D", aggregate=how or "mean")

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.findings import HELPS, NONE, RELATED, TOO_LITTLE, limit_words
 from lagviz.evaluation.driver_gain import gain_words

@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from lagviz.core.phrases import p_value
+from lagviz.data.calendar.step import Step
 from lagviz.data.coordinates import coordinates
-from lagviz.data.timegrid import Step
 from lagviz.data.transform import LOG
 from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.findings import ranked

@@ -42,7 +42,7 @@ def subject() -> Subject:
     target = asked.shown_series if asked.is_of_all_series else asked.target
     values = ready.values.drop(columns=given, errors="ignore")
     if asked.candidates or events() or values.shape[1] < 2:
-        return Subject(target, [name for name in asked.drivers if name not in (target, *given)])
+        return Subject(target, [name for name in asked.drivers_to_size if name not in (target, *given)])
     if not asked.series:
         leader, follower = workspace.opening_pair()
         return Subject(follower, [leader], math.comb(values.shape[1], 2))

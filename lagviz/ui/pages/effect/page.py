@@ -40,7 +40,10 @@ def show() -> None:
     display.finding(_finding(shown))
     if not (workspace.asked().candidates or fitted.events()):
         display.caption("The question names no driver, so this is the most striking pair. Choose one above.")
-    question.say_which_drivers()
+    if workspace.asked().drivers_to_size == workspace.asked().drivers:
+        question.say_which_drivers()
+    else:
+        display.caption("Drivers has chosen none, so this page takes those that it finds linked on all rows.")
     views.show(shown)
     display.notes([*result.notes, *remedies.own_preparation_notes()])
     arguments = f"{shown.driver!r}, at={shown.at!r}, base={shown.base!r}{', relative=True' * shown.relative}"
@@ -108,12 +111,10 @@ def _finding(shown: Comparison) -> str:
 
 
 def _offer_question() -> None:
-    if (asked := workspace.asked()).is_wide and not asked.drivers:
-        st.info(
-            f"None of the {len(asked.candidates):,} drivers was chosen. To see an effect, name one above."
-        )
+    if (asked := workspace.asked()).is_wide and not asked.drivers_to_size:
+        st.info(f"None of the {len(asked.candidates):,} drivers is linked. To see an effect, name one above.")
         return
-    if asked.drivers:
+    if asked.drivers_to_size:
         st.info("Every driver is only allowed for. Take one off that list, under Model.")
         return
     st.info("This page needs a driver or an event. The data has only one series, so add an event above.")

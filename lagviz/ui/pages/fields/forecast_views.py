@@ -9,11 +9,11 @@ import streamlit as st
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import number
+from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.descriptions import value_title
 from lagviz.data.prepare import learnt_until
 from lagviz.data.recipe import Recipe
-from lagviz.data.timegrid import Step
 from lagviz.field.findings import weights_finding
 from lagviz.field.forecast import METHODS, FieldForecast, forecast_finding, run_forecast
 from lagviz.field.maps import LEAST_ROWS, without_fills

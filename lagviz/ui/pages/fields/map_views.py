@@ -8,9 +8,9 @@ import streamlit as st
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, moment, number, percent
 from lagviz.correlation.lagged import longest_lag
+from lagviz.data.calendar.step import Step
 from lagviz.data.descriptions import value_title
 from lagviz.data.grid import area_mean
-from lagviz.data.timegrid import Step
 from lagviz.field.components import KINDS, decompose
 from lagviz.field.findings import lag_map_finding, patterns_finding
 from lagviz.field.lag_map import LagMap, lag_map

@@ -1,5 +1,7 @@
 """The forecast past the end of the data, and under it how well the same model did in the test period."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
@@ -20,6 +22,7 @@ from lagviz.ui.pages.forecast.subject import Subject, in_original_units
 from lagviz.ui.pages.models.study import Study
 from lagviz.ui.pages.models.tested import Tested
 from lagviz.ui.session import workspace
+from lagviz.ui.session.tab import analysis
 from lagviz.ui.widgets import display
 
 # A model that is behind the last value by less than this share of the error is level with it.
@@ -86,7 +89,9 @@ def notes(study: Study, model: Model, subject: Subject) -> list[str]:
         return found
     outlook = outlook_of(study, model)
     key = ("outlook notes", study.key, model, study.trial, repr(plan.typed(study)))
-    return found + workspace.remember(key, lambda: outlook_notes(outlook, model, study.trial))
+    # That the usual limit on a step does not hold a direct model is news only to one who has set it.
+    trial = replace(study.trial, max_step=None) if analysis().model.max_step is None else study.trial
+    return found + workspace.remember(key, lambda: outlook_notes(outlook, model, trial))
 
 
 def _forecast(study: Study, model: Model, subject: Subject) -> None:

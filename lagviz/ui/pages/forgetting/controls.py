@@ -12,10 +12,10 @@ from lagviz.adaptive.terms import Terms
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import quoted
 from lagviz.correlation.cross_correlation import ccf
+from lagviz.data.calendar.step import Step
 from lagviz.data.campaigns import on_short_grid
 from lagviz.data.fill_marks import observed
 from lagviz.data.split import Split
-from lagviz.data.timegrid import Step
 from lagviz.evaluation.defaults import MOST_AHEAD
 from lagviz.figures.forgetting_fit import PIN_COLOURS
 from lagviz.ui.session import workspace

@@ -82,7 +82,7 @@ def coefficients(what_if: WhatIf, setup: Setup, current: float) -> None:
         "Coefficients through time",
         "coefficient_paths",
         figure,
-        lambda: own.coefficients.join(own.standard_errors, rsuffix=" standard error"),
+        lambda: own.coefficients.join(own.standard_errors.add_suffix(" standard error")),
         f"Each estimate uses the values up to its time. The band assumes independent errors. {_PERIODS}",
     )
     if setup.terms.r0 is not None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from lagviz.correlation.lagged import longest_lag
-from lagviz.data.calendar import ALL_YEAR, Season
+from lagviz.data.season_limits import ALL_YEAR, Season
 from lagviz.regression.pools import METHODS, Search, Term
 from lagviz.regression.regress import Problem, Solution, pose, solve
 from lagviz.ui.session import workspace

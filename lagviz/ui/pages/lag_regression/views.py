@@ -10,7 +10,7 @@ from lagviz.core.phrases import listing, moment, number, runs
 from lagviz.core.verdicts import BASELINES, beats, versus
 from lagviz.correlation.autocorrelation import acf
 from lagviz.correlation.lagged import LEVEL
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.figures import regression as figures
 from lagviz.regression.diagnostics import checks, compare, training_rows
 from lagviz.regression.regress import Regression, Solution

@@ -18,7 +18,7 @@ from lagviz.correlation.leaders import (
     strongest_series,
 )
 from lagviz.correlation.scan import Scan
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.step import Step
 from lagviz.figures.leaders import lag_matrix, leaders_and_followers
 from lagviz.ui.pages.correlations.pair_views import shift_setting
 from lagviz.ui.session import workspace

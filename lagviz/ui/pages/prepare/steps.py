@@ -46,7 +46,7 @@ def recipe_controls() -> None:
             tab().unfolded[label] = True
         return folded(st.expander, label, expanded=expanded or tab().unfolded.get(label, False))
 
-    with section("1 · Period, series and region", "variable start end drop box coarsen"):
+    with section("1 · Period, series and region", "variable start end drop calendar box coarsen"):
         _period_and_series(values, recipe)
         if sites is not None and (recipe.box or not positions(sites).empty):
             box_controls(sites)
@@ -227,7 +227,7 @@ def _step_and_gaps(values: pd.DataFrame, recipe: Recipe) -> None:
     aggregate.selectbox(
         "Combine by",
         help="How values within one step become one. Sum suits counts and rainfall.",
-        disabled=recipe.step is None,
+        disabled=recipe.step is None and workspace.source().counts is None,
         **bind_among(
             "recipe_aggregate",
             ["mean", "sum"],

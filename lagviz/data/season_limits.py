@@ -10,14 +10,9 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, runs
-from lagviz.data.timegrid import Step
+from lagviz.data.calendar.calendar import MONTHS, WEEKDAYS
+from lagviz.data.calendar.step import Step
 
-MONTHS = (
-    "January", "February", "March", "April", "May", "June",
-    "July", "August", "September", "October", "November", "December",
-)  # fmt: skip
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-DAYS_PER_YEAR = 365.25
 Part = Iterable[int | str] | int | str | None
 
 
@@ -85,11 +80,9 @@ def season_parts(times: pd.Index, step: Step) -> list[str]:
     """Which of months, weekdays and hours these regular times can be limited to."""
     if not isinstance(times, pd.DatetimeIndex) or step.unit == "year":
         return []
-    if step.unit in ("quarter", "month", "week"):
-        return ["months"]
-    if step.unit in ("day", "weekday"):
+    if step.unit == "day":
         return ["months", "weekdays"]
-    return ["months", "weekdays", "hours"]
+    return ["months", "weekdays", "hours"] if "week" in step.periods else ["months"]
 
 
 def season_from(months: Part, weekdays: Part, hours: Part) -> Season:

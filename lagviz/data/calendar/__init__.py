@@ -1,0 +1,1 @@
+"""The calendar of rows: which times exist, and which come next."""
