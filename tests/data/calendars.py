@@ -39,6 +39,18 @@ def fiscal(lengths, month, weekday, variation):
     return pd.DatetimeIndex([end + pd.Timedelta(days=1) + week * WEEK for end in ends for week in weeks])
 
 
+def fiscal_from(first, lengths, weekday):
+    """Each year starts on this date, and its later periods on the nearest such weekday."""
+    starts = []
+    for year in pd.date_range(first, periods=17, freq="12MS"):
+        due = [year + week * WEEK for week in np.cumsum(lengths[:-1])]
+        starts += [
+            year,
+            *(each + pd.Timedelta(days=(weekday - each.day_of_week + 3) % 7 - 3) for each in due),
+        ]
+    return pd.DatetimeIndex(starts)
+
+
 def rolled(dates, way):
     return pd.DatetimeIndex(np.busday_offset(dates.to_numpy().astype("datetime64[D]"), 0, way))
 
@@ -81,6 +93,11 @@ CALENDARS = {
         "3 periods",
     ),
     "thirteen periods": (fiscal([4] * 13, 12, 6, "last"), "3 periods"),
+    "thirteen periods from 1 April": (fiscal_from("2007-04-01", [4] * 13, 6), "3 periods"),
+    "4-4-5 to 31 December, by their ends": (
+        fiscal_from("2007-01-01", [4, 4, 5] * 4, 6) - pd.Timedelta(days=1),
+        "3 periods",
+    ),
     "half-months": (DAYS[DAYS.day.isin([1, 16])], "3 half-months"),
     "half-months by their ends": (HALVES, "3 half-months"),
     "paydays": (rolled(HALVES, "backward"), "3 half-months"),

@@ -43,6 +43,7 @@ class Calendar:
         described: in words, such as "Monday to Saturday"; or nothing where the step says it all.
         period: what a row is called if it has no fixed length, such as "half-month".
         roll: how a date moves off the weekdays that it may not have.
+        keeps_first: whether the first slot of a frame stays on its date all the same.
         no_leap_days: whether frames pass over 29 February.
         summer_time: a zone in whose summer the rows come an hour earlier, as they do if stamped in UTC.
         clocks: the earliest and the latest usual time of day, where the slots are only dates.
@@ -54,6 +55,7 @@ class Calendar:
     described: str = ""
     period: str = ""
     roll: Roll | None = None
+    keeps_first: bool = False
     no_leap_days: bool = False
     summer_time: str | None = None
     clocks: tuple[np.timedelta64, np.timedelta64] | None = None
@@ -110,7 +112,7 @@ class Calendar:
         if self.months and self.slots[-1] < 31 * DAY:
             times = np.minimum(times, days_of(starts + np.timedelta64(1, "M")) - DAY)
         if self.roll:
-            times = self.roll.of(times).astype(TICKS)
+            times = np.where((slots == 0) & self.keeps_first, times, self.roll.of(times).astype(TICKS))
         return leap_days.stamps_after(times - _EPOCH) if self.no_leap_days else times
 
     def times(self, places: np.ndarray, like: np.ndarray) -> np.ndarray:

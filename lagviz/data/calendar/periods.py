@@ -29,6 +29,7 @@ _ORDINALS = {1: "st", 2: "nd", 3: "rd", 21: "st", 22: "nd", 23: "rd", 31: "st"}
 # In days from the first of a month, the earliest start of a year that ends on the weekday nearest to the
 # month's end, on the last in the month, or on the first after it. Rows may be stamped a day before that.
 _USUAL_YEAR_STARTS = (-3, -4, -6, -7, 0, -1)
+_YEAR_STARTS = tuple(dict.fromkeys([*_USUAL_YEAR_STARTS, *sorted(range(-15, 16), key=abs)]))
 
 
 def proposals(dates: np.ndarray) -> Iterator[Proposal]:
@@ -36,8 +37,8 @@ def proposals(dates: np.ndarray) -> Iterator[Proposal]:
     if np.median(intervals) >= SHORTEST_PERIOD:
         yield from _parts_of_months(dates)
         yield from _counted_from_new_year(dates)
-    if intervals.min() >= _SHORTEST_FISCAL and not (intervals % WEEK).any():
-        yield from _fiscal(dates)
+    if intervals.min() >= _SHORTEST_FISCAL:
+        yield from _fiscal_from_a_date(dates) if (intervals % WEEK).any() else _fiscal(dates)
 
 
 def rolls(dates: np.ndarray) -> list[Roll | None]:
@@ -107,14 +108,32 @@ def _fiscal(dates: np.ndarray) -> Iterator[Proposal]:
             calendar = Calendar(dates[0], weeks * WEEK, slots, described, "period")
             yield Proposal(calendar, description_length.of_choice(len(slots), weeks))
     roll = Roll("forward", (int(weekdays_of(dates)[0]),))
-    days = sorted(range(-15, 16), key=lambda day: (*_USUAL_YEAR_STARTS, day).index(day))
-    found = [(month, day) for day in days for month in range(12)]
+    found = [(month, day) for day in _YEAR_STARTS for month in range(12)]
     month, day = min(found, key=lambda start: len(_weeks_into_year(dates, start[0], start[1], roll)))
     slots = _weeks_into_year(dates, month, day, roll)
     if len(slots) < len(dates) / 2 and (np.diff(slots) >= _SHORTEST_FISCAL).all():
         described = f"{_weeks_described(slots, 52)}, with one week more in some years"
         calendar = Calendar(np.datetime64(month, "M"), _YEAR, slots + day * DAY, described, "period", roll)
         yield Proposal(calendar, description_length.of_choice(len(slots), 52) + np.log(len(found)))
+
+
+def _fiscal_from_a_date(dates: np.ndarray) -> Iterator[Proposal]:
+    """Whole weeks, in years that turn with a month. The first and the last period take up the odd days."""
+    weekday = int(commonest(weekdays_of(dates)))
+    off_weekday = dates[weekdays_of(dates) != weekday]
+    month = int(commonest((off_weekday + DAY).astype("datetime64[M]").astype(np.int64) % 12))
+    first, roll = np.datetime64(month, "M"), Roll("forward", (weekday,))
+    into_year = dates - days_of(first + ((dates + DAY).astype("datetime64[M]") - first) // _YEAR * _YEAR)
+    turns = into_year <= 0 * DAY
+    if not np.isin(off_weekday, dates[turns]).all() or turns.all():
+        return
+    day = min(_YEAR_STARTS, key=lambda day: len(_weeks_into_year(dates[~turns], month, day, roll)))
+    weeks = _weeks_into_year(dates[~turns], month, day, roll)
+    if len(weeks) < len(dates) / 2 and (np.diff(weeks) >= _SHORTEST_FISCAL).all():
+        described = f"{_weeks_described(np.append(0 * DAY, weeks), 52)}, in years from 1 {MONTHS[month]}"
+        slots = np.append(commonest(into_year[turns]), weeks + day * DAY)
+        calendar = Calendar(first, _YEAR, slots, described, "period", roll, keeps_first=True)
+        yield Proposal(calendar, description_length.of_choice(len(slots), 52) + np.log(12 * 7))
 
 
 def _weeks_into_year(dates: np.ndarray, month: int, day: int, roll: Roll) -> np.ndarray:
