@@ -9,6 +9,7 @@ import pandas as pd
 
 from lagviz.core.cache import RESULTS, digest
 from lagviz.core.errors import InputError
+from lagviz.correlation.lagged import LEVEL
 from lagviz.data.calendar.step import Step
 from lagviz.data.dataset import Dataset
 from lagviz.data.labels import VARIABLE
@@ -19,9 +20,10 @@ from lagviz.data.resample import resample
 from lagviz.data.timegrid import infer_step
 from lagviz.data.totals import said_to_be_totals
 from lagviz.data.variables import labels_of, variables_of
+from lagviz.drivers.explain import explained
 from lagviz.drivers.guess import Guess, guess_question
 from lagviz.drivers.inquiry import Inquiry
-from lagviz.drivers.shortlist import Shortlist, linked_on_all_rows, shortlisted
+from lagviz.drivers.shortlist import Shortlist, shortlisted
 from lagviz.question.catalogue import Catalogue
 from lagviz.question.variables import MOST_DRIVERS
 
@@ -75,7 +77,7 @@ class Asked:
     @cached_property
     def drivers_to_size(self) -> tuple[str, ...]:
         """Those, or if none is chosen the ones with a link on all rows, which Drivers names too."""
-        return self.drivers or self._few("linked", linked_on_all_rows)
+        return self.drivers or self._few("linked", _linked)
 
     def _few(self, kind: str, pick: Callable[[Shortlist], list[str]]) -> tuple[str, ...]:
         if not self.is_wide or self.is_of_all_series:
@@ -202,6 +204,11 @@ class Asked:
         if name in columns:
             return {name: next((own[name] for own in variables.values() if name in own), None)}
         return {} if name in self.catalogue.categories else {each: each for each in columns}
+
+
+def _linked(shortlist: Shortlist) -> list[str]:
+    table = explained(shortlist).table
+    return list(table.index[table["p"] < LEVEL][:MOST_DRIVERS])
 
 
 def catalogued(data: Dataset, target: str | None = None) -> tuple[Catalogue, Guess]:

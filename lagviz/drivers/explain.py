@@ -16,7 +16,7 @@ from lagviz.drivers.explanation import Explanation
 from lagviz.drivers.gains import Backtests
 from lagviz.drivers.inquiry import Inquiry
 from lagviz.drivers.movements import calendar_notes
-from lagviz.drivers.shortlist import Shortlist, shortlisted, untested
+from lagviz.drivers.shortlist import Shortlist, shortlisted, with_later_rows
 from lagviz.drivers.studied import Studied, studied
 from lagviz.evaluation.adjust.holidays import holiday_notes
 from lagviz.evaluation.diebold_mariano import Gain
@@ -92,13 +92,13 @@ def explain(
         transform=transform,
         step=step,
     )
-    return _explained(shortlisted(inquiry, part_of(progress, 1, 4)), part_of(progress, 1, 2))
+    return explained(shortlisted(inquiry, part_of(progress, 1, 4)), part_of(progress, 1, 2))
 
 
-def _explained(shortlist: Shortlist, progress: Progress) -> Explanation:
+def explained(shortlist: Shortlist, progress: Progress = no_progress) -> Explanation:
     inquiry = shortlist.inquiry
+    shortlist, others = with_later_rows(shortlist, part_of(progress, 0, 5))
     posed = inquiry.posed(shortlist.tested) if inquiry.is_wide else inquiry.whole
-    others = untested(shortlist, part_of(progress, 0, 5))
     found = studied(shortlist, posed, lambda done: progress(0.2 + 0.7 * done))
     longest, lag_notes = reaches.checked_lag(inquiry.max_lag_on(posed.step), posed)
     backtests = Backtests(inquiry, posed)

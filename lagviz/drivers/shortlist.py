@@ -1,6 +1,6 @@
 """All drivers ranked by the screen, each on its own step, and the few that go on to the test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,12 +31,16 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Shortlist:
-    """`table` has the screen's columns for every usable driver, the best first; and `p` and `step`."""
+    """`table` has the screen's columns for every usable driver, the best first; and `p` and `step`.
+
+    `found_late` are tested because they show a link on all rows. So the test rows had a say in that.
+    """
 
     inquiry: Inquiry
     groups: list[Group]
     table: pd.DataFrame
     notes: list[str]
+    found_late: tuple[str, ...] = ()
 
     @cached_property
     def chosen(self) -> list[str]:
@@ -53,7 +57,7 @@ class Shortlist:
         table = self.table[["r", "p", "stands_in_for"]].astype({"r": float})
         roles = {
             "chosen": table.index.isin(self.chosen),
-            "no clear link": ~(table["p"] < LEVEL),
+            "did not stand out": ~(table["p"] < LEVEL),
             "stand-in": table["stands_in_for"].notna(),
         }
         return table.assign(role=np.select(list(roles.values()), list(roles), "linked"))
@@ -74,6 +78,7 @@ class Shortlist:
             *linked.index[linked["lead"] > 0],
             *linked.index,
             *table.index[:_FEWEST_TESTED],
+            *self.found_late,
         ]
         return list(dict.fromkeys([*list(dict.fromkeys(wanted))[:MOST_DRIVERS], *best]))
 
@@ -83,19 +88,18 @@ def shortlisted(inquiry: Inquiry, progress: Progress = no_progress) -> Shortlist
     return Shortlist(inquiry, groups, table, notes + _choice_notes(inquiry, table))
 
 
-def untested(shortlist: Shortlist, progress: Progress) -> pd.DataFrame:
-    """On all rows, as a link may have begun in the test period: the evidence of those not tested."""
+def with_later_rows(shortlist: Shortlist, progress: Progress) -> tuple[Shortlist, pd.DataFrame]:
+    """A link may have begun in the test period. If none is chosen, those with such a link are tested too.
+
+    Also returns the evidence on all rows of the drivers that stay untested.
+    """
     if len(shortlist.tested) == len(shortlist.table):
-        return shortlist.table.iloc[:0]
-    return _evidence(shortlist.inquiry, shortlist.groups, progress, on_all_rows=True)[0].drop(
-        shortlist.tested
-    )
-
-
-def linked_on_all_rows(shortlist: Shortlist) -> list[str]:
-    """For what uses every row anyway, where none stood out before the test period."""
-    table = _evidence(shortlist.inquiry, shortlist.groups, no_progress, on_all_rows=True)[0]
-    return list(table.index[table["p"] < LEVEL][:MOST_DRIVERS])
+        return shortlist, shortlist.table.iloc[:0]
+    table = _evidence(shortlist.inquiry, shortlist.groups, progress, on_all_rows=True)[0]
+    if not shortlist.chosen:
+        late = table.index[table["p"] < LEVEL].difference(shortlist.tested, sort=False)
+        shortlist = replace(shortlist, found_late=tuple(late))
+    return shortlist, table.drop(shortlist.tested)
 
 
 def _evidence(

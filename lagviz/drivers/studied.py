@@ -141,6 +141,9 @@ def _with_allowances(found: dict[str, Studied], shortlist: Shortlist) -> dict[st
     beside = _allowances(np.array([each.over_others.p for each in found.values()]), is_likely)
     result = {}
     for (name, each), own, with_others in zip(found.items(), alone, beside, strict=True):
+        if name in shortlist.found_late:
+            # The test rows picked it from all drivers, so Bonferroni's allowance for them all applies.
+            own = with_others = shortlist.inquiry.tries
         each = replace(each, allowance=own, over_others=_allowed(each.over_others, with_others))
         others = _others(shortlist, name, [other for other in found if found[other].posed is each.posed])
         can_gain = each.linked.p < LEVEL and (each.peak.lead > 0 or each.is_foreseen)

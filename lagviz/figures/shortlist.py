@@ -10,7 +10,7 @@ from lagviz.figures.cache import remembered
 from lagviz.figures.style import NEVER_FADED, faded, finish, labels
 
 HEIGHT, MOST_BARS = 400, 16
-_COLOURS = {"chosen": ORANGE, "stand-in": SKY, "linked": BLUE, "no clear link": faded(GREY, 0.55)}
+_COLOURS = {"chosen": ORANGE, "stand-in": SKY, "linked": BLUE, "did not stand out": faded(GREY, 0.55)}
 
 
 @remembered
@@ -41,7 +41,7 @@ def ranking_figure(ranking: pd.DataFrame) -> go.Figure:
         HEIGHT,
         showlegend=True,
         barmode="overlay",
-        xaxis={"title": "Strength of the link (size of r)", "showgrid": True},
+        xaxis={"title": "Strength of the link before the test period (size of r)", "showgrid": True},
         yaxis={**names, "autorange": "reversed", "showgrid": False, "zeroline": False},
     )
 

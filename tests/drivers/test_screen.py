@@ -142,6 +142,9 @@ def test_a_link_that_begins_in_the_test_period_is_found_but_not_chosen():
     data["y"] += 3 * data["c005"].shift(2).where(np.arange(600) >= 370, 0)
     result = lagviz.explain(data, "y")
     assert not result.chosen and result.finding.startswith("c005 leads y by 2 months")
+    alone, row = lagviz.explain(data, "y", "c005").table.iloc[0], result.table.iloc[0]
+    assert row["tested"] and row["gain"] == pytest.approx(alone["gain"])
+    assert row["gain_p"] == pytest.approx(40 * alone["gain_p"], rel=1e-6, abs=0)
 
 
 def test_with_no_real_driver_the_answer_says_what_is_ruled_out():

@@ -151,6 +151,7 @@ def test_a_monthly_driver_has_its_figures_in_months(visit_with):
 def test_a_long_table_offers_all_its_measures():
     visit = Visit().upload("data", "dengue.csv", real("questions/dengue.csv").read_text()).go("drivers")
     assert visit.widget("target").value == "total_cases" and len(visit.column("Driver")) > 12
-    leader = visit.finding.split()[0]
-    assert "leads total_cases" in visit.finding and leader in visit.go("effect").finding
+    # The quick test passes humidity narrowly, and the full test does not. Both pages go by the full one.
+    assert visit.finding.startswith("No: none of the 20 drivers") and "Not tested" not in visit.column("Gain")
+    assert "None of the 20 drivers is clearly linked" in visit.go("effect").text
     assert "in the week of" in visit.go("forecast").finding

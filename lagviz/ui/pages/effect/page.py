@@ -112,7 +112,9 @@ def _finding(shown: Comparison) -> str:
 
 def _offer_question() -> None:
     if (asked := workspace.asked()).is_wide and not asked.drivers_to_size:
-        st.info(f"None of the {len(asked.candidates):,} drivers is linked. To see an effect, name one above.")
+        st.info(
+            f"None of the {len(asked.candidates):,} drivers is clearly linked. To see one, name it above."
+        )
         return
     if asked.drivers_to_size:
         st.info("Every driver is only allowed for. Take one off that list, under Model.")
