@@ -25,6 +25,11 @@ def counted(count: float, noun: str) -> str:
     return f"{count:,.10g} {plural(noun, count)}"
 
 
+def all_of(count: int, noun: str) -> str:
+    """'both sites', 'all 3 sites'."""
+    return f"both {plural(noun, count)}" if count == 2 else f"all {counted(count, noun)}"
+
+
 def number(value: float, digits: int = 3) -> str:
     """Rounded to significant digits, with a true minus sign."""
     if not math.isfinite(value):

@@ -9,6 +9,8 @@ BASELINES = {
     "last": "repeating the last value",
     "seasonal_last": "repeating last season",
     "ar": "own past alone",
+    # Beside another kind of model, whose own past alone may do better or worse than that of ar.
+    "autoregression": "a plain autoregression",
     "ols": "not forgetting",
     "mean": "the training mean",
     "persistence": "persistence",

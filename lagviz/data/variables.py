@@ -33,6 +33,11 @@ def variables_of(data: Dataset) -> list[str]:
     return [] if data.variable is None else [data.variable]
 
 
+def site_noun(data: Dataset) -> str:
+    """What to call one of a variable's series. Plain columns may be sites or quite different things."""
+    return "series" if data.sites is None and data.variable is None else "site"
+
+
 def main_variable(labels: pd.DataFrame) -> str:
     """The one to take where none is named: of those with sites, the likeliest to follow, or the last."""
     sited = labels.dropna()

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import listing
+from lagviz.core.phrases import all_of, listing
 from lagviz.core.result import Result
 from lagviz.data.calendar.step import Step
 from lagviz.data.names import find
@@ -109,8 +109,7 @@ class Explanation(Result):
     def finding(self) -> str:
         """Whether the drivers lead the target, by how long, and whether they improve its forecast."""
         sites = len(self._posed.sites)
-        every = "both" if sites == 2 else f"all {sites:,}"
-        pooled = f" This pools {every} sites." if sites > 1 else ""
+        pooled = f" This pools {all_of(sites, 'site')}." if sites > 1 else ""
         asked, has_no = self._shortlist.inquiry.max_lag, (self._verdicts["verdict"] == findings.NONE).any()
         within = f" Leads of over {self._step.span(self.max_lag)} were not tried." if asked and has_no else ""
         return self._wording(self._verdicts).headline() + within + pooled + self._what_was_known
@@ -127,7 +126,7 @@ class Explanation(Result):
         sentence = f"At {site}: {self._wording(table).headline()}"
         if sites > 1 and not np.isnan(own):
             gains = f"{share_words(own)} here, and {share_words(pooled)}"
-            sentence += f" The gain from {first} is {gains} over all {sites:,} sites."
+            sentence += f" The gain from {first} is {gains} over {all_of(sites, 'site')}."
         return sentence + self._what_was_known
 
     @cached_property

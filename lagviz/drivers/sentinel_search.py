@@ -117,9 +117,7 @@ def sites_of(variable: Amounts, step: Step) -> tuple[Sites, list[str]]:
     if not usable.all():
         notes.append(f"Left out, with too little in the training rows: {listing(scaled.columns[~usable])}.")
     if not usable.all() or scaled.isna().any(axis=None):
-        notes.append(
-            "In fitting, a gap takes the mean of the other sites. Errors are against real values only."
-        )
+        notes.append("In fitting, a gap takes the mean of the others. Errors are against real values only.")
     standard = ((scaled - early.mean()) / early.std()).loc[:, usable].clip(-_WILDEST, _WILDEST)
     periods = [
         cycle.period / overtone
@@ -129,5 +127,7 @@ def sites_of(variable: Amounts, step: Step) -> tuple[Sites, list[str]]:
     calendar = np.column_stack([np.ones(len(scaled)), *waves(np.arange(len(scaled)), periods)])
     sites = Sites(standard.to_numpy(), calendar, standard.columns, scaled.index, split)
     if usable.any() and len(sites.candidates) < len(sites.sites):
-        notes.append(f"The data is large, so {len(sites.candidates):,} of its sites were tried as sentinels.")
+        notes.append(
+            f"The data is large, so {len(sites.candidates):,} of its series were tried as sentinels."
+        )
     return sites, notes

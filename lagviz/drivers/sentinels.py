@@ -9,11 +9,12 @@ from lagviz.core.arguments import plain_arguments
 from lagviz.core.arrays import mean_of_known
 from lagviz.core.blas import one_blas_thread
 from lagviz.core.errors import InputError, whole_number
-from lagviz.core.phrases import counted, listing, moment, p_value, percent
+from lagviz.core.phrases import counted, listing, moment, p_value, percent, plural
 from lagviz.core.progress import Progress, no_progress
 from lagviz.core.result import Result
 from lagviz.correlation.observations import with_fills
 from lagviz.data.dataset import Dataset
+from lagviz.data.variables import site_noun
 from lagviz.drivers.movements import slow_changes
 from lagviz.drivers.sentinel_search import SHARES, Sites, sites_of
 from lagviz.evaluation.diebold_mariano import Gain, diebold_mariano
@@ -49,20 +50,25 @@ class Sentinels(Result):
     variable: str
     notes: tuple[str, ...]
     series: pd.Series
+    _noun: str
 
     @property
     def finding(self) -> str:
         """Whether a few sites predict the others, in one sentence."""
         if not is_gain(self.gain, self.p):
-            no = "No few sites clearly predict the others better than their usual levels do"
+            no = (
+                f"No few {plural(self._noun, 2)} clearly predict the others better than their usual levels do"
+            )
             if self.gain >= LEAST_GAIN:
                 return f"{no}: the gain of {self.gain:.0%} could be luck ({p_value(self.p)})."
             return f"{no}."
-        others = f"the other {counted(len(self.by_site), 'site')}"
+        others = f"the other {counted(len(self.by_site), self._noun)}"
         result = f"with {self.gain:.0%} less error than their usual levels give ({p_value(self.p)})"
         if len(self.chosen) == 1:
             return f"{self.chosen[0]} alone predicts {others}, {result}."
-        return f"{len(self.chosen)} sites predict {others}, {result}: {listing(self.chosen, 4)}."
+        return (
+            f"{counted(len(self.chosen), self._noun)} predict {others}, {result}: {listing(self.chosen, 4)}."
+        )
 
     def finding_at(self, site: str) -> str:
         """The finding, led by what it means for one site."""
@@ -124,7 +130,7 @@ def sentinels(
         }
     ).rename_axis("sentinels")
     method = (
-        "Each other site is predicted from the sentinels’ values up to the same time, without its own. "
+        "Each of the others is predicted from the sentinels’ values up to the same time, without its own. "
         f"The sentinels are chosen on {moment(panel.times[panel.split.validation])} to "
         f"{moment(panel.times[panel.split.test - 1])}, and tested on the rows after that."
     )
@@ -138,6 +144,7 @@ def sentinels(
         variable=named.name,
         notes=(*posed.notes, *panel_notes, method),
         series=series,
+        _noun=site_noun(catalogue.data),
     )
 
 

@@ -221,13 +221,16 @@ def _test_notes(test: Forecasts, model: Model, trial: Trial) -> list[str]:
     return notes
 
 
+def not_held_note(model: Model) -> str:
+    return (
+        f"{model.full_label} forecasts each step directly, so the largest change per step does not hold it."
+    )
+
+
 def limit_notes(found: Forecasts, model: Model, trial: Trial) -> list[str]:
     notes = trial.limit_notes(found.panel.values[: found.starts[0]])
     if model.is_direct and trial.max_step:
-        notes.append(
-            f"{model.full_label} forecasts each step directly, so the largest change per step does not "
-            "hold it."
-        )
+        notes.append(not_held_note(model))
     if found.held:
         notes.append(f"Of the forecasts of {model.full_label}, {percent(found.held)} were held at a limit.")
     return notes

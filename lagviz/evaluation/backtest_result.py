@@ -184,7 +184,7 @@ def _sentence(
             verdict += f", {certainty(p)[1]}{',' if rival else ''}"
         verdicts.append(verdict)
     if rival:
-        verdicts.append(versus(error, of_rival, rival.method))
+        verdicts.append(versus(error, of_rival, "autoregression" if rival.method == "ar" else rival.method))
     score = f"a {'relative' if relative else 'test'} error of {number(error)}"
     sentence = f"Up to {test._step.span(test.horizon)} ahead, {test._model.full_label} has {score}"
     if subject is not None:

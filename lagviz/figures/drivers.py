@@ -258,7 +258,7 @@ def site_bars(gains: pd.Series, focus: str | None) -> go.Figure:
         hovertext=labels(ranked.index),
         hovertemplate="%{hovertext}: %{y:.1%}<extra></extra>",
     )
-    axis = {"title": "Sites, by gain", "showticklabels": False}
+    axis = {"title": "In order of gain", "showticklabels": False}
     if len(ranked) <= _MOST_NAMED_BARS:
         axis = {"tickvals": list(range(len(ranked))), "ticktext": labels(ranked.index, 18)}
     y_axis = {"title": "Error saved", **_share_axis(ranked), **ZERO_LINE}

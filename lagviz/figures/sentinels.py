@@ -31,9 +31,9 @@ def sentinel_curve(table: pd.DataFrame, chosen: int) -> go.Figure:
     return finish(
         figure,
         HEIGHT,
-        xaxis={"title": "Sentinel sites", "dtick": 1 if len(table) <= 16 else None},
+        xaxis={"title": "Sentinels", "dtick": 1 if len(table) <= 16 else None},
         yaxis={
-            "title": "Error at the other sites (no sentinel = 100%)",
+            "title": "Error of the others (no sentinel = 100%)",
             "tickformat": ".0%",
             "rangemode": "tozero",
         },

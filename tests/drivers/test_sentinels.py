@@ -22,7 +22,7 @@ def test_the_sources_are_the_sentinels():
     assert sorted(result.chosen) == ["A", "B", "C"]
     # What is left is the towns' own noise.
     assert result.gain == pytest.approx(1 - 0.5 / np.sqrt(1.25), abs=0.05)
-    assert result.finding.startswith("3 sites predict the other 12 sites")
+    assert result.finding.startswith("3 series predict the other 12 series")
     assert list(result.table.index) == list(range(8)) and result.table.loc[0, "test_error"] == 1
 
 
@@ -40,7 +40,7 @@ def test_the_test_rows_do_not_choose():
     changed.iloc[280:] = np.random.default_rng(1).normal(size=(120, 15))
     before, after = lagviz.sentinels(groups()), lagviz.sentinels(changed)
     assert before.table[["site", "validation_error"]].equals(after.table[["site", "validation_error"]])
-    assert after.finding.startswith("No few sites")
+    assert after.finding.startswith("No few series")
 
 
 def test_the_quick_search_is_the_plain_one():

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.errors import InputError
-from lagviz.core.phrases import listing, quoted
+from lagviz.core.phrases import all_of, listing, quoted
 from lagviz.core.result import Result
 from lagviz.core.verdicts import Check
 from lagviz.correlation.lagged import Z
@@ -78,7 +78,7 @@ class Effect(Result):
         }
         sites = len(self._model.fit.rows.sites)
         verdicts = [f"{words}: {listing(names, 3)}." for words, names in kinds.items() if len(names)]
-        return verdicts + [f"This pools {sites:,} sites."] * (sites > 1)
+        return verdicts + [f"This pools {all_of(sites, 'site')}."] * (sites > 1)
 
     def sentence(
         self, driver: str, at: float | None = None, base: float | None = None, relative: bool | None = None

@@ -5,9 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from lagviz.core.phrases import listing
+from lagviz.core.phrases import all_of, listing
 from lagviz.data.calendar.step import PLAIN_STEP, Step
 from lagviz.data.question import Question
+from lagviz.data.variables import site_noun
 from lagviz.drivers.asked import Asked
 from lagviz.evaluation.defaults import MOST_AHEAD
 from lagviz.question.variables import MOST_DRIVERS
@@ -94,7 +95,8 @@ def _room_for(text: str) -> int:
 
 
 def _drivers(asked: Asked) -> None:
-    none = "its own sites" if asked.target in asked.guess.sited else "no driver"
+    own = "its own sites" if site_noun(asked.catalogue.data) == "site" else "each other"
+    none = own if asked.target in asked.guess.sited else "no driver"
     peers = asked.guess.drivers_for(asked.target)
     # One entry stands for them all, where a row of names would fill the page.
     everything = f"all {len(peers):,} others" if len(peers) > _MOST_NAMED else None
@@ -127,7 +129,7 @@ def _drivers(asked: Asked) -> None:
 
 
 def _site(asked: Asked) -> None:
-    pooled = "both sites" if len(asked.sites) == 2 else f"all {len(asked.sites):,} sites"
+    pooled = all_of(len(asked.sites), site_noun(asked.catalogue.data))
     bound = bind_among(
         "site", [_ALL_SITES, *asked.sites], asked.site or _ALL_SITES, lambda site: ask(site=site or None)
     )
@@ -202,4 +204,4 @@ def framed(finding: str, pooled: int = 1, *, is_named: bool = False) -> str:
     """With the variable that it is about, unless that `is_named` or alone, and the series that it pools."""
     variable = workspace.page_recipe().variable
     finding = finding if variable is None or is_named else f"For {variable}: {finding}"
-    return f"{finding} This pools all {pooled:,} series." if pooled > 1 else finding
+    return f"{finding} This pools {all_of(pooled, 'series')}." if pooled > 1 else finding

@@ -23,9 +23,7 @@ def found() -> Sentinels:
     asked = workspace.asked()
     variable = None if asked.is_of_all_series else asked.target
     overrides = controls.overrides(asked.target)
-    return computed(
-        "result", sentinels, READY, doing="Choosing sentinel sites…", variable=variable, **overrides
-    )
+    return computed("result", sentinels, READY, doing="Choosing sentinels…", variable=variable, **overrides)
 
 
 def show(row: Place, notes: list[str]) -> None:
@@ -36,14 +34,16 @@ def show(row: Place, notes: list[str]) -> None:
     display.finding(result.finding if asked.site is None else result.finding_at(asked.site))
     if asked.candidates:
         display.caption("These need no drivers. To test the drivers, choose one series to explain.")
+    elif asked.guess.peers:
+        display.caption("To learn what leads one of the series, choose it after Explain, above.")
     left, right = st.columns([1, 1.15], gap="medium")
     with left:
         display.chart(
-            "Error against the number of sentinel sites",
+            "Error against the number of sentinels",
             "sentinel_curve",
             sentinel_curve(result.table, len(result.chosen)),
             result.table.assign(chosen=result.table["site"].isin(result.chosen)),
-            "Sites are added one at a time, by their validation error. The dotted line marks the fewest that "
+            "They are added one at a time, by their validation error. The dotted line marks the fewest that "
             "come within 2 points of the lowest.",
         )
     with right:
@@ -54,12 +54,12 @@ def show(row: Place, notes: list[str]) -> None:
         "sentinels",
         {
             "Number": added.index,
-            "Site": added["site"],
+            result._noun.capitalize(): added["site"],
             "Validation error": added["validation_error"].map("{:.0%}".format),
             "Test error": added["test_error"].map("{:.0%}".format),
         },
         added,
-        "Each error is that at the other sites, with this sentinel and those above it.",
+        "Each error is that of the others, with this sentinel and those above it.",
     )
     display.notes([*result.notes, *notes])
     python_code.show([f"print(result.finding{at})", "print(result.table)"])
@@ -67,14 +67,18 @@ def show(row: Place, notes: list[str]) -> None:
 
 def _map(result: Sentinels) -> None:
     places = coordinates(sites_table(result.series))
-    help = "How much less error each other site has with the sentinels, on the test period."
+    help = "How much less error each of the others has with the sentinels, on the test period."
     ranks = pd.Series(
         range(1, len(result.chosen) + 1), pd.Index(result.chosen, name="site"), "Int64", "sentinel"
     )
     numbers = pd.concat([ranks, result.by_site], axis=1)
     if places is None:
         display.chart(
-            "Error saved per site", "sentinel_sites", site_bars(result.by_site, None), numbers, help
+            f"Error saved per {result._noun}",
+            "sentinel_sites",
+            site_bars(result.by_site, None),
+            numbers,
+            help,
         )
         offer_map()
         return

@@ -1,7 +1,5 @@
 """The forecast past the end of the data, and under it how well the same model did in the test period."""
 
-from dataclasses import replace
-
 import pandas as pd
 import streamlit as st
 
@@ -22,7 +20,6 @@ from lagviz.ui.pages.forecast.subject import Subject, in_original_units
 from lagviz.ui.pages.models.study import Study
 from lagviz.ui.pages.models.tested import Tested
 from lagviz.ui.session import workspace
-from lagviz.ui.session.tab import analysis
 from lagviz.ui.widgets import display
 
 # A model that is behind the last value by less than this share of the error is level with it.
@@ -89,9 +86,7 @@ def notes(study: Study, model: Model, subject: Subject) -> list[str]:
         return found
     outlook = outlook_of(study, model)
     key = ("outlook notes", study.key, model, study.trial, repr(plan.typed(study)))
-    # That the usual limit on a step does not hold a direct model is news only to one who has set it.
-    trial = replace(study.trial, max_step=None) if analysis().model.max_step is None else study.trial
-    return found + workspace.remember(key, lambda: outlook_notes(outlook, model, trial))
+    return found + workspace.remember(key, lambda: outlook_notes(outlook, model, study.trial))
 
 
 def _forecast(study: Study, model: Model, subject: Subject) -> None:
@@ -142,10 +137,12 @@ def _test(tested: Tested, model: Model, subject: Subject) -> None:
         display.statement(f"{tested.finding(model.name) if is_what_is_scored else own} {held}", bold=False)
     if not is_what_is_scored:
         scope = (
-            "Series by series" if len(study.panel.names) > 1 and not asked.series else "As the model sees it"
+            "series by series"
+            if len(study.panel.names) > 1 and not asked.series
+            else "on the values that they fit"
         )
         units = ", in the prepared units" if in_original_units(study) else ""
-        display.caption(f"{scope}{units}, which is how models are compared: {tested.finding(model.name)}")
+        display.caption(f"Models are compared {scope}{units}. {tested.finding(model.name)}")
     _say_if_unlike_drivers(study, model.name)
     numbers = paths.forecasts
     if subject.is_direction:

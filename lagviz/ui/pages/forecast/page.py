@@ -4,6 +4,7 @@ import streamlit as st
 
 from lagviz.core.phrases import listing, percent
 from lagviz.data.seasons import seasons_sentence
+from lagviz.evaluation.backtest import not_held_note
 from lagviz.models.auto import Blend
 from lagviz.models.base import Model
 from lagviz.models.registry import full_name
@@ -34,16 +35,17 @@ def show() -> None:
         study, method, lambda key: outlook_view.so_far(study, method, key)
     )
     model, test, own = tested.models[method], tested.tests[method], study.for_method(method)
-    subject = Subject.of(own)
+    tab = analysis().choices.forecast_tab
+    subject = Subject.of(own, alone=tab == "What if?" and bool(own.panel.drivers))
     # The other tabs are about the test.
-    looks_ahead = analysis().choices.forecast_tab in (None, "Forecasts", "What if?")
+    looks_ahead = tab in (None, "Forecasts", "What if?")
     display.finding(outlook_view.finding(own, model, subject) if looks_ahead else tested.finding(method))
     with place:
         scenario = choices.tabs(
             "forecast_tab",
             {
                 "Forecasts": lambda: outlook_view.show(tested, method, subject),
-                "What if?": lambda: what_if.show(own, model),
+                "What if?": lambda: what_if.show(own, model, subject.title),
                 "Compare all models": lambda: comparison_view.show(tested, method),
                 "Do the intervals hold?": lambda: views.coverage(study, test),
                 "Does refitting help?": lambda: views.refitting(own, model),
@@ -56,7 +58,9 @@ def show() -> None:
     said_above = (*own.panel.scoring_notes, seasons, model.choice_note if isinstance(model, Blend) else "")
     own_notes, own_lines = scenario or ([], [])
     notes = [*own_notes, *(outlook_view.notes(own, model, subject) if looks_ahead else ()), *test.notes]
-    notes = [note for note in notes if note not in said_above]
+    # That the usual limit on a step does not hold a direct model is news only to one who has set it.
+    needless = not_held_note(model) if analysis().model.max_step is None else ""
+    notes = [note for note in notes if note not in (*said_above, needless)]
     display.notes([*tested.notes, *notes, study.settings_text()])
     series, asked = workspace.asked().series, own.question_keywords()
     scores = "result.rmse, result.baseline_rmse, result.skill"

@@ -33,7 +33,8 @@ class Subject:
     notes: list[str]
 
     @classmethod
-    def of(cls, study: Study) -> Self:
+    def of(cls, study: Study, *, alone: bool = False) -> Self:
+        """`alone` takes the series in the question, and never a mean."""
         panel, asked = study.panel, workspace.asked()
         gone = workspace.remember(("ended", study.key), lambda: set(panel.ended(study.ends[1])))
         going, ended = (
@@ -43,7 +44,7 @@ class Subject:
         usual = (
             asked.shown_series if asked.shown_series in (panel.names if asked.series else names) else names[0]
         )
-        chosen = _picks(names).value or (names if _averages(study) else [usual])
+        chosen = [usual] if alone else _picks(names).value or (names if _averages(study) else [usual])
         quantities, at = _weighing(chosen)
         sites = workspace.ready().sites
         attribute = sites[quantities[at.value]] if sites is not None and at.value >= 0 else None
@@ -52,11 +53,8 @@ class Subject:
         title = (
             weights.index[0] if len(weights) == 1 else f"Mean of {counted(len(weights), 'series')}{weighted}"
         )
-        if ended:
-            notes.append(
-                "No recent sample, so left out of the mean and of the forecasts past the end: "
-                f"{listing(ended)}."
-            )
+        if ended and len(weights) > 1:
+            notes.append(f"Left out of the mean, having no recent sample: {listing(ended)}.")
         if _has_only_samples(study) and len(weights) > 1:
             truth = "each series’ latest sample" if panel.has_gaps else "the prepared values"
             notes.append(f"A mean is held against {truth}, as the series are seldom all sampled at once.")

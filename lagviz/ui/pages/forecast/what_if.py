@@ -31,7 +31,7 @@ from lagviz.ui.widgets.waiting import ProgressBar
 _EXAMPLE, _AS_PLANNED = "airport", "As planned"
 
 
-def show(study: Study, model: Model) -> tuple[list[str], list[str]] | None:
+def show(study: Study, model: Model, series: str) -> tuple[list[str], list[str]] | None:
     """Returns the scenario's notes, and the lines of Python that give it."""
     if not study.panel.drivers:
         _offer_drivers(study, model)
@@ -40,7 +40,7 @@ def show(study: Study, model: Model) -> tuple[list[str], list[str]] | None:
         plan.say_what_lacks(study)
         plan.editor(study)
         return None
-    outlook, named, series = outlook_of(study, model), Named.current(), _series(study)
+    outlook, named = outlook_of(study, model), Named.current()
     with ProgressBar("Finding the sizes and shapes of the effects…") as bar:
         effects_behind(outlook, bar.part(0, 1))
     found, future = _scenario(study, model, named, series)
@@ -83,11 +83,6 @@ def _offer_drivers(study: Study, model: Model) -> None:
     else:
         st.info("A scenario changes the future of a driver, and the data has only one series.")
         remedies.example_button(_EXAMPLE)
-
-
-def _series(study: Study) -> str:
-    name = workspace.asked().shown_series
-    return name if name in study.panel.names else study.panel.names[0]
 
 
 def _scenario(study: Study, model: Model, named: Named, series: str) -> tuple[Scenario, dict[str, Any]]:
