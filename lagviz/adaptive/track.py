@@ -11,7 +11,7 @@ from lagviz.adaptive.estimates import LatestFit, coefficient_paths, determined, 
 from lagviz.adaptive.regressors import Regressors, build_regressors
 from lagviz.adaptive.terms import Terms, checked_factor
 from lagviz.core.arguments import plain_arguments
-from lagviz.core.errors import horizon_within
+from lagviz.core.errors import checked_horizon
 from lagviz.core.phrases import counted, listing, number
 from lagviz.core.result import Result
 
@@ -65,7 +65,7 @@ class Track(Result):
     def forecast(self, steps: int) -> pd.DataFrame:
         """mean, lower and upper (95%) past the end. The last two are NaN where the memory is too short."""
         data = self._fit.data
-        (mean,), (width,) = self._fit.forecast(horizon_within(steps, len(data.times), always=_SHORT_HORIZON))
+        (mean,), (width,) = self._fit.forecast(checked_horizon(steps, len(data.times), always=_SHORT_HORIZON))
         times = data.step.after(data.times[-1], steps).rename(data.times.name)
         return pd.DataFrame({"mean": mean, "lower": mean - width, "upper": mean + width}, times)
 
@@ -73,7 +73,7 @@ class Track(Result):
     def residuals(self, horizon: int = 1) -> pd.Series:
         """Each value less its forecast from `horizon` steps before, from the first origin on."""
         return forecast_errors(
-            self._fit.data, self.forgetting, horizon_within(horizon, len(self._fit.data.times))
+            self._fit.data, self.forgetting, checked_horizon(horizon, len(self._fit.data.times))
         )
 
 

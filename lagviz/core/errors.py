@@ -19,7 +19,7 @@ def whole_number(name: str, value: object, *, least: int) -> int:
     return int(value)
 
 
-def horizon_within(horizon: object, rows: int, *, always: int = 0) -> int:
+def checked_horizon(horizon: object, rows: int, *, always: int = 0) -> int:
     """No further ahead than the data reach back, or than is `always` allowed."""
     if (steps := whole_number("The horizon", horizon, least=1)) > max(rows, always):
         raise InputError(f"A horizon of {steps:,} is longer than the data's {rows:,} steps. Shorten it.")

@@ -105,10 +105,11 @@ def _campaigns(values: pd.DataFrame, reach: int) -> _Campaigns | None:
         return None
     ticks = values.index.asi8 if isinstance(values.index, pd.DatetimeIndex) else values.index.to_numpy()
     whole = infer_step(values.index)
-    if whole is not None and whole.has_closed_times:
+    when_open = whole if whole is not None and whole.has_closed_times else None
+    if when_open:
         # A night or a weekend is no pause.
         values = values[on_calendar(values.index)]
-        ticks = np.append(0, whole.gaps(values.index).cumsum())
+        ticks = np.append(0, when_open.gaps(values.index).cumsum())
     seen = ~np.isnan(values.to_numpy(dtype=float)).all(axis=1)
     seen[[0, -1]] = True
     rows = np.flatnonzero(seen)
@@ -120,7 +121,7 @@ def _campaigns(values: pd.DataFrame, reach: int) -> _Campaigns | None:
     values, ticks, pauses = values[kept], ticks[kept], starts_pause[kept][:-1]
     campaign = np.append(0, pauses.cumsum())
     longest = values.index[campaign == np.bincount(campaign).argmax()]
-    step = whole if whole is not None and whole.has_closed_times else infer_step(longest)
+    step = when_open or infer_step(longest)
     if step is not None and step.is_fixed:
         # Each campaign may start at any time, but all must keep the step.
         step = infer_step(pd.Index(np.append(0, np.diff(ticks)[~pauses].cumsum())))

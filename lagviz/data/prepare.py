@@ -16,6 +16,7 @@ from lagviz.data.names import find, find_all
 from lagviz.data.recipe import FILLS, Bounds, Box, Recipe, Time
 from lagviz.data.time_index import as_date
 from lagviz.data.variables import find_variable, variables_of
+from lagviz.data.work import Work
 
 
 @plain_arguments
@@ -117,7 +118,7 @@ def checked_recipe(data: Dataset, given: Mapping[str, Any]) -> Recipe:
 
 def apply_recipe(data: Dataset, recipe: Recipe) -> Dataset:
     variable = data.variable if recipe.variable is None else find_variable(recipe.variable, data)
-    work = steps.Work(data.values, data.filled, data.sites, data.variable, data.counts)
+    work = Work(data.values, data.filled, data.sites, data.variable, data.counts)
     for apply in steps.IN_ORDER:
         apply(work, recipe)
     sites = None if work.sites is None else work.sites.loc[work.values.columns]

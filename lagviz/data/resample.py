@@ -27,7 +27,7 @@ def resample(values: pd.DataFrame, step: str | float, aggregate: str) -> pd.Data
         return _resample_numbers(values, step, aggregate)
     offset = _offset(step)
     first, last = values.index[[0, -1]]
-    length = (first + 12 * offset - first) / 12
+    length = _mean_length(offset)
     _check_grid((last - first) / length, values)
     own = infer_step(values.index)
     if own and own.calendar and own.calendar.period and length > 0.9 * own.length:
@@ -54,13 +54,18 @@ def fixed_step(given: object, times: pd.Index) -> Step:
             return Step(given, given, "unit")
         raise InputError(f"{given!r} is no step for these times. Give a number above 0.")
     offset = _offset(given)
-    length = (_ANY_DAY + 13 * offset - (_ANY_DAY + offset)) / 12
+    length = _mean_length(offset)
     if isinstance(offset, pd.offsets.Tick | pd.offsets.Day | pd.offsets.Week):
         return clock_step(length)
     if abs((months := length / (YEAR / 12)) - round(months)) > 0.05 * months:
         raise InputError(f"{given!r} has no fixed length. Give a step such as 1h, 7D or 1MS (a month).")
     step = month_step(round(months))
     return replace(step, size=step.length)
+
+
+def _mean_length(offset: pd.DateOffset) -> pd.Timedelta:
+    """The first step does not count, as it may only move on to a month's end or a Monday."""
+    return (_ANY_DAY + 13 * offset - (_ANY_DAY + offset)) / 12
 
 
 def _offset(step: object) -> pd.DateOffset:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lagviz.core.arguments import plain_arguments
-from lagviz.core.errors import horizon_within
+from lagviz.core.errors import checked_horizon
 from lagviz.core.phrases import counted, listing, moment, number
 from lagviz.core.result import Result
 from lagviz.core.verdicts import gain
@@ -176,7 +176,7 @@ def forecast(
         forgetting=forgetting,
     )
     panel, model, trial, horizon = asked.panel, asked.model, asked.trial, asked.trial.horizon
-    horizon_within(horizon, len(panel.times))
+    checked_horizon(horizon, len(panel.times))
     planned = asked.posed.planned(panel, horizon) if asked.posed else panel
     model, notes = settled(panel, model, trial)
     view = replace(ForecastView.of(panel, model, trial), original=bool(original), level=level)

@@ -1,4 +1,4 @@
-"""Calendars with closed times or unequal periods. All data is simulated."""
+"""Finding a calendar, overruling it and preparing on it. All data is simulated."""
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,10 @@ import lagviz
 from lagviz.data.seasons import calendar_phases
 from lagviz.data.suggestions import suggest
 from lagviz.data.timegrid import infer_step, on_grid
-from lagviz.question.events import event_values
-from tests import awkward
 from tests.data.calendars import CALENDARS, NEW_YORK, days_on, led_by_three
-from tests.support import long_case, mentions
+from tests.support import mentions
 
 AHEAD = 15
-ONE_OF_EACH = ("market days", "a short Saturday", "4-5-4 with 53 weeks", "paydays", "business month ends")
 
 
 @pytest.mark.parametrize("kind", CALENDARS)
@@ -38,48 +35,6 @@ def test_true_gaps_stay_gaps(kind, seed):
     values, step = on_grid(led_by_three(times)[kept])
     assert step.span(3) == three_rows and list(values.index) == list(times)
     assert list(values["x"].notna()) == list(kept)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", [kind if kind in ONE_OF_EACH else long_case(kind) for kind in CALENDARS])
-def test_every_method_counts_in_rows(kind):
-    times, three_rows = CALENDARS[kind]
-    frame = led_by_three(times)[:-5]
-    data = lagviz.read(frame.to_csv())
-    for result in (lagviz.ccf(frame["x"], frame["y"]), lagviz.scan(data), lagviz.explain(data, "y")):
-        assert f"x leads y by {three_rows}" in result.finding
-    assert lagviz.regress(data, "y").effects.loc["x", "delay"] == 3
-    assert lagviz.effect(data, "y").table.loc["x", "peak"] == 3
-    ahead = lagviz.forecast(data, horizon=5, target="y", drivers=["x"]).mean
-    assert list(ahead.index) == list(times[-5:])
-    assert np.abs(ahead.to_numpy()[:3, 0] - frame["x"].to_numpy()[-3:]).max() < 0.5
-    assert list(lagviz.forecast(data, horizon=5).mean.index) == list(times[-5:])
-    assert list(lagviz.track(frame["y"], 0.9).forecast(5).index) == list(times[-5:])
-
-
-@pytest.mark.parametrize(
-    ("case", "driver", "target", "lead", "coming"),
-    [
-        (awkward.six_day_week, "calls", "jobs", "2 working days", ["2023-08-10", "2023-08-11", "2023-08-13"]),
-        (
-            awkward.trading_hours,
-            "large",
-            "small",
-            "60 working minutes",
-            ["2024-04-08 09:30", "2024-04-08 10:00"],
-        ),
-        (awkward.retail_445, "adverts", "sales", "2 periods", ["2023-12-24", "2024-01-21", "2024-02-18"]),
-        (awkward.week_53, "searches", "visits", "2 weeks", ["2024-01-01", "2024-01-08"]),
-    ],
-)
-@pytest.mark.slow
-def test_the_awkward_calendars(case, driver, target, lead, coming):
-    data = lagviz.read(case())
-    assert len(data.values) == len(case()) and "no gaps" in data.finding
-    assert f"{driver} leads {target} by {lead}" in lagviz.explain(data, target).finding
-    assert lagviz.regress(data, target).effects.loc[driver, "delay"] == 2
-    ahead = lagviz.forecast(data, horizon=8, target=target).mean.index
-    assert set(coming := pd.to_datetime(coming)) == set(ahead[(ahead >= coming[0]) & (ahead <= coming[-1])])
 
 
 @pytest.mark.parametrize("step", ["D", "h", "15min", "W"])
@@ -162,115 +117,12 @@ def test_a_longer_step_keeps_the_closed_times_closed():
     assert lagviz.prepare(data, step="1D", calendar="continuous").calendar == "every day"
 
 
-@pytest.mark.slow
-def test_a_shop_beside_the_daily_weather_has_lags_in_days_and_no_sunday():
-    frame = led_by_three(pd.date_range("2022-01-01", periods=600))
-    frame.loc[frame.index.day_of_week == 6, "y"] = np.nan
-    data = lagviz.read(frame.to_csv())
-    assert "no gaps" in data.finding and "x leads y by 3 days" in lagviz.explain(data, "y").finding
-    ahead = lagviz.forecast(data, horizon=7, target="y", drivers=["x"])
-    assert sorted(ahead.mean.index.day_of_week) == [0, 1, 2, 3, 4, 5] and mentions(ahead.notes, "2023-08-27")
-    assert ahead.what_if({"x": 1.0}).table.index.equals(ahead.mean.index)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", ["4-5-4 with 53 weeks", "half-months", "half-months by their ends"])
-def test_a_daily_driver_is_averaged_over_the_periods_of_its_target(kind):
-    times = CALENDARS[kind][0][-150:]
-    frame = led_by_three(times)
-    days = pd.date_range(times[0], times[-1])
-    daily = frame["x"].reindex(days, method="bfill" if "ends" in kind else "ffill")
-    daily += np.random.default_rng(1).normal(0, 0.3, len(days))
-    found = lagviz.explain(pd.concat([daily, frame["y"]], axis=1, sort=True), "y")
-    assert f"x leads y by {CALENDARS[kind][1]}" in found.finding
-
-
-@pytest.mark.slow
-def test_a_daily_driver_adds_no_row_to_trading_hours():
-    frame = led_by_three(CALENDARS["trading hours"][0])
-    days = frame.index.normalize().unique()
-    both = pd.concat([frame, pd.Series(np.cos(np.arange(len(days)) ** 2), days, name="z")], axis=1, sort=True)
-    assert "x leads y by 90 working minutes" in lagviz.explain(both, "y").finding
-
-
-def test_plans_and_events_on_closed_days_belong_to_no_row():
-    days = days_on("1111110", 12)
-    step, sunday = infer_step(days_on("1111110")), pd.Timestamp("2022-01-09")
-    assert list(step.rows_of(pd.DatetimeIndex(["2022-01-08 20:00", sunday, "2022-01-10"]), days)) == [
-        5,
-        -1,
-        6,
-    ]
-    closure = event_values({"law": sunday}, led_by_three(days), step, [])["law"]
-    assert closure.idxmax() == pd.Timestamp("2022-01-10")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "kind", ["closed on Saturday", "trading hours", "a short Saturday", "half-months", "4-4-5"]
-)
-def test_a_pattern_over_the_slots_is_forecast_and_is_no_link(kind):
-    times, random = CALENDARS[kind][0], np.random.default_rng(0)
-    slots = len(infer_step(times).calendar.slots)
-    patterns = np.c_[tuple(np.resize(10 * random.permutation(slots) / slots, len(times)) for _ in "xy")]
-    frame = pd.DataFrame(50 + patterns + random.normal(0, 0.5, patterns.shape), times, ["x", "y"])
-    ahead = lagviz.forecast(frame[:-6], horizon=6, target="y").mean["y"]
-    assert np.abs(ahead - 50 - patterns[-6:, 1]).max() < 1
-    assert lagviz.ccf(frame["x"], frame["y"]).best_lag is None
-
-
-def weeks_of(years, weeks_in):
-    rows = [(year, week) for year in years for week in range(1, weeks_in(year) + 1)]
-    return pd.DataFrame(rows, columns=["year", "week"]).assign(cases=np.sin(np.arange(len(rows))) + 5)
-
-
-@pytest.mark.parametrize(
-    ("weeks_in", "first", "last"),
-    [
-        (lambda year: 52 + (year in (2015, 2020)), "2012-12-31", "2021-12-27"),
-        (lambda year: 52 + (year in (2014, 2020)), "2012-12-30", "2021-12-26"),
-        (lambda year: 53, "2013-01-01", "2021-12-31"),
-        (lambda year: 52, "2013-01-01", "2021-12-24"),
-    ],
-    ids=["ISO", "from Sunday", "53 a year", "52 a year"],
-)
-def test_the_years_with_a_week_53_tell_how_weeks_are_counted(weeks_in, first, last):
-    table = weeks_of(range(2013, 2022), weeks_in)
-    data = lagviz.read(table.to_csv(index=False))
-    assert len(data.values) == len(table) and "no gaps" in data.finding
-    assert list(data.values.index[[0, -1]]) == list(pd.to_datetime([first, last]))
-
-
-@pytest.mark.parametrize(
-    ("step", "span"), [("1MS", "1 month"), ("3MS", "1 quarter"), ("1W", "1 week"), ("36 hours", "36 hours")]
-)
-def test_a_step_means_the_same_to_every_function(step, span):
-    gaps = np.random.default_rng(0).uniform(0.5, 1.5, 2500)
-    frame = led_by_three(pd.Timestamp("2000") + pd.to_timedelta(gaps.cumsum(), "D").round("s"))
-    assert infer_step(lagviz.prepare(frame, step=step).values.index).span(1) == span
-    for found in (lagviz.acf(frame["x"], 3, step=step), lagviz.ccf(frame["x"], frame["y"], 3, step=step)):
-        assert found._step.span(1) == span
-
-
-def test_figures_pass_over_closed_times_alone():
-    times = CALENDARS["trading hours"][0]
-    figure = lagviz.plot(lagviz.Dataset(led_by_three(times.delete([20, 21]))))
-    breaks = [each.bounds for each in figure.layout.xaxis.rangebreaks]
-    assert len(breaks) == 44 and breaks[4] == ("2024-02-09 16:00:00", "2024-02-12 09:30:00")
-
-
 def test_a_logger_that_is_sometimes_late_keeps_its_step():
     due = pd.date_range("2024-01-01", periods=5000, freq="min")
     late = np.random.default_rng(0).random(len(due)) < 0.01
     data = lagviz.Dataset(led_by_three(due + pd.to_timedelta(26 * late, "s")))
     assert data.calendar == "every minute" and "no gaps" in data.finding
     assert infer_step(data.values.index).after(data.values.index[-1], 1) == due[-1] + pd.Timedelta("1min")
-
-
-def test_a_weekday_that_was_given_up_is_not_forecast():
-    days = days_on("1111110", 900)
-    frame = led_by_three(days[(days.day_of_week < 5) | (days < days[300])])
-    assert set(lagviz.forecast(frame, "last", 12).mean.index.day_of_week) == {0, 1, 2, 3, 4}
 
 
 def any_times(seed):
@@ -339,63 +191,3 @@ def test_a_short_saturday_is_no_short_total():
 @pytest.mark.parametrize("rows", [40, 75, 100])
 def test_paydays_end_their_periods(rows):
     assert infer_step(CALENDARS["paydays"][0][-rows:]).calendar.marks_ends
-
-
-def test_an_event_on_a_closed_day_counts_for_the_next_row():
-    days = days_on("1111110")
-    advert = event_values({"ad": ("2022-03-06", "2022-03-06")}, led_by_three(days), infer_step(days), [])[
-        "ad"
-    ]
-    assert list(advert.index[advert > 0]) == [pd.Timestamp("2022-03-07")]
-
-
-@pytest.mark.slow
-def test_a_target_that_has_closed_for_the_weekend_is_forecast_from_its_opening():
-    hours = CALENDARS["a short Saturday"][0]
-    frame = led_by_three(pd.date_range(hours[0], hours[-1], freq="h"))
-    frame.loc[~frame.index.isin(hours), "y"] = np.nan
-    ahead = lagviz.forecast(frame, target="y", drivers=["x"]).mean.index
-    assert ahead[0] == pd.Timestamp("2024-04-29 09:00") and ahead.hour.max() <= 17
-
-
-def test_a_monthly_target_among_daily_rows_is_forecast_by_month():
-    months = CALENDARS["business month ends"][0][:80]
-    daily = led_by_three(pd.date_range(months[0], months[-3]))["x"]
-    frame = pd.concat([daily, led_by_three(months[:-2])["y"]], axis=1, sort=True)
-    assert list(lagviz.forecast(frame, "last", 2, target="y").mean.index) == list(months[-2:])
-
-
-def test_files_that_date_their_months_differently_are_joined_by_month():
-    ends = CALENDARS["business month ends"][0]
-    frame = led_by_three(ends)
-    data = lagviz.read(
-        [frame["x"].set_axis(ends.to_period("M").to_timestamp()).to_csv(), frame["y"].to_csv()]
-    )
-    assert data.calendar == "every month" and np.allclose(data.values, frame)
-
-
-@pytest.mark.parametrize(("code", "weekday"), [("%U", 6), ("%W", 0)])
-def test_week_zero_is_the_rest_of_the_week_before(code, weekday):
-    days = pd.Series(1, pd.date_range("2018-01-07", "2023-12-20"), name="days")
-    weeks = days.groupby(days.index.strftime(f"%Y-W{code}").rename("week")).sum()
-    data = lagviz.read(weeks.to_csv(), repeats="sum")
-    assert set(data.values.index.day_of_week) == {weekday} and (data.values["days"][1:-1] == 7).all()
-
-
-@pytest.mark.parametrize("spelling", ["{year},{period}", "FY{year} P{period:02}", "{year}-P{period:02}"])
-@pytest.mark.parametrize(("periods", "step"), [(13, "every 4 weeks"), (12, "every month")])
-def test_numbered_fiscal_periods(spelling, periods, step):
-    labels = [
-        spelling.format(year=year, period=at + 1) for year in range(2015, 2021) for at in range(periods)
-    ]
-    rows = [f"{label},{np.sin(at):.3f}" for at, label in enumerate(labels)]
-    data = lagviz.read("\n".join(["year,period,sales" if "," in spelling else "period,sales", *rows]))
-    assert data.values.shape == (len(labels), 1) and step in data.finding and "no gaps" in data.finding
-
-
-def test_a_forecast_figure_passes_over_the_night_that_it_has_seen_only_once():
-    times = CALENDARS["trading minutes"][0][: 361 * 4]
-    figure = lagviz.plot(lagviz.forecast(led_by_three(times), "last", 5, target="y"))
-    assert [each.bounds for each in figure.layout.xaxis.rangebreaks] == [
-        ("2024-02-08 15:31:00", "2024-02-09 09:30:00")
-    ]

@@ -9,6 +9,7 @@ from lagviz.ui.pages.forecast.scenarios import AMOUNT, PERCENT, VALUE, Drag
 from tests import awkward
 from tests.support import mentions, panel
 from tests.ui.test_exports import run_code
+from tests.visit import Visit
 
 pytestmark = pytest.mark.slow
 
@@ -98,3 +99,11 @@ def test_the_holidays_of_the_sites_country_are_one_click_away(visit_with):
     visit = visit_with(data.values, data.sites.assign(lat=52.1, lon=[5.0, 5.2, 5.4])).go("forecast")
     assert "public holidays of Netherlands count" in visit.press("Use the holidays of Netherlands").text
     assert "holidays='NL'" in visit.app.code[0].value
+
+
+def test_at_many_sites_the_headline_is_about_the_site_in_the_figure():
+    visit = Visit(example="rivers").go("forecast")
+    assert visit.finding.startswith("The mean flow")
+    visit.choose(WHAT_IF).run()
+    subject = visit.finding.split(" is expected")[0]
+    assert "mean" not in subject and f"{subject}: the plan and" in visit.text
