@@ -29,6 +29,18 @@ def plain():
     return lagviz.effect(daily(x=X, z=Z, y=50 + Y), "y")
 
 
+def test_a_driver_is_called_clear_only_if_its_sentence_gives_a_size():
+    """Each of two near copies is linked beside the other, but their sizes are hard to tell apart."""
+    seen = set()
+    for seed in range(6):
+        x, apart, noise = np.random.default_rng(seed).normal(size=(3, 400))
+        result = lagviz.effect(daily(x=x, twin=x + 0.2 * apart, y=50 + 0.5 * x + 0.08 * apart + noise), "y")
+        for name, verdict in result._verdicts.items():
+            seen.add(verdict)
+            assert (verdict == "Clear") == (" to y (" in result.sentences[name]), result.sentences[name]
+    assert "Linked, with no clear size" in seen
+
+
 def test_the_table_the_change_and_the_sentence_agree(plain):
     row, change = plain.table.loc["x"], plain.change("x", 1, 0)
     assert plain.table["significant"].to_dict() == {"x": True, "z": False}

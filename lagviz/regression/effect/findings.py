@@ -13,6 +13,8 @@ from lagviz.regression.effect.curves import Curves
 
 # An effect is called small if its interval stays within this share of the target's standard deviation.
 _SMALL = 0.25
+CLEAR, NOT_CLEAR = "Clear", "Not clear"
+NO_SIZE, ADDS_NOTHING = "Linked, with no clear size", "Linked, but adding nothing clear"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,19 @@ class Wording:
     max_lag: int | None
     # For a driver that stands for a word, the word that it is compared with.
     instead_of: str | None = None
+
+    @property
+    def verdict(self) -> str:
+        if not self.judged.own.found:
+            return ADDS_NOTHING if self.judged.alone.found else NOT_CLEAR
+        return CLEAR if any(self._has_size(*each) for each in self.curves.comparisons) else NO_SIZE
+
+    def _has_size(self, at: float, base: float) -> bool:
+        """Whether `_size` gives one whose interval leaves out zero."""
+        table, timing = self.curves.change(at, base, relative=self.relative), self.curves.timing(at, base)
+        if not self.curves.could_last(at, base):
+            return bool(table.loc[timing.peak, "lower"] * table.loc[timing.peak, "upper"] > 0)
+        return _is_clear(table.iloc[-1]) or _is_clear(table.loc[timing.peak : timing.nearly_all])
 
     def sentence(self, comparisons: list[tuple[float, float]] | None = None) -> str:
         """For these changes as (at, base), or for those that tell the driver's story."""
@@ -164,5 +179,6 @@ class Wording:
         return f"{number(100 * size, 2)}{sign}" if self.relative else number(size)
 
 
-def _is_clear(row: pd.Series) -> bool:
-    return bool(row["total_lower"] * row["total_upper"] > 0)
+def _is_clear(rows: pd.Series | pd.DataFrame) -> bool:
+    """Whether the interval of the total leaves out zero, at this lag or at any of these."""
+    return bool(np.any(rows["total_lower"] * rows["total_upper"] > 0))

@@ -17,7 +17,7 @@ from lagviz.data.directions import around
 from lagviz.data.names import find
 from lagviz.regression.effect.checks import checks_of
 from lagviz.regression.effect.curves import Curves
-from lagviz.regression.effect.findings import Wording
+from lagviz.regression.effect.findings import ADDS_NOTHING, CLEAR, NO_SIZE, NOT_CLEAR, Wording
 from lagviz.regression.effect.fit import departures_between
 from lagviz.regression.effect.model import Model
 from lagviz.regression.effect.study import Study
@@ -64,18 +64,17 @@ class Effect(Result):
         """The sentence of the clearest driver, and the others in brief."""
         return " ".join([self.sentences[self.table.index[0]], *self._closing(self.table.index[0])])
 
+    @cached_property
+    def _verdicts(self) -> pd.Series:
+        found = {name: wording.verdict for name, wording in self._wording.items()}
+        return pd.Series(found, dtype="str").reindex(self.table.index, fill_value=NOT_CLEAR)
+
     def _closing(self, driver: str) -> list[str]:
         """What follows a driver's sentence: the others' verdicts by kind, and the sites that are pooled."""
-        others = self.table.index.drop(driver)
-        clear = self.table.loc[others, "significant"].to_numpy()
-        linked = np.array(
-            [name in self._wording and self._wording[name].judged.alone.found for name in others], bool
-        )
-        kinds = {
-            "Also clear": others[clear],
-            "Linked, but adding nothing clear": others[linked & ~clear],
-            "Not clear": others[~linked & ~clear],
-        }
+        others = self._verdicts.drop(driver)
+        opening = "Also clear" if self._verdicts[driver] == CLEAR else CLEAR
+        kinds = {opening: others.index[others == CLEAR]}
+        kinds |= {kind: others.index[others == kind] for kind in (NO_SIZE, ADDS_NOTHING, NOT_CLEAR)}
         sites = len(self._model.fit.rows.sites)
         verdicts = [f"{words}: {listing(names, 3)}." for words, names in kinds.items() if len(names)]
         return verdicts + [f"This pools {all_of(sites, 'site')}."] * (sites > 1)

@@ -8,6 +8,7 @@ import pandas as pd
 from lagviz.core.phrases import plain_number
 from lagviz.figures import effect as figures
 from lagviz.regression.effect.comparison import Comparison
+from lagviz.regression.effect.findings import ADDS_NOTHING, CLEAR, NO_SIZE
 from lagviz.regression.effect.result import Effect
 from lagviz.ui.pages.effect import controls
 from lagviz.ui.session import workspace
@@ -16,6 +17,8 @@ from lagviz.ui.widgets import choices, display, question
 from lagviz.ui.widgets.residual_checks import check_table
 
 _MOST_LINES = 5
+
+_IN_A_CELL = {CLEAR: "✓ Clear", NO_SIZE: "Size unclear", ADDS_NOTHING: "Adds nothing clear"}
 
 
 def show(shown: Comparison) -> None:
@@ -60,7 +63,7 @@ def sizes_table(result: Effect, on_click: Callable[[str], None]) -> None:
     told = [result._wording[name].in_brief() if name in result._wording else ("", "") for name in table.index]
     readable = {
         "Driver": table.index,
-        "Effect": table["significant"].map({True: "✓ Clear", False: "Not clear"}),
+        "Effect": result._verdicts.replace(_IN_A_CELL),
         "Change": [change for change, _ in told],
         "Total (95% interval)": [size for _, size in told],
         "Shape": table["shape"].where(table["significant"], "").str.capitalize(),
