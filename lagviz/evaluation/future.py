@@ -17,6 +17,7 @@ from lagviz.data.names import find
 from lagviz.data.panel import Panel
 from lagviz.data.quality import are_new
 from lagviz.data.time_zones import IN_UTC
+from lagviz.data.words import columns_behind
 from lagviz.evaluation.adjust.notes import adjustment_notes, foresight
 from lagviz.evaluation.backtest import limit_notes
 from lagviz.evaluation.backtest_result import as_scored
@@ -228,7 +229,7 @@ def outlook_notes(outlook: Outlook, model: Model, trial: Trial) -> list[str]:
     notes = limit_notes(found, model, trial) + adjustment_notes(found, model, trial)
     notes += outlook.unseen_in_plan
     if panel.ahead:
-        notes.append(f"The interval takes the future of {listing(panel.ahead)} as certain.")
+        notes.append(f"The interval takes the future of {listing(columns_behind(panel.ahead))} as certain.")
     if (is_new := are_new(found.panel.actual) & panel.scored).any():
         notes.append(
             "With so few values, the interval leans on how much the other series vary: "

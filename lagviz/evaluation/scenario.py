@@ -10,9 +10,11 @@ from lagviz.core.progress import Progress, no_progress
 from lagviz.core.result import Result
 from lagviz.data.calendar.step import Step
 from lagviz.data.directions import TURN
+from lagviz.data.words import columns_behind
 from lagviz.evaluation.adjust.adjusted import within_limits
 from lagviz.evaluation.forecasts import Forecasts
 from lagviz.evaluation.outlook import Outlook, Plan, in_words
+from lagviz.question.catalogue import Catalogue
 from lagviz.question.variables import EVERYWHERE
 from lagviz.regression.effect.applied import Applied
 
@@ -103,10 +105,12 @@ def effects_behind(outlook: Outlook, progress: Progress = no_progress) -> Applie
 def scenario_of(outlook: Outlook, future: object, series: str) -> Scenario:
     posed, view, plan = outlook.question, outlook.view, outlook.plan
     given = posed.future.only(posed.columns_of(future))
-    other = {
-        name: given.of(name, len(table)).reindex_like(table).fillna(table) for name, table in plan.items()
-    }
+    asked = {name: given.of(name, len(table)).reindex_like(table) for name, table in plan.items()}
+    other = {name: table.fillna(plan[name]) for name, table in asked.items()}
     changed = {name: table for name, table in other.items() if not table.equals(plan[name])}
+    for words in Catalogue(posed.data).categories.values():
+        if (names := [name for name in words.values() if name in plan]) and changed.keys() & names:
+            other |= _giving_way({name: asked[name] for name in names}, plan)
     effects, at = effects_behind(outlook), view.panel.names.get_loc(series)
     draws = effects.differences(_as_seen(outlook, plan), _as_seen(outlook, other), at)
 
@@ -160,6 +164,17 @@ def scenario_of(outlook: Outlook, future: object, series: str) -> Scenario:
     )
 
 
+def _giving_way(asked: Plan, plan: Plan) -> Plan:
+    """Of the words of one column, those that are not asked for share what the others leave, as planned.
+
+    So a day that is made rainy has no chance left of being sunny.
+    """
+    left = 1 - sum(table.fillna(0) for table in asked.values())
+    left_in_plan: pd.DataFrame = 1 - sum(plan[name].where(table.notna(), 0) for name, table in asked.items())
+    share = (left / left_in_plan.where(left_in_plan > 0)).fillna(0).clip(lower=0)
+    return {name: table.fillna(plan[name] * share) for name, table in asked.items()}
+
+
 def _as_seen(outlook: Outlook, future: Plan) -> dict[str, np.ndarray]:
     return {name: outlook.question.as_seen(name, table) for name, table in future.items()}
 
@@ -168,7 +183,7 @@ def _notes(outlook: Outlook, effects: Applied, changed: list[str]) -> list[str]:
     notes = [
         f"{name} has no effect here. {effects.unusable[name]}" for name in changed if name in effects.unusable
     ]
-    if expected := [name for name in outlook.plan if name not in outlook.view.panel.ahead]:
+    if expected := columns_behind(name for name in outlook.plan if name not in outlook.view.panel.ahead):
         notes.append(f"Not known ahead, so the plan is what their own past foretells: {listing(expected)}.")
     return [
         *notes,

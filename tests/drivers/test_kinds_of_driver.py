@@ -99,6 +99,15 @@ def test_a_plan_may_be_in_words():
         np.testing.assert_allclose(each.mean["visits"][1:], [150, 240, 200], atol=5)
 
 
+@pytest.mark.parametrize("plan", [None, {"weather": ["sunny"] * 3}])
+def test_a_day_that_is_made_rainy_is_not_sunny_as_well(plan):
+    data = lagviz.read(WEATHER.to_csv())
+    found = lagviz.forecast(data, horizon=3, target="visits", drivers="weather", future=plan)
+    by_word, by_driver = (found.what_if(each) for each in ({"weather": ["rain"] * 3}, {"weather = rain": 1}))
+    pd.testing.assert_frame_equal(by_driver.table, by_word.table)
+    np.testing.assert_allclose(by_driver.table["scenario"][1:], 150, rtol=0.1)
+
+
 @pytest.mark.parametrize(("on", "off"), [("TRUE", "FALSE"), ("yes", "no"), ("Y", "N"), ("Rain", "No rain")])
 def test_true_and_false_are_a_driver_with_a_sign(on, off):
     data = lagviz.read(WEATHER.assign(weather=np.where(WEATHER["weather"] == "rain", on, off)).to_csv())

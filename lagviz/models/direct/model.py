@@ -14,6 +14,7 @@ from lagviz.data.lags import LagBasis
 from lagviz.data.panel import LEAST_MOVES, Driver, Panel
 from lagviz.data.seasons import DAY, LEAST_TURNS, WEEK, YEAR, Cycle, calendar_cycles, possible_cycles
 from lagviz.data.transform import PLAIN, Transform
+from lagviz.data.words import columns_behind
 from lagviz.models.base import Training
 from lagviz.models.direct.drivers import as_names, at_places, leaders, named_drivers
 from lagviz.models.direct.features import (
@@ -122,7 +123,7 @@ class Direct(ScaledModel):
     def notes(self, panel: Panel, fit_end: int) -> list[str]:
         notes = super().notes(panel, fit_end) if self.calendar else []
         if self.drivers:
-            past = [name for name in self.drivers if name not in panel.ahead]
+            past = columns_behind(name for name in self.drivers if name not in panel.ahead)
             return [*notes, f"direct also uses the past of {listing(past)}."] if past else notes
         places = self._leaders(panel, fit_end)
         links = [
