@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import compute
 
 from lagviz.core.errors import one_of
 from lagviz.core.phrases import counted, listing, quoted
@@ -108,8 +110,6 @@ class Numbers:
 
 def as_text(column: pd.Series) -> pd.Series:
     """Also of a column that was read straight as numbers."""
-    import pyarrow as pa
-
     if column.dtype.kind != "f":
         return column
     text = pd.Series(
@@ -129,8 +129,6 @@ def filled_down(text: pd.Series) -> pd.Series:
 
 
 def spread_sample(column: pd.Series, size: int) -> list[str]:
-    import pyarrow as pa
-
     if (every := len(column) // size) < 2:
         return column.tolist()
     # To take rows, pandas would first join the chunks of the whole column.
@@ -194,9 +192,6 @@ def count_numbers(cells: pd.DataFrame) -> int:
 
 def _plain(column: pd.Series, decimal: str | None) -> tuple[np.ndarray | None, bool]:
     """The quick way, for bare numbers that can be read one way only; and whether they have decimal points."""
-    import pyarrow as pa
-    from pyarrow import compute
-
     if column.dtype.kind == "f":
         values = column.to_numpy()
         has_point = bool((np.nan_to_num(values[:_SAMPLE], posinf=0, neginf=0) % 1).any())

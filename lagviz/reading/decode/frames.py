@@ -4,6 +4,8 @@ import re
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow import compute, parquet
 
 from lagviz.core.phrases import listing
 from lagviz.data.sites import SEPARATOR
@@ -16,9 +18,6 @@ from lagviz.reading.limits import check_cells, check_unpacked
 
 
 def parquet_grid(content: bytes) -> Grid:
-    import pyarrow as pa
-    from pyarrow import parquet
-
     damaged = "The Parquet file is damaged or cut short. Fetch or save it again."
     with refusing(damaged, pa.ArrowException, OSError, ValueError, LookupError, TypeError):
         file = parquet.ParquetFile(pa.BufferReader(content))
@@ -64,8 +63,6 @@ def _index_heading(level: pd.Series) -> str:
 
 
 def _arrow_column(column: pd.Series) -> Any:
-    import pyarrow as pa
-
     if isinstance(column.dtype, pd.CategoricalDtype):
         column = column.astype(object).infer_objects()
     if isinstance(column.dtype, pd.PeriodDtype):
@@ -82,8 +79,6 @@ def _arrow_column(column: pd.Series) -> Any:
 
 def _typed_grid(names: list[str], columns: list[Any]) -> Grid:
     """A column is None if it is of no use."""
-    import pyarrow as pa
-
     kept = [at for at, column in enumerate(columns) if column is not None]
     skipped = [name for name, column in zip(names, columns, strict=True) if column is None]
     notes = (f"Columns that hold neither text nor numbers were left out: {listing(skipped)}.",)
@@ -92,9 +87,6 @@ def _typed_grid(names: list[str], columns: list[Any]) -> Grid:
 
 
 def _text_or_floats(column: Any) -> Any:
-    import pyarrow as pa
-    from pyarrow import compute
-
     kind = column.type
     if isinstance(kind, pa.BaseExtensionType) or pa.types.is_nested(kind) or pa.types.is_binary(kind):
         return None

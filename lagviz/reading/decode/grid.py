@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from lagviz.reading.cells.kinds import cell_text, is_number
 from lagviz.reading.cells.numbers import PLAIN_GAPS, as_text
@@ -105,8 +106,6 @@ class Grid:
 
 def _column(edges: tuple[str, ...], cut: int, middle: Any, height: int) -> Any:
     """The `height` cells of `middle` go in before `edges[cut]`."""
-    import pyarrow as pa
-
     text = pa.large_string()
     if middle is not None and middle.type != text:
         inner = [chunk.to_numpy(zero_copy_only=False) for chunk in middle.chunks]

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from statistics import mode
 
 import numpy as np
 
@@ -52,7 +53,7 @@ def spaced_grid(text: str) -> Grid:
 
 
 def _width(rows: Rows, valued: list[int]) -> int:
-    usual = Counter(len(rows[at]) for at in valued).most_common(1)[0][0]
+    usual = mode(len(rows[at]) for at in valued)
 
     def has_remark(row: list[str]) -> bool:
         return len(row) > usual and all(kind_of(cell) == "text" for cell in row[usual:])

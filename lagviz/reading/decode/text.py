@@ -3,10 +3,14 @@
 import csv
 import io
 import re
-from collections import Counter
 from dataclasses import replace
 from itertools import islice
+from statistics import mode
 from typing import Any
+
+import pyarrow as pa
+from pyarrow import compute
+from pyarrow import csv as arrow_csv
 
 from lagviz.core.errors import one_of
 from lagviz.core.limits import MAX_VALUES
@@ -89,12 +93,8 @@ def _middle_of(content: bytes) -> tuple[int, int]:
 
 def _quickly(content: memoryview, delimiter: str, head: Rows, *, quoted: bool) -> Any:
     """An Arrow table, or None if the rows differ in width. Columns of bare numbers skip being text."""
-    import pyarrow as pa
-    from pyarrow import compute
-    from pyarrow import csv as arrow_csv
-
     recent = [row for row in head[-min(50, len(head) // 2) :] if row] or [[""]]
-    width = Counter(map(len, recent)).most_common(1)[0][0]
+    width = _usual_width(recent)
     columns = zip(*(row for row in recent if len(row) == width), strict=True)
     sample = "\n".join(cell for row in recent for cell in row)
     points = bool(CLEAR_POINT.search(sample)) or (
@@ -177,7 +177,7 @@ def _line_by_line(text: str, delimiter: str) -> Grid:
 
 
 def _usual_width(rows: Rows) -> int:
-    return Counter(len(row) for row in rows if row).most_common(1)[0][0] if any(rows) else 0
+    return mode([len(row) for row in rows if row] or [0])
 
 
 def _with_split_header(rows: Rows) -> Rows:

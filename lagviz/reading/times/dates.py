@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, quoted
@@ -108,8 +109,6 @@ def _longer_periods(period: pd.Series, notes: list[str]) -> pd.Series:
 
 def plain_iso(cells: pd.Series) -> pd.Series | None:
     """The quick way, for 2024-01-31 and 2024-01-31 12:00:00."""
-    import pyarrow as pa
-
     try:
         dates = pa.array(cells.array).cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
