@@ -8,7 +8,7 @@ from lagviz.core.phrases import quoted
 from lagviz.reading.decode.formats import Grids, decode, unpack
 from lagviz.reading.decode.frames import frame_grid
 from lagviz.reading.decode.sources import Sheet, Source, content_of
-from lagviz.reading.netcdf.variables import Variables, is_netcdf, load_variables
+from lagviz.reading.netcdf.variables import NETCDF_START, Variables, load_variables
 
 
 def load(
@@ -23,11 +23,12 @@ def load(
         return Grids([frame_grid(source)])
     notes: list[str] = []
     content, files = unpack(content_of(source), sheet, notes)
-    inner = None if files else sheet
-    found = load_variables(content) if is_netcdf(content) else decode(content, inner, encoding, delimiter)
-    if files and isinstance(found, Grids):
-        # The sheets that can be named are then the zip's files, so a workbook in it gives its largest.
-        if found.guessed and len(found.sheets) > 1:
-            notes.append(f"Of its sheets, {quoted(found.grids[0].name)} is the largest.")
-        found = replace(found, grids=found.grids[:1] if found.sheets else found.grids, guessed=False)
-    return replace(found, sheets=tuple(files) or found.sheets, notes=(*notes, *found.notes))
+    if NETCDF_START.match(content):
+        return replace(load_variables(content), sheets=tuple(files), notes=tuple(notes))
+    found = decode(content, None if files else sheet, encoding, delimiter)
+    if not files:
+        return replace(found, guessed=sheet is None)
+    # The sheets that can be named are then the zip's files, so a workbook in it gives its largest.
+    if len(found.sheets) > 1:
+        notes.append(f"Of its sheets, {quoted(found.grids[0].name)} is the largest.")
+    return Grids(found.grids[:1] if found.sheets else found.grids, tuple(files), (*notes, *found.notes))

@@ -61,7 +61,7 @@ class Reading:
             return f"the table in rows {self.block.first:,} to {self.block.last:,}"
         assert self.layout is not None and other.layout is not None
         if self.layout.across != other.layout.across:
-            return f"{ACROSS[self.layout.across]}"
+            return ACROSS[self.layout.across]
         if self.layout.time != other.layout.time:
             return f"the times in {listing(self.layout.time)}"
         if self.layout.series:

@@ -64,9 +64,10 @@ def known(values: pd.DataFrame) -> int:
     return int(values.size - np.count_nonzero(np.isnan(values.to_numpy())))
 
 
-def distinct_values(values: pd.DataFrame) -> int:
-    """How many are left once those at the same time are averaged."""
-    return known(values if values.index.is_unique else values.groupby(level=0).first())
+def account_of(values: pd.DataFrame) -> Account:
+    """How many are left once those at the same time are averaged, and how many are not."""
+    used = known(values if values.index.is_unique else values.groupby(level=0).first())
+    return Account(used=used, averaged=known(values) - used)
 
 
 def unused_note(columns: list[str], words: pd.DataFrame | None = None) -> list[str]:

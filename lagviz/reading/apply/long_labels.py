@@ -1,5 +1,7 @@
 """The variables of one table whose rows are named by columns, and their sites."""
 
+from itertools import product
+
 import pandas as pd
 
 from lagviz.data.labels import SITE, VARIABLE
@@ -21,11 +23,8 @@ def row_labels(naming: pd.DataFrame, names: pd.Series) -> pd.DataFrame:
     first = ~names.duplicated().to_numpy()
     naming, names = naming[first], names[first]
     kinds = [name for name in naming if words(name) & _VARIABLE_WORDS and not words(name) & _PLACE_WORDS]
-    places = naming.drop(columns=kinds)
-    if not kinds:
-        return pd.DataFrame({SITE: list(names), VARIABLE: ""}, list(names))
-    site = "" if places.columns.empty else list(row_names(places))
-    return pd.DataFrame({SITE: site, VARIABLE: list(row_names(naming[kinds]))}, list(names))
+    sites = row_names(naming.drop(columns=kinds)) if kinds else names
+    return pd.DataFrame({SITE: list(sites), VARIABLE: list(row_names(naming[kinds]))}, list(names))
 
 
 def series_labels(rows: pd.DataFrame, series: pd.Index, measures: list[str]) -> pd.DataFrame:
@@ -35,18 +34,16 @@ def series_labels(rows: pd.DataFrame, series: pd.Index, measures: list[str]) -> 
         names = [name.removesuffix(f"{SEPARATOR}{measures[0]}") for name in names]
     known = {alike(name): (site, kind) for name, site, kind in rows.itertuples(name=None)}
     labels = []
-    for measure in measures:
-        for name in names:
-            site, kind = known[alike(name)]
-            if not kind:
-                labels.append((name, measure))
-            else:
-                labels.append((site, kind if len(measures) == 1 else f"{kind}{SEPARATOR}{measure}"))
+    for measure, name in product(measures, names):
+        site, kind = known.get(alike(name), ("", ""))
+        if not kind:
+            labels.append((name, measure))
+        else:
+            labels.append((site, kind if len(measures) == 1 else f"{kind}{SEPARATOR}{measure}"))
     return pd.DataFrame(labels, series, [SITE, VARIABLE])
 
 
-def kinds_only(rows: pd.DataFrame, series: pd.Index) -> pd.DataFrame | None:
+def kinds_only(naming: pd.DataFrame, names: pd.Series, series: pd.Index) -> pd.DataFrame | None:
     """For a table that has no column of values to name a variable: None unless another column does."""
-    known = rows.set_axis(rows.index.map(alike))
-    labels = known[~known.index.duplicated()].reindex(series.map(alike)).set_axis(series)
-    return None if labels.isna().any(axis=None) or (labels[VARIABLE] == "").any() else labels
+    labels = series_labels(row_labels(naming, names), series, [""])
+    return labels if labels[VARIABLE].all() else None

@@ -40,16 +40,12 @@ def widen(
     check_size(len(moments), len(names) * values.shape[1], "Check the time and series columns.")
     values = values.set_axis(rows * len(names) + columns)
     wide, counts = spread_out(values, moments.rename(times.name), names, repeats, notes)
-    used, placed, copies = known(wide), known(values), 0
-    if used < placed:
-        copies = sum(
-            int(column.dropna().reset_index(name="value").duplicated().sum()) for _, column in values.items()
-        )
-    return (
-        wide,
-        counts,
-        Account(used=used, copies=copies, averaged=placed - used - copies, rows=given - placed),
-    )
+    account = Account(used=known(wide), rows=given - known(values))
+    if merged := given - account.total():
+        by_cell = (column.dropna().reset_index(name="value") for _, column in values.items())
+        copies = sum(int(each.duplicated().sum()) for each in by_cell)
+        account.update(copies=copies, averaged=merged - copies)
+    return wide, counts, account
 
 
 def spread_out(

@@ -9,7 +9,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import listing, moment
 from lagviz.reading.apply.arranged import Arranged, known, unused_note, values_in
-from lagviz.reading.apply.long_labels import kinds_only, row_labels
+from lagviz.reading.apply.long_labels import kinds_only
 from lagviz.reading.apply.long_table import widen
 from lagviz.reading.cells.gap_codes import without_codes
 from lagviz.reading.cells.numbers import all_as_text, as_text, count_numbers, filled_down
@@ -101,7 +101,7 @@ def parts_across(table: Table, layout: Layout, hints: Hints) -> Arranged:
     flat, offset, summer = on_its_clock(flat, None, names, hints.zone, notes)
     values, counts, account = widen(flat, names, measured.set_axis(flat.index), hints.repeats, notes)
     unused = [name for name in cells.columns if name not in (*layout.time, *series, *parts)]
-    labelled = kinds_only(row_labels(cells[series], labels), values.columns) if series else None
+    labelled = kinds_only(cells[series], labels, values.columns)
     account.update(
         times=count_numbers(cells[list(layout.time)]),
         names=count_numbers(cells[series]),

@@ -9,8 +9,7 @@ from lagviz.data.coordinates import coordinate_columns
 from lagviz.data.labels import VARIABLE
 from lagviz.data.names import alike
 from lagviz.data.words import many_words_note, words_in
-from lagviz.reading.apply.account import Account
-from lagviz.reading.apply.arranged import Arranged, distinct_values, known, unused_note, values_in
+from lagviz.reading.apply.arranged import Arranged, account_of, known, unused_note, values_in
 from lagviz.reading.apply.long_labels import row_labels, series_labels
 from lagviz.reading.apply.long_table import widen
 from lagviz.reading.cells.gap_codes import without_codes
@@ -57,14 +56,8 @@ def _wide(
     if not layout.time:
         values = values.reindex(pd.RangeIndex(times.iloc[-1] + 1, name="step"))
     unused = list(rows.cells.columns.difference(layout.value, sort=False))
-    timed = known(values)
-    used = timed if values.index.is_unique else distinct_values(values)
-    account = Account(
-        used=used,
-        columns=count_numbers(rows.cells[unused]),
-        averaged=timed - used,
-        rows=known(measured) - timed,
-    )
+    account = account_of(values)
+    account.update(columns=count_numbers(rows.cells[unused]), rows=known(measured) - account.total())
     words = _words(rows, unused, times, None, notes)
     return Arranged(values, layout, notes, offset=offset, summer=summer, account=account, words=words)
 

@@ -10,9 +10,8 @@ from lagviz.core.phrases import listing
 from lagviz.data.coordinates import coordinate_columns
 from lagviz.data.names import distinct
 from lagviz.data.sites import SEPARATOR
-from lagviz.reading.apply.account import Account
-from lagviz.reading.apply.arranged import Arranged, distinct_values, known, unused_note
-from lagviz.reading.apply.long_labels import kinds_only, row_labels
+from lagviz.reading.apply.arranged import Arranged, account_of, known, unused_note
+from lagviz.reading.apply.long_labels import kinds_only
 from lagviz.reading.cells.gap_codes import without_codes
 from lagviz.reading.cells.kinds import kind_of
 from lagviz.reading.cells.numbers import Numbers, all_as_text, as_text, count_numbers, filled_down
@@ -85,19 +84,16 @@ def times_across(table: Table, layout: Layout, hints: Hints) -> Arranged:
     values = _values(numbers, headings, times, series, notes)
     timed = known(values)
     values = without_codes(values, hints, notes)
-    rest, sites, labelled = about.drop(columns=naming), None, None
+    rest, sites = about.drop(columns=naming), None
     if coordinate_columns(list(rest.columns)) and list(values.columns) == series:
         sites = rest.assign(**numbers_in(rest, table, hints).values).set_axis(series)
-    if naming and labels.is_unique:
-        labelled = kinds_only(row_labels(about[naming], labels), values.columns)
+    labelled = kinds_only(about[naming], labels, values.columns) if labels.is_unique else None
     unused = list(rest.columns) if sites is None else []
-    kept, used = known(values), distinct_values(values)
-    account = Account(
-        used=used,
+    account = account_of(values)
+    account.update(
         names=count_numbers(about.drop(columns=unused)),
         columns=count_numbers(about[unused]) + known(numbers.values) - timed,
-        coded=sum(numbers.coded.values()) + timed - kept,
-        averaged=kept - used,
+        coded=sum(numbers.coded.values()) + timed - account.total(),
     )
     notes += unused_note(unused)
     return Arranged(values, layout, notes, sites, labelled, offset=offset, summer=summer, account=account)

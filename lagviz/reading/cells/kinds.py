@@ -35,6 +35,10 @@ def is_number(cell: str) -> bool:
     return len(cell) < 70 and bool(_NUMBER.fullmatch(cell))
 
 
+def numbers_among(rows: list[list[str]]) -> int:
+    return sum(is_number(cell) for row in rows for cell in row if cell)
+
+
 def is_comment(row: list[str]) -> bool:
     return bool(row) and row[0].startswith(("#", "//", "%")) and kind_of(row[0]) != "gap"
 

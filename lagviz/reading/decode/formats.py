@@ -1,7 +1,7 @@
 """Whatever kind of file it is, as grids of cells. The content decides, never the name."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from lagviz.reading.decode.encodings import as_utf8
 from lagviz.reading.decode.frames import parquet_grid
@@ -42,16 +42,16 @@ def unpack(content: bytes, sheet: Sheet, notes: list[str]) -> tuple[bytes, list[
 
 def decode(content: bytes, sheet: Sheet, encoding: str | None, delimiter: str | None) -> Grids:
     if content.startswith((ZIP_START, OLD_WORKBOOK_START)):
-        return Grids(*sheet_grids(content, sheet), guessed=sheet is None)
+        return Grids(*sheet_grids(content, sheet))
     if content.startswith(b"PAR1") and 0 in content:
         return Grids([parquet_grid(content)])
     notes: list[str] = []
     text = as_utf8(content, notes, encoding)
     if MARKUP_START.match(text):
-        found = Grids(*markup_grids(text, sheet), guessed=sheet is None)
+        grids, names = markup_grids(text, sheet)
     elif _JSON_START.match(text):
-        found = Grids(*json_grids(parsed_json(text), sheet), guessed=sheet is None)
+        grids, names = json_grids(parsed_json(text), sheet)
     else:
         return Grids(text_grids(text, delimiter), notes=tuple(notes))
-    check_top_rows(found.grids[0].rows)
-    return replace(found, notes=tuple(notes))
+    check_top_rows(grids[0].rows)
+    return Grids(grids, names, tuple(notes))

@@ -9,7 +9,7 @@ from pyarrow import compute, parquet
 
 from lagviz.core.phrases import listing
 from lagviz.data.sites import SEPARATOR
-from lagviz.data.time_index import as_date
+from lagviz.data.time_index import as_date, native
 from lagviz.reading.cells.kinds import cell_text
 from lagviz.reading.decode.grid import Grid
 from lagviz.reading.decode.sources import refusing
@@ -42,7 +42,7 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     numbered = frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     typed = [column.dtype.kind in "iufbMm" and column.notna().any() for column in columns]
     if any(typed) and not (numbered and object in frame.dtypes.to_list()):
-        return _typed_grid(names, [_text_or_floats(_arrow_column(column)) for column in columns])
+        return _typed_grid(names, list(map(_text_or_floats, columns)))
     # With nothing but text, or no names, this may be a whole sheet, titles and all.
     rows = [list(map(cell_text, row)) for row in zip(*columns, strict=True)]
     if numbered:
@@ -62,21 +62,6 @@ def _index_heading(level: pd.Series) -> str:
     return "time" if level.dtype.kind in "Mmf" or isinstance(level.dtype, pd.PeriodDtype) else "index"
 
 
-def _arrow_column(column: pd.Series) -> Any:
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        column = column.astype(object).infer_objects()
-    if isinstance(column.dtype, pd.PeriodDtype):
-        column = column.dt.start_time
-    elif column.dtype.kind == "m":
-        column = pd.Series(as_date(pd.TimedeltaIndex(column)))
-    elif column.dtype.kind == "b":
-        column = column.astype("Int64")
-    try:
-        return pa.chunked_array(pa.array(column))
-    except (pa.ArrowException, TypeError, OverflowError, UnicodeError):
-        return pa.chunked_array([[cell_text(cell) for cell in column]], pa.large_string())
-
-
 def _typed_grid(names: list[str], columns: list[Any]) -> Grid:
     """A column is None if it is of no use."""
     kept = [at for at, column in enumerate(columns) if column is not None]
@@ -86,15 +71,22 @@ def _typed_grid(names: list[str], columns: list[Any]) -> Grid:
     return Grid([[names[at] for at in kept]], notes if skipped else (), middle, middle_at=1, named=True)
 
 
-def _text_or_floats(column: Any) -> Any:
+def _text_or_floats(cells: pd.Series) -> Any:
+    """As an Arrow array. None for lists, bytes and the like."""
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        cells = cells.astype(object).infer_objects()
+    if isinstance(cells.dtype, pd.PeriodDtype) or cells.dtype.kind == "m":
+        cells = as_date(native(pd.Index(cells)))
+    try:
+        column = pa.array(cells.astype("Int64") if cells.dtype.kind == "b" else cells)
+    except (pa.ArrowException, TypeError, OverflowError, UnicodeError):
+        column = pa.array(map(cell_text, cells), pa.large_string())
     kind = column.type
     if isinstance(kind, pa.BaseExtensionType) or pa.types.is_nested(kind) or pa.types.is_binary(kind):
         return None
-    if kind == "float64":
-        return column
     if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
         # Through text, a 32-bit 0.1 stays 0.1.
-        return column.cast(pa.string()).cast(pa.float64())
+        return column if kind == "float64" else column.cast(pa.string()).cast(pa.float64())
     text = compute.utf8_trim_whitespace(column.cast(pa.large_string())).fill_null("")
     text.validate(full=True)
     return text

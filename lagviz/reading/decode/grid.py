@@ -4,14 +4,14 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
+from itertools import chain, count, zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from lagviz.reading.cells.kinds import cell_text, is_number
+from lagviz.reading.cells.kinds import cell_text, numbers_among
 from lagviz.reading.cells.numbers import PLAIN_GAPS, as_text
 from lagviz.reading.limits import check_cells
 
@@ -48,14 +48,15 @@ class Grid:
     @cached_property
     def edges(self) -> dict[int, list[str]]:
         """The rows outside the middle that hold something, by number."""
-        return {self._number(at): row for at, row in enumerate(self.rows) if any(row)}
+        numbers = chain(range(1, self.middle_rows.start), count(self.middle_rows.stop))
+        return {number: row for number, row in zip(numbers, self.rows, strict=False) if any(row)}
 
     @cached_property
     def size(self) -> int:
         """About how many numbers it holds."""
         rows = list(self.edges.values())
         every = max(1, len(rows) // _SAMPLE_ROWS)
-        return every * sum(is_number(cell) for row in rows[::every] for cell in row if cell)
+        return every * numbers_among(rows[::every])
 
     @property
     def nbytes(self) -> int:
@@ -63,9 +64,8 @@ class Grid:
 
     @cached_property
     def middle_rows(self) -> range:
-        return range(
-            self.middle_at + 1, self.middle_at + 1 + (0 if self.middle is None else len(self.middle))
-        )
+        first = self.middle_at + 1
+        return range(first, first + (0 if self.middle is None else len(self.middle)))
 
     def row(self, number: int) -> list[str]:
         if number not in self.middle_rows:
@@ -100,9 +100,6 @@ class Grid:
         index = np.concatenate([numbers[:cut], np.arange(inner.start, inner.stop), numbers[cut:]])
         return pd.DataFrame(columns, index, copy=False)
 
-    def _number(self, at: int) -> int:
-        return at + 1 if at < self.middle_at else at + 1 + len(self.middle_rows)
-
 
 def _column(edges: tuple[str, ...], cut: int, middle: Any, height: int) -> Any:
     """The `height` cells of `middle` go in before `edges[cut]`."""
@@ -113,9 +110,7 @@ def _column(edges: tuple[str, ...], cut: int, middle: Any, height: int) -> Any:
             read = int if middle.type == "int64" else float
             outer = [np.nan if cell in PLAIN_GAPS else read(cell.replace("_", "?")) for cell in edges]
             return np.concatenate([outer[:cut], *inner, outer[cut:]], dtype=float, casting="unsafe")
-        middle = pa.chunked_array(
-            [pa.array(as_text(pd.Series(np.concatenate(inner), dtype=float)).to_numpy(object), text)]
-        )
+        middle = pa.chunked_array(pa.array(as_text(pd.Series(np.concatenate(inner), dtype=float)), text))
     around = pa.array(edges, text)
     if not height:
         return pd.array(around, dtype="str")

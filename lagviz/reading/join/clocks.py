@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import timezone
 from functools import partial
 
 import numpy as np
@@ -117,5 +118,4 @@ def _moved(part: Arranged, move: Callable[..., pd.Index]) -> Arranged:
 
 
 def _spelt(offset: pd.Timedelta) -> str:
-    hours, minutes = divmod(abs(offset) // pd.Timedelta(minutes=1), 60)
-    return f"UTC{'−' if offset < pd.Timedelta(0) else '+'}{hours:02}:{minutes:02}" if offset else "UTC"
+    return str(timezone(offset)).replace("-", "−")

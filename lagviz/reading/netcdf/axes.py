@@ -44,7 +44,7 @@ class Axes:
         """The variables that say when and where, and are no measures."""
         return [_time_variable(self.scope, self.time), *self.coordinates.best]
 
-    def read(self, variable: Any, held: int, notes: list[str]) -> Layer:
+    def read(self, variable: Any, held: int, notes: list[str], repeats: str | None) -> Layer:
         """`variable` has no `levels` left. `held` values of other variables count towards the limit."""
         rows = variable.sizes[self.time]
         check_size(rows, (variable.size + held) // rows, TOO_LARGE)

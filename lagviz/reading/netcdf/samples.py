@@ -58,15 +58,8 @@ class Samples:
     @property
     def helpers(self) -> list[Any]:
         """The variables that say when and where, and are no measures."""
-        of_stations = along(self.scope, self.station)
-        return [
-            self.time,
-            *self.links.values(),
-            *self.keys,
-            *self.coordinates.best,
-            *self._vertical,
-            *of_stations,
-        ]
+        of_stations = [*self.links.values(), *self.keys, *along(self.scope, self.station)]
+        return [self.time, *self.coordinates.best, *self._vertical, *of_stations]
 
     def read(self, variable: Any, held: int, notes: list[str], repeats: str | None) -> Layer:
         """`variable` has no `levels` left. `held` values of other variables count towards the limit."""

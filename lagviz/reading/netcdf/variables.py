@@ -1,5 +1,6 @@
 """A variable of a NetCDF file as time × cells."""
 
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,20 +24,14 @@ from lagviz.reading.cells.numbers import gap_codes
 from lagviz.reading.decode.sources import refusing
 from lagviz.reading.hints import Hints
 from lagviz.reading.netcdf.axes import Axes, Layer, axes_of
-from lagviz.reading.netcdf.contents import is_numeric
+from lagviz.reading.netcdf.contents import is_dated, is_numeric
 from lagviz.reading.netcdf.places import labels_along
 from lagviz.reading.netcdf.samples import Samples, samples_of
 from lagviz.reading.netcdf.scope import Scope, attribute, every_variable, path_of, referred_to, size_along
 from lagviz.reading.reading import Layout
 
-_STARTS = (
-    b"CDF\x01\x00",
-    b"CDF\x02\x00",
-    b"CDF\x05\x00",
-    b"CDF\x01\xff",
-    b"CDF\x02\xff",
-    b"\x89HDF\r\n\x1a\n",
-)
+# The classic formats, and HDF5.
+NETCDF_START = re.compile(rb"CDF[\x01\x02\x05][\x00\xff]|\x89HDF\r\n\x1a\n")
 _MOST_LEVELS = 200
 _HELPING_ROLES = ("bounds", "climatology", "coordinates", "grid_mapping")
 _DAMAGED = "The NetCDF file is damaged or cut short. Fetch or save it again."
@@ -59,10 +54,6 @@ class Variables:
     sheets: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     stations: frozenset[str] = frozenset()
-
-
-def is_netcdf(content: bytes) -> bool:
-    return content.startswith(_STARTS)
 
 
 def load_variables(content: bytes) -> Variables:
@@ -137,8 +128,7 @@ def _over_time(variables: list[tuple[Any, Scope]]) -> dict[str, tuple[Any, Axes 
     for each, scope in variables:
         if path_of(each) in helpers or each.name in each.dims or words(each.name) & {"bnds", "bounds"}:
             continue
-        is_time = " since " in str(attribute(each, "units"))
-        is_measure = is_numeric(each) and not attribute(each, "cf_role") and not is_time
+        is_measure = is_numeric(each) and not attribute(each, "cf_role") and not is_dated(each)
         if is_measure and (form := samples_of(scope, each) or axes_of(scope, each)):
             found[path_of(each)] = each, form
     helpers = {path_of(other) for _, form in found.values() for other in form.helpers if other is not None}
@@ -178,9 +168,7 @@ def _chosen(variables: Variables, hints: Hints, notes: list[str]) -> list[str]:
 def _kind(variables: Variables, name: str) -> str:
     """What a layer measures: its name, without the group if that is a station."""
     path = variables.layers[name][0]
-    if path in variables.stations:
-        return basename(path) + name.removeprefix(path)
-    return name
+    return name.removeprefix(f"{dirname(path)}/") if path in variables.stations else name
 
 
 def _joined(tables: list[pd.DataFrame], names: list[str], are_stations: bool) -> pd.DataFrame:
@@ -201,9 +189,7 @@ def _layer_name(scope: Scope, path: str, at: dict[str, int]) -> str:
         for each, place in at.items()
         if size_along(scope, each) > 1
     ]
-    if not places:
-        return path
-    return f"{path} at {', '.join(places)}"
+    return f"{path} at {', '.join(places)}" if places else path
 
 
 def _layer(
@@ -213,10 +199,7 @@ def _layer(
         raise InputError(f"{path_of(variable)} holds no values. Choose another variable or file.")
     if units := attribute(variable, "units"):
         notes.append(f"The values are {attribute(variable, 'long_name') or variable.name}, in {units}.")
-    if isinstance(form, Samples):
-        values, sites, counts = form.read(variable.isel(at), held, notes, hints.repeats)
-    else:
-        values, sites, counts = form.read(variable.isel(at), held, notes)
+    values, sites, counts = form.read(variable.isel(at), held, notes, hints.repeats)
     names, name_notes = distinct(values.columns)
     notes += name_notes
     return values.set_axis(names, axis=1), sites, counts

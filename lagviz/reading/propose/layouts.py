@@ -30,9 +30,8 @@ from lagviz.reading.times.spellings import MARKED_YEAR, YEAR
 def layouts(table: Table, hints: Hints) -> Iterator[Layout]:
     """The likeliest first. A layout that was asked for comes even if it cannot work, so as to say why."""
     if hints.across is not None:
-        yield from list(_PROPOSERS[one_of("across", hints.across, ACROSS)](table, hints)) or [
-            Layout(hints.across, (), (), ())
-        ]
+        proposed = list(_PROPOSERS[one_of("across", hints.across, ACROSS)](table, hints))
+        yield from proposed or [Layout(hints.across, (), (), ())]
         return
     if hints.time is None:
         for across in ("months", "days", "hours", "times", "pairs"):

@@ -118,9 +118,8 @@ def placing_columns(series: list[str], numbers: pd.DataFrame) -> list[str]:
 def _cell_columns(series: list[str], times: pd.Series, numbers: pd.DataFrame) -> list[str]:
     """The east and north columns and perhaps a level, where they say which series a row belongs to."""
     pair = coordinate_columns(list(numbers.columns))[:2]
-    if not pair or numbers.shape[1] < 3 or not set(series) <= set(numbers.columns):
-        return []
-    if any(map(names_series, series)) or times.duplicated().mean() <= 0.4:
+    placing = placing_columns([*pair, *series], numbers)
+    if not placing or any(map(names_series, series)) or times.duplicated().mean() <= 0.4:
         return []
     levels = [[name] for name in numbers.columns.drop(pair)[:_MOST_CANDIDATES] if numbers.shape[1] > 3]
     for columns in ([*pair, *level] for level in [[], *levels]):

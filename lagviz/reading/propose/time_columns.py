@@ -55,12 +55,7 @@ def paired_times(table: Table, *, insist: bool) -> tuple[str, ...]:
     cells, names = table.cells, list(table.cells.columns)
     if len(names) < 4:
         return ()
-    dated = [
-        name
-        for name in names[:200]
-        if (looks_like_dates(cells[name]) and _may_be_dates(cells[name]))
-        or (cells[name].dtype.kind != "f" and _may_be_paired(cells[name]) and _holds_years(cells[name]))
-    ]
+    dated = [name for name in names[:200] if _holds_dates(cells[name]) or _holds_own_years(cells[name])]
     starts = [names.index(name) for name in dated]
     sides = [names[start + 1 : end] for start, end in zip(starts, [*starts[1:], None], strict=False)]
     if len(dated) < 2 or not all(count_numbers(cells[side[:3]]) for side in sides):
@@ -74,9 +69,10 @@ def paired_times(table: Table, *, insist: bool) -> tuple[str, ...]:
     return tuple(dated) if insist or (differ and (twins or apart or uneven)) else ()
 
 
-def _may_be_paired(years: pd.Series) -> bool:
+def _holds_own_years(years: pd.Series) -> bool:
     """Years that end before the table does, or are called years."""
-    return years.iloc[-1] == "" or date_part(str(years.name)) == "year"
+    own = years.iloc[-1] == "" or date_part(str(years.name)) == "year"
+    return own and years.dtype.kind != "f" and _holds_years(years)
 
 
 def unread_times(table: Table) -> str | None:
@@ -101,7 +97,7 @@ def _may_be_time(column: pd.Series) -> bool:
 
 def _dated_columns(cells: pd.DataFrame) -> list[str]:
     """That with the most times first."""
-    dated = [name for name in cells.columns if looks_like_dates(cells[name]) and _may_be_dates(cells[name])]
+    dated = [name for name in cells.columns if _holds_dates(cells[name])]
     # When a row was last edited says nothing of when it was measured.
     dated = [
         name
@@ -234,12 +230,10 @@ def _has_clock(text: pd.Series) -> bool:
     return any(re.search(r"\d:\d\d|\d{10}", cell) and " 00:00" not in cell for cell in text.iloc[:50])
 
 
-def _may_be_dates(text: pd.Series) -> bool:
+def _holds_dates(text: pd.Series) -> bool:
     """18.00.00 is a clock time. Eight digits can be a measurement, but hardly a date in every row too."""
     sample = text.iloc[:SAMPLE]
-    if re.match(r"\d{4}-", sample.iloc[0]):
-        return True
-    if sample.str.fullmatch(r"\d\d?\.00\.\d\d").any():
+    if not looks_like_dates(text) or sample.str.fullmatch(r"\d\d?\.00\.\d\d").any():
         return False
     return (
         not sample.str.fullmatch(r"\d*").all()

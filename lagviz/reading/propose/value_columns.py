@@ -120,18 +120,10 @@ def _restates_time(column: pd.Series, times: pd.Series, *, unnamed: bool) -> boo
         return False
     every = max(1, len(column) // 2000)
     column, when = column.iloc[::every], times.iloc[::every].dt
-    parts = {
-        "year": when.year,
-        "quarter": when.quarter,
-        "month": when.month,
-        "week": when.isocalendar().week,
-        "day": when.day,
-        "day of year": when.day_of_year,
-        "hour": when.hour,
-        "minute": when.minute,
-    }
-    if part in parts and (column == parts[part]).mean() > 0.9:
-        return True
+    if part is not None:
+        own = when.isocalendar().week if part == "week" else getattr(when, part.replace(" ", "_"))
+        if (column == own).mean() > 0.9:
+            return True
     if words(name) & DATE_WORDS and is_date(f"{column.min():.0f}"):
         return True
     known = column.notna()

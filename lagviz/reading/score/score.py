@@ -19,8 +19,8 @@ from lagviz.reading.reading import Layout
 from lagviz.reading.tables.table import Table
 from lagviz.reading.times.spellings import YEAR, is_time
 
-# A factor below this is worth telling the user.
 SHARED_TIMES = "of the values share their time with another"
+# A factor below this is worth telling the user.
 _DOUBTFUL = 0.55
 _FEWEST_VALUES, _ENOUGH_VALUES = 3, 12
 _SAMPLE_NAMES, _SAMPLE_TIMES = 200, 5000
@@ -55,7 +55,7 @@ def score(arranged: Arranged, table: Table, size: float) -> Score:
     names = list(values.columns[:: max(1, values.shape[1] // _SAMPLE_NAMES)])
     worst = min(names, key=_worth_as_name)
     timed = bool(layout.time) or layout.across != "series"
-    unread = None if timed else unread_times(table)
+    unread, undated = (None, 0.8) if timed else (unread_times(table), 0.6)
     side_by_side = layout.across == "series" and paired_times(table, insist=False)
     return Score(
         {
@@ -64,7 +64,7 @@ def score(arranged: Arranged, table: Table, size: float) -> Score:
             f"{percent(averaged)} {SHARED_TIMES}": (1 - averaged) ** 2,
             "most series have only one or two values": max(0.05, in_long_series),
             "the series are short": 0.6 + 0.4 * length,
-            "the times are no dates": _worth_as_times(values.index, timed=timed),
+            "the times are no dates": 1 if isinstance(values.index, pd.DatetimeIndex) else undated,
             f"{unread} may hold times that were not understood": 0.5 if unread else 1,
             "the times are uneven": 0.8 + 0.2 * _evenness(values.index),
             f"names such as {quoted(worst)} repeat, or look like times or values": _worth_as_names(names),
@@ -117,12 +117,6 @@ def _worth_as_name(name: str) -> float:
     if last.isdecimal() and len(last) > 2:
         return 0.9
     return 1
-
-
-def _worth_as_times(times: pd.Index, *, timed: bool) -> float:
-    if isinstance(times, pd.DatetimeIndex):
-        return 1
-    return 0.8 if timed else 0.6
 
 
 def _evenness(times: pd.Index) -> float:

@@ -10,9 +10,9 @@ from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, listing, quoted
 from lagviz.data.names import distinct
 from lagviz.reading.cells.headings import is_time_name
-from lagviz.reading.cells.kinds import is_number, kind_of
+from lagviz.reading.cells.kinds import kind_of, numbers_among
 from lagviz.reading.cells.numbers import TRUTH, all_as_text, count_numbers
-from lagviz.reading.decode.grid import Grid, Rows
+from lagviz.reading.decode.grid import Grid
 from lagviz.reading.decode.spaced import SPACES
 from lagviz.reading.reading import Block
 from lagviz.reading.tables.header import header_names
@@ -92,7 +92,8 @@ def table_of(grid: Grid, block: Block) -> Table:
     cells, unnamed, places = _named(cells, names, notes)
     if titles is not None and SECTION not in cells.columns:
         cells = cells.assign(**{SECTION: titles})
-    return Table(cells, unnamed, places, grid.delimiter, tuple(notes), outside, skipped, _numbers_in(header))
+    in_header = numbers_among(header)
+    return Table(cells, unnamed, places, grid.delimiter, tuple(notes), outside, skipped, in_header)
 
 
 def _numbers_outside(grid: Grid, block: Block, notes: list[str]) -> int:
@@ -104,11 +105,7 @@ def _numbers_outside(grid: Grid, block: Block, notes: list[str]) -> int:
         example = quoted(" ".join(filter(None, rows[0])))
         count = counted(len(rows) + sum(map(len, stretches)), "row")
         notes.append(f"Skipped {count} above or below the table, such as {example}.")
-    return _numbers_in(rows) + sum(count_numbers(grid.cells(each[0], each[-1])) for each in stretches if each)
-
-
-def _numbers_in(rows: Rows) -> int:
-    return sum(is_number(cell) for row in rows for cell in row if cell)
+    return numbers_among(rows) + sum(count_numbers(grid.cells(run[0], run[-1])) for run in stretches if run)
 
 
 def _has_row_names(cells: pd.DataFrame, names: list[str], delimiter: str) -> bool:

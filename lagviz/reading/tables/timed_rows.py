@@ -73,16 +73,8 @@ def numbers_in(cells: pd.DataFrame, table: Table, hints: Hints) -> Numbers:
 
 def row_names(cells: pd.DataFrame) -> pd.Series:
     """Each row's cells joined, as categories."""
-    codes, names = np.zeros(len(cells), int), [""]
-    for _, column in all_as_text(cells).items():
-        more, texts = pd.factorize(column)
-        codes, pairs = (
-            pd.factorize(codes * len(texts) + more) if len(names) > 1 else (more, range(len(texts)))
-        )
-        words = list(texts)
-        names = [
-            SEPARATOR.join(filter(None, (names[at // len(words)], words[at % len(words)]))) for at in pairs
-        ]
+    groups = all_as_text(cells).groupby(list(cells.columns) or np.zeros(len(cells)), sort=False)
+    codes, names = groups.ngroup(), [SEPARATOR.join(filter(None, row)) for row in groups.head(1).to_numpy()]
     merged, categories = pd.factorize(np.array(names, object))
     return pd.Series(pd.Categorical.from_codes(merged[codes], pd.Index(categories, dtype="str")), cells.index)
 

@@ -51,21 +51,9 @@ FISCAL_PERIOD = rf"(?:FY ?)?({YEAR})[- ]?P(\d\d?)"
 ERA = r"([STHR]|昭和|平成|令和)(\d\d?)[.年](\d\d?)[.月](\d\d?)日?"
 DAY_OF_YEAR = rf"({YEAR})[-/_]([0-3]\d\d)"
 MICROSOFT = r"\\?/Date\((-?\d{9,13})(?:[-+]\d{4})?\)\\?/"
-_FORMS = (
-    DAY_OF_YEAR,
-    MICROSOFT,
-    ERA,
-    YEAR_FIRST,
-    YEAR_LAST,
-    COMPACT,
-    QUARTER,
-    SHORT_QUARTER,
-    HALF_YEAR,
-    WEEK,
-    MONTH_YEAR,
-    MONTH_RANGE,
-)
-ANY_DATE = re.compile("|".join(f"(?:{form})" for form in (*_FORMS, NAMED_MONTH)))
+_DAYS = (DAY_OF_YEAR, MICROSOFT, ERA, YEAR_FIRST, YEAR_LAST, COMPACT)
+_PERIODS = (QUARTER, SHORT_QUARTER, HALF_YEAR, WEEK, MONTH_YEAR, MONTH_RANGE)
+ANY_DATE = re.compile("|".join(f"(?:{form})" for form in (*_DAYS, *_PERIODS, NAMED_MONTH)))
 
 WEEK_WORD = r"(?i:kw|cw|wk|w|week|woche|semana|semaine|sem|uge|uke|vecka)\.?"
 QUARTER_WORD = r"(?i:quarter|qtr|quartal|kwartaal|kvartal|trimestre|trim|kv)\.?"

@@ -16,18 +16,8 @@ from lagviz.reading.hints import AmbiguousError
 from lagviz.reading.times.summer_time import SummerTime, offsets_of, shown_summer_time
 
 _HOURS = {
-    **{
-        "UTC": 0,
-        "GMT": 0,
-        "WET": 0,
-        "WEST": 1,
-        "CET": 1,
-        "CEST": 2,
-        "MEZ": 1,
-        "MESZ": 2,
-        "EET": 2,
-        "EEST": 3,
-    },
+    **{"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "EET": 2, "EEST": 3},
+    **{"CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2},
     **{"ADT": -3, "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PDT": -7, "AKST": -9, "AKDT": -8},
     **{"HST": -10, "BRT": -3, "MSK": 3, "IDT": 3, "SAST": 2, "JST": 9, "KST": 9, "HKT": 8, "SGT": 8},
     **{"AWST": 8, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13},
