@@ -1,6 +1,7 @@
 """Numbers, flags and gap codes, in the ways that files spell them."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import lagviz
@@ -20,6 +21,8 @@ def column(*cells, **hints):
         (["1.2k", "3", "4", "5"], [None, 3, 4, 5], "not numbers"),
         (["1 234,5", "1'000", "(3,5)", "12 %", "€ 4"], [1234.5, 1000, -3.5, 12, 4], None),
         (["4.7-", "3", "1,200.5-"], [-4.7, 3, -1200.5], None),
+        (["85,25K", "-", "1,5M", "950"], [85_250, None, 1.5e6, 950], "thousands, millions"),
+        (["1,085.25K", "NA", "2.5B", "shut"], [1_085_250, None, 2.5e9, None], "thousands, millions"),
         (["4.7#", "3", "5"], [4.7, 3, 5], "Flags"),
         ([*map(str, range(20, 32)), "-1", "-1"], [*range(20, 32), None, None], "gap codes"),
         ([*(f"1,{at}00" for at in range(10)), "987"], [*range(1000, 2000, 100), 987], "thousands marks"),
@@ -71,3 +74,31 @@ def test_minus_one_is_a_gap_where_a_series_that_is_never_negative_dwells_on_it(c
     values, notes = column(*cells)
     assert values == [None if gaps and cell == -1 else cell for cell in cells]
     assert mentions(notes, "gap codes") == bool(gaps)
+
+
+def buoy(**columns):
+    times = pd.date_range("2019-01-01", periods=40, freq="h")
+    table = pd.DataFrame({"WSPD": 3 + np.arange(40) % 7 / 2, **columns}, times.strftime("%Y %m %d %H %M"))
+    names, units = (" ".join(row) for row in (table.columns, ["m"] * table.shape[1]))
+    rows = (f"{time} " + " ".join(f"{cell:6.2f}" for cell in row) for time, row in table.iterrows())
+    return lagviz.read("\n".join([f"#YY MM DD hh mm {names}", f"#yr mo dy hr mn {units}", *rows]))
+
+
+@pytest.mark.parametrize("code", [99, 999, 99.9])
+def test_a_column_of_nothing_but_nines_is_a_sensor_that_was_never_fitted(code):
+    data = buoy(WVHT=code)
+    assert list(data.values) == ["WSPD"]
+    assert mentions(data.notes, "gap codes", f"{code} (40 values in WVHT)")
+
+
+def test_nines_that_repeat_beyond_a_wide_range_are_gaps_and_those_within_one_are_not():
+    directions, pressures = np.arange(40) * 9.0, np.arange(40) + 980.0
+    coded = np.where(np.arange(40) % 8 == 1, 999, directions)
+    values = buoy(WDIR=coded, PRES=pressures, VIS=99).values
+    assert values["WDIR"].isna().tolist() == list(coded == 999)
+    assert values["WDIR"].iloc[11] == 99 and values["PRES"].tolist() == list(pressures)
+
+
+def test_a_steady_99_among_percentages_is_one():
+    assert buoy(Ede=99, Oss=np.linspace(80, 97, 40)).values["Ede"].tolist() == [99] * 40
+    assert column("99", "99", "99")[0] == [99] * 3

@@ -31,12 +31,20 @@ def without_codes(values: pd.DataFrame, hints: Hints, notes: list[str]) -> pd.Da
     matrix, found, proven = values.to_numpy(), defaultdict(list), set()
     if hints.missing is not None or not matrix.size:
         return values
-    suspect = _looks_like_code(np.fmin.reduce(matrix)) | _looks_like_code(np.fmax.reduce(matrix))
+    highest = np.fmax.reduce(matrix)
+    suspect = _looks_like_code(np.fmin.reduce(matrix)) | _looks_like_code(highest)
+    # Beside percentages that come close to it, a steady 99 may be one too.
+    among_shares = len(highest) == 1 or ((highest > 90) & (highest <= 100) & ~suspect).any()
     for at in np.flatnonzero(suspect):
         known = matrix[np.isfinite(matrix[:, at]), at]
         rest = known[~_looks_like_code(known) | ((known == -1) & (known.min() < -1))]
         for code, count in zip(*np.unique(known[_looks_like_code(known)], return_counts=True), strict=True):
-            far, near = _minus_one(known, rest) if code == -1 and len(rest) else _standing(code, count, rest)
+            if len(rest):
+                far, near = _minus_one(known, rest) if code == -1 else _standing(code, count, rest)
+            else:
+                # A sensor that was never fitted.
+                far = code in _TELLING and count > 2 and not (0 < code < 100 and among_shares)
+                near = abs(code) < _HUGE
             if near:
                 found[code].append(at)
             if far:
@@ -60,9 +68,6 @@ def _looks_like_code(values: np.ndarray) -> np.ndarray:
 
 def _standing(code: float, count: int, rest: np.ndarray) -> tuple[bool, bool]:
     """Whether it lies far enough out to prove a code, and far enough to be one that is proven elsewhere."""
-    if not len(rest):
-        # A sensor that was never fitted.
-        return bool(code in _TELLING and (code <= -99 or code >= 9999) and count > 2), bool(abs(code) < _HUGE)
     low, high = rest.min(), rest.max()
     distance, span = max(low - code, code - high), high - low or abs(high)
     if distance <= 0:
@@ -73,7 +78,9 @@ def _standing(code: float, count: int, rest: np.ndarray) -> tuple[bool, bool]:
     if code in _TELLING and code < 0:
         far = wrong_sign or distance > span
     elif code in _TELLING:
-        far = len(rest) >= 5 and distance > 2 * span and (code > 100 or count > 1)
+        # One that repeats beyond many other values needs less room, as 999 among directions up to 360.
+        room = span if count > 1 and len(np.unique(rest)) >= 10 else 2 * span
+        far = len(rest) >= 5 and distance > room and (code > 100 or count > 1)
     else:
         far = count > 1 and len(np.unique(rest)) >= 5 and (wrong_sign or distance > 2 * span)
     return bool(far), bool(far or wrong_sign or distance > span / 2)

@@ -45,7 +45,7 @@ _SAMPLE = 100
 _MOST_GAP_WORDS, _FEWEST_AMONG_WORDS = 2, 10
 _FEWEST_THOUSANDS = 10
 _MULTIPLES = {"K": 1e3, "M": 1e6, "B": 1e9}
-_MULTIPLE = r"-?\d+(?:\.\d+)?[KMB]"
+_MULTIPLE = r"-?\d[\d.,]*[KMB]"
 _TRUTHS = {"true": 1.0, "false": 0.0}
 TRUTH = "(?i:true|false)"
 _DOTTED = "The points in {} were read as decimal marks, not as thousands (decimal=)."
@@ -153,13 +153,13 @@ def parse_numbers(
     given = pd.Series(gap_codes(missing), dtype=object)
     numeric_codes = pd.to_numeric(given.str.replace(",", "."), errors="coerce").to_numpy(float)
     codes, columns, awkward, points = list(given[np.isnan(numeric_codes)]), {}, [], False
-    multiplied, truths = {}, {}
+    multiplied = {name: found for name, column in cells.items() if (found := _multiples(column)) is not None}
+    bare = {name: cells[name].str.replace(r"(\d)[KMB]$", r"\1", regex=True) for name in multiplied}
+    cells, truths = cells.assign(**bare), {}
     for name, column in cells.items():
         if column.dtype.kind != "f" and not _may_hold_numbers(column):
             continue
         values, has_point = _plain(column, decimal)
-        if values is None and (values := _multiplied(column)) is not None:
-            multiplied[name] = column[column.str.endswith(tuple(_MULTIPLES))]
         if values is None and (values := _truths(column)) is not None:
             truths[name] = column[~np.isnan(values)]
         if values is not None:
@@ -168,6 +168,9 @@ def parse_numbers(
             awkward.append(name)
     rest = _awkward(cells[awkward], decimal, codes, points, delimiter) if awkward else Numbers(pd.DataFrame())
     columns |= {name: column.to_numpy() for name, column in rest.values.items()}
+    for name in multiplied.keys() & columns:
+        sizes = multiplied[name].str[-1].map(_MULTIPLES).astype(float)
+        columns[name] = columns[name] * sizes.reindex(cells.index, fill_value=1)
     names = [name for name in cells.columns if name in columns]
     matrix = np.array([columns[name] for name in names], dtype=float).reshape(len(names), len(cells))
     coded = {}
@@ -208,15 +211,13 @@ def _plain(column: pd.Series, decimal: str | None) -> tuple[np.ndarray | None, b
     return None, False
 
 
-def _multiplied(column: pd.Series) -> np.ndarray | None:
-    """A column of volumes such as 950.5K and 1.2M. Codes such as 12B have no decimals."""
-    if not any(cell.endswith(tuple(_MULTIPLES)) and "." in cell for cell in spread_sample(column, _SAMPLE)):
+def _multiples(column: pd.Series) -> pd.Series | None:
+    """The cells such as 950.5K and 1,2M, in a column of such volumes. Codes such as 12B have no decimals."""
+    sample = [] if column.dtype.kind == "f" else spread_sample(column, _SAMPLE)
+    if not re.search(r"[.,]\d+[KMB]$", "\n".join(sample), re.MULTILINE):
         return None
-    marked, gap = column.str.fullmatch(_MULTIPLE), column.str.lower().isin(GAP_SPELLINGS)
-    if 2 * marked.sum() < (~gap).sum() or not (marked | gap | column.str.fullmatch(r"-?\d+(?:\.\d+)?")).all():
-        return None
-    sizes = column.str[-1].map(_MULTIPLES).astype(float).fillna(1)
-    return (column.str.rstrip("KMB").mask(gap).astype(float) * sizes).to_numpy()
+    marked = column[column.str.fullmatch(_MULTIPLE)]
+    return marked if 2 * len(marked) >= (~column.str.lower().isin(GAP_SPELLINGS)).sum() else None
 
 
 def _truths(column: pd.Series) -> np.ndarray | None:

@@ -112,7 +112,8 @@ def _rank(row: list[str], number: int, apart: int, shape: Shape) -> tuple[float,
         not comment,
         0 if comment else -apart,
         min(filled, width - lead - 1),
-        -sum("/" in cell for cell in row) if comment else 0,
+        # Units repeat, and have slashes.
+        len(set(row)) - len(row) - sum("/" in cell for cell in row) if comment else 0,
         number if comment and len(row) == width else 0,
     )
 
