@@ -401,3 +401,29 @@ def test_quarters_with_long_and_short_years(form):
     table = simulated(pd.date_range("2019-01-01", periods=12, freq="QS", name="date"))
     spelt = table.rename(lambda time: form.format(q=time.quarter, y=time.year % 100))
     assert_same(lagviz.read(spelt.to_csv()).values, table)
+
+
+@pytest.mark.parametrize("hours", [24, 49])
+def test_json_keys_that_are_dates_date_the_clock_times_under_them(hours):
+    values = simulated(pd.date_range("2025-01-01", periods=hours, freq="h"))
+    document = {name: {"code": "x", "days": {}} for name in values}
+    for time, row in values.sample(frac=1, random_state=0).iterrows():
+        for name, value in row.items():
+            document[name]["days"].setdefault(f"{time:%F}", {})[f"{time:%R}"] = {"load": value}
+    assert_same(lagviz.read(json.dumps(document).encode()).values, values)
+
+
+def test_only_clock_times_that_run_in_order_start_new_days():
+    values = simulated(pd.date_range("1970-01-01", periods=60, freq="h", name="time"))
+    clocked = values.set_axis(values.index.strftime("%R"))
+    data = lagviz.read(clocked.to_csv())
+    assert_same(data.values, values)
+    assert mentions(data.notes, "new day", "row 26 and 50")
+    assert_same(lagviz.read(clocked[:24].sample(frac=1, random_state=0).to_csv()).values, values[:24])
+
+
+def test_a_count_of_records_that_skips_and_starts_again_is_no_series():
+    values = months()
+    data = lagviz.read(values.assign(RECORD=[*range(9), *range(15, 30), *range(12)]).to_csv())
+    assert_same(data.values, values)
+    assert mentions(data.notes, "not used", "RECORD")

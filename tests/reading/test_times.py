@@ -83,3 +83,30 @@ def test_midnight_as_24_and_numbers_that_are_no_dates():
     assert mentions(lagviz.read(counting).notes, "Excel", "2023-03-15")
     assert list(lagviz.read(counting, epoch="none").values.index) == [45000, 45001, 45002]
     assert lagviz.read(counting.replace("time", "step")).values.index[0] == 45000
+
+
+def numbered(values, name, count, first=1):
+    """Four days of `count` rows."""
+    days, numbers = np.divmod(np.arange(4 * count), count)
+    return pd.DataFrame({"date": DAYS[days], name: numbers + first, "a": values}).to_csv(index=False)
+
+
+@pytest.mark.parametrize(("count", "first"), [(24, 0), (48, 1), (48, 0), (96, 1), (288, 1)])
+def test_the_numbered_periods_of_a_day_are_times_by_their_name_or_their_values(count, first):
+    times = pd.date_range(DAYS[0], periods=4 * count, freq=pd.Timedelta(days=1) / count)
+    noise = pd.DataFrame({"a": np.random.default_rng(0).normal(size=len(times))}, times)
+    load = noise.add(9 * np.sin(2 * np.pi * np.arange(len(times)) / count), axis=0)
+    data = lagviz.read(numbered(load["a"].to_numpy(), "時刻コード", count, first))
+    assert_same(data.values, load)
+    assert mentions(data.notes, "時刻コード", "number each day's")
+    assert_same(lagviz.read(numbered(noise["a"].to_numpy(), "period", count, first)).values, noise)
+    named = lagviz.read(numbered(noise["a"].to_numpy(), "nr", count, first), time=["date", "nr"])
+    assert_same(named.values, noise)
+
+
+@pytest.mark.parametrize("count", [24, 48, 50])
+@pytest.mark.parametrize("order", [np.sort, np.asarray, np.zeros_like])
+def test_numbered_shops_are_no_periods_of_a_day(count, order):
+    random = np.random.default_rng(0)
+    sales = np.tile(order(random.uniform(10, 90, count)), 4) + random.normal(size=4 * count)
+    assert lagviz.read(numbered(sales, "shop", count)).values.shape == (4, count)

@@ -63,7 +63,7 @@ def _tables(node: Any, depth: int) -> dict[str, Table]:
     if not node or depth > _DEEPEST or not isinstance(node, list | dict):
         return {}
     if isinstance(node, dict):
-        table = _with_names(node) or _from_keys(node)
+        table = _with_names(node) or _from_keys(node) or _under_dates(node, depth)
         return {"": table} if table else _within(node, depth) | _from_lists(node)
     if len(node) == 1 and (inner := _tables(node[0], depth + 1)) and not _holds_names(node[0]):
         return inner
@@ -162,6 +162,16 @@ def _from_keys(node: dict[str, Any]) -> Table:
     labels = list(dict.fromkeys(label for column in parts for label in column))
     check_cells(len(labels), len(parts))
     return [["index", *node], *([label, *(column.get(label) for column in parts)] for label in labels)]
+
+
+def _under_dates(node: dict[str, Any], depth: int) -> Table:
+    """Tables under keys that are dates, as one with a column of those."""
+    records = []
+    for key, part in node.items() if all(map(is_date, node)) else ():
+        names, *rows = max(_tables(part, depth + 1).values(), key=len, default=[[]])
+        label = "date" if "date" not in names else f"date {depth + 1}"
+        records += [{label: key} | dict(zip(map(str, names), row, strict=False)) for row in rows]
+    return _from_flat(records) if records else []
 
 
 def _from_lists(node: dict[str, Any]) -> dict[str, Table]:

@@ -7,14 +7,15 @@ import pandas as pd
 
 from lagviz.data.names import loose, words
 from lagviz.reading.cells.headings import DATE_WORDS, date_part, is_time_name, names_row_numbers
-from lagviz.reading.cells.numbers import all_as_text, as_text, count_numbers, spread_sample
+from lagviz.reading.cells.numbers import all_as_text, as_text, count_numbers, parse_numbers, spread_sample
 from lagviz.reading.tables.table import Table
 from lagviz.reading.times.clocks import (
+    HOUR_WORDS,
     holds_clock,
     holds_halves_of_day,
     holds_totals,
     names_milliseconds,
-    numbers_half_hours,
+    periods_an_hour,
 )
 from lagviz.reading.times.numbers import SAMPLE, plain_numbers, unix_scale
 from lagviz.reading.times.parts import IN_ORDER, spelt_part
@@ -22,7 +23,7 @@ from lagviz.reading.times.periods import holds_bare_weeks, holds_fiscal_periods,
 from lagviz.reading.times.spellings import MARKED_YEAR, YEAR, looks_like_dates
 
 _EDITING_WORDS = {"updated", "modified", "created", "revised", "published", "issue", "release", "realtime"}
-_HOUR_WORDS = {"time", "hour", "hora", "he"}
+_PERIOD_WORDS = {"period", "periodo", "periode", "sp", "interval", "halfhour", "slot"}
 _LEADING_COLUMNS = 30
 _MOST_DATED = 2
 
@@ -32,11 +33,13 @@ def likely_times(cells: pd.DataFrame, unnamed: frozenset[str]) -> list[tuple[str
     names = list(cells.columns)
     names = list(dict.fromkeys([*names[:_LEADING_COLUMNS], *names[-3:], *filter(is_time_name, names[:1000])]))
     names = [name for at, name in enumerate(names) if at < 5 or _may_be_time(cells[name])]
-    width, cells = cells.shape[1], cells[names]
+    width, start, cells = cells.shape[1], cells.iloc[:SAMPLE, :12], cells[names]
     dated = _dated_columns(cells)
     others = all_as_text(cells[[name for name in names if name not in dated and _may_be_time(cells[name])]])
     found = [
-        [date] if _has_clock(cells[date]) else [date, *_clock_columns(others, cells[date])]
+        [date]
+        if _has_clock(cells[date])
+        else [date, *(_clock_columns(others, cells[date]) or _period_column(start, cells[date]))]
         for date in dated[:_MOST_DATED]
     ]
     if parts := (others.shape[1] > 1 and _date_parts(others)) or (
@@ -213,8 +216,7 @@ def _clock_columns(others: pd.DataFrame, date: pd.Series) -> list[str]:
         named = is_time_name(clocks[0]) and not holds_totals(others[clocks[0]])
         return clocks[:1] + finer if date.duplicated().any() or named else []
     by_part = {
-        date_part(name)
-        or ("hour" if words(name) & _HOUR_WORDS or numbers_half_hours(others[name]) else None): name
+        date_part(name) or ("hour" if _names_hours(others[name]) else None): name
         for name in reversed(others.columns)
     }
     if (
@@ -224,6 +226,26 @@ def _clock_columns(others: pd.DataFrame, date: pd.Series) -> list[str]:
     ):
         return []
     return [by_part[part] for part in ("hour", "minute") if part in by_part]
+
+
+def _names_hours(text: pd.Series) -> bool:
+    said = words(str(text.name))
+    return bool(said & HOUR_WORDS or (said & _PERIOD_WORDS and periods_an_hour(plain_numbers(text))))
+
+
+def _period_column(cells: pd.DataFrame, date: pd.Series) -> list[str]:
+    """Under any name, one that numbers each day's periods, and not 24 shops: the values run on along it."""
+    if date.iloc[:SAMPLE].nunique() > len(cells) / 20:
+        return []
+    numbers = parse_numbers(cells.drop(columns=date.name, errors="ignore")).values
+    for name, counter in numbers.items():
+        if (periods := periods_an_hour(counter)) and (counter.diff().abs() == 1).mean() > 0.9:
+            values = numbers.drop(columns=name)
+            # At any time of day, midnight too, they are nearer to the row before than to half a day before.
+            steps, swings = (values.diff(rows).abs() for rows in (1, 12 * periods))
+            smooth = steps.groupby(counter).mean().max() < swings.mean()
+            return [str(name)] if smooth.sum() > swings.any().sum() / 2 else []
+    return []
 
 
 def _has_clock(text: pd.Series) -> bool:

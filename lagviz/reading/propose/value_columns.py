@@ -105,7 +105,9 @@ def _counts_rows(column: pd.Series, unnamed: bool, *, leads: bool) -> bool:
     steps = np.diff(numbers.to_numpy())
     if "id" in words(name) and len(words(name)) > 1:
         return True
-    if not len(steps) or abs(steps.mean()) == np.abs(steps).max() == 1 or (leads and numbers.is_unique):
+    # A logger's count skips the records that were lost, and starts again with a new program.
+    counts = max(np.sum(steps == 1), np.sum(steps == -1)) >= 0.9 * len(steps)
+    if counts or (leads and numbers.is_unique):
         return True
     leftover = leads or name == "column 1" or loose(name).startswith("unnamed")
     return bool(leftover and ((steps > 0).all() or np.mean(np.abs(steps) == 1) > 0.5))

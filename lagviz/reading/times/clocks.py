@@ -6,12 +6,14 @@ import pandas as pd
 
 from lagviz.core.phrases import listing
 from lagviz.data.names import words
+from lagviz.reading.cells.headings import date_part
 from lagviz.reading.times.dates import check_few_wrong, parse_dates
 from lagviz.reading.times.numbers import plain_numbers
 from lagviz.reading.times.precision import DAY_ZERO, from_days
 from lagviz.reading.times.spellings import CLOCK
 from lagviz.reading.times.zones import ZONE_NAME, split_offset
 
+HOUR_WORDS = {"time", "hour", "hora", "he"}
 _FIRST_DAY = pd.Timestamp("1970-01-01")
 # The end of a span such as 00:00 - 00:15, or a mark for UTC.
 _AFTER_CLOCK = r" ?(UTC|Z)$| ?- ?\d+$| - [\d:]+$"
@@ -31,10 +33,13 @@ def holds_clock(text: pd.Series) -> bool:
     )
 
 
-def numbers_half_hours(text: pd.Series) -> bool:
-    """As electricity markets do, from 1 to 48."""
-    named = words(str(text.name)) & {"period", "sp", "interval", "halfhour"}
-    return bool(named) and 46 <= plain_numbers(text).max() <= 50
+def periods_an_hour(numbers: pd.Series) -> int:
+    """Where a day's periods are numbered, as electricity markets do from 1 to 48 or 96; else 0."""
+    count = numbers.nunique()
+    if not (numbers.min() in (0, 1) and numbers.max() - numbers.min() + 1 == count):
+        return 0
+    # The day on which the clocks change is an hour shorter or longer.
+    return next((each for each in (1, 2, 4, 6, 12) if count in (23 * each, 24 * each, 25 * each)), 0)
 
 
 def holds_halves_of_day(text: pd.Series) -> bool:
@@ -75,8 +80,11 @@ def with_time_of_day(days: pd.Series, clock: pd.DataFrame, notes: list[str]) -> 
     hours, *rest = (
         plain_numbers(column).fillna(0).where(column.str.fullmatch(r"[\d.,]*")) for _, column in clock.items()
     )
-    if numbers_half_hours(first):
-        hours = _clock_hours(hours, days)
+    if (periods := periods_an_hour(plain_numbers(first))) > 1:
+        notes.append(f"{first.name} was taken to number each day's periods of {60 // periods} minutes.")
+        hours = _clock_hours((hours - plain_numbers(first).min()) / periods, days)
+    elif periods and date_part(str(first.name)) != "hour" and not words(str(first.name)) & HOUR_WORDS:
+        notes.append(f"{first.name} was taken to number each day's hours.")
     elif hours.quantile(0.99) > 2400:
         hours = hours // 10_000 + hours // 100 % 100 / 60 + hours % 100 / 3600
     elif hours.quantile(0.99) > 25:
@@ -100,12 +108,11 @@ def _durations(text: pd.Series) -> pd.Series:
     return pd.to_timedelta((1e6 * total).round(), unit="us").dt.as_unit("us")
 
 
-def _clock_hours(periods: pd.Series, days: pd.Series) -> pd.Series:
-    """A day of 46 or 50 half hours is one on which the clocks skip or repeat the hour after one."""
-    last = periods.groupby(days).transform("max")
-    skipped = (last == 46) & (periods > 2) & (days < days.max())
-    repeated = (last == 50) & (periods > 4)
-    return (periods - 1) / 2 + skipped - repeated
+def _clock_hours(elapsed: pd.Series, days: pd.Series) -> pd.Series:
+    """A day of 23 or 25 hours is one on which the clocks skip or repeat the hour after one."""
+    length = elapsed.groupby(days).transform("max") // 1 + 1
+    skipped = (length == 23) & (elapsed >= 1) & (days < days.max())
+    return elapsed + skipped - ((length == 25) & (elapsed >= 2))
 
 
 def _since_midnight(text: pd.Series) -> pd.Series:
@@ -118,5 +125,10 @@ def clock_alone(text: pd.Series, notes: list[str]) -> pd.Series:
     if passes_midnight(text) and (within := _durations(text)).max() > pd.Timedelta(days=1):
         return _FIRST_DAY + within.rename(text.name)
     within = _since_midnight(text)
-    days = (within.ffill().diff() < -pd.Timedelta(hours=12)).cumsum()
-    return _FIRST_DAY + within + pd.to_timedelta(days, unit="D")
+    steps = within.ffill().diff()
+    midnights = steps < -pd.Timedelta(hours=12)
+    # Only a clock that otherwise runs forward shows where a day ends.
+    if not midnights.any() or ((steps < pd.Timedelta(0)) & ~midnights).mean() > 0.1:
+        return _FIRST_DAY + within
+    notes.append(f"The clock falls back, so a new day starts in row {listing(text.index[midnights])}.")
+    return _FIRST_DAY + within + pd.to_timedelta(midnights.cumsum(), unit="D")
