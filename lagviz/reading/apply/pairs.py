@@ -2,17 +2,15 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 from lagviz.core.errors import InputError
 from lagviz.data.dataset import tidy
-from lagviz.data.timegrid import check_size
 from lagviz.reading.apply.account import Account
 from lagviz.reading.apply.arranged import Arranged
 from lagviz.reading.apply.series_across import series_across
 from lagviz.reading.cells.numbers import all_as_text, count_numbers
 from lagviz.reading.hints import Hints
 from lagviz.reading.join.clocks import on_standard_time
+from lagviz.reading.join.time_axis import join_on_time
 from lagviz.reading.propose.value_columns import measurements
 from lagviz.reading.reading import Layout
 from lagviz.reading.tables.table import Table
@@ -35,16 +33,13 @@ def pairs(table: Table, layout: Layout, hints: Hints) -> Arranged:
         )
     by_column, clock_notes = on_standard_time({part.layout.time[0]: part for part in parts})
     parts = list(by_column.values())
-    tidied = [tidy(part.values) for part in parts]
-    check_size(
-        sum(len(each) for each, _ in tidied), sum(each.shape[1] for each, _ in tidied), "Keep fewer columns."
-    )
-    joined = pd.concat([each for each, _ in tidied], axis=1, sort=True).rename_axis(layout.time[0])
+    tidied = {name: tidy(part.values) for name, part in by_column.items()}
+    joined = join_on_time({name: table for name, (table, _) in tidied.items()})[0].rename_axis(layout.time[0])
     read = {name for part in parts for name in (*part.layout.time, *part.layout.value)}
     account = Account(sum((part.account for part in parts), Account()))
     account["columns"] = count_numbers(table.cells.drop(columns=list(read)))
     notes = ["Each series was read with the column of times to its left (across=).", *clock_notes]
-    notes += [note for part, (_, more) in zip(parts, tidied, strict=True) for note in (*part.notes, *more)]
+    notes += [note for name, part in by_column.items() for note in (*part.notes, *tidied[name][1])]
     offsets = {part.offset for part in parts}
     offset = offsets.pop() if len(offsets) == 1 else None
     layout = replace(layout, value=tuple(joined.columns))

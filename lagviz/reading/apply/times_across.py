@@ -14,7 +14,7 @@ from lagviz.reading.apply.arranged import Arranged, account_of, known, unused_no
 from lagviz.reading.apply.long_labels import kinds_only
 from lagviz.reading.cells.gap_codes import without_codes
 from lagviz.reading.cells.kinds import kind_of
-from lagviz.reading.cells.numbers import Numbers, all_as_text, as_text, count_numbers, filled_down
+from lagviz.reading.cells.numbers import Numbers, all_as_text, count_numbers, filled_down
 from lagviz.reading.cells.time_headings import measure_headings, time_headings
 from lagviz.reading.hints import Hints, named
 from lagviz.reading.limits import check_series
@@ -46,7 +46,7 @@ def timed_headings(table: Table, hints: Hints) -> Headings:
     return headings
 
 
-def described(table: Table, headings: Headings) -> pd.DataFrame:
+def described(table: Table, headings: Headings, notes: list[str]) -> pd.DataFrame:
     """The other columns. One named "unit,geo" that holds "kg,NL" is two."""
     columns: dict[str, pd.Series] = {}
     for name, column in all_as_text(table.cells.drop(columns=list(headings))).items():
@@ -56,15 +56,13 @@ def described(table: Table, headings: Headings) -> pd.DataFrame:
             columns |= {part: cut[at] for at, part in enumerate(parts)}
         else:
             columns[str(name)] = column
-    return _with_groups(pd.DataFrame(columns, table.cells.index))
-
-
-def _with_groups(about: pd.DataFrame) -> pd.DataFrame:
-    """A name that is written once for a group of rows, as in merged cells, stands for them all."""
+    about = pd.DataFrame(columns, table.cells.index)
+    # A name that is written once for a group of rows, as in merged cells, stands for them all.
     for name in about.columns[:-1]:
         written = about[name] != ""
         if written.iloc[0] and 1 < written.sum() <= len(about) / 2 and about[~written].duplicated().any():
-            about = about.assign(**{name: filled_down(about[name])})
+            about[name] = filled_down(about[name])
+            notes.append(f"Empty cells of {name} took the name above them.")
     return about
 
 
@@ -73,10 +71,7 @@ def times_across(table: Table, layout: Layout, hints: Hints) -> Arranged:
     headings = timed_headings(table, hints)
     notes = ["The times run across the columns, and each row is a series (across=)."]
     times, offset, summer = _times(headings, hints, notes)
-    about, naming = described(table, headings), list(layout.series)
-    for name in naming:
-        if name in table.places and not about[name].equals(as_text(table.cells[name])):
-            notes.append(f"Empty cells of {name} took the name above them.")
+    about, naming = described(table, headings, notes), list(layout.series)
     labels = row_names(about[naming])
     series, name_notes = distinct(label or f"row {row}" for row, label in labels.items())
     notes += name_notes

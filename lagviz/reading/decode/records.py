@@ -131,10 +131,9 @@ def _has_times(table: Table) -> bool:
 
 def _holds_records(record: dict[str, Any]) -> bool:
     """Or lists under keys that are times."""
-    return any(
-        (isinstance(each, list) and not _plain(each)) or (isinstance(each, dict) and _are_times(each))
-        for each in record.values()
-    ) or any(isinstance(each, list) and not _plain(each) for each in _flat(record).values())
+    timed = any(isinstance(each, dict) and _are_times(each) for each in record.values())
+    parts = [*record.values(), *_flat(record).values()]
+    return timed or any(isinstance(each, list) and not _plain(each) for each in parts)
 
 
 def _with_names(node: dict[str, Any]) -> Table:

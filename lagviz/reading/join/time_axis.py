@@ -34,7 +34,7 @@ def join_on_time(tables: dict[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[st
     first, *rest = (table.index for table in tables.values())
     times = first.append(rest).unique().sort_values().rename(first.name)
     check_series(len(columns))
-    check_size(len(times), len(columns), "Join fewer files.")
+    check_size(len(times), len(columns), "Join fewer files or columns.")
     notes = [f"{listing(tables)} were joined on time; a series has gaps at times that its file lacks."]
     if continued := [name for name, by_file in pieces.items() if len(by_file) > 1 and name not in renamed]:
         notes.append(f"Continued from file to file: {listing(continued)}.")

@@ -1,5 +1,6 @@
 """What the cells or stations of a NetCDF variable are called, and where they lie."""
 
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
@@ -19,8 +20,9 @@ from lagviz.reading.netcdf.scope import Scope, along, attribute, path_of, referr
 Places = dict[str, np.ndarray]
 
 _NAMING = {"name", "station", "site", "id"}
-_STANDARD_X = ("projection_x_coordinate", "projection_x_angular_coordinate", "grid_longitude")
-_STANDARD_Y = ("projection_y_coordinate", "projection_y_angular_coordinate", "grid_latitude")
+_EAST, _NORTH = "(?i)degrees?_e(ast)?", "(?i)degrees?_n(orth)?"
+_STANDARD_X = "projection_x(_angular)?_coordinate|grid_longitude"
+_STANDARD_Y = "projection_y(_angular)?_coordinate|grid_latitude"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,30 +39,19 @@ class Coordinates:
 
 def coordinates_along(scope: Scope, dimensions: Collection[str]) -> Coordinates:
     beside = [each for each in scope.values() if set(each.dims) <= set(dimensions) and is_numeric(each)]
+    unrotated = [each for each in beside if not _is_rotated(each)]
+    axes = [each for each in beside if each.ndim == 1]
+    east, north = _called(unrotated, LONGITUDE, "units", _EAST), _called(unrotated, LATITUDE, "units", _NORTH)
+    x = _called(axes, EASTING | LONGITUDE | {"rlon"}, "standard_name", _STANDARD_X)
+    y = _called(axes, NORTHING | LATITUDE | {"rlat"}, "standard_name", _STANDARD_Y)
+    return Coordinates(_pair(east, north), _pair(x, y))
 
-    def angle(names: set[str], side: str) -> list[Any]:
-        units = (f"degree_{side}", f"degree_{side[0]}")
-        return [
-            each
-            for each in beside
-            if not _is_rotated(each)
-            and (words(each.name) & names or attribute(each, "units").lower().replace("s_", "_") in units)
-        ]
 
-    def axis(names: set[str], standard: tuple[str, ...]) -> list[Any]:
-        return [
-            each
-            for each in beside
-            if each.ndim == 1 and (words(each.name) & names or attribute(each, "standard_name") in standard)
-        ]
-
-    return Coordinates(
-        _pair(angle(LONGITUDE, "east"), angle(LATITUDE, "north")),
-        _pair(
-            axis(EASTING | LONGITUDE | {"rlon"}, _STANDARD_X),
-            axis(NORTHING | LATITUDE | {"rlat"}, _STANDARD_Y),
-        ),
-    )
+def _called(variables: list[Any], names: set[str], fact: str, pattern: str) -> list[Any]:
+    """Those with one of the `names`, or whose attribute `fact` matches."""
+    return [
+        each for each in variables if words(each.name) & names or re.fullmatch(pattern, attribute(each, fact))
+    ]
 
 
 def every_place(sizes: dict[str, int]) -> Places:
@@ -128,10 +119,8 @@ def labels_along(scope: Scope, dimension: str) -> list[str]:
 def series_names(scope: Scope, variable: Any, places: Places, sites: pd.DataFrame | None) -> list[str]:
     """Positions say more than mere numbers do. With no `places`, the variable is one series."""
     if not places:
-        return [
-            next((texts(each).item() for each in along(scope) if is_identifier(each)), "")
-            or path_of(variable)
-        ]
+        own = next((texts(each).item() for each in along(scope) if is_identifier(each)), "")
+        return [own or path_of(variable)]
     first, *others = places
     labels = {each: labels_along(scope, each) for each in places}
     numbered = all(each.lstrip("-").replace(".", "").isdecimal() for each in labels[first])

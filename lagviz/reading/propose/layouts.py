@@ -61,7 +61,7 @@ def _times_across(table: Table, hints: Hints) -> Iterator[Layout]:
     if hints.across is None and not (table.has_header and (time_headings(names) or measure_headings(names))):
         return
     headings = timed_headings(table, hints)
-    about = described(table, headings)
+    about = described(table, headings, [])
     attributes = numbers_in(about, table, hints).values.columns
     if hints.across is None:
         first = next(iter(headings.values()))[1]

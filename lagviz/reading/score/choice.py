@@ -88,12 +88,8 @@ def choose(found: Grids, hints: Hints) -> Choice:
             each.table.known.clear()
     if best.error or not best.arranged or not best.score:
         return Choice(best)
-    notes = [
-        *found.notes,
-        *_sheet_note(found, best.reading.grid),
-        *best.arranged.notes,
-        best.arranged.account.note,
-    ]
+    notes = [*found.notes, *_sheet_note(found, best.reading.grid), *best.arranged.notes]
+    notes.append(best.arranged.account.note)
     notes += [
         f"Another reading is nearly as good: {rival.reading.told_from(best.reading)}." for rival in rivals
     ]

@@ -15,7 +15,8 @@ SAMPLE = 5000
 # From 1954 to 2064, and from 1976 to 2100.
 _EXCEL_DAYS, _UNIX_SECONDS = (20_000, 60_000), (2e8, 4.1e9)
 _ANY_YEARS, _USUAL_YEARS = (1500, 2499), (1600, 2100)
-_COUNTER_WORDS = {"t", "step", "index", "obs", "observation", "s", "sec", "seconds", "ms", "min", "elapsed"}
+_ONLY_COUNTERS = {"step", "obs", "observation", "min", "elapsed"}
+_COUNTER_WORDS = _ONLY_COUNTERS | {"t", "index", "s", "sec", "seconds", "ms"}
 
 
 def plain_numbers(text: pd.Series) -> pd.Series:
@@ -33,9 +34,8 @@ def from_numbers(numbers: pd.Series, epoch: str | None, notes: list[str]) -> pd.
     if epoch is None and (periods := _periods(numbers, dated, notes)) is not None:
         return periods
     scale = unix_scale(known)
-    if epoch is None and not words(name) & _COUNTER_WORDS - (
-        {"t", "index", "ms", "s", "sec", "seconds"} if scale else set()
-    ):
+    # Numbers as large as Unix time are that, also under a name such as t or ms.
+    if epoch is None and not words(name) & (_ONLY_COUNTERS if scale else _COUNTER_WORDS):
         in_range = known.between(*_EXCEL_DAYS).all() and (dated or is_time_name(name) or "column" in name)
         epoch = "unix" if scale else "excel" if in_range else None
     if epoch is None:
@@ -126,7 +126,5 @@ def month_starts(months: pd.Series) -> pd.Series:
 
 
 def unix_scale(numbers: pd.Series) -> float | None:
-    return next(
-        (scale for scale in (1, 1e3, 1e6, 1e9) if (numbers.dropna() / scale).between(*_UNIX_SECONDS).all()),
-        None,
-    )
+    scales = (each for each in (1, 1e3, 1e6, 1e9) if (numbers.dropna() / each).between(*_UNIX_SECONDS).all())
+    return next(scales, None)

@@ -109,9 +109,8 @@ def bare_weeks(text: pd.Series, notes: list[str]) -> pd.Series:
     """Weeks with no year, as steps. Rows in the order of time go on counting after each new year."""
     weeks = text.str.extract(f"^(?:{_BARE_WEEK})$").bfill(axis=1)[0].astype(float).rename(text.name)
     check_few_wrong(text, weeks, "is no week. Correct it, or choose another time column.")
-    notes += [
-        f"Weeks such as {quoted(text[weeks.first_valid_index()])} have no year, so they count as steps."
-    ]
+    example = quoted(text[weeks.first_valid_index()])
+    notes.append(f"Weeks such as {example} have no year, so they count as steps.")
     known = weeks.dropna()
     new_year = (known.diff() <= -50).astype(int)
     # A long table that is sorted by series starts its count afresh with each.
