@@ -52,6 +52,8 @@ def serial(times):
         (WEEKS, {"yearweek": "%G%V"}),
         (WEEKS, {"year": "%G", "week": "%V"}),
         (QUARTERS, {"when": lambda times: times.to_period("Q").strftime("Q%q %Y")}),
+        (QUARTERS, {"when": lambda times: times.to_period("Q").strftime("%Y (T. %q)")}),
+        (MONTHS, {"when": "[Date].[Month].&[%Y-%m]"}),
         (QUARTERS, {"year": "%Y", "quarter": lambda times: times.to_period("Q").strftime("Q%q")}),
     ],
 )
@@ -110,3 +112,10 @@ def test_numbered_shops_are_no_periods_of_a_day(count, order):
     random = np.random.default_rng(0)
     sales = np.tile(order(random.uniform(10, 90, count)), 4) + random.normal(size=4 * count)
     assert lagviz.read(numbered(sales, "shop", count)).values.shape == (4, count)
+
+
+def test_a_date_of_release_that_early_rows_lack_is_not_the_time():
+    expected = pd.DataFrame({"level": np.random.default_rng(0).normal(size=len(MONTHS))}, MONTHS)
+    released = (MONTHS + pd.Timedelta(days=48)).strftime("%Y-%m-%d").where(MONTHS.year > 1967, "")
+    table = pd.DataFrame({"a": released, "b": MONTHS.year, "c": MONTHS.month, "level": expected["level"]})
+    assert_same(lagviz.read(table.to_csv(index=False)).values, expected)

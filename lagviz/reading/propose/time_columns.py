@@ -33,19 +33,20 @@ def likely_times(cells: pd.DataFrame, unnamed: frozenset[str]) -> list[tuple[str
     names = list(cells.columns)
     names = list(dict.fromkeys([*names[:_LEADING_COLUMNS], *names[-3:], *filter(is_time_name, names[:1000])]))
     names = [name for at, name in enumerate(names) if at < 5 or _may_be_time(cells[name])]
-    width, start, cells = cells.shape[1], cells.iloc[:SAMPLE, :12], cells[names]
+    width, leading, cells = cells.shape[1], cells.iloc[:, :12], cells[names]
     dated = _dated_columns(cells)
     others = all_as_text(cells[[name for name in names if name not in dated and _may_be_time(cells[name])]])
     found = [
         [date]
         if _has_clock(cells[date])
-        else [date, *(_clock_columns(others, cells[date]) or _period_column(start, cells[date]))]
+        else [date, *(_clock_columns(others, cells[date]) or _period_column(leading[:SAMPLE], cells[date]))]
         for date in dated[:_MOST_DATED]
     ]
-    if parts := (others.shape[1] > 1 and _date_parts(others)) or (
-        not dated and _unnamed_parts(cells, unnamed)
-    ):
-        found.append(list(parts))
+    parts = _date_parts(others) if others.shape[1] > 1 else []
+    # A date that some rows lack, such as that of a release, leaves room for a better time.
+    if not parts and all((cells[name] == "").any() for name in dated):
+        parts = _unnamed_parts(leading.drop(columns=dated, errors="ignore"), unnamed)
+    found.append(parts)
     if width > 1 and (not dated or (_repeats_much(cells[dated[0]]) and len(found[0]) == 1)) and not parts:
         found.append(
             _numbered_column(others, as_text(cells.iloc[:, 0]), unnamed, headed=len(unnamed) < width)

@@ -70,6 +70,9 @@ _NUMBERED_PERIOD = re.compile(
 
 # Other spellings, each rewritten towards one of the above.
 RESPELLINGS = {
+    # A member of an OLAP cube, such as [Date].[Month].&[2024-01].
+    r"^(?:\[[^\]]*\]\.)+&?\[([^\]]*)\]$": r"\1",
+    rf"^(\d{{4}}) ?\((?:{QUARTER_WORD}|[QKT]\.?) ?([1-4])\)$": r"\1Q\2",
     r"""^[='"]+|["*†]+$| ?\([a-zA-Z]\)$| ?\[[^\]]*\]$| Uhr$| (?:-|–|to|bis) \d.*$""": "",
     r"^(\d{4}-\d\d-\d\d[^/]*)/(?:\d{4}-|P).*$": r"\1",
     r"(?i)^(?:week (?:ending|of|beginning|commencing)|w/[ec]) ": "",
