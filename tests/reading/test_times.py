@@ -12,6 +12,12 @@ DAYS = pd.date_range("2023-12-20", periods=60)
 MONTHS = pd.date_range("1961-03-01", periods=130, freq="MS")
 WEEKS = pd.date_range("2020-11-02", periods=30, freq="W-MON")
 QUARTERS = pd.date_range("2001-01-01", periods=12, freq="QS")
+RUSSIAN = "Январь Февраль Март Апрель Май Июнь Июль Август Сентябрь Октябрь Ноябрь Декабрь"
+RUSSIAN_IN_A_DATE = "января февраля марта апреля мая июня июля августа сентября октября ноября декабря"
+
+
+def month_names(times, names):
+    return pd.Index(names.split())[times.month - 1]
 
 
 def serial(times):
@@ -53,6 +59,14 @@ def serial(times):
         (WEEKS, {"year": "%G", "week": "%V"}),
         (QUARTERS, {"when": lambda times: times.to_period("Q").strftime("Q%q %Y")}),
         (QUARTERS, {"when": lambda times: times.to_period("Q").strftime("%Y (T. %q)")}),
+        (QUARTERS, {"time": lambda times: times.year + (times.quarter - 1) / 4}),
+        (QUARTERS, {"when": lambda times: times.year + (times.quarter - 0.5) / 4}),
+        (pd.date_range("1700", periods=60, freq="YS"), {"when": lambda times: times.year + 0.5}),
+        (MONTHS, {"year": "%Y", "name": lambda times: month_names(times, RUSSIAN)}),
+        (
+            MONTHS,
+            {"when": lambda times: "1 " + month_names(times, RUSSIAN_IN_A_DATE) + times.strftime(" %Y")},
+        ),
         (MONTHS, {"when": "[Date].[Month].&[%Y-%m]"}),
         (QUARTERS, {"year": "%Y", "quarter": lambda times: times.to_period("Q").strftime("Q%q")}),
     ],
@@ -119,3 +133,20 @@ def test_a_date_of_release_that_early_rows_lack_is_not_the_time():
     released = (MONTHS + pd.Timedelta(days=48)).strftime("%Y-%m-%d").where(MONTHS.year > 1967, "")
     table = pd.DataFrame({"a": released, "b": MONTHS.year, "c": MONTHS.month, "level": expected["level"]})
     assert_same(lagviz.read(table.to_csv(index=False)).values, expected)
+
+
+def test_seconds_in_quarters_are_no_years():
+    assert (
+        lagviz.read(pd.DataFrame({"seconds": 1800 + np.arange(40) / 4, "x": range(40)})).values.index[1]
+        == 1800.25
+    )
+
+
+def test_the_repeated_hour_may_be_marked():
+    ends = pd.date_range("2021-11-01", periods=400, freq="h", tz="America/Chicago").tz_localize(None)
+    ends += pd.Timedelta(hours=1)
+    written = ends.strftime("%m/%d/%Y %H:%M") + np.where(ends.duplicated(), " DST", "")
+    load = np.random.default_rng(0).normal(size=400)
+    data = lagviz.read(pd.DataFrame({"Hour Ending": written, "load": load}).to_csv(index=False))
+    np.testing.assert_allclose(data.values["load"], load)
+    assert data.calendar == "every hour"

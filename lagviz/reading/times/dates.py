@@ -25,6 +25,8 @@ _COMPACT = {
     " $": "",
 }
 _CLOCKS = {
+    # This marks the hour that comes twice, which its place in the file shows too.
+    " DST$": "",
     r" ?(?:UTC|GMT)([-+])": r"\1",
     r"(-\d\d?),?[ T_]+": r"\1 ",
     r"( \d\d?)\.(\d\d)\.(\d\d)": r"\1:\2:\3",

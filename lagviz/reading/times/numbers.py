@@ -5,6 +5,7 @@ import pandas as pd
 
 from lagviz.core.errors import InputError
 from lagviz.core.phrases import counted, moment
+from lagviz.data.calendar.step import MONTHS_IN
 from lagviz.data.names import words
 from lagviz.reading.cells.headings import DATE_WORDS, date_part, is_time_name
 from lagviz.reading.times.dates import parse_dates
@@ -60,7 +61,7 @@ def _periods(numbers: pd.Series, dated: bool, notes: list[str]) -> pd.Series | N
     """Years, months or weeks, if the numbers count any of these."""
     name, known = str(numbers.name), numbers.dropna()
     if (known % 1 != 0).any():
-        return _decimal_months(numbers, notes)
+        return _decimal_years(numbers, notes)
     yearly = dated or "year" in words(name) or date_part(name) == "year"
     in_range = known.between(*(_ANY_YEARS if yearly else _USUAL_YEARS)).all()
     if in_range and (yearly or not words(name) & _COUNTER_WORDS):
@@ -106,17 +107,23 @@ def _numbered_periods(numbers: pd.Series, dated: bool, notes: list[str]) -> pd.S
     return month_starts(12 * years + within - 1).reindex(numbers.index)
 
 
-def _decimal_months(numbers: pd.Series, notes: list[str]) -> pd.Series | None:
-    """2019.042 and 2019.125 as January and February, where every step is a whole number of months."""
-    known = numbers.dropna()
-    months = np.unique(known) * 12
-    if len(months) < 12 or not known.between(1500, 2499).all():
+def _decimal_years(numbers: pd.Series, notes: list[str]) -> pd.Series | None:
+    """2019.042 and 2019.125 as January and February; and likewise quarters, and years by their middle."""
+    known, name = numbers.dropna(), str(numbers.name)
+    if known.nunique() < 12 or not known.between(*_ANY_YEARS).all():
         return None
-    steps = np.diff(months)
-    if np.abs(steps - steps.round()).max() > 0.15 or not steps.round().all() or np.median(steps.round()) != 1:
-        return None
-    notes.append(f"{numbers.name} was read as years with a share for the month (epoch=).")
-    return month_starts(np.floor(numbers * 12 + 0.15))
+    # Seconds may well come in halves and quarters, but hardly in twelfths.
+    periods = {"month": 1} if words(name) & _COUNTER_WORDS else MONTHS_IN
+    for period, months in periods.items():
+        steps = np.diff(np.unique(known)) * 12 / months
+        if (
+            np.abs(steps - steps.round()).max() <= 0.15
+            and steps.round().all()
+            and np.median(steps.round()) == 1
+        ):
+            notes.append(f"{name} was read as years with decimals, one value a {period} (epoch=).")
+            return month_starts(np.floor((numbers * 12 + 0.15) / months) * months)
+    return None
 
 
 def month_starts(months: pd.Series) -> pd.Series:

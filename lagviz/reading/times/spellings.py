@@ -9,20 +9,20 @@ from lagviz.reading.cells.numbers import spread_sample
 
 CLOCK = r"(?:\d{1,2}[:.]|\d{3}:|\d{4,5}:(?=\d\d:))\d\d(?:[:.]\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?"
 YEAR = r"(?:1[5-9]|2[0-4])\d\d"
-# English, German, Dutch, French, Spanish, Italian, Portuguese, Scandinavian, Polish and Turkish.
+# English, German, Dutch, French, Spanish, Italian, Portuguese, Scandinavian, Polish, Turkish and Russian.
 _MONTH_NAMES = (
-    "january januar januari janvier janv enero ene gennaio gen janeiro jän styczeń ocak",
-    "february februar februari février févr fév febrero febbraio fevereiro luty şubat",
-    "march märz mrz maart mrt mars marzo março marts marzec mart",
-    "april avril abril aprile kwiecień nisan",
-    "may mai mei mayo maggio maio maj may\u0131s",
-    "june juni juin junio giugno junho czerwiec haziran",
-    "july juli juillet juil julio luglio julho lipiec temmuz",
-    "august augustus août agosto augusti sierpień ağustos",
-    "september sept septembre septiembre setiembre settembre setembro wrzesień eylül",
-    "october oktober octobre octubre ottobre outubro październik ekim",
-    "november novembre noviembre novembro listopad kas\u0131m",
-    "december dezember décembre diciembre dicembre dezembro desember grudzień aral\u0131k",
+    "january januar januari janvier janv enero ene gennaio gen janeiro jän styczeń ocak январь января",
+    "february februar februari février févr fév febrero febbraio fevereiro luty şubat февраль февраля",
+    "march märz mrz maart mrt mars marzo março marts marzec mart март марта",
+    "april avril abril aprile kwiecień nisan апрель апреля",
+    "may mai mei mayo maggio maio maj may\u0131s май мая",
+    "june juni juin junio giugno junho czerwiec haziran июнь июня",
+    "july juli juillet juil julio luglio julho lipiec temmuz июль июля",
+    "august augustus août agosto augusti sierpień ağustos август августа",
+    "september sept septembre septiembre setiembre settembre setembro wrzesień eylül сентябрь сентября",
+    "october oktober octobre octubre ottobre outubro październik ekim октябрь октября",
+    "november novembre noviembre novembro listopad kas\u0131m ноябрь ноября",
+    "december dezember décembre diciembre dicembre dezembro desember grudzień aral\u0131k декабрь декабря",
 )
 MONTHS = {
     form: month
