@@ -63,7 +63,9 @@ def round_size(size: float) -> float:
 
 
 def percent(share: float) -> str:
-    """A share that is not nothing never reads as 0%."""
+    """A share that is not nothing never reads as 0%, nor one that is not all as 100%."""
+    if 0.995 <= share < 1:
+        return "over 99%"
     return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"
 
 

@@ -87,3 +87,15 @@ def test_sales_at_any_minute_add_up_by_day_but_the_day_s_adverts_do_not():
     days = lagviz.prepare(data, step="1D", aggregate="sum")
     assert np.allclose(days.values["amount"], DAYS["amount"].sum()) and not mentions(days.notes, "too low")
     assert np.allclose(days.values["adverts"], DAYS["adverts"].first())
+
+
+@pytest.mark.parametrize(("products", "is_doubtful"), [(600, True), (20, False)])
+def test_orders_that_become_a_series_per_product_are_doubted(products, is_doubtful):
+    random = np.random.default_rng(0)
+    days = pd.Timestamp("2020-01-01") + pd.to_timedelta(np.sort(random.integers(0, 900, 3000)), unit="D")
+    names = [f"P-{each}x" for each in random.integers(0, products, 3000)]
+    orders = pd.DataFrame({"date": days, "product": names, "sales": random.gamma(2, 30, 3000).round(2)})
+    assert (
+        mentions(lagviz.read(orders.to_csv(index=False)).notes, "doubtful", "half of the series")
+        == is_doubtful
+    )

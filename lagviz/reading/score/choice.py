@@ -17,7 +17,7 @@ from lagviz.reading.propose.blocks import blocks
 from lagviz.reading.propose.layouts import layouts
 from lagviz.reading.reading import Block, Layout, Reading
 from lagviz.reading.score.sample import sample_of
-from lagviz.reading.score.score import SHARED_TIMES, Score, score, sheet_factor
+from lagviz.reading.score.score import SHARED_TIMES, Score, doubts_of_the_whole, score, sheet_factor
 from lagviz.reading.tables.table import Table, table_of
 
 # The note starts with this, so that a page can show it as a warning.
@@ -94,6 +94,7 @@ def choose(found: Grids, hints: Hints) -> Choice:
         f"Another reading is nearly as good: {rival.reading.told_from(best.reading)}." for rival in rivals
     ]
     doubts = [each for each in best.score.doubts if not (hints.repeats and SHARED_TIMES in each)]
+    doubts += doubts_of_the_whole(best.arranged.values)
     if doubts and not hints.fix_the_layout:
         notes.insert(0, f"{DOUBT_START}: {listing(doubts)}. Check it against the file.")
     return Choice(replace(best, arranged=replace(best.arranged, notes=notes)), rivals)

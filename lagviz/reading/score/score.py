@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lagviz.core.phrases import percent, quoted
+from lagviz.core.phrases import counted, percent, quoted
 from lagviz.data.sites import SEPARATOR
 from lagviz.reading.apply.arranged import Arranged
 from lagviz.reading.cells.headings import is_time_name, month_of, quarter_of
@@ -73,6 +73,16 @@ def score(arranged: Arranged, table: Table, size: float) -> Score:
             "a column that names series is not used": 0.8 if ignored_names(table, layout) else 1,
         }
     )
+
+
+def doubts_of_the_whole(values: pd.DataFrame) -> list[str]:
+    """A list of orders may have become a series per product. A sample of the table cannot show that."""
+    usual = np.median(np.count_nonzero(~np.isnan(values.to_numpy()), axis=0))
+    if usual < _ENOUGH_VALUES and len(values) > _ENOUGH_VALUES**2:
+        return [
+            f"half of the series have at most {counted(math.ceil(usual), 'value')} in {len(values):,} times"
+        ]
+    return []
 
 
 def sheet_factor(size: float) -> float:
