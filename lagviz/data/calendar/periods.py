@@ -84,9 +84,7 @@ def _counted_from_new_year(dates: np.ndarray) -> Iterator[Proposal]:
     size = commonest(intervals)
     if not len(restarts := dates[1:][intervals % size != 0 * DAY]):
         return
-    # The last period of a year may be stamped with its last day.
-    month = commonest((restarts + DAY).astype("datetime64[M]").astype(np.int64) % 12)
-    first = np.datetime64(int(month), "M")
+    first = np.datetime64(month := _first_month(restarts), "M")
     starts = first + (dates.astype("datetime64[M]") - first) // _YEAR * _YEAR
     within, is_last = dates - days_of(starts), dates + DAY == days_of(starts + _YEAR)
     phase = commonest(within % size)
@@ -97,6 +95,11 @@ def _counted_from_new_year(dates: np.ndarray) -> Iterator[Proposal]:
     for each in (slots, *ends):
         calendar = Calendar(first, _YEAR, each, f"{kind} counted from 1 {MONTHS[month]}")
         yield Proposal(calendar, 2 * np.log(365))
+
+
+def _first_month(turns: np.ndarray) -> int:
+    """Of years that turn on these dates, from 0. A year's last period may be stamped with its last day."""
+    return int(commonest((turns + DAY).astype("datetime64[M]").astype(np.int64) % 12))
 
 
 def _fiscal(dates: np.ndarray) -> Iterator[Proposal]:
@@ -121,7 +124,7 @@ def _fiscal_from_a_date(dates: np.ndarray) -> Iterator[Proposal]:
     """Whole weeks, in years that turn with a month. The first and the last period take up the odd days."""
     weekday = int(commonest(weekdays_of(dates)))
     off_weekday = dates[weekdays_of(dates) != weekday]
-    month = int(commonest((off_weekday + DAY).astype("datetime64[M]").astype(np.int64) % 12))
+    month = _first_month(off_weekday)
     first, roll = np.datetime64(month, "M"), Roll("forward", (weekday,))
     into_year = dates - days_of(first + ((dates + DAY).astype("datetime64[M]") - first) // _YEAR * _YEAR)
     turns = into_year <= 0 * DAY
