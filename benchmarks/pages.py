@@ -84,7 +84,7 @@ def redraw_time(page: Page, title: str, keys: tuple[str, str] = ("ArrowLeft", "A
     for turn in range(2 + _ROUNDS):
         page.evaluate(_STOPWATCH)
         if title == "Error map":
-            page.get_by_text(("Skill", "RMSE")[turn % 2], exact=True).first.click()
+            page.get_by_text(("Relative error", "RMSE")[turn % 2], exact=True).first.click()
         else:
             slider = (
                 page.get_by_test_id("stSlider")

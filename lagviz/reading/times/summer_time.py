@@ -59,6 +59,8 @@ def shown_summer_time(
 
     An hour that is only skipped loses no value, so it is no reason to move half a year of times.
     """
+    if (np.diff(local.asi8) > 0).all():
+        return None
     night = np.isin(local.to_numpy().astype("datetime64[h]").astype(int) % 168, _NIGHTS) & local.notna()
     if values is not None:
         # Some publishers give the skipped hour an empty row.
