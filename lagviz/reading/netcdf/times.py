@@ -10,7 +10,7 @@ import pandas as pd
 from lagviz.core.errors import InputError
 from lagviz.reading.hints import Hints
 from lagviz.reading.netcdf.scope import attribute
-from lagviz.reading.times.numbers import month_starts
+from lagviz.reading.times.numbers import from_months
 from lagviz.reading.times.precision import drift_notes, snapped
 from lagviz.reading.times.rows import read_times
 
@@ -109,4 +109,4 @@ def _is_monthly(months: np.ndarray, days: np.ndarray) -> bool:
 def _month_starts(months: np.ndarray) -> pd.Index:
     if not 12 <= months.min() <= months.max() < 120_000:
         raise ValueError("no such year")
-    return pd.Index(month_starts(pd.Series(months, name="time")))
+    return pd.Index(from_months(pd.Series(months, name="time")))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lagviz.core.phrases import counted, percent, quoted
 from lagviz.data.sites import SEPARATOR
+from lagviz.question.overlap import counts_of
 from lagviz.reading.apply.arranged import Arranged
 from lagviz.reading.cells.headings import is_time_name, month_of, quarter_of
 from lagviz.reading.cells.kinds import is_number
@@ -49,7 +50,7 @@ def score(arranged: Arranged, table: Table, size: float) -> Score:
     merged, copies = account["averaged"], account["copies"]
     averaged = (merged + copies / 10) / (account["used"] + copies + merged)
     # Never quite none, so that they can serve as weights.
-    lengths = 1e-9 + np.count_nonzero(~np.isnan(values.to_numpy()), axis=0)
+    lengths = 1e-9 + counts_of(values)
     in_long_series = lengths[lengths >= min(_FEWEST_VALUES, len(values))].sum() / lengths.sum()
     length = min(1, math.log(1 + np.average(lengths, weights=lengths)) / math.log(1 + _ENOUGH_VALUES))
     names = list(values.columns[:: max(1, values.shape[1] // _SAMPLE_NAMES)])
@@ -77,7 +78,7 @@ def score(arranged: Arranged, table: Table, size: float) -> Score:
 
 def doubts_of_the_whole(values: pd.DataFrame) -> list[str]:
     """A list of orders may have become a series per product. A sample of the table cannot show that."""
-    usual = np.median(np.count_nonzero(~np.isnan(values.to_numpy()), axis=0))
+    usual = np.median(counts_of(values))
     if usual < _ENOUGH_VALUES and len(values) > _ENOUGH_VALUES**2:
         return [
             f"half of the series have at most {counted(math.ceil(usual), 'value')} in {len(values):,} times"

@@ -80,9 +80,9 @@ def with_time_of_day(days: pd.Series, clock: pd.DataFrame, notes: list[str]) -> 
     hours, *rest = (
         plain_numbers(column).fillna(0).where(column.str.fullmatch(r"[\d.,]*")) for _, column in clock.items()
     )
-    if (periods := periods_an_hour(plain_numbers(first))) > 1:
+    if (periods := periods_an_hour(numbered := plain_numbers(first))) > 1:
         notes.append(f"{first.name} was taken to number each day's periods of {60 // periods} minutes.")
-        hours = _clock_hours((hours - plain_numbers(first).min()) / periods, days)
+        hours = _clock_hours((hours - numbered.min()) / periods, days)
     elif periods and date_part(str(first.name)) != "hour" and not words(str(first.name)) & HOUR_WORDS:
         notes.append(f"{first.name} was taken to number each day's hours.")
     elif hours.quantile(0.99) > 2400:

@@ -65,7 +65,7 @@ def _periods(numbers: pd.Series, dated: bool, notes: list[str]) -> pd.Series | N
     yearly = dated or "year" in words(name) or date_part(name) == "year"
     in_range = known.between(*(_ANY_YEARS if yearly else _USUAL_YEARS)).all()
     if in_range and (yearly or not words(name) & _COUNTER_WORDS):
-        return month_starts(12 * numbers)
+        return from_months(12 * numbers)
     return _numbered_periods(numbers, dated, notes)
 
 
@@ -104,7 +104,7 @@ def _numbered_periods(numbers: pd.Series, dated: bool, notes: list[str]) -> pd.S
     if weekly:
         weeks = years.astype(int).astype("str") + "-W" + within.astype(int).astype("str")
         return parse_dates(weeks, notes).reindex(numbers.index)
-    return month_starts(12 * years + within - 1).reindex(numbers.index)
+    return from_months(12 * years + within - 1).reindex(numbers.index)
 
 
 def _decimal_years(numbers: pd.Series, notes: list[str]) -> pd.Series | None:
@@ -122,11 +122,11 @@ def _decimal_years(numbers: pd.Series, notes: list[str]) -> pd.Series | None:
             and np.median(steps.round()) == 1
         ):
             notes.append(f"{name} was read as years with decimals, one value a {period} (epoch=).")
-            return month_starts(np.floor((numbers * 12 + 0.15) / months) * months)
+            return from_months(np.floor((numbers * 12 + 0.15) / months) * months)
     return None
 
 
-def month_starts(months: pd.Series) -> pd.Series:
+def from_months(months: pd.Series) -> pd.Series:
     """From months that are counted from January of the year 0."""
     since_1970 = (months - 12 * 1970).to_numpy().astype("datetime64[M]")
     return pd.Series(since_1970.astype("datetime64[us]"), months.index, name=months.name)

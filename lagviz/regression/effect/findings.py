@@ -35,14 +35,7 @@ class Wording:
     def verdict(self) -> str:
         if not self.judged.own.found:
             return ADDS_NOTHING if self.judged.alone.found else NOT_CLEAR
-        return CLEAR if any(self._has_size(*each) for each in self.curves.comparisons) else NO_SIZE
-
-    def _has_size(self, at: float, base: float) -> bool:
-        """Whether `_size` gives one whose interval leaves out zero."""
-        table, timing = self.curves.change(at, base, relative=self.relative), self.curves.timing(at, base)
-        if not self.curves.could_last(at, base):
-            return bool(table.loc[timing.peak, "lower"] * table.loc[timing.peak, "upper"] > 0)
-        return _is_clear(table.iloc[-1]) or _is_clear(table.loc[timing.peak : timing.nearly_all])
+        return CLEAR if any(self._clear_size(*each) for each in self.curves.comparisons) else NO_SIZE
 
     def sentence(self, comparisons: list[tuple[float, float]] | None = None) -> str:
         """For these changes as (at, base), or for those that tell the driver's story."""
@@ -73,13 +66,24 @@ class Wording:
     def _size(self, at: float, base: float) -> str:
         if at == base:
             return f"Choose two different values of {self.curves.name} to compare."
+        if clear := self._clear_size(at, base):
+            return clear
+        if not self.curves.could_last(at, base):
+            return self._at_peak(at, base, "has an unclear effect")
+        last = self.curves.change(at, base, relative=self.relative).iloc[-1]
+        if (at, base) in self.curves.comparisons:
+            return (
+                f"{self.curves.name} is linked with {self.target}, but the size is unclear: "
+                f"{self._change(at, base, opens=False)} changes it by {self._range(last)}."
+            )
+        return f"{self._change(at, base)} makes no clear difference to {self.target} ({self._range(last)})."
+
+    def _clear_size(self, at: float, base: float) -> str | None:
+        """The sentence of a size whose interval leaves out zero, if there is one."""
         table, timing = self.curves.change(at, base, relative=self.relative), self.curves.timing(at, base)
         if not self.curves.could_last(at, base):
             one = table.loc[timing.peak, ["effect", "lower", "upper"]]
-            change = f"Just {self.step.span(1)} with {self._change(at, base, opens=False)}"
-            when = f"{self.step.span(timing.peak)} later" if timing.peak else "at once"
-            moves = self._moves(one) if one["lower"] * one["upper"] > 0 else "has an unclear effect"
-            return f"{change} {moves} at its peak, {when}."
+            return self._at_peak(at, base, self._moves(one)) if one["lower"] * one["upper"] > 0 else None
         ends = ["total", "total_lower", "total_upper"]
         clear = table.index[(table["total_lower"] * table["total_upper"] > 0) & (table.index >= timing.peak)]
         soon = max(clear[clear <= timing.nearly_all], default=timing.peak)
@@ -91,12 +95,13 @@ class Wording:
                 f"{self._change(at, base)} {self._moves(early)} {self._within(soon)}, but after "
                 f"{self.step.span(table.index[-1])} the total is unclear ({self._range(last)})."
             )
-        if (at, base) in self.curves.comparisons:
-            return (
-                f"{self.curves.name} is linked with {self.target}, but the size is unclear: "
-                f"{self._change(at, base, opens=False)} changes it by {self._range(last)}."
-            )
-        return f"{self._change(at, base)} makes no clear difference to {self.target} ({self._range(last)})."
+        return None
+
+    def _at_peak(self, at: float, base: float, moves: str) -> str:
+        peak = self.curves.timing(at, base).peak
+        change = f"Just {self.step.span(1)} with {self._change(at, base, opens=False)}"
+        when = f"{self.step.span(peak)} later" if peak else "at once"
+        return f"{change} {moves} at its peak, {when}."
 
     def _unclear(self, at: float, base: float) -> str:
         name, link = self.curves.name, self.judged.own
@@ -179,6 +184,5 @@ class Wording:
         return f"{number(100 * size, 2)}{sign}" if self.relative else number(size)
 
 
-def _is_clear(rows: pd.Series | pd.DataFrame) -> bool:
-    """Whether the interval of the total leaves out zero, at this lag or at any of these."""
-    return bool(np.any(rows["total_lower"] * rows["total_upper"] > 0))
+def _is_clear(row: pd.Series) -> bool:
+    return bool(row["total_lower"] * row["total_upper"] > 0)
